@@ -1,0 +1,124 @@
+package authz
+
+// Reason says why an action was refused.
+type Reason string
+
+// The reasons, in the order of the steps that give them.
+const (
+	ScopeMismatch          Reason = "SCOPE_MISMATCH"
+	ActorDisabled          Reason = "ACTOR_DISABLED"
+	NotShared              Reason = "NOT_SHARED"
+	RoleDisabled           Reason = "ROLE_DISABLED"
+	PermissionDenied       Reason = "PERMISSION_DENIED"
+	MembershipMissing      Reason = "MEMBERSHIP_MISSING"
+	NotAssigned            Reason = "NOT_ASSIGNED"
+	Walled                 Reason = "WALLED"
+	PolicyConstraintDenied Reason = "POLICY_CONSTRAINT_DENIED"
+	ClassificationCap      Reason = "CLASSIFICATION_CAP"
+)
+
+// Decision is the answer for one action on one resource.
+type Decision struct {
+	Allowed bool
+	// Reason is empty when the action is allowed.
+	Reason Reason
+	// Step is the step that decided.
+	Step Step
+	// Grant is what supplied the action, if anything did: the scope and the source of an allow.
+	Grant *Grant
+}
+
+// query is one question to the rules.
+type query struct {
+	action Action
+	// needs is what one grant must list: the action, and sometimes more.
+	needs       ActionSet
+	everyAnchor bool
+	trace       *Trace
+}
+
+func ask(a Action) query { return query{action: a, needs: SetOf(a), everyAnchor: a.Spec().EveryAnchor} }
+
+// Decide answers whether the actor may take the action on the resource. It does not allocate.
+func (s *Snapshot) Decide(a Action, r *Resource) Decision { return s.decide(ask(a), r) }
+
+// DecideEverywhere is Decide for a change that needs the action at every anchor of a document.
+func (s *Snapshot) DecideEverywhere(a Action, r *Resource) Decision {
+	q := ask(a)
+	q.everyAnchor = true
+	return s.decide(q, r)
+}
+
+// Can is Decide without the reason.
+func (s *Snapshot) Can(a Action, r *Resource) bool { return s.Decide(a, r).Allowed }
+
+// CanInFirm decides an action on the firm itself.
+func (s *Snapshot) CanInFirm(a Action) bool { return s.Can(a, FirmResource(s.firm.ID)) }
+
+// Sees reports whether the resource is visible to the actor.
+func (s *Snapshot) Sees(r *Resource) bool { return r.Type == TypeFirm || s.Can(r.Type.Read(), r) }
+
+// Check is Decide as the actor may hear it: a hidden resource answers as an unknown one.
+func (s *Snapshot) Check(a Action, r *Resource) Decision {
+	if !s.Sees(r) {
+		return Decision{Reason: ScopeMismatch, Step: StepExists}
+	}
+	return s.Decide(a, r)
+}
+
+// AllowedActions lists what the actor may do to the resource.
+func (s *Snapshot) AllowedActions(r *Resource) []Action {
+	allowed := []Action{}
+	for a := range Actions() {
+		if s.HoldsAnywhere(a) || readAndDownload.Has(a) {
+			if a.AppliesTo(r.Type) && s.Can(a, r) {
+				allowed = append(allowed, a)
+			}
+		}
+	}
+	return allowed
+}
+
+var platformGrant = &Grant{Source: FromPlatform}
+
+func (s *Snapshot) decide(q query, r *Resource) Decision {
+	spec := q.action.Spec()
+	switch {
+	case r.Firm != s.firm.ID || r.Deleted || !s.knows(r):
+		return Decision{Reason: ScopeMismatch, Step: StepExists}
+	case !s.Enabled():
+		return Decision{Reason: ActorDisabled, Step: StepEnabled}
+	case s.superadmin && spec.OverrideEligible:
+		return Decision{Allowed: true, Step: StepPlatform, Grant: platformGrant}
+	}
+	found := s.granted(q, r)
+	d := Decision{Grant: found.grant}
+	switch {
+	case found.fit != Grants:
+		d = Decision{Reason: found.fit.reason(), Step: StepGrant}
+	case s.wallOn(r) != 0:
+		d.Reason, d.Step = Walled, StepWall
+	case r.Type == TypeDocument && s.denied[r.ID] != 0:
+		d.Reason, d.Step = PolicyConstraintDenied, StepConstraint
+	case max(r.Classification, spec.Clearance) > s.actor.Clearance:
+		d.Reason, d.Step = ClassificationCap, StepCap
+	case !s.keyAllows(q.action):
+		d.Reason, d.Step = PermissionDenied, StepKey
+	default:
+		d.Allowed, d.Step = true, StepGrant
+	}
+	return d
+}
+
+// knows fails closed on an engagement that the snapshot has not heard of, since
+// the walls above it would be unknown too.
+func (s *standing) knows(r *Resource) bool {
+	for at := range r.Anchors {
+		if at.Engagement != 0 {
+			if n := s.firm.Tree.nodes[at.Engagement]; n == nil || n.Account != at.Account {
+				return false
+			}
+		}
+	}
+	return r.Type != ""
+}

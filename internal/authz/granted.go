@@ -1,0 +1,169 @@
+package authz
+
+import "slices"
+
+// Fit is how near a grant comes to supplying an action at an anchor, worst first.
+type Fit uint8
+
+// The fits. The best one found gives the reason of a denial.
+const (
+	OutOfReach Fit = iota
+	LacksAction
+	IsDisabled
+	LinkNotShared
+	Grants
+)
+
+func (f Fit) reason() Reason {
+	return [...]Reason{MembershipMissing, PermissionDenied, RoleDisabled, NotShared, ""}[f]
+}
+
+type match struct {
+	fit   Fit
+	grant *Grant
+}
+
+func (m match) or(other match) match {
+	if other.fit > m.fit || (other.fit == Grants && m.fit == Grants && compareGrants(other.grant, m.grant) < 0) {
+		return other
+	}
+	return m
+}
+
+var (
+	selfGrant     = &Grant{Source: FromSelf}
+	uploaderGrant = &Grant{Source: FromOwnUpload, Actions: readAndDownload}
+)
+
+// granted is the step that looks for a grant with the action and the reach.
+func (s *standing) granted(q query, r *Resource) match {
+	if r.Type != TypeDocument {
+		if slices.Contains(q.action.Spec().Kinds, s.actor.Kind) {
+			return match{Grants, selfGrant}
+		}
+		return s.grantedAt(q, Link{Anchor: r.Anchor, Shared: true})
+	}
+	var found match
+	if r.InTriage() {
+		found = s.grantedInTriage(q, r)
+	} else {
+		found = s.grantedByLinks(q, r)
+	}
+	if override := s.allowed[r.ID]; override != nil && override.Actions.Contains(q.needs) {
+		q.trace.consider(Link{}, override, Grants)
+		return found.or(match{Grants, override})
+	}
+	return found
+}
+
+func (s *standing) grantedByLinks(q query, r *Resource) match {
+	best, worst := match{}, match{fit: Grants}
+	for _, link := range r.Links {
+		found := s.grantedAt(q, link)
+		best = best.or(found)
+		if found.fit < worst.fit {
+			worst = found
+		}
+	}
+	if q.everyAnchor && best.fit == Grants && worst.fit != Grants {
+		// Any finer reason would tell of a link that the actor may not see.
+		return match{fit: LacksAction}
+	}
+	return best
+}
+
+func (s *standing) grantedInTriage(q query, r *Resource) match {
+	intake := Link{Anchor: r.Anchor, Shared: true}
+	if r.UploadedBy == s.actor.ID && readAndDownload.Contains(q.needs) {
+		if s.actor.Kind == Portal {
+			return s.grantedAt(q, intake)
+		}
+		q.trace.consider(intake, uploaderGrant, Grants)
+		return match{Grants, uploaderGrant}
+	}
+	q.needs = q.needs.Union(SetOf(DocumentTriage))
+	return s.grantedAt(q, intake)
+}
+
+// grantedAt finds the grant that best fits one anchor.
+func (s *standing) grantedAt(q query, link Link) match {
+	var best match
+	exposure := s.firm.Tree.exposure(link.Anchor)
+	for _, grants := range [...][]*Grant{s.firmGrants, s.placed[link.Anchor.Account]} {
+		for _, g := range grants {
+			fit := Grants
+			switch {
+			case !s.reachesAnchor(g, q.action, link.Anchor, exposure):
+				fit = OutOfReach
+			case !g.Actions.Contains(q.needs) || (g.Source == FromEngagementRole && exposure == AtAccount && q.action != AccountRead):
+				fit = LacksAction
+			case g.Disabled:
+				fit = IsDisabled
+			case s.actor.Kind == Portal && !link.Shared:
+				fit = LinkNotShared
+			}
+			q.trace.consider(link, g, fit)
+			if fit != LacksAction || !g.Disabled {
+				best = best.or(match{fit, g})
+			}
+		}
+	}
+	return best
+}
+
+// reachesAnchor is the table of how far a role reaches. A placed grant is only
+// asked about anchors of its own account.
+func (s *standing) reachesAnchor(g *Grant, a Action, at Anchor, exposure Exposure) bool {
+	switch g.Source {
+	case FromFirmRole:
+		if s.sweep(g)&exposure != 0 {
+			return true
+		}
+		if exposure == AtAccount {
+			return s.serves(at.Account)
+		}
+		return a.Spec().Engagement == "" && s.isOn(at)
+	case FromEngagementRole:
+		if exposure == AtAccount {
+			return a.Spec().Type == TypeAccount
+		}
+		return s.firm.Tree.covers(g.At.Engagement, at.Engagement)
+	case FromPortalGrant:
+		return exposure == AtAccount || (g.AllEngagements && exposure == AtUnshielded) || s.isOn(at)
+	default:
+		return false
+	}
+}
+
+// sweep is the classes of anchor that a firm role reaches wholesale.
+func (s *standing) sweep(g *Grant) Exposure {
+	swept := Unanchored
+	if s.firm.Reach == ReachFirm {
+		swept |= AtAccount | AtUnshielded
+	}
+	if g.Actions.Has(FirmReachAll) {
+		swept |= AtAccount
+		if s.firm.AdminReach {
+			swept |= AtUnshielded | AtShielded
+		}
+	}
+	return swept
+}
+
+// widens reports whether a binding lends reach to the actor's other grants.
+// Break-glass does not, or it could be used to change access through them.
+func (g *Grant) widens() bool { return g.Source == FromEngagementRole && !g.Disabled && !g.BreakGlass }
+
+func (s *standing) serves(account ID) bool {
+	return s.created[account] || slices.ContainsFunc(s.placed[account], (*Grant).widens)
+}
+
+// isOn reports whether a binding of the actor covers the engagement.
+func (s *standing) isOn(at Anchor) bool {
+	for _, g := range s.placed[at.Account] {
+		if g.widens() && s.firm.Tree.covers(g.At.Engagement, at.Engagement) {
+			return true
+		}
+	}
+	return false
+}

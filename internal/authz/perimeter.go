@@ -1,0 +1,50 @@
+package authz
+
+import (
+	"maps"
+	"slices"
+)
+
+// Perimeter is the outer bound of all that an actor may do, whatever the
+// action. Row-level security enforces it behind the finer fences.
+type Perimeter struct {
+	Places      Places
+	Walls       []ID
+	IntakeWalls []ID
+	// Allowed lists the documents that an override brings inside.
+	Allowed []ID
+	// Administers is set for those who may see access facts of places that they cannot read.
+	Administers bool
+}
+
+type perimeterKey struct{}
+
+// Perimeter returns the actor's outer bound. The result must not be changed.
+func (s *Snapshot) Perimeter() *Perimeter {
+	if !s.Enabled() {
+		return &Perimeter{}
+	}
+	return remember(s.standing, perimeterKey{}, s.perimeter)
+}
+
+func (s *standing) perimeter() *Perimeter {
+	p := &Perimeter{
+		Walls: s.wallTargets(), IntakeWalls: s.intakeWalls(), Allowed: slices.Sorted(maps.Keys(s.allowed)),
+		Administers: s.held.Has(RoleAssign) || s.held.Has(SimulatorUse),
+	}
+	if s.actor.Kind != Portal {
+		p.Places.Classes = Everywhere &^ AtShielded
+	}
+	for _, g := range s.firmGrants {
+		if !g.Disabled {
+			p.Places.Classes |= s.sweep(g)
+		}
+	}
+	p.Places.IDs = s.nearby(p.Places.Classes, func(at Anchor) bool {
+		return slices.ContainsFunc(s.placed[at.Account], func(g *Grant) bool {
+			counts := !g.Disabled && (s.actor.Kind != Portal || g.Source == FromPortalGrant)
+			return counts && s.reachesAnchor(g, AccountRead, at, s.firm.Tree.exposure(at))
+		})
+	})
+	return p
+}

@@ -1,0 +1,155 @@
+package authz
+
+import (
+	"maps"
+	"slices"
+)
+
+// Exposure is a set of the classes of anchor that firm roles tell apart.
+type Exposure int16
+
+// The classes of anchor. The numbers are stored.
+const (
+	AtAccount Exposure = 1 << iota
+	AtUnshielded
+	AtShielded
+	Unanchored
+
+	Everywhere = AtAccount | AtUnshielded | AtShielded | Unanchored
+)
+
+// Places is a set of anchors: whole classes, and single accounts and engagements outside them.
+type Places struct {
+	Classes Exposure
+	IDs     []ID
+}
+
+// Empty reports whether the set holds no anchor.
+func (p Places) Empty() bool { return p.Classes == 0 && len(p.IDs) == 0 }
+
+// Reach describes the rows on which an action is allowed. The zero Reach holds none.
+type Reach struct {
+	Firm  ID
+	Actor ID
+	// Granted is where a grant supplies the action.
+	Granted Places
+	// Walls lists the accounts and engagements beneath which nothing is allowed.
+	Walls []ID
+
+	// The rest concerns documents.
+
+	// SharedOnly limits Granted to shared links.
+	SharedOnly bool
+	// EveryAnchor asks that all of a document's links be in Granted.
+	EveryAnchor bool
+	// Triage and OwnUploads hold the intakes at which anyone's unlinked
+	// documents, and the actor's own, are allowed.
+	Triage     Places
+	OwnUploads Places
+	// IntakeWalls lists the accounts whose own intake is barred.
+	IntakeWalls []ID
+	Allowed     []ID
+	Denied      []ID
+	Clearance   Classification
+}
+
+// Reach returns the list filter that agrees with Decide. The result must not be changed.
+func (s *Snapshot) Reach(a Action) *Reach {
+	if !s.Enabled() || !s.keyAllows(a) || a.Spec().Clearance > s.actor.Clearance {
+		return &Reach{Firm: s.firm.ID, Actor: s.actor.ID}
+	}
+	return remember(s.standing, a, func() *Reach { return s.reach(a) })
+}
+
+func remember[K comparable, V any](s *standing, key K, compute func() V) V {
+	known, ok := s.reaches.Load(key)
+	if !ok {
+		known, _ = s.reaches.LoadOrStore(key, compute())
+	}
+	return known.(V) //nolint:errcheck,forcetypeassert // Each key type has one value type.
+}
+
+func (s *standing) reach(a Action) *Reach {
+	q := ask(a)
+	r := &Reach{
+		Firm: s.firm.ID, Actor: s.actor.ID, Granted: s.places(q), Walls: s.wallTargets(),
+		SharedOnly: s.actor.Kind == Portal, EveryAnchor: q.everyAnchor, Clearance: s.actor.Clearance,
+	}
+	r.Granted.Classes &^= Unanchored
+	if a.Spec().Type != TypeDocument {
+		return r
+	}
+	if readAndDownload.Has(a) {
+		r.Allowed = slices.Sorted(maps.Keys(s.allowed))
+		r.OwnUploads = Places{Classes: Everywhere}
+		if s.actor.Kind == Portal {
+			r.OwnUploads = r.Granted
+		}
+	}
+	q.needs = q.needs.Union(SetOf(DocumentTriage))
+	r.Triage = s.places(q)
+	r.IntakeWalls = s.intakeWalls()
+	r.Denied = slices.Sorted(maps.Keys(s.denied))
+	return r
+}
+
+// places puts the question that Decide asks of one anchor to every anchor that could pass.
+func (s *standing) places(q query) Places {
+	var p Places
+	if !s.held.Contains(q.needs) {
+		return p
+	}
+	for _, g := range s.firmGrants {
+		if !g.Disabled && g.Actions.Contains(q.needs) {
+			p.Classes |= s.sweep(g)
+		}
+	}
+	p.IDs = s.nearby(p.Classes, func(at Anchor) bool { return s.grantedAt(q, Link{Anchor: at, Shared: true}).fit == Grants })
+	return p
+}
+
+// nearby lists the anchors outside some classes that the actor has any tie to and that keep accepts.
+func (s *standing) nearby(outside Exposure, keep func(Anchor) bool) []ID {
+	var ids []ID
+	tree := s.firm.Tree
+	try := func(at Anchor) {
+		if tree.exposure(at)&outside == 0 && keep(at) {
+			ids = append(ids, at.Place())
+		}
+	}
+	for account := range s.created {
+		try(Anchor{Account: account})
+	}
+	for account, grants := range s.placed {
+		try(Anchor{Account: account})
+		for _, g := range grants {
+			if g.Source == FromEngagementRole {
+				tree.nodes[g.At.Engagement].eachCovered(func(n *node) { try(n.anchor()) })
+			} else if g.AllEngagements {
+				for _, n := range tree.ofAccount[account] {
+					try(n.anchor())
+				}
+			}
+		}
+	}
+	slices.Sort(ids)
+	return slices.Clip(slices.Compact(ids))
+}
+
+func (s *standing) wallTargets() []ID {
+	var ids []ID
+	for _, w := range s.walls {
+		ids = append(ids, w.Target.Place())
+	}
+	return ids
+}
+
+func (s *standing) intakeWalls() []ID {
+	var ids []ID
+	if s.actor.Kind != Portal {
+		for _, w := range s.walls {
+			ids = append(ids, w.Target.Account)
+		}
+	}
+	return ids
+}

@@ -1,0 +1,86 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+
+	"entgo.io/ent/dialect"
+	entsql "entgo.io/ent/dialect/sql"
+	"github.com/jackc/pgx/v5"
+)
+
+// Driver runs ent's statements on the Conn of their context, so that ent
+// cannot reach the database without an identity.
+type Driver struct{}
+
+// Dialect implements dialect.Driver.
+func (Driver) Dialect() string { return dialect.Postgres }
+
+// Close implements dialect.Driver.
+func (Driver) Close() error { return nil }
+
+// Tx implements dialect.Driver. The context's transaction is already open.
+func (d Driver) Tx(context.Context) (dialect.Tx, error) { return dialect.NopTx(d), nil }
+
+// Exec implements dialect.Driver.
+func (Driver) Exec(ctx context.Context, query string, args, result any) error {
+	values, _ := args.([]any)
+	tag, err := From(ctx).Exec(ctx, query, values...)
+	if into, ok := result.(*sql.Result); ok {
+		*into = driver.RowsAffected(tag.RowsAffected())
+	}
+	return err
+}
+
+// Query implements dialect.Driver.
+func (Driver) Query(ctx context.Context, query string, args, result any) error {
+	into, ok := result.(*entsql.Rows)
+	if !ok {
+		return fmt.Errorf("store: cannot scan into %T", result)
+	}
+	values, _ := args.([]any)
+	rows, err := From(ctx).Query(ctx, query, values...)
+	if err != nil {
+		return err
+	}
+	into.ColumnScanner = entRows{rows}
+	return nil
+}
+
+type entRows struct{ pgx.Rows }
+
+func (r entRows) Close() error {
+	r.Rows.Close()
+	return r.Err()
+}
+
+func (r entRows) Columns() ([]string, error) {
+	fields := r.FieldDescriptions()
+	if len(fields) == 0 {
+		// A statement that failed describes no fields.
+		return nil, r.Close()
+	}
+	names := make([]string, len(fields))
+	for i := range fields {
+		names[i] = fields[i].Name
+	}
+	return names, nil
+}
+
+// Scan unwraps ent's placeholder for a column that is not a field, which pgx does not know.
+func (r entRows) Scan(into ...any) error {
+	for i, target := range into {
+		if unknown, ok := target.(*entsql.UnknownType); ok {
+			into = append([]any(nil), into...)
+			into[i] = (*any)(unknown)
+		}
+	}
+	return r.Rows.Scan(into...)
+}
+
+func (entRows) ColumnTypes() ([]*sql.ColumnType, error) { return nil, errors.ErrUnsupported }
+
+func (entRows) NextResultSet() bool { return false }
