@@ -1,0 +1,40 @@
+CONFORMANCE_PARTS ?= lists fields edges lookups
+GOLANGCI_LINT := bin/golangci-lint
+
+.DEFAULT_GOAL := help
+.PHONY: help dev build test generate check-generated lint conformance playground
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+dev: build ## Serve the demo firm and the Playground on a private PostgreSQL; flags go in ARGS
+	exec bin/privity dev $(ARGS)
+
+build: playground ## Build bin/privity
+	go build -o bin/privity ./cmd/privity
+
+test: ## Run every test, first installing the system packages they need
+	@scripts/install-test-packages
+	@scripts/fetch-playground
+	go test ./...
+
+generate: ## Regenerate the ent and gqlgen code
+	go generate ./ent ./graph
+
+check-generated: ## Fail if the generated code is stale or not committed
+	@scripts/check-generated
+
+lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
+	go vet ./...
+	$(GOLANGCI_LINT) run ./...
+
+conformance: build ## Compare every actor's view with the reference model in ../shared; flags go in ARGS
+	python3 ../shared/conformance/run.py --only $(CONFORMANCE_PARTS) $(ARGS)
+
+playground: ## Fetch GraphiQL, so that builds embed it
+	@scripts/fetch-playground
+
+# It has a module of its own, which keeps its dependencies out of ours.
+$(GOLANGCI_LINT): tools/lint/go.mod
+	go build -C tools/lint -o "$(CURDIR)/$@" github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+	@touch $@
