@@ -1,0 +1,125 @@
+package firmfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"privity/internal/authz"
+	"privity/internal/text"
+)
+
+// Document is in triage, at its Intake if it has one, while it has no link.
+type Document struct {
+	Ref            string    `json:"ref" is:"ref"`
+	Title          string    `json:"title" is:"title"`
+	Classification string    `json:"classification" is:"classification"`
+	CreatedAt      time.Time `json:"createdAt,omitzero"`
+	UploadedBy     string    `json:"uploadedBy,omitzero" names:"actor" column:"uploaded_by"`
+	Intake         Place     `json:"intake,omitzero"`
+	LegalHold      bool      `json:"legalHold,omitzero"`
+	DeletedAt      time.Time `json:"deletedAt,omitzero"`
+	File           string    `json:"file,omitzero" is:"title" column:"-"`
+	Links          []Link    `json:"links" column:"-"`
+}
+
+// Link anchors a document at a place.
+type Link struct {
+	Place
+	Role          string    `json:"role" oneOf:"WORKING DELIVERABLE EVIDENCE_SHARED INVOICE_PDF"`
+	PortalVisible bool      `json:"portalVisible,omitzero"`
+	CreatedAt     time.Time `json:"createdAt,omitzero"`
+}
+
+var linkLayout = layoutOf(reflect.TypeFor[Link]())
+
+var documents = declare(declaration{
+	name: "document", table: "documents", children: []string{"document_links"},
+	selects: map[string]string{"links": `
+		SELECT json_agg(link ORDER BY l."createdAt" NULLS FIRST, link::text COLLATE "C") FROM (
+			SELECT ` + selectPlace("l", placeField{}) + `, l.role, l.portal_visible AS "portalVisible",
+				nullif(l.created_at, t.created_at) AS "createdAt"
+			FROM document_links l WHERE l.firm_id = t.firm_id AND l.document_id = t.id AND l.revoked_at IS NULL OFFSET 0
+		) l, to_json(l) link`,
+	},
+}, prepareDocument)
+
+// anchor is a place of a document, with the row of the link that puts it there.
+type anchor struct {
+	knownPlace
+	link row
+}
+
+func prepareDocument(im *importer, document *Document, r row) error {
+	if document.File != "" {
+		return errors.New("file is not supported: this version stores no document content")
+	}
+	r["sort_title"], r["terms"] = text.SortKey(document.Title), strings.Join(text.Terms(document.Title), " ")
+	var anchors []anchor
+	for i, link := range document.Links {
+		link.CreatedAt = cmp.Or(link.CreatedAt, r.createdAt())
+		linkRow, err := im.rowOf(linkLayout, &link)
+		if err != nil {
+			return fmt.Errorf("links[%d]: %w", i, err)
+		}
+		place := im.places[cmp.Or(linkRow.id("engagement_id"), linkRow.id("account_id"))]
+		if slices.ContainsFunc(anchors, func(earlier anchor) bool { return earlier.id() == place.id() }) {
+			return fmt.Errorf("links[%d]: a second link to %q", i, cmp.Or(link.Engagement, link.Account))
+		}
+		linkRow["document_id"], linkRow["shared"] = r.id("id"), authz.IsShared(authz.LinkRole(link.Role), link.PortalVisible)
+		im.batches.add("document_links", linkRow)
+		anchors = append(anchors, anchor{place, linkRow})
+	}
+	r["triage"] = len(anchors) == 0
+	if intake := cmp.Or(r.id("intake_engagement_id"), r.id("intake_account_id")); intake != 0 && len(anchors) == 0 {
+		anchors = append(anchors, anchor{knownPlace: im.places[intake]})
+	}
+	summarize(r, anchors)
+	return nil
+}
+
+// summarize works out what refresh_documents would, so that the trigger finds no row to write again.
+func summarize(document row, anchors []anchor) {
+	slices.SortFunc(anchors, func(a, b anchor) int { return cmp.Compare(a.id(), b.id()) })
+	var exposure int16
+	places, shared, scope, exposures := []authz.ID{}, []authz.ID{}, []authz.ID{}, []int16{}
+	for _, a := range anchors {
+		places, scope, exposures = append(places, a.id()), append(scope, a.scope...), append(exposures, a.exposure)
+		exposure |= a.exposure
+		if a.link["shared"] == true {
+			shared = append(shared, a.id())
+		}
+	}
+	slices.Sort(scope)
+	document["exposure"], document["scope"] = cmp.Or(exposure, exposureNowhere), slices.Compact(scope)
+	document["places"], document["place_exposures"], document["shared_places"] = places, exposures, shared
+	for _, a := range anchors {
+		if a.link != nil {
+			a.link["exposure"], a.link["document_deleted"] = a.exposure, document["deleted_at"] != nil
+			a.link["document_created_at"], a.link["document_classification"] = document["created_at"], document["classification"]
+			a.link["document_exposure"], a.link["document_scope"] = document["exposure"], document["scope"]
+		}
+	}
+}
+
+// DocumentOverride allows or denies one actor one document.
+type DocumentOverride struct {
+	Ref      string `json:"ref" is:"ref"`
+	Document string `json:"document" names:"document"`
+	Actor    string `json:"actor" names:"actor"`
+	Effect   string `json:"effect" oneOf:"ALLOW DENY"`
+	Reason   string `json:"reason" is:"reason"`
+	Period
+}
+
+var documentOverrides = declare(declaration{name: "documentOverride", table: "document_overrides"},
+	func(im *importer, override *DocumentOverride, r row) error {
+		if authz.Effect(override.Effect) == authz.Deny {
+			return nil
+		}
+		return im.requireKind(r, authz.Staff, "an ALLOW override")
+	})

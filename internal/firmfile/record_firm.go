@@ -1,0 +1,32 @@
+package firmfile
+
+import (
+	"fmt"
+	"time"
+)
+
+// Firm is the first record of a file.
+type Firm struct {
+	Ref            string    `json:"ref" is:"ref"`
+	Name           string    `json:"name" is:"name"`
+	Reach          string    `json:"reach,omitzero" oneOf:"FIRM ASSIGNED"`
+	AdminReach     *bool     `json:"adminReach,omitzero"`
+	RoleGraceHours int       `json:"roleGraceHours,omitzero"`
+	Suspended      bool      `json:"suspended,omitzero"`
+	CreatedAt      time.Time `json:"createdAt,omitzero"`
+}
+
+var firms = declare(declaration{name: "firm", table: "firms"}, func(im *importer, firm *Firm, r row) error {
+	delete(r, "firm_id")
+	im.summary.Firm, im.summary.Ref = r.id("id"), firm.Ref
+	return nil
+})
+
+// reserveFirm writes the firm at once: of two imports under one ref, the later waits here and then stops.
+func (im *importer) reserveFirm() error {
+	err := im.batches.writeAll(im.ctx)
+	if postgresCode(err) == uniqueViolation {
+		return fmt.Errorf("%w: %q", ErrFirmExists, im.summary.Ref)
+	}
+	return databaseError(err)
+}

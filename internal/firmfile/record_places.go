@@ -1,0 +1,94 @@
+package firmfile
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"privity/internal/authz"
+)
+
+// Place names an account or an engagement, never both.
+type Place struct {
+	Account    string `json:"account,omitzero" is:"ref" column:"-"`
+	Engagement string `json:"engagement,omitzero" is:"ref" column:"-"`
+}
+
+// The classes of place, as the exposure columns store them.
+const (
+	exposureAccount    int16 = 1
+	exposureUnshielded int16 = 2
+	exposureShielded   int16 = 4
+	exposureNowhere    int16 = 8
+)
+
+const maxEngagementDepth = 8
+
+type knownPlace struct {
+	// scope runs from the account down to the place itself.
+	scope    []authz.ID
+	exposure int16
+}
+
+func (p knownPlace) account() authz.ID { return p.scope[0] }
+
+func (p knownPlace) id() authz.ID { return p.scope[len(p.scope)-1] }
+
+// anchorAtEngagement fills in the account of a row that names only its engagement, if it names one.
+func (im *importer) anchorAtEngagement(r row) {
+	if engagement := r.id("engagement_id"); engagement != 0 {
+		r["account_id"] = im.places[engagement].account()
+	}
+}
+
+// Account is a client of the firm.
+type Account struct {
+	Ref           string    `json:"ref" is:"ref"`
+	Name          string    `json:"name" is:"name"`
+	InternalNotes string    `json:"internalNotes,omitzero" is:"notes"`
+	TaxID         string    `json:"taxId,omitzero" is:"name"`
+	CreatedBy     string    `json:"createdBy,omitzero" names:"actor" column:"created_by"`
+	CreatedAt     time.Time `json:"createdAt,omitzero"`
+	ArchivedAt    time.Time `json:"archivedAt,omitzero"`
+}
+
+var accounts = declare(declaration{name: "account", table: "accounts"}, func(im *importer, _ *Account, r row) error {
+	im.places[r.id("id")] = knownPlace{[]authz.ID{r.id("id")}, exposureAccount}
+	return nil
+})
+
+// Engagement is a piece of work for an account.
+type Engagement struct {
+	Ref           string    `json:"ref" is:"ref"`
+	Account       string    `json:"account" names:"account"`
+	Parent        string    `json:"parent,omitzero" names:"engagement"`
+	Name          string    `json:"name" is:"name"`
+	Visibility    string    `json:"visibility,omitzero" oneOf:"FIRM PRIVATE"`
+	State         string    `json:"state,omitzero" oneOf:"ACTIVE DRAFT PAUSED COMPLETED CANCELLED"`
+	InternalNotes string    `json:"internalNotes,omitzero" is:"notes"`
+	StartsAt      time.Time `json:"startsAt,omitzero"`
+	DueAt         time.Time `json:"dueAt,omitzero"`
+	CreatedAt     time.Time `json:"createdAt,omitzero"`
+	ArchivedAt    time.Time `json:"archivedAt,omitzero"`
+}
+
+var engagements = declare(declaration{name: "engagement", table: "engagements", depth: "cardinality(t.scope)"}, prepareEngagement)
+
+func prepareEngagement(im *importer, engagement *Engagement, r row) error {
+	above := knownPlace{[]authz.ID{r.id("account_id")}, exposureUnshielded}
+	if engagement.Parent != "" {
+		above = im.places[r.id("parent_id")]
+	}
+	switch {
+	case above.account() != r.id("account_id"):
+		return fmt.Errorf("its parent %q is in another account than %q", engagement.Parent, engagement.Account)
+	case len(above.scope) > maxEngagementDepth:
+		return fmt.Errorf("engagements nest at most %d deep", maxEngagementDepth)
+	}
+	place := knownPlace{append(slices.Clip(above.scope), r.id("id")), above.exposure}
+	if authz.Visibility(engagement.Visibility) == authz.VisibilityPrivate {
+		place.exposure = exposureShielded
+	}
+	im.places[r.id("id")] = place
+	return nil
+}
