@@ -1,0 +1,106 @@
+// Package randomfirm draws small firms that are dense in corner cases, and judges access to
+// them with a slow, plain reading of the rules. It shares no logic with package authz, so a
+// test that compares the two compares independent answers.
+package randomfirm
+
+import (
+	"bytes"
+	"io"
+
+	"privity/internal/firmfile"
+)
+
+// Firm is the records of one firm file. Nothing is cached, so a test may change them at any time.
+type Firm struct {
+	firmfile.Firm
+	Actors        []firmfile.Actor
+	Teams         []firmfile.Team
+	TeamMembers   []firmfile.TeamMember
+	Accounts      []firmfile.Account
+	Engagements   []firmfile.Engagement
+	Roles         []firmfile.Role
+	DisabledRoles []firmfile.DisabledRole
+	Bindings      []firmfile.Binding
+	PortalGrants  []firmfile.PortalGrant
+	Walls         []firmfile.Wall
+	Documents     []firmfile.Document
+	Overrides     []firmfile.DocumentOverride
+}
+
+// Reader returns the firm file.
+func (f *Firm) Reader() io.Reader {
+	var file bytes.Buffer
+	encoder := firmfile.NewEncoder(&file)
+	write(encoder, f.Firm)
+	write(encoder, f.Actors...)
+	write(encoder, f.Teams...)
+	write(encoder, f.TeamMembers...)
+	write(encoder, f.Accounts...)
+	write(encoder, f.Engagements...)
+	write(encoder, f.Roles...)
+	write(encoder, f.DisabledRoles...)
+	write(encoder, f.Bindings...)
+	write(encoder, f.PortalGrants...)
+	write(encoder, f.Walls...)
+	write(encoder, f.Documents...)
+	write(encoder, f.Overrides...)
+	return &file
+}
+
+func write[T any](encoder *firmfile.Encoder, records ...T) {
+	for _, record := range records {
+		if err := encoder.Encode(record); err != nil {
+			panic(err)
+		}
+	}
+}
+
+// Actor finds a record by ref, or returns nil. So do Account, Engagement and Document.
+func (f *Firm) Actor(ref string) *firmfile.Actor {
+	return find(f.Actors, func(a *firmfile.Actor) bool { return a.Ref == ref })
+}
+
+// Account is like Actor.
+func (f *Firm) Account(ref string) *firmfile.Account {
+	return find(f.Accounts, func(a *firmfile.Account) bool { return a.Ref == ref })
+}
+
+// Engagement is like Actor.
+func (f *Firm) Engagement(ref string) *firmfile.Engagement {
+	return find(f.Engagements, func(e *firmfile.Engagement) bool { return e.Ref == ref })
+}
+
+// Document is like Actor.
+func (f *Firm) Document(ref string) *firmfile.Document {
+	return find(f.Documents, func(d *firmfile.Document) bool { return d.Ref == ref })
+}
+
+// Refs lists every "account", "engagement" or "document" in file order, deleted ones included.
+func (f *Firm) Refs(resourceType string) []string {
+	switch resourceType {
+	case "account":
+		return each(f.Accounts, func(a firmfile.Account) string { return a.Ref })
+	case "engagement":
+		return each(f.Engagements, func(e firmfile.Engagement) string { return e.Ref })
+	case "document":
+		return each(f.Documents, func(d firmfile.Document) string { return d.Ref })
+	}
+	panic("randomfirm: unknown resource type " + resourceType)
+}
+
+func find[T any](records []T, matches func(*T) bool) *T {
+	for i := range records {
+		if matches(&records[i]) {
+			return &records[i]
+		}
+	}
+	return nil
+}
+
+func each[T, U any](records []T, convert func(T) U) []U {
+	converted := make([]U, len(records))
+	for i, record := range records {
+		converted[i] = convert(record)
+	}
+	return converted
+}

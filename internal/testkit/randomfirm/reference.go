@@ -1,0 +1,122 @@
+package randomfirm
+
+import (
+	"slices"
+
+	"privity/internal/firmfile"
+)
+
+// NotGranted is a denial for want of a grant, where the rules leave open which of NOT_SHARED,
+// ROLE_DISABLED, PERMISSION_DENIED and MEMBERSHIP_MISSING it is.
+const NotGranted = "NOT_GRANTED"
+
+// Denial returns the reason code of a denial, or "" if the action is allowed. The action must be
+// one of Actions(resourceType). Break-glass and deleted roles are beyond it, and New draws neither.
+func (f *Firm) Denial(actorRef, actionKey, resourceType, resourceRef string) string {
+	a := actionNamed(actionKey)
+	if a == nil || !a.appliesTo(resourceType) {
+		panic("randomfirm: no rule decides " + actionKey + " on the type " + resourceType)
+	}
+	r, exists := f.resource(resourceType, resourceRef)
+	if !exists {
+		return "SCOPE_MISMATCH"
+	}
+	s := f.subject(actorRef)
+	if s.actor.Disabled || f.Suspended {
+		return "ACTOR_DISABLED"
+	}
+	if result := s.grantedOn(a, r); result != granted {
+		return reasons[result]
+	}
+	needed := a.clearance
+	if r.document != nil {
+		needed = r.document.Classification
+	}
+	switch {
+	case s.isWalled(r):
+		return "WALLED"
+	case r.document != nil && s.hasOverride(r.document, "DENY"):
+		return "POLICY_CONSTRAINT_DENIED"
+	case slices.Index(classifications, needed) > slices.Index(classifications, s.clearance()):
+		return "CLASSIFICATION_CAP"
+	}
+	return ""
+}
+
+// Visible lists, in file order, the refs of the accounts, engagements or documents that the actor may read.
+func (f *Firm) Visible(actorRef, resourceType string) []string {
+	return slices.DeleteFunc(f.Refs(resourceType), func(ref string) bool {
+		return f.Denial(actorRef, resourceType+".read", resourceType, ref) != ""
+	})
+}
+
+// VisibleLinks lists the links that would each let the actor read the document. A document that they cannot read has none.
+func (f *Firm) VisibleLinks(actorRef, documentRef string) []firmfile.Link {
+	if f.Denial(actorRef, "document.read", "document", documentRef) != "" {
+		return nil
+	}
+	s := f.subject(actorRef)
+	var links []firmfile.Link
+	for _, link := range f.Document(documentRef).Links {
+		if s.throughLink(actionNamed("document.read"), link) == granted {
+			links = append(links, link)
+		}
+	}
+	return links
+}
+
+type resource struct {
+	anchors  []anchor
+	document *firmfile.Document
+}
+
+func (f *Firm) resource(resourceType, ref string) (r resource, exists bool) {
+	switch resourceType {
+	case "firm":
+		return resource{anchors: []anchor{{}}}, ref == f.Ref
+	case "account":
+		return resource{anchors: []anchor{{account: ref}}}, f.Account(ref) != nil
+	case "engagement":
+		if engagement := f.Engagement(ref); engagement != nil {
+			return resource{anchors: []anchor{{engagement.Account, ref}}}, true
+		}
+	case "document":
+		if document := f.Document(ref); document != nil {
+			return resource{f.anchorsOf(document), document}, document.DeletedAt.IsZero()
+		}
+	}
+	return resource{}, false
+}
+
+func (s subject) isWalled(r resource) bool {
+	for _, wall := range s.firm.Walls {
+		if wall.Actor != s.actor.Ref || !isLive(wall.Period) {
+			continue
+		}
+		target := s.firm.anchorOf(wall.Place)
+		for _, at := range r.anchors {
+			atAccountIntake := r.document != nil && len(r.document.Links) == 0 && at.engagement == ""
+			if at.account == target.account &&
+				(target.engagement == "" || s.firm.isWithin(at.engagement, target.engagement) || atAccountIntake && !s.isPortal()) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (s subject) hasOverride(document *firmfile.Document, effect string) bool {
+	return nil != find(s.firm.Overrides, func(o *firmfile.DocumentOverride) bool {
+		return o.Document == document.Ref && o.Actor == s.actor.Ref && o.Effect == effect && isLive(o.Period)
+	})
+}
+
+func (s subject) clearance() string {
+	switch {
+	case s.actor.Clearance != "":
+		return s.actor.Clearance
+	case s.actor.Kind == "STAFF":
+		return "CONFIDENTIAL"
+	}
+	return "STANDARD"
+}

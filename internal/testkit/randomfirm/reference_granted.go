@@ -1,0 +1,100 @@
+package randomfirm
+
+import (
+	"slices"
+
+	"privity/internal/firmfile"
+)
+
+// outcome is the result of looking for a grant. Of several, the least is the first that fits.
+type outcome int
+
+const (
+	granted outcome = iota
+	notShared
+	roleDisabled
+	permissionDenied
+	// unclear is a denial for which the rules can be read to give more than one reason.
+	unclear
+	membershipMissing
+)
+
+var reasons = []string{"", "NOT_SHARED", "ROLE_DISABLED", "PERMISSION_DENIED", NotGranted, "MEMBERSHIP_MISSING"}
+
+func (s subject) grantedOn(a *action, r resource) outcome {
+	result := s.lookForGrant(a, r)
+	// A disabled role can also matter by lending reach to another grant, or at just one anchor of several.
+	if result > roleDisabled && s.withEveryRoleEnabled().lookForGrant(a, r) != result {
+		return unclear
+	}
+	return result
+}
+
+func (s subject) lookForGrant(a *action, r resource) outcome {
+	document := r.document
+	switch {
+	case document == nil:
+		return s.at(a, r.anchors[0], false)
+	case a.isReadOrDownload() && s.actor.Kind == "STAFF" && s.hasOverride(document, "ALLOW"):
+		return granted
+	case len(document.Links) == 0:
+		return s.inTriage(a, document)
+	}
+	outcomes := each(document.Links, func(link firmfile.Link) outcome { return s.throughLink(a, link) })
+	if a.everyAnchor && slices.Min(outcomes) != slices.Max(outcomes) {
+		return unclear
+	}
+	return slices.Min(outcomes)
+}
+
+func (s subject) throughLink(a *action, link firmfile.Link) outcome {
+	result := s.at(a, s.firm.anchorOf(link.Place), false)
+	if shared := link.Role != "WORKING" || link.PortalVisible; shared || !s.isPortal() {
+		return result
+	}
+	if result == granted {
+		return notShared
+	}
+	// Whether a grant "reaches" a document through a link that is not shared is open to argument.
+	return max(result, unclear)
+}
+
+func (s subject) inTriage(a *action, document *firmfile.Document) outcome {
+	intake := s.firm.anchorOf(document.Intake)
+	ownUpload := a.isReadOrDownload() && document.UploadedBy == s.actor.Ref
+	switch {
+	case ownUpload && s.isPortal():
+		return s.at(a, intake, false)
+	case ownUpload:
+		return granted
+	case s.isPortal():
+		// No portal grant lists document.triage.
+		return max(s.at(a, intake, false), unclear)
+	}
+	return s.at(a, intake, true)
+}
+
+func (s subject) at(a *action, at anchor, needsTriage bool) outcome {
+	if g := s.portalGrantReaching(at); g != nil {
+		if hasScopesFor(g, a) {
+			return granted
+		}
+		return permissionDenied
+	}
+	best := membershipMissing
+	for _, g := range s.grants {
+		reaches, supplies := s.reaches(g, a, at), g.lists(a.key) && (!needsTriage || g.lists("document.triage"))
+		switch {
+		case reaches && supplies && !g.disabled:
+			return granted
+		case reaches && supplies:
+			best = min(best, roleDisabled)
+		case reaches && !g.disabled && !s.isPortal():
+			best = min(best, permissionDenied)
+		case reaches, at.engagement == "" && s.isInAccount(g, at.account):
+			// It reaches only in a sense: disabled, a client's binding alone, or for account.read alone.
+			best = min(best, unclear)
+		}
+	}
+	return best
+}
