@@ -16,6 +16,8 @@ const (
 	batchBytes = 16 << 20
 	// largeTable is the number of new rows from which index-only scans are worth a vacuum.
 	largeTable = 10000
+	// A table is analyzed after its first rows, and again each time that it has grown by this factor.
+	firstRows, growth = 100, 8
 )
 
 // batches holds rows until there are enough for a statement.
@@ -29,9 +31,10 @@ type batches struct {
 }
 
 type batch struct {
-	table   string
-	rows    []row
-	written int
+	table string
+	rows  []row
+	// written counts the rows stored so far, and analyzed those that the statistics have seen.
+	written, analyzed int
 }
 
 func newBatches(tx pgx.Tx, types []*recordType) *batches {
@@ -59,7 +62,7 @@ func (b *batches) writeFull(ctx context.Context, bytesRead int64) (wrote bool, e
 		return true, b.writeAll(ctx)
 	}
 	for i, last := range slices.Backward(b.ordered) {
-		if len(last.rows) >= batchRows {
+		if last.isFull() {
 			return true, b.write(ctx, b.ordered[:i+1])
 		}
 	}
@@ -70,20 +73,43 @@ func (b *batches) writeAll(ctx context.Context) error { return b.write(ctx, b.or
 
 func (b *batches) write(ctx context.Context, due []*batch) error {
 	for _, one := range due {
-		if len(one.rows) == 0 {
-			continue
-		}
 		if err := one.write(ctx, b.tx); err != nil {
 			return fmt.Errorf("writing %s: %w", one.table, err)
 		}
-		one.written += len(one.rows)
-		one.rows = nil
 	}
 	return nil
 }
 
-// write goes through a temporary table, because COPY is refused under row-level security.
+// write keeps the statistics in step with the table. If they date from when every firm had one
+// row, firm_id looks unique, and a key check may take an index that scans the whole firm.
 func (b *batch) write(ctx context.Context, tx pgx.Tx) error {
+	if len(b.rows) == 0 {
+		return nil
+	}
+	if err := b.insert(ctx, tx); err != nil {
+		return err
+	}
+	b.rows, b.written = nil, b.written+len(b.rows)
+	if b.written < growth*b.analyzed {
+		return nil
+	}
+	return b.analyze(ctx, tx)
+}
+
+// isFull lets batches start small, so that a table's first statement is cheap even if badly planned.
+func (b *batch) isFull() bool { return len(b.rows) >= min(batchRows, max(firstRows, growth*b.written)) }
+
+func (b *batch) analyze(ctx context.Context, tx pgx.Tx) error {
+	if b.analyzed == b.written {
+		return nil
+	}
+	b.analyzed = b.written
+	_, err := tx.Exec(ctx, "ANALYZE "+b.table)
+	return err
+}
+
+// insert goes through a temporary table, because COPY is refused under row-level security.
+func (b *batch) insert(ctx context.Context, tx pgx.Tx) error {
 	staging := "staged_" + b.table
 	if b.written == 0 {
 		create := fmt.Sprintf("CREATE TEMPORARY TABLE %s ON COMMIT DROP AS SELECT 0 AS file_order, * FROM %s WITH NO DATA", staging, b.table)
@@ -103,8 +129,7 @@ func (b *batch) write(ctx context.Context, tx pgx.Tx) error {
 	if _, err := tx.CopyFrom(ctx, pgx.Identifier{staging}, append([]string{"file_order"}, columns...), source); err != nil {
 		return err
 	}
-	// A key check planned while its table was small may have picked any index, so each batch plans afresh.
-	_, err := tx.Exec(ctx, fmt.Sprintf(`DISCARD PLANS; INSERT INTO %[1]s ("%[3]s") SELECT "%[3]s" FROM %[2]s ORDER BY file_order; TRUNCATE %[2]s`,
+	_, err := tx.Exec(ctx, fmt.Sprintf(`INSERT INTO %[1]s ("%[3]s") SELECT "%[3]s" FROM %[2]s ORDER BY file_order; TRUNCATE %[2]s`,
 		b.table, staging, strings.Join(columns, `", "`)))
 	return err
 }
@@ -117,25 +142,22 @@ func (b *batch) columns() []string {
 	return slices.Sorted(maps.Keys(used))
 }
 
-func (b *batches) tablesWith(rows int) []string {
+// analyze runs before the commit, so that the firm's first request is planned with its statistics.
+func (b *batches) analyze(ctx context.Context) error {
+	for _, one := range b.ordered {
+		if err := one.analyze(ctx, b.tx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *batches) largeTables() []string {
 	var tables []string
 	for _, one := range b.ordered {
-		if one.written >= rows {
+		if one.written >= largeTable {
 			tables = append(tables, one.table)
 		}
 	}
 	return tables
-}
-
-// analyze runs before the commit, so that the firm's first request is planned with its statistics.
-func (b *batches) analyze(ctx context.Context) error {
-	_, err := b.tx.Exec(ctx, "ANALYZE "+strings.Join(b.tablesWith(1), ", "))
-	return err
-}
-
-func (b *batches) anyLarge() bool { return len(b.tablesWith(largeTable)) > 0 }
-
-func (b *batches) vacuumLarge(ctx context.Context, conn *pgx.Conn) error {
-	_, err := conn.Exec(ctx, "VACUUM "+strings.Join(b.tablesWith(largeTable), ", "))
-	return err
 }

@@ -17,8 +17,7 @@ import (
 // ErrNoFirm means that no firm has the ref.
 var ErrNoFirm = errors.New("no firm has this ref")
 
-// As in an import, the plans must hold for a firm that the statistics do not know.
-const exportSettings = importSettings + `; SET LOCAL timezone = 'UTC'`
+const exportSettings = bulkSettings + `; SET LOCAL timezone = 'UTC'`
 
 // Export writes one snapshot of a firm. The connection must be the owner role's.
 // The same data always gives the same bytes, whatever ids its rows have.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -52,12 +53,18 @@ type Summary struct {
 
 // A firm that is not yet in the statistics looks empty to the planner, which would then
 // scan it for every key check. Generic plans do not look at the firm's id.
-const importSettings = `
+const bulkSettings = `
 	SET LOCAL plan_cache_mode = force_generic_plan;
 	SET LOCAL enable_seqscan = off;
 	SET LOCAL jit = off;
 	SET LOCAL statement_timeout = 0;
 	SET LOCAL idle_in_transaction_session_timeout = 0`
+
+// Imports take turns, since the locks that ANALYZE holds until the commit could deadlock two.
+// The commit is synchronous because a vacuum marks no page visible until it is on disk.
+const importSettings = bulkSettings + `;
+	SELECT set_config('synchronous_commit', 'local', true) WHERE current_setting('synchronous_commit') = 'off';
+	SELECT pg_advisory_xact_lock(hashtext('privity import'))`
 
 // Import stores a firm file in one transaction. The connection must be the owner role's.
 // A fault in the file is a *LineError. With an error, Summary.Firm is zero unless the
@@ -75,9 +82,9 @@ func Import(ctx context.Context, conn *pgx.Conn, r io.Reader, options ImportOpti
 	if err := im.run(); err != nil {
 		return Summary{Ref: im.summary.Ref}, err
 	}
-	if im.batches.anyLarge() {
+	if large := im.batches.largeTables(); len(large) > 0 {
 		im.report(Vacuuming)
-		if err := im.batches.vacuumLarge(ctx, conn); err != nil {
+		if _, err := conn.Exec(ctx, "VACUUM "+strings.Join(large, ", ")); err != nil {
 			return im.summary, fmt.Errorf("firm %q was imported, but the vacuum afterwards failed: %w", im.summary.Ref, err)
 		}
 	}

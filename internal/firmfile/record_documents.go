@@ -85,8 +85,8 @@ func prepareDocument(im *importer, document *Document, r row) error {
 // summarize works out what refresh_documents would, so that the trigger finds no row to write again.
 func summarize(document row, anchors []anchor) {
 	slices.SortFunc(anchors, func(a, b anchor) int { return cmp.Compare(a.id(), b.id()) })
-	var exposure int16
-	places, shared, scope, exposures := []authz.ID{}, []authz.ID{}, []authz.ID{}, []int16{}
+	var exposure authz.Exposure
+	places, shared, scope, exposures := []authz.ID{}, []authz.ID{}, []authz.ID{}, []authz.Exposure{}
 	for _, a := range anchors {
 		places, scope, exposures = append(places, a.id()), append(scope, a.scope...), append(exposures, a.exposure)
 		exposure |= a.exposure
@@ -95,7 +95,7 @@ func summarize(document row, anchors []anchor) {
 		}
 	}
 	slices.Sort(scope)
-	document["exposure"], document["scope"] = cmp.Or(exposure, exposureNowhere), slices.Compact(scope)
+	document["exposure"], document["scope"] = cmp.Or(exposure, authz.Unanchored), slices.Compact(scope)
 	document["places"], document["place_exposures"], document["shared_places"] = places, exposures, shared
 	for _, a := range anchors {
 		if a.link != nil {

@@ -22,7 +22,7 @@ var firms = declare(declaration{name: "firm", table: "firms"}, func(im *importer
 	return nil
 })
 
-// reserveFirm writes the firm at once: of two imports under one ref, the later waits here and then stops.
+// reserveFirm writes the firm at once, so that a ref already in use stops the import at its first line.
 func (im *importer) reserveFirm() error {
 	err := im.batches.writeAll(im.ctx)
 	if postgresCode(err) == uniqueViolation {

@@ -14,20 +14,10 @@ type Place struct {
 	Engagement string `json:"engagement,omitzero" is:"ref" column:"-"`
 }
 
-// The classes of place, as the exposure columns store them.
-const (
-	exposureAccount    int16 = 1
-	exposureUnshielded int16 = 2
-	exposureShielded   int16 = 4
-	exposureNowhere    int16 = 8
-)
-
-const maxEngagementDepth = 8
-
 type knownPlace struct {
 	// scope runs from the account down to the place itself.
 	scope    []authz.ID
-	exposure int16
+	exposure authz.Exposure
 }
 
 func (p knownPlace) account() authz.ID { return p.scope[0] }
@@ -53,7 +43,7 @@ type Account struct {
 }
 
 var accounts = declare(declaration{name: "account", table: "accounts"}, func(im *importer, _ *Account, r row) error {
-	im.places[r.id("id")] = knownPlace{[]authz.ID{r.id("id")}, exposureAccount}
+	im.places[r.id("id")] = knownPlace{[]authz.ID{r.id("id")}, authz.AtAccount}
 	return nil
 })
 
@@ -75,19 +65,19 @@ type Engagement struct {
 var engagements = declare(declaration{name: "engagement", table: "engagements", depth: "cardinality(t.scope)"}, prepareEngagement)
 
 func prepareEngagement(im *importer, engagement *Engagement, r row) error {
-	above := knownPlace{[]authz.ID{r.id("account_id")}, exposureUnshielded}
+	above := knownPlace{[]authz.ID{r.id("account_id")}, authz.AtUnshielded}
 	if engagement.Parent != "" {
 		above = im.places[r.id("parent_id")]
 	}
 	switch {
 	case above.account() != r.id("account_id"):
 		return fmt.Errorf("its parent %q is in another account than %q", engagement.Parent, engagement.Account)
-	case len(above.scope) > maxEngagementDepth:
-		return fmt.Errorf("engagements nest at most %d deep", maxEngagementDepth)
+	case len(above.scope) > authz.MaxDepth:
+		return fmt.Errorf("engagements nest at most %d deep", authz.MaxDepth)
 	}
 	place := knownPlace{append(slices.Clip(above.scope), r.id("id")), above.exposure}
 	if authz.Visibility(engagement.Visibility) == authz.VisibilityPrivate {
-		place.exposure = exposureShielded
+		place.exposure = authz.AtShielded
 	}
 	im.places[r.id("id")] = place
 	return nil
