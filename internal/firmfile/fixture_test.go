@@ -1,0 +1,89 @@
+package firmfile_test
+
+import (
+	"bytes"
+	"io"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+
+	"privity/internal/firmfile"
+	"privity/internal/testkit/pgtest"
+)
+
+func TestMain(m *testing.M) { pgtest.Main(m) }
+
+// everyField is the firm "heron", written exactly as Export writes it.
+func everyField(t testing.TB) string {
+	t.Helper()
+	content, err := os.ReadFile("testdata/every_field.jsonl")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(content)
+}
+
+func connect(t *testing.T, url string) *pgx.Conn {
+	t.Helper()
+	conn, err := pgx.Connect(t.Context(), url)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { conn.Close(t.Context()) })
+	return conn
+}
+
+func newDatabase(t *testing.T) *pgx.Conn {
+	t.Helper()
+	return connect(t, pgtest.New(t).OwnerURL)
+}
+
+func tryImport(t *testing.T, conn *pgx.Conn, file string) (firmfile.Summary, error) {
+	t.Helper()
+	return firmfile.Import(t.Context(), conn, strings.NewReader(file), firmfile.ImportOptions{})
+}
+
+func mustImport(t *testing.T, conn *pgx.Conn, file string) firmfile.Summary {
+	t.Helper()
+	summary, err := tryImport(t, conn, file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return summary
+}
+
+func mustExport(t *testing.T, conn *pgx.Conn, ref string) string {
+	t.Helper()
+	var file bytes.Buffer
+	if err := firmfile.Export(t.Context(), conn, ref, &file); err != nil {
+		t.Fatal(err)
+	}
+	return file.String()
+}
+
+func readAll(t *testing.T, r io.Reader) string {
+	t.Helper()
+	content, err := io.ReadAll(r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(content)
+}
+
+func query[T any](t *testing.T, conn *pgx.Conn, sql string) T {
+	t.Helper()
+	var value T
+	if err := conn.QueryRow(t.Context(), sql).Scan(&value); err != nil {
+		t.Fatalf("%s: %v", sql, err)
+	}
+	return value
+}
+
+func execute(t *testing.T, conn *pgx.Conn, sql string) {
+	t.Helper()
+	if _, err := conn.Exec(t.Context(), sql); err != nil {
+		t.Fatalf("%s: %v", sql, err)
+	}
+}
