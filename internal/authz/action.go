@@ -54,7 +54,7 @@ func register(spec Spec) Action {
 		spec.On = []ResourceType{spec.Type}
 	}
 	spec.enum = strings.ToUpper(strings.ReplaceAll(spec.Key, ".", "_"))
-	action := Action(len(registry)) //nolint:gosec // Bounded above.
+	action := Action(len(registry))
 	registry = append(registry, &spec)
 	byName[spec.Key], byName[spec.enum] = action, action
 	return action

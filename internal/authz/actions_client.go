@@ -86,6 +86,10 @@ var (
 		Key: "document.read", About: "See a document and its details.", Type: TypeDocument, Reads: true,
 		Firm: from(RoleReadOnly), Engagement: RoleViewer, Portal: scoped(ScopeDocumentList),
 	})
+	DocumentReadInternal = register(Spec{
+		Key: "document.read_internal", About: "See whether a document is under legal hold.", Type: TypeDocument, Reads: true,
+		Firm: from(RoleReadOnly), Engagement: RoleViewer,
+	})
 	DocumentDownload = register(Spec{
 		Key: "document.download", About: "Fetch a document's content.", Type: TypeDocument, Reads: true,
 		Firm: from(RoleReadOnly), Engagement: RoleViewer, Portal: scoped(ScopeDocumentList, ScopeDocumentDownload),

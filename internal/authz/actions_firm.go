@@ -67,6 +67,11 @@ var (
 	})
 )
 
+// TeamLead comes with a LEAD seat, and from no role.
+var TeamLead = register(Spec{
+	Key: "team.lead", About: "Seat the members of a team that one leads.", Type: TypeFirm, On: []ResourceType{}, ChangesAccess: true,
+})
+
 // Actions of a person, outside any firm.
 var (
 	PersonRead = register(Spec{

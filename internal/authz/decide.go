@@ -58,9 +58,10 @@ func (s *Snapshot) CanInFirm(a Action) bool { return s.Can(a, FirmResource(s.fir
 // Sees reports whether the resource is visible to the actor.
 func (s *Snapshot) Sees(r *Resource) bool { return r.Type == TypeFirm || s.Can(r.Type.Read(), r) }
 
-// Check is Decide as the actor may hear it: a hidden resource answers as an unknown one.
+// Check is Decide as the actor may hear it: a hidden resource answers as an
+// unknown one, and so does one that the action is not about.
 func (s *Snapshot) Check(a Action, r *Resource) Decision {
-	if !s.Sees(r) {
+	if !a.AppliesTo(r.Type) || !s.Sees(r) {
 		return Decision{Reason: ScopeMismatch, Step: StepExists}
 	}
 	return s.Decide(a, r)

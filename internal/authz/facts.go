@@ -28,6 +28,7 @@ type Facts struct {
 	Walls           []Wall
 	Overrides       []Override
 	CreatedAccounts []ID
+	LedTeams        []ID
 }
 
 // Binding gives a role to the actor, or to a team in which they have a seat.

@@ -38,8 +38,9 @@ type Reach struct {
 
 	// The rest concerns documents.
 
-	// SharedOnly limits Granted to shared links.
+	// SharedOnly limits Granted to shared links, all of which lie in Accounts.
 	SharedOnly bool
+	Accounts   []ID
 	// EveryAnchor asks that all of a document's links be in Granted.
 	EveryAnchor bool
 	// Triage and OwnUploads hold the intakes at which anyone's unlinked
@@ -66,7 +67,7 @@ func remember[K comparable, V any](s *standing, key K, compute func() V) V {
 	if !ok {
 		known, _ = s.reaches.LoadOrStore(key, compute())
 	}
-	return known.(V) //nolint:errcheck,forcetypeassert // Each key type has one value type.
+	return known.(V) // Each key type has one value type.
 }
 
 func (s *standing) reach(a Action) *Reach {
@@ -85,6 +86,9 @@ func (s *standing) reach(a Action) *Reach {
 		if s.actor.Kind == Portal {
 			r.OwnUploads = r.Granted
 		}
+	}
+	if r.SharedOnly {
+		r.Accounts = slices.Sorted(maps.Keys(s.placed))
 	}
 	q.needs = q.needs.Union(SetOf(DocumentTriage))
 	r.Triage = s.places(q)

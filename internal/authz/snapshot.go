@@ -53,6 +53,7 @@ type standing struct {
 	// placed holds engagement roles and portal grants by their account.
 	placed     map[ID][]*Grant
 	created    map[ID]bool
+	led        []ID
 	walls      []Wall
 	allowed    map[ID]*Grant
 	denied     map[ID]ID
@@ -108,6 +109,9 @@ func NewSnapshot(firm Firm, facts Facts, now time.Time) *Snapshot {
 	}
 	for _, account := range facts.CreatedAccounts {
 		put(&s.created, account, true)
+	}
+	if s.led = facts.LedTeams; len(s.led) > 0 {
+		s.held = s.held.Union(SetOf(TeamLead))
 	}
 	s.size = 1 + len(grants) + len(facts.Walls) + len(facts.Overrides) + len(facts.CreatedAccounts)
 	return &Snapshot{standing: s}
@@ -216,6 +220,11 @@ func (s *Snapshot) HoldsAnywhere(a Action) bool {
 	spec := a.Spec()
 	return s.Enabled() && s.keyAllows(a) &&
 		(s.held.Has(a) || slices.Contains(spec.Kinds, s.actor.Kind) || (s.superadmin && spec.OverrideEligible))
+}
+
+// Leads reports whether the actor may seat the members of a team as its lead.
+func (s *Snapshot) Leads(team ID) bool {
+	return s.HoldsAnywhere(TeamLead) && slices.Contains(s.led, team)
 }
 
 // Grants lists the enabled grants, firm roles first.

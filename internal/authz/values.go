@@ -47,7 +47,7 @@ func (c Classification) String() string { return ClassificationNames[c] }
 // ParseClassification is the inverse of Classification.String.
 func ParseClassification(name string) (Classification, bool) {
 	i := slices.Index(ClassificationNames, name)
-	return Classification(i), i >= 0 //nolint:gosec // An index into four names.
+	return Classification(i), i >= 0
 }
 
 // Visibility says whether firm roles work on an engagement.

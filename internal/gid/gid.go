@@ -14,8 +14,8 @@ import (
 func New() authz.ID {
 	var b [8]byte
 	_, _ = rand.Read(b[:]) // It never fails.
-	// Bit 62 is set so that no id is zero and all are spelled at one length.
-	return authz.ID(binary.BigEndian.Uint64(b[:])>>2 | 1<<62) //nolint:gosec // The top bit is clear.
+	// Two high bits are set so that no id is zero and all are spelled at one length.
+	return authz.ID(binary.BigEndian.Uint64(b[:])>>3 | 3<<61)
 }
 
 // Kind is the type of row that an ID names: its entity's name in snake case.

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/url"
 	"os"
+	"path/filepath"
 	"strconv"
 )
 
@@ -71,4 +72,10 @@ func (h *home) saveConnection(saved connection) error {
 		return err
 	}
 	return os.Rename(file.Name(), h.file(connectionName))
+}
+
+// RunningOwnerURL is OwnerURL for the cluster that another process runs under a folder.
+func RunningOwnerURL(dir, database string) (string, error) {
+	saved, err := (&home{path: filepath.Join(dir, homeName)}).loadConnection()
+	return saved.url(OwnerRole, saved.OwnerPassword, database), err
 }

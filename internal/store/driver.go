@@ -70,17 +70,6 @@ func (r entRows) Columns() ([]string, error) {
 	return names, nil
 }
 
-// Scan unwraps ent's placeholder for a column that is not a field, which pgx does not know.
-func (r entRows) Scan(into ...any) error {
-	for i, target := range into {
-		if unknown, ok := target.(*entsql.UnknownType); ok {
-			into = append([]any(nil), into...)
-			into[i] = (*any)(unknown)
-		}
-	}
-	return r.Rows.Scan(into...)
-}
-
 func (entRows) ColumnTypes() ([]*sql.ColumnType, error) { return nil, errors.ErrUnsupported }
 
 func (entRows) NextResultSet() bool { return false }

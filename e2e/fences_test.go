@@ -1,0 +1,220 @@
+package e2e
+
+import (
+	"context"
+	"errors"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"entgo.io/ent/privacy"
+	"github.com/jackc/pgx/v5"
+
+	"privity/ent"
+	"privity/graph"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/gid"
+	"privity/internal/store"
+	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/want"
+)
+
+// raw reads one text column with fences 1 and 2 off.
+func raw(ctx context.Context, t *testing.T, sql string) []string {
+	t.Helper()
+	rows, err := store.From(ctx).Query(ctx, sql)
+	want.NoError(t, err)
+	values, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	want.NoError(t, err)
+	return sorted(values)
+}
+
+func ownerColumn(t *testing.T, s *apptest.Server, sql string) []string {
+	t.Helper()
+	rows, _ := s.Owner.Query(t.Context(), sql)
+	values, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	want.NoError(t, err)
+	return values
+}
+
+const firmTables = `SELECT table_name FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'firm_id'`
+
+func TestRowSecurityAloneWithholdsWhatTheRulesDo(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	pool := openPool(t, c.Database.ServerURL)
+	for _, test := range []struct {
+		why, actor, sql string
+		withheld, shown []string
+	}{
+		{"a client's other accounts", "ada", "SELECT ref FROM accounts", []string{"bramble", "inkwell"}, []string{"acorn"}},
+		{"their engagements", "ada", "SELECT ref FROM engagements", []string{"bramble-supply", "acorn-sale"}, []string{"acorn-lease"}},
+		{"their documents", "ada", "SELECT ref FROM documents", []string{"cottage-deed", "lease-draft", "harvest-receipts"}, []string{"invoice"}},
+		{"the directory", "ada", "SELECT ref FROM actors", []string{"olive", "bruno"}, []string{"ada"}},
+		{"their grants", "ada", "SELECT ref FROM portal_grants", []string{"bruno-at-bramble"}, []string{"ada-at-acorn"}},
+		{"a shielded engagement", "petra", "SELECT ref FROM engagements", []string{"acorn-sale"}, []string{"acorn-lease"}},
+		{"its documents", "petra", "SELECT ref FROM documents", []string{"term-sheet"}, []string{"pricing-memo"}},
+		{"who is on it", "petra", "SELECT ref FROM bindings", []string{"preston-on-sale"}, []string{"desk-on-expansion"}},
+		{"a walled account", "wally", "SELECT ref FROM accounts", []string{"bramble"}, []string{"acorn"}},
+		{"its engagements", "wally", "SELECT ref FROM engagements", []string{"bramble-supply"}, []string{"acorn-lease"}},
+		{"a document with one walled link", "wally", "SELECT ref FROM documents", []string{"supply-agreement", "harvest-receipts"}, []string{"invoice"}},
+		{"its other link", "wally", "SELECT role FROM document_links l WHERE engagement_id IN (SELECT id FROM engagements WHERE ref LIKE 'acorn%')", []string{"DELIVERABLE"}, []string{"WORKING"}},
+		{"the cap", "preston", "SELECT ref FROM documents", []string{"secret-recipe"}, []string{"term-sheet"}},
+		{"the cap on links", "preston", "SELECT role FROM document_links WHERE engagement_id IS NULL", []string{"WORKING"}, []string{"INVOICE_PDF"}},
+	} {
+		within(t, c.Server, pool, gid.Parse(c.actor(test.actor)), func(ctx context.Context, _ *access.Viewer) {
+			got := raw(ctx, t, test.sql)
+			for _, ref := range slices.Concat(test.withheld, test.shown) {
+				want.Equal(t, test.why+": "+ref+" is shown", slices.Contains(got, ref), slices.Contains(test.shown, ref))
+			}
+		})
+	}
+}
+
+func TestRowSecurityKeepsToOneFirmAndWithholdsEveryWalledOrCappedRow(t *testing.T) {
+	t.Parallel()
+	eachFirm(t, 4, func(t *testing.T, tr trial) {
+		pool, tables := openPool(t, tr.Database.ServerURL), ownerColumn(t, tr.Server, firmTables)
+		for _, actor := range tr.Actors {
+			within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, _ *access.Viewer) {
+				for _, table := range tables {
+					foreign := raw(access.Unfenced(ctx), t, "SELECT 'row' FROM "+table+" WHERE firm_id <> request_firm()")
+					want.Equal(t, "other firms' rows of "+table, len(foreign), 0)
+				}
+				for _, kind := range clientKinds {
+					for _, ref := range raw(ctx, t, "SELECT ref FROM "+string(kind)+"s") {
+						if reason := tr.Denial(actor.Ref, string(kind)+".read", string(kind), ref); slices.Contains([]string{"WALLED", "CLASSIFICATION_CAP", "ACTOR_DISABLED"}, reason) {
+							t.Errorf("%s is shown %s despite %s", actor.Ref, ref, reason)
+						}
+					}
+				}
+			})
+		}
+	})
+}
+
+func TestAConnectionKeepsNoIdentityFromItsLastTransaction(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	pool := openPool(t, c.Database.ServerURL+"&pool_max_conns=1")
+	within(t, c.Server, pool, gid.Parse(c.actor("olive")), func(ctx context.Context, _ *access.Viewer) {
+		want.True(t, "the owner sees documents", len(raw(access.Unfenced(ctx), t, "SELECT title FROM documents")) > 0)
+		want.NoError(t, store.From(ctx).Commit(ctx))
+	})
+	for _, table := range append(ownerColumn(t, c.Server, firmTables), "firms", "persons") {
+		var rows int
+		want.NoError(t, pool.Pgx().QueryRow(t.Context(), "SELECT count(*) FROM "+table).Scan(&rows))
+		want.Equal(t, "rows of "+table, rows, 0)
+	}
+}
+
+func TestTheServerRoleCannotRewriteFactsOrSummaries(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	pool := openPool(t, c.Database.ServerURL)
+	for _, sql := range []string{
+		"DELETE FROM walls", "UPDATE bindings SET expires_at = NULL", "UPDATE documents SET scope = '{}'",
+		"UPDATE engagements SET parent_id = NULL", "UPDATE firms SET access_version = 0", "DELETE FROM fact_history",
+		"ALTER TABLE documents DISABLE ROW LEVEL SECURITY", "SELECT refresh_documents(1, '{}')",
+		"INSERT INTO teams VALUES (1, 1, NULL, 'in another firm', now())",
+	} {
+		within(t, c.Server, pool, gid.Parse(c.actor("olive")), func(ctx context.Context, _ *access.Viewer) {
+			_, err := store.From(ctx).Exec(access.Unfenced(ctx), sql)
+			want.Equal(t, sql, store.Code(err), "42501")
+		})
+	}
+}
+
+func TestEveryTableIsFencedAndKeyedByItsFirm(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	want.Equal(t, "tables without forced row-level security", ownerColumn(t, s, `
+		SELECT relname FROM pg_class WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p')
+			AND NOT (relrowsecurity AND relforcerowsecurity AND EXISTS (SELECT FROM pg_policy WHERE polrelid = pg_class.oid AND polname = 'server'))`),
+		[]string{"goose_db_version"})
+	want.Equal(t, "keys without the firm", ownerColumn(t, s, `
+		WITH firm AS (SELECT attrelid, attnum FROM pg_attribute WHERE attname = 'firm_id')
+		SELECT indexrelid::regclass::text FROM pg_index JOIN firm ON attrelid = indrelid WHERE indisunique AND attnum <> ALL (indkey)
+		UNION ALL SELECT conname FROM pg_constraint JOIN firm ON attrelid = conrelid
+		WHERE contype = 'f' AND attnum <> ALL (conkey) AND confrelid <> 'persons'::regclass`), nil)
+	want.Equal(t, "owner's functions that the server may call", sorted(ownerColumn(t, s, `
+		SELECT proname FROM pg_proc WHERE prosecdef AND has_function_privilege('privity_app', oid, 'EXECUTE')`)),
+		[]string{"actors_of", "count_swept_documents", "has_portal_grants"})
+}
+
+func TestEveryEntityDeniesWithoutAViewer(t *testing.T) {
+	t.Parallel()
+	client, ctx := reflect.ValueOf(db.Client).Elem(), []reflect.Value{reflect.ValueOf(t.Context())}
+	entities := 0
+	for field, value := range client.Fields() {
+		if !field.IsExported() || !value.MethodByName("Query").IsValid() {
+			continue
+		}
+		entities++
+		for builder, run := range map[string]string{"Query": "Count", "Create": "Exec", "Update": "Exec", "Delete": "Exec"} {
+			results := value.MethodByName(builder).Call(nil)[0].MethodByName(run).Call(ctx)
+			if err, _ := results[len(results)-1].Interface().(error); !errors.Is(err, privacy.Deny) {
+				t.Errorf("%s.%s: want a denial by its policy, got %v", field.Name, builder, err)
+			}
+		}
+	}
+	want.True(t, "the entities were found", entities > 10)
+}
+
+func TestPrivacyDecidesOnChangesAndOnBothEndsOfALink(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	pool := openPool(t, c.Database.OwnerURL)
+	row := func(id string) authz.ID { return gid.Parse(id).Row }
+	link := func(document, engagement string) func(context.Context) error {
+		return db.Client.DocumentLink.Create().SetDocumentID(row(c.document(document))).SetAccountID(row(c.account("acorn"))).
+			SetEngagementID(row(c.engagement(engagement))).SetRole(authz.Working).SetShared(false).Exec
+	}
+	rename := func() func(context.Context) error {
+		return db.Client.Account.UpdateOneID(row(c.account("acorn"))).SetName("Oak").Exec
+	}
+	c.Exec("UPDATE engagements SET visibility = 'PRIVATE' WHERE ref = 'acorn-lease'")
+	for _, test := range []struct {
+		why, actor string
+		change     func(context.Context) error
+		allowed    bool
+	}{
+		{"a partner renames", "preston", rename(), true},
+		{"staff rename", "petra", rename(), false},
+		{"a change by predicate", "olive", db.Client.Account.Update().SetName("Oak").Exec, false},
+		{"a field with no rule", "olive", db.Client.Firm.UpdateOneID(row(c.olive.Must("{me{actor{id}}}").Get("actor.id").String())).SetSuspended(true).Exec, false},
+		{"lifting a wall", "preston", db.Client.Wall.UpdateOneID(row(c.ID(gid.Wall, "wally-from-bramble"))).SetRevokedAt(time.Now()).Exec, true},
+		{"lifting one's own", "wally", db.Client.Wall.UpdateOneID(row(c.ID(gid.Wall, "wally-from-bramble"))).SetRevokedAt(time.Now()).Exec, false},
+		{"both ends in reach", "preston", link("invoice", "acorn-sale"), true},
+		{"a hidden document", "preston", link("secret-recipe", "acorn-sale"), false},
+		{"a hidden target", "preston", link("invoice", "acorn-lease"), false},
+	} {
+		within(t, c.Server, pool, gid.Parse(c.actor(test.actor)), func(ctx context.Context, _ *access.Viewer) {
+			if err := test.change(ctx); (err == nil) != test.allowed || (err != nil && !errors.Is(err, privacy.Deny) && !ent.IsNotFound(err)) {
+				t.Errorf("%s: got %v", test.why, err)
+			}
+		})
+	}
+}
+
+func TestEveryRootFieldHasAuthAndEverythingADescription(t *testing.T) {
+	t.Parallel()
+	schema := graph.NewSchema().Schema()
+	for name, definition := range schema.Types {
+		if definition.BuiltIn {
+			continue
+		}
+		want.True(t, name+" has a description", definition.Description != "")
+		root := definition == schema.Query || definition == schema.Mutation || definition == schema.Subscription
+		for _, field := range definition.Fields {
+			if !strings.HasPrefix(field.Name, "__") {
+				want.True(t, name+"."+field.Name+" has a description", field.Description != "")
+				want.True(t, name+"."+field.Name+" has @auth", !root || field.Directives.ForName("auth") != nil)
+			}
+		}
+	}
+}

@@ -1,0 +1,152 @@
+package e2e
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"privity/internal/demo"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/randomfirm"
+	"privity/internal/testkit/want"
+)
+
+func TestEachDemoPersonaSeesTheirShare(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	for client, refs := range map[*apptest.Client]string{
+		c.olive:         "cottage-deed harvest-receipts invoice lease-draft pricing-memo secret-recipe supply-agreement term-sheet",
+		c.preston:       "cottage-deed harvest-receipts invoice lease-draft pricing-memo supply-agreement term-sheet",
+		c.petra:         "cottage-deed invoice lease-draft pricing-memo supply-agreement",
+		c.wally:         "cottage-deed invoice lease-draft",
+		c.billie:        "invoice",
+		c.theo:          "lease-draft supply-agreement",
+		c.ada:           "invoice supply-agreement",
+		c.bruno:         "harvest-receipts supply-agreement",
+		c.petraAsClient: "cottage-deed",
+	} {
+		want.Equal(t, "documents", client.Refs("documents", ""), strings.Fields(refs))
+	}
+	links := c.ada.Must("{node(id:%q){... on Document{links{account{ref}}}}}", c.document("supply-agreement"))
+	want.Equal(t, "a client's links of a shared document", apptest.Strings(links.Get("links.#.account.ref")), []string{"acorn"})
+}
+
+func TestAGuardedFieldIsNullWithAnErrorAtItsPath(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	const ask = "{node(id:%q){... on Account{name taxId}}}"
+	want.Equal(t, "billing's tax id", c.billie.Must(ask, c.account("acorn")).Get("taxId").String(), "DEMO-0001")
+	reply := c.petra.Fails(fault.Forbidden, ask, c.account("acorn"))
+	want.Equal(t, "data", reply.Get("data.node").Raw, `{"name":"Acorn Bakery","taxId":null}`)
+	want.Equal(t, "path", reply.Get("errors.0.path").Raw, `["node","taxId"]`)
+	c.Exec("UPDATE actors SET clearance = 1 WHERE ref = 'billie'")
+	capped := c.billie.Fails(fault.Forbidden, ask, c.account("acorn"))
+	want.Equal(t, "reason", capped.Get("errors.0.extensions.reason").String(), "CLASSIFICATION_CAP")
+}
+
+func TestAHiddenIDAnswersAsAnUnusedOne(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	const ask = `{node(id:%[1]q){id} nodes(ids:[%[1]q]){id} check(action:ENGAGEMENT_READ,resourceId:%[1]q){allowed reason}
+		documents(filter:{engagementId:%[1]q}){totalCount nodes{id}}}`
+	unused := string(c.petra.Send(ask, gid.Engagement.ID(gid.New())).Body)
+	want.Contains(t, unused, "SCOPE_MISMATCH")
+	for _, id := range []string{c.engagement("acorn-sale"), c.document("term-sheet"), "", "nonsense", "engagement_-1"} {
+		want.Equal(t, "the answer for "+id, string(c.petra.Send(ask, id).Body), unused)
+	}
+	want.Equal(t, "the reason on a visible row", c.petra.Check("ENGAGEMENT_UPDATE", c.engagement("acorn-lease")), "PERMISSION_DENIED")
+}
+
+func TestStatementsDoNotGrowWithTheRows(t *testing.T) {
+	t.Parallel()
+	s, f := apptest.New(t), randomfirm.New(0)
+	s.Import(f.Reader())
+	owner := s.As(f.Actor("owner").Email).Acting(f.Ref, "staff")
+	statements := func(n int) int {
+		return s.Statements(func() {
+			owner.Must(`{accounts(first:%[1]d){totalCount nodes{taxId allowedActions engagements(first:%[1]d){totalCount nodes{
+				internalNotes account{name} documents(first:%[1]d){totalCount nodes{allowedActions links{account{name} document{title}}}}}}}}}`, n)
+		})
+	}
+	statements(1) // Signs in, and loads the grants.
+	few, many := statements(4), statements(25)
+	want.Equal(t, "statements for many rows", many, few)
+	want.True(t, fmt.Sprintf("%d statements is about one a level", many), many > 8 && many < 18)
+	counted := s.Statements(func() { owner.Must("{documents{totalCount nodes{id}}}") })
+	want.True(t, "a count runs only when asked for", s.Statements(func() { owner.Must("{documents{pageInfo{hasNextPage} nodes{id}}}") }) < counted)
+}
+
+func TestBadPagingIsRefusedWithItsCause(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	byTime := c.olive.Must("{documents(first:1){pageInfo{endCursor}}}").Get("pageInfo.endCursor").Raw
+	for arguments, code := range map[string]fault.Code{
+		"first:201": fault.LimitExceeded, "last:201": fault.LimitExceeded, "first:-1": fault.BadInput, "first:1,last:1": fault.BadInput,
+		`after:"junk"`: fault.BadInput, "after:7": fault.BadInput, "orderBy:{field:TITLE},after:" + byTime: fault.BadInput,
+		`filter:{createdFrom:"yesterday"}`: fault.BadInput, `filter:{search:"\u0000"}`: fault.BadInput, "nonsense:1": fault.BadInput,
+	} {
+		c.olive.Fails(code, "{documents(%s){totalCount}}", arguments)
+	}
+	c.olive.Fails(fault.LimitExceeded, "{nodes(ids:[%s]){id}}", strings.Repeat(`"x" `, 201))
+	want.Equal(t, "an empty page", c.olive.Must("{documents(first:0){nodes{id} pageInfo{hasNextPage}}}").Raw, `{"nodes":[],"pageInfo":{"hasNextPage":true}}`)
+}
+
+func TestWhoIsCalling(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	for _, client := range []*apptest.Client{c.Anonymous(), c.Bearer("nonsense"), apptest.New(t).As("olive@quill-and-lantern.example")} {
+		client = c.Anonymous().With("Authorization", client.Header.Get("Authorization"))
+		want.Equal(t, "status", client.Fails(fault.Unauthenticated, "{__typename me{email}}").Status, http.StatusUnauthorized)
+		client.Must("{__schema{queryType{name}}}")
+	}
+
+	stranger := c.As("Nobody@Elsewhere.example")
+	want.Equal(t, "a stranger", stranger.Must("{me{email actor{id}}}").Raw, `{"email":"nobody@elsewhere.example","actor":null}`)
+	stranger.Fails(fault.Forbidden, "{documents{totalCount}}")
+	c.olive.Acting("another-firm", "staff").Fails(fault.Forbidden, "{documents{totalCount}}")
+
+	petra := c.As("petra@quill-and-lantern.example")
+	want.Contains(t, string(petra.Fails(fault.BadInput, "{documents{totalCount}}").Body), "Privity-Acting-As")
+	c.Load(`{"type":"firm","ref":"second","name":"Second"}`, `{"type":"actor","ref":"p","kind":"STAFF","email":"petra@quill-and-lantern.example","name":"P"}`)
+	want.Contains(t, string(petra.Fails(fault.BadInput, "{documents{totalCount}}").Body), "Privity-Firm")
+	want.Equal(t, "her documents in the second firm", petra.Acting("second", "").Refs("documents", ""), nil)
+	petra.Acting(demo.FirmRef, "judge").Fails(fault.BadInput, "{documents{totalCount}}")
+
+	c.Exec("UPDATE actors SET disabled = true WHERE ref = 'wally'")
+	want.Equal(t, "a disabled actor", c.wally.Must("{me{actor{ref}}}").Get("actor.ref").String(), "wally")
+	c.wally.Fails(fault.Forbidden, "{node(id:%q){id}}", c.actor("wally"))
+
+	rebound := c.Anonymous().With("Host", "evil.example").Post("/dev/token", map[string]string{"email": "olive@quill-and-lantern.example"})
+	want.Equal(t, "a dev token for another host name", rebound.Status, http.StatusForbidden)
+}
+
+func TestAChangeMadeInSQLOrByTheClockIsObeyedAtOnce(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	draft := c.document("lease-draft")
+	for _, step := range []struct {
+		sql  string
+		sees bool
+	}{
+		{"SELECT", true},
+		{"UPDATE engagements SET visibility = 'PRIVATE' WHERE ref = 'acorn-expansion'", false},
+		{"UPDATE engagements SET visibility = 'FIRM' WHERE ref = 'acorn-expansion'", true},
+		{"UPDATE firms SET reach = 'ASSIGNED'", false},
+		{"UPDATE firms SET reach = 'FIRM'", true},
+		{"UPDATE documents SET classification = 3 WHERE ref = 'lease-draft'", false},
+		{"UPDATE actors SET clearance = 3 WHERE ref = 'petra'", true},
+	} {
+		c.Exec(step.sql)
+		want.Equal(t, "after "+step.sql, c.petra.Sees(draft), step.sees)
+		c.petra.Refs("documents", "")
+	}
+	expiry := time.Now().Add(time.Second)
+	c.Exec("UPDATE bindings SET expires_at = $1 WHERE ref = 'petra-staff'", expiry)
+	c.petra.Sees(draft) // Caches the grant with its expiry.
+	time.Sleep(time.Until(expiry))
+	want.Equal(t, "after the expiry", c.petra.Sees(draft), false)
+}

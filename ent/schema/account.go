@@ -1,0 +1,38 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/gid"
+)
+
+// Account is a client of the firm.
+type Account struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (Account) Fields() []ent.Field {
+	return firmRow(
+		ref(),
+		field.String("name"),
+		optionalText("internal_notes"),
+		optionalText("tax_id"),
+		optionalID("created_by"),
+		optionalTime("archived_at"),
+	)
+}
+
+// Policy implements ent.Interface.
+func (Account) Policy() ent.Policy {
+	itself := access.Row(gid.Account, "id")
+	update := access.Can(authz.AccountUpdate, itself)
+	return access.Policy{
+		Read:   access.Accounts,
+		Create: access.Each(access.CanInFirm(authz.AccountCreate), access.IsViewer("created_by")),
+		Update: access.Fields(update, "name", "archived_at").
+			And(access.Each(update, access.Can(authz.AccountReadInternal, itself)), "internal_notes").
+			And(access.Each(update, access.Can(authz.AccountReadSensitive, itself)), "tax_id"),
+	}
+}

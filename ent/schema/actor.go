@@ -1,0 +1,40 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+)
+
+// Actor is a person or a program inside one firm.
+type Actor struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (Actor) Fields() []ent.Field {
+	return firmRow(
+		ref(),
+		field.String("kind").GoType(authz.Staff).Immutable(),
+		field.String("email").Optional().Nillable().Immutable(),
+		field.String("name"),
+		optionalText("job_title"),
+		classification("clearance"),
+		flag("disabled"),
+		changingID("person_id"),
+		optionalTime("invitation_expires_at"),
+	)
+}
+
+// Policy implements ent.Interface.
+func (Actor) Policy() ent.Policy {
+	administer := access.CanInFirm(authz.ActorUpdate)
+	self := access.Each(access.IsViewer("id"), access.CanInFirm(authz.ProfileUpdate))
+	return access.Policy{
+		Read:   access.Actors,
+		Create: access.CanInFirm(authz.ActorInvite),
+		Update: access.Fields(access.Either(self, administer), "name", "job_title").
+			And(administer, "clearance", "disabled").
+			And(access.CanInFirm(authz.ActorInvite), "invitation_expires_at"),
+	}
+}

@@ -1,0 +1,45 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+)
+
+// Binding gives a role to an actor or a team, firm-wide or on an engagement.
+type Binding struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (Binding) Fields() []ent.Field {
+	return revocable(
+		optionalID("actor_id"),
+		optionalID("team_id"),
+		field.String("role").Immutable(),
+		optionalID("role_id"),
+		field.Int("role_version").Optional().Nillable(),
+		optionalID("account_id"),
+		optionalID("engagement_id"),
+		optionalText("participation"),
+		field.Bool("break_glass").Default(false).Immutable(),
+		changingID("derived_from"),
+		optionalText("reason"),
+	)
+}
+
+// Policy implements ent.Interface.
+func (Binding) Policy() ent.Policy {
+	assign := access.Either(
+		access.Each(access.CanInFirm(authz.RoleAssign), access.NotWalled(access.ItsAnchor)),
+		access.Each(access.Names("engagement_id"), access.Can(authz.EngagementAssign, access.ItsAnchor)))
+	onEngagement := access.Where("engagement_id IS NOT NULL")
+	return access.Policy{
+		Read: access.AnyOf(
+			access.AllOf(access.WithFirmAction(authz.RoleAssign), access.Unwalled),
+			access.AllOf(onEngagement, access.Anchored(authz.EngagementReadInternal)),
+			access.AllOf(access.Own("actor_id"), access.AnyOf(access.Where("engagement_id IS NULL"), access.Anchored(authz.EngagementRead)))),
+		Create: assign,
+		Update: access.Fields(assign, revocation...),
+	}
+}

@@ -1,0 +1,45 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/gid"
+)
+
+// Document is a file and what is known of it. Who sees it follows from its links.
+type Document struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (Document) Fields() []ent.Field {
+	return firmRow(
+		ref(),
+		field.String("title"),
+		field.String("sort_title"),
+		field.String("terms"),
+		classification("classification"),
+		flag("legal_hold"),
+		field.Bool("triage").Optional().Immutable().Comment("Derived by the database."),
+		optionalID("uploaded_by"),
+		optionalID("intake_account_id"),
+		optionalID("intake_engagement_id"),
+		optionalTime("deleted_at"),
+	)
+}
+
+// Policy implements ent.Interface.
+func (Document) Policy() ent.Policy {
+	itself := access.Row(gid.Document, "id")
+	return access.Policy{
+		Read: access.Documents,
+		Create: access.Each(access.IsViewer("uploaded_by"),
+			access.Can(authz.DocumentUpload, access.PlaceIn("intake_account_id", "intake_engagement_id"))),
+		Update: access.Fields(access.Can(authz.DocumentUpdate, itself), "title", "sort_title", "terms").
+			And(access.Can(authz.DocumentClassify, itself), "classification").
+			And(access.Can(authz.DocumentSetLegalHold, access.EvenInTrash(itself)), "legal_hold").
+			And(access.Can(authz.DocumentDelete, access.EvenInTrash(itself)), "deleted_at"),
+		Delete: access.Can(authz.DocumentPurge, access.EvenInTrash(itself)),
+	}
+}

@@ -1,0 +1,38 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/gid"
+)
+
+// DocumentLink ties a document to an anchor.
+type DocumentLink struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (DocumentLink) Fields() []ent.Field {
+	return firmRow(
+		id("document_id"),
+		id("account_id"),
+		optionalID("engagement_id"),
+		field.String("role").GoType(authz.Working),
+		flag("portal_visible"),
+		field.Bool("shared"),
+		optionalTime("revoked_at"),
+	)
+}
+
+// Policy implements ent.Interface.
+func (DocumentLink) Policy() ent.Policy {
+	share := access.Each(
+		access.Can(authz.DocumentShare, access.Row(gid.Document, "document_id")),
+		access.Can(authz.DocumentShare, access.ItsAnchor))
+	return access.Policy{
+		Read:   access.Links,
+		Create: access.Each(share, access.Can(authz.DocumentUpload, access.ItsAnchor)),
+		Update: access.Fields(share, "role", "portal_visible", "shared", "revoked_at"),
+	}
+}

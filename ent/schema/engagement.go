@@ -1,0 +1,42 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/state"
+)
+
+// Engagement is a matter: work for one account, which may nest.
+type Engagement struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (Engagement) Fields() []ent.Field {
+	return firmRow(
+		ref(),
+		id("account_id"),
+		optionalID("parent_id"),
+		field.String("name"),
+		field.String("visibility").GoType(authz.VisibilityFirm),
+		field.String("state").GoType(state.EngagementDraft),
+		optionalText("internal_notes"),
+		optionalTime("starts_at"),
+		optionalTime("due_at"),
+		optionalTime("archived_at"),
+	)
+}
+
+// Policy implements ent.Interface.
+func (Engagement) Policy() ent.Policy {
+	can := func(a authz.Action) access.Check { return access.Can(a, access.PlaceIn("account_id", "id")) }
+	return access.Policy{
+		Read:   access.Engagements,
+		Create: access.Can(authz.EngagementCreate, access.PlaceIn("account_id", "parent_id")),
+		Update: access.Fields(can(authz.EngagementUpdate), "name", "starts_at", "due_at", "archived_at").
+			And(access.Each(can(authz.EngagementUpdate), can(authz.EngagementReadInternal)), "internal_notes").
+			And(can(authz.EngagementSetVisibility), "visibility").
+			And(access.Either(can(authz.EngagementTransition), can(authz.EngagementOverride)), "state"),
+	}
+}

@@ -1,0 +1,49 @@
+// Package schema declares the entities, each with its privacy policy. The
+// tables themselves, with their derived columns, are built by the migrations.
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/authz"
+	"privity/internal/gid"
+)
+
+// row gives an entity its id and its time of creation.
+func row(fields ...ent.Field) []ent.Field {
+	return append([]ent.Field{
+		field.Int64("id").GoType(authz.ID(0)).DefaultFunc(gid.New).Immutable(),
+		field.Time("created_at").Immutable(),
+	}, fields...)
+}
+
+// firmRow is row for an entity that belongs to a firm.
+func firmRow(fields ...ent.Field) []ent.Field { return row(append(fields, id("firm_id"))...) }
+
+// revocable is firmRow for an access fact, with its period and who began and ended it.
+func revocable(fields ...ent.Field) []ent.Field {
+	return firmRow(append(fields, ref(), optionalID("granted_by"), field.Time("expires_at").Optional().Nillable().Immutable(),
+		optionalTime("revoked_at"), changingID("revoked_by"), optionalText("revoke_reason"))...)
+}
+
+var revocation = []string{"revoked_at", "revoked_by", "revoke_reason"}
+
+func id(name string) ent.Field { return field.Int64(name).GoType(authz.ID(0)).Immutable() }
+
+// An optional id reads as zero when it is null.
+func optionalID(name string) ent.Field {
+	return field.Int64(name).GoType(authz.ID(0)).Optional().Immutable()
+}
+
+func changingID(name string) ent.Field { return field.Int64(name).GoType(authz.ID(0)).Optional() }
+
+func ref() ent.Field { return field.String("ref").Optional().Nillable().Immutable() }
+
+func optionalText(name string) ent.Field { return field.String(name).Optional().Nillable() }
+
+func optionalTime(name string) ent.Field { return field.Time(name).Optional().Nillable() }
+
+func flag(name string) ent.Field { return field.Bool(name).Default(false) }
+
+func classification(name string) ent.Field { return field.Int16(name).GoType(authz.Public) }

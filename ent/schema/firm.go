@@ -1,0 +1,34 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/gid"
+)
+
+// Firm is the tenant.
+type Firm struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (Firm) Fields() []ent.Field {
+	return row(
+		field.String("ref").Immutable(),
+		field.String("name"),
+		field.String("reach").GoType(authz.ReachFirm).Default(string(authz.ReachFirm)),
+		field.Bool("admin_reach").Default(true),
+		field.Int("role_grace_hours").Optional().Nillable(),
+		flag("suspended"),
+	)
+}
+
+// Policy implements ent.Interface.
+func (Firm) Policy() ent.Policy {
+	return access.Policy{
+		FirmColumn: "id",
+		Read:       access.WithFirmAction(authz.FirmRead),
+		Update:     access.Fields(access.Can(authz.FirmUpdate, access.Row(gid.Firm, "id")), "name", "reach", "admin_reach", "role_grace_hours"),
+	}
+}

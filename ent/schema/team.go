@@ -1,0 +1,25 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+)
+
+// Team holds engagement roles for its members.
+type Team struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (Team) Fields() []ent.Field {
+	return firmRow(ref(), field.String("name"))
+}
+
+// Policy implements ent.Interface.
+func (Team) Policy() ent.Policy {
+	manage := access.CanInFirm(authz.TeamManage)
+	return access.Policy{Read: seesTeams, Create: manage, Update: access.Fields(manage, "name")}
+}
+
+var seesTeams = access.AnyOf(access.WithFirmAction(authz.ActorRead), access.WithFirmAction(authz.TeamManage))

@@ -1,0 +1,113 @@
+package graph
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/cohort"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/page"
+	"privity/internal/session"
+)
+
+// auth is the @auth directive, the first fence.
+func auth(ctx context.Context, obj any, next graphql.Resolver, action authz.Action, or []authz.Action) (any, error) {
+	var err error
+	if graphql.GetFieldContext(ctx).Object == "Query" {
+		err = admit(ctx, action, or)
+	} else {
+		err = guard(ctx, obj, action, or)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return next(ctx)
+}
+
+// admit decides on a root field, before any row is known.
+func admit(ctx context.Context, action authz.Action, or []authz.Action) error {
+	spec := action.Spec()
+	if spec.Platform != "" {
+		if !access.From(ctx).Platform.Holds(action) {
+			return fault.Refused(action, authz.PermissionDenied)
+		}
+		return nil
+	}
+	v, err := session.From(ctx).Actor()
+	if err != nil {
+		return err
+	}
+	holds := func(a authz.Action) bool {
+		if a.AppliesTo(authz.TypeFirm) {
+			return v.CanInFirm(a)
+		}
+		return v.HoldsAnywhere(a)
+	}
+	// A list of client records is filtered, never refused.
+	if action == spec.Type.Read() || holds(action) || slices.ContainsFunc(or, holds) {
+		return nil
+	}
+	return fault.Refused(action, authz.PermissionDenied)
+}
+
+// guard decides on a field of a row.
+func guard(ctx context.Context, row any, action authz.Action, or []authz.Action) error {
+	v, err := session.From(ctx).Actor()
+	if err != nil {
+		return err
+	}
+	resource := authz.FirmResource(v.FirmID)
+	if !action.AppliesTo(authz.TypeFirm) {
+		if resource, err = resourceOf(ctx, row); err != nil {
+			return err
+		}
+	}
+	d := v.Decide(action, resource)
+	if d.Allowed || slices.ContainsFunc(or, func(a authz.Action) bool { return v.Can(a, resource) }) {
+		return nil
+	}
+	return fault.Refused(action, d.Reason)
+}
+
+// resourceOf gives a fetched row to the rules, at no more than one statement for its whole cohort.
+func resourceOf(ctx context.Context, row any) (*authz.Resource, error) {
+	switch row := row.(type) {
+	case *ent.Account:
+		return access.From(ctx).Place(row.Anchor()), nil
+	case *ent.Engagement:
+		return access.From(ctx).Place(row.Anchor()), nil
+	case *ent.Document:
+		return loadResource(ctx, row)
+	}
+	return nil, fmt.Errorf("the rules do not decide on a %T", row)
+}
+
+type resourceKey struct{}
+
+func loadResource[T page.Parent[T]](ctx context.Context, row T) (*authz.Resource, error) {
+	id := row.GlobalID()
+	found, err := cohort.Load(row, resourceKey{}, func(rows []T) (map[authz.ID]*authz.Resource, error) {
+		return access.From(ctx).Present().Resources(ctx, id.Kind, page.IDs(rows, rowID))
+	})
+	return found[id.Row], err
+}
+
+func rowID[T interface{ GlobalID() gid.ID }](row T) authz.ID { return row.GlobalID().Row }
+
+// governed supplies allowedActions.
+type governed[T any] struct{}
+
+func (governed[T]) AllowedActions(ctx context.Context, row T) ([]authz.Action, error) {
+	resource, err := resourceOf(ctx, row)
+	if err != nil {
+		return nil, err
+	}
+	return access.From(ctx).AllowedActions(resource), nil
+}

@@ -1,0 +1,53 @@
+package model
+
+import (
+	"privity/internal/authz"
+	"privity/internal/documents"
+	"privity/internal/gid"
+	"privity/internal/page"
+)
+
+// Node is any row that has an id.
+type Node interface{ GlobalID() gid.ID }
+
+// Me is the caller.
+type Me struct{ Email *string }
+
+// Decision is the answer to a check.
+type Decision struct {
+	Allowed bool
+	Reason  *authz.Reason
+}
+
+// NewDecision shows a decision without its working.
+func NewDecision(d authz.Decision) *Decision {
+	if d.Allowed {
+		return &Decision{Allowed: true}
+	}
+	return &Decision{Reason: &d.Reason}
+}
+
+// The enums that only the API has.
+type (
+	OrderDirection     string
+	DocumentOrderField string
+)
+
+// DocumentOrder is how a list of documents is sorted.
+type DocumentOrder struct {
+	Field     DocumentOrderField
+	Direction OrderDirection
+}
+
+// Order gives the page order; with none asked for, newest first.
+func (o *DocumentOrder) Order() page.Order {
+	if o == nil {
+		return page.Newest
+	}
+	order := page.Oldest
+	if o.Field == "TITLE" {
+		order = documents.ByTitle
+	}
+	order.Descending = o.Direction == "DESC"
+	return order
+}

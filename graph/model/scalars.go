@@ -1,0 +1,75 @@
+// Package model holds the Go types behind the schema that no entity or domain package supplies.
+package model
+
+import (
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"privity/internal/authz"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/page"
+)
+
+// MarshalID spells an id.
+func MarshalID(id gid.ID) graphql.Marshaler { return graphql.MarshalString(id.String()) }
+
+// UnmarshalID reads an id. One that is malformed names nothing, like one that is unused.
+func UnmarshalID(v any) (gid.ID, error) {
+	text, err := graphql.UnmarshalID(v)
+	if err != nil {
+		return gid.ID{}, fault.BadInput.Errorf("an id is a string")
+	}
+	return gid.Parse(text), nil
+}
+
+// MarshalTime spells a time in UTC.
+func MarshalTime(t time.Time) graphql.Marshaler {
+	return graphql.MarshalString(t.UTC().Format(time.RFC3339Nano))
+}
+
+// UnmarshalTime reads a time, to the microsecond that PostgreSQL keeps.
+func UnmarshalTime(v any) (time.Time, error) {
+	text, _ := v.(string)
+	t, err := time.Parse(time.RFC3339Nano, text)
+	// Go's zero time stands for "never" in the rules, so it must not come in as a date.
+	if year := t.UTC().Year(); err != nil || year < 1000 || year > 9999 {
+		return t, fault.BadInput.Errorf("a time is written as in 2030-01-31T09:00:00Z, between the years 1000 and 9999")
+	}
+	return t.Truncate(time.Microsecond), nil
+}
+
+// MarshalCursor spells a cursor.
+func MarshalCursor(c page.Cursor) graphql.Marshaler { return graphql.MarshalString(c.String()) }
+
+// UnmarshalCursor reads a cursor.
+func UnmarshalCursor(v any) (page.Cursor, error) {
+	text, _ := v.(string)
+	return page.ParseCursor(text)
+}
+
+// MarshalAction spells an action.
+func MarshalAction(a authz.Action) graphql.Marshaler { return graphql.MarshalString(a.Enum()) }
+
+// UnmarshalAction reads an action.
+func UnmarshalAction(v any) (authz.Action, error) { return parseEnum(v, "an action", authz.ParseAction) }
+
+// MarshalClassification spells a classification.
+func MarshalClassification(c authz.Classification) graphql.Marshaler {
+	return graphql.MarshalString(c.String())
+}
+
+// UnmarshalClassification reads a classification.
+func UnmarshalClassification(v any) (authz.Classification, error) {
+	return parseEnum(v, "a classification", authz.ParseClassification)
+}
+
+func parseEnum[T any](v any, what string, parse func(string) (T, bool)) (T, error) {
+	text, _ := v.(string)
+	value, ok := parse(text)
+	if !ok {
+		return value, fault.BadInput.Errorf("%.50q is not %s", text, what)
+	}
+	return value, nil
+}

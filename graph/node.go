@@ -1,0 +1,79 @@
+package graph
+
+import (
+	"context"
+
+	"privity/graph/model"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/page"
+)
+
+type nodeLoader func(context.Context, []authz.ID) (map[authz.ID]model.Node, error)
+
+var nodeLoaders = map[gid.Kind]nodeLoader{
+	gid.Account:      nodesOf(db.Client.Account.Query),
+	gid.Actor:        nodesOf(db.Client.Actor.Query),
+	gid.Document:     nodesOf(db.Client.Document.Query),
+	gid.DocumentLink: nodesOf(db.Client.DocumentLink.Query),
+	gid.Engagement:   nodesOf(db.Client.Engagement.Query),
+}
+
+func nodesOf[T page.Row, Q page.Query[T]](query func() Q) nodeLoader {
+	return func(ctx context.Context, ids []authz.ID) (map[authz.ID]model.Node, error) {
+		rows, err := db.ByID(ctx, query(), ids)
+		nodes := make(map[authz.ID]model.Node, len(rows))
+		for id, row := range rows {
+			nodes[id] = row
+		}
+		return nodes, err
+	}
+}
+
+func (q query) Node(ctx context.Context, id gid.ID) (model.Node, error) {
+	nodes, err := q.Nodes(ctx, []*gid.ID{&id})
+	if err != nil {
+		return nil, err
+	}
+	return nodes[0], nil
+}
+
+func (query) Nodes(ctx context.Context, ids []*gid.ID) ([]model.Node, error) {
+	if len(ids) > page.MaxSize {
+		return nil, fault.LimitExceeded.Errorf("nodes takes at most %d ids", page.MaxSize)
+	}
+	wanted := map[gid.Kind][]authz.ID{}
+	for _, id := range ids {
+		if nodeLoaders[id.Kind] != nil {
+			wanted[id.Kind] = append(wanted[id.Kind], id.Row)
+		}
+	}
+	found := map[gid.Kind]map[authz.ID]model.Node{}
+	for kind, rows := range wanted {
+		var err error
+		if found[kind], err = nodeLoaders[kind](ctx, rows); err != nil {
+			return nil, err
+		}
+	}
+	nodes := make([]model.Node, len(ids))
+	for i, id := range ids {
+		nodes[i] = found[id.Kind][id.Row]
+	}
+	return nodes, nil
+}
+
+func (query) Check(ctx context.Context, action authz.Action, resourceID *gid.ID) (*model.Decision, error) {
+	v := access.From(ctx)
+	id := gid.Firm.ID(v.FirmID)
+	if resourceID != nil {
+		id = *resourceID
+	}
+	resource, err := v.Present().Resource(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	return model.NewDecision(v.Check(action, resource)), nil
+}

@@ -1,0 +1,101 @@
+package access
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+
+	"privity/internal/authz"
+	"privity/internal/store"
+)
+
+// Standing is what every request reads afresh: the firm's settings and the
+// versions under which its cached grants still hold.
+type Standing struct {
+	// Firm has no Tree yet.
+	Firm          authz.Firm
+	Actor         authz.ID
+	AccessVersion int64
+	TreeVersion   int64
+}
+
+// Cache keeps engagement trees and actors' snapshots between requests.
+type Cache struct {
+	trees     *otter.Cache[authz.ID, cachedTree]
+	snapshots *otter.Cache[authz.ID, *cachedSnapshot]
+}
+
+type cachedTree struct {
+	version int64
+	size    int
+	tree    *authz.Tree
+}
+
+type cachedSnapshot struct {
+	version  int64
+	snapshot *authz.Snapshot
+	identity store.Identity
+}
+
+// The caches are weighed in engagements and in facts, of a few hundred bytes each.
+const (
+	maxCachedEngagements = 250_000
+	maxCachedFacts       = 250_000
+)
+
+// NewCache makes an empty, bounded cache.
+func NewCache() *Cache {
+	return &Cache{
+		trees: otter.Must(&otter.Options[authz.ID, cachedTree]{
+			MaximumWeight: maxCachedEngagements,
+			Weigher:       func(_ authz.ID, t cachedTree) uint32 { return weight(t.size) },
+		}),
+		snapshots: otter.Must(&otter.Options[authz.ID, *cachedSnapshot]{
+			MaximumWeight: maxCachedFacts,
+			Weigher:       func(_ authz.ID, s *cachedSnapshot) uint32 { return weight(s.snapshot.Size()) },
+		}),
+	}
+}
+
+func weight(size int) uint32 { return uint32(min(size, 1<<30)) + 8 }
+
+// Enter returns the actor's snapshot and confines the open transaction to it.
+func (c *Cache) Enter(ctx context.Context, s Standing, now time.Time) (*authz.Snapshot, error) {
+	conn := store.From(ctx)
+	cached, ok := c.snapshots.GetIfPresent(s.Actor)
+	if !ok || cached.version != s.AccessVersion || !cached.snapshot.ValidAt(now) {
+		conn.Assume(store.FirmIdentity(s.Firm.ID))
+		snapshot, err := c.load(ctx, s, now)
+		if err != nil {
+			return nil, err
+		}
+		cached = &cachedSnapshot{s.AccessVersion, snapshot, store.ActorIdentity(snapshot)}
+		c.snapshots.Set(s.Actor, cached)
+	}
+	conn.Assume(cached.identity)
+	return cached.snapshot, nil
+}
+
+func (c *Cache) load(ctx context.Context, s Standing, now time.Time) (*authz.Snapshot, error) {
+	present := Moment{Firm: s.Firm.ID}
+	known, ok := c.trees.GetIfPresent(s.Firm.ID)
+	if !ok || known.version != s.TreeVersion {
+		engagements, err := present.Engagements(ctx)
+		if err != nil {
+			return nil, err
+		}
+		known = cachedTree{s.TreeVersion, len(engagements), authz.NewTree(engagements)}
+		c.trees.Set(s.Firm.ID, known)
+	}
+	s.Firm.Tree = known.tree
+	facts, err := present.Facts(ctx, []authz.ID{s.Actor})
+	if err != nil {
+		return nil, err
+	}
+	if facts[s.Actor] == nil {
+		return nil, fmt.Errorf("actor %d is not in firm %d", s.Actor, s.Firm.ID)
+	}
+	return authz.NewSnapshot(s.Firm, *facts[s.Actor], now), nil
+}

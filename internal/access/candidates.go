@@ -1,0 +1,127 @@
+package access
+
+import (
+	"context"
+	"strconv"
+
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/store"
+)
+
+// Finder says where to look for the documents that a viewer may read. It makes
+// lists quick, not safe: privacy still judges every document that it finds.
+type Finder struct{ reach *authz.Reach }
+
+// Finder plans for the viewer's document.read.
+func (v *Viewer) Finder() Finder { return Finder{v.Reach(authz.DocumentRead)} }
+
+// Sweeps reports whether the viewer reads whole classes of place, so that most documents in order will do.
+func (f Finder) Sweeps() bool { return f.reach.Granted.Classes != 0 }
+
+// LinkScan bounds a walk along the links, whose indexes hold their documents' times.
+type LinkScan struct {
+	// Where is a further condition on a link.
+	Where clause.SQL
+	// Limit is how many documents are wanted, or zero for all of them.
+	Limit      int
+	Descending bool
+}
+
+func (s LinkScan) order() string {
+	if s.Descending {
+		return " ORDER BY 1 DESC, 2 DESC"
+	}
+	return " ORDER BY 1, 2"
+}
+
+func (s LinkScan) first() string {
+	if s.Limit == 0 {
+		return ""
+	}
+	return s.order() + " LIMIT " + strconv.Itoa(s.Limit)
+}
+
+// Linked yields (created_at, id) of the documents with a readable link that meets the scan's condition.
+func (f Finder) Linked(scan LinkScan) clause.SQL {
+	return f.links(scan, linksAt(f.reach.Granted))
+}
+
+func (f Finder) links(scan LinkScan, where clause.SQL) clause.SQL {
+	return clause.New("(SELECT DISTINCT document_created_at, document_id FROM document_links WHERE firm_id = ? AND ?"+scan.first()+")",
+		f.reach.Firm, clause.And(linksOfReadable(f.reach), where, scan.Where))
+}
+
+// Nearby yields (created_at, id) of a superset of the documents that the viewer reads other than by sweeping.
+func (f Finder) Nearby(scan LinkScan) clause.SQL {
+	return clause.Join(" UNION ", f.atGrantedPlaces(scan), f.Unlinked())
+}
+
+// Up to this many places, reading a page from each costs less than ranking them first.
+const fewPlaces = 8
+
+func (f Finder) atGrantedPlaces(scan LinkScan) clause.SQL {
+	places := f.reach.Granted.IDs
+	each := func(ids []authz.ID, links clause.SQL) clause.SQL {
+		return clause.New("(SELECT DISTINCT found.* FROM unnest(?::bigint[]) wanted (id), LATERAL ? found"+scan.first()+")", ids, links)
+	}
+	atWanted := clause.New("place = wanted.id")
+	switch {
+	case len(places) == 0:
+		return clause.SQL{}
+	case f.reach.SharedOnly:
+		// A client's places are most of a few accounts, and each account is one run of an index.
+		return each(f.reach.Accounts, f.links(scan, clause.New("account_id = wanted.id AND ?", linksAt(f.reach.Granted))))
+	case scan.Limit == 0 || len(places) <= fewPlaces:
+		return each(places, f.links(scan, atWanted))
+	}
+	// No document of the page can lie beyond the Limit-th of the places' first documents.
+	head, within, end := scan, "<=", "'infinity'"
+	head.Limit = 1
+	if scan.Descending {
+		within, end = ">=", "'-infinity'"
+	}
+	return clause.New(`(WITH heads AS MATERIALIZED (
+			SELECT found.*, wanted.id FROM unnest(?::bigint[]) wanted (id), LATERAL ? found
+		), bound AS MATERIALIZED (
+			SELECT coalesce((SELECT document_created_at FROM (
+				SELECT DISTINCT document_created_at, document_id FROM heads`+scan.order()+` OFFSET `+strconv.Itoa(scan.Limit-1)+` LIMIT 1) nth), `+end+`) AS at
+		)
+		SELECT DISTINCT found.* FROM heads wanted, bound, LATERAL ? found WHERE wanted.document_created_at `+within+` bound.at`+scan.first()+")",
+		places, f.links(head, atWanted), f.links(scan, clause.And(atWanted, clause.New("document_created_at "+within+" bound.at"))))
+}
+
+// Unlinked yields (created_at, id) of the documents that the viewer may read without a link: in triage, or by an override.
+func (f Finder) Unlinked() clause.SQL {
+	r := f.reach
+	documents := func(where clause.SQL) clause.SQL {
+		return clause.If(!where.IsFalse(), clause.New("SELECT created_at, id FROM documents WHERE firm_id = ? AND ?", r.Firm, where))
+	}
+	intakes := anyOf("triage AND places[1] = ANY (?)", r.Triage.IDs)
+	if r.Triage.Classes != 0 {
+		intakes = clause.New("triage")
+	}
+	return clause.Join(" UNION ", documents(clause.New("triage AND uploaded_by = ?", r.Actor)),
+		documents(intakes), documents(anyOf("id = ANY (?)", r.Allowed)))
+}
+
+// NotByLink is the condition that none of a document's links lets the viewer read it.
+func (f Finder) NotByLink() clause.SQL { return clause.New("NOT ?", linkedIn(f.reach)) }
+
+// CountLinked counts the documents that the viewer reads through a link:
+// those swept from the running totals, and the rest from their places' links.
+func (f Finder) CountLinked(ctx context.Context) (int, error) {
+	r := f.reach
+	total := clause.New("SELECT 0")
+	if f.Sweeps() {
+		total = clause.New("SELECT count_swept_documents(?, ?)", r.Granted.Classes, r.Denied)
+	}
+	unswept := clause.New("NOT ?", inClasses("document_exposure", r.Granted.Classes))
+	if rest := f.atGrantedPlaces(LinkScan{Where: unswept}); !rest.IsEmpty() {
+		total = clause.New("? + (SELECT count(*) FROM ? rest)", total, rest)
+	}
+	var count int
+	sql, args := total.Render()
+	err := store.From(ctx).Get(ctx, sql, args, &count)
+	return count, err
+}

@@ -1,0 +1,143 @@
+package access
+
+import (
+	"context"
+	"strconv"
+
+	"privity/internal/authz"
+	"privity/internal/clause"
+)
+
+// Filter is the condition under which a viewer sees a row of one table, beyond being in their firm.
+type Filter func(ctx context.Context, v *Viewer) clause.SQL
+
+// anyOf is false for no ids, so that a statement carries only the tests that its actor needs.
+func anyOf(test string, ids []authz.ID) clause.SQL {
+	if len(ids) == 0 {
+		return clause.False
+	}
+	return clause.New(test, ids)
+}
+
+func noneOf(test string, ids []authz.ID) clause.SQL {
+	if len(ids) == 0 {
+		return clause.True
+	}
+	return clause.New("NOT ("+test+")", ids)
+}
+
+func inClasses(column string, classes authz.Exposure) clause.SQL {
+	if classes == 0 {
+		return clause.False
+	}
+	return clause.New(column + " & " + strconv.Itoa(int(classes)) + " <> 0")
+}
+
+func holds(condition bool) clause.SQL {
+	if condition {
+		return clause.True
+	}
+	return clause.False
+}
+
+func accountsIn(r *authz.Reach, column string) clause.SQL {
+	return clause.And(
+		clause.Or(holds(r.Granted.Classes&authz.AtAccount != 0), anyOf(column+" = ANY (?)", r.Granted.IDs)),
+		noneOf(column+" = ANY (?)", r.Walls))
+}
+
+// Accounts filters accounts.
+func Accounts(_ context.Context, v *Viewer) clause.SQL {
+	return accountsIn(v.Reach(authz.AccountRead), "id")
+}
+
+// Engagements filters engagements.
+func Engagements(_ context.Context, v *Viewer) clause.SQL {
+	r := v.Reach(authz.EngagementRead)
+	return clause.And(
+		clause.Or(inClasses("exposure", r.Granted.Classes), anyOf("id = ANY (?)", r.Granted.IDs)),
+		noneOf("scope && ?", r.Walls))
+}
+
+// Anchored filters a table whose rows sit at an account or an engagement, by an action there.
+func Anchored(a authz.Action) Filter {
+	return func(_ context.Context, v *Viewer) clause.SQL { return anchoredIn(v.Reach(a)) }
+}
+
+func anchoredIn(r *authz.Reach) clause.SQL {
+	engagements := inClasses("e.exposure", r.Granted.Classes&(authz.AtUnshielded|authz.AtShielded))
+	return clause.And(
+		clause.Or(
+			clause.If(r.Granted.Classes&authz.AtAccount != 0, clause.New("engagement_id IS NULL AND account_id IS NOT NULL")),
+			anyOf("coalesce(engagement_id, account_id) = ANY (?)", r.Granted.IDs),
+			clause.If(!engagements.IsFalse(),
+				clause.New("EXISTS (SELECT FROM engagements e WHERE e.firm_id = ? AND e.id = engagement_id AND ? OFFSET 0)", r.Firm, engagements))),
+		noneOf("scope && ?", r.Walls))
+}
+
+// OfAccount filters a table whose rows belong to an account, by an action on that account.
+func OfAccount(a authz.Action) Filter {
+	return func(_ context.Context, v *Viewer) clause.SQL { return accountsIn(v.Reach(a), "account_id") }
+}
+
+// WithFirmAction shows every row to those who hold an action on the firm.
+func WithFirmAction(a authz.Action) Filter {
+	return func(_ context.Context, v *Viewer) clause.SQL { return holds(v.CanInFirm(a)) }
+}
+
+// Own shows the rows in which a column names the viewer.
+func Own(column string) Filter {
+	return func(_ context.Context, v *Viewer) clause.SQL { return clause.New(column+" = ?", v.ActorID()) }
+}
+
+// Where shows the rows that meet a fixed condition.
+func Where(condition string) Filter {
+	return func(context.Context, *Viewer) clause.SQL { return clause.New(condition) }
+}
+
+// Unwalled shows the rows whose scope no wall of the viewer touches.
+func Unwalled(_ context.Context, v *Viewer) clause.SQL {
+	return noneOf("scope && ?", v.Perimeter().Walls)
+}
+
+// Through shows a row when the row that its column names is shown. The column
+// must be spelled with its table, since it is read from inside a sub-query.
+func Through(column, table string, visible Filter) Filter {
+	return func(ctx context.Context, v *Viewer) clause.SQL {
+		parent := visible(ctx, v)
+		if parent.IsFalse() {
+			return parent
+		}
+		return clause.New("EXISTS (SELECT FROM "+table+" WHERE firm_id = ? AND id = "+column+" AND ? OFFSET 0)", v.FirmID, parent)
+	}
+}
+
+// AnyOf shows what any of the filters shows.
+func AnyOf(filters ...Filter) Filter { return combined(filters, clause.Or) }
+
+// AllOf shows what all of the filters show.
+func AllOf(filters ...Filter) Filter { return combined(filters, clause.And) }
+
+func combined(filters []Filter, combine func(...clause.SQL) clause.SQL) Filter {
+	return func(ctx context.Context, v *Viewer) clause.SQL {
+		parts := make([]clause.SQL, len(filters))
+		for i, filter := range filters {
+			parts[i] = filter(ctx, v)
+		}
+		return combine(parts...)
+	}
+}
+
+// Actors shows oneself, and the directory to those who may read it. A portal
+// actor's name tells of a client, so it shows only with one of their accounts.
+func Actors(ctx context.Context, v *Viewer) clause.SQL {
+	self := Own("id")(ctx, v)
+	if !v.CanInFirm(authz.ActorRead) {
+		return self
+	}
+	accounts := accountsIn(v.Reach(authz.AccountRead), "g.account_id")
+	return clause.Or(self, clause.New("kind <> 'PORTAL'"),
+		clause.If(!accounts.IsFalse(),
+			clause.New("EXISTS (SELECT FROM portal_grants g WHERE g.firm_id = ? AND g.actor_id = actors.id AND ? OFFSET 0)", v.FirmID, accounts)),
+		clause.If(v.CanInFirm(authz.ActorUpdate), clause.New("NOT has_portal_grants(id)")))
+}

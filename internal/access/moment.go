@@ -1,0 +1,78 @@
+package access
+
+import (
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"privity/internal/authz"
+	"privity/internal/clause"
+)
+
+// Moment reads a firm's access facts as they are, or as they were.
+type Moment struct {
+	Firm authz.ID
+	// Past is zero for the present.
+	Past time.Time
+}
+
+// Present is the viewer's firm as it is now.
+func (v *Viewer) Present() Moment { return Moment{Firm: v.FirmID} }
+
+// rows is a table's rows that existed at the moment.
+func (m Moment) rows(table string) clause.SQL {
+	return clause.New("(SELECT * FROM "+table+" WHERE ?)", m.existing())
+}
+
+// unrevoked is the facts of a table that had begun and had not been revoked.
+func (m Moment) unrevoked(table string) clause.SQL {
+	standing := clause.Or(clause.New("revoked_at IS NULL"), clause.If(!m.Past.IsZero(), clause.New("revoked_at > ?", m.Past)))
+	return clause.New("(SELECT * FROM "+table+" WHERE ? AND ?)", m.existing(), standing)
+}
+
+func (m Moment) existing() clause.SQL {
+	return clause.And(clause.New("firm_id = ?", m.Firm), clause.If(!m.Past.IsZero(), clause.New("created_at <= ?", m.Past)))
+}
+
+// then is the value that a column with history, of the row aliased, had at the moment.
+func (m Moment) then(alias, column, sqlType string) clause.SQL {
+	current := alias + "." + column
+	if m.Past.IsZero() {
+		return clause.New(current)
+	}
+	return clause.New(`(coalesce(
+		(SELECT held->'`+column+`' FROM fact_history WHERE firm_id = ? AND row_id = `+alias+`.id AND held_until > ? ORDER BY held_until LIMIT 1),
+		to_jsonb(`+current+`)) #>> '{}')::`+sqlType, m.Firm, m.Past)
+}
+
+// queue adds a query to a batch; each row is scanned into the targets and then handed to each.
+func queue(batch *pgx.Batch, query clause.SQL, targets []any, each func()) {
+	sql, args := query.Render()
+	batch.Queue(sql, args...).Query(func(rows pgx.Rows) error {
+		_, err := pgx.ForEachRow(rows, targets, func() error {
+			each()
+			return nil
+		})
+		return err
+	})
+}
+
+// nullable scans SQL's null as the zero value, which the rules read as none or never.
+type (
+	nullableID   authz.ID
+	nullableTime time.Time
+)
+
+func (n *nullableID) ScanInt64(v pgtype.Int8) error {
+	*n = nullableID(v.Int64)
+	return nil
+}
+
+func (n *nullableTime) ScanTimestamptz(v pgtype.Timestamptz) error {
+	*n = nullableTime(v.Time)
+	return nil
+}
+
+func orNone(id *authz.ID) *nullableID    { return (*nullableID)(id) }
+func orNever(t *time.Time) *nullableTime { return (*nullableTime)(t) }

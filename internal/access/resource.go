@@ -1,0 +1,84 @@
+package access
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/gid"
+	"privity/internal/store"
+)
+
+// Resource loads what the rules need to know of a row, whoever may see it.
+// For an id that names no such row it returns a resource that does not exist.
+func (m Moment) Resource(ctx context.Context, id gid.ID) (*authz.Resource, error) {
+	found, err := m.Resources(ctx, id.Kind, []authz.ID{id.Row})
+	return found[id.Row], err
+}
+
+// Resources is Resource for many rows of one kind, in one statement.
+func (m Moment) Resources(ctx context.Context, kind gid.Kind, ids []authz.ID) (map[authz.ID]*authz.Resource, error) {
+	found := make(map[authz.ID]*authz.Resource, len(ids))
+	for _, id := range ids {
+		found[id] = &authz.Resource{}
+	}
+	batch := &pgx.Batch{}
+	var at authz.Anchor
+	switch kind {
+	case gid.Firm:
+		found[m.Firm] = authz.FirmResource(m.Firm)
+	case gid.Account:
+		queue(batch, clause.New("SELECT id FROM ? a WHERE id = ANY (?)", m.rows("accounts"), ids),
+			[]any{&at.Account}, func() { found[at.Account] = authz.PlaceResource(m.Firm, at) })
+	case gid.Engagement:
+		queue(batch, clause.New("SELECT id, account_id FROM ? e WHERE id = ANY (?)", m.rows("engagements"), ids),
+			[]any{&at.Engagement, &at.Account}, func() { found[at.Engagement] = authz.PlaceResource(m.Firm, at) })
+	case gid.Document:
+		m.queueDocuments(batch, ids, found)
+	default:
+	}
+	if batch.Len() == 0 {
+		return found, nil
+	}
+	return found, store.From(ctx).Batch(Unfenced(ctx), batch)
+}
+
+// Decisions rest on the links themselves, not on the summaries that lists use.
+func (m Moment) queueDocuments(batch *pgx.Batch, ids []authz.ID, found map[authz.ID]*authz.Resource) {
+	row := authz.Resource{Type: authz.TypeDocument, Firm: m.Firm}
+	var link authz.Link
+	queue(batch,
+		clause.New(`SELECT d.id, ?, ? IS NOT NULL, d.uploaded_by, d.intake_account_id, d.intake_engagement_id,
+				l.id, l.account_id, l.engagement_id, coalesce(?, false)
+			FROM ? d LEFT JOIN LATERAL (SELECT * FROM ? l WHERE l.document_id = d.id OFFSET 0) l ON true
+			WHERE d.id = ANY (?) ORDER BY l.created_at, l.id`,
+			m.then("d", "classification", "smallint"), m.then("d", "deleted_at", "timestamptz"), m.then("l", "shared", "boolean"),
+			m.rows("documents"), m.unrevoked("document_links"), ids),
+		[]any{
+			&row.ID, &row.Classification, &row.Deleted, orNone(&row.UploadedBy), orNone(&row.Anchor.Account), orNone(&row.Anchor.Engagement),
+			orNone(&link.ID), orNone(&link.Anchor.Account), orNone(&link.Anchor.Engagement), &link.Shared,
+		}, func() {
+			document := found[row.ID]
+			if document.ID == 0 {
+				*document = row
+			}
+			if link.ID != 0 {
+				document.Links = append(document.Links, link)
+			}
+		})
+}
+
+// Authorize loads a resource and requires an action on it.
+func Authorize(ctx context.Context, a authz.Action, id gid.ID) (*authz.Resource, error) {
+	v := From(ctx)
+	r, err := v.Present().Resource(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	if !a.AppliesTo(r.Type) {
+		r = &authz.Resource{}
+	}
+	return r, v.Require(a, r)
+}

@@ -1,0 +1,19 @@
+package access
+
+import (
+	"context"
+
+	"entgo.io/ent/privacy"
+
+	"privity/internal/store"
+)
+
+// Unfenced lifts ent privacy and the row policies for statements under the
+// returned context. They still cannot leave the transaction's firm.
+//
+// It is for reading the facts that a decision is made from, and for writes
+// that follow from a decision already made. Nothing read through it may reach
+// a caller undecided. Lint lists the files that may call it.
+func Unfenced(ctx context.Context) context.Context {
+	return store.PastRowSecurity(privacy.DecisionContext(ctx, privacy.Allow))
+}

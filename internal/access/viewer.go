@@ -1,0 +1,73 @@
+// Package access connects the rules to the database: it loads an actor's
+// grants, renders a Reach as SQL, and supplies ent's privacy rules.
+package access
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	"privity/internal/authz"
+	"privity/internal/fault"
+)
+
+// Viewer is who a transaction acts as.
+type Viewer struct {
+	// Snapshot is nil where there is no actor: for a stranger, the platform or the system.
+	*authz.Snapshot
+	FirmID   authz.ID
+	Person   authz.ID
+	Platform authz.PlatformRole
+	// Key is the API key that signed the request, if one did.
+	Key authz.ID
+	// Now is the database's clock, so that replicas agree on what has expired.
+	Now time.Time
+}
+
+// ActorID is zero where there is no actor.
+func (v *Viewer) ActorID() authz.ID {
+	if v.Snapshot == nil {
+		return 0
+	}
+	return v.Actor().ID
+}
+
+// Require turns a denial into the error that the caller may see.
+func (v *Viewer) Require(a authz.Action, r *authz.Resource) error {
+	return v.Refusal(a, r, v.Decide(a, r))
+}
+
+// Refusal is Require for a decision already made.
+func (v *Viewer) Refusal(a authz.Action, r *authz.Resource, d authz.Decision) error {
+	switch {
+	case !v.Sees(r):
+		return fault.Missing(v.Decide(r.Type.Read(), r).Reason)
+	case !d.Allowed:
+		return fault.Refused(a, d.Reason)
+	}
+	return nil
+}
+
+// Place is the account or engagement at an anchor of the viewer's firm.
+func (v *Viewer) Place(at authz.Anchor) *authz.Resource { return authz.PlaceResource(v.FirmID, at) }
+
+// Slot holds a request's viewer, which changes with each of its transactions.
+type Slot = atomic.Pointer[Viewer]
+
+type slotKey struct{}
+
+// WithSlot gives the context an empty slot.
+func WithSlot(ctx context.Context) (context.Context, *Slot) {
+	slot := &Slot{}
+	return context.WithValue(ctx, slotKey{}, slot), slot
+}
+
+// From returns the context's viewer; without one, a viewer who is nobody.
+func From(ctx context.Context) *Viewer {
+	if slot, ok := ctx.Value(slotKey{}).(*Slot); ok {
+		if v := slot.Load(); v != nil {
+			return v
+		}
+	}
+	return &Viewer{}
+}

@@ -1,0 +1,163 @@
+package cli
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/jackc/pgx/v5"
+
+	"privity/internal/app"
+	"privity/internal/demo"
+	"privity/internal/firmfile"
+	"privity/internal/identity"
+	"privity/internal/playground"
+	"privity/internal/server"
+	"privity/internal/store"
+)
+
+type devCommand struct {
+	databaseFlags
+	serverFlags
+	Listen string   `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"A loopback address to serve on (default: ${default})."`
+	Import []string `placeholder:"FILE" sep:"none" help:"A firm file to load instead of the demo firm; repeat it for several. A firm that is already there is left alone."`
+}
+
+func (c *devCommand) Run(ctx context.Context) (err error) {
+	if !server.IsLoopback(c.Listen) {
+		return fmt.Errorf("--listen %s is not a loopback address; anyone who can reach privity dev can sign in as anyone", c.Listen)
+	}
+	l, err := listen(ctx, c.Listen)
+	if err != nil {
+		return fmt.Errorf("%w; choose another port with --listen", err)
+	}
+	defer l.close()
+	d, err := c.open(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, d.close()) }()
+	config, err := c.prepare(ctx, d)
+	if err != nil {
+		return err
+	}
+	running, err := app.Start(ctx, config)
+	if err != nil {
+		return err
+	}
+	defer running.Close()
+
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	if d.cluster != nil {
+		go func() {
+			<-d.cluster.Done()
+			stop()
+		}()
+	}
+	return l.serve(ctx, running, func(url string) {
+		fmt.Fprintf(os.Stderr, "\nPrivity is ready. Open %s/playground, and press Ctrl-C to stop.\n\n", url)
+	})
+}
+
+// prepare loads the firms and settles the server's configuration.
+func (c *devCommand) prepare(ctx context.Context, d *database) (app.Config, error) {
+	config, err := c.config(d.server)
+	if err != nil {
+		return config, err
+	}
+	dir, err := c.dataDir()
+	if err != nil {
+		return config, err
+	}
+	secret, err := devSecret(dir)
+	if err != nil {
+		return config, err
+	}
+	config.DevIssuer = identity.NewDevIssuer(secret)
+	config.Verifier = config.DevIssuer.Verifier()
+	if d.cluster == nil {
+		if err := d.adopt(ctx); err != nil {
+			return config, err
+		}
+	}
+	if err := c.load(ctx, d); err != nil {
+		return config, err
+	}
+	config.Playground = playground.Config{Personas: demo.Personas(), Examples: demo.Examples()}
+	if len(c.Import) > 0 {
+		config.Playground.Personas, err = d.personas(ctx)
+	}
+	return config, err
+}
+
+// adopt readies a database given by URL, whose one role must both own the tables and stand in for the server's.
+func (d *database) adopt(ctx context.Context) error {
+	if err := store.Migrate(ctx, d.ownerURL); err != nil {
+		return err
+	}
+	return d.asOwner(ctx, func(conn *pgx.Conn) error {
+		if _, err := conn.Exec(ctx, "SET ROLE "+store.AppRole); err == nil {
+			return nil
+		}
+		if _, err := conn.Exec(ctx, "GRANT "+store.AppRole+" TO CURRENT_USER"); err != nil {
+			return fmt.Errorf("the role in --database-url must be a member of %s; as an administrator, run GRANT %[1]s TO <that role>: %w", store.AppRole, err)
+		}
+		return nil
+	})
+}
+
+func (c *devCommand) load(ctx context.Context, d *database) error {
+	options := firmfile.ImportOptions{OnlyIssuer: identity.DevIssuerName}
+	unlessThere := func(err error) error {
+		if errors.Is(err, firmfile.ErrFirmExists) {
+			fmt.Fprintf(os.Stderr, "%v; leaving it as it is.\n", err)
+			return nil
+		}
+		return err
+	}
+	if len(c.Import) == 0 {
+		return unlessThere(d.importFirm(ctx, "the demo firm", demo.Firm(), options))
+	}
+	for _, path := range c.Import {
+		if err := unlessThere(d.importFile(ctx, path, options)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// personas offers the first few staff and clients of each imported firm.
+func (d *database) personas(ctx context.Context) (personas []playground.Persona, err error) {
+	err = d.asOwner(ctx, func(conn *pgx.Conn) error {
+		rows, _ := conn.Query(ctx, `
+			SELECT a.name, concat_ws(', ', a.job_title, f.name), a.email, f.ref, lower(k.kind)
+			FROM firms f, unnest(ARRAY['STAFF', 'PORTAL']) k (kind), LATERAL (
+				SELECT * FROM actors WHERE firm_id = f.id AND kind = k.kind AND NOT disabled ORDER BY created_at LIMIT 20) a
+			ORDER BY f.created_at, k.kind DESC, a.created_at LIMIT 80`)
+		personas, err = pgx.CollectRows(rows, pgx.RowToStructByPos[playground.Persona])
+		return err
+	})
+	return personas, err
+}
+
+// devSecret is kept with the data, so that tokens outlive a restart.
+func devSecret(dir string) (secret [32]byte, err error) {
+	path := filepath.Join(dir, "secret")
+	kept, err := os.ReadFile(path)
+	if err == nil && len(kept) == len(secret) {
+		return [32]byte(kept), nil
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return secret, err
+	}
+	_, _ = rand.Read(secret[:]) // It never fails.
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return secret, err
+	}
+	return secret, os.WriteFile(path, secret[:], 0o600)
+}

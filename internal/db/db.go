@@ -1,0 +1,19 @@
+// Package db holds the ent client. It has no state: each statement runs in
+// the transaction, and as the viewer, of its context.
+package db
+
+import (
+	"privity/ent"
+	_ "privity/ent/runtime" // Installs the privacy policies.
+	"privity/internal/access"
+	"privity/internal/store"
+)
+
+// Client is the way to every entity.
+var Client = newClient()
+
+func newClient() *ent.Client {
+	client := ent.NewClient(ent.Driver(store.Driver{}))
+	client.Use(access.Stamp)
+	return client
+}

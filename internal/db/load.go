@@ -1,0 +1,34 @@
+package db
+
+import (
+	"context"
+
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/fault"
+	"privity/internal/page"
+)
+
+// ByID fetches those of the rows that the viewer may see.
+func ByID[T page.Row, Q page.Query[T]](ctx context.Context, query Q, ids []authz.ID) (map[authz.ID]T, error) {
+	found := make(map[authz.ID]T, len(ids))
+	if len(ids) == 0 {
+		return found, nil
+	}
+	// One array parameter, however many ids: a statement takes only 65,535.
+	rows, err := query.Fetch(ctx, clause.New("id = ANY (?)", ids).Where)
+	for _, row := range rows {
+		found[row.GlobalID().Row] = row
+	}
+	return found, err
+}
+
+// One fetches a row that the viewer may see, and else fails as not found.
+func One[T page.Row, Q page.Query[T]](ctx context.Context, query Q, id authz.ID) (T, error) {
+	found, err := ByID(ctx, query, []authz.ID{id})
+	row, ok := found[id]
+	if err == nil && !ok {
+		err = fault.Missing(authz.ScopeMismatch)
+	}
+	return row, err
+}

@@ -1,0 +1,170 @@
+// Package documents holds documents, their links and their files.
+package documents
+
+import (
+	"context"
+	"time"
+
+	"entgo.io/ent/dialect/sql"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/gid"
+	"privity/internal/page"
+	"privity/internal/text"
+)
+
+// Filter narrows a list of documents.
+type Filter struct {
+	AccountID       *gid.ID
+	EngagementID    *gid.ID
+	Search          *string
+	Classifications []authz.Classification
+	CreatedFrom     *time.Time
+	CreatedBefore   *time.Time
+	InTriage        *bool
+}
+
+// ByTitle is the order of titles, without case or accents.
+var ByTitle = page.Order{Column: "sort_title", IsText: true}
+
+// The conditions that nest a list under an engagement or an account.
+var (
+	AtParentEngagement = clause.New("place = parent.id")
+	InParentAccount    = clause.New("account_id = parent.id")
+)
+
+// listing is a filter, sorted by where each part of it can be tested.
+type listing struct {
+	viewer *access.Viewer
+	finder access.Finder
+	order  page.Order
+	filter Filter
+	// through holds conditions that some visible link must meet, each.
+	through []clause.SQL
+	terms   []string
+}
+
+// List returns the documents that the viewer may read. A nested list names its parent's condition.
+func List(ctx context.Context, filter *Filter, order page.Order, nested ...clause.SQL) (page.Source[*ent.Document], error) {
+	v := access.From(ctx)
+	l := &listing{viewer: v, finder: v.Finder(), order: order, through: nested}
+	if filter != nil {
+		l.filter = *filter
+	}
+	if id := l.filter.EngagementID; id != nil {
+		at, _ := v.Firm().Tree.Anchor(id.As(gid.Engagement))
+		l.through = append(l.through, l.ifSeen(at, "place = ?"))
+	}
+	if id := l.filter.AccountID; id != nil {
+		l.through = append(l.through, l.ifSeen(authz.Anchor{Account: id.As(gid.Account)}, "account_id = ?"))
+	}
+	source := page.Source[*ent.Document]{Order: order, TextKey: sortTitle, Rows: l.rows, Count: l.count}
+	if search := l.filter.Search; search != nil {
+		l.terms = text.Terms(*search)
+		return source, text.Limit{Max: text.Title.Max, Multiline: true}.Check("search", *search)
+	}
+	return source, nil
+}
+
+func sortTitle(d *ent.Document) string { return d.SortTitle }
+
+// ifSeen makes a hidden place match nothing, as an unknown one does.
+func (l *listing) ifSeen(at authz.Anchor, test string) clause.SQL {
+	if at.Account == 0 || !l.viewer.Sees(l.viewer.Place(at)) {
+		return clause.False
+	}
+	return clause.New(test, at.Place())
+}
+
+// onBoth is the part of the filter that a document and its links can each answer, given their columns' prefix.
+func (l *listing) onBoth(prefix string) clause.SQL {
+	f := l.filter
+	return clause.And(
+		clause.If(f.Classifications != nil, clause.New(prefix+"classification = ANY (?::smallint[])", f.Classifications)),
+		clause.If(f.CreatedFrom != nil, clause.New(prefix+"created_at >= ?", f.CreatedFrom)),
+		clause.If(f.CreatedBefore != nil, clause.New(prefix+"created_at < ?", f.CreatedBefore)))
+}
+
+// onDocument is the part of the filter that links cannot answer. The first `driving` link conditions are left out.
+func (l *listing) onDocument(ctx context.Context, driving int) clause.SQL {
+	var parts []clause.SQL
+	if len(l.terms) > 0 {
+		parts = append(parts, clause.New("string_to_array(terms, ' ') @> ?", l.terms))
+	}
+	if triage := l.filter.InTriage; triage != nil {
+		parts = append(parts, clause.If(*triage, clause.New("triage")), clause.If(!*triage, clause.New("NOT triage")))
+	}
+	for _, link := range l.through[min(driving, len(l.through)):] {
+		parts = append(parts, clause.New("EXISTS (SELECT FROM document_links WHERE firm_id = ? AND document_id = documents.id AND ? OFFSET 0)",
+			l.viewer.FirmID, clause.And(link, access.Links(ctx, l.viewer))))
+	}
+	return clause.And(parts...)
+}
+
+// linksDecide reports whether one link is enough to know that its document is in the list.
+func (l *listing) linksDecide() bool {
+	return len(l.terms) == 0 && len(l.through) <= 1 && (l.filter.InTriage == nil || !*l.filter.InTriage)
+}
+
+// candidates yields (created_at, id) of a superset of the list, or is empty
+// where reading the documents in order is quicker.
+func (l *listing) candidates(scan access.LinkScan) clause.SQL {
+	scan.Where = clause.And(scan.Where, l.onBoth("document_"))
+	switch {
+	case len(l.through) > 0:
+		scan.Where = clause.And(l.through[0], scan.Where)
+		return l.finder.Linked(scan)
+	case l.filter.InTriage != nil && *l.filter.InTriage:
+		return l.finder.Unlinked()
+	case l.finder.Sweeps():
+		return clause.SQL{}
+	}
+	return l.finder.Nearby(scan)
+}
+
+// among makes a query read only the candidates, in the given order and no further than it needs.
+func (l *listing) among(candidates clause.SQL, order string) page.Shape {
+	return func(s *sql.Selector) {
+		if !candidates.IsEmpty() {
+			s.FromExpr(clause.New(`(SELECT * FROM (?) found (found_at, found_id)`+order+`) candidate,
+				LATERAL (SELECT * FROM documents WHERE firm_id = ? AND id = found_id OFFSET 0) documents`, candidates, l.viewer.FirmID).Expr())
+		}
+	}
+}
+
+func (l *listing) rows(ctx context.Context, w page.Window, nest page.Shape) ([]*ent.Document, error) {
+	scan, window, order := access.LinkScan{Descending: w.Descending()}, w.Shape, ""
+	if !l.order.IsText {
+		scan.Where = w.Between("document_created_at", "document_id")
+		if l.linksDecide() {
+			scan.Limit = w.Limit()
+		}
+	}
+	candidates := l.candidates(scan)
+	if !l.order.IsText && !candidates.IsEmpty() {
+		window, order = w.ShapeBy("found_at", "found_id"), " ORDER BY "+w.OrderBy("1", "2")
+	}
+	where := clause.And(l.onBoth(""), l.onDocument(ctx, 1))
+	return db.Client.Document.Query().Fetch(ctx, l.among(candidates, order), where.Where, window, nest)
+}
+
+func (l *listing) count(ctx context.Context, nest page.Shape) ([]page.Tally, error) {
+	where := clause.And(l.onBoth(""), l.onDocument(ctx, 1))
+	switch {
+	case len(l.through) == 1 && l.linksDecide():
+		onLink := clause.And(l.through[0], l.onBoth("document_"))
+		return page.Count(ctx, db.Client.DocumentLink.Query(), "count(DISTINCT document_id)", onLink.Where, nest)
+	case len(l.through) == 0 && where.IsTrue():
+		linked, err := l.finder.CountLinked(ctx)
+		if err != nil {
+			return nil, err
+		}
+		rest, err := page.Count(ctx, db.Client.Document.Query(), "count(*)", l.among(l.finder.Unlinked(), ""), l.finder.NotByLink().Where)
+		return append(rest, page.Tally{Total: linked}), err
+	}
+	return page.Count(ctx, db.Client.Document.Query(), "count(*)", l.among(l.candidates(access.LinkScan{}), ""), where.Where, nest)
+}

@@ -1,0 +1,42 @@
+package server
+
+import (
+	"crypto/rand"
+	"net/http"
+	"regexp"
+	"strings"
+
+	"privity/internal/fault"
+	"privity/internal/identity"
+	"privity/internal/session"
+	"privity/internal/telemetry"
+)
+
+const correlationHeader = "X-Correlation-ID"
+
+// The id goes into logs and the audit log, so anything else is replaced.
+var correlationID = regexp.MustCompile(`^[\w.:/=+-]{1,128}$`)
+
+func correlate(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		id := r.Header.Get(correlationHeader)
+		if !correlationID.MatchString(id) {
+			id = rand.Text()
+		}
+		w.Header().Set(correlationHeader, id)
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		next.ServeHTTP(w, r.WithContext(telemetry.WithCorrelationID(r.Context(), id)))
+	})
+}
+
+// caller checks a request's credential as far as that needs no database.
+func (c *Config) caller(r *http.Request) (session.Caller, error) {
+	caller := session.Caller{Firm: r.Header.Get(identity.FirmHeader), ActingAs: r.Header.Get(identity.ActingAsHeader)}
+	scheme, credential, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if credential = strings.TrimSpace(credential); !strings.EqualFold(scheme, "Bearer") || credential == "" {
+		return caller, fault.Unauthenticated.Errorf("send a token or an API key as Authorization: Bearer")
+	}
+	var err error
+	caller.Token, err = c.Verifier.Verify(r.Context(), credential)
+	return caller, err
+}

@@ -1,0 +1,79 @@
+// Package server is the HTTP surface.
+package server
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/rs/cors"
+
+	"privity/internal/identity"
+	"privity/internal/playground"
+	"privity/internal/session"
+)
+
+// Config is what the routes need.
+type Config struct {
+	Schema   graphql.ExecutableSchema
+	Sessions *session.Manager
+	Verifier *identity.Verifier
+	// Ready reports whether the database can be reached.
+	Ready      func(context.Context) error
+	Playground playground.Config
+	// Origins lists the exact origins whose pages may call the API.
+	Origins []string
+	// DevIssuer is set by `privity dev` alone.
+	DevIssuer *identity.DevIssuer
+}
+
+// New returns the handler of every route.
+func New(config Config) http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle("/graphql", newGraphQL(&config))
+	mux.HandleFunc("GET /healthz", healthy)
+	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
+		if config.Ready(r.Context()) != nil {
+			http.Error(w, "the database cannot be reached", http.StatusServiceUnavailable)
+			return
+		}
+		healthy(w, r)
+	})
+	pages := playground.Handler(config.Playground)
+	mux.Handle("/playground", pages)
+	mux.Handle("/playground/", pages)
+	mux.Handle("GET /{$}", http.RedirectHandler("/playground", http.StatusFound))
+	var handler http.Handler = mux
+	if config.DevIssuer != nil {
+		mux.Handle("POST /dev/token", devToken(config.DevIssuer))
+		handler = loopbackHostsOnly(handler)
+	}
+	return correlate(allowOrigins(config.Origins, handler))
+}
+
+// Starting answers while migrations and imports run.
+func Starting() http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /healthz", healthy)
+	mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Retry-After", "1")
+		http.Error(w, "starting", http.StatusServiceUnavailable)
+	})
+	return mux
+}
+
+func healthy(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write([]byte("ok\n")) }
+
+func allowOrigins(origins []string, next http.Handler) http.Handler {
+	// To rs/cors an empty list means every origin.
+	if len(origins) == 0 {
+		return next
+	}
+	return cors.New(cors.Options{
+		AllowedOrigins: origins,
+		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut},
+		AllowedHeaders: []string{"Authorization", "Content-Type", "Range", identity.FirmHeader, identity.ActingAsHeader, correlationHeader},
+		ExposedHeaders: []string{correlationHeader, "Retry-After", "Content-Disposition", "Content-Range"},
+		MaxAge:         600,
+	}).Handler(next)
+}

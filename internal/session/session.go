@@ -1,0 +1,156 @@
+// Package session is the one path from a credential to a transaction that acts as its actor.
+package session
+
+import (
+	"context"
+	"net/netip"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/fault"
+	"privity/internal/identity"
+	"privity/internal/store"
+)
+
+// Caller is what a request says of itself.
+type Caller struct {
+	Token *identity.Token
+	// Firm and ActingAs pick among a person's actors.
+	Firm, ActingAs string
+	Address        netip.Addr
+}
+
+// Manager opens sessions.
+type Manager struct {
+	pool  *store.Pool
+	cache *access.Cache
+}
+
+// NewManager makes a manager with an empty cache.
+func NewManager(pool *store.Pool) *Manager { return &Manager{pool, access.NewCache()} }
+
+// Session is one request's transactions, one after another.
+type Session struct {
+	Caller
+	manager *Manager
+	conn    *store.Conn
+	viewer  *access.Slot
+
+	principal *identity.Principal
+	member    *identity.Membership
+	// ambiguity says why no actor was chosen though the person has some.
+	ambiguity error
+}
+
+type sessionKey struct{}
+
+// Open starts a session, which has no transaction yet. The caller must Close it.
+func (m *Manager) Open(ctx context.Context, caller Caller) (context.Context, *Session) {
+	s := &Session{Caller: caller, manager: m}
+	ctx, s.conn = m.pool.Attach(ctx)
+	ctx, s.viewer = access.WithSlot(ctx)
+	return context.WithValue(ctx, sessionKey{}, s), s
+}
+
+// From returns the context's session, or nil.
+func From(ctx context.Context) *Session {
+	s, _ := ctx.Value(sessionKey{}).(*Session)
+	return s
+}
+
+// Close ends the open transaction.
+func (s *Session) Close(ctx context.Context) { s.conn.Rollback(ctx) }
+
+// Principal is who the credential stands for.
+func (s *Session) Principal() *identity.Principal { return s.principal }
+
+// Member returns the actor that the request acts as, which is nil if there is none.
+func (s *Session) Member() (*identity.Membership, error) { return s.member, s.ambiguity }
+
+// Read opens a transaction that sees one moment, as the caller's actor at that moment.
+func (s *Session) Read(ctx context.Context) error {
+	if err := s.begin(ctx, store.Read); err != nil {
+		return err
+	}
+	if len(s.principal.Invitations) > 0 {
+		if err := s.claimInvitations(ctx); err != nil {
+			return err
+		}
+		if err := s.begin(ctx, store.Read); err != nil {
+			return err
+		}
+	}
+	return s.enter(ctx)
+}
+
+func (s *Session) begin(ctx context.Context, mode store.Mode) error {
+	s.viewer.Store(nil)
+	if err := s.conn.Begin(ctx, mode); err != nil {
+		return err
+	}
+	return s.resolve(ctx)
+}
+
+func (s *Session) resolve(ctx context.Context) error {
+	principal, err := identity.Resolve(ctx, s.Token)
+	if err != nil {
+		return err
+	}
+	s.principal = principal
+	s.member, s.ambiguity = principal.Choose(s.Firm, s.ActingAs)
+	return nil
+}
+
+// enter confines the open transaction to the chosen actor.
+func (s *Session) enter(ctx context.Context) error {
+	p := s.principal
+	v := &access.Viewer{Person: p.Person, Platform: p.Platform, Now: p.Now}
+	if s.member != nil {
+		snapshot, err := s.manager.cache.Enter(ctx, s.member.Standing, p.Now)
+		if err != nil {
+			return err
+		}
+		if p.Platform == authz.PlatformSuperadmin {
+			snapshot = snapshot.AsSuperadmin()
+		}
+		v.Snapshot, v.FirmID = snapshot, s.member.Firm.ID
+	}
+	s.viewer.Store(v)
+	return nil
+}
+
+// Actor returns the viewer if the request has an enabled actor, and else says why not.
+func (s *Session) Actor() (*access.Viewer, error) {
+	switch v := s.viewer.Load(); {
+	case v == nil:
+		return nil, fault.Unavailable.Errorf("the request lost its connection to the database")
+	case s.ambiguity != nil:
+		return nil, s.ambiguity
+	case v.Snapshot == nil:
+		return nil, &fault.Error{Code: fault.Forbidden, Message: "you have no actor here", Reason: authz.MembershipMissing}
+	case !v.Enabled():
+		return nil, &fault.Error{Code: fault.Forbidden, Message: "your actor is disabled or its firm is suspended", Reason: authz.ActorDisabled}
+	default:
+		return v, nil
+	}
+}
+
+func (s *Session) claimInvitations(ctx context.Context) error {
+	for _, invitation := range s.principal.Invitations {
+		if err := s.conn.Begin(ctx, store.Write); err != nil {
+			return err
+		}
+		s.conn.Assume(store.FirmIdentity(invitation.Firm.ID))
+		person, err := identity.EnsurePerson(ctx, s.Token)
+		if err != nil {
+			return err
+		}
+		if _, err := identity.Claim(ctx, person, invitation.Actor); err != nil {
+			return err
+		}
+		if err := s.conn.Commit(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
