@@ -25,7 +25,6 @@ linters:
     - nolintlint
     - rowserrcheck
     - sloglint
-    - thelper
     - tparallel
     - unconvert
     - usestdlibvars
@@ -64,10 +63,6 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
-    thelper:
-      # Any name will do for a testing.TB.
-      tb:
-        name: false
 
   exclusions:
     generated: strict

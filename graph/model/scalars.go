@@ -53,7 +53,9 @@ func UnmarshalCursor(v any) (page.Cursor, error) {
 func MarshalAction(a authz.Action) graphql.Marshaler { return graphql.MarshalString(a.Enum()) }
 
 // UnmarshalAction reads an action.
-func UnmarshalAction(v any) (authz.Action, error) { return parseEnum(v, "an action", authz.ParseAction) }
+func UnmarshalAction(v any) (authz.Action, error) {
+	return parseEnum(v, "an action", authz.ParseAction)
+}
 
 // MarshalClassification spells a classification.
 func MarshalClassification(c authz.Classification) graphql.Marshaler {

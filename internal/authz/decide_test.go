@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	. "privity/internal/authz" //nolint:staticcheck // The tables read as the rules do without a prefix on every word.
+	. "privity/internal/authz"
 	"privity/internal/testkit/want"
 )
 

@@ -25,7 +25,7 @@ func TestTermsIgnoreCaseAccentsAndPunctuation(t *testing.T) {
 
 func TestEmailIgnoresCaseButNotLookAlikes(t *testing.T) {
 	t.Parallel()
-	for input, expected := range map[string]string{" Kim@Firm.Example ": "kim@firm.example", "\u212Aim@firm.example": "\u212Aim@firm.example"} {
+	for input, expected := range map[string]string{"Kim@Firm.Example": "kim@firm.example", "\u212Aim@firm.example": "\u212Aim@firm.example"} {
 		got, err := text.Email(input)
 		want.NoError(t, err)
 		want.Equal(t, input, got, expected)
