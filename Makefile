@@ -1,4 +1,4 @@
-CONFORMANCE_PARTS ?= lists fields edges lookups
+CONFORMANCE_PARTS ?= lists fields edges lookups guards changes
 GOLANGCI_LINT := bin/golangci-lint
 
 .DEFAULT_GOAL := help

@@ -8,6 +8,9 @@ exec:
 autobind:
   - privity/graph/model
   - privity/graph/internal/pages
+  - privity/internal/governance
+  - privity/internal/platform
+  - privity/internal/practice
 omit_complexity: true
 omit_root_models: true
 omit_typed_input_unmarshalers: true
@@ -32,3 +35,30 @@ models:
 
   DocumentFilter: { model: privity/internal/documents.Filter }
   Document: { fields: { inTriage: { fieldName: Triage } } }
+
+  FirmReach: { model: privity/internal/authz.FirmReach }
+  RoleScope: { model: privity/internal/authz.RoleScope }
+  TeamRole: { model: privity/internal/authz.Seat }
+  PlatformRole: { model: privity/graph/model.PlatformRole }
+  RoleDisabling: { model: privity/internal/governance.Disabling }
+  Severity: { model: github.com/99designs/gqlgen/graphql.String }
+
+  Actor: { fields: { claimed: { resolver: true } } }
+  ApiKey: { model: privity/ent.APIKey, fields: { scopes: { resolver: true } } }
+  IssuedApiKey: { model: privity/internal/governance.IssuedAPIKey }
+  CreateApiKeyInput: { model: privity/internal/governance.CreateAPIKeyInput }
+  RoleBinding: { model: privity/ent.Binding, fields: { reason: { resolver: true }, revokeReason: { resolver: true } } }
+  Role: { fields: { scope: { fieldName: RoleScope } } }
+  RoleVersion: { model: privity/ent.RoleVersion, fields: { actions: { resolver: true } } }
+  PortalGrant: { fields: { scopes: { resolver: true } } }
+  AuditEvent:
+    fields:
+      action: { resolver: true }
+      platformRole: { resolver: true }
+      reason: { resolver: true }
+      reasonCode: { resolver: true }
+      refusal: { resolver: true }
+  AuditEventFilter: { model: privity/internal/audit.Filter }
+  Tenant: { model: privity/ent.Firm, fields: { id: { fieldName: GlobalID } } }
+  PlatformBinding: { model: privity/ent.PlatformBinding, fields: { id: { fieldName: GlobalID } } }
+  PlatformStatus: { model: privity/internal/platform.Status }

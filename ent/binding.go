@@ -342,5 +342,13 @@ func (_m *Binding) Anchor() authz.Anchor {
 	return authz.Anchor{Account: _m.AccountID, Engagement: _m.EngagementID}
 }
 
+// Tenure is the fact's period, and who began and ended it.
+func (_m *Binding) Tenure() (revoked, expires *time.Time, grantedBy, revokedBy authz.ID) {
+	return _m.RevokedAt, _m.ExpiresAt, _m.GrantedBy, _m.RevokedBy
+}
+
+// Subject is the actor whom the fact concerns.
+func (_m *Binding) Subject() authz.ID { return _m.ActorID }
+
 // Bindings is a parsable slice of Binding.
 type Bindings []*Binding

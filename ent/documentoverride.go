@@ -249,5 +249,13 @@ func (_m *DocumentOverride) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *DocumentOverride) Peers() *cohort.Of[*DocumentOverride] { return _m.peers }
 
+// Tenure is the fact's period, and who began and ended it.
+func (_m *DocumentOverride) Tenure() (revoked, expires *time.Time, grantedBy, revokedBy authz.ID) {
+	return _m.RevokedAt, _m.ExpiresAt, _m.GrantedBy, _m.RevokedBy
+}
+
+// Subject is the actor whom the fact concerns.
+func (_m *DocumentOverride) Subject() authz.ID { return _m.ActorID }
+
 // DocumentOverrides is a parsable slice of DocumentOverride.
 type DocumentOverrides []*DocumentOverride

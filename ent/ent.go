@@ -8,7 +8,10 @@ import (
 	"fmt"
 	"privity/ent/account"
 	"privity/ent/actor"
+	"privity/ent/apikey"
+	"privity/ent/auditevent"
 	"privity/ent/binding"
+	"privity/ent/contact"
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
@@ -89,9 +92,12 @@ var (
 func checkColumn(t, c string) error {
 	initCheck.Do(func() {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
+			apikey.Table:           apikey.ValidColumn,
 			account.Table:          account.ValidColumn,
 			actor.Table:            actor.ValidColumn,
+			auditevent.Table:       auditevent.ValidColumn,
 			binding.Table:          binding.ValidColumn,
+			contact.Table:          contact.ValidColumn,
 			document.Table:         document.ValidColumn,
 			documentlink.Table:     documentlink.ValidColumn,
 			documentoverride.Table: documentoverride.ValidColumn,

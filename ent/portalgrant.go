@@ -275,5 +275,13 @@ func (_m *PortalGrant) Anchor() authz.Anchor {
 	return authz.Anchor{Account: _m.AccountID}
 }
 
+// Tenure is the fact's period, and who began and ended it.
+func (_m *PortalGrant) Tenure() (revoked, expires *time.Time, grantedBy, revokedBy authz.ID) {
+	return _m.RevokedAt, _m.ExpiresAt, _m.GrantedBy, _m.RevokedBy
+}
+
+// Subject is the actor whom the fact concerns.
+func (_m *PortalGrant) Subject() authz.ID { return _m.ActorID }
+
 // PortalGrants is a parsable slice of PortalGrant.
 type PortalGrants []*PortalGrant

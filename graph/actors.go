@@ -2,20 +2,47 @@ package graph
 
 import (
 	"context"
+	"slices"
 
 	"privity/ent"
 	"privity/graph/model"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/clause"
 	"privity/internal/db"
+	"privity/internal/gid"
+	"privity/internal/governance"
+	"privity/internal/page"
+	"privity/internal/platform"
 	"privity/internal/session"
 )
 
-type me struct{}
+type (
+	me     struct{}
+	actor  struct{}
+	apiKey struct{}
+)
 
 func (query) Me(ctx context.Context) (*model.Me, error) {
-	if token := session.From(ctx).Token; token != nil && token.Email != "" {
-		return &model.Me{Email: &token.Email}, nil
+	s := session.From(ctx)
+	me := &model.Me{PlatformRole: s.Principal().Platform, Memberships: []*model.Membership{}}
+	if s.Token != nil {
+		me.Email, me.Subject = unlessEmpty(s.Token.Email), &s.Token.Subject
 	}
-	return &model.Me{}, nil
+	for _, m := range s.Principal().Actors {
+		me.Memberships = append(me.Memberships, &model.Membership{
+			ActorID: gid.Actor.ID(m.Actor), Kind: m.Kind, FirmRef: m.FirmRef, FirmName: m.FirmName, Disabled: m.Disabled,
+		})
+	}
+	return me, nil
+}
+
+func unlessEmpty[T comparable](value T) *T {
+	var empty T
+	if value == empty {
+		return nil
+	}
+	return &value
 }
 
 func (me) Actor(ctx context.Context, _ *model.Me) (*ent.Actor, error) {
@@ -24,4 +51,112 @@ func (me) Actor(ctx context.Context, _ *model.Me) (*ent.Actor, error) {
 		return nil, err
 	}
 	return db.One(ctx, db.Client.Actor.Query(), member.Actor)
+}
+
+func (me) Clearance(ctx context.Context, _ *model.Me) (*authz.Classification, error) {
+	member, err := session.From(ctx).Member()
+	if member == nil {
+		return nil, err
+	}
+	return new(access.From(ctx).Actor().Clearance), nil
+}
+
+func (me) Roles(ctx context.Context, _ *model.Me) ([]string, error) {
+	roles := []string{}
+	member, err := session.From(ctx).Member()
+	if v := access.From(ctx); member != nil && v.Enabled() {
+		for _, g := range v.Grants() {
+			if g.Source == authz.FromFirmRole {
+				roles = append(roles, g.Role.Name)
+			}
+		}
+	}
+	slices.Sort(roles)
+	return roles, err
+}
+
+func (me) AllowedActions(ctx context.Context, _ *model.Me) ([]authz.Action, error) {
+	member, err := session.From(ctx).Member()
+	if member == nil {
+		return []authz.Action{}, err
+	}
+	return access.From(ctx).AllowedActions(authz.FirmResource(member.Firm.ID)), nil
+}
+
+func (query) Actors(_ context.Context, first *int, after *cursor, last *int, before *cursor, kind *authz.ActorKind) (*page.Connection[*ent.Actor], error) {
+	return page.From(db.Client.Actor.Query, clause.Given("kind = ?", kind)).Page(page.Ask(first, after, last, before))
+}
+
+func (actor) Claimed(_ context.Context, a *ent.Actor) (bool, error) { return a.PersonID != 0, nil }
+
+func (actor) RoleBindings(ctx context.Context, a *ent.Actor, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.Binding], error) {
+	return under(ctx, a, db.Client.Binding.Query, "actor_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+}
+
+func (actor) PortalGrants(ctx context.Context, a *ent.Actor, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.PortalGrant], error) {
+	return under(ctx, a, db.Client.PortalGrant.Query, "actor_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+}
+
+func (actor) Seats(ctx context.Context, a *ent.Actor, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.TeamMember], error) {
+	return under(ctx, a, db.Client.TeamMember.Query, "actor_id", page.Ask(first, after, last, before), unrevoked)
+}
+
+func (query) APIKeys(_ context.Context, first *int, after *cursor, last *int, before *cursor, actor *gid.ID) (*page.Connection[*ent.APIKey], error) {
+	return page.From(db.Client.APIKey.Query, naming("actor_id", gid.Actor, actor)).Page(page.Ask(first, after, last, before))
+}
+
+func (apiKey) Actor(ctx context.Context, k *ent.APIKey) (*ent.Actor, error) {
+	return relatedActor(ctx, k, func(k *ent.APIKey) authz.ID { return k.ActorID })
+}
+
+func (apiKey) Scopes(_ context.Context, k *ent.APIKey) ([]authz.Action, error) {
+	return access.KnownActions(k.Scopes).List(), nil
+}
+
+func (mutation) SignOutEverywhere(ctx context.Context) (*bool, error) {
+	return new(true), platform.SignOutEverywhere(ctx)
+}
+
+func (mutation) UpdateProfile(ctx context.Context, in governance.UpdateProfileInput) (*ent.Actor, error) {
+	return governance.UpdateProfile(ctx, gid.Actor.ID(access.From(ctx).ActorID()), in)
+}
+
+func (mutation) UpdateActor(ctx context.Context, id gid.ID, in governance.UpdateProfileInput) (*ent.Actor, error) {
+	return governance.UpdateProfile(ctx, id, in)
+}
+
+func (mutation) InviteStaff(ctx context.Context, in governance.InviteStaffInput) (*ent.Actor, error) {
+	return governance.InviteStaff(ctx, in)
+}
+
+func (mutation) RenewInvitation(ctx context.Context, id gid.ID) (*ent.Actor, error) {
+	return governance.RenewInvitation(ctx, id)
+}
+
+func (mutation) CreateServiceAccount(ctx context.Context, name string) (*ent.Actor, error) {
+	return governance.CreateServiceAccount(ctx, name)
+}
+
+func (mutation) DisableActor(ctx context.Context, id gid.ID, reason *string) (*ent.Actor, error) {
+	return governance.SetDisabled(ctx, id, true, reason)
+}
+
+func (mutation) EnableActor(ctx context.Context, id gid.ID, reason *string) (*ent.Actor, error) {
+	return governance.SetDisabled(ctx, id, false, reason)
+}
+
+func (mutation) SetClearance(ctx context.Context, id gid.ID, clearance authz.Classification, reason *string) (*ent.Actor, error) {
+	return governance.SetClearance(ctx, id, clearance, reason)
+}
+
+func (mutation) CreateAPIKey(ctx context.Context, in governance.CreateAPIKeyInput) (*governance.IssuedAPIKey, error) {
+	return governance.CreateAPIKey(ctx, in)
+}
+
+func (mutation) RotateAPIKey(ctx context.Context, id gid.ID) (*governance.IssuedAPIKey, error) {
+	return governance.RotateAPIKey(ctx, id)
+}
+
+func (mutation) RevokeAPIKey(ctx context.Context, id gid.ID, reason *string) (*ent.APIKey, error) {
+	return governance.RevokeAPIKey(ctx, id, reason)
 }

@@ -1,14 +1,17 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/99designs/gqlgen/graphql"
 
 	"privity/ent"
 	"privity/internal/access"
+	"privity/internal/audit"
 	"privity/internal/authz"
 	"privity/internal/cohort"
 	"privity/internal/fault"
@@ -19,22 +22,69 @@ import (
 
 // auth is the @auth directive, the first fence.
 func auth(ctx context.Context, obj any, next graphql.Resolver, action authz.Action, or []authz.Action) (any, error) {
-	var err error
-	if graphql.GetFieldContext(ctx).Object == "Query" {
-		err = admit(ctx, action, or)
-	} else {
-		err = guard(ctx, obj, action, or)
-	}
-	if err != nil {
-		return nil, err
+	field := graphql.GetFieldContext(ctx)
+	switch field.Object {
+	case "Mutation":
+		var result any
+		err := session.From(ctx).Mutate(ctx, operationOf(field, action), func(ctx context.Context) (err error) {
+			if err = admit(ctx, action, or); err == nil {
+				result, err = next(ctx)
+			}
+			return err
+		})
+		return result, err
+	case "Query":
+		if err := admit(ctx, action, or); err != nil {
+			return nil, err
+		}
+		if v := access.From(ctx); v.Snapshot != nil && v.UnderBreakGlass() && action.Spec().Platform == "" {
+			op := operationOf(field, action)
+			event := audit.Event{Operation: op, Target: op.Target}
+			var err error
+			if event.About, err = v.Present().Resource(ctx, op.Target); err != nil {
+				return nil, err
+			}
+			audit.Record(ctx, event)
+		}
+	default:
+		if err := guard(ctx, obj, action, or); err != nil {
+			return nil, err
+		}
 	}
 	return next(ctx)
+}
+
+// operationOf takes the first id among a root field's arguments as its target.
+func operationOf(field *graphql.FieldContext, action authz.Action) audit.Operation {
+	op := audit.Operation{Name: field.Field.Name, Action: action}
+	for _, argument := range field.Field.Definition.Arguments {
+		op.Target = cmp.Or(op.Target, firstID(reflect.ValueOf(field.Args[argument.Name])))
+	}
+	return op
+}
+
+func firstID(value reflect.Value) (id gid.ID) {
+	switch value = reflect.Indirect(value); {
+	case !value.IsValid() || !value.CanInterface():
+	case value.Type() == reflect.TypeFor[gid.ID]():
+		id, _ = value.Interface().(gid.ID)
+	case value.Kind() == reflect.Slice && value.Len() > 0:
+		id = firstID(value.Index(0))
+	case value.Kind() == reflect.Struct:
+		for _, field := range value.Fields() {
+			id = cmp.Or(id, firstID(field))
+		}
+	}
+	return id
 }
 
 // admit decides on a root field, before any row is known.
 func admit(ctx context.Context, action authz.Action, or []authz.Action) error {
 	spec := action.Spec()
 	if spec.Platform != "" {
+		if err := session.From(ctx).Lapsed(); err != nil {
+			return err
+		}
 		if !access.From(ctx).Platform.Holds(action) {
 			return fault.Refused(action, authz.PermissionDenied)
 		}
@@ -83,6 +133,10 @@ func resourceOf(ctx context.Context, row any) (*authz.Resource, error) {
 		return access.From(ctx).Place(row.Anchor()), nil
 	case *ent.Engagement:
 		return access.From(ctx).Place(row.Anchor()), nil
+	case *ent.PortalGrant:
+		return access.From(ctx).Place(row.Anchor()), nil
+	case *ent.Contact:
+		return loadResource(ctx, row)
 	case *ent.Document:
 		return loadResource(ctx, row)
 	}

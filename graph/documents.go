@@ -9,6 +9,7 @@ import (
 	"privity/internal/clause"
 	"privity/internal/db"
 	"privity/internal/documents"
+	"privity/internal/gid"
 	"privity/internal/page"
 )
 
@@ -45,4 +46,8 @@ func (document) Links(ctx context.Context, d *ent.Document) ([]*ent.DocumentLink
 
 func (documentLink) Document(ctx context.Context, l *ent.DocumentLink) (*ent.Document, error) {
 	return related(ctx, l, linkedDocument, db.Client.Document.Query)
+}
+
+func (mutation) ClassifyDocument(ctx context.Context, id gid.ID, to authz.Classification) (*ent.Document, error) {
+	return documents.Classify(ctx, id, to)
 }

@@ -6,9 +6,13 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
+	"privity/internal/clause"
 	"privity/internal/db"
 	"privity/internal/documents"
+	"privity/internal/gid"
 	"privity/internal/page"
+	"privity/internal/practice"
+	"privity/internal/state"
 )
 
 type (
@@ -19,12 +23,18 @@ type (
 	}
 )
 
-func (query) Accounts(_ context.Context, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Account], error) {
-	return page.From(db.Client.Account.Query).Page(page.Ask(first, after, last, before))
+func (query) Accounts(_ context.Context, first *int, after *cursor, last *int, before *cursor, archived *bool) (*page.Connection[*ent.Account], error) {
+	return page.From(db.Client.Account.Query, isArchived(archived)).Page(page.Ask(first, after, last, before))
 }
 
-func (query) Engagements(_ context.Context, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Engagement], error) {
-	return page.From(db.Client.Engagement.Query).Page(page.Ask(first, after, last, before))
+func isArchived(archived *bool) clause.SQL {
+	return clause.Given("(archived_at IS NOT NULL) = ?", archived)
+}
+
+func (query) Engagements(
+	_ context.Context, first *int, after *cursor, last *int, before *cursor, archived *bool, in *state.Engagement,
+) (*page.Connection[*ent.Engagement], error) {
+	return page.From(db.Client.Engagement.Query, isArchived(archived), clause.Given("state = ?", in)).Page(page.Ask(first, after, last, before))
 }
 
 func (account) Engagements(ctx context.Context, a *ent.Account, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Engagement], error) {
@@ -49,4 +59,40 @@ func (engagement) Documents(
 	ctx context.Context, e *ent.Engagement, first *int, after *cursor, last *int, before *cursor, order *model.DocumentOrder, filter *documents.Filter,
 ) (*page.Connection[*ent.Document], error) {
 	return documentsUnder(ctx, e, documents.AtParentEngagement, page.Ask(first, after, last, before), order, filter)
+}
+
+func (mutation) CreateAccount(ctx context.Context, in practice.CreateAccountInput) (*ent.Account, error) {
+	return practice.CreateAccount(ctx, in)
+}
+
+func (mutation) UpdateAccount(ctx context.Context, id gid.ID, in practice.UpdateAccountInput) (*ent.Account, error) {
+	return practice.UpdateAccount(ctx, id, in)
+}
+
+func (mutation) ArchiveAccount(ctx context.Context, id gid.ID, archived bool) (*ent.Account, error) {
+	return practice.ArchiveAccount(ctx, id, archived)
+}
+
+func (mutation) CreateEngagement(ctx context.Context, in practice.CreateEngagementInput) (*ent.Engagement, error) {
+	return practice.CreateEngagement(ctx, in)
+}
+
+func (mutation) UpdateEngagement(ctx context.Context, id gid.ID, in practice.UpdateEngagementInput) (*ent.Engagement, error) {
+	return practice.UpdateEngagement(ctx, id, in)
+}
+
+func (mutation) ArchiveEngagement(ctx context.Context, id gid.ID, archived bool) (*ent.Engagement, error) {
+	return practice.ArchiveEngagement(ctx, id, archived)
+}
+
+func (mutation) SetEngagementVisibility(ctx context.Context, id gid.ID, visibility authz.Visibility) (*ent.Engagement, error) {
+	return practice.SetEngagementVisibility(ctx, id, visibility)
+}
+
+func (mutation) TransitionEngagement(ctx context.Context, id gid.ID, to state.Engagement) (*ent.Engagement, error) {
+	return practice.TransitionEngagement(ctx, id, to)
+}
+
+func (mutation) OverrideEngagementState(ctx context.Context, id gid.ID, to state.Engagement, reason string) (*ent.Engagement, error) {
+	return practice.OverrideEngagementState(ctx, id, to, reason)
 }

@@ -6,10 +6,13 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"privity/ent"
+	"privity/graph/model"
+	"privity/internal/access"
 	"privity/internal/authz"
 	"privity/internal/clause"
 	"privity/internal/cohort"
 	"privity/internal/db"
+	"privity/internal/gid"
 	"privity/internal/page"
 )
 
@@ -58,4 +61,29 @@ func (anchored[T]) Account(ctx context.Context, row T) (*ent.Account, error) {
 
 func (anchored[T]) Engagement(ctx context.Context, row T) (*ent.Engagement, error) {
 	return related(ctx, row, func(r T) authz.ID { return r.Anchor().Engagement }, db.Client.Engagement.Query)
+}
+
+func relatedActor[P page.Parent[P]](ctx context.Context, from P, named func(P) authz.ID) (*ent.Actor, error) {
+	return related(ctx, from, named, db.Client.Actor.Query)
+}
+
+// naming is the condition of an optional filter by id.
+func naming(column string, kind gid.Kind, id *gid.ID) clause.SQL {
+	if id == nil {
+		return clause.True
+	}
+	return clause.New(column+" = ?", id.As(kind))
+}
+
+var unrevoked = clause.New("revoked_at IS NULL")
+
+// records returns a page of one type of client record.
+func records[T page.Row, Q page.Query[T]](
+	ctx context.Context, query func() Q, filter *model.RecordFilter, args page.Args, conditions ...clause.SQL,
+) (*page.Connection[T], error) {
+	if v := access.From(ctx); filter != nil {
+		conditions = append(conditions, v.IfSeen(gid.Account, filter.AccountID, "account_id = ?"),
+			v.IfSeen(gid.Engagement, filter.EngagementID, "coalesce(engagement_id, account_id) = ?"))
+	}
+	return page.From(query, conditions...).Page(args)
 }

@@ -7,21 +7,41 @@ import (
 	"privity/internal/page"
 )
 
+// Config is what resolvers need beyond their session.
+type Config struct {
+	// BootstrapEmails are the addresses that may create the first firm.
+	BootstrapEmails []string
+}
+
 // NewSchema returns the executable schema. Its resolvers need a session in their context.
-func NewSchema() graphql.ExecutableSchema {
-	return generated.NewExecutableSchema(generated.Config{Resolvers: root{}, Directives: generated.DirectiveRoot{Auth: auth}})
+func NewSchema(config Config) graphql.ExecutableSchema {
+	return generated.NewExecutableSchema(generated.Config{Resolvers: root{config}, Directives: generated.DirectiveRoot{Auth: auth}})
 }
 
 type (
-	root  struct{}
-	query struct{}
+	root     struct{ Config }
+	query    struct{}
+	mutation struct{ Config }
 
 	cursor = page.Cursor
 )
 
-func (root) Query() generated.QueryResolver               { return query{} }
-func (root) Me() generated.MeResolver                     { return me{} }
-func (root) Account() generated.AccountResolver           { return account{} }
-func (root) Engagement() generated.EngagementResolver     { return engagement{} }
-func (root) Document() generated.DocumentResolver         { return document{} }
-func (root) DocumentLink() generated.DocumentLinkResolver { return documentLink{} }
+func (root) Query() generated.QueryResolver                     { return query{} }
+func (root) Me() generated.MeResolver                           { return me{} }
+func (root) Account() generated.AccountResolver                 { return account{} }
+func (root) Engagement() generated.EngagementResolver           { return engagement{} }
+func (root) Document() generated.DocumentResolver               { return document{} }
+func (root) DocumentLink() generated.DocumentLinkResolver       { return documentLink{} }
+func (r root) Mutation() generated.MutationResolver             { return mutation(r) }
+func (root) Actor() generated.ActorResolver                     { return actor{} }
+func (root) ApiKey() generated.ApiKeyResolver                   { return apiKey{} }
+func (root) AuditEvent() generated.AuditEventResolver           { return auditEvent{} }
+func (root) Contact() generated.ContactResolver                 { return contact{} }
+func (root) PlatformBinding() generated.PlatformBindingResolver { return platformBinding{} }
+func (root) PortalGrant() generated.PortalGrantResolver         { return portalGrant{} }
+func (root) Role() generated.RoleResolver                       { return role{} }
+func (root) RoleBinding() generated.RoleBindingResolver         { return binding{} }
+func (root) RoleVersion() generated.RoleVersionResolver         { return roleVersion{} }
+func (root) Team() generated.TeamResolver                       { return team{} }
+func (root) TeamMember() generated.TeamMemberResolver           { return teamMember{} }
+func (root) Wall() generated.WallResolver                       { return wall{} }

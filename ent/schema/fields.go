@@ -47,3 +47,8 @@ func optionalTime(name string) ent.Field { return field.Time(name).Optional().Ni
 func flag(name string) ent.Field { return field.Bool(name).Default(false) }
 
 func classification(name string) ent.Field { return field.Int16(name).GoType(authz.Public) }
+
+// record is firmRow for a client record, which sits at one anchor for good.
+func record(fields ...ent.Field) []ent.Field {
+	return firmRow(append(fields, ref(), id("account_id"), optionalID("engagement_id"))...)
+}

@@ -37,6 +37,7 @@ func (Role) Policy() ent.Policy {
 
 var visibleRoles = access.AnyOf(
 	access.AllOf(access.Where("engagement_id IS NULL"),
-		access.AnyOf(access.WithFirmAction(authz.RoleRead), access.WithFirmAction(authz.FirmManageRoles))),
+		access.AnyOf(
+			access.WithFirmAction(authz.RoleRead), access.WithFirmAction(authz.FirmManageRoles), access.HoldingAnywhere(authz.EngagementAssign))),
 	access.AllOf(access.Where("engagement_id IS NOT NULL"), access.Anchored(authz.EngagementReadInternal)),
 )

@@ -28,7 +28,7 @@ func (RoleDisabling) Policy() ent.Policy {
 	govern := access.GovernsRole("role_id")
 	return access.Policy{
 		Read: access.AnyOf(
-			access.AllOf(access.Where("role_id IS NULL"), access.WithFirmAction(authz.RoleRead)),
+			access.AllOf(access.Where("role_id IS NULL"), access.AnyOf(access.WithFirmAction(authz.RoleRead), access.HoldingAnywhere(authz.EngagementAssign))),
 			access.Through("role_disablings.role_id", "roles", visibleRoles)),
 		Create: govern,
 		Update: access.Fields(govern, "revoked_at", "revoke_reason"),

@@ -19,7 +19,5 @@ func (Team) Fields() []ent.Field {
 // Policy implements ent.Interface.
 func (Team) Policy() ent.Policy {
 	manage := access.CanInFirm(authz.TeamManage)
-	return access.Policy{Read: seesTeams, Create: manage, Update: access.Fields(manage, "name")}
+	return access.Policy{Read: access.Directory, Create: manage, Update: access.Fields(manage, "name")}
 }
-
-var seesTeams = access.AnyOf(access.WithFirmAction(authz.ActorRead), access.WithFirmAction(authz.TeamManage))

@@ -26,7 +26,7 @@ func (TeamMember) Policy() ent.Policy {
 	lead := func(c *access.Change) bool { return c.Leads(c.ID("team_id")) }
 	manage := access.Either(access.CanInFirm(authz.TeamManage), lead)
 	return access.Policy{
-		Read:   access.AnyOf(seesTeams, access.Own("actor_id")),
+		Read:   access.AnyOf(access.Directory, access.Own("actor_id")),
 		Create: manage,
 		Update: access.Fields(manage, "revoked_at"),
 	}

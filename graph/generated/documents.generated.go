@@ -776,6 +776,18 @@ func (ec *executionContext) marshalNLinkRole2privityᚋinternalᚋauthzᚐLinkRo
 	return res
 }
 
+func (ec *executionContext) unmarshalOClassification2privityᚋinternalᚋauthzᚐClassification(ctx context.Context, v any) (authz.Classification, error) {
+	res, err := model.UnmarshalClassification(v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOClassification2privityᚋinternalᚋauthzᚐClassification(ctx context.Context, sel ast.SelectionSet, v authz.Classification) graphql.Marshaler {
+	_ = sel
+	_ = ctx
+	res := model.MarshalClassification(v)
+	return res
+}
+
 func (ec *executionContext) unmarshalOClassification2ᚕprivityᚋinternalᚋauthzᚐClassificationᚄ(ctx context.Context, v any) ([]authz.Classification, error) {
 	if v == nil {
 		return nil, nil
@@ -810,6 +822,24 @@ func (ec *executionContext) marshalOClassification2ᚕprivityᚋinternalᚋauthz
 	}
 
 	return ret
+}
+
+func (ec *executionContext) unmarshalOClassification2ᚖprivityᚋinternalᚋauthzᚐClassification(ctx context.Context, v any) (*authz.Classification, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := model.UnmarshalClassification(v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOClassification2ᚖprivityᚋinternalᚋauthzᚐClassification(ctx context.Context, sel ast.SelectionSet, v *authz.Classification) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	_ = sel
+	_ = ctx
+	res := model.MarshalClassification(*v)
+	return res
 }
 
 func (ec *executionContext) marshalODocument2ᚖprivityᚋentᚐDocument(ctx context.Context, sel ast.SelectionSet, v *ent.Document) graphql.Marshaler {

@@ -23,11 +23,24 @@ type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
 	Account() AccountResolver
+	Actor() ActorResolver
+	ApiKey() ApiKeyResolver
+	AuditEvent() AuditEventResolver
+	Contact() ContactResolver
 	Document() DocumentResolver
 	DocumentLink() DocumentLinkResolver
 	Engagement() EngagementResolver
 	Me() MeResolver
+	Mutation() MutationResolver
+	PlatformBinding() PlatformBindingResolver
+	PortalGrant() PortalGrantResolver
 	Query() QueryResolver
+	Role() RoleResolver
+	RoleBinding() RoleBindingResolver
+	RoleVersion() RoleVersionResolver
+	Team() TeamResolver
+	TeamMember() TeamMemberResolver
+	Wall() WallResolver
 }
 
 type DirectiveRoot struct {
@@ -57,8 +70,29 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 	ec := newExecutionContext(opCtx, e, make(chan graphql.DeferredResult))
 	inputUnmarshalers := func() *graphql.InputUnmarshalerIndex {
 		return graphql.NewInputUnmarshalerIndex(
+			graphql.NewInputUnmarshaler("AssignRoleInput", ec.unmarshalInputAssignRoleInput),
+			graphql.NewInputUnmarshaler("AuditEventFilter", ec.unmarshalInputAuditEventFilter),
+			graphql.NewInputUnmarshaler("BootstrapInput", ec.unmarshalInputBootstrapInput),
+			graphql.NewInputUnmarshaler("BreakGlassInput", ec.unmarshalInputBreakGlassInput),
+			graphql.NewInputUnmarshaler("CreateAccountInput", ec.unmarshalInputCreateAccountInput),
+			graphql.NewInputUnmarshaler("CreateApiKeyInput", ec.unmarshalInputCreateApiKeyInput),
+			graphql.NewInputUnmarshaler("CreateContactInput", ec.unmarshalInputCreateContactInput),
+			graphql.NewInputUnmarshaler("CreateEngagementInput", ec.unmarshalInputCreateEngagementInput),
+			graphql.NewInputUnmarshaler("CreateFirmInput", ec.unmarshalInputCreateFirmInput),
+			graphql.NewInputUnmarshaler("CreateRoleInput", ec.unmarshalInputCreateRoleInput),
 			graphql.NewInputUnmarshaler("DocumentFilter", ec.unmarshalInputDocumentFilter),
 			graphql.NewInputUnmarshaler("DocumentOrder", ec.unmarshalInputDocumentOrder),
+			graphql.NewInputUnmarshaler("GrantPortalAccessInput", ec.unmarshalInputGrantPortalAccessInput),
+			graphql.NewInputUnmarshaler("InvitePortalContactInput", ec.unmarshalInputInvitePortalContactInput),
+			graphql.NewInputUnmarshaler("InviteStaffInput", ec.unmarshalInputInviteStaffInput),
+			graphql.NewInputUnmarshaler("RaiseWallInput", ec.unmarshalInputRaiseWallInput),
+			graphql.NewInputUnmarshaler("RecordFilter", ec.unmarshalInputRecordFilter),
+			graphql.NewInputUnmarshaler("RoleBindingFilter", ec.unmarshalInputRoleBindingFilter),
+			graphql.NewInputUnmarshaler("UpdateAccountInput", ec.unmarshalInputUpdateAccountInput),
+			graphql.NewInputUnmarshaler("UpdateEngagementInput", ec.unmarshalInputUpdateEngagementInput),
+			graphql.NewInputUnmarshaler("UpdateFirmInput", ec.unmarshalInputUpdateFirmInput),
+			graphql.NewInputUnmarshaler("UpdateProfileInput", ec.unmarshalInputUpdateProfileInput),
+			graphql.NewInputUnmarshaler("UpdateRoleInput", ec.unmarshalInputUpdateRoleInput),
 		)
 	}
 	first := true
@@ -94,6 +128,21 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 
 			return &response
 		}
+	case ast.Mutation:
+		return func(ctx context.Context) *graphql.Response {
+			if !first {
+				return nil
+			}
+			first = false
+			ctx = graphql.WithLazyInputUnmarshalerIndex(ctx, inputUnmarshalers)
+			data := ec._Mutation(ctx, opCtx.Operation.SelectionSet)
+			var buf bytes.Buffer
+			data.MarshalGQL(&buf)
+
+			return &graphql.Response{
+				Data: buf.Bytes(),
+			}
+		}
 
 	default:
 		return graphql.OneShot(graphql.ErrorResponse(ctx, "unsupported GraphQL operation"))
@@ -120,12 +169,73 @@ func newExecutionContext(
 }
 
 var sources = []*ast.Source{
-	{Name: "../../schema/actors.graphql", Input: `"Who is signed in."
+	{Name: "../../schema/actors.graphql", Input: `extend type Query {
+  "The staff directory, with service accounts, and the portal actors of accounts that the caller may read."
+  actors(first: Int, after: Cursor, last: Int, before: Cursor, kind: ActorKind): ActorConnection! @auth(action: ACTOR_READ, or: [ENGAGEMENT_ASSIGN])
+  "The caller's API keys or, with ` + "`" + `actor.update` + "`" + `, everyone's."
+  apiKeys(first: Int, after: Cursor, last: Int, before: Cursor, actorId: ID): ApiKeyConnection! @auth(action: PROFILE_MANAGE_KEYS)
+}
+
+"Every change. Each field commits by itself, together with its audit event."
+type Mutation {
+  "Makes every token of the caller's that was issued until now stop working. API keys are not affected."
+  signOutEverywhere: Boolean @auth(action: PERSON_SIGN_OUT)
+  "Changes the caller's own name or job title."
+  updateProfile(input: UpdateProfileInput!): Actor @auth(action: PROFILE_UPDATE)
+  "Invites a member of staff, with the role ` + "`" + `member` + "`" + `. The first token with that verified address, within 14 days, claims it."
+  inviteStaff(input: InviteStaffInput!): Actor @auth(action: ACTOR_INVITE)
+  "Gives an unclaimed staff invitation another 14 days. For a client, invite the contact again."
+  renewInvitation(id: ID!): Actor @auth(action: ACTOR_INVITE)
+  "Creates an actor for a program. It holds nothing until it is bound to an engagement."
+  createServiceAccount(name: String!): Actor @auth(action: ACTOR_INVITE)
+  "Changes another actor's name or job title."
+  updateActor(id: ID!, input: UpdateProfileInput!): Actor @auth(action: ACTOR_UPDATE)
+  "Stops an actor, and their keys, at once. Their bindings stay."
+  disableActor(id: ID!, reason: String): Actor @auth(action: ACTOR_UPDATE)
+  "Lets a disabled actor act again."
+  enableActor(id: ID!, reason: String): Actor @auth(action: ACTOR_UPDATE)
+  "Sets the highest classification that an actor may read."
+  setClearance(id: ID!, clearance: Classification!, reason: String): Actor @auth(action: ACTOR_UPDATE)
+  "Issues a key for the caller or for a service account. A request signed by a key cannot."
+  createApiKey(input: CreateApiKeyInput!): IssuedApiKey @auth(action: PROFILE_MANAGE_KEYS)
+  "Revokes a key and issues another with the same name, scopes and length of life."
+  rotateApiKey(id: ID!): IssuedApiKey @auth(action: PROFILE_MANAGE_KEYS)
+  "Stops a key at once."
+  revokeApiKey(id: ID!, reason: String): ApiKey @auth(action: PROFILE_MANAGE_KEYS)
+}
+
+"Who is signed in."
 type Me {
   "The token's address, if its issuer has verified it."
   email: String
+  "The token's subject; null for an API key."
+  subject: String
   "The actor that this request acts as; null if there is none."
   actor: Actor
+  "That actor's clearance."
+  clearance: Classification
+  "The firm roles that the actor holds now. A job title is not one."
+  roles: [String!]!
+  "The firm-wide actions that the actor may take."
+  allowedActions: [Action!]!
+  "The person's role on the platform."
+  platformRole: PlatformRole!
+  "All of the person's actors. It answers even where the choice among them is ambiguous."
+  memberships: [Membership!]!
+}
+
+"One of a person's actors. They never add up: a request acts as one."
+type Membership {
+  "The actor's id."
+  actorId: ID!
+  "Send ` + "`" + `staff` + "`" + ` or ` + "`" + `portal` + "`" + ` as the header Privity-Acting-As."
+  kind: ActorKind!
+  "Send it as the header Privity-Firm."
+  firmRef: String!
+  "The firm's name."
+  firmName: String!
+  "Whether the actor is disabled."
+  disabled: Boolean!
 }
 
 "Where an actor's access comes from."
@@ -150,6 +260,208 @@ type Actor implements Node {
   name: String!
   "Shown to others; it decides nothing."
   jobTitle: String
+  "The address that was invited. It never changes."
+  email: String
+  "Whether the actor is stopped."
+  disabled: Boolean!
+  "Whether someone has signed in and claimed the invitation."
+  claimed: Boolean!
+  "When an unclaimed invitation lapses."
+  invitationExpiresAt: Time
+  "The highest classification that the actor may read."
+  clearance: Classification @auth(action: ACTOR_UPDATE, or: [SIMULATOR_USE])
+  "The actor's own bindings that the caller may see."
+  roleBindings(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): RoleBindingConnection!
+  "The actor's portal grants that the caller may see."
+  portalGrants(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): PortalGrantConnection!
+  "The actor's present seats in teams."
+  seats(first: Int, after: Cursor, last: Int, before: Cursor): TeamMemberConnection!
+}
+
+"A credential for a program. It never gives more than its actor has."
+type ApiKey implements Node {
+  "The key's id."
+  id: ID!
+  "What it is for."
+  name: String!
+  "Who it acts as."
+  actor: Actor
+  "The only actions that it may take."
+  scopes: [Action!]!
+  "When it was issued."
+  createdAt: Time!
+  "When it stops working."
+  expiresAt: Time!
+  "When it was last used, to the minute."
+  lastUsedAt: Time
+  "When it was revoked or rotated."
+  revokedAt: Time
+}
+
+"A new key."
+type IssuedApiKey {
+  "Its record."
+  key: ApiKey!
+  "Send it as the bearer credential. Only its hash is stored, so it is never shown again."
+  secret: String!
+}
+
+"What to change of a profile. A field left out stays as it is."
+input UpdateProfileInput {
+  "The new name."
+  name: String
+  "The new job title; null removes it."
+  jobTitle: String
+}
+
+"Whom to invite. An invitation carries no role and no clearance."
+input InviteStaffInput {
+  "Compared without case."
+  email: String!
+  "The name shown to others."
+  name: String!
+  "Shown to others; it decides nothing."
+  jobTitle: String
+}
+
+"A key to issue."
+input CreateApiKeyInput {
+  "A service account; the caller, if left out."
+  actorId: ID
+  "What it is for."
+  name: String!
+  "The only actions that it may take."
+  scopes: [Action!]!
+  "A year from now, if left out."
+  expiresAt: Time
+}
+`, BuiltIn: false},
+	{Name: "../../schema/audit.graphql", Input: `extend type Query {
+  "The firm's audit log, newest first, but for what lies beneath the caller's walls."
+  auditEvents(first: Int, after: Cursor, last: Int, before: Cursor, filter: AuditEventFilter): AuditEventConnection! @auth(action: AUDIT_READ)
+}
+
+"How much attention an event deserves."
+enum Severity {
+  INFO
+  "A refusal."
+  WARNING
+  "Break-glass, a grant to oneself, an act of the platform, an infected file."
+  HIGH
+}
+
+"A record of a change, a download, an export, a use of the simulator or a refusal. It holds ids and access facts, never content."
+type AuditEvent implements Node {
+  "The event's id."
+  id: ID!
+  "When it happened."
+  createdAt: Time!
+  "The request's X-Correlation-ID."
+  correlationId: String!
+  "Who acted; null for the platform, the operator and jobs."
+  actorId: ID
+  "That actor, if the caller may see them."
+  actor: Actor
+  "STAFF, PORTAL or SERVICE; or PERSON, OPERATOR or SYSTEM where there was no actor."
+  actorKind: String!
+  "The person who was signed in."
+  personId: ID
+  "Their platform role at the time."
+  platformRole: PlatformRole
+  "The API key that signed the request."
+  apiKeyId: ID
+  "The action that it needed."
+  action: Action
+  "The field, route or job, such as assignRole."
+  operation: String!
+  "The record created or changed or, on a refusal, the id supplied."
+  targetId: ID
+  "The account at which it happened."
+  accountId: ID
+  "The engagement at which it happened."
+  engagementId: ID
+  "What changed, as a JSON object."
+  changes: String!
+  "The reason that the actor gave; null if it concerns something that the caller may not read."
+  reason: String
+  "The error code of a refusal; null if it was done."
+  refusal: String
+  "The rules' reason for a refusal."
+  reasonCode: Reason
+  "How much attention it deserves."
+  severity: Severity!
+}
+
+"Conditions that must all hold."
+input AuditEventFilter {
+  "By this actor."
+  actorId: ID
+  "About this record."
+  targetId: ID
+  "Needing this action."
+  action: Action
+  "Of this field, route or job."
+  operation: String
+  "At this time or later."
+  from: Time
+  "Before this time."
+  before: Time
+  "Of this severity."
+  severity: Severity
+  "Of this request."
+  correlationId: String
+  "Only refusals, or only what was done."
+  refused: Boolean
+}
+`, BuiltIn: false},
+	{Name: "../../schema/contacts.graphql", Input: `extend type Query {
+  "The contacts that the caller may read, newest first."
+  contacts(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter): ContactConnection! @auth(action: CONTACT_READ)
+}
+
+extend type Mutation {
+  "Adds a contact to an account."
+  createContact(input: CreateContactInput!): Contact @auth(action: CONTACT_CREATE)
+}
+
+"Where a client record sits. A hidden or unknown id matches nothing."
+input RecordFilter {
+  "At the account or at any of its engagements."
+  accountId: ID
+  "At the engagement itself."
+  engagementId: ID
+}
+
+"A person at a client."
+type Contact implements Node {
+  "The contact's id."
+  id: ID!
+  "The firm's own key for them."
+  ref: String
+  "Their account."
+  account: Account
+  "Their name."
+  name: String!
+  "Their address, by which they are invited to the portal."
+  email: String
+  "Their phone number."
+  phone: String
+  "When they were added."
+  createdAt: Time!
+  "What the caller may do to the contact."
+  allowedActions: [Action!]!
+}
+
+"A contact to add."
+input CreateContactInput {
+  "Their account."
+  accountId: ID!
+  "Their name."
+  name: String!
+  "Their address."
+  email: String
+  "Their phone number."
+  phone: String
 }
 `, BuiltIn: false},
 	{Name: "../../schema/core.graphql", Input: `"""
@@ -238,6 +550,11 @@ type Query {
 	{Name: "../../schema/documents.graphql", Input: `extend type Query {
   "The documents that the caller may read, newest first unless ordered otherwise."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection! @auth(action: DOCUMENT_READ)
+}
+
+extend type Mutation {
+  "Changes a classification, to no higher than the caller's clearance. Lowering it needs the action at every anchor."
+  classifyDocument(id: ID!, classification: Classification!): Document @auth(action: DOCUMENT_CLASSIFY)
 }
 
 "How sensitive a document is, and how far an actor is cleared. Low to high."
@@ -442,6 +759,10 @@ enum Action {
   PLATFORM_BREAK_GLASS
   "Read any firm's audit log."
   PLATFORM_READ_AUDIT
+  "See an account's contacts."
+  CONTACT_READ
+  "Add a contact to an account."
+  CONTACT_CREATE
 }
 
 "A page of Account rows."
@@ -460,6 +781,86 @@ type AccountConnection {
 type AccountEdge {
   "The row."
   node: Account
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Actor rows."
+type ActorConnection {
+  "The page's rows, each with its cursor."
+  edges: [ActorEdge]
+  "The page's rows."
+  nodes: [Actor!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Actor and its position."
+type ActorEdge {
+  "The row."
+  node: Actor
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of ApiKey rows."
+type ApiKeyConnection {
+  "The page's rows, each with its cursor."
+  edges: [ApiKeyEdge]
+  "The page's rows."
+  nodes: [ApiKey!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One ApiKey and its position."
+type ApiKeyEdge {
+  "The row."
+  node: ApiKey
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of AuditEvent rows."
+type AuditEventConnection {
+  "The page's rows, each with its cursor."
+  edges: [AuditEventEdge]
+  "The page's rows."
+  nodes: [AuditEvent!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One AuditEvent and its position."
+type AuditEventEdge {
+  "The row."
+  node: AuditEvent
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Contact rows."
+type ContactConnection {
+  "The page's rows, each with its cursor."
+  edges: [ContactEdge]
+  "The page's rows."
+  nodes: [Contact!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Contact and its position."
+type ContactEdge {
+  "The row."
+  node: Contact
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -503,12 +904,588 @@ type EngagementEdge {
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
+
+"A page of PlatformBinding rows."
+type PlatformBindingConnection {
+  "The page's rows, each with its cursor."
+  edges: [PlatformBindingEdge]
+  "The page's rows."
+  nodes: [PlatformBinding!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One PlatformBinding and its position."
+type PlatformBindingEdge {
+  "The row."
+  node: PlatformBinding
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of PortalGrant rows."
+type PortalGrantConnection {
+  "The page's rows, each with its cursor."
+  edges: [PortalGrantEdge]
+  "The page's rows."
+  nodes: [PortalGrant!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One PortalGrant and its position."
+type PortalGrantEdge {
+  "The row."
+  node: PortalGrant
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Role rows."
+type RoleConnection {
+  "The page's rows, each with its cursor."
+  edges: [RoleEdge]
+  "The page's rows."
+  nodes: [Role!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Role and its position."
+type RoleEdge {
+  "The row."
+  node: Role
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of RoleBinding rows."
+type RoleBindingConnection {
+  "The page's rows, each with its cursor."
+  edges: [RoleBindingEdge]
+  "The page's rows."
+  nodes: [RoleBinding!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One RoleBinding and its position."
+type RoleBindingEdge {
+  "The row."
+  node: RoleBinding
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Team rows."
+type TeamConnection {
+  "The page's rows, each with its cursor."
+  edges: [TeamEdge]
+  "The page's rows."
+  nodes: [Team!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Team and its position."
+type TeamEdge {
+  "The row."
+  node: Team
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of TeamMember rows."
+type TeamMemberConnection {
+  "The page's rows, each with its cursor."
+  edges: [TeamMemberEdge]
+  "The page's rows."
+  nodes: [TeamMember!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One TeamMember and its position."
+type TeamMemberEdge {
+  "The row."
+  node: TeamMember
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Tenant rows."
+type TenantConnection {
+  "The page's rows, each with its cursor."
+  edges: [TenantEdge]
+  "The page's rows."
+  nodes: [Tenant!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Tenant and its position."
+type TenantEdge {
+  "The row."
+  node: Tenant
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Wall rows."
+type WallConnection {
+  "The page's rows, each with its cursor."
+  edges: [WallEdge]
+  "The page's rows."
+  nodes: [Wall!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Wall and its position."
+type WallEdge {
+  "The row."
+  node: Wall
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+`, BuiltIn: false},
+	{Name: "../../schema/grants.graphql", Input: `extend type Query {
+  "The firm's bindings, past ones included, but for those beneath the caller's walls."
+  roleBindings(first: Int, after: Cursor, last: Int, before: Cursor, filter: RoleBindingFilter): RoleBindingConnection! @auth(action: ROLE_ASSIGN)
+  "The portal grants on accounts where the caller may grant or revoke them."
+  portalGrants(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): PortalGrantConnection!
+    @auth(action: ACCOUNT_GRANT_PORTAL_ACCESS, or: [ACCOUNT_REVOKE_PORTAL_ACCESS])
+  "The walls that the caller may manage, which never include their own."
+  walls(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean, actorId: ID): WallConnection! @auth(action: WALL_MANAGE)
+  "The firm's teams."
+  teams(first: Int, after: Cursor, last: Int, before: Cursor): TeamConnection! @auth(action: ACTOR_READ, or: [TEAM_MANAGE, ENGAGEMENT_ASSIGN])
+}
+
+extend type Mutation {
+  "Binds a role. A binding to oneself is cut to the life of the grant that allowed it."
+  assignRole(input: AssignRoleInput!): RoleBinding @auth(action: ROLE_ASSIGN, or: [ENGAGEMENT_ASSIGN])
+  "Ends a binding, and those that its holder gave themselves through it."
+  revokeRole(id: ID!, reason: String): RoleBinding @auth(action: ROLE_ASSIGN, or: [ENGAGEMENT_ASSIGN])
+  "Invites a contact to the portal and grants them their account. An address that is already a portal actor keeps that actor."
+  invitePortalContact(input: InvitePortalContactInput!): PortalGrant @auth(action: ACCOUNT_GRANT_PORTAL_ACCESS)
+  "Lets a portal actor into an account."
+  grantPortalAccess(input: GrantPortalAccessInput!): PortalGrant @auth(action: ACCOUNT_GRANT_PORTAL_ACCESS)
+  "Ends a portal grant."
+  revokePortalAccess(id: ID!, reason: String): PortalGrant @auth(action: ACCOUNT_REVOKE_PORTAL_ACCESS)
+  "Bars an actor from an account or an engagement, and from all beneath it."
+  raiseWall(input: RaiseWallInput!): Wall @auth(action: WALL_MANAGE)
+  "Ends a wall. Nobody lifts their own."
+  liftWall(id: ID!, reason: String!): Wall @auth(action: WALL_MANAGE)
+  "Creates an empty team."
+  createTeam(name: String!): Team @auth(action: TEAM_MANAGE)
+  "Renames a team."
+  renameTeam(id: ID!, name: String!): Team @auth(action: TEAM_MANAGE)
+  "Seats a member of staff in a team, or changes their seat."
+  setTeamMember(teamId: ID!, actorId: ID!, role: TeamRole! = MEMBER): TeamMember @auth(action: TEAM_MANAGE, or: [TEAM_LEAD])
+  "Ends a seat."
+  removeTeamMember(teamId: ID!, actorId: ID!): TeamMember @auth(action: TEAM_MANAGE, or: [TEAM_LEAD])
+}
+
+extend type Account {
+  "Its portal grants that the caller may see."
+  portalGrants(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): PortalGrantConnection!
+}
+
+extend type Engagement {
+  "The bindings on this engagement itself. With ` + "`" + `live: false` + "`" + `, its past participants."
+  participants(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): RoleBindingConnection @auth(action: ENGAGEMENT_READ_INTERNAL)
+}
+
+"A role held by an actor or a team, firm-wide or on an engagement."
+type RoleBinding implements Node {
+  "The binding's id."
+  id: ID!
+  "The id of the actor or the team that holds it."
+  holderId: ID!
+  "The actor who holds it, if the caller may see them."
+  actor: Actor
+  "The team that holds it, if the caller may see it."
+  team: Team
+  "A built-in role's name or a custom role's ref."
+  role: String!
+  "The version of a custom role to which it is pinned."
+  roleVersion: Int
+  "The engagement's id, even if the caller may not read it; null for a firm role."
+  engagementId: ID
+  "The engagement, if the caller may read it."
+  engagement: Engagement
+  "In what capacity, such as attorney. It decides nothing."
+  participation: String
+  "Whether the platform made it for an emergency."
+  breakGlass: Boolean!
+  "The firm's own key for it."
+  ref: String
+  "Whether it holds now: neither revoked nor expired."
+  live: Boolean!
+  "When it began."
+  createdAt: Time!
+  "Who made it; null if it was imported, or the caller may not see them."
+  grantedBy: Actor
+  "When it ends by itself."
+  expiresAt: Time
+  "When it was ended."
+  revokedAt: Time
+  "Who ended it."
+  revokedBy: Actor
+  "Why it was made; null unless the caller may read the engagement's notes, or administers firm roles."
+  reason: String
+  "Why it was ended; null likewise."
+  revokeReason: String
+}
+
+"Conditions that must all hold."
+input RoleBindingFilter {
+  "Held by this actor or team."
+  holderId: ID
+  "On this engagement itself."
+  engagementId: ID
+  "Of this role."
+  role: String
+  "Only those that hold now, or only those that have ended."
+  live: Boolean
+}
+
+"A role to bind."
+input AssignRoleInput {
+  "An actor or a team."
+  holderId: ID!
+  "A built-in role's name or a custom role's ref. A custom role is pinned at its latest version."
+  role: String!
+  "Where an engagement role is bound; left out for a firm role."
+  engagementId: ID
+  "In what capacity. It decides nothing."
+  participation: String
+  "When it ends by itself."
+  expiresAt: Time
+  "Why."
+  reason: String
+}
+
+"A portal actor's access to one account."
+type PortalGrant implements Node {
+  "The grant's id."
+  id: ID!
+  "The client."
+  actor: Actor
+  "The account."
+  account: Account
+  "What it opens, such as portal:document:list."
+  scopes: [String!]!
+  "Whether it covers every engagement that is not shielded, or only those where the actor is ` + "`" + `engagement_client` + "`" + `."
+  allEngagements: Boolean!
+  "The firm's own key for it."
+  ref: String
+  "Whether it holds now: neither revoked nor expired."
+  live: Boolean!
+  "When it began."
+  createdAt: Time!
+  "Who made it; null if it was imported, or the caller may not see them."
+  grantedBy: Actor
+  "When it ends by itself."
+  expiresAt: Time
+  "When it was ended."
+  revokedAt: Time
+  "Who ended it."
+  revokedBy: Actor
+  "Why it was ended."
+  revokeReason: String @auth(action: ACCOUNT_REVOKE_PORTAL_ACCESS, or: [ACCOUNT_GRANT_PORTAL_ACCESS])
+}
+
+"A portal grant to make."
+input GrantPortalAccessInput {
+  "A portal actor."
+  actorId: ID!
+  "The account."
+  accountId: ID!
+  "The message and document scopes, if left out."
+  scopes: [String!]
+  "Whether it covers every engagement that is not shielded."
+  allEngagements: Boolean! = true
+  "When it ends by itself."
+  expiresAt: Time
+}
+
+"A contact to invite, and the grant on their account."
+input InvitePortalContactInput {
+  "A contact with an email address."
+  contactId: ID!
+  "The message and document scopes, if left out."
+  scopes: [String!]
+  "Whether the grant covers every engagement that is not shielded."
+  allEngagements: Boolean! = true
+  "When the grant ends by itself."
+  expiresAt: Time
+}
+
+"An ethical screen. It beats every role, override and break-glass."
+type Wall implements Node {
+  "The wall's id."
+  id: ID!
+  "Who is barred."
+  actor: Actor
+  "The account that they are barred from, or that of the engagement."
+  account: Account
+  "The engagement that they are barred from; null for a whole account."
+  engagement: Engagement
+  "Why it was raised."
+  reason: String!
+  "The firm's own key for it."
+  ref: String
+  "Whether it holds now: neither revoked nor expired."
+  live: Boolean!
+  "When it began."
+  createdAt: Time!
+  "Who made it; null if it was imported, or the caller may not see them."
+  grantedBy: Actor
+  "When it ends by itself."
+  expiresAt: Time
+  "When it was ended."
+  revokedAt: Time
+  "Who ended it."
+  revokedBy: Actor
+  "Why it was lifted."
+  revokeReason: String
+}
+
+"A wall to raise."
+input RaiseWallInput {
+  "Who is barred."
+  actorId: ID!
+  "An account or an engagement."
+  targetId: ID!
+  "Why."
+  reason: String!
+  "When it ends by itself."
+  expiresAt: Time
+}
+
+"A group of staff that holds engagement roles for its members."
+type Team implements Node {
+  "The team's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "Its name."
+  name: String!
+  "Its present seats."
+  members(first: Int, after: Cursor, last: Int, before: Cursor): TeamMemberConnection!
+  "Its bindings that the caller may see."
+  roleBindings(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): RoleBindingConnection!
+}
+
+"A member's place in a team."
+enum TeamRole {
+  "Holds the team's roles, and seats its members."
+  LEAD
+  "Holds the team's roles."
+  MEMBER
+  "Holds only the actions of those roles that read."
+  VIEWER
+}
+
+"A seat in a team."
+type TeamMember implements Node {
+  "The seat's id."
+  id: ID!
+  "The team."
+  team: Team
+  "Who has the seat."
+  actor: Actor
+  "Which seat."
+  role: TeamRole!
+  "When it began."
+  createdAt: Time!
+  "When it ended."
+  revokedAt: Time
+}
+`, BuiltIn: false},
+	{Name: "../../schema/platform.graphql", Input: `extend type Query {
+  "The install's health."
+  platformStatus: PlatformStatus! @auth(action: PLATFORM_READ)
+  "Every firm."
+  firms(first: Int, after: Cursor, last: Int, before: Cursor): TenantConnection! @auth(action: PLATFORM_READ)
+  "Who holds, or held, a platform role."
+  platformBindings(first: Int, after: Cursor, last: Int, before: Cursor): PlatformBindingConnection! @auth(action: PLATFORM_READ)
+  "The platform's own audit log."
+  platformAuditEvents(first: Int, after: Cursor, last: Int, before: Cursor, filter: AuditEventFilter): AuditEventConnection! @auth(action: PLATFORM_READ)
+  "One firm's audit log, without the reasons that people typed. Each reading is recorded there."
+  firmAuditEvents(firmId: ID!, first: Int, after: Cursor, last: Int, before: Cursor, filter: AuditEventFilter): AuditEventConnection!
+    @auth(action: PLATFORM_READ_AUDIT)
+}
+
+extend type Mutation {
+  "On an empty install, creates the first firm, with the caller as its owner and as the platform's superadmin."
+  bootstrap(input: BootstrapInput!): Tenant @auth(action: PLATFORM_BOOTSTRAP)
+  "Creates a firm and invites its first owner, who is cleared to RESTRICTED."
+  createFirm(input: CreateFirmInput!): Tenant @auth(action: PLATFORM_MANAGE_FIRMS)
+  "Stops every actor of a firm."
+  suspendFirm(id: ID!, reason: String!): Tenant @auth(action: PLATFORM_MANAGE_FIRMS)
+  "Lets a suspended firm work again."
+  resumeFirm(id: ID!, reason: String!): Tenant @auth(action: PLATFORM_MANAGE_FIRMS)
+  "Makes someone other than the caller an owner of a firm, inviting or enabling them if need be."
+  nameOwner(firmId: ID!, email: String!, reason: String!): Tenant @auth(action: PLATFORM_MANAGE_FIRMS)
+  "Binds a role for an emergency. It changes no access, and all that is done under it is audited. Returns the binding's id."
+  grantBreakGlass(input: BreakGlassInput!): ID @auth(action: PLATFORM_BREAK_GLASS)
+  "Ends a break-glass binding early. Returns its id."
+  revokeBreakGlass(firmId: ID!, id: ID!, reason: String!): ID @auth(action: PLATFORM_BREAK_GLASS)
+  "Disables a built-in role, other than ` + "`" + `owner` + "`" + `, in one firm."
+  disableBuiltInRole(firmId: ID!, role: String!, mode: RoleDisabling!, reason: String!): Tenant @auth(action: PLATFORM_MANAGE_ROLES)
+  "Enables a built-in role again."
+  enableBuiltInRole(firmId: ID!, role: String!, reason: String!): Tenant @auth(action: PLATFORM_MANAGE_ROLES)
+  "Gives a person a platform role, by their subject at the caller's issuer (` + "`" + `me { subject }` + "`" + `). A superadmin must already have an actor."
+  bindPlatformRole(subject: String!, role: PlatformRole!, reason: String): PlatformBinding @auth(action: PLATFORM_MANAGE_ROLES)
+  "Ends a platform role. The last superadmin stays."
+  revokePlatformRole(id: ID!, reason: String): PlatformBinding @auth(action: PLATFORM_MANAGE_ROLES)
+}
+
+"A role that a person holds outside any firm. None opens client content."
+enum PlatformRole {
+  "Nothing: the default."
+  PLATFORM_USER
+  "Health, jobs and the platform's audit log."
+  PLATFORM_OPS
+  "Also firms, roles, break-glass and every audit log."
+  PLATFORM_SUPERADMIN
+}
+
+"A firm, as the platform sees it."
+type Tenant {
+  "The firm's id."
+  id: ID!
+  "Its key."
+  ref: String!
+  "Its name."
+  name: String!
+  "Whether its actors are stopped."
+  suspended: Boolean!
+  "When it was created."
+  createdAt: Time!
+}
+
+"A person's platform role."
+type PlatformBinding {
+  "The binding's id."
+  id: ID!
+  "The person's subject."
+  subject: String!
+  "Their verified address when first seen, if they had one."
+  email: String
+  "The role."
+  role: PlatformRole!
+  "Why it was given."
+  reason: String
+  "When it began."
+  createdAt: Time!
+  "When it was ended."
+  revokedAt: Time
+}
+
+"The install's health."
+type PlatformStatus {
+  "The number of the last migration applied."
+  migration: Int!
+  "How many firms there are."
+  firms: Int!
+  "The background jobs, by kind and state."
+  jobs: [JobCount!]!
+}
+
+"How many background jobs of one kind are in one state."
+type JobCount {
+  "The kind of job."
+  kind: String!
+  "Such as available, running, retryable or completed."
+  state: String!
+  "How many."
+  count: Int!
+}
+
+"The first firm."
+input BootstrapInput {
+  "The firm's key."
+  firmRef: String!
+  "The firm's name."
+  firmName: String!
+  "The caller's name."
+  ownerName: String!
+}
+
+"A firm to create."
+input CreateFirmInput {
+  "The firm's key."
+  ref: String!
+  "The firm's name."
+  name: String!
+  "Its first owner's address."
+  ownerEmail: String!
+  "Its first owner's name."
+  ownerName: String!
+}
+
+"An emergency binding."
+input BreakGlassInput {
+  "The firm."
+  firmId: ID!
+  "The address of one of its staff, other than the caller."
+  email: String!
+  "A built-in role's name or a custom role's ref."
+  role: String!
+  "Where an engagement role is bound."
+  engagementId: ID
+  "Why."
+  reason: String!
+  "Within 24 hours."
+  expiresAt: Time!
+}
 `, BuiltIn: false},
 	{Name: "../../schema/practice.graphql", Input: `extend type Query {
   "The accounts that the caller may read, newest first."
-  accounts(first: Int, after: Cursor, last: Int, before: Cursor): AccountConnection! @auth(action: ACCOUNT_READ)
+  accounts(first: Int, after: Cursor, last: Int, before: Cursor, archived: Boolean): AccountConnection! @auth(action: ACCOUNT_READ)
   "The engagements that the caller may read, of every depth, newest first."
-  engagements(first: Int, after: Cursor, last: Int, before: Cursor): EngagementConnection! @auth(action: ENGAGEMENT_READ)
+  engagements(first: Int, after: Cursor, last: Int, before: Cursor, archived: Boolean, state: EngagementState): EngagementConnection!
+    @auth(action: ENGAGEMENT_READ)
+}
+
+extend type Mutation {
+  "Opens an account. Its creator serves it from then on."
+  createAccount(input: CreateAccountInput!): Account @auth(action: ACCOUNT_CREATE)
+  "Edits an account. Setting a guarded field needs the action that reads it, too."
+  updateAccount(id: ID!, input: UpdateAccountInput!): Account @auth(action: ACCOUNT_UPDATE)
+  "Archives an account, or brings it back. An archived one takes no new engagement."
+  archiveAccount(id: ID!, archived: Boolean! = true): Account @auth(action: ACCOUNT_UPDATE)
+  "Opens an engagement as a draft, and binds its creator to it."
+  createEngagement(input: CreateEngagementInput!): Engagement @auth(action: ENGAGEMENT_CREATE)
+  "Edits an engagement. Its account and its parent never change."
+  updateEngagement(id: ID!, input: UpdateEngagementInput!): Engagement @auth(action: ENGAGEMENT_UPDATE)
+  "Archives an engagement, or brings it back. An archived one takes no new engagement."
+  archiveEngagement(id: ID!, archived: Boolean! = true): Engagement @auth(action: ENGAGEMENT_UPDATE)
+  "Makes an engagement private or firm-wide. A caller who is not on it may lose sight of it."
+  setEngagementVisibility(id: ID!, visibility: Visibility!): Engagement @auth(action: ENGAGEMENT_SET_VISIBILITY)
+  "Moves an engagement on: a draft to active, active and paused to each other, active to completed, any of the three to cancelled."
+  transitionEngagement(id: ID!, state: EngagementState!): Engagement @auth(action: ENGAGEMENT_TRANSITION)
+  "Moves an engagement to any state."
+  overrideEngagementState(id: ID!, state: EngagementState!, reason: String!): Engagement @auth(action: ENGAGEMENT_OVERRIDE)
 }
 
 "A client of the firm."
@@ -585,6 +1562,209 @@ type Engagement implements Node {
   "The documents with a link, which the caller may see, to this engagement itself."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
 }
+
+"An account to open."
+input CreateAccountInput {
+  "The client's name."
+  name: String!
+  "The firm's own key. Since a clash would tell of a hidden row, only someone who sees every account may choose it."
+  ref: String
+  "Notes for staff."
+  internalNotes: String
+  "The client's tax number."
+  taxId: String
+}
+
+"What to change of an account. A field left out stays as it is; null removes a note or a number."
+input UpdateAccountInput {
+  "The client's name."
+  name: String
+  "Notes for staff."
+  internalNotes: String
+  "The client's tax number."
+  taxId: String
+}
+
+"An engagement to open."
+input CreateEngagementInput {
+  "Its account."
+  accountId: ID!
+  "The engagement of that account to nest it in."
+  parentId: ID
+  "Its name."
+  name: String!
+  "FIRM, if left out."
+  visibility: Visibility
+  "The firm's own key. Since a clash would tell of a hidden row, only an administrator with no wall may choose it."
+  ref: String
+  "Notes for staff."
+  internalNotes: String
+  "When the work starts."
+  startsAt: Time
+  "When the work is due."
+  dueAt: Time
+}
+
+"What to change of an engagement. A field left out stays as it is; null removes a note or a date."
+input UpdateEngagementInput {
+  "Its name."
+  name: String
+  "Notes for staff."
+  internalNotes: String
+  "When the work starts."
+  startsAt: Time
+  "When the work is due."
+  dueAt: Time
+}
+`, BuiltIn: false},
+	{Name: "../../schema/roles.graphql", Input: `extend type Query {
+  "The caller's firm."
+  firm: Firm! @auth(action: FIRM_READ)
+  "The roles that are defined in code."
+  builtInRoles: [BuiltInRole!]! @auth(action: ROLE_READ, or: [ENGAGEMENT_ASSIGN])
+  "The custom roles of the firm, and of engagements whose notes the caller may read. Deleted ones are included."
+  roles(first: Int, after: Cursor, last: Int, before: Cursor, engagementId: ID): RoleConnection! @auth(action: ROLE_READ, or: [FIRM_MANAGE_ROLES, ENGAGEMENT_ASSIGN])
+}
+
+extend type Mutation {
+  "Changes the firm's name or settings."
+  updateFirm(input: UpdateFirmInput!): Firm @auth(action: FIRM_UPDATE)
+  "Defines a custom role at version 1."
+  createRole(input: CreateRoleInput!): Role @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
+  "Renames a role, or appends a version. Bindings stay pinned to theirs."
+  updateRole(id: ID!, input: UpdateRoleInput!): Role @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
+  "Moves every live binding of one version to another, or none of them."
+  upgradeRoleBindings(roleId: ID!, from: Int!, to: Int!, reason: String!): Role
+    @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
+  "Disables a custom role."
+  disableRole(id: ID!, mode: RoleDisabling!, reason: String): Role @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
+  "Enables a custom role again, and with it its bindings."
+  enableRole(id: ID!, reason: String!): Role @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
+  "Ends a custom role's grants for good. Its record and its ref stay."
+  deleteRole(id: ID!, reason: String!): Role @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
+}
+
+"How far firm roles work."
+enum FirmReach {
+  "Across the firm, but for shielded engagements."
+  FIRM
+  "People see only what they are put on."
+  ASSIGNED
+}
+
+"The tenant."
+type Firm implements Node {
+  "The firm's id."
+  id: ID!
+  "Its key, as sent in the header Privity-Firm."
+  ref: String!
+  "Its name."
+  name: String!
+  "How far firm roles work."
+  reach: FirmReach @auth(action: FIRM_READ_SETTINGS)
+  "Whether ` + "`" + `firm.reach_all` + "`" + ` opens every engagement."
+  adminReach: Boolean @auth(action: FIRM_READ_SETTINGS)
+  "How long bindings outlive a role disabled with BLOCK_NEW_ONLY."
+  roleGraceHours: Int @auth(action: FIRM_READ_SETTINGS)
+}
+
+"What to change of the firm. A field left out stays as it is."
+input UpdateFirmInput {
+  "Its name."
+  name: String
+  "How far firm roles work."
+  reach: FirmReach
+  "Whether ` + "`" + `firm.reach_all` + "`" + ` opens every engagement."
+  adminReach: Boolean
+  "From 1 to 8,760; null removes the window."
+  roleGraceHours: Int
+}
+
+"Where a role is bound."
+enum RoleScope {
+  FIRM
+  ENGAGEMENT
+}
+
+"A way of disabling a role. Both refuse new bindings."
+enum RoleDisabling {
+  "Its grants stop at once."
+  BLOCK_ALL_NOW
+  "Its grants live for the firm's grace window, which must be set."
+  BLOCK_NEW_ONLY
+}
+
+"A role that is defined in code."
+type BuiltInRole {
+  "The name to bind it by."
+  name: String!
+  "Where it is bound."
+  scope: RoleScope!
+  "What it lists."
+  actions: [Action!]!
+  "Whether a service may hold it."
+  forServices: Boolean!
+  "When its grants end, if the platform has disabled it in this firm."
+  stopsAt: Time
+}
+
+"A custom role."
+type Role implements Node {
+  "The role's id."
+  id: ID!
+  "The name to bind it by."
+  ref: String!
+  "The name shown to people."
+  name: String!
+  "Where it is bound."
+  scope: RoleScope!
+  "The engagement to which it belongs, and at or beneath which it is bound."
+  engagement: Engagement
+  "Whether a service may hold it."
+  forServices: Boolean!
+  "Every list of actions that it has had, oldest first."
+  versions: [RoleVersion!]!
+  "When its grants end, if it is disabled."
+  stopsAt: Time
+  "When it was deleted."
+  deletedAt: Time
+  "Why it was deleted."
+  deleteReason: String
+}
+
+"One list of actions that a role has had."
+type RoleVersion {
+  "Its number, from 1."
+  version: Int!
+  "What it lists."
+  actions: [Action!]!
+  "When it was appended."
+  createdAt: Time!
+}
+
+"A role to define."
+input CreateRoleInput {
+  "The engagement that it belongs to; left out for a role of the firm."
+  engagementId: ID
+  "The name to bind it by. A firm's role needs one; an engagement's is given one."
+  ref: String
+  "The name shown to people."
+  name: String!
+  "Where it is bound."
+  scope: RoleScope!
+  "What it lists. An action on a type of client record needs that type's read beside it."
+  actions: [Action!]!
+  "Whether a service may hold it; only for the scope ENGAGEMENT."
+  forServices: Boolean! = false
+}
+
+"What to change of a role."
+input UpdateRoleInput {
+  "Its new name."
+  name: String
+  "The actions of a new version."
+  actions: [Action!]
+}
 `, BuiltIn: false},
 }
 var parsedSchema = gqlparser.MustLoadSchema(sources...)
@@ -615,6 +1795,8 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_engagements(ctx, field)
 	case "documents":
 		return ec.fieldContext_Account_documents(ctx, field)
+	case "portalGrants":
+		return ec.fieldContext_Account_portalGrants(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Account", field.Name)
 }
@@ -655,8 +1837,224 @@ func (ec *executionContext) childFields_Actor(ctx context.Context, field graphql
 		return ec.fieldContext_Actor_name(ctx, field)
 	case "jobTitle":
 		return ec.fieldContext_Actor_jobTitle(ctx, field)
+	case "email":
+		return ec.fieldContext_Actor_email(ctx, field)
+	case "disabled":
+		return ec.fieldContext_Actor_disabled(ctx, field)
+	case "claimed":
+		return ec.fieldContext_Actor_claimed(ctx, field)
+	case "invitationExpiresAt":
+		return ec.fieldContext_Actor_invitationExpiresAt(ctx, field)
+	case "clearance":
+		return ec.fieldContext_Actor_clearance(ctx, field)
+	case "roleBindings":
+		return ec.fieldContext_Actor_roleBindings(ctx, field)
+	case "portalGrants":
+		return ec.fieldContext_Actor_portalGrants(ctx, field)
+	case "seats":
+		return ec.fieldContext_Actor_seats(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Actor", field.Name)
+}
+
+func (ec *executionContext) childFields_ActorConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_ActorConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_ActorConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ActorConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ActorConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ActorConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ActorEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ActorEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ActorEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ActorEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_ApiKey(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_ApiKey_id(ctx, field)
+	case "name":
+		return ec.fieldContext_ApiKey_name(ctx, field)
+	case "actor":
+		return ec.fieldContext_ApiKey_actor(ctx, field)
+	case "scopes":
+		return ec.fieldContext_ApiKey_scopes(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_ApiKey_createdAt(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_ApiKey_expiresAt(ctx, field)
+	case "lastUsedAt":
+		return ec.fieldContext_ApiKey_lastUsedAt(ctx, field)
+	case "revokedAt":
+		return ec.fieldContext_ApiKey_revokedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ApiKey", field.Name)
+}
+
+func (ec *executionContext) childFields_ApiKeyConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_ApiKeyConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_ApiKeyConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ApiKeyConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ApiKeyConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ApiKeyConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ApiKeyEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ApiKeyEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ApiKeyEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ApiKeyEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_AuditEvent(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_AuditEvent_id(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_AuditEvent_createdAt(ctx, field)
+	case "correlationId":
+		return ec.fieldContext_AuditEvent_correlationId(ctx, field)
+	case "actorId":
+		return ec.fieldContext_AuditEvent_actorId(ctx, field)
+	case "actor":
+		return ec.fieldContext_AuditEvent_actor(ctx, field)
+	case "actorKind":
+		return ec.fieldContext_AuditEvent_actorKind(ctx, field)
+	case "personId":
+		return ec.fieldContext_AuditEvent_personId(ctx, field)
+	case "platformRole":
+		return ec.fieldContext_AuditEvent_platformRole(ctx, field)
+	case "apiKeyId":
+		return ec.fieldContext_AuditEvent_apiKeyId(ctx, field)
+	case "action":
+		return ec.fieldContext_AuditEvent_action(ctx, field)
+	case "operation":
+		return ec.fieldContext_AuditEvent_operation(ctx, field)
+	case "targetId":
+		return ec.fieldContext_AuditEvent_targetId(ctx, field)
+	case "accountId":
+		return ec.fieldContext_AuditEvent_accountId(ctx, field)
+	case "engagementId":
+		return ec.fieldContext_AuditEvent_engagementId(ctx, field)
+	case "changes":
+		return ec.fieldContext_AuditEvent_changes(ctx, field)
+	case "reason":
+		return ec.fieldContext_AuditEvent_reason(ctx, field)
+	case "refusal":
+		return ec.fieldContext_AuditEvent_refusal(ctx, field)
+	case "reasonCode":
+		return ec.fieldContext_AuditEvent_reasonCode(ctx, field)
+	case "severity":
+		return ec.fieldContext_AuditEvent_severity(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AuditEvent", field.Name)
+}
+
+func (ec *executionContext) childFields_AuditEventConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_AuditEventConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_AuditEventConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_AuditEventConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_AuditEventConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AuditEventConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_AuditEventEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_AuditEventEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_AuditEventEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AuditEventEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_BuiltInRole(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_BuiltInRole_name(ctx, field)
+	case "scope":
+		return ec.fieldContext_BuiltInRole_scope(ctx, field)
+	case "actions":
+		return ec.fieldContext_BuiltInRole_actions(ctx, field)
+	case "forServices":
+		return ec.fieldContext_BuiltInRole_forServices(ctx, field)
+	case "stopsAt":
+		return ec.fieldContext_BuiltInRole_stopsAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type BuiltInRole", field.Name)
+}
+
+func (ec *executionContext) childFields_Contact(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Contact_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Contact_ref(ctx, field)
+	case "account":
+		return ec.fieldContext_Contact_account(ctx, field)
+	case "name":
+		return ec.fieldContext_Contact_name(ctx, field)
+	case "email":
+		return ec.fieldContext_Contact_email(ctx, field)
+	case "phone":
+		return ec.fieldContext_Contact_phone(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Contact_createdAt(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_Contact_allowedActions(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Contact", field.Name)
+}
+
+func (ec *executionContext) childFields_ContactConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_ContactConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_ContactConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ContactConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ContactConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ContactConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ContactEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ContactEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ContactEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ContactEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Decision(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -767,6 +2165,8 @@ func (ec *executionContext) childFields_Engagement(ctx context.Context, field gr
 		return ec.fieldContext_Engagement_allowedActions(ctx, field)
 	case "documents":
 		return ec.fieldContext_Engagement_documents(ctx, field)
+	case "participants":
+		return ec.fieldContext_Engagement_participants(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Engagement", field.Name)
 }
@@ -795,14 +2195,82 @@ func (ec *executionContext) childFields_EngagementEdge(ctx context.Context, fiel
 	return nil, fmt.Errorf("no field named %q was found under type EngagementEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_Firm(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Firm_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Firm_ref(ctx, field)
+	case "name":
+		return ec.fieldContext_Firm_name(ctx, field)
+	case "reach":
+		return ec.fieldContext_Firm_reach(ctx, field)
+	case "adminReach":
+		return ec.fieldContext_Firm_adminReach(ctx, field)
+	case "roleGraceHours":
+		return ec.fieldContext_Firm_roleGraceHours(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Firm", field.Name)
+}
+
+func (ec *executionContext) childFields_IssuedApiKey(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "key":
+		return ec.fieldContext_IssuedApiKey_key(ctx, field)
+	case "secret":
+		return ec.fieldContext_IssuedApiKey_secret(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type IssuedApiKey", field.Name)
+}
+
+func (ec *executionContext) childFields_JobCount(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "kind":
+		return ec.fieldContext_JobCount_kind(ctx, field)
+	case "state":
+		return ec.fieldContext_JobCount_state(ctx, field)
+	case "count":
+		return ec.fieldContext_JobCount_count(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type JobCount", field.Name)
+}
+
 func (ec *executionContext) childFields_Me(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "email":
 		return ec.fieldContext_Me_email(ctx, field)
+	case "subject":
+		return ec.fieldContext_Me_subject(ctx, field)
 	case "actor":
 		return ec.fieldContext_Me_actor(ctx, field)
+	case "clearance":
+		return ec.fieldContext_Me_clearance(ctx, field)
+	case "roles":
+		return ec.fieldContext_Me_roles(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_Me_allowedActions(ctx, field)
+	case "platformRole":
+		return ec.fieldContext_Me_platformRole(ctx, field)
+	case "memberships":
+		return ec.fieldContext_Me_memberships(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Me", field.Name)
+}
+
+func (ec *executionContext) childFields_Membership(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "actorId":
+		return ec.fieldContext_Membership_actorId(ctx, field)
+	case "kind":
+		return ec.fieldContext_Membership_kind(ctx, field)
+	case "firmRef":
+		return ec.fieldContext_Membership_firmRef(ctx, field)
+	case "firmName":
+		return ec.fieldContext_Membership_firmName(ctx, field)
+	case "disabled":
+		return ec.fieldContext_Membership_disabled(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Membership", field.Name)
 }
 
 func (ec *executionContext) childFields_PageInfo(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -817,6 +2285,426 @@ func (ec *executionContext) childFields_PageInfo(ctx context.Context, field grap
 		return ec.fieldContext_PageInfo_endCursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PageInfo", field.Name)
+}
+
+func (ec *executionContext) childFields_PlatformBinding(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_PlatformBinding_id(ctx, field)
+	case "subject":
+		return ec.fieldContext_PlatformBinding_subject(ctx, field)
+	case "email":
+		return ec.fieldContext_PlatformBinding_email(ctx, field)
+	case "role":
+		return ec.fieldContext_PlatformBinding_role(ctx, field)
+	case "reason":
+		return ec.fieldContext_PlatformBinding_reason(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_PlatformBinding_createdAt(ctx, field)
+	case "revokedAt":
+		return ec.fieldContext_PlatformBinding_revokedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PlatformBinding", field.Name)
+}
+
+func (ec *executionContext) childFields_PlatformBindingConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_PlatformBindingConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_PlatformBindingConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_PlatformBindingConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_PlatformBindingConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PlatformBindingConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_PlatformBindingEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_PlatformBindingEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_PlatformBindingEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PlatformBindingEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_PlatformStatus(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "migration":
+		return ec.fieldContext_PlatformStatus_migration(ctx, field)
+	case "firms":
+		return ec.fieldContext_PlatformStatus_firms(ctx, field)
+	case "jobs":
+		return ec.fieldContext_PlatformStatus_jobs(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PlatformStatus", field.Name)
+}
+
+func (ec *executionContext) childFields_PortalGrant(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_PortalGrant_id(ctx, field)
+	case "actor":
+		return ec.fieldContext_PortalGrant_actor(ctx, field)
+	case "account":
+		return ec.fieldContext_PortalGrant_account(ctx, field)
+	case "scopes":
+		return ec.fieldContext_PortalGrant_scopes(ctx, field)
+	case "allEngagements":
+		return ec.fieldContext_PortalGrant_allEngagements(ctx, field)
+	case "ref":
+		return ec.fieldContext_PortalGrant_ref(ctx, field)
+	case "live":
+		return ec.fieldContext_PortalGrant_live(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_PortalGrant_createdAt(ctx, field)
+	case "grantedBy":
+		return ec.fieldContext_PortalGrant_grantedBy(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_PortalGrant_expiresAt(ctx, field)
+	case "revokedAt":
+		return ec.fieldContext_PortalGrant_revokedAt(ctx, field)
+	case "revokedBy":
+		return ec.fieldContext_PortalGrant_revokedBy(ctx, field)
+	case "revokeReason":
+		return ec.fieldContext_PortalGrant_revokeReason(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PortalGrant", field.Name)
+}
+
+func (ec *executionContext) childFields_PortalGrantConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_PortalGrantConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_PortalGrantConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_PortalGrantConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_PortalGrantConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PortalGrantConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_PortalGrantEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_PortalGrantEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_PortalGrantEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PortalGrantEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Role_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Role_ref(ctx, field)
+	case "name":
+		return ec.fieldContext_Role_name(ctx, field)
+	case "scope":
+		return ec.fieldContext_Role_scope(ctx, field)
+	case "engagement":
+		return ec.fieldContext_Role_engagement(ctx, field)
+	case "forServices":
+		return ec.fieldContext_Role_forServices(ctx, field)
+	case "versions":
+		return ec.fieldContext_Role_versions(ctx, field)
+	case "stopsAt":
+		return ec.fieldContext_Role_stopsAt(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_Role_deletedAt(ctx, field)
+	case "deleteReason":
+		return ec.fieldContext_Role_deleteReason(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Role", field.Name)
+}
+
+func (ec *executionContext) childFields_RoleBinding(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_RoleBinding_id(ctx, field)
+	case "holderId":
+		return ec.fieldContext_RoleBinding_holderId(ctx, field)
+	case "actor":
+		return ec.fieldContext_RoleBinding_actor(ctx, field)
+	case "team":
+		return ec.fieldContext_RoleBinding_team(ctx, field)
+	case "role":
+		return ec.fieldContext_RoleBinding_role(ctx, field)
+	case "roleVersion":
+		return ec.fieldContext_RoleBinding_roleVersion(ctx, field)
+	case "engagementId":
+		return ec.fieldContext_RoleBinding_engagementId(ctx, field)
+	case "engagement":
+		return ec.fieldContext_RoleBinding_engagement(ctx, field)
+	case "participation":
+		return ec.fieldContext_RoleBinding_participation(ctx, field)
+	case "breakGlass":
+		return ec.fieldContext_RoleBinding_breakGlass(ctx, field)
+	case "ref":
+		return ec.fieldContext_RoleBinding_ref(ctx, field)
+	case "live":
+		return ec.fieldContext_RoleBinding_live(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_RoleBinding_createdAt(ctx, field)
+	case "grantedBy":
+		return ec.fieldContext_RoleBinding_grantedBy(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_RoleBinding_expiresAt(ctx, field)
+	case "revokedAt":
+		return ec.fieldContext_RoleBinding_revokedAt(ctx, field)
+	case "revokedBy":
+		return ec.fieldContext_RoleBinding_revokedBy(ctx, field)
+	case "reason":
+		return ec.fieldContext_RoleBinding_reason(ctx, field)
+	case "revokeReason":
+		return ec.fieldContext_RoleBinding_revokeReason(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RoleBinding", field.Name)
+}
+
+func (ec *executionContext) childFields_RoleBindingConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_RoleBindingConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_RoleBindingConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_RoleBindingConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_RoleBindingConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RoleBindingConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_RoleBindingEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_RoleBindingEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_RoleBindingEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RoleBindingEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_RoleConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_RoleConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_RoleConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_RoleConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_RoleConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RoleConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_RoleEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_RoleEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_RoleEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RoleEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_RoleVersion(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "version":
+		return ec.fieldContext_RoleVersion_version(ctx, field)
+	case "actions":
+		return ec.fieldContext_RoleVersion_actions(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_RoleVersion_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RoleVersion", field.Name)
+}
+
+func (ec *executionContext) childFields_Team(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Team_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Team_ref(ctx, field)
+	case "name":
+		return ec.fieldContext_Team_name(ctx, field)
+	case "members":
+		return ec.fieldContext_Team_members(ctx, field)
+	case "roleBindings":
+		return ec.fieldContext_Team_roleBindings(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Team", field.Name)
+}
+
+func (ec *executionContext) childFields_TeamConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_TeamConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_TeamConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_TeamConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_TeamConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TeamConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_TeamEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_TeamEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_TeamEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TeamEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_TeamMember(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_TeamMember_id(ctx, field)
+	case "team":
+		return ec.fieldContext_TeamMember_team(ctx, field)
+	case "actor":
+		return ec.fieldContext_TeamMember_actor(ctx, field)
+	case "role":
+		return ec.fieldContext_TeamMember_role(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_TeamMember_createdAt(ctx, field)
+	case "revokedAt":
+		return ec.fieldContext_TeamMember_revokedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TeamMember", field.Name)
+}
+
+func (ec *executionContext) childFields_TeamMemberConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_TeamMemberConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_TeamMemberConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_TeamMemberConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_TeamMemberConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TeamMemberConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_TeamMemberEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_TeamMemberEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_TeamMemberEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TeamMemberEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Tenant(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Tenant_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Tenant_ref(ctx, field)
+	case "name":
+		return ec.fieldContext_Tenant_name(ctx, field)
+	case "suspended":
+		return ec.fieldContext_Tenant_suspended(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Tenant_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Tenant", field.Name)
+}
+
+func (ec *executionContext) childFields_TenantConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_TenantConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_TenantConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_TenantConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_TenantConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TenantConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_TenantEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_TenantEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_TenantEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TenantEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Wall(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Wall_id(ctx, field)
+	case "actor":
+		return ec.fieldContext_Wall_actor(ctx, field)
+	case "account":
+		return ec.fieldContext_Wall_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_Wall_engagement(ctx, field)
+	case "reason":
+		return ec.fieldContext_Wall_reason(ctx, field)
+	case "ref":
+		return ec.fieldContext_Wall_ref(ctx, field)
+	case "live":
+		return ec.fieldContext_Wall_live(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Wall_createdAt(ctx, field)
+	case "grantedBy":
+		return ec.fieldContext_Wall_grantedBy(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_Wall_expiresAt(ctx, field)
+	case "revokedAt":
+		return ec.fieldContext_Wall_revokedAt(ctx, field)
+	case "revokedBy":
+		return ec.fieldContext_Wall_revokedBy(ctx, field)
+	case "revokeReason":
+		return ec.fieldContext_Wall_revokeReason(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Wall", field.Name)
+}
+
+func (ec *executionContext) childFields_WallConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_WallConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_WallConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_WallConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_WallConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WallConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_WallEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_WallEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_WallEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WallEdge", field.Name)
 }
 
 func (ec *executionContext) childFields___Directive(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

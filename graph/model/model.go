@@ -1,6 +1,8 @@
 package model
 
 import (
+	"time"
+
 	"privity/internal/authz"
 	"privity/internal/documents"
 	"privity/internal/gid"
@@ -11,7 +13,38 @@ import (
 type Node interface{ GlobalID() gid.ID }
 
 // Me is the caller.
-type Me struct{ Email *string }
+type Me struct {
+	Email, Subject *string
+	PlatformRole   authz.PlatformRole
+	Memberships    []*Membership
+}
+
+// Membership is one of a person's actors.
+type Membership struct {
+	ActorID           gid.ID
+	Kind              authz.ActorKind
+	FirmRef, FirmName string
+	Disabled          bool
+}
+
+// BuiltInRole is a role that is defined in code.
+type BuiltInRole struct {
+	Name        string
+	Scope       authz.RoleScope
+	Actions     []authz.Action
+	ForServices bool
+	StopsAt     *time.Time
+}
+
+// RoleBindingFilter narrows a list of bindings.
+type RoleBindingFilter struct {
+	HolderID, EngagementID *gid.ID
+	Role                   *string
+	Live                   *bool
+}
+
+// RecordFilter narrows a list of client records.
+type RecordFilter struct{ AccountID, EngagementID *gid.ID }
 
 // Decision is the answer to a check.
 type Decision struct {

@@ -2,6 +2,7 @@
 package model
 
 import (
+	"strings"
 	"time"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -74,4 +75,15 @@ func parseEnum[T any](v any, what string, parse func(string) (T, bool)) (T, erro
 		return value, fault.BadInput.Errorf("%.50q is not %s", text, what)
 	}
 	return value, nil
+}
+
+// MarshalPlatformRole spells a platform role.
+func MarshalPlatformRole(r authz.PlatformRole) graphql.Marshaler {
+	return graphql.MarshalString(strings.ToUpper(string(r)))
+}
+
+// UnmarshalPlatformRole reads a platform role, which validation has already found in the enum.
+func UnmarshalPlatformRole(v any) (authz.PlatformRole, error) {
+	text, err := graphql.UnmarshalString(v)
+	return authz.PlatformRole(strings.ToLower(text)), err
 }

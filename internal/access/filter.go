@@ -3,6 +3,7 @@ package access
 import (
 	"context"
 	"strconv"
+	"time"
 
 	"privity/internal/authz"
 	"privity/internal/clause"
@@ -85,6 +86,11 @@ func WithFirmAction(a authz.Action) Filter {
 	return func(_ context.Context, v *Viewer) clause.SQL { return holds(v.CanInFirm(a)) }
 }
 
+// HoldingAnywhere shows every row to those who hold an action somewhere.
+func HoldingAnywhere(a authz.Action) Filter {
+	return func(_ context.Context, v *Viewer) clause.SQL { return holds(v.HoldsAnywhere(a)) }
+}
+
 // Own shows the rows in which a column names the viewer.
 func Own(column string) Filter {
 	return func(_ context.Context, v *Viewer) clause.SQL { return clause.New(column+" = ?", v.ActorID()) }
@@ -132,12 +138,44 @@ func combined(filters []Filter, combine func(...clause.SQL) clause.SQL) Filter {
 // actor's name tells of a client, so it shows only with one of their accounts.
 func Actors(ctx context.Context, v *Viewer) clause.SQL {
 	self := Own("id")(ctx, v)
-	if !v.CanInFirm(authz.ActorRead) {
+	if !v.SeesDirectory() {
 		return self
 	}
 	accounts := accountsIn(v.Reach(authz.AccountRead), "g.account_id")
 	return clause.Or(self, clause.New("kind <> 'PORTAL'"),
 		clause.If(!accounts.IsFalse(),
 			clause.New("EXISTS (SELECT FROM portal_grants g WHERE g.firm_id = ? AND g.actor_id = actors.id AND ? OFFSET 0)", v.FirmID, accounts)),
-		clause.If(v.CanInFirm(authz.ActorUpdate), clause.New("NOT has_portal_grants(id)")))
+		clause.If(v.CanInFirm(authz.ActorUpdate) || v.HoldsAnywhere(authz.AccountGrantPortalAccess), clause.New("NOT has_portal_grants(id)")))
+}
+
+// Directory shows every row to those who see the staff directory.
+func Directory(_ context.Context, v *Viewer) clause.SQL { return holds(v.SeesDirectory()) }
+
+// AuditEvents shows the log but for what is walled. One's own refusals always
+// show, or their absence would tell a hidden id from an unused one.
+func AuditEvents(_ context.Context, v *Viewer) clause.SQL {
+	walls := v.Perimeter().Walls
+	return clause.And(holds(v.CanInFirm(authz.AuditRead)), clause.If(len(walls) > 0, clause.New(
+		"(refusal <> '' AND actor_id = ? OR NOT scope && ? AND (document_id = 0 OR NOT document_is_walled(document_id)))", v.ActorID(), walls)))
+}
+
+// EventsUnwalledFrom is the condition that keeps a person's walls standing when they read a firm's log from the platform.
+func EventsUnwalledFrom(person authz.ID, now time.Time) clause.SQL {
+	return clause.New(`NOT EXISTS (
+		SELECT FROM actors a JOIN walls w ON w.firm_id = a.firm_id AND w.actor_id = a.id
+		LEFT JOIN documents d ON d.firm_id = a.firm_id AND d.id = audit_events.document_id
+		WHERE a.firm_id = audit_events.firm_id AND a.person_id = ? AND w.revoked_at IS NULL AND (w.expires_at IS NULL OR w.expires_at > ?)
+			AND coalesce(w.engagement_id, w.account_id) = ANY (audit_events.scope || d.scope))`, person, now)
+}
+
+// Live is the condition that an access fact holds now or, for false, that it has ended. Nil asks for either.
+func (v *Viewer) Live(live *bool) clause.SQL {
+	if live == nil {
+		return clause.True
+	}
+	holding := clause.New("(revoked_at IS NULL AND (expires_at IS NULL OR expires_at > ?))", v.Now)
+	if *live {
+		return holding
+	}
+	return clause.New("NOT ?", holding)
 }

@@ -38,6 +38,9 @@ func (m Moment) Resources(ctx context.Context, kind gid.Kind, ids []authz.ID) (m
 	case gid.Document:
 		m.queueDocuments(batch, ids, found)
 	default:
+		if record, ok := records[kind]; ok {
+			record.queue(m, batch, ids, found)
+		}
 	}
 	if batch.Len() == 0 {
 		return found, nil
@@ -68,6 +71,18 @@ func (m Moment) queueDocuments(batch *pgx.Batch, ids []authz.ID, found map[authz
 				document.Links = append(document.Links, link)
 			}
 		})
+}
+
+// AuthorizeAt requires an action at the account or engagement that an id names.
+func AuthorizeAt(ctx context.Context, a authz.Action, id gid.ID) (authz.Anchor, error) {
+	if id.Kind != gid.Account && id.Kind != gid.Engagement {
+		id = gid.ID{}
+	}
+	r, err := Authorize(ctx, a, id)
+	if err != nil {
+		return authz.Anchor{}, err
+	}
+	return r.Anchor, nil
 }
 
 // Authorize loads a resource and requires an action on it.

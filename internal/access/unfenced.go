@@ -5,6 +5,7 @@ import (
 
 	"entgo.io/ent/privacy"
 
+	"privity/internal/authz"
 	"privity/internal/store"
 )
 
@@ -16,4 +17,9 @@ import (
 // a caller undecided. Lint lists the files that may call it.
 func Unfenced(ctx context.Context) context.Context {
 	return store.PastRowSecurity(privacy.DecisionContext(ctx, privacy.Allow))
+}
+
+// UnfencedIn is Unfenced inside a given firm, for those who have no actor there: the platform, jobs and the operator.
+func UnfencedIn(ctx context.Context, firm authz.ID) context.Context {
+	return store.InFirm(Unfenced(ctx), firm)
 }

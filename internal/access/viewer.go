@@ -9,6 +9,7 @@ import (
 
 	"privity/internal/authz"
 	"privity/internal/fault"
+	"privity/internal/gid"
 )
 
 // Viewer is who a transaction acts as.
@@ -46,6 +47,26 @@ func (v *Viewer) Refusal(a authz.Action, r *authz.Resource, d authz.Decision) er
 		return fault.Refused(a, d.Reason)
 	}
 	return nil
+}
+
+// Permitted is Refusal for a change under the ceiling.
+func (v *Viewer) Permitted(a authz.Action, r *authz.Resource, authority authz.Authority) error {
+	if authority.AboveCeiling && v.Sees(r) {
+		return ErrCeiling
+	}
+	return v.Refusal(a, r, authority.Decision)
+}
+
+// ErrCeiling refuses to give or take more than one holds.
+var ErrCeiling = fault.Denied("that would give or take away more than the grant that lets you do it lists")
+
+// Seen returns the anchor at an account or engagement, unless it is hidden or unknown, or the id is of another kind.
+func (v *Viewer) Seen(id gid.ID) (authz.Anchor, bool) {
+	at := authz.Anchor{Account: id.As(gid.Account)}
+	if id.Kind == gid.Engagement {
+		at, _ = v.Firm().Tree.Anchor(id.Row)
+	}
+	return at, at.Account != 0 && v.Sees(v.Place(at))
 }
 
 // Place is the account or engagement at an anchor of the viewer's firm.

@@ -4,13 +4,16 @@ package app
 import (
 	"context"
 	"net/http"
+	"time"
 
 	"privity/graph"
 	"privity/internal/identity"
+	"privity/internal/jobs"
 	"privity/internal/playground"
 	"privity/internal/server"
 	"privity/internal/session"
 	"privity/internal/store"
+	"privity/internal/text"
 )
 
 // Config is everything that differs between installs.
@@ -18,6 +21,10 @@ type Config struct {
 	Database store.Options
 	Verifier *identity.Verifier
 	Origins  []string
+	// BootstrapEmails are the verified addresses that may create the first firm.
+	BootstrapEmails []string
+	// ExpiryInterval is how often expiries are recorded; a minute if zero.
+	ExpiryInterval time.Duration
 	// DevIssuer and Playground are set by `privity dev` alone.
 	DevIssuer  *identity.DevIssuer
 	Playground playground.Config
@@ -26,11 +33,20 @@ type Config struct {
 // App is a running server, short of its listener.
 type App struct {
 	http.Handler
-	pool *store.Pool
+	pool  *store.Pool
+	queue *jobs.Queue
 }
 
 // Start connects to a migrated database, and refuses one that would not enforce row-level security.
 func Start(ctx context.Context, config Config) (*App, error) {
+	var resolvers graph.Config
+	for _, address := range config.BootstrapEmails {
+		email, err := text.Email(address)
+		if err != nil {
+			return nil, err
+		}
+		resolvers.BootstrapEmails = append(resolvers.BootstrapEmails, email)
+	}
 	pool, err := store.Open(ctx, config.Database)
 	if err != nil {
 		return nil, err
@@ -41,11 +57,20 @@ func Start(ctx context.Context, config Config) (*App, error) {
 			return nil, err
 		}
 	}
-	return &App{pool: pool, Handler: server.New(server.Config{
-		Schema: graph.NewSchema(), Sessions: session.NewManager(pool), Verifier: config.Verifier, Ready: pool.Pgx().Ping,
+	sessions := session.NewManager(pool)
+	queue, err := jobs.Start(ctx, jobs.Config{Pool: pool, Sessions: sessions, ExpiryInterval: config.ExpiryInterval})
+	if err != nil {
+		pool.Close()
+		return nil, err
+	}
+	return &App{pool: pool, queue: queue, Handler: server.New(server.Config{
+		Schema: graph.NewSchema(resolvers), Sessions: sessions, Verifier: config.Verifier, Ready: pool.Pgx().Ping,
 		Playground: config.Playground, Origins: config.Origins, DevIssuer: config.DevIssuer,
 	})}, nil
 }
 
 // Close stops what Start started.
-func (a *App) Close() { a.pool.Close() }
+func (a *App) Close() {
+	a.queue.Stop()
+	a.pool.Close()
+}

@@ -1,6 +1,9 @@
 package authz
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Authority is the answer to whether an actor may give, or take away, some access.
 type Authority struct {
@@ -77,4 +80,14 @@ func (s *Snapshot) MayChooseRef(t ResourceType) bool {
 		all = AtAccount
 	}
 	return len(s.walls) == 0 && (s.Reach(t.Read()).Granted.Classes&all == all || s.CanInFirm(RoleAssign))
+}
+
+// SeesDirectory reports whether the actor sees staff and teams: to read them, or to pick among them.
+func (s *Snapshot) SeesDirectory() bool {
+	return s.CanInFirm(ActorRead) || slices.ContainsFunc(namingActors, s.HoldsAnywhere)
+}
+
+var namingActors = []Action{
+	RoleAssign, EngagementAssign, ActorInvite, ActorUpdate, TeamManage, TeamLead, WallManage,
+	AccountGrantPortalAccess, DocumentOverride, SimulatorUse,
 }

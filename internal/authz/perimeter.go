@@ -24,13 +24,19 @@ func (s *Snapshot) Perimeter() *Perimeter {
 	if !s.Enabled() {
 		return &Perimeter{}
 	}
-	return remember(s.standing, perimeterKey{}, s.perimeter)
+	p := remember(s.standing, perimeterKey{}, s.perimeter)
+	if s.superadmin {
+		raised := *p
+		raised.Administers = true
+		return &raised
+	}
+	return p
 }
 
 func (s *standing) perimeter() *Perimeter {
 	p := &Perimeter{
 		Walls: s.wallTargets(), IntakeWalls: s.intakeWalls(), Allowed: slices.Sorted(maps.Keys(s.allowed)),
-		Administers: s.held.Has(RoleAssign) || s.held.Has(SimulatorUse),
+		Administers: s.held.Has(RoleAssign) || s.held.Has(SimulatorUse) || s.held.Has(AuditRead),
 	}
 	if s.actor.Kind != Portal {
 		p.Places.Classes = Everywhere &^ AtShielded

@@ -12,6 +12,7 @@ const (
 	TypeAccount    ResourceType = "account"
 	TypeEngagement ResourceType = "engagement"
 	TypeDocument   ResourceType = "document"
+	TypeContact    ResourceType = "contact"
 )
 
 // Read returns the action that makes a client record of this type visible,

@@ -55,6 +55,14 @@ func If(condition bool, part SQL) SQL {
 	return SQL{}
 }
 
+// Given is the condition for an optional filter: nothing if the value is nil.
+func Given[T any](test string, value *T) SQL {
+	if value == nil {
+		return SQL{}
+	}
+	return New(test, *value)
+}
+
 // IsEmpty reports whether there is no text.
 func (s SQL) IsEmpty() bool { return s.text == "" }
 

@@ -56,11 +56,10 @@ func List(ctx context.Context, filter *Filter, order page.Order, nested ...claus
 		l.filter = *filter
 	}
 	if id := l.filter.EngagementID; id != nil {
-		at, _ := v.Firm().Tree.Anchor(id.As(gid.Engagement))
-		l.through = append(l.through, l.ifSeen(at, "place = ?"))
+		l.through = append(l.through, v.IfSeen(gid.Engagement, id, "place = ?"))
 	}
 	if id := l.filter.AccountID; id != nil {
-		l.through = append(l.through, l.ifSeen(authz.Anchor{Account: id.As(gid.Account)}, "account_id = ?"))
+		l.through = append(l.through, v.IfSeen(gid.Account, id, "account_id = ?"))
 	}
 	source := page.Source[*ent.Document]{Order: order, TextKey: sortTitle, Rows: l.rows, Count: l.count}
 	if search := l.filter.Search; search != nil {
@@ -71,14 +70,6 @@ func List(ctx context.Context, filter *Filter, order page.Order, nested ...claus
 }
 
 func sortTitle(d *ent.Document) string { return d.SortTitle }
-
-// ifSeen makes a hidden place match nothing, as an unknown one does.
-func (l *listing) ifSeen(at authz.Anchor, test string) clause.SQL {
-	if at.Account == 0 || !l.viewer.Sees(l.viewer.Place(at)) {
-		return clause.False
-	}
-	return clause.New(test, at.Place())
-}
 
 // onBoth is the part of the filter that a document and its links can each answer, given their columns' prefix.
 func (l *listing) onBoth(prefix string) clause.SQL {

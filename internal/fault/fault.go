@@ -48,6 +48,11 @@ func Refused(action authz.Action, reason authz.Reason) *Error {
 	return &Error{Code: Forbidden, Message: fmt.Sprintf("%s is not allowed: %s", action, reason), Reason: reason}
 }
 
+// Denied refuses a change for a cause other than a missing action: the ceiling, or a rule about oneself.
+func Denied(message string) *Error {
+	return &Error{Code: Forbidden, Message: message, Reason: authz.PermissionDenied}
+}
+
 // CodeOf returns the error's code, or Internal if it is not meant for the caller.
 func CodeOf(err error) Code {
 	if e, ok := errors.AsType[*Error](err); ok {

@@ -28,6 +28,7 @@ const (
 	APIKey           Kind = "api_key"
 	AuditEvent       Kind = "audit_event"
 	Binding          Kind = "binding"
+	Contact          Kind = "contact"
 	Document         Kind = "document"
 	DocumentLink     Kind = "document_link"
 	DocumentOverride Kind = "document_override"

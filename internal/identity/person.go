@@ -23,6 +23,11 @@ type Principal struct {
 	// Invitations are the actors that the token's address can claim.
 	Invitations []Membership
 	Now         time.Time
+	// Expires is when the credential stops working.
+	Expires time.Time
+	// The rest is set for an API key.
+	KeyScopes        authz.ActionSet
+	KeyUseUnrecorded bool
 }
 
 // Membership is one of a principal's actors.
@@ -45,7 +50,7 @@ func Resolve(ctx context.Context, token *Token) (*Principal, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Principal{}
+	p := &Principal{Expires: token.Expires}
 	var m Membership
 	var claimed bool
 	var signedOut *time.Time

@@ -67,6 +67,14 @@ func (s Source[T]) In(order Order) Source[T] {
 	return s
 }
 
+// Within returns the source with its statements run under another context.
+func (s Source[T]) Within(derive func(context.Context) context.Context) Source[T] {
+	rows, count := s.Rows, s.Count
+	s.Rows = func(ctx context.Context, w Window, nest Shape) ([]T, error) { return rows(derive(ctx), w, nest) }
+	s.Count = func(ctx context.Context, nest Shape) ([]Tally, error) { return count(derive(ctx), nest) }
+	return s
+}
+
 // Count runs a query as a counting expression.
 func Count[T any, Q Query[T]](ctx context.Context, query Q, expression string, shapes ...Shape) ([]Tally, error) {
 	var tallies []Tally

@@ -37,6 +37,10 @@ func (c *Config) caller(r *http.Request) (session.Caller, error) {
 		return caller, fault.Unauthenticated.Errorf("send a token or an API key as Authorization: Bearer")
 	}
 	var err error
-	caller.Token, err = c.Verifier.Verify(r.Context(), credential)
+	if strings.HasPrefix(credential, identity.KeyPrefix) {
+		caller.Key, err = identity.ParseKey(credential)
+	} else {
+		caller.Token, err = c.Verifier.Verify(r.Context(), credential)
+	}
 	return caller, err
 }

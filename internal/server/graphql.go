@@ -1,10 +1,12 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"log/slog"
 	"mime"
 	"net/http"
 	"runtime/debug"
@@ -16,7 +18,10 @@ import (
 	"github.com/99designs/gqlgen/graphql/handler/lru"
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"privity/internal/access"
+	"privity/internal/authz"
 	"privity/internal/fault"
+	"privity/internal/gid"
 )
 
 const (
@@ -56,7 +61,7 @@ func (g *graphQL) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	operation, errs := g.executor.CreateOperationContext(ctx, params)
 	switch {
 	case errs == nil && onlyIntrospects(operation):
-		g.execute(ctx, w, operation)
+		writeResponse(w, g.execute(ctx, operation))
 		return
 	case unauthenticated != nil:
 		refuse(w, r, unauthenticated)
@@ -72,13 +77,37 @@ func (g *graphQL) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		refuse(w, r, err)
 		return
 	}
-	g.execute(ctx, w, operation)
+	response := g.execute(ctx, operation)
+	logRefusals(ctx, operation, response)
+	if err := s.Flush(ctx); err != nil {
+		refuse(w, r, err)
+		return
+	}
+	writeResponse(w, response)
 }
 
-func (g *graphQL) execute(ctx context.Context, w http.ResponseWriter, operation *graphql.OperationContext) {
+func (g *graphQL) execute(ctx context.Context, operation *graphql.OperationContext) *graphql.Response {
 	responses, ctx := g.executor.DispatchOperation(ctx, operation)
-	if response := responses(ctx); response != nil {
-		writeResponse(w, response)
+	// There is no response once the caller has gone.
+	return cmp.Or(responses(ctx), &graphql.Response{})
+}
+
+// logRefusals writes one line for all the fields and lists that a query was refused. Mutations are audited instead.
+func logRefusals(ctx context.Context, operation *graphql.OperationContext, response *graphql.Response) {
+	refused := map[string]any{}
+	for _, err := range response.Errors {
+		if last := len(err.Path) - 1; err.Extensions["code"] == fault.Forbidden && last >= 0 && (last > 0 || operation.Operation.Operation != ast.Mutation) {
+			refused[fmt.Sprint(err.Path[last])] = err.Message
+		}
+	}
+	if len(refused) > 0 {
+		v := access.From(ctx)
+		kind := authz.ActorKind("")
+		if v.Snapshot != nil {
+			kind = v.Actor().Kind
+		}
+		slog.InfoContext(ctx, "refused", "fields", refused, "firm", gid.Firm.ID(v.FirmID).String(),
+			"actor", gid.Actor.ID(v.ActorID()).String(), "actor_kind", kind, "platform_role", v.Platform)
 	}
 }
 

@@ -2,10 +2,12 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"net/netip"
 
 	"privity/internal/access"
+	"privity/internal/audit"
 	"privity/internal/authz"
 	"privity/internal/fault"
 	"privity/internal/identity"
@@ -14,7 +16,9 @@ import (
 
 // Caller is what a request says of itself.
 type Caller struct {
+	// One of Token and Key is set.
 	Token *identity.Token
+	Key   *identity.Key
 	// Firm and ActingAs pick among a person's actors.
 	Firm, ActingAs string
 	Address        netip.Addr
@@ -35,11 +39,15 @@ type Session struct {
 	manager *Manager
 	conn    *store.Conn
 	viewer  *access.Slot
+	journal *audit.Journal
 
 	principal *identity.Principal
 	member    *identity.Membership
 	// ambiguity says why no actor was chosen though the person has some.
 	ambiguity error
+	// lapsed says why the session could not read again after a mutation.
+	lapsed     error
+	breakGlass bool
 }
 
 type sessionKey struct{}
@@ -49,6 +57,7 @@ func (m *Manager) Open(ctx context.Context, caller Caller) (context.Context, *Se
 	s := &Session{Caller: caller, manager: m}
 	ctx, s.conn = m.pool.Attach(ctx)
 	ctx, s.viewer = access.WithSlot(ctx)
+	ctx, s.journal = audit.WithJournal(ctx)
 	return context.WithValue(ctx, sessionKey{}, s), s
 }
 
@@ -61,6 +70,9 @@ func From(ctx context.Context) *Session {
 // Close ends the open transaction.
 func (s *Session) Close(ctx context.Context) { s.conn.Rollback(ctx) }
 
+// Lapsed says why the session could not go on after its last mutation, if it could not.
+func (s *Session) Lapsed() error { return s.lapsed }
+
 // Principal is who the credential stands for.
 func (s *Session) Principal() *identity.Principal { return s.principal }
 
@@ -72,8 +84,8 @@ func (s *Session) Read(ctx context.Context) error {
 	if err := s.begin(ctx, store.Read); err != nil {
 		return err
 	}
-	if len(s.principal.Invitations) > 0 {
-		if err := s.claimInvitations(ctx); err != nil {
+	if len(s.principal.Invitations) > 0 || s.principal.KeyUseUnrecorded {
+		if err := s.signIn(ctx); err != nil {
 			return err
 		}
 		if err := s.begin(ctx, store.Read); err != nil {
@@ -92,7 +104,13 @@ func (s *Session) begin(ctx context.Context, mode store.Mode) error {
 }
 
 func (s *Session) resolve(ctx context.Context) error {
-	principal, err := identity.Resolve(ctx, s.Token)
+	var principal *identity.Principal
+	var err error
+	if s.Key != nil {
+		principal, err = identity.ResolveKey(ctx, s.Key)
+	} else {
+		principal, err = identity.Resolve(ctx, s.Token)
+	}
 	if err != nil {
 		return err
 	}
@@ -112,7 +130,12 @@ func (s *Session) enter(ctx context.Context) error {
 		}
 		if p.Platform == authz.PlatformSuperadmin {
 			snapshot = snapshot.AsSuperadmin()
+			s.conn.Assume(store.ActorIdentity(snapshot))
 		}
+		if s.Key != nil {
+			snapshot, v.Key = snapshot.WithKeyScopes(p.KeyScopes), s.Key.ID
+		}
+		s.breakGlass = snapshot.UnderBreakGlass()
 		v.Snapshot, v.FirmID = snapshot, s.member.Firm.ID
 	}
 	s.viewer.Store(v)
@@ -123,7 +146,7 @@ func (s *Session) enter(ctx context.Context) error {
 func (s *Session) Actor() (*access.Viewer, error) {
 	switch v := s.viewer.Load(); {
 	case v == nil:
-		return nil, fault.Unavailable.Errorf("the request lost its connection to the database")
+		return nil, cmp.Or(s.lapsed, store.ErrNoTransaction)
 	case s.ambiguity != nil:
 		return nil, s.ambiguity
 	case v.Snapshot == nil:
@@ -133,24 +156,4 @@ func (s *Session) Actor() (*access.Viewer, error) {
 	default:
 		return v, nil
 	}
-}
-
-func (s *Session) claimInvitations(ctx context.Context) error {
-	for _, invitation := range s.principal.Invitations {
-		if err := s.conn.Begin(ctx, store.Write); err != nil {
-			return err
-		}
-		s.conn.Assume(store.FirmIdentity(invitation.Firm.ID))
-		person, err := identity.EnsurePerson(ctx, s.Token)
-		if err != nil {
-			return err
-		}
-		if _, err := identity.Claim(ctx, person, invitation.Actor); err != nil {
-			return err
-		}
-		if err := s.conn.Commit(ctx); err != nil {
-			return err
-		}
-	}
-	return nil
 }

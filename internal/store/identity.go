@@ -14,7 +14,8 @@ const setIdentity = `SELECT
 	set_config('privity.portal', $3, true), set_config('privity.administers', $4, true),
 	set_config('privity.clearance', $5, true), set_config('privity.classes', $6, true),
 	set_config('privity.places', $7, true), set_config('privity.walls', $8, true),
-	set_config('privity.intake_walls', $9, true), set_config('privity.allowed', $10, true)`
+	set_config('privity.intake_walls', $9, true), set_config('privity.allowed', $10, true),
+	set_config('privity.unfenced', 'false', true)`
 
 // ActorIdentity confines a transaction to an actor's perimeter.
 func ActorIdentity(s *authz.Snapshot) Identity {
@@ -37,7 +38,13 @@ func FirmIdentity(firm authz.ID) Identity {
 }
 
 // Assume sets the identity for the rest of the transaction.
-func (c *Conn) Assume(identity Identity) { c.Defer(setIdentity, identity.settings...) }
+func (c *Conn) Assume(identity Identity) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.pending = append(c.pending, statement{setIdentity, identity.settings})
+	c.firm, _ = identity.settings[0].(string)
+	c.lifted = lift{}
+}
 
 func number[N ~int64 | ~int16](n N) string { return strconv.FormatInt(int64(n), 10) }
 

@@ -6,12 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 	"github.com/pressly/goose/v3/lock"
+	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
+	"github.com/riverqueue/river/rivermigrate"
 
 	"privity/ent/migrations"
 )
@@ -24,6 +27,39 @@ func Migrate(ctx context.Context, ownerURL string) error {
 	}
 	db := stdlib.OpenDB(*config)
 	return errors.Join(migrate(ctx, db), db.Close())
+}
+
+// JobSchema holds the job queue's tables. Jobs carry ids and nothing else, so they have no row-level security.
+const JobSchema = "river"
+
+// Any number will do that the other advisory locks do not use.
+const jobMigrationLock = 0x70726976_6a6f6273
+
+func migrateJobs(ctx context.Context, db *sql.DB) error {
+	lock, err := db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer lock.Rollback()
+	if _, err := lock.ExecContext(ctx, "SELECT pg_advisory_xact_lock($1)", jobMigrationLock); err != nil {
+		return err
+	}
+	if _, err := db.ExecContext(ctx, "CREATE SCHEMA IF NOT EXISTS "+JobSchema); err != nil {
+		return err
+	}
+	migrator, err := rivermigrate.New(riverdatabasesql.New(db), &rivermigrate.Config{Schema: JobSchema, Logger: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		return err
+	}
+	if _, err := migrator.Migrate(ctx, rivermigrate.DirectionUp, nil); err != nil {
+		return fmt.Errorf("migrating the job queue: %w", err)
+	}
+	_, err = db.ExecContext(ctx, fmt.Sprintf(`
+		GRANT USAGE ON SCHEMA %[1]s TO %[2]s;
+		GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA %[1]s TO %[2]s;
+		GRANT USAGE ON ALL SEQUENCES IN SCHEMA %[1]s TO %[2]s;
+		GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA %[1]s TO %[2]s`, JobSchema, AppRole))
+	return err
 }
 
 func migrate(ctx context.Context, db *sql.DB) error {
@@ -43,7 +79,7 @@ func migrate(ctx context.Context, db *sql.DB) error {
 		}
 		return fmt.Errorf("migrating: %w", err)
 	}
-	return nil
+	return migrateJobs(ctx, db)
 }
 
 // CheckMigrated fails unless the database has every migration that this program carries.

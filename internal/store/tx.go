@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strconv"
@@ -10,6 +11,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
+
+	"privity/internal/authz"
 )
 
 // Mode is the kind of a transaction.
@@ -34,8 +37,16 @@ type Conn struct {
 	conn *pgxpool.Conn
 	mode Mode
 	// pending statements travel with the next query, which saves their round trips.
-	pending  []statement
-	unfenced bool
+	pending []statement
+	// firm is the identity's, and lifted what the last statement ran past.
+	firm   string
+	lifted lift
+}
+
+type lift struct {
+	policies bool
+	// firm, if set, stands in for the identity's.
+	firm string
 }
 
 type statement struct {
@@ -44,8 +55,8 @@ type statement struct {
 }
 
 type (
-	connKey     struct{}
-	unfencedKey struct{}
+	connKey struct{}
+	liftKey struct{}
 )
 
 // Attach gives the context a Conn, with no transaction yet.
@@ -65,7 +76,13 @@ func From(ctx context.Context) *Conn {
 // PastRowSecurity lifts the row policies, except that on the firm, for the
 // statements run under the returned context. Only package access calls it.
 func PastRowSecurity(ctx context.Context) context.Context {
-	return context.WithValue(ctx, unfencedKey{}, true)
+	lifted, _ := ctx.Value(liftKey{}).(lift)
+	return context.WithValue(ctx, liftKey{}, lift{true, lifted.firm})
+}
+
+// InFirm is PastRowSecurity inside a given firm, whichever the transaction's identity names.
+func InFirm(ctx context.Context, firm authz.ID) context.Context {
+	return context.WithValue(ctx, liftKey{}, lift{true, number(firm)})
 }
 
 // Statements are shaped for their actor, so one plan serves all their values and planning is paid once.
@@ -81,7 +98,7 @@ func (c *Conn) Begin(ctx context.Context, mode Mode) error {
 	if err != nil {
 		return err
 	}
-	c.conn, c.mode, c.unfenced = conn, mode, false
+	c.conn, c.mode, c.firm, c.lifted = conn, mode, "", lift{}
 	timeout := strconv.FormatInt(c.pool.statementTimeout.Milliseconds(), 10)
 	c.pending = append(c.pending[:0], statement{sql: string(mode)}, statement{prepareTransaction, []any{timeout}})
 	return nil
@@ -135,9 +152,12 @@ func (c *Conn) send(ctx context.Context, queries ...*pgx.QueuedQuery) (pgx.Batch
 		c.mu.Unlock()
 		return nil, ErrNoTransaction
 	}
-	if unfenced := ctx.Value(unfencedKey{}) != nil; unfenced != c.unfenced {
-		c.unfenced = unfenced
-		c.pending = append(c.pending, statement{`SELECT set_config('privity.unfenced', $1, true)`, []any{strconv.FormatBool(unfenced)}})
+	if lifted, _ := ctx.Value(liftKey{}).(lift); lifted != c.lifted {
+		c.lifted = lifted
+		c.pending = append(c.pending, statement{
+			`SELECT set_config('privity.unfenced', $1, true), set_config('privity.firm', $2, true)`,
+			[]any{strconv.FormatBool(lifted.policies), cmp.Or(lifted.firm, c.firm)},
+		})
 	}
 	batch := &pgx.Batch{}
 	for _, s := range c.pending {

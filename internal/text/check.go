@@ -79,3 +79,22 @@ func Email(address string) (string, error) {
 		return r
 	}, address), nil
 }
+
+// First returns the first of several checks that failed.
+func First(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// OptionalEmail is Email for an address that may be absent.
+func OptionalEmail(address *string) (*string, error) {
+	if address == nil {
+		return nil, nil
+	}
+	email, err := Email(*address)
+	return &email, err
+}

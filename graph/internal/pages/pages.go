@@ -15,8 +15,44 @@ var _ model.Node = (*ent.Account)(nil)
 type AccountConnection = page.Connection[*ent.Account]
 type AccountEdge = page.Edge[*ent.Account]
 
+type ActorConnection = page.Connection[*ent.Actor]
+type ActorEdge = page.Edge[*ent.Actor]
+
+type ApiKeyConnection = page.Connection[*ent.APIKey]
+type ApiKeyEdge = page.Edge[*ent.APIKey]
+
+type AuditEventConnection = page.Connection[*ent.AuditEvent]
+type AuditEventEdge = page.Edge[*ent.AuditEvent]
+
+type ContactConnection = page.Connection[*ent.Contact]
+type ContactEdge = page.Edge[*ent.Contact]
+
 type DocumentConnection = page.Connection[*ent.Document]
 type DocumentEdge = page.Edge[*ent.Document]
 
 type EngagementConnection = page.Connection[*ent.Engagement]
 type EngagementEdge = page.Edge[*ent.Engagement]
+
+type PlatformBindingConnection = page.Connection[*ent.PlatformBinding]
+type PlatformBindingEdge = page.Edge[*ent.PlatformBinding]
+
+type PortalGrantConnection = page.Connection[*ent.PortalGrant]
+type PortalGrantEdge = page.Edge[*ent.PortalGrant]
+
+type RoleConnection = page.Connection[*ent.Role]
+type RoleEdge = page.Edge[*ent.Role]
+
+type RoleBindingConnection = page.Connection[*ent.Binding]
+type RoleBindingEdge = page.Edge[*ent.Binding]
+
+type TeamConnection = page.Connection[*ent.Team]
+type TeamEdge = page.Edge[*ent.Team]
+
+type TeamMemberConnection = page.Connection[*ent.TeamMember]
+type TeamMemberEdge = page.Edge[*ent.TeamMember]
+
+type TenantConnection = page.Connection[*ent.Firm]
+type TenantEdge = page.Edge[*ent.Firm]
+
+type WallConnection = page.Connection[*ent.Wall]
+type WallEdge = page.Edge[*ent.Wall]

@@ -1,0 +1,199 @@
+package graph
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"privity/ent"
+	"privity/graph/model"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/gid"
+	"privity/internal/governance"
+	"privity/internal/page"
+	"privity/internal/text"
+)
+
+type accessFact[T any] interface {
+	page.Parent[T]
+	Tenure() (revoked, expires *time.Time, grantedBy, revokedBy authz.ID)
+	Subject() authz.ID
+}
+
+// tenured supplies the fields that all access facts have.
+type tenured[T accessFact[T]] struct{}
+
+func (tenured[T]) Live(ctx context.Context, fact T) (bool, error) {
+	revoked, expires, _, _ := fact.Tenure()
+	return governance.IsLive(revoked, expires, access.From(ctx).Now), nil
+}
+
+func (tenured[T]) Actor(ctx context.Context, fact T) (*ent.Actor, error) {
+	return relatedActor(ctx, fact, T.Subject)
+}
+
+func (tenured[T]) GrantedBy(ctx context.Context, fact T) (*ent.Actor, error) {
+	return relatedActor(ctx, fact, func(f T) authz.ID {
+		_, _, by, _ := f.Tenure()
+		return by
+	})
+}
+
+func (tenured[T]) RevokedBy(ctx context.Context, fact T) (*ent.Actor, error) {
+	return relatedActor(ctx, fact, func(f T) authz.ID {
+		_, _, _, by := f.Tenure()
+		return by
+	})
+}
+
+type (
+	binding struct {
+		tenured[*ent.Binding]
+		anchored[*ent.Binding]
+	}
+	portalGrant struct {
+		tenured[*ent.PortalGrant]
+		anchored[*ent.PortalGrant]
+	}
+	wall struct {
+		tenured[*ent.Wall]
+		anchored[*ent.Wall]
+	}
+	team       struct{}
+	teamMember struct{}
+)
+
+func (query) RoleBindings(ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *model.RoleBindingFilter) (*page.Connection[*ent.Binding], error) {
+	f := cmp.Or(filter, &model.RoleBindingFilter{})
+	if err := text.Ref.Optional("role", f.Role); err != nil {
+		return nil, err
+	}
+	holder := clause.Or(naming("actor_id", gid.Actor, f.HolderID), naming("team_id", gid.Team, f.HolderID))
+	return page.From(db.Client.Binding.Query, holder, naming("engagement_id", gid.Engagement, f.EngagementID),
+		clause.Given("role = ?", f.Role), access.From(ctx).Live(f.Live)).Page(page.Ask(first, after, last, before))
+}
+
+func (engagement) Participants(ctx context.Context, e *ent.Engagement, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.Binding], error) {
+	return under(ctx, e, db.Client.Binding.Query, "engagement_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+}
+
+func (binding) HolderID(_ context.Context, b *ent.Binding) (*gid.ID, error) {
+	return new(governance.Holder(b)), nil
+}
+
+func (binding) EngagementID(_ context.Context, b *ent.Binding) (*gid.ID, error) {
+	return gid.Engagement.Optional(b.EngagementID), nil
+}
+
+func (binding) Team(ctx context.Context, b *ent.Binding) (*ent.Team, error) {
+	return related(ctx, b, func(b *ent.Binding) authz.ID { return b.TeamID }, db.Client.Team.Query)
+}
+
+func (binding) Reason(ctx context.Context, b *ent.Binding) (*string, error) {
+	return noteOn(ctx, b, b.Reason), nil
+}
+
+func (binding) RevokeReason(ctx context.Context, b *ent.Binding) (*string, error) {
+	return noteOn(ctx, b, b.RevokeReason), nil
+}
+
+// noteOn withholds typed text, which may name what its reader knows by id alone.
+func noteOn(ctx context.Context, b *ent.Binding, note *string) *string {
+	v := access.From(ctx)
+	if v.Snapshot != nil && (b.EngagementID == 0 && v.CanInFirm(authz.RoleAssign) ||
+		b.EngagementID != 0 && v.Can(authz.EngagementReadInternal, v.Place(b.Anchor()))) {
+		return note
+	}
+	return nil
+}
+
+func (query) PortalGrants(ctx context.Context, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.PortalGrant], error) {
+	return page.From(db.Client.PortalGrant.Query, access.From(ctx).Live(live)).Page(page.Ask(first, after, last, before))
+}
+
+func (account) PortalGrants(ctx context.Context, a *ent.Account, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.PortalGrant], error) {
+	return under(ctx, a, db.Client.PortalGrant.Query, "account_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+}
+
+func (portalGrant) Scopes(_ context.Context, g *ent.PortalGrant) ([]string, error) {
+	return scopeNames(g.Scopes), nil
+}
+
+func scopeNames(scopes []authz.PortalScope) []string {
+	names := make([]string, len(scopes))
+	for i, scope := range scopes {
+		names[i] = string(scope)
+	}
+	return names
+}
+
+func (query) Walls(ctx context.Context, first *int, after *cursor, last *int, before *cursor, live *bool, actor *gid.ID) (*page.Connection[*ent.Wall], error) {
+	return page.From(db.Client.Wall.Query, access.From(ctx).Live(live), naming("actor_id", gid.Actor, actor)).Page(page.Ask(first, after, last, before))
+}
+
+func (query) Teams(_ context.Context, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Team], error) {
+	return page.From(db.Client.Team.Query).Page(page.Ask(first, after, last, before))
+}
+
+func (team) Members(ctx context.Context, t *ent.Team, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.TeamMember], error) {
+	return under(ctx, t, db.Client.TeamMember.Query, "team_id", page.Ask(first, after, last, before), unrevoked)
+}
+
+func (team) RoleBindings(ctx context.Context, t *ent.Team, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.Binding], error) {
+	return under(ctx, t, db.Client.Binding.Query, "team_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+}
+
+func (teamMember) Team(ctx context.Context, m *ent.TeamMember) (*ent.Team, error) {
+	return related(ctx, m, func(m *ent.TeamMember) authz.ID { return m.TeamID }, db.Client.Team.Query)
+}
+
+func (teamMember) Actor(ctx context.Context, m *ent.TeamMember) (*ent.Actor, error) {
+	return relatedActor(ctx, m, func(m *ent.TeamMember) authz.ID { return m.ActorID })
+}
+
+func (mutation) AssignRole(ctx context.Context, in governance.AssignRoleInput) (*ent.Binding, error) {
+	return governance.AssignRole(ctx, in)
+}
+
+func (mutation) RevokeRole(ctx context.Context, id gid.ID, reason *string) (*ent.Binding, error) {
+	return governance.RevokeRole(ctx, id, reason)
+}
+
+func (mutation) InvitePortalContact(ctx context.Context, in governance.InvitePortalContactInput) (*ent.PortalGrant, error) {
+	return governance.InvitePortalContact(ctx, in)
+}
+
+func (mutation) GrantPortalAccess(ctx context.Context, in governance.GrantPortalAccessInput) (*ent.PortalGrant, error) {
+	return governance.GrantPortalAccess(ctx, in)
+}
+
+func (mutation) RevokePortalAccess(ctx context.Context, id gid.ID, reason *string) (*ent.PortalGrant, error) {
+	return governance.RevokePortalAccess(ctx, id, reason)
+}
+
+func (mutation) RaiseWall(ctx context.Context, in governance.RaiseWallInput) (*ent.Wall, error) {
+	return governance.RaiseWall(ctx, in)
+}
+
+func (mutation) LiftWall(ctx context.Context, id gid.ID, reason string) (*ent.Wall, error) {
+	return governance.LiftWall(ctx, id, reason)
+}
+
+func (mutation) CreateTeam(ctx context.Context, name string) (*ent.Team, error) {
+	return governance.CreateTeam(ctx, name)
+}
+
+func (mutation) RenameTeam(ctx context.Context, id gid.ID, name string) (*ent.Team, error) {
+	return governance.RenameTeam(ctx, id, name)
+}
+
+func (mutation) SetTeamMember(ctx context.Context, team, actor gid.ID, seat authz.Seat) (*ent.TeamMember, error) {
+	return governance.SetTeamMember(ctx, team, actor, seat)
+}
+
+func (mutation) RemoveTeamMember(ctx context.Context, team, actor gid.ID) (*ent.TeamMember, error) {
+	return governance.RemoveTeamMember(ctx, team, actor)
+}

@@ -1,0 +1,176 @@
+package audit
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/gid"
+	"privity/internal/store"
+	"privity/internal/telemetry"
+)
+
+// PlatformChain is the firm id under which the platform's own events are chained.
+const PlatformChain authz.ID = 0
+
+// Author is who an event is by.
+type Author struct {
+	Actor, Person, Key authz.ID
+	// Kind is an actor's kind, or PERSON, OPERATOR or SYSTEM.
+	Kind       string
+	Platform   authz.PlatformRole
+	BreakGlass bool
+}
+
+// entry is an event as it is stored and hashed.
+type entry struct {
+	firm, id, actor, person, key, account, engagement, document authz.ID
+
+	seq   int64
+	at    time.Time
+	scope []authz.ID
+
+	correlation, kind, platform, action, operation, target, changes, reason, refusal, reasonCode, severity string
+}
+
+const columns = `firm_id, id, seq, created_at, correlation_id, actor_id, actor_kind, person_id, platform_role, api_key_id,
+	account_id, engagement_id, document_id, scope, action, operation, target, changes, reason, refusal, reason_code, severity`
+
+// fields follows columns. Its order is the stored format of the hash.
+func (e *entry) fields() []any {
+	return []any{
+		&e.firm, &e.id, &e.seq, &e.at, &e.correlation, &e.actor, &e.kind, &e.person, &e.platform, &e.key,
+		&e.account, &e.engagement, &e.document, &e.scope, &e.action, &e.operation, &e.target, &e.changes, &e.reason, &e.refusal, &e.reasonCode, &e.severity,
+	}
+}
+
+func (e *entry) hash(previous []byte) []byte {
+	data := append([]byte{}, previous...)
+	number := func(n int64) { data = binary.BigEndian.AppendUint64(data, uint64(n)) }
+	for _, field := range e.fields() {
+		switch value := field.(type) {
+		case *authz.ID:
+			number(int64(*value))
+		case *int64:
+			number(*value)
+		case *time.Time:
+			number(value.UnixMicro())
+		case *string:
+			number(int64(len(*value)))
+			data = append(data, *value...)
+		case *[]authz.ID:
+			number(int64(len(*value)))
+			for _, id := range *value {
+				number(int64(id))
+			}
+		}
+	}
+	sum := sha256.Sum256(data)
+	return sum[:]
+}
+
+// Any number will do that the other advisory locks do not use.
+const platformLock = 0x70726976_706c6174
+
+// Lock makes the open transaction the only writer of a firm, or of the platform, until it ends.
+// Whoever needs both takes the platform's first.
+func Lock(ctx context.Context, chain authz.ID) error {
+	if chain == PlatformChain {
+		_, err := store.From(ctx).Exec(ctx, "SELECT pg_advisory_xact_lock($1)", platformLock)
+		return err
+	}
+	var locked authz.ID
+	return store.From(ctx).Get(access.UnfencedIn(ctx, chain), "SELECT id FROM firms WHERE id = $1 FOR NO KEY UPDATE", []any{chain}, &locked)
+}
+
+// Append adds events to a chain in the open transaction.
+func Append(ctx context.Context, chain authz.ID, by Author, events []Event) error {
+	if err := Lock(ctx, chain); err != nil {
+		return err
+	}
+	ctx = access.UnfencedIn(ctx, chain)
+	var last entry
+	var previous []byte
+	var now time.Time
+	look := &pgx.Batch{}
+	look.Queue(`SELECT clock_timestamp(), coalesce(seq, 0), coalesce(created_at, 'epoch'), hash
+		FROM (SELECT) one LEFT JOIN (SELECT * FROM audit_events WHERE firm_id = $1 ORDER BY seq DESC LIMIT 1) head ON true`, chain).
+		QueryRow(func(row pgx.Row) error { return row.Scan(&now, &last.seq, &last.at, &previous) })
+	entries := make([]*entry, len(events))
+	for i, event := range events {
+		e, err := newEntry(ctx, chain, by, event)
+		if err != nil {
+			return err
+		}
+		entries[i] = e
+		if len(e.scope) > 0 {
+			look.Queue(`SELECT ARRAY(SELECT unnest($2::bigint[]) UNION SELECT unnest(scope) FROM engagements WHERE firm_id = $1 AND id = ANY ($2) ORDER BY 1)`,
+				chain, e.scope).QueryRow(func(row pgx.Row) error { return row.Scan(&e.scope) })
+		}
+	}
+	if err := store.From(ctx).Batch(ctx, look); err != nil {
+		return err
+	}
+	write := &pgx.Batch{}
+	for _, e := range entries {
+		// Times rise strictly, so that they order the log: the numbers are not shown, since their gaps tell of hidden events.
+		e.seq, e.at = last.seq+1, now
+		if !now.After(last.at) {
+			e.at = last.at.Add(time.Microsecond)
+		}
+		previous, last = e.hash(previous), *e
+		write.Queue(insertEntry, append(e.fields(), previous)...)
+	}
+	return store.From(ctx).Batch(ctx, write)
+}
+
+var insertEntry = func() string {
+	places := make([]string, len((&entry{}).fields())+1)
+	for i := range places {
+		places[i] = fmt.Sprintf("$%d", i+1)
+	}
+	return "INSERT INTO audit_events (" + columns + ", hash) VALUES (" + strings.Join(places, ", ") + ")"
+}()
+
+func newEntry(ctx context.Context, chain authz.ID, by Author, event Event) (*entry, error) {
+	e := &entry{
+		firm: chain, id: gid.New(), correlation: telemetry.CorrelationID(ctx), scope: []authz.ID{}, severity: "INFO", changes: "{}",
+		actor: by.Actor, kind: by.Kind, person: by.Person, key: by.Key, platform: string(by.Platform),
+		action: event.Operation.Action.String(), operation: event.Operation.Name, target: event.Target.String(), reason: event.Reason,
+	}
+	about := cmp.Or(event.About, &authz.Resource{Anchor: event.At})
+	if about.Type == authz.TypeDocument {
+		e.document = about.ID
+	}
+	for at := range about.Anchors {
+		e.scope = append(e.scope, at.Place())
+		// Which of a document's anchors comes first would tell of its links; a refusal's anchor, that its id exists.
+		if e.document == 0 && event.Refusal == nil {
+			e.account, e.engagement = at.Account, at.Engagement
+		}
+	}
+	if event.About != nil && event.At.Account != 0 {
+		e.account, e.engagement, e.scope = event.At.Account, event.At.Engagement, append(e.scope, event.At.Place())
+	}
+	if event.Refusal != nil {
+		e.severity, e.refusal, e.reasonCode = "WARNING", string(event.Refusal.Code), string(event.Refusal.Reason)
+	}
+	if event.High || by.BreakGlass {
+		e.severity = "HIGH"
+	}
+	if len(event.Changes) == 0 {
+		return e, nil
+	}
+	changes, err := json.Marshal(event.Changes)
+	e.changes = string(changes)
+	return e, err
+}

@@ -1,0 +1,204 @@
+package governance
+
+import (
+	"context"
+	"time"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/text"
+)
+
+// AssignRoleInput is a role to bind.
+type AssignRoleInput struct {
+	EngagementID          *gid.ID
+	HolderID              gid.ID
+	Role                  string
+	Participation, Reason *string
+	ExpiresAt             *time.Time
+}
+
+// NewBinding is a binding that has been decided on.
+type NewBinding struct {
+	Firm, Actor, Team     authz.ID
+	Role                  authz.Role
+	At                    authz.Anchor
+	Participation, Reason *string
+	Expires               *time.Time
+	DerivedFrom           authz.ID
+	BreakGlass            bool
+}
+
+// AssignRole binds a role to an actor or a team.
+func AssignRole(ctx context.Context, in AssignRoleInput) (*ent.Binding, error) {
+	v := access.From(ctx)
+	b := NewBinding{Firm: v.FirmID, Participation: in.Participation, Reason: in.Reason, Expires: in.ExpiresAt}
+	if in.EngagementID != nil {
+		var known bool
+		if b.At, known = v.Firm().Tree.Anchor(in.EngagementID.As(gid.Engagement)); !known {
+			return nil, fault.Missing(authz.ScopeMismatch)
+		}
+	}
+	// First without the role, so that a hidden engagement is not found before anything else is said of it.
+	if _, err := mayAssign(v, b.At, authz.ActionSet{}); err != nil {
+		return nil, err
+	}
+	err := text.First(text.Name.Optional("participation", in.Participation), text.Reason.Optional("reason", in.Reason), CheckExpiry(ctx, in.ExpiresAt))
+	if err != nil {
+		return nil, err
+	}
+	if b.Role, err = BindableRole(ctx, v.FirmID, in.Role, v.Firm().Tree.Lineage(b.At.Engagement)); err != nil {
+		return nil, err
+	}
+	own, err := b.holdBy(ctx, in.HolderID)
+	if err != nil {
+		return nil, err
+	}
+	grant, err := mayAssign(v, b.At, b.Role.Actions)
+	if err != nil {
+		return nil, err
+	}
+	if own {
+		b.Expires = CutTo(b.Expires, grant)
+	}
+	if b.Actor == v.ActorID() {
+		b.DerivedFrom = grant.ID
+	}
+	return Bind(ctx, b, audit.Event{High: own, Operation: assigning(b.At)})
+}
+
+func assigning(at authz.Anchor) audit.Operation {
+	if at.Engagement != 0 {
+		return audit.Operation{Action: authz.EngagementAssign}
+	}
+	return audit.Operation{Action: authz.RoleAssign}
+}
+
+// holdBy sets the holder, and reports whether the caller gains by the binding.
+func (b *NewBinding) holdBy(ctx context.Context, holder gid.ID) (own bool, err error) {
+	kind := authz.Staff
+	if holder.Kind == gid.Team {
+		if _, err := db.One(ctx, db.Client.Team.Query(), holder.Row); err != nil {
+			return false, err
+		}
+		if b.Team = holder.Row; b.At.Engagement == 0 {
+			return false, fault.BadInput.Errorf("a team holds only engagement roles")
+		}
+		seat, err := findSeat(ctx, b.Team, access.From(ctx).ActorID())
+		if own = seat != nil; err != nil {
+			return false, err
+		}
+	} else {
+		actor, err := FindActor(ctx, holder)
+		if err != nil {
+			return false, err
+		}
+		b.Actor, kind = actor.ID, actor.Kind
+		if own, err = IsOwnPerson(ctx, actor); err != nil {
+			return false, err
+		}
+	}
+	if err := b.Role.CheckHolder(kind); err != nil {
+		return false, fault.BadInput.Errorf("%v", err)
+	}
+	if own && kind == authz.Portal {
+		return false, errOwnPortal
+	}
+	return own, nil
+}
+
+// mayAssign returns the grant through which the viewer may bind or revoke such a role there.
+func mayAssign(v *access.Viewer, at authz.Anchor, actions authz.ActionSet) (*authz.Grant, error) {
+	authority := v.Assign(at, actions)
+	switch {
+	case authority.Allowed:
+		return authority.Grant, nil
+	case authority.Reason == authz.Walled:
+		return nil, fault.Missing(authz.Walled)
+	case at.Engagement == 0 || v.CanInFirm(authz.RoleAssign):
+		return nil, v.Permitted(authz.RoleAssign, authz.FirmResource(v.FirmID), authority)
+	}
+	return nil, v.Permitted(authz.EngagementAssign, v.Place(at), authority)
+}
+
+// BindableRole finds the version of a role that a new binding gets at the first
+// engagement of a lineage, or firm-wide if that is empty.
+func BindableRole(ctx context.Context, firm authz.ID, name string, lineage []authz.ID) (authz.Role, error) {
+	roles, err := access.Moment{Firm: firm}.Roles(ctx)
+	if err != nil {
+		return authz.Role{}, err
+	}
+	role, known := roles.Latest(name, lineage)
+	switch {
+	case !known:
+		return role, fault.BadInput.Errorf("there is no role %.100q to bind here", name)
+	case !role.Stops.IsZero():
+		return role, fault.BadInput.Errorf("the role %s is disabled", name)
+	case role.Scope == authz.FirmScope && len(lineage) > 0:
+		return role, fault.BadInput.Errorf("%s is a firm role; leave out engagementId", name)
+	case role.Scope == authz.EngagementScope && len(lineage) == 0:
+		return role, fault.BadInput.Errorf("%s is an engagement role; give an engagementId", name)
+	}
+	return role, nil
+}
+
+// Bind stores a binding, unless its holder has that role there already, and records the event.
+func Bind(ctx context.Context, b NewBinding, event audit.Event) (*ent.Binding, error) {
+	v := access.From(ctx)
+	holder := gid.Actor.ID(b.Actor)
+	if b.Team != 0 {
+		holder = gid.Team.ID(b.Team)
+	}
+	held, err := db.Client.Binding.Query().Where(clause.And(
+		clause.New("firm_id = ? AND "+string(holder.Kind)+"_id = ? AND role = ? AND coalesce(engagement_id, 0) = ?", b.Firm, holder.Row, b.Role.Name, b.At.Engagement),
+		v.Live(live)).Where).Exist(access.Unfenced(ctx))
+	if err != nil {
+		return nil, err
+	}
+	if held {
+		return nil, fault.Conflict.Errorf("the holder already has the role %s there", b.Role.Name)
+	}
+	create := db.Client.Binding.Create().SetFirmID(b.Firm).SetActorID(b.Actor).SetTeamID(b.Team).SetRole(b.Role.Name).SetRoleID(b.Role.ID).
+		SetAccountID(b.At.Account).SetEngagementID(b.At.Engagement).SetNillableParticipation(b.Participation).SetNillableReason(b.Reason).
+		SetNillableExpiresAt(b.Expires).SetDerivedFrom(b.DerivedFrom).SetBreakGlass(b.BreakGlass)
+	if event.Firm == 0 {
+		create.SetGrantedBy(v.ActorID())
+	}
+	if b.Role.ID != 0 {
+		create.SetRoleVersion(b.Role.Version)
+	}
+	binding, err := create.Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	event.Target, event.At, event.Reason, event.Changes = binding.GlobalID(), b.At, audit.Text(b.Reason), bindingFacts(binding)
+	audit.Record(ctx, event)
+	return binding, nil
+}
+
+// Holder is the id of a binding's actor or team.
+func Holder(b *ent.Binding) gid.ID {
+	if b.TeamID != 0 {
+		return gid.Team.ID(b.TeamID)
+	}
+	return gid.Actor.ID(b.ActorID)
+}
+
+func bindingFacts(b *ent.Binding) audit.Changes {
+	return audit.Changes{"holder": Holder(b), "role": b.Role, "version": b.RoleVersion, "expiresAt": b.ExpiresAt, "breakGlass": b.BreakGlass}
+}
+
+// BindCreator puts the creator of an engagement on it, for as long as the grant that they acted through lasts.
+func BindCreator(ctx context.Context, at authz.Anchor, through *authz.Grant) error {
+	v := access.From(ctx)
+	_, err := Bind(access.Unfenced(ctx), NewBinding{
+		Firm: v.FirmID, Actor: v.ActorID(), Role: authz.CreatorRole(through), At: at, Expires: CutTo(nil, through), DerivedFrom: through.ID,
+	}, audit.Event{})
+	return err
+}

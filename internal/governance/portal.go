@@ -1,0 +1,175 @@
+package governance
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/text"
+)
+
+var errOwnPortal = fault.Denied("nobody grants portal access to their own person")
+
+// PortalTerms is what a portal grant opens, and for how long.
+type PortalTerms struct {
+	Scopes         []string
+	AllEngagements bool
+	ExpiresAt      *time.Time
+}
+
+// GrantPortalAccessInput is a portal grant to make.
+type GrantPortalAccessInput struct {
+	AccountID, ActorID gid.ID
+	PortalTerms
+}
+
+// InvitePortalContactInput is a contact to invite.
+type InvitePortalContactInput struct {
+	ContactID gid.ID
+	PortalTerms
+}
+
+// GrantPortalAccess lets a portal actor into an account.
+func GrantPortalAccess(ctx context.Context, in GrantPortalAccessInput) (*ent.PortalGrant, error) {
+	at, err := access.AuthorizeAt(ctx, authz.AccountGrantPortalAccess, in.AccountID)
+	if err != nil {
+		return nil, err
+	}
+	actor, err := FindActor(ctx, in.ActorID)
+	if err != nil {
+		return nil, err
+	}
+	if actor.Kind != authz.Portal {
+		return nil, fault.BadInput.Errorf("only a portal actor can have a portal grant")
+	}
+	return grantPortal(ctx, actor, at, in.PortalTerms)
+}
+
+// InvitePortalContact gives a contact a portal actor, unless their address has one, and a grant on their account.
+func InvitePortalContact(ctx context.Context, in InvitePortalContactInput) (*ent.PortalGrant, error) {
+	v := access.From(ctx)
+	contact, err := db.One(ctx, db.Client.Contact.Query(), in.ContactID.As(gid.Contact))
+	if err != nil {
+		return nil, err
+	}
+	if err := v.Require(authz.AccountGrantPortalAccess, v.Place(contact.Anchor())); err != nil {
+		return nil, err
+	}
+	if contact.Email == nil {
+		return nil, fault.BadInput.Errorf("the contact has no email address")
+	}
+	// The address may be a client of a hidden account, and a duplicate error would say so.
+	unfenced := access.Unfenced(ctx)
+	actor, err := ActorByEmail(unfenced, v.FirmID, authz.Portal, *contact.Email)
+	switch {
+	case err != nil:
+		return nil, err
+	case actor == nil:
+		actor, err = Invite(unfenced, Invitation{Kind: authz.Portal, Email: contact.Email, Name: contact.Name, Clearance: startingClearance(v, authz.Portal)},
+			audit.Event{At: contact.Anchor()})
+	case actor.InvitationExpiresAt != nil:
+		actor, err = actor.Update().SetInvitationExpiresAt(v.Now.Add(InvitationLifetime)).Save(unfenced)
+		if err == nil && contact.ActorID == actor.ID {
+			if held, err := unrevokedGrant(ctx, actor, contact.AccountID); err != nil || (held != nil && IsLive(nil, held.ExpiresAt, v.Now)) {
+				audit.Record(ctx, audit.Event{Target: actor.GlobalID(), At: contact.Anchor(), Changes: audit.Changes{"invitationExpiresAt": actor.InvitationExpiresAt}})
+				return held, err
+			}
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := contact.Update().SetActorID(actor.ID).Exec(ctx); err != nil {
+		return nil, err
+	}
+	return grantPortal(ctx, actor, contact.Anchor(), in.PortalTerms)
+}
+
+func unrevokedGrant(ctx context.Context, actor *ent.Actor, account authz.ID) (*ent.PortalGrant, error) {
+	held, err := db.Client.PortalGrant.Query().Where(clause.New("actor_id = ? AND account_id = ? AND revoked_at IS NULL", actor.ID, account).Where).Only(ctx)
+	return held, ent.MaskNotFound(err)
+}
+
+// ParseScopes checks portal scopes; nil gives the default set.
+func ParseScopes(names []string) ([]authz.PortalScope, error) {
+	if names == nil {
+		return authz.DefaultPortalScopes, nil
+	}
+	scopes := []authz.PortalScope{}
+	for _, name := range names {
+		scope := authz.PortalScope(name)
+		if !slices.Contains(authz.PortalScopes, scope) {
+			return nil, fault.BadInput.Errorf("%.60q is not a portal scope; they are %v", name, authz.PortalScopes)
+		}
+		if !slices.Contains(scopes, scope) {
+			scopes = append(scopes, scope)
+		}
+	}
+	return scopes, nil
+}
+
+func grantPortal(ctx context.Context, actor *ent.Actor, at authz.Anchor, terms PortalTerms) (*ent.PortalGrant, error) {
+	v := access.From(ctx)
+	scopes, err := ParseScopes(terms.Scopes)
+	if err := text.First(err, CheckExpiry(ctx, terms.ExpiresAt), withinPortalCeiling(v, authz.AccountGrantPortalAccess, at, scopes)); err != nil {
+		return nil, err
+	}
+	if own, err := IsOwnPerson(ctx, actor); err != nil || own {
+		return nil, text.First(err, errOwnPortal)
+	}
+	held, err := unrevokedGrant(ctx, actor, at.Account)
+	switch {
+	case err != nil:
+		return nil, err
+	case held != nil && IsLive(nil, held.ExpiresAt, v.Now):
+		return nil, fault.Conflict.Errorf("the actor already has a grant on that account; revoke it to change it")
+	case held != nil:
+		// It has expired, so ending it takes nothing away.
+		if _, err := endPortalGrant(access.Unfenced(ctx), held, new("Replaced after it had expired.")); err != nil {
+			return nil, err
+		}
+	}
+	id := gid.New()
+	audit.Record(ctx, audit.Event{Target: gid.PortalGrant.ID(id), At: at, Changes: audit.Changes{
+		"actor": actor.GlobalID(), "scopes": scopes, "allEngagements": terms.AllEngagements, "expiresAt": terms.ExpiresAt,
+	}})
+	return db.Client.PortalGrant.Create().SetID(id).SetActorID(actor.ID).SetAccountID(at.Account).SetScopes(scopes).
+		SetAllEngagements(terms.AllEngagements).SetNillableExpiresAt(terms.ExpiresAt).SetGrantedBy(v.ActorID()).Save(ctx)
+}
+
+func withinPortalCeiling(v *access.Viewer, a authz.Action, at authz.Anchor, scopes []authz.PortalScope) error {
+	return v.Permitted(a, v.Place(at), v.DecideWithin(a, v.Place(at), authz.PortalActions(scopes)))
+}
+
+// RevokePortalAccess ends a portal grant.
+func RevokePortalAccess(ctx context.Context, id gid.ID, reason *string) (*ent.PortalGrant, error) {
+	grant, err := db.One(ctx, db.Client.PortalGrant.Query(), id.As(gid.PortalGrant))
+	if err != nil {
+		return nil, err
+	}
+	err = withinPortalCeiling(access.From(ctx), authz.AccountRevokePortalAccess, grant.Anchor(), grant.Scopes)
+	if err := text.First(err, text.Reason.Optional("reason", reason)); err != nil {
+		return nil, err
+	}
+	if grant.RevokedAt != nil {
+		return nil, errRevoked
+	}
+	return endPortalGrant(ctx, grant, reason)
+}
+
+func endPortalGrant(ctx context.Context, grant *ent.PortalGrant, reason *string) (*ent.PortalGrant, error) {
+	v := access.From(ctx)
+	audit.Record(ctx, audit.Event{
+		Target: grant.GlobalID(), At: grant.Anchor(), Reason: audit.Text(reason), Changes: audit.Changes{"actor": gid.Actor.ID(grant.ActorID)},
+		Operation: audit.Operation{Action: authz.AccountRevokePortalAccess},
+	})
+	return grant.Update().SetRevokedAt(v.Now).SetRevokedBy(v.ActorID()).SetNillableRevokeReason(reason).Save(ctx)
+}

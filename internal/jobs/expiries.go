@@ -1,0 +1,54 @@
+package jobs
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/riverqueue/river"
+
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/governance"
+	"privity/internal/session"
+)
+
+type findExpiries struct{}
+
+func (findExpiries) Kind() string { return "find_expiries" }
+
+type recordExpiries struct {
+	Firm authz.ID `json:"firm"`
+}
+
+func (recordExpiries) Kind() string { return "record_expiries" }
+
+func (c Config) findExpiries(ctx context.Context, _ *river.Job[findExpiries]) error {
+	return c.forFirmsThat(ctx, governance.HasUnrecordedExpiries, func(firm authz.ID) river.JobArgs { return recordExpiries{firm} })
+}
+
+func (c Config) recordExpiries(ctx context.Context, job *river.Job[recordExpiries]) error {
+	return c.Sessions.Act(ctx, session.Agent{Firm: job.Args.Firm, Kind: session.System}, "recordExpiries", governance.RecordExpiries)
+}
+
+// forFirmsThat queues a job for each firm that has work, so that one firm's failure holds up no other.
+func (c Config) forFirmsThat(ctx context.Context, hasWork func(context.Context, authz.ID) (bool, error), job func(authz.ID) river.JobArgs) error {
+	var firms []authz.ID
+	err := c.Sessions.Look(ctx, audit.PlatformChain, func(ctx context.Context) (err error) {
+		firms, err = db.Client.Firm.Query().IDs(ctx)
+		return err
+	})
+	for _, firm := range firms {
+		var due bool
+		if err == nil {
+			err = c.Sessions.Look(ctx, firm, func(ctx context.Context) (err error) {
+				due, err = hasWork(ctx, firm)
+				return err
+			})
+		}
+		if err == nil && due {
+			_, err = river.ClientFromContext[pgx.Tx](ctx).Insert(ctx, job(firm), nil)
+		}
+	}
+	return err
+}

@@ -1,0 +1,120 @@
+// Package platform is what persons do outside any firm: creating and suspending
+// firms, platform roles, break-glass. It has no actor, so it works unfenced,
+// and touches no client content.
+package platform
+
+import (
+	"context"
+	"errors"
+	"regexp"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/identity"
+	"privity/internal/session"
+	"privity/internal/text"
+)
+
+// BootstrapInput is the first firm.
+type BootstrapInput struct{ FirmRef, FirmName, OwnerName string }
+
+// CreateFirmInput is a firm to create.
+type CreateFirmInput struct{ Ref, Name, OwnerEmail, OwnerName string }
+
+// Bootstrap creates the first firm, with the caller as its owner and as superadmin.
+// Every platform change holds one advisory lock, so of many racing callers one finds the install empty.
+func Bootstrap(ctx context.Context, permitted []string, in BootstrapInput) (*ent.Firm, error) {
+	token := session.From(ctx).Token
+	if token == nil || token.Email == "" || !slices.Contains(permitted, token.Email) {
+		return nil, fault.Denied("the operator has not named your verified address for bootstrapping")
+	}
+	if used, err := db.Client.Firm.Query().Exist(access.Unfenced(ctx)); err != nil || used {
+		return nil, text.First(err, fault.Conflict.Errorf("this install already has a firm"))
+	}
+	person, err := identity.EnsurePerson(ctx, token)
+	if err != nil {
+		return nil, err
+	}
+	session.From(ctx).Principal().Person = person
+	if _, err := bindPlatform(ctx, person, authz.PlatformSuperadmin, nil); err != nil {
+		return nil, err
+	}
+	firm, owner, err := createFirm(ctx, CreateFirmInput{in.FirmRef, in.FirmName, token.Email, in.OwnerName})
+	if err != nil {
+		return nil, err
+	}
+	_, err = identity.Claim(access.UnfencedIn(ctx, firm.ID), person, owner.ID)
+	return firm, err
+}
+
+// CreateFirm creates a firm and invites its first owner.
+func CreateFirm(ctx context.Context, in CreateFirmInput) (*ent.Firm, error) {
+	firm, _, err := createFirm(ctx, in)
+	return firm, err
+}
+
+// A firm's ref travels in a header.
+var firmRef = regexp.MustCompile(`^[A-Za-z0-9][\w.-]{0,99}$`)
+
+func createFirm(ctx context.Context, in CreateFirmInput) (*ent.Firm, *ent.Actor, error) {
+	if !firmRef.MatchString(in.Ref) {
+		return nil, nil, fault.BadInput.Errorf("a firm's ref is up to 100 ASCII letters, digits, dots, dashes and underscores")
+	}
+	if err := text.First(text.Name.Require("the firm's name", in.Name), text.Name.Require("ownerName", in.OwnerName)); err != nil {
+		return nil, nil, err
+	}
+	id := gid.New()
+	ctx = access.UnfencedIn(ctx, id)
+	firm, err := db.Client.Firm.Create().SetID(id).SetRef(in.Ref).SetName(in.Name).Save(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	audit.Record(ctx, eventIn(firm, ""))
+	owner, err := makeOwner(ctx, firm.ID, in.OwnerEmail, in.OwnerName, nil)
+	return firm, owner, err
+}
+
+func eventIn(firm *ent.Firm, reason string) audit.Event {
+	return audit.Event{Target: firm.GlobalID(), Firm: firm.ID, Reason: reason, High: true}
+}
+
+// enter takes a firm's lock and returns a context that works inside it.
+func enter(ctx context.Context, id gid.ID, reason string) (context.Context, *ent.Firm, error) {
+	row := id.As(gid.Firm)
+	if row == 0 {
+		return nil, nil, fault.Missing(authz.ScopeMismatch)
+	}
+	err := audit.Lock(ctx, row)
+	if errors.Is(err, pgx.ErrNoRows) {
+		err = fault.Missing(authz.ScopeMismatch)
+	}
+	if err := text.First(err, text.Reason.Require("reason", reason)); err != nil {
+		return nil, nil, err
+	}
+	ctx = access.UnfencedIn(ctx, row)
+	firm, err := db.Client.Firm.Get(ctx, row)
+	return ctx, firm, err
+}
+
+// SetSuspended stops every actor of a firm, or lets them work again.
+func SetSuspended(ctx context.Context, id gid.ID, suspended bool, reason string) (*ent.Firm, error) {
+	ctx, firm, err := enter(ctx, id, reason)
+	if err != nil {
+		return nil, err
+	}
+	if firm.Suspended == suspended {
+		return nil, fault.Conflict.Errorf("the firm is in that state already")
+	}
+	event := eventIn(firm, reason)
+	event.Changes = audit.Changes{"suspended": suspended}
+	audit.Record(ctx, event)
+	return firm.Update().SetSuspended(suspended).Save(ctx)
+}

@@ -1,0 +1,88 @@
+package platform
+
+import (
+	"context"
+
+	"privity/ent"
+	"privity/ent/platformbinding"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/identity"
+	"privity/internal/session"
+	"privity/internal/text"
+)
+
+// SignOutEverywhere ends every token of the caller's that has been issued so far.
+func SignOutEverywhere(ctx context.Context) error {
+	s := session.From(ctx)
+	if s.Token == nil {
+		return fault.Denied("an API key is revoked, not signed out")
+	}
+	person, err := identity.EnsurePerson(ctx, s.Token)
+	if err != nil {
+		return err
+	}
+	s.Principal().Person = person
+	// The issuer's clock may run ahead of ours, and this token must stop all the same.
+	cutoff := access.From(ctx).Now
+	if s.Token.IssuedAt.After(cutoff) {
+		cutoff = s.Token.IssuedAt
+	}
+	audit.Record(ctx, audit.Event{Target: gid.Person.ID(person)})
+	return db.Client.Person.UpdateOneID(person).SetSignedOutAt(cutoff).Exec(access.Unfenced(ctx))
+}
+
+// BindRole gives a platform role to the person with a subject at the caller's issuer.
+func BindRole(ctx context.Context, subject string, role authz.PlatformRole, reason *string) (*ent.PlatformBinding, error) {
+	if err := text.First(text.Name.Require("subject", subject), text.Reason.Optional("reason", reason)); err != nil {
+		return nil, err
+	}
+	if role == authz.PlatformUser {
+		return nil, fault.BadInput.Errorf("everyone is a platform user already")
+	}
+	them := &identity.Token{Issuer: session.From(ctx).Token.Issuer, Subject: subject, IssuedAt: access.From(ctx).Now}
+	// A mistyped subject must not come to count as the last superadmin.
+	if role == authz.PlatformSuperadmin {
+		known, err := identity.Resolve(ctx, them)
+		if err != nil || len(known.Actors) == 0 {
+			return nil, text.First(err, fault.BadInput.Errorf("nobody with that subject has signed in to a firm"))
+		}
+	}
+	person, err := identity.EnsurePerson(ctx, them)
+	if err != nil {
+		return nil, err
+	}
+	return bindPlatform(ctx, person, role, reason)
+}
+
+func bindPlatform(ctx context.Context, person authz.ID, role authz.PlatformRole, reason *string) (*ent.PlatformBinding, error) {
+	id := gid.New()
+	audit.Record(ctx, audit.Event{
+		Target: gid.PlatformBinding.ID(id), Reason: audit.Text(reason), High: true, Changes: audit.Changes{"person": gid.Person.ID(person), "role": role},
+	})
+	return db.Client.PlatformBinding.Create().SetID(id).SetPersonID(person).SetRole(role).SetNillableReason(reason).
+		SetGrantedBy(access.From(ctx).Person).Save(access.Unfenced(ctx))
+}
+
+// RevokeRole ends a platform role, unless it is the last superadmin's.
+func RevokeRole(ctx context.Context, id gid.ID, reason *string) (*ent.PlatformBinding, error) {
+	ctx = access.Unfenced(ctx)
+	b, err := db.Client.PlatformBinding.Get(ctx, id.As(gid.PlatformBinding))
+	if err := text.First(err, text.Reason.Optional("reason", reason)); err != nil {
+		return nil, err
+	}
+	if b.RevokedAt != nil {
+		return nil, fault.Conflict.Errorf("it has already been revoked")
+	}
+	others, err := db.Client.PlatformBinding.Query().
+		Where(platformbinding.Role(authz.PlatformSuperadmin), platformbinding.RevokedAtIsNil(), platformbinding.IDNEQ(b.ID)).Exist(ctx)
+	if err != nil || !others {
+		return nil, text.First(err, fault.Conflict.Errorf("the platform must keep one superadmin"))
+	}
+	audit.Record(ctx, audit.Event{Target: id, Reason: audit.Text(reason), High: true, Changes: audit.Changes{"person": gid.Person.ID(b.PersonID), "role": b.Role}})
+	return b.Update().SetRevokedAt(access.From(ctx).Now).Save(ctx)
+}

@@ -1,0 +1,88 @@
+// Package practice changes accounts, engagements and the other client records.
+//
+// Each function runs inside session.Mutate, which rolls back its writes and its events if it fails.
+package practice
+
+import (
+	"context"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/patch"
+	"privity/internal/text"
+)
+
+// CreateAccountInput is an account to open.
+type CreateAccountInput struct {
+	Name                      string
+	Ref, InternalNotes, TaxID *string
+}
+
+// UpdateAccountInput is what to change of an account.
+type UpdateAccountInput struct {
+	Name                 *string
+	InternalNotes, TaxID graphql.Omittable[*string]
+}
+
+// CreateAccount opens an account.
+func CreateAccount(ctx context.Context, in CreateAccountInput) (*ent.Account, error) {
+	v := access.From(ctx)
+	if err := text.First(checkRef(v, authz.TypeAccount, in.Ref), text.Name.Require("name", in.Name),
+		text.Notes.Optional("internalNotes", in.InternalNotes), text.Name.Optional("taxId", in.TaxID)); err != nil {
+		return nil, err
+	}
+	id := gid.New()
+	audit.Record(ctx, audit.Event{Target: gid.Account.ID(id), At: authz.Anchor{Account: id}})
+	return db.Client.Account.Create().SetID(id).SetName(in.Name).SetNillableRef(in.Ref).SetNillableInternalNotes(in.InternalNotes).
+		SetNillableTaxID(in.TaxID).SetCreatedBy(v.ActorID()).Save(ctx)
+}
+
+func checkRef(v *access.Viewer, t authz.ResourceType, ref *string) error {
+	if ref != nil && !v.MayChooseRef(t) {
+		return fault.Denied("only someone from whom no " + string(t) + " is hidden may choose a ref; leave it out")
+	}
+	return text.Ref.RequireIfSet("ref", ref)
+}
+
+// UpdateAccount edits an account.
+func UpdateAccount(ctx context.Context, id gid.ID, in UpdateAccountInput) (*ent.Account, error) {
+	at, err := access.AuthorizeAt(ctx, authz.AccountUpdate, id)
+	if err != nil {
+		return nil, err
+	}
+	update := db.Client.Account.UpdateOneID(id.Row)
+	changes := patch.On(update.Mutation()).Name("name", text.Name, in.Name).
+		Text("internal_notes", text.Notes, in.InternalNotes).Text("tax_id", text.Name, in.TaxID)
+	return patch.Save(ctx, changes, update.Save, audit.Event{Target: id, At: at})
+}
+
+// ArchiveAccount archives an account, or brings it back.
+func ArchiveAccount(ctx context.Context, id gid.ID, archived bool) (*ent.Account, error) {
+	account, at, err := find(ctx, authz.AccountUpdate, id, db.Client.Account.Query())
+	if err != nil {
+		return nil, err
+	}
+	update := account.Update()
+	return patch.Save(ctx, archiving(ctx, update.Mutation(), account.ArchivedAt, archived), update.Save,
+		audit.Event{Target: id, At: at, Changes: audit.Changes{"archived": archived}})
+}
+
+func archiving(ctx context.Context, mutation ent.Mutation, since *time.Time, archived bool) *patch.Patch {
+	p := patch.On(mutation)
+	if (since != nil) == archived {
+		p.Check(fault.Conflict.Errorf("it is in that state already"))
+	}
+	var at *time.Time
+	if archived {
+		at = &access.From(ctx).Now
+	}
+	return patch.Nullable(p, "archived_at", graphql.OmittableOf(at))
+}

@@ -1,0 +1,34 @@
+package session
+
+import (
+	"context"
+
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/gid"
+	"privity/internal/identity"
+	"privity/internal/store"
+)
+
+func (s *Session) claim(ctx context.Context, invitation identity.Membership) error {
+	if err := s.conn.Begin(ctx, store.Write); err != nil {
+		return err
+	}
+	firm := invitation.Firm.ID
+	person, err := identity.EnsurePerson(ctx, s.Token)
+	if err != nil {
+		return err
+	}
+	if err := audit.Lock(ctx, firm); err != nil {
+		return err
+	}
+	if claimed, err := identity.Claim(access.UnfencedIn(ctx, firm), person, invitation.Actor); err != nil || !claimed {
+		return err
+	}
+	by := audit.Author{Actor: invitation.Actor, Kind: string(invitation.Kind), Person: person, Platform: s.principal.Platform}
+	event := audit.Event{Target: gid.Actor.ID(invitation.Actor), Operation: audit.Operation{Name: "claimInvitation"}}
+	if err := audit.Append(ctx, firm, by, []audit.Event{event}); err != nil {
+		return err
+	}
+	return s.conn.Commit(ctx)
+}
