@@ -4,7 +4,6 @@ package identity
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"math"
 	"strings"
@@ -31,9 +30,13 @@ type Token struct {
 
 // Verifier checks tokens against one issuer and one audience.
 type Verifier struct {
+	issuer   string
 	oidc     *oidc.IDTokenVerifier
 	verified *otter.Cache[[sha256.Size]byte, *Token]
 }
+
+// MaxClockSkew is how far the issuer's clock may run ahead of ours.
+const MaxClockSkew = 5 * time.Minute
 
 const (
 	maxTokenBytes = 16 << 10
@@ -45,7 +48,8 @@ var asymmetric = []string{oidc.RS256, oidc.RS384, oidc.RS512, oidc.ES256, oidc.E
 
 func newVerifier(issuer, audience string, keys oidc.KeySet) *Verifier {
 	return &Verifier{
-		oidc: oidc.NewVerifier(issuer, keys, &oidc.Config{ClientID: audience, SupportedSigningAlgs: asymmetric}),
+		issuer: issuer,
+		oidc:   oidc.NewVerifier(issuer, keys, &oidc.Config{ClientID: audience, SupportedSigningAlgs: asymmetric}),
 		verified: otter.Must(&otter.Options[[sha256.Size]byte, *Token]{
 			MaximumSize:      20_000,
 			ExpiryCalculator: otter.ExpiryWriting[[sha256.Size]byte, *Token](verifiedFor),
@@ -69,7 +73,7 @@ func (v *Verifier) Verify(ctx context.Context, raw string) (*Token, error) {
 	if err != nil {
 		return nil, refusedToken(err)
 	}
-	token, err := readClaims(verified)
+	token, err := v.readClaims(verified)
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +84,7 @@ func (v *Verifier) Verify(ctx context.Context, raw string) (*Token, error) {
 // go-oidc flattens the errors of its key set into text.
 func refusedToken(err error) error {
 	switch message := err.Error(); {
-	case strings.Contains(message, "fetching keys"):
+	case strings.HasPrefix(message, "failed to verify signature: fetching keys"):
 		return fault.Unavailable.Errorf("the sign-in issuer's keys cannot be fetched just now")
 	case strings.Contains(message, "expected audience"):
 		return fault.Unauthenticated.Errorf("the token is for another audience")
@@ -90,23 +94,33 @@ func refusedToken(err error) error {
 	return fault.Unauthenticated.Errorf("the token is not valid")
 }
 
-func readClaims(verified *oidc.IDToken) (*Token, error) {
-	var claims struct {
-		Email    string      `json:"email"`
-		Verified any         `json:"email_verified"`
-		IssuedAt json.Number `json:"iat"`
-		Methods  []string    `json:"amr"`
-		Level    string      `json:"acr"`
-	}
-	if verified.Claims(&claims) != nil || text.Name.Require("sub", verified.Subject) != nil {
+func (v *Verifier) readClaims(verified *oidc.IDToken) (*Token, error) {
+	// A map, because a struct would also take a custom claim such as "Email", which a person may be able to set.
+	var claims map[string]any
+	err := verified.Claims(&claims)
+	subject, _ := claims["sub"].(string)
+	if err != nil || text.Name.Require("sub", subject) != nil {
 		return nil, fault.Unauthenticated.Errorf("the token's claims are malformed")
 	}
-	token := &Token{Issuer: verified.Issuer, Subject: verified.Subject, Expires: verified.Expiry, Methods: claims.Methods, Level: claims.Level}
-	if seconds, err := claims.IssuedAt.Float64(); err == nil {
+	// Google spells its iss in two ways, and a person is the same under both.
+	token := &Token{Issuer: v.issuer, Subject: subject, Expires: verified.Expiry}
+	if seconds, ok := claims["iat"].(float64); ok {
+		// Such a token would survive its owner's signing out.
+		if seconds > float64(time.Now().Add(MaxClockSkew).Unix()) {
+			return nil, fault.Unauthenticated.Errorf("the token was issued in the future; check the clocks")
+		}
 		token.IssuedAt = time.UnixMicro(int64(math.Floor(seconds * 1e6)))
 	}
-	if word, _ := claims.Verified.(string); claims.Verified == true || strings.EqualFold(word, "true") {
-		token.Email, _ = text.Email(claims.Email) // A malformed address claims nothing.
+	if word, _ := claims["email_verified"].(string); claims["email_verified"] == true || strings.EqualFold(word, "true") {
+		address, _ := claims["email"].(string)
+		token.Email, _ = text.Email(address) // A malformed address claims nothing.
+	}
+	token.Level, _ = claims["acr"].(string)
+	methods, _ := claims["amr"].([]any)
+	for _, method := range methods {
+		if name, ok := method.(string); ok {
+			token.Methods = append(token.Methods, name)
+		}
 	}
 	return token, nil
 }

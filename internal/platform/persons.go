@@ -44,7 +44,8 @@ func BindRole(ctx context.Context, subject string, role authz.PlatformRole, reas
 	if role == authz.PlatformUser {
 		return nil, fault.BadInput.Errorf("everyone is a platform user already")
 	}
-	them := &identity.Token{Issuer: session.From(ctx).Token.Issuer, Subject: subject, IssuedAt: access.From(ctx).Now}
+	// Dated after any sign-out of theirs, which must not refuse the caller.
+	them := &identity.Token{Issuer: session.From(ctx).Token.Issuer, Subject: subject, IssuedAt: access.From(ctx).Now.Add(2 * identity.MaxClockSkew)}
 	// A mistyped subject must not come to count as the last superadmin.
 	if role == authz.PlatformSuperadmin {
 		known, err := identity.Resolve(ctx, them)
