@@ -58,24 +58,28 @@ func auth(ctx context.Context, obj any, next graphql.Resolver, action authz.Acti
 func operationOf(field *graphql.FieldContext, action authz.Action) audit.Operation {
 	op := audit.Operation{Name: field.Field.Name, Action: action}
 	for _, argument := range field.Field.Definition.Arguments {
-		op.Target = cmp.Or(op.Target, firstID(reflect.ValueOf(field.Args[argument.Name])))
+		op.Supplied = appendIDs(op.Supplied, reflect.ValueOf(field.Args[argument.Name]))
 	}
+	op.Target = cmp.Or(op.Supplied...)
 	return op
 }
 
-func firstID(value reflect.Value) (id gid.ID) {
+func appendIDs(ids []gid.ID, value reflect.Value) []gid.ID {
 	switch value = reflect.Indirect(value); {
 	case !value.IsValid() || !value.CanInterface():
 	case value.Type() == reflect.TypeFor[gid.ID]():
-		id, _ = value.Interface().(gid.ID)
-	case value.Kind() == reflect.Slice && value.Len() > 0:
-		id = firstID(value.Index(0))
+		id, _ := value.Interface().(gid.ID)
+		return append(ids, id)
+	case value.Kind() == reflect.Slice:
+		for _, item := range value.Seq2() {
+			ids = appendIDs(ids, item)
+		}
 	case value.Kind() == reflect.Struct:
 		for _, field := range value.Fields() {
-			id = cmp.Or(id, firstID(field))
+			ids = appendIDs(ids, field)
 		}
 	}
-	return id
+	return ids
 }
 
 // admit decides on a root field, before any row is known.

@@ -112,10 +112,7 @@ func Append(ctx context.Context, chain authz.ID, by Author, events []Event) erro
 			return err
 		}
 		entries[i] = e
-		if len(e.scope) > 0 {
-			look.Queue(`SELECT ARRAY(SELECT unnest($2::bigint[]) UNION SELECT unnest(scope) FROM engagements WHERE firm_id = $1 AND id = ANY ($2) ORDER BY 1)`,
-				chain, e.scope).QueryRow(func(row pgx.Row) error { return row.Scan(&e.scope) })
-		}
+		e.queueScope(look, event.Operation.Supplied)
 	}
 	if err := store.From(ctx).Batch(ctx, look); err != nil {
 		return err

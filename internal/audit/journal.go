@@ -22,6 +22,8 @@ type Operation struct {
 	Action authz.Action
 	// Target is the id that the caller supplied, which a refusal records.
 	Target gid.ID
+	// Supplied is every id that the caller gave. A wall over any of them hides an event that carries them.
+	Supplied []gid.ID
 }
 
 // Event is something to record. Who did it, and when, are added as it is appended.

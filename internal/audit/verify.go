@@ -2,8 +2,11 @@ package audit
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -27,7 +30,7 @@ func ParseHead(text string) (Head, error) {
 	number, digest, found := strings.Cut(text, ":")
 	seq, numberErr := strconv.ParseInt(number, 10, 64)
 	hash, hashErr := hex.DecodeString(digest)
-	if !found || numberErr != nil || hashErr != nil || seq < 0 {
+	if !found || numberErr != nil || hashErr != nil || seq < 0 || (seq > 0 && len(hash) != sha256.Size) {
 		return Head{}, fmt.Errorf("%q is not a head; one is written NUMBER:HASH, as audit verify prints it", text)
 	}
 	return Head{seq, hash}, nil
@@ -43,6 +46,11 @@ func broken(format string, args ...any) error { return &BrokenError{fmt.Sprintf(
 // Verify walks a chain, connected as the tables' owner, and returns its head. It also checks
 // that the chain still holds an earlier head, unless that is the zero Head.
 func Verify(ctx context.Context, conn *pgx.Conn, chain authz.ID, earlier Head) (Head, error) {
+	// To any other role, row-level security would make every chain look empty, and so whole.
+	var isOwner bool
+	if err := conn.QueryRow(ctx, "SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = 'audit_events'::regclass").Scan(&isOwner); err != nil || !isOwner {
+		return Head{}, cmp.Or(err, errors.New("connect as the role that owns Privity's tables"))
+	}
 	rows, _ := conn.Query(ctx, "SELECT "+columns+", hash FROM audit_events WHERE firm_id = $1 ORDER BY seq", chain)
 	var head Head
 	var e entry

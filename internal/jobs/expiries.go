@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/jackc/pgx/v5"
@@ -40,15 +41,14 @@ func (c Config) forFirmsThat(ctx context.Context, hasWork func(context.Context, 
 	})
 	for _, firm := range firms {
 		var due bool
-		if err == nil {
-			err = c.Sessions.Look(ctx, firm, func(ctx context.Context) (err error) {
-				due, err = hasWork(ctx, firm)
-				return err
-			})
+		failure := c.Sessions.Look(ctx, firm, func(ctx context.Context) (err error) {
+			due, err = hasWork(ctx, firm)
+			return err
+		})
+		if failure == nil && due {
+			_, failure = river.ClientFromContext[pgx.Tx](ctx).Insert(ctx, job(firm), nil)
 		}
-		if err == nil && due {
-			_, err = river.ClientFromContext[pgx.Tx](ctx).Insert(ctx, job(firm), nil)
-		}
+		err = cmp.Or(err, failure)
 	}
 	return err
 }

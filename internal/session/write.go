@@ -115,7 +115,7 @@ func (s *Session) recordRefusal(ctx context.Context, op audit.Operation, refusal
 	if err := s.conn.Begin(ctx, store.Write); err != nil {
 		return err
 	}
-	event := audit.Event{Target: op.Target, Refusal: refusal}
+	event := audit.Event{Operation: op, Target: op.Target, Refusal: refusal}
 	if firm := s.chain(op); firm != audit.PlatformChain {
 		// The target's places keep the event from those who are walled from it.
 		var err error
