@@ -33,15 +33,25 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 	t.Parallel()
 	conn := newDatabase(t)
 	mustImport(t, conn, everyField(t))
-	ofThePast := []string{
+	excused := []string{
+		// A contact sits at an account.
+		"contacts.engagement_id",
+		// What has ended without a period is left out.
 		"document_links.revoked_at", "role_disablings.revoke_reason", "role_disablings.revoked_at", "team_members.revoked_at",
 	}
-	var unfilled []string
+	var unfilled, empty []string
 	for _, table := range query[[]string](t, conn, "SELECT array_agg(table_name::text ORDER BY table_name) FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'firm_id'") {
+		if query[int](t, conn, "SELECT count(*) FROM "+table) == 0 {
+			empty = append(empty, table)
+		}
 		unfilled = append(unfilled, query[[]string](t, conn, fmt.Sprintf(`
 			SELECT ARRAY(SELECT '%[1]s.' || key FROM %[1]s t, jsonb_each_text(to_jsonb(t)) GROUP BY key HAVING count(value) = 0 ORDER BY key COLLATE "C")`, table))...)
 	}
-	if diff := cmp.Diff(ofThePast, unfilled); diff != "" {
+	if diff := cmp.Diff(excused, unfilled); diff != "" {
+		t.Error(diff)
+	}
+	// Keys and events are bound to ids that an import changes, and history is of the past.
+	if diff := cmp.Diff([]string{"api_keys", "audit_events", "fact_history"}, empty); diff != "" {
 		t.Error(diff)
 	}
 }

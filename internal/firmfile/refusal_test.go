@@ -40,6 +40,7 @@ func TestARecordAtOddsWithEarlierOnesIsRefusedAndNothingIsKept(t *testing.T) {
 		document = `"document","ref":"x","title":"X","classification":"PUBLIC",`
 	)
 	for _, c := range []struct{ record, want string }{
+		{`"contact","ref":"x","account":"a","name":"X","actor":"sam"`, "only for a PORTAL actor"},
 		{`"firm","ref":"x","name":"X"`, "a second firm record"},
 		{`"account","ref":"a","name":"X"`, `account "a": line 7 already uses this ref`},
 		{`"engagement","ref":"x","account":"later","name":"X"`, `no earlier line defines account "later"`},

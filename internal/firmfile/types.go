@@ -11,7 +11,7 @@ import (
 
 // recordTypes puts each type after those it names. Tables are written and exported in this order.
 var recordTypes = []*recordType{
-	firms, actors, teams, teamMembers, accounts, engagements, roles, disabledRoles,
+	firms, actors, teams, teamMembers, accounts, contacts, engagements, roles, disabledRoles,
 	bindings, portalGrants, walls, documents, documentOverrides,
 }
 
