@@ -2,13 +2,17 @@ package e2e
 
 import (
 	"bufio"
+	"context"
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -24,14 +28,23 @@ type program struct {
 	path, dir string
 }
 
+// The binary stays in the ignored bin folder, so a run with no change links nothing.
+var builtProgram = sync.OnceValues(func() (string, error) {
+	path, err := filepath.Abs("../bin/test/privity")
+	if err != nil {
+		return "", err
+	}
+	if out, err := exec.CommandContext(context.Background(), "go", "build", "-buildvcs=false", "-o", path, "../cmd/privity").CombinedOutput(); err != nil {
+		return "", fmt.Errorf("%w: %s", err, out)
+	}
+	return path, nil
+})
+
 func build(t *testing.T) program {
 	t.Helper()
-	dir := t.TempDir()
-	p := program{t, filepath.Join(dir, "privity"), dir}
-	if out, err := exec.CommandContext(t.Context(), "go", "build", "-o", p.path, "../cmd/privity").CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, out)
-	}
-	return p
+	path, err := builtProgram()
+	want.NoError(t, err)
+	return program{t, path, t.TempDir()}
 }
 
 func (p program) command(args ...string) *exec.Cmd {
@@ -50,11 +63,14 @@ func (p program) run(args ...string) string {
 	return string(out)
 }
 
-func (p program) fails(cause string, args ...string) {
+// fails runs a command that has to fail and name a cause, and returns its exit code.
+func (p program) fails(cause string, args ...string) int {
 	p.t.Helper()
-	out, err := p.command(args...).CombinedOutput()
+	cmd := p.command(args...)
+	out, err := cmd.CombinedOutput()
 	want.Error(p.t, err, "exit status")
 	want.Contains(p.t, string(out), cause)
+	return cmd.ProcessState.ExitCode()
 }
 
 var announced = regexp.MustCompile(`http://127\.0\.0\.1:\d+`)
@@ -140,4 +156,37 @@ func TestDevSurvivesRestartsAndLeavesNothingBehind(t *testing.T) {
 	_, url := p.start("dev", "--database-url", external.AdminURL, "--import", "firm.jsonl")
 	want.Equal(t, "readyz", apptest.At(t, url).Do("GET", "/readyz", nil).Status, 200)
 	want.Equal(t, "the exported firm", signIn(t, url, "ada@acorn-bakery.example").Refs("documents", ""), []string{"invoice", "supply-agreement"})
+}
+
+func TestDevWithABootstrapAddressStartsEmpty(t *testing.T) {
+	t.Parallel()
+	_, url := build(t).start("dev", "--database-url", pgtest.New(t).AdminURL, "--bootstrap-email", founderEmail)
+	want.Equal(t, "a demo persona's actor", signIn(t, url, "ada@acorn-bakery.example").Must("{me{actor{id}}}").Raw, `{"actor":null}`)
+	founder := signIn(t, url, founderEmail)
+	founder.Create(bootstrapHeron)
+	want.Equal(t, "firms", founder.Refs("firms", ""), []string{"heron"})
+}
+
+func TestServeRefusesToStartAndSaysWhatToSet(t *testing.T) {
+	t.Parallel()
+	p, issuer, database := build(t), startIssuer(t), pgtest.New(t)
+	for _, variable := range []string{"PRIVITY_DATABASE_URL", "PRIVITY_OIDC_ISSUER", "PRIVITY_OIDC_AUDIENCE"} {
+		want.Equal(t, "exit code", p.fails(variable, "serve"), 2)
+	}
+	serve := issuer.serveArguments(database.ServerURL)
+	for cause, flags := range map[string][]string{
+		"bypasses row-level security": {"--database-url", database.AdminURL},
+		"owns the tables":             {"--database-url", database.OwnerURL},
+		"privity migrate":             {"--database-url", pgtest.Empty(t).ServerURL},
+		"database URL is not valid":   {"--database-url", "nonsense"},
+		"PRIVITY_OIDC_AUDIENCE":       {"--oidc-audience", ""},
+		"give exactly that":           {"--oidc-issuer", issuer.Issuer() + "/"},
+		"404":                         {"--oidc-issuer", issuer.Addr()},
+		"must be an https URL":        {"--oidc-issuer", "ftp://" + issuer.Server.Addr},
+		"with --listen":               {"--listen", issuer.Server.Addr},
+		"--bootstrap-email":           {"--bootstrap-email", "nobody"},
+		"--cors-origin":               {"--cors-origin", "*"},
+	} {
+		p.fails(cause, slices.Concat(serve, flags)...)
+	}
 }

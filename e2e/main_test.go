@@ -29,7 +29,10 @@ type cast struct {
 
 func demoFirm(t *testing.T, options ...apptest.Option) cast {
 	t.Helper()
-	s := apptest.Demo(t, options...)
+	return castOf(apptest.Demo(t, options...))
+}
+
+func castOf(s *apptest.Server) cast {
 	staff := func(name string) *apptest.Client {
 		return s.As(name+"@quill-and-lantern.example").Acting(demo.FirmRef, "staff")
 	}

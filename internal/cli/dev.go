@@ -33,7 +33,7 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
 	}
 	l, err := listen(ctx, c.Listen)
 	if err != nil {
-		return fmt.Errorf("%w; choose another port with --listen", err)
+		return err
 	}
 	defer l.close()
 	d, err := c.open(ctx)
@@ -89,11 +89,14 @@ func (c *devCommand) prepare(ctx context.Context, d *database) (app.Config, erro
 		return config, err
 	}
 	config.Playground = playground.Config{Personas: demo.Personas(), Examples: demo.Examples()}
-	if len(c.Import) > 0 {
+	if !c.showsDemo() {
 		config.Playground.Personas, err = d.personas(ctx)
 	}
 	return config, err
 }
+
+// Bootstrap works only on an empty install, which the demo firm would spoil.
+func (c *devCommand) showsDemo() bool { return len(c.Import) == 0 && len(c.BootstrapEmail) == 0 }
 
 // adopt readies a database given by URL, whose one role must both own the tables and stand in for the server's.
 func (d *database) adopt(ctx context.Context) error {
@@ -120,7 +123,7 @@ func (c *devCommand) load(ctx context.Context, d *database) error {
 		}
 		return err
 	}
-	if len(c.Import) == 0 {
+	if c.showsDemo() {
 		return unlessThere(d.importFirm(ctx, "the demo firm", demo.Firm(), options))
 	}
 	for _, path := range c.Import {

@@ -27,7 +27,7 @@ type listener struct {
 func listen(ctx context.Context, address string) (*listener, error) {
 	socket, err := (&net.ListenConfig{}).Listen(ctx, "tcp", address)
 	if err != nil {
-		return nil, fmt.Errorf("cannot listen on %s: %w", address, err)
+		return nil, fmt.Errorf("cannot listen on %s: %w; choose another address with --listen", address, err)
 	}
 	l := &listener{address: socket.Addr(), failed: make(chan error, 1)}
 	l.handler.Store(new(server.Starting()))
