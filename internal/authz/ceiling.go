@@ -60,6 +60,16 @@ func (f *Facts) Holdings(now time.Time) ActionSet {
 			held = held.Union(b.Role.Actions)
 		}
 	}
+	for _, g := range f.PortalGrants {
+		if !passed(g.Expires, now) {
+			held = held.Union(PortalActions(g.Scopes))
+		}
+	}
+	for _, o := range f.Overrides {
+		if o.Effect == Allow && !passed(o.Expires, now) {
+			held = held.Union(readAndDownload)
+		}
+	}
 	return held
 }
 

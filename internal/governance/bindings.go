@@ -65,10 +65,7 @@ func AssignRole(ctx context.Context, in AssignRoleInput) (*ent.Binding, error) {
 		return nil, err
 	}
 	if own {
-		b.Expires = CutTo(b.Expires, grant)
-	}
-	if b.Actor == v.ActorID() {
-		b.DerivedFrom = grant.ID
+		b.Expires, b.DerivedFrom = CutTo(b.Expires, grant), grant.ID
 	}
 	return Bind(ctx, b, audit.Event{High: own, Operation: assigning(b.At)})
 }

@@ -50,7 +50,7 @@ func GrantPortalAccess(ctx context.Context, in GrantPortalAccessInput) (*ent.Por
 	if actor.Kind != authz.Portal {
 		return nil, fault.BadInput.Errorf("only a portal actor can have a portal grant")
 	}
-	return grantPortal(ctx, actor, at, in.PortalTerms)
+	return grantPortal(ctx, actor, at, in.PortalTerms, false)
 }
 
 // InvitePortalContact gives a contact a portal actor, unless their address has one, and a grant on their account.
@@ -69,6 +69,7 @@ func InvitePortalContact(ctx context.Context, in InvitePortalContactInput) (*ent
 	// The address may be a client of a hidden account, and a duplicate error would say so.
 	unfenced := access.Unfenced(ctx)
 	actor, err := ActorByEmail(unfenced, v.FirmID, authz.Portal, *contact.Email)
+	resending := false
 	switch {
 	case err != nil:
 		return nil, err
@@ -76,13 +77,10 @@ func InvitePortalContact(ctx context.Context, in InvitePortalContactInput) (*ent
 		actor, err = Invite(unfenced, Invitation{Kind: authz.Portal, Email: contact.Email, Name: contact.Name, Clearance: startingClearance(v, authz.Portal)},
 			audit.Event{At: contact.Anchor()})
 	case actor.InvitationExpiresAt != nil:
-		actor, err = actor.Update().SetInvitationExpiresAt(v.Now.Add(InvitationLifetime)).Save(unfenced)
-		if err == nil && contact.ActorID == actor.ID {
-			if held, err := unrevokedGrant(ctx, actor, contact.AccountID); err != nil || (held != nil && IsLive(nil, held.ExpiresAt, v.Now)) {
-				audit.Record(ctx, audit.Event{Target: actor.GlobalID(), At: contact.Anchor(), Changes: audit.Changes{"invitationExpiresAt": actor.InvitationExpiresAt}})
-				return held, err
-			}
-		}
+		lapses := v.Now.Add(InvitationLifetime)
+		resending = contact.ActorID == actor.ID
+		audit.Record(ctx, audit.Event{Target: actor.GlobalID(), At: contact.Anchor(), Changes: audit.Changes{"invitationExpiresAt": lapses}})
+		actor, err = actor.Update().SetInvitationExpiresAt(lapses).Save(unfenced)
 	}
 	if err != nil {
 		return nil, err
@@ -90,7 +88,7 @@ func InvitePortalContact(ctx context.Context, in InvitePortalContactInput) (*ent
 	if err := contact.Update().SetActorID(actor.ID).Exec(ctx); err != nil {
 		return nil, err
 	}
-	return grantPortal(ctx, actor, contact.Anchor(), in.PortalTerms)
+	return grantPortal(ctx, actor, contact.Anchor(), in.PortalTerms, resending)
 }
 
 func unrevokedGrant(ctx context.Context, actor *ent.Actor, account authz.ID) (*ent.PortalGrant, error) {
@@ -116,7 +114,8 @@ func ParseScopes(names []string) ([]authz.PortalScope, error) {
 	return scopes, nil
 }
 
-func grantPortal(ctx context.Context, actor *ent.Actor, at authz.Anchor, terms PortalTerms) (*ent.PortalGrant, error) {
+// grantPortal stores a grant. When an invitation is being resent, a live grant on the same terms is kept instead.
+func grantPortal(ctx context.Context, actor *ent.Actor, at authz.Anchor, terms PortalTerms, resending bool) (*ent.PortalGrant, error) {
 	v := access.From(ctx)
 	scopes, err := ParseScopes(terms.Scopes)
 	if err := text.First(err, CheckExpiry(ctx, terms.ExpiresAt), withinPortalCeiling(v, authz.AccountGrantPortalAccess, at, scopes)); err != nil {
@@ -130,6 +129,9 @@ func grantPortal(ctx context.Context, actor *ent.Actor, at authz.Anchor, terms P
 	case err != nil:
 		return nil, err
 	case held != nil && IsLive(nil, held.ExpiresAt, v.Now):
+		if resending && terms.describe(held, scopes) {
+			return held, nil
+		}
 		return nil, fault.Conflict.Errorf("the actor already has a grant on that account; revoke it to change it")
 	case held != nil:
 		// It has expired, so ending it takes nothing away.
@@ -143,6 +145,13 @@ func grantPortal(ctx context.Context, actor *ent.Actor, at authz.Anchor, terms P
 	}})
 	return db.Client.PortalGrant.Create().SetID(id).SetActorID(actor.ID).SetAccountID(at.Account).SetScopes(scopes).
 		SetAllEngagements(terms.AllEngagements).SetNillableExpiresAt(terms.ExpiresAt).SetGrantedBy(v.ActorID()).Save(ctx)
+}
+
+func (t PortalTerms) describe(grant *ent.PortalGrant, scopes []authz.PortalScope) bool {
+	sameExpiry := t.ExpiresAt == nil && grant.ExpiresAt == nil ||
+		t.ExpiresAt != nil && grant.ExpiresAt != nil && t.ExpiresAt.Sub(*grant.ExpiresAt).Abs() < time.Microsecond
+	return sameExpiry && t.AllEngagements == grant.AllEngagements &&
+		slices.Equal(slices.Sorted(slices.Values(scopes)), slices.Sorted(slices.Values(grant.Scopes)))
 }
 
 func withinPortalCeiling(v *access.Viewer, a authz.Action, at authz.Anchor, scopes []authz.PortalScope) error {

@@ -66,7 +66,7 @@ func Unbind(ctx context.Context, b *ent.Binding, reason *string, event audit.Eve
 	return update.Save(ctx)
 }
 
-// passOnOrEnd sees to the bindings that were made through a revoked one. After a promotion they pass to the new role.
+// passOnOrEnd sees to the bindings that were made through one that has ended for good. After a promotion they pass to the new role.
 func passOnOrEnd(ctx context.Context, revoked *ent.Binding, actions authz.ActionSet) error {
 	derived := clause.New("derived_from = ?", revoked.ID)
 	if revoked.ActorID == 0 {
@@ -89,8 +89,18 @@ func passOnOrEnd(ctx context.Context, revoked *ent.Binding, actions authz.Action
 	if heir < 0 || revoked.EngagementID != 0 {
 		return endDerived(ctx, derived)
 	}
-	return db.Client.Binding.Update().Where(clause.New("firm_id = ? AND revoked_at IS NULL AND ?", revoked.FirmID, derived).Where).
-		SetDerivedFrom(facts.Bindings[heir].ID).Exec(ctx)
+	to := facts.Bindings[heir].ID
+	passing := clause.New("firm_id = ? AND revoked_at IS NULL AND ?", revoked.FirmID, derived)
+	passed, err := db.Client.Binding.Query().Where(passing.Where).All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, b := range passed {
+		audit.Record(ctx, audit.Event{
+			Target: b.GlobalID(), At: b.Anchor(), Changes: audit.Changes{"derivedFrom": audit.Change(revoked.GlobalID(), gid.Binding.ID(to))},
+		})
+	}
+	return db.Client.Binding.Update().Where(passing.Where).SetDerivedFrom(to).Exec(ctx)
 }
 
 // endDerived revokes the matching bindings, and those made through them in turn. It follows from a

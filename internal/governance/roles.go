@@ -192,9 +192,14 @@ func UpgradeRoleBindings(ctx context.Context, id gid.ID, from, to int, reason st
 	if err != nil {
 		return nil, err
 	}
+	// Not the caller's grants, which leave out a role that is disabled for now.
+	facts, err := factsOf(ctx, v.ActorID())
+	if err != nil {
+		return nil, err
+	}
 	mine := map[authz.ID]bool{}
-	for _, g := range v.Grants() {
-		mine[g.ID] = true
+	for _, b := range facts.Bindings {
+		mine[b.ID] = true
 	}
 	for _, b := range bindings {
 		authority := v.Assign(b.Anchor(), both)
@@ -223,5 +228,24 @@ func DeleteRole(ctx context.Context, id gid.ID, reason string) (*ent.Role, error
 	}
 	event.Reason, event.Changes = reason, audit.Changes{"deleted": true}
 	audit.Record(ctx, event)
-	return role.Update().SetDeletedAt(access.From(ctx).Now).SetDeleteReason(reason).Save(ctx)
+	err = KeepingAnOwner(ctx, role.FirmID, func() error {
+		if role.Role, err = role.Update().SetDeletedAt(access.From(ctx).Now).SetDeleteReason(reason).Save(ctx); err != nil {
+			return err
+		}
+		return role.settleDerived(ctx)
+	})
+	return role.Role, err
+}
+
+// settleDerived treats what a deleted role's holders gave themselves as if their bindings had been revoked.
+func (g governed) settleDerived(ctx context.Context) error {
+	sources, err := db.Client.Binding.Query().Where(clause.New(
+		"firm_id = ? AND role_id = ? AND id IN (SELECT derived_from FROM bindings WHERE firm_id = ? AND revoked_at IS NULL)",
+		g.FirmID, g.ID, g.FirmID).Where).All(access.Unfenced(ctx))
+	for _, b := range sources {
+		if err == nil {
+			err = passOnOrEnd(ctx, b, g.versions[*b.RoleVersion-1])
+		}
+	}
+	return err
 }

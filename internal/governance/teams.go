@@ -15,6 +15,8 @@ import (
 	"privity/internal/text"
 )
 
+var errSeatOutlasts = fault.Denied("the seat would outlast the grant that lets you take it")
+
 // CreateTeam creates an empty team.
 func CreateTeam(ctx context.Context, name string) (*ent.Team, error) {
 	if err := text.Name.Require("name", name); err != nil {
@@ -89,12 +91,15 @@ func SetTeamMember(ctx context.Context, teamID, actorID gid.ID, seat authz.Seat)
 	}
 	changes := audit.Changes{"team": teamID, "actor": actorID, "to": seat}
 	gains := s.held == nil || s.held.Role == authz.SeatViewer
-	own := gains && s.actor.ID == access.From(ctx).ActorID()
+	own := (gains || seat == authz.SeatLead) && s.actor.ID == access.From(ctx).ActorID()
 	switch {
 	case s.actor.Kind != authz.Staff:
 		return nil, fault.BadInput.Errorf("only staff sit in teams")
 	case s.held != nil && s.held.Role == seat:
 		return nil, fault.Conflict.Errorf("the actor already has that seat")
+	case own && seat == authz.SeatLead && outlasts(nil, s.through):
+		// A lead seats members for as long as the seat lasts, whatever the team holds today.
+		return nil, errSeatOutlasts
 	case gains:
 		err = s.checkGain(access.From(ctx), own)
 	}
@@ -122,7 +127,7 @@ func (s seating) checkGain(v *access.Viewer, own bool) error {
 			}
 		}
 		if own && through != nil && outlasts(b.ExpiresAt, through) {
-			return fault.Denied("the seat would outlast the grant that lets you take it")
+			return errSeatOutlasts
 		}
 	}
 	return nil
@@ -135,7 +140,7 @@ func (s seating) vacate(ctx context.Context, loses bool) (*ent.TeamMember, error
 		return ended, err
 	}
 	return ended, endDerived(ctx, clause.New(
-		"actor_id = ? AND derived_from IN (SELECT id FROM bindings WHERE firm_id = ? AND team_id = ?)", s.actor.ID, s.team.FirmID, s.team.ID))
+		"coalesce(actor_id, granted_by) = ? AND derived_from IN (SELECT id FROM bindings WHERE firm_id = ? AND team_id = ?)", s.actor.ID, s.team.FirmID, s.team.ID))
 }
 
 // RemoveTeamMember ends a seat.

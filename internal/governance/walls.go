@@ -48,10 +48,15 @@ func RaiseWall(ctx context.Context, in RaiseWallInput) (*ent.Wall, error) {
 func LiftWall(ctx context.Context, id gid.ID, reason string) (*ent.Wall, error) {
 	v := access.From(ctx)
 	// One's own wall hides its own row, yet it is refused as one's own rather than as unknown.
-	own, err := db.Client.Wall.Query().Where(clause.New(
-		"firm_id = ? AND id = ? AND (actor_id = ? OR actor_id IN (SELECT id FROM actors WHERE firm_id = ? AND person_id = ?))",
-		v.FirmID, id.As(gid.Wall), v.ActorID(), v.FirmID, v.Person).Where).Exist(access.Unfenced(ctx))
-	if err != nil || own {
+	barred, err := db.Client.Actor.Query().Where(clause.New(
+		"firm_id = ? AND id IN (SELECT actor_id FROM walls WHERE firm_id = ? AND id = ?)", v.FirmID, v.FirmID, id.As(gid.Wall)).Where).Only(access.Unfenced(ctx))
+	if ent.IsNotFound(err) {
+		return nil, fault.Missing(authz.ScopeMismatch)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if own, err := IsOwnPerson(ctx, barred); err != nil || own {
 		return nil, text.First(err, fault.Denied("nobody lifts their own wall"))
 	}
 	wall, err := db.One(ctx, db.Client.Wall.Query(), id.As(gid.Wall))
