@@ -8,6 +8,8 @@ exec:
 autobind:
   - privity/graph/model
   - privity/graph/internal/pages
+  - privity/internal/documents
+  - privity/internal/files
   - privity/internal/governance
   - privity/internal/platform
   - privity/internal/practice
@@ -34,7 +36,11 @@ models:
   EngagementState: { model: privity/internal/state.Engagement }
 
   DocumentFilter: { model: privity/internal/documents.Filter }
-  Document: { fields: { inTriage: { fieldName: Triage } } }
+  Document: { fields: { inTriage: { fieldName: Triage }, uploadedBy: { resolver: true } } }
+  DocumentVersion: { fields: { sha256: { resolver: true }, uploadedBy: { resolver: true } } }
+  FileStatus: { model: privity/internal/state.File }
+  OverrideEffect: { model: privity/internal/authz.Effect }
+  SignedUrl: { model: privity/internal/signedurl.URL }
 
   FirmReach: { model: privity/internal/authz.FirmReach }
   RoleScope: { model: privity/internal/authz.RoleScope }

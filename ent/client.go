@@ -18,6 +18,7 @@ import (
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
+	"privity/ent/documentversion"
 	"privity/ent/engagement"
 	"privity/ent/firm"
 	"privity/ent/person"
@@ -57,6 +58,8 @@ type Client struct {
 	DocumentLink *DocumentLinkClient
 	// DocumentOverride is the client for interacting with the DocumentOverride builders.
 	DocumentOverride *DocumentOverrideClient
+	// DocumentVersion is the client for interacting with the DocumentVersion builders.
+	DocumentVersion *DocumentVersionClient
 	// Engagement is the client for interacting with the Engagement builders.
 	Engagement *EngagementClient
 	// Firm is the client for interacting with the Firm builders.
@@ -98,6 +101,7 @@ func (c *Client) init() {
 	c.Document = NewDocumentClient(c.config)
 	c.DocumentLink = NewDocumentLinkClient(c.config)
 	c.DocumentOverride = NewDocumentOverrideClient(c.config)
+	c.DocumentVersion = NewDocumentVersionClient(c.config)
 	c.Engagement = NewEngagementClient(c.config)
 	c.Firm = NewFirmClient(c.config)
 	c.Person = NewPersonClient(c.config)
@@ -210,6 +214,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		Document:         NewDocumentClient(cfg),
 		DocumentLink:     NewDocumentLinkClient(cfg),
 		DocumentOverride: NewDocumentOverrideClient(cfg),
+		DocumentVersion:  NewDocumentVersionClient(cfg),
 		Engagement:       NewEngagementClient(cfg),
 		Firm:             NewFirmClient(cfg),
 		Person:           NewPersonClient(cfg),
@@ -249,6 +254,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		Document:         NewDocumentClient(cfg),
 		DocumentLink:     NewDocumentLinkClient(cfg),
 		DocumentOverride: NewDocumentOverrideClient(cfg),
+		DocumentVersion:  NewDocumentVersionClient(cfg),
 		Engagement:       NewEngagementClient(cfg),
 		Firm:             NewFirmClient(cfg),
 		Person:           NewPersonClient(cfg),
@@ -290,9 +296,9 @@ func (c *Client) Close() error {
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
 		c.APIKey, c.Account, c.Actor, c.AuditEvent, c.Binding, c.Contact, c.Document,
-		c.DocumentLink, c.DocumentOverride, c.Engagement, c.Firm, c.Person,
-		c.PlatformBinding, c.PortalGrant, c.Role, c.RoleDisabling, c.RoleVersion,
-		c.Team, c.TeamMember, c.Wall,
+		c.DocumentLink, c.DocumentOverride, c.DocumentVersion, c.Engagement, c.Firm,
+		c.Person, c.PlatformBinding, c.PortalGrant, c.Role, c.RoleDisabling,
+		c.RoleVersion, c.Team, c.TeamMember, c.Wall,
 	} {
 		n.Use(hooks...)
 	}
@@ -303,9 +309,9 @@ func (c *Client) Use(hooks ...Hook) {
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
 		c.APIKey, c.Account, c.Actor, c.AuditEvent, c.Binding, c.Contact, c.Document,
-		c.DocumentLink, c.DocumentOverride, c.Engagement, c.Firm, c.Person,
-		c.PlatformBinding, c.PortalGrant, c.Role, c.RoleDisabling, c.RoleVersion,
-		c.Team, c.TeamMember, c.Wall,
+		c.DocumentLink, c.DocumentOverride, c.DocumentVersion, c.Engagement, c.Firm,
+		c.Person, c.PlatformBinding, c.PortalGrant, c.Role, c.RoleDisabling,
+		c.RoleVersion, c.Team, c.TeamMember, c.Wall,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -332,6 +338,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.DocumentLink.mutate(ctx, m)
 	case *DocumentOverrideMutation:
 		return c.DocumentOverride.mutate(ctx, m)
+	case *DocumentVersionMutation:
+		return c.DocumentVersion.mutate(ctx, m)
 	case *EngagementMutation:
 		return c.Engagement.mutate(ctx, m)
 	case *FirmMutation:
@@ -1562,6 +1570,140 @@ func (c *DocumentOverrideClient) mutate(ctx context.Context, m *DocumentOverride
 		return (&DocumentOverrideDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown DocumentOverride mutation op: %q", m.Op())
+	}
+}
+
+// DocumentVersionClient is a client for the DocumentVersion schema.
+type DocumentVersionClient struct {
+	config
+}
+
+// NewDocumentVersionClient returns a client for the DocumentVersion from the given config.
+func NewDocumentVersionClient(c config) *DocumentVersionClient {
+	return &DocumentVersionClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `documentversion.Hooks(f(g(h())))`.
+func (c *DocumentVersionClient) Use(hooks ...Hook) {
+	c.hooks.DocumentVersion = append(c.hooks.DocumentVersion, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `documentversion.Intercept(f(g(h())))`.
+func (c *DocumentVersionClient) Intercept(interceptors ...Interceptor) {
+	c.inters.DocumentVersion = append(c.inters.DocumentVersion, interceptors...)
+}
+
+// Create returns a builder for creating a DocumentVersion entity.
+func (c *DocumentVersionClient) Create() *DocumentVersionCreate {
+	mutation := newDocumentVersionMutation(c.config, OpCreate)
+	return &DocumentVersionCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of DocumentVersion entities.
+func (c *DocumentVersionClient) CreateBulk(builders ...*DocumentVersionCreate) *DocumentVersionCreateBulk {
+	return &DocumentVersionCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *DocumentVersionClient) MapCreateBulk(slice any, setFunc func(*DocumentVersionCreate, int)) *DocumentVersionCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &DocumentVersionCreateBulk{err: fmt.Errorf("calling to DocumentVersionClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*DocumentVersionCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &DocumentVersionCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for DocumentVersion.
+func (c *DocumentVersionClient) Update() *DocumentVersionUpdate {
+	mutation := newDocumentVersionMutation(c.config, OpUpdate)
+	return &DocumentVersionUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *DocumentVersionClient) UpdateOne(_m *DocumentVersion) *DocumentVersionUpdateOne {
+	mutation := newDocumentVersionMutation(c.config, OpUpdateOne, withDocumentVersion(_m))
+	return &DocumentVersionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *DocumentVersionClient) UpdateOneID(id authz.ID) *DocumentVersionUpdateOne {
+	mutation := newDocumentVersionMutation(c.config, OpUpdateOne, withDocumentVersionID(id))
+	return &DocumentVersionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for DocumentVersion.
+func (c *DocumentVersionClient) Delete() *DocumentVersionDelete {
+	mutation := newDocumentVersionMutation(c.config, OpDelete)
+	return &DocumentVersionDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *DocumentVersionClient) DeleteOne(_m *DocumentVersion) *DocumentVersionDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *DocumentVersionClient) DeleteOneID(id authz.ID) *DocumentVersionDeleteOne {
+	builder := c.Delete().Where(documentversion.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &DocumentVersionDeleteOne{builder}
+}
+
+// Query returns a query builder for DocumentVersion.
+func (c *DocumentVersionClient) Query() *DocumentVersionQuery {
+	return &DocumentVersionQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeDocumentVersion},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a DocumentVersion entity by its id.
+func (c *DocumentVersionClient) Get(ctx context.Context, id authz.ID) (*DocumentVersion, error) {
+	return c.Query().Where(documentversion.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *DocumentVersionClient) GetX(ctx context.Context, id authz.ID) *DocumentVersion {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *DocumentVersionClient) Hooks() []Hook {
+	hooks := c.hooks.DocumentVersion
+	return append(hooks[:len(hooks):len(hooks)], documentversion.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *DocumentVersionClient) Interceptors() []Interceptor {
+	return c.inters.DocumentVersion
+}
+
+func (c *DocumentVersionClient) mutate(ctx context.Context, m *DocumentVersionMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&DocumentVersionCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&DocumentVersionUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&DocumentVersionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&DocumentVersionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown DocumentVersion mutation op: %q", m.Op())
 	}
 }
 
@@ -3043,12 +3185,14 @@ func (c *WallClient) mutate(ctx context.Context, m *WallMutation) (Value, error)
 type (
 	hooks struct {
 		APIKey, Account, Actor, AuditEvent, Binding, Contact, Document, DocumentLink,
-		DocumentOverride, Engagement, Firm, Person, PlatformBinding, PortalGrant, Role,
-		RoleDisabling, RoleVersion, Team, TeamMember, Wall []ent.Hook
+		DocumentOverride, DocumentVersion, Engagement, Firm, Person, PlatformBinding,
+		PortalGrant, Role, RoleDisabling, RoleVersion, Team, TeamMember,
+		Wall []ent.Hook
 	}
 	inters struct {
 		APIKey, Account, Actor, AuditEvent, Binding, Contact, Document, DocumentLink,
-		DocumentOverride, Engagement, Firm, Person, PlatformBinding, PortalGrant, Role,
-		RoleDisabling, RoleVersion, Team, TeamMember, Wall []ent.Interceptor
+		DocumentOverride, DocumentVersion, Engagement, Firm, Person, PlatformBinding,
+		PortalGrant, Role, RoleDisabling, RoleVersion, Team, TeamMember,
+		Wall []ent.Interceptor
 	}
 )

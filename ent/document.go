@@ -34,6 +34,8 @@ type Document struct {
 	Classification authz.Classification `json:"classification,omitempty"`
 	// LegalHold holds the value of the "legal_hold" field.
 	LegalHold bool `json:"legal_hold,omitempty"`
+	// Pending holds the value of the "pending" field.
+	Pending bool `json:"pending,omitempty"`
 	// Derived by the database.
 	Triage bool `json:"triage,omitempty"`
 	// UploadedBy holds the value of the "uploaded_by" field.
@@ -56,7 +58,7 @@ func (*Document) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case document.FieldLegalHold, document.FieldTriage:
+		case document.FieldLegalHold, document.FieldPending, document.FieldTriage:
 			values[i] = new(sql.NullBool)
 		case document.FieldID, document.FieldClassification, document.FieldUploadedBy, document.FieldIntakeAccountID, document.FieldIntakeEngagementID, document.FieldFirmID:
 			values[i] = new(sql.NullInt64)
@@ -127,6 +129,12 @@ func (_m *Document) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field legal_hold", values[i])
 			} else if value.Valid {
 				_m.LegalHold = value.Bool
+			}
+		case document.FieldPending:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field pending", values[i])
+			} else if value.Valid {
+				_m.Pending = value.Bool
 			}
 		case document.FieldTriage:
 			if value, ok := values[i].(*sql.NullBool); !ok {
@@ -223,6 +231,9 @@ func (_m *Document) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("legal_hold=")
 	builder.WriteString(fmt.Sprintf("%v", _m.LegalHold))
+	builder.WriteString(", ")
+	builder.WriteString("pending=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Pending))
 	builder.WriteString(", ")
 	builder.WriteString("triage=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Triage))

@@ -79,6 +79,20 @@ func (_c *DocumentCreate) SetNillableLegalHold(v *bool) *DocumentCreate {
 	return _c
 }
 
+// SetPending sets the "pending" field.
+func (_c *DocumentCreate) SetPending(v bool) *DocumentCreate {
+	_c.mutation.SetPending(v)
+	return _c
+}
+
+// SetNillablePending sets the "pending" field if the given value is not nil.
+func (_c *DocumentCreate) SetNillablePending(v *bool) *DocumentCreate {
+	if v != nil {
+		_c.SetPending(*v)
+	}
+	return _c
+}
+
 // SetTriage sets the "triage" field.
 func (_c *DocumentCreate) SetTriage(v bool) *DocumentCreate {
 	_c.mutation.SetTriage(v)
@@ -210,6 +224,10 @@ func (_c *DocumentCreate) defaults() error {
 		v := document.DefaultLegalHold
 		_c.mutation.SetLegalHold(v)
 	}
+	if _, ok := _c.mutation.Pending(); !ok {
+		v := document.DefaultPending
+		_c.mutation.SetPending(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		if document.DefaultID == nil {
 			return fmt.Errorf("ent: uninitialized document.DefaultID (forgotten import ent/runtime?)")
@@ -239,6 +257,9 @@ func (_c *DocumentCreate) check() error {
 	}
 	if _, ok := _c.mutation.LegalHold(); !ok {
 		return &ValidationError{Name: "legal_hold", err: errors.New(`ent: missing required field "Document.legal_hold"`)}
+	}
+	if _, ok := _c.mutation.Pending(); !ok {
+		return &ValidationError{Name: "pending", err: errors.New(`ent: missing required field "Document.pending"`)}
 	}
 	if _, ok := _c.mutation.FirmID(); !ok {
 		return &ValidationError{Name: "firm_id", err: errors.New(`ent: missing required field "Document.firm_id"`)}
@@ -302,6 +323,10 @@ func (_c *DocumentCreate) createSpec() (*Document, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.LegalHold(); ok {
 		_spec.SetField(document.FieldLegalHold, field.TypeBool, value)
 		_node.LegalHold = value
+	}
+	if value, ok := _c.mutation.Pending(); ok {
+		_spec.SetField(document.FieldPending, field.TypeBool, value)
+		_node.Pending = value
 	}
 	if value, ok := _c.mutation.Triage(); ok {
 		_spec.SetField(document.FieldTriage, field.TypeBool, value)

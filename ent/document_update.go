@@ -107,6 +107,20 @@ func (_u *DocumentUpdate) SetNillableLegalHold(v *bool) *DocumentUpdate {
 	return _u
 }
 
+// SetPending sets the "pending" field.
+func (_u *DocumentUpdate) SetPending(v bool) *DocumentUpdate {
+	_u.mutation.SetPending(v)
+	return _u
+}
+
+// SetNillablePending sets the "pending" field if the given value is not nil.
+func (_u *DocumentUpdate) SetNillablePending(v *bool) *DocumentUpdate {
+	if v != nil {
+		_u.SetPending(*v)
+	}
+	return _u
+}
+
 // SetDeletedAt sets the "deleted_at" field.
 func (_u *DocumentUpdate) SetDeletedAt(v time.Time) *DocumentUpdate {
 	_u.mutation.SetDeletedAt(v)
@@ -194,6 +208,9 @@ func (_u *DocumentUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.LegalHold(); ok {
 		_spec.SetField(document.FieldLegalHold, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Pending(); ok {
+		_spec.SetField(document.FieldPending, field.TypeBool, value)
 	}
 	if _u.mutation.TriageCleared() {
 		_spec.ClearField(document.FieldTriage, field.TypeBool)
@@ -308,6 +325,20 @@ func (_u *DocumentUpdateOne) SetLegalHold(v bool) *DocumentUpdateOne {
 func (_u *DocumentUpdateOne) SetNillableLegalHold(v *bool) *DocumentUpdateOne {
 	if v != nil {
 		_u.SetLegalHold(*v)
+	}
+	return _u
+}
+
+// SetPending sets the "pending" field.
+func (_u *DocumentUpdateOne) SetPending(v bool) *DocumentUpdateOne {
+	_u.mutation.SetPending(v)
+	return _u
+}
+
+// SetNillablePending sets the "pending" field if the given value is not nil.
+func (_u *DocumentUpdateOne) SetNillablePending(v *bool) *DocumentUpdateOne {
+	if v != nil {
+		_u.SetPending(*v)
 	}
 	return _u
 }
@@ -429,6 +460,9 @@ func (_u *DocumentUpdateOne) sqlSave(ctx context.Context) (_node *Document, err 
 	}
 	if value, ok := _u.mutation.LegalHold(); ok {
 		_spec.SetField(document.FieldLegalHold, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Pending(); ok {
+		_spec.SetField(document.FieldPending, field.TypeBool, value)
 	}
 	if _u.mutation.TriageCleared() {
 		_spec.ClearField(document.FieldTriage, field.TypeBool)

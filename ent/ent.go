@@ -15,6 +15,7 @@ import (
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
+	"privity/ent/documentversion"
 	"privity/ent/engagement"
 	"privity/ent/firm"
 	"privity/ent/person"
@@ -101,6 +102,7 @@ func checkColumn(t, c string) error {
 			document.Table:         document.ValidColumn,
 			documentlink.Table:     documentlink.ValidColumn,
 			documentoverride.Table: documentoverride.ValidColumn,
+			documentversion.Table:  documentversion.ValidColumn,
 			engagement.Table:       engagement.ValidColumn,
 			firm.Table:             firm.ValidColumn,
 			person.Table:           person.ValidColumn,

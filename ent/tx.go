@@ -30,6 +30,8 @@ type Tx struct {
 	DocumentLink *DocumentLinkClient
 	// DocumentOverride is the client for interacting with the DocumentOverride builders.
 	DocumentOverride *DocumentOverrideClient
+	// DocumentVersion is the client for interacting with the DocumentVersion builders.
+	DocumentVersion *DocumentVersionClient
 	// Engagement is the client for interacting with the Engagement builders.
 	Engagement *EngagementClient
 	// Firm is the client for interacting with the Firm builders.
@@ -192,6 +194,7 @@ func (tx *Tx) init() {
 	tx.Document = NewDocumentClient(tx.config)
 	tx.DocumentLink = NewDocumentLinkClient(tx.config)
 	tx.DocumentOverride = NewDocumentOverrideClient(tx.config)
+	tx.DocumentVersion = NewDocumentVersionClient(tx.config)
 	tx.Engagement = NewEngagementClient(tx.config)
 	tx.Firm = NewFirmClient(tx.config)
 	tx.Person = NewPersonClient(tx.config)

@@ -5,11 +5,11 @@ import (
 
 	"privity/ent"
 	"privity/graph/model"
+	"privity/internal/access"
 	"privity/internal/authz"
 	"privity/internal/clause"
 	"privity/internal/db"
 	"privity/internal/documents"
-	"privity/internal/gid"
 	"privity/internal/page"
 )
 
@@ -41,13 +41,42 @@ func documentsUnder[P page.Parent[P]](
 func linkedDocument(l *ent.DocumentLink) authz.ID { return l.DocumentID }
 
 func (document) Links(ctx context.Context, d *ent.Document) ([]*ent.DocumentLink, error) {
-	return all(ctx, d, db.Client.DocumentLink.Query, "document_id", linkedDocument)
+	return all(access.OfShownDocuments(ctx), d, db.Client.DocumentLink.Query, "document_id", linkedDocument)
 }
 
 func (documentLink) Document(ctx context.Context, l *ent.DocumentLink) (*ent.Document, error) {
 	return related(ctx, l, linkedDocument, db.Client.Document.Query)
 }
 
-func (mutation) ClassifyDocument(ctx context.Context, id gid.ID, to authz.Classification) (*ent.Document, error) {
-	return documents.Classify(ctx, id, to)
+func (query) TrashedDocuments(_ context.Context, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Document], error) {
+	return documents.Trash().Page(page.Ask(first, after, last, before))
+}
+
+func (document) IntakeAccount(ctx context.Context, d *ent.Document) (*ent.Account, error) {
+	return related(ctx, d, func(d *ent.Document) authz.ID { return intake(d).Account }, db.Client.Account.Query)
+}
+
+func (document) IntakeEngagement(ctx context.Context, d *ent.Document) (*ent.Engagement, error) {
+	return related(ctx, d, func(d *ent.Document) authz.ID { return intake(d).Engagement }, db.Client.Engagement.Query)
+}
+
+func intake(d *ent.Document) authz.Anchor {
+	if !d.Triage {
+		return authz.Anchor{}
+	}
+	return authz.Anchor{Account: d.IntakeAccountID, Engagement: d.IntakeEngagementID}
+}
+
+func (document) UploadedBy(ctx context.Context, d *ent.Document) (*ent.Actor, error) {
+	return relatedActor(ctx, d, func(d *ent.Document) authz.ID { return d.UploadedBy })
+}
+
+func (document) Overrides(ctx context.Context, d *ent.Document, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.DocumentOverride], error) {
+	return under(ctx, d, db.Client.DocumentOverride.Query, "document_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+}
+
+type documentOverride struct{ tenured[*ent.DocumentOverride] }
+
+func (documentOverride) Document(ctx context.Context, o *ent.DocumentOverride) (*ent.Document, error) {
+	return related(ctx, o, func(o *ent.DocumentOverride) authz.ID { return o.DocumentID }, db.Client.Document.Query)
 }

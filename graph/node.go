@@ -15,21 +15,23 @@ import (
 type nodeLoader func(context.Context, []authz.ID) (map[authz.ID]model.Node, error)
 
 var nodeLoaders = map[gid.Kind]nodeLoader{
-	gid.Account:      nodesOf(db.Client.Account.Query),
-	gid.Actor:        nodesOf(db.Client.Actor.Query),
-	gid.APIKey:       nodesOf(db.Client.APIKey.Query),
-	gid.AuditEvent:   nodesOf(db.Client.AuditEvent.Query),
-	gid.Binding:      nodesOf(db.Client.Binding.Query),
-	gid.Contact:      nodesOf(db.Client.Contact.Query),
-	gid.Firm:         nodesOf(db.Client.Firm.Query),
-	gid.PortalGrant:  nodesOf(db.Client.PortalGrant.Query),
-	gid.Role:         nodesOf(db.Client.Role.Query),
-	gid.Team:         nodesOf(db.Client.Team.Query),
-	gid.TeamMember:   nodesOf(db.Client.TeamMember.Query),
-	gid.Wall:         nodesOf(db.Client.Wall.Query),
-	gid.Document:     nodesOf(db.Client.Document.Query),
-	gid.DocumentLink: nodesOf(db.Client.DocumentLink.Query),
-	gid.Engagement:   nodesOf(db.Client.Engagement.Query),
+	gid.Account:          nodesOf(db.Client.Account.Query),
+	gid.Actor:            nodesOf(db.Client.Actor.Query),
+	gid.APIKey:           nodesOf(db.Client.APIKey.Query),
+	gid.AuditEvent:       nodesOf(db.Client.AuditEvent.Query),
+	gid.Binding:          nodesOf(db.Client.Binding.Query),
+	gid.Contact:          nodesOf(db.Client.Contact.Query),
+	gid.Firm:             nodesOf(db.Client.Firm.Query),
+	gid.PortalGrant:      nodesOf(db.Client.PortalGrant.Query),
+	gid.Role:             nodesOf(db.Client.Role.Query),
+	gid.Team:             nodesOf(db.Client.Team.Query),
+	gid.TeamMember:       nodesOf(db.Client.TeamMember.Query),
+	gid.Wall:             nodesOf(db.Client.Wall.Query),
+	gid.Document:         nodesOf(db.Client.Document.Query),
+	gid.DocumentLink:     nodesOf(db.Client.DocumentLink.Query),
+	gid.DocumentOverride: nodesOf(db.Client.DocumentOverride.Query),
+	gid.DocumentVersion:  nodesOf(db.Client.DocumentVersion.Query),
+	gid.Engagement:       nodesOf(db.Client.Engagement.Query),
 }
 
 func nodesOf[T page.Row, Q page.Query[T]](query func() Q) nodeLoader {

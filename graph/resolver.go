@@ -4,6 +4,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"privity/graph/generated"
+	"privity/internal/files"
 	"privity/internal/page"
 )
 
@@ -11,6 +12,7 @@ import (
 type Config struct {
 	// BootstrapEmails are the addresses that may create the first firm.
 	BootstrapEmails []string
+	Files           *files.Service
 }
 
 // NewSchema returns the executable schema. Its resolvers need a session in their context.
@@ -26,22 +28,24 @@ type (
 	cursor = page.Cursor
 )
 
-func (root) Query() generated.QueryResolver                     { return query{} }
-func (root) Me() generated.MeResolver                           { return me{} }
-func (root) Account() generated.AccountResolver                 { return account{} }
-func (root) Engagement() generated.EngagementResolver           { return engagement{} }
-func (root) Document() generated.DocumentResolver               { return document{} }
-func (root) DocumentLink() generated.DocumentLinkResolver       { return documentLink{} }
-func (r root) Mutation() generated.MutationResolver             { return mutation(r) }
-func (root) Actor() generated.ActorResolver                     { return actor{} }
-func (root) ApiKey() generated.ApiKeyResolver                   { return apiKey{} }
-func (root) AuditEvent() generated.AuditEventResolver           { return auditEvent{} }
-func (root) Contact() generated.ContactResolver                 { return contact{} }
-func (root) PlatformBinding() generated.PlatformBindingResolver { return platformBinding{} }
-func (root) PortalGrant() generated.PortalGrantResolver         { return portalGrant{} }
-func (root) Role() generated.RoleResolver                       { return role{} }
-func (root) RoleBinding() generated.RoleBindingResolver         { return binding{} }
-func (root) RoleVersion() generated.RoleVersionResolver         { return roleVersion{} }
-func (root) Team() generated.TeamResolver                       { return team{} }
-func (root) TeamMember() generated.TeamMemberResolver           { return teamMember{} }
-func (root) Wall() generated.WallResolver                       { return wall{} }
+func (root) Query() generated.QueryResolver                       { return query{} }
+func (root) Me() generated.MeResolver                             { return me{} }
+func (root) Account() generated.AccountResolver                   { return account{} }
+func (root) Engagement() generated.EngagementResolver             { return engagement{} }
+func (root) Document() generated.DocumentResolver                 { return document{} }
+func (root) DocumentLink() generated.DocumentLinkResolver         { return documentLink{} }
+func (r root) Mutation() generated.MutationResolver               { return mutation(r) }
+func (root) Actor() generated.ActorResolver                       { return actor{} }
+func (root) ApiKey() generated.ApiKeyResolver                     { return apiKey{} }
+func (root) AuditEvent() generated.AuditEventResolver             { return auditEvent{} }
+func (root) Contact() generated.ContactResolver                   { return contact{} }
+func (root) PlatformBinding() generated.PlatformBindingResolver   { return platformBinding{} }
+func (root) PortalGrant() generated.PortalGrantResolver           { return portalGrant{} }
+func (root) Role() generated.RoleResolver                         { return role{} }
+func (root) RoleBinding() generated.RoleBindingResolver           { return binding{} }
+func (root) RoleVersion() generated.RoleVersionResolver           { return roleVersion{} }
+func (root) Team() generated.TeamResolver                         { return team{} }
+func (root) TeamMember() generated.TeamMemberResolver             { return teamMember{} }
+func (root) Wall() generated.WallResolver                         { return wall{} }
+func (root) DocumentOverride() generated.DocumentOverrideResolver { return documentOverride{} }
+func (root) DocumentVersion() generated.DocumentVersionResolver   { return documentVersion{} }

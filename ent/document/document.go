@@ -28,6 +28,8 @@ const (
 	FieldClassification = "classification"
 	// FieldLegalHold holds the string denoting the legal_hold field in the database.
 	FieldLegalHold = "legal_hold"
+	// FieldPending holds the string denoting the pending field in the database.
+	FieldPending = "pending"
 	// FieldTriage holds the string denoting the triage field in the database.
 	FieldTriage = "triage"
 	// FieldUploadedBy holds the string denoting the uploaded_by field in the database.
@@ -54,6 +56,7 @@ var Columns = []string{
 	FieldTerms,
 	FieldClassification,
 	FieldLegalHold,
+	FieldPending,
 	FieldTriage,
 	FieldUploadedBy,
 	FieldIntakeAccountID,
@@ -82,6 +85,8 @@ var (
 	Policy ent.Policy
 	// DefaultLegalHold holds the default value on creation for the "legal_hold" field.
 	DefaultLegalHold bool
+	// DefaultPending holds the default value on creation for the "pending" field.
+	DefaultPending bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() authz.ID
 )
@@ -127,6 +132,11 @@ func ByClassification(opts ...sql.OrderTermOption) OrderOption {
 // ByLegalHold orders the results by the legal_hold field.
 func ByLegalHold(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldLegalHold, opts...).ToFunc()
+}
+
+// ByPending orders the results by the pending field.
+func ByPending(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldPending, opts...).ToFunc()
 }
 
 // ByTriage orders the results by the triage field.

@@ -91,6 +91,11 @@ func LegalHold(v bool) predicate.Document {
 	return predicate.Document(sql.FieldEQ(FieldLegalHold, v))
 }
 
+// Pending applies equality check predicate on the "pending" field. It's identical to PendingEQ.
+func Pending(v bool) predicate.Document {
+	return predicate.Document(sql.FieldEQ(FieldPending, v))
+}
+
 // Triage applies equality check predicate on the "triage" field. It's identical to TriageEQ.
 func Triage(v bool) predicate.Document {
 	return predicate.Document(sql.FieldEQ(FieldTriage, v))
@@ -497,6 +502,16 @@ func LegalHoldEQ(v bool) predicate.Document {
 // LegalHoldNEQ applies the NEQ predicate on the "legal_hold" field.
 func LegalHoldNEQ(v bool) predicate.Document {
 	return predicate.Document(sql.FieldNEQ(FieldLegalHold, v))
+}
+
+// PendingEQ applies the EQ predicate on the "pending" field.
+func PendingEQ(v bool) predicate.Document {
+	return predicate.Document(sql.FieldEQ(FieldPending, v))
+}
+
+// PendingNEQ applies the NEQ predicate on the "pending" field.
+func PendingNEQ(v bool) predicate.Document {
+	return predicate.Document(sql.FieldNEQ(FieldPending, v))
 }
 
 // TriageEQ applies the EQ predicate on the "triage" field.

@@ -13,6 +13,8 @@ CREATE TABLE documents (
   uploaded_by bigint,
   classification classification NOT NULL,
   legal_hold boolean NOT NULL DEFAULT false,
+  -- Its first file has not arrived. Like a deleted document, it is in no list and no total.
+  pending boolean NOT NULL DEFAULT false,
   -- Derived: no live link; the classes of `places`, or-ed.
   triage boolean NOT NULL DEFAULT true,
   exposure smallint NOT NULL DEFAULT 0,
@@ -39,6 +41,7 @@ CREATE TABLE documents (
 CREATE INDEX documents_newest ON documents (firm_id, created_at, id) WHERE deleted_at IS NULL;
 CREATE INDEX documents_by_title ON documents (firm_id, sort_title, id) WHERE deleted_at IS NULL;
 CREATE INDEX documents_in_trash ON documents (firm_id, created_at, id) WHERE deleted_at IS NOT NULL;
+CREATE INDEX documents_pending ON documents (firm_id) WHERE pending;
 CREATE INDEX documents_at_intake ON documents (firm_id, (places[1])) WHERE triage;
 CREATE INDEX documents_of_uploader ON documents (firm_id, uploaded_by) WHERE triage;
 CALL fence('documents', $$
@@ -51,8 +54,9 @@ CALL fence('documents', $$
     ELSE exposure & (SELECT request_classes()) <> 0 OR places && (SELECT request_places())
       OR triage AND uploaded_by = (SELECT request_actor()) OR id = ANY ((SELECT request_allowed())::bigint[])
   END
-$$, 'title, sort_title, terms, classification, legal_hold, deleted_at');
-CALL keep_history('documents', 'classification', 'deleted_at');
+$$, 'title, sort_title, terms, classification, legal_hold, pending, deleted_at');
+GRANT DELETE ON documents TO privity_app;
+CALL keep_history('documents', 'classification', 'deleted_at', 'pending');
 
 CREATE TABLE document_links (
   firm_id bigint NOT NULL,
@@ -130,7 +134,7 @@ CREATE FUNCTION refresh_documents(firm bigint, ids bigint[]) RETURNS void LANGUA
 SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off SET jit = off AS $$
 BEGIN
   WITH fresh AS MATERIALIZED (
-    SELECT d.id, d.created_at, d.classification, d.deleted_at IS NOT NULL AS deleted, s.*,
+    SELECT d.id, d.created_at, d.classification, d.deleted_at IS NOT NULL OR d.pending AS deleted, s.*,
       (d.triage, d.exposure, d.places, d.place_exposures, d.shared_places, d.scope)
         IS DISTINCT FROM (s.triage, s.exposure, s.places, s.place_exposures, s.shared_places, s.scope) AS stale
     FROM unnest(ids) wanted (id)
@@ -186,7 +190,7 @@ BEGIN
   PERFORM refresh_documents(NEW.firm_id, ARRAY[NEW.id]);
   RETURN NULL;
 END $$;
-CREATE TRIGGER refresh_on_update AFTER UPDATE OF classification, deleted_at ON documents
+CREATE TRIGGER refresh_on_update AFTER UPDATE OF classification, deleted_at, pending ON documents
   FOR EACH ROW EXECUTE FUNCTION document_changed();
 
 CREATE FUNCTION links_added() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = public, pg_temp AS $$
@@ -211,7 +215,8 @@ BEGIN
     SELECT document_id FROM document_links
     WHERE firm_id = NEW.firm_id AND place = NEW.id AND revoked_at IS NULL AND NOT document_deleted
     UNION SELECT id FROM documents WHERE firm_id = NEW.firm_id AND triage AND places[1] = NEW.id
-    UNION SELECT id FROM documents WHERE firm_id = NEW.firm_id AND deleted_at IS NOT NULL AND NEW.id = ANY (places)));
+    UNION SELECT id FROM documents WHERE firm_id = NEW.firm_id AND deleted_at IS NOT NULL AND NEW.id = ANY (places)
+    UNION SELECT id FROM documents WHERE firm_id = NEW.firm_id AND pending AND NEW.id = ANY (places)));
   RETURN NULL;
 END $$;
 CREATE TRIGGER refresh_documents AFTER UPDATE OF exposure ON engagements FOR EACH ROW EXECUTE FUNCTION exposure_changed();

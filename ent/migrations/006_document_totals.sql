@@ -15,7 +15,7 @@ CREATE FUNCTION tally_documents() RETURNS trigger LANGUAGE plpgsql SECURITY DEFI
 BEGIN
   INSERT INTO document_totals AS t
   SELECT firm_id, classification, exposure, count(*) * TG_ARGV[0]::int FROM changed
-  WHERE NOT triage AND deleted_at IS NULL GROUP BY 1, 2, 3
+  WHERE NOT triage AND NOT pending AND deleted_at IS NULL GROUP BY 1, 2, 3
   ON CONFLICT (firm_id, classification, exposure) DO UPDATE SET total = t.total + excluded.total;
   RETURN NULL;
 END $$;
@@ -50,7 +50,7 @@ BEGIN
         AND document_scope && walls AND document_classification <= cap AND document_exposure & swept <> 0
       UNION
       SELECT id FROM documents
-      WHERE firm_id = firm AND id = ANY (denied) AND NOT triage AND deleted_at IS NULL
+      WHERE firm_id = firm AND id = ANY (denied) AND NOT triage AND NOT pending AND deleted_at IS NULL
         AND classification <= cap AND exposure & swept <> 0
     ) withheld
   );

@@ -33,6 +33,9 @@ type DocumentLink func(*sql.Selector)
 // DocumentOverride is the predicate function for documentoverride builders.
 type DocumentOverride func(*sql.Selector)
 
+// DocumentVersion is the predicate function for documentversion builders.
+type DocumentVersion func(*sql.Selector)
+
 // Engagement is the predicate function for engagement builders.
 type Engagement func(*sql.Selector)
 

@@ -13,6 +13,7 @@ import (
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
+	"privity/ent/documentversion"
 	"privity/ent/engagement"
 	"privity/ent/firm"
 	"privity/ent/person"
@@ -148,6 +149,10 @@ func init() {
 	documentDescLegalHold := documentFields[7].Descriptor()
 	// document.DefaultLegalHold holds the default value on creation for the legal_hold field.
 	document.DefaultLegalHold = documentDescLegalHold.Default.(bool)
+	// documentDescPending is the schema descriptor for pending field.
+	documentDescPending := documentFields[8].Descriptor()
+	// document.DefaultPending holds the default value on creation for the pending field.
+	document.DefaultPending = documentDescPending.Default.(bool)
 	// documentDescID is the schema descriptor for id field.
 	documentDescID := documentFields[0].Descriptor()
 	// document.DefaultID holds the default value on creation for the id field.
@@ -186,6 +191,21 @@ func init() {
 	documentoverrideDescID := documentoverrideFields[0].Descriptor()
 	// documentoverride.DefaultID holds the default value on creation for the id field.
 	documentoverride.DefaultID = documentoverrideDescID.Default.(func() authz.ID)
+	documentversion.Policy = privacy.NewPolicies(schema.DocumentVersion{})
+	documentversion.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := documentversion.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	documentversionFields := schema.DocumentVersion{}.Fields()
+	_ = documentversionFields
+	// documentversionDescID is the schema descriptor for id field.
+	documentversionDescID := documentversionFields[0].Descriptor()
+	// documentversion.DefaultID holds the default value on creation for the id field.
+	documentversion.DefaultID = documentversionDescID.Default.(func() authz.ID)
 	engagement.Policy = privacy.NewPolicies(schema.Engagement{})
 	engagement.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {

@@ -21,6 +21,7 @@ func (Document) Fields() []ent.Field {
 		field.String("terms"),
 		classification("classification"),
 		flag("legal_hold"),
+		flag("pending"),
 		field.Bool("triage").Optional().Immutable().Comment("Derived by the database."),
 		optionalID("uploaded_by"),
 		optionalID("intake_account_id"),

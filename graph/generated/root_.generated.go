@@ -29,6 +29,8 @@ type ResolverRoot interface {
 	Contact() ContactResolver
 	Document() DocumentResolver
 	DocumentLink() DocumentLinkResolver
+	DocumentOverride() DocumentOverrideResolver
+	DocumentVersion() DocumentVersionResolver
 	Engagement() EngagementResolver
 	Me() MeResolver
 	Mutation() MutationResolver
@@ -85,10 +87,14 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("GrantPortalAccessInput", ec.unmarshalInputGrantPortalAccessInput),
 			graphql.NewInputUnmarshaler("InvitePortalContactInput", ec.unmarshalInputInvitePortalContactInput),
 			graphql.NewInputUnmarshaler("InviteStaffInput", ec.unmarshalInputInviteStaffInput),
+			graphql.NewInputUnmarshaler("LinkDocumentInput", ec.unmarshalInputLinkDocumentInput),
+			graphql.NewInputUnmarshaler("OverrideDocumentAccessInput", ec.unmarshalInputOverrideDocumentAccessInput),
 			graphql.NewInputUnmarshaler("RaiseWallInput", ec.unmarshalInputRaiseWallInput),
 			graphql.NewInputUnmarshaler("RecordFilter", ec.unmarshalInputRecordFilter),
+			graphql.NewInputUnmarshaler("RequestUploadInput", ec.unmarshalInputRequestUploadInput),
 			graphql.NewInputUnmarshaler("RoleBindingFilter", ec.unmarshalInputRoleBindingFilter),
 			graphql.NewInputUnmarshaler("UpdateAccountInput", ec.unmarshalInputUpdateAccountInput),
+			graphql.NewInputUnmarshaler("UpdateDocumentLinkInput", ec.unmarshalInputUpdateDocumentLinkInput),
 			graphql.NewInputUnmarshaler("UpdateEngagementInput", ec.unmarshalInputUpdateEngagementInput),
 			graphql.NewInputUnmarshaler("UpdateFirmInput", ec.unmarshalInputUpdateFirmInput),
 			graphql.NewInputUnmarshaler("UpdateProfileInput", ec.unmarshalInputUpdateProfileInput),
@@ -547,14 +553,63 @@ type Query {
   check(action: Action!, resourceId: ID): Decision! @auth(action: PROFILE_READ)
 }
 `, BuiltIn: false},
+	{Name: "../../schema/document_batches.graphql", Input: `extend type Mutation {
+  "` + "`" + `classifyDocument` + "`" + ` for up to 200. One refusal refuses them all."
+  classifyDocuments(ids: [ID!]!, classification: Classification!): [Document!] @auth(action: DOCUMENT_CLASSIFY)
+  "` + "`" + `linkDocument` + "`" + ` for up to 200. One refusal refuses them all."
+  linkDocuments(inputs: [LinkDocumentInput!]!): [DocumentLink!] @auth(action: DOCUMENT_SHARE)
+  "` + "`" + `fileDocument` + "`" + ` for up to 200. One refusal refuses them all."
+  fileDocuments(inputs: [LinkDocumentInput!]!): [DocumentLink!] @auth(action: DOCUMENT_TRIAGE)
+  "` + "`" + `updateDocumentLink` + "`" + ` for up to 200. One refusal refuses them all."
+  updateDocumentLinks(inputs: [UpdateDocumentLinkInput!]!): [DocumentLink!] @auth(action: DOCUMENT_SHARE)
+  "` + "`" + `unlinkDocument` + "`" + ` for up to 200. One refusal refuses them all."
+  unlinkDocuments(linkIds: [ID!]!, reason: String): [DocumentLink!] @auth(action: DOCUMENT_SHARE)
+  "` + "`" + `overrideDocumentAccess` + "`" + ` for up to 200. One refusal refuses them all."
+  overrideDocumentAccesses(inputs: [OverrideDocumentAccessInput!]!): [DocumentOverride!] @auth(action: DOCUMENT_OVERRIDE)
+  "` + "`" + `revokeDocumentOverride` + "`" + ` for up to 200. One refusal refuses them all."
+  revokeDocumentOverrides(ids: [ID!]!, reason: String): [DocumentOverride!] @auth(action: DOCUMENT_OVERRIDE)
+  "` + "`" + `setLegalHold` + "`" + ` for up to 200. One refusal refuses them all."
+  setLegalHolds(ids: [ID!]!, hold: Boolean!, reason: String!): [Document!] @auth(action: DOCUMENT_SET_LEGAL_HOLD)
+  "` + "`" + `deleteDocument` + "`" + ` for up to 200. One refusal refuses them all."
+  deleteDocuments(ids: [ID!]!, reason: String): [Document!] @auth(action: DOCUMENT_DELETE)
+  "` + "`" + `restoreDocument` + "`" + ` for up to 200. One refusal refuses them all."
+  restoreDocuments(ids: [ID!]!, reason: String): [Document!] @auth(action: DOCUMENT_DELETE)
+  "` + "`" + `purgeDocument` + "`" + ` for up to 200. One refusal refuses them all."
+  purgeDocuments(ids: [ID!]!, reason: String!): [ID!] @auth(action: DOCUMENT_PURGE)
+}
+`, BuiltIn: false},
 	{Name: "../../schema/documents.graphql", Input: `extend type Query {
   "The documents that the caller may read, newest first unless ordered otherwise."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection! @auth(action: DOCUMENT_READ)
+  "The deleted documents that the caller could delete, newest first."
+  trashedDocuments(first: Int, after: Cursor, last: Int, before: Cursor): DocumentConnection! @auth(action: DOCUMENT_READ)
 }
 
 extend type Mutation {
   "Changes a classification, to no higher than the caller's clearance. Lowering it needs the action at every anchor."
   classifyDocument(id: ID!, classification: Classification!): Document @auth(action: DOCUMENT_CLASSIFY)
+  "Changes a document's title."
+  retitleDocument(id: ID!, title: String!): Document @auth(action: DOCUMENT_UPDATE)
+  "Links a document to one more place. It needs ` + "`" + `document.share` + "`" + ` on the document, and that and ` + "`" + `document.upload` + "`" + ` at the target."
+  linkDocument(input: LinkDocumentInput!): DocumentLink @auth(action: DOCUMENT_SHARE)
+  "Gives a document in triage its first link."
+  fileDocument(input: LinkDocumentInput!): DocumentLink @auth(action: DOCUMENT_TRIAGE)
+  "Changes a link's role or its portal visibility."
+  updateDocumentLink(input: UpdateDocumentLinkInput!): DocumentLink @auth(action: DOCUMENT_SHARE)
+  "Removes a link, other than a document's last."
+  unlinkDocument(linkId: ID!, reason: String): DocumentLink @auth(action: DOCUMENT_SHARE)
+  "Allows or denies one other actor one document. It needs the action at every anchor."
+  overrideDocumentAccess(input: OverrideDocumentAccessInput!): DocumentOverride @auth(action: DOCUMENT_OVERRIDE)
+  "Ends an override."
+  revokeDocumentOverride(id: ID!, reason: String): DocumentOverride @auth(action: DOCUMENT_OVERRIDE)
+  "Places or releases a legal hold, under which a document is not deleted, purged or replaced."
+  setLegalHold(id: ID!, hold: Boolean!, reason: String!): Document @auth(action: DOCUMENT_SET_LEGAL_HOLD)
+  "Moves a document to the trash. It needs the action at every anchor."
+  deleteDocument(id: ID!, reason: String): Document @auth(action: DOCUMENT_DELETE)
+  "Takes a document out of the trash."
+  restoreDocument(id: ID!, reason: String): Document @auth(action: DOCUMENT_DELETE)
+  "Destroys a document that is in the trash, with its files. Returns its id."
+  purgeDocument(id: ID!, reason: String!): ID @auth(action: DOCUMENT_PURGE)
 }
 
 "How sensitive a document is, and how far an actor is cleared. Low to high."
@@ -580,6 +635,22 @@ type Document implements Node {
   createdAt: Time!
   "Whether it still waits for its first link."
   inTriage: Boolean!
+  "While it is in triage, the account that it was sent to, if the caller may read that."
+  intakeAccount: Account
+  "While it is in triage, the engagement that it was sent to, if the caller may read that."
+  intakeEngagement: Engagement
+  "Who brought it in, if the caller may see them."
+  uploadedBy: Actor
+  "Whether it is under legal hold."
+  legalHold: Boolean @auth(action: DOCUMENT_READ_INTERNAL)
+  "When it was moved to the trash."
+  deletedAt: Time
+  "The version that a download gives: the newest that has been released."
+  file: DocumentVersion
+  "Its versions, oldest first; 200 at most."
+  versions: [DocumentVersion!]!
+  "Its overrides, past ones included."
+  overrides(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): DocumentOverrideConnection @auth(action: DOCUMENT_OVERRIDE)
   "The links that, each alone, would let the caller read it."
   links: [DocumentLink!]!
   "What the caller may do to it."
@@ -643,6 +714,166 @@ input DocumentFilter {
   createdBefore: Time
   "Only the documents in triage, or only those with a link."
   inTriage: Boolean
+}
+
+"A link to make."
+input LinkDocumentInput {
+  "The document."
+  documentId: ID!
+  "An account, an engagement or another client record."
+  targetId: ID!
+  "What the document is to that place."
+  role: LinkRole!
+  "Shares the link with the client whatever its role."
+  portalVisible: Boolean
+  "Why. A link into a second account needs one, and ` + "`" + `document.share_across` + "`" + `."
+  reason: String
+}
+
+"What to change of a link. A field left out stays as it is."
+input UpdateDocumentLinkInput {
+  "The link."
+  linkId: ID!
+  "What the document is to that place."
+  role: LinkRole
+  "Whether the link is shared with the client whatever its role."
+  portalVisible: Boolean
+  "Why."
+  reason: String
+}
+
+"What an override does."
+enum OverrideEffect {
+  "Lets a member of staff read and download. Walls and the cap still hold."
+  ALLOW
+  "Refuses every action."
+  DENY
+}
+
+"An exception for one actor on one document."
+type DocumentOverride implements Node {
+  "The override's id."
+  id: ID!
+  "The document."
+  document: Document
+  "Whom it concerns."
+  actor: Actor
+  "What it does."
+  effect: OverrideEffect!
+  "Why it was made."
+  reason: String!
+  "The firm's own key for it."
+  ref: String
+  "Whether it holds now: neither revoked nor expired."
+  live: Boolean!
+  "When it began."
+  createdAt: Time!
+  "Who made it; null if it was imported, or the caller may not see them."
+  grantedBy: Actor
+  "When it ends by itself."
+  expiresAt: Time
+  "When it was ended."
+  revokedAt: Time
+  "Who ended it."
+  revokedBy: Actor
+  "Why it was ended."
+  revokeReason: String
+}
+
+"An override to make."
+input OverrideDocumentAccessInput {
+  "The document."
+  documentId: ID!
+  "Whom it concerns."
+  actorId: ID!
+  "What it does."
+  effect: OverrideEffect!
+  "Why."
+  reason: String!
+  "When it ends by itself."
+  expiresAt: Time
+}
+`, BuiltIn: false},
+	{Name: "../../schema/files.graphql", Input: `extend type Mutation {
+  """
+  Begins a new document. PUT the bytes to the URL; until they have all arrived, the document is in no
+  list and only its uploader can fetch it. It becomes downloadable once it is scanned.
+  """
+  requestUpload(input: RequestUploadInput!): Upload @auth(action: DOCUMENT_UPLOAD)
+  "Begins a further version of a document."
+  requestVersionUpload(documentId: ID!, fileName: String!, size: Int!): Upload @auth(action: DOCUMENT_UPDATE)
+  "Gives a URL for a version, or for the newest that has been released. CONFLICT if there is none."
+  requestDownload(documentId: ID!, version: Int): SignedUrl @auth(action: DOCUMENT_DOWNLOAD)
+  "Queues the versions that were too much for the scanner again, after its limits have been raised."
+  rescanDocument(id: ID!): Document @auth(action: DOCUMENT_UPDATE)
+}
+
+"An address that needs no token. It serves one object and one operation, and only while its actor has the access."
+type SignedUrl {
+  "Absolute."
+  url: String!
+  "Five minutes after it was issued."
+  expiresAt: Time!
+}
+
+"An upload that may begin."
+type Upload {
+  "The document that it is for."
+  document: Document!
+  "Takes one PUT of exactly the size asked for."
+  target: SignedUrl!
+}
+
+"A document to bring in."
+input RequestUploadInput {
+  "For staff, what to link it to. For a client, the account or engagement in whose triage it lands."
+  targetId: ID!
+  "The name under which it is downloaded."
+  fileName: String!
+  "In bytes."
+  size: Int!
+  "The file's name, if left out."
+  title: String
+  "WORKING, if left out. Any other needs ` + "`" + `document.share` + "`" + ` at the target."
+  linkRole: LinkRole
+  "STANDARD, if left out."
+  classification: Classification
+}
+
+"Whether a version may be downloaded."
+enum FileStatus {
+  "Waiting for the scanner."
+  SCANNING
+  "Scanned and released."
+  CLEAN
+  "Released without a scan: there is no scanner, or it was imported."
+  UNSCANNED
+  "Quarantined."
+  INFECTED
+  "Held back, because it is beyond the scanner's limits."
+  UNSCANNABLE
+}
+
+"One file of a document. It never changes, and shares the document's access."
+type DocumentVersion implements Node {
+  "The version's id."
+  id: ID!
+  "Its number, from 1."
+  number: Int!
+  "The name under which it is downloaded."
+  fileName: String!
+  "In bytes."
+  size: Int!
+  "The SHA-256 of its bytes, in hexadecimal."
+  sha256: String!
+  "The media type that its bytes show, whatever its name says."
+  contentType: String!
+  "Whether it may be downloaded."
+  status: FileStatus!
+  "Who uploaded it, if the caller may see them."
+  uploadedBy: Actor
+  "When its upload began."
+  createdAt: Time!
 }
 `, BuiltIn: false},
 	{Name: "../../schema/generated.graphql", Input: `# Code generated by graph/codegen. DO NOT EDIT.
@@ -881,6 +1112,26 @@ type DocumentConnection {
 type DocumentEdge {
   "The row."
   node: Document
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of DocumentOverride rows."
+type DocumentOverrideConnection {
+  "The page's rows, each with its cursor."
+  edges: [DocumentOverrideEdge]
+  "The page's rows."
+  nodes: [DocumentOverride!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One DocumentOverride and its position."
+type DocumentOverrideEdge {
+  "The row."
+  node: DocumentOverride
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -2081,6 +2332,22 @@ func (ec *executionContext) childFields_Document(ctx context.Context, field grap
 		return ec.fieldContext_Document_createdAt(ctx, field)
 	case "inTriage":
 		return ec.fieldContext_Document_inTriage(ctx, field)
+	case "intakeAccount":
+		return ec.fieldContext_Document_intakeAccount(ctx, field)
+	case "intakeEngagement":
+		return ec.fieldContext_Document_intakeEngagement(ctx, field)
+	case "uploadedBy":
+		return ec.fieldContext_Document_uploadedBy(ctx, field)
+	case "legalHold":
+		return ec.fieldContext_Document_legalHold(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_Document_deletedAt(ctx, field)
+	case "file":
+		return ec.fieldContext_Document_file(ctx, field)
+	case "versions":
+		return ec.fieldContext_Document_versions(ctx, field)
+	case "overrides":
+		return ec.fieldContext_Document_overrides(ctx, field)
 	case "links":
 		return ec.fieldContext_Document_links(ctx, field)
 	case "allowedActions":
@@ -2131,6 +2398,86 @@ func (ec *executionContext) childFields_DocumentLink(ctx context.Context, field 
 		return ec.fieldContext_DocumentLink_engagement(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DocumentLink", field.Name)
+}
+
+func (ec *executionContext) childFields_DocumentOverride(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_DocumentOverride_id(ctx, field)
+	case "document":
+		return ec.fieldContext_DocumentOverride_document(ctx, field)
+	case "actor":
+		return ec.fieldContext_DocumentOverride_actor(ctx, field)
+	case "effect":
+		return ec.fieldContext_DocumentOverride_effect(ctx, field)
+	case "reason":
+		return ec.fieldContext_DocumentOverride_reason(ctx, field)
+	case "ref":
+		return ec.fieldContext_DocumentOverride_ref(ctx, field)
+	case "live":
+		return ec.fieldContext_DocumentOverride_live(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_DocumentOverride_createdAt(ctx, field)
+	case "grantedBy":
+		return ec.fieldContext_DocumentOverride_grantedBy(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_DocumentOverride_expiresAt(ctx, field)
+	case "revokedAt":
+		return ec.fieldContext_DocumentOverride_revokedAt(ctx, field)
+	case "revokedBy":
+		return ec.fieldContext_DocumentOverride_revokedBy(ctx, field)
+	case "revokeReason":
+		return ec.fieldContext_DocumentOverride_revokeReason(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DocumentOverride", field.Name)
+}
+
+func (ec *executionContext) childFields_DocumentOverrideConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_DocumentOverrideConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_DocumentOverrideConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_DocumentOverrideConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_DocumentOverrideConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DocumentOverrideConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_DocumentOverrideEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_DocumentOverrideEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_DocumentOverrideEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DocumentOverrideEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_DocumentVersion(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_DocumentVersion_id(ctx, field)
+	case "number":
+		return ec.fieldContext_DocumentVersion_number(ctx, field)
+	case "fileName":
+		return ec.fieldContext_DocumentVersion_fileName(ctx, field)
+	case "size":
+		return ec.fieldContext_DocumentVersion_size(ctx, field)
+	case "sha256":
+		return ec.fieldContext_DocumentVersion_sha256(ctx, field)
+	case "contentType":
+		return ec.fieldContext_DocumentVersion_contentType(ctx, field)
+	case "status":
+		return ec.fieldContext_DocumentVersion_status(ctx, field)
+	case "uploadedBy":
+		return ec.fieldContext_DocumentVersion_uploadedBy(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_DocumentVersion_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DocumentVersion", field.Name)
 }
 
 func (ec *executionContext) childFields_Engagement(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2529,6 +2876,16 @@ func (ec *executionContext) childFields_RoleVersion(ctx context.Context, field g
 	return nil, fmt.Errorf("no field named %q was found under type RoleVersion", field.Name)
 }
 
+func (ec *executionContext) childFields_SignedUrl(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "url":
+		return ec.fieldContext_SignedUrl_url(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_SignedUrl_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SignedUrl", field.Name)
+}
+
 func (ec *executionContext) childFields_Team(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -2649,6 +3006,16 @@ func (ec *executionContext) childFields_TenantEdge(ctx context.Context, field gr
 		return ec.fieldContext_TenantEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type TenantEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Upload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "document":
+		return ec.fieldContext_Upload_document(ctx, field)
+	case "target":
+		return ec.fieldContext_Upload_target(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Upload", field.Name)
 }
 
 func (ec *executionContext) childFields_Wall(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

@@ -49,7 +49,7 @@ func (f Finder) Linked(scan LinkScan) clause.SQL {
 
 func (f Finder) links(scan LinkScan, where clause.SQL) clause.SQL {
 	return clause.New("(SELECT DISTINCT document_created_at, document_id FROM document_links WHERE firm_id = ? AND ?"+scan.first()+")",
-		f.reach.Firm, clause.And(linksOfReadable(f.reach), where, scan.Where))
+		f.reach.Firm, clause.And(ofListedDocument, linksOfReadable(f.reach), where, scan.Where))
 }
 
 // Nearby yields (created_at, id) of a superset of the documents that the viewer reads other than by sweeping.
@@ -103,6 +103,24 @@ func (f Finder) Unlinked() clause.SQL {
 	}
 	return clause.Join(" UNION ", documents(clause.New("triage AND uploaded_by = ?", r.Actor)),
 		documents(intakes), documents(anyOf("id = ANY (?)", r.Allowed)))
+}
+
+// A word in fewer documents than this is quicker to follow than an actor's places.
+const rareWord = 1000
+
+// Rarest picks the word to search by. The counts include hidden documents, so they choose a plan and nothing else.
+func (f Finder) Rarest(ctx context.Context, words []string) (word string, rare bool, err error) {
+	if len(words) == 1 && f.Sweeps() {
+		return words[0], false, nil
+	}
+	var count int
+	err = store.From(ctx).Get(ctx, "SELECT word, documents FROM rarest_term($1, $2)", []any{words, rareWord}, &word, &count)
+	return word, count < rareWord, err
+}
+
+// WithWord yields (created_at, id) of the documents that have a search term.
+func (f Finder) WithWord(word string) clause.SQL {
+	return clause.New("SELECT created_at, document_id FROM document_terms WHERE firm_id = ? AND term = ?", f.reach.Firm, word)
 }
 
 // NotByLink is the condition that none of a document's links lets the viewer read it.

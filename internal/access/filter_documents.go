@@ -7,7 +7,10 @@ import (
 	"privity/internal/clause"
 )
 
-type trashKey struct{}
+type (
+	trashKey    struct{}
+	unlistedKey struct{}
+)
 
 // InTrash turns document queries from the live documents to the deleted ones that the viewer could delete.
 func InTrash(ctx context.Context) context.Context { return context.WithValue(ctx, trashKey{}, true) }
@@ -36,7 +39,7 @@ func documentsIn(r *authz.Reach) clause.SQL {
 		placedIn(r.Triage),
 		clause.And(clause.New("uploaded_by = ?", r.Actor), placedIn(r.OwnUploads)))
 	return clause.And(
-		clause.New("classification <= ?", r.Clearance),
+		clause.New("classification <= ? AND (NOT pending OR uploaded_by = ?)", r.Clearance, r.Actor),
 		clause.Or(linkedIn(r), clause.And(clause.New("triage"), intakes), anyOf("id = ANY (?)", r.Allowed)),
 		noneOf("scope && ?", r.Walls),
 		noneOf("triage AND exposure = 1 AND places && ?", r.IntakeWalls),
@@ -61,9 +64,24 @@ func placedIn(p authz.Places) clause.SQL {
 }
 
 // Links shows the links that, each alone, would let the viewer read their document.
-func Links(_ context.Context, v *Viewer) clause.SQL {
+func Links(ctx context.Context, v *Viewer) clause.SQL {
 	r := v.Reach(authz.DocumentRead)
-	return clause.And(linksOfReadable(r), linksAt(r.Granted))
+	return clause.And(clause.If(ctx.Value(unlistedKey{}) == nil, ofListedDocument), linksOfReadable(r), linksAt(r.Granted))
+}
+
+var ofListedDocument = clause.New("NOT document_deleted")
+
+// OfShownDocuments lets link and version queries include those of deleted and
+// pending documents. It is for queries that name documents already shown.
+func OfShownDocuments(ctx context.Context) context.Context {
+	return context.WithValue(ctx, unlistedKey{}, true)
+}
+
+// Versions shows the finished versions of the documents that the viewer may read.
+func Versions(ctx context.Context, v *Viewer) clause.SQL {
+	return AllOf(Where("number IS NOT NULL"), Through("document_versions.document_id", "documents", func(context.Context, *Viewer) clause.SQL {
+		return clause.And(clause.If(ctx.Value(unlistedKey{}) == nil, clause.New("deleted_at IS NULL")), documentsIn(v.Reach(authz.DocumentRead)))
+	}))(ctx, v)
 }
 
 func linksAt(p authz.Places) clause.SQL {
@@ -73,7 +91,7 @@ func linksAt(p authz.Places) clause.SQL {
 // linksOfReadable is all that a link must meet besides being at a granted place.
 func linksOfReadable(r *authz.Reach) clause.SQL {
 	return clause.And(
-		clause.New("revoked_at IS NULL AND NOT document_deleted AND document_classification <= ?", r.Clearance),
+		clause.New("revoked_at IS NULL AND document_classification <= ?", r.Clearance),
 		clause.If(r.SharedOnly, clause.New("shared")),
 		noneOf("document_scope && ?", r.Walls),
 		noneOf("document_id = ANY (?)", r.Denied))

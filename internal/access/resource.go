@@ -53,14 +53,14 @@ func (m Moment) queueDocuments(batch *pgx.Batch, ids []authz.ID, found map[authz
 	row := authz.Resource{Type: authz.TypeDocument, Firm: m.Firm}
 	var link authz.Link
 	queue(batch,
-		clause.New(`SELECT d.id, ?, ? IS NOT NULL, d.uploaded_by, d.intake_account_id, d.intake_engagement_id,
+		clause.New(`SELECT d.id, ?, ? IS NOT NULL, ?, d.uploaded_by, d.intake_account_id, d.intake_engagement_id,
 				l.id, l.account_id, l.engagement_id, coalesce(?, false)
 			FROM ? d LEFT JOIN LATERAL (SELECT * FROM ? l WHERE l.document_id = d.id OFFSET 0) l ON true
 			WHERE d.id = ANY (?) ORDER BY l.created_at, l.id`,
-			m.then("d", "classification", "smallint"), m.then("d", "deleted_at", "timestamptz"), m.then("l", "shared", "boolean"),
+			m.then("d", "classification", "smallint"), m.then("d", "deleted_at", "timestamptz"), m.then("d", "pending", "boolean"), m.then("l", "shared", "boolean"),
 			m.rows("documents"), m.unrevoked("document_links"), ids),
 		[]any{
-			&row.ID, &row.Classification, &row.Deleted, orNone(&row.UploadedBy), orNone(&row.Anchor.Account), orNone(&row.Anchor.Engagement),
+			&row.ID, &row.Classification, &row.Deleted, &row.Pending, orNone(&row.UploadedBy), orNone(&row.Anchor.Account), orNone(&row.Anchor.Engagement),
 			orNone(&link.ID), orNone(&link.Anchor.Account), orNone(&link.Anchor.Engagement), &link.Shared,
 		}, func() {
 			document := found[row.ID]

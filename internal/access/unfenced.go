@@ -23,3 +23,7 @@ func Unfenced(ctx context.Context) context.Context {
 func UnfencedIn(ctx context.Context, firm authz.ID) context.Context {
 	return store.InFirm(Unfenced(ctx), firm)
 }
+
+// ReadingBack lifts the row policies but not ent privacy, for an update that
+// puts a row out of the caller's sight: ent reads the row back, and would not find it.
+func ReadingBack(ctx context.Context) context.Context { return store.PastRowSecurity(ctx) }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"privity/graph"
+	"privity/internal/files"
 	"privity/internal/identity"
 	"privity/internal/jobs"
 	"privity/internal/playground"
@@ -23,8 +24,11 @@ type Config struct {
 	Origins  []string
 	// BootstrapEmails are the verified addresses that may create the first firm.
 	BootstrapEmails []string
-	// ExpiryInterval is how often expiries are recorded; a minute if zero.
+	// ExpiryInterval is how often expiries are recorded and leftovers removed; a minute if zero.
 	ExpiryInterval time.Duration
+	Files          files.Config
+	// PublicURL is where callers reach this server, if the Host header does not say.
+	PublicURL string
 	// DevIssuer and Playground are set by `privity dev` alone.
 	DevIssuer  *identity.DevIssuer
 	Playground playground.Config
@@ -58,14 +62,15 @@ func Start(ctx context.Context, config Config) (*App, error) {
 		}
 	}
 	sessions := session.NewManager(pool)
-	queue, err := jobs.Start(ctx, jobs.Config{Pool: pool, Sessions: sessions, ExpiryInterval: config.ExpiryInterval})
+	resolvers.Files = &files.Service{Config: config.Files, Sessions: sessions}
+	queue, err := jobs.Start(ctx, jobs.Config{Pool: pool, Sessions: sessions, Files: resolvers.Files, ExpiryInterval: config.ExpiryInterval})
 	if err != nil {
 		pool.Close()
 		return nil, err
 	}
 	return &App{pool: pool, queue: queue, Handler: server.New(server.Config{
 		Schema: graph.NewSchema(resolvers), Sessions: sessions, Verifier: config.Verifier, Ready: pool.Pgx().Ping,
-		Playground: config.Playground, Origins: config.Origins, DevIssuer: config.DevIssuer,
+		Files: resolvers.Files, PublicURL: config.PublicURL, Playground: config.Playground, Origins: config.Origins, DevIssuer: config.DevIssuer,
 	})}, nil
 }
 

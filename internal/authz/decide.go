@@ -85,7 +85,7 @@ var platformGrant = &Grant{Source: FromPlatform}
 func (s *Snapshot) decide(q query, r *Resource) Decision {
 	spec := q.action.Spec()
 	switch {
-	case r.Firm != s.firm.ID || r.Deleted || !s.knows(r):
+	case r.Firm != s.firm.ID || r.Deleted || (r.Pending && r.UploadedBy != s.actor.ID) || !s.knows(r):
 		return Decision{Reason: ScopeMismatch, Step: StepExists}
 	case !s.Enabled():
 		return Decision{Reason: ActorDisabled, Step: StepEnabled}

@@ -57,6 +57,8 @@ type Resource struct {
 	Classification Classification
 	UploadedBy     ID
 	Deleted        bool
+	// Pending marks a document whose first file has not arrived. It exists for its uploader alone.
+	Pending bool
 }
 
 // FirmResource is the firm itself, on which firm-wide actions are decided.

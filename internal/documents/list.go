@@ -3,6 +3,7 @@ package documents
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -37,6 +38,8 @@ var (
 	InParentAccount    = clause.New("account_id = parent.id")
 )
 
+var arrived = clause.New("NOT pending")
+
 // listing is a filter, sorted by where each part of it can be tested.
 type listing struct {
 	viewer *access.Viewer
@@ -45,13 +48,16 @@ type listing struct {
 	filter Filter
 	// through holds conditions that some visible link must meet, each.
 	through []clause.SQL
+	nested  bool
 	terms   []string
+	// byWord is the term whose documents are the candidates, if that is the quickest way.
+	byWord string
 }
 
 // List returns the documents that the viewer may read. A nested list names its parent's condition.
 func List(ctx context.Context, filter *Filter, order page.Order, nested ...clause.SQL) (page.Source[*ent.Document], error) {
 	v := access.From(ctx)
-	l := &listing{viewer: v, finder: v.Finder(), order: order, through: nested}
+	l := &listing{viewer: v, finder: v.Finder(), order: order, through: nested, nested: len(nested) > 0}
 	if filter != nil {
 		l.filter = *filter
 	}
@@ -63,10 +69,35 @@ func List(ctx context.Context, filter *Filter, order page.Order, nested ...claus
 	}
 	source := page.Source[*ent.Document]{Order: order, TextKey: sortTitle, Rows: l.rows, Count: l.count}
 	if search := l.filter.Search; search != nil {
-		l.terms = text.Terms(*search)
-		return source, text.Limit{Max: text.Title.Max, Multiline: true}.Check("search", *search)
+		return source, l.prepareSearch(ctx, *search)
 	}
 	return source, nil
+}
+
+// Trash returns the deleted documents that the viewer could delete.
+func Trash() page.Source[*ent.Document] {
+	return page.From(db.Client.Document.Query).Within(access.InTrash)
+}
+
+func (l *listing) prepareSearch(ctx context.Context, search string) error {
+	if err := (text.Limit{Max: text.Title.Max, Multiline: true}).Check("search", search); err != nil {
+		return err
+	}
+	if l.terms = text.Terms(search); len(l.terms) == 0 {
+		// Blank text asks for nothing in particular; punctuation alone asks for a word that no title has.
+		if strings.TrimSpace(search) != "" {
+			l.through = append(l.through, clause.False)
+		}
+		return nil
+	}
+	if l.nested {
+		return nil
+	}
+	word, rare, err := l.finder.Rarest(ctx, l.terms)
+	if rare || (l.finder.Sweeps() && len(l.through) == 0) {
+		l.byWord = word
+	}
+	return err
 }
 
 func sortTitle(d *ent.Document) string { return d.SortTitle }
@@ -80,16 +111,20 @@ func (l *listing) onBoth(prefix string) clause.SQL {
 		clause.If(f.CreatedBefore != nil, clause.New(prefix+"created_at < ?", f.CreatedBefore)))
 }
 
-// onDocument is the part of the filter that links cannot answer. The first `driving` link conditions are left out.
-func (l *listing) onDocument(ctx context.Context, driving int) clause.SQL {
+// onDocument is the part of the filter that links cannot answer.
+func (l *listing) onDocument(ctx context.Context) clause.SQL {
 	var parts []clause.SQL
+	unmet := l.through
+	if l.byWord == "" && len(unmet) > 0 {
+		unmet = unmet[1:] // The candidates meet the first.
+	}
 	if len(l.terms) > 0 {
 		parts = append(parts, clause.New("string_to_array(terms, ' ') @> ?", l.terms))
 	}
 	if triage := l.filter.InTriage; triage != nil {
 		parts = append(parts, clause.If(*triage, clause.New("triage")), clause.If(!*triage, clause.New("NOT triage")))
 	}
-	for _, link := range l.through[min(driving, len(l.through)):] {
+	for _, link := range unmet {
 		parts = append(parts, clause.New("EXISTS (SELECT FROM document_links WHERE firm_id = ? AND document_id = documents.id AND ? OFFSET 0)",
 			l.viewer.FirmID, clause.And(link, access.Links(ctx, l.viewer))))
 	}
@@ -106,6 +141,8 @@ func (l *listing) linksDecide() bool {
 func (l *listing) candidates(scan access.LinkScan) clause.SQL {
 	scan.Where = clause.And(scan.Where, l.onBoth("document_"))
 	switch {
+	case l.byWord != "":
+		return l.finder.WithWord(l.byWord)
 	case len(l.through) > 0:
 		scan.Where = clause.And(l.through[0], scan.Where)
 		return l.finder.Linked(scan)
@@ -139,12 +176,12 @@ func (l *listing) rows(ctx context.Context, w page.Window, nest page.Shape) ([]*
 	if !l.order.IsText && !candidates.IsEmpty() {
 		window, order = w.ShapeBy("found_at", "found_id"), " ORDER BY "+w.OrderBy("1", "2")
 	}
-	where := clause.And(l.onBoth(""), l.onDocument(ctx, 1))
+	where := clause.And(l.onBoth(""), l.onDocument(ctx), arrived)
 	return db.Client.Document.Query().Fetch(ctx, l.among(candidates, order), where.Where, window, nest)
 }
 
 func (l *listing) count(ctx context.Context, nest page.Shape) ([]page.Tally, error) {
-	where := clause.And(l.onBoth(""), l.onDocument(ctx, 1))
+	where := clause.And(l.onBoth(""), l.onDocument(ctx))
 	switch {
 	case len(l.through) == 1 && l.linksDecide():
 		onLink := clause.And(l.through[0], l.onBoth("document_"))
@@ -154,8 +191,8 @@ func (l *listing) count(ctx context.Context, nest page.Shape) ([]page.Tally, err
 		if err != nil {
 			return nil, err
 		}
-		rest, err := page.Count(ctx, db.Client.Document.Query(), "count(*)", l.among(l.finder.Unlinked(), ""), l.finder.NotByLink().Where)
+		rest, err := page.Count(ctx, db.Client.Document.Query(), "count(*)", l.among(l.finder.Unlinked(), ""), l.finder.NotByLink().Where, arrived.Where)
 		return append(rest, page.Tally{Total: linked}), err
 	}
-	return page.Count(ctx, db.Client.Document.Query(), "count(*)", l.among(l.candidates(access.LinkScan{}), ""), where.Where, nest)
+	return page.Count(ctx, db.Client.Document.Query(), "count(*)", l.among(l.candidates(access.LinkScan{}), ""), where.Where, arrived.Where, nest)
 }

@@ -60,7 +60,7 @@ const keyUseGrain = time.Minute
 
 // ResolveKey looks up a key's actor in the open transaction.
 func ResolveKey(ctx context.Context, key *Key) (*Principal, error) {
-	p := &Principal{Platform: authz.PlatformUser}
+	p := &Principal{Platform: authz.PlatformUser, Key: key.ID}
 	m := Membership{}
 	var hash []byte
 	var scopes []string

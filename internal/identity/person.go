@@ -26,6 +26,7 @@ type Principal struct {
 	// Expires is when the credential stops working.
 	Expires time.Time
 	// The rest is set for an API key.
+	Key              authz.ID
 	KeyScopes        authz.ActionSet
 	KeyUseUnrecorded bool
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
+	"privity/internal/files"
 	"privity/internal/session"
 	"privity/internal/store"
 )
@@ -19,7 +20,8 @@ import (
 type Config struct {
 	Pool     *store.Pool
 	Sessions *session.Manager
-	// ExpiryInterval is how often expiries are looked for; a minute if zero.
+	Files    *files.Service
+	// ExpiryInterval is how often expiries and leftovers are looked for; a minute if zero.
 	ExpiryInterval time.Duration
 }
 
@@ -31,18 +33,26 @@ func Start(ctx context.Context, config Config) (*Queue, error) {
 	workers := river.NewWorkers()
 	river.AddWorker(workers, river.WorkFunc(config.findExpiries))
 	river.AddWorker(workers, river.WorkFunc(config.recordExpiries))
+	river.AddWorker(workers, river.WorkFunc(config.findFileWork))
+	river.AddWorker(workers, river.WorkFunc(config.tidyFiles))
+	river.AddWorker(workers, &scanner{files: config.Files})
+	interval := cmp.Or(config.ExpiryInterval, time.Minute)
 	client, err := river.NewClient(riverpgxv5.New(config.Pool.Pgx()), &river.Config{
-		Schema: store.JobSchema, Workers: workers, Queues: map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: 4}},
+		Schema: store.JobSchema, Workers: workers, Queues: map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: 2}, scanQueue: {MaxWorkers: 2}},
 		Logger: slog.New(warningsOnly{slog.Default().Handler()}),
 		// LISTEN does not survive a pooler in transaction mode.
 		PollOnly: true, FetchPollInterval: 500 * time.Millisecond,
 		CompletedJobRetentionPeriod: time.Hour,
 		// Rebuilding indexes is for the tables' owner.
 		ReindexerSchedule: river.NeverSchedule(),
-		PeriodicJobs:      []*river.PeriodicJob{every(cmp.Or(config.ExpiryInterval, time.Minute), findExpiries{})},
+		PeriodicJobs:      []*river.PeriodicJob{every(interval, findExpiries{}), every(interval, findFileWork{})},
 	})
 	if err != nil {
 		return nil, err
+	}
+	config.Files.QueueScan = func(ctx context.Context, scan files.Scan) error {
+		_, err := client.Insert(ctx, scanFile(scan), nil)
+		return err
 	}
 	return &Queue{client}, client.Start(context.WithoutCancel(ctx))
 }

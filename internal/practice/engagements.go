@@ -113,8 +113,7 @@ func SetEngagementVisibility(ctx context.Context, id gid.ID, visibility authz.Vi
 		return nil, err
 	}
 	audit.Record(ctx, audit.Event{Target: id, At: at, Changes: audit.Changes{"visibility": audit.Change(engagement.Visibility, visibility)}})
-	// ent reads the row back, and the change may just have put it outside the caller's row policy.
-	return engagement.Update().SetVisibility(visibility).Save(access.Unfenced(ctx))
+	return engagement.Update().SetVisibility(visibility).Save(access.ReadingBack(ctx))
 }
 
 // TransitionEngagement moves an engagement to a next state.

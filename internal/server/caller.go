@@ -29,9 +29,15 @@ func correlate(next http.Handler) http.Handler {
 	})
 }
 
+// visitor is a request's caller before any credential is read.
+func (c *Config) visitor(r *http.Request) session.Caller {
+	return session.Caller{BaseURL: c.baseURL(r)}
+}
+
 // caller checks a request's credential as far as that needs no database.
 func (c *Config) caller(r *http.Request) (session.Caller, error) {
-	caller := session.Caller{Firm: r.Header.Get(identity.FirmHeader), ActingAs: r.Header.Get(identity.ActingAsHeader)}
+	caller := c.visitor(r)
+	caller.Firm, caller.ActingAs = r.Header.Get(identity.FirmHeader), r.Header.Get(identity.ActingAsHeader)
 	scheme, credential, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	if credential = strings.TrimSpace(credential); !strings.EqualFold(scheme, "Bearer") || credential == "" {
 		return caller, fault.Unauthenticated.Errorf("send a token or an API key as Authorization: Bearer")
@@ -43,4 +49,15 @@ func (c *Config) caller(r *http.Request) (session.Caller, error) {
 		caller.Token, err = c.Verifier.Verify(r.Context(), credential)
 	}
 	return caller, err
+}
+
+// Without a configured URL the request's own host will do, since what is built on it goes back only to the caller.
+func (c *Config) baseURL(r *http.Request) string {
+	switch {
+	case c.PublicURL != "":
+		return c.PublicURL
+	case IsLoopback(r.Host):
+		return "http://" + r.Host
+	}
+	return "https://" + r.Host
 }

@@ -8,9 +8,11 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/rs/cors"
 
+	"privity/internal/files"
 	"privity/internal/identity"
 	"privity/internal/playground"
 	"privity/internal/session"
+	"privity/internal/signedurl"
 )
 
 // Config is what the routes need.
@@ -21,6 +23,9 @@ type Config struct {
 	// Ready reports whether the database can be reached.
 	Ready      func(context.Context) error
 	Playground playground.Config
+	Files      *files.Service
+	// PublicURL is where callers reach this server, if the Host header does not say.
+	PublicURL string
 	// Origins lists the exact origins whose pages may call the API.
 	Origins []string
 	// DevIssuer is set by `privity dev` alone.
@@ -31,6 +36,8 @@ type Config struct {
 func New(config Config) http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("/graphql", newGraphQL(&config))
+	mux.HandleFunc("GET "+signedurl.Path+"{token}", config.download)
+	mux.HandleFunc("PUT "+signedurl.Path+"{token}", config.upload)
 	mux.HandleFunc("GET /healthz", healthy)
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
 		if config.Ready(r.Context()) != nil {

@@ -16,9 +16,12 @@ import (
 
 // Caller is what a request says of itself.
 type Caller struct {
-	// One of Token and Key is set.
+	// One of Token, Key and Pass is set.
 	Token *identity.Token
 	Key   *identity.Key
+	Pass  *identity.Pass
+	// BaseURL is where the caller reaches this server.
+	BaseURL string
 	// Firm and ActingAs pick among a person's actors.
 	Firm, ActingAs string
 	Address        netip.Addr
@@ -106,9 +109,12 @@ func (s *Session) begin(ctx context.Context, mode store.Mode) error {
 func (s *Session) resolve(ctx context.Context) error {
 	var principal *identity.Principal
 	var err error
-	if s.Key != nil {
+	switch {
+	case s.Key != nil:
 		principal, err = identity.ResolveKey(ctx, s.Key)
-	} else {
+	case s.Pass != nil:
+		principal, err = identity.ResolvePass(ctx, s.Pass)
+	default:
 		principal, err = identity.Resolve(ctx, s.Token)
 	}
 	if err != nil {
@@ -132,8 +138,8 @@ func (s *Session) enter(ctx context.Context) error {
 			snapshot = snapshot.AsSuperadmin()
 			s.conn.Assume(store.ActorIdentity(snapshot))
 		}
-		if s.Key != nil {
-			snapshot, v.Key = snapshot.WithKeyScopes(p.KeyScopes), s.Key.ID
+		if p.Key != 0 {
+			snapshot, v.Key = snapshot.WithKeyScopes(p.KeyScopes), p.Key
 		}
 		s.breakGlass = snapshot.UnderBreakGlass()
 		v.Snapshot, v.FirmID = snapshot, s.member.Firm.ID

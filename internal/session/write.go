@@ -76,10 +76,7 @@ func (s *Session) chain(op audit.Operation) authz.ID {
 }
 
 func (s *Session) author(op audit.Operation) audit.Author {
-	by := audit.Author{Kind: "PERSON", Person: s.principal.Person, Platform: s.principal.Platform}
-	if s.Key != nil {
-		by.Key = s.Key.ID
-	}
+	by := audit.Author{Kind: "PERSON", Person: s.principal.Person, Platform: s.principal.Platform, Key: s.principal.Key}
 	if s.chain(op) != audit.PlatformChain {
 		by.Actor, by.Kind, by.BreakGlass = s.member.Actor, string(s.member.Kind), s.breakGlass
 	}

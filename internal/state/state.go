@@ -36,3 +36,20 @@ var Engagements = Machine[Engagement]{
 	EngagementActive: {EngagementPaused, EngagementCompleted, EngagementCancelled},
 	EngagementPaused: {EngagementActive, EngagementCancelled},
 }
+
+// File is the state of a document's version.
+type File string
+
+// The states of a version. The first two are an upload's, which is no version yet.
+const (
+	FileAwaited     File = "AWAITED"
+	FileArriving    File = "ARRIVING"
+	FileScanning    File = "SCANNING"
+	FileClean       File = "CLEAN"
+	FileUnscanned   File = "UNSCANNED"
+	FileInfected    File = "INFECTED"
+	FileUnscannable File = "UNSCANNABLE"
+)
+
+// Released reports whether the file may be downloaded.
+func (f File) Released() bool { return f == FileClean || f == FileUnscanned }

@@ -30,6 +30,9 @@ type ContactEdge = page.Edge[*ent.Contact]
 type DocumentConnection = page.Connection[*ent.Document]
 type DocumentEdge = page.Edge[*ent.Document]
 
+type DocumentOverrideConnection = page.Connection[*ent.DocumentOverride]
+type DocumentOverrideEdge = page.Edge[*ent.DocumentOverride]
+
 type EngagementConnection = page.Connection[*ent.Engagement]
 type EngagementEdge = page.Edge[*ent.Engagement]
 

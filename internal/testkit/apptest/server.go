@@ -15,6 +15,7 @@ import (
 
 	"privity/internal/app"
 	"privity/internal/authz"
+	"privity/internal/blob"
 	"privity/internal/demo"
 	"privity/internal/firmfile"
 	"privity/internal/gid"
@@ -47,6 +48,7 @@ func New(t testing.TB, options ...Option) *Server {
 	_, _ = rand.Read(secret[:])
 	issuer := identity.NewDevIssuer(secret)
 	config := app.Config{Database: store.Options{URL: database.ServerURL}, DevIssuer: issuer, Verifier: issuer.Verifier()}
+	config.Files.Store = blob.Folder(t.TempDir())
 	return start(t, database, config, options)
 }
 

@@ -1,0 +1,37 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/gid"
+	"privity/internal/state"
+)
+
+// DocumentVersion is one file of a document or, until it has a number, an upload of one.
+type DocumentVersion struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (DocumentVersion) Fields() []ent.Field {
+	return firmRow(
+		id("document_id"),
+		field.Int("number").Optional(),
+		field.String("file_name").Immutable(),
+		field.Int("size").Immutable(),
+		field.Bytes("sha256").Optional(),
+		field.String("content_type").Optional(),
+		field.String("status").GoType(state.FileAwaited),
+		optionalID("uploaded_by"),
+	)
+}
+
+// Policy implements ent.Interface.
+func (DocumentVersion) Policy() ent.Policy {
+	// The first version comes with its document, and the rest of a version's life is the server's doing.
+	return access.Policy{
+		Read:   access.Versions,
+		Create: access.Each(access.IsViewer("uploaded_by"), access.Can(authz.DocumentUpdate, access.Row(gid.Document, "document_id"))),
+	}
+}

@@ -1,0 +1,53 @@
+package graph
+
+import (
+	"context"
+	"encoding/hex"
+	"slices"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/files"
+	"privity/internal/gid"
+	"privity/internal/signedurl"
+)
+
+type documentVersion struct{}
+
+func (document) Versions(ctx context.Context, d *ent.Document) ([]*ent.DocumentVersion, error) {
+	versions, err := all(access.OfShownDocuments(ctx), d, db.Client.DocumentVersion.Query, "document_id",
+		func(v *ent.DocumentVersion) authz.ID { return v.DocumentID })
+	slices.SortFunc(versions, func(a, b *ent.DocumentVersion) int { return a.Number - b.Number })
+	return versions, err
+}
+
+func (r document) File(ctx context.Context, d *ent.Document) (*ent.DocumentVersion, error) {
+	versions, err := r.Versions(ctx, d)
+	return files.Current(versions), err
+}
+
+func (documentVersion) Sha256(_ context.Context, v *ent.DocumentVersion) (string, error) {
+	return hex.EncodeToString(v.Sha256), nil
+}
+
+func (documentVersion) UploadedBy(ctx context.Context, v *ent.DocumentVersion) (*ent.Actor, error) {
+	return relatedActor(ctx, v, func(v *ent.DocumentVersion) authz.ID { return v.UploadedBy })
+}
+
+func (m mutation) RequestUpload(ctx context.Context, in files.RequestUploadInput) (*files.Upload, error) {
+	return m.Files.RequestUpload(ctx, in)
+}
+
+func (m mutation) RequestVersionUpload(ctx context.Context, id gid.ID, fileName string, size int) (*files.Upload, error) {
+	return m.Files.RequestVersionUpload(ctx, id, fileName, size)
+}
+
+func (mutation) RequestDownload(ctx context.Context, id gid.ID, version *int) (*signedurl.URL, error) {
+	return files.RequestDownload(ctx, id, version)
+}
+
+func (mutation) RescanDocument(ctx context.Context, id gid.ID) (*ent.Document, error) {
+	return files.Rescan(ctx, id)
+}

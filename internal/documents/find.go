@@ -1,0 +1,78 @@
+package documents
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/page"
+	"privity/internal/text"
+)
+
+// ErrHeld refuses to delete, purge or replace a document under legal hold.
+var ErrHeld = fault.Conflict.Errorf("the document is under legal hold")
+
+// Find requires an action on a document, and fetches it with what the rules know of it.
+func Find(ctx context.Context, a authz.Action, id gid.ID) (*ent.Document, *authz.Resource, error) {
+	about, err := access.Authorize(ctx, a, gid.Document.ID(id.As(gid.Document)))
+	if err != nil {
+		return nil, nil, err
+	}
+	document, err := db.One(ctx, db.Client.Document.Query(), id.Row)
+	return document, about, err
+}
+
+// findEvenInTrash is Find where a deleted document counts, for those in whose trash it is.
+func findEvenInTrash(ctx context.Context, a authz.Action, id gid.ID) (*ent.Document, *authz.Resource, error) {
+	v := access.From(ctx)
+	about, err := v.Present().Resource(ctx, gid.Document.ID(id.As(gid.Document)))
+	if err != nil {
+		return nil, nil, err
+	}
+	if about.Deleted && v.Can(authz.DocumentDelete, about.Restored()) {
+		ctx, about = access.InTrash(ctx), about.Restored()
+	}
+	if err := v.Require(a, about); err != nil {
+		return nil, nil, err
+	}
+	document, err := db.One(ctx, db.Client.Document.Query(), id.Row)
+	return document, about, err
+}
+
+// Terms is what a document is found by: the words of its title and of its files' names.
+func Terms(title string, versions []*ent.DocumentVersion) string {
+	texts := []string{title}
+	for _, version := range versions {
+		texts = append(texts, version.FileName)
+	}
+	return strings.Join(text.Terms(texts...), " ")
+}
+
+// Each makes one change for every item. The first refusal is the whole batch's, and rolls it all back.
+func Each[I, R any](items []I, change func(I) (R, error)) ([]R, error) {
+	if len(items) == 0 {
+		return nil, fault.BadInput.Errorf("the batch is empty")
+	}
+	if len(items) > page.MaxSize {
+		return nil, fault.LimitExceeded.Errorf("a batch holds at most %d", page.MaxSize)
+	}
+	results := make([]R, len(items))
+	for i, item := range items {
+		var err error
+		results[i], err = change(item)
+		if refusal, ok := errors.AsType[*fault.Error](err); ok {
+			return nil, &fault.Error{Code: refusal.Code, Reason: refusal.Reason, Message: fmt.Sprintf("item %d: %s", i+1, refusal.Message)}
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return results, nil
+}

@@ -1,0 +1,34 @@
+package documents
+
+import (
+	"context"
+
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/gid"
+)
+
+// audience is the facts of a document that settle who can see it.
+func audience(r *authz.Resource) audit.Changes {
+	links := []audit.Changes{}
+	for _, link := range r.Links {
+		links = append(links, audit.Changes{"at": gid.Place(link.Anchor), "shared": link.Shared})
+	}
+	return audit.Changes{"classification": r.Classification.String(), "links": links, "deleted": r.Deleted}
+}
+
+// recordChange records an event with who could see the document before it, and who can now.
+func recordChange(ctx context.Context, before *authz.Resource, event audit.Event) error {
+	after, err := access.From(ctx).Present().Resource(ctx, gid.Document.ID(before.ID))
+	if err != nil {
+		return err
+	}
+	if event.Changes == nil {
+		event.Changes = audit.Changes{}
+	}
+	event.About, event.Changes["before"], event.Changes["after"] = before, audience(before), audience(after)
+	event.Changes["document"] = gid.Document.ID(before.ID)
+	audit.Record(ctx, event)
+	return nil
+}

@@ -1,0 +1,143 @@
+package files
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"slices"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/documents"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/signedurl"
+	"privity/internal/state"
+	"privity/internal/text"
+)
+
+// RequestUploadInput is a document to bring in.
+type RequestUploadInput struct {
+	TargetID       gid.ID
+	FileName       string
+	Size           int
+	Title          *string
+	LinkRole       *authz.LinkRole
+	Classification *authz.Classification
+}
+
+// Upload is an upload that may begin.
+type Upload struct {
+	Document *ent.Document
+	Target   *signedurl.URL
+}
+
+// RequestUpload begins a new document.
+func (s *Service) RequestUpload(ctx context.Context, in RequestUploadInput) (*Upload, error) {
+	target, err := documents.FindTarget(ctx, in.TargetID)
+	if err := text.First(err, s.checkFile(in.FileName, in.Size)); err != nil {
+		return nil, err
+	}
+	document, err := documents.Begin(ctx, documents.Draft{
+		Target: target, Title: *cmp.Or(in.Title, &in.FileName),
+		Role: *cmp.Or(in.LinkRole, new(authz.Working)), Classification: *cmp.Or(in.Classification, new(authz.Standard)),
+	})
+	if err != nil {
+		return nil, err
+	}
+	// The right to upload covers the document's first version.
+	return await(access.Unfenced(ctx), document, in.FileName, in.Size)
+}
+
+// RequestVersionUpload begins a further version.
+func (s *Service) RequestVersionUpload(ctx context.Context, id gid.ID, fileName string, size int) (*Upload, error) {
+	document, about, err := replaceable(ctx, id)
+	if err := text.First(err, s.checkFile(fileName, size)); err != nil {
+		return nil, err
+	}
+	if document.Pending {
+		return nil, fault.Conflict.Errorf("the document's first file has not arrived")
+	}
+	audit.Record(ctx, audit.Event{Target: id, About: about, Changes: audit.Changes{"size": size}})
+	return await(ctx, document, fileName, size)
+}
+
+func replaceable(ctx context.Context, id gid.ID) (*ent.Document, *authz.Resource, error) {
+	document, about, err := documents.Find(ctx, authz.DocumentUpdate, id)
+	if err != nil {
+		return nil, nil, err
+	}
+	if document.LegalHold {
+		return nil, nil, documents.ErrHeld
+	}
+	versions, err := versionsOf(ctx, document.ID)
+	if len(versions) >= maxVersions {
+		err = fault.LimitExceeded.Errorf("a document keeps at most %d versions", maxVersions)
+	}
+	return document, about, err
+}
+
+func versionsOf(ctx context.Context, document authz.ID) ([]*ent.DocumentVersion, error) {
+	return db.Client.DocumentVersion.Query().Fetch(ctx, clause.New("document_id = ? AND number IS NOT NULL", document).Where, ent.Asc("number"))
+}
+
+func await(ctx context.Context, document *ent.Document, fileName string, size int) (*Upload, error) {
+	upload, err := db.Client.DocumentVersion.Create().SetDocumentID(document.ID).SetFileName(fileName).SetSize(size).
+		SetStatus(state.FileAwaited).SetUploadedBy(access.From(ctx).ActorID()).Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	target, err := signedurl.Sign(ctx, http.MethodPut, document.ID, upload.ID)
+	return &Upload{document, target}, err
+}
+
+// Current picks the version that a download gives, from versions in order; nil if none is released.
+func Current(versions []*ent.DocumentVersion) *ent.DocumentVersion {
+	for _, v := range slices.Backward(versions) {
+		if v.Status.Released() {
+			return v
+		}
+	}
+	return nil
+}
+
+// Downloadable requires document.download and finds a released version: the numbered one, or else the newest.
+// It records the event of a download.
+func Downloadable(ctx context.Context, id gid.ID, number *int) (*ent.DocumentVersion, error) {
+	about, err := access.Authorize(ctx, authz.DocumentDownload, id)
+	if err != nil {
+		return nil, err
+	}
+	versions, err := versionsOf(ctx, id.Row)
+	if err != nil {
+		return nil, err
+	}
+	if number != nil {
+		if *number < 1 || *number > len(versions) {
+			return nil, fault.BadInput.Errorf("the document has no version %d", *number)
+		}
+		versions = versions[*number-1 : *number]
+	}
+	current := Current(versions)
+	switch {
+	case len(versions) == 0:
+		return nil, fault.Conflict.Errorf("the document has no file")
+	case current == nil:
+		return nil, fault.Conflict.Errorf("the file has not been released: it is %s", versions[len(versions)-1].Status)
+	}
+	audit.Record(ctx, audit.Event{Target: id, About: about, Changes: audit.Changes{"version": current.Number}})
+	return current, nil
+}
+
+// RequestDownload gives a URL for a version.
+func RequestDownload(ctx context.Context, id gid.ID, number *int) (*signedurl.URL, error) {
+	version, err := Downloadable(ctx, id, number)
+	if err != nil {
+		return nil, err
+	}
+	return signedurl.Sign(ctx, http.MethodGet, id.Row, version.ID)
+}

@@ -1,0 +1,210 @@
+package files
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"hash"
+	"io"
+	"log/slog"
+	"net/http"
+
+	"github.com/gabriel-vasile/mimetype"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/blob"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/documents"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/session"
+	"privity/internal/signedurl"
+	"privity/internal/state"
+	"privity/internal/text"
+)
+
+// Download decides on a signed URL again, records the download, and opens the file.
+func (s *Service) Download(ctx context.Context, caller session.Caller, token string) (*ent.DocumentVersion, io.ReadSeekCloser, error) {
+	claims, err := signedurl.Verify(ctx, s.Sessions, token, http.MethodGet)
+	if err != nil {
+		return nil, nil, err
+	}
+	var file *ent.DocumentVersion
+	err = s.use(ctx, caller, claims, audit.Operation{Name: "download", Action: authz.DocumentDownload}, func(ctx context.Context) error {
+		signed, err := version(ctx, claims.Version)
+		if err = text.First(checkLapse(ctx, claims), err); err == nil {
+			file, err = Downloadable(ctx, gid.Document.ID(claims.Document), &signed.Number)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	content, err := s.Open(ctx, file)
+	return file, content, err
+}
+
+// Open opens the file of a version whose download has been decided on.
+func (s *Service) Open(ctx context.Context, file *ent.DocumentVersion) (io.ReadSeekCloser, error) {
+	content, err := s.Store.Open(ctx, blob.Key(file.FirmID, file.ID))
+	if err != nil {
+		return nil, unavailable(ctx, err)
+	}
+	return content, nil
+}
+
+var uploading = audit.Operation{Name: "upload", Action: authz.DocumentUpload}
+
+// Receive takes the bytes of an upload; length is what the request declares, or -1. The access is
+// decided before the first byte and again after the last. A PUT that breaks may be tried again.
+func (s *Service) Receive(ctx context.Context, caller session.Caller, token string, body io.Reader, length int64) error {
+	claims, err := signedurl.Verify(ctx, s.Sessions, token, http.MethodPut)
+	if err != nil {
+		return err
+	}
+	var upload *ent.DocumentVersion
+	err = s.use(ctx, caller, claims, uploading, func(ctx context.Context) (err error) {
+		upload, err = admit(ctx, claims, length)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	key := blob.Key(upload.FirmID, upload.ID)
+	arrival := &arrival{body: body, left: int64(upload.Size), hash: sha256.New()}
+	if err = s.put(ctx, key, arrival); err == nil {
+		err = s.use(ctx, caller, claims, uploading, func(ctx context.Context) error { return s.finish(ctx, claims, arrival) })
+	}
+	// What follows must happen even if the caller has gone. If it fails, a later sweep does it.
+	ctx = context.WithoutCancel(ctx)
+	if err != nil {
+		logFailure(ctx, s.reopen(ctx, upload))
+	} else if s.Clamd != "" {
+		logFailure(ctx, s.QueueScan(ctx, Scan{upload.FirmID, upload.ID, upload.UploadedBy}))
+	}
+	return err
+}
+
+func logFailure(ctx context.Context, err error) {
+	if err != nil {
+		slog.WarnContext(ctx, "work after an upload is left to the next sweep", "error", err)
+	}
+}
+
+func (s *Service) put(ctx context.Context, key string, a *arrival) error {
+	ctx, cancel := context.WithTimeout(ctx, MaxUploadTime)
+	defer cancel()
+	size := a.left
+	err := s.Store.Put(ctx, key, a, size)
+	switch {
+	case a.broken:
+		return fault.BadInput.Errorf("the upload ended after %d of %d bytes", size-a.left, size)
+	case err != nil:
+		return unavailable(ctx, err)
+	}
+	if extra, _ := io.CopyN(io.Discard, a.body, 1); extra > 0 {
+		return fault.BadInput.Errorf("the upload is longer than the %d bytes asked for", size)
+	}
+	return nil
+}
+
+// mayUpload asks what was asked when the URL was issued.
+func mayUpload(ctx context.Context, claims *signedurl.Claims) (*ent.Document, *authz.Resource, error) {
+	document, about, err := documents.FindDraft(ctx, claims.Document)
+	if err != nil || document.Pending {
+		return document, about, err
+	}
+	return replaceable(ctx, document.GlobalID())
+}
+
+func admit(ctx context.Context, claims *signedurl.Claims, length int64) (*ent.DocumentVersion, error) {
+	upload, err := version(ctx, claims.Version)
+	if err := text.First(checkLapse(ctx, claims), err); err != nil {
+		return nil, err
+	}
+	if upload.Status != state.FileAwaited {
+		return nil, fault.Conflict.Errorf("the URL has been used")
+	}
+	_, about, err := mayUpload(ctx, claims)
+	if err != nil {
+		return nil, err
+	}
+	if length >= 0 && length != int64(upload.Size) {
+		return nil, fault.BadInput.Errorf("the URL takes exactly %d bytes, not %d", upload.Size, length)
+	}
+	audit.Record(ctx, audit.Event{Target: gid.Document.ID(about.ID), About: about, Changes: audit.Changes{"status": state.FileArriving}})
+	return upload.Update().SetStatus(state.FileArriving).Save(access.Unfenced(ctx))
+}
+
+func (s *Service) finish(ctx context.Context, claims *signedurl.Claims, a *arrival) error {
+	document, about, err := mayUpload(ctx, claims)
+	if err != nil {
+		return err
+	}
+	ctx = access.Unfenced(ctx)
+	earlier, err := versionsOf(ctx, document.ID)
+	if err != nil {
+		return err
+	}
+	status := state.FileUnscanned
+	if s.Clamd != "" {
+		status = state.FileScanning
+	}
+	arrived, err := db.Client.DocumentVersion.UpdateOneID(claims.Version).SetNumber(len(earlier) + 1).SetStatus(status).
+		SetSha256(a.hash.Sum(nil)).SetContentType(mimetype.Detect(a.head).String()).Save(ctx)
+	if err != nil {
+		return err
+	}
+	audit.Record(ctx, audit.Event{Target: document.GlobalID(), About: about, Changes: audit.Changes{"version": arrived.Number, "size": arrived.Size, "status": status}})
+	return document.Update().SetPending(false).SetTerms(documents.Terms(document.Title, append(earlier, arrived))).Exec(ctx)
+}
+
+// reopen undoes a failed PUT. It asks the database first, since a commit can succeed and yet be reported as failed.
+func (s *Service) reopen(ctx context.Context, upload *ent.DocumentVersion) error {
+	agent := session.Agent{Firm: upload.FirmID, Kind: session.System, Actor: upload.UploadedBy}
+	arriving := clause.New("id = ? AND status = ?", upload.ID, state.FileArriving).Where
+	var finished bool
+	err := s.Sessions.Act(ctx, agent, "reopenUpload", func(ctx context.Context) (err error) {
+		finished, err = db.Client.DocumentVersion.Query().Where(clause.New("id = ? AND number IS NOT NULL", upload.ID).Where).Exist(ctx)
+		return err
+	})
+	if err != nil || finished {
+		return err
+	}
+	// Reopened even if the store is away: the next PUT overwrites the file, or the sweep removes it.
+	return errors.Join(s.Store.Delete(ctx, blob.Key(upload.FirmID, upload.ID)), s.Sessions.Act(ctx, agent, "reopenUpload", func(ctx context.Context) error {
+		return db.Client.DocumentVersion.Update().Where(arriving).SetStatus(state.FileAwaited).Exec(ctx)
+	}))
+}
+
+// arrival reads exactly the bytes expected, hashing them and keeping the first, which show the type.
+type arrival struct {
+	body   io.Reader
+	left   int64
+	hash   hash.Hash
+	head   []byte
+	broken bool
+}
+
+const headBytes = 4 << 10
+
+func (a *arrival) Read(p []byte) (int, error) {
+	if a.left == 0 {
+		return 0, io.EOF
+	}
+	n, err := a.body.Read(p[:min(int64(len(p)), a.left)])
+	a.left -= int64(n)
+	a.hash.Write(p[:n])
+	a.head = append(a.head, p[:min(n, headBytes-len(a.head))]...)
+	if a.left == 0 {
+		return n, nil
+	}
+	if err != nil {
+		a.broken, err = true, errors.New("the upload ended early")
+	}
+	return n, err
+}

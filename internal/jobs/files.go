@@ -1,0 +1,65 @@
+package jobs
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/rivertype"
+
+	"privity/internal/authz"
+	"privity/internal/files"
+	"privity/internal/gid"
+)
+
+// Scans have a queue of their own, so that a slow scanner holds up nothing else.
+const scanQueue = "scans"
+
+type findFileWork struct{}
+
+func (findFileWork) Kind() string { return "find_file_work" }
+
+type sweepFiles struct {
+	Firm authz.ID `json:"firm"`
+}
+
+func (sweepFiles) Kind() string { return "sweep_files" }
+
+// The next sweep does whatever this one could not.
+func (sweepFiles) InsertOpts() river.InsertOpts { return river.InsertOpts{MaxAttempts: 1} }
+
+func (c Config) findFileWork(ctx context.Context, _ *river.Job[findFileWork]) error {
+	return c.forFirmsThat(ctx, files.NeedsSweep, func(firm authz.ID) river.JobArgs { return sweepFiles{firm} })
+}
+
+func (c Config) tidyFiles(ctx context.Context, job *river.Job[sweepFiles]) error {
+	return c.Files.Sweep(ctx, job.Args.Firm)
+}
+
+type scanFile files.Scan
+
+func (scanFile) Kind() string { return "scan_file" }
+
+func (scanFile) InsertOpts() river.InsertOpts {
+	return river.InsertOpts{Queue: scanQueue, UniqueOpts: river.UniqueOpts{ByArgs: true, ByState: []rivertype.JobState{
+		rivertype.JobStateAvailable, rivertype.JobStatePending, rivertype.JobStateRetryable, rivertype.JobStateRunning, rivertype.JobStateScheduled,
+	}}}
+}
+
+type scanner struct {
+	river.WorkerDefaults[scanFile]
+	files *files.Service
+}
+
+func (*scanner) Timeout(*river.Job[scanFile]) time.Duration { return 15 * time.Minute }
+
+// Work snoozes rather than fails, so that a file waits however long the scanner is away.
+func (s *scanner) Work(ctx context.Context, job *river.Job[scanFile]) error {
+	if err := s.files.RunScan(ctx, files.Scan(job.Args)); err != nil {
+		slog.WarnContext(ctx, "a scan will be tried again", "version", gid.DocumentVersion.ID(job.Args.Version).String(), "error", err)
+		return river.JobSnooze(cmp.Or(s.files.ScanRetry, 15*time.Second))
+	}
+	return nil
+}
