@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -33,6 +34,10 @@ func At(ctx context.Context, location string) (Store, error) {
 	}
 	if strings.Contains(location, "://") {
 		return nil, errors.New("files are kept in a folder or at s3://BUCKET")
+	}
+	// Only the folder itself is private: PostgreSQL's user may need to pass through those above it.
+	if err := os.MkdirAll(filepath.Dir(filepath.Clean(location)), 0o755); err != nil {
+		return nil, err
 	}
 	return Folder(location), os.MkdirAll(location, 0o700)
 }

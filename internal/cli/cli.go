@@ -23,6 +23,7 @@ type commands struct {
 	Export       exportCommand       `cmd:"" help:"Write a firm as a firm file."`
 	Audit        auditCommands       `cmd:"" help:"Check the audit log."`
 	RestoreOwner restoreOwnerCommand `cmd:"" help:"Give an owner to a firm that has locked itself out."`
+	RotateURLKey rotateURLKeyCommand `cmd:"" name:"rotate-url-key" help:"Replace the key that signs upload and download URLs."`
 
 	LogLevel  slog.Level       `help:"The least that is logged: debug, info, warn or error." default:"info"`
 	LogFormat string           `help:"text, json, or auto: JSON for serve, text otherwise." enum:"auto,text,json" default:"auto"`

@@ -74,6 +74,9 @@ func (c *devCommand) prepare(ctx context.Context, d *database) (app.Config, erro
 	if err != nil {
 		return config, err
 	}
+	if config.Files.Store, err = c.store(ctx, dir); err != nil {
+		return config, err
+	}
 	secret, err := devSecret(dir)
 	if err != nil {
 		return config, err

@@ -13,6 +13,9 @@ import (
 
 // serverFlags are what dev and serve share.
 type serverFlags struct {
+	storeFlags
+	uploadFlags
+	PublicURL        string        `name:"public-url" placeholder:"URL" help:"Where callers reach this server, for upload and download URLs (default: https and the host that each request names)."`
 	BootstrapEmail   []string      `placeholder:"ADDRESS" help:"A verified address whose holder may create the first firm of an empty install; repeat it for several. With it, dev loads no demo firm."`
 	CORSOrigin       []string      `name:"cors-origin" placeholder:"ORIGIN" help:"An exact origin, such as https://portal.firm.example, whose pages may call the API. None by default."`
 	StatementTimeout time.Duration `default:"15s" help:"The longest that one SQL statement may run."`
@@ -25,7 +28,15 @@ func (f *serverFlags) config(database store.Options) (app.Config, error) {
 			return app.Config{}, fmt.Errorf("--cors-origin %q must be a scheme and a host, with no path and no wildcard", origin)
 		}
 	}
-	config := app.Config{Database: database, Origins: f.CORSOrigin}
+	if u, err := url.Parse(f.PublicURL); f.PublicURL != "" &&
+		(err != nil || u.Host == "" || (u.Scheme != "http" && u.Scheme != "https") || strings.ContainsAny(f.PublicURL, "?#@")) {
+		return app.Config{}, fmt.Errorf("--public-url %q must be an http or https URL, with no query", f.PublicURL)
+	}
+	limits, err := f.limits()
+	if err != nil {
+		return app.Config{}, err
+	}
+	config := app.Config{Database: database, Origins: f.CORSOrigin, Files: limits, PublicURL: strings.TrimRight(f.PublicURL, "/")}
 	for _, address := range f.BootstrapEmail {
 		email, err := text.Email(address)
 		if err != nil {

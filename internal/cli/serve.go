@@ -16,6 +16,7 @@ type serveCommand struct {
 	DatabaseURL string `name:"database-url" placeholder:"URL" help:"Required. A PostgreSQL URL for a role that is a member of privity_app and owns nothing."`
 	Issuer      string `name:"oidc-issuer" placeholder:"URL" help:"Required. The OIDC issuer, exactly as its tokens spell it in iss."`
 	Audience    string `name:"oidc-audience" placeholder:"AUDIENCE" help:"Required. What the issuer's tokens for Privity hold in aud."`
+	Data        string `placeholder:"DIR" type:"path" help:"Where the server keeps files, unless --files says otherwise (default: privity in the user's data folder)."`
 	Listen      string `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"Where to serve plain HTTP, behind a proxy that ends TLS (default: ${default})."`
 }
 
@@ -46,6 +47,9 @@ func (c *serveCommand) Run(ctx context.Context) error {
 	defer l.close()
 	if config.Verifier, err = identity.Discover(ctx, c.Issuer, c.Audience); err != nil {
 		return fmt.Errorf("--oidc-issuer %s: %w", c.Issuer, err)
+	}
+	if config.Files.Store, err = c.store(ctx, c.Data); err != nil {
+		return err
 	}
 	running, err := app.Start(ctx, config)
 	if err != nil {
