@@ -82,6 +82,7 @@ func TestABindingToOnesTeamDoesNotOutliveWhatAllowedIt(t *testing.T) {
 }
 
 func TestABindingToOneselfIsRevokedWithTheSeatThatAllowedIt(t *testing.T) {
+	t.Parallel()
 	for name, leaving := range map[string]string{
 		"unseated": unseatFrom("desk", "ann"), "made a viewer": seatIn("desk", "ann", "VIEWER"), "the team unbound": unbind("deskOnSecret"),
 	} {

@@ -44,6 +44,7 @@ func (o *office) contend(attempts ...attempt) []string {
 }
 
 func TestOfTwoOwnersLeavingAtOnceOneStays(t *testing.T) {
+	t.Parallel()
 	for name, race := range map[string]struct {
 		first, second string
 		loser         fault.Code
@@ -66,6 +67,7 @@ func TestOfTwoOwnersLeavingAtOnceOneStays(t *testing.T) {
 }
 
 func TestAWriteThatWaitedBehindTheEndOfItsPermissionIsRefused(t *testing.T) {
+	t.Parallel()
 	for name, end := range map[string]string{
 		"revoked": unbind("managerRole"), "disabled": "disableActor(id:$manager)", "walled": wallOff("manager", "acme"),
 		"shielded": "setEngagementVisibility(id:$open,visibility:PRIVATE)",
