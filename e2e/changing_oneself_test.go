@@ -135,6 +135,10 @@ func TestABindingToOneselfEndsWithTheRoleThatAllowedIt(t *testing.T) {
 	o.does("ann", bind("ann", "reader", "secret"))
 	o.makes("bobs", "bob", bind("bob", "reader", "secret"))
 	o.sees("ann", "secret")
+	o.does("owner", "disableRole(id:$annSpecial,mode:BLOCK_ALL_NOW)")
+	o.misses("ann", "secret")
+	o.does("owner", `enableRole(id:$annSpecial,reason:"Safe")`)
+	o.sees("ann", "secret")
 	o.does("owner", bind("bob", "admin", ""), `deleteRole(id:$annSpecial,reason:"Unused")`)
 	o.misses("ann", "secret")
 	want.True(t, "a promoted holder's binding lives", o.reads("owner", "bobs", "RoleBinding", "live").Bool())
@@ -142,12 +146,12 @@ func TestABindingToOneselfEndsWithTheRoleThatAllowedIt(t *testing.T) {
 	want.Equal(t, "events for its passing to the new role", passed.Get("totalCount").Int(), 1)
 }
 
-func TestDeletingARoleCannotTakeTheLastOwnerWithIt(t *testing.T) {
+func TestAnOwnerWhoDependsOnACustomRoleIsNotALastingOne(t *testing.T) {
 	o := openOffice(t)
 	all := o.asks("owner", "{builtInRoles{name actions}}").Get(`#(name=="owner").actions`)
 	o.holds("ann", strings.Join(apptest.Strings(all), " "))
-	o.does("ann", bind("ann", "owner", ""), unbind("ownerRole"))
-	o.cannot(fault.Conflict, "ann", `deleteRole(id:$annSpecial,reason:"Unused")`)
+	o.does("ann", bind("ann", "owner", ""))
+	o.cannot(fault.Conflict, "ann", unbind("ownerRole"))
 }
 
 func TestNobodyMakesThemselvesALeadThroughAGrantThatExpires(t *testing.T) {

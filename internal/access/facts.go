@@ -68,20 +68,31 @@ func (l *factLoader) queueActors() {
 		[]any{&a.ID, &a.Kind, &a.Clearance, &a.Disabled}, func() { l.facts[a.ID] = &authz.Facts{Actor: a} })
 }
 
+// The roles through which a binding b was given to oneself. It stops while any of them is stopped.
+const allowingRoles = `CASE WHEN b.derived_from IS NOT NULL THEN ARRAY(
+	WITH RECURSIVE sources AS (
+		SELECT role, derived_from FROM bindings WHERE firm_id = b.firm_id AND id = b.derived_from
+		UNION SELECT p.role, p.derived_from FROM sources JOIN bindings p ON p.firm_id = b.firm_id AND p.id = sources.derived_from)
+	SELECT role FROM sources) END`
+
 func (l *factLoader) queueBindings() {
 	roles := l.queueRoles(&l.batch)
 	var b authz.Binding
 	var name string
 	var version int
-	columns := clause.New("b.id, b.role, coalesce(?, 0), b.engagement_id, b.team_id, b.expires_at, b.break_glass", l.then("b", "role_version", "integer"))
+	var allowedBy []string
+	columns := clause.New("b.id, b.role, coalesce(?, 0), b.engagement_id, b.team_id, b.expires_at, b.break_glass, "+allowingRoles, l.then("b", "role_version", "integer"))
 	l.each(
 		clause.New(`SELECT b.actor_id, '', ? FROM ? b WHERE ?
 			UNION ALL SELECT s.actor_id, s.role, ? FROM ? s JOIN ? b USING (team_id) WHERE ?`,
 			columns, l.unrevoked("bindings"), l.wanted("b.actor_id"),
 			columns, l.unrevoked("team_members"), l.unrevoked("bindings"), l.wanted("s.actor_id")),
-		[]any{&b.Seat, &b.ID, &name, &version, orNone(&b.Engagement), orNone(&b.Team), orNever(&b.Expires), &b.BreakGlass},
+		[]any{&b.Seat, &b.ID, &name, &version, orNone(&b.Engagement), orNone(&b.Team), orNever(&b.Expires), &b.BreakGlass, &allowedBy},
 		func(facts *authz.Facts) {
 			if role, ok := roles.Version(name, version); ok {
+				for _, source := range allowedBy {
+					role.Stops = authz.Earliest(role.Stops, roles.stops[source])
+				}
 				b.Role = role
 				facts.Bindings = append(facts.Bindings, b)
 			}

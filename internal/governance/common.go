@@ -75,7 +75,7 @@ func KeepingAnOwner(ctx context.Context, firm authz.ID, change func() error) err
 		err = store.From(ctx).Get(access.UnfencedIn(ctx, firm), `SELECT EXISTS (
 			SELECT FROM bindings b JOIN actors a ON a.firm_id = b.firm_id AND a.id = b.actor_id
 			WHERE b.firm_id = $1 AND b.engagement_id IS NULL AND b.role = $2 AND b.role_id IS NULL
-				AND b.revoked_at IS NULL AND b.expires_at IS NULL AND NOT a.disabled AND a.person_id IS NOT NULL)`,
+				AND b.revoked_at IS NULL AND b.expires_at IS NULL AND b.derived_from IS NULL AND NOT a.disabled AND a.person_id IS NOT NULL)`,
 			[]any{firm, authz.RoleOwner}, &has)
 		return has, err
 	}
