@@ -134,7 +134,7 @@ func TestDevSurvivesRestartsAndLeavesNothingBehind(t *testing.T) {
 		if first == "" {
 			first = answer
 			want.Contains(t, first, "Invoice 1001")
-			want.Contains(t, p.run("export", "--firm", "quill-and-lantern"), `"ref":"term-sheet"`)
+			want.Contains(t, p.run("export", "--firm", "quill-and-lantern", "--without-files"), `"ref":"term-sheet"`)
 		}
 		want.Equal(t, "the answer after a restart", answer, first)
 		postgres := p.postmaster()

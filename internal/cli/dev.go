@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"privity/internal/app"
+	"privity/internal/blob"
 	"privity/internal/demo"
 	"privity/internal/firmfile"
 	"privity/internal/identity"
@@ -88,7 +89,7 @@ func (c *devCommand) prepare(ctx context.Context, d *database) (app.Config, erro
 			return config, err
 		}
 	}
-	if err := c.load(ctx, d); err != nil {
+	if err := c.load(ctx, d, config.Files.Store); err != nil {
 		return config, err
 	}
 	config.Playground = playground.Config{Personas: demo.Personas(), Examples: demo.Examples()}
@@ -117,8 +118,8 @@ func (d *database) adopt(ctx context.Context) error {
 	})
 }
 
-func (c *devCommand) load(ctx context.Context, d *database) error {
-	options := firmfile.ImportOptions{OnlyIssuer: identity.DevIssuerName}
+func (c *devCommand) load(ctx context.Context, d *database, files blob.Store) error {
+	options := firmfile.ImportOptions{OnlyIssuer: identity.DevIssuerName, Store: func() (blob.Store, error) { return files, nil }}
 	unlessThere := func(err error) error {
 		if errors.Is(err, firmfile.ErrFirmExists) {
 			fmt.Fprintf(os.Stderr, "%v; leaving it as it is.\n", err)
@@ -127,6 +128,7 @@ func (c *devCommand) load(ctx context.Context, d *database) error {
 		return err
 	}
 	if c.showsDemo() {
+		options.Files = demo.Files
 		return unlessThere(d.importFirm(ctx, "the demo firm", demo.Firm(), options))
 	}
 	for _, path := range c.Import {

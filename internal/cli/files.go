@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/jackc/pgx/v5"
 
@@ -40,6 +41,20 @@ func (f *storeFlags) store(ctx context.Context, dataDir string) (blob.Store, err
 		return nil, fmt.Errorf("--files: %w", err)
 	}
 	return store, nil
+}
+
+// storeBeside opens, at its first use, the store of the server that has a database: dev's for the private one, else serve's.
+func (f *storeFlags) storeBeside(ctx context.Context, database *databaseFlags) func() (blob.Store, error) {
+	return sync.OnceValues(func() (blob.Store, error) {
+		if database.DatabaseURL != "" {
+			return f.store(ctx, database.Data)
+		}
+		dir, err := database.dataDir()
+		if err != nil {
+			return nil, err
+		}
+		return f.store(ctx, dir)
+	})
 }
 
 // uploadFlags say which uploads are taken and how they are checked.

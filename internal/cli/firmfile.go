@@ -16,11 +16,14 @@ import (
 
 type importCommand struct {
 	databaseFlags
+	storeFlags
 	File string `arg:"" help:"A firm file, or - for standard input."`
 }
 
 func (c *importCommand) Run(ctx context.Context) error {
-	return c.use(ctx, func(d *database) error { return d.importFile(ctx, c.File, firmfile.ImportOptions{}) })
+	return c.use(ctx, func(d *database) error {
+		return d.importFile(ctx, c.File, firmfile.ImportOptions{Store: c.storeBeside(ctx, &c.databaseFlags)})
+	})
 }
 
 func (d *database) importFile(ctx context.Context, path string, options firmfile.ImportOptions) error {
@@ -32,7 +35,12 @@ func (d *database) importFile(ctx context.Context, path string, options firmfile
 		}
 		defer file.Close()
 	}
-	options.Dir = filepath.Dir(path)
+	folder, err := os.OpenRoot(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	options.Files = folder.FS()
 	return d.importFirm(ctx, path, file, options)
 }
 
@@ -60,16 +68,31 @@ func (d *database) importFirm(ctx context.Context, name string, r io.Reader, opt
 
 type exportCommand struct {
 	databaseFlags
-	Firm   string `required:"" placeholder:"REF" help:"The firm's ref."`
-	Output string `short:"o" placeholder:"FILE" type:"path" help:"Where to write (default: standard output). An existing file is replaced only by a whole export."`
+	storeFlags
+	Firm         string `required:"" placeholder:"REF" help:"The firm's ref."`
+	Output       string `short:"o" placeholder:"FILE" type:"path" help:"Where to write (default: standard output). Documents' files go into the folder FILE.files. An existing export is replaced only by a whole one."`
+	WithoutFiles bool   `help:"Leave documents' files and versions out."`
 }
 
 func (c *exportCommand) Run(ctx context.Context) error {
 	return c.use(ctx, func(d *database) error {
-		return d.asOwner(ctx, func(conn *pgx.Conn) error {
-			return writeWhole(c.Output, func(w io.Writer) error { return firmfile.Export(ctx, conn, c.Firm, w) })
-		})
+		return d.asOwner(ctx, func(conn *pgx.Conn) error { return c.export(ctx, conn) })
 	})
+}
+
+func (c *exportCommand) export(ctx context.Context, conn *pgx.Conn) error {
+	options := firmfile.ExportOptions{WithoutFiles: c.WithoutFiles}
+	if c.Output != "" && !c.WithoutFiles {
+		options.Folder = &firmfile.FileFolder{Path: c.Output + ".files", Store: c.storeBeside(ctx, &c.databaseFlags)}
+	}
+	err := writeWhole(c.Output, func(w io.Writer) error { return firmfile.ExportWith(ctx, conn, c.Firm, w, options) })
+	switch {
+	case errors.Is(err, firmfile.ErrHasFiles):
+		return fmt.Errorf("%w; give --output FILE to have them beside it, or --without-files", err)
+	case options.Folder != nil:
+		return errors.Join(err, options.Folder.Settle(err == nil))
+	}
+	return err
 }
 
 func writeWhole(path string, write func(io.Writer) error) error {

@@ -2,7 +2,7 @@
 package demo
 
 import (
-	_ "embed"
+	"embed"
 	"io"
 	"strings"
 
@@ -14,6 +14,11 @@ const FirmRef = "quill-and-lantern"
 
 //go:embed firm.jsonl
 var firmFile string
+
+// Files holds the files that Firm names.
+//
+//go:embed files
+var Files embed.FS
 
 // Firm returns the demo's firm file.
 func Firm() io.Reader { return strings.NewReader(firmFile) }

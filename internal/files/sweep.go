@@ -3,6 +3,7 @@ package files
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"privity/ent"
 	"privity/internal/access"
@@ -41,21 +42,34 @@ func (s *Service) Sweep(ctx context.Context, firm authz.ID) error {
 		}
 		return store.From(ctx).Get(ctx, "SELECT ARRAY(SELECT id FROM orphaned_files WHERE firm_id = $1 LIMIT $2)", []any{firm, sweepSize}, &orphans)
 	})
+	if err != nil {
+		return err
+	}
 	for _, file := range waiting {
 		err = cmp.Or(err, s.QueueScan(ctx, Scan{firm, file.ID, file.UploadedBy}))
 	}
+	return errors.Join(err, s.remove(ctx, agent, orphans))
+}
+
+// remove records what it has done even if it fails or runs out of time, or the next sweep would get no further.
+func (s *Service) remove(ctx context.Context, agent session.Agent, orphans []authz.ID) (failure error) {
+	var removed []authz.ID
 	for _, id := range orphans {
+		err := ctx.Err()
 		if err == nil {
-			err = s.Store.Delete(ctx, blob.Key(firm, id))
+			err = s.Store.Delete(ctx, blob.Key(agent.Firm, id))
+		}
+		if failure = cmp.Or(failure, err); err == nil {
+			removed = append(removed, id)
 		}
 	}
-	if err != nil || len(orphans) == 0 {
-		return err
+	if len(removed) == 0 {
+		return failure
 	}
-	return s.Sessions.Act(ctx, agent, "removeFiles", func(ctx context.Context) error {
-		_, err := store.From(ctx).Exec(ctx, "DELETE FROM orphaned_files WHERE firm_id = $1 AND id = ANY ($2)", firm, orphans)
+	return errors.Join(failure, s.Sessions.Act(context.WithoutCancel(ctx), agent, "removeFiles", func(ctx context.Context) error {
+		_, err := store.From(ctx).Exec(ctx, "DELETE FROM orphaned_files WHERE firm_id = $1 AND id = ANY ($2)", agent.Firm, removed)
 		return err
-	})
+	}))
 }
 
 func dropAbandoned(ctx context.Context) error {

@@ -2,14 +2,10 @@ package files
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
-	"hash"
 	"io"
 	"log/slog"
 	"net/http"
-
-	"github.com/gabriel-vasile/mimetype"
 
 	"privity/ent"
 	"privity/internal/access"
@@ -74,10 +70,9 @@ func (s *Service) Receive(ctx context.Context, caller session.Caller, token stri
 	if err != nil {
 		return err
 	}
-	key := blob.Key(upload.FirmID, upload.ID)
-	arrival := &arrival{body: body, left: int64(upload.Size), hash: sha256.New()}
-	if err = s.put(ctx, key, arrival); err == nil {
-		err = s.use(ctx, caller, claims, uploading, func(ctx context.Context) error { return s.finish(ctx, claims, arrival) })
+	meter := blob.Measure(body)
+	if err = s.put(ctx, upload, meter); err == nil {
+		err = s.use(ctx, caller, claims, uploading, func(ctx context.Context) error { return s.finish(ctx, claims, meter) })
 	}
 	// What follows must happen even if the caller has gone. If it fails, a later sweep does it.
 	ctx = context.WithoutCancel(ctx)
@@ -95,11 +90,12 @@ func logFailure(ctx context.Context, err error) {
 	}
 }
 
-func (s *Service) put(ctx context.Context, key string, a *arrival) error {
+func (s *Service) put(ctx context.Context, upload *ent.DocumentVersion, body io.Reader) error {
 	ctx, cancel := context.WithTimeout(ctx, MaxUploadTime)
 	defer cancel()
-	size := a.left
-	err := s.Store.Put(ctx, key, a, size)
+	size := int64(upload.Size)
+	a := &arrival{ctx: ctx, body: body, left: size}
+	err := s.Store.Put(ctx, blob.Key(upload.FirmID, upload.ID), a, size)
 	switch {
 	case a.broken:
 		return fault.BadInput.Errorf("the upload ended after %d of %d bytes", size-a.left, size)
@@ -121,17 +117,24 @@ func mayUpload(ctx context.Context, claims *signedurl.Claims) (*ent.Document, *a
 	return replaceable(ctx, document.GlobalID())
 }
 
+var errUsed = fault.Conflict.Errorf("the URL has been used")
+
 func admit(ctx context.Context, claims *signedurl.Claims, length int64) (*ent.DocumentVersion, error) {
 	upload, err := version(ctx, claims.Version)
 	if err := text.First(checkLapse(ctx, claims), err); err != nil {
 		return nil, err
 	}
-	if upload.Status != state.FileAwaited {
-		return nil, fault.Conflict.Errorf("the URL has been used")
+	// Only those who can still see the document learn that the URL has been used.
+	if upload.Number != 0 {
+		_, err := access.Authorize(ctx, authz.DocumentRead, gid.Document.ID(claims.Document))
+		return nil, text.First(err, errUsed)
 	}
 	_, about, err := mayUpload(ctx, claims)
 	if err != nil {
 		return nil, err
+	}
+	if upload.Status != state.FileAwaited {
+		return nil, errUsed
 	}
 	if length >= 0 && length != int64(upload.Size) {
 		return nil, fault.BadInput.Errorf("the URL takes exactly %d bytes, not %d", upload.Size, length)
@@ -140,7 +143,7 @@ func admit(ctx context.Context, claims *signedurl.Claims, length int64) (*ent.Do
 	return upload.Update().SetStatus(state.FileArriving).Save(access.Unfenced(ctx))
 }
 
-func (s *Service) finish(ctx context.Context, claims *signedurl.Claims, a *arrival) error {
+func (s *Service) finish(ctx context.Context, claims *signedurl.Claims, meter *blob.Meter) error {
 	document, about, err := mayUpload(ctx, claims)
 	if err != nil {
 		return err
@@ -155,7 +158,7 @@ func (s *Service) finish(ctx context.Context, claims *signedurl.Claims, a *arriv
 		status = state.FileScanning
 	}
 	arrived, err := db.Client.DocumentVersion.UpdateOneID(claims.Version).SetNumber(len(earlier) + 1).SetStatus(status).
-		SetSha256(a.hash.Sum(nil)).SetContentType(mimetype.Detect(a.head).String()).Save(ctx)
+		SetSha256(meter.SHA256()).SetContentType(meter.ContentType()).Save(ctx)
 	if err != nil {
 		return err
 	}
@@ -181,29 +184,26 @@ func (s *Service) reopen(ctx context.Context, upload *ent.DocumentVersion) error
 	}))
 }
 
-// arrival reads exactly the bytes expected, hashing them and keeping the first, which show the type.
+// arrival reads exactly the bytes expected, for as long as its context lasts.
 type arrival struct {
+	ctx    context.Context
 	body   io.Reader
 	left   int64
-	hash   hash.Hash
-	head   []byte
 	broken bool
 }
 
-const headBytes = 4 << 10
-
-func (a *arrival) Read(p []byte) (int, error) {
+func (a *arrival) Read(p []byte) (n int, err error) {
 	if a.left == 0 {
 		return 0, io.EOF
 	}
-	n, err := a.body.Read(p[:min(int64(len(p)), a.left)])
-	a.left -= int64(n)
-	a.hash.Write(p[:n])
-	a.head = append(a.head, p[:min(n, headBytes-len(a.head))]...)
-	if a.left == 0 {
+	if err = a.ctx.Err(); err == nil {
+		n, err = a.body.Read(p[:min(int64(len(p)), a.left)])
+	}
+	if a.left -= int64(n); a.left == 0 {
 		return n, nil
 	}
 	if err != nil {
+		// Not io.EOF, which a store could take for the end of a whole file.
 		a.broken, err = true, errors.New("the upload ended early")
 	}
 	return n, err

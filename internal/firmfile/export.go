@@ -19,9 +19,14 @@ var ErrNoFirm = errors.New("no firm has this ref")
 
 const exportSettings = bulkSettings + `; SET LOCAL timezone = 'UTC'`
 
-// Export writes one snapshot of a firm. The connection must be the owner role's.
-// The same data always gives the same bytes, whatever ids its rows have.
+// Export is ExportWith for a firm that has no files.
 func Export(ctx context.Context, conn *pgx.Conn, firmRef string, w io.Writer) error {
+	return ExportWith(ctx, conn, firmRef, w, ExportOptions{})
+}
+
+// ExportWith writes one snapshot of a firm. The connection must be the owner role's.
+// The same data always gives the same bytes, whatever ids its rows have.
+func ExportWith(ctx context.Context, conn *pgx.Conn, firmRef string, w io.Writer, options ExportOptions) error {
 	tx, err := conn.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly})
 	if err != nil {
 		return databaseError(err)
@@ -34,10 +39,13 @@ func Export(ctx context.Context, conn *pgx.Conn, firmRef string, w io.Writer) er
 	if err != nil {
 		return err
 	}
+	if err := options.check(ctx, tx, firm); err != nil {
+		return err
+	}
 	buffered := bufio.NewWriterSize(w, 64<<10)
 	encoder := NewEncoder(buffered)
 	for _, t := range recordTypes {
-		if err := exportType(ctx, tx, t, firm, encoder); err != nil {
+		if err := exportType(ctx, tx, t, firm, encoder, options); err != nil {
 			return fmt.Errorf("exporting %s: %w", t.table, err)
 		}
 	}
@@ -62,7 +70,7 @@ func findFirm(ctx context.Context, tx pgx.Tx, ref string) (authz.ID, error) {
 	return firm, nil
 }
 
-func exportType(ctx context.Context, tx pgx.Tx, t *recordType, firm authz.ID, encoder *Encoder) error {
+func exportType(ctx context.Context, tx pgx.Tx, t *recordType, firm authz.ID, encoder *Encoder, options ExportOptions) error {
 	rows, err := tx.Query(ctx, t.exportQuery(), firm)
 	if err != nil {
 		return databaseError(err)
@@ -72,6 +80,11 @@ func exportType(ctx context.Context, tx pgx.Tx, t *recordType, firm authz.ID, en
 		record := reflect.New(t.goType).Interface()
 		if err := json.Unmarshal(rows.RawValues()[0], record); err != nil {
 			return err
+		}
+		if document, ok := record.(*Document); ok {
+			if err := options.carry(ctx, firm, document); err != nil {
+				return err
+			}
 		}
 		if err := encoder.Encode(record); err != nil {
 			return err

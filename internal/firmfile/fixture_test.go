@@ -4,11 +4,14 @@ import (
 	"bytes"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
 
+	"privity/internal/blob"
 	"privity/internal/firmfile"
 	"privity/internal/testkit/pgtest"
 )
@@ -42,7 +45,16 @@ func newDatabase(t *testing.T) *pgx.Conn {
 
 func tryImport(t *testing.T, conn *pgx.Conn, file string) (firmfile.Summary, error) {
 	t.Helper()
-	return firmfile.Import(t.Context(), conn, strings.NewReader(file), firmfile.ImportOptions{})
+	return firmfile.Import(t.Context(), conn, strings.NewReader(file), firmfile.ImportOptions{Files: os.DirFS("testdata"), Store: storeOf(t)})
+}
+
+var stores sync.Map
+
+// storeOf gives each test one file store.
+func storeOf(t *testing.T) func() (blob.Store, error) {
+	t.Helper()
+	folder, _ := stores.LoadOrStore(t, t.TempDir())
+	return func() (blob.Store, error) { return blob.Folder(folder.(string)), nil }
 }
 
 func mustImport(t *testing.T, conn *pgx.Conn, file string) firmfile.Summary {
@@ -57,7 +69,8 @@ func mustImport(t *testing.T, conn *pgx.Conn, file string) firmfile.Summary {
 func mustExport(t *testing.T, conn *pgx.Conn, ref string) string {
 	t.Helper()
 	var file bytes.Buffer
-	if err := firmfile.Export(t.Context(), conn, ref, &file); err != nil {
+	folder := &firmfile.FileFolder{Path: filepath.Join(t.TempDir(), "files"), Store: storeOf(t)}
+	if err := firmfile.ExportWith(t.Context(), conn, ref, &file, firmfile.ExportOptions{Folder: folder}); err != nil {
 		t.Fatal(err)
 	}
 	return file.String()

@@ -5,12 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"privity/internal/authz"
+	"privity/internal/blob"
 )
 
 // ErrFirmExists means that the database already holds a firm with the file's ref.
@@ -22,8 +25,10 @@ type ImportOptions struct {
 	Progress func(Progress)
 	// OnlyIssuer drops the sign-ins of every other issuer, so that those actors are claimed by email anew.
 	OnlyIssuer string
-	// Dir is the folder of the firm file.
-	Dir string
+	// Files is the folder of the firm file. That of an os.Root keeps symbolic links inside it.
+	Files fs.FS
+	// Store is called for each file, and so never for a firm that has none.
+	Store func() (blob.Store, error)
 }
 
 // Stage is a part of an import.
@@ -80,6 +85,9 @@ func Import(ctx context.Context, conn *pgx.Conn, r io.Reader, options ImportOpti
 		batches: newBatches(tx, recordTypes), summary: Summary{Records: map[string]int{}},
 	}
 	if err := im.run(); err != nil {
+		if removal := im.removeFiles(); removal != nil {
+			err = errors.Join(err, removal)
+		}
 		return Summary{Ref: im.summary.Ref}, err
 	}
 	if large := im.batches.largeTables(); len(large) > 0 {
@@ -102,6 +110,8 @@ type importer struct {
 
 	summary Summary
 	records int
+	// stored holds the keys of the files to remove if the import fails.
+	stored []string
 	// started is by the database's clock, which is the one that expiry goes by.
 	started time.Time
 	ticks   time.Duration
@@ -121,7 +131,12 @@ func (im *importer) run() error {
 	if err := im.batches.analyze(im.ctx); err != nil {
 		return databaseError(err)
 	}
-	return databaseError(im.tx.Commit(im.ctx))
+	err := im.tx.Commit(im.ctx)
+	// A commit that got no answer may have happened, and then its rows need their files.
+	if postgresCode(err) == "" && !pgconn.SafeToRetry(err) {
+		im.stored = nil
+	}
+	return databaseError(err)
 }
 
 func (im *importer) loadAll() error {

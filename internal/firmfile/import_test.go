@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -70,7 +71,7 @@ func TestFirmsShareAPersonUnlessTheIssuerIsDropped(t *testing.T) {
 	conn := newDatabase(t)
 	for i, issuer := range []string{"", "https://id.heron.example", "https://elsewhere.example"} {
 		file := strings.Replace(everyField(t), `"ref":"heron"`, fmt.Sprintf(`"ref":"%d"`, i), 1)
-		if _, err := firmfile.Import(t.Context(), conn, strings.NewReader(file), firmfile.ImportOptions{OnlyIssuer: issuer}); err != nil {
+		if _, err := firmfile.Import(t.Context(), conn, strings.NewReader(file), firmfile.ImportOptions{OnlyIssuer: issuer, Files: os.DirFS("testdata"), Store: storeOf(t)}); err != nil {
 			t.Fatal(err)
 		}
 	}

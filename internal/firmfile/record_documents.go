@@ -2,7 +2,6 @@ package firmfile
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -24,6 +23,7 @@ type Document struct {
 	LegalHold      bool      `json:"legalHold,omitzero"`
 	DeletedAt      time.Time `json:"deletedAt,omitzero"`
 	File           string    `json:"file,omitzero" is:"title" column:"-"`
+	Versions       []Version `json:"versions,omitzero" column:"-"`
 	Links          []Link    `json:"links" column:"-"`
 }
 
@@ -38,8 +38,8 @@ type Link struct {
 var linkLayout = layoutOf(reflect.TypeFor[Link]())
 
 var documents = declare(declaration{
-	name: "document", table: "documents", children: []string{"document_links"},
-	selects: map[string]string{"links": `
+	name: "document", table: "documents", children: []string{"document_links", "document_versions"}, where: "NOT t.pending",
+	selects: map[string]string{"versions": selectVersions, "links": `
 		SELECT json_agg(link ORDER BY l."createdAt" NULLS FIRST, link::text COLLATE "C") FROM (
 			SELECT ` + selectPlace("l", placeField{}) + `, l.role, l.portal_visible AS "portalVisible",
 				nullif(l.created_at, t.created_at) AS "createdAt"
@@ -55,10 +55,11 @@ type anchor struct {
 }
 
 func prepareDocument(im *importer, document *Document, r row) error {
-	if document.File != "" {
-		return errors.New("file is not supported: this version stores no document content")
+	names, err := im.addFiles(document, r)
+	if err != nil {
+		return err
 	}
-	r["sort_title"], r["terms"] = text.SortKey(document.Title), strings.Join(text.Terms(document.Title), " ")
+	r["sort_title"], r["terms"] = text.SortKey(document.Title), strings.Join(text.Terms(append(names, document.Title)...), " ")
 	var anchors []anchor
 	for i, link := range document.Links {
 		link.CreatedAt = cmp.Or(link.CreatedAt, r.createdAt())
@@ -116,7 +117,10 @@ type DocumentOverride struct {
 	Period
 }
 
-var documentOverrides = declare(declaration{name: "documentOverride", table: "document_overrides"},
+var documentOverrides = declare(declaration{
+	name: "documentOverride", table: "document_overrides",
+	where: "t.document_id NOT IN (SELECT id FROM documents WHERE firm_id = $1 AND pending)",
+},
 	func(im *importer, override *DocumentOverride, r row) error {
 		if authz.Effect(override.Effect) == authz.Deny {
 			return nil

@@ -85,7 +85,10 @@ func TestARecordAtOddsWithEarlierOnesIsRefusedAndNothingIsKept(t *testing.T) {
 		{`"wall","ref":"x","actor":"sam","account":"a","engagement":"e1","reason":"R"`, "not both"},
 		{document + `"links":[],"intake":{"engagement":"a"}`, `no earlier line defines engagement "a"`},
 		{document + `"links":[{"account":"a","role":"WORKING"},{"account":"a","role":"DELIVERABLE"}]`, `links[1]: a second link to "a"`},
-		{document + `"links":[],"file":"x.pdf"`, "file is not supported"},
+		{document + `"links":[],"file":"x.pdf"`, "no such file"},
+		{document + `"links":[],"file":"x.pdf","versions":[{"file":"y.pdf"}]`, "either file or versions"},
+		{document + `"links":[],"versions":[{"file":"x.pdf","status":"AWAITED"}]`, "must be one of UNSCANNED"},
+		{document + `"links":[],"versions":[{"file":"every_field.jsonl","sha256":"00"}]`, "its SHA-256 is"},
 		{`"documentOverride","ref":"x","document":"d","actor":"cleo","effect":"ALLOW","reason":"R"`, "only for a STAFF actor"},
 	} {
 		_, err := tryImport(t, conn, file+`{"type":`+c.record+"}\n")

@@ -48,12 +48,14 @@ func (scanFile) InsertOpts() river.InsertOpts {
 	}}}
 }
 
+const scanTime = 15 * time.Minute
+
 type scanner struct {
 	river.WorkerDefaults[scanFile]
 	files *files.Service
 }
 
-func (*scanner) Timeout(*river.Job[scanFile]) time.Duration { return 15 * time.Minute }
+func (*scanner) Timeout(*river.Job[scanFile]) time.Duration { return scanTime }
 
 // Work snoozes rather than fails, so that a file waits however long the scanner is away.
 func (s *scanner) Work(ctx context.Context, job *river.Job[scanFile]) error {

@@ -43,6 +43,8 @@ func Start(ctx context.Context, config Config) (*Queue, error) {
 		// LISTEN does not survive a pooler in transaction mode.
 		PollOnly: true, FetchPollInterval: 500 * time.Millisecond,
 		CompletedJobRetentionPeriod: time.Hour,
+		// A file whose scan a crash cut off waits this long.
+		RescueStuckJobsAfter: scanTime + time.Minute,
 		// Rebuilding indexes is for the tables' owner.
 		ReindexerSchedule: river.NeverSchedule(),
 		PeriodicJobs:      []*river.PeriodicJob{every(interval, findExpiries{}), every(interval, findFileWork{})},

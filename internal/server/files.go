@@ -43,7 +43,17 @@ func (c *Config) download(w http.ResponseWriter, r *http.Request) {
 	defer content.Close()
 	asAttachment(w.Header(), file.FileName, file.ContentType)
 	w.Header().Set("ETag", fmt.Sprintf(`"%x"`, file.Sha256))
-	http.ServeContent(w, r, "", time.Time{}, content)
+	http.ServeContent(watchedWriter{w, http.NewResponseController(w)}, r, "", time.Time{}, content)
+}
+
+type watchedWriter struct {
+	http.ResponseWriter
+	control *http.ResponseController
+}
+
+func (w watchedWriter) Write(p []byte) (int, error) {
+	_ = w.control.SetWriteDeadline(time.Now().Add(stallTime)) // The server clears it after the request.
+	return w.ResponseWriter.Write(p)
 }
 
 // Types that no browser runs. Any other is sent as plain bytes.

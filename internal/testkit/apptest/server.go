@@ -95,10 +95,12 @@ func (s *Server) check(err error) {
 	}
 }
 
-// Import loads a firm file and returns the firm's id.
+// Import loads a firm file and returns the firm's id. It may name the demo's files.
 func (s *Server) Import(file io.Reader) authz.ID {
 	s.t.Helper()
-	summary, err := firmfile.Import(s.t.Context(), s.Owner, file, firmfile.ImportOptions{})
+	summary, err := firmfile.Import(s.t.Context(), s.Owner, file, firmfile.ImportOptions{
+		Files: demo.Files, Store: func() (blob.Store, error) { return s.Config.Files.Store, nil },
+	})
 	s.check(err)
 	return summary.Firm
 }
