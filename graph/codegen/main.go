@@ -79,7 +79,25 @@ func run() error {
 	cfg.Models = models
 	log.SetOutput(io.Discard) // gqlgen remarks on every field that needs a resolver.
 	defer log.SetOutput(os.Stderr)
-	return api.Generate(cfg)
+	if err := api.Generate(cfg); err != nil {
+		return err
+	}
+	return marshalListsInOrder()
+}
+
+// gqlgen has no setting for this; generated/slice.go gives the reason.
+func marshalListsInOrder() error {
+	files, err := filepath.Glob("graph/generated/*.generated.go")
+	for _, file := range files {
+		var code []byte
+		if err == nil {
+			code, err = os.ReadFile(file)
+		}
+		if err == nil {
+			err = os.WriteFile(file, bytes.ReplaceAll(code, []byte("graphql.MarshalSliceConcurrently("), []byte("marshalSliceInOrder(")), 0o644)
+		}
+	}
+	return err
 }
 
 // bindNode binds a node to the entity of its name, unless gqlgen.yml names another model.

@@ -8722,7 +8722,7 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNActor2ᚕᚖprivityᚋentᚐActorᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Actor) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNActor2ᚖprivityᚋentᚐActor(ctx, sel, v[i])
@@ -8761,7 +8761,7 @@ func (ec *executionContext) marshalNActorKind2privityᚋinternalᚋauthzᚐActor
 }
 
 func (ec *executionContext) marshalNApiKey2ᚕᚖprivityᚋentᚐAPIKeyᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.APIKey) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNApiKey2ᚖprivityᚋentᚐAPIKey(ctx, sel, v[i])
@@ -8803,7 +8803,7 @@ func (ec *executionContext) marshalNMe2ᚖprivityᚋgraphᚋmodelᚐMe(ctx conte
 }
 
 func (ec *executionContext) marshalNMembership2ᚕᚖprivityᚋgraphᚋmodelᚐMembershipᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Membership) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNMembership2ᚖprivityᚋgraphᚋmodelᚐMembership(ctx, sel, v[i])

@@ -3026,7 +3026,7 @@ func (ec *executionContext) marshalNDecision2ᚖprivityᚋgraphᚋmodelᚐDecisi
 }
 
 func (ec *executionContext) marshalNNode2ᚕprivityᚋgraphᚋmodelᚐNode(ctx context.Context, sel ast.SelectionSet, v []model.Node) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalONode2privityᚋgraphᚋmodelᚐNode(ctx, sel, v[i])

@@ -1696,7 +1696,7 @@ func (ec *executionContext) marshalNClassification2privityᚋinternalᚋauthzᚐ
 }
 
 func (ec *executionContext) marshalNDocument2ᚕᚖprivityᚋentᚐDocumentᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Document) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNDocument2ᚖprivityᚋentᚐDocument(ctx, sel, v[i])
@@ -1720,7 +1720,7 @@ func (ec *executionContext) marshalNDocument2ᚖprivityᚋentᚐDocument(ctx con
 }
 
 func (ec *executionContext) marshalNDocumentLink2ᚕᚖprivityᚋentᚐDocumentLinkᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.DocumentLink) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNDocumentLink2ᚖprivityᚋentᚐDocumentLink(ctx, sel, v[i])
@@ -1759,7 +1759,7 @@ func (ec *executionContext) marshalNDocumentOrderField2privityᚋgraphᚋmodel�
 }
 
 func (ec *executionContext) marshalNDocumentOverride2ᚕᚖprivityᚋentᚐDocumentOverrideᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.DocumentOverride) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNDocumentOverride2ᚖprivityᚋentᚐDocumentOverride(ctx, sel, v[i])
@@ -1917,7 +1917,7 @@ func (ec *executionContext) marshalOClassification2ᚕprivityᚋinternalᚋauthz
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNClassification2privityᚋinternalᚋauthzᚐClassification(ctx, sel, v[i])
@@ -1954,7 +1954,7 @@ func (ec *executionContext) marshalODocument2ᚕᚖprivityᚋentᚐDocumentᚄ(c
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNDocument2ᚖprivityᚋentᚐDocument(ctx, sel, v[i])
@@ -1988,7 +1988,7 @@ func (ec *executionContext) marshalODocumentLink2ᚕᚖprivityᚋentᚐDocumentL
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNDocumentLink2ᚖprivityᚋentᚐDocumentLink(ctx, sel, v[i])
@@ -2022,7 +2022,7 @@ func (ec *executionContext) marshalODocumentOverride2ᚕᚖprivityᚋentᚐDocum
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNDocumentOverride2ᚖprivityᚋentᚐDocumentOverride(ctx, sel, v[i])

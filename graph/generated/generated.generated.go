@@ -4303,7 +4303,7 @@ func (ec *executionContext) unmarshalNAction2ᚕprivityᚋinternalᚋauthzᚐAct
 }
 
 func (ec *executionContext) marshalNAction2ᚕprivityᚋinternalᚋauthzᚐActionᚄ(ctx context.Context, sel ast.SelectionSet, v []authz.Action) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, sel, v[i])
@@ -4434,7 +4434,7 @@ func (ec *executionContext) marshalOAccountEdge2ᚕᚖprivityᚋinternalᚋpage�
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOAccountEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4471,7 +4471,7 @@ func (ec *executionContext) marshalOAction2ᚕprivityᚋinternalᚋauthzᚐActio
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, sel, v[i])
@@ -4508,7 +4508,7 @@ func (ec *executionContext) marshalOActorEdge2ᚕᚖprivityᚋinternalᚋpageᚐ
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOActorEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4528,7 +4528,7 @@ func (ec *executionContext) marshalOApiKeyEdge2ᚕᚖprivityᚋinternalᚋpage�
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOApiKeyEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4548,7 +4548,7 @@ func (ec *executionContext) marshalOAuditEventEdge2ᚕᚖprivityᚋinternalᚋpa
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOAuditEventEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4568,7 +4568,7 @@ func (ec *executionContext) marshalOContactEdge2ᚕᚖprivityᚋinternalᚋpage�
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOContactEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4588,7 +4588,7 @@ func (ec *executionContext) marshalODocumentEdge2ᚕᚖprivityᚋinternalᚋpage
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalODocumentEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4615,7 +4615,7 @@ func (ec *executionContext) marshalODocumentOverrideEdge2ᚕᚖprivityᚋinterna
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalODocumentOverrideEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4635,7 +4635,7 @@ func (ec *executionContext) marshalOEngagementEdge2ᚕᚖprivityᚋinternalᚋpa
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOEngagementEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4655,7 +4655,7 @@ func (ec *executionContext) marshalOPlatformBindingEdge2ᚕᚖprivityᚋinternal
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOPlatformBindingEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4675,7 +4675,7 @@ func (ec *executionContext) marshalOPortalGrantEdge2ᚕᚖprivityᚋinternalᚋp
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOPortalGrantEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4702,7 +4702,7 @@ func (ec *executionContext) marshalORoleBindingEdge2ᚕᚖprivityᚋinternalᚋp
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalORoleBindingEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4722,7 +4722,7 @@ func (ec *executionContext) marshalORoleEdge2ᚕᚖprivityᚋinternalᚋpageᚐE
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalORoleEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4742,7 +4742,7 @@ func (ec *executionContext) marshalOTeamEdge2ᚕᚖprivityᚋinternalᚋpageᚐE
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOTeamEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4762,7 +4762,7 @@ func (ec *executionContext) marshalOTeamMemberEdge2ᚕᚖprivityᚋinternalᚋpa
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOTeamMemberEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4782,7 +4782,7 @@ func (ec *executionContext) marshalOTenantEdge2ᚕᚖprivityᚋinternalᚋpage�
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOTenantEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
@@ -4802,7 +4802,7 @@ func (ec *executionContext) marshalOWallEdge2ᚕᚖprivityᚋinternalᚋpageᚐE
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOWallEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])

@@ -2420,7 +2420,7 @@ func (ec *executionContext) unmarshalNInvitePortalContactInput2privityᚋinterna
 }
 
 func (ec *executionContext) marshalNPortalGrant2ᚕᚖprivityᚋentᚐPortalGrantᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.PortalGrant) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPortalGrant2ᚖprivityᚋentᚐPortalGrant(ctx, sel, v[i])
@@ -2449,7 +2449,7 @@ func (ec *executionContext) unmarshalNRaiseWallInput2privityᚋinternalᚋgovern
 }
 
 func (ec *executionContext) marshalNRoleBinding2ᚕᚖprivityᚋentᚐBindingᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Binding) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRoleBinding2ᚖprivityᚋentᚐBinding(ctx, sel, v[i])
@@ -2473,7 +2473,7 @@ func (ec *executionContext) marshalNRoleBinding2ᚖprivityᚋentᚐBinding(ctx c
 }
 
 func (ec *executionContext) marshalNTeam2ᚕᚖprivityᚋentᚐTeamᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Team) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTeam2ᚖprivityᚋentᚐTeam(ctx, sel, v[i])
@@ -2497,7 +2497,7 @@ func (ec *executionContext) marshalNTeam2ᚖprivityᚋentᚐTeam(ctx context.Con
 }
 
 func (ec *executionContext) marshalNTeamMember2ᚕᚖprivityᚋentᚐTeamMemberᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.TeamMember) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTeamMember2ᚖprivityᚋentᚐTeamMember(ctx, sel, v[i])
@@ -2536,7 +2536,7 @@ func (ec *executionContext) marshalNTeamRole2privityᚋinternalᚋauthzᚐSeat(c
 }
 
 func (ec *executionContext) marshalNWall2ᚕᚖprivityᚋentᚐWallᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Wall) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNWall2ᚖprivityᚋentᚐWall(ctx, sel, v[i])

@@ -852,7 +852,7 @@ func (ec *executionContext) unmarshalNCreateFirmInput2privityᚋinternalᚋplatf
 }
 
 func (ec *executionContext) marshalNJobCount2ᚕᚖprivityᚋinternalᚋplatformᚐJobCountᚄ(ctx context.Context, sel ast.SelectionSet, v []*platform.JobCount) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNJobCount2ᚖprivityᚋinternalᚋplatformᚐJobCount(ctx, sel, v[i])
@@ -876,7 +876,7 @@ func (ec *executionContext) marshalNJobCount2ᚖprivityᚋinternalᚋplatformᚐ
 }
 
 func (ec *executionContext) marshalNPlatformBinding2ᚕᚖprivityᚋentᚐPlatformBindingᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.PlatformBinding) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPlatformBinding2ᚖprivityᚋentᚐPlatformBinding(ctx, sel, v[i])
@@ -922,7 +922,7 @@ func (ec *executionContext) marshalNPlatformStatus2ᚖprivityᚋinternalᚋplatf
 }
 
 func (ec *executionContext) marshalNTenant2ᚕᚖprivityᚋentᚐFirmᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Firm) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTenant2ᚖprivityᚋentᚐFirm(ctx, sel, v[i])

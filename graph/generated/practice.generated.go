@@ -1621,7 +1621,7 @@ func (ec *executionContext) _Engagement(ctx context.Context, sel ast.SelectionSe
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNAccount2ᚕᚖprivityᚋentᚐAccountᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Account) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAccount2ᚖprivityᚋentᚐAccount(ctx, sel, v[i])
@@ -1655,7 +1655,7 @@ func (ec *executionContext) unmarshalNCreateEngagementInput2privityᚋinternal�
 }
 
 func (ec *executionContext) marshalNEngagement2ᚕᚖprivityᚋentᚐEngagementᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Engagement) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNEngagement2ᚖprivityᚋentᚐEngagement(ctx, sel, v[i])

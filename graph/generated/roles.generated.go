@@ -1073,7 +1073,7 @@ func (ec *executionContext) _RoleVersion(ctx context.Context, sel ast.SelectionS
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNBuiltInRole2ᚕᚖprivityᚋgraphᚋmodelᚐBuiltInRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.BuiltInRole) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNBuiltInRole2ᚖprivityᚋgraphᚋmodelᚐBuiltInRole(ctx, sel, v[i])
@@ -1110,7 +1110,7 @@ func (ec *executionContext) marshalNFirm2ᚖprivityᚋentᚐFirm(ctx context.Con
 }
 
 func (ec *executionContext) marshalNRole2ᚕᚖprivityᚋentᚐRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Role) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRole2ᚖprivityᚋentᚐRole(ctx, sel, v[i])
@@ -1164,7 +1164,7 @@ func (ec *executionContext) marshalNRoleScope2privityᚋinternalᚋauthzᚐRoleS
 }
 
 func (ec *executionContext) marshalNRoleVersion2ᚕᚖprivityᚋentᚐRoleVersionᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.RoleVersion) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRoleVersion2ᚖprivityᚋentᚐRoleVersion(ctx, sel, v[i])

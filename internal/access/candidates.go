@@ -11,6 +11,7 @@ import (
 
 // Finder says where to look for the documents that a viewer may read. It makes
 // lists quick, not safe: privacy still judges every document that it finds.
+// What it yields may repeat a document.
 type Finder struct{ reach *authz.Reach }
 
 // Finder plans for the viewer's document.read.
@@ -35,11 +36,12 @@ func (s LinkScan) order() string {
 	return " ORDER BY 1, 2"
 }
 
-func (s LinkScan) first() string {
+// first is a query's first Limit distinct rows. With no limit it is all of them, repeats included, since whoever sorts them drops those.
+func (s LinkScan) first(query clause.SQL) clause.SQL {
 	if s.Limit == 0 {
-		return ""
+		return clause.New("(SELECT ?)", query)
 	}
-	return s.order() + " LIMIT " + strconv.Itoa(s.Limit)
+	return clause.New("(SELECT DISTINCT ?"+s.order()+" LIMIT "+strconv.Itoa(s.Limit)+")", query)
 }
 
 // Linked yields (created_at, id) of the documents with a readable link that meets the scan's condition.
@@ -48,13 +50,13 @@ func (f Finder) Linked(scan LinkScan) clause.SQL {
 }
 
 func (f Finder) links(scan LinkScan, where clause.SQL) clause.SQL {
-	return clause.New("(SELECT DISTINCT document_created_at, document_id FROM document_links WHERE firm_id = ? AND ?"+scan.first()+")",
-		f.reach.Firm, clause.And(ofListedDocument, linksOfReadable(f.reach), where, scan.Where))
+	return scan.first(clause.New("document_created_at, document_id FROM document_links WHERE firm_id = ? AND ?",
+		f.reach.Firm, clause.And(ofListedDocument, linksOfReadable(f.reach), where, scan.Where)))
 }
 
 // Nearby yields (created_at, id) of a superset of the documents that the viewer reads other than by sweeping.
 func (f Finder) Nearby(scan LinkScan) clause.SQL {
-	return clause.Join(" UNION ", f.atGrantedPlaces(scan), f.Unlinked())
+	return clause.Join(" UNION ALL ", f.atGrantedPlaces(scan), f.Unlinked())
 }
 
 // Up to this many places, reading a page from each costs less than ranking them first.
@@ -63,14 +65,16 @@ const fewPlaces = 8
 func (f Finder) atGrantedPlaces(scan LinkScan) clause.SQL {
 	places := f.reach.Granted.IDs
 	each := func(ids []authz.ID, links clause.SQL) clause.SQL {
-		return clause.New("(SELECT DISTINCT found.* FROM unnest(?::bigint[]) wanted (id), LATERAL ? found"+scan.first()+")", ids, links)
+		return scan.first(clause.New("found.* FROM unnest(?::bigint[]) wanted (id), LATERAL ? found", ids, links))
 	}
 	atWanted := clause.New("place = wanted.id")
 	switch {
 	case len(places) == 0:
 		return clause.SQL{}
+	// A client's places are most of an account or a few, and each account is one run of an index.
+	case f.reach.SharedOnly && len(f.reach.Accounts) == 1:
+		return f.links(scan, clause.New("account_id = ? AND ?", f.reach.Accounts[0], linksAt(f.reach.Granted)))
 	case f.reach.SharedOnly:
-		// A client's places are most of a few accounts, and each account is one run of an index.
 		return each(f.reach.Accounts, f.links(scan, clause.New("account_id = wanted.id AND ?", linksAt(f.reach.Granted))))
 	case scan.Limit == 0 || len(places) <= fewPlaces:
 		return each(places, f.links(scan, atWanted))
@@ -87,8 +91,9 @@ func (f Finder) atGrantedPlaces(scan LinkScan) clause.SQL {
 			SELECT coalesce((SELECT document_created_at FROM (
 				SELECT DISTINCT document_created_at, document_id FROM heads`+scan.order()+` OFFSET `+strconv.Itoa(scan.Limit-1)+` LIMIT 1) nth), `+end+`) AS at
 		)
-		SELECT DISTINCT found.* FROM heads wanted, bound, LATERAL ? found WHERE wanted.document_created_at `+within+` bound.at`+scan.first()+")",
-		places, f.links(head, atWanted), f.links(scan, clause.And(atWanted, clause.New("document_created_at "+within+" bound.at"))))
+		?)`, places, f.links(head, atWanted),
+		scan.first(clause.New("found.* FROM heads wanted, bound, LATERAL ? found WHERE wanted.document_created_at "+within+" bound.at",
+			f.links(scan, clause.And(atWanted, clause.New("document_created_at "+within+" bound.at"))))))
 }
 
 // Unlinked yields (created_at, id) of the documents that the viewer may read without a link: in triage, or by an override.
@@ -101,7 +106,7 @@ func (f Finder) Unlinked() clause.SQL {
 	if r.Triage.Classes != 0 {
 		intakes = clause.New("triage")
 	}
-	return clause.Join(" UNION ", documents(clause.New("triage AND uploaded_by = ?", r.Actor)),
+	return clause.Join(" UNION ALL ", documents(clause.New("triage AND uploaded_by = ?", r.Actor)),
 		documents(intakes), documents(anyOf("id = ANY (?)", r.Allowed)))
 }
 
@@ -136,7 +141,7 @@ func (f Finder) CountLinked(ctx context.Context) (int, error) {
 	}
 	unswept := clause.New("NOT ?", inClasses("document_exposure", r.Granted.Classes))
 	if rest := f.atGrantedPlaces(LinkScan{Where: unswept}); !rest.IsEmpty() {
-		total = clause.New("? + (SELECT count(*) FROM ? rest)", total, rest)
+		total = clause.New("? + (SELECT count(DISTINCT document_id) FROM ? rest)", total, rest)
 	}
 	var count int
 	sql, args := total.Render()

@@ -158,7 +158,7 @@ func (l *listing) candidates(scan access.LinkScan) clause.SQL {
 func (l *listing) among(candidates clause.SQL, order string) page.Shape {
 	return func(s *sql.Selector) {
 		if !candidates.IsEmpty() {
-			s.FromExpr(clause.New(`(SELECT * FROM (?) found (found_at, found_id)`+order+`) candidate,
+			s.FromExpr(clause.New(`(SELECT DISTINCT * FROM (?) found (found_at, found_id)`+order+`) candidate,
 				LATERAL (SELECT * FROM documents WHERE firm_id = ? AND id = found_id OFFSET 0) documents`, candidates, l.viewer.FirmID).Expr())
 		}
 	}
