@@ -1,4 +1,4 @@
-CONFORMANCE_PARTS ?= lists fields edges lookups search guards changes
+CONFORMANCE_PARTS ?= lists fields edges lookups search simulator guards changes
 GOLANGCI_LINT := bin/golangci-lint
 
 .DEFAULT_GOAL := help

@@ -13,6 +13,7 @@ autobind:
   - privity/internal/governance
   - privity/internal/platform
   - privity/internal/practice
+  - privity/internal/simulate
 omit_complexity: true
 omit_root_models: true
 omit_typed_input_unmarshalers: true
@@ -68,3 +69,22 @@ models:
   Tenant: { model: privity/ent.Firm, fields: { id: { fieldName: GlobalID } } }
   PlatformBinding: { model: privity/ent.PlatformBinding, fields: { id: { fieldName: GlobalID } } }
   PlatformStatus: { model: privity/internal/platform.Status }
+
+  HypotheticalChange: { model: privity/internal/simulate.Change }
+  HypotheticalRole: { model: privity/internal/simulate.RoleChange }
+  HypotheticalSeat: { model: privity/internal/simulate.SeatChange }
+  HypotheticalPortalGrant: { model: privity/internal/simulate.PortalChange }
+  HypotheticalLink: { model: privity/internal/simulate.LinkChange }
+  HypotheticalWall: { model: privity/internal/simulate.WallChange }
+  HypotheticalOverride: { model: privity/internal/simulate.OverrideChange }
+  HypotheticalClearance: { model: privity/internal/simulate.ClearanceChange }
+  HypotheticalClassification: { model: privity/internal/simulate.ClassificationChange }
+  HypotheticalVisibility: { model: privity/internal/simulate.VisibilityChange }
+  Capability: { model: privity/internal/simulate.Capability }
+  Impact: { model: privity/internal/simulate.Impact }
+  PortalScopes: { model: privity/internal/simulate.PortalScopes }
+  Check: { model: github.com/99designs/gqlgen/graphql.String }
+  Fit: { model: github.com/99designs/gqlgen/graphql.String }
+  Outcome: { model: privity/internal/authz.Outcome }
+  GrantSource: { model: privity/internal/authz.Source }
+  ResourceType: { model: privity/graph/model.ResourceType }

@@ -119,15 +119,7 @@ func (account) PortalGrants(ctx context.Context, a *ent.Account, first *int, aft
 }
 
 func (portalGrant) Scopes(_ context.Context, g *ent.PortalGrant) ([]string, error) {
-	return scopeNames(g.Scopes), nil
-}
-
-func scopeNames(scopes []authz.PortalScope) []string {
-	names := make([]string, len(scopes))
-	for i, scope := range scopes {
-		names[i] = string(scope)
-	}
-	return names
+	return governance.ScopeNames(g.Scopes), nil
 }
 
 func (query) Walls(ctx context.Context, first *int, after *cursor, last *int, before *cursor, live *bool, actor *gid.ID) (*page.Connection[*ent.Wall], error) {

@@ -49,3 +49,5 @@ func (root) TeamMember() generated.TeamMemberResolver             { return teamM
 func (root) Wall() generated.WallResolver                         { return wall{} }
 func (root) DocumentOverride() generated.DocumentOverrideResolver { return documentOverride{} }
 func (root) DocumentVersion() generated.DocumentVersionResolver   { return documentVersion{} }
+func (root) ActorEdge() generated.ActorEdgeResolver               { return actorEdge{} }
+func (root) Simulation() generated.SimulationResolver             { return simulation{} }

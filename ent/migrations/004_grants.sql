@@ -129,6 +129,7 @@ CREATE INDEX bindings_newest ON bindings (firm_id, created_at, id);
 CREATE INDEX bindings_of_actor ON bindings (firm_id, actor_id) WHERE actor_id IS NOT NULL;
 CREATE INDEX bindings_of_team ON bindings (firm_id, team_id) WHERE team_id IS NOT NULL;
 CREATE INDEX bindings_of_engagement ON bindings (firm_id, engagement_id);
+CREATE INDEX bindings_of_account ON bindings (firm_id, account_id);
 CREATE INDEX bindings_derived ON bindings (firm_id, derived_from) WHERE derived_from IS NOT NULL;
 CALL anchor('bindings');
 CALL fence('bindings', $$

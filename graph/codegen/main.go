@@ -68,7 +68,13 @@ func run() error {
 		}
 		lists = append(lists, listed{name, goType})
 	}
-	data := map[string]any{"Actions": slices.Collect(authz.Actions()), "Lists": lists}
+	var types []string
+	for a := range authz.Actions() {
+		if t := a.Spec().Type; t.Read() == a {
+			types = append(types, strings.ToUpper(string(t)))
+		}
+	}
+	data := map[string]any{"Types": types, "Actions": slices.Collect(authz.Actions()), "Lists": lists}
 	if err := cmp.Or(render(schemaFile, schemaTemplate, data), render(modelFile, modelTemplate, data)); err != nil {
 		return err
 	}

@@ -2595,6 +2595,25 @@ func (ec *executionContext) marshalOTeamMember2ᚖprivityᚋentᚐTeamMember(ctx
 	return ec._TeamMember(ctx, sel, v)
 }
 
+func (ec *executionContext) unmarshalOTeamRole2ᚖprivityᚋinternalᚋauthzᚐSeat(ctx context.Context, v any) (*authz.Seat, error) {
+	if v == nil {
+		return nil, nil
+	}
+	tmp, err := graphql.UnmarshalString(v)
+	res := authz.Seat(tmp)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOTeamRole2ᚖprivityᚋinternalᚋauthzᚐSeat(ctx context.Context, sel ast.SelectionSet, v *authz.Seat) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	_ = sel
+	_ = ctx
+	res := graphql.MarshalString(string(*v))
+	return res
+}
+
 func (ec *executionContext) marshalOWall2ᚖprivityᚋentᚐWall(ctx context.Context, sel ast.SelectionSet, v *ent.Wall) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null

@@ -24,6 +24,7 @@ type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 type ResolverRoot interface {
 	Account() AccountResolver
 	Actor() ActorResolver
+	ActorEdge() ActorEdgeResolver
 	ApiKey() ApiKeyResolver
 	AuditEvent() AuditEventResolver
 	Contact() ContactResolver
@@ -40,6 +41,7 @@ type ResolverRoot interface {
 	Role() RoleResolver
 	RoleBinding() RoleBindingResolver
 	RoleVersion() RoleVersionResolver
+	Simulation() SimulationResolver
 	Team() TeamResolver
 	TeamMember() TeamMemberResolver
 	Wall() WallResolver
@@ -85,6 +87,16 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("DocumentFilter", ec.unmarshalInputDocumentFilter),
 			graphql.NewInputUnmarshaler("DocumentOrder", ec.unmarshalInputDocumentOrder),
 			graphql.NewInputUnmarshaler("GrantPortalAccessInput", ec.unmarshalInputGrantPortalAccessInput),
+			graphql.NewInputUnmarshaler("HypotheticalChange", ec.unmarshalInputHypotheticalChange),
+			graphql.NewInputUnmarshaler("HypotheticalClassification", ec.unmarshalInputHypotheticalClassification),
+			graphql.NewInputUnmarshaler("HypotheticalClearance", ec.unmarshalInputHypotheticalClearance),
+			graphql.NewInputUnmarshaler("HypotheticalLink", ec.unmarshalInputHypotheticalLink),
+			graphql.NewInputUnmarshaler("HypotheticalOverride", ec.unmarshalInputHypotheticalOverride),
+			graphql.NewInputUnmarshaler("HypotheticalPortalGrant", ec.unmarshalInputHypotheticalPortalGrant),
+			graphql.NewInputUnmarshaler("HypotheticalRole", ec.unmarshalInputHypotheticalRole),
+			graphql.NewInputUnmarshaler("HypotheticalSeat", ec.unmarshalInputHypotheticalSeat),
+			graphql.NewInputUnmarshaler("HypotheticalVisibility", ec.unmarshalInputHypotheticalVisibility),
+			graphql.NewInputUnmarshaler("HypotheticalWall", ec.unmarshalInputHypotheticalWall),
 			graphql.NewInputUnmarshaler("InvitePortalContactInput", ec.unmarshalInputInvitePortalContactInput),
 			graphql.NewInputUnmarshaler("InviteStaffInput", ec.unmarshalInputInviteStaffInput),
 			graphql.NewInputUnmarshaler("LinkDocumentInput", ec.unmarshalInputLinkDocumentInput),
@@ -93,6 +105,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("RecordFilter", ec.unmarshalInputRecordFilter),
 			graphql.NewInputUnmarshaler("RequestUploadInput", ec.unmarshalInputRequestUploadInput),
 			graphql.NewInputUnmarshaler("RoleBindingFilter", ec.unmarshalInputRoleBindingFilter),
+			graphql.NewInputUnmarshaler("SimulateInput", ec.unmarshalInputSimulateInput),
 			graphql.NewInputUnmarshaler("UpdateAccountInput", ec.unmarshalInputUpdateAccountInput),
 			graphql.NewInputUnmarshaler("UpdateDocumentLinkInput", ec.unmarshalInputUpdateDocumentLinkInput),
 			graphql.NewInputUnmarshaler("UpdateEngagementInput", ec.unmarshalInputUpdateEngagementInput),
@@ -996,6 +1009,14 @@ enum Action {
   CONTACT_CREATE
 }
 
+"A type of client record."
+enum ResourceType {
+  ACCOUNT
+  ENGAGEMENT
+  DOCUMENT
+  CONTACT
+}
+
 "A page of Account rows."
 type AccountConnection {
   "The page's rows, each with its cursor."
@@ -1076,6 +1097,26 @@ type AuditEventEdge {
   cursor: Cursor!
 }
 
+"A page of Capability rows."
+type CapabilityConnection {
+  "The page's rows, each with its cursor."
+  edges: [CapabilityEdge]
+  "The page's rows."
+  nodes: [Capability!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Capability and its position."
+type CapabilityEdge {
+  "The row."
+  node: Capability
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
 "A page of Contact rows."
 type ContactConnection {
   "The page's rows, each with its cursor."
@@ -1152,6 +1193,26 @@ type EngagementConnection {
 type EngagementEdge {
   "The row."
   node: Engagement
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Impact rows."
+type ImpactConnection {
+  "The page's rows, each with its cursor."
+  edges: [ImpactEdge]
+  "The page's rows."
+  nodes: [Impact!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Impact and its position."
+type ImpactEdge {
+  "The row."
+  node: Impact
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -1569,6 +1630,126 @@ type TeamMember implements Node {
   createdAt: Time!
   "When it ended."
   revokedAt: Time
+}
+`, BuiltIn: false},
+	{Name: "../../schema/hypotheticals.graphql", Input: `"A change to suppose. Give exactly one field. Whether the caller could really make it is not asked."
+input HypotheticalChange {
+  "Binds a role."
+  addRole: HypotheticalRole
+  "Revokes the binding with this id, and those that were given through it."
+  removeRole: ID
+  "Adds, changes or ends a team seat."
+  setSeat: HypotheticalSeat
+  "Makes, replaces or ends a portal grant."
+  setPortalScopes: HypotheticalPortalGrant
+  "Links a document."
+  addLink: HypotheticalLink
+  "Shares the link with this id with the client."
+  shareLink: ID
+  "Removes the link with this id."
+  removeLink: ID
+  "Raises a wall."
+  addWall: HypotheticalWall
+  "Lifts the wall with this id."
+  removeWall: ID
+  "Makes an override."
+  addOverride: HypotheticalOverride
+  "Revokes the override with this id."
+  removeOverride: ID
+  "Changes a clearance."
+  setClearance: HypotheticalClearance
+  "Changes a classification."
+  setClassification: HypotheticalClassification
+  "Changes a visibility."
+  setVisibility: HypotheticalVisibility
+  "Enables the actor with this id."
+  enableActor: ID
+}
+
+"A binding to suppose."
+input HypotheticalRole {
+  "An actor or a team."
+  holderId: ID!
+  "A built-in role's name or a custom role's ref."
+  role: String!
+  "Where an engagement role is bound."
+  engagementId: ID
+}
+
+"A seat to suppose."
+input HypotheticalSeat {
+  "The team."
+  teamId: ID!
+  "The actor."
+  actorId: ID!
+  "The seat; none, if left out."
+  role: TeamRole
+}
+
+"A portal grant to suppose."
+input HypotheticalPortalGrant {
+  "The actor."
+  actorId: ID!
+  "The account."
+  accountId: ID!
+  "All of its scopes; no grant, if left out."
+  scopes: [String!]
+  "Whether it covers every engagement that is not shielded."
+  allEngagements: Boolean! = true
+}
+
+"A link to suppose."
+input HypotheticalLink {
+  "The document."
+  documentId: ID!
+  "Its target."
+  targetId: ID!
+  "The link's role."
+  role: LinkRole!
+  "Whether it is shared whatever its role."
+  portalVisible: Boolean! = false
+}
+
+"A wall to suppose."
+input HypotheticalWall {
+  "The actor."
+  actorId: ID!
+  "Its target."
+  targetId: ID!
+}
+
+"An override to suppose."
+input HypotheticalOverride {
+  "The document."
+  documentId: ID!
+  "The actor."
+  actorId: ID!
+  "What it does."
+  effect: OverrideEffect!
+}
+
+"A clearance to suppose."
+input HypotheticalClearance {
+  "The actor."
+  actorId: ID!
+  "The new clearance."
+  clearance: Classification!
+}
+
+"A classification to suppose."
+input HypotheticalClassification {
+  "The document."
+  documentId: ID!
+  "The new classification."
+  classification: Classification!
+}
+
+"A visibility to suppose."
+input HypotheticalVisibility {
+  "The engagement."
+  engagementId: ID!
+  "The new visibility."
+  visibility: Visibility!
 }
 `, BuiltIn: false},
 	{Name: "../../schema/platform.graphql", Input: `extend type Query {
@@ -2017,6 +2198,258 @@ input UpdateRoleInput {
   actions: [Action!]
 }
 `, BuiltIn: false},
+	{Name: "../../schema/simulator.graphql", Input: `extend type Query {
+  """
+  Any actor's access, with the true reason and the working. Like the rest of the simulator it is audited,
+  names what its user may not read by id alone, and knows nothing of what is walled from them.
+  """
+  simulate(input: SimulateInput!): Simulation! @auth(action: SIMULATOR_USE)
+  "The actors who may take an action on a resource. Each edge's ` + "`" + `grant` + "`" + ` says why."
+  whoCan(action: Action!, resourceId: ID!, asOf: Time, changes: [HypotheticalChange!], first: Int, after: Cursor): ActorConnection!
+    @auth(action: SIMULATOR_USE)
+  "Who would gain or lose which documents, were some changes made."
+  blastRadius(changes: [HypotheticalChange!]!, action: Action! = DOCUMENT_READ): BlastRadius! @auth(action: SIMULATOR_USE)
+  "The resources of one type in one account that an actor can see, each with what they may do to it."
+  capabilities(actorId: ID!, accountId: ID!, type: ResourceType!, first: Int, after: Cursor): CapabilityConnection! @auth(action: SIMULATOR_USE)
+  "A portal actor's live grants across all their accounts."
+  portalScopes(actorId: ID!): [PortalScopes!]! @auth(action: SIMULATOR_USE)
+}
+
+extend type ActorEdge {
+  "In ` + "`" + `whoCan` + "`" + `, what lets this actor; null in other lists."
+  grant: TracedGrant
+}
+
+extend type Decision {
+  "What the actor can do about a refusal; null when allowed."
+  advice: String
+}
+
+"A question about one actor, one action and one resource."
+input SimulateInput {
+  "Who."
+  actorId: ID!
+  "What."
+  action: Action!
+  "On what; the firm, if left out."
+  resourceId: ID
+  "Answers from the facts of that moment. A time to come lets expiries pass."
+  asOf: Time
+  "Up to 20 changes to suppose, in order. Nothing is stored."
+  changes: [HypotheticalChange!]
+}
+
+"A decision with its working."
+type Simulation {
+  "The answer."
+  decision: Decision!
+  "Who was asked about."
+  actor: Named!
+  "What was asked about; null if there is no such thing."
+  resource: Named
+  "What supplied the action, if anything did."
+  grant: TracedGrant
+  "Each check, in order."
+  steps: [TraceStep!]!
+  "The resource's anchors (for a document, its links), each with the grants tried there."
+  anchors: [TracedAnchor!]!
+  "The clearance needed beside the actor's."
+  cap: TracedCap
+  "Whether a wall bars the actor, whichever step refused first. Then there is no remedy."
+  wallStands: Boolean!
+  "The whole trace in plain sentences."
+  sentences: [String!]!
+  """
+  For a denial, the smallest sets of changes that would allow it, least privilege first. For an allow,
+  the grants that would all have to go. Each has been run as a hypothetical.
+  """
+  remedies: [Remedy!]!
+}
+
+"Something in a trace."
+type Named {
+  "Its id."
+  id: ID
+  "Its name or title; null if the caller may not read it, or it has none."
+  name: String
+}
+
+"The checks of a decision, in order."
+enum Check {
+  EXISTS
+  ENABLED
+  PLATFORM_OVERRIDE
+  GRANT
+  ASSIGNMENT
+  WALL
+  "DENY overrides and policies."
+  CONSTRAINT
+  CAP
+}
+
+"What became of a check."
+enum Outcome {
+  PASSED
+  FAILED
+  NOT_REACHED
+}
+
+"One check of a decision."
+type TraceStep {
+  "Its number, from 1."
+  number: Int!
+  "Which check."
+  check: Check!
+  "What became of it."
+  outcome: Outcome!
+  "Whether it settled the answer."
+  decisive: Boolean!
+  "The same in words."
+  sentence: String!
+}
+
+"One anchor of a resource."
+type TracedAnchor {
+  "The document's link; null for anything else, and for a hypothetical link."
+  linkId: ID
+  "The account or engagement; null for the firm as a whole."
+  at: Named
+  "The record that the link is to, if it is not to the place itself."
+  record: Named
+  "Whether the link is shared with the client; null if this is no link."
+  shared: Boolean
+  "The grants tried here."
+  paths: [TracedPath!]!
+  "The same in words."
+  sentence: String!
+}
+
+"How near a grant comes to supplying an action at an anchor."
+enum Fit {
+  OUT_OF_REACH
+  LACKS_ACTION
+  ROLE_DISABLED
+  NOT_SHARED
+  GRANTS
+}
+
+"One grant tried at one anchor."
+type TracedPath {
+  "The grant."
+  grant: TracedGrant!
+  "How near it comes."
+  fit: Fit!
+  "Whether it is the one that supplied the action."
+  decisive: Boolean!
+  "The same in words."
+  sentence: String!
+}
+
+"The kinds of thing that supply an action."
+enum GrantSource {
+  FIRM_ROLE
+  ENGAGEMENT_ROLE
+  PORTAL_GRANT
+  OVERRIDE
+  OWN_UPLOAD
+  SELF
+  PLATFORM
+}
+
+"Something that could supply an action."
+type TracedGrant {
+  "Its kind."
+  source: GrantSource!
+  "The binding, portal grant or override; null for a hypothetical one."
+  id: ID
+  "The role's name or ref."
+  role: String
+  "A custom role's version."
+  roleVersion: Int
+  "The team through which it is held."
+  team: Named
+  "Where it is held; null for a firm role."
+  at: Named
+  "When it ends."
+  expiresAt: Time
+  "Whether it is break-glass."
+  breakGlass: Boolean!
+  "The same as a phrase."
+  sentence: String!
+}
+
+"The last check's comparison."
+type TracedCap {
+  "What the resource and the action ask for."
+  needed: Classification!
+  "What the actor has."
+  clearance: Classification!
+  "Whether that is enough."
+  met: Boolean!
+}
+
+"Changes that together turn a decision round, none of which can be left out."
+type Remedy {
+  "The changes."
+  parts: [RemedyPart!]!
+  "One operation that would make them all. Whoever sends it needs the authority for each."
+  mutation: String!
+}
+
+"One change of a remedy."
+type RemedyPart {
+  "In words."
+  sentence: String!
+  "The mutation fields that would make it, one a line."
+  mutation: String!
+  "The HypotheticalChange that would try it, as a GraphQL literal."
+  hypothetical: String!
+}
+
+"What some changes would do to everyone's documents."
+type BlastRadius {
+  "How many actors would gain a document."
+  actorsGaining: Int!
+  "How many would lose one."
+  actorsLosing: Int!
+  "Each actor who would gain or lose something."
+  impacts(first: Int, after: Cursor): ImpactConnection!
+}
+
+"What some changes would do to one actor's documents."
+type Impact {
+  "Who."
+  actor: Named!
+  "How many documents they would gain."
+  gained: Int!
+  "How many they would lose."
+  lost: Int!
+  "Up to ten of those gained."
+  gainedExamples: [Named!]!
+  "Up to ten of those lost."
+  lostExamples: [Named!]!
+}
+
+"What one actor may do with one resource."
+type Capability {
+  "The resource."
+  resource: Named!
+  "The actions allowed."
+  actions: [Action!]!
+}
+
+"One live portal grant."
+type PortalScopes {
+  "The account."
+  account: Named!
+  "What it opens."
+  scopes: [String!]!
+  "Whether it covers every engagement that is not shielded."
+  allEngagements: Boolean!
+  "When it ends."
+  expiresAt: Time
+}
+`, BuiltIn: false},
 }
 var parsedSchema = gqlparser.MustLoadSchema(sources...)
 
@@ -2128,6 +2561,8 @@ func (ec *executionContext) childFields_ActorEdge(ctx context.Context, field gra
 		return ec.fieldContext_ActorEdge_node(ctx, field)
 	case "cursor":
 		return ec.fieldContext_ActorEdge_cursor(ctx, field)
+	case "grant":
+		return ec.fieldContext_ActorEdge_grant(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ActorEdge", field.Name)
 }
@@ -2246,6 +2681,18 @@ func (ec *executionContext) childFields_AuditEventEdge(ctx context.Context, fiel
 	return nil, fmt.Errorf("no field named %q was found under type AuditEventEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_BlastRadius(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "actorsGaining":
+		return ec.fieldContext_BlastRadius_actorsGaining(ctx, field)
+	case "actorsLosing":
+		return ec.fieldContext_BlastRadius_actorsLosing(ctx, field)
+	case "impacts":
+		return ec.fieldContext_BlastRadius_impacts(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type BlastRadius", field.Name)
+}
+
 func (ec *executionContext) childFields_BuiltInRole(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "name":
@@ -2260,6 +2707,40 @@ func (ec *executionContext) childFields_BuiltInRole(ctx context.Context, field g
 		return ec.fieldContext_BuiltInRole_stopsAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type BuiltInRole", field.Name)
+}
+
+func (ec *executionContext) childFields_Capability(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "resource":
+		return ec.fieldContext_Capability_resource(ctx, field)
+	case "actions":
+		return ec.fieldContext_Capability_actions(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Capability", field.Name)
+}
+
+func (ec *executionContext) childFields_CapabilityConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_CapabilityConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_CapabilityConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_CapabilityConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_CapabilityConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CapabilityConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_CapabilityEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_CapabilityEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_CapabilityEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CapabilityEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Contact(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2314,6 +2795,8 @@ func (ec *executionContext) childFields_Decision(ctx context.Context, field grap
 		return ec.fieldContext_Decision_allowed(ctx, field)
 	case "reason":
 		return ec.fieldContext_Decision_reason(ctx, field)
+	case "advice":
+		return ec.fieldContext_Decision_advice(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Decision", field.Name)
 }
@@ -2560,6 +3043,46 @@ func (ec *executionContext) childFields_Firm(ctx context.Context, field graphql.
 	return nil, fmt.Errorf("no field named %q was found under type Firm", field.Name)
 }
 
+func (ec *executionContext) childFields_Impact(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "actor":
+		return ec.fieldContext_Impact_actor(ctx, field)
+	case "gained":
+		return ec.fieldContext_Impact_gained(ctx, field)
+	case "lost":
+		return ec.fieldContext_Impact_lost(ctx, field)
+	case "gainedExamples":
+		return ec.fieldContext_Impact_gainedExamples(ctx, field)
+	case "lostExamples":
+		return ec.fieldContext_Impact_lostExamples(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Impact", field.Name)
+}
+
+func (ec *executionContext) childFields_ImpactConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_ImpactConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_ImpactConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ImpactConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ImpactConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ImpactConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ImpactEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ImpactEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ImpactEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ImpactEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_IssuedApiKey(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "key":
@@ -2618,6 +3141,16 @@ func (ec *executionContext) childFields_Membership(ctx context.Context, field gr
 		return ec.fieldContext_Membership_disabled(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Membership", field.Name)
+}
+
+func (ec *executionContext) childFields_Named(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Named_id(ctx, field)
+	case "name":
+		return ec.fieldContext_Named_name(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Named", field.Name)
 }
 
 func (ec *executionContext) childFields_PageInfo(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2744,6 +3277,42 @@ func (ec *executionContext) childFields_PortalGrantEdge(ctx context.Context, fie
 		return ec.fieldContext_PortalGrantEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PortalGrantEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_PortalScopes(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "account":
+		return ec.fieldContext_PortalScopes_account(ctx, field)
+	case "scopes":
+		return ec.fieldContext_PortalScopes_scopes(ctx, field)
+	case "allEngagements":
+		return ec.fieldContext_PortalScopes_allEngagements(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_PortalScopes_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PortalScopes", field.Name)
+}
+
+func (ec *executionContext) childFields_Remedy(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "parts":
+		return ec.fieldContext_Remedy_parts(ctx, field)
+	case "mutation":
+		return ec.fieldContext_Remedy_mutation(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Remedy", field.Name)
+}
+
+func (ec *executionContext) childFields_RemedyPart(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "sentence":
+		return ec.fieldContext_RemedyPart_sentence(ctx, field)
+	case "mutation":
+		return ec.fieldContext_RemedyPart_mutation(ctx, field)
+	case "hypothetical":
+		return ec.fieldContext_RemedyPart_hypothetical(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RemedyPart", field.Name)
 }
 
 func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2886,6 +3455,32 @@ func (ec *executionContext) childFields_SignedUrl(ctx context.Context, field gra
 	return nil, fmt.Errorf("no field named %q was found under type SignedUrl", field.Name)
 }
 
+func (ec *executionContext) childFields_Simulation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "decision":
+		return ec.fieldContext_Simulation_decision(ctx, field)
+	case "actor":
+		return ec.fieldContext_Simulation_actor(ctx, field)
+	case "resource":
+		return ec.fieldContext_Simulation_resource(ctx, field)
+	case "grant":
+		return ec.fieldContext_Simulation_grant(ctx, field)
+	case "steps":
+		return ec.fieldContext_Simulation_steps(ctx, field)
+	case "anchors":
+		return ec.fieldContext_Simulation_anchors(ctx, field)
+	case "cap":
+		return ec.fieldContext_Simulation_cap(ctx, field)
+	case "wallStands":
+		return ec.fieldContext_Simulation_wallStands(ctx, field)
+	case "sentences":
+		return ec.fieldContext_Simulation_sentences(ctx, field)
+	case "remedies":
+		return ec.fieldContext_Simulation_remedies(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Simulation", field.Name)
+}
+
 func (ec *executionContext) childFields_Team(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -3006,6 +3601,90 @@ func (ec *executionContext) childFields_TenantEdge(ctx context.Context, field gr
 		return ec.fieldContext_TenantEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type TenantEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_TraceStep(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "number":
+		return ec.fieldContext_TraceStep_number(ctx, field)
+	case "check":
+		return ec.fieldContext_TraceStep_check(ctx, field)
+	case "outcome":
+		return ec.fieldContext_TraceStep_outcome(ctx, field)
+	case "decisive":
+		return ec.fieldContext_TraceStep_decisive(ctx, field)
+	case "sentence":
+		return ec.fieldContext_TraceStep_sentence(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TraceStep", field.Name)
+}
+
+func (ec *executionContext) childFields_TracedAnchor(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "linkId":
+		return ec.fieldContext_TracedAnchor_linkId(ctx, field)
+	case "at":
+		return ec.fieldContext_TracedAnchor_at(ctx, field)
+	case "record":
+		return ec.fieldContext_TracedAnchor_record(ctx, field)
+	case "shared":
+		return ec.fieldContext_TracedAnchor_shared(ctx, field)
+	case "paths":
+		return ec.fieldContext_TracedAnchor_paths(ctx, field)
+	case "sentence":
+		return ec.fieldContext_TracedAnchor_sentence(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TracedAnchor", field.Name)
+}
+
+func (ec *executionContext) childFields_TracedCap(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "needed":
+		return ec.fieldContext_TracedCap_needed(ctx, field)
+	case "clearance":
+		return ec.fieldContext_TracedCap_clearance(ctx, field)
+	case "met":
+		return ec.fieldContext_TracedCap_met(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TracedCap", field.Name)
+}
+
+func (ec *executionContext) childFields_TracedGrant(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "source":
+		return ec.fieldContext_TracedGrant_source(ctx, field)
+	case "id":
+		return ec.fieldContext_TracedGrant_id(ctx, field)
+	case "role":
+		return ec.fieldContext_TracedGrant_role(ctx, field)
+	case "roleVersion":
+		return ec.fieldContext_TracedGrant_roleVersion(ctx, field)
+	case "team":
+		return ec.fieldContext_TracedGrant_team(ctx, field)
+	case "at":
+		return ec.fieldContext_TracedGrant_at(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_TracedGrant_expiresAt(ctx, field)
+	case "breakGlass":
+		return ec.fieldContext_TracedGrant_breakGlass(ctx, field)
+	case "sentence":
+		return ec.fieldContext_TracedGrant_sentence(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TracedGrant", field.Name)
+}
+
+func (ec *executionContext) childFields_TracedPath(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "grant":
+		return ec.fieldContext_TracedPath_grant(ctx, field)
+	case "fit":
+		return ec.fieldContext_TracedPath_fit(ctx, field)
+	case "decisive":
+		return ec.fieldContext_TracedPath_decisive(ctx, field)
+	case "sentence":
+		return ec.fieldContext_TracedPath_sentence(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TracedPath", field.Name)
 }
 
 func (ec *executionContext) childFields_Upload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

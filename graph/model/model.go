@@ -50,6 +50,7 @@ type RecordFilter struct{ AccountID, EngagementID *gid.ID }
 type Decision struct {
 	Allowed bool
 	Reason  *authz.Reason
+	Advice  *string
 }
 
 // NewDecision shows a decision without its working.
@@ -57,7 +58,7 @@ func NewDecision(d authz.Decision) *Decision {
 	if d.Allowed {
 		return &Decision{Allowed: true}
 	}
-	return &Decision{Reason: &d.Reason}
+	return &Decision{Reason: &d.Reason, Advice: new(d.Reason.Advice())}
 }
 
 // The enums that only the API has.

@@ -87,3 +87,14 @@ func UnmarshalPlatformRole(v any) (authz.PlatformRole, error) {
 	text, err := graphql.UnmarshalString(v)
 	return authz.PlatformRole(strings.ToLower(text)), err
 }
+
+// MarshalResourceType spells a resource type.
+func MarshalResourceType(t authz.ResourceType) graphql.Marshaler {
+	return graphql.MarshalString(strings.ToUpper(string(t)))
+}
+
+// UnmarshalResourceType reads a resource type, which validation has already found in the enum.
+func UnmarshalResourceType(v any) (authz.ResourceType, error) {
+	text, err := graphql.UnmarshalString(v)
+	return authz.ResourceType(strings.ToLower(text)), err
+}

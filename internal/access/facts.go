@@ -2,8 +2,6 @@ package access
 
 import (
 	"context"
-	"slices"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -25,17 +23,71 @@ func (m Moment) Engagements(ctx context.Context) ([]authz.Engagement, error) {
 
 // Facts loads, in one round trip, what bears on the access of the given actors, or of all if given nil.
 func (m Moment) Facts(ctx context.Context, actors []authz.ID) (map[authz.ID]*authz.Facts, error) {
-	l := &factLoader{Moment: m, actors: actors, facts: map[authz.ID]*authz.Facts{}}
+	facts, _, err := m.FactsOf(ctx, Wanted{Actors: actors})
+	return facts, err
+}
+
+// Wanted narrows the facts to load. The zero Wanted is all of them.
+type Wanted struct {
+	Actors []authz.ID
+	// About keeps only the facts that can bear on one resource.
+	About *authz.Resource
+}
+
+// FactsOf is Facts for any selection, with the firm's roles.
+func (m Moment) FactsOf(ctx context.Context, wanted Wanted) (map[authz.ID]*authz.Facts, *Roles, error) {
+	l := &factLoader{Moment: m, actors: wanted.Actors, about: wanted.About, facts: map[authz.ID]*authz.Facts{}}
+	roles := l.queueRoles(&l.batch)
 	l.queueActors()
-	l.queueBindings()
+	l.queueBindings(roles)
 	l.queueGrantsAndDenials()
 	err := store.From(ctx).Batch(Unfenced(ctx), &l.batch)
-	return l.facts, err
+	return l.facts, roles, err
+}
+
+// TeamBindings loads every team's bindings, whether or not it has members.
+func (m Moment) TeamBindings(ctx context.Context) (map[authz.ID][]authz.Binding, error) {
+	teams, batch := map[authz.ID][]authz.Binding{}, &pgx.Batch{}
+	var team authz.ID
+	queue(batch, clause.New("SELECT id FROM ? t", m.rows("teams")), []any{&team}, func() { teams[team] = nil })
+	columns, targets, scanned := m.bindingReader(m.queueRoles(batch))
+	queue(batch, clause.New("SELECT '', ? FROM ? b WHERE team_id IS NOT NULL", columns, m.unrevoked("bindings")), targets, func() {
+		if b, ok := scanned(); ok {
+			teams[b.Team] = append(teams[b.Team], b)
+		}
+	})
+	return teams, store.From(ctx).Batch(Unfenced(ctx), batch)
+}
+
+// Settings loads the firm as the rules know it.
+func (m Moment) Settings(ctx context.Context) (authz.Firm, error) {
+	engagements, err := m.Engagements(ctx)
+	if err != nil {
+		return authz.Firm{}, err
+	}
+	firm := authz.Firm{ID: m.Firm, Tree: authz.NewTree(engagements)}
+	sql, args := clause.New("SELECT ?, ?, ? FROM firms f WHERE id = ?",
+		m.then("f", "reach", "text"), m.then("f", "admin_reach", "boolean"), m.then("f", "suspended", "boolean"), m.Firm).Render()
+	err = store.From(ctx).Get(Unfenced(ctx), sql, args, &firm.Reach, &firm.AdminReach, &firm.Suspended)
+	return firm, err
+}
+
+// near is the condition that a column names one of the accounts of the resource in question.
+func (l *factLoader) near(column string) clause.SQL {
+	if l.about == nil {
+		return clause.True
+	}
+	accounts := []authz.ID{}
+	for at := range l.about.Anchors {
+		accounts = append(accounts, at.Account)
+	}
+	return clause.New(column+" = ANY (?)", accounts)
 }
 
 type factLoader struct {
 	Moment
 	actors []authz.ID
+	about  *authz.Resource
 	batch  pgx.Batch
 	facts  map[authz.ID]*authz.Facts
 }
@@ -61,11 +113,15 @@ func (l *factLoader) each(query clause.SQL, targets []any, add func(*authz.Facts
 }
 
 func (l *factLoader) queueActors() {
-	var a authz.Actor
+	var f authz.Facts
+	superadmins := clause.New("SELECT person_id FROM platform_bindings WHERE role = ? AND revoked_at IS NULL", authz.PlatformSuperadmin)
+	if !l.Past.IsZero() {
+		superadmins = clause.New("SELECT person_id FROM platform_bindings WHERE role = ? AND created_at <= ? AND coalesce(revoked_at > ?, true)", authz.PlatformSuperadmin, l.Past, l.Past)
+	}
 	queue(&l.batch,
-		clause.New("SELECT id, kind, ?, ? FROM ? a WHERE ?",
-			l.then("a", "clearance", "smallint"), l.then("a", "disabled", "boolean"), l.rows("actors"), l.wanted("id")),
-		[]any{&a.ID, &a.Kind, &a.Clearance, &a.Disabled}, func() { l.facts[a.ID] = &authz.Facts{Actor: a} })
+		clause.New("SELECT id, kind, ?, ?, coalesce(person_id = ANY (ARRAY(?)), false) FROM ? a WHERE ?",
+			l.then("a", "clearance", "smallint"), l.then("a", "disabled", "boolean"), superadmins, l.rows("actors"), l.wanted("id")),
+		[]any{&f.Actor.ID, &f.Actor.Kind, &f.Actor.Clearance, &f.Actor.Disabled, &f.Superadmin}, func() { l.facts[f.Actor.ID] = new(f) })
 }
 
 // The roles through which a binding b was given to oneself. It stops while any of them is stopped.
@@ -75,124 +131,72 @@ const allowingRoles = `CASE WHEN b.derived_from IS NOT NULL THEN ARRAY(
 		UNION SELECT p.role, p.derived_from FROM sources JOIN bindings p ON p.firm_id = b.firm_id AND p.id = sources.derived_from)
 	SELECT role FROM sources) END`
 
-func (l *factLoader) queueBindings() {
-	roles := l.queueRoles(&l.batch)
+// bindingReader gives the columns of a binding b, where to scan a seat and then those, and the binding so scanned.
+func (m Moment) bindingReader(roles *Roles) (clause.SQL, []any, func() (authz.Binding, bool)) {
 	var b authz.Binding
 	var name string
 	var version int
 	var allowedBy []string
-	columns := clause.New("b.id, b.role, coalesce(?, 0), b.engagement_id, b.team_id, b.expires_at, b.break_glass, "+allowingRoles, l.then("b", "role_version", "integer"))
+	columns := clause.New(`b.id, b.role, coalesce(?, 0), b.engagement_id, b.actor_id, b.team_id, b.expires_at, b.break_glass,
+		b.derived_from, b.granted_by, `+allowingRoles, m.then("b", "role_version", "integer"))
+	targets := []any{
+		&b.Seat, &b.ID, &name, &version, orNone(&b.Engagement), orNone(&b.Actor), orNone(&b.Team), orNever(&b.Expires), &b.BreakGlass,
+		orNone(&b.DerivedFrom), orNone(&b.GrantedBy), &allowedBy,
+	}
+	return columns, targets, func() (authz.Binding, bool) {
+		var known bool
+		b.Role, known = roles.Version(name, version)
+		for _, source := range allowedBy {
+			b.Role.Stops = authz.Earliest(b.Role.Stops, roles.stops[source])
+		}
+		return b, known
+	}
+}
+
+func (l *factLoader) queueBindings(roles *Roles) {
+	columns, targets, scanned := l.bindingReader(roles)
 	l.each(
-		clause.New(`SELECT b.actor_id, '', ? FROM ? b WHERE ?
-			UNION ALL SELECT s.actor_id, s.role, ? FROM ? s JOIN ? b USING (team_id) WHERE ?`,
-			columns, l.unrevoked("bindings"), l.wanted("b.actor_id"),
-			columns, l.unrevoked("team_members"), l.unrevoked("bindings"), l.wanted("s.actor_id")),
-		[]any{&b.Seat, &b.ID, &name, &version, orNone(&b.Engagement), orNone(&b.Team), orNever(&b.Expires), &b.BreakGlass, &allowedBy},
-		func(facts *authz.Facts) {
-			if role, ok := roles.Version(name, version); ok {
-				for _, source := range allowedBy {
-					role.Stops = authz.Earliest(role.Stops, roles.stops[source])
-				}
-				b.Role = role
+		clause.New(`SELECT b.actor_id, '', ? FROM ? b WHERE ? AND ?
+			UNION ALL SELECT s.actor_id, s.role, ? FROM ? s JOIN ? b USING (team_id) WHERE ? AND ?`,
+			columns, l.unrevoked("bindings"), l.wanted("b.actor_id"), clause.Or(clause.New("b.account_id IS NULL"), l.near("b.account_id")),
+			columns, l.unrevoked("team_members"), l.unrevoked("bindings"), l.wanted("s.actor_id"), l.near("b.account_id")),
+		targets, func(facts *authz.Facts) {
+			if b, ok := scanned(); ok {
 				facts.Bindings = append(facts.Bindings, b)
 			}
 		})
 	var id authz.ID
-	l.each(clause.New("SELECT actor_id, team_id FROM ? s WHERE role = 'LEAD' AND ?", l.unrevoked("team_members"), l.wanted("actor_id")),
-		[]any{&id}, func(facts *authz.Facts) { facts.LedTeams = append(facts.LedTeams, id) })
-	l.each(clause.New("SELECT created_by, id FROM ? a WHERE ?", l.rows("accounts"), l.wanted("created_by")),
+	var seat authz.Seat
+	l.each(clause.New("SELECT actor_id, team_id, role FROM ? s WHERE ?", l.unrevoked("team_members"), l.wanted("actor_id")),
+		[]any{&id, &seat}, func(facts *authz.Facts) {
+			if facts.Seats == nil {
+				facts.Seats = map[authz.ID]authz.Seat{}
+			}
+			facts.Seats[id] = seat
+		})
+	l.each(clause.New("SELECT created_by, id FROM ? a WHERE ? AND ?", l.rows("accounts"), l.wanted("created_by"), l.near("id")),
 		[]any{&id}, func(facts *authz.Facts) { facts.CreatedAccounts = append(facts.CreatedAccounts, id) })
 }
 
 func (l *factLoader) queueGrantsAndDenials() {
-	from := func(columns, table string) clause.SQL {
-		return clause.New("SELECT actor_id, id, expires_at, "+columns+" FROM ? f WHERE ?", l.unrevoked(table), l.wanted("actor_id"))
+	from := func(columns, table string, relevant clause.SQL) clause.SQL {
+		return clause.New("SELECT actor_id, id, expires_at, "+columns+" FROM ? f WHERE ? AND ?", l.unrevoked(table), l.wanted("actor_id"), relevant)
+	}
+	ofDocument := clause.True
+	if l.about != nil {
+		ofDocument = clause.New("document_id = ?", l.about.ID)
 	}
 	var g authz.PortalGrant
-	l.each(from("account_id, scopes, all_engagements", "portal_grants"),
+	l.each(from("account_id, scopes, all_engagements", "portal_grants", l.near("account_id")),
 		[]any{&g.ID, orNever(&g.Expires), &g.Account, &g.Scopes, &g.AllEngagements}, func(facts *authz.Facts) {
 			facts.PortalGrants = append(facts.PortalGrants, g)
 			g.Scopes = nil
 		})
 	var w authz.Wall
-	l.each(from("account_id, engagement_id", "walls"),
+	l.each(from("account_id, engagement_id", "walls", l.near("account_id")),
 		[]any{&w.ID, orNever(&w.Expires), &w.Target.Account, orNone(&w.Target.Engagement)},
 		func(facts *authz.Facts) { facts.Walls = append(facts.Walls, w) })
 	var o authz.Override
-	l.each(from("document_id, effect", "document_overrides"), []any{&o.ID, orNever(&o.Expires), &o.Document, &o.Effect},
+	l.each(from("document_id, effect", "document_overrides", ofDocument), []any{&o.ID, orNever(&o.Expires), &o.Document, &o.Effect},
 		func(facts *authz.Facts) { facts.Overrides = append(facts.Overrides, o) })
-}
-
-// Roles is a firm's built-in and custom roles, with whether each is disabled.
-type Roles struct {
-	// custom holds each role's versions in order.
-	custom map[string][]authz.Role
-	// homes holds the engagement of each role that belongs to one.
-	homes   map[string]authz.ID
-	deleted map[string]bool
-	stops   map[string]time.Time
-}
-
-// Roles loads the firm's roles.
-func (m Moment) Roles(ctx context.Context) (*Roles, error) {
-	batch := &pgx.Batch{}
-	roles := m.queueRoles(batch)
-	return roles, store.From(ctx).Batch(Unfenced(ctx), batch)
-}
-
-func (m Moment) queueRoles(batch *pgx.Batch) *Roles {
-	roles := &Roles{custom: map[string][]authz.Role{}, homes: map[string]authz.ID{}, deleted: map[string]bool{}, stops: map[string]time.Time{}}
-	var r authz.Role
-	var home authz.ID
-	var keys []string
-	var deleted time.Time
-	queue(batch,
-		clause.New(`SELECT r.id, r.ref, r.role_scope, r.for_services, r.engagement_id, r.deleted_at, v.version, v.actions
-			FROM ? r JOIN ? v ON v.role_id = r.id ORDER BY v.version`, m.rows("roles"), m.rows("role_versions")),
-		[]any{&r.ID, &r.Name, &r.Scope, &r.ForServices, orNone(&home), orNever(&deleted), &r.Version, &keys}, func() {
-			r.Actions = KnownActions(keys)
-			roles.custom[r.Name] = append(roles.custom[r.Name], r)
-			roles.homes[r.Name] = home
-			if !deleted.IsZero() && (m.Past.IsZero() || !deleted.After(m.Past)) {
-				roles.deleted[r.Name], roles.stops[r.Name] = true, deleted
-			}
-		})
-	var name string
-	var stops time.Time
-	queue(batch, clause.New("SELECT role, stops_at FROM ? d", m.unrevoked("role_disablings")), []any{&name, &stops},
-		func() { roles.stops[name] = authz.Earliest(roles.stops[name], stops) })
-	return roles
-}
-
-// KnownActions reads stored keys. One that a newer release wrote gives nothing here.
-func KnownActions(keys []string) authz.ActionSet {
-	var set authz.ActionSet
-	for _, key := range keys {
-		if action, ok := authz.ParseAction(key); ok {
-			set = set.Union(authz.SetOf(action))
-		}
-	}
-	return set
-}
-
-// Version finds one version of a role; a built-in role has only version 0.
-func (r *Roles) Version(name string, version int) (authz.Role, bool) {
-	role, ok := authz.BuiltInRole(name)
-	if version != 0 {
-		versions := r.custom[name]
-		i := slices.IndexFunc(versions, func(v authz.Role) bool { return v.Version == version })
-		if ok = i >= 0; ok {
-			role = versions[i]
-		}
-	}
-	role.Stops = r.stops[name]
-	return role, ok
-}
-
-// Latest finds the version that a new binding at an engagement, or firm-wide if that is zero, would get.
-func (r *Roles) Latest(name string, lineage []authz.ID) (authz.Role, bool) {
-	if home := r.homes[name]; r.deleted[name] || (home != 0 && !slices.Contains(lineage, home)) {
-		return authz.Role{}, false
-	}
-	return r.Version(name, len(r.custom[name]))
 }

@@ -92,8 +92,6 @@ func Authorize(ctx context.Context, a authz.Action, id gid.ID) (*authz.Resource,
 	if err != nil {
 		return nil, err
 	}
-	if !a.AppliesTo(r.Type) {
-		r = &authz.Resource{}
-	}
+	r = r.For(a)
 	return r, v.Require(a, r)
 }

@@ -17,6 +17,22 @@ const (
 	ClassificationCap      Reason = "CLASSIFICATION_CAP"
 )
 
+var advice = map[Reason]string{
+	ScopeMismatch:          "Check the id and the action. If you expected to see it, ask whoever gave you the id.",
+	ActorDisabled:          "Ask an administrator of the firm to enable you.",
+	NotShared:              "Ask the firm to share it with you.",
+	RoleDisabled:           "A role of yours has been disabled. Ask an administrator for another.",
+	PermissionDenied:       "Ask for a role or a portal scope that has this action here, or use an API key whose scopes have it.",
+	MembershipMissing:      "Ask to be given a role where this belongs.",
+	NotAssigned:            "Ask its owner or a manager to assign it to you.",
+	Walled:                 "An ethical wall stands. Speak to the firm's conflicts partner.",
+	PolicyConstraintDenied: "A rule of the firm refuses it. It may depend on your network, your way of signing in or the time.",
+	ClassificationCap:      "Ask an administrator for a higher clearance.",
+}
+
+// Advice says what the refused actor can do. It follows from the reason alone, so it tells of nothing else.
+func (r Reason) Advice() string { return advice[r] }
+
 // Decision is the answer for one action on one resource.
 type Decision struct {
 	Allowed bool
@@ -61,7 +77,7 @@ func (s *Snapshot) Sees(r *Resource) bool { return r.Type == TypeFirm || s.Can(r
 // Check is Decide as the actor may hear it: a hidden resource answers as an
 // unknown one, and so does one that the action is not about.
 func (s *Snapshot) Check(a Action, r *Resource) Decision {
-	if !a.AppliesTo(r.Type) || !s.Sees(r) {
+	if r = r.For(a); !s.Sees(r) {
 		return Decision{Reason: ScopeMismatch, Step: StepExists}
 	}
 	return s.Decide(a, r)

@@ -94,3 +94,20 @@ func (r *Resource) Anchors(yield func(Anchor) bool) {
 		yield(r.Anchor)
 	}
 }
+
+// For returns the resource if the action is decided on its type, and else one that does not exist.
+func (r *Resource) For(a Action) *Resource {
+	if a.AppliesTo(r.Type) {
+		return r
+	}
+	return &Resource{}
+}
+
+// TakesLinks reports whether documents can be linked to the resource.
+func (r *Resource) TakesLinks() bool { return r.Type == TypeAccount || r.Type == TypeEngagement }
+
+// LinkTo is a document's link to the resource.
+func (r *Resource) LinkTo(shared bool) Link { return Link{Anchor: r.Anchor, Shared: shared} }
+
+// PortalScopesFor lists the scopes that a portal grant needs for an action through the link.
+func (l Link) PortalScopesFor(a Action) []PortalScope { return a.Spec().Portal }

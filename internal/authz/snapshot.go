@@ -53,7 +53,7 @@ type standing struct {
 	// placed holds engagement roles and portal grants by their account.
 	placed     map[ID][]*Grant
 	created    map[ID]bool
-	led        []ID
+	seats      map[ID]Seat
 	walls      []Wall
 	allowed    map[ID]*Grant
 	denied     map[ID]ID
@@ -110,8 +110,11 @@ func NewSnapshot(firm Firm, facts Facts, now time.Time) *Snapshot {
 	for _, account := range facts.CreatedAccounts {
 		put(&s.created, account, true)
 	}
-	if s.led = facts.LedTeams; len(s.led) > 0 {
-		s.held = s.held.Union(SetOf(TeamLead))
+	s.seats = facts.Seats
+	for _, seat := range s.seats {
+		if seat == SeatLead {
+			s.held = s.held.Union(SetOf(TeamLead))
+		}
 	}
 	s.size = 1 + len(grants) + len(facts.Walls) + len(facts.Overrides) + len(facts.CreatedAccounts)
 	return &Snapshot{standing: s}
@@ -224,7 +227,7 @@ func (s *Snapshot) HoldsAnywhere(a Action) bool {
 
 // Leads reports whether the actor may seat the members of a team as its lead.
 func (s *Snapshot) Leads(team ID) bool {
-	return s.HoldsAnywhere(TeamLead) && slices.Contains(s.led, team)
+	return s.HoldsAnywhere(TeamLead) && s.seats[team] == SeatLead
 }
 
 // Grants lists the enabled grants, firm roles first.

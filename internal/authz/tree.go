@@ -47,6 +47,19 @@ func NewTree(engagements []Engagement) *Tree {
 	return t
 }
 
+// WithPrivacy returns the tree as it would be with one engagement's visibility changed.
+func (t *Tree) WithPrivacy(engagement ID, private bool) *Tree {
+	engagements := make([]Engagement, 0, len(t.nodes))
+	for _, n := range t.nodes {
+		e := n.Engagement
+		if e.ID == engagement {
+			e.Private = private
+		}
+		engagements = append(engagements, e)
+	}
+	return NewTree(engagements)
+}
+
 // Anchor returns the anchor at an engagement, if the firm has it.
 func (t *Tree) Anchor(engagement ID) (Anchor, bool) {
 	n := t.nodes[engagement]

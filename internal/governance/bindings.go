@@ -131,6 +131,11 @@ func BindableRole(ctx context.Context, firm authz.ID, name string, lineage []aut
 	if err != nil {
 		return authz.Role{}, err
 	}
+	return Bindable(roles, name, lineage)
+}
+
+// Bindable is BindableRole among roles already loaded.
+func Bindable(roles *access.Roles, name string, lineage []authz.ID) (authz.Role, error) {
 	role, known := roles.Latest(name, lineage)
 	switch {
 	case !known:

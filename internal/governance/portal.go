@@ -182,3 +182,12 @@ func endPortalGrant(ctx context.Context, grant *ent.PortalGrant, reason *string)
 	})
 	return grant.Update().SetRevokedAt(v.Now).SetRevokedBy(v.ActorID()).SetNillableRevokeReason(reason).Save(ctx)
 }
+
+// ScopeNames is the inverse of ParseScopes.
+func ScopeNames(scopes []authz.PortalScope) []string {
+	names := make([]string, len(scopes))
+	for i, scope := range scopes {
+		names[i] = string(scope)
+	}
+	return names
+}

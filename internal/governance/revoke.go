@@ -1,8 +1,8 @@
 package governance
 
 import (
+	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"privity/ent"
@@ -77,19 +77,11 @@ func passOnOrEnd(ctx context.Context, revoked *ent.Binding, actions authz.Action
 		return err
 	}
 	ctx = access.Unfenced(ctx)
-	// An heir that itself descends from a binding could descend from this one.
-	own, err := db.Client.Binding.Query().Where(clause.New("firm_id = ? AND actor_id = ? AND derived_from IS NULL", revoked.FirmID, revoked.ActorID).Where).IDs(ctx)
-	if err != nil {
-		return err
-	}
-	heir := slices.IndexFunc(facts.Bindings, func(b authz.Binding) bool {
-		lastsAsLong := b.Expires.IsZero() || (revoked.ExpiresAt != nil && !b.Expires.Before(*revoked.ExpiresAt))
-		return b.Engagement == 0 && !b.BreakGlass && b.Role.Stops.IsZero() && lastsAsLong && b.Role.Actions.Contains(actions) && slices.Contains(own, b.ID)
-	})
-	if heir < 0 || revoked.EngagementID != 0 {
+	ended := authz.Binding{ID: revoked.ID, Role: authz.Role{Actions: actions}, Engagement: revoked.EngagementID, Expires: *cmp.Or(revoked.ExpiresAt, &time.Time{})}
+	to := facts.Heir(ended)
+	if to == 0 {
 		return endDerived(ctx, derived)
 	}
-	to := facts.Bindings[heir].ID
 	passing := clause.New("firm_id = ? AND revoked_at IS NULL AND ?", revoked.FirmID, derived)
 	passed, err := db.Client.Binding.Query().Where(passing.Where).All(ctx)
 	if err != nil {

@@ -43,8 +43,10 @@ type Source[T Row] struct {
 	Order Order
 	// TextKey gives a row's key in a text order.
 	TextKey func(T) string
-	Rows    func(ctx context.Context, w Window, nest Shape) ([]T, error)
-	Count   func(ctx context.Context, nest Shape) ([]Tally, error)
+	// Detail, if set, says why a row is in the list.
+	Detail func(context.Context, T) (any, error)
+	Rows   func(ctx context.Context, w Window, nest Shape) ([]T, error)
+	Count  func(ctx context.Context, nest Shape) ([]Tally, error)
 }
 
 // From lists the rows of a query that meet the conditions, newest first.
@@ -85,19 +87,26 @@ func Count[T any, Q Query[T]](ctx context.Context, query Q, expression string, s
 
 func (s Source[T]) connection(args Args) (*Connection[T], error) {
 	w, err := args.window(s.Order)
-	return &Connection[T]{window: w, cursor: func(row T) Cursor {
+	return &Connection[T]{window: w, detail: s.Detail}, err
+}
+
+func (s Source[T]) edges(rows []T) []Edge[T] {
+	return edgesOf(rows, func(i int) Cursor {
 		if s.Order.IsText {
-			return Cursor{s.TextKey(row), row.GlobalID().Row}
+			return Cursor{s.TextKey(rows[i]), rows[i].GlobalID().Row}
 		}
-		return Cursor{row.Created(), row.GlobalID().Row}
-	}}, err
+		return Cursor{rows[i].Created(), rows[i].GlobalID().Row}
+	})
 }
 
 // Page returns one page of a list that has no parent.
 func (s Source[T]) Page(args Args) (*Connection[T], error) {
 	c, err := s.connection(args)
 	alone := func(*sql.Selector) {}
-	c.fetch = func(ctx context.Context) ([]T, error) { return s.Rows(ctx, c.window, alone) }
+	c.fetch = func(ctx context.Context) ([]Edge[T], error) {
+		rows, err := s.Rows(ctx, c.window, alone)
+		return s.edges(rows), err
+	}
 	c.count = func(ctx context.Context) (int, error) {
 		tallies, err := s.Count(ctx, alone)
 		total := 0
@@ -126,7 +135,7 @@ type (
 func Under[P Parent[P], T Row](parent P, list any, s Source[T], args Args) (*Connection[T], error) {
 	c, err := s.connection(args)
 	id := parent.GlobalID().Row
-	c.fetch = func(ctx context.Context) ([]T, error) {
+	c.fetch = func(ctx context.Context) ([]Edge[T], error) {
 		pages, err := cohort.Load(parent, rowsKey{list}, func(parents []P) (map[authz.ID][]T, error) {
 			rows, err := s.Rows(ctx, c.window, forEach(parents))
 			pages := map[authz.ID][]T{}
@@ -137,7 +146,7 @@ func Under[P Parent[P], T Row](parent P, list any, s Source[T], args Args) (*Con
 			}
 			return pages, err
 		})
-		return pages[id], err
+		return s.edges(pages[id]), err
 	}
 	c.count = func(ctx context.Context) (int, error) {
 		totals, err := cohort.Load(parent, countKey{list}, func(parents []P) (map[authz.ID]int, error) {

@@ -8,6 +8,7 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/page"
+	"privity/internal/simulate"
 )
 
 var _ model.Node = (*ent.Account)(nil)
@@ -24,6 +25,9 @@ type ApiKeyEdge = page.Edge[*ent.APIKey]
 type AuditEventConnection = page.Connection[*ent.AuditEvent]
 type AuditEventEdge = page.Edge[*ent.AuditEvent]
 
+type CapabilityConnection = page.Connection[*simulate.Capability]
+type CapabilityEdge = page.Edge[*simulate.Capability]
+
 type ContactConnection = page.Connection[*ent.Contact]
 type ContactEdge = page.Edge[*ent.Contact]
 
@@ -35,6 +39,9 @@ type DocumentOverrideEdge = page.Edge[*ent.DocumentOverride]
 
 type EngagementConnection = page.Connection[*ent.Engagement]
 type EngagementEdge = page.Edge[*ent.Engagement]
+
+type ImpactConnection = page.Connection[*simulate.Impact]
+type ImpactEdge = page.Edge[*simulate.Impact]
 
 type PlatformBindingConnection = page.Connection[*ent.PlatformBinding]
 type PlatformBindingEdge = page.Edge[*ent.PlatformBinding]

@@ -1,0 +1,56 @@
+package graph
+
+import (
+	"context"
+	"time"
+
+	"privity/ent"
+	"privity/graph/model"
+	"privity/internal/authz"
+	"privity/internal/gid"
+	"privity/internal/page"
+	"privity/internal/simulate"
+)
+
+type (
+	simulation struct{}
+	actorEdge  struct{}
+)
+
+func (query) Simulate(ctx context.Context, in simulate.SimulateInput) (*simulate.Simulation, error) {
+	return simulate.Simulate(ctx, in)
+}
+
+func (simulation) Decision(_ context.Context, s *simulate.Simulation) (*model.Decision, error) {
+	return model.NewDecision(s.Verdict()), nil
+}
+
+func (query) WhoCan(
+	ctx context.Context, action authz.Action, id gid.ID, asOf *time.Time, changes []*simulate.Change, first *int, after *cursor,
+) (*page.Connection[*ent.Actor], error) {
+	actors, err := simulate.WhoCan(ctx, action, id, asOf, changes)
+	if err != nil {
+		return nil, err
+	}
+	return actors.Page(page.Args{First: first, After: after})
+}
+
+func (actorEdge) Grant(ctx context.Context, edge *page.Edge[*ent.Actor]) (*simulate.TracedGrant, error) {
+	detail, err := edge.Detail(ctx)
+	grant, _ := detail.(*simulate.TracedGrant)
+	return grant, err
+}
+
+func (query) BlastRadius(ctx context.Context, changes []*simulate.Change, action authz.Action) (*simulate.BlastRadius, error) {
+	return simulate.Blast(ctx, action, changes)
+}
+
+func (query) Capabilities(
+	ctx context.Context, actor, account gid.ID, t authz.ResourceType, first *int, after *cursor,
+) (*page.Connection[*simulate.Capability], error) {
+	return simulate.Capabilities(ctx, actor, account, t, page.Args{First: first, After: after})
+}
+
+func (query) PortalScopes(ctx context.Context, actor gid.ID) ([]*simulate.PortalScopes, error) {
+	return simulate.ScopesOf(ctx, actor)
+}

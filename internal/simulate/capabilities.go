@@ -1,0 +1,98 @@
+package simulate
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/governance"
+	"privity/internal/page"
+	"privity/internal/text"
+)
+
+// Capability is what one actor may do with one resource.
+type Capability struct {
+	Resource *Named
+	Actions  []authz.Action
+}
+
+// PortalScopes is one live portal grant.
+type PortalScopes struct {
+	Account        *Named
+	Scopes         []string
+	AllEngagements bool
+	ExpiresAt      *time.Time
+}
+
+func subject(ctx context.Context, operation string, actor gid.ID, asked audit.Changes, at *authz.Resource) (*world, *authz.Facts, error) {
+	record(ctx, operation, actor, at, asked)
+	w, err := open(ctx, nil)
+	if err == nil {
+		err = w.load(ctx, access.Wanted{Actors: []authz.ID{actor.As(gid.Actor)}}, nil)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	facts, err := w.actor(ctx, actor)
+	return w, facts, err
+}
+
+// Capabilities lists the resources of one type in one account that an actor can see, with what they may do to each.
+func Capabilities(ctx context.Context, actor, account gid.ID, t authz.ResourceType, args page.Args) (*page.Connection[*Capability], error) {
+	at := authz.Anchor{Account: account.As(gid.Account)}
+	w, _, err := subject(ctx, "capabilities", actor, audit.Changes{"type": t}, access.From(ctx).Place(at))
+	if err != nil {
+		return nil, err
+	}
+	them := &access.Viewer{Snapshot: w.snapshot(actor.Row), FirmID: w.firm.ID, Now: w.now}
+	table, visible := them.RowsIn(ctx, t, at.Account, w.user)
+	if table == "" {
+		return nil, fault.BadInput.Errorf("Privity stores no rows of that type")
+	}
+	kind := gid.Kind(t)
+	return page.OfIDs(args, table, visible, access.Unfenced, func(ctx context.Context, rows []authz.ID) ([]*Capability, error) {
+		ids := make([]gid.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = kind.ID(row)
+		}
+		resources, err := w.moment.Resources(ctx, kind, rows)
+		n, nameErr := loadNames(ctx, ids)
+		capabilities := make([]*Capability, len(ids))
+		for i, id := range ids {
+			capabilities[i] = &Capability{n.named(id), them.AllowedActions(resources[id.Row])}
+		}
+		return capabilities, text.First(err, nameErr)
+	})
+}
+
+// ScopesOf lists a portal actor's live grants across all their accounts.
+func ScopesOf(ctx context.Context, actor gid.ID) ([]*PortalScopes, error) {
+	w, facts, err := subject(ctx, "portalScopes", actor, nil, nil)
+	if err != nil {
+		return nil, err
+	}
+	grants := slices.DeleteFunc(slices.Clone(facts.PortalGrants), func(g authz.PortalGrant) bool {
+		return w.walled(authz.Anchor{Account: g.Account}) || (!g.Expires.IsZero() && !g.Expires.After(w.now))
+	})
+	slices.SortFunc(grants, func(a, b authz.PortalGrant) int { return cmp.Compare(a.Account, b.Account) })
+	var accounts []gid.ID
+	for _, g := range grants {
+		accounts = append(accounts, gid.Account.ID(g.Account))
+	}
+	n, err := loadNames(ctx, accounts)
+	all := []*PortalScopes{}
+	for i, g := range grants {
+		scopes := &PortalScopes{Account: n.named(accounts[i]), Scopes: governance.ScopeNames(g.Scopes), AllEngagements: g.AllEngagements}
+		if !g.Expires.IsZero() {
+			scopes.ExpiresAt = &g.Expires
+		}
+		all = append(all, scopes)
+	}
+	return all, err
+}

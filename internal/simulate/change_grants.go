@@ -1,0 +1,192 @@
+package simulate
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"privity/internal/authz"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/governance"
+	"privity/internal/text"
+)
+
+func (w *world) addRole(ctx context.Context, c *RoleChange) (err error) {
+	b := authz.Binding{ID: w.imagine()}
+	if c.EngagementID != nil {
+		at, err := w.engagement(*c.EngagementID)
+		if err != nil {
+			return err
+		}
+		b.Engagement = at.Engagement
+	}
+	if b.Role, err = governance.Bindable(w.roles, c.Role, w.firm.Tree.Lineage(b.Engagement)); err != nil {
+		return err
+	}
+	if c.HolderID.Kind == gid.Team {
+		return w.bindTeam(c.HolderID.Row, b)
+	}
+	facts, err := w.actor(ctx, c.HolderID)
+	if err != nil {
+		return err
+	}
+	if err := b.Role.CheckHolder(facts.Actor.Kind); err != nil {
+		return fault.BadInput.Errorf("%v", err)
+	}
+	facts = w.edit(facts.Actor.ID)
+	facts.Bindings = append(facts.Bindings, b)
+	return nil
+}
+
+func (w *world) bindTeam(team authz.ID, b authz.Binding) error {
+	held, known := w.teams[team]
+	if !known {
+		return errMissing
+	}
+	if b.Engagement == 0 || b.Role.CheckHolder(authz.Staff) != nil {
+		return fault.BadInput.Errorf("a team holds only staff's engagement roles")
+	}
+	b.Team = team
+	w.teams[team] = append(slices.Clip(held), b)
+	for actor, facts := range w.facts {
+		if b.Seat = facts.Seats[team]; b.Seat != "" {
+			facts = w.edit(actor)
+			facts.Bindings = append(facts.Bindings, b)
+		}
+	}
+	return nil
+}
+
+func (w *world) removeRole(id authz.ID) error {
+	removed := w.unbind(func(b authz.Binding) bool {
+		at, _ := w.firm.Tree.Anchor(b.Engagement)
+		return b.ID == id && !w.walled(at)
+	})
+	if len(removed) == 0 {
+		return errMissing
+	}
+	b := removed[0]
+	if holder := w.facts[b.Actor]; holder != nil {
+		if heir := holder.Heir(b); heir != 0 {
+			w.eachBinding(func(d authz.Binding) bool { return d.DerivedFrom == id }, func(list []authz.Binding, i int) []authz.Binding {
+				list[i].DerivedFrom = heir
+				return list
+			})
+			return nil
+		}
+	}
+	w.endDerived(func(d authz.Binding) bool { return d.DerivedFrom == id })
+	return nil
+}
+
+// endDerived removes the matching bindings and those made through them, as a real revocation does.
+func (w *world) endDerived(matches func(authz.Binding) bool) {
+	for _, ended := range w.unbind(matches) {
+		w.endDerived(func(b authz.Binding) bool { return b.DerivedFrom == ended.ID })
+	}
+}
+
+func (w *world) unbind(matches func(authz.Binding) bool) (removed []authz.Binding) {
+	w.eachBinding(matches, func(list []authz.Binding, i int) []authz.Binding {
+		if !slices.ContainsFunc(removed, func(b authz.Binding) bool { return b.ID == list[i].ID }) {
+			removed = append(removed, list[i])
+		}
+		return slices.Delete(list, i, i+1)
+	})
+	return removed
+}
+
+// eachBinding changes every copy of the matching bindings, last first. A list is this world's own by then.
+func (w *world) eachBinding(matches func(authz.Binding) bool, change func(list []authz.Binding, i int) []authz.Binding) {
+	changed := func(list []authz.Binding) []authz.Binding {
+		for i := len(list) - 1; i >= 0; i-- {
+			if matches(list[i]) {
+				list = change(list, i)
+			}
+		}
+		return list
+	}
+	for actor, facts := range w.facts {
+		if slices.ContainsFunc(facts.Bindings, matches) {
+			facts = w.edit(actor)
+			facts.Bindings = changed(facts.Bindings)
+		}
+	}
+	for team, held := range w.teams {
+		if slices.ContainsFunc(held, matches) {
+			w.teams[team] = changed(slices.Clone(held))
+		}
+	}
+}
+
+func (w *world) setSeat(ctx context.Context, c *SeatChange) error {
+	facts, err := w.actor(ctx, c.ActorID)
+	if err != nil {
+		return err
+	}
+	team := c.TeamID.As(gid.Team)
+	if _, known := w.teams[team]; !known && facts.Seats[team] == "" {
+		return errMissing
+	}
+	if facts.Actor.Kind != authz.Staff {
+		return fault.BadInput.Errorf("only staff sit in teams")
+	}
+	facts = w.edit(facts.Actor.ID)
+	through := map[authz.ID]bool{}
+	facts.Bindings = slices.DeleteFunc(facts.Bindings, func(b authz.Binding) bool {
+		through[b.ID] = b.Team == team
+		return b.Team == team
+	})
+	delete(facts.Seats, team)
+	if c.Role == nil || *c.Role == authz.SeatViewer {
+		w.endDerived(func(b authz.Binding) bool {
+			return through[b.DerivedFrom] && cmp.Or(b.Actor, b.GrantedBy) == facts.Actor.ID
+		})
+	}
+	if c.Role != nil {
+		facts.Seats[team] = *c.Role
+		for _, b := range w.teams[team] {
+			b.Seat = *c.Role
+			facts.Bindings = append(facts.Bindings, b)
+		}
+	}
+	return nil
+}
+
+func (w *world) setPortalScopes(ctx context.Context, c *PortalChange) error {
+	at, err := w.place(ctx, gid.Account.ID(c.AccountID.As(gid.Account)))
+	facts, actorErr := w.actor(ctx, c.ActorID)
+	scopes, scopeErr := governance.ParseScopes(c.Scopes)
+	if err := text.First(err, actorErr, scopeErr); err != nil {
+		return err
+	}
+	if facts.Actor.Kind != authz.Portal {
+		return fault.BadInput.Errorf("only a portal actor can have a portal grant")
+	}
+	facts = w.edit(facts.Actor.ID)
+	facts.PortalGrants = slices.DeleteFunc(facts.PortalGrants, func(g authz.PortalGrant) bool { return g.Account == at.Account })
+	if c.Scopes != nil {
+		facts.PortalGrants = append(facts.PortalGrants, authz.PortalGrant{ID: w.imagine(), Account: at.Account, Scopes: scopes, AllEngagements: c.AllEngagements})
+	}
+	return nil
+}
+
+func (w *world) addWall(ctx context.Context, c *WallChange) error {
+	at, err := w.place(ctx, c.TargetID)
+	if err != nil {
+		return err
+	}
+	return w.changeActor(ctx, c.ActorID, func(f *authz.Facts) { f.Walls = append(f.Walls, authz.Wall{ID: w.imagine(), Target: at}) })
+}
+
+func (w *world) removeWall(id authz.ID) error {
+	for actor, facts := range w.facts {
+		if i := slices.IndexFunc(facts.Walls, func(wall authz.Wall) bool { return wall.ID == id && !w.walled(wall.Target) }); i >= 0 {
+			facts = w.edit(actor)
+			facts.Walls = slices.Delete(facts.Walls, i, i+1)
+			return nil
+		}
+	}
+	return errMissing
+}

@@ -1,0 +1,252 @@
+package simulate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"privity/internal/authz"
+	"privity/internal/fault"
+)
+
+// Remedy is a set of changes that turns the decision round, none of which can be left out.
+type Remedy struct {
+	Parts []*RemedyPart
+	// breadth is a rough measure of how much else the changes would open.
+	breadth int
+}
+
+// RemedyPart is one change of a remedy.
+type RemedyPart struct {
+	Sentence string
+	// Mutation is the GraphQL that would make the change, and Hypothetical the input that would try it.
+	Mutation, Hypothetical string
+	change                 Change
+	breadth                int
+}
+
+const maxRemedies = 8
+
+// Remedies lists, for a denial, the smallest changes that would allow it, least
+// privilege first; for an allow, the grants that would all have to go. None lifts a wall.
+func (s *Simulation) Remedies(ctx context.Context) ([]*Remedy, error) {
+	remedies := []*Remedy{}
+	n, err := s.names(ctx)
+	if err != nil || s.trace.Decision.Step == authz.StepExists || s.WallStands() {
+		return remedies, err
+	}
+	p := &planner{Simulation: s, names: n, facts: s.world.facts[s.question.ActorID.Row]}
+	plans := p.plansToAllow
+	if s.trace.Decision.Allowed {
+		plans = p.plansToDeny
+	}
+	// Only this actor's facts matter from here on, and each try copies the world.
+	p.base = s.world.fork()
+	p.base.facts = map[authz.ID]*authz.Facts{p.facts.Actor.ID: p.facts}
+	seen := map[string]bool{}
+	for _, ladder := range plans() {
+		remedy, err := p.least(ctx, ladder)
+		if err != nil {
+			return nil, err
+		}
+		if remedy != nil && !seen[remedy.Mutation()] {
+			seen[remedy.Mutation()], remedies = true, append(remedies, remedy)
+		}
+	}
+	slices.SortStableFunc(remedies, func(a, b *Remedy) int { return cmp.Or(a.breadth-b.breadth, len(a.Parts)-len(b.Parts)) })
+	return remedies[:min(len(remedies), maxRemedies)], nil
+}
+
+// Mutation is one GraphQL operation that makes all of the remedy's changes.
+func (r *Remedy) Mutation() string {
+	var operation strings.Builder
+	step := 0
+	operation.WriteString("mutation {\n")
+	for _, part := range r.Parts {
+		for field := range strings.Lines(part.Mutation) {
+			step++
+			fmt.Fprintf(&operation, "  step%d: %s\n", step, strings.TrimSpace(field))
+		}
+	}
+	return operation.String() + "}"
+}
+
+// A plan is changes that may be more than enough; a ladder is plans of one shape, narrowest first.
+type (
+	plan   = []*RemedyPart
+	ladder = []plan
+)
+
+type planner struct {
+	*Simulation
+	names names
+	facts *authz.Facts
+	base  *world
+}
+
+// least returns the first plan of a ladder that works, less every part that it works without.
+func (p *planner) least(ctx context.Context, plans ladder) (*Remedy, error) {
+	for _, parts := range plans {
+		works, err := p.flips(ctx, parts)
+		for i := 0; works && err == nil && i < len(parts); i++ {
+			fewer := slices.Delete(slices.Clone(parts), i, i+1)
+			var still bool
+			if still, err = p.flips(ctx, fewer); still {
+				parts, i = fewer, -1
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+		if works {
+			remedy := &Remedy{Parts: parts}
+			for _, part := range parts {
+				remedy.breadth += part.breadth
+			}
+			return remedy, nil
+		}
+	}
+	return nil, nil
+}
+
+// flips runs changes as a hypothetical. Changes that could not be made flip nothing.
+func (p *planner) flips(ctx context.Context, parts plan) (bool, error) {
+	w := p.base.fork()
+	for _, part := range parts {
+		if err := w.apply(ctx, &part.change); err != nil {
+			if _, refused := errors.AsType[*fault.Error](err); refused {
+				err = nil
+			}
+			return false, err
+		}
+	}
+	r, err := w.about(ctx, p.question.Action, p.question.ResourceID)
+	return err == nil && w.snapshot(p.facts.Actor.ID).Can(p.question.Action, r) != p.trace.Decision.Allowed, err
+}
+
+func (p *planner) plansToAllow() []ladder {
+	always := plan{}
+	if p.facts.Actor.Disabled {
+		always = append(always, p.enable())
+	}
+	for _, o := range p.facts.Overrides {
+		if o.Document == p.resource.ID && o.Effect == authz.Deny {
+			always = append(always, p.revokeOverride(o.ID, o.Effect))
+		}
+	}
+	caps := []plan{nil}
+	if p.trace.Needed > p.trace.Clearance {
+		caps = []plan{{p.raiseClearance()}}
+		if p.resource.Type == authz.TypeDocument {
+			caps = append(caps, plan{p.lowerClassification()})
+		}
+	}
+	grants := []ladder{{nil}}
+	if p.facts.Actor.Kind == authz.Portal {
+		grants = append(grants, p.portalLadders()...)
+	} else {
+		grants = append(grants, p.staffLadders()...)
+	}
+	var ladders []ladder
+	for _, grant := range grants {
+		for _, capped := range caps {
+			var whole ladder
+			for _, rung := range grant {
+				whole = append(whole, slices.Concat(always, rung, capped))
+			}
+			ladders = append(ladders, whole)
+		}
+	}
+	return ladders
+}
+
+func (p *planner) staffLadders() []ladder {
+	var ladders []ladder
+	if p.resource.Type == authz.TypeDocument && p.facts.Actor.Kind == authz.Staff {
+		ladders = append(ladders, ladder{{p.override(authz.Allow)}})
+	}
+	var engagements []authz.Anchor
+	for at := range p.resource.Anchors {
+		if at.Engagement != 0 && !slices.Contains(engagements, at) {
+			engagements = append(engagements, at)
+		}
+	}
+	roles := authz.BuiltInRoles()
+	slices.SortStableFunc(roles, func(a, b authz.Role) int { return len(a.Actions.List()) - len(b.Actions.List()) })
+	viewer, _ := authz.BuiltInRole(authz.RoleViewer)
+	onAll := func(role authz.Role) (parts plan) {
+		for _, at := range engagements {
+			parts = append(parts, p.bind(role, at))
+		}
+		return parts
+	}
+	atOne := make([]ladder, len(engagements))
+	var atAll, firmWide, both ladder
+	for _, role := range roles {
+		switch {
+		case !role.Actions.Has(p.question.Action):
+		case role.Scope == authz.EngagementScope:
+			for i, at := range engagements {
+				atOne[i] = append(atOne[i], plan{p.bind(role, at)})
+			}
+			atAll = append(atAll, onAll(role))
+		default:
+			bound := plan{p.bind(role, authz.Anchor{})}
+			firmWide = append(firmWide, bound)
+			// A firm role gets into a shielded engagement only beside a binding there.
+			for _, beside := range roles {
+				if beside.Scope == authz.EngagementScope && beside.Actions.Contains(viewer.Actions) {
+					both = append(both, slices.Concat(bound, onAll(beside)))
+				}
+			}
+		}
+	}
+	return slices.Concat(ladders, atOne, []ladder{atAll, firmWide, both})
+}
+
+func (p *planner) portalLadders() []ladder {
+	client, _ := authz.BuiltInRole(authz.RoleClient)
+	links := p.resource.Links
+	if len(links) == 0 {
+		links = []authz.Link{{Anchor: p.resource.Anchor, Shared: true}}
+	}
+	var ladders []ladder
+	for _, link := range links {
+		if link.Anchor.Account == 0 {
+			continue
+		}
+		parts := plan{p.widenPortalGrant(link)}
+		if link.Anchor.Engagement != 0 {
+			parts = append(parts, p.bind(client, link.Anchor))
+		}
+		if !link.Shared && !isImagined(link.ID) {
+			parts = append(parts, p.share(link))
+		}
+		ladders = append(ladders, ladder{parts})
+	}
+	return ladders
+}
+
+// plansToDeny takes away every grant that gives the action. Where one cannot be taken, a DENY override is left.
+func (p *planner) plansToDeny() []ladder {
+	var parts plan
+	var seen []*authz.Grant
+	for _, path := range p.trace.Paths {
+		g := path.Grant
+		if path.Fit != authz.Grants || slices.Contains(seen, g) || isImagined(g.ID) || p.world.walled(g.At) {
+			continue
+		}
+		seen = append(seen, g)
+		if part := p.revoke(g); !slices.ContainsFunc(parts, func(other *RemedyPart) bool { return other.Mutation == part.Mutation }) {
+			parts = append(parts, part)
+		}
+	}
+	plans := ladder{parts}
+	if p.resource.Type == authz.TypeDocument {
+		plans = append(plans, plan{p.override(authz.Deny)})
+	}
+	return []ladder{plans}
+}

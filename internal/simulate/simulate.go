@@ -1,0 +1,205 @@
+package simulate
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/gid"
+)
+
+// SimulateInput is a question about one actor, one action and one resource.
+type SimulateInput struct {
+	ActorID    gid.ID
+	Action     authz.Action
+	ResourceID *gid.ID
+	AsOf       *time.Time
+	Changes    []*Change
+}
+
+// Simulation is the answer, with its working.
+type Simulation struct {
+	world    *world
+	question SimulateInput
+	resource *authz.Resource
+	trace    *authz.Trace
+	names    func(context.Context) (names, error)
+}
+
+// Simulate decides for any actor.
+func Simulate(ctx context.Context, in SimulateInput) (*Simulation, error) {
+	w, err := open(ctx, in.AsOf)
+	if err != nil {
+		return nil, err
+	}
+	stored, err := w.about(ctx, in.Action, in.ResourceID)
+	if err != nil {
+		return nil, err
+	}
+	record(ctx, "simulate", *cmp.Or(in.ResourceID, &in.ActorID), stored,
+		audit.Changes{"actor": in.ActorID, "action": in.Action.String(), "asOf": in.AsOf, "hypotheticalChanges": len(in.Changes)})
+	if err := w.load(ctx, access.Wanted{Actors: []authz.ID{in.ActorID.As(gid.Actor)}, About: stored}, in.Changes); err != nil {
+		return nil, err
+	}
+	if w, err = w.with(ctx, in.Changes); err != nil {
+		return nil, err
+	}
+	if _, err := w.actor(ctx, in.ActorID); err != nil {
+		return nil, err
+	}
+	s := &Simulation{world: w, question: in}
+	if s.resource, err = w.about(ctx, in.Action, in.ResourceID); err != nil {
+		return nil, err
+	}
+	s.trace = w.snapshot(in.ActorID.Row).Explain(in.Action, s.resource)
+	s.names = once(s.loadNames)
+	return s, nil
+}
+
+func once[T any](load func(context.Context) (T, error)) func(context.Context) (T, error) {
+	var done sync.Once
+	var value T
+	var err error
+	return func(ctx context.Context) (T, error) {
+		done.Do(func() { value, err = load(ctx) })
+		return value, err
+	}
+}
+
+// Verdict is the decision.
+func (s *Simulation) Verdict() authz.Decision { return s.trace.Decision }
+
+// WallStands reports whether a wall bars the actor, whichever step refused first.
+func (s *Simulation) WallStands() bool {
+	return s.trace.Wall != 0 && s.trace.Decision.Step != authz.StepExists
+}
+
+// Cap compares the clearance needed with the actor's.
+func (s *Simulation) Cap() *TracedCap {
+	if s.trace.Decision.Step == authz.StepExists {
+		return nil
+	}
+	return &TracedCap{s.trace.Needed, s.trace.Clearance, s.trace.Needed <= s.trace.Clearance}
+}
+
+// TracedCap is the last step's comparison.
+type TracedCap struct {
+	Needed, Clearance authz.Classification
+	Met               bool
+}
+
+// Named is something in a trace: by name if the user may read it, and else by id alone.
+type Named struct {
+	// ID is nil for what exists only in a hypothetical.
+	ID   *gid.ID
+	Name *string
+}
+
+// TracedGrant is something that could supply an action.
+type TracedGrant struct {
+	Source      authz.Source
+	ID          *gid.ID
+	Role        *string
+	RoleVersion *int
+	Team, At    *Named
+	ExpiresAt   *time.Time
+	BreakGlass  bool
+	Sentence    string
+}
+
+// TracedAnchor is one anchor of the resource, with the grants that were tried there.
+type TracedAnchor struct {
+	LinkID   *gid.ID
+	At       *Named
+	Record   *Named
+	Shared   *bool
+	Paths    []*TracedPath
+	Sentence string
+}
+
+// TracedPath is one grant tried at one anchor.
+type TracedPath struct {
+	Grant    *TracedGrant
+	Fit      string
+	Decisive bool
+	Sentence string
+}
+
+// TraceStep is one check of the decision.
+type TraceStep struct {
+	Number   int
+	Check    string
+	Outcome  authz.Outcome
+	Decisive bool
+	Sentence string
+}
+
+// Actor names who was asked about.
+func (s *Simulation) Actor(ctx context.Context) (*Named, error) {
+	n, err := s.names(ctx)
+	return n.named(s.question.ActorID), err
+}
+
+// Resource names what was asked about; nil if there is no such thing.
+func (s *Simulation) Resource(ctx context.Context) (*Named, error) {
+	if s.trace.Decision.Step == authz.StepExists {
+		return nil, nil
+	}
+	n, err := s.names(ctx)
+	return n.named(s.resourceID()), err
+}
+
+func (s *Simulation) resourceID() gid.ID {
+	return *cmp.Or(s.question.ResourceID, new(gid.Firm.ID(s.world.firm.ID)))
+}
+
+// Grant is what supplied the action, if anything did.
+func (s *Simulation) Grant(ctx context.Context) (*TracedGrant, error) {
+	n, err := s.names(ctx)
+	return s.world.traced(n, s.trace.Decision.Grant), err
+}
+
+// Anchors lists the resource's anchors, each with the grants considered there.
+func (s *Simulation) Anchors(ctx context.Context) ([]*TracedAnchor, error) {
+	n, err := s.names(ctx)
+	anchors := []*TracedAnchor{}
+	if err != nil || s.trace.Decision.Step == authz.StepExists {
+		return anchors, err
+	}
+	links := s.resource.Links
+	if len(links) == 0 {
+		links = []authz.Link{{Anchor: s.resource.Anchor}}
+	}
+	for _, link := range links {
+		anchor := s.tracedAnchor(n, link)
+		for _, path := range s.trace.Paths {
+			// An override belongs to no link, and is shown at each.
+			here := path.Link.ID == link.ID || path.Grant.Source == authz.FromOverride
+			if here && !s.world.walled(path.Grant.At) {
+				grant := s.world.traced(n, path.Grant)
+				anchor.Paths = append(anchor.Paths, &TracedPath{
+					Grant: grant, Fit: fitNames[path.Fit], Decisive: path.Grant == s.trace.Decision.Grant && path.Fit == authz.Grants,
+					Sentence: capital(grant.Sentence) + " " + fmt.Sprintf(fitSentences[path.Fit], s.question.Action) + ".",
+				})
+			}
+		}
+		anchors = append(anchors, anchor)
+	}
+	return anchors, nil
+}
+
+// Steps lists every check, in order.
+func (s *Simulation) Steps(ctx context.Context) ([]*TraceStep, error) {
+	n, err := s.names(ctx)
+	var steps []*TraceStep
+	for step := authz.StepExists; step <= authz.StepCap; step++ {
+		outcome := s.trace.Outcome(step)
+		steps = append(steps, &TraceStep{int(step), stepNames[step], outcome, step == s.trace.Decision.Step, s.stepSentence(n, step, outcome)})
+	}
+	return steps, err
+}

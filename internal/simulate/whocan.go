@@ -1,0 +1,77 @@
+package simulate
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/gid"
+	"privity/internal/page"
+)
+
+// WhoCan lists the actors who may take an action. Each edge's detail is the *TracedGrant that lets them.
+func WhoCan(ctx context.Context, a authz.Action, id gid.ID, asOf *time.Time, changes []*Change) (list page.Source[*ent.Actor], err error) {
+	w, err := open(ctx, asOf)
+	if err != nil {
+		return list, err
+	}
+	r, err := w.about(ctx, a, &id)
+	if err != nil {
+		return list, err
+	}
+	record(ctx, "whoCan", id, r, audit.Changes{"action": a.String(), "asOf": asOf, "hypotheticalChanges": len(changes)})
+	if err := w.load(ctx, access.Wanted{About: r}, changes); err != nil {
+		return list, err
+	}
+	if w, err = w.with(ctx, changes); err != nil {
+		return list, err
+	}
+	if r, err = w.about(ctx, a, &id); err != nil {
+		return list, err
+	}
+	grants := map[authz.ID]*authz.Grant{}
+	for actor := range w.facts {
+		if d := w.snapshot(actor).Decide(a, r); d.Allowed {
+			grants[actor] = d.Grant
+		}
+	}
+	list = page.From(db.Client.Actor.Query, clause.New("id = ANY (?)", slices.Collect(maps.Keys(grants))), w.user.UnwalledActors()).Within(access.Unfenced)
+	unfenced := list.Rows
+	list.Rows = func(ctx context.Context, window page.Window, nest page.Shape) ([]*ent.Actor, error) {
+		actors, err := unfenced(ctx, window, nest)
+		if err != nil {
+			return nil, err
+		}
+		return byIDAloneIfUnread(ctx, actors)
+	}
+	n := once(func(ctx context.Context) (names, error) {
+		var ids []gid.ID
+		for _, g := range grants {
+			ids = append(ids, grantIDs(g)...)
+		}
+		return loadNames(ctx, ids)
+	})
+	list.Detail = func(ctx context.Context, actor *ent.Actor) (any, error) {
+		n, err := n(ctx)
+		return w.traced(n, grants[actor.ID]), err
+	}
+	return list, nil
+}
+
+// byIDAloneIfUnread fetches actors again through the fences, and keeps only the id and kind of those withheld.
+func byIDAloneIfUnread(ctx context.Context, actors []*ent.Actor) ([]*ent.Actor, error) {
+	readable, err := db.ByID(ctx, db.Client.Actor.Query(), page.IDs(actors, func(a *ent.Actor) authz.ID { return a.ID }))
+	shown := make([]*ent.Actor, len(actors))
+	for i, a := range actors {
+		shown[i] = cmp.Or(readable[a.ID], &ent.Actor{ID: a.ID, Kind: a.Kind, CreatedAt: a.CreatedAt, Name: a.GlobalID().String()})
+	}
+	return shown, err
+}

@@ -1,0 +1,159 @@
+// Package simulate answers an administrator's questions with the code that
+// enforces: why, what if, what would fix it, who can, and who could then.
+//
+// It reads unfenced. What its user may not read leaves it by id alone, and what is walled from them not at all.
+package simulate
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"time"
+
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/text"
+)
+
+// world is some of a firm's facts at one moment, in memory, where changing them stores nothing.
+type world struct {
+	user   *access.Viewer
+	moment access.Moment
+	now    time.Time
+	firm   authz.Firm
+	roles  *access.Roles
+	facts  map[authz.ID]*authz.Facts
+	// teams holds each team's bindings, which members' facts repeat. It is loaded only for changes.
+	teams     map[authz.ID][]authz.Binding
+	resources map[gid.ID]*authz.Resource
+
+	// What hypothetical changes have touched.
+	changedActors    map[authz.ID]bool
+	changedDocuments []authz.ID
+	changedPlaces    []authz.ID
+	// imagined counts the rows that exist only here. They take the small ids, which no stored row has.
+	imagined authz.ID
+}
+
+func isImagined(id authz.ID) bool { return id < 1<<32 }
+
+func (w *world) imagine() authz.ID {
+	w.imagined++
+	return w.imagined
+}
+
+// open begins a world with the firm's settings and tree, and no actors yet.
+func open(ctx context.Context, asOf *time.Time) (*world, error) {
+	v := access.From(ctx)
+	w := &world{
+		user: v, moment: v.Present(), now: v.Now, firm: v.Firm(),
+		resources: map[gid.ID]*authz.Resource{}, changedActors: map[authz.ID]bool{},
+	}
+	var err error
+	if asOf != nil {
+		w.moment.Past, w.now = *asOf, *asOf
+		w.firm, err = w.moment.Settings(ctx)
+	}
+	return w, err
+}
+
+// load reads the facts that a question needs: those wanted or, since a change can touch anyone, all.
+func (w *world) load(ctx context.Context, wanted access.Wanted, changes []*Change) (err error) {
+	if len(changes) > 0 {
+		wanted = access.Wanted{}
+		if w.teams, err = w.moment.TeamBindings(ctx); err != nil {
+			return err
+		}
+	}
+	if w.facts, w.roles, err = w.moment.FactsOf(ctx, wanted); err != nil {
+		return err
+	}
+	return nil
+}
+
+// fork returns a world that can be changed without changing this one.
+func (w *world) fork() *world {
+	forked := *w
+	forked.facts, forked.teams, forked.resources = maps.Clone(w.facts), maps.Clone(w.teams), maps.Clone(w.resources)
+	forked.changedActors, forked.changedDocuments, forked.changedPlaces = map[authz.ID]bool{}, nil, nil
+	return &forked
+}
+
+// edit returns an actor's facts, copied on their first change.
+func (w *world) edit(actor authz.ID) *authz.Facts {
+	if !w.changedActors[actor] {
+		w.changedActors[actor], w.facts[actor] = true, w.facts[actor].Clone()
+	}
+	return w.facts[actor]
+}
+
+func (w *world) snapshot(actor authz.ID) *authz.Snapshot {
+	facts := w.facts[actor]
+	snapshot := authz.NewSnapshot(w.firm, *facts, w.now)
+	if facts.Superadmin {
+		return snapshot.AsSuperadmin()
+	}
+	return snapshot
+}
+
+// resource returns a row as the rules know it. One that is walled from the user, now or at the moment, does not exist.
+func (w *world) resource(ctx context.Context, id gid.ID) (*authz.Resource, error) {
+	if r, ok := w.resources[id]; ok {
+		return r, nil
+	}
+	r, err := w.moment.Resource(ctx, id)
+	present := r
+	if err == nil && !w.moment.Past.IsZero() {
+		present, err = w.user.Present().Resource(ctx, id)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if w.user.Walled(r) || w.user.Walled(present) {
+		r = &authz.Resource{}
+	}
+	w.resources[id] = r
+	return r, nil
+}
+
+// about is the resource of a question about an action: the firm, if no id is given.
+func (w *world) about(ctx context.Context, a authz.Action, id *gid.ID) (*authz.Resource, error) {
+	r, err := w.resource(ctx, *cmp.Or(id, new(gid.Firm.ID(w.firm.ID))))
+	if err != nil {
+		return nil, err
+	}
+	return r.For(a), nil
+}
+
+var errMissing = fault.Missing(authz.ScopeMismatch)
+
+// actor returns the facts of an actor of whom the user may know.
+func (w *world) actor(ctx context.Context, id gid.ID) (*authz.Facts, error) {
+	facts := w.facts[id.As(gid.Actor)]
+	if facts == nil {
+		return nil, errMissing
+	}
+	if facts.Actor.Kind == authz.Portal && len(w.user.Perimeter().Walls) > 0 {
+		known, err := db.Client.Actor.Query().Where(clause.New("id = ? AND ?", id.Row, w.user.UnwalledActors()).Where).Exist(access.Unfenced(ctx))
+		if err != nil || !known {
+			return nil, text.First(err, errMissing)
+		}
+	}
+	return facts, nil
+}
+
+func (w *world) walled(at authz.Anchor) bool {
+	return at.Account != 0 && w.user.Walled(w.user.Place(at))
+}
+
+// record notes a use of the simulator, which is audited before its answer is sent.
+func record(ctx context.Context, operation string, target gid.ID, about *authz.Resource, asked audit.Changes) {
+	audit.Record(ctx, audit.Event{
+		Operation: audit.Operation{Name: operation, Action: authz.SimulatorUse}, Target: target, About: about, Changes: asked,
+	})
+}
