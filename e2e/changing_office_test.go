@@ -42,10 +42,10 @@ const officeRecords = `{"type":"actor","ref":"client","kind":"PORTAL","email":"c
 {"type":"document","ref":"letter","title":"Letter","classification":"STANDARD","links":[{"engagement":"open","role":"DELIVERABLE"}]}
 {"type":"document","ref":"plans","title":"Plans","classification":"STANDARD","links":[{"engagement":"secret","role":"DELIVERABLE"}]}`
 
-func openOffice(t *testing.T) *office {
+func openOffice(t *testing.T, options ...apptest.Option) *office {
 	t.Helper()
 	t.Parallel()
-	o := &office{Server: apptest.New(t), t: t, clients: map[string]*apptest.Client{}}
+	o := &office{Server: apptest.New(t, options...), t: t, clients: map[string]*apptest.Client{}}
 	lines := []string{`{"type":"firm","ref":"office","name":"Office"}`}
 	for _, name := range strings.Fields("owner admin partner manager staff insider ann bob") {
 		role, clearance := name, "CONFIDENTIAL"
@@ -167,7 +167,7 @@ func firmRows(t *testing.T, s *apptest.Server) []string {
 	t.Helper()
 	var digests []string
 	for _, table := range strings.Fields(`firms actors accounts engagements contacts documents teams team_members bindings
-		portal_grants walls roles role_versions role_disablings fact_history`) {
+		portal_grants walls roles role_versions role_disablings fact_history document_links document_overrides document_versions`) {
 		digests = append(digests, fmt.Sprintf("SELECT '%[1]s ' || md5(coalesce(string_agg(t::text, '' ORDER BY t::text), '')) FROM %[1]s t", table))
 	}
 	return ownerColumn(t, s, strings.Join(digests, " UNION ALL "))

@@ -1,0 +1,123 @@
+package e2e
+
+import (
+	"strings"
+
+	"privity/internal/gid"
+)
+
+// hiddenScenes say which records are hidden from whom. Add a scene for each new type of record.
+var hiddenScenes = []struct {
+	name string
+	hiddenKind
+	from []string
+	ways []hiding
+}{
+	{"documents hidden from nearly everyone", hiddenDocuments, strings.Fields("partner manager staff ann bob client robot"), []hiding{
+		{name: "in a private engagement", create: beginHidden("owner", "secret", "linkRole:DELIVERABLE")},
+		{name: "above their clearance", create: beginHidden("owner", "open", "linkRole:DELIVERABLE,classification:RESTRICTED")},
+		{name: "behind a wall", create: beginHidden("owner", "other", "linkRole:DELIVERABLE")},
+		{name: "with one link behind a wall", create: beginHidden("owner", "other", ""), conceal: []string{linkTo("it", "open", "DELIVERABLE", `reason:"Joint"`)}},
+	}},
+	{"documents hidden from staff and clients", hiddenDocuments, strings.Fields("staff ann client robot"), []hiding{
+		{name: "in triage", create: beginHidden("partnerAsClient", "open", "")},
+		{name: "denied by override", create: beginHidden("owner", "open", "linkRole:DELIVERABLE"), conceal: []string{
+			overrideFor("it", "staff", "DENY"), overrideFor("it", "ann", "DENY"), overrideFor("it", "client", "DENY"), overrideFor("it", "robot", "DENY"),
+		}},
+	}},
+	{"documents hidden from a client", hiddenDocuments, []string{"client"}, []hiding{
+		{name: "that is not shared", create: beginHidden("staff", "open", "")},
+	}},
+}
+
+// furnishForHiding gives each observer something to see, of the sort that the hidden records are.
+func furnishForHiding(o *office) {
+	o.letsIn("client", documentScopes)
+	o.letsIn("partnerAsClient", documentScopes)
+	o.does("owner", bind("ann", "engagement_maintainer", "inOpen"), bind("ann", "engagement_viewer", "open"), bind("robot", "engagement_contributor", "open"),
+		overrideFor("letter", "bob", "ALLOW"), wallOff("partner", "zenith"), wallOff("manager", "other"), wallOff("staff", "zenith"),
+		wallOff("ann", "zenith"), wallOff("client", "zenith"), wallOff("robot", "zenith"))
+	o.clients["robot"] = o.Bearer(issueKey(o.as("owner"), "actorId:%q,scopes:[ACCOUNT_READ,ENGAGEMENT_READ,DOCUMENT_READ,DOCUMENT_DOWNLOAD,DOCUMENT_UPDATE]", o.id("robot")).secret)
+	o.uploads("tax", "owner", "inOpen", "words", `title:"Tax letter",linkRole:DELIVERABLE`)
+	o.uploads("sent", "client", "acme", "words", `title:"Tax return"`)
+	o.uploads("old", "owner", "inOpen", "words")
+	o.does("owner", "deleteDocument(id:$old)")
+	o.ids["cursor"] = o.asks("owner", "{documents(first:2){pageInfo{endCursor}}}").Get("pageInfo.endCursor").String()
+}
+
+const (
+	pageShape     = "{totalCount pageInfo{hasNextPage hasPreviousPage startCursor endCursor} edges{cursor node{id title}}}"
+	documentShape = "{id title classification inTriage legalHold allowedActions uploadedBy{id} links{id engagement{id}} versions{id sha256} overrides{totalCount}}"
+)
+
+// hiddenLists are the queries that name no hidden record.
+var hiddenLists = []string{
+	"documents{totalCount}",
+	"documents{nodes" + documentShape + "}",
+	"documents(first:1)" + pageShape,
+	"documents(last:1)" + pageShape,
+	"documents(first:1,after:$cursor)" + pageShape,
+	"documents(last:5,before:$cursor)" + pageShape,
+	"documents(first:2,orderBy:{field:TITLE})" + pageShape,
+	"documents(first:2,orderBy:{field:TITLE,direction:DESC})" + pageShape,
+	`documents(first:1,filter:{search:"tax"})` + pageShape,
+	`documents(filter:{search:"tax letter"})` + pageShape,
+	`documents(filter:{search:"merger"})` + pageShape,
+	`documents(filter:{search:"txt",accountId:$acme})` + pageShape,
+	"documents(filter:{accountId:$acme})" + pageShape,
+	"documents(filter:{accountId:$zenith})" + pageShape,
+	"documents(first:1,filter:{engagementId:$open})" + pageShape,
+	"documents(filter:{engagementId:$secret})" + pageShape,
+	"documents(filter:{inTriage:true})" + pageShape,
+	"documents(filter:{inTriage:false})" + pageShape,
+	"documents(filter:{classifications:[CONFIDENTIAL,RESTRICTED]})" + pageShape,
+	`documents(filter:{createdFrom:"2020-01-01T00:00:00Z"})` + pageShape,
+	"trashedDocuments" + pageShape,
+	"accounts{totalCount nodes{id allowedActions documents(first:1)" + pageShape + "}}",
+	`engagements{totalCount nodes{id documents{totalCount} found:documents(filter:{search:"tax"})` + pageShape + "}}",
+}
+
+func beginHidden(who, target, more string) func(*office) {
+	return func(o *office) { o.ids["url"] = o.begins("it", who, uploadTo(target, "Tax merger.txt", 5, more)) }
+}
+
+var hiddenDocuments = hiddenKind{
+	kind: gid.Document,
+	life: []hiddenStep{
+		{"the request to upload", func(o *office, way hiding) { way.create(o) }},
+		{"the upload", func(o *office, way hiding) {
+			o.sends(o.ids["url"], "words")
+			o.does("owner", way.conceal...)
+		}},
+		{"a further version", func(o *office, _ hiding) { o.addsVersion("it", "owner", "letter.txt", "other") }},
+		byOwner(`retitleDocument(id:$it,title:"Letter"){id}`, holdOn("it", true)+"{id}"),
+		byOwner(holdOn("it", false)+"{id}", "deleteDocument(id:$it){id}"),
+		byOwner("restoreDocument(id:$it){id}", linkTo("it", "inSecret", "DELIVERABLE", `reason:"Joint"`)+"{id}"),
+		byOwner(classifyAs("it", "RESTRICTED")+"{id}", overrideFor("it", "bob", "ALLOW")+"{id}"),
+		byOwner("deleteDocument(id:$it){id}", `purgeDocument(id:$it,reason:"Retention")`),
+	},
+	probes: []string{
+		"node(id:$it){id}",
+		"nodes(ids:[$it,$letter]){id}",
+		"check(action:DOCUMENT_READ,resourceId:$it){allowed reason}",
+		"check(action:DOCUMENT_DELETE,resourceId:$it){allowed reason}",
+		"documents(filter:{engagementId:$it}){totalCount}",
+	},
+	attempts: []string{
+		downloadOf("it") + "{url}",
+		downloadOf("it", "version:9") + "{url}",
+		versionOf("it", "a", -1) + "{__typename}",
+		uploadTo("it", "a", 1) + "{__typename}",
+		"rescanDocument(id:$it){id}",
+		`retitleDocument(id:$it,title:""){id}`,
+		classifyAs("it", "RESTRICTED") + "{id}",
+		linkTo("it", "open", "WORKING") + "{id}",
+		linkTo("tax", "it", "WORKING") + "{id}",
+		fileAt("it", "inOpen", "WORKING") + "{id}",
+		overrideFor("it", "client", "DENY") + "{id}",
+		holdOn("it", true) + "{id}",
+		"deleteDocuments(ids:[$tax,$it]){id}",
+		"restoreDocument(id:$it){id}",
+		`purgeDocument(id:$it,reason:"Retention")`,
+	},
+}

@@ -1,0 +1,98 @@
+package e2e
+
+import (
+	"fmt"
+	"maps"
+	"strings"
+	"testing"
+
+	"privity/internal/gid"
+	"privity/internal/testkit/want"
+)
+
+// The lists that this test runs on are in hidden_cases_test.go.
+
+// hiding is one way for a record to be out of some actors' sight. Its steps may call the record $it.
+type hiding struct {
+	name   string
+	create func(*office)
+	// conceal completes the hiding of a record that has arrived.
+	conceal []string
+}
+
+// hiddenKind is a type of record: how to hide one, and its life afterwards.
+type hiddenKind struct {
+	kind gid.Kind
+	life []hiddenStep
+	// probes are the queries, and attempts the mutations, that name the record as $it.
+	probes, attempts []string
+}
+
+type hiddenStep struct {
+	name string
+	run  func(*office, hiding)
+}
+
+// byOwner is a step of mutations, each given with its selection.
+func byOwner(mutations ...string) hiddenStep {
+	return hiddenStep{strings.Join(mutations, " "), func(o *office, _ hiding) {
+		for _, mutation := range mutations {
+			o.asks("owner", "mutation{"+mutation+"}")
+		}
+	}}
+}
+
+// answer sends root fields in one request. Each has a line of its own, so that no id's length moves an error's location.
+func (o *office) answer(who, operation string, fields []string) string {
+	o.t.Helper()
+	var request strings.Builder
+	for i, field := range fields {
+		fmt.Fprintf(&request, "f%d:%s\n", i, o.fill(field))
+	}
+	reply := o.as(who).Send("%s{\n%s}", operation, &request)
+	if !reply.Get("data.f0").Exists() {
+		o.t.Fatalf("%s got no answer at all: %s", who, reply.Body)
+	}
+	return fmt.Sprint(reply.Status, string(reply.Body))
+}
+
+func TestHiddenIsAbsent(t *testing.T) {
+	t.Parallel()
+	for _, scene := range hiddenScenes {
+		t.Run(scene.name, func(t *testing.T) {
+			o := openOffice(t)
+			furnishForHiding(o)
+			o.ids["it"] = scene.kind.ID(gid.New()).String()
+			lists, probes, attempts := map[string]string{}, map[string]string{}, map[string]string{}
+			for _, who := range scene.from {
+				lists[who], probes[who], attempts[who] = o.answer(who, "query", hiddenLists), o.answer(who, "query", scene.probes), o.answer(who, "mutation", scene.attempts)
+				want.Contains(t, lists[who], `"title":"Letter"`)
+			}
+			named := make([]map[string]string, len(scene.ways))
+			for h := range named {
+				named[h] = maps.Clone(o.ids)
+			}
+			for s, step := range scene.life {
+				for h, way := range scene.ways {
+					o.ids = named[h]
+					step.run(o, way)
+					for w, who := range scene.from {
+						what := fmt.Sprintf("%s's answers about a record %s, after %s", who, way.name, step.name)
+						want.Equal(t, what, o.answer(who, "query", scene.probes), probes[who])
+						// Each refusal is a transaction, so the actors take turns.
+						if (s+h)%len(scene.from) == w {
+							want.Equal(t, what, o.answer(who, "mutation", scene.attempts), attempts[who])
+						}
+					}
+				}
+				for _, who := range scene.from {
+					want.Equal(t, who+"'s lists after "+step.name, o.answer(who, "query", hiddenLists), lists[who])
+				}
+			}
+			o.does("owner", `retitleDocument(id:$letter,title:"Changed in plain sight")`)
+			for _, who := range scene.from {
+				want.True(t, who+"'s lists show a visible change", o.answer(who, "query", hiddenLists) != lists[who])
+			}
+		})
+	}
+}
