@@ -2,7 +2,7 @@ CONFORMANCE_PARTS ?= lists fields edges lookups search simulator guards changes
 GOLANGCI_LINT := bin/golangci-lint
 
 .DEFAULT_GOAL := help
-.PHONY: help dev build test generate check-generated lint conformance playground
+.PHONY: help dev build test generate check-generated lint conformance bench playground
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -20,6 +20,7 @@ test: ## Run every test, first installing the system packages they need
 
 generate: ## Regenerate the ent and gqlgen code
 	go generate ./ent ./graph
+	go generate -C bench ./bare
 
 check-generated: ## Fail if the generated code is stale or not committed
 	@scripts/check-generated
@@ -30,6 +31,10 @@ lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
 
 conformance: build ## Compare every actor's view with the reference model in ../shared; flags go in ARGS
 	python3 ../shared/conformance/run.py --only $(CONFORMANCE_PARTS) $(ARGS)
+
+bench: build ## Measure Privity beside its peers; flags go in ARGS, and ARGS=-help lists them
+	go build -C bench -o "$(CURDIR)/bin/" ./cmd/...
+	exec bin/bench $(ARGS)
 
 playground: ## Fetch GraphiQL, so that builds embed it
 	@scripts/fetch-playground
