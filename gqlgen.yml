@@ -8,6 +8,7 @@ exec:
 autobind:
   - privity/graph/model
   - privity/graph/internal/pages
+  - privity/internal/billing
   - privity/internal/documents
   - privity/internal/files
   - privity/internal/governance
@@ -88,3 +89,14 @@ models:
   Outcome: { model: privity/internal/authz.Outcome }
   GrantSource: { model: privity/internal/authz.Source }
   ResourceType: { model: privity/graph/model.ResourceType }
+
+  Money: { model: privity/graph/model.Money }
+  RecordFilter: { model: privity/internal/access.RecordFilter }
+  LineState: { model: privity/internal/state.Line }
+  WorkState: { model: privity/internal/state.Work }
+  InvoiceState: { model: privity/internal/state.Invoice }
+  ReportState: { model: privity/internal/state.Report }
+  LedgerAccount: { model: privity/internal/money.Account }
+  Posting: { model: privity/internal/money.Posting }
+  DocumentEvent: { model: privity/internal/live.DocumentEvent }
+  DocumentEventKind: { model: github.com/99designs/gqlgen/graphql.String }

@@ -205,6 +205,17 @@ func (_m *Account) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *Account) Peers() *cohort.Of[*Account] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *Account) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*Account) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // Anchor is the account itself.
 func (_m *Account) Anchor() authz.Anchor { return authz.Anchor{Account: _m.ID} }
 

@@ -314,6 +314,17 @@ func (_m *AuditEvent) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *AuditEvent) Peers() *cohort.Of[*AuditEvent] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *AuditEvent) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*AuditEvent) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // Anchor is where the row sits.
 func (_m *AuditEvent) Anchor() authz.Anchor {
 	return authz.Anchor{Account: _m.AccountID, Engagement: _m.EngagementID}

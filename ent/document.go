@@ -30,6 +30,8 @@ type Document struct {
 	SortTitle string `json:"sort_title,omitempty"`
 	// Terms holds the value of the "terms" field.
 	Terms string `json:"terms,omitempty"`
+	// WordBits holds the value of the "word_bits" field.
+	WordBits int64 `json:"word_bits,omitempty"`
 	// Classification holds the value of the "classification" field.
 	Classification authz.Classification `json:"classification,omitempty"`
 	// LegalHold holds the value of the "legal_hold" field.
@@ -60,7 +62,7 @@ func (*Document) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case document.FieldLegalHold, document.FieldPending, document.FieldTriage:
 			values[i] = new(sql.NullBool)
-		case document.FieldID, document.FieldClassification, document.FieldUploadedBy, document.FieldIntakeAccountID, document.FieldIntakeEngagementID, document.FieldFirmID:
+		case document.FieldID, document.FieldWordBits, document.FieldClassification, document.FieldUploadedBy, document.FieldIntakeAccountID, document.FieldIntakeEngagementID, document.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case document.FieldRef, document.FieldTitle, document.FieldSortTitle, document.FieldTerms:
 			values[i] = new(sql.NullString)
@@ -117,6 +119,12 @@ func (_m *Document) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field terms", values[i])
 			} else if value.Valid {
 				_m.Terms = value.String
+			}
+		case document.FieldWordBits:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field word_bits", values[i])
+			} else if value.Valid {
+				_m.WordBits = value.Int64
 			}
 		case document.FieldClassification:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -226,6 +234,9 @@ func (_m *Document) String() string {
 	builder.WriteString("terms=")
 	builder.WriteString(_m.Terms)
 	builder.WriteString(", ")
+	builder.WriteString("word_bits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.WordBits))
+	builder.WriteString(", ")
 	builder.WriteString("classification=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Classification))
 	builder.WriteString(", ")
@@ -266,6 +277,17 @@ func (_m *Document) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
 func (_m *Document) Peers() *cohort.Of[*Document] { return _m.peers }
+
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *Document) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*Document) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
 
 // Documents is a parsable slice of Document.
 type Documents []*Document

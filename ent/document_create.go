@@ -59,6 +59,20 @@ func (_c *DocumentCreate) SetTerms(v string) *DocumentCreate {
 	return _c
 }
 
+// SetWordBits sets the "word_bits" field.
+func (_c *DocumentCreate) SetWordBits(v int64) *DocumentCreate {
+	_c.mutation.SetWordBits(v)
+	return _c
+}
+
+// SetNillableWordBits sets the "word_bits" field if the given value is not nil.
+func (_c *DocumentCreate) SetNillableWordBits(v *int64) *DocumentCreate {
+	if v != nil {
+		_c.SetWordBits(*v)
+	}
+	return _c
+}
+
 // SetClassification sets the "classification" field.
 func (_c *DocumentCreate) SetClassification(v authz.Classification) *DocumentCreate {
 	_c.mutation.SetClassification(v)
@@ -315,6 +329,10 @@ func (_c *DocumentCreate) createSpec() (*Document, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Terms(); ok {
 		_spec.SetField(document.FieldTerms, field.TypeString, value)
 		_node.Terms = value
+	}
+	if value, ok := _c.mutation.WordBits(); ok {
+		_spec.SetField(document.FieldWordBits, field.TypeInt64, value)
+		_node.WordBits = value
 	}
 	if value, ok := _c.mutation.Classification(); ok {
 		_spec.SetField(document.FieldClassification, field.TypeInt16, value)

@@ -72,6 +72,33 @@ func (_u *DocumentUpdate) SetNillableTerms(v *string) *DocumentUpdate {
 	return _u
 }
 
+// SetWordBits sets the "word_bits" field.
+func (_u *DocumentUpdate) SetWordBits(v int64) *DocumentUpdate {
+	_u.mutation.ResetWordBits()
+	_u.mutation.SetWordBits(v)
+	return _u
+}
+
+// SetNillableWordBits sets the "word_bits" field if the given value is not nil.
+func (_u *DocumentUpdate) SetNillableWordBits(v *int64) *DocumentUpdate {
+	if v != nil {
+		_u.SetWordBits(*v)
+	}
+	return _u
+}
+
+// AddWordBits adds value to the "word_bits" field.
+func (_u *DocumentUpdate) AddWordBits(v int64) *DocumentUpdate {
+	_u.mutation.AddWordBits(v)
+	return _u
+}
+
+// ClearWordBits clears the value of the "word_bits" field.
+func (_u *DocumentUpdate) ClearWordBits() *DocumentUpdate {
+	_u.mutation.ClearWordBits()
+	return _u
+}
+
 // SetClassification sets the "classification" field.
 func (_u *DocumentUpdate) SetClassification(v authz.Classification) *DocumentUpdate {
 	_u.mutation.ResetClassification()
@@ -200,6 +227,15 @@ func (_u *DocumentUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.Terms(); ok {
 		_spec.SetField(document.FieldTerms, field.TypeString, value)
 	}
+	if value, ok := _u.mutation.WordBits(); ok {
+		_spec.SetField(document.FieldWordBits, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedWordBits(); ok {
+		_spec.AddField(document.FieldWordBits, field.TypeInt64, value)
+	}
+	if _u.mutation.WordBitsCleared() {
+		_spec.ClearField(document.FieldWordBits, field.TypeInt64)
+	}
 	if value, ok := _u.mutation.Classification(); ok {
 		_spec.SetField(document.FieldClassification, field.TypeInt16, value)
 	}
@@ -291,6 +327,33 @@ func (_u *DocumentUpdateOne) SetNillableTerms(v *string) *DocumentUpdateOne {
 	if v != nil {
 		_u.SetTerms(*v)
 	}
+	return _u
+}
+
+// SetWordBits sets the "word_bits" field.
+func (_u *DocumentUpdateOne) SetWordBits(v int64) *DocumentUpdateOne {
+	_u.mutation.ResetWordBits()
+	_u.mutation.SetWordBits(v)
+	return _u
+}
+
+// SetNillableWordBits sets the "word_bits" field if the given value is not nil.
+func (_u *DocumentUpdateOne) SetNillableWordBits(v *int64) *DocumentUpdateOne {
+	if v != nil {
+		_u.SetWordBits(*v)
+	}
+	return _u
+}
+
+// AddWordBits adds value to the "word_bits" field.
+func (_u *DocumentUpdateOne) AddWordBits(v int64) *DocumentUpdateOne {
+	_u.mutation.AddWordBits(v)
+	return _u
+}
+
+// ClearWordBits clears the value of the "word_bits" field.
+func (_u *DocumentUpdateOne) ClearWordBits() *DocumentUpdateOne {
+	_u.mutation.ClearWordBits()
 	return _u
 }
 
@@ -451,6 +514,15 @@ func (_u *DocumentUpdateOne) sqlSave(ctx context.Context) (_node *Document, err 
 	}
 	if value, ok := _u.mutation.Terms(); ok {
 		_spec.SetField(document.FieldTerms, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.WordBits(); ok {
+		_spec.SetField(document.FieldWordBits, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedWordBits(); ok {
+		_spec.AddField(document.FieldWordBits, field.TypeInt64, value)
+	}
+	if _u.mutation.WordBitsCleared() {
+		_spec.ClearField(document.FieldWordBits, field.TypeInt64)
 	}
 	if value, ok := _u.mutation.Classification(); ok {
 		_spec.SetField(document.FieldClassification, field.TypeInt16, value)

@@ -28,6 +28,10 @@ type DocumentLink struct {
 	AccountID authz.ID `json:"account_id,omitempty"`
 	// EngagementID holds the value of the "engagement_id" field.
 	EngagementID authz.ID `json:"engagement_id,omitempty"`
+	// RecordKind holds the value of the "record_kind" field.
+	RecordKind authz.LinkKind `json:"record_kind,omitempty"`
+	// RecordID holds the value of the "record_id" field.
+	RecordID authz.ID `json:"record_id,omitempty"`
 	// Role holds the value of the "role" field.
 	Role authz.LinkRole `json:"role,omitempty"`
 	// PortalVisible holds the value of the "portal_visible" field.
@@ -50,7 +54,7 @@ func (*DocumentLink) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case documentlink.FieldPortalVisible, documentlink.FieldShared:
 			values[i] = new(sql.NullBool)
-		case documentlink.FieldID, documentlink.FieldDocumentID, documentlink.FieldAccountID, documentlink.FieldEngagementID, documentlink.FieldFirmID:
+		case documentlink.FieldID, documentlink.FieldDocumentID, documentlink.FieldAccountID, documentlink.FieldEngagementID, documentlink.FieldRecordKind, documentlink.FieldRecordID, documentlink.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case documentlink.FieldRole:
 			values[i] = new(sql.NullString)
@@ -100,6 +104,18 @@ func (_m *DocumentLink) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field engagement_id", values[i])
 			} else if value.Valid {
 				_m.EngagementID = authz.ID(value.Int64)
+			}
+		case documentlink.FieldRecordKind:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field record_kind", values[i])
+			} else if value.Valid {
+				_m.RecordKind = authz.LinkKind(value.Int64)
+			}
+		case documentlink.FieldRecordID:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field record_id", values[i])
+			} else if value.Valid {
+				_m.RecordID = authz.ID(value.Int64)
 			}
 		case documentlink.FieldRole:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -180,6 +196,12 @@ func (_m *DocumentLink) String() string {
 	builder.WriteString("engagement_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.EngagementID))
 	builder.WriteString(", ")
+	builder.WriteString("record_kind=")
+	builder.WriteString(fmt.Sprintf("%v", _m.RecordKind))
+	builder.WriteString(", ")
+	builder.WriteString("record_id=")
+	builder.WriteString(fmt.Sprintf("%v", _m.RecordID))
+	builder.WriteString(", ")
 	builder.WriteString("role=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Role))
 	builder.WriteString(", ")
@@ -208,6 +230,17 @@ func (_m *DocumentLink) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
 func (_m *DocumentLink) Peers() *cohort.Of[*DocumentLink] { return _m.peers }
+
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *DocumentLink) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*DocumentLink) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
 
 // Anchor is where the row sits.
 func (_m *DocumentLink) Anchor() authz.Anchor {

@@ -53,6 +53,34 @@ func (_c *DocumentLinkCreate) SetNillableEngagementID(v *authz.ID) *DocumentLink
 	return _c
 }
 
+// SetRecordKind sets the "record_kind" field.
+func (_c *DocumentLinkCreate) SetRecordKind(v authz.LinkKind) *DocumentLinkCreate {
+	_c.mutation.SetRecordKind(v)
+	return _c
+}
+
+// SetNillableRecordKind sets the "record_kind" field if the given value is not nil.
+func (_c *DocumentLinkCreate) SetNillableRecordKind(v *authz.LinkKind) *DocumentLinkCreate {
+	if v != nil {
+		_c.SetRecordKind(*v)
+	}
+	return _c
+}
+
+// SetRecordID sets the "record_id" field.
+func (_c *DocumentLinkCreate) SetRecordID(v authz.ID) *DocumentLinkCreate {
+	_c.mutation.SetRecordID(v)
+	return _c
+}
+
+// SetNillableRecordID sets the "record_id" field if the given value is not nil.
+func (_c *DocumentLinkCreate) SetNillableRecordID(v *authz.ID) *DocumentLinkCreate {
+	if v != nil {
+		_c.SetRecordID(*v)
+	}
+	return _c
+}
+
 // SetRole sets the "role" field.
 func (_c *DocumentLinkCreate) SetRole(v authz.LinkRole) *DocumentLinkCreate {
 	_c.mutation.SetRole(v)
@@ -150,6 +178,10 @@ func (_c *DocumentLinkCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *DocumentLinkCreate) defaults() error {
+	if _, ok := _c.mutation.RecordKind(); !ok {
+		v := documentlink.DefaultRecordKind
+		_c.mutation.SetRecordKind(v)
+	}
 	if _, ok := _c.mutation.PortalVisible(); !ok {
 		v := documentlink.DefaultPortalVisible
 		_c.mutation.SetPortalVisible(v)
@@ -174,6 +206,9 @@ func (_c *DocumentLinkCreate) check() error {
 	}
 	if _, ok := _c.mutation.AccountID(); !ok {
 		return &ValidationError{Name: "account_id", err: errors.New(`ent: missing required field "DocumentLink.account_id"`)}
+	}
+	if _, ok := _c.mutation.RecordKind(); !ok {
+		return &ValidationError{Name: "record_kind", err: errors.New(`ent: missing required field "DocumentLink.record_kind"`)}
 	}
 	if _, ok := _c.mutation.Role(); !ok {
 		return &ValidationError{Name: "role", err: errors.New(`ent: missing required field "DocumentLink.role"`)}
@@ -234,6 +269,14 @@ func (_c *DocumentLinkCreate) createSpec() (*DocumentLink, *sqlgraph.CreateSpec)
 	if value, ok := _c.mutation.EngagementID(); ok {
 		_spec.SetField(documentlink.FieldEngagementID, field.TypeInt64, value)
 		_node.EngagementID = value
+	}
+	if value, ok := _c.mutation.RecordKind(); ok {
+		_spec.SetField(documentlink.FieldRecordKind, field.TypeInt16, value)
+		_node.RecordKind = value
+	}
+	if value, ok := _c.mutation.RecordID(); ok {
+		_spec.SetField(documentlink.FieldRecordID, field.TypeInt64, value)
+		_node.RecordID = value
 	}
 	if value, ok := _c.mutation.Role(); ok {
 		_spec.SetField(documentlink.FieldRole, field.TypeString, value)

@@ -142,6 +142,9 @@ func (_u *DocumentLinkUpdate) sqlSave(ctx context.Context) (_node int, err error
 	if _u.mutation.EngagementIDCleared() {
 		_spec.ClearField(documentlink.FieldEngagementID, field.TypeInt64)
 	}
+	if _u.mutation.RecordIDCleared() {
+		_spec.ClearField(documentlink.FieldRecordID, field.TypeInt64)
+	}
 	if value, ok := _u.mutation.Role(); ok {
 		_spec.SetField(documentlink.FieldRole, field.TypeString, value)
 	}
@@ -320,6 +323,9 @@ func (_u *DocumentLinkUpdateOne) sqlSave(ctx context.Context) (_node *DocumentLi
 	}
 	if _u.mutation.EngagementIDCleared() {
 		_spec.ClearField(documentlink.FieldEngagementID, field.TypeInt64)
+	}
+	if _u.mutation.RecordIDCleared() {
+		_spec.ClearField(documentlink.FieldRecordID, field.TypeInt64)
 	}
 	if value, ok := _u.mutation.Role(); ok {
 		_spec.SetField(documentlink.FieldRole, field.TypeString, value)

@@ -249,6 +249,17 @@ func (_m *DocumentOverride) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *DocumentOverride) Peers() *cohort.Of[*DocumentOverride] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *DocumentOverride) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*DocumentOverride) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // Tenure is the fact's period, and who began and ended it.
 func (_m *DocumentOverride) Tenure() (revoked, expires *time.Time, grantedBy, revokedBy authz.ID) {
 	return _m.RevokedAt, _m.ExpiresAt, _m.GrantedBy, _m.RevokedBy

@@ -218,5 +218,16 @@ func (_m *DocumentVersion) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *DocumentVersion) Peers() *cohort.Of[*DocumentVersion] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *DocumentVersion) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*DocumentVersion) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // DocumentVersions is a parsable slice of DocumentVersion.
 type DocumentVersions []*DocumentVersion

@@ -253,6 +253,17 @@ func (_m *Engagement) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *Engagement) Peers() *cohort.Of[*Engagement] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *Engagement) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*Engagement) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // Anchor is the engagement itself.
 func (_m *Engagement) Anchor() authz.Anchor {
 	return authz.Anchor{Account: _m.AccountID, Engagement: _m.ID}

@@ -9,24 +9,34 @@ import (
 	"privity/ent/account"
 	"privity/ent/actor"
 	"privity/ent/apikey"
+	"privity/ent/appointment"
 	"privity/ent/auditevent"
 	"privity/ent/binding"
 	"privity/ent/contact"
+	"privity/ent/conversation"
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
+	"privity/ent/engagementline"
 	"privity/ent/firm"
+	"privity/ent/invoice"
+	"privity/ent/ledgerentry"
+	"privity/ent/message"
+	"privity/ent/paymentreport"
 	"privity/ent/person"
 	"privity/ent/platformbinding"
 	"privity/ent/portalgrant"
+	"privity/ent/quote"
+	"privity/ent/quoteversion"
 	"privity/ent/role"
 	"privity/ent/roledisabling"
 	"privity/ent/roleversion"
 	"privity/ent/team"
 	"privity/ent/teammember"
 	"privity/ent/wall"
+	"privity/ent/workitem"
 	"reflect"
 	"sync"
 
@@ -96,24 +106,34 @@ func checkColumn(t, c string) error {
 			apikey.Table:           apikey.ValidColumn,
 			account.Table:          account.ValidColumn,
 			actor.Table:            actor.ValidColumn,
+			appointment.Table:      appointment.ValidColumn,
 			auditevent.Table:       auditevent.ValidColumn,
 			binding.Table:          binding.ValidColumn,
 			contact.Table:          contact.ValidColumn,
+			conversation.Table:     conversation.ValidColumn,
 			document.Table:         document.ValidColumn,
 			documentlink.Table:     documentlink.ValidColumn,
 			documentoverride.Table: documentoverride.ValidColumn,
 			documentversion.Table:  documentversion.ValidColumn,
 			engagement.Table:       engagement.ValidColumn,
+			engagementline.Table:   engagementline.ValidColumn,
 			firm.Table:             firm.ValidColumn,
+			invoice.Table:          invoice.ValidColumn,
+			ledgerentry.Table:      ledgerentry.ValidColumn,
+			message.Table:          message.ValidColumn,
+			paymentreport.Table:    paymentreport.ValidColumn,
 			person.Table:           person.ValidColumn,
 			platformbinding.Table:  platformbinding.ValidColumn,
 			portalgrant.Table:      portalgrant.ValidColumn,
+			quote.Table:            quote.ValidColumn,
+			quoteversion.Table:     quoteversion.ValidColumn,
 			role.Table:             role.ValidColumn,
 			roledisabling.Table:    roledisabling.ValidColumn,
 			roleversion.Table:      roleversion.ValidColumn,
 			team.Table:             team.ValidColumn,
 			teammember.Table:       teammember.ValidColumn,
 			wall.Table:             wall.ValidColumn,
+			workitem.Table:         workitem.ValidColumn,
 		})
 	})
 	return columnCheck(t, c)

@@ -9,26 +9,37 @@ import (
 	"privity/ent/account"
 	"privity/ent/actor"
 	"privity/ent/apikey"
+	"privity/ent/appointment"
 	"privity/ent/auditevent"
 	"privity/ent/binding"
 	"privity/ent/contact"
+	"privity/ent/conversation"
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
+	"privity/ent/engagementline"
 	"privity/ent/firm"
+	"privity/ent/invoice"
+	"privity/ent/ledgerentry"
+	"privity/ent/message"
+	"privity/ent/paymentreport"
 	"privity/ent/person"
 	"privity/ent/platformbinding"
 	"privity/ent/portalgrant"
 	"privity/ent/predicate"
+	"privity/ent/quote"
+	"privity/ent/quoteversion"
 	"privity/ent/role"
 	"privity/ent/roledisabling"
 	"privity/ent/roleversion"
 	"privity/ent/team"
 	"privity/ent/teammember"
 	"privity/ent/wall"
+	"privity/ent/workitem"
 	"privity/internal/authz"
+	"privity/internal/money"
 	"privity/internal/state"
 	"sync"
 	"time"
@@ -49,24 +60,34 @@ const (
 	TypeAPIKey           = "APIKey"
 	TypeAccount          = "Account"
 	TypeActor            = "Actor"
+	TypeAppointment      = "Appointment"
 	TypeAuditEvent       = "AuditEvent"
 	TypeBinding          = "Binding"
 	TypeContact          = "Contact"
+	TypeConversation     = "Conversation"
 	TypeDocument         = "Document"
 	TypeDocumentLink     = "DocumentLink"
 	TypeDocumentOverride = "DocumentOverride"
 	TypeDocumentVersion  = "DocumentVersion"
 	TypeEngagement       = "Engagement"
+	TypeEngagementLine   = "EngagementLine"
 	TypeFirm             = "Firm"
+	TypeInvoice          = "Invoice"
+	TypeLedgerEntry      = "LedgerEntry"
+	TypeMessage          = "Message"
+	TypePaymentReport    = "PaymentReport"
 	TypePerson           = "Person"
 	TypePlatformBinding  = "PlatformBinding"
 	TypePortalGrant      = "PortalGrant"
+	TypeQuote            = "Quote"
+	TypeQuoteVersion     = "QuoteVersion"
 	TypeRole             = "Role"
 	TypeRoleDisabling    = "RoleDisabling"
 	TypeRoleVersion      = "RoleVersion"
 	TypeTeam             = "Team"
 	TypeTeamMember       = "TeamMember"
 	TypeWall             = "Wall"
+	TypeWorkItem         = "WorkItem"
 )
 
 // APIKeyMutation represents an operation that mutates the APIKey nodes in the graph.
@@ -2908,6 +2929,1201 @@ func (m *ActorMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *ActorMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Actor edge %s", name)
+}
+
+// AppointmentMutation represents an operation that mutates the Appointment nodes in the graph.
+type AppointmentMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	title            *string
+	starts_at        *time.Time
+	ends_at          *time.Time
+	host_id          *authz.ID
+	addhost_id       *authz.ID
+	booked_by        *authz.ID
+	addbooked_by     *authz.ID
+	client_visible   *bool
+	cancelled_at     *time.Time
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*Appointment, error)
+	predicates       []predicate.Appointment
+}
+
+var _ ent.Mutation = (*AppointmentMutation)(nil)
+
+// appointmentOption allows management of the mutation configuration using functional options.
+type appointmentOption func(*AppointmentMutation)
+
+// newAppointmentMutation creates new mutation for the Appointment entity.
+func newAppointmentMutation(c config, op Op, opts ...appointmentOption) *AppointmentMutation {
+	m := &AppointmentMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeAppointment,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withAppointmentID sets the ID field of the mutation.
+func withAppointmentID(id authz.ID) appointmentOption {
+	return func(m *AppointmentMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Appointment
+		)
+		m.oldValue = func(ctx context.Context) (*Appointment, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Appointment.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withAppointment sets the old Appointment of the mutation.
+func withAppointment(node *Appointment) appointmentOption {
+	return func(m *AppointmentMutation) {
+		m.oldValue = func(context.Context) (*Appointment, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m AppointmentMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m AppointmentMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Appointment entities.
+func (m *AppointmentMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *AppointmentMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *AppointmentMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Appointment.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *AppointmentMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *AppointmentMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *AppointmentMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetTitle sets the "title" field.
+func (m *AppointmentMutation) SetTitle(s string) {
+	m.title = &s
+}
+
+// Title returns the value of the "title" field in the mutation.
+func (m *AppointmentMutation) Title() (r string, exists bool) {
+	v := m.title
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitle returns the old "title" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldTitle(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitle is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitle requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitle: %w", err)
+	}
+	return oldValue.Title, nil
+}
+
+// ResetTitle resets all changes to the "title" field.
+func (m *AppointmentMutation) ResetTitle() {
+	m.title = nil
+}
+
+// SetStartsAt sets the "starts_at" field.
+func (m *AppointmentMutation) SetStartsAt(t time.Time) {
+	m.starts_at = &t
+}
+
+// StartsAt returns the value of the "starts_at" field in the mutation.
+func (m *AppointmentMutation) StartsAt() (r time.Time, exists bool) {
+	v := m.starts_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStartsAt returns the old "starts_at" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldStartsAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStartsAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStartsAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStartsAt: %w", err)
+	}
+	return oldValue.StartsAt, nil
+}
+
+// ResetStartsAt resets all changes to the "starts_at" field.
+func (m *AppointmentMutation) ResetStartsAt() {
+	m.starts_at = nil
+}
+
+// SetEndsAt sets the "ends_at" field.
+func (m *AppointmentMutation) SetEndsAt(t time.Time) {
+	m.ends_at = &t
+}
+
+// EndsAt returns the value of the "ends_at" field in the mutation.
+func (m *AppointmentMutation) EndsAt() (r time.Time, exists bool) {
+	v := m.ends_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEndsAt returns the old "ends_at" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldEndsAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEndsAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEndsAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEndsAt: %w", err)
+	}
+	return oldValue.EndsAt, nil
+}
+
+// ResetEndsAt resets all changes to the "ends_at" field.
+func (m *AppointmentMutation) ResetEndsAt() {
+	m.ends_at = nil
+}
+
+// SetHostID sets the "host_id" field.
+func (m *AppointmentMutation) SetHostID(a authz.ID) {
+	m.host_id = &a
+	m.addhost_id = nil
+}
+
+// HostID returns the value of the "host_id" field in the mutation.
+func (m *AppointmentMutation) HostID() (r authz.ID, exists bool) {
+	v := m.host_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldHostID returns the old "host_id" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldHostID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldHostID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldHostID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldHostID: %w", err)
+	}
+	return oldValue.HostID, nil
+}
+
+// AddHostID adds a to the "host_id" field.
+func (m *AppointmentMutation) AddHostID(a authz.ID) {
+	if m.addhost_id != nil {
+		*m.addhost_id += a
+	} else {
+		m.addhost_id = &a
+	}
+}
+
+// AddedHostID returns the value that was added to the "host_id" field in this mutation.
+func (m *AppointmentMutation) AddedHostID() (r authz.ID, exists bool) {
+	v := m.addhost_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearHostID clears the value of the "host_id" field.
+func (m *AppointmentMutation) ClearHostID() {
+	m.host_id = nil
+	m.addhost_id = nil
+	m.clearedFields[appointment.FieldHostID] = struct{}{}
+}
+
+// HostIDCleared returns if the "host_id" field was cleared in this mutation.
+func (m *AppointmentMutation) HostIDCleared() bool {
+	_, ok := m.clearedFields[appointment.FieldHostID]
+	return ok
+}
+
+// ResetHostID resets all changes to the "host_id" field.
+func (m *AppointmentMutation) ResetHostID() {
+	m.host_id = nil
+	m.addhost_id = nil
+	delete(m.clearedFields, appointment.FieldHostID)
+}
+
+// SetBookedBy sets the "booked_by" field.
+func (m *AppointmentMutation) SetBookedBy(a authz.ID) {
+	m.booked_by = &a
+	m.addbooked_by = nil
+}
+
+// BookedBy returns the value of the "booked_by" field in the mutation.
+func (m *AppointmentMutation) BookedBy() (r authz.ID, exists bool) {
+	v := m.booked_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBookedBy returns the old "booked_by" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldBookedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBookedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBookedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBookedBy: %w", err)
+	}
+	return oldValue.BookedBy, nil
+}
+
+// AddBookedBy adds a to the "booked_by" field.
+func (m *AppointmentMutation) AddBookedBy(a authz.ID) {
+	if m.addbooked_by != nil {
+		*m.addbooked_by += a
+	} else {
+		m.addbooked_by = &a
+	}
+}
+
+// AddedBookedBy returns the value that was added to the "booked_by" field in this mutation.
+func (m *AppointmentMutation) AddedBookedBy() (r authz.ID, exists bool) {
+	v := m.addbooked_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearBookedBy clears the value of the "booked_by" field.
+func (m *AppointmentMutation) ClearBookedBy() {
+	m.booked_by = nil
+	m.addbooked_by = nil
+	m.clearedFields[appointment.FieldBookedBy] = struct{}{}
+}
+
+// BookedByCleared returns if the "booked_by" field was cleared in this mutation.
+func (m *AppointmentMutation) BookedByCleared() bool {
+	_, ok := m.clearedFields[appointment.FieldBookedBy]
+	return ok
+}
+
+// ResetBookedBy resets all changes to the "booked_by" field.
+func (m *AppointmentMutation) ResetBookedBy() {
+	m.booked_by = nil
+	m.addbooked_by = nil
+	delete(m.clearedFields, appointment.FieldBookedBy)
+}
+
+// SetClientVisible sets the "client_visible" field.
+func (m *AppointmentMutation) SetClientVisible(b bool) {
+	m.client_visible = &b
+}
+
+// ClientVisible returns the value of the "client_visible" field in the mutation.
+func (m *AppointmentMutation) ClientVisible() (r bool, exists bool) {
+	v := m.client_visible
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientVisible returns the old "client_visible" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldClientVisible(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientVisible is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientVisible requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientVisible: %w", err)
+	}
+	return oldValue.ClientVisible, nil
+}
+
+// ResetClientVisible resets all changes to the "client_visible" field.
+func (m *AppointmentMutation) ResetClientVisible() {
+	m.client_visible = nil
+}
+
+// SetCancelledAt sets the "cancelled_at" field.
+func (m *AppointmentMutation) SetCancelledAt(t time.Time) {
+	m.cancelled_at = &t
+}
+
+// CancelledAt returns the value of the "cancelled_at" field in the mutation.
+func (m *AppointmentMutation) CancelledAt() (r time.Time, exists bool) {
+	v := m.cancelled_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCancelledAt returns the old "cancelled_at" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldCancelledAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCancelledAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCancelledAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCancelledAt: %w", err)
+	}
+	return oldValue.CancelledAt, nil
+}
+
+// ClearCancelledAt clears the value of the "cancelled_at" field.
+func (m *AppointmentMutation) ClearCancelledAt() {
+	m.cancelled_at = nil
+	m.clearedFields[appointment.FieldCancelledAt] = struct{}{}
+}
+
+// CancelledAtCleared returns if the "cancelled_at" field was cleared in this mutation.
+func (m *AppointmentMutation) CancelledAtCleared() bool {
+	_, ok := m.clearedFields[appointment.FieldCancelledAt]
+	return ok
+}
+
+// ResetCancelledAt resets all changes to the "cancelled_at" field.
+func (m *AppointmentMutation) ResetCancelledAt() {
+	m.cancelled_at = nil
+	delete(m.clearedFields, appointment.FieldCancelledAt)
+}
+
+// SetRef sets the "ref" field.
+func (m *AppointmentMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *AppointmentMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *AppointmentMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[appointment.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *AppointmentMutation) RefCleared() bool {
+	_, ok := m.clearedFields[appointment.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *AppointmentMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, appointment.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *AppointmentMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *AppointmentMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *AppointmentMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *AppointmentMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *AppointmentMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *AppointmentMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *AppointmentMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *AppointmentMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *AppointmentMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *AppointmentMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[appointment.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *AppointmentMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[appointment.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *AppointmentMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, appointment.FieldEngagementID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *AppointmentMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *AppointmentMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *AppointmentMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *AppointmentMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *AppointmentMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the AppointmentMutation builder.
+func (m *AppointmentMutation) Where(ps ...predicate.Appointment) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the AppointmentMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *AppointmentMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Appointment, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *AppointmentMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *AppointmentMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Appointment).
+func (m *AppointmentMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *AppointmentMutation) Fields() []string {
+	fields := make([]string, 0, 12)
+	if m.created_at != nil {
+		fields = append(fields, appointment.FieldCreatedAt)
+	}
+	if m.title != nil {
+		fields = append(fields, appointment.FieldTitle)
+	}
+	if m.starts_at != nil {
+		fields = append(fields, appointment.FieldStartsAt)
+	}
+	if m.ends_at != nil {
+		fields = append(fields, appointment.FieldEndsAt)
+	}
+	if m.host_id != nil {
+		fields = append(fields, appointment.FieldHostID)
+	}
+	if m.booked_by != nil {
+		fields = append(fields, appointment.FieldBookedBy)
+	}
+	if m.client_visible != nil {
+		fields = append(fields, appointment.FieldClientVisible)
+	}
+	if m.cancelled_at != nil {
+		fields = append(fields, appointment.FieldCancelledAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, appointment.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, appointment.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, appointment.FieldEngagementID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, appointment.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *AppointmentMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case appointment.FieldCreatedAt:
+		return m.CreatedAt()
+	case appointment.FieldTitle:
+		return m.Title()
+	case appointment.FieldStartsAt:
+		return m.StartsAt()
+	case appointment.FieldEndsAt:
+		return m.EndsAt()
+	case appointment.FieldHostID:
+		return m.HostID()
+	case appointment.FieldBookedBy:
+		return m.BookedBy()
+	case appointment.FieldClientVisible:
+		return m.ClientVisible()
+	case appointment.FieldCancelledAt:
+		return m.CancelledAt()
+	case appointment.FieldRef:
+		return m.Ref()
+	case appointment.FieldAccountID:
+		return m.AccountID()
+	case appointment.FieldEngagementID:
+		return m.EngagementID()
+	case appointment.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *AppointmentMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case appointment.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case appointment.FieldTitle:
+		return m.OldTitle(ctx)
+	case appointment.FieldStartsAt:
+		return m.OldStartsAt(ctx)
+	case appointment.FieldEndsAt:
+		return m.OldEndsAt(ctx)
+	case appointment.FieldHostID:
+		return m.OldHostID(ctx)
+	case appointment.FieldBookedBy:
+		return m.OldBookedBy(ctx)
+	case appointment.FieldClientVisible:
+		return m.OldClientVisible(ctx)
+	case appointment.FieldCancelledAt:
+		return m.OldCancelledAt(ctx)
+	case appointment.FieldRef:
+		return m.OldRef(ctx)
+	case appointment.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case appointment.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case appointment.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Appointment field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AppointmentMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case appointment.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case appointment.FieldTitle:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitle(v)
+		return nil
+	case appointment.FieldStartsAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStartsAt(v)
+		return nil
+	case appointment.FieldEndsAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEndsAt(v)
+		return nil
+	case appointment.FieldHostID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetHostID(v)
+		return nil
+	case appointment.FieldBookedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBookedBy(v)
+		return nil
+	case appointment.FieldClientVisible:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientVisible(v)
+		return nil
+	case appointment.FieldCancelledAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCancelledAt(v)
+		return nil
+	case appointment.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case appointment.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case appointment.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case appointment.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Appointment field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *AppointmentMutation) AddedFields() []string {
+	var fields []string
+	if m.addhost_id != nil {
+		fields = append(fields, appointment.FieldHostID)
+	}
+	if m.addbooked_by != nil {
+		fields = append(fields, appointment.FieldBookedBy)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, appointment.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, appointment.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, appointment.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *AppointmentMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case appointment.FieldHostID:
+		return m.AddedHostID()
+	case appointment.FieldBookedBy:
+		return m.AddedBookedBy()
+	case appointment.FieldAccountID:
+		return m.AddedAccountID()
+	case appointment.FieldEngagementID:
+		return m.AddedEngagementID()
+	case appointment.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AppointmentMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case appointment.FieldHostID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddHostID(v)
+		return nil
+	case appointment.FieldBookedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddBookedBy(v)
+		return nil
+	case appointment.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case appointment.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case appointment.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Appointment numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *AppointmentMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(appointment.FieldHostID) {
+		fields = append(fields, appointment.FieldHostID)
+	}
+	if m.FieldCleared(appointment.FieldBookedBy) {
+		fields = append(fields, appointment.FieldBookedBy)
+	}
+	if m.FieldCleared(appointment.FieldCancelledAt) {
+		fields = append(fields, appointment.FieldCancelledAt)
+	}
+	if m.FieldCleared(appointment.FieldRef) {
+		fields = append(fields, appointment.FieldRef)
+	}
+	if m.FieldCleared(appointment.FieldEngagementID) {
+		fields = append(fields, appointment.FieldEngagementID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *AppointmentMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *AppointmentMutation) ClearField(name string) error {
+	switch name {
+	case appointment.FieldHostID:
+		m.ClearHostID()
+		return nil
+	case appointment.FieldBookedBy:
+		m.ClearBookedBy()
+		return nil
+	case appointment.FieldCancelledAt:
+		m.ClearCancelledAt()
+		return nil
+	case appointment.FieldRef:
+		m.ClearRef()
+		return nil
+	case appointment.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	}
+	return fmt.Errorf("unknown Appointment nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *AppointmentMutation) ResetField(name string) error {
+	switch name {
+	case appointment.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case appointment.FieldTitle:
+		m.ResetTitle()
+		return nil
+	case appointment.FieldStartsAt:
+		m.ResetStartsAt()
+		return nil
+	case appointment.FieldEndsAt:
+		m.ResetEndsAt()
+		return nil
+	case appointment.FieldHostID:
+		m.ResetHostID()
+		return nil
+	case appointment.FieldBookedBy:
+		m.ResetBookedBy()
+		return nil
+	case appointment.FieldClientVisible:
+		m.ResetClientVisible()
+		return nil
+	case appointment.FieldCancelledAt:
+		m.ResetCancelledAt()
+		return nil
+	case appointment.FieldRef:
+		m.ResetRef()
+		return nil
+	case appointment.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case appointment.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case appointment.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Appointment field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *AppointmentMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *AppointmentMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *AppointmentMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *AppointmentMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *AppointmentMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *AppointmentMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *AppointmentMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Appointment unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *AppointmentMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Appointment edge %s", name)
 }
 
 // AuditEventMutation represents an operation that mutates the AuditEvent nodes in the graph.
@@ -7381,6 +8597,896 @@ func (m *ContactMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Contact edge %s", name)
 }
 
+// ConversationMutation represents an operation that mutates the Conversation nodes in the graph.
+type ConversationMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	title            *string
+	client_visible   *bool
+	members          *[]authz.ID
+	appendmembers    []authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*Conversation, error)
+	predicates       []predicate.Conversation
+}
+
+var _ ent.Mutation = (*ConversationMutation)(nil)
+
+// conversationOption allows management of the mutation configuration using functional options.
+type conversationOption func(*ConversationMutation)
+
+// newConversationMutation creates new mutation for the Conversation entity.
+func newConversationMutation(c config, op Op, opts ...conversationOption) *ConversationMutation {
+	m := &ConversationMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeConversation,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withConversationID sets the ID field of the mutation.
+func withConversationID(id authz.ID) conversationOption {
+	return func(m *ConversationMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Conversation
+		)
+		m.oldValue = func(ctx context.Context) (*Conversation, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Conversation.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withConversation sets the old Conversation of the mutation.
+func withConversation(node *Conversation) conversationOption {
+	return func(m *ConversationMutation) {
+		m.oldValue = func(context.Context) (*Conversation, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ConversationMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ConversationMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Conversation entities.
+func (m *ConversationMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ConversationMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ConversationMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Conversation.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *ConversationMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *ConversationMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Conversation entity.
+// If the Conversation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConversationMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *ConversationMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *ConversationMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *ConversationMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the Conversation entity.
+// If the Conversation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConversationMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *ConversationMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[conversation.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *ConversationMutation) RefCleared() bool {
+	_, ok := m.clearedFields[conversation.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *ConversationMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, conversation.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *ConversationMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *ConversationMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Conversation entity.
+// If the Conversation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConversationMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *ConversationMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *ConversationMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAccountID clears the value of the "account_id" field.
+func (m *ConversationMutation) ClearAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	m.clearedFields[conversation.FieldAccountID] = struct{}{}
+}
+
+// AccountIDCleared returns if the "account_id" field was cleared in this mutation.
+func (m *ConversationMutation) AccountIDCleared() bool {
+	_, ok := m.clearedFields[conversation.FieldAccountID]
+	return ok
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *ConversationMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	delete(m.clearedFields, conversation.FieldAccountID)
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *ConversationMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *ConversationMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the Conversation entity.
+// If the Conversation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConversationMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *ConversationMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *ConversationMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *ConversationMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[conversation.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *ConversationMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[conversation.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *ConversationMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, conversation.FieldEngagementID)
+}
+
+// SetTitle sets the "title" field.
+func (m *ConversationMutation) SetTitle(s string) {
+	m.title = &s
+}
+
+// Title returns the value of the "title" field in the mutation.
+func (m *ConversationMutation) Title() (r string, exists bool) {
+	v := m.title
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitle returns the old "title" field's value of the Conversation entity.
+// If the Conversation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConversationMutation) OldTitle(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitle is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitle requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitle: %w", err)
+	}
+	return oldValue.Title, nil
+}
+
+// ResetTitle resets all changes to the "title" field.
+func (m *ConversationMutation) ResetTitle() {
+	m.title = nil
+}
+
+// SetClientVisible sets the "client_visible" field.
+func (m *ConversationMutation) SetClientVisible(b bool) {
+	m.client_visible = &b
+}
+
+// ClientVisible returns the value of the "client_visible" field in the mutation.
+func (m *ConversationMutation) ClientVisible() (r bool, exists bool) {
+	v := m.client_visible
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientVisible returns the old "client_visible" field's value of the Conversation entity.
+// If the Conversation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConversationMutation) OldClientVisible(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientVisible is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientVisible requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientVisible: %w", err)
+	}
+	return oldValue.ClientVisible, nil
+}
+
+// ResetClientVisible resets all changes to the "client_visible" field.
+func (m *ConversationMutation) ResetClientVisible() {
+	m.client_visible = nil
+}
+
+// SetMembers sets the "members" field.
+func (m *ConversationMutation) SetMembers(a []authz.ID) {
+	m.members = &a
+	m.appendmembers = nil
+}
+
+// Members returns the value of the "members" field in the mutation.
+func (m *ConversationMutation) Members() (r []authz.ID, exists bool) {
+	v := m.members
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMembers returns the old "members" field's value of the Conversation entity.
+// If the Conversation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConversationMutation) OldMembers(ctx context.Context) (v []authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMembers is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMembers requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMembers: %w", err)
+	}
+	return oldValue.Members, nil
+}
+
+// AppendMembers adds a to the "members" field.
+func (m *ConversationMutation) AppendMembers(a []authz.ID) {
+	m.appendmembers = append(m.appendmembers, a...)
+}
+
+// AppendedMembers returns the list of values that were appended to the "members" field in this mutation.
+func (m *ConversationMutation) AppendedMembers() ([]authz.ID, bool) {
+	if len(m.appendmembers) == 0 {
+		return nil, false
+	}
+	return m.appendmembers, true
+}
+
+// ResetMembers resets all changes to the "members" field.
+func (m *ConversationMutation) ResetMembers() {
+	m.members = nil
+	m.appendmembers = nil
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *ConversationMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *ConversationMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Conversation entity.
+// If the Conversation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConversationMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *ConversationMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *ConversationMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *ConversationMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the ConversationMutation builder.
+func (m *ConversationMutation) Where(ps ...predicate.Conversation) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ConversationMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ConversationMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Conversation, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ConversationMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ConversationMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Conversation).
+func (m *ConversationMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ConversationMutation) Fields() []string {
+	fields := make([]string, 0, 8)
+	if m.created_at != nil {
+		fields = append(fields, conversation.FieldCreatedAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, conversation.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, conversation.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, conversation.FieldEngagementID)
+	}
+	if m.title != nil {
+		fields = append(fields, conversation.FieldTitle)
+	}
+	if m.client_visible != nil {
+		fields = append(fields, conversation.FieldClientVisible)
+	}
+	if m.members != nil {
+		fields = append(fields, conversation.FieldMembers)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, conversation.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ConversationMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case conversation.FieldCreatedAt:
+		return m.CreatedAt()
+	case conversation.FieldRef:
+		return m.Ref()
+	case conversation.FieldAccountID:
+		return m.AccountID()
+	case conversation.FieldEngagementID:
+		return m.EngagementID()
+	case conversation.FieldTitle:
+		return m.Title()
+	case conversation.FieldClientVisible:
+		return m.ClientVisible()
+	case conversation.FieldMembers:
+		return m.Members()
+	case conversation.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ConversationMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case conversation.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case conversation.FieldRef:
+		return m.OldRef(ctx)
+	case conversation.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case conversation.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case conversation.FieldTitle:
+		return m.OldTitle(ctx)
+	case conversation.FieldClientVisible:
+		return m.OldClientVisible(ctx)
+	case conversation.FieldMembers:
+		return m.OldMembers(ctx)
+	case conversation.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Conversation field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ConversationMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case conversation.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case conversation.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case conversation.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case conversation.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case conversation.FieldTitle:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitle(v)
+		return nil
+	case conversation.FieldClientVisible:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientVisible(v)
+		return nil
+	case conversation.FieldMembers:
+		v, ok := value.([]authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMembers(v)
+		return nil
+	case conversation.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Conversation field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ConversationMutation) AddedFields() []string {
+	var fields []string
+	if m.addaccount_id != nil {
+		fields = append(fields, conversation.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, conversation.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, conversation.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ConversationMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case conversation.FieldAccountID:
+		return m.AddedAccountID()
+	case conversation.FieldEngagementID:
+		return m.AddedEngagementID()
+	case conversation.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ConversationMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case conversation.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case conversation.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case conversation.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Conversation numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ConversationMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(conversation.FieldRef) {
+		fields = append(fields, conversation.FieldRef)
+	}
+	if m.FieldCleared(conversation.FieldAccountID) {
+		fields = append(fields, conversation.FieldAccountID)
+	}
+	if m.FieldCleared(conversation.FieldEngagementID) {
+		fields = append(fields, conversation.FieldEngagementID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ConversationMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ConversationMutation) ClearField(name string) error {
+	switch name {
+	case conversation.FieldRef:
+		m.ClearRef()
+		return nil
+	case conversation.FieldAccountID:
+		m.ClearAccountID()
+		return nil
+	case conversation.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	}
+	return fmt.Errorf("unknown Conversation nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ConversationMutation) ResetField(name string) error {
+	switch name {
+	case conversation.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case conversation.FieldRef:
+		m.ResetRef()
+		return nil
+	case conversation.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case conversation.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case conversation.FieldTitle:
+		m.ResetTitle()
+		return nil
+	case conversation.FieldClientVisible:
+		m.ResetClientVisible()
+		return nil
+	case conversation.FieldMembers:
+		m.ResetMembers()
+		return nil
+	case conversation.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Conversation field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ConversationMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ConversationMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ConversationMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ConversationMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ConversationMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ConversationMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ConversationMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Conversation unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ConversationMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Conversation edge %s", name)
+}
+
 // DocumentMutation represents an operation that mutates the Document nodes in the graph.
 type DocumentMutation struct {
 	config
@@ -7392,6 +9498,8 @@ type DocumentMutation struct {
 	title                   *string
 	sort_title              *string
 	terms                   *string
+	word_bits               *int64
+	addword_bits            *int64
 	classification          *authz.Classification
 	addclassification       *authz.Classification
 	legal_hold              *bool
@@ -7707,6 +9815,76 @@ func (m *DocumentMutation) OldTerms(ctx context.Context) (v string, err error) {
 // ResetTerms resets all changes to the "terms" field.
 func (m *DocumentMutation) ResetTerms() {
 	m.terms = nil
+}
+
+// SetWordBits sets the "word_bits" field.
+func (m *DocumentMutation) SetWordBits(i int64) {
+	m.word_bits = &i
+	m.addword_bits = nil
+}
+
+// WordBits returns the value of the "word_bits" field in the mutation.
+func (m *DocumentMutation) WordBits() (r int64, exists bool) {
+	v := m.word_bits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWordBits returns the old "word_bits" field's value of the Document entity.
+// If the Document object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentMutation) OldWordBits(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWordBits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWordBits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWordBits: %w", err)
+	}
+	return oldValue.WordBits, nil
+}
+
+// AddWordBits adds i to the "word_bits" field.
+func (m *DocumentMutation) AddWordBits(i int64) {
+	if m.addword_bits != nil {
+		*m.addword_bits += i
+	} else {
+		m.addword_bits = &i
+	}
+}
+
+// AddedWordBits returns the value that was added to the "word_bits" field in this mutation.
+func (m *DocumentMutation) AddedWordBits() (r int64, exists bool) {
+	v := m.addword_bits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearWordBits clears the value of the "word_bits" field.
+func (m *DocumentMutation) ClearWordBits() {
+	m.word_bits = nil
+	m.addword_bits = nil
+	m.clearedFields[document.FieldWordBits] = struct{}{}
+}
+
+// WordBitsCleared returns if the "word_bits" field was cleared in this mutation.
+func (m *DocumentMutation) WordBitsCleared() bool {
+	_, ok := m.clearedFields[document.FieldWordBits]
+	return ok
+}
+
+// ResetWordBits resets all changes to the "word_bits" field.
+func (m *DocumentMutation) ResetWordBits() {
+	m.word_bits = nil
+	m.addword_bits = nil
+	delete(m.clearedFields, document.FieldWordBits)
 }
 
 // SetClassification sets the "classification" field.
@@ -8235,7 +10413,7 @@ func (m *DocumentMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentMutation) Fields() []string {
-	fields := make([]string, 0, 14)
+	fields := make([]string, 0, 15)
 	if m.created_at != nil {
 		fields = append(fields, document.FieldCreatedAt)
 	}
@@ -8250,6 +10428,9 @@ func (m *DocumentMutation) Fields() []string {
 	}
 	if m.terms != nil {
 		fields = append(fields, document.FieldTerms)
+	}
+	if m.word_bits != nil {
+		fields = append(fields, document.FieldWordBits)
 	}
 	if m.classification != nil {
 		fields = append(fields, document.FieldClassification)
@@ -8296,6 +10477,8 @@ func (m *DocumentMutation) Field(name string) (ent.Value, bool) {
 		return m.SortTitle()
 	case document.FieldTerms:
 		return m.Terms()
+	case document.FieldWordBits:
+		return m.WordBits()
 	case document.FieldClassification:
 		return m.Classification()
 	case document.FieldLegalHold:
@@ -8333,6 +10516,8 @@ func (m *DocumentMutation) OldField(ctx context.Context, name string) (ent.Value
 		return m.OldSortTitle(ctx)
 	case document.FieldTerms:
 		return m.OldTerms(ctx)
+	case document.FieldWordBits:
+		return m.OldWordBits(ctx)
 	case document.FieldClassification:
 		return m.OldClassification(ctx)
 	case document.FieldLegalHold:
@@ -8394,6 +10579,13 @@ func (m *DocumentMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetTerms(v)
+		return nil
+	case document.FieldWordBits:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWordBits(v)
 		return nil
 	case document.FieldClassification:
 		v, ok := value.(authz.Classification)
@@ -8466,6 +10658,9 @@ func (m *DocumentMutation) SetField(name string, value ent.Value) error {
 // this mutation.
 func (m *DocumentMutation) AddedFields() []string {
 	var fields []string
+	if m.addword_bits != nil {
+		fields = append(fields, document.FieldWordBits)
+	}
 	if m.addclassification != nil {
 		fields = append(fields, document.FieldClassification)
 	}
@@ -8489,6 +10684,8 @@ func (m *DocumentMutation) AddedFields() []string {
 // was not set, or was not defined in the schema.
 func (m *DocumentMutation) AddedField(name string) (ent.Value, bool) {
 	switch name {
+	case document.FieldWordBits:
+		return m.AddedWordBits()
 	case document.FieldClassification:
 		return m.AddedClassification()
 	case document.FieldUploadedBy:
@@ -8508,6 +10705,13 @@ func (m *DocumentMutation) AddedField(name string) (ent.Value, bool) {
 // type.
 func (m *DocumentMutation) AddField(name string, value ent.Value) error {
 	switch name {
+	case document.FieldWordBits:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddWordBits(v)
+		return nil
 	case document.FieldClassification:
 		v, ok := value.(authz.Classification)
 		if !ok {
@@ -8554,6 +10758,9 @@ func (m *DocumentMutation) ClearedFields() []string {
 	if m.FieldCleared(document.FieldRef) {
 		fields = append(fields, document.FieldRef)
 	}
+	if m.FieldCleared(document.FieldWordBits) {
+		fields = append(fields, document.FieldWordBits)
+	}
 	if m.FieldCleared(document.FieldTriage) {
 		fields = append(fields, document.FieldTriage)
 	}
@@ -8585,6 +10792,9 @@ func (m *DocumentMutation) ClearField(name string) error {
 	switch name {
 	case document.FieldRef:
 		m.ClearRef()
+		return nil
+	case document.FieldWordBits:
+		m.ClearWordBits()
 		return nil
 	case document.FieldTriage:
 		m.ClearTriage()
@@ -8623,6 +10833,9 @@ func (m *DocumentMutation) ResetField(name string) error {
 		return nil
 	case document.FieldTerms:
 		m.ResetTerms()
+		return nil
+	case document.FieldWordBits:
+		m.ResetWordBits()
 		return nil
 	case document.FieldClassification:
 		m.ResetClassification()
@@ -8716,6 +10929,10 @@ type DocumentLinkMutation struct {
 	addaccount_id    *authz.ID
 	engagement_id    *authz.ID
 	addengagement_id *authz.ID
+	record_kind      *authz.LinkKind
+	addrecord_kind   *authz.LinkKind
+	record_id        *authz.ID
+	addrecord_id     *authz.ID
 	role             *authz.LinkRole
 	portal_visible   *bool
 	shared           *bool
@@ -9050,6 +11267,132 @@ func (m *DocumentLinkMutation) ResetEngagementID() {
 	delete(m.clearedFields, documentlink.FieldEngagementID)
 }
 
+// SetRecordKind sets the "record_kind" field.
+func (m *DocumentLinkMutation) SetRecordKind(ak authz.LinkKind) {
+	m.record_kind = &ak
+	m.addrecord_kind = nil
+}
+
+// RecordKind returns the value of the "record_kind" field in the mutation.
+func (m *DocumentLinkMutation) RecordKind() (r authz.LinkKind, exists bool) {
+	v := m.record_kind
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRecordKind returns the old "record_kind" field's value of the DocumentLink entity.
+// If the DocumentLink object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentLinkMutation) OldRecordKind(ctx context.Context) (v authz.LinkKind, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRecordKind is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRecordKind requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRecordKind: %w", err)
+	}
+	return oldValue.RecordKind, nil
+}
+
+// AddRecordKind adds ak to the "record_kind" field.
+func (m *DocumentLinkMutation) AddRecordKind(ak authz.LinkKind) {
+	if m.addrecord_kind != nil {
+		*m.addrecord_kind += ak
+	} else {
+		m.addrecord_kind = &ak
+	}
+}
+
+// AddedRecordKind returns the value that was added to the "record_kind" field in this mutation.
+func (m *DocumentLinkMutation) AddedRecordKind() (r authz.LinkKind, exists bool) {
+	v := m.addrecord_kind
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetRecordKind resets all changes to the "record_kind" field.
+func (m *DocumentLinkMutation) ResetRecordKind() {
+	m.record_kind = nil
+	m.addrecord_kind = nil
+}
+
+// SetRecordID sets the "record_id" field.
+func (m *DocumentLinkMutation) SetRecordID(a authz.ID) {
+	m.record_id = &a
+	m.addrecord_id = nil
+}
+
+// RecordID returns the value of the "record_id" field in the mutation.
+func (m *DocumentLinkMutation) RecordID() (r authz.ID, exists bool) {
+	v := m.record_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRecordID returns the old "record_id" field's value of the DocumentLink entity.
+// If the DocumentLink object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentLinkMutation) OldRecordID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRecordID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRecordID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRecordID: %w", err)
+	}
+	return oldValue.RecordID, nil
+}
+
+// AddRecordID adds a to the "record_id" field.
+func (m *DocumentLinkMutation) AddRecordID(a authz.ID) {
+	if m.addrecord_id != nil {
+		*m.addrecord_id += a
+	} else {
+		m.addrecord_id = &a
+	}
+}
+
+// AddedRecordID returns the value that was added to the "record_id" field in this mutation.
+func (m *DocumentLinkMutation) AddedRecordID() (r authz.ID, exists bool) {
+	v := m.addrecord_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearRecordID clears the value of the "record_id" field.
+func (m *DocumentLinkMutation) ClearRecordID() {
+	m.record_id = nil
+	m.addrecord_id = nil
+	m.clearedFields[documentlink.FieldRecordID] = struct{}{}
+}
+
+// RecordIDCleared returns if the "record_id" field was cleared in this mutation.
+func (m *DocumentLinkMutation) RecordIDCleared() bool {
+	_, ok := m.clearedFields[documentlink.FieldRecordID]
+	return ok
+}
+
+// ResetRecordID resets all changes to the "record_id" field.
+func (m *DocumentLinkMutation) ResetRecordID() {
+	m.record_id = nil
+	m.addrecord_id = nil
+	delete(m.clearedFields, documentlink.FieldRecordID)
+}
+
 // SetRole sets the "role" field.
 func (m *DocumentLinkMutation) SetRole(ar authz.LinkRole) {
 	m.role = &ar
@@ -9297,7 +11640,7 @@ func (m *DocumentLinkMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentLinkMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 11)
 	if m.created_at != nil {
 		fields = append(fields, documentlink.FieldCreatedAt)
 	}
@@ -9309,6 +11652,12 @@ func (m *DocumentLinkMutation) Fields() []string {
 	}
 	if m.engagement_id != nil {
 		fields = append(fields, documentlink.FieldEngagementID)
+	}
+	if m.record_kind != nil {
+		fields = append(fields, documentlink.FieldRecordKind)
+	}
+	if m.record_id != nil {
+		fields = append(fields, documentlink.FieldRecordID)
 	}
 	if m.role != nil {
 		fields = append(fields, documentlink.FieldRole)
@@ -9341,6 +11690,10 @@ func (m *DocumentLinkMutation) Field(name string) (ent.Value, bool) {
 		return m.AccountID()
 	case documentlink.FieldEngagementID:
 		return m.EngagementID()
+	case documentlink.FieldRecordKind:
+		return m.RecordKind()
+	case documentlink.FieldRecordID:
+		return m.RecordID()
 	case documentlink.FieldRole:
 		return m.Role()
 	case documentlink.FieldPortalVisible:
@@ -9368,6 +11721,10 @@ func (m *DocumentLinkMutation) OldField(ctx context.Context, name string) (ent.V
 		return m.OldAccountID(ctx)
 	case documentlink.FieldEngagementID:
 		return m.OldEngagementID(ctx)
+	case documentlink.FieldRecordKind:
+		return m.OldRecordKind(ctx)
+	case documentlink.FieldRecordID:
+		return m.OldRecordID(ctx)
 	case documentlink.FieldRole:
 		return m.OldRole(ctx)
 	case documentlink.FieldPortalVisible:
@@ -9414,6 +11771,20 @@ func (m *DocumentLinkMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetEngagementID(v)
+		return nil
+	case documentlink.FieldRecordKind:
+		v, ok := value.(authz.LinkKind)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRecordKind(v)
+		return nil
+	case documentlink.FieldRecordID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRecordID(v)
 		return nil
 	case documentlink.FieldRole:
 		v, ok := value.(authz.LinkRole)
@@ -9467,6 +11838,12 @@ func (m *DocumentLinkMutation) AddedFields() []string {
 	if m.addengagement_id != nil {
 		fields = append(fields, documentlink.FieldEngagementID)
 	}
+	if m.addrecord_kind != nil {
+		fields = append(fields, documentlink.FieldRecordKind)
+	}
+	if m.addrecord_id != nil {
+		fields = append(fields, documentlink.FieldRecordID)
+	}
 	if m.addfirm_id != nil {
 		fields = append(fields, documentlink.FieldFirmID)
 	}
@@ -9484,6 +11861,10 @@ func (m *DocumentLinkMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedAccountID()
 	case documentlink.FieldEngagementID:
 		return m.AddedEngagementID()
+	case documentlink.FieldRecordKind:
+		return m.AddedRecordKind()
+	case documentlink.FieldRecordID:
+		return m.AddedRecordID()
 	case documentlink.FieldFirmID:
 		return m.AddedFirmID()
 	}
@@ -9516,6 +11897,20 @@ func (m *DocumentLinkMutation) AddField(name string, value ent.Value) error {
 		}
 		m.AddEngagementID(v)
 		return nil
+	case documentlink.FieldRecordKind:
+		v, ok := value.(authz.LinkKind)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRecordKind(v)
+		return nil
+	case documentlink.FieldRecordID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRecordID(v)
+		return nil
 	case documentlink.FieldFirmID:
 		v, ok := value.(authz.ID)
 		if !ok {
@@ -9533,6 +11928,9 @@ func (m *DocumentLinkMutation) ClearedFields() []string {
 	var fields []string
 	if m.FieldCleared(documentlink.FieldEngagementID) {
 		fields = append(fields, documentlink.FieldEngagementID)
+	}
+	if m.FieldCleared(documentlink.FieldRecordID) {
+		fields = append(fields, documentlink.FieldRecordID)
 	}
 	if m.FieldCleared(documentlink.FieldRevokedAt) {
 		fields = append(fields, documentlink.FieldRevokedAt)
@@ -9553,6 +11951,9 @@ func (m *DocumentLinkMutation) ClearField(name string) error {
 	switch name {
 	case documentlink.FieldEngagementID:
 		m.ClearEngagementID()
+		return nil
+	case documentlink.FieldRecordID:
+		m.ClearRecordID()
 		return nil
 	case documentlink.FieldRevokedAt:
 		m.ClearRevokedAt()
@@ -9576,6 +11977,12 @@ func (m *DocumentLinkMutation) ResetField(name string) error {
 		return nil
 	case documentlink.FieldEngagementID:
 		m.ResetEngagementID()
+		return nil
+	case documentlink.FieldRecordKind:
+		m.ResetRecordKind()
+		return nil
+	case documentlink.FieldRecordID:
+		m.ResetRecordID()
 		return nil
 	case documentlink.FieldRole:
 		m.ResetRole()
@@ -13070,6 +15477,1034 @@ func (m *EngagementMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Engagement edge %s", name)
 }
 
+// EngagementLineMutation represents an operation that mutates the EngagementLine nodes in the graph.
+type EngagementLineMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	description      *string
+	quantity         *int
+	addquantity      *int
+	unit_price       *money.Amount
+	addunit_price    *money.Amount
+	currency         *string
+	state            *state.Line
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*EngagementLine, error)
+	predicates       []predicate.EngagementLine
+}
+
+var _ ent.Mutation = (*EngagementLineMutation)(nil)
+
+// engagementlineOption allows management of the mutation configuration using functional options.
+type engagementlineOption func(*EngagementLineMutation)
+
+// newEngagementLineMutation creates new mutation for the EngagementLine entity.
+func newEngagementLineMutation(c config, op Op, opts ...engagementlineOption) *EngagementLineMutation {
+	m := &EngagementLineMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeEngagementLine,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withEngagementLineID sets the ID field of the mutation.
+func withEngagementLineID(id authz.ID) engagementlineOption {
+	return func(m *EngagementLineMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *EngagementLine
+		)
+		m.oldValue = func(ctx context.Context) (*EngagementLine, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().EngagementLine.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withEngagementLine sets the old EngagementLine of the mutation.
+func withEngagementLine(node *EngagementLine) engagementlineOption {
+	return func(m *EngagementLineMutation) {
+		m.oldValue = func(context.Context) (*EngagementLine, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m EngagementLineMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m EngagementLineMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of EngagementLine entities.
+func (m *EngagementLineMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *EngagementLineMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *EngagementLineMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().EngagementLine.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *EngagementLineMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *EngagementLineMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the EngagementLine entity.
+// If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementLineMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *EngagementLineMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetDescription sets the "description" field.
+func (m *EngagementLineMutation) SetDescription(s string) {
+	m.description = &s
+}
+
+// Description returns the value of the "description" field in the mutation.
+func (m *EngagementLineMutation) Description() (r string, exists bool) {
+	v := m.description
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDescription returns the old "description" field's value of the EngagementLine entity.
+// If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementLineMutation) OldDescription(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDescription is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDescription requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDescription: %w", err)
+	}
+	return oldValue.Description, nil
+}
+
+// ResetDescription resets all changes to the "description" field.
+func (m *EngagementLineMutation) ResetDescription() {
+	m.description = nil
+}
+
+// SetQuantity sets the "quantity" field.
+func (m *EngagementLineMutation) SetQuantity(i int) {
+	m.quantity = &i
+	m.addquantity = nil
+}
+
+// Quantity returns the value of the "quantity" field in the mutation.
+func (m *EngagementLineMutation) Quantity() (r int, exists bool) {
+	v := m.quantity
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldQuantity returns the old "quantity" field's value of the EngagementLine entity.
+// If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementLineMutation) OldQuantity(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldQuantity is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldQuantity requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldQuantity: %w", err)
+	}
+	return oldValue.Quantity, nil
+}
+
+// AddQuantity adds i to the "quantity" field.
+func (m *EngagementLineMutation) AddQuantity(i int) {
+	if m.addquantity != nil {
+		*m.addquantity += i
+	} else {
+		m.addquantity = &i
+	}
+}
+
+// AddedQuantity returns the value that was added to the "quantity" field in this mutation.
+func (m *EngagementLineMutation) AddedQuantity() (r int, exists bool) {
+	v := m.addquantity
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetQuantity resets all changes to the "quantity" field.
+func (m *EngagementLineMutation) ResetQuantity() {
+	m.quantity = nil
+	m.addquantity = nil
+}
+
+// SetUnitPrice sets the "unit_price" field.
+func (m *EngagementLineMutation) SetUnitPrice(value money.Amount) {
+	m.unit_price = &value
+	m.addunit_price = nil
+}
+
+// UnitPrice returns the value of the "unit_price" field in the mutation.
+func (m *EngagementLineMutation) UnitPrice() (r money.Amount, exists bool) {
+	v := m.unit_price
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUnitPrice returns the old "unit_price" field's value of the EngagementLine entity.
+// If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementLineMutation) OldUnitPrice(ctx context.Context) (v money.Amount, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUnitPrice is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUnitPrice requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUnitPrice: %w", err)
+	}
+	return oldValue.UnitPrice, nil
+}
+
+// AddUnitPrice adds value to the "unit_price" field.
+func (m *EngagementLineMutation) AddUnitPrice(value money.Amount) {
+	if m.addunit_price != nil {
+		*m.addunit_price += value
+	} else {
+		m.addunit_price = &value
+	}
+}
+
+// AddedUnitPrice returns the value that was added to the "unit_price" field in this mutation.
+func (m *EngagementLineMutation) AddedUnitPrice() (r money.Amount, exists bool) {
+	v := m.addunit_price
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetUnitPrice resets all changes to the "unit_price" field.
+func (m *EngagementLineMutation) ResetUnitPrice() {
+	m.unit_price = nil
+	m.addunit_price = nil
+}
+
+// SetCurrency sets the "currency" field.
+func (m *EngagementLineMutation) SetCurrency(s string) {
+	m.currency = &s
+}
+
+// Currency returns the value of the "currency" field in the mutation.
+func (m *EngagementLineMutation) Currency() (r string, exists bool) {
+	v := m.currency
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCurrency returns the old "currency" field's value of the EngagementLine entity.
+// If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementLineMutation) OldCurrency(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCurrency is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCurrency requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCurrency: %w", err)
+	}
+	return oldValue.Currency, nil
+}
+
+// ResetCurrency resets all changes to the "currency" field.
+func (m *EngagementLineMutation) ResetCurrency() {
+	m.currency = nil
+}
+
+// SetState sets the "state" field.
+func (m *EngagementLineMutation) SetState(s state.Line) {
+	m.state = &s
+}
+
+// State returns the value of the "state" field in the mutation.
+func (m *EngagementLineMutation) State() (r state.Line, exists bool) {
+	v := m.state
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldState returns the old "state" field's value of the EngagementLine entity.
+// If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementLineMutation) OldState(ctx context.Context) (v state.Line, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldState is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldState requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldState: %w", err)
+	}
+	return oldValue.State, nil
+}
+
+// ResetState resets all changes to the "state" field.
+func (m *EngagementLineMutation) ResetState() {
+	m.state = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *EngagementLineMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *EngagementLineMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the EngagementLine entity.
+// If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementLineMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *EngagementLineMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[engagementline.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *EngagementLineMutation) RefCleared() bool {
+	_, ok := m.clearedFields[engagementline.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *EngagementLineMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, engagementline.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *EngagementLineMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *EngagementLineMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the EngagementLine entity.
+// If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementLineMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *EngagementLineMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *EngagementLineMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *EngagementLineMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *EngagementLineMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *EngagementLineMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the EngagementLine entity.
+// If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementLineMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *EngagementLineMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *EngagementLineMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *EngagementLineMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[engagementline.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *EngagementLineMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[engagementline.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *EngagementLineMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, engagementline.FieldEngagementID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *EngagementLineMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *EngagementLineMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the EngagementLine entity.
+// If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementLineMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *EngagementLineMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *EngagementLineMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *EngagementLineMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the EngagementLineMutation builder.
+func (m *EngagementLineMutation) Where(ps ...predicate.EngagementLine) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the EngagementLineMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *EngagementLineMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.EngagementLine, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *EngagementLineMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *EngagementLineMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (EngagementLine).
+func (m *EngagementLineMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *EngagementLineMutation) Fields() []string {
+	fields := make([]string, 0, 10)
+	if m.created_at != nil {
+		fields = append(fields, engagementline.FieldCreatedAt)
+	}
+	if m.description != nil {
+		fields = append(fields, engagementline.FieldDescription)
+	}
+	if m.quantity != nil {
+		fields = append(fields, engagementline.FieldQuantity)
+	}
+	if m.unit_price != nil {
+		fields = append(fields, engagementline.FieldUnitPrice)
+	}
+	if m.currency != nil {
+		fields = append(fields, engagementline.FieldCurrency)
+	}
+	if m.state != nil {
+		fields = append(fields, engagementline.FieldState)
+	}
+	if m.ref != nil {
+		fields = append(fields, engagementline.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, engagementline.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, engagementline.FieldEngagementID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, engagementline.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *EngagementLineMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case engagementline.FieldCreatedAt:
+		return m.CreatedAt()
+	case engagementline.FieldDescription:
+		return m.Description()
+	case engagementline.FieldQuantity:
+		return m.Quantity()
+	case engagementline.FieldUnitPrice:
+		return m.UnitPrice()
+	case engagementline.FieldCurrency:
+		return m.Currency()
+	case engagementline.FieldState:
+		return m.State()
+	case engagementline.FieldRef:
+		return m.Ref()
+	case engagementline.FieldAccountID:
+		return m.AccountID()
+	case engagementline.FieldEngagementID:
+		return m.EngagementID()
+	case engagementline.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *EngagementLineMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case engagementline.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case engagementline.FieldDescription:
+		return m.OldDescription(ctx)
+	case engagementline.FieldQuantity:
+		return m.OldQuantity(ctx)
+	case engagementline.FieldUnitPrice:
+		return m.OldUnitPrice(ctx)
+	case engagementline.FieldCurrency:
+		return m.OldCurrency(ctx)
+	case engagementline.FieldState:
+		return m.OldState(ctx)
+	case engagementline.FieldRef:
+		return m.OldRef(ctx)
+	case engagementline.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case engagementline.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case engagementline.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown EngagementLine field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *EngagementLineMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case engagementline.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case engagementline.FieldDescription:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDescription(v)
+		return nil
+	case engagementline.FieldQuantity:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetQuantity(v)
+		return nil
+	case engagementline.FieldUnitPrice:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUnitPrice(v)
+		return nil
+	case engagementline.FieldCurrency:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCurrency(v)
+		return nil
+	case engagementline.FieldState:
+		v, ok := value.(state.Line)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetState(v)
+		return nil
+	case engagementline.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case engagementline.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case engagementline.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case engagementline.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown EngagementLine field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *EngagementLineMutation) AddedFields() []string {
+	var fields []string
+	if m.addquantity != nil {
+		fields = append(fields, engagementline.FieldQuantity)
+	}
+	if m.addunit_price != nil {
+		fields = append(fields, engagementline.FieldUnitPrice)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, engagementline.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, engagementline.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, engagementline.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *EngagementLineMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case engagementline.FieldQuantity:
+		return m.AddedQuantity()
+	case engagementline.FieldUnitPrice:
+		return m.AddedUnitPrice()
+	case engagementline.FieldAccountID:
+		return m.AddedAccountID()
+	case engagementline.FieldEngagementID:
+		return m.AddedEngagementID()
+	case engagementline.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *EngagementLineMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case engagementline.FieldQuantity:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddQuantity(v)
+		return nil
+	case engagementline.FieldUnitPrice:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddUnitPrice(v)
+		return nil
+	case engagementline.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case engagementline.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case engagementline.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown EngagementLine numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *EngagementLineMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(engagementline.FieldRef) {
+		fields = append(fields, engagementline.FieldRef)
+	}
+	if m.FieldCleared(engagementline.FieldEngagementID) {
+		fields = append(fields, engagementline.FieldEngagementID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *EngagementLineMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *EngagementLineMutation) ClearField(name string) error {
+	switch name {
+	case engagementline.FieldRef:
+		m.ClearRef()
+		return nil
+	case engagementline.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	}
+	return fmt.Errorf("unknown EngagementLine nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *EngagementLineMutation) ResetField(name string) error {
+	switch name {
+	case engagementline.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case engagementline.FieldDescription:
+		m.ResetDescription()
+		return nil
+	case engagementline.FieldQuantity:
+		m.ResetQuantity()
+		return nil
+	case engagementline.FieldUnitPrice:
+		m.ResetUnitPrice()
+		return nil
+	case engagementline.FieldCurrency:
+		m.ResetCurrency()
+		return nil
+	case engagementline.FieldState:
+		m.ResetState()
+		return nil
+	case engagementline.FieldRef:
+		m.ResetRef()
+		return nil
+	case engagementline.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case engagementline.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case engagementline.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown EngagementLine field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *EngagementLineMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *EngagementLineMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *EngagementLineMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *EngagementLineMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *EngagementLineMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *EngagementLineMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *EngagementLineMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown EngagementLine unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *EngagementLineMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown EngagementLine edge %s", name)
+}
+
 // FirmMutation represents an operation that mutates the Firm nodes in the graph.
 type FirmMutation struct {
 	config
@@ -13783,6 +17218,4435 @@ func (m *FirmMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *FirmMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Firm edge %s", name)
+}
+
+// InvoiceMutation represents an operation that mutates the Invoice nodes in the graph.
+type InvoiceMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	description      *string
+	amount           *money.Amount
+	addamount        *money.Amount
+	currency         *string
+	paid             *money.Amount
+	addpaid          *money.Amount
+	state            *state.Invoice
+	due_at           *time.Time
+	issued_at        *time.Time
+	client_visible   *bool
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*Invoice, error)
+	predicates       []predicate.Invoice
+}
+
+var _ ent.Mutation = (*InvoiceMutation)(nil)
+
+// invoiceOption allows management of the mutation configuration using functional options.
+type invoiceOption func(*InvoiceMutation)
+
+// newInvoiceMutation creates new mutation for the Invoice entity.
+func newInvoiceMutation(c config, op Op, opts ...invoiceOption) *InvoiceMutation {
+	m := &InvoiceMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeInvoice,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withInvoiceID sets the ID field of the mutation.
+func withInvoiceID(id authz.ID) invoiceOption {
+	return func(m *InvoiceMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Invoice
+		)
+		m.oldValue = func(ctx context.Context) (*Invoice, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Invoice.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withInvoice sets the old Invoice of the mutation.
+func withInvoice(node *Invoice) invoiceOption {
+	return func(m *InvoiceMutation) {
+		m.oldValue = func(context.Context) (*Invoice, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m InvoiceMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m InvoiceMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Invoice entities.
+func (m *InvoiceMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *InvoiceMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *InvoiceMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Invoice.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *InvoiceMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *InvoiceMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *InvoiceMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetDescription sets the "description" field.
+func (m *InvoiceMutation) SetDescription(s string) {
+	m.description = &s
+}
+
+// Description returns the value of the "description" field in the mutation.
+func (m *InvoiceMutation) Description() (r string, exists bool) {
+	v := m.description
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDescription returns the old "description" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldDescription(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDescription is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDescription requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDescription: %w", err)
+	}
+	return oldValue.Description, nil
+}
+
+// ResetDescription resets all changes to the "description" field.
+func (m *InvoiceMutation) ResetDescription() {
+	m.description = nil
+}
+
+// SetAmount sets the "amount" field.
+func (m *InvoiceMutation) SetAmount(value money.Amount) {
+	m.amount = &value
+	m.addamount = nil
+}
+
+// Amount returns the value of the "amount" field in the mutation.
+func (m *InvoiceMutation) Amount() (r money.Amount, exists bool) {
+	v := m.amount
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAmount returns the old "amount" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldAmount(ctx context.Context) (v money.Amount, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAmount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAmount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAmount: %w", err)
+	}
+	return oldValue.Amount, nil
+}
+
+// AddAmount adds value to the "amount" field.
+func (m *InvoiceMutation) AddAmount(value money.Amount) {
+	if m.addamount != nil {
+		*m.addamount += value
+	} else {
+		m.addamount = &value
+	}
+}
+
+// AddedAmount returns the value that was added to the "amount" field in this mutation.
+func (m *InvoiceMutation) AddedAmount() (r money.Amount, exists bool) {
+	v := m.addamount
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAmount resets all changes to the "amount" field.
+func (m *InvoiceMutation) ResetAmount() {
+	m.amount = nil
+	m.addamount = nil
+}
+
+// SetCurrency sets the "currency" field.
+func (m *InvoiceMutation) SetCurrency(s string) {
+	m.currency = &s
+}
+
+// Currency returns the value of the "currency" field in the mutation.
+func (m *InvoiceMutation) Currency() (r string, exists bool) {
+	v := m.currency
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCurrency returns the old "currency" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldCurrency(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCurrency is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCurrency requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCurrency: %w", err)
+	}
+	return oldValue.Currency, nil
+}
+
+// ResetCurrency resets all changes to the "currency" field.
+func (m *InvoiceMutation) ResetCurrency() {
+	m.currency = nil
+}
+
+// SetPaid sets the "paid" field.
+func (m *InvoiceMutation) SetPaid(value money.Amount) {
+	m.paid = &value
+	m.addpaid = nil
+}
+
+// Paid returns the value of the "paid" field in the mutation.
+func (m *InvoiceMutation) Paid() (r money.Amount, exists bool) {
+	v := m.paid
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPaid returns the old "paid" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldPaid(ctx context.Context) (v money.Amount, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPaid is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPaid requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPaid: %w", err)
+	}
+	return oldValue.Paid, nil
+}
+
+// AddPaid adds value to the "paid" field.
+func (m *InvoiceMutation) AddPaid(value money.Amount) {
+	if m.addpaid != nil {
+		*m.addpaid += value
+	} else {
+		m.addpaid = &value
+	}
+}
+
+// AddedPaid returns the value that was added to the "paid" field in this mutation.
+func (m *InvoiceMutation) AddedPaid() (r money.Amount, exists bool) {
+	v := m.addpaid
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetPaid resets all changes to the "paid" field.
+func (m *InvoiceMutation) ResetPaid() {
+	m.paid = nil
+	m.addpaid = nil
+}
+
+// SetState sets the "state" field.
+func (m *InvoiceMutation) SetState(s state.Invoice) {
+	m.state = &s
+}
+
+// State returns the value of the "state" field in the mutation.
+func (m *InvoiceMutation) State() (r state.Invoice, exists bool) {
+	v := m.state
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldState returns the old "state" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldState(ctx context.Context) (v state.Invoice, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldState is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldState requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldState: %w", err)
+	}
+	return oldValue.State, nil
+}
+
+// ResetState resets all changes to the "state" field.
+func (m *InvoiceMutation) ResetState() {
+	m.state = nil
+}
+
+// SetDueAt sets the "due_at" field.
+func (m *InvoiceMutation) SetDueAt(t time.Time) {
+	m.due_at = &t
+}
+
+// DueAt returns the value of the "due_at" field in the mutation.
+func (m *InvoiceMutation) DueAt() (r time.Time, exists bool) {
+	v := m.due_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDueAt returns the old "due_at" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldDueAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDueAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDueAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDueAt: %w", err)
+	}
+	return oldValue.DueAt, nil
+}
+
+// ClearDueAt clears the value of the "due_at" field.
+func (m *InvoiceMutation) ClearDueAt() {
+	m.due_at = nil
+	m.clearedFields[invoice.FieldDueAt] = struct{}{}
+}
+
+// DueAtCleared returns if the "due_at" field was cleared in this mutation.
+func (m *InvoiceMutation) DueAtCleared() bool {
+	_, ok := m.clearedFields[invoice.FieldDueAt]
+	return ok
+}
+
+// ResetDueAt resets all changes to the "due_at" field.
+func (m *InvoiceMutation) ResetDueAt() {
+	m.due_at = nil
+	delete(m.clearedFields, invoice.FieldDueAt)
+}
+
+// SetIssuedAt sets the "issued_at" field.
+func (m *InvoiceMutation) SetIssuedAt(t time.Time) {
+	m.issued_at = &t
+}
+
+// IssuedAt returns the value of the "issued_at" field in the mutation.
+func (m *InvoiceMutation) IssuedAt() (r time.Time, exists bool) {
+	v := m.issued_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIssuedAt returns the old "issued_at" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldIssuedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIssuedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIssuedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIssuedAt: %w", err)
+	}
+	return oldValue.IssuedAt, nil
+}
+
+// ClearIssuedAt clears the value of the "issued_at" field.
+func (m *InvoiceMutation) ClearIssuedAt() {
+	m.issued_at = nil
+	m.clearedFields[invoice.FieldIssuedAt] = struct{}{}
+}
+
+// IssuedAtCleared returns if the "issued_at" field was cleared in this mutation.
+func (m *InvoiceMutation) IssuedAtCleared() bool {
+	_, ok := m.clearedFields[invoice.FieldIssuedAt]
+	return ok
+}
+
+// ResetIssuedAt resets all changes to the "issued_at" field.
+func (m *InvoiceMutation) ResetIssuedAt() {
+	m.issued_at = nil
+	delete(m.clearedFields, invoice.FieldIssuedAt)
+}
+
+// SetClientVisible sets the "client_visible" field.
+func (m *InvoiceMutation) SetClientVisible(b bool) {
+	m.client_visible = &b
+}
+
+// ClientVisible returns the value of the "client_visible" field in the mutation.
+func (m *InvoiceMutation) ClientVisible() (r bool, exists bool) {
+	v := m.client_visible
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientVisible returns the old "client_visible" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldClientVisible(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientVisible is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientVisible requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientVisible: %w", err)
+	}
+	return oldValue.ClientVisible, nil
+}
+
+// ResetClientVisible resets all changes to the "client_visible" field.
+func (m *InvoiceMutation) ResetClientVisible() {
+	m.client_visible = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *InvoiceMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *InvoiceMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *InvoiceMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[invoice.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *InvoiceMutation) RefCleared() bool {
+	_, ok := m.clearedFields[invoice.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *InvoiceMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, invoice.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *InvoiceMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *InvoiceMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *InvoiceMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *InvoiceMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *InvoiceMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *InvoiceMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *InvoiceMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *InvoiceMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *InvoiceMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *InvoiceMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[invoice.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *InvoiceMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[invoice.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *InvoiceMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, invoice.FieldEngagementID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *InvoiceMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *InvoiceMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *InvoiceMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *InvoiceMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *InvoiceMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the InvoiceMutation builder.
+func (m *InvoiceMutation) Where(ps ...predicate.Invoice) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the InvoiceMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *InvoiceMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Invoice, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *InvoiceMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *InvoiceMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Invoice).
+func (m *InvoiceMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *InvoiceMutation) Fields() []string {
+	fields := make([]string, 0, 13)
+	if m.created_at != nil {
+		fields = append(fields, invoice.FieldCreatedAt)
+	}
+	if m.description != nil {
+		fields = append(fields, invoice.FieldDescription)
+	}
+	if m.amount != nil {
+		fields = append(fields, invoice.FieldAmount)
+	}
+	if m.currency != nil {
+		fields = append(fields, invoice.FieldCurrency)
+	}
+	if m.paid != nil {
+		fields = append(fields, invoice.FieldPaid)
+	}
+	if m.state != nil {
+		fields = append(fields, invoice.FieldState)
+	}
+	if m.due_at != nil {
+		fields = append(fields, invoice.FieldDueAt)
+	}
+	if m.issued_at != nil {
+		fields = append(fields, invoice.FieldIssuedAt)
+	}
+	if m.client_visible != nil {
+		fields = append(fields, invoice.FieldClientVisible)
+	}
+	if m.ref != nil {
+		fields = append(fields, invoice.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, invoice.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, invoice.FieldEngagementID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, invoice.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *InvoiceMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case invoice.FieldCreatedAt:
+		return m.CreatedAt()
+	case invoice.FieldDescription:
+		return m.Description()
+	case invoice.FieldAmount:
+		return m.Amount()
+	case invoice.FieldCurrency:
+		return m.Currency()
+	case invoice.FieldPaid:
+		return m.Paid()
+	case invoice.FieldState:
+		return m.State()
+	case invoice.FieldDueAt:
+		return m.DueAt()
+	case invoice.FieldIssuedAt:
+		return m.IssuedAt()
+	case invoice.FieldClientVisible:
+		return m.ClientVisible()
+	case invoice.FieldRef:
+		return m.Ref()
+	case invoice.FieldAccountID:
+		return m.AccountID()
+	case invoice.FieldEngagementID:
+		return m.EngagementID()
+	case invoice.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *InvoiceMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case invoice.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case invoice.FieldDescription:
+		return m.OldDescription(ctx)
+	case invoice.FieldAmount:
+		return m.OldAmount(ctx)
+	case invoice.FieldCurrency:
+		return m.OldCurrency(ctx)
+	case invoice.FieldPaid:
+		return m.OldPaid(ctx)
+	case invoice.FieldState:
+		return m.OldState(ctx)
+	case invoice.FieldDueAt:
+		return m.OldDueAt(ctx)
+	case invoice.FieldIssuedAt:
+		return m.OldIssuedAt(ctx)
+	case invoice.FieldClientVisible:
+		return m.OldClientVisible(ctx)
+	case invoice.FieldRef:
+		return m.OldRef(ctx)
+	case invoice.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case invoice.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case invoice.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Invoice field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *InvoiceMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case invoice.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case invoice.FieldDescription:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDescription(v)
+		return nil
+	case invoice.FieldAmount:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAmount(v)
+		return nil
+	case invoice.FieldCurrency:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCurrency(v)
+		return nil
+	case invoice.FieldPaid:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPaid(v)
+		return nil
+	case invoice.FieldState:
+		v, ok := value.(state.Invoice)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetState(v)
+		return nil
+	case invoice.FieldDueAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDueAt(v)
+		return nil
+	case invoice.FieldIssuedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIssuedAt(v)
+		return nil
+	case invoice.FieldClientVisible:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientVisible(v)
+		return nil
+	case invoice.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case invoice.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case invoice.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case invoice.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Invoice field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *InvoiceMutation) AddedFields() []string {
+	var fields []string
+	if m.addamount != nil {
+		fields = append(fields, invoice.FieldAmount)
+	}
+	if m.addpaid != nil {
+		fields = append(fields, invoice.FieldPaid)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, invoice.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, invoice.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, invoice.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *InvoiceMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case invoice.FieldAmount:
+		return m.AddedAmount()
+	case invoice.FieldPaid:
+		return m.AddedPaid()
+	case invoice.FieldAccountID:
+		return m.AddedAccountID()
+	case invoice.FieldEngagementID:
+		return m.AddedEngagementID()
+	case invoice.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *InvoiceMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case invoice.FieldAmount:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAmount(v)
+		return nil
+	case invoice.FieldPaid:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddPaid(v)
+		return nil
+	case invoice.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case invoice.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case invoice.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Invoice numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *InvoiceMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(invoice.FieldDueAt) {
+		fields = append(fields, invoice.FieldDueAt)
+	}
+	if m.FieldCleared(invoice.FieldIssuedAt) {
+		fields = append(fields, invoice.FieldIssuedAt)
+	}
+	if m.FieldCleared(invoice.FieldRef) {
+		fields = append(fields, invoice.FieldRef)
+	}
+	if m.FieldCleared(invoice.FieldEngagementID) {
+		fields = append(fields, invoice.FieldEngagementID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *InvoiceMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *InvoiceMutation) ClearField(name string) error {
+	switch name {
+	case invoice.FieldDueAt:
+		m.ClearDueAt()
+		return nil
+	case invoice.FieldIssuedAt:
+		m.ClearIssuedAt()
+		return nil
+	case invoice.FieldRef:
+		m.ClearRef()
+		return nil
+	case invoice.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	}
+	return fmt.Errorf("unknown Invoice nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *InvoiceMutation) ResetField(name string) error {
+	switch name {
+	case invoice.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case invoice.FieldDescription:
+		m.ResetDescription()
+		return nil
+	case invoice.FieldAmount:
+		m.ResetAmount()
+		return nil
+	case invoice.FieldCurrency:
+		m.ResetCurrency()
+		return nil
+	case invoice.FieldPaid:
+		m.ResetPaid()
+		return nil
+	case invoice.FieldState:
+		m.ResetState()
+		return nil
+	case invoice.FieldDueAt:
+		m.ResetDueAt()
+		return nil
+	case invoice.FieldIssuedAt:
+		m.ResetIssuedAt()
+		return nil
+	case invoice.FieldClientVisible:
+		m.ResetClientVisible()
+		return nil
+	case invoice.FieldRef:
+		m.ResetRef()
+		return nil
+	case invoice.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case invoice.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case invoice.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Invoice field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *InvoiceMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *InvoiceMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *InvoiceMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *InvoiceMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *InvoiceMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *InvoiceMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *InvoiceMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Invoice unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *InvoiceMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Invoice edge %s", name)
+}
+
+// LedgerEntryMutation represents an operation that mutates the LedgerEntry nodes in the graph.
+type LedgerEntryMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	kind             *money.Posting
+	amount           *money.Amount
+	addamount        *money.Amount
+	currency         *string
+	invoice_id       *authz.ID
+	addinvoice_id    *authz.ID
+	reference        *string
+	posted_by        *authz.ID
+	addposted_by     *authz.ID
+	idempotency_key  *string
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*LedgerEntry, error)
+	predicates       []predicate.LedgerEntry
+}
+
+var _ ent.Mutation = (*LedgerEntryMutation)(nil)
+
+// ledgerentryOption allows management of the mutation configuration using functional options.
+type ledgerentryOption func(*LedgerEntryMutation)
+
+// newLedgerEntryMutation creates new mutation for the LedgerEntry entity.
+func newLedgerEntryMutation(c config, op Op, opts ...ledgerentryOption) *LedgerEntryMutation {
+	m := &LedgerEntryMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeLedgerEntry,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withLedgerEntryID sets the ID field of the mutation.
+func withLedgerEntryID(id authz.ID) ledgerentryOption {
+	return func(m *LedgerEntryMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *LedgerEntry
+		)
+		m.oldValue = func(ctx context.Context) (*LedgerEntry, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().LedgerEntry.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withLedgerEntry sets the old LedgerEntry of the mutation.
+func withLedgerEntry(node *LedgerEntry) ledgerentryOption {
+	return func(m *LedgerEntryMutation) {
+		m.oldValue = func(context.Context) (*LedgerEntry, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m LedgerEntryMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m LedgerEntryMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of LedgerEntry entities.
+func (m *LedgerEntryMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *LedgerEntryMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *LedgerEntryMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().LedgerEntry.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *LedgerEntryMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *LedgerEntryMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *LedgerEntryMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetKind sets the "kind" field.
+func (m *LedgerEntryMutation) SetKind(value money.Posting) {
+	m.kind = &value
+}
+
+// Kind returns the value of the "kind" field in the mutation.
+func (m *LedgerEntryMutation) Kind() (r money.Posting, exists bool) {
+	v := m.kind
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKind returns the old "kind" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldKind(ctx context.Context) (v money.Posting, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKind is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKind requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKind: %w", err)
+	}
+	return oldValue.Kind, nil
+}
+
+// ResetKind resets all changes to the "kind" field.
+func (m *LedgerEntryMutation) ResetKind() {
+	m.kind = nil
+}
+
+// SetAmount sets the "amount" field.
+func (m *LedgerEntryMutation) SetAmount(value money.Amount) {
+	m.amount = &value
+	m.addamount = nil
+}
+
+// Amount returns the value of the "amount" field in the mutation.
+func (m *LedgerEntryMutation) Amount() (r money.Amount, exists bool) {
+	v := m.amount
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAmount returns the old "amount" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldAmount(ctx context.Context) (v money.Amount, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAmount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAmount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAmount: %w", err)
+	}
+	return oldValue.Amount, nil
+}
+
+// AddAmount adds value to the "amount" field.
+func (m *LedgerEntryMutation) AddAmount(value money.Amount) {
+	if m.addamount != nil {
+		*m.addamount += value
+	} else {
+		m.addamount = &value
+	}
+}
+
+// AddedAmount returns the value that was added to the "amount" field in this mutation.
+func (m *LedgerEntryMutation) AddedAmount() (r money.Amount, exists bool) {
+	v := m.addamount
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAmount resets all changes to the "amount" field.
+func (m *LedgerEntryMutation) ResetAmount() {
+	m.amount = nil
+	m.addamount = nil
+}
+
+// SetCurrency sets the "currency" field.
+func (m *LedgerEntryMutation) SetCurrency(s string) {
+	m.currency = &s
+}
+
+// Currency returns the value of the "currency" field in the mutation.
+func (m *LedgerEntryMutation) Currency() (r string, exists bool) {
+	v := m.currency
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCurrency returns the old "currency" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldCurrency(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCurrency is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCurrency requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCurrency: %w", err)
+	}
+	return oldValue.Currency, nil
+}
+
+// ResetCurrency resets all changes to the "currency" field.
+func (m *LedgerEntryMutation) ResetCurrency() {
+	m.currency = nil
+}
+
+// SetInvoiceID sets the "invoice_id" field.
+func (m *LedgerEntryMutation) SetInvoiceID(a authz.ID) {
+	m.invoice_id = &a
+	m.addinvoice_id = nil
+}
+
+// InvoiceID returns the value of the "invoice_id" field in the mutation.
+func (m *LedgerEntryMutation) InvoiceID() (r authz.ID, exists bool) {
+	v := m.invoice_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldInvoiceID returns the old "invoice_id" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldInvoiceID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldInvoiceID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldInvoiceID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldInvoiceID: %w", err)
+	}
+	return oldValue.InvoiceID, nil
+}
+
+// AddInvoiceID adds a to the "invoice_id" field.
+func (m *LedgerEntryMutation) AddInvoiceID(a authz.ID) {
+	if m.addinvoice_id != nil {
+		*m.addinvoice_id += a
+	} else {
+		m.addinvoice_id = &a
+	}
+}
+
+// AddedInvoiceID returns the value that was added to the "invoice_id" field in this mutation.
+func (m *LedgerEntryMutation) AddedInvoiceID() (r authz.ID, exists bool) {
+	v := m.addinvoice_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearInvoiceID clears the value of the "invoice_id" field.
+func (m *LedgerEntryMutation) ClearInvoiceID() {
+	m.invoice_id = nil
+	m.addinvoice_id = nil
+	m.clearedFields[ledgerentry.FieldInvoiceID] = struct{}{}
+}
+
+// InvoiceIDCleared returns if the "invoice_id" field was cleared in this mutation.
+func (m *LedgerEntryMutation) InvoiceIDCleared() bool {
+	_, ok := m.clearedFields[ledgerentry.FieldInvoiceID]
+	return ok
+}
+
+// ResetInvoiceID resets all changes to the "invoice_id" field.
+func (m *LedgerEntryMutation) ResetInvoiceID() {
+	m.invoice_id = nil
+	m.addinvoice_id = nil
+	delete(m.clearedFields, ledgerentry.FieldInvoiceID)
+}
+
+// SetReference sets the "reference" field.
+func (m *LedgerEntryMutation) SetReference(s string) {
+	m.reference = &s
+}
+
+// Reference returns the value of the "reference" field in the mutation.
+func (m *LedgerEntryMutation) Reference() (r string, exists bool) {
+	v := m.reference
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReference returns the old "reference" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldReference(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReference is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReference requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReference: %w", err)
+	}
+	return oldValue.Reference, nil
+}
+
+// ClearReference clears the value of the "reference" field.
+func (m *LedgerEntryMutation) ClearReference() {
+	m.reference = nil
+	m.clearedFields[ledgerentry.FieldReference] = struct{}{}
+}
+
+// ReferenceCleared returns if the "reference" field was cleared in this mutation.
+func (m *LedgerEntryMutation) ReferenceCleared() bool {
+	_, ok := m.clearedFields[ledgerentry.FieldReference]
+	return ok
+}
+
+// ResetReference resets all changes to the "reference" field.
+func (m *LedgerEntryMutation) ResetReference() {
+	m.reference = nil
+	delete(m.clearedFields, ledgerentry.FieldReference)
+}
+
+// SetPostedBy sets the "posted_by" field.
+func (m *LedgerEntryMutation) SetPostedBy(a authz.ID) {
+	m.posted_by = &a
+	m.addposted_by = nil
+}
+
+// PostedBy returns the value of the "posted_by" field in the mutation.
+func (m *LedgerEntryMutation) PostedBy() (r authz.ID, exists bool) {
+	v := m.posted_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPostedBy returns the old "posted_by" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldPostedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPostedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPostedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPostedBy: %w", err)
+	}
+	return oldValue.PostedBy, nil
+}
+
+// AddPostedBy adds a to the "posted_by" field.
+func (m *LedgerEntryMutation) AddPostedBy(a authz.ID) {
+	if m.addposted_by != nil {
+		*m.addposted_by += a
+	} else {
+		m.addposted_by = &a
+	}
+}
+
+// AddedPostedBy returns the value that was added to the "posted_by" field in this mutation.
+func (m *LedgerEntryMutation) AddedPostedBy() (r authz.ID, exists bool) {
+	v := m.addposted_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearPostedBy clears the value of the "posted_by" field.
+func (m *LedgerEntryMutation) ClearPostedBy() {
+	m.posted_by = nil
+	m.addposted_by = nil
+	m.clearedFields[ledgerentry.FieldPostedBy] = struct{}{}
+}
+
+// PostedByCleared returns if the "posted_by" field was cleared in this mutation.
+func (m *LedgerEntryMutation) PostedByCleared() bool {
+	_, ok := m.clearedFields[ledgerentry.FieldPostedBy]
+	return ok
+}
+
+// ResetPostedBy resets all changes to the "posted_by" field.
+func (m *LedgerEntryMutation) ResetPostedBy() {
+	m.posted_by = nil
+	m.addposted_by = nil
+	delete(m.clearedFields, ledgerentry.FieldPostedBy)
+}
+
+// SetIdempotencyKey sets the "idempotency_key" field.
+func (m *LedgerEntryMutation) SetIdempotencyKey(s string) {
+	m.idempotency_key = &s
+}
+
+// IdempotencyKey returns the value of the "idempotency_key" field in the mutation.
+func (m *LedgerEntryMutation) IdempotencyKey() (r string, exists bool) {
+	v := m.idempotency_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIdempotencyKey returns the old "idempotency_key" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldIdempotencyKey(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIdempotencyKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIdempotencyKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIdempotencyKey: %w", err)
+	}
+	return oldValue.IdempotencyKey, nil
+}
+
+// ClearIdempotencyKey clears the value of the "idempotency_key" field.
+func (m *LedgerEntryMutation) ClearIdempotencyKey() {
+	m.idempotency_key = nil
+	m.clearedFields[ledgerentry.FieldIdempotencyKey] = struct{}{}
+}
+
+// IdempotencyKeyCleared returns if the "idempotency_key" field was cleared in this mutation.
+func (m *LedgerEntryMutation) IdempotencyKeyCleared() bool {
+	_, ok := m.clearedFields[ledgerentry.FieldIdempotencyKey]
+	return ok
+}
+
+// ResetIdempotencyKey resets all changes to the "idempotency_key" field.
+func (m *LedgerEntryMutation) ResetIdempotencyKey() {
+	m.idempotency_key = nil
+	delete(m.clearedFields, ledgerentry.FieldIdempotencyKey)
+}
+
+// SetRef sets the "ref" field.
+func (m *LedgerEntryMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *LedgerEntryMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *LedgerEntryMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[ledgerentry.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *LedgerEntryMutation) RefCleared() bool {
+	_, ok := m.clearedFields[ledgerentry.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *LedgerEntryMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, ledgerentry.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *LedgerEntryMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *LedgerEntryMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *LedgerEntryMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *LedgerEntryMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *LedgerEntryMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *LedgerEntryMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *LedgerEntryMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *LedgerEntryMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *LedgerEntryMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *LedgerEntryMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[ledgerentry.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *LedgerEntryMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[ledgerentry.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *LedgerEntryMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, ledgerentry.FieldEngagementID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *LedgerEntryMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *LedgerEntryMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *LedgerEntryMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *LedgerEntryMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *LedgerEntryMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the LedgerEntryMutation builder.
+func (m *LedgerEntryMutation) Where(ps ...predicate.LedgerEntry) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the LedgerEntryMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *LedgerEntryMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.LedgerEntry, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *LedgerEntryMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *LedgerEntryMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (LedgerEntry).
+func (m *LedgerEntryMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *LedgerEntryMutation) Fields() []string {
+	fields := make([]string, 0, 12)
+	if m.created_at != nil {
+		fields = append(fields, ledgerentry.FieldCreatedAt)
+	}
+	if m.kind != nil {
+		fields = append(fields, ledgerentry.FieldKind)
+	}
+	if m.amount != nil {
+		fields = append(fields, ledgerentry.FieldAmount)
+	}
+	if m.currency != nil {
+		fields = append(fields, ledgerentry.FieldCurrency)
+	}
+	if m.invoice_id != nil {
+		fields = append(fields, ledgerentry.FieldInvoiceID)
+	}
+	if m.reference != nil {
+		fields = append(fields, ledgerentry.FieldReference)
+	}
+	if m.posted_by != nil {
+		fields = append(fields, ledgerentry.FieldPostedBy)
+	}
+	if m.idempotency_key != nil {
+		fields = append(fields, ledgerentry.FieldIdempotencyKey)
+	}
+	if m.ref != nil {
+		fields = append(fields, ledgerentry.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, ledgerentry.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, ledgerentry.FieldEngagementID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, ledgerentry.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *LedgerEntryMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case ledgerentry.FieldCreatedAt:
+		return m.CreatedAt()
+	case ledgerentry.FieldKind:
+		return m.Kind()
+	case ledgerentry.FieldAmount:
+		return m.Amount()
+	case ledgerentry.FieldCurrency:
+		return m.Currency()
+	case ledgerentry.FieldInvoiceID:
+		return m.InvoiceID()
+	case ledgerentry.FieldReference:
+		return m.Reference()
+	case ledgerentry.FieldPostedBy:
+		return m.PostedBy()
+	case ledgerentry.FieldIdempotencyKey:
+		return m.IdempotencyKey()
+	case ledgerentry.FieldRef:
+		return m.Ref()
+	case ledgerentry.FieldAccountID:
+		return m.AccountID()
+	case ledgerentry.FieldEngagementID:
+		return m.EngagementID()
+	case ledgerentry.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *LedgerEntryMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case ledgerentry.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case ledgerentry.FieldKind:
+		return m.OldKind(ctx)
+	case ledgerentry.FieldAmount:
+		return m.OldAmount(ctx)
+	case ledgerentry.FieldCurrency:
+		return m.OldCurrency(ctx)
+	case ledgerentry.FieldInvoiceID:
+		return m.OldInvoiceID(ctx)
+	case ledgerentry.FieldReference:
+		return m.OldReference(ctx)
+	case ledgerentry.FieldPostedBy:
+		return m.OldPostedBy(ctx)
+	case ledgerentry.FieldIdempotencyKey:
+		return m.OldIdempotencyKey(ctx)
+	case ledgerentry.FieldRef:
+		return m.OldRef(ctx)
+	case ledgerentry.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case ledgerentry.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case ledgerentry.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown LedgerEntry field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *LedgerEntryMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case ledgerentry.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case ledgerentry.FieldKind:
+		v, ok := value.(money.Posting)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKind(v)
+		return nil
+	case ledgerentry.FieldAmount:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAmount(v)
+		return nil
+	case ledgerentry.FieldCurrency:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCurrency(v)
+		return nil
+	case ledgerentry.FieldInvoiceID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetInvoiceID(v)
+		return nil
+	case ledgerentry.FieldReference:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReference(v)
+		return nil
+	case ledgerentry.FieldPostedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPostedBy(v)
+		return nil
+	case ledgerentry.FieldIdempotencyKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIdempotencyKey(v)
+		return nil
+	case ledgerentry.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case ledgerentry.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case ledgerentry.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case ledgerentry.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown LedgerEntry field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *LedgerEntryMutation) AddedFields() []string {
+	var fields []string
+	if m.addamount != nil {
+		fields = append(fields, ledgerentry.FieldAmount)
+	}
+	if m.addinvoice_id != nil {
+		fields = append(fields, ledgerentry.FieldInvoiceID)
+	}
+	if m.addposted_by != nil {
+		fields = append(fields, ledgerentry.FieldPostedBy)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, ledgerentry.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, ledgerentry.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, ledgerentry.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *LedgerEntryMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case ledgerentry.FieldAmount:
+		return m.AddedAmount()
+	case ledgerentry.FieldInvoiceID:
+		return m.AddedInvoiceID()
+	case ledgerentry.FieldPostedBy:
+		return m.AddedPostedBy()
+	case ledgerentry.FieldAccountID:
+		return m.AddedAccountID()
+	case ledgerentry.FieldEngagementID:
+		return m.AddedEngagementID()
+	case ledgerentry.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *LedgerEntryMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case ledgerentry.FieldAmount:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAmount(v)
+		return nil
+	case ledgerentry.FieldInvoiceID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddInvoiceID(v)
+		return nil
+	case ledgerentry.FieldPostedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddPostedBy(v)
+		return nil
+	case ledgerentry.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case ledgerentry.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case ledgerentry.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown LedgerEntry numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *LedgerEntryMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(ledgerentry.FieldInvoiceID) {
+		fields = append(fields, ledgerentry.FieldInvoiceID)
+	}
+	if m.FieldCleared(ledgerentry.FieldReference) {
+		fields = append(fields, ledgerentry.FieldReference)
+	}
+	if m.FieldCleared(ledgerentry.FieldPostedBy) {
+		fields = append(fields, ledgerentry.FieldPostedBy)
+	}
+	if m.FieldCleared(ledgerentry.FieldIdempotencyKey) {
+		fields = append(fields, ledgerentry.FieldIdempotencyKey)
+	}
+	if m.FieldCleared(ledgerentry.FieldRef) {
+		fields = append(fields, ledgerentry.FieldRef)
+	}
+	if m.FieldCleared(ledgerentry.FieldEngagementID) {
+		fields = append(fields, ledgerentry.FieldEngagementID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *LedgerEntryMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *LedgerEntryMutation) ClearField(name string) error {
+	switch name {
+	case ledgerentry.FieldInvoiceID:
+		m.ClearInvoiceID()
+		return nil
+	case ledgerentry.FieldReference:
+		m.ClearReference()
+		return nil
+	case ledgerentry.FieldPostedBy:
+		m.ClearPostedBy()
+		return nil
+	case ledgerentry.FieldIdempotencyKey:
+		m.ClearIdempotencyKey()
+		return nil
+	case ledgerentry.FieldRef:
+		m.ClearRef()
+		return nil
+	case ledgerentry.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	}
+	return fmt.Errorf("unknown LedgerEntry nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *LedgerEntryMutation) ResetField(name string) error {
+	switch name {
+	case ledgerentry.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case ledgerentry.FieldKind:
+		m.ResetKind()
+		return nil
+	case ledgerentry.FieldAmount:
+		m.ResetAmount()
+		return nil
+	case ledgerentry.FieldCurrency:
+		m.ResetCurrency()
+		return nil
+	case ledgerentry.FieldInvoiceID:
+		m.ResetInvoiceID()
+		return nil
+	case ledgerentry.FieldReference:
+		m.ResetReference()
+		return nil
+	case ledgerentry.FieldPostedBy:
+		m.ResetPostedBy()
+		return nil
+	case ledgerentry.FieldIdempotencyKey:
+		m.ResetIdempotencyKey()
+		return nil
+	case ledgerentry.FieldRef:
+		m.ResetRef()
+		return nil
+	case ledgerentry.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case ledgerentry.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case ledgerentry.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown LedgerEntry field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *LedgerEntryMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *LedgerEntryMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *LedgerEntryMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *LedgerEntryMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *LedgerEntryMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *LedgerEntryMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *LedgerEntryMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown LedgerEntry unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *LedgerEntryMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown LedgerEntry edge %s", name)
+}
+
+// MessageMutation represents an operation that mutates the Message nodes in the graph.
+type MessageMutation struct {
+	config
+	op                 Op
+	typ                string
+	id                 *authz.ID
+	created_at         *time.Time
+	ref                *string
+	conversation_id    *authz.ID
+	addconversation_id *authz.ID
+	author_id          *authz.ID
+	addauthor_id       *authz.ID
+	author_name        *string
+	body               *string
+	firm_id            *authz.ID
+	addfirm_id         *authz.ID
+	clearedFields      map[string]struct{}
+	done               bool
+	oldValue           func(context.Context) (*Message, error)
+	predicates         []predicate.Message
+}
+
+var _ ent.Mutation = (*MessageMutation)(nil)
+
+// messageOption allows management of the mutation configuration using functional options.
+type messageOption func(*MessageMutation)
+
+// newMessageMutation creates new mutation for the Message entity.
+func newMessageMutation(c config, op Op, opts ...messageOption) *MessageMutation {
+	m := &MessageMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeMessage,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withMessageID sets the ID field of the mutation.
+func withMessageID(id authz.ID) messageOption {
+	return func(m *MessageMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Message
+		)
+		m.oldValue = func(ctx context.Context) (*Message, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Message.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withMessage sets the old Message of the mutation.
+func withMessage(node *Message) messageOption {
+	return func(m *MessageMutation) {
+		m.oldValue = func(context.Context) (*Message, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m MessageMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m MessageMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Message entities.
+func (m *MessageMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *MessageMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *MessageMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Message.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *MessageMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *MessageMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *MessageMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *MessageMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *MessageMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *MessageMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[message.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *MessageMutation) RefCleared() bool {
+	_, ok := m.clearedFields[message.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *MessageMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, message.FieldRef)
+}
+
+// SetConversationID sets the "conversation_id" field.
+func (m *MessageMutation) SetConversationID(a authz.ID) {
+	m.conversation_id = &a
+	m.addconversation_id = nil
+}
+
+// ConversationID returns the value of the "conversation_id" field in the mutation.
+func (m *MessageMutation) ConversationID() (r authz.ID, exists bool) {
+	v := m.conversation_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldConversationID returns the old "conversation_id" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldConversationID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldConversationID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldConversationID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldConversationID: %w", err)
+	}
+	return oldValue.ConversationID, nil
+}
+
+// AddConversationID adds a to the "conversation_id" field.
+func (m *MessageMutation) AddConversationID(a authz.ID) {
+	if m.addconversation_id != nil {
+		*m.addconversation_id += a
+	} else {
+		m.addconversation_id = &a
+	}
+}
+
+// AddedConversationID returns the value that was added to the "conversation_id" field in this mutation.
+func (m *MessageMutation) AddedConversationID() (r authz.ID, exists bool) {
+	v := m.addconversation_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetConversationID resets all changes to the "conversation_id" field.
+func (m *MessageMutation) ResetConversationID() {
+	m.conversation_id = nil
+	m.addconversation_id = nil
+}
+
+// SetAuthorID sets the "author_id" field.
+func (m *MessageMutation) SetAuthorID(a authz.ID) {
+	m.author_id = &a
+	m.addauthor_id = nil
+}
+
+// AuthorID returns the value of the "author_id" field in the mutation.
+func (m *MessageMutation) AuthorID() (r authz.ID, exists bool) {
+	v := m.author_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAuthorID returns the old "author_id" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldAuthorID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAuthorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAuthorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAuthorID: %w", err)
+	}
+	return oldValue.AuthorID, nil
+}
+
+// AddAuthorID adds a to the "author_id" field.
+func (m *MessageMutation) AddAuthorID(a authz.ID) {
+	if m.addauthor_id != nil {
+		*m.addauthor_id += a
+	} else {
+		m.addauthor_id = &a
+	}
+}
+
+// AddedAuthorID returns the value that was added to the "author_id" field in this mutation.
+func (m *MessageMutation) AddedAuthorID() (r authz.ID, exists bool) {
+	v := m.addauthor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAuthorID clears the value of the "author_id" field.
+func (m *MessageMutation) ClearAuthorID() {
+	m.author_id = nil
+	m.addauthor_id = nil
+	m.clearedFields[message.FieldAuthorID] = struct{}{}
+}
+
+// AuthorIDCleared returns if the "author_id" field was cleared in this mutation.
+func (m *MessageMutation) AuthorIDCleared() bool {
+	_, ok := m.clearedFields[message.FieldAuthorID]
+	return ok
+}
+
+// ResetAuthorID resets all changes to the "author_id" field.
+func (m *MessageMutation) ResetAuthorID() {
+	m.author_id = nil
+	m.addauthor_id = nil
+	delete(m.clearedFields, message.FieldAuthorID)
+}
+
+// SetAuthorName sets the "author_name" field.
+func (m *MessageMutation) SetAuthorName(s string) {
+	m.author_name = &s
+}
+
+// AuthorName returns the value of the "author_name" field in the mutation.
+func (m *MessageMutation) AuthorName() (r string, exists bool) {
+	v := m.author_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAuthorName returns the old "author_name" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldAuthorName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAuthorName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAuthorName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAuthorName: %w", err)
+	}
+	return oldValue.AuthorName, nil
+}
+
+// ResetAuthorName resets all changes to the "author_name" field.
+func (m *MessageMutation) ResetAuthorName() {
+	m.author_name = nil
+}
+
+// SetBody sets the "body" field.
+func (m *MessageMutation) SetBody(s string) {
+	m.body = &s
+}
+
+// Body returns the value of the "body" field in the mutation.
+func (m *MessageMutation) Body() (r string, exists bool) {
+	v := m.body
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBody returns the old "body" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldBody(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBody is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBody requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBody: %w", err)
+	}
+	return oldValue.Body, nil
+}
+
+// ResetBody resets all changes to the "body" field.
+func (m *MessageMutation) ResetBody() {
+	m.body = nil
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *MessageMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *MessageMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *MessageMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *MessageMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *MessageMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the MessageMutation builder.
+func (m *MessageMutation) Where(ps ...predicate.Message) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the MessageMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *MessageMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Message, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *MessageMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *MessageMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Message).
+func (m *MessageMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *MessageMutation) Fields() []string {
+	fields := make([]string, 0, 7)
+	if m.created_at != nil {
+		fields = append(fields, message.FieldCreatedAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, message.FieldRef)
+	}
+	if m.conversation_id != nil {
+		fields = append(fields, message.FieldConversationID)
+	}
+	if m.author_id != nil {
+		fields = append(fields, message.FieldAuthorID)
+	}
+	if m.author_name != nil {
+		fields = append(fields, message.FieldAuthorName)
+	}
+	if m.body != nil {
+		fields = append(fields, message.FieldBody)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, message.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *MessageMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case message.FieldCreatedAt:
+		return m.CreatedAt()
+	case message.FieldRef:
+		return m.Ref()
+	case message.FieldConversationID:
+		return m.ConversationID()
+	case message.FieldAuthorID:
+		return m.AuthorID()
+	case message.FieldAuthorName:
+		return m.AuthorName()
+	case message.FieldBody:
+		return m.Body()
+	case message.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *MessageMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case message.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case message.FieldRef:
+		return m.OldRef(ctx)
+	case message.FieldConversationID:
+		return m.OldConversationID(ctx)
+	case message.FieldAuthorID:
+		return m.OldAuthorID(ctx)
+	case message.FieldAuthorName:
+		return m.OldAuthorName(ctx)
+	case message.FieldBody:
+		return m.OldBody(ctx)
+	case message.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Message field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *MessageMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case message.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case message.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case message.FieldConversationID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetConversationID(v)
+		return nil
+	case message.FieldAuthorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAuthorID(v)
+		return nil
+	case message.FieldAuthorName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAuthorName(v)
+		return nil
+	case message.FieldBody:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBody(v)
+		return nil
+	case message.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Message field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *MessageMutation) AddedFields() []string {
+	var fields []string
+	if m.addconversation_id != nil {
+		fields = append(fields, message.FieldConversationID)
+	}
+	if m.addauthor_id != nil {
+		fields = append(fields, message.FieldAuthorID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, message.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *MessageMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case message.FieldConversationID:
+		return m.AddedConversationID()
+	case message.FieldAuthorID:
+		return m.AddedAuthorID()
+	case message.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *MessageMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case message.FieldConversationID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddConversationID(v)
+		return nil
+	case message.FieldAuthorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAuthorID(v)
+		return nil
+	case message.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Message numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *MessageMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(message.FieldRef) {
+		fields = append(fields, message.FieldRef)
+	}
+	if m.FieldCleared(message.FieldAuthorID) {
+		fields = append(fields, message.FieldAuthorID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *MessageMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *MessageMutation) ClearField(name string) error {
+	switch name {
+	case message.FieldRef:
+		m.ClearRef()
+		return nil
+	case message.FieldAuthorID:
+		m.ClearAuthorID()
+		return nil
+	}
+	return fmt.Errorf("unknown Message nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *MessageMutation) ResetField(name string) error {
+	switch name {
+	case message.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case message.FieldRef:
+		m.ResetRef()
+		return nil
+	case message.FieldConversationID:
+		m.ResetConversationID()
+		return nil
+	case message.FieldAuthorID:
+		m.ResetAuthorID()
+		return nil
+	case message.FieldAuthorName:
+		m.ResetAuthorName()
+		return nil
+	case message.FieldBody:
+		m.ResetBody()
+		return nil
+	case message.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Message field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *MessageMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *MessageMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *MessageMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *MessageMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *MessageMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *MessageMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *MessageMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Message unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *MessageMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Message edge %s", name)
+}
+
+// PaymentReportMutation represents an operation that mutates the PaymentReport nodes in the graph.
+type PaymentReportMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	invoice_id       *authz.ID
+	addinvoice_id    *authz.ID
+	amount           *money.Amount
+	addamount        *money.Amount
+	reference        *string
+	state            *state.Report
+	reported_by      *authz.ID
+	addreported_by   *authz.ID
+	idempotency_key  *string
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*PaymentReport, error)
+	predicates       []predicate.PaymentReport
+}
+
+var _ ent.Mutation = (*PaymentReportMutation)(nil)
+
+// paymentreportOption allows management of the mutation configuration using functional options.
+type paymentreportOption func(*PaymentReportMutation)
+
+// newPaymentReportMutation creates new mutation for the PaymentReport entity.
+func newPaymentReportMutation(c config, op Op, opts ...paymentreportOption) *PaymentReportMutation {
+	m := &PaymentReportMutation{
+		config:        c,
+		op:            op,
+		typ:           TypePaymentReport,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withPaymentReportID sets the ID field of the mutation.
+func withPaymentReportID(id authz.ID) paymentreportOption {
+	return func(m *PaymentReportMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *PaymentReport
+		)
+		m.oldValue = func(ctx context.Context) (*PaymentReport, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().PaymentReport.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withPaymentReport sets the old PaymentReport of the mutation.
+func withPaymentReport(node *PaymentReport) paymentreportOption {
+	return func(m *PaymentReportMutation) {
+		m.oldValue = func(context.Context) (*PaymentReport, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m PaymentReportMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m PaymentReportMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of PaymentReport entities.
+func (m *PaymentReportMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *PaymentReportMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *PaymentReportMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().PaymentReport.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *PaymentReportMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *PaymentReportMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the PaymentReport entity.
+// If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PaymentReportMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *PaymentReportMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetInvoiceID sets the "invoice_id" field.
+func (m *PaymentReportMutation) SetInvoiceID(a authz.ID) {
+	m.invoice_id = &a
+	m.addinvoice_id = nil
+}
+
+// InvoiceID returns the value of the "invoice_id" field in the mutation.
+func (m *PaymentReportMutation) InvoiceID() (r authz.ID, exists bool) {
+	v := m.invoice_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldInvoiceID returns the old "invoice_id" field's value of the PaymentReport entity.
+// If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PaymentReportMutation) OldInvoiceID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldInvoiceID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldInvoiceID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldInvoiceID: %w", err)
+	}
+	return oldValue.InvoiceID, nil
+}
+
+// AddInvoiceID adds a to the "invoice_id" field.
+func (m *PaymentReportMutation) AddInvoiceID(a authz.ID) {
+	if m.addinvoice_id != nil {
+		*m.addinvoice_id += a
+	} else {
+		m.addinvoice_id = &a
+	}
+}
+
+// AddedInvoiceID returns the value that was added to the "invoice_id" field in this mutation.
+func (m *PaymentReportMutation) AddedInvoiceID() (r authz.ID, exists bool) {
+	v := m.addinvoice_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetInvoiceID resets all changes to the "invoice_id" field.
+func (m *PaymentReportMutation) ResetInvoiceID() {
+	m.invoice_id = nil
+	m.addinvoice_id = nil
+}
+
+// SetAmount sets the "amount" field.
+func (m *PaymentReportMutation) SetAmount(value money.Amount) {
+	m.amount = &value
+	m.addamount = nil
+}
+
+// Amount returns the value of the "amount" field in the mutation.
+func (m *PaymentReportMutation) Amount() (r money.Amount, exists bool) {
+	v := m.amount
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAmount returns the old "amount" field's value of the PaymentReport entity.
+// If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PaymentReportMutation) OldAmount(ctx context.Context) (v money.Amount, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAmount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAmount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAmount: %w", err)
+	}
+	return oldValue.Amount, nil
+}
+
+// AddAmount adds value to the "amount" field.
+func (m *PaymentReportMutation) AddAmount(value money.Amount) {
+	if m.addamount != nil {
+		*m.addamount += value
+	} else {
+		m.addamount = &value
+	}
+}
+
+// AddedAmount returns the value that was added to the "amount" field in this mutation.
+func (m *PaymentReportMutation) AddedAmount() (r money.Amount, exists bool) {
+	v := m.addamount
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAmount resets all changes to the "amount" field.
+func (m *PaymentReportMutation) ResetAmount() {
+	m.amount = nil
+	m.addamount = nil
+}
+
+// SetReference sets the "reference" field.
+func (m *PaymentReportMutation) SetReference(s string) {
+	m.reference = &s
+}
+
+// Reference returns the value of the "reference" field in the mutation.
+func (m *PaymentReportMutation) Reference() (r string, exists bool) {
+	v := m.reference
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReference returns the old "reference" field's value of the PaymentReport entity.
+// If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PaymentReportMutation) OldReference(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReference is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReference requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReference: %w", err)
+	}
+	return oldValue.Reference, nil
+}
+
+// ResetReference resets all changes to the "reference" field.
+func (m *PaymentReportMutation) ResetReference() {
+	m.reference = nil
+}
+
+// SetState sets the "state" field.
+func (m *PaymentReportMutation) SetState(s state.Report) {
+	m.state = &s
+}
+
+// State returns the value of the "state" field in the mutation.
+func (m *PaymentReportMutation) State() (r state.Report, exists bool) {
+	v := m.state
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldState returns the old "state" field's value of the PaymentReport entity.
+// If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PaymentReportMutation) OldState(ctx context.Context) (v state.Report, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldState is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldState requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldState: %w", err)
+	}
+	return oldValue.State, nil
+}
+
+// ResetState resets all changes to the "state" field.
+func (m *PaymentReportMutation) ResetState() {
+	m.state = nil
+}
+
+// SetReportedBy sets the "reported_by" field.
+func (m *PaymentReportMutation) SetReportedBy(a authz.ID) {
+	m.reported_by = &a
+	m.addreported_by = nil
+}
+
+// ReportedBy returns the value of the "reported_by" field in the mutation.
+func (m *PaymentReportMutation) ReportedBy() (r authz.ID, exists bool) {
+	v := m.reported_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReportedBy returns the old "reported_by" field's value of the PaymentReport entity.
+// If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PaymentReportMutation) OldReportedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReportedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReportedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReportedBy: %w", err)
+	}
+	return oldValue.ReportedBy, nil
+}
+
+// AddReportedBy adds a to the "reported_by" field.
+func (m *PaymentReportMutation) AddReportedBy(a authz.ID) {
+	if m.addreported_by != nil {
+		*m.addreported_by += a
+	} else {
+		m.addreported_by = &a
+	}
+}
+
+// AddedReportedBy returns the value that was added to the "reported_by" field in this mutation.
+func (m *PaymentReportMutation) AddedReportedBy() (r authz.ID, exists bool) {
+	v := m.addreported_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearReportedBy clears the value of the "reported_by" field.
+func (m *PaymentReportMutation) ClearReportedBy() {
+	m.reported_by = nil
+	m.addreported_by = nil
+	m.clearedFields[paymentreport.FieldReportedBy] = struct{}{}
+}
+
+// ReportedByCleared returns if the "reported_by" field was cleared in this mutation.
+func (m *PaymentReportMutation) ReportedByCleared() bool {
+	_, ok := m.clearedFields[paymentreport.FieldReportedBy]
+	return ok
+}
+
+// ResetReportedBy resets all changes to the "reported_by" field.
+func (m *PaymentReportMutation) ResetReportedBy() {
+	m.reported_by = nil
+	m.addreported_by = nil
+	delete(m.clearedFields, paymentreport.FieldReportedBy)
+}
+
+// SetIdempotencyKey sets the "idempotency_key" field.
+func (m *PaymentReportMutation) SetIdempotencyKey(s string) {
+	m.idempotency_key = &s
+}
+
+// IdempotencyKey returns the value of the "idempotency_key" field in the mutation.
+func (m *PaymentReportMutation) IdempotencyKey() (r string, exists bool) {
+	v := m.idempotency_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIdempotencyKey returns the old "idempotency_key" field's value of the PaymentReport entity.
+// If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PaymentReportMutation) OldIdempotencyKey(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIdempotencyKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIdempotencyKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIdempotencyKey: %w", err)
+	}
+	return oldValue.IdempotencyKey, nil
+}
+
+// ClearIdempotencyKey clears the value of the "idempotency_key" field.
+func (m *PaymentReportMutation) ClearIdempotencyKey() {
+	m.idempotency_key = nil
+	m.clearedFields[paymentreport.FieldIdempotencyKey] = struct{}{}
+}
+
+// IdempotencyKeyCleared returns if the "idempotency_key" field was cleared in this mutation.
+func (m *PaymentReportMutation) IdempotencyKeyCleared() bool {
+	_, ok := m.clearedFields[paymentreport.FieldIdempotencyKey]
+	return ok
+}
+
+// ResetIdempotencyKey resets all changes to the "idempotency_key" field.
+func (m *PaymentReportMutation) ResetIdempotencyKey() {
+	m.idempotency_key = nil
+	delete(m.clearedFields, paymentreport.FieldIdempotencyKey)
+}
+
+// SetRef sets the "ref" field.
+func (m *PaymentReportMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *PaymentReportMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the PaymentReport entity.
+// If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PaymentReportMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *PaymentReportMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[paymentreport.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *PaymentReportMutation) RefCleared() bool {
+	_, ok := m.clearedFields[paymentreport.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *PaymentReportMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, paymentreport.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *PaymentReportMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *PaymentReportMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the PaymentReport entity.
+// If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PaymentReportMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *PaymentReportMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *PaymentReportMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *PaymentReportMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *PaymentReportMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *PaymentReportMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the PaymentReport entity.
+// If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PaymentReportMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *PaymentReportMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *PaymentReportMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *PaymentReportMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[paymentreport.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *PaymentReportMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[paymentreport.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *PaymentReportMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, paymentreport.FieldEngagementID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *PaymentReportMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *PaymentReportMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the PaymentReport entity.
+// If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PaymentReportMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *PaymentReportMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *PaymentReportMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *PaymentReportMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the PaymentReportMutation builder.
+func (m *PaymentReportMutation) Where(ps ...predicate.PaymentReport) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the PaymentReportMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *PaymentReportMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.PaymentReport, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *PaymentReportMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *PaymentReportMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (PaymentReport).
+func (m *PaymentReportMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *PaymentReportMutation) Fields() []string {
+	fields := make([]string, 0, 11)
+	if m.created_at != nil {
+		fields = append(fields, paymentreport.FieldCreatedAt)
+	}
+	if m.invoice_id != nil {
+		fields = append(fields, paymentreport.FieldInvoiceID)
+	}
+	if m.amount != nil {
+		fields = append(fields, paymentreport.FieldAmount)
+	}
+	if m.reference != nil {
+		fields = append(fields, paymentreport.FieldReference)
+	}
+	if m.state != nil {
+		fields = append(fields, paymentreport.FieldState)
+	}
+	if m.reported_by != nil {
+		fields = append(fields, paymentreport.FieldReportedBy)
+	}
+	if m.idempotency_key != nil {
+		fields = append(fields, paymentreport.FieldIdempotencyKey)
+	}
+	if m.ref != nil {
+		fields = append(fields, paymentreport.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, paymentreport.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, paymentreport.FieldEngagementID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, paymentreport.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *PaymentReportMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case paymentreport.FieldCreatedAt:
+		return m.CreatedAt()
+	case paymentreport.FieldInvoiceID:
+		return m.InvoiceID()
+	case paymentreport.FieldAmount:
+		return m.Amount()
+	case paymentreport.FieldReference:
+		return m.Reference()
+	case paymentreport.FieldState:
+		return m.State()
+	case paymentreport.FieldReportedBy:
+		return m.ReportedBy()
+	case paymentreport.FieldIdempotencyKey:
+		return m.IdempotencyKey()
+	case paymentreport.FieldRef:
+		return m.Ref()
+	case paymentreport.FieldAccountID:
+		return m.AccountID()
+	case paymentreport.FieldEngagementID:
+		return m.EngagementID()
+	case paymentreport.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *PaymentReportMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case paymentreport.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case paymentreport.FieldInvoiceID:
+		return m.OldInvoiceID(ctx)
+	case paymentreport.FieldAmount:
+		return m.OldAmount(ctx)
+	case paymentreport.FieldReference:
+		return m.OldReference(ctx)
+	case paymentreport.FieldState:
+		return m.OldState(ctx)
+	case paymentreport.FieldReportedBy:
+		return m.OldReportedBy(ctx)
+	case paymentreport.FieldIdempotencyKey:
+		return m.OldIdempotencyKey(ctx)
+	case paymentreport.FieldRef:
+		return m.OldRef(ctx)
+	case paymentreport.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case paymentreport.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case paymentreport.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown PaymentReport field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *PaymentReportMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case paymentreport.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case paymentreport.FieldInvoiceID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetInvoiceID(v)
+		return nil
+	case paymentreport.FieldAmount:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAmount(v)
+		return nil
+	case paymentreport.FieldReference:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReference(v)
+		return nil
+	case paymentreport.FieldState:
+		v, ok := value.(state.Report)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetState(v)
+		return nil
+	case paymentreport.FieldReportedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReportedBy(v)
+		return nil
+	case paymentreport.FieldIdempotencyKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIdempotencyKey(v)
+		return nil
+	case paymentreport.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case paymentreport.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case paymentreport.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case paymentreport.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown PaymentReport field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *PaymentReportMutation) AddedFields() []string {
+	var fields []string
+	if m.addinvoice_id != nil {
+		fields = append(fields, paymentreport.FieldInvoiceID)
+	}
+	if m.addamount != nil {
+		fields = append(fields, paymentreport.FieldAmount)
+	}
+	if m.addreported_by != nil {
+		fields = append(fields, paymentreport.FieldReportedBy)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, paymentreport.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, paymentreport.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, paymentreport.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *PaymentReportMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case paymentreport.FieldInvoiceID:
+		return m.AddedInvoiceID()
+	case paymentreport.FieldAmount:
+		return m.AddedAmount()
+	case paymentreport.FieldReportedBy:
+		return m.AddedReportedBy()
+	case paymentreport.FieldAccountID:
+		return m.AddedAccountID()
+	case paymentreport.FieldEngagementID:
+		return m.AddedEngagementID()
+	case paymentreport.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *PaymentReportMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case paymentreport.FieldInvoiceID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddInvoiceID(v)
+		return nil
+	case paymentreport.FieldAmount:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAmount(v)
+		return nil
+	case paymentreport.FieldReportedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddReportedBy(v)
+		return nil
+	case paymentreport.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case paymentreport.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case paymentreport.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown PaymentReport numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *PaymentReportMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(paymentreport.FieldReportedBy) {
+		fields = append(fields, paymentreport.FieldReportedBy)
+	}
+	if m.FieldCleared(paymentreport.FieldIdempotencyKey) {
+		fields = append(fields, paymentreport.FieldIdempotencyKey)
+	}
+	if m.FieldCleared(paymentreport.FieldRef) {
+		fields = append(fields, paymentreport.FieldRef)
+	}
+	if m.FieldCleared(paymentreport.FieldEngagementID) {
+		fields = append(fields, paymentreport.FieldEngagementID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *PaymentReportMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *PaymentReportMutation) ClearField(name string) error {
+	switch name {
+	case paymentreport.FieldReportedBy:
+		m.ClearReportedBy()
+		return nil
+	case paymentreport.FieldIdempotencyKey:
+		m.ClearIdempotencyKey()
+		return nil
+	case paymentreport.FieldRef:
+		m.ClearRef()
+		return nil
+	case paymentreport.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	}
+	return fmt.Errorf("unknown PaymentReport nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *PaymentReportMutation) ResetField(name string) error {
+	switch name {
+	case paymentreport.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case paymentreport.FieldInvoiceID:
+		m.ResetInvoiceID()
+		return nil
+	case paymentreport.FieldAmount:
+		m.ResetAmount()
+		return nil
+	case paymentreport.FieldReference:
+		m.ResetReference()
+		return nil
+	case paymentreport.FieldState:
+		m.ResetState()
+		return nil
+	case paymentreport.FieldReportedBy:
+		m.ResetReportedBy()
+		return nil
+	case paymentreport.FieldIdempotencyKey:
+		m.ResetIdempotencyKey()
+		return nil
+	case paymentreport.FieldRef:
+		m.ResetRef()
+		return nil
+	case paymentreport.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case paymentreport.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case paymentreport.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown PaymentReport field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *PaymentReportMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *PaymentReportMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *PaymentReportMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *PaymentReportMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *PaymentReportMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *PaymentReportMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *PaymentReportMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown PaymentReport unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *PaymentReportMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown PaymentReport edge %s", name)
 }
 
 // PersonMutation represents an operation that mutates the Person nodes in the graph.
@@ -16387,6 +24251,2279 @@ func (m *PortalGrantMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *PortalGrantMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown PortalGrant edge %s", name)
+}
+
+// QuoteMutation represents an operation that mutates the Quote nodes in the graph.
+type QuoteMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	title            *string
+	recipients       *[]authz.ID
+	appendrecipients []authz.ID
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*Quote, error)
+	predicates       []predicate.Quote
+}
+
+var _ ent.Mutation = (*QuoteMutation)(nil)
+
+// quoteOption allows management of the mutation configuration using functional options.
+type quoteOption func(*QuoteMutation)
+
+// newQuoteMutation creates new mutation for the Quote entity.
+func newQuoteMutation(c config, op Op, opts ...quoteOption) *QuoteMutation {
+	m := &QuoteMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeQuote,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withQuoteID sets the ID field of the mutation.
+func withQuoteID(id authz.ID) quoteOption {
+	return func(m *QuoteMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Quote
+		)
+		m.oldValue = func(ctx context.Context) (*Quote, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Quote.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withQuote sets the old Quote of the mutation.
+func withQuote(node *Quote) quoteOption {
+	return func(m *QuoteMutation) {
+		m.oldValue = func(context.Context) (*Quote, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m QuoteMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m QuoteMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Quote entities.
+func (m *QuoteMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *QuoteMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *QuoteMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Quote.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *QuoteMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *QuoteMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Quote entity.
+// If the Quote object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *QuoteMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetTitle sets the "title" field.
+func (m *QuoteMutation) SetTitle(s string) {
+	m.title = &s
+}
+
+// Title returns the value of the "title" field in the mutation.
+func (m *QuoteMutation) Title() (r string, exists bool) {
+	v := m.title
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitle returns the old "title" field's value of the Quote entity.
+// If the Quote object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteMutation) OldTitle(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitle is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitle requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitle: %w", err)
+	}
+	return oldValue.Title, nil
+}
+
+// ResetTitle resets all changes to the "title" field.
+func (m *QuoteMutation) ResetTitle() {
+	m.title = nil
+}
+
+// SetRecipients sets the "recipients" field.
+func (m *QuoteMutation) SetRecipients(a []authz.ID) {
+	m.recipients = &a
+	m.appendrecipients = nil
+}
+
+// Recipients returns the value of the "recipients" field in the mutation.
+func (m *QuoteMutation) Recipients() (r []authz.ID, exists bool) {
+	v := m.recipients
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRecipients returns the old "recipients" field's value of the Quote entity.
+// If the Quote object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteMutation) OldRecipients(ctx context.Context) (v []authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRecipients is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRecipients requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRecipients: %w", err)
+	}
+	return oldValue.Recipients, nil
+}
+
+// AppendRecipients adds a to the "recipients" field.
+func (m *QuoteMutation) AppendRecipients(a []authz.ID) {
+	m.appendrecipients = append(m.appendrecipients, a...)
+}
+
+// AppendedRecipients returns the list of values that were appended to the "recipients" field in this mutation.
+func (m *QuoteMutation) AppendedRecipients() ([]authz.ID, bool) {
+	if len(m.appendrecipients) == 0 {
+		return nil, false
+	}
+	return m.appendrecipients, true
+}
+
+// ResetRecipients resets all changes to the "recipients" field.
+func (m *QuoteMutation) ResetRecipients() {
+	m.recipients = nil
+	m.appendrecipients = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *QuoteMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *QuoteMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the Quote entity.
+// If the Quote object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *QuoteMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[quote.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *QuoteMutation) RefCleared() bool {
+	_, ok := m.clearedFields[quote.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *QuoteMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, quote.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *QuoteMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *QuoteMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Quote entity.
+// If the Quote object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *QuoteMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *QuoteMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *QuoteMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *QuoteMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *QuoteMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the Quote entity.
+// If the Quote object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *QuoteMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *QuoteMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *QuoteMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[quote.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *QuoteMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[quote.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *QuoteMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, quote.FieldEngagementID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *QuoteMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *QuoteMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Quote entity.
+// If the Quote object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *QuoteMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *QuoteMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *QuoteMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the QuoteMutation builder.
+func (m *QuoteMutation) Where(ps ...predicate.Quote) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the QuoteMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *QuoteMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Quote, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *QuoteMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *QuoteMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Quote).
+func (m *QuoteMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *QuoteMutation) Fields() []string {
+	fields := make([]string, 0, 7)
+	if m.created_at != nil {
+		fields = append(fields, quote.FieldCreatedAt)
+	}
+	if m.title != nil {
+		fields = append(fields, quote.FieldTitle)
+	}
+	if m.recipients != nil {
+		fields = append(fields, quote.FieldRecipients)
+	}
+	if m.ref != nil {
+		fields = append(fields, quote.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, quote.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, quote.FieldEngagementID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, quote.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *QuoteMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case quote.FieldCreatedAt:
+		return m.CreatedAt()
+	case quote.FieldTitle:
+		return m.Title()
+	case quote.FieldRecipients:
+		return m.Recipients()
+	case quote.FieldRef:
+		return m.Ref()
+	case quote.FieldAccountID:
+		return m.AccountID()
+	case quote.FieldEngagementID:
+		return m.EngagementID()
+	case quote.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *QuoteMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case quote.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case quote.FieldTitle:
+		return m.OldTitle(ctx)
+	case quote.FieldRecipients:
+		return m.OldRecipients(ctx)
+	case quote.FieldRef:
+		return m.OldRef(ctx)
+	case quote.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case quote.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case quote.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Quote field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *QuoteMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case quote.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case quote.FieldTitle:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitle(v)
+		return nil
+	case quote.FieldRecipients:
+		v, ok := value.([]authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRecipients(v)
+		return nil
+	case quote.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case quote.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case quote.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case quote.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Quote field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *QuoteMutation) AddedFields() []string {
+	var fields []string
+	if m.addaccount_id != nil {
+		fields = append(fields, quote.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, quote.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, quote.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *QuoteMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case quote.FieldAccountID:
+		return m.AddedAccountID()
+	case quote.FieldEngagementID:
+		return m.AddedEngagementID()
+	case quote.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *QuoteMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case quote.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case quote.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case quote.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Quote numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *QuoteMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(quote.FieldRef) {
+		fields = append(fields, quote.FieldRef)
+	}
+	if m.FieldCleared(quote.FieldEngagementID) {
+		fields = append(fields, quote.FieldEngagementID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *QuoteMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *QuoteMutation) ClearField(name string) error {
+	switch name {
+	case quote.FieldRef:
+		m.ClearRef()
+		return nil
+	case quote.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	}
+	return fmt.Errorf("unknown Quote nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *QuoteMutation) ResetField(name string) error {
+	switch name {
+	case quote.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case quote.FieldTitle:
+		m.ResetTitle()
+		return nil
+	case quote.FieldRecipients:
+		m.ResetRecipients()
+		return nil
+	case quote.FieldRef:
+		m.ResetRef()
+		return nil
+	case quote.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case quote.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case quote.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Quote field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *QuoteMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *QuoteMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *QuoteMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *QuoteMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *QuoteMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *QuoteMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *QuoteMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Quote unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *QuoteMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Quote edge %s", name)
+}
+
+// QuoteVersionMutation represents an operation that mutates the QuoteVersion nodes in the graph.
+type QuoteVersionMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	quote_id         *authz.ID
+	addquote_id      *authz.ID
+	number           *int
+	addnumber        *int
+	amount           *money.Amount
+	addamount        *money.Amount
+	currency         *string
+	terms            *string
+	valid_until      *time.Time
+	issued_at        *time.Time
+	recipients       *[]authz.ID
+	appendrecipients []authz.ID
+	accepted_at      *time.Time
+	accepted_by      *authz.ID
+	addaccepted_by   *authz.ID
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*QuoteVersion, error)
+	predicates       []predicate.QuoteVersion
+}
+
+var _ ent.Mutation = (*QuoteVersionMutation)(nil)
+
+// quoteversionOption allows management of the mutation configuration using functional options.
+type quoteversionOption func(*QuoteVersionMutation)
+
+// newQuoteVersionMutation creates new mutation for the QuoteVersion entity.
+func newQuoteVersionMutation(c config, op Op, opts ...quoteversionOption) *QuoteVersionMutation {
+	m := &QuoteVersionMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeQuoteVersion,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withQuoteVersionID sets the ID field of the mutation.
+func withQuoteVersionID(id authz.ID) quoteversionOption {
+	return func(m *QuoteVersionMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *QuoteVersion
+		)
+		m.oldValue = func(ctx context.Context) (*QuoteVersion, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().QuoteVersion.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withQuoteVersion sets the old QuoteVersion of the mutation.
+func withQuoteVersion(node *QuoteVersion) quoteversionOption {
+	return func(m *QuoteVersionMutation) {
+		m.oldValue = func(context.Context) (*QuoteVersion, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m QuoteVersionMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m QuoteVersionMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of QuoteVersion entities.
+func (m *QuoteVersionMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *QuoteVersionMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *QuoteVersionMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().QuoteVersion.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *QuoteVersionMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *QuoteVersionMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *QuoteVersionMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetQuoteID sets the "quote_id" field.
+func (m *QuoteVersionMutation) SetQuoteID(a authz.ID) {
+	m.quote_id = &a
+	m.addquote_id = nil
+}
+
+// QuoteID returns the value of the "quote_id" field in the mutation.
+func (m *QuoteVersionMutation) QuoteID() (r authz.ID, exists bool) {
+	v := m.quote_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldQuoteID returns the old "quote_id" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldQuoteID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldQuoteID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldQuoteID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldQuoteID: %w", err)
+	}
+	return oldValue.QuoteID, nil
+}
+
+// AddQuoteID adds a to the "quote_id" field.
+func (m *QuoteVersionMutation) AddQuoteID(a authz.ID) {
+	if m.addquote_id != nil {
+		*m.addquote_id += a
+	} else {
+		m.addquote_id = &a
+	}
+}
+
+// AddedQuoteID returns the value that was added to the "quote_id" field in this mutation.
+func (m *QuoteVersionMutation) AddedQuoteID() (r authz.ID, exists bool) {
+	v := m.addquote_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetQuoteID resets all changes to the "quote_id" field.
+func (m *QuoteVersionMutation) ResetQuoteID() {
+	m.quote_id = nil
+	m.addquote_id = nil
+}
+
+// SetNumber sets the "number" field.
+func (m *QuoteVersionMutation) SetNumber(i int) {
+	m.number = &i
+	m.addnumber = nil
+}
+
+// Number returns the value of the "number" field in the mutation.
+func (m *QuoteVersionMutation) Number() (r int, exists bool) {
+	v := m.number
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNumber returns the old "number" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldNumber(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNumber is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNumber requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNumber: %w", err)
+	}
+	return oldValue.Number, nil
+}
+
+// AddNumber adds i to the "number" field.
+func (m *QuoteVersionMutation) AddNumber(i int) {
+	if m.addnumber != nil {
+		*m.addnumber += i
+	} else {
+		m.addnumber = &i
+	}
+}
+
+// AddedNumber returns the value that was added to the "number" field in this mutation.
+func (m *QuoteVersionMutation) AddedNumber() (r int, exists bool) {
+	v := m.addnumber
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetNumber resets all changes to the "number" field.
+func (m *QuoteVersionMutation) ResetNumber() {
+	m.number = nil
+	m.addnumber = nil
+}
+
+// SetAmount sets the "amount" field.
+func (m *QuoteVersionMutation) SetAmount(value money.Amount) {
+	m.amount = &value
+	m.addamount = nil
+}
+
+// Amount returns the value of the "amount" field in the mutation.
+func (m *QuoteVersionMutation) Amount() (r money.Amount, exists bool) {
+	v := m.amount
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAmount returns the old "amount" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldAmount(ctx context.Context) (v money.Amount, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAmount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAmount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAmount: %w", err)
+	}
+	return oldValue.Amount, nil
+}
+
+// AddAmount adds value to the "amount" field.
+func (m *QuoteVersionMutation) AddAmount(value money.Amount) {
+	if m.addamount != nil {
+		*m.addamount += value
+	} else {
+		m.addamount = &value
+	}
+}
+
+// AddedAmount returns the value that was added to the "amount" field in this mutation.
+func (m *QuoteVersionMutation) AddedAmount() (r money.Amount, exists bool) {
+	v := m.addamount
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAmount resets all changes to the "amount" field.
+func (m *QuoteVersionMutation) ResetAmount() {
+	m.amount = nil
+	m.addamount = nil
+}
+
+// SetCurrency sets the "currency" field.
+func (m *QuoteVersionMutation) SetCurrency(s string) {
+	m.currency = &s
+}
+
+// Currency returns the value of the "currency" field in the mutation.
+func (m *QuoteVersionMutation) Currency() (r string, exists bool) {
+	v := m.currency
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCurrency returns the old "currency" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldCurrency(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCurrency is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCurrency requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCurrency: %w", err)
+	}
+	return oldValue.Currency, nil
+}
+
+// ResetCurrency resets all changes to the "currency" field.
+func (m *QuoteVersionMutation) ResetCurrency() {
+	m.currency = nil
+}
+
+// SetTerms sets the "terms" field.
+func (m *QuoteVersionMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *QuoteVersionMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *QuoteVersionMutation) ResetTerms() {
+	m.terms = nil
+}
+
+// SetValidUntil sets the "valid_until" field.
+func (m *QuoteVersionMutation) SetValidUntil(t time.Time) {
+	m.valid_until = &t
+}
+
+// ValidUntil returns the value of the "valid_until" field in the mutation.
+func (m *QuoteVersionMutation) ValidUntil() (r time.Time, exists bool) {
+	v := m.valid_until
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldValidUntil returns the old "valid_until" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldValidUntil(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldValidUntil is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldValidUntil requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldValidUntil: %w", err)
+	}
+	return oldValue.ValidUntil, nil
+}
+
+// ClearValidUntil clears the value of the "valid_until" field.
+func (m *QuoteVersionMutation) ClearValidUntil() {
+	m.valid_until = nil
+	m.clearedFields[quoteversion.FieldValidUntil] = struct{}{}
+}
+
+// ValidUntilCleared returns if the "valid_until" field was cleared in this mutation.
+func (m *QuoteVersionMutation) ValidUntilCleared() bool {
+	_, ok := m.clearedFields[quoteversion.FieldValidUntil]
+	return ok
+}
+
+// ResetValidUntil resets all changes to the "valid_until" field.
+func (m *QuoteVersionMutation) ResetValidUntil() {
+	m.valid_until = nil
+	delete(m.clearedFields, quoteversion.FieldValidUntil)
+}
+
+// SetIssuedAt sets the "issued_at" field.
+func (m *QuoteVersionMutation) SetIssuedAt(t time.Time) {
+	m.issued_at = &t
+}
+
+// IssuedAt returns the value of the "issued_at" field in the mutation.
+func (m *QuoteVersionMutation) IssuedAt() (r time.Time, exists bool) {
+	v := m.issued_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIssuedAt returns the old "issued_at" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldIssuedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIssuedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIssuedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIssuedAt: %w", err)
+	}
+	return oldValue.IssuedAt, nil
+}
+
+// ClearIssuedAt clears the value of the "issued_at" field.
+func (m *QuoteVersionMutation) ClearIssuedAt() {
+	m.issued_at = nil
+	m.clearedFields[quoteversion.FieldIssuedAt] = struct{}{}
+}
+
+// IssuedAtCleared returns if the "issued_at" field was cleared in this mutation.
+func (m *QuoteVersionMutation) IssuedAtCleared() bool {
+	_, ok := m.clearedFields[quoteversion.FieldIssuedAt]
+	return ok
+}
+
+// ResetIssuedAt resets all changes to the "issued_at" field.
+func (m *QuoteVersionMutation) ResetIssuedAt() {
+	m.issued_at = nil
+	delete(m.clearedFields, quoteversion.FieldIssuedAt)
+}
+
+// SetRecipients sets the "recipients" field.
+func (m *QuoteVersionMutation) SetRecipients(a []authz.ID) {
+	m.recipients = &a
+	m.appendrecipients = nil
+}
+
+// Recipients returns the value of the "recipients" field in the mutation.
+func (m *QuoteVersionMutation) Recipients() (r []authz.ID, exists bool) {
+	v := m.recipients
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRecipients returns the old "recipients" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldRecipients(ctx context.Context) (v []authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRecipients is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRecipients requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRecipients: %w", err)
+	}
+	return oldValue.Recipients, nil
+}
+
+// AppendRecipients adds a to the "recipients" field.
+func (m *QuoteVersionMutation) AppendRecipients(a []authz.ID) {
+	m.appendrecipients = append(m.appendrecipients, a...)
+}
+
+// AppendedRecipients returns the list of values that were appended to the "recipients" field in this mutation.
+func (m *QuoteVersionMutation) AppendedRecipients() ([]authz.ID, bool) {
+	if len(m.appendrecipients) == 0 {
+		return nil, false
+	}
+	return m.appendrecipients, true
+}
+
+// ResetRecipients resets all changes to the "recipients" field.
+func (m *QuoteVersionMutation) ResetRecipients() {
+	m.recipients = nil
+	m.appendrecipients = nil
+}
+
+// SetAcceptedAt sets the "accepted_at" field.
+func (m *QuoteVersionMutation) SetAcceptedAt(t time.Time) {
+	m.accepted_at = &t
+}
+
+// AcceptedAt returns the value of the "accepted_at" field in the mutation.
+func (m *QuoteVersionMutation) AcceptedAt() (r time.Time, exists bool) {
+	v := m.accepted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAcceptedAt returns the old "accepted_at" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldAcceptedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAcceptedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAcceptedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAcceptedAt: %w", err)
+	}
+	return oldValue.AcceptedAt, nil
+}
+
+// ClearAcceptedAt clears the value of the "accepted_at" field.
+func (m *QuoteVersionMutation) ClearAcceptedAt() {
+	m.accepted_at = nil
+	m.clearedFields[quoteversion.FieldAcceptedAt] = struct{}{}
+}
+
+// AcceptedAtCleared returns if the "accepted_at" field was cleared in this mutation.
+func (m *QuoteVersionMutation) AcceptedAtCleared() bool {
+	_, ok := m.clearedFields[quoteversion.FieldAcceptedAt]
+	return ok
+}
+
+// ResetAcceptedAt resets all changes to the "accepted_at" field.
+func (m *QuoteVersionMutation) ResetAcceptedAt() {
+	m.accepted_at = nil
+	delete(m.clearedFields, quoteversion.FieldAcceptedAt)
+}
+
+// SetAcceptedBy sets the "accepted_by" field.
+func (m *QuoteVersionMutation) SetAcceptedBy(a authz.ID) {
+	m.accepted_by = &a
+	m.addaccepted_by = nil
+}
+
+// AcceptedBy returns the value of the "accepted_by" field in the mutation.
+func (m *QuoteVersionMutation) AcceptedBy() (r authz.ID, exists bool) {
+	v := m.accepted_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAcceptedBy returns the old "accepted_by" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldAcceptedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAcceptedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAcceptedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAcceptedBy: %w", err)
+	}
+	return oldValue.AcceptedBy, nil
+}
+
+// AddAcceptedBy adds a to the "accepted_by" field.
+func (m *QuoteVersionMutation) AddAcceptedBy(a authz.ID) {
+	if m.addaccepted_by != nil {
+		*m.addaccepted_by += a
+	} else {
+		m.addaccepted_by = &a
+	}
+}
+
+// AddedAcceptedBy returns the value that was added to the "accepted_by" field in this mutation.
+func (m *QuoteVersionMutation) AddedAcceptedBy() (r authz.ID, exists bool) {
+	v := m.addaccepted_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAcceptedBy clears the value of the "accepted_by" field.
+func (m *QuoteVersionMutation) ClearAcceptedBy() {
+	m.accepted_by = nil
+	m.addaccepted_by = nil
+	m.clearedFields[quoteversion.FieldAcceptedBy] = struct{}{}
+}
+
+// AcceptedByCleared returns if the "accepted_by" field was cleared in this mutation.
+func (m *QuoteVersionMutation) AcceptedByCleared() bool {
+	_, ok := m.clearedFields[quoteversion.FieldAcceptedBy]
+	return ok
+}
+
+// ResetAcceptedBy resets all changes to the "accepted_by" field.
+func (m *QuoteVersionMutation) ResetAcceptedBy() {
+	m.accepted_by = nil
+	m.addaccepted_by = nil
+	delete(m.clearedFields, quoteversion.FieldAcceptedBy)
+}
+
+// SetRef sets the "ref" field.
+func (m *QuoteVersionMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *QuoteVersionMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *QuoteVersionMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[quoteversion.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *QuoteVersionMutation) RefCleared() bool {
+	_, ok := m.clearedFields[quoteversion.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *QuoteVersionMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, quoteversion.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *QuoteVersionMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *QuoteVersionMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *QuoteVersionMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *QuoteVersionMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *QuoteVersionMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *QuoteVersionMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *QuoteVersionMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *QuoteVersionMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *QuoteVersionMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *QuoteVersionMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[quoteversion.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *QuoteVersionMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[quoteversion.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *QuoteVersionMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, quoteversion.FieldEngagementID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *QuoteVersionMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *QuoteVersionMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *QuoteVersionMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *QuoteVersionMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *QuoteVersionMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the QuoteVersionMutation builder.
+func (m *QuoteVersionMutation) Where(ps ...predicate.QuoteVersion) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the QuoteVersionMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *QuoteVersionMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.QuoteVersion, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *QuoteVersionMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *QuoteVersionMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (QuoteVersion).
+func (m *QuoteVersionMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *QuoteVersionMutation) Fields() []string {
+	fields := make([]string, 0, 15)
+	if m.created_at != nil {
+		fields = append(fields, quoteversion.FieldCreatedAt)
+	}
+	if m.quote_id != nil {
+		fields = append(fields, quoteversion.FieldQuoteID)
+	}
+	if m.number != nil {
+		fields = append(fields, quoteversion.FieldNumber)
+	}
+	if m.amount != nil {
+		fields = append(fields, quoteversion.FieldAmount)
+	}
+	if m.currency != nil {
+		fields = append(fields, quoteversion.FieldCurrency)
+	}
+	if m.terms != nil {
+		fields = append(fields, quoteversion.FieldTerms)
+	}
+	if m.valid_until != nil {
+		fields = append(fields, quoteversion.FieldValidUntil)
+	}
+	if m.issued_at != nil {
+		fields = append(fields, quoteversion.FieldIssuedAt)
+	}
+	if m.recipients != nil {
+		fields = append(fields, quoteversion.FieldRecipients)
+	}
+	if m.accepted_at != nil {
+		fields = append(fields, quoteversion.FieldAcceptedAt)
+	}
+	if m.accepted_by != nil {
+		fields = append(fields, quoteversion.FieldAcceptedBy)
+	}
+	if m.ref != nil {
+		fields = append(fields, quoteversion.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, quoteversion.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, quoteversion.FieldEngagementID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, quoteversion.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *QuoteVersionMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case quoteversion.FieldCreatedAt:
+		return m.CreatedAt()
+	case quoteversion.FieldQuoteID:
+		return m.QuoteID()
+	case quoteversion.FieldNumber:
+		return m.Number()
+	case quoteversion.FieldAmount:
+		return m.Amount()
+	case quoteversion.FieldCurrency:
+		return m.Currency()
+	case quoteversion.FieldTerms:
+		return m.Terms()
+	case quoteversion.FieldValidUntil:
+		return m.ValidUntil()
+	case quoteversion.FieldIssuedAt:
+		return m.IssuedAt()
+	case quoteversion.FieldRecipients:
+		return m.Recipients()
+	case quoteversion.FieldAcceptedAt:
+		return m.AcceptedAt()
+	case quoteversion.FieldAcceptedBy:
+		return m.AcceptedBy()
+	case quoteversion.FieldRef:
+		return m.Ref()
+	case quoteversion.FieldAccountID:
+		return m.AccountID()
+	case quoteversion.FieldEngagementID:
+		return m.EngagementID()
+	case quoteversion.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *QuoteVersionMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case quoteversion.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case quoteversion.FieldQuoteID:
+		return m.OldQuoteID(ctx)
+	case quoteversion.FieldNumber:
+		return m.OldNumber(ctx)
+	case quoteversion.FieldAmount:
+		return m.OldAmount(ctx)
+	case quoteversion.FieldCurrency:
+		return m.OldCurrency(ctx)
+	case quoteversion.FieldTerms:
+		return m.OldTerms(ctx)
+	case quoteversion.FieldValidUntil:
+		return m.OldValidUntil(ctx)
+	case quoteversion.FieldIssuedAt:
+		return m.OldIssuedAt(ctx)
+	case quoteversion.FieldRecipients:
+		return m.OldRecipients(ctx)
+	case quoteversion.FieldAcceptedAt:
+		return m.OldAcceptedAt(ctx)
+	case quoteversion.FieldAcceptedBy:
+		return m.OldAcceptedBy(ctx)
+	case quoteversion.FieldRef:
+		return m.OldRef(ctx)
+	case quoteversion.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case quoteversion.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case quoteversion.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown QuoteVersion field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *QuoteVersionMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case quoteversion.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case quoteversion.FieldQuoteID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetQuoteID(v)
+		return nil
+	case quoteversion.FieldNumber:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNumber(v)
+		return nil
+	case quoteversion.FieldAmount:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAmount(v)
+		return nil
+	case quoteversion.FieldCurrency:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCurrency(v)
+		return nil
+	case quoteversion.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case quoteversion.FieldValidUntil:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetValidUntil(v)
+		return nil
+	case quoteversion.FieldIssuedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIssuedAt(v)
+		return nil
+	case quoteversion.FieldRecipients:
+		v, ok := value.([]authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRecipients(v)
+		return nil
+	case quoteversion.FieldAcceptedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAcceptedAt(v)
+		return nil
+	case quoteversion.FieldAcceptedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAcceptedBy(v)
+		return nil
+	case quoteversion.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case quoteversion.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case quoteversion.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case quoteversion.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown QuoteVersion field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *QuoteVersionMutation) AddedFields() []string {
+	var fields []string
+	if m.addquote_id != nil {
+		fields = append(fields, quoteversion.FieldQuoteID)
+	}
+	if m.addnumber != nil {
+		fields = append(fields, quoteversion.FieldNumber)
+	}
+	if m.addamount != nil {
+		fields = append(fields, quoteversion.FieldAmount)
+	}
+	if m.addaccepted_by != nil {
+		fields = append(fields, quoteversion.FieldAcceptedBy)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, quoteversion.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, quoteversion.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, quoteversion.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *QuoteVersionMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case quoteversion.FieldQuoteID:
+		return m.AddedQuoteID()
+	case quoteversion.FieldNumber:
+		return m.AddedNumber()
+	case quoteversion.FieldAmount:
+		return m.AddedAmount()
+	case quoteversion.FieldAcceptedBy:
+		return m.AddedAcceptedBy()
+	case quoteversion.FieldAccountID:
+		return m.AddedAccountID()
+	case quoteversion.FieldEngagementID:
+		return m.AddedEngagementID()
+	case quoteversion.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *QuoteVersionMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case quoteversion.FieldQuoteID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddQuoteID(v)
+		return nil
+	case quoteversion.FieldNumber:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddNumber(v)
+		return nil
+	case quoteversion.FieldAmount:
+		v, ok := value.(money.Amount)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAmount(v)
+		return nil
+	case quoteversion.FieldAcceptedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAcceptedBy(v)
+		return nil
+	case quoteversion.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case quoteversion.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case quoteversion.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown QuoteVersion numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *QuoteVersionMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(quoteversion.FieldValidUntil) {
+		fields = append(fields, quoteversion.FieldValidUntil)
+	}
+	if m.FieldCleared(quoteversion.FieldIssuedAt) {
+		fields = append(fields, quoteversion.FieldIssuedAt)
+	}
+	if m.FieldCleared(quoteversion.FieldAcceptedAt) {
+		fields = append(fields, quoteversion.FieldAcceptedAt)
+	}
+	if m.FieldCleared(quoteversion.FieldAcceptedBy) {
+		fields = append(fields, quoteversion.FieldAcceptedBy)
+	}
+	if m.FieldCleared(quoteversion.FieldRef) {
+		fields = append(fields, quoteversion.FieldRef)
+	}
+	if m.FieldCleared(quoteversion.FieldEngagementID) {
+		fields = append(fields, quoteversion.FieldEngagementID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *QuoteVersionMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *QuoteVersionMutation) ClearField(name string) error {
+	switch name {
+	case quoteversion.FieldValidUntil:
+		m.ClearValidUntil()
+		return nil
+	case quoteversion.FieldIssuedAt:
+		m.ClearIssuedAt()
+		return nil
+	case quoteversion.FieldAcceptedAt:
+		m.ClearAcceptedAt()
+		return nil
+	case quoteversion.FieldAcceptedBy:
+		m.ClearAcceptedBy()
+		return nil
+	case quoteversion.FieldRef:
+		m.ClearRef()
+		return nil
+	case quoteversion.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	}
+	return fmt.Errorf("unknown QuoteVersion nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *QuoteVersionMutation) ResetField(name string) error {
+	switch name {
+	case quoteversion.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case quoteversion.FieldQuoteID:
+		m.ResetQuoteID()
+		return nil
+	case quoteversion.FieldNumber:
+		m.ResetNumber()
+		return nil
+	case quoteversion.FieldAmount:
+		m.ResetAmount()
+		return nil
+	case quoteversion.FieldCurrency:
+		m.ResetCurrency()
+		return nil
+	case quoteversion.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case quoteversion.FieldValidUntil:
+		m.ResetValidUntil()
+		return nil
+	case quoteversion.FieldIssuedAt:
+		m.ResetIssuedAt()
+		return nil
+	case quoteversion.FieldRecipients:
+		m.ResetRecipients()
+		return nil
+	case quoteversion.FieldAcceptedAt:
+		m.ResetAcceptedAt()
+		return nil
+	case quoteversion.FieldAcceptedBy:
+		m.ResetAcceptedBy()
+		return nil
+	case quoteversion.FieldRef:
+		m.ResetRef()
+		return nil
+	case quoteversion.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case quoteversion.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case quoteversion.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown QuoteVersion field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *QuoteVersionMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *QuoteVersionMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *QuoteVersionMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *QuoteVersionMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *QuoteVersionMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *QuoteVersionMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *QuoteVersionMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown QuoteVersion unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *QuoteVersionMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown QuoteVersion edge %s", name)
 }
 
 // RoleMutation represents an operation that mutates the Role nodes in the graph.
@@ -21457,4 +31594,1271 @@ func (m *WallMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *WallMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Wall edge %s", name)
+}
+
+// WorkItemMutation represents an operation that mutates the WorkItem nodes in the graph.
+type WorkItemMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	title            *string
+	notes            *string
+	state            *state.Work
+	due_at           *time.Time
+	owner_id         *authz.ID
+	addowner_id      *authz.ID
+	assignee_id      *authz.ID
+	addassignee_id   *authz.ID
+	approved_by      *authz.ID
+	addapproved_by   *authz.ID
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*WorkItem, error)
+	predicates       []predicate.WorkItem
+}
+
+var _ ent.Mutation = (*WorkItemMutation)(nil)
+
+// workitemOption allows management of the mutation configuration using functional options.
+type workitemOption func(*WorkItemMutation)
+
+// newWorkItemMutation creates new mutation for the WorkItem entity.
+func newWorkItemMutation(c config, op Op, opts ...workitemOption) *WorkItemMutation {
+	m := &WorkItemMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeWorkItem,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withWorkItemID sets the ID field of the mutation.
+func withWorkItemID(id authz.ID) workitemOption {
+	return func(m *WorkItemMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *WorkItem
+		)
+		m.oldValue = func(ctx context.Context) (*WorkItem, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().WorkItem.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withWorkItem sets the old WorkItem of the mutation.
+func withWorkItem(node *WorkItem) workitemOption {
+	return func(m *WorkItemMutation) {
+		m.oldValue = func(context.Context) (*WorkItem, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m WorkItemMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m WorkItemMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of WorkItem entities.
+func (m *WorkItemMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *WorkItemMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *WorkItemMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().WorkItem.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *WorkItemMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *WorkItemMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *WorkItemMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetTitle sets the "title" field.
+func (m *WorkItemMutation) SetTitle(s string) {
+	m.title = &s
+}
+
+// Title returns the value of the "title" field in the mutation.
+func (m *WorkItemMutation) Title() (r string, exists bool) {
+	v := m.title
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitle returns the old "title" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldTitle(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitle is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitle requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitle: %w", err)
+	}
+	return oldValue.Title, nil
+}
+
+// ResetTitle resets all changes to the "title" field.
+func (m *WorkItemMutation) ResetTitle() {
+	m.title = nil
+}
+
+// SetNotes sets the "notes" field.
+func (m *WorkItemMutation) SetNotes(s string) {
+	m.notes = &s
+}
+
+// Notes returns the value of the "notes" field in the mutation.
+func (m *WorkItemMutation) Notes() (r string, exists bool) {
+	v := m.notes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNotes returns the old "notes" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldNotes(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNotes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNotes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNotes: %w", err)
+	}
+	return oldValue.Notes, nil
+}
+
+// ClearNotes clears the value of the "notes" field.
+func (m *WorkItemMutation) ClearNotes() {
+	m.notes = nil
+	m.clearedFields[workitem.FieldNotes] = struct{}{}
+}
+
+// NotesCleared returns if the "notes" field was cleared in this mutation.
+func (m *WorkItemMutation) NotesCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldNotes]
+	return ok
+}
+
+// ResetNotes resets all changes to the "notes" field.
+func (m *WorkItemMutation) ResetNotes() {
+	m.notes = nil
+	delete(m.clearedFields, workitem.FieldNotes)
+}
+
+// SetState sets the "state" field.
+func (m *WorkItemMutation) SetState(s state.Work) {
+	m.state = &s
+}
+
+// State returns the value of the "state" field in the mutation.
+func (m *WorkItemMutation) State() (r state.Work, exists bool) {
+	v := m.state
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldState returns the old "state" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldState(ctx context.Context) (v state.Work, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldState is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldState requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldState: %w", err)
+	}
+	return oldValue.State, nil
+}
+
+// ResetState resets all changes to the "state" field.
+func (m *WorkItemMutation) ResetState() {
+	m.state = nil
+}
+
+// SetDueAt sets the "due_at" field.
+func (m *WorkItemMutation) SetDueAt(t time.Time) {
+	m.due_at = &t
+}
+
+// DueAt returns the value of the "due_at" field in the mutation.
+func (m *WorkItemMutation) DueAt() (r time.Time, exists bool) {
+	v := m.due_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDueAt returns the old "due_at" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldDueAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDueAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDueAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDueAt: %w", err)
+	}
+	return oldValue.DueAt, nil
+}
+
+// ClearDueAt clears the value of the "due_at" field.
+func (m *WorkItemMutation) ClearDueAt() {
+	m.due_at = nil
+	m.clearedFields[workitem.FieldDueAt] = struct{}{}
+}
+
+// DueAtCleared returns if the "due_at" field was cleared in this mutation.
+func (m *WorkItemMutation) DueAtCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldDueAt]
+	return ok
+}
+
+// ResetDueAt resets all changes to the "due_at" field.
+func (m *WorkItemMutation) ResetDueAt() {
+	m.due_at = nil
+	delete(m.clearedFields, workitem.FieldDueAt)
+}
+
+// SetOwnerID sets the "owner_id" field.
+func (m *WorkItemMutation) SetOwnerID(a authz.ID) {
+	m.owner_id = &a
+	m.addowner_id = nil
+}
+
+// OwnerID returns the value of the "owner_id" field in the mutation.
+func (m *WorkItemMutation) OwnerID() (r authz.ID, exists bool) {
+	v := m.owner_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOwnerID returns the old "owner_id" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldOwnerID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOwnerID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOwnerID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOwnerID: %w", err)
+	}
+	return oldValue.OwnerID, nil
+}
+
+// AddOwnerID adds a to the "owner_id" field.
+func (m *WorkItemMutation) AddOwnerID(a authz.ID) {
+	if m.addowner_id != nil {
+		*m.addowner_id += a
+	} else {
+		m.addowner_id = &a
+	}
+}
+
+// AddedOwnerID returns the value that was added to the "owner_id" field in this mutation.
+func (m *WorkItemMutation) AddedOwnerID() (r authz.ID, exists bool) {
+	v := m.addowner_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearOwnerID clears the value of the "owner_id" field.
+func (m *WorkItemMutation) ClearOwnerID() {
+	m.owner_id = nil
+	m.addowner_id = nil
+	m.clearedFields[workitem.FieldOwnerID] = struct{}{}
+}
+
+// OwnerIDCleared returns if the "owner_id" field was cleared in this mutation.
+func (m *WorkItemMutation) OwnerIDCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldOwnerID]
+	return ok
+}
+
+// ResetOwnerID resets all changes to the "owner_id" field.
+func (m *WorkItemMutation) ResetOwnerID() {
+	m.owner_id = nil
+	m.addowner_id = nil
+	delete(m.clearedFields, workitem.FieldOwnerID)
+}
+
+// SetAssigneeID sets the "assignee_id" field.
+func (m *WorkItemMutation) SetAssigneeID(a authz.ID) {
+	m.assignee_id = &a
+	m.addassignee_id = nil
+}
+
+// AssigneeID returns the value of the "assignee_id" field in the mutation.
+func (m *WorkItemMutation) AssigneeID() (r authz.ID, exists bool) {
+	v := m.assignee_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAssigneeID returns the old "assignee_id" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldAssigneeID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAssigneeID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAssigneeID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAssigneeID: %w", err)
+	}
+	return oldValue.AssigneeID, nil
+}
+
+// AddAssigneeID adds a to the "assignee_id" field.
+func (m *WorkItemMutation) AddAssigneeID(a authz.ID) {
+	if m.addassignee_id != nil {
+		*m.addassignee_id += a
+	} else {
+		m.addassignee_id = &a
+	}
+}
+
+// AddedAssigneeID returns the value that was added to the "assignee_id" field in this mutation.
+func (m *WorkItemMutation) AddedAssigneeID() (r authz.ID, exists bool) {
+	v := m.addassignee_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAssigneeID clears the value of the "assignee_id" field.
+func (m *WorkItemMutation) ClearAssigneeID() {
+	m.assignee_id = nil
+	m.addassignee_id = nil
+	m.clearedFields[workitem.FieldAssigneeID] = struct{}{}
+}
+
+// AssigneeIDCleared returns if the "assignee_id" field was cleared in this mutation.
+func (m *WorkItemMutation) AssigneeIDCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldAssigneeID]
+	return ok
+}
+
+// ResetAssigneeID resets all changes to the "assignee_id" field.
+func (m *WorkItemMutation) ResetAssigneeID() {
+	m.assignee_id = nil
+	m.addassignee_id = nil
+	delete(m.clearedFields, workitem.FieldAssigneeID)
+}
+
+// SetApprovedBy sets the "approved_by" field.
+func (m *WorkItemMutation) SetApprovedBy(a authz.ID) {
+	m.approved_by = &a
+	m.addapproved_by = nil
+}
+
+// ApprovedBy returns the value of the "approved_by" field in the mutation.
+func (m *WorkItemMutation) ApprovedBy() (r authz.ID, exists bool) {
+	v := m.approved_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldApprovedBy returns the old "approved_by" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldApprovedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldApprovedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldApprovedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldApprovedBy: %w", err)
+	}
+	return oldValue.ApprovedBy, nil
+}
+
+// AddApprovedBy adds a to the "approved_by" field.
+func (m *WorkItemMutation) AddApprovedBy(a authz.ID) {
+	if m.addapproved_by != nil {
+		*m.addapproved_by += a
+	} else {
+		m.addapproved_by = &a
+	}
+}
+
+// AddedApprovedBy returns the value that was added to the "approved_by" field in this mutation.
+func (m *WorkItemMutation) AddedApprovedBy() (r authz.ID, exists bool) {
+	v := m.addapproved_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearApprovedBy clears the value of the "approved_by" field.
+func (m *WorkItemMutation) ClearApprovedBy() {
+	m.approved_by = nil
+	m.addapproved_by = nil
+	m.clearedFields[workitem.FieldApprovedBy] = struct{}{}
+}
+
+// ApprovedByCleared returns if the "approved_by" field was cleared in this mutation.
+func (m *WorkItemMutation) ApprovedByCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldApprovedBy]
+	return ok
+}
+
+// ResetApprovedBy resets all changes to the "approved_by" field.
+func (m *WorkItemMutation) ResetApprovedBy() {
+	m.approved_by = nil
+	m.addapproved_by = nil
+	delete(m.clearedFields, workitem.FieldApprovedBy)
+}
+
+// SetRef sets the "ref" field.
+func (m *WorkItemMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *WorkItemMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *WorkItemMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[workitem.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *WorkItemMutation) RefCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *WorkItemMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, workitem.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *WorkItemMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *WorkItemMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *WorkItemMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *WorkItemMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *WorkItemMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *WorkItemMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *WorkItemMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *WorkItemMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *WorkItemMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *WorkItemMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[workitem.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *WorkItemMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *WorkItemMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, workitem.FieldEngagementID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *WorkItemMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *WorkItemMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *WorkItemMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *WorkItemMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *WorkItemMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the WorkItemMutation builder.
+func (m *WorkItemMutation) Where(ps ...predicate.WorkItem) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the WorkItemMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *WorkItemMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.WorkItem, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *WorkItemMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *WorkItemMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (WorkItem).
+func (m *WorkItemMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *WorkItemMutation) Fields() []string {
+	fields := make([]string, 0, 12)
+	if m.created_at != nil {
+		fields = append(fields, workitem.FieldCreatedAt)
+	}
+	if m.title != nil {
+		fields = append(fields, workitem.FieldTitle)
+	}
+	if m.notes != nil {
+		fields = append(fields, workitem.FieldNotes)
+	}
+	if m.state != nil {
+		fields = append(fields, workitem.FieldState)
+	}
+	if m.due_at != nil {
+		fields = append(fields, workitem.FieldDueAt)
+	}
+	if m.owner_id != nil {
+		fields = append(fields, workitem.FieldOwnerID)
+	}
+	if m.assignee_id != nil {
+		fields = append(fields, workitem.FieldAssigneeID)
+	}
+	if m.approved_by != nil {
+		fields = append(fields, workitem.FieldApprovedBy)
+	}
+	if m.ref != nil {
+		fields = append(fields, workitem.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, workitem.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, workitem.FieldEngagementID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, workitem.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *WorkItemMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case workitem.FieldCreatedAt:
+		return m.CreatedAt()
+	case workitem.FieldTitle:
+		return m.Title()
+	case workitem.FieldNotes:
+		return m.Notes()
+	case workitem.FieldState:
+		return m.State()
+	case workitem.FieldDueAt:
+		return m.DueAt()
+	case workitem.FieldOwnerID:
+		return m.OwnerID()
+	case workitem.FieldAssigneeID:
+		return m.AssigneeID()
+	case workitem.FieldApprovedBy:
+		return m.ApprovedBy()
+	case workitem.FieldRef:
+		return m.Ref()
+	case workitem.FieldAccountID:
+		return m.AccountID()
+	case workitem.FieldEngagementID:
+		return m.EngagementID()
+	case workitem.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *WorkItemMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case workitem.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case workitem.FieldTitle:
+		return m.OldTitle(ctx)
+	case workitem.FieldNotes:
+		return m.OldNotes(ctx)
+	case workitem.FieldState:
+		return m.OldState(ctx)
+	case workitem.FieldDueAt:
+		return m.OldDueAt(ctx)
+	case workitem.FieldOwnerID:
+		return m.OldOwnerID(ctx)
+	case workitem.FieldAssigneeID:
+		return m.OldAssigneeID(ctx)
+	case workitem.FieldApprovedBy:
+		return m.OldApprovedBy(ctx)
+	case workitem.FieldRef:
+		return m.OldRef(ctx)
+	case workitem.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case workitem.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case workitem.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown WorkItem field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *WorkItemMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case workitem.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case workitem.FieldTitle:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitle(v)
+		return nil
+	case workitem.FieldNotes:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNotes(v)
+		return nil
+	case workitem.FieldState:
+		v, ok := value.(state.Work)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetState(v)
+		return nil
+	case workitem.FieldDueAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDueAt(v)
+		return nil
+	case workitem.FieldOwnerID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOwnerID(v)
+		return nil
+	case workitem.FieldAssigneeID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAssigneeID(v)
+		return nil
+	case workitem.FieldApprovedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetApprovedBy(v)
+		return nil
+	case workitem.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case workitem.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case workitem.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case workitem.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown WorkItem field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *WorkItemMutation) AddedFields() []string {
+	var fields []string
+	if m.addowner_id != nil {
+		fields = append(fields, workitem.FieldOwnerID)
+	}
+	if m.addassignee_id != nil {
+		fields = append(fields, workitem.FieldAssigneeID)
+	}
+	if m.addapproved_by != nil {
+		fields = append(fields, workitem.FieldApprovedBy)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, workitem.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, workitem.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, workitem.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *WorkItemMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case workitem.FieldOwnerID:
+		return m.AddedOwnerID()
+	case workitem.FieldAssigneeID:
+		return m.AddedAssigneeID()
+	case workitem.FieldApprovedBy:
+		return m.AddedApprovedBy()
+	case workitem.FieldAccountID:
+		return m.AddedAccountID()
+	case workitem.FieldEngagementID:
+		return m.AddedEngagementID()
+	case workitem.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *WorkItemMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case workitem.FieldOwnerID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddOwnerID(v)
+		return nil
+	case workitem.FieldAssigneeID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAssigneeID(v)
+		return nil
+	case workitem.FieldApprovedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddApprovedBy(v)
+		return nil
+	case workitem.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case workitem.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case workitem.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown WorkItem numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *WorkItemMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(workitem.FieldNotes) {
+		fields = append(fields, workitem.FieldNotes)
+	}
+	if m.FieldCleared(workitem.FieldDueAt) {
+		fields = append(fields, workitem.FieldDueAt)
+	}
+	if m.FieldCleared(workitem.FieldOwnerID) {
+		fields = append(fields, workitem.FieldOwnerID)
+	}
+	if m.FieldCleared(workitem.FieldAssigneeID) {
+		fields = append(fields, workitem.FieldAssigneeID)
+	}
+	if m.FieldCleared(workitem.FieldApprovedBy) {
+		fields = append(fields, workitem.FieldApprovedBy)
+	}
+	if m.FieldCleared(workitem.FieldRef) {
+		fields = append(fields, workitem.FieldRef)
+	}
+	if m.FieldCleared(workitem.FieldEngagementID) {
+		fields = append(fields, workitem.FieldEngagementID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *WorkItemMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *WorkItemMutation) ClearField(name string) error {
+	switch name {
+	case workitem.FieldNotes:
+		m.ClearNotes()
+		return nil
+	case workitem.FieldDueAt:
+		m.ClearDueAt()
+		return nil
+	case workitem.FieldOwnerID:
+		m.ClearOwnerID()
+		return nil
+	case workitem.FieldAssigneeID:
+		m.ClearAssigneeID()
+		return nil
+	case workitem.FieldApprovedBy:
+		m.ClearApprovedBy()
+		return nil
+	case workitem.FieldRef:
+		m.ClearRef()
+		return nil
+	case workitem.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	}
+	return fmt.Errorf("unknown WorkItem nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *WorkItemMutation) ResetField(name string) error {
+	switch name {
+	case workitem.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case workitem.FieldTitle:
+		m.ResetTitle()
+		return nil
+	case workitem.FieldNotes:
+		m.ResetNotes()
+		return nil
+	case workitem.FieldState:
+		m.ResetState()
+		return nil
+	case workitem.FieldDueAt:
+		m.ResetDueAt()
+		return nil
+	case workitem.FieldOwnerID:
+		m.ResetOwnerID()
+		return nil
+	case workitem.FieldAssigneeID:
+		m.ResetAssigneeID()
+		return nil
+	case workitem.FieldApprovedBy:
+		m.ResetApprovedBy()
+		return nil
+	case workitem.FieldRef:
+		m.ResetRef()
+		return nil
+	case workitem.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case workitem.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case workitem.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown WorkItem field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *WorkItemMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *WorkItemMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *WorkItemMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *WorkItemMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *WorkItemMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *WorkItemMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *WorkItemMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown WorkItem unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *WorkItemMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown WorkItem edge %s", name)
 }

@@ -177,5 +177,16 @@ func (_m *PlatformBinding) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *PlatformBinding) Peers() *cohort.Of[*PlatformBinding] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *PlatformBinding) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*PlatformBinding) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // PlatformBindings is a parsable slice of PlatformBinding.
 type PlatformBindings []*PlatformBinding

@@ -270,6 +270,17 @@ func (_m *PortalGrant) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *PortalGrant) Peers() *cohort.Of[*PortalGrant] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *PortalGrant) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*PortalGrant) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // Anchor is where the row sits.
 func (_m *PortalGrant) Anchor() authz.Anchor {
 	return authz.Anchor{Account: _m.AccountID}

@@ -223,6 +223,17 @@ func (_m *Role) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *Role) Peers() *cohort.Of[*Role] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *Role) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*Role) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // Anchor is where the row sits.
 func (_m *Role) Anchor() authz.Anchor {
 	return authz.Anchor{Account: _m.AccountID, Engagement: _m.EngagementID}

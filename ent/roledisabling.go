@@ -202,5 +202,16 @@ func (_m *RoleDisabling) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *RoleDisabling) Peers() *cohort.Of[*RoleDisabling] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *RoleDisabling) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*RoleDisabling) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // RoleDisablings is a parsable slice of RoleDisabling.
 type RoleDisablings []*RoleDisabling

@@ -163,5 +163,16 @@ func (_m *RoleVersion) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *RoleVersion) Peers() *cohort.Of[*RoleVersion] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *RoleVersion) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*RoleVersion) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // RoleVersions is a parsable slice of RoleVersion.
 type RoleVersions []*RoleVersion

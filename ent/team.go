@@ -152,5 +152,16 @@ func (_m *Team) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *Team) Peers() *cohort.Of[*Team] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *Team) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*Team) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // Teams is a parsable slice of Team.
 type Teams []*Team

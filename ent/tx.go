@@ -18,12 +18,16 @@ type Tx struct {
 	Account *AccountClient
 	// Actor is the client for interacting with the Actor builders.
 	Actor *ActorClient
+	// Appointment is the client for interacting with the Appointment builders.
+	Appointment *AppointmentClient
 	// AuditEvent is the client for interacting with the AuditEvent builders.
 	AuditEvent *AuditEventClient
 	// Binding is the client for interacting with the Binding builders.
 	Binding *BindingClient
 	// Contact is the client for interacting with the Contact builders.
 	Contact *ContactClient
+	// Conversation is the client for interacting with the Conversation builders.
+	Conversation *ConversationClient
 	// Document is the client for interacting with the Document builders.
 	Document *DocumentClient
 	// DocumentLink is the client for interacting with the DocumentLink builders.
@@ -34,14 +38,28 @@ type Tx struct {
 	DocumentVersion *DocumentVersionClient
 	// Engagement is the client for interacting with the Engagement builders.
 	Engagement *EngagementClient
+	// EngagementLine is the client for interacting with the EngagementLine builders.
+	EngagementLine *EngagementLineClient
 	// Firm is the client for interacting with the Firm builders.
 	Firm *FirmClient
+	// Invoice is the client for interacting with the Invoice builders.
+	Invoice *InvoiceClient
+	// LedgerEntry is the client for interacting with the LedgerEntry builders.
+	LedgerEntry *LedgerEntryClient
+	// Message is the client for interacting with the Message builders.
+	Message *MessageClient
+	// PaymentReport is the client for interacting with the PaymentReport builders.
+	PaymentReport *PaymentReportClient
 	// Person is the client for interacting with the Person builders.
 	Person *PersonClient
 	// PlatformBinding is the client for interacting with the PlatformBinding builders.
 	PlatformBinding *PlatformBindingClient
 	// PortalGrant is the client for interacting with the PortalGrant builders.
 	PortalGrant *PortalGrantClient
+	// Quote is the client for interacting with the Quote builders.
+	Quote *QuoteClient
+	// QuoteVersion is the client for interacting with the QuoteVersion builders.
+	QuoteVersion *QuoteVersionClient
 	// Role is the client for interacting with the Role builders.
 	Role *RoleClient
 	// RoleDisabling is the client for interacting with the RoleDisabling builders.
@@ -54,6 +72,8 @@ type Tx struct {
 	TeamMember *TeamMemberClient
 	// Wall is the client for interacting with the Wall builders.
 	Wall *WallClient
+	// WorkItem is the client for interacting with the WorkItem builders.
+	WorkItem *WorkItemClient
 
 	// lazily loaded.
 	client     *Client
@@ -188,24 +208,34 @@ func (tx *Tx) init() {
 	tx.APIKey = NewAPIKeyClient(tx.config)
 	tx.Account = NewAccountClient(tx.config)
 	tx.Actor = NewActorClient(tx.config)
+	tx.Appointment = NewAppointmentClient(tx.config)
 	tx.AuditEvent = NewAuditEventClient(tx.config)
 	tx.Binding = NewBindingClient(tx.config)
 	tx.Contact = NewContactClient(tx.config)
+	tx.Conversation = NewConversationClient(tx.config)
 	tx.Document = NewDocumentClient(tx.config)
 	tx.DocumentLink = NewDocumentLinkClient(tx.config)
 	tx.DocumentOverride = NewDocumentOverrideClient(tx.config)
 	tx.DocumentVersion = NewDocumentVersionClient(tx.config)
 	tx.Engagement = NewEngagementClient(tx.config)
+	tx.EngagementLine = NewEngagementLineClient(tx.config)
 	tx.Firm = NewFirmClient(tx.config)
+	tx.Invoice = NewInvoiceClient(tx.config)
+	tx.LedgerEntry = NewLedgerEntryClient(tx.config)
+	tx.Message = NewMessageClient(tx.config)
+	tx.PaymentReport = NewPaymentReportClient(tx.config)
 	tx.Person = NewPersonClient(tx.config)
 	tx.PlatformBinding = NewPlatformBindingClient(tx.config)
 	tx.PortalGrant = NewPortalGrantClient(tx.config)
+	tx.Quote = NewQuoteClient(tx.config)
+	tx.QuoteVersion = NewQuoteVersionClient(tx.config)
 	tx.Role = NewRoleClient(tx.config)
 	tx.RoleDisabling = NewRoleDisablingClient(tx.config)
 	tx.RoleVersion = NewRoleVersionClient(tx.config)
 	tx.Team = NewTeamClient(tx.config)
 	tx.TeamMember = NewTeamMemberClient(tx.config)
 	tx.Wall = NewWallClient(tx.config)
+	tx.WorkItem = NewWorkItemClient(tx.config)
 }
 
 // txDriver wraps the given dialect.Tx with a nop dialect.Driver implementation.

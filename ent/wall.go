@@ -249,6 +249,17 @@ func (_m *Wall) Created() time.Time { return _m.CreatedAt }
 // Peers returns the rows that were fetched with this one.
 func (_m *Wall) Peers() *cohort.Of[*Wall] { return _m.peers }
 
+// LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
+func (_m *Wall) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
+	return cohort.Load(_m, key, func(rows []*Wall) (any, error) {
+		ids := make([]authz.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = row.ID
+		}
+		return fetch(ids)
+	})
+}
+
 // Anchor is where the row sits.
 func (_m *Wall) Anchor() authz.Anchor {
 	return authz.Anchor{Account: _m.AccountID, Engagement: _m.EngagementID}

@@ -13,10 +13,8 @@ import (
 	"privity/internal/access"
 	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/cohort"
 	"privity/internal/fault"
 	"privity/internal/gid"
-	"privity/internal/page"
 	"privity/internal/session"
 )
 
@@ -33,6 +31,10 @@ func auth(ctx context.Context, obj any, next graphql.Resolver, action authz.Acti
 			return err
 		})
 		return result, err
+	case "Subscription":
+		if err := admit(ctx, action, or); err != nil {
+			return nil, err
+		}
 	case "Query":
 		if err := admit(ctx, action, or); err != nil {
 			return nil, err
@@ -131,31 +133,34 @@ func guard(ctx context.Context, row any, action authz.Action, or []authz.Action)
 }
 
 // resourceOf gives a fetched row to the rules, at no more than one statement for its whole cohort.
-func resourceOf(ctx context.Context, row any) (*authz.Resource, error) {
-	switch row := row.(type) {
+func resourceOf(ctx context.Context, obj any) (*authz.Resource, error) {
+	v := access.From(ctx)
+	switch row := obj.(type) {
 	case *ent.Account:
-		return access.From(ctx).Place(row.Anchor()), nil
+		return v.Place(row.Anchor()), nil
 	case *ent.Engagement:
-		return access.From(ctx).Place(row.Anchor()), nil
+		return v.Place(row.Anchor()), nil
 	case *ent.PortalGrant:
-		return access.From(ctx).Place(row.Anchor()), nil
-	case *ent.Contact:
-		return loadResource(ctx, row)
-	case *ent.Document:
-		return loadResource(ctx, row)
+		return v.Place(row.Anchor()), nil
+	case batched:
+		id := row.GlobalID()
+		found, err := row.LoadForPeers(resourceKey{}, func(ids []authz.ID) (any, error) { return v.Present().Resources(ctx, id.Kind, ids) })
+		if err != nil {
+			return nil, err
+		}
+		resources, _ := found.(map[authz.ID]*authz.Resource)
+		return v.AsShown(resources[id.Row]), nil
 	}
-	return nil, fmt.Errorf("the rules do not decide on a %T", row)
+	return nil, fmt.Errorf("the rules do not decide on a %T", obj)
 }
 
-type resourceKey struct{}
-
-func loadResource[T page.Parent[T]](ctx context.Context, row T) (*authz.Resource, error) {
-	id := row.GlobalID()
-	found, err := cohort.Load(row, resourceKey{}, func(rows []T) (map[authz.ID]*authz.Resource, error) {
-		return access.From(ctx).Present().Resources(ctx, id.Kind, page.IDs(rows, rowID))
-	})
-	return found[id.Row], err
-}
+type (
+	resourceKey struct{}
+	batched     interface {
+		GlobalID() gid.ID
+		LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error)
+	}
+)
 
 func rowID[T interface{ GlobalID() gid.ID }](row T) authz.ID { return row.GlobalID().Row }
 
@@ -163,9 +168,13 @@ func rowID[T interface{ GlobalID() gid.ID }](row T) authz.ID { return row.Global
 type governed[T any] struct{}
 
 func (governed[T]) AllowedActions(ctx context.Context, row T) ([]authz.Action, error) {
+	v, err := session.From(ctx).Actor()
+	if err != nil {
+		return []authz.Action{}, nil // The caller has just disabled themselves.
+	}
 	resource, err := resourceOf(ctx, row)
 	if err != nil {
 		return nil, err
 	}
-	return access.From(ctx).AllowedActions(resource), nil
+	return v.AllowedActions(resource), nil
 }

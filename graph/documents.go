@@ -8,8 +8,10 @@ import (
 	"privity/internal/access"
 	"privity/internal/authz"
 	"privity/internal/clause"
+	"privity/internal/cohort"
 	"privity/internal/db"
 	"privity/internal/documents"
+	"privity/internal/gid"
 	"privity/internal/page"
 )
 
@@ -79,4 +81,16 @@ type documentOverride struct{ tenured[*ent.DocumentOverride] }
 
 func (documentOverride) Document(ctx context.Context, o *ent.DocumentOverride) (*ent.Document, error) {
 	return related(ctx, o, func(o *ent.DocumentOverride) authz.ID { return o.DocumentID }, db.Client.Document.Query)
+}
+
+func (documentLink) Record(ctx context.Context, l *ent.DocumentLink) (model.Node, error) {
+	recordOf := func(l *ent.DocumentLink) *gid.ID { return new(gid.Kind(authz.LinkKinds[l.RecordKind]).ID(l.RecordID)) }
+	found, err := cohort.Load(l, asked(ctx), func(links []*ent.DocumentLink) (map[gid.Kind]map[authz.ID]model.Node, error) {
+		ids := make([]*gid.ID, len(links))
+		for i, link := range links {
+			ids[i] = recordOf(link)
+		}
+		return loadNodes(ctx, ids)
+	})
+	return found[recordOf(l).Kind][l.RecordID], err
 }

@@ -27,6 +27,16 @@ var nodeLoaders = map[gid.Kind]nodeLoader{
 	gid.Team:             nodesOf(db.Client.Team.Query),
 	gid.TeamMember:       nodesOf(db.Client.TeamMember.Query),
 	gid.Wall:             nodesOf(db.Client.Wall.Query),
+	gid.Appointment:      nodesOf(db.Client.Appointment.Query),
+	gid.Conversation:     nodesOf(db.Client.Conversation.Query),
+	gid.EngagementLine:   nodesOf(db.Client.EngagementLine.Query),
+	gid.Invoice:          nodesOf(db.Client.Invoice.Query),
+	gid.LedgerEntry:      nodesOf(db.Client.LedgerEntry.Query),
+	gid.Message:          nodesOf(db.Client.Message.Query),
+	gid.PaymentReport:    nodesOf(db.Client.PaymentReport.Query),
+	gid.Quote:            nodesOf(db.Client.Quote.Query),
+	gid.QuoteVersion:     nodesOf(db.Client.QuoteVersion.Query),
+	gid.WorkItem:         nodesOf(db.Client.WorkItem.Query),
 	gid.Document:         nodesOf(db.Client.Document.Query),
 	gid.DocumentLink:     nodesOf(db.Client.DocumentLink.Query),
 	gid.DocumentOverride: nodesOf(db.Client.DocumentOverride.Query),
@@ -57,6 +67,19 @@ func (query) Nodes(ctx context.Context, ids []*gid.ID) ([]model.Node, error) {
 	if len(ids) > page.MaxSize {
 		return nil, fault.LimitExceeded.Errorf("nodes takes at most %d ids", page.MaxSize)
 	}
+	found, err := loadNodes(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
+	nodes := make([]model.Node, len(ids))
+	for i, id := range ids {
+		nodes[i] = found[id.Kind][id.Row]
+	}
+	return nodes, nil
+}
+
+// loadNodes takes one statement for each kind among the ids.
+func loadNodes(ctx context.Context, ids []*gid.ID) (map[gid.Kind]map[authz.ID]model.Node, error) {
 	wanted := map[gid.Kind][]authz.ID{}
 	for _, id := range ids {
 		if nodeLoaders[id.Kind] != nil {
@@ -70,22 +93,10 @@ func (query) Nodes(ctx context.Context, ids []*gid.ID) ([]model.Node, error) {
 			return nil, err
 		}
 	}
-	nodes := make([]model.Node, len(ids))
-	for i, id := range ids {
-		nodes[i] = found[id.Kind][id.Row]
-	}
-	return nodes, nil
+	return found, nil
 }
 
-func (query) Check(ctx context.Context, action authz.Action, resourceID *gid.ID) (*model.Decision, error) {
-	v := access.From(ctx)
-	id := gid.Firm.ID(v.FirmID)
-	if resourceID != nil {
-		id = *resourceID
-	}
-	resource, err := v.Present().Resource(ctx, id)
-	if err != nil {
-		return nil, err
-	}
-	return model.NewDecision(v.Check(action, resource)), nil
+func (query) Check(ctx context.Context, action authz.Action, id *gid.ID, external *authz.ResourceType) (*model.Decision, error) {
+	decision, err := access.CheckOwn(ctx, action, access.Subject{ID: id, Type: external})
+	return model.NewDecision(decision), err
 }

@@ -12,6 +12,7 @@ import (
 	"privity/internal/clause"
 	"privity/internal/cohort"
 	"privity/internal/db"
+	"privity/internal/documents"
 	"privity/internal/gid"
 	"privity/internal/page"
 )
@@ -77,13 +78,32 @@ func naming(column string, kind gid.Kind, id *gid.ID) clause.SQL {
 
 var unrevoked = clause.New("revoked_at IS NULL")
 
-// records returns a page of one type of client record.
-func records[T page.Row, Q page.Query[T]](
-	ctx context.Context, query func() Q, filter *model.RecordFilter, args page.Args, conditions ...clause.SQL,
+// listOf returns a page of one type of client record.
+func listOf[T page.Row, Q page.Query[T]](
+	ctx context.Context, query func() Q, filter *access.RecordFilter, args page.Args, conditions ...clause.SQL,
 ) (*page.Connection[T], error) {
-	if v := access.From(ctx); filter != nil {
-		conditions = append(conditions, v.IfSeen(gid.Account, filter.AccountID, "account_id = ?"),
-			v.IfSeen(gid.Engagement, filter.EngagementID, "coalesce(engagement_id, account_id) = ?"))
+	return page.From(query, append(conditions, access.From(ctx).Placed(filter))...).Page(args)
+}
+
+// clientRecord supplies the fields that every client record has.
+type clientRecord[T anchoredRow[T]] struct {
+	anchored[T]
+	governed[T]
+}
+
+// linkable is clientRecord for one that documents link to.
+type linkable[T anchoredRow[T]] struct{ clientRecord[T] }
+
+func (linkable[T]) Documents(
+	ctx context.Context, row T, first *int, after *cursor, last *int, before *cursor, order *model.DocumentOrder, filter *documents.Filter,
+) (*page.Connection[*ent.Document], error) {
+	return documentsUnder(ctx, row, documents.OfParentRecord, page.Ask(first, after, last, before), order, filter)
+}
+
+func actorIDs(rows []authz.ID) []*gid.ID {
+	ids := make([]*gid.ID, len(rows))
+	for i, row := range rows {
+		ids[i] = gid.Actor.Optional(row)
 	}
-	return page.From(query, conditions...).Page(args)
+	return ids
 }

@@ -51,3 +51,14 @@ func (root) DocumentOverride() generated.DocumentOverrideResolver { return docum
 func (root) DocumentVersion() generated.DocumentVersionResolver   { return documentVersion{} }
 func (root) ActorEdge() generated.ActorEdgeResolver               { return actorEdge{} }
 func (root) Simulation() generated.SimulationResolver             { return simulation{} }
+func (root) Appointment() generated.AppointmentResolver           { return appointment{} }
+func (root) Conversation() generated.ConversationResolver         { return conversation{} }
+func (root) EngagementLine() generated.EngagementLineResolver     { return engagementLine{} }
+func (root) Invoice() generated.InvoiceResolver                   { return invoice{} }
+func (root) LedgerEntry() generated.LedgerEntryResolver           { return ledgerEntry{} }
+func (root) Message() generated.MessageResolver                   { return message{} }
+func (root) PaymentReport() generated.PaymentReportResolver       { return paymentReport{} }
+func (root) Quote() generated.QuoteResolver                       { return quote{} }
+func (root) QuoteVersion() generated.QuoteVersionResolver         { return quoteVersion{} }
+func (root) WorkItem() generated.WorkItemResolver                 { return workItem{} }
+func (root) Subscription() generated.SubscriptionResolver         { return subscription{} }

@@ -6,6 +6,7 @@ import (
 
 	"privity/ent"
 	"privity/graph/model"
+	"privity/internal/access"
 	"privity/internal/authz"
 	"privity/internal/gid"
 	"privity/internal/page"
@@ -27,8 +28,9 @@ func (simulation) Decision(_ context.Context, s *simulate.Simulation) (*model.De
 
 func (query) WhoCan(
 	ctx context.Context, action authz.Action, id gid.ID, asOf *time.Time, changes []*simulate.Change, first *int, after *cursor,
+	external *authz.ResourceType,
 ) (*page.Connection[*ent.Actor], error) {
-	actors, err := simulate.WhoCan(ctx, action, id, asOf, changes)
+	actors, err := simulate.WhoCan(ctx, action, access.Subject{ID: &id, Type: external}, asOf, changes)
 	if err != nil {
 		return nil, err
 	}

@@ -24,6 +24,8 @@ const (
 	FieldSortTitle = "sort_title"
 	// FieldTerms holds the string denoting the terms field in the database.
 	FieldTerms = "terms"
+	// FieldWordBits holds the string denoting the word_bits field in the database.
+	FieldWordBits = "word_bits"
 	// FieldClassification holds the string denoting the classification field in the database.
 	FieldClassification = "classification"
 	// FieldLegalHold holds the string denoting the legal_hold field in the database.
@@ -54,6 +56,7 @@ var Columns = []string{
 	FieldTitle,
 	FieldSortTitle,
 	FieldTerms,
+	FieldWordBits,
 	FieldClassification,
 	FieldLegalHold,
 	FieldPending,
@@ -81,7 +84,7 @@ func ValidColumn(column string) bool {
 //
 //	import _ "privity/ent/runtime"
 var (
-	Hooks  [1]ent.Hook
+	Hooks  [2]ent.Hook
 	Policy ent.Policy
 	// DefaultLegalHold holds the default value on creation for the "legal_hold" field.
 	DefaultLegalHold bool
@@ -122,6 +125,11 @@ func BySortTitle(opts ...sql.OrderTermOption) OrderOption {
 // ByTerms orders the results by the terms field.
 func ByTerms(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldTerms, opts...).ToFunc()
+}
+
+// ByWordBits orders the results by the word_bits field.
+func ByWordBits(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldWordBits, opts...).ToFunc()
 }
 
 // ByClassification orders the results by the classification field.

@@ -80,6 +80,11 @@ func Terms(v string) predicate.Document {
 	return predicate.Document(sql.FieldEQ(FieldTerms, v))
 }
 
+// WordBits applies equality check predicate on the "word_bits" field. It's identical to WordBitsEQ.
+func WordBits(v int64) predicate.Document {
+	return predicate.Document(sql.FieldEQ(FieldWordBits, v))
+}
+
 // Classification applies equality check predicate on the "classification" field. It's identical to ClassificationEQ.
 func Classification(v authz.Classification) predicate.Document {
 	vc := int16(v)
@@ -438,6 +443,56 @@ func TermsEqualFold(v string) predicate.Document {
 // TermsContainsFold applies the ContainsFold predicate on the "terms" field.
 func TermsContainsFold(v string) predicate.Document {
 	return predicate.Document(sql.FieldContainsFold(FieldTerms, v))
+}
+
+// WordBitsEQ applies the EQ predicate on the "word_bits" field.
+func WordBitsEQ(v int64) predicate.Document {
+	return predicate.Document(sql.FieldEQ(FieldWordBits, v))
+}
+
+// WordBitsNEQ applies the NEQ predicate on the "word_bits" field.
+func WordBitsNEQ(v int64) predicate.Document {
+	return predicate.Document(sql.FieldNEQ(FieldWordBits, v))
+}
+
+// WordBitsIn applies the In predicate on the "word_bits" field.
+func WordBitsIn(vs ...int64) predicate.Document {
+	return predicate.Document(sql.FieldIn(FieldWordBits, vs...))
+}
+
+// WordBitsNotIn applies the NotIn predicate on the "word_bits" field.
+func WordBitsNotIn(vs ...int64) predicate.Document {
+	return predicate.Document(sql.FieldNotIn(FieldWordBits, vs...))
+}
+
+// WordBitsGT applies the GT predicate on the "word_bits" field.
+func WordBitsGT(v int64) predicate.Document {
+	return predicate.Document(sql.FieldGT(FieldWordBits, v))
+}
+
+// WordBitsGTE applies the GTE predicate on the "word_bits" field.
+func WordBitsGTE(v int64) predicate.Document {
+	return predicate.Document(sql.FieldGTE(FieldWordBits, v))
+}
+
+// WordBitsLT applies the LT predicate on the "word_bits" field.
+func WordBitsLT(v int64) predicate.Document {
+	return predicate.Document(sql.FieldLT(FieldWordBits, v))
+}
+
+// WordBitsLTE applies the LTE predicate on the "word_bits" field.
+func WordBitsLTE(v int64) predicate.Document {
+	return predicate.Document(sql.FieldLTE(FieldWordBits, v))
+}
+
+// WordBitsIsNil applies the IsNil predicate on the "word_bits" field.
+func WordBitsIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldWordBits))
+}
+
+// WordBitsNotNil applies the NotNil predicate on the "word_bits" field.
+func WordBitsNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldWordBits))
 }
 
 // ClassificationEQ applies the EQ predicate on the "classification" field.

@@ -22,6 +22,10 @@ const (
 	FieldAccountID = "account_id"
 	// FieldEngagementID holds the string denoting the engagement_id field in the database.
 	FieldEngagementID = "engagement_id"
+	// FieldRecordKind holds the string denoting the record_kind field in the database.
+	FieldRecordKind = "record_kind"
+	// FieldRecordID holds the string denoting the record_id field in the database.
+	FieldRecordID = "record_id"
 	// FieldRole holds the string denoting the role field in the database.
 	FieldRole = "role"
 	// FieldPortalVisible holds the string denoting the portal_visible field in the database.
@@ -43,6 +47,8 @@ var Columns = []string{
 	FieldDocumentID,
 	FieldAccountID,
 	FieldEngagementID,
+	FieldRecordKind,
+	FieldRecordID,
 	FieldRole,
 	FieldPortalVisible,
 	FieldShared,
@@ -68,6 +74,8 @@ func ValidColumn(column string) bool {
 var (
 	Hooks  [1]ent.Hook
 	Policy ent.Policy
+	// DefaultRecordKind holds the default value on creation for the "record_kind" field.
+	DefaultRecordKind authz.LinkKind
 	// DefaultPortalVisible holds the default value on creation for the "portal_visible" field.
 	DefaultPortalVisible bool
 	// DefaultID holds the default value on creation for the "id" field.
@@ -100,6 +108,16 @@ func ByAccountID(opts ...sql.OrderTermOption) OrderOption {
 // ByEngagementID orders the results by the engagement_id field.
 func ByEngagementID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldEngagementID, opts...).ToFunc()
+}
+
+// ByRecordKind orders the results by the record_kind field.
+func ByRecordKind(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRecordKind, opts...).ToFunc()
+}
+
+// ByRecordID orders the results by the record_id field.
+func ByRecordID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRecordID, opts...).ToFunc()
 }
 
 // ByRole orders the results by the role field.

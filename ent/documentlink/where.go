@@ -78,6 +78,18 @@ func EngagementID(v authz.ID) predicate.DocumentLink {
 	return predicate.DocumentLink(sql.FieldEQ(FieldEngagementID, vc))
 }
 
+// RecordKind applies equality check predicate on the "record_kind" field. It's identical to RecordKindEQ.
+func RecordKind(v authz.LinkKind) predicate.DocumentLink {
+	vc := int16(v)
+	return predicate.DocumentLink(sql.FieldEQ(FieldRecordKind, vc))
+}
+
+// RecordID applies equality check predicate on the "record_id" field. It's identical to RecordIDEQ.
+func RecordID(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldEQ(FieldRecordID, vc))
+}
+
 // Role applies equality check predicate on the "role" field. It's identical to RoleEQ.
 func Role(v authz.LinkRole) predicate.DocumentLink {
 	vc := string(v)
@@ -315,6 +327,124 @@ func EngagementIDIsNil() predicate.DocumentLink {
 // EngagementIDNotNil applies the NotNil predicate on the "engagement_id" field.
 func EngagementIDNotNil() predicate.DocumentLink {
 	return predicate.DocumentLink(sql.FieldNotNull(FieldEngagementID))
+}
+
+// RecordKindEQ applies the EQ predicate on the "record_kind" field.
+func RecordKindEQ(v authz.LinkKind) predicate.DocumentLink {
+	vc := int16(v)
+	return predicate.DocumentLink(sql.FieldEQ(FieldRecordKind, vc))
+}
+
+// RecordKindNEQ applies the NEQ predicate on the "record_kind" field.
+func RecordKindNEQ(v authz.LinkKind) predicate.DocumentLink {
+	vc := int16(v)
+	return predicate.DocumentLink(sql.FieldNEQ(FieldRecordKind, vc))
+}
+
+// RecordKindIn applies the In predicate on the "record_kind" field.
+func RecordKindIn(vs ...authz.LinkKind) predicate.DocumentLink {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int16(vs[i])
+	}
+	return predicate.DocumentLink(sql.FieldIn(FieldRecordKind, v...))
+}
+
+// RecordKindNotIn applies the NotIn predicate on the "record_kind" field.
+func RecordKindNotIn(vs ...authz.LinkKind) predicate.DocumentLink {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int16(vs[i])
+	}
+	return predicate.DocumentLink(sql.FieldNotIn(FieldRecordKind, v...))
+}
+
+// RecordKindGT applies the GT predicate on the "record_kind" field.
+func RecordKindGT(v authz.LinkKind) predicate.DocumentLink {
+	vc := int16(v)
+	return predicate.DocumentLink(sql.FieldGT(FieldRecordKind, vc))
+}
+
+// RecordKindGTE applies the GTE predicate on the "record_kind" field.
+func RecordKindGTE(v authz.LinkKind) predicate.DocumentLink {
+	vc := int16(v)
+	return predicate.DocumentLink(sql.FieldGTE(FieldRecordKind, vc))
+}
+
+// RecordKindLT applies the LT predicate on the "record_kind" field.
+func RecordKindLT(v authz.LinkKind) predicate.DocumentLink {
+	vc := int16(v)
+	return predicate.DocumentLink(sql.FieldLT(FieldRecordKind, vc))
+}
+
+// RecordKindLTE applies the LTE predicate on the "record_kind" field.
+func RecordKindLTE(v authz.LinkKind) predicate.DocumentLink {
+	vc := int16(v)
+	return predicate.DocumentLink(sql.FieldLTE(FieldRecordKind, vc))
+}
+
+// RecordIDEQ applies the EQ predicate on the "record_id" field.
+func RecordIDEQ(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldEQ(FieldRecordID, vc))
+}
+
+// RecordIDNEQ applies the NEQ predicate on the "record_id" field.
+func RecordIDNEQ(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldNEQ(FieldRecordID, vc))
+}
+
+// RecordIDIn applies the In predicate on the "record_id" field.
+func RecordIDIn(vs ...authz.ID) predicate.DocumentLink {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.DocumentLink(sql.FieldIn(FieldRecordID, v...))
+}
+
+// RecordIDNotIn applies the NotIn predicate on the "record_id" field.
+func RecordIDNotIn(vs ...authz.ID) predicate.DocumentLink {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.DocumentLink(sql.FieldNotIn(FieldRecordID, v...))
+}
+
+// RecordIDGT applies the GT predicate on the "record_id" field.
+func RecordIDGT(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldGT(FieldRecordID, vc))
+}
+
+// RecordIDGTE applies the GTE predicate on the "record_id" field.
+func RecordIDGTE(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldGTE(FieldRecordID, vc))
+}
+
+// RecordIDLT applies the LT predicate on the "record_id" field.
+func RecordIDLT(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldLT(FieldRecordID, vc))
+}
+
+// RecordIDLTE applies the LTE predicate on the "record_id" field.
+func RecordIDLTE(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldLTE(FieldRecordID, vc))
+}
+
+// RecordIDIsNil applies the IsNil predicate on the "record_id" field.
+func RecordIDIsNil() predicate.DocumentLink {
+	return predicate.DocumentLink(sql.FieldIsNull(FieldRecordID))
+}
+
+// RecordIDNotNil applies the NotNil predicate on the "record_id" field.
+func RecordIDNotNil() predicate.DocumentLink {
+	return predicate.DocumentLink(sql.FieldNotNull(FieldRecordID))
 }
 
 // RoleEQ applies the EQ predicate on the "role" field.

@@ -15,15 +15,18 @@ CREATE TABLE documents (
   legal_hold boolean NOT NULL DEFAULT false,
   -- Its first file has not arrived. Like a deleted document, it is in no list and no total.
   pending boolean NOT NULL DEFAULT false,
-  -- Derived: no live link; the classes of `places`, or-ed.
+  -- Derived: no live link; the exposures of `places`, or-ed; `place_classes`, or-ed.
   triage boolean NOT NULL DEFAULT true,
   exposure smallint NOT NULL DEFAULT 0,
+  classes integer NOT NULL DEFAULT 0,
+  -- One bit for each search term, by its hash: a Bloom filter that the links repeat.
+  word_bits bigint NOT NULL DEFAULT 0,
   intake_account_id bigint,
   intake_engagement_id bigint CHECK (intake_engagement_id IS NULL OR intake_account_id IS NOT NULL),
   deleted_at timestamptz,
   -- Derived, and sorted by id: the anchors, each one's class, those with a shared link, and all above them.
   places bigint[] NOT NULL DEFAULT '{}',
-  place_exposures smallint[] NOT NULL DEFAULT '{}',
+  place_classes integer[] NOT NULL DEFAULT '{}',
   shared_places bigint[] NOT NULL DEFAULT '{}',
   scope bigint[] NOT NULL DEFAULT '{}',
   ref text,
@@ -54,7 +57,7 @@ CALL fence('documents', $$
     ELSE exposure & (SELECT request_classes()) <> 0 OR places && (SELECT request_places())
       OR triage AND uploaded_by = (SELECT request_actor()) OR id = ANY ((SELECT request_allowed())::bigint[])
   END
-$$, 'title, sort_title, terms, classification, legal_hold, pending, deleted_at');
+$$, 'title, sort_title, terms, word_bits, classification, legal_hold, pending, deleted_at');
 GRANT DELETE ON documents TO privity_app;
 CALL keep_history('documents', 'classification', 'deleted_at', 'pending');
 
@@ -64,14 +67,20 @@ CREATE TABLE document_links (
   document_id bigint NOT NULL,
   account_id bigint NOT NULL,
   engagement_id bigint,
+  -- For a link to another client record: its type, as the rules number those, and its id.
+  record_kind smallint NOT NULL DEFAULT 0,
+  record_id bigint CHECK ((record_id IS NULL) = (record_kind = 0)),
   place bigint NOT NULL GENERATED ALWAYS AS (coalesce(engagement_id, account_id)) STORED,
   created_at timestamptz NOT NULL,
   revoked_at timestamptz,
   -- Derived, as is every other column that starts with document_.
   document_created_at timestamptz,
   document_classification smallint,
-  document_exposure smallint,
+  document_word_bits bigint,
+  document_classes integer,
   exposure smallint,
+  -- The exposure, shifted by four bits for each step of record_kind.
+  class integer,
   document_deleted boolean,
   portal_visible boolean NOT NULL DEFAULT false,
   -- Whether the role or portal_visible shows the link to clients; the rules say which roles do.
@@ -84,12 +93,13 @@ CREATE TABLE document_links (
   FOREIGN KEY (firm_id, account_id, engagement_id) REFERENCES engagements (firm_id, account_id, id)
 );
 CREATE INDEX document_links_of_document ON document_links (firm_id, document_id);
+CREATE INDEX document_links_of_record ON document_links (firm_id, record_id) WHERE record_id IS NOT NULL;
 -- These two hold all that the filters and the policy read, so that lists need not visit the table.
 CREATE INDEX document_links_at_place ON document_links (firm_id, place, document_created_at, document_id)
-  INCLUDE (document_classification, document_exposure, exposure, shared, document_scope)
+  INCLUDE (document_word_bits, document_classes, class, document_classification, exposure, shared, document_scope)
   WHERE revoked_at IS NULL AND NOT document_deleted;
 CREATE INDEX document_links_in_account ON document_links (firm_id, account_id, document_created_at, document_id)
-  INCLUDE (place, document_classification, document_exposure, exposure, shared, document_scope)
+  INCLUDE (place, document_word_bits, document_classes, class, document_classification, exposure, shared, document_scope, record_id)
   WHERE revoked_at IS NULL AND NOT document_deleted;
 CALL fence('document_links', $$
   document_classification <= (SELECT request_clearance())
@@ -134,46 +144,51 @@ CREATE FUNCTION refresh_documents(firm bigint, ids bigint[]) RETURNS void LANGUA
 SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off SET jit = off AS $$
 BEGIN
   WITH fresh AS MATERIALIZED (
-    SELECT d.id, d.created_at, d.classification, d.deleted_at IS NOT NULL OR d.pending AS deleted, s.*,
-      (d.triage, d.exposure, d.places, d.place_exposures, d.shared_places, d.scope)
-        IS DISTINCT FROM (s.triage, s.exposure, s.places, s.place_exposures, s.shared_places, s.scope) AS stale
+    SELECT d.id, d.created_at, d.classification, d.word_bits, d.deleted_at IS NOT NULL OR d.pending AS deleted, s.*,
+      (d.triage, d.exposure, d.classes, d.places, d.place_classes, d.shared_places, d.scope)
+        IS DISTINCT FROM (s.triage, s.exposure, s.classes, s.places, s.place_classes, s.shared_places, s.scope) AS stale
     FROM unnest(ids) wanted (id)
     JOIN documents d ON d.firm_id = firm AND d.id = wanted.id
     CROSS JOIN LATERAL (
       WITH linked AS (
-        SELECT l.account_id, l.engagement_id, l.place, l.shared FROM document_links l
+        SELECT l.account_id, l.engagement_id, l.place, l.shared, l.record_kind FROM document_links l
         WHERE l.firm_id = firm AND l.document_id = d.id AND l.revoked_at IS NULL
       ), anchors AS (
-        SELECT a.place, a.shared, coalesce(e.exposure, 1)::smallint AS exposure, coalesce(e.scope, ARRAY[a.account_id]) AS scope
+        SELECT a.place, a.shared, coalesce(e.exposure, 1)::smallint AS exposure,
+          coalesce(e.exposure, 1)::integer << 4 * a.record_kind AS class, coalesce(e.scope, ARRAY[a.account_id]) AS scope
         FROM (
           SELECT * FROM linked
           UNION ALL
-          SELECT d.intake_account_id, d.intake_engagement_id, coalesce(d.intake_engagement_id, d.intake_account_id), false
+          SELECT d.intake_account_id, d.intake_engagement_id, coalesce(d.intake_engagement_id, d.intake_account_id), false, 0::smallint
           WHERE d.intake_account_id IS NOT NULL AND NOT EXISTS (SELECT FROM linked)
         ) a
         LEFT JOIN engagements e ON e.firm_id = firm AND e.id = a.engagement_id
-        ORDER BY a.place
+        ORDER BY a.place, a.record_kind
       )
       SELECT NOT EXISTS (SELECT FROM linked) AS triage,
         coalesce(bit_or(exposure), 8)::smallint AS exposure,
         coalesce(array_agg(place), '{}') AS places,
+        coalesce(bit_or(class), 8) AS classes,
         coalesce(array_agg(exposure), '{}') AS place_exposures,
+        coalesce(array_agg(class), '{}') AS place_classes,
         coalesce(array_agg(place) FILTER (WHERE shared), '{}') AS shared_places,
         ARRAY(SELECT DISTINCT unnest(scope) FROM anchors ORDER BY 1) AS scope
       FROM anchors
     ) s
   ), summarised AS (
-    UPDATE documents d SET triage = f.triage, exposure = f.exposure, places = f.places,
-      place_exposures = f.place_exposures, shared_places = f.shared_places, scope = f.scope
+    UPDATE documents d SET triage = f.triage, exposure = f.exposure, classes = f.classes, places = f.places,
+      place_classes = f.place_classes, shared_places = f.shared_places, scope = f.scope
     FROM fresh f WHERE f.stale AND d.firm_id = firm AND d.id = f.id
   )
   UPDATE document_links l SET document_created_at = f.created_at, document_classification = f.classification,
-    document_deleted = f.deleted, document_exposure = f.exposure, document_scope = f.scope,
-    exposure = f.place_exposures[array_position(f.places, l.place)]
+    document_deleted = f.deleted, document_classes = f.classes, document_scope = f.scope, document_word_bits = f.word_bits,
+    exposure = f.place_exposures[array_position(f.places, l.place)],
+    class = f.place_exposures[array_position(f.places, l.place)]::integer << 4 * l.record_kind
   FROM fresh f
   WHERE l.firm_id = firm AND l.document_id = f.id
-    AND (l.document_created_at, l.document_classification, l.document_deleted, l.document_exposure, l.document_scope, l.exposure)
-      IS DISTINCT FROM (f.created_at, f.classification, f.deleted, f.exposure, f.scope, f.place_exposures[array_position(f.places, l.place)]);
+    AND (l.document_created_at, l.document_classification, l.document_deleted, l.document_classes, l.document_scope, l.document_word_bits, l.class)
+      IS DISTINCT FROM (f.created_at, f.classification, f.deleted, f.classes, f.scope, f.word_bits,
+        f.place_exposures[array_position(f.places, l.place)]::integer << 4 * l.record_kind);
 END $$;
 
 CREATE FUNCTION documents_added() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = public, pg_temp AS $$
@@ -190,7 +205,7 @@ BEGIN
   PERFORM refresh_documents(NEW.firm_id, ARRAY[NEW.id]);
   RETURN NULL;
 END $$;
-CREATE TRIGGER refresh_on_update AFTER UPDATE OF classification, deleted_at, pending ON documents
+CREATE TRIGGER refresh_on_update AFTER UPDATE OF classification, deleted_at, pending, word_bits ON documents
   FOR EACH ROW EXECUTE FUNCTION document_changed();
 
 CREATE FUNCTION links_added() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = public, pg_temp AS $$

@@ -15,6 +15,9 @@ type Account func(*sql.Selector)
 // Actor is the predicate function for actor builders.
 type Actor func(*sql.Selector)
 
+// Appointment is the predicate function for appointment builders.
+type Appointment func(*sql.Selector)
+
 // AuditEvent is the predicate function for auditevent builders.
 type AuditEvent func(*sql.Selector)
 
@@ -23,6 +26,9 @@ type Binding func(*sql.Selector)
 
 // Contact is the predicate function for contact builders.
 type Contact func(*sql.Selector)
+
+// Conversation is the predicate function for conversation builders.
+type Conversation func(*sql.Selector)
 
 // Document is the predicate function for document builders.
 type Document func(*sql.Selector)
@@ -39,8 +45,23 @@ type DocumentVersion func(*sql.Selector)
 // Engagement is the predicate function for engagement builders.
 type Engagement func(*sql.Selector)
 
+// EngagementLine is the predicate function for engagementline builders.
+type EngagementLine func(*sql.Selector)
+
 // Firm is the predicate function for firm builders.
 type Firm func(*sql.Selector)
+
+// Invoice is the predicate function for invoice builders.
+type Invoice func(*sql.Selector)
+
+// LedgerEntry is the predicate function for ledgerentry builders.
+type LedgerEntry func(*sql.Selector)
+
+// Message is the predicate function for message builders.
+type Message func(*sql.Selector)
+
+// PaymentReport is the predicate function for paymentreport builders.
+type PaymentReport func(*sql.Selector)
 
 // Person is the predicate function for person builders.
 type Person func(*sql.Selector)
@@ -50,6 +71,12 @@ type PlatformBinding func(*sql.Selector)
 
 // PortalGrant is the predicate function for portalgrant builders.
 type PortalGrant func(*sql.Selector)
+
+// Quote is the predicate function for quote builders.
+type Quote func(*sql.Selector)
+
+// QuoteVersion is the predicate function for quoteversion builders.
+type QuoteVersion func(*sql.Selector)
 
 // Role is the predicate function for role builders.
 type Role func(*sql.Selector)
@@ -68,3 +95,6 @@ type TeamMember func(*sql.Selector)
 
 // Wall is the predicate function for wall builders.
 type Wall func(*sql.Selector)
+
+// WorkItem is the predicate function for workitem builders.
+type WorkItem func(*sql.Selector)

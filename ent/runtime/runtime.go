@@ -7,18 +7,27 @@ import (
 	"privity/ent/account"
 	"privity/ent/actor"
 	"privity/ent/apikey"
+	"privity/ent/appointment"
 	"privity/ent/auditevent"
 	"privity/ent/binding"
 	"privity/ent/contact"
+	"privity/ent/conversation"
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
+	"privity/ent/engagementline"
 	"privity/ent/firm"
+	"privity/ent/invoice"
+	"privity/ent/ledgerentry"
+	"privity/ent/message"
+	"privity/ent/paymentreport"
 	"privity/ent/person"
 	"privity/ent/platformbinding"
 	"privity/ent/portalgrant"
+	"privity/ent/quote"
+	"privity/ent/quoteversion"
 	"privity/ent/role"
 	"privity/ent/roledisabling"
 	"privity/ent/roleversion"
@@ -26,6 +35,7 @@ import (
 	"privity/ent/team"
 	"privity/ent/teammember"
 	"privity/ent/wall"
+	"privity/ent/workitem"
 	"privity/internal/authz"
 
 	"entgo.io/ent"
@@ -85,6 +95,21 @@ func init() {
 	actorDescID := actorFields[0].Descriptor()
 	// actor.DefaultID holds the default value on creation for the id field.
 	actor.DefaultID = actorDescID.Default.(func() authz.ID)
+	appointment.Policy = privacy.NewPolicies(schema.Appointment{})
+	appointment.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := appointment.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	appointmentFields := schema.Appointment{}.Fields()
+	_ = appointmentFields
+	// appointmentDescID is the schema descriptor for id field.
+	appointmentDescID := appointmentFields[0].Descriptor()
+	// appointment.DefaultID holds the default value on creation for the id field.
+	appointment.DefaultID = appointmentDescID.Default.(func() authz.ID)
 	auditevent.Policy = privacy.NewPolicies(schema.AuditEvent{})
 	auditevent.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -134,6 +159,25 @@ func init() {
 	contactDescID := contactFields[0].Descriptor()
 	// contact.DefaultID holds the default value on creation for the id field.
 	contact.DefaultID = contactDescID.Default.(func() authz.ID)
+	conversation.Policy = privacy.NewPolicies(schema.Conversation{})
+	conversation.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := conversation.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	conversationFields := schema.Conversation{}.Fields()
+	_ = conversationFields
+	// conversationDescMembers is the schema descriptor for members field.
+	conversationDescMembers := conversationFields[7].Descriptor()
+	// conversation.DefaultMembers holds the default value on creation for the members field.
+	conversation.DefaultMembers = conversationDescMembers.Default.([]authz.ID)
+	// conversationDescID is the schema descriptor for id field.
+	conversationDescID := conversationFields[0].Descriptor()
+	// conversation.DefaultID holds the default value on creation for the id field.
+	conversation.DefaultID = conversationDescID.Default.(func() authz.ID)
 	document.Policy = privacy.NewPolicies(schema.Document{})
 	document.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -143,14 +187,17 @@ func init() {
 			return next.Mutate(ctx, m)
 		})
 	}
+	documentHooks := schema.Document{}.Hooks()
+
+	document.Hooks[1] = documentHooks[0]
 	documentFields := schema.Document{}.Fields()
 	_ = documentFields
 	// documentDescLegalHold is the schema descriptor for legal_hold field.
-	documentDescLegalHold := documentFields[7].Descriptor()
+	documentDescLegalHold := documentFields[8].Descriptor()
 	// document.DefaultLegalHold holds the default value on creation for the legal_hold field.
 	document.DefaultLegalHold = documentDescLegalHold.Default.(bool)
 	// documentDescPending is the schema descriptor for pending field.
-	documentDescPending := documentFields[8].Descriptor()
+	documentDescPending := documentFields[9].Descriptor()
 	// document.DefaultPending holds the default value on creation for the pending field.
 	document.DefaultPending = documentDescPending.Default.(bool)
 	// documentDescID is the schema descriptor for id field.
@@ -168,8 +215,12 @@ func init() {
 	}
 	documentlinkFields := schema.DocumentLink{}.Fields()
 	_ = documentlinkFields
+	// documentlinkDescRecordKind is the schema descriptor for record_kind field.
+	documentlinkDescRecordKind := documentlinkFields[5].Descriptor()
+	// documentlink.DefaultRecordKind holds the default value on creation for the record_kind field.
+	documentlink.DefaultRecordKind = authz.LinkKind(documentlinkDescRecordKind.Default.(int16))
 	// documentlinkDescPortalVisible is the schema descriptor for portal_visible field.
-	documentlinkDescPortalVisible := documentlinkFields[6].Descriptor()
+	documentlinkDescPortalVisible := documentlinkFields[8].Descriptor()
 	// documentlink.DefaultPortalVisible holds the default value on creation for the portal_visible field.
 	documentlink.DefaultPortalVisible = documentlinkDescPortalVisible.Default.(bool)
 	// documentlinkDescID is the schema descriptor for id field.
@@ -221,6 +272,21 @@ func init() {
 	engagementDescID := engagementFields[0].Descriptor()
 	// engagement.DefaultID holds the default value on creation for the id field.
 	engagement.DefaultID = engagementDescID.Default.(func() authz.ID)
+	engagementline.Policy = privacy.NewPolicies(schema.EngagementLine{})
+	engagementline.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := engagementline.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	engagementlineFields := schema.EngagementLine{}.Fields()
+	_ = engagementlineFields
+	// engagementlineDescID is the schema descriptor for id field.
+	engagementlineDescID := engagementlineFields[0].Descriptor()
+	// engagementline.DefaultID holds the default value on creation for the id field.
+	engagementline.DefaultID = engagementlineDescID.Default.(func() authz.ID)
 	firm.Policy = privacy.NewPolicies(schema.Firm{})
 	firm.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -248,6 +314,70 @@ func init() {
 	firmDescID := firmFields[0].Descriptor()
 	// firm.DefaultID holds the default value on creation for the id field.
 	firm.DefaultID = firmDescID.Default.(func() authz.ID)
+	invoice.Policy = privacy.NewPolicies(schema.Invoice{})
+	invoice.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := invoice.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	invoiceFields := schema.Invoice{}.Fields()
+	_ = invoiceFields
+	// invoiceDescClientVisible is the schema descriptor for client_visible field.
+	invoiceDescClientVisible := invoiceFields[9].Descriptor()
+	// invoice.DefaultClientVisible holds the default value on creation for the client_visible field.
+	invoice.DefaultClientVisible = invoiceDescClientVisible.Default.(bool)
+	// invoiceDescID is the schema descriptor for id field.
+	invoiceDescID := invoiceFields[0].Descriptor()
+	// invoice.DefaultID holds the default value on creation for the id field.
+	invoice.DefaultID = invoiceDescID.Default.(func() authz.ID)
+	ledgerentry.Policy = privacy.NewPolicies(schema.LedgerEntry{})
+	ledgerentry.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := ledgerentry.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	ledgerentryFields := schema.LedgerEntry{}.Fields()
+	_ = ledgerentryFields
+	// ledgerentryDescID is the schema descriptor for id field.
+	ledgerentryDescID := ledgerentryFields[0].Descriptor()
+	// ledgerentry.DefaultID holds the default value on creation for the id field.
+	ledgerentry.DefaultID = ledgerentryDescID.Default.(func() authz.ID)
+	message.Policy = privacy.NewPolicies(schema.Message{})
+	message.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := message.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	messageFields := schema.Message{}.Fields()
+	_ = messageFields
+	// messageDescID is the schema descriptor for id field.
+	messageDescID := messageFields[0].Descriptor()
+	// message.DefaultID holds the default value on creation for the id field.
+	message.DefaultID = messageDescID.Default.(func() authz.ID)
+	paymentreport.Policy = privacy.NewPolicies(schema.PaymentReport{})
+	paymentreport.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := paymentreport.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	paymentreportFields := schema.PaymentReport{}.Fields()
+	_ = paymentreportFields
+	// paymentreportDescID is the schema descriptor for id field.
+	paymentreportDescID := paymentreportFields[0].Descriptor()
+	// paymentreport.DefaultID holds the default value on creation for the id field.
+	paymentreport.DefaultID = paymentreportDescID.Default.(func() authz.ID)
 	person.Policy = privacy.NewPolicies(schema.Person{})
 	person.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -293,6 +423,44 @@ func init() {
 	portalgrantDescID := portalgrantFields[0].Descriptor()
 	// portalgrant.DefaultID holds the default value on creation for the id field.
 	portalgrant.DefaultID = portalgrantDescID.Default.(func() authz.ID)
+	quote.Policy = privacy.NewPolicies(schema.Quote{})
+	quote.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := quote.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	quoteFields := schema.Quote{}.Fields()
+	_ = quoteFields
+	// quoteDescRecipients is the schema descriptor for recipients field.
+	quoteDescRecipients := quoteFields[3].Descriptor()
+	// quote.DefaultRecipients holds the default value on creation for the recipients field.
+	quote.DefaultRecipients = quoteDescRecipients.Default.([]authz.ID)
+	// quoteDescID is the schema descriptor for id field.
+	quoteDescID := quoteFields[0].Descriptor()
+	// quote.DefaultID holds the default value on creation for the id field.
+	quote.DefaultID = quoteDescID.Default.(func() authz.ID)
+	quoteversion.Policy = privacy.NewPolicies(schema.QuoteVersion{})
+	quoteversion.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := quoteversion.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	quoteversionFields := schema.QuoteVersion{}.Fields()
+	_ = quoteversionFields
+	// quoteversionDescRecipients is the schema descriptor for recipients field.
+	quoteversionDescRecipients := quoteversionFields[9].Descriptor()
+	// quoteversion.DefaultRecipients holds the default value on creation for the recipients field.
+	quoteversion.DefaultRecipients = quoteversionDescRecipients.Default.([]authz.ID)
+	// quoteversionDescID is the schema descriptor for id field.
+	quoteversionDescID := quoteversionFields[0].Descriptor()
+	// quoteversion.DefaultID holds the default value on creation for the id field.
+	quoteversion.DefaultID = quoteversionDescID.Default.(func() authz.ID)
 	role.Policy = privacy.NewPolicies(schema.Role{})
 	role.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -387,6 +555,21 @@ func init() {
 	wallDescID := wallFields[0].Descriptor()
 	// wall.DefaultID holds the default value on creation for the id field.
 	wall.DefaultID = wallDescID.Default.(func() authz.ID)
+	workitem.Policy = privacy.NewPolicies(schema.WorkItem{})
+	workitem.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := workitem.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	workitemFields := schema.WorkItem{}.Fields()
+	_ = workitemFields
+	// workitemDescID is the schema descriptor for id field.
+	workitemDescID := workitemFields[0].Descriptor()
+	// workitem.DefaultID holds the default value on creation for the id field.
+	workitem.DefaultID = workitemDescID.Default.(func() authz.ID)
 }
 
 const (

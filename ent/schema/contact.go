@@ -21,6 +21,8 @@ func (Contact) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Contacts.Visible(),
 		Create: access.Can(authz.ContactCreate, access.ItsAnchor),
-		Update: access.Fields(access.Can(authz.AccountGrantPortalAccess, access.ItsAnchor), "actor_id"),
+		Update: access.Fields(access.Contacts.Can(authz.ContactUpdate), "name", "email").
+			And(access.Contacts.Can(authz.ContactUpdatePhone), "phone").
+			And(access.Can(authz.AccountGrantPortalAccess, access.ItsAnchor), "actor_id"),
 	}
 }

@@ -1,12 +1,16 @@
 package schema
 
 import (
+	"context"
+	"strings"
+
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
 	"privity/internal/access"
 	"privity/internal/authz"
 	"privity/internal/gid"
+	"privity/internal/text"
 )
 
 // Document is a file and what is known of it. Who sees it follows from its links.
@@ -19,6 +23,7 @@ func (Document) Fields() []ent.Field {
 		field.String("title"),
 		field.String("sort_title"),
 		field.String("terms"),
+		field.Int64("word_bits").Optional(),
 		classification("classification"),
 		flag("legal_hold"),
 		flag("pending"),
@@ -43,4 +48,19 @@ func (Document) Policy() ent.Policy {
 			And(access.Can(authz.DocumentDelete, access.EvenInTrash(itself)), "deleted_at"),
 		Delete: access.Can(authz.DocumentPurge, access.EvenInTrash(itself)),
 	}
+}
+
+// Hooks keeps word_bits in step with terms.
+func (Document) Hooks() []ent.Hook {
+	return []ent.Hook{func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			value, _ := m.Field("terms")
+			if terms, set := value.(string); set {
+				if err := m.SetField("word_bits", text.WordBits(strings.Fields(terms))); err != nil {
+					return nil, err
+				}
+			}
+			return next.Mutate(ctx, m)
+		})
+	}}
 }

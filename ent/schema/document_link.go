@@ -18,6 +18,8 @@ func (DocumentLink) Fields() []ent.Field {
 		id("document_id"),
 		id("account_id"),
 		optionalID("engagement_id"),
+		field.Int16("record_kind").GoType(authz.ToPlace).Default(0).Immutable(),
+		optionalID("record_id"),
 		field.String("role").GoType(authz.Working),
 		flag("portal_visible"),
 		field.Bool("shared"),
@@ -32,7 +34,7 @@ func (DocumentLink) Policy() ent.Policy {
 		access.Can(authz.DocumentShare, access.ItsAnchor))
 	return access.Policy{
 		Read:   access.Links,
-		Create: access.Each(share, access.Can(authz.DocumentUpload, access.ItsAnchor)),
+		Create: access.Each(share, access.Can(authz.DocumentUpload, access.ItsAnchor), access.SeesLinkedRecord),
 		Update: access.Fields(share, "role", "portal_visible", "shared", "revoked_at"),
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"privity/internal/authz"
 	"privity/internal/gid"
+	"privity/internal/money"
 )
 
 // row gives an entity its id and its time of creation.
@@ -38,7 +39,7 @@ func optionalID(name string) ent.Field {
 
 func changingID(name string) ent.Field { return field.Int64(name).GoType(authz.ID(0)).Optional() }
 
-func ref() ent.Field { return field.String("ref").Optional().Nillable().Immutable() }
+func ref() ent.Field { return optionalFixedText("ref") }
 
 func optionalText(name string) ent.Field { return field.String(name).Optional().Nillable() }
 
@@ -51,4 +52,14 @@ func classification(name string) ent.Field { return field.Int16(name).GoType(aut
 // record is firmRow for a client record, which sits at one anchor for good.
 func record(fields ...ent.Field) []ent.Field {
 	return firmRow(append(fields, ref(), id("account_id"), optionalID("engagement_id"))...)
+}
+
+func amount(name string) ent.Field { return field.Int64(name).GoType(money.Amount(0)) }
+
+func actorList(name string) ent.Field { return field.JSON(name, []authz.ID{}).Default([]authz.ID{}) }
+
+func fixedText(name string) ent.Field { return field.String(name).Immutable() }
+
+func optionalFixedText(name string) ent.Field {
+	return field.String(name).Optional().Nillable().Immutable()
 }

@@ -37,6 +37,7 @@ type DocumentLinkResolver interface {
 	Document(ctx context.Context, obj *ent.DocumentLink) (*ent.Document, error)
 	Account(ctx context.Context, obj *ent.DocumentLink) (*ent.Account, error)
 	Engagement(ctx context.Context, obj *ent.DocumentLink) (*ent.Engagement, error)
+	Record(ctx context.Context, obj *ent.DocumentLink) (model.Node, error)
 }
 type DocumentOverrideResolver interface {
 	Document(ctx context.Context, obj *ent.DocumentOverride) (*ent.Document, error)
@@ -765,6 +766,38 @@ func (ec *executionContext) fieldContext_DocumentLink_engagement(_ context.Conte
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Engagement(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _DocumentLink_record(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DocumentLink_record(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.DocumentLink().Record(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v model.Node) graphql.Marshaler {
+			return ec.marshalONode2privityᚋgraphᚋmodelᚐNode(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DocumentLink_record(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DocumentLink",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("FieldContext.Child cannot be called on type INTERFACE")
 		},
 	}
 	return fc, nil
@@ -1561,6 +1594,12 @@ func (ec *executionContext) _DocumentLink(ctx context.Context, sel ast.Selection
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._DocumentLink_engagement(ctx, field, obj)
+				})
+		case "record":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DocumentLink_record(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))

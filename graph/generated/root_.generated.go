@@ -26,25 +26,36 @@ type ResolverRoot interface {
 	Actor() ActorResolver
 	ActorEdge() ActorEdgeResolver
 	ApiKey() ApiKeyResolver
+	Appointment() AppointmentResolver
 	AuditEvent() AuditEventResolver
 	Contact() ContactResolver
+	Conversation() ConversationResolver
 	Document() DocumentResolver
 	DocumentLink() DocumentLinkResolver
 	DocumentOverride() DocumentOverrideResolver
 	DocumentVersion() DocumentVersionResolver
 	Engagement() EngagementResolver
+	EngagementLine() EngagementLineResolver
+	Invoice() InvoiceResolver
+	LedgerEntry() LedgerEntryResolver
 	Me() MeResolver
+	Message() MessageResolver
 	Mutation() MutationResolver
+	PaymentReport() PaymentReportResolver
 	PlatformBinding() PlatformBindingResolver
 	PortalGrant() PortalGrantResolver
 	Query() QueryResolver
+	Quote() QuoteResolver
+	QuoteVersion() QuoteVersionResolver
 	Role() RoleResolver
 	RoleBinding() RoleBindingResolver
 	RoleVersion() RoleVersionResolver
 	Simulation() SimulationResolver
+	Subscription() SubscriptionResolver
 	Team() TeamResolver
 	TeamMember() TeamMemberResolver
 	Wall() WallResolver
+	WorkItem() WorkItemResolver
 }
 
 type DirectiveRoot struct {
@@ -75,15 +86,21 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 	inputUnmarshalers := func() *graphql.InputUnmarshalerIndex {
 		return graphql.NewInputUnmarshalerIndex(
 			graphql.NewInputUnmarshaler("AssignRoleInput", ec.unmarshalInputAssignRoleInput),
+			graphql.NewInputUnmarshaler("AssignWorkItemInput", ec.unmarshalInputAssignWorkItemInput),
 			graphql.NewInputUnmarshaler("AuditEventFilter", ec.unmarshalInputAuditEventFilter),
+			graphql.NewInputUnmarshaler("BookAppointmentInput", ec.unmarshalInputBookAppointmentInput),
 			graphql.NewInputUnmarshaler("BootstrapInput", ec.unmarshalInputBootstrapInput),
 			graphql.NewInputUnmarshaler("BreakGlassInput", ec.unmarshalInputBreakGlassInput),
 			graphql.NewInputUnmarshaler("CreateAccountInput", ec.unmarshalInputCreateAccountInput),
 			graphql.NewInputUnmarshaler("CreateApiKeyInput", ec.unmarshalInputCreateApiKeyInput),
 			graphql.NewInputUnmarshaler("CreateContactInput", ec.unmarshalInputCreateContactInput),
+			graphql.NewInputUnmarshaler("CreateConversationInput", ec.unmarshalInputCreateConversationInput),
 			graphql.NewInputUnmarshaler("CreateEngagementInput", ec.unmarshalInputCreateEngagementInput),
+			graphql.NewInputUnmarshaler("CreateEngagementLineInput", ec.unmarshalInputCreateEngagementLineInput),
 			graphql.NewInputUnmarshaler("CreateFirmInput", ec.unmarshalInputCreateFirmInput),
+			graphql.NewInputUnmarshaler("CreateInvoiceInput", ec.unmarshalInputCreateInvoiceInput),
 			graphql.NewInputUnmarshaler("CreateRoleInput", ec.unmarshalInputCreateRoleInput),
+			graphql.NewInputUnmarshaler("CreateWorkItemInput", ec.unmarshalInputCreateWorkItemInput),
 			graphql.NewInputUnmarshaler("DocumentFilter", ec.unmarshalInputDocumentFilter),
 			graphql.NewInputUnmarshaler("DocumentOrder", ec.unmarshalInputDocumentOrder),
 			graphql.NewInputUnmarshaler("GrantPortalAccessInput", ec.unmarshalInputGrantPortalAccessInput),
@@ -101,17 +118,24 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("InviteStaffInput", ec.unmarshalInputInviteStaffInput),
 			graphql.NewInputUnmarshaler("LinkDocumentInput", ec.unmarshalInputLinkDocumentInput),
 			graphql.NewInputUnmarshaler("OverrideDocumentAccessInput", ec.unmarshalInputOverrideDocumentAccessInput),
+			graphql.NewInputUnmarshaler("PaymentInput", ec.unmarshalInputPaymentInput),
+			graphql.NewInputUnmarshaler("QuoteTermsInput", ec.unmarshalInputQuoteTermsInput),
 			graphql.NewInputUnmarshaler("RaiseWallInput", ec.unmarshalInputRaiseWallInput),
+			graphql.NewInputUnmarshaler("ReceiveRetainerInput", ec.unmarshalInputReceiveRetainerInput),
 			graphql.NewInputUnmarshaler("RecordFilter", ec.unmarshalInputRecordFilter),
 			graphql.NewInputUnmarshaler("RequestUploadInput", ec.unmarshalInputRequestUploadInput),
 			graphql.NewInputUnmarshaler("RoleBindingFilter", ec.unmarshalInputRoleBindingFilter),
 			graphql.NewInputUnmarshaler("SimulateInput", ec.unmarshalInputSimulateInput),
 			graphql.NewInputUnmarshaler("UpdateAccountInput", ec.unmarshalInputUpdateAccountInput),
+			graphql.NewInputUnmarshaler("UpdateContactInput", ec.unmarshalInputUpdateContactInput),
 			graphql.NewInputUnmarshaler("UpdateDocumentLinkInput", ec.unmarshalInputUpdateDocumentLinkInput),
 			graphql.NewInputUnmarshaler("UpdateEngagementInput", ec.unmarshalInputUpdateEngagementInput),
+			graphql.NewInputUnmarshaler("UpdateEngagementLineInput", ec.unmarshalInputUpdateEngagementLineInput),
 			graphql.NewInputUnmarshaler("UpdateFirmInput", ec.unmarshalInputUpdateFirmInput),
+			graphql.NewInputUnmarshaler("UpdateInvoiceInput", ec.unmarshalInputUpdateInvoiceInput),
 			graphql.NewInputUnmarshaler("UpdateProfileInput", ec.unmarshalInputUpdateProfileInput),
 			graphql.NewInputUnmarshaler("UpdateRoleInput", ec.unmarshalInputUpdateRoleInput),
+			graphql.NewInputUnmarshaler("UpdateWorkItemInput", ec.unmarshalInputUpdateWorkItemInput),
 		)
 	}
 	first := true
@@ -156,6 +180,23 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			ctx = graphql.WithLazyInputUnmarshalerIndex(ctx, inputUnmarshalers)
 			data := ec._Mutation(ctx, opCtx.Operation.SelectionSet)
 			var buf bytes.Buffer
+			data.MarshalGQL(&buf)
+
+			return &graphql.Response{
+				Data: buf.Bytes(),
+			}
+		}
+	case ast.Subscription:
+		next := ec._Subscription(ctx, opCtx.Operation.SelectionSet)
+
+		var buf bytes.Buffer
+		return func(ctx context.Context) *graphql.Response {
+			buf.Reset()
+			data := next(ctx)
+
+			if data == nil {
+				return nil
+			}
 			data.MarshalGQL(&buf)
 
 			return &graphql.Response{
@@ -355,6 +396,64 @@ input CreateApiKeyInput {
   expiresAt: Time
 }
 `, BuiltIn: false},
+	{Name: "../../schema/appointments.graphql", Input: `extend type Query {
+  "The appointments that the caller may read, the last booked first. ` + "`" + `from` + "`" + ` and ` + "`" + `until` + "`" + ` keep those that overlap that span."
+  appointments(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter, from: Time, until: Time, cancelled: Boolean): AppointmentConnection! @auth(action: APPOINTMENT_READ)
+}
+
+extend type Mutation {
+  "Books a time. A clash is CONFLICT, and says nothing of the other appointment."
+  bookAppointment(input: BookAppointmentInput!): Appointment @auth(action: APPOINTMENT_CREATE)
+  "Cancels an appointment, which frees its time."
+  cancelAppointment(id: ID!): Appointment @auth(action: APPOINTMENT_CANCEL)
+}
+
+"A time with a host, or in the firm's shared calendar."
+type Appointment implements Node {
+  "The appointment's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "What it is about."
+  title: String!
+  "When it starts."
+  startsAt: Time!
+  "When it ends."
+  endsAt: Time!
+  "Whose time it takes, if the caller may see them."
+  host: Actor
+  "Who booked it, if the caller may see them."
+  bookedBy: Actor
+  "Whether clients see it."
+  clientVisible: Boolean!
+  "When it was cancelled."
+  cancelledAt: Time
+  "When it was created."
+  createdAt: Time!
+  "Its account, if the caller may read that."
+  account: Account
+  "Its engagement, if it has one and the caller may read that."
+  engagement: Engagement
+  "What the caller may do to it."
+  allowedActions: [Action!]!
+}
+
+"An appointment to book."
+input BookAppointmentInput {
+  "An account or an engagement."
+  targetId: ID!
+  "What it is about."
+  title: String!
+  "When it starts."
+  startsAt: Time!
+  "Within 24 hours of that."
+  endsAt: Time!
+  "A member of staff who can see it. Left out, as it is by clients, it goes in the firm's shared calendar."
+  hostId: ID
+  "Whether clients see it."
+  clientVisible: Boolean! = true
+}
+`, BuiltIn: false},
 	{Name: "../../schema/audit.graphql", Input: `extend type Query {
   "The firm's audit log, newest first, but for what lies beneath the caller's walls."
   auditEvents(first: Int, after: Cursor, last: Int, before: Cursor, filter: AuditEventFilter): AuditEventConnection! @auth(action: AUDIT_READ)
@@ -433,6 +532,223 @@ input AuditEventFilter {
   refused: Boolean
 }
 `, BuiltIn: false},
+	{Name: "../../schema/billing.graphql", Input: `"An integer number of a currency's minor units, such as cents. One amount is at most 10^13."
+scalar Money
+
+extend type Query {
+  "The invoices that the caller may read, newest first; for a client, those that have been issued."
+  invoices(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter, state: InvoiceState): InvoiceConnection! @auth(action: INVOICE_READ)
+  "The payments that have been reported on those invoices, newest first."
+  paymentReports(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter, state: ReportState): PaymentReportConnection! @auth(action: INVOICE_READ)
+  "The ledger entries that the caller may read, newest first. A client has none."
+  ledgerEntries(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter): LedgerEntryConnection! @auth(action: LEDGER_ENTRY_READ)
+  "The sums of those entries. In each currency they come to zero."
+  ledgerBalances(filter: RecordFilter): [LedgerBalance!]! @auth(action: LEDGER_ENTRY_READ)
+}
+
+extend type Mutation {
+  "Drafts an invoice."
+  createInvoice(input: CreateInvoiceInput!): Invoice @auth(action: INVOICE_CREATE)
+  "Edits a draft."
+  updateInvoice(id: ID!, input: UpdateInvoiceInput!): Invoice @auth(action: INVOICE_UPDATE)
+  "Posts a draft to the ledger and shows it to the client."
+  issueInvoice(id: ID!, idempotencyKey: String!): Invoice @auth(action: INVOICE_ISSUE_INVOICE)
+  "Voids a draft, or an issued invoice on which nothing has been paid."
+  voidInvoice(id: ID!, reason: String!, idempotencyKey: String!): Invoice @auth(action: INVOICE_VOID_INVOICE)
+  "Records money received for an invoice, up to what is outstanding."
+  postPayment(input: PaymentInput!): LedgerEntry @auth(action: INVOICE_POST_PAYMENT)
+  "Records money held for one account or engagement."
+  receiveRetainer(input: ReceiveRetainerInput!): LedgerEntry @auth(action: LEDGER_ENTRY_CREATE)
+  "Pays towards an invoice from the retainer held at the invoice's own anchor."
+  applyRetainer(input: PaymentInput!): LedgerEntry @auth(action: INVOICE_APPLY_RETAINER)
+  "Says that a payment has been made, with its reference. Nothing is posted until billing confirms it."
+  reportPayment(input: PaymentInput!): PaymentReport @auth(action: INVOICE_REPORT_PAYMENT)
+  "Posts a reported payment."
+  confirmPaymentReport(id: ID!): PaymentReport @auth(action: INVOICE_POST_PAYMENT)
+  "Says that a reported payment has not arrived."
+  rejectPaymentReport(id: ID!, reason: String): PaymentReport @auth(action: INVOICE_POST_PAYMENT)
+}
+
+"Where an invoice is in its life."
+enum InvoiceState {
+  DRAFT
+  ISSUED
+  PAID
+  VOID
+}
+
+"A bill. Once it is issued, only what has been paid of it changes."
+type Invoice implements Node {
+  "The invoice's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "What it is for."
+  description: String!
+  "The whole sum."
+  amount: Money!
+  "What has been paid of it."
+  paid: Money!
+  "An ISO 4217 code."
+  currency: String!
+  "Where it is in its life."
+  state: InvoiceState!
+  "When it is due."
+  dueAt: Time
+  "When it was issued."
+  issuedAt: Time
+  "The payments that have been reported on it."
+  paymentReports(first: Int, after: Cursor, last: Int, before: Cursor): PaymentReportConnection!
+  "Its ledger entries that the caller may read."
+  ledgerEntries(first: Int, after: Cursor, last: Int, before: Cursor): LedgerEntryConnection!
+  "When it was created."
+  createdAt: Time!
+  "Its account, if the caller may read that."
+  account: Account
+  "Its engagement, if it has one and the caller may read that."
+  engagement: Engagement
+  "What the caller may do to it."
+  allowedActions: [Action!]!
+  "The documents linked to it that the caller may see."
+  documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+}
+
+"What billing has made of a reported payment."
+enum ReportState {
+  REPORTED
+  CONFIRMED
+  REJECTED
+}
+
+"A client's word that they have paid."
+type PaymentReport implements Node {
+  "The report's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "The invoice."
+  invoice: Invoice
+  "How much, in the invoice's currency."
+  amount: Money!
+  "What the payment was marked with."
+  reference: String!
+  "What billing has made of it."
+  state: ReportState!
+  "Who reported it, if the caller may see them."
+  reportedBy: Actor
+  "When it was created."
+  createdAt: Time!
+}
+
+"One of the ledger's accounts."
+enum LedgerAccount {
+  CASH
+  RECEIVABLE
+  RETAINER
+  REVENUE
+}
+
+"A kind of ledger entry."
+enum Posting {
+  INVOICE_ISSUED
+  PAYMENT
+  RETAINER_RECEIVED
+  RETAINER_APPLIED
+  INVOICE_VOIDED
+}
+
+"One amount, debited to one ledger account and credited to another. It never changes."
+type LedgerEntry implements Node {
+  "The entry's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "What it records."
+  kind: Posting!
+  "The account debited."
+  debit: LedgerAccount!
+  "The account credited."
+  credit: LedgerAccount!
+  "How much."
+  amount: Money!
+  "An ISO 4217 code."
+  currency: String!
+  "What the payment was marked with."
+  reference: String
+  "Its invoice, if it has one and the caller may read it."
+  invoice: Invoice
+  "Who posted it, if the caller may see them."
+  postedBy: Actor
+  "When it was created."
+  createdAt: Time!
+  "Its account, if the caller may read that."
+  account: Account
+  "Its engagement, if it has one and the caller may read that."
+  engagement: Engagement
+  "What the caller may do to it."
+  allowedActions: [Action!]!
+}
+
+"One ledger account in one currency."
+type LedgerBalance {
+  "The account."
+  account: LedgerAccount!
+  "An ISO 4217 code."
+  currency: String!
+  "Its debits less its credits, so that revenue and retainers are negative."
+  balance: Money!
+}
+
+"An invoice to draft."
+input CreateInvoiceInput {
+  "An account or an engagement."
+  targetId: ID!
+  "What it is for."
+  description: String!
+  "The whole sum."
+  amount: Money!
+  "An ISO 4217 code, such as EUR."
+  currency: String!
+  "When it is due."
+  dueAt: Time
+}
+
+"What to change of a draft. A field left out stays as it is; null removes the date."
+input UpdateInvoiceInput {
+  "What it is for."
+  description: String
+  "The whole sum."
+  amount: Money
+  "When it is due."
+  dueAt: Time
+}
+
+"An amount towards an invoice."
+input PaymentInput {
+  "The invoice."
+  invoiceId: ID!
+  "How much, in the invoice's currency."
+  amount: Money!
+  "What the payment was marked with. A report needs one."
+  reference: String
+  "The caller's own name for this request. Sent again with the same request, it gives the first result; with another, CONFLICT."
+  idempotencyKey: String!
+}
+
+"Money paid in advance."
+input ReceiveRetainerInput {
+  "An account or an engagement."
+  targetId: ID!
+  "How much."
+  amount: Money!
+  "An ISO 4217 code, such as EUR."
+  currency: String!
+  "What the payment was marked with."
+  reference: String
+  "As in PaymentInput."
+  idempotencyKey: String!
+}
+`, BuiltIn: false},
 	{Name: "../../schema/contacts.graphql", Input: `extend type Query {
   "The contacts that the caller may read, newest first."
   contacts(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter): ContactConnection! @auth(action: CONTACT_READ)
@@ -441,6 +757,8 @@ input AuditEventFilter {
 extend type Mutation {
   "Adds a contact to an account."
   createContact(input: CreateContactInput!): Contact @auth(action: CONTACT_CREATE)
+  "Edits a contact. A client may change their own phone number and nothing else."
+  updateContact(id: ID!, input: UpdateContactInput!): Contact @auth(action: CONTACT_UPDATE, or: [CONTACT_UPDATE_PHONE])
 }
 
 "Where a client record sits. A hidden or unknown id matches nothing."
@@ -465,6 +783,8 @@ type Contact implements Node {
   email: String
   "Their phone number."
   phone: String
+  "The portal actor who was invited as this contact, if the caller may see them."
+  actor: Actor
   "When they were added."
   createdAt: Time!
   "What the caller may do to the contact."
@@ -481,6 +801,91 @@ input CreateContactInput {
   email: String
   "Their phone number."
   phone: String
+}
+
+"What to change of a contact. A field left out stays as it is; null removes an address or a number."
+input UpdateContactInput {
+  "Their name."
+  name: String
+  "Their address. That of a portal actor already invited does not change."
+  email: String
+  "Their phone number."
+  phone: String
+}
+
+extend type Account {
+  "Its contacts that the caller may read."
+  contacts(first: Int, after: Cursor, last: Int, before: Cursor): ContactConnection!
+}
+`, BuiltIn: false},
+	{Name: "../../schema/conversations.graphql", Input: `extend type Query {
+  "The conversations that the caller may read, newest first. ` + "`" + `channels` + "`" + ` keeps only internal channels, or leaves them out."
+  conversations(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter, channels: Boolean): ConversationConnection! @auth(action: CONVERSATION_READ)
+}
+
+extend type Mutation {
+  "Begins a conversation at an account or an engagement."
+  createConversation(input: CreateConversationInput!): Conversation @auth(action: CONVERSATION_CREATE)
+  "Begins an internal channel for the caller and some staff, 200 at most."
+  createChannel(title: String!, memberIds: [ID!]!): Conversation @auth(action: CONVERSATION_CREATE_CHANNEL)
+  "Replaces the members of a channel that the caller is in. A new one can read all that was said before."
+  setChannelMembers(id: ID!, memberIds: [ID!]!): Conversation @auth(action: CONVERSATION_ASSIGN)
+  "Adds a message."
+  sendMessage(conversationId: ID!, body: String!): Message @auth(action: CONVERSATION_SEND)
+}
+
+"A thread at an account or an engagement or, with neither, an internal channel."
+type Conversation implements Node {
+  "The conversation's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "What it is about."
+  title: String!
+  "Whether clients see it. It never changes."
+  clientVisible: Boolean!
+  "An internal channel's members; empty for any other conversation."
+  memberIds: [ID!]!
+  "Its messages, newest first."
+  messages(first: Int, after: Cursor, last: Int, before: Cursor): MessageConnection!
+  "When it was created."
+  createdAt: Time!
+  "Its account, if the caller may read that."
+  account: Account
+  "Its engagement, if it has one and the caller may read that."
+  engagement: Engagement
+  "What the caller may do to it."
+  allowedActions: [Action!]!
+  "The documents linked to it that the caller may see."
+  documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+}
+
+"One message. It never changes."
+type Message implements Node {
+  "The message's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "Its conversation."
+  conversation: Conversation
+  "Plain text."
+  body: String!
+  "Its author's name when they wrote it."
+  authorName: String!
+  "Its author, if the caller may see them."
+  author: Actor
+  "When it was created."
+  createdAt: Time!
+}
+
+"A conversation to begin."
+input CreateConversationInput {
+  "An account or an engagement."
+  targetId: ID!
+  "What it is about."
+  title: String!
+  "Whether clients see it, for good. A client gives true."
+  clientVisible: Boolean!
 }
 `, BuiltIn: false},
 	{Name: "../../schema/core.graphql", Input: `"""
@@ -561,9 +966,10 @@ type Query {
   nodes(ids: [ID!]!): [Node]! @auth(action: PROFILE_READ)
   """
   Whether the caller may take an action on a resource or, with no id, on the firm.
-  A hidden resource answers as an unknown one does.
+  A hidden resource answers as an unknown one does. For a type that lives in another system, give
+  ` + "`" + `externalType` + "`" + `, and its account or engagement as ` + "`" + `resourceId` + "`" + `.
   """
-  check(action: Action!, resourceId: ID): Decision! @auth(action: PROFILE_READ)
+  check(action: Action!, resourceId: ID, externalType: ResourceType): Decision! @auth(action: PROFILE_READ)
 }
 `, BuiltIn: false},
 	{Name: "../../schema/document_batches.graphql", Input: `extend type Mutation {
@@ -694,6 +1100,8 @@ type DocumentLink implements Node {
   account: Account
   "The linked engagement; null if there is none, or the caller may not read it."
   engagement: Engagement
+  "The work item, quote, conversation or invoice, for a link to one of those."
+  record: Node
 }
 
 "What documents can be sorted by."
@@ -733,7 +1141,7 @@ input DocumentFilter {
 input LinkDocumentInput {
   "The document."
   documentId: ID!
-  "An account, an engagement or another client record."
+  "An account, an engagement, a work item, a quote, a conversation or an invoice."
   targetId: ID!
   "What the document is to that place."
   role: LinkRole!
@@ -953,6 +1361,44 @@ enum Action {
   DOCUMENT_PURGE
   "Raise, lift and list ethical walls."
   WALL_MANAGE
+  "See a connection to another system."
+  INTEGRATION_CONNECTION_READ
+  "Connect another system."
+  INTEGRATION_CONNECTION_CONNECT_INTEGRATION
+  "Run a connection's sync."
+  INTEGRATION_CONNECTION_SYNC_INTEGRATION
+  "Run a connection's sync from the start."
+  INTEGRATION_CONNECTION_RESYNC_INTEGRATION
+  "Disconnect another system."
+  INTEGRATION_CONNECTION_DELETE
+  "See the log of syncs."
+  SYNC_ATTEMPT_LOG_READ
+  "See a run of a workflow."
+  ORCHESTRATION_EXECUTION_READ
+  "Start a workflow."
+  ORCHESTRATION_EXECUTION_CREATE
+  "Pause, resume or cancel a run."
+  ORCHESTRATION_EXECUTION_TRANSITION
+  "Force a run's state."
+  ORCHESTRATION_EXECUTION_OVERRIDE
+  "See a step of a run."
+  STEP_EXECUTION_READ
+  "Complete or retry a step."
+  STEP_EXECUTION_TRANSITION
+  "Approve a step."
+  STEP_EXECUTION_APPROVE
+  "See what recurring work has been generated."
+  RECURRENCE_GENERATION_READ
+  "Generate recurring work."
+  RECURRENCE_GENERATION_CREATE
+  "See a delivery template."
+  DELIVERY_TEMPLATE_READ
+  "Add a delivery template."
+  DELIVERY_TEMPLATE_CREATE
+  "Edit a delivery template."
+  DELIVERY_TEMPLATE_UPDATE
+  "Retire a delivery template."
+  DELIVERY_TEMPLATE_DELETE
   "See the firm's name."
   FIRM_READ
   "See the firm's settings."
@@ -963,6 +1409,10 @@ enum Action {
   FIRM_REACH_ALL
   "Define, upgrade, disable and delete the firm's custom roles."
   FIRM_MANAGE_ROLES
+  "Import a spreadsheet; each row still needs its own action."
+  FIRM_IMPORT
+  "Export, as a spreadsheet, a list that one may read."
+  FIRM_EXPORT
   "See the roles and what they list."
   ROLE_READ
   "Bind, revoke and list roles anywhere in the firm."
@@ -1007,6 +1457,82 @@ enum Action {
   CONTACT_READ
   "Add a contact to an account."
   CONTACT_CREATE
+  "Edit any contact."
+  CONTACT_UPDATE
+  "Change a phone number: one's own or, beside contact.update, anyone's."
+  CONTACT_UPDATE_PHONE
+  "See an engagement's services and their prices."
+  ENGAGEMENT_LINE_READ
+  "Add a service to an engagement."
+  ENGAGEMENT_LINE_CREATE
+  "Change a service's description, quantity or price."
+  ENGAGEMENT_LINE_UPDATE
+  "Move a service to a next state."
+  ENGAGEMENT_LINE_TRANSITION
+  "See a work item's title, state and due date."
+  WORK_ITEM_READ
+  "See a work item's notes, and who has it."
+  WORK_ITEM_READ_INTERNAL
+  "Add a work item, as its owner."
+  WORK_ITEM_CREATE
+  "Set a work item's owner and assignee."
+  WORK_ITEM_ASSIGN
+  "Edit a work item: one's own or, beside work_item.assign, any."
+  WORK_ITEM_UPDATE
+  "Move a work item on: one's own or, beside work_item.assign, any."
+  WORK_ITEM_TRANSITION
+  "Approve submitted work."
+  WORK_ITEM_APPROVE
+  "See a quote; for a client, what was delivered to them."
+  QUOTE_READ
+  "See a version's number and who received it."
+  QUOTE_READ_INTERNAL
+  "Begin a quote."
+  QUOTE_CREATE
+  "Draft a quote's versions."
+  QUOTE_UPDATE
+  "Issue a version, after which it never changes."
+  QUOTE_APPROVE
+  "Deliver an issued version to a client."
+  QUOTE_DELIVER
+  "Accept a version, or record that the client has."
+  QUOTE_ACCEPT
+  "See an appointment."
+  APPOINTMENT_READ
+  "Book an appointment."
+  APPOINTMENT_CREATE
+  "Cancel an appointment."
+  APPOINTMENT_CANCEL
+  "Read a conversation; for a client, one created as client-visible."
+  CONVERSATION_READ
+  "Begin a conversation at an account or an engagement."
+  CONVERSATION_CREATE
+  "Send a message."
+  CONVERSATION_SEND
+  "Begin an internal channel."
+  CONVERSATION_CREATE_CHANNEL
+  "Change the members of a channel that one is in."
+  CONVERSATION_ASSIGN
+  "See an invoice; for a client, one that has been issued."
+  INVOICE_READ
+  "Draft an invoice."
+  INVOICE_CREATE
+  "Edit a draft invoice."
+  INVOICE_UPDATE
+  "Issue an invoice, which posts it to the ledger."
+  INVOICE_ISSUE_INVOICE
+  "Report a payment, for billing to confirm."
+  INVOICE_REPORT_PAYMENT
+  "Post a payment, or confirm or reject a reported one."
+  INVOICE_POST_PAYMENT
+  "Settle an invoice from the retainer at its anchor."
+  INVOICE_APPLY_RETAINER
+  "Void an invoice on which nothing has been paid."
+  INVOICE_VOID_INVOICE
+  "See the ledger and its balances."
+  LEDGER_ENTRY_READ
+  "Post a retainer that a client has paid in."
+  LEDGER_ENTRY_CREATE
 }
 
 "A type of client record."
@@ -1014,7 +1540,20 @@ enum ResourceType {
   ACCOUNT
   ENGAGEMENT
   DOCUMENT
+  INTEGRATION_CONNECTION
+  SYNC_ATTEMPT_LOG
+  ORCHESTRATION_EXECUTION
+  STEP_EXECUTION
+  RECURRENCE_GENERATION
+  DELIVERY_TEMPLATE
   CONTACT
+  ENGAGEMENT_LINE
+  WORK_ITEM
+  QUOTE
+  APPOINTMENT
+  CONVERSATION
+  INVOICE
+  LEDGER_ENTRY
 }
 
 "A page of Account rows."
@@ -1073,6 +1612,26 @@ type ApiKeyConnection {
 type ApiKeyEdge {
   "The row."
   node: ApiKey
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Appointment rows."
+type AppointmentConnection {
+  "The page's rows, each with its cursor."
+  edges: [AppointmentEdge]
+  "The page's rows."
+  nodes: [Appointment!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Appointment and its position."
+type AppointmentEdge {
+  "The row."
+  node: Appointment
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -1137,6 +1696,26 @@ type ContactEdge {
   cursor: Cursor!
 }
 
+"A page of Conversation rows."
+type ConversationConnection {
+  "The page's rows, each with its cursor."
+  edges: [ConversationEdge]
+  "The page's rows."
+  nodes: [Conversation!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Conversation and its position."
+type ConversationEdge {
+  "The row."
+  node: Conversation
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
 "A page of Document rows."
 type DocumentConnection {
   "The page's rows, each with its cursor."
@@ -1197,6 +1776,26 @@ type EngagementEdge {
   cursor: Cursor!
 }
 
+"A page of EngagementLine rows."
+type EngagementLineConnection {
+  "The page's rows, each with its cursor."
+  edges: [EngagementLineEdge]
+  "The page's rows."
+  nodes: [EngagementLine!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One EngagementLine and its position."
+type EngagementLineEdge {
+  "The row."
+  node: EngagementLine
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
 "A page of Impact rows."
 type ImpactConnection {
   "The page's rows, each with its cursor."
@@ -1213,6 +1812,86 @@ type ImpactConnection {
 type ImpactEdge {
   "The row."
   node: Impact
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Invoice rows."
+type InvoiceConnection {
+  "The page's rows, each with its cursor."
+  edges: [InvoiceEdge]
+  "The page's rows."
+  nodes: [Invoice!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Invoice and its position."
+type InvoiceEdge {
+  "The row."
+  node: Invoice
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of LedgerEntry rows."
+type LedgerEntryConnection {
+  "The page's rows, each with its cursor."
+  edges: [LedgerEntryEdge]
+  "The page's rows."
+  nodes: [LedgerEntry!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One LedgerEntry and its position."
+type LedgerEntryEdge {
+  "The row."
+  node: LedgerEntry
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Message rows."
+type MessageConnection {
+  "The page's rows, each with its cursor."
+  edges: [MessageEdge]
+  "The page's rows."
+  nodes: [Message!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Message and its position."
+type MessageEdge {
+  "The row."
+  node: Message
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of PaymentReport rows."
+type PaymentReportConnection {
+  "The page's rows, each with its cursor."
+  edges: [PaymentReportEdge]
+  "The page's rows."
+  nodes: [PaymentReport!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One PaymentReport and its position."
+type PaymentReportEdge {
+  "The row."
+  node: PaymentReport
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -1253,6 +1932,26 @@ type PortalGrantConnection {
 type PortalGrantEdge {
   "The row."
   node: PortalGrant
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Quote rows."
+type QuoteConnection {
+  "The page's rows, each with its cursor."
+  edges: [QuoteEdge]
+  "The page's rows."
+  nodes: [Quote!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Quote and its position."
+type QuoteEdge {
+  "The row."
+  node: Quote
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -1373,6 +2072,26 @@ type WallConnection {
 type WallEdge {
   "The row."
   node: Wall
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of WorkItem rows."
+type WorkItemConnection {
+  "The page's rows, each with its cursor."
+  edges: [WorkItemEdge]
+  "The page's rows."
+  nodes: [WorkItem!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One WorkItem and its position."
+type WorkItemEdge {
+  "The row."
+  node: WorkItem
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -2049,6 +2768,92 @@ input UpdateEngagementInput {
   dueAt: Time
 }
 `, BuiltIn: false},
+	{Name: "../../schema/quotes.graphql", Input: `extend type Query {
+  "The quotes that the caller may read, newest first; for a client, those delivered to them."
+  quotes(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter): QuoteConnection! @auth(action: QUOTE_READ)
+}
+
+extend type Mutation {
+  "Begins a quote at an account or an engagement."
+  createQuote(targetId: ID!, title: String!): Quote @auth(action: QUOTE_CREATE)
+  "Drafts a version; a quote has at most 100."
+  addQuoteVersion(quoteId: ID!, input: QuoteTermsInput!): QuoteVersion @auth(action: QUOTE_UPDATE)
+  "Replaces a draft's terms."
+  updateQuoteVersion(id: ID!, input: QuoteTermsInput!): QuoteVersion @auth(action: QUOTE_UPDATE)
+  "Fixes a version's terms for good."
+  issueQuoteVersion(id: ID!): QuoteVersion @auth(action: QUOTE_APPROVE)
+  "Shows an issued version to one client whose portal grant opens quotes there."
+  deliverQuoteVersion(id: ID!, actorId: ID!): QuoteVersion @auth(action: QUOTE_DELIVER)
+  "Accepts a version that is still valid. One version of a quote can be accepted."
+  acceptQuoteVersion(id: ID!): QuoteVersion @auth(action: QUOTE_ACCEPT)
+}
+
+"An offer to a client, in versions."
+type Quote implements Node {
+  "The quote's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "What it is for."
+  title: String!
+  "Its versions that the caller may see, oldest first."
+  versions: [QuoteVersion!]!
+  "When it was created."
+  createdAt: Time!
+  "Its account, if the caller may read that."
+  account: Account
+  "Its engagement, if it has one and the caller may read that."
+  engagement: Engagement
+  "What the caller may do to it."
+  allowedActions: [Action!]!
+  "The documents linked to it that the caller may see."
+  documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+}
+
+"One set of terms of a quote."
+type QuoteVersion implements Node {
+  "The version's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "The quote."
+  quote: Quote
+  "Its number, from 1. It would tell a client of versions that they were not sent."
+  number: Int @auth(action: QUOTE_READ_INTERNAL)
+  "The price."
+  amount: Money!
+  "An ISO 4217 code."
+  currency: String!
+  "The offer in words."
+  terms: String!
+  "When it can no longer be accepted."
+  validUntil: Time
+  "When its terms were fixed."
+  issuedAt: Time
+  "The clients to whom it was delivered."
+  recipientIds: [ID!] @auth(action: QUOTE_READ_INTERNAL)
+  "When it was accepted."
+  acceptedAt: Time
+  "Who accepted it, if the caller may see them."
+  acceptedBy: Actor
+  "What the caller may do to it."
+  allowedActions: [Action!]!
+  "When it was created."
+  createdAt: Time!
+}
+
+"What a version offers."
+input QuoteTermsInput {
+  "The price."
+  amount: Money!
+  "An ISO 4217 code, such as EUR."
+  currency: String!
+  "The offer in words."
+  terms: String!
+  "When it can no longer be accepted."
+  validUntil: Time
+}
+`, BuiltIn: false},
 	{Name: "../../schema/roles.graphql", Input: `extend type Query {
   "The caller's firm."
   firm: Firm! @auth(action: FIRM_READ)
@@ -2205,7 +3010,7 @@ input UpdateRoleInput {
   """
   simulate(input: SimulateInput!): Simulation! @auth(action: SIMULATOR_USE)
   "The actors who may take an action on a resource. Each edge's ` + "`" + `grant` + "`" + ` says why."
-  whoCan(action: Action!, resourceId: ID!, asOf: Time, changes: [HypotheticalChange!], first: Int, after: Cursor): ActorConnection!
+  whoCan(action: Action!, resourceId: ID!, asOf: Time, changes: [HypotheticalChange!], first: Int, after: Cursor, externalType: ResourceType): ActorConnection!
     @auth(action: SIMULATOR_USE)
   "Who would gain or lose which documents, were some changes made."
   blastRadius(changes: [HypotheticalChange!]!, action: Action! = DOCUMENT_READ): BlastRadius! @auth(action: SIMULATOR_USE)
@@ -2233,6 +3038,8 @@ input SimulateInput {
   action: Action!
   "On what; the firm, if left out."
   resourceId: ID
+  "A type that lives in another system; ` + "`" + `resourceId` + "`" + ` is then its account or engagement."
+  externalType: ResourceType
   "Answers from the facts of that moment. A time to come lets expiries pass."
   asOf: Time
   "Up to 20 changes to suppose, in order. Nothing is stored."
@@ -2328,6 +3135,8 @@ type TracedAnchor {
 enum Fit {
   OUT_OF_REACH
   LACKS_ACTION
+  "The link is to a record that the actor may not read."
+  RECORD_UNREADABLE
   ROLE_DISABLED
   NOT_SHARED
   GRANTS
@@ -2352,6 +3161,8 @@ enum GrantSource {
   PORTAL_GRANT
   OVERRIDE
   OWN_UPLOAD
+  "Being in an internal channel."
+  MEMBERSHIP
   SELF
   PLATFORM
 }
@@ -2450,6 +3261,199 @@ type PortalScopes {
   expiresAt: Time
 }
 `, BuiltIn: false},
+	{Name: "../../schema/subscriptions.graphql", Input: `"Over WebSocket (graphql-transport-ws) or server-sent events. Each event is authorized as it is delivered."
+type Subscription {
+  "Each new message that the caller may read, in one conversation or in all."
+  messageAdded(conversationId: ID): Message! @auth(action: CONVERSATION_READ)
+  "Each change of a document that the caller may read."
+  documentChanged(filter: RecordFilter): DocumentEvent! @auth(action: DOCUMENT_READ)
+}
+
+"What happened to a document."
+enum DocumentEventKind {
+  "Its first file, or a further version, has arrived."
+  FILE_ADDED
+  FILE_SCANNED
+  "Its title or its classification has changed."
+  UPDATED
+  "A link that the caller may see was made or changed."
+  LINKED
+  DELETED
+  RESTORED
+}
+
+"A change of a document."
+type DocumentEvent {
+  "What happened."
+  kind: DocumentEventKind!
+  "The document's id."
+  documentId: ID!
+  "The document as it is now; null once it is deleted."
+  document: Document
+}
+`, BuiltIn: false},
+	{Name: "../../schema/work.graphql", Input: `extend type Query {
+  "The services that the caller may read, newest first."
+  engagementLines(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter): EngagementLineConnection! @auth(action: ENGAGEMENT_LINE_READ)
+  "The work items that the caller may read, newest first. ` + "`" + `mine` + "`" + ` keeps those that they own or are assigned."
+  workItems(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter, state: WorkState, mine: Boolean): WorkItemConnection! @auth(action: WORK_ITEM_READ)
+}
+
+extend type Mutation {
+  "Proposes a service."
+  createEngagementLine(input: CreateEngagementLineInput!): EngagementLine @auth(action: ENGAGEMENT_LINE_CREATE)
+  "Edits a service that is neither delivered nor cancelled."
+  updateEngagementLine(id: ID!, input: UpdateEngagementLineInput!): EngagementLine @auth(action: ENGAGEMENT_LINE_UPDATE)
+  "Moves a service from proposed to active to delivered, or cancels it before then."
+  transitionEngagementLine(id: ID!, state: LineState!): EngagementLine @auth(action: ENGAGEMENT_LINE_TRANSITION)
+  "Adds a work item that the caller owns."
+  createWorkItem(input: CreateWorkItemInput!): WorkItem @auth(action: WORK_ITEM_CREATE)
+  "Edits a work item. Without ` + "`" + `work_item.assign` + "`" + `, only one's own."
+  updateWorkItem(id: ID!, input: UpdateWorkItemInput!): WorkItem @auth(action: WORK_ITEM_UPDATE)
+  "Moves a work item one step between open, in progress and submitted, or cancels it. Without ` + "`" + `work_item.assign` + "`" + `, only one's own."
+  transitionWorkItem(id: ID!, state: WorkState!): WorkItem @auth(action: WORK_ITEM_TRANSITION)
+  "Gives a work item to staff who can see it."
+  assignWorkItem(id: ID!, input: AssignWorkItemInput!): WorkItem @auth(action: WORK_ITEM_ASSIGN)
+  "Approves submitted work, after which it does not change."
+  approveWorkItem(id: ID!): WorkItem @auth(action: WORK_ITEM_APPROVE)
+}
+
+extend type Engagement {
+  "Its services that the caller may read."
+  lines(first: Int, after: Cursor, last: Int, before: Cursor): EngagementLineConnection!
+  "Its own work items that the caller may read."
+  workItems(first: Int, after: Cursor, last: Int, before: Cursor): WorkItemConnection!
+}
+
+"Where a service is in its life."
+enum LineState {
+  PROPOSED
+  ACTIVE
+  DELIVERED
+  CANCELLED
+}
+
+"A service within an engagement. Clients do not see these."
+type EngagementLine implements Node {
+  "The line's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "What the service is."
+  description: String!
+  "How many units."
+  quantity: Int!
+  "The price of one."
+  unitPrice: Money!
+  "An ISO 4217 code."
+  currency: String!
+  "Where it is in its life."
+  state: LineState!
+  "When it was created."
+  createdAt: Time!
+  "Its account, if the caller may read that."
+  account: Account
+  "Its engagement, if it has one and the caller may read that."
+  engagement: Engagement
+  "What the caller may do to it."
+  allowedActions: [Action!]!
+}
+
+"A service to propose."
+input CreateEngagementLineInput {
+  "Its engagement."
+  engagementId: ID!
+  "What it is."
+  description: String!
+  "From 1 to 1,000,000."
+  quantity: Int!
+  "The price of one."
+  unitPrice: Money!
+  "An ISO 4217 code, such as EUR."
+  currency: String!
+}
+
+"What to change of a service. A field left out stays as it is."
+input UpdateEngagementLineInput {
+  "What it is."
+  description: String
+  "From 1 to 1,000,000."
+  quantity: Int
+  "The price of one."
+  unitPrice: Money
+}
+
+"Where a work item is in its life."
+enum WorkState {
+  OPEN
+  IN_PROGRESS
+  SUBMITTED
+  APPROVED
+  CANCELLED
+}
+
+"A piece of work. A client sees its title, state and dates."
+type WorkItem implements Node {
+  "The work item's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "What is to be done."
+  title: String!
+  "Where it is in its life."
+  state: WorkState!
+  "When it is due."
+  dueAt: Time
+  "Notes for staff."
+  notes: String @auth(action: WORK_ITEM_READ_INTERNAL)
+  "Who answers for it."
+  owner: Actor @auth(action: WORK_ITEM_READ_INTERNAL)
+  "Who does it."
+  assignee: Actor @auth(action: WORK_ITEM_READ_INTERNAL)
+  "Who approved it."
+  approvedBy: Actor @auth(action: WORK_ITEM_READ_INTERNAL)
+  "When it was created."
+  createdAt: Time!
+  "Its account, if the caller may read that."
+  account: Account
+  "Its engagement, if it has one and the caller may read that."
+  engagement: Engagement
+  "What the caller may do to it."
+  allowedActions: [Action!]!
+  "The documents linked to it that the caller may see."
+  documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+}
+
+"A work item to add."
+input CreateWorkItemInput {
+  "An account or an engagement."
+  targetId: ID!
+  "What is to be done. Clients may see it."
+  title: String!
+  "Notes for staff."
+  notes: String
+  "When it is due."
+  dueAt: Time
+}
+
+"What to change of a work item. A field left out stays as it is; null removes a note or a date."
+input UpdateWorkItemInput {
+  "What is to be done."
+  title: String
+  "Notes for staff."
+  notes: String
+  "When it is due."
+  dueAt: Time
+}
+
+"Who is to have a work item. A field left out stays as it is; null leaves the part empty."
+input AssignWorkItemInput {
+  "Who answers for it."
+  ownerId: ID
+  "Who does it."
+  assigneeId: ID
+}
+`, BuiltIn: false},
 }
 var parsedSchema = gqlparser.MustLoadSchema(sources...)
 
@@ -2479,6 +3483,8 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_engagements(ctx, field)
 	case "documents":
 		return ec.fieldContext_Account_documents(ctx, field)
+	case "contacts":
+		return ec.fieldContext_Account_contacts(ctx, field)
 	case "portalGrants":
 		return ec.fieldContext_Account_portalGrants(ctx, field)
 	}
@@ -2611,6 +3617,62 @@ func (ec *executionContext) childFields_ApiKeyEdge(ctx context.Context, field gr
 		return ec.fieldContext_ApiKeyEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ApiKeyEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Appointment(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Appointment_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Appointment_ref(ctx, field)
+	case "title":
+		return ec.fieldContext_Appointment_title(ctx, field)
+	case "startsAt":
+		return ec.fieldContext_Appointment_startsAt(ctx, field)
+	case "endsAt":
+		return ec.fieldContext_Appointment_endsAt(ctx, field)
+	case "host":
+		return ec.fieldContext_Appointment_host(ctx, field)
+	case "bookedBy":
+		return ec.fieldContext_Appointment_bookedBy(ctx, field)
+	case "clientVisible":
+		return ec.fieldContext_Appointment_clientVisible(ctx, field)
+	case "cancelledAt":
+		return ec.fieldContext_Appointment_cancelledAt(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Appointment_createdAt(ctx, field)
+	case "account":
+		return ec.fieldContext_Appointment_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_Appointment_engagement(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_Appointment_allowedActions(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Appointment", field.Name)
+}
+
+func (ec *executionContext) childFields_AppointmentConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_AppointmentConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_AppointmentConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_AppointmentConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_AppointmentConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AppointmentConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_AppointmentEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_AppointmentEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_AppointmentEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AppointmentEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_AuditEvent(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2757,6 +3819,8 @@ func (ec *executionContext) childFields_Contact(ctx context.Context, field graph
 		return ec.fieldContext_Contact_email(ctx, field)
 	case "phone":
 		return ec.fieldContext_Contact_phone(ctx, field)
+	case "actor":
+		return ec.fieldContext_Contact_actor(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_Contact_createdAt(ctx, field)
 	case "allowedActions":
@@ -2787,6 +3851,58 @@ func (ec *executionContext) childFields_ContactEdge(ctx context.Context, field g
 		return ec.fieldContext_ContactEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ContactEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Conversation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Conversation_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Conversation_ref(ctx, field)
+	case "title":
+		return ec.fieldContext_Conversation_title(ctx, field)
+	case "clientVisible":
+		return ec.fieldContext_Conversation_clientVisible(ctx, field)
+	case "memberIds":
+		return ec.fieldContext_Conversation_memberIds(ctx, field)
+	case "messages":
+		return ec.fieldContext_Conversation_messages(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Conversation_createdAt(ctx, field)
+	case "account":
+		return ec.fieldContext_Conversation_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_Conversation_engagement(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_Conversation_allowedActions(ctx, field)
+	case "documents":
+		return ec.fieldContext_Conversation_documents(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Conversation", field.Name)
+}
+
+func (ec *executionContext) childFields_ConversationConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_ConversationConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_ConversationConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ConversationConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ConversationConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ConversationConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ConversationEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ConversationEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ConversationEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ConversationEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Decision(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2863,6 +3979,18 @@ func (ec *executionContext) childFields_DocumentEdge(ctx context.Context, field 
 	return nil, fmt.Errorf("no field named %q was found under type DocumentEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_DocumentEvent(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "kind":
+		return ec.fieldContext_DocumentEvent_kind(ctx, field)
+	case "documentId":
+		return ec.fieldContext_DocumentEvent_documentId(ctx, field)
+	case "document":
+		return ec.fieldContext_DocumentEvent_document(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DocumentEvent", field.Name)
+}
+
 func (ec *executionContext) childFields_DocumentLink(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -2879,6 +4007,8 @@ func (ec *executionContext) childFields_DocumentLink(ctx context.Context, field 
 		return ec.fieldContext_DocumentLink_account(ctx, field)
 	case "engagement":
 		return ec.fieldContext_DocumentLink_engagement(ctx, field)
+	case "record":
+		return ec.fieldContext_DocumentLink_record(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DocumentLink", field.Name)
 }
@@ -2997,6 +4127,10 @@ func (ec *executionContext) childFields_Engagement(ctx context.Context, field gr
 		return ec.fieldContext_Engagement_documents(ctx, field)
 	case "participants":
 		return ec.fieldContext_Engagement_participants(ctx, field)
+	case "lines":
+		return ec.fieldContext_Engagement_lines(ctx, field)
+	case "workItems":
+		return ec.fieldContext_Engagement_workItems(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Engagement", field.Name)
 }
@@ -3023,6 +4157,58 @@ func (ec *executionContext) childFields_EngagementEdge(ctx context.Context, fiel
 		return ec.fieldContext_EngagementEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type EngagementEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_EngagementLine(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_EngagementLine_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_EngagementLine_ref(ctx, field)
+	case "description":
+		return ec.fieldContext_EngagementLine_description(ctx, field)
+	case "quantity":
+		return ec.fieldContext_EngagementLine_quantity(ctx, field)
+	case "unitPrice":
+		return ec.fieldContext_EngagementLine_unitPrice(ctx, field)
+	case "currency":
+		return ec.fieldContext_EngagementLine_currency(ctx, field)
+	case "state":
+		return ec.fieldContext_EngagementLine_state(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_EngagementLine_createdAt(ctx, field)
+	case "account":
+		return ec.fieldContext_EngagementLine_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_EngagementLine_engagement(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_EngagementLine_allowedActions(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type EngagementLine", field.Name)
+}
+
+func (ec *executionContext) childFields_EngagementLineConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_EngagementLineConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_EngagementLineConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_EngagementLineConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_EngagementLineConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type EngagementLineConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_EngagementLineEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_EngagementLineEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_EngagementLineEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type EngagementLineEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Firm(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3083,6 +4269,68 @@ func (ec *executionContext) childFields_ImpactEdge(ctx context.Context, field gr
 	return nil, fmt.Errorf("no field named %q was found under type ImpactEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_Invoice(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Invoice_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Invoice_ref(ctx, field)
+	case "description":
+		return ec.fieldContext_Invoice_description(ctx, field)
+	case "amount":
+		return ec.fieldContext_Invoice_amount(ctx, field)
+	case "paid":
+		return ec.fieldContext_Invoice_paid(ctx, field)
+	case "currency":
+		return ec.fieldContext_Invoice_currency(ctx, field)
+	case "state":
+		return ec.fieldContext_Invoice_state(ctx, field)
+	case "dueAt":
+		return ec.fieldContext_Invoice_dueAt(ctx, field)
+	case "issuedAt":
+		return ec.fieldContext_Invoice_issuedAt(ctx, field)
+	case "paymentReports":
+		return ec.fieldContext_Invoice_paymentReports(ctx, field)
+	case "ledgerEntries":
+		return ec.fieldContext_Invoice_ledgerEntries(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Invoice_createdAt(ctx, field)
+	case "account":
+		return ec.fieldContext_Invoice_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_Invoice_engagement(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_Invoice_allowedActions(ctx, field)
+	case "documents":
+		return ec.fieldContext_Invoice_documents(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Invoice", field.Name)
+}
+
+func (ec *executionContext) childFields_InvoiceConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_InvoiceConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_InvoiceConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_InvoiceConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_InvoiceConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type InvoiceConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_InvoiceEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_InvoiceEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_InvoiceEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type InvoiceEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_IssuedApiKey(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "key":
@@ -3103,6 +4351,76 @@ func (ec *executionContext) childFields_JobCount(ctx context.Context, field grap
 		return ec.fieldContext_JobCount_count(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type JobCount", field.Name)
+}
+
+func (ec *executionContext) childFields_LedgerBalance(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "account":
+		return ec.fieldContext_LedgerBalance_account(ctx, field)
+	case "currency":
+		return ec.fieldContext_LedgerBalance_currency(ctx, field)
+	case "balance":
+		return ec.fieldContext_LedgerBalance_balance(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type LedgerBalance", field.Name)
+}
+
+func (ec *executionContext) childFields_LedgerEntry(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_LedgerEntry_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_LedgerEntry_ref(ctx, field)
+	case "kind":
+		return ec.fieldContext_LedgerEntry_kind(ctx, field)
+	case "debit":
+		return ec.fieldContext_LedgerEntry_debit(ctx, field)
+	case "credit":
+		return ec.fieldContext_LedgerEntry_credit(ctx, field)
+	case "amount":
+		return ec.fieldContext_LedgerEntry_amount(ctx, field)
+	case "currency":
+		return ec.fieldContext_LedgerEntry_currency(ctx, field)
+	case "reference":
+		return ec.fieldContext_LedgerEntry_reference(ctx, field)
+	case "invoice":
+		return ec.fieldContext_LedgerEntry_invoice(ctx, field)
+	case "postedBy":
+		return ec.fieldContext_LedgerEntry_postedBy(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_LedgerEntry_createdAt(ctx, field)
+	case "account":
+		return ec.fieldContext_LedgerEntry_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_LedgerEntry_engagement(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_LedgerEntry_allowedActions(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type LedgerEntry", field.Name)
+}
+
+func (ec *executionContext) childFields_LedgerEntryConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_LedgerEntryConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_LedgerEntryConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_LedgerEntryConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_LedgerEntryConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type LedgerEntryConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_LedgerEntryEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_LedgerEntryEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_LedgerEntryEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type LedgerEntryEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Me(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3143,6 +4461,50 @@ func (ec *executionContext) childFields_Membership(ctx context.Context, field gr
 	return nil, fmt.Errorf("no field named %q was found under type Membership", field.Name)
 }
 
+func (ec *executionContext) childFields_Message(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Message_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Message_ref(ctx, field)
+	case "conversation":
+		return ec.fieldContext_Message_conversation(ctx, field)
+	case "body":
+		return ec.fieldContext_Message_body(ctx, field)
+	case "authorName":
+		return ec.fieldContext_Message_authorName(ctx, field)
+	case "author":
+		return ec.fieldContext_Message_author(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Message_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Message", field.Name)
+}
+
+func (ec *executionContext) childFields_MessageConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_MessageConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_MessageConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_MessageConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_MessageConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type MessageConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_MessageEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_MessageEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_MessageEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type MessageEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_Named(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -3165,6 +4527,52 @@ func (ec *executionContext) childFields_PageInfo(ctx context.Context, field grap
 		return ec.fieldContext_PageInfo_endCursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PageInfo", field.Name)
+}
+
+func (ec *executionContext) childFields_PaymentReport(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_PaymentReport_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_PaymentReport_ref(ctx, field)
+	case "invoice":
+		return ec.fieldContext_PaymentReport_invoice(ctx, field)
+	case "amount":
+		return ec.fieldContext_PaymentReport_amount(ctx, field)
+	case "reference":
+		return ec.fieldContext_PaymentReport_reference(ctx, field)
+	case "state":
+		return ec.fieldContext_PaymentReport_state(ctx, field)
+	case "reportedBy":
+		return ec.fieldContext_PaymentReport_reportedBy(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_PaymentReport_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PaymentReport", field.Name)
+}
+
+func (ec *executionContext) childFields_PaymentReportConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_PaymentReportConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_PaymentReportConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_PaymentReportConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_PaymentReportConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PaymentReportConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_PaymentReportEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_PaymentReportEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_PaymentReportEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PaymentReportEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_PlatformBinding(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3291,6 +4699,88 @@ func (ec *executionContext) childFields_PortalScopes(ctx context.Context, field 
 		return ec.fieldContext_PortalScopes_expiresAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PortalScopes", field.Name)
+}
+
+func (ec *executionContext) childFields_Quote(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Quote_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Quote_ref(ctx, field)
+	case "title":
+		return ec.fieldContext_Quote_title(ctx, field)
+	case "versions":
+		return ec.fieldContext_Quote_versions(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Quote_createdAt(ctx, field)
+	case "account":
+		return ec.fieldContext_Quote_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_Quote_engagement(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_Quote_allowedActions(ctx, field)
+	case "documents":
+		return ec.fieldContext_Quote_documents(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Quote", field.Name)
+}
+
+func (ec *executionContext) childFields_QuoteConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_QuoteConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_QuoteConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_QuoteConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_QuoteConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type QuoteConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_QuoteEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_QuoteEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_QuoteEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type QuoteEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_QuoteVersion(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_QuoteVersion_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_QuoteVersion_ref(ctx, field)
+	case "quote":
+		return ec.fieldContext_QuoteVersion_quote(ctx, field)
+	case "number":
+		return ec.fieldContext_QuoteVersion_number(ctx, field)
+	case "amount":
+		return ec.fieldContext_QuoteVersion_amount(ctx, field)
+	case "currency":
+		return ec.fieldContext_QuoteVersion_currency(ctx, field)
+	case "terms":
+		return ec.fieldContext_QuoteVersion_terms(ctx, field)
+	case "validUntil":
+		return ec.fieldContext_QuoteVersion_validUntil(ctx, field)
+	case "issuedAt":
+		return ec.fieldContext_QuoteVersion_issuedAt(ctx, field)
+	case "recipientIds":
+		return ec.fieldContext_QuoteVersion_recipientIds(ctx, field)
+	case "acceptedAt":
+		return ec.fieldContext_QuoteVersion_acceptedAt(ctx, field)
+	case "acceptedBy":
+		return ec.fieldContext_QuoteVersion_acceptedBy(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_QuoteVersion_allowedActions(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_QuoteVersion_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type QuoteVersion", field.Name)
 }
 
 func (ec *executionContext) childFields_Remedy(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3751,6 +5241,64 @@ func (ec *executionContext) childFields_WallEdge(ctx context.Context, field grap
 		return ec.fieldContext_WallEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type WallEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_WorkItem(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_WorkItem_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_WorkItem_ref(ctx, field)
+	case "title":
+		return ec.fieldContext_WorkItem_title(ctx, field)
+	case "state":
+		return ec.fieldContext_WorkItem_state(ctx, field)
+	case "dueAt":
+		return ec.fieldContext_WorkItem_dueAt(ctx, field)
+	case "notes":
+		return ec.fieldContext_WorkItem_notes(ctx, field)
+	case "owner":
+		return ec.fieldContext_WorkItem_owner(ctx, field)
+	case "assignee":
+		return ec.fieldContext_WorkItem_assignee(ctx, field)
+	case "approvedBy":
+		return ec.fieldContext_WorkItem_approvedBy(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_WorkItem_createdAt(ctx, field)
+	case "account":
+		return ec.fieldContext_WorkItem_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_WorkItem_engagement(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_WorkItem_allowedActions(ctx, field)
+	case "documents":
+		return ec.fieldContext_WorkItem_documents(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WorkItem", field.Name)
+}
+
+func (ec *executionContext) childFields_WorkItemConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_WorkItemConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_WorkItemConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_WorkItemConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_WorkItemConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WorkItemConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_WorkItemEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_WorkItemEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_WorkItemEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WorkItemEdge", field.Name)
 }
 
 func (ec *executionContext) childFields___Directive(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

@@ -1604,7 +1604,7 @@ func (ec *executionContext) unmarshalInputSimulateInput(ctx context.Context, obj
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"actorId", "action", "resourceId", "asOf", "changes"}
+	fieldsInOrder := [...]string{"actorId", "action", "resourceId", "externalType", "asOf", "changes"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1632,6 +1632,13 @@ func (ec *executionContext) unmarshalInputSimulateInput(ctx context.Context, obj
 				return it, err
 			}
 			it.ResourceID = data
+		case "externalType":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("externalType"))
+			data, err := ec.unmarshalOResourceType2ᚖprivityᚋinternalᚋauthzᚐResourceType(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExternalType = data
 		case "asOf":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("asOf"))
 			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)

@@ -43,9 +43,6 @@ type RoleBindingFilter struct {
 	Live                   *bool
 }
 
-// RecordFilter narrows a list of client records.
-type RecordFilter struct{ AccountID, EngagementID *gid.ID }
-
 // Decision is the answer to a check.
 type Decision struct {
 	Allowed bool

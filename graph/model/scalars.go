@@ -10,6 +10,7 @@ import (
 	"privity/internal/authz"
 	"privity/internal/fault"
 	"privity/internal/gid"
+	"privity/internal/money"
 	"privity/internal/page"
 )
 
@@ -97,4 +98,16 @@ func MarshalResourceType(t authz.ResourceType) graphql.Marshaler {
 func UnmarshalResourceType(v any) (authz.ResourceType, error) {
 	text, err := graphql.UnmarshalString(v)
 	return authz.ResourceType(strings.ToLower(text)), err
+}
+
+// MarshalMoney spells an amount as a JSON number.
+func MarshalMoney(a money.Amount) graphql.Marshaler { return graphql.MarshalInt64(int64(a)) }
+
+// UnmarshalMoney reads an amount.
+func UnmarshalMoney(v any) (money.Amount, error) {
+	amount, err := graphql.UnmarshalInt64(v)
+	if err != nil {
+		return 0, fault.BadInput.Errorf("an amount is a whole number of minor units: 1250 for 12.50")
+	}
+	return money.Amount(amount), nil
 }

@@ -12,10 +12,16 @@ import (
 // Finder says where to look for the documents that a viewer may read. It makes
 // lists quick, not safe: privacy still judges every document that it finds.
 // What it yields may repeat a document.
-type Finder struct{ reach *authz.Reach }
+type Finder struct {
+	reach *authz.Reach
+	links linkGrants
+}
 
 // Finder plans for the viewer's document.read.
-func (v *Viewer) Finder() Finder { return Finder{v.Reach(authz.DocumentRead)} }
+func (v *Viewer) Finder() Finder {
+	reach := v.Reach(authz.DocumentRead)
+	return Finder{reach, linkGrantsOf(reach)}
+}
 
 // Sweeps reports whether the viewer reads whole classes of place, so that most documents in order will do.
 func (f Finder) Sweeps() bool { return f.reach.Granted.Classes != 0 }
@@ -46,10 +52,10 @@ func (s LinkScan) first(query clause.SQL) clause.SQL {
 
 // Linked yields (created_at, id) of the documents with a readable link that meets the scan's condition.
 func (f Finder) Linked(scan LinkScan) clause.SQL {
-	return f.links(scan, linksAt(f.reach.Granted))
+	return f.scan(scan, f.links.granting())
 }
 
-func (f Finder) links(scan LinkScan, where clause.SQL) clause.SQL {
+func (f Finder) scan(scan LinkScan, where clause.SQL) clause.SQL {
 	return scan.first(clause.New("document_created_at, document_id FROM document_links WHERE firm_id = ? AND ?",
 		f.reach.Firm, clause.And(ofListedDocument, linksOfReadable(f.reach), where, scan.Where)))
 }
@@ -63,21 +69,31 @@ func (f Finder) Nearby(scan LinkScan) clause.SQL {
 const fewPlaces = 8
 
 func (f Finder) atGrantedPlaces(scan LinkScan) clause.SQL {
-	places := f.reach.Granted.IDs
-	each := func(ids []authz.ID, links clause.SQL) clause.SQL {
-		return scan.first(clause.New("found.* FROM unnest(?::bigint[]) wanted (id), LATERAL ? found", ids, links))
-	}
-	atWanted := clause.New("place = wanted.id")
+	granting, accounts := f.links.granting(), f.reach.Accounts
 	switch {
-	case len(places) == 0:
+	case len(f.links.listed) == 0:
 		return clause.SQL{}
 	// A client's places are most of an account or a few, and each account is one run of an index.
-	case f.reach.SharedOnly && len(f.reach.Accounts) == 1:
-		return f.links(scan, clause.New("account_id = ? AND ?", f.reach.Accounts[0], linksAt(f.reach.Granted)))
+	case f.reach.SharedOnly && len(accounts) == 1:
+		return f.scan(scan, clause.New("account_id = ? AND ?", accounts[0], granting))
 	case f.reach.SharedOnly:
-		return each(f.reach.Accounts, f.links(scan, clause.New("account_id = wanted.id AND ?", linksAt(f.reach.Granted))))
-	case scan.Limit == 0 || len(places) <= fewPlaces:
-		return each(places, f.links(scan, atWanted))
+		return atEach(accounts, scan, f.scan(scan, clause.New("account_id = wanted.id AND ?", granting)))
+	}
+	var parts []clause.SQL
+	for _, listed := range f.links.listed {
+		parts = append(parts, f.atPlaces(listed, scan))
+	}
+	return clause.Join(" UNION ALL ", parts...)
+}
+
+func atEach(ids []authz.ID, scan LinkScan, links clause.SQL) clause.SQL {
+	return scan.first(clause.New("found.* FROM unnest(?::bigint[]) wanted (id), LATERAL ? found", ids, links))
+}
+
+func (f Finder) atPlaces(listed listedPlaces, scan LinkScan) clause.SQL {
+	places, atWanted := listed.ids, clause.And(clause.New("place = wanted.id"), inClasses("class", listed.classes))
+	if scan.Limit == 0 || len(places) <= fewPlaces {
+		return atEach(places, scan, f.scan(scan, atWanted))
 	}
 	// No document of the page can lie beyond the Limit-th of the places' first documents.
 	head, within, end := scan, "<=", "'infinity'"
@@ -91,9 +107,9 @@ func (f Finder) atGrantedPlaces(scan LinkScan) clause.SQL {
 			SELECT coalesce((SELECT document_created_at FROM (
 				SELECT DISTINCT document_created_at, document_id FROM heads`+scan.order()+` OFFSET `+strconv.Itoa(scan.Limit-1)+` LIMIT 1) nth), `+end+`) AS at
 		)
-		?)`, places, f.links(head, atWanted),
+		?)`, places, f.scan(head, atWanted),
 		scan.first(clause.New("found.* FROM heads wanted, bound, LATERAL ? found WHERE wanted.document_created_at "+within+" bound.at",
-			f.links(scan, clause.And(atWanted, clause.New("document_created_at "+within+" bound.at"))))))
+			f.scan(scan, clause.And(atWanted, clause.New("document_created_at "+within+" bound.at"))))))
 }
 
 // Unlinked yields (created_at, id) of the documents that the viewer may read without a link: in triage, or by an override.
@@ -137,11 +153,11 @@ func (f Finder) CountLinked(ctx context.Context) (int, error) {
 	r := f.reach
 	total := clause.New("SELECT 0")
 	if f.Sweeps() {
-		total = clause.New("SELECT count_swept_documents(?, ?)", r.Granted.Classes, r.Denied)
+		total = clause.New("SELECT count_swept_documents(?, ?)", f.links.swept, r.Denied)
 	}
-	unswept := clause.New("NOT ?", inClasses("document_exposure", r.Granted.Classes))
+	unswept := clause.New("NOT ?", inClasses("document_classes", f.links.swept))
 	if rest := f.atGrantedPlaces(LinkScan{Where: unswept}); !rest.IsEmpty() {
-		total = clause.New("? + (SELECT count(DISTINCT document_id) FROM ? rest)", total, rest)
+		total = clause.New("? + (SELECT count(DISTINCT document_id) FROM (?) rest)", total, rest)
 	}
 	var count int
 	sql, args := total.Render()

@@ -127,3 +127,27 @@ func (f FieldChecks) And(check Check, names ...string) FieldChecks {
 	}
 	return f
 }
+
+// SeesLinkedRecord needs a new link's record, if it has one, to be visible and at the link's anchor.
+func SeesLinkedRecord(c *Change) bool {
+	value, _ := c.mutation.Field("record_kind")
+	kind, _ := value.(authz.LinkKind)
+	if kind == authz.ToPlace {
+		return true
+	}
+	record := Row(gid.Kind(authz.LinkKinds[kind]), "record_id")(c)
+	return c.Sees(record) && record.Anchor == ItsAnchor(c).Anchor
+}
+
+// Anchorless needs a row to have no anchor, and then a check.
+func Anchorless(check Check) Check {
+	return func(c *Change) bool { return c.ID("account_id") == 0 && check(c) }
+}
+
+// Beside needs an action on a record that a field names, at whose anchor the row must sit.
+func Beside(a authz.Action, kind gid.Kind, field string) Check {
+	return func(c *Change) bool {
+		record := Row(kind, field)(c)
+		return c.Can(a, record) && record.Anchor == ItsAnchor(c).Anchor
+	}
+}

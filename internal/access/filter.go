@@ -27,7 +27,7 @@ func noneOf(test string, ids []authz.ID) clause.SQL {
 	return clause.New("NOT ("+test+")", ids)
 }
 
-func inClasses(column string, classes authz.Exposure) clause.SQL {
+func inClasses[N authz.Exposure | int32](column string, classes N) clause.SQL {
 	if classes == 0 {
 		return clause.False
 	}

@@ -2,9 +2,11 @@ package access
 
 import (
 	"context"
+	"slices"
 
 	"privity/internal/authz"
 	"privity/internal/clause"
+	"privity/internal/gid"
 )
 
 type (
@@ -48,15 +50,76 @@ func documentsIn(r *authz.Reach) clause.SQL {
 
 // linkedIn is the condition that a document's links grant the action.
 func linkedIn(r *authz.Reach) clause.SQL {
+	g := linkGrantsOf(r)
+	each := func(test clause.SQL) clause.SQL {
+		return clause.New("EXISTS (SELECT FROM unnest(places, place_classes) link (place, class) WHERE ?)", test)
+	}
+	// With no link to a record, a document's arrays say it all.
+	toRecords := clause.New("classes > 15")
 	switch {
 	case r.SharedOnly:
-		return anyOf("shared_places && ?", r.Granted.IDs)
+		return clause.Or(
+			clause.And(clause.New("NOT ?", toRecords), anyOf("shared_places && ?", r.Granted.IDs)),
+			clause.And(toRecords, clause.New("EXISTS (SELECT FROM document_links WHERE firm_id = ? AND document_id = documents.id AND ? OFFSET 0)",
+				r.Firm, clause.And(clause.New("revoked_at IS NULL AND shared"), g.granting(), recordShared(r)))))
 	case r.EveryAnchor:
-		return clause.And(clause.New("NOT triage"), placedIn(r.Granted), clause.New(
-			"NOT EXISTS (SELECT FROM unnest(places, place_exposures) link (place, class) WHERE NOT ?)",
-			clause.Or(inClasses("class", r.Granted.Classes), anyOf("place = ANY (?)", r.Granted.IDs))))
+		return clause.New("NOT triage AND NOT ?", each(clause.New("NOT ?", g.granting())))
 	}
-	return clause.And(clause.New("NOT triage"), placedIn(r.Granted))
+	return clause.And(clause.New("NOT triage"), clause.Or(
+		inClasses("classes", g.swept),
+		clause.And(clause.New("NOT ?", toRecords), anyOf("places && ?", r.Granted.IDs)),
+		clause.If(len(g.listed) > 0, clause.And(toRecords, each(g.granting())))))
+}
+
+// linkGrants is a reach in terms of a link's class, in which each kind of link has four bits of its own.
+type linkGrants struct {
+	swept  int32
+	listed []listedPlaces
+}
+
+// listedPlaces is some places, with the classes of link that count at them.
+type listedPlaces struct {
+	classes int32
+	ids     []authz.ID
+}
+
+func kindBits(kind int, classes authz.Exposure) int32 { return int32(classes) << (4 * kind) }
+
+func linkGrantsOf(r *authz.Reach) (g linkGrants) {
+	for kind, places := range r.Linked {
+		g.swept |= kindBits(kind, places.Classes)
+		if len(places.IDs) == 0 {
+			continue
+		}
+		i := slices.IndexFunc(g.listed, func(l listedPlaces) bool { return slices.Equal(l.ids, places.IDs) })
+		if i < 0 {
+			i, g.listed = len(g.listed), append(g.listed, listedPlaces{ids: places.IDs})
+		}
+		g.listed[i].classes |= kindBits(kind, authz.Everywhere)
+	}
+	return g
+}
+
+// granting is the condition on a link's class and place.
+func (g linkGrants) granting() clause.SQL {
+	parts := []clause.SQL{inClasses("class", g.swept)}
+	for _, l := range g.listed {
+		parts = append(parts, clause.And(inClasses("class", l.classes), clause.New("place = ANY (?)", l.ids)))
+	}
+	return clause.Or(parts...)
+}
+
+// recordShared is the condition that a link's record, if it has one, is shared with a client.
+func recordShared(r *authz.Reach) clause.SQL {
+	var parts []clause.SQL
+	for kind, t := range authz.LinkKinds {
+		record, isRecord := records[gid.Kind(t)]
+		if shared := record.sharedWith(r.Actor); r.SharedOnly && isRecord && !shared.IsTrue() && !r.Linked[kind].Empty() {
+			parts = append(parts, clause.New("(NOT ? OR EXISTS (SELECT FROM "+record.Table+" WHERE firm_id = ? AND id = record_id AND ? OFFSET 0))",
+				inClasses("class", kindBits(kind, authz.Everywhere)), r.Firm, shared))
+		}
+	}
+	return clause.And(parts...)
 }
 
 func placedIn(p authz.Places) clause.SQL {
@@ -66,7 +129,7 @@ func placedIn(p authz.Places) clause.SQL {
 // Links shows the links that, each alone, would let the viewer read their document.
 func Links(ctx context.Context, v *Viewer) clause.SQL {
 	r := v.Reach(authz.DocumentRead)
-	return clause.And(clause.If(ctx.Value(unlistedKey{}) == nil, ofListedDocument), linksOfReadable(r), linksAt(r.Granted))
+	return clause.And(clause.If(ctx.Value(unlistedKey{}) == nil, ofListedDocument), linksOfReadable(r), linkGrantsOf(r).granting())
 }
 
 var ofListedDocument = clause.New("NOT document_deleted")
@@ -84,15 +147,11 @@ func Versions(ctx context.Context, v *Viewer) clause.SQL {
 	}))(ctx, v)
 }
 
-func linksAt(p authz.Places) clause.SQL {
-	return clause.Or(inClasses("exposure", p.Classes), anyOf("place = ANY (?)", p.IDs))
-}
-
 // linksOfReadable is all that a link must meet besides being at a granted place.
 func linksOfReadable(r *authz.Reach) clause.SQL {
 	return clause.And(
 		clause.New("revoked_at IS NULL AND document_classification <= ?", r.Clearance),
-		clause.If(r.SharedOnly, clause.New("shared")),
+		clause.If(r.SharedOnly, clause.New("shared")), recordShared(r),
 		noneOf("document_scope && ?", r.Walls),
 		noneOf("document_id = ANY (?)", r.Denied))
 }

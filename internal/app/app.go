@@ -2,6 +2,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"time"
@@ -10,6 +11,8 @@ import (
 	"privity/internal/files"
 	"privity/internal/identity"
 	"privity/internal/jobs"
+	"privity/internal/limits"
+	"privity/internal/live"
 	"privity/internal/playground"
 	"privity/internal/server"
 	"privity/internal/session"
@@ -29,6 +32,8 @@ type Config struct {
 	Files          files.Config
 	// PublicURL is where callers reach this server, if the Host header does not say.
 	PublicURL string
+	// Limits is limits.Default, where it is zero.
+	Limits limits.Config
 	// DevIssuer and Playground are set by `privity dev` alone.
 	DevIssuer  *identity.DevIssuer
 	Playground playground.Config
@@ -39,6 +44,8 @@ type App struct {
 	http.Handler
 	pool  *store.Pool
 	queue *jobs.Queue
+	// EndStreams ends the subscriptions, which would otherwise hold up a shutdown.
+	EndStreams context.CancelFunc
 }
 
 // Start connects to a migrated database, and refuses one that would not enforce row-level security.
@@ -68,14 +75,17 @@ func Start(ctx context.Context, config Config) (*App, error) {
 		pool.Close()
 		return nil, err
 	}
-	return &App{pool: pool, queue: queue, Handler: server.New(server.Config{
+	stopping, endStreams := context.WithCancel(context.WithoutCancel(ctx))
+	return &App{pool: pool, queue: queue, EndStreams: endStreams, Handler: server.New(server.Config{
 		Schema: graph.NewSchema(resolvers), Sessions: sessions, Verifier: config.Verifier, Ready: pool.Pgx().Ping,
+		Feed: live.NewFeed(sessions), Limits: cmp.Or(config.Limits, limits.Default), Stopping: stopping,
 		Files: resolvers.Files, PublicURL: config.PublicURL, Playground: config.Playground, Origins: config.Origins, DevIssuer: config.DevIssuer,
 	})}, nil
 }
 
 // Close stops what Start started.
 func (a *App) Close() {
+	a.EndStreams()
 	a.queue.Stop()
 	a.pool.Close()
 }

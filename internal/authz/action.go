@@ -23,7 +23,9 @@ type Spec struct {
 	// ChangesAccess marks an action that break-glass never supplies.
 	ChangesAccess bool
 	// EveryAnchor marks a document action that one link is not enough for.
-	EveryAnchor      bool
+	EveryAnchor bool
+	// OwnUnless limits the action to one's own records, unless its grant lists this other action too.
+	OwnUnless        Action
 	OverrideEligible bool
 	Clearance        Classification
 
@@ -44,6 +46,7 @@ var (
 	// The zero Action is no action, so that a forgotten field grants nothing.
 	registry = []*Spec{{}}
 	byName   = map[string]Action{}
+	reads    = map[ResourceType]Action{}
 )
 
 func register(spec Spec) Action {
@@ -57,6 +60,9 @@ func register(spec Spec) Action {
 	action := Action(len(registry))
 	registry = append(registry, &spec)
 	byName[spec.Key], byName[spec.enum] = action, action
+	if spec.Key == string(spec.Type)+".read" {
+		reads[spec.Type] = action
+	}
 	return action
 }
 

@@ -20,6 +20,12 @@ var (
 		Key: "firm.manage_roles", About: "Define, upgrade, disable and delete the firm's custom roles.", Type: TypeFirm,
 		ChangesAccess: true, OverrideEligible: true, Firm: from(RoleOwner),
 	})
+	FirmImport = register(Spec{
+		Key: "firm.import", About: "Import a spreadsheet; each row still needs its own action.", Type: TypeFirm, ChangesAccess: true, Firm: from(RoleAdmin),
+	})
+	FirmExport = register(Spec{
+		Key: "firm.export", About: "Export, as a spreadsheet, a list that one may read.", Type: TypeFirm, Reads: true, Firm: from(RolePartner),
+	})
 	RoleRead = register(Spec{
 		Key: "role.read", About: "See the roles and what they list.", Type: TypeFirm, Reads: true, Firm: from(RoleReadOnly),
 	})

@@ -99,5 +99,5 @@ func (s *Snapshot) SeesDirectory() bool {
 
 var namingActors = []Action{
 	RoleAssign, EngagementAssign, ActorInvite, ActorUpdate, TeamManage, TeamLead, WallManage,
-	AccountGrantPortalAccess, DocumentOverride, SimulatorUse,
+	AccountGrantPortalAccess, DocumentOverride, SimulatorUse, WorkItemAssign, QuoteDeliver, ConversationAssign,
 }

@@ -1,5 +1,7 @@
 package authz
 
+import "slices"
+
 // Reason says why an action was refused.
 type Reason string
 
@@ -50,7 +52,9 @@ type query struct {
 	// needs is what one grant must list: the action, and sometimes more.
 	needs       ActionSet
 	everyAnchor bool
-	trace       *Trace
+	// recordUnreadable is set while a link is tried whose record the actor may not read.
+	recordUnreadable bool
+	trace            *Trace
 }
 
 func ask(a Action) query { return query{action: a, needs: SetOf(a), everyAnchor: a.Spec().EveryAnchor} }
@@ -72,7 +76,13 @@ func (s *Snapshot) Can(a Action, r *Resource) bool { return s.Decide(a, r).Allow
 func (s *Snapshot) CanInFirm(a Action) bool { return s.Can(a, FirmResource(s.firm.ID)) }
 
 // Sees reports whether the resource is visible to the actor.
-func (s *Snapshot) Sees(r *Resource) bool { return r.Type == TypeFirm || s.Can(r.Type.Read(), r) }
+func (s *Snapshot) Sees(r *Resource) bool {
+	// There is no external row to hide, only its anchor.
+	if r.Type.External() && (r.Anchor.Account == 0 || s.Sees(PlaceResource(r.Firm, r.Anchor))) {
+		return true
+	}
+	return r.Type == TypeFirm || s.Can(r.Type.Read(), r)
+}
 
 // Check is Decide as the actor may hear it: a hidden resource answers as an
 // unknown one, and so does one that the action is not about.
@@ -83,12 +93,14 @@ func (s *Snapshot) Check(a Action, r *Resource) Decision {
 	return s.Decide(a, r)
 }
 
+var inTrash = SetOf(DocumentRead, DocumentReadInternal, DocumentDelete, DocumentPurge, DocumentSetLegalHold)
+
 // AllowedActions lists what the actor may do to the resource.
 func (s *Snapshot) AllowedActions(r *Resource) []Action {
 	allowed := []Action{}
 	for a := range Actions() {
-		if s.HoldsAnywhere(a) || readAndDownload.Has(a) {
-			if a.AppliesTo(r.Type) && s.Can(a, r) {
+		if s.HoldsAnywhere(a) || a.Spec().Reads {
+			if a.AppliesTo(r.Type) && (!r.Trashed || inTrash.Has(a)) && s.Can(a, r) {
 				allowed = append(allowed, a)
 			}
 		}
@@ -109,10 +121,20 @@ func (s *Snapshot) decide(q query, r *Resource) Decision {
 		return Decision{Allowed: true, Step: StepPlatform, Grant: platformGrant}
 	}
 	found := s.granted(q, r)
+	assigned := true
+	if found.fit == Grants && spec.OwnUnless != 0 && !slices.Contains(r.Owners, s.actor.ID) {
+		q.needs, q.trace = q.needs.Union(SetOf(spec.OwnUnless)), nil
+		wider := s.granted(q, r)
+		if assigned = wider.fit == Grants; assigned {
+			found = wider
+		}
+	}
 	d := Decision{Grant: found.grant}
 	switch {
 	case found.fit != Grants:
 		d = Decision{Reason: found.fit.reason(), Step: StepGrant}
+	case !assigned:
+		d.Reason, d.Step = NotAssigned, StepAssignment
 	case s.wallOn(r) != 0:
 		d.Reason, d.Step = Walled, StepWall
 	case r.Type == TypeDocument && s.denied[r.ID] != 0:

@@ -9,13 +9,14 @@ type Fit uint8
 const (
 	OutOfReach Fit = iota
 	LacksAction
+	RecordUnreadable
 	IsDisabled
 	LinkNotShared
 	Grants
 )
 
 func (f Fit) reason() Reason {
-	return [...]Reason{MembershipMissing, PermissionDenied, RoleDisabled, NotShared, ""}[f]
+	return [...]Reason{MembershipMissing, PermissionDenied, PermissionDenied, RoleDisabled, NotShared, ""}[f]
 }
 
 type match struct {
@@ -32,16 +33,20 @@ func (m match) or(other match) match {
 
 var (
 	selfGrant     = &Grant{Source: FromSelf}
+	memberGrant   = &Grant{Source: FromMembership}
 	uploaderGrant = &Grant{Source: FromOwnUpload, Actions: readAndDownload}
 )
 
 // granted is the step that looks for a grant with the action and the reach.
-func (s *standing) granted(q query, r *Resource) match {
-	if r.Type != TypeDocument {
-		if slices.Contains(q.action.Spec().Kinds, s.actor.Kind) {
-			return match{Grants, selfGrant}
-		}
-		return s.grantedAt(q, Link{Anchor: r.Anchor, Shared: true})
+func (s *Snapshot) granted(q query, r *Resource) match {
+	switch {
+	case slices.Contains(q.action.Spec().Kinds, s.actor.Kind):
+		return match{Grants, selfGrant}
+	case r.isChannel():
+		return s.grantedInChannel(q, r)
+	case r.Type != TypeDocument:
+		shared := !r.Internal && (r.Recipients == nil || slices.Contains(r.Recipients, s.actor.ID))
+		return s.grantedAt(q, Link{Anchor: r.Anchor, Shared: shared})
 	}
 	var found match
 	if r.InTriage() {
@@ -56,10 +61,28 @@ func (s *standing) granted(q query, r *Resource) match {
 	return found
 }
 
-func (s *standing) grantedByLinks(q query, r *Resource) match {
+// A channel is its members' to read. To do more there, a member must hold the action somewhere.
+func (s *standing) grantedInChannel(q query, r *Resource) match {
+	if s.actor.Kind != Staff || !slices.Contains(r.Members, s.actor.ID) {
+		return match{}
+	}
+	fit := LacksAction
+	if q.action.Spec().Reads || s.held.Contains(q.needs) {
+		fit = Grants
+	}
+	q.trace.consider(Link{}, memberGrant, fit)
+	return match{fit, memberGrant}
+}
+
+func (s *Snapshot) grantedThrough(q query, link Link) match {
+	q.recordUnreadable = link.Record != nil && !s.Can(link.Record.Type.Read(), link.Record)
+	return s.grantedAt(q, link)
+}
+
+func (s *Snapshot) grantedByLinks(q query, r *Resource) match {
 	best, worst := match{}, match{fit: Grants}
 	for _, link := range r.Links {
-		found := s.grantedAt(q, link)
+		found := s.grantedThrough(q, link)
 		best = best.or(found)
 		if found.fit < worst.fit {
 			worst = found
@@ -97,13 +120,15 @@ func (s *standing) grantedAt(q query, link Link) match {
 				fit = OutOfReach
 			case !g.Actions.Contains(q.needs) || (g.Source == FromEngagementRole && exposure == AtAccount && q.action != AccountRead):
 				fit = LacksAction
+			case q.recordUnreadable:
+				fit = RecordUnreadable
 			case g.Disabled:
 				fit = IsDisabled
 			case s.actor.Kind == Portal && !link.Shared:
 				fit = LinkNotShared
 			}
 			q.trace.consider(link, g, fit)
-			if fit != LacksAction || !g.Disabled {
+			if fit >= IsDisabled || !g.Disabled {
 				best = best.or(match{fit, g})
 			}
 		}

@@ -36,11 +36,16 @@ type Reach struct {
 	// Walls lists the accounts and engagements beneath which nothing is allowed.
 	Walls []ID
 
-	// The rest concerns documents.
-
-	// SharedOnly limits Granted to shared links, all of which lie in Accounts.
+	// SharedOnly limits Granted to what is shared with the actor, all of which lies in Accounts.
 	SharedOnly bool
 	Accounts   []ID
+	// Channels is set if the actor's channels are within reach.
+	Channels bool
+
+	// The rest concerns documents.
+
+	// Linked holds, for each kind of link, where such a link grants the action.
+	Linked [len(LinkKinds)]Places
 	// EveryAnchor asks that all of a document's links be in Granted.
 	EveryAnchor bool
 	// Triage and OwnUploads hold the intakes at which anyone's unlinked
@@ -59,7 +64,17 @@ func (s *Snapshot) Reach(a Action) *Reach {
 	if !s.Enabled() || !s.keyAllows(a) || a.Spec().Clearance > s.actor.Clearance {
 		return &Reach{Firm: s.firm.ID, Actor: s.actor.ID}
 	}
-	return remember(s.standing, a, func() *Reach { return s.reach(a) })
+	r := remember(s.standing, a, func() *Reach { return s.reach(a) })
+	if s.keyScopes == nil {
+		return r
+	}
+	narrowed := *r
+	for kind, record := range LinkKinds {
+		if record != "" && !s.keyAllows(record.Read()) {
+			narrowed.Linked[kind] = Places{}
+		}
+	}
+	return &narrowed
 }
 
 func remember[K comparable, V any](s *standing, key K, compute func() V) V {
@@ -75,10 +90,15 @@ func (s *standing) reach(a Action) *Reach {
 	r := &Reach{
 		Firm: s.firm.ID, Actor: s.actor.ID, Granted: s.places(q), Walls: s.wallTargets(),
 		SharedOnly: s.actor.Kind == Portal, EveryAnchor: q.everyAnchor, Clearance: s.actor.Clearance,
+		Channels: s.actor.Kind == Staff && a == ConversationRead,
 	}
 	r.Granted.Classes &^= Unanchored
 	if a.Spec().Type != TypeDocument {
 		return r
+	}
+	r.Linked[ToPlace] = r.Granted
+	for kind, record := range LinkKinds[1:] {
+		r.Linked[kind+1] = s.placesOfBoth(q, ask(record.Read()))
 	}
 	if readAndDownload.Has(a) {
 		r.Allowed = slices.Sorted(maps.Keys(s.allowed))
@@ -99,6 +119,10 @@ func (s *standing) reach(a Action) *Reach {
 
 // places puts the question that Decide asks of one anchor to every anchor that could pass.
 func (s *standing) places(q query) Places {
+	return remember(s, q, func() Places { return s.findPlaces(q) })
+}
+
+func (s *standing) findPlaces(q query) Places {
 	var p Places
 	if !s.held.Contains(q.needs) {
 		return p
@@ -110,6 +134,31 @@ func (s *standing) places(q query) Places {
 	}
 	p.IDs = s.nearby(p.Classes, func(at Anchor) bool { return s.grantedAt(q, Link{Anchor: at, Shared: true}).fit == Grants })
 	return p
+}
+
+// placesOfBoth is where two questions each pass, by the same grant or by different ones.
+func (s *standing) placesOfBoth(a, b query) Places {
+	first, second := s.places(a), s.places(b)
+	both := Places{Classes: first.Classes & second.Classes &^ Unanchored}
+	for _, id := range slices.Concat(first.IDs, second.IDs) {
+		at, isEngagement := s.firm.Tree.Anchor(id)
+		if !isEngagement {
+			at = Anchor{Account: id}
+		}
+		if exposure := s.firm.Tree.exposure(at); first.holds(id, exposure) && second.holds(id, exposure) {
+			both.IDs = append(both.IDs, id)
+		}
+	}
+	slices.Sort(both.IDs)
+	if both.IDs = slices.Compact(both.IDs); slices.Equal(both.IDs, first.IDs) {
+		both.IDs = first.IDs // One copy serves.
+	}
+	return both
+}
+
+func (p Places) holds(id ID, exposure Exposure) bool {
+	_, listed := slices.BinarySearch(p.IDs, id)
+	return listed || p.Classes&exposure != 0
 }
 
 // nearby lists the anchors outside some classes that the actor has any tie to and that keep accepts.

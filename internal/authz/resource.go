@@ -1,5 +1,7 @@
 package authz
 
+import "slices"
+
 // ResourceType is a kind of thing that actions are about.
 type ResourceType string
 
@@ -12,8 +14,39 @@ const (
 	TypeAccount    ResourceType = "account"
 	TypeEngagement ResourceType = "engagement"
 	TypeDocument   ResourceType = "document"
-	TypeContact    ResourceType = "contact"
+
+	TypeContact        ResourceType = "contact"
+	TypeEngagementLine ResourceType = "engagement_line"
+	TypeWorkItem       ResourceType = "work_item"
+	TypeQuote          ResourceType = "quote"
+	TypeAppointment    ResourceType = "appointment"
+	TypeConversation   ResourceType = "conversation"
+	TypeInvoice        ResourceType = "invoice"
+	TypeLedgerEntry    ResourceType = "ledger_entry"
+
+	TypeIntegrationConnection  ResourceType = "integration_connection"
+	TypeSyncAttemptLog         ResourceType = "sync_attempt_log"
+	TypeOrchestrationExecution ResourceType = "orchestration_execution"
+	TypeStepExecution          ResourceType = "step_execution"
+	TypeRecurrenceGeneration   ResourceType = "recurrence_generation"
+	TypeDeliveryTemplate       ResourceType = "delivery_template"
 )
+
+// External reports whether rows of the type live in another system, so that a caller gives their anchor.
+func (t ResourceType) External() bool {
+	return slices.Contains([]ResourceType{
+		TypeIntegrationConnection, TypeSyncAttemptLog, TypeOrchestrationExecution, TypeStepExecution, TypeRecurrenceGeneration, TypeDeliveryTemplate,
+	}, t)
+}
+
+// LinkKind is what a link is to: a place, or one type of record there. The numbers are stored, and at most seven fit.
+type LinkKind int16
+
+// ToPlace is the kind of a link to an account or an engagement itself.
+const ToPlace LinkKind = 0
+
+// LinkKinds gives each kind's type of record.
+var LinkKinds = [...]ResourceType{ToPlace: "", 1: TypeWorkItem, 2: TypeQuote, 3: TypeConversation, 4: TypeInvoice}
 
 // Read returns the action that makes a client record of this type visible,
 // or zero if the type is not a client record.
@@ -21,7 +54,7 @@ func (t ResourceType) Read() Action {
 	if t == TypeFirm || t == TypeProfile || t == TypePlatform {
 		return 0
 	}
-	return byName[string(t)+".read"]
+	return reads[t]
 }
 
 // Anchor is where a record sits: an account, or an engagement and its account.
@@ -43,6 +76,24 @@ type Link struct {
 	ID     ID
 	Anchor Anchor
 	Shared bool
+	// Record is set for a link to a record other than a place.
+	Record *Resource
+}
+
+// RecordID is zero for a link to a place.
+func (l Link) RecordID() ID {
+	if l.Record == nil {
+		return 0
+	}
+	return l.Record.ID
+}
+
+// Kind is what the link is to.
+func (l Link) Kind() LinkKind {
+	if l.Record == nil {
+		return ToPlace
+	}
+	return LinkKind(slices.Index(LinkKinds[:], l.Record.Type))
 }
 
 // Resource is what the rules need to know of a row. The zero Resource does not exist.
@@ -53,10 +104,22 @@ type Resource struct {
 	// Anchor is, for a document, its intake; it counts only while there is no link.
 	Anchor Anchor
 
+	// Internal keeps a record from clients. Recipients, unless nil, are the only clients who may see it.
+	Internal   bool
+	Recipients []ID
+	// Owners are those to whom a record is their own.
+	Owners []ID
+	// Members are those of an internal channel, which has no anchor.
+	Members []ID
+	// Part marks a row that goes by the actions of the record it belongs to, as a quote's version does.
+	Part bool
+
 	Links          []Link
 	Classification Classification
 	UploadedBy     ID
 	Deleted        bool
+	// Trashed marks a deleted document as its trash shows it.
+	Trashed bool
 	// Pending marks a document whose first file has not arrived. It exists for its uploader alone.
 	Pending bool
 }
@@ -104,10 +167,34 @@ func (r *Resource) For(a Action) *Resource {
 }
 
 // TakesLinks reports whether documents can be linked to the resource.
-func (r *Resource) TakesLinks() bool { return r.Type == TypeAccount || r.Type == TypeEngagement }
+func (r *Resource) TakesLinks() bool {
+	return r.isPlace() || (r.Anchor.Account != 0 && !r.Part && slices.Contains(LinkKinds[1:], r.Type))
+}
+
+func (r *Resource) isPlace() bool { return r.Type == TypeAccount || r.Type == TypeEngagement }
+
+func (r *Resource) isChannel() bool { return r.Type == TypeConversation && r.Anchor.Account == 0 }
+
+// As is a resource of an external type at this one's anchor: a place, or the firm.
+func (r *Resource) As(external ResourceType) *Resource {
+	if !external.External() || !r.isPlace() && r.Type != TypeFirm {
+		return &Resource{}
+	}
+	return &Resource{Type: external, Firm: r.Firm, Anchor: r.Anchor}
+}
 
 // LinkTo is a document's link to the resource.
-func (r *Resource) LinkTo(shared bool) Link { return Link{Anchor: r.Anchor, Shared: shared} }
+func (r *Resource) LinkTo(shared bool) Link {
+	if r.isPlace() {
+		return Link{Anchor: r.Anchor, Shared: shared}
+	}
+	return Link{Anchor: r.Anchor, Shared: shared, Record: r}
+}
 
 // PortalScopesFor lists the scopes that a portal grant needs for an action through the link.
-func (l Link) PortalScopesFor(a Action) []PortalScope { return a.Spec().Portal }
+func (l Link) PortalScopesFor(a Action) []PortalScope {
+	if l.Record == nil {
+		return a.Spec().Portal
+	}
+	return slices.Concat(a.Spec().Portal, l.Record.Type.Read().Spec().Portal)
+}

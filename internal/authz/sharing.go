@@ -7,9 +7,24 @@ func (s *Snapshot) CrossesAccounts(document *Resource, account ID) bool {
 		return document.Anchor.Account != 0 && document.Anchor.Account != account
 	}
 	for _, link := range document.Links {
-		if link.Anchor.Account == account && s.grantedAt(ask(DocumentRead), link).fit == Grants {
+		if link.Anchor.Account == account && s.SeesLink(link) {
 			return false
 		}
 	}
 	return true
+}
+
+// SeesLink reports whether a link of a document that the actor may read would, alone, let them.
+func (s *Snapshot) SeesLink(link Link) bool {
+	return s.grantedThrough(ask(DocumentRead), link).fit == Grants
+}
+
+// AsShown returns a resource as it is decided on where it is shown: a deleted document, in the trash of those who could delete it.
+func (s *Snapshot) AsShown(r *Resource) *Resource {
+	if r.Deleted && s.Can(DocumentDelete, r.Restored()) {
+		shown := r.Restored()
+		shown.Trashed = true
+		return shown
+	}
+	return r
 }

@@ -17,6 +17,7 @@ const (
 	FromPortalGrant    Source = "PORTAL_GRANT"
 	FromOverride       Source = "OVERRIDE"
 	FromOwnUpload      Source = "OWN_UPLOAD"
+	FromMembership     Source = "MEMBERSHIP"
 	FromSelf           Source = "SELF"
 	FromPlatform       Source = "PLATFORM"
 )

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"privity/internal/app"
+	"privity/internal/limits"
 	"privity/internal/store"
 	"privity/internal/text"
 )
@@ -15,10 +16,26 @@ import (
 type serverFlags struct {
 	storeFlags
 	uploadFlags
+	limitFlags
 	PublicURL        string        `name:"public-url" placeholder:"URL" help:"Where callers reach this server, for upload and download URLs (default: https and the host that each request names)."`
 	BootstrapEmail   []string      `placeholder:"ADDRESS" help:"A verified address whose holder may create the first firm of an empty install; repeat it for several. With it, dev loads no demo firm."`
 	CORSOrigin       []string      `name:"cors-origin" placeholder:"ORIGIN" help:"An exact origin, such as https://portal.firm.example, whose pages may call the API. None by default."`
 	StatementTimeout time.Duration `default:"15s" help:"The longest that one SQL statement may run."`
+}
+
+type limitFlags struct {
+	MaxBodyBytes uint32 `group:"Limits" default:"1048576" help:"The largest GraphQL request."`
+	MaxTokens    uint32 `group:"Limits" default:"15000" help:"The most tokens in an operation; 0 for no limit."`
+	MaxDepth     uint32 `group:"Limits" default:"15" help:"The deepest selection; 0 for no limit."`
+	MaxAliases   uint32 `group:"Limits" default:"100" help:"The most aliases in an operation; 0 for no limit."`
+	MaxRows      uint32 `group:"Limits" default:"50000" help:"The most rows that an operation may ask for, with nested page sizes multiplied; 0 for no limit."`
+	RateLimit    uint32 `group:"Limits" default:"200" help:"Requests a second for each caller on each server, with bursts of twice that; 0 for no limit."`
+}
+
+func (f limitFlags) requestLimits() limits.Config {
+	return limits.Config{
+		BodyBytes: int(f.MaxBodyBytes), Tokens: int(f.MaxTokens), Depth: int(f.MaxDepth), Aliases: int(f.MaxAliases), Rows: int(f.MaxRows), Rate: int(f.RateLimit),
+	}
 }
 
 func (f *serverFlags) config(database store.Options) (app.Config, error) {
@@ -32,11 +49,11 @@ func (f *serverFlags) config(database store.Options) (app.Config, error) {
 		(err != nil || u.Host == "" || (u.Scheme != "http" && u.Scheme != "https") || strings.ContainsAny(f.PublicURL, "?#@")) {
 		return app.Config{}, fmt.Errorf("--public-url %q must be an http or https URL, with no query", f.PublicURL)
 	}
-	limits, err := f.limits()
+	uploads, err := f.limits()
 	if err != nil {
 		return app.Config{}, err
 	}
-	config := app.Config{Database: database, Origins: f.CORSOrigin, Files: limits, PublicURL: strings.TrimRight(f.PublicURL, "/")}
+	config := app.Config{Database: database, Origins: f.CORSOrigin, Files: uploads, Limits: f.requestLimits(), PublicURL: strings.TrimRight(f.PublicURL, "/")}
 	for _, address := range f.BootstrapEmail {
 		email, err := text.Email(address)
 		if err != nil {

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"privity/internal/app"
 	"privity/internal/server"
 )
 
@@ -41,8 +42,9 @@ func listen(ctx context.Context, address string) (*listener, error) {
 }
 
 // serve runs the handler until the context ends, then lets the requests in flight finish.
-func (l *listener) serve(ctx context.Context, handler http.Handler, announce func(url string)) error {
-	l.handler.Store(&handler)
+func (l *listener) serve(ctx context.Context, running *app.App, announce func(url string)) error {
+	l.handler.Store(&running.Handler)
+	l.server.RegisterOnShutdown(running.EndStreams)
 	announce("http://" + l.address.String())
 	select {
 	case err := <-l.failed:

@@ -24,7 +24,7 @@ type Draft struct {
 // Begin stores a pending document: linked to its target or, from a client, in that target's triage.
 func Begin(ctx context.Context, d Draft) (*ent.Document, error) {
 	v := access.From(ctx)
-	link := d.Target.link(authz.IsShared(d.Role, false))
+	link := d.Target.LinkTo(authz.IsShared(d.Role, false))
 	if err := text.First(text.Title.Require("title", d.Title), mayBegin(v, link, d.Classification)); err != nil {
 		return nil, err
 	}

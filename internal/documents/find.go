@@ -36,8 +36,8 @@ func findEvenInTrash(ctx context.Context, a authz.Action, id gid.ID) (*ent.Docum
 	if err != nil {
 		return nil, nil, err
 	}
-	if about.Deleted && v.Can(authz.DocumentDelete, about.Restored()) {
-		ctx, about = access.InTrash(ctx), about.Restored()
+	if about = v.AsShown(about); about.Trashed {
+		ctx = access.InTrash(ctx)
 	}
 	if err := v.Require(a, about); err != nil {
 		return nil, nil, err

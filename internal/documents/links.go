@@ -45,16 +45,16 @@ func FindTarget(ctx context.Context, id gid.ID) (Target, error) {
 		return Target{}, err
 	case !v.Sees(r):
 		return Target{}, v.Require(r.Type.Read(), r)
-	case r.Type != authz.TypeAccount && r.Type != authz.TypeEngagement:
-		return Target{}, fault.BadInput.Errorf("a document cannot be linked to a %s", r.Type)
+	case !r.TakesLinks():
+		return Target{}, fault.BadInput.Errorf("documents link to accounts, engagements, work items, quotes, invoices, and conversations that are not channels")
 	}
 	return Target{r}, nil
 }
 
-func (t Target) link(shared bool) authz.Link { return authz.Link{Anchor: t.Anchor, Shared: shared} }
-
 func (t Target) create(document authz.ID, role authz.LinkRole, portalVisible bool) *ent.DocumentLinkCreate {
-	return db.Client.DocumentLink.Create().SetDocumentID(document).SetAccountID(t.Anchor.Account).SetEngagementID(t.Anchor.Engagement).
+	link := t.LinkTo(false)
+	return db.Client.DocumentLink.Create().SetDocumentID(document).SetRecordKind(link.Kind()).SetRecordID(link.RecordID()).
+		SetAccountID(t.Anchor.Account).SetEngagementID(t.Anchor.Engagement).
 		SetRole(role).SetPortalVisible(portalVisible).SetShared(authz.IsShared(role, portalVisible))
 }
 
@@ -94,7 +94,7 @@ func Link(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) 
 	if err := text.First(text.Reason.Optional("reason", in.Reason), requireAt(v, target.Anchor, authz.DocumentUpload, authz.DocumentShare)); err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(before.Links, func(l authz.Link) bool { return l.Anchor == target.Anchor }) {
+	if slices.ContainsFunc(before.Links, func(l authz.Link) bool { return cmp.Or(l.RecordID(), l.Anchor.Place()) == target.ID }) {
 		return nil, fault.Conflict.Errorf("the document is already linked there")
 	}
 	if len(before.Links) >= maxLinks {

@@ -32,10 +32,11 @@ type Filter struct {
 // ByTitle is the order of titles, without case or accents.
 var ByTitle = page.Order{Column: "sort_title", IsText: true}
 
-// The conditions that nest a list under an engagement or an account.
+// The conditions that nest a list under an engagement, an account or another record.
 var (
 	AtParentEngagement = clause.New("place = parent.id")
 	InParentAccount    = clause.New("account_id = parent.id")
+	OfParentRecord     = clause.New("record_id = parent.id")
 )
 
 var arrived = clause.New("NOT pending")
@@ -139,7 +140,8 @@ func (l *listing) linksDecide() bool {
 // candidates yields (created_at, id) of a superset of the list, or is empty
 // where reading the documents in order is quicker.
 func (l *listing) candidates(scan access.LinkScan) clause.SQL {
-	scan.Where = clause.And(scan.Where, l.onBoth("document_"))
+	bits := text.WordBits(l.terms)
+	scan.Where = clause.And(scan.Where, l.onBoth("document_"), clause.If(bits != 0, clause.New("document_word_bits & ? = ?", bits, bits)))
 	switch {
 	case l.byWord != "":
 		return l.finder.WithWord(l.byWord)

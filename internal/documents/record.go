@@ -13,7 +13,7 @@ import (
 func audience(r *authz.Resource) audit.Changes {
 	links := []audit.Changes{}
 	for _, link := range r.Links {
-		links = append(links, audit.Changes{"at": gid.Place(link.Anchor), "shared": link.Shared})
+		links = append(links, audit.Changes{"at": gid.Place(link.Anchor), "record": gid.Record(link), "shared": link.Shared})
 	}
 	return audit.Changes{"classification": r.Classification.String(), "links": links, "deleted": r.Deleted}
 }

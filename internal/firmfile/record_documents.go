@@ -59,7 +59,8 @@ func prepareDocument(im *importer, document *Document, r row) error {
 	if err != nil {
 		return err
 	}
-	r["sort_title"], r["terms"] = text.SortKey(document.Title), strings.Join(text.Terms(append(names, document.Title)...), " ")
+	terms := text.Terms(append(names, document.Title)...)
+	r["sort_title"], r["terms"], r["word_bits"] = text.SortKey(document.Title), strings.Join(terms, " "), text.WordBits(terms)
 	var anchors []anchor
 	for i, link := range document.Links {
 		link.CreatedAt = cmp.Or(link.CreatedAt, r.createdAt())
@@ -97,12 +98,14 @@ func summarize(document row, anchors []anchor) {
 	}
 	slices.Sort(scope)
 	document["exposure"], document["scope"] = cmp.Or(exposure, authz.Unanchored), slices.Compact(scope)
-	document["places"], document["place_exposures"], document["shared_places"] = places, exposures, shared
+	document["classes"] = document["exposure"]
+	document["places"], document["place_classes"], document["shared_places"] = places, exposures, shared
 	for _, a := range anchors {
 		if a.link != nil {
 			a.link["exposure"], a.link["document_deleted"] = a.exposure, document["deleted_at"] != nil
 			a.link["document_created_at"], a.link["document_classification"] = document["created_at"], document["classification"]
-			a.link["document_exposure"], a.link["document_scope"] = document["exposure"], document["scope"]
+			a.link["document_classes"], a.link["document_scope"] = document["classes"], document["scope"]
+			a.link["class"], a.link["document_word_bits"] = a.exposure, document["word_bits"]
 		}
 	}
 }

@@ -29,6 +29,16 @@ const (
 	AuditEvent       Kind = "audit_event"
 	Binding          Kind = "binding"
 	Contact          Kind = "contact"
+	Appointment      Kind = "appointment"
+	Conversation     Kind = "conversation"
+	EngagementLine   Kind = "engagement_line"
+	Invoice          Kind = "invoice"
+	LedgerEntry      Kind = "ledger_entry"
+	Message          Kind = "message"
+	PaymentReport    Kind = "payment_report"
+	Quote            Kind = "quote"
+	QuoteVersion     Kind = "quote_version"
+	WorkItem         Kind = "work_item"
 	Document         Kind = "document"
 	DocumentLink     Kind = "document_link"
 	DocumentOverride Kind = "document_override"
@@ -68,6 +78,9 @@ func Place(at authz.Anchor) ID {
 	}
 	return Account.ID(at.Account)
 }
+
+// Record returns the id of the record that a link is to, or nil for a link to a place.
+func Record(link authz.Link) *ID { return Kind(authz.LinkKinds[link.Kind()]).Optional(link.RecordID()) }
 
 // As returns the row, or zero, which matches nothing, if the id is of another kind.
 func (id ID) As(kind Kind) authz.ID {

@@ -17,6 +17,7 @@ import (
 	"privity/internal/fault"
 	"privity/internal/gid"
 	"privity/internal/patch"
+	"privity/internal/records"
 	"privity/internal/text"
 )
 
@@ -66,13 +67,13 @@ func UpdateAccount(ctx context.Context, id gid.ID, in UpdateAccountInput) (*ent.
 
 // ArchiveAccount archives an account, or brings it back.
 func ArchiveAccount(ctx context.Context, id gid.ID, archived bool) (*ent.Account, error) {
-	account, at, err := find(ctx, authz.AccountUpdate, id, db.Client.Account.Query())
+	account, err := records.Find(ctx, authz.AccountUpdate, id, db.Client.Account.Query())
 	if err != nil {
 		return nil, err
 	}
 	update := account.Update()
 	return patch.Save(ctx, archiving(ctx, update.Mutation(), account.ArchivedAt, archived), update.Save,
-		audit.Event{Target: id, At: at, Changes: audit.Changes{"archived": archived}})
+		audit.Event{Target: id, At: account.Anchor(), Changes: audit.Changes{"archived": archived}})
 }
 
 func archiving(ctx context.Context, mutation ent.Mutation, since *time.Time, archived bool) *patch.Patch {

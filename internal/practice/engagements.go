@@ -15,6 +15,7 @@ import (
 	"privity/internal/gid"
 	"privity/internal/governance"
 	"privity/internal/patch"
+	"privity/internal/records"
 	"privity/internal/state"
 	"privity/internal/store"
 	"privity/internal/text"
@@ -97,28 +98,28 @@ func UpdateEngagement(ctx context.Context, id gid.ID, in UpdateEngagementInput) 
 
 // ArchiveEngagement archives an engagement, or brings it back.
 func ArchiveEngagement(ctx context.Context, id gid.ID, archived bool) (*ent.Engagement, error) {
-	engagement, at, err := find(ctx, authz.EngagementUpdate, id, db.Client.Engagement.Query())
+	engagement, err := records.Find(ctx, authz.EngagementUpdate, id, db.Client.Engagement.Query())
 	if err != nil {
 		return nil, err
 	}
 	update := engagement.Update()
 	return patch.Save(ctx, archiving(ctx, update.Mutation(), engagement.ArchivedAt, archived), update.Save,
-		audit.Event{Target: id, At: at, Changes: audit.Changes{"archived": archived}})
+		audit.Event{Target: id, At: engagement.Anchor(), Changes: audit.Changes{"archived": archived}})
 }
 
 // SetEngagementVisibility makes an engagement private or firm-wide.
 func SetEngagementVisibility(ctx context.Context, id gid.ID, visibility authz.Visibility) (*ent.Engagement, error) {
-	engagement, at, err := find(ctx, authz.EngagementSetVisibility, id, db.Client.Engagement.Query())
+	engagement, err := records.Find(ctx, authz.EngagementSetVisibility, id, db.Client.Engagement.Query())
 	if err != nil {
 		return nil, err
 	}
-	audit.Record(ctx, audit.Event{Target: id, At: at, Changes: audit.Changes{"visibility": audit.Change(engagement.Visibility, visibility)}})
+	audit.Record(ctx, audit.Event{Target: id, At: engagement.Anchor(), Changes: audit.Changes{"visibility": audit.Change(engagement.Visibility, visibility)}})
 	return engagement.Update().SetVisibility(visibility).Save(access.ReadingBack(ctx))
 }
 
 // TransitionEngagement moves an engagement to a next state.
 func TransitionEngagement(ctx context.Context, id gid.ID, to state.Engagement) (*ent.Engagement, error) {
-	engagement, _, err := find(ctx, authz.EngagementTransition, id, db.Client.Engagement.Query())
+	engagement, err := records.Find(ctx, authz.EngagementTransition, id, db.Client.Engagement.Query())
 	if err != nil {
 		return nil, err
 	}
@@ -130,7 +131,7 @@ func TransitionEngagement(ctx context.Context, id gid.ID, to state.Engagement) (
 
 // OverrideEngagementState moves an engagement to any state.
 func OverrideEngagementState(ctx context.Context, id gid.ID, to state.Engagement, reason string) (*ent.Engagement, error) {
-	engagement, _, err := find(ctx, authz.EngagementOverride, id, db.Client.Engagement.Query())
+	engagement, err := records.Find(ctx, authz.EngagementOverride, id, db.Client.Engagement.Query())
 	if err := text.First(err, text.Reason.Require("reason", reason)); err != nil {
 		return nil, err
 	}

@@ -61,3 +61,15 @@ func (c *Config) baseURL(r *http.Request) string {
 	}
 	return "https://" + r.Host
 }
+
+// throttle counts a request against its caller's rate. It goes by the credential, and by the address
+// where there is none, so that it costs no statement. A person's actors share one rate.
+func (c *Config) throttle(caller session.Caller) error {
+	switch {
+	case caller.Token != nil:
+		return c.rates.Allow(caller.Token.Subject)
+	case caller.Key != nil:
+		return c.rates.Allow(string(caller.Key.Hash))
+	}
+	return c.rates.Allow("\x00" + caller.Address.String())
+}

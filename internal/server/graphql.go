@@ -9,13 +9,10 @@ import (
 	"log/slog"
 	"mime"
 	"net/http"
-	"runtime/debug"
 	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/executor"
-	"github.com/99designs/gqlgen/graphql/handler/extension"
-	"github.com/99designs/gqlgen/graphql/handler/lru"
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"privity/internal/access"
@@ -24,51 +21,61 @@ import (
 	"privity/internal/gid"
 )
 
-const (
-	maxBodyBytes = 1 << 20
-	// Under this media type a request that never ran is a 400; under plain JSON it is a 200.
-	graphQLResponse = "application/graphql-response+json"
-)
+// Under this media type a request that never ran is a 400; under plain JSON it is a 200.
+const graphQLResponse = "application/graphql-response+json"
 
 // graphQL serves GraphQL over HTTP. It drives gqlgen's executor itself, so that
 // the credential is checked after parsing, and the status can follow from it.
 type graphQL struct {
 	*Config
 	executor *executor.Executor
+	streams  *streams
 }
 
 func newGraphQL(config *Config) *graphQL {
-	exec := executor.New(config.Schema)
-	exec.Use(extension.Introspection{})
-	exec.SetQueryCache(lru.New[*ast.QueryDocument](500))
-	exec.SetErrorPresenter(present)
-	exec.SetRecoverFunc(func(_ context.Context, cause any) error { return fmt.Errorf("panic: %v\n%s", cause, debug.Stack()) })
-	return &graphQL{config, exec}
+	newExecutor := executors(config)
+	return &graphQL{config, newExecutor(), newStreams(config, newExecutor())}
 }
 
 func (g *graphQL) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if strings.EqualFold(r.Header.Get("Upgrade"), "websocket") {
+		g.streams.serveSocket(w, r)
+		return
+	}
 	failed := http.StatusOK
 	if strings.Contains(r.Header.Get("Accept"), graphQLResponse) {
 		w.Header().Set("Content-Type", graphQLResponse+"; charset=utf-8")
 		failed = http.StatusBadRequest
 	}
-	params := readParams(w, r)
+	params := g.readParams(w, r)
 	if params == nil {
+		return
+	}
+	if strings.Contains(r.Header.Get("Accept"), "text/event-stream") && !strings.Contains(r.Header.Get("Accept"), "json") {
+		g.streams.serveEvents(w, r, params)
 		return
 	}
 	ctx := graphql.StartOperationTrace(r.Context())
 	caller, unauthenticated := g.caller(r)
+	if err := g.throttle(caller); err != nil {
+		refuse(w, r, err)
+		return
+	}
 	operation, errs := g.executor.CreateOperationContext(ctx, params)
 	switch {
 	case errs == nil && onlyIntrospects(operation):
 		writeResponse(w, g.execute(ctx, operation))
 		return
-	case unauthenticated != nil:
+	// Whether an operation that does not parse would have been introspection is anyone's guess.
+	case unauthenticated != nil && (errs == nil || r.Header.Get("Authorization") != ""):
 		refuse(w, r, unauthenticated)
 		return
 	case errs != nil:
 		response := g.executor.DispatchError(graphql.WithOperationContext(ctx, operation), errs)
 		writeJSON(w, failed, map[string]any{"errors": response.Errors})
+		return
+	case operation.Operation.Operation == ast.Subscription:
+		refuse(w, r, fault.BadInput.Errorf("subscribe over WebSocket, or with Accept: text/event-stream"))
 		return
 	}
 	ctx, s := g.Sessions.Open(ctx, caller)
@@ -112,7 +119,7 @@ func logRefusals(ctx context.Context, operation *graphql.OperationContext, respo
 }
 
 // readParams returns nil once it has refused the request.
-func readParams(w http.ResponseWriter, r *http.Request) *graphql.RawParams {
+func (g *graphQL) readParams(w http.ResponseWriter, r *http.Request) *graphql.RawParams {
 	if r.Method != http.MethodPost {
 		w.Header().Set("Allow", http.MethodPost)
 		refuseWith(w, http.StatusMethodNotAllowed, fault.BadInput.Errorf("send GraphQL by POST"))
@@ -124,11 +131,11 @@ func readParams(w http.ResponseWriter, r *http.Request) *graphql.RawParams {
 		return nil
 	}
 	params := &graphql.RawParams{}
-	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxBodyBytes))
+	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, int64(g.Limits.BodyBytes)))
 	decoder.UseNumber()
 	err := decoder.Decode(params)
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		refuse(w, r, fault.LimitExceeded.Errorf("the body is larger than %d bytes", maxBodyBytes))
+		refuse(w, r, fault.LimitExceeded.Errorf("the body is larger than %d bytes", g.Limits.BodyBytes))
 		return nil
 	}
 	if err != nil {

@@ -8,11 +8,13 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"privity/internal/fault"
+	"privity/internal/limits"
 	"privity/internal/session"
 )
 
@@ -30,7 +32,12 @@ var statusOf = map[fault.Code]int{
 // refuse answers a whole request with one error, in GraphQL's form on every route.
 func refuse(w http.ResponseWriter, r *http.Request, err error) {
 	public := session.Report(r.Context(), err)
-	refuseWith(w, statusOf[public.Code], public)
+	status := statusOf[public.Code]
+	if public == limits.ErrTooFast {
+		status = http.StatusTooManyRequests
+		w.Header().Set("Retry-After", "1")
+	}
+	refuseWith(w, status, public)
 }
 
 func refuseWith(w http.ResponseWriter, status int, err *fault.Error) {
@@ -81,6 +88,12 @@ func writeResponse(w http.ResponseWriter, response *graphql.Response) {
 func present(ctx context.Context, err error) *gqlerror.Error {
 	located := graphql.DefaultErrorPresenter(ctx, err)
 	_, ours := errors.AsType[*fault.Error](err)
+	switch {
+	case located.Message == "PersistedQueryNotFound": // Clients know it by gqlgen's own code.
+		return located
+	case !ours && strings.HasPrefix(located.Message, "exceeded token limit"), located.Rule == "MaxIntrospectionDepth":
+		return describe(located, fault.LimitExceeded.Errorf("%s", located.Message))
+	}
 	// Until a resolver has its arguments, an error is about what the caller sent.
 	if field := graphql.GetFieldContext(ctx); !ours && (field == nil || (field.Args == nil && len(field.Field.Arguments) > 0)) {
 		return describe(located, fault.BadInput.Errorf("%s", located.Message))

@@ -10,6 +10,8 @@ import (
 
 	"privity/internal/files"
 	"privity/internal/identity"
+	"privity/internal/limits"
+	"privity/internal/live"
 	"privity/internal/playground"
 	"privity/internal/session"
 	"privity/internal/signedurl"
@@ -26,14 +28,21 @@ type Config struct {
 	Files      *files.Service
 	// PublicURL is where callers reach this server, if the Host header does not say.
 	PublicURL string
+	Feed      *live.Feed
+	Limits    limits.Config
+	// Stopping ends when the server begins to shut down, and with it every stream.
+	Stopping context.Context
 	// Origins lists the exact origins whose pages may call the API.
 	Origins []string
 	// DevIssuer is set by `privity dev` alone.
 	DevIssuer *identity.DevIssuer
+
+	rates *limits.Throttle
 }
 
 // New returns the handler of every route.
 func New(config Config) http.Handler {
+	config.rates = limits.NewThrottle(config.Limits.Rate)
 	mux := http.NewServeMux()
 	mux.Handle("/graphql", newGraphQL(&config))
 	mux.HandleFunc("GET "+signedurl.Path+"{token}", config.download)

@@ -42,6 +42,13 @@ func loadNames(ctx context.Context, ids []gid.ID) (names, error) {
 		addNames(ctx, n, ids, gid.Account, db.Client.Account.Query, func(a *ent.Account) string { return a.Name }),
 		addNames(ctx, n, ids, gid.Engagement, db.Client.Engagement.Query, func(e *ent.Engagement) string { return e.Name }),
 		addNames(ctx, n, ids, gid.Document, db.Client.Document.Query, func(d *ent.Document) string { return d.Title }),
+		addNames(ctx, n, ids, gid.Contact, db.Client.Contact.Query, func(r *ent.Contact) string { return r.Name }),
+		addNames(ctx, n, ids, gid.EngagementLine, db.Client.EngagementLine.Query, func(r *ent.EngagementLine) string { return r.Description }),
+		addNames(ctx, n, ids, gid.WorkItem, db.Client.WorkItem.Query, func(r *ent.WorkItem) string { return r.Title }),
+		addNames(ctx, n, ids, gid.Quote, db.Client.Quote.Query, func(r *ent.Quote) string { return r.Title }),
+		addNames(ctx, n, ids, gid.Appointment, db.Client.Appointment.Query, func(r *ent.Appointment) string { return r.Title }),
+		addNames(ctx, n, ids, gid.Conversation, db.Client.Conversation.Query, func(r *ent.Conversation) string { return r.Title }),
+		addNames(ctx, n, ids, gid.Invoice, db.Client.Invoice.Query, func(r *ent.Invoice) string { return r.Description }),
 	)
 }
 
@@ -57,6 +64,11 @@ func (s *Simulation) loadNames(ctx context.Context) (names, error) {
 	ids := []gid.ID{s.question.ActorID, s.resourceID()}
 	for at := range s.resource.Anchors {
 		ids = append(ids, gid.Place(at), gid.Account.ID(at.Account))
+	}
+	for _, link := range s.resource.Links {
+		if link.Record != nil {
+			ids = append(ids, gid.Kind(link.Record.Type).ID(link.Record.ID))
+		}
 	}
 	for _, path := range s.trace.Paths {
 		ids = append(ids, grantIDs(path.Grant)...)

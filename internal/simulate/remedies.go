@@ -123,7 +123,7 @@ func (p *planner) flips(ctx context.Context, parts plan) (bool, error) {
 			return false, err
 		}
 	}
-	r, err := w.about(ctx, p.question.Action, p.question.ResourceID)
+	r, err := w.about(ctx, p.question.Action, p.question.subject())
 	return err == nil && w.snapshot(p.facts.Actor.ID).Can(p.question.Action, r) != p.trace.Decision.Allowed, err
 }
 

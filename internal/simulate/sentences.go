@@ -17,14 +17,15 @@ var (
 	}
 	fitNames = map[authz.Fit]string{
 		authz.OutOfReach: "OUT_OF_REACH", authz.LacksAction: "LACKS_ACTION", authz.IsDisabled: "ROLE_DISABLED",
-		authz.LinkNotShared: "NOT_SHARED", authz.Grants: "GRANTS",
+		authz.RecordUnreadable: "RECORD_UNREADABLE", authz.LinkNotShared: "NOT_SHARED", authz.Grants: "GRANTS",
 	}
 	fitSentences = map[authz.Fit]string{
-		authz.OutOfReach:    "does not reach here for %s",
-		authz.LacksAction:   "reaches here, but does not give %s",
-		authz.IsDisabled:    "would give %s here, but the role is disabled",
-		authz.LinkNotShared: "would give %s here, but this is not shared with the client",
-		authz.Grants:        "gives %s here",
+		authz.OutOfReach:       "does not reach here for %s",
+		authz.LacksAction:      "reaches here, but does not give %s",
+		authz.RecordUnreadable: "would give %s here, but the linked record may not be read",
+		authz.IsDisabled:       "would give %s here, but the role is disabled",
+		authz.LinkNotShared:    "would give %s here, but this is not shared with the client",
+		authz.Grants:           "gives %s here",
 	}
 	grantFailures = map[authz.Reason]string{
 		authz.MembershipMissing: "No grant of %s reaches it for %s.",
@@ -49,6 +50,8 @@ func grantPhrase(n names, g *authz.Grant) string {
 		phrase = "an ALLOW override"
 	case authz.FromOwnUpload:
 		phrase = "having uploaded it"
+	case authz.FromMembership:
+		phrase = "being in the channel"
 	case authz.FromPlatform:
 		phrase = "the platform role superadmin"
 	default:
@@ -69,6 +72,10 @@ func (s *Simulation) tracedAnchor(n names, link authz.Link) *TracedAnchor {
 	where := n.say(at)
 	if link.Anchor.Engagement != 0 && s.world.firm.Tree.Shielded(link.Anchor.Engagement) {
 		where += ", which is shielded"
+	}
+	if link.Record != nil {
+		record := gid.Kind(link.Record.Type).ID(link.Record.ID)
+		anchor.Record, where = n.named(record), n.say(record)+" in "+where
 	}
 	switch {
 	case link.ID != 0 && link.Shared:

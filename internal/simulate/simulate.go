@@ -15,11 +15,16 @@ import (
 
 // SimulateInput is a question about one actor, one action and one resource.
 type SimulateInput struct {
-	ActorID    gid.ID
-	Action     authz.Action
-	ResourceID *gid.ID
-	AsOf       *time.Time
-	Changes    []*Change
+	ActorID      gid.ID
+	Action       authz.Action
+	ResourceID   *gid.ID
+	ExternalType *authz.ResourceType
+	AsOf         *time.Time
+	Changes      []*Change
+}
+
+func (in SimulateInput) subject() access.Subject {
+	return access.Subject{ID: in.ResourceID, Type: in.ExternalType}
 }
 
 // Simulation is the answer, with its working.
@@ -37,7 +42,7 @@ func Simulate(ctx context.Context, in SimulateInput) (*Simulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	stored, err := w.about(ctx, in.Action, in.ResourceID)
+	stored, err := w.about(ctx, in.Action, in.subject())
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +58,7 @@ func Simulate(ctx context.Context, in SimulateInput) (*Simulation, error) {
 		return nil, err
 	}
 	s := &Simulation{world: w, question: in}
-	if s.resource, err = w.about(ctx, in.Action, in.ResourceID); err != nil {
+	if s.resource, err = w.about(ctx, in.Action, in.subject()); err != nil {
 		return nil, err
 	}
 	s.trace = w.snapshot(in.ActorID.Row).Explain(in.Action, s.resource)

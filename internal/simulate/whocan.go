@@ -18,23 +18,23 @@ import (
 )
 
 // WhoCan lists the actors who may take an action. Each edge's detail is the *TracedGrant that lets them.
-func WhoCan(ctx context.Context, a authz.Action, id gid.ID, asOf *time.Time, changes []*Change) (list page.Source[*ent.Actor], err error) {
+func WhoCan(ctx context.Context, a authz.Action, subject access.Subject, asOf *time.Time, changes []*Change) (list page.Source[*ent.Actor], err error) {
 	w, err := open(ctx, asOf)
 	if err != nil {
 		return list, err
 	}
-	r, err := w.about(ctx, a, &id)
+	r, err := w.about(ctx, a, subject)
 	if err != nil {
 		return list, err
 	}
-	record(ctx, "whoCan", id, r, audit.Changes{"action": a.String(), "asOf": asOf, "hypotheticalChanges": len(changes)})
+	record(ctx, "whoCan", *subject.ID, r, audit.Changes{"action": a.String(), "asOf": asOf, "hypotheticalChanges": len(changes)})
 	if err := w.load(ctx, access.Wanted{About: r}, changes); err != nil {
 		return list, err
 	}
 	if w, err = w.with(ctx, changes); err != nil {
 		return list, err
 	}
-	if r, err = w.about(ctx, a, &id); err != nil {
+	if r, err = w.about(ctx, a, subject); err != nil {
 		return list, err
 	}
 	grants := map[authz.ID]*authz.Grant{}

@@ -5,7 +5,6 @@
 package simulate
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"time"
@@ -122,8 +121,8 @@ func (w *world) resource(ctx context.Context, id gid.ID) (*authz.Resource, error
 }
 
 // about is the resource of a question about an action: the firm, if no id is given.
-func (w *world) about(ctx context.Context, a authz.Action, id *gid.ID) (*authz.Resource, error) {
-	r, err := w.resource(ctx, *cmp.Or(id, new(gid.Firm.ID(w.firm.ID))))
+func (w *world) about(ctx context.Context, a authz.Action, subject access.Subject) (*authz.Resource, error) {
+	r, err := subject.Resolve(w.firm.ID, func(id gid.ID) (*authz.Resource, error) { return w.resource(ctx, id) })
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 // PostgreSQL's error codes that callers tell apart.
 const (
 	UniqueViolation       = "23505"
+	ExclusionViolation    = "23P01"
 	QueryCanceled         = "57014"
 	undefinedTable        = "42P01"
 	insufficientPrivilege = "42501"

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"hash/crc32"
 	"slices"
 	"strings"
 	"unicode"
@@ -74,4 +75,12 @@ func clip(s string, runes int) string {
 		}
 	}
 	return s
+}
+
+// WordBits sets one of 64 bits for each term. A text can hold some terms only if its bits include theirs. The bits are stored.
+func WordBits(terms []string) (bits int64) {
+	for _, term := range terms {
+		bits |= 1 << (crc32.ChecksumIEEE([]byte(term)) % 64)
+	}
+	return bits
 }

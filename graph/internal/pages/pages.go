@@ -22,6 +22,9 @@ type ActorEdge = page.Edge[*ent.Actor]
 type ApiKeyConnection = page.Connection[*ent.APIKey]
 type ApiKeyEdge = page.Edge[*ent.APIKey]
 
+type AppointmentConnection = page.Connection[*ent.Appointment]
+type AppointmentEdge = page.Edge[*ent.Appointment]
+
 type AuditEventConnection = page.Connection[*ent.AuditEvent]
 type AuditEventEdge = page.Edge[*ent.AuditEvent]
 
@@ -30,6 +33,9 @@ type CapabilityEdge = page.Edge[*simulate.Capability]
 
 type ContactConnection = page.Connection[*ent.Contact]
 type ContactEdge = page.Edge[*ent.Contact]
+
+type ConversationConnection = page.Connection[*ent.Conversation]
+type ConversationEdge = page.Edge[*ent.Conversation]
 
 type DocumentConnection = page.Connection[*ent.Document]
 type DocumentEdge = page.Edge[*ent.Document]
@@ -40,14 +46,32 @@ type DocumentOverrideEdge = page.Edge[*ent.DocumentOverride]
 type EngagementConnection = page.Connection[*ent.Engagement]
 type EngagementEdge = page.Edge[*ent.Engagement]
 
+type EngagementLineConnection = page.Connection[*ent.EngagementLine]
+type EngagementLineEdge = page.Edge[*ent.EngagementLine]
+
 type ImpactConnection = page.Connection[*simulate.Impact]
 type ImpactEdge = page.Edge[*simulate.Impact]
+
+type InvoiceConnection = page.Connection[*ent.Invoice]
+type InvoiceEdge = page.Edge[*ent.Invoice]
+
+type LedgerEntryConnection = page.Connection[*ent.LedgerEntry]
+type LedgerEntryEdge = page.Edge[*ent.LedgerEntry]
+
+type MessageConnection = page.Connection[*ent.Message]
+type MessageEdge = page.Edge[*ent.Message]
+
+type PaymentReportConnection = page.Connection[*ent.PaymentReport]
+type PaymentReportEdge = page.Edge[*ent.PaymentReport]
 
 type PlatformBindingConnection = page.Connection[*ent.PlatformBinding]
 type PlatformBindingEdge = page.Edge[*ent.PlatformBinding]
 
 type PortalGrantConnection = page.Connection[*ent.PortalGrant]
 type PortalGrantEdge = page.Edge[*ent.PortalGrant]
+
+type QuoteConnection = page.Connection[*ent.Quote]
+type QuoteEdge = page.Edge[*ent.Quote]
 
 type RoleConnection = page.Connection[*ent.Role]
 type RoleEdge = page.Edge[*ent.Role]
@@ -66,3 +90,6 @@ type TenantEdge = page.Edge[*ent.Firm]
 
 type WallConnection = page.Connection[*ent.Wall]
 type WallEdge = page.Edge[*ent.Wall]
+
+type WorkItemConnection = page.Connection[*ent.WorkItem]
+type WorkItemEdge = page.Edge[*ent.WorkItem]

@@ -20,6 +20,7 @@ import (
 	"privity/internal/firmfile"
 	"privity/internal/gid"
 	"privity/internal/identity"
+	"privity/internal/limits"
 	"privity/internal/playground"
 	"privity/internal/store"
 	"privity/internal/testkit/pgtest"
@@ -48,6 +49,9 @@ func New(t testing.TB, options ...Option) *Server {
 	_, _ = rand.Read(secret[:])
 	issuer := identity.NewDevIssuer(secret)
 	config := app.Config{Database: store.Options{URL: database.ServerURL}, DevIssuer: issuer, Verifier: issuer.Verifier()}
+	// Tests ask faster, and for more, than any UI.
+	config.Limits = limits.Default
+	config.Limits.Rate, config.Limits.Rows = 0, 0
 	config.Files.Store = blob.Folder(t.TempDir())
 	return start(t, database, config, options)
 }
@@ -81,6 +85,7 @@ func start(t testing.TB, database pgtest.Database, config app.Config, options []
 	t.Cleanup(running.Close)
 	web := httptest.NewServer(running)
 	t.Cleanup(web.Close)
+	t.Cleanup(running.EndStreams)
 	s.URL, s.Config = web.URL, config
 	s.Owner, err = pgx.Connect(t.Context(), database.OwnerURL)
 	s.check(err)

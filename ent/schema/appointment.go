@@ -1,0 +1,27 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+)
+
+// Appointment is a time with a host, or in the firm's shared calendar.
+type Appointment struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (Appointment) Fields() []ent.Field {
+	return record(fixedText("title"), field.Time("starts_at").Immutable(), field.Time("ends_at").Immutable(), optionalID("host_id"),
+		optionalID("booked_by"), field.Bool("client_visible").Immutable(), optionalTime("cancelled_at"))
+}
+
+// Policy implements ent.Interface.
+func (Appointment) Policy() ent.Policy {
+	return access.Policy{
+		Read:   access.Appointments.Visible(),
+		Create: access.Each(access.IsViewer("booked_by"), access.Can(authz.AppointmentCreate, access.ItsAnchor)),
+		Update: access.Fields(access.Appointments.Can(authz.AppointmentCancel), "cancelled_at"),
+	}
+}

@@ -1,0 +1,29 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+)
+
+// Conversation is a thread at an anchor or, with none, an internal channel.
+type Conversation struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (Conversation) Fields() []ent.Field {
+	return firmRow(ref(), optionalID("account_id"), optionalID("engagement_id"), fixedText("title"),
+		field.Bool("client_visible").Immutable(), actorList("members"))
+}
+
+// Policy implements ent.Interface.
+func (Conversation) Policy() ent.Policy {
+	return access.Policy{
+		Read: access.Conversations.Visible(),
+		Create: access.Either(
+			access.Each(access.Names("account_id"), access.Can(authz.ConversationCreate, access.ItsAnchor)),
+			access.Anchorless(access.CanInFirm(authz.ConversationCreateChannel))),
+		Update: access.Fields(access.Conversations.Can(authz.ConversationAssign), "members"),
+	}
+}

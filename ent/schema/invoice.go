@@ -1,0 +1,33 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/state"
+)
+
+// Invoice is a bill. Once issued, only what has been paid of it changes.
+type Invoice struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (Invoice) Fields() []ent.Field {
+	return record(field.String("description"), amount("amount"), fixedText("currency"), amount("paid"), field.String("state").GoType(state.InvoiceDraft),
+		optionalTime("due_at"), optionalTime("issued_at"), flag("client_visible"))
+}
+
+// Policy implements ent.Interface.
+func (Invoice) Policy() ent.Policy {
+	can := access.Invoices.Can
+	settle := access.Either(can(authz.InvoicePostPayment), can(authz.InvoiceApplyRetainer))
+	return access.Policy{
+		Read:   access.Invoices.Visible(),
+		Create: access.Can(authz.InvoiceCreate, access.ItsAnchor),
+		Update: access.Fields(can(authz.InvoiceUpdate), "description", "amount", "due_at").
+			And(can(authz.InvoiceIssue), "issued_at", "client_visible").
+			And(settle, "paid").
+			And(access.Either(can(authz.InvoiceIssue), can(authz.InvoiceVoid), settle), "state"),
+	}
+}

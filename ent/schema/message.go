@@ -1,0 +1,25 @@
+package schema
+
+import (
+	"entgo.io/ent"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/gid"
+)
+
+// Message is one message of a conversation. It never changes, and shares the conversation's access.
+type Message struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (Message) Fields() []ent.Field {
+	return firmRow(ref(), id("conversation_id"), optionalID("author_id"), fixedText("author_name"), fixedText("body"))
+}
+
+// Policy implements ent.Interface.
+func (Message) Policy() ent.Policy {
+	return access.Policy{
+		Read:   access.Through("messages.conversation_id", "conversations", access.Conversations.Visible()),
+		Create: access.Each(access.IsViewer("author_id"), access.Can(authz.ConversationSend, access.Row(gid.Conversation, "conversation_id"))),
+	}
+}

@@ -1,0 +1,32 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/gid"
+)
+
+// QuoteVersion is one set of terms of a quote. Once issued, the terms never change.
+type QuoteVersion struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (QuoteVersion) Fields() []ent.Field {
+	return record(id("quote_id"), field.Int("number").Immutable(), amount("amount"), field.String("currency"), field.String("terms"),
+		optionalTime("valid_until"), optionalTime("issued_at"), actorList("recipients"), optionalTime("accepted_at"), changingID("accepted_by"))
+}
+
+// Policy implements ent.Interface.
+func (QuoteVersion) Policy() ent.Policy {
+	can := access.QuoteVersions.Can
+	return access.Policy{
+		Read:   access.QuoteVersions.Visible(),
+		Create: access.Beside(authz.QuoteUpdate, gid.Quote, "quote_id"),
+		Update: access.Fields(can(authz.QuoteUpdate), "amount", "currency", "terms", "valid_until").
+			And(can(authz.QuoteApprove), "issued_at").
+			And(can(authz.QuoteDeliver), "recipients").
+			And(can(authz.QuoteAccept), "accepted_at", "accepted_by"),
+	}
+}

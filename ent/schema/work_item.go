@@ -1,0 +1,33 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/state"
+)
+
+// WorkItem is a piece of work with an owner and an assignee.
+type WorkItem struct{ ent.Schema }
+
+// Fields implements ent.Interface.
+func (WorkItem) Fields() []ent.Field {
+	return record(field.String("title"), optionalText("notes"), field.String("state").GoType(state.WorkOpen), optionalTime("due_at"),
+		changingID("owner_id"), changingID("assignee_id"), changingID("approved_by"))
+}
+
+// Policy implements ent.Interface.
+func (WorkItem) Policy() ent.Policy {
+	can := access.WorkItems.Can
+	return access.Policy{
+		Read:   access.WorkItems.Visible(),
+		Create: access.Each(access.IsViewer("owner_id"), access.Can(authz.WorkItemCreate, access.ItsAnchor)),
+		Update: access.Fields(can(authz.WorkItemUpdate), "title", "due_at").
+			And(access.Each(can(authz.WorkItemUpdate), can(authz.WorkItemReadInternal)), "notes").
+			And(can(authz.WorkItemAssign), "owner_id", "assignee_id").
+			And(access.Either(can(authz.WorkItemTransition), can(authz.WorkItemApprove)), "state").
+			And(can(authz.WorkItemApprove), "approved_by"),
+	}
+}

@@ -1,0 +1,116 @@
+package graph
+
+import (
+	"context"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/billing"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/gid"
+	"privity/internal/money"
+	"privity/internal/page"
+	"privity/internal/state"
+)
+
+type (
+	invoice       struct{ linkable[*ent.Invoice] }
+	ledgerEntry   struct{ clientRecord[*ent.LedgerEntry] }
+	paymentReport struct{}
+)
+
+func (query) Invoices(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *state.Invoice,
+) (*page.Connection[*ent.Invoice], error) {
+	return listOf(ctx, db.Client.Invoice.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in))
+}
+
+func (query) PaymentReports(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *state.Report,
+) (*page.Connection[*ent.PaymentReport], error) {
+	return listOf(ctx, db.Client.PaymentReport.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in))
+}
+
+func (query) LedgerEntries(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter,
+) (*page.Connection[*ent.LedgerEntry], error) {
+	return listOf(ctx, db.Client.LedgerEntry.Query, filter, page.Ask(first, after, last, before))
+}
+
+func (query) LedgerBalances(ctx context.Context, filter *access.RecordFilter) ([]*billing.LedgerBalance, error) {
+	return billing.Balances(ctx, access.From(ctx).Placed(filter))
+}
+
+func (ledgerEntry) Debit(_ context.Context, e *ent.LedgerEntry) (money.Account, error) {
+	return e.Kind.Debit(), nil
+}
+
+func (ledgerEntry) Credit(_ context.Context, e *ent.LedgerEntry) (money.Account, error) {
+	return e.Kind.Credit(), nil
+}
+
+func (invoice) PaymentReports(ctx context.Context, row *ent.Invoice, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.PaymentReport], error) {
+	return under(ctx, row, db.Client.PaymentReport.Query, "invoice_id", page.Ask(first, after, last, before))
+}
+
+func (invoice) LedgerEntries(ctx context.Context, row *ent.Invoice, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.LedgerEntry], error) {
+	return under(ctx, row, db.Client.LedgerEntry.Query, "invoice_id", page.Ask(first, after, last, before))
+}
+
+func (ledgerEntry) Invoice(ctx context.Context, row *ent.LedgerEntry) (*ent.Invoice, error) {
+	return related(ctx, row, func(r *ent.LedgerEntry) authz.ID { return r.InvoiceID }, db.Client.Invoice.Query)
+}
+
+func (ledgerEntry) PostedBy(ctx context.Context, row *ent.LedgerEntry) (*ent.Actor, error) {
+	return relatedActor(ctx, row, func(r *ent.LedgerEntry) authz.ID { return r.PostedBy })
+}
+
+func (paymentReport) Invoice(ctx context.Context, row *ent.PaymentReport) (*ent.Invoice, error) {
+	return related(ctx, row, func(r *ent.PaymentReport) authz.ID { return r.InvoiceID }, db.Client.Invoice.Query)
+}
+
+func (paymentReport) ReportedBy(ctx context.Context, row *ent.PaymentReport) (*ent.Actor, error) {
+	return relatedActor(ctx, row, func(r *ent.PaymentReport) authz.ID { return r.ReportedBy })
+}
+
+func (mutation) CreateInvoice(ctx context.Context, in billing.CreateInvoiceInput) (*ent.Invoice, error) {
+	return billing.CreateInvoice(ctx, in)
+}
+
+func (mutation) UpdateInvoice(ctx context.Context, id gid.ID, in billing.UpdateInvoiceInput) (*ent.Invoice, error) {
+	return billing.UpdateInvoice(ctx, id, in)
+}
+
+func (mutation) IssueInvoice(ctx context.Context, id gid.ID, key string) (*ent.Invoice, error) {
+	return billing.IssueInvoice(ctx, id, key)
+}
+
+func (mutation) VoidInvoice(ctx context.Context, id gid.ID, reason, key string) (*ent.Invoice, error) {
+	return billing.VoidInvoice(ctx, id, reason, key)
+}
+
+func (mutation) PostPayment(ctx context.Context, in billing.PaymentInput) (*ent.LedgerEntry, error) {
+	return billing.PostPayment(ctx, in)
+}
+
+func (mutation) ReceiveRetainer(ctx context.Context, in billing.ReceiveRetainerInput) (*ent.LedgerEntry, error) {
+	return billing.ReceiveRetainer(ctx, in)
+}
+
+func (mutation) ApplyRetainer(ctx context.Context, in billing.PaymentInput) (*ent.LedgerEntry, error) {
+	return billing.ApplyRetainer(ctx, in)
+}
+
+func (mutation) ReportPayment(ctx context.Context, in billing.PaymentInput) (*ent.PaymentReport, error) {
+	return billing.ReportPayment(ctx, in)
+}
+
+func (mutation) ConfirmPaymentReport(ctx context.Context, id gid.ID) (*ent.PaymentReport, error) {
+	return billing.SettleReport(ctx, id, state.ReportConfirmed, nil)
+}
+
+func (mutation) RejectPaymentReport(ctx context.Context, id gid.ID, reason *string) (*ent.PaymentReport, error) {
+	return billing.SettleReport(ctx, id, state.ReportRejected, reason)
+}

@@ -1,0 +1,57 @@
+package graph
+
+import (
+	"context"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/gid"
+	"privity/internal/page"
+	"privity/internal/practice"
+)
+
+type (
+	conversation struct{ linkable[*ent.Conversation] }
+	message      struct{}
+)
+
+func (query) Conversations(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, channels *bool,
+) (*page.Connection[*ent.Conversation], error) {
+	return listOf(ctx, db.Client.Conversation.Query, filter, page.Ask(first, after, last, before), clause.Given("(account_id IS NULL) = ?", channels))
+}
+
+func (conversation) MemberIds(_ context.Context, c *ent.Conversation) ([]*gid.ID, error) {
+	return actorIDs(c.Members), nil
+}
+
+func (conversation) Messages(ctx context.Context, row *ent.Conversation, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Message], error) {
+	return under(ctx, row, db.Client.Message.Query, "conversation_id", page.Ask(first, after, last, before))
+}
+
+func (message) Conversation(ctx context.Context, row *ent.Message) (*ent.Conversation, error) {
+	return related(ctx, row, func(r *ent.Message) authz.ID { return r.ConversationID }, db.Client.Conversation.Query)
+}
+
+func (message) Author(ctx context.Context, row *ent.Message) (*ent.Actor, error) {
+	return relatedActor(ctx, row, func(r *ent.Message) authz.ID { return r.AuthorID })
+}
+
+func (mutation) CreateConversation(ctx context.Context, in practice.CreateConversationInput) (*ent.Conversation, error) {
+	return practice.CreateConversation(ctx, in)
+}
+
+func (mutation) CreateChannel(ctx context.Context, title string, members []*gid.ID) (*ent.Conversation, error) {
+	return practice.CreateChannel(ctx, title, members)
+}
+
+func (mutation) SetChannelMembers(ctx context.Context, id gid.ID, members []*gid.ID) (*ent.Conversation, error) {
+	return practice.SetChannelMembers(ctx, id, members)
+}
+
+func (mutation) SendMessage(ctx context.Context, id gid.ID, body string) (*ent.Message, error) {
+	return practice.SendMessage(ctx, id, body)
+}

@@ -1,0 +1,67 @@
+package graph
+
+import (
+	"context"
+	"slices"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/gid"
+	"privity/internal/page"
+	"privity/internal/practice"
+)
+
+type (
+	quote        struct{ linkable[*ent.Quote] }
+	quoteVersion struct{ governed[*ent.QuoteVersion] }
+)
+
+func (query) Quotes(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter,
+) (*page.Connection[*ent.Quote], error) {
+	return listOf(ctx, db.Client.Quote.Query, filter, page.Ask(first, after, last, before))
+}
+
+func (quote) Versions(ctx context.Context, q *ent.Quote) ([]*ent.QuoteVersion, error) {
+	versions, err := all(ctx, q, db.Client.QuoteVersion.Query, "quote_id", func(v *ent.QuoteVersion) authz.ID { return v.QuoteID })
+	slices.SortFunc(versions, func(a, b *ent.QuoteVersion) int { return a.Number - b.Number })
+	return versions, err
+}
+
+func (quoteVersion) RecipientIds(_ context.Context, v *ent.QuoteVersion) ([]*gid.ID, error) {
+	return actorIDs(v.Recipients), nil
+}
+
+func (quoteVersion) Quote(ctx context.Context, row *ent.QuoteVersion) (*ent.Quote, error) {
+	return related(ctx, row, func(r *ent.QuoteVersion) authz.ID { return r.QuoteID }, db.Client.Quote.Query)
+}
+
+func (quoteVersion) AcceptedBy(ctx context.Context, row *ent.QuoteVersion) (*ent.Actor, error) {
+	return relatedActor(ctx, row, func(r *ent.QuoteVersion) authz.ID { return r.AcceptedBy })
+}
+
+func (mutation) CreateQuote(ctx context.Context, target gid.ID, title string) (*ent.Quote, error) {
+	return practice.CreateQuote(ctx, target, title)
+}
+
+func (mutation) AddQuoteVersion(ctx context.Context, id gid.ID, in practice.QuoteTermsInput) (*ent.QuoteVersion, error) {
+	return practice.AddQuoteVersion(ctx, id, in)
+}
+
+func (mutation) UpdateQuoteVersion(ctx context.Context, id gid.ID, in practice.QuoteTermsInput) (*ent.QuoteVersion, error) {
+	return practice.UpdateQuoteVersion(ctx, id, in)
+}
+
+func (mutation) IssueQuoteVersion(ctx context.Context, id gid.ID) (*ent.QuoteVersion, error) {
+	return practice.IssueQuoteVersion(ctx, id)
+}
+
+func (mutation) DeliverQuoteVersion(ctx context.Context, id, actor gid.ID) (*ent.QuoteVersion, error) {
+	return practice.DeliverQuoteVersion(ctx, id, actor)
+}
+
+func (mutation) AcceptQuoteVersion(ctx context.Context, id gid.ID) (*ent.QuoteVersion, error) {
+	return practice.AcceptQuoteVersion(ctx, id)
+}

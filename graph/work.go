@@ -1,0 +1,87 @@
+package graph
+
+import (
+	"context"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/gid"
+	"privity/internal/page"
+	"privity/internal/practice"
+	"privity/internal/state"
+)
+
+type (
+	engagementLine struct {
+		clientRecord[*ent.EngagementLine]
+	}
+	workItem struct{ linkable[*ent.WorkItem] }
+)
+
+func (query) EngagementLines(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter,
+) (*page.Connection[*ent.EngagementLine], error) {
+	return listOf(ctx, db.Client.EngagementLine.Query, filter, page.Ask(first, after, last, before))
+}
+
+func (query) WorkItems(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *state.Work, mine *bool,
+) (*page.Connection[*ent.WorkItem], error) {
+	return listOf(ctx, db.Client.WorkItem.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in),
+		clause.If(mine != nil, clause.New("coalesce(? IN (owner_id, assignee_id), false) = ?", access.From(ctx).ActorID(), mine)))
+}
+
+func (engagement) Lines(ctx context.Context, row *ent.Engagement, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.EngagementLine], error) {
+	return under(ctx, row, db.Client.EngagementLine.Query, "coalesce(engagement_id, account_id)", page.Ask(first, after, last, before))
+}
+
+func (engagement) WorkItems(ctx context.Context, row *ent.Engagement, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.WorkItem], error) {
+	return under(ctx, row, db.Client.WorkItem.Query, "coalesce(engagement_id, account_id)", page.Ask(first, after, last, before))
+}
+
+func (workItem) Owner(ctx context.Context, row *ent.WorkItem) (*ent.Actor, error) {
+	return relatedActor(ctx, row, func(r *ent.WorkItem) authz.ID { return r.OwnerID })
+}
+
+func (workItem) Assignee(ctx context.Context, row *ent.WorkItem) (*ent.Actor, error) {
+	return relatedActor(ctx, row, func(r *ent.WorkItem) authz.ID { return r.AssigneeID })
+}
+
+func (workItem) ApprovedBy(ctx context.Context, row *ent.WorkItem) (*ent.Actor, error) {
+	return relatedActor(ctx, row, func(r *ent.WorkItem) authz.ID { return r.ApprovedBy })
+}
+
+func (mutation) CreateEngagementLine(ctx context.Context, in practice.CreateEngagementLineInput) (*ent.EngagementLine, error) {
+	return practice.CreateEngagementLine(ctx, in)
+}
+
+func (mutation) UpdateEngagementLine(ctx context.Context, id gid.ID, in practice.UpdateEngagementLineInput) (*ent.EngagementLine, error) {
+	return practice.UpdateEngagementLine(ctx, id, in)
+}
+
+func (mutation) TransitionEngagementLine(ctx context.Context, id gid.ID, to state.Line) (*ent.EngagementLine, error) {
+	return practice.TransitionEngagementLine(ctx, id, to)
+}
+
+func (mutation) CreateWorkItem(ctx context.Context, in practice.CreateWorkItemInput) (*ent.WorkItem, error) {
+	return practice.CreateWorkItem(ctx, in)
+}
+
+func (mutation) UpdateWorkItem(ctx context.Context, id gid.ID, in practice.UpdateWorkItemInput) (*ent.WorkItem, error) {
+	return practice.UpdateWorkItem(ctx, id, in)
+}
+
+func (mutation) TransitionWorkItem(ctx context.Context, id gid.ID, to state.Work) (*ent.WorkItem, error) {
+	return practice.TransitionWorkItem(ctx, id, to)
+}
+
+func (mutation) AssignWorkItem(ctx context.Context, id gid.ID, in practice.AssignWorkItemInput) (*ent.WorkItem, error) {
+	return practice.AssignWorkItem(ctx, id, in)
+}
+
+func (mutation) ApproveWorkItem(ctx context.Context, id gid.ID) (*ent.WorkItem, error) {
+	return practice.ApproveWorkItem(ctx, id)
+}

@@ -1,0 +1,138 @@
+// Package live tells subscriptions what has changed.
+//
+// The audit log is the feed: every change has an event there, numbered in the order of its commit.
+// Reading it on from a number loses nothing across a reconnection, and needs no LISTEN, which a pooler would drop.
+package live
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"privity/internal/authz"
+	"privity/internal/gid"
+	"privity/internal/session"
+	"privity/internal/store"
+)
+
+// Change is an event, as far as a subscription needs it to look for the row. Nothing of it reaches a subscriber undecided.
+type Change struct {
+	Seq       int64
+	Operation string
+	Target    gid.ID
+	Document  authz.ID
+	Changes   string
+}
+
+const (
+	pollInterval = 100 * time.Millisecond
+	// backlog is how many changes a subscriber may fall behind.
+	backlog = 1000
+)
+
+// Feed polls the log of each firm that has a subscriber on this server.
+type Feed struct {
+	sessions *session.Manager
+	mu       sync.Mutex
+	firms    map[authz.ID]*firmFeed
+}
+
+type firmFeed struct {
+	subscribers map[chan Change]bool
+	stop        context.CancelFunc
+}
+
+// NewFeed makes a feed that does nothing until someone subscribes.
+func NewFeed(sessions *session.Manager) *Feed {
+	return &Feed{sessions: sessions, firms: map[authz.ID]*firmFeed{}}
+}
+
+// Subscribe yields a firm's changes from now until the context ends. The channel is closed if its reader falls too far behind.
+func (f *Feed) Subscribe(ctx context.Context, firm authz.ID) (changes <-chan Change, from int64, err error) {
+	err = f.sessions.Look(ctx, firm, func(ctx context.Context) error {
+		return store.From(ctx).Get(ctx, "SELECT coalesce(max(seq), 0) FROM audit_events WHERE firm_id = $1", []any{firm}, &from)
+	})
+	if err != nil {
+		return nil, 0, err
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	feed := f.firms[firm]
+	if feed == nil {
+		polling, stop := context.WithCancel(context.Background())
+		feed = &firmFeed{map[chan Change]bool{}, stop}
+		f.firms[firm] = feed
+		go f.poll(polling, firm, feed, from)
+	}
+	subscriber := make(chan Change, backlog)
+	feed.subscribers[subscriber] = true
+	context.AfterFunc(ctx, func() {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		if delete(feed.subscribers, subscriber); len(feed.subscribers) == 0 && f.firms[firm] == feed {
+			feed.stop()
+			delete(f.firms, firm)
+		}
+	})
+	return subscriber, from, nil
+}
+
+func (f *Feed) poll(ctx context.Context, firm authz.ID, feed *firmFeed, after int64) {
+	ticker := time.NewTicker(pollInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		// While the database is away the next tick tries again, from the same number.
+		changes, _ := f.read(ctx, firm, after)
+		f.mu.Lock()
+		for _, change := range changes {
+			after = change.Seq
+			for subscriber := range feed.subscribers {
+				select {
+				case subscriber <- change:
+				default:
+					close(subscriber)
+					delete(feed.subscribers, subscriber)
+				}
+			}
+		}
+		f.mu.Unlock()
+	}
+}
+
+func (f *Feed) read(ctx context.Context, firm authz.ID, after int64) (changes []Change, err error) {
+	err = f.sessions.Look(ctx, firm, func(ctx context.Context) error {
+		rows, err := store.From(ctx).Query(ctx, `SELECT seq, operation, target, document_id, changes FROM audit_events
+			WHERE firm_id = $1 AND seq > $2 AND refusal = '' AND changes <> '{}' ORDER BY seq LIMIT 100`, firm, after)
+		if err != nil {
+			return err
+		}
+		var c Change
+		var target string
+		_, err = pgx.ForEachRow(rows, []any{&c.Seq, &c.Operation, &target, &c.Document, &c.Changes}, func() error {
+			c.Target = gid.Parse(target)
+			changes = append(changes, c)
+			return nil
+		})
+		return err
+	})
+	return changes, err
+}
+
+type changeKey struct{}
+
+// WithChange sets the change that a subscription's resolver is to look at.
+func WithChange(ctx context.Context, c Change) context.Context {
+	return context.WithValue(ctx, changeKey{}, c)
+}
+
+func current(ctx context.Context) Change {
+	c, _ := ctx.Value(changeKey{}).(Change)
+	return c
+}

@@ -1,0 +1,78 @@
+package live
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/gid"
+	"privity/internal/page"
+)
+
+// Concerns reports whether a change could matter to the subscription with this root field.
+func Concerns(field string, c Change) bool {
+	if field == "messageAdded" {
+		return c.Operation == "sendMessage"
+	}
+	return c.Document != 0 && documentChange(c) != ""
+}
+
+// Message returns the message that the context's change added, if the viewer may read it and it is in the conversation asked for.
+func Message(ctx context.Context, conversation *gid.ID) (*ent.Message, error) {
+	id := current(ctx).Target.As(gid.Message)
+	found, err := db.ByID(ctx, db.Client.Message.Query(), page.IDs([]authz.ID{id}, func(id authz.ID) authz.ID { return id }))
+	if message := found[id]; message != nil && (conversation == nil || conversation.As(gid.Conversation) == message.ConversationID) {
+		return message, nil
+	}
+	return nil, err
+}
+
+// DocumentEvent is a change of a document that the viewer may know of.
+type DocumentEvent struct {
+	Kind       string
+	DocumentID gid.ID
+	// Document is nil once it has been deleted.
+	Document *ent.Document
+}
+
+// Overrides, holds, downloads and removed links are left out: a reader of the document may not know of those.
+var documentChanges = map[string]string{
+	"scan": "FILE_SCANNED", "retitleDocument": "UPDATED", "classifyDocument": "UPDATED", "linkDocument": "LINKED", "fileDocument": "LINKED",
+	"updateDocumentLink": "LINKED", "deleteDocument": "DELETED", "restoreDocument": "RESTORED",
+}
+
+func documentChange(c Change) string {
+	if c.Operation == "upload" && strings.Contains(c.Changes, `"version"`) {
+		return "FILE_ADDED"
+	}
+	// A batch is named for its single change, in the plural.
+	return documentChanges[strings.TrimSuffix(c.Operation, "s")]
+}
+
+// Document returns the context's change as the viewer may know it now, or nil.
+func Document(ctx context.Context, place *access.RecordFilter) (*DocumentEvent, error) {
+	v, c := access.From(ctx), current(ctx)
+	event := &DocumentEvent{Kind: documentChange(c), DocumentID: gid.Document.ID(c.Document)}
+	about, err := v.Present().Resource(ctx, event.DocumentID)
+	if err != nil || about.Pending || about.Deleted != (event.Kind == "DELETED") || !v.Sees(about.Restored()) {
+		return nil, err
+	}
+	seen := slices.DeleteFunc(slices.Clone(about.Links), func(l authz.Link) bool { return !v.SeesLink(l) })
+	if link := c.Target.As(gid.DocumentLink); link != 0 && !slices.ContainsFunc(seen, func(l authz.Link) bool { return l.ID == link }) {
+		return nil, nil
+	}
+	if about.InTriage() {
+		seen = []authz.Link{{Anchor: about.Anchor}}
+	}
+	if place != nil && !slices.ContainsFunc(seen, func(l authz.Link) bool { return v.Within(l.Anchor, place) }) {
+		return nil, nil
+	}
+	if !about.Deleted {
+		event.Document, err = db.One(ctx, db.Client.Document.Query(), c.Document)
+	}
+	return event, err
+}

@@ -1,0 +1,75 @@
+package practice
+
+import (
+	"context"
+	"time"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/records"
+	"privity/internal/store"
+	"privity/internal/text"
+)
+
+const longestAppointment = 24 * time.Hour
+
+// BookAppointmentInput is an appointment to book.
+type BookAppointmentInput struct {
+	TargetID         gid.ID
+	HostID           *gid.ID
+	Title            string
+	StartsAt, EndsAt time.Time
+	ClientVisible    bool
+}
+
+// BookAppointment books a time. The database refuses an overlap, whoever may see the other appointment.
+func BookAppointment(ctx context.Context, in BookAppointmentInput) (*ent.Appointment, error) {
+	v := access.From(ctx)
+	at, err := access.AuthorizeAt(ctx, authz.AppointmentCreate, in.TargetID)
+	switch length := in.EndsAt.Sub(in.StartsAt); {
+	case err != nil:
+		return nil, err
+	case length <= 0 || length > longestAppointment:
+		return nil, fault.BadInput.Errorf("an appointment ends after it starts, and within 24 hours")
+	case in.StartsAt.Before(v.Now):
+		return nil, fault.BadInput.Errorf("startsAt is in the past")
+	}
+	var host authz.ID
+	if in.HostID != nil {
+		host, err = records.Involve(ctx, *in.HostID, authz.Staff, &authz.Resource{Type: authz.TypeAppointment, Firm: v.FirmID, Anchor: at})
+	}
+	if err := text.First(err, text.Title.Require("title", in.Title), checkClientVisible(v, in.ClientVisible)); err != nil {
+		return nil, err
+	}
+	appointment, err := records.Save(ctx, db.Client.Appointment.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
+		SetStartsAt(in.StartsAt).SetEndsAt(in.EndsAt).SetHostID(host).SetBookedBy(v.ActorID()).SetClientVisible(in.ClientVisible).Save,
+		audit.Changes{"clientVisible": in.ClientVisible})
+	if store.Code(err) == store.ExclusionViolation {
+		return nil, fault.Conflict.Errorf("that time is not free")
+	}
+	return appointment, err
+}
+
+func checkClientVisible(v *access.Viewer, visible bool) error {
+	if !visible && v.Actor().Kind == authz.Portal {
+		return fault.BadInput.Errorf("what a client begins is client-visible")
+	}
+	return nil
+}
+
+// CancelAppointment frees an appointment's time.
+func CancelAppointment(ctx context.Context, id gid.ID) (*ent.Appointment, error) {
+	appointment, err := records.Find(ctx, authz.AppointmentCancel, id, db.Client.Appointment.Query())
+	if err != nil {
+		return nil, err
+	}
+	if appointment.CancelledAt != nil {
+		return nil, fault.Conflict.Errorf("the appointment has already been cancelled")
+	}
+	return records.Save(ctx, appointment.Update().SetCancelledAt(access.From(ctx).Now).Save, audit.Changes{"cancelled": true})
+}

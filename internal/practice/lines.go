@@ -1,0 +1,82 @@
+package practice
+
+import (
+	"cmp"
+	"context"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/money"
+	"privity/internal/patch"
+	"privity/internal/records"
+	"privity/internal/state"
+	"privity/internal/text"
+)
+
+const maxQuantity = 1_000_000
+
+// CreateEngagementLineInput is a service to add.
+type CreateEngagementLineInput struct {
+	EngagementID          gid.ID
+	Description, Currency string
+	Quantity              int
+	UnitPrice             money.Amount
+}
+
+// UpdateEngagementLineInput is what to change of a line.
+type UpdateEngagementLineInput struct {
+	Description *string
+	Quantity    *int
+	UnitPrice   *money.Amount
+}
+
+func checkPrice(quantity int, unitPrice money.Amount) error {
+	if quantity < 1 || quantity > maxQuantity {
+		return fault.BadInput.Errorf("quantity must be from 1 to %d", maxQuantity)
+	}
+	if unitPrice > money.Max/money.Amount(quantity) {
+		return fault.BadInput.Errorf("the line's total must be at most %d minor units", money.Max)
+	}
+	return unitPrice.Check("unitPrice", 0)
+}
+
+// CreateEngagementLine adds a service to an engagement.
+func CreateEngagementLine(ctx context.Context, in CreateEngagementLineInput) (*ent.EngagementLine, error) {
+	at, err := access.AuthorizeAt(ctx, authz.EngagementLineCreate, in.EngagementID)
+	if err := text.First(err, text.Title.Require("description", in.Description), checkPrice(in.Quantity, in.UnitPrice), money.CheckCurrency(in.Currency)); err != nil {
+		return nil, err
+	}
+	return records.Save(ctx, db.Client.EngagementLine.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetDescription(in.Description).
+		SetQuantity(in.Quantity).SetUnitPrice(in.UnitPrice).SetCurrency(in.Currency).SetState(state.LineProposed).Save, nil)
+}
+
+// UpdateEngagementLine edits a line that is neither delivered nor cancelled.
+func UpdateEngagementLine(ctx context.Context, id gid.ID, in UpdateEngagementLineInput) (*ent.EngagementLine, error) {
+	line, err := records.Find(ctx, authz.EngagementLineUpdate, id, db.Client.EngagementLine.Query())
+	if err != nil {
+		return nil, err
+	}
+	update := line.Update()
+	changes := patch.On(update.Mutation()).Check(state.Lines.CheckOpen(line.State)).Name("description", text.Title, in.Description).
+		Check(checkPrice(*cmp.Or(in.Quantity, &line.Quantity), *cmp.Or(in.UnitPrice, &line.UnitPrice)))
+	patch.Value(changes, "quantity", in.Quantity)
+	patch.Value(changes, "unit_price", in.UnitPrice)
+	return records.Edit(ctx, line, changes, update.Save)
+}
+
+// TransitionEngagementLine moves a line to a next state.
+func TransitionEngagementLine(ctx context.Context, id gid.ID, to state.Line) (*ent.EngagementLine, error) {
+	line, err := records.Find(ctx, authz.EngagementLineTransition, id, db.Client.EngagementLine.Query())
+	if err == nil {
+		err = state.Lines.Check(line.State, to)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return records.Save(ctx, line.Update().SetState(to).Save, audit.Changes{"state": audit.Change(line.State, to)})
+}

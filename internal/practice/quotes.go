@@ -1,0 +1,134 @@
+package practice
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/money"
+	"privity/internal/patch"
+	"privity/internal/records"
+	"privity/internal/store"
+	"privity/internal/text"
+)
+
+const (
+	maxQuoteVersions = 100
+	maxRecipients    = 100
+)
+
+// QuoteTermsInput is what a version offers.
+type QuoteTermsInput struct {
+	Amount          money.Amount
+	Currency, Terms string
+	ValidUntil      *time.Time
+}
+
+func (in QuoteTermsInput) check() error {
+	return text.First(in.Amount.Check("amount", 0), money.CheckCurrency(in.Currency), text.Notes.Require("terms", in.Terms))
+}
+
+// CreateQuote begins a quote with no version.
+func CreateQuote(ctx context.Context, target gid.ID, title string) (*ent.Quote, error) {
+	at, err := access.AuthorizeAt(ctx, authz.QuoteCreate, target)
+	if err := text.First(err, text.Title.Require("title", title)); err != nil {
+		return nil, err
+	}
+	return records.Save(ctx, db.Client.Quote.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(title).Save, nil)
+}
+
+// AddQuoteVersion drafts a version.
+func AddQuoteVersion(ctx context.Context, id gid.ID, in QuoteTermsInput) (*ent.QuoteVersion, error) {
+	quote, err := records.Find(ctx, authz.QuoteUpdate, id, db.Client.Quote.Query())
+	if err := text.First(err, in.check()); err != nil {
+		return nil, err
+	}
+	versions, err := db.Client.QuoteVersion.Query().Where(clause.New("quote_id = ?", quote.ID).Where).Count(ctx)
+	if err != nil || versions >= maxQuoteVersions {
+		return nil, text.First(err, fault.LimitExceeded.Errorf("a quote has at most %d versions", maxQuoteVersions))
+	}
+	return records.Save(ctx, db.Client.QuoteVersion.Create().SetQuoteID(quote.ID).SetAccountID(quote.AccountID).SetEngagementID(quote.EngagementID).
+		SetNumber(versions+1).SetAmount(in.Amount).SetCurrency(in.Currency).SetTerms(in.Terms).SetNillableValidUntil(in.ValidUntil).Save, nil)
+}
+
+func quoteVersion(ctx context.Context, a authz.Action, id gid.ID, issued bool) (*ent.QuoteVersion, error) {
+	version, err := records.Find(ctx, a, id, db.Client.QuoteVersion.Query())
+	switch {
+	case err != nil || (version.IssuedAt != nil) == issued:
+		return version, err
+	case issued:
+		return nil, fault.Conflict.Errorf("the version has not been issued")
+	}
+	return nil, fault.Conflict.Errorf("the version has been issued, and never changes; add another")
+}
+
+// UpdateQuoteVersion replaces a draft's terms.
+func UpdateQuoteVersion(ctx context.Context, id gid.ID, in QuoteTermsInput) (*ent.QuoteVersion, error) {
+	version, err := quoteVersion(ctx, authz.QuoteUpdate, id, false)
+	if err := text.First(err, in.check()); err != nil {
+		return nil, err
+	}
+	update := version.Update().SetAmount(in.Amount).SetCurrency(in.Currency).SetTerms(in.Terms)
+	return records.Edit(ctx, version, patch.Nullable(patch.On(update.Mutation()), "valid_until", graphql.OmittableOf(in.ValidUntil)), update.Save)
+}
+
+// IssueQuoteVersion fixes a version's terms for good.
+func IssueQuoteVersion(ctx context.Context, id gid.ID) (*ent.QuoteVersion, error) {
+	version, err := quoteVersion(ctx, authz.QuoteApprove, id, false)
+	if err != nil {
+		return nil, err
+	}
+	return records.Save(ctx, version.Update().SetIssuedAt(access.From(ctx).Now).Save, audit.Changes{"issued": true})
+}
+
+// DeliverQuoteVersion shows an issued version, and with it the quote, to one client.
+func DeliverQuoteVersion(ctx context.Context, id, actor gid.ID) (*ent.QuoteVersion, error) {
+	version, err := quoteVersion(ctx, authz.QuoteDeliver, id, true)
+	if err != nil {
+		return nil, err
+	}
+	client, err := records.Involve(ctx, actor, authz.Portal, &authz.Resource{Type: authz.TypeQuote, Firm: version.FirmID, Anchor: version.Anchor()})
+	quote, quoteErr := db.One(ctx, db.Client.Quote.Query(), version.QuoteID)
+	switch err := text.First(err, quoteErr); {
+	case err != nil:
+		return nil, err
+	case slices.Contains(version.Recipients, client):
+		return nil, fault.Conflict.Errorf("the version has already been delivered to them")
+	case slices.Contains(quote.Recipients, client):
+	case len(quote.Recipients) >= maxRecipients:
+		return nil, fault.LimitExceeded.Errorf("a quote goes to at most %d clients", maxRecipients)
+	default:
+		if err := quote.Update().SetRecipients(append(quote.Recipients, client)).Exec(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return records.Save(ctx, version.Update().SetRecipients(append(version.Recipients, client)).Save, audit.Changes{"deliveredTo": actor})
+}
+
+// AcceptQuoteVersion accepts a version that is still valid. A quote is accepted once.
+func AcceptQuoteVersion(ctx context.Context, id gid.ID) (*ent.QuoteVersion, error) {
+	v := access.From(ctx)
+	version, err := quoteVersion(ctx, authz.QuoteAccept, id, true)
+	if err != nil {
+		return nil, err
+	}
+	closed := fault.Conflict.Errorf("the version can no longer be accepted")
+	if version.AcceptedAt != nil || (version.ValidUntil != nil && !version.ValidUntil.After(v.Now)) {
+		return nil, closed
+	}
+	version, err = records.Save(ctx, version.Update().SetAcceptedAt(v.Now).SetAcceptedBy(v.ActorID()).Save, audit.Changes{"accepted": true})
+	if store.Code(err) == store.UniqueViolation {
+		return nil, closed
+	}
+	return version, err
+}

@@ -1,0 +1,119 @@
+package practice
+
+import (
+	"context"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/patch"
+	"privity/internal/records"
+	"privity/internal/state"
+	"privity/internal/text"
+)
+
+// CreateWorkItemInput is a work item to add.
+type CreateWorkItemInput struct {
+	TargetID gid.ID
+	Title    string
+	Notes    *string
+	DueAt    *time.Time
+}
+
+// UpdateWorkItemInput is what to change of a work item.
+type UpdateWorkItemInput struct {
+	Title *string
+	Notes graphql.Omittable[*string]
+	DueAt graphql.Omittable[*time.Time]
+}
+
+// AssignWorkItemInput is who is to have a work item.
+type AssignWorkItemInput struct{ OwnerID, AssigneeID graphql.Omittable[*gid.ID] }
+
+// CreateWorkItem adds a work item that the caller owns.
+func CreateWorkItem(ctx context.Context, in CreateWorkItemInput) (*ent.WorkItem, error) {
+	at, err := access.AuthorizeAt(ctx, authz.WorkItemCreate, in.TargetID)
+	if err := text.First(err, text.Title.Require("title", in.Title), text.Notes.Optional("notes", in.Notes)); err != nil {
+		return nil, err
+	}
+	return records.Save(ctx, db.Client.WorkItem.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
+		SetNillableNotes(in.Notes).SetNillableDueAt(in.DueAt).SetState(state.WorkOpen).SetOwnerID(access.From(ctx).ActorID()).Save, nil)
+}
+
+func openWork(ctx context.Context, a authz.Action, id gid.ID) (*ent.WorkItem, error) {
+	item, err := records.Find(ctx, a, id, db.Client.WorkItem.Query())
+	if err != nil {
+		return nil, err
+	}
+	return item, state.Works.CheckOpen(item.State)
+}
+
+// UpdateWorkItem edits a work item.
+func UpdateWorkItem(ctx context.Context, id gid.ID, in UpdateWorkItemInput) (*ent.WorkItem, error) {
+	item, err := openWork(ctx, authz.WorkItemUpdate, id)
+	if err != nil {
+		return nil, err
+	}
+	update := item.Update()
+	changes := patch.On(update.Mutation()).Name("title", text.Title, in.Title).Text("notes", text.Notes, in.Notes)
+	return records.Edit(ctx, item, patch.Nullable(changes, "due_at", in.DueAt), update.Save)
+}
+
+// AssignWorkItem sets a work item's owner or assignee, to staff who can see it.
+func AssignWorkItem(ctx context.Context, id gid.ID, in AssignWorkItemInput) (*ent.WorkItem, error) {
+	item, err := openWork(ctx, authz.WorkItemAssign, id)
+	if err != nil {
+		return nil, err
+	}
+	update, facts := item.Update(), audit.Changes{}
+	changes := patch.On(update.Mutation())
+	for _, part := range []struct {
+		column string
+		actor  graphql.Omittable[*gid.ID]
+	}{{"owner_id", in.OwnerID}, {"assignee_id", in.AssigneeID}} {
+		if !part.actor.IsSet() {
+			continue
+		}
+		var row *authz.ID
+		if named := part.actor.Value(); named != nil {
+			found, err := records.Involve(ctx, *named, authz.Staff, &authz.Resource{Type: authz.TypeWorkItem, Firm: item.FirmID, Anchor: item.Anchor()})
+			row = &found
+			changes.Check(err)
+		}
+		facts[part.column] = part.actor.Value()
+		patch.Nullable(changes, part.column, graphql.OmittableOf(row))
+	}
+	return patch.Save(ctx, changes, update.Save, audit.Event{Target: id, At: item.Anchor(), Changes: facts})
+}
+
+// TransitionWorkItem moves a work item on, short of approval.
+func TransitionWorkItem(ctx context.Context, id gid.ID, to state.Work) (*ent.WorkItem, error) {
+	item, err := openWork(ctx, authz.WorkItemTransition, id)
+	if err == nil {
+		err = state.Works.Check(item.State, to)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return records.Save(ctx, item.Update().SetState(to).Save, audit.Changes{"state": audit.Change(item.State, to)})
+}
+
+// ApproveWorkItem approves submitted work.
+func ApproveWorkItem(ctx context.Context, id gid.ID) (*ent.WorkItem, error) {
+	item, err := openWork(ctx, authz.WorkItemApprove, id)
+	if err != nil {
+		return nil, err
+	}
+	if item.State != state.WorkSubmitted {
+		return nil, fault.Conflict.Errorf("only submitted work is approved; this is %s", item.State)
+	}
+	return records.Save(ctx, item.Update().SetState(state.WorkApproved).SetApprovedBy(access.From(ctx).ActorID()).Save,
+		audit.Changes{"state": audit.Change(item.State, state.WorkApproved)})
+}
