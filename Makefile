@@ -1,5 +1,6 @@
 CONFORMANCE_PARTS ?= lists fields edges lookups search simulator guards changes
 GOLANGCI_LINT := bin/golangci-lint
+POSTGRAPHILE := bench/postgraphile/node_modules/.package-lock.json
 
 .DEFAULT_GOAL := help
 .PHONY: help dev build test generate check-generated lint conformance bench playground
@@ -28,11 +29,13 @@ check-generated: ## Fail if the generated code is stale or not committed
 lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
 	go vet ./...
 	$(GOLANGCI_LINT) run ./...
+	go vet -C bench ./...
+	cd bench && ../$(GOLANGCI_LINT) run ./...
 
 conformance: build ## Compare every actor's view with the reference model in ../shared; flags go in ARGS
 	python3 ../shared/conformance/run.py --only $(CONFORMANCE_PARTS) $(ARGS)
 
-bench: build ## Measure Privity beside its peers; flags go in ARGS, and ARGS=-help lists them
+bench: build bin/spicedb $(POSTGRAPHILE) ## Measure Privity beside its peers; flags go in ARGS, and ARGS=-help lists them
 	go build -C bench -o "$(CURDIR)/bin/" ./cmd/...
 	exec bin/bench $(ARGS)
 
@@ -43,3 +46,10 @@ playground: ## Fetch GraphiQL, so that builds embed it
 $(GOLANGCI_LINT): tools/lint/go.mod
 	go build -C tools/lint -o "$(CURDIR)/$@" github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 	@touch $@
+
+# Only when missing, since a cold build takes minutes. Delete it after changing its version.
+bin/spicedb:
+	go build -C tools/spicedb -o "$(CURDIR)/$@" github.com/authzed/spicedb/cmd/spicedb
+
+$(POSTGRAPHILE): bench/postgraphile/package-lock.json
+	cd bench/postgraphile && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error

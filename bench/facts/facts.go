@@ -73,7 +73,7 @@ func (f *Firm) Covering(engagement authz.ID) (covering []authz.ID) {
 	return covering
 }
 
-// Scope lists the places at or above an anchor, on any of which a wall would bar it.
+// Scope lists an anchor's place and then those above it, on any of which a wall would bar it.
 func (f *Firm) Scope(at authz.Anchor) []authz.ID {
 	return append(f.Tree.Lineage(at.Engagement), at.Account)
 }
@@ -81,4 +81,16 @@ func (f *Firm) Scope(at authz.Anchor) []authz.ID {
 // Open reports whether ordinary firm roles reach the anchor.
 func (f *Firm) Open(at authz.Anchor) bool {
 	return at.Engagement == 0 || !f.Tree.Shielded(at.Engagement)
+}
+
+// Sweep is how far a firm role must carry to reach the document.
+func (f *Firm) Sweep(document *authz.Resource) Sweep {
+	sweep := OpenPlaces
+	for at := range document.Anchors {
+		if f.Open(at) {
+			return OpenPlaces
+		}
+		sweep = Everywhere
+	}
+	return sweep
 }

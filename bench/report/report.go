@@ -25,13 +25,19 @@ func Latency(r load.Result) Figure {
 	return Figure{r.Median.Seconds(), fmt.Sprintf("%s (p99 %s)", duration(r.Median), duration(r.P99))}
 }
 
+// BatchRate is the operations a second, where each request was a batch of them.
+func BatchRate(r load.Result, batch int) Figure {
+	each := r.Median.Seconds() / float64(batch)
+	return Figure{1 / each, fmt.Sprintf("%s million/s (%s ns each)", number(1e-6/each), number(each*1e9))}
+}
+
 // Elapsed is the time of something done once.
 func Elapsed(d time.Duration) Figure { return Figure{d.Seconds(), duration(d)} }
 
 // Quantity is any other value.
 func Quantity(value float64, unit string) Figure { return Figure{value, number(value) + unit} }
 
-// Target judges a row's ratio or, if it has no peer's figure, our own. The zero Target asks for nothing.
+// Target judges a row's ratio or, if it has no peer's figure, our own. The zero Target gives no verdict.
 type Target struct {
 	Text string
 	Met  func(float64) bool
@@ -51,6 +57,9 @@ func AtMost(ratio float64) Target {
 func Under(limit float64, unit string) Target {
 	return Target{fmt.Sprintf("< %g%s", limit, unit), func(v float64) bool { return v < limit }}
 }
+
+// None asks for zero on our side, whatever the peer has.
+func None() Target { return Target{"none", func(v float64) bool { return v == 0 }} }
 
 // Row is one comparison.
 type Row struct {

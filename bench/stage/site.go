@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -113,9 +114,9 @@ func (s *Site) importFirm(ctx context.Context) error {
 	return s.Settle(ctx)
 }
 
-// Settle does now the upkeep that PostgreSQL would otherwise do during a measurement.
-func (s *Site) Settle(ctx context.Context) error {
-	if _, err := s.Admin.Exec(ctx, "VACUUM (ANALYZE)"); err != nil {
+// Settle does now the upkeep that PostgreSQL would otherwise do during a measurement, on these tables or else on all.
+func (s *Site) Settle(ctx context.Context, tables ...string) error {
+	if _, err := s.Admin.Exec(ctx, "VACUUM (ANALYZE) "+strings.Join(tables, ", ")); err != nil {
 		return err
 	}
 	return s.stage.Administer(ctx, "CHECKPOINT")
