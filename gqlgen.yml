@@ -100,3 +100,6 @@ models:
   Posting: { model: privity/internal/money.Posting }
   DocumentEvent: { model: privity/internal/live.DocumentEvent }
   DocumentEventKind: { model: github.com/99designs/gqlgen/graphql.String }
+
+  Policy: { model: privity/ent.AccessPolicy, fields: { actions: { resolver: true } } }
+  PolicyScope: { model: github.com/99designs/gqlgen/graphql.String }

@@ -9,6 +9,7 @@ import (
 
 	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/condition"
 	"privity/internal/demo"
 	"privity/internal/firmfile"
 	"privity/internal/gid"
@@ -106,7 +107,7 @@ func within(t *testing.T, s *apptest.Server, pool *store.Pool, actor gid.ID, wor
 	ctx, slot := access.WithSlot(ctx)
 	want.NoError(t, conn.Begin(ctx, store.Write))
 	defer conn.Rollback(ctx)
-	snapshot, err := access.NewCache().Enter(ctx, standing, time.Now())
+	snapshot, err := access.NewCache().Enter(ctx, standing, condition.Request{Time: time.Now()})
 	want.NoError(t, err)
 	slot.Store(&access.Viewer{Snapshot: snapshot, FirmID: standing.Firm.ID, Now: time.Now()})
 	work(ctx, slot.Load())

@@ -9,6 +9,7 @@ import (
 	"log"
 	"reflect"
 
+	"privity/ent/accesspolicy"
 	"privity/ent/account"
 	"privity/ent/actor"
 	"privity/ent/apikey"
@@ -52,6 +53,8 @@ type Client struct {
 	config
 	// APIKey is the client for interacting with the APIKey builders.
 	APIKey *APIKeyClient
+	// AccessPolicy is the client for interacting with the AccessPolicy builders.
+	AccessPolicy *AccessPolicyClient
 	// Account is the client for interacting with the Account builders.
 	Account *AccountClient
 	// Actor is the client for interacting with the Actor builders.
@@ -123,6 +126,7 @@ func NewClient(opts ...Option) *Client {
 
 func (c *Client) init() {
 	c.APIKey = NewAPIKeyClient(c.config)
+	c.AccessPolicy = NewAccessPolicyClient(c.config)
 	c.Account = NewAccountClient(c.config)
 	c.Actor = NewActorClient(c.config)
 	c.Appointment = NewAppointmentClient(c.config)
@@ -246,6 +250,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		ctx:              ctx,
 		config:           cfg,
 		APIKey:           NewAPIKeyClient(cfg),
+		AccessPolicy:     NewAccessPolicyClient(cfg),
 		Account:          NewAccountClient(cfg),
 		Actor:            NewActorClient(cfg),
 		Appointment:      NewAppointmentClient(cfg),
@@ -296,6 +301,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		ctx:              ctx,
 		config:           cfg,
 		APIKey:           NewAPIKeyClient(cfg),
+		AccessPolicy:     NewAccessPolicyClient(cfg),
 		Account:          NewAccountClient(cfg),
 		Actor:            NewActorClient(cfg),
 		Appointment:      NewAppointmentClient(cfg),
@@ -355,12 +361,12 @@ func (c *Client) Close() error {
 // In order to add hooks to a specific client, call: `client.Node.Use(...)`.
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
-		c.APIKey, c.Account, c.Actor, c.Appointment, c.AuditEvent, c.Binding, c.Contact,
-		c.Conversation, c.Document, c.DocumentLink, c.DocumentOverride,
-		c.DocumentVersion, c.Engagement, c.EngagementLine, c.Firm, c.Invoice,
-		c.LedgerEntry, c.Message, c.PaymentReport, c.Person, c.PlatformBinding,
-		c.PortalGrant, c.Quote, c.QuoteVersion, c.Role, c.RoleDisabling, c.RoleVersion,
-		c.Team, c.TeamMember, c.Wall, c.WorkItem,
+		c.APIKey, c.AccessPolicy, c.Account, c.Actor, c.Appointment, c.AuditEvent,
+		c.Binding, c.Contact, c.Conversation, c.Document, c.DocumentLink,
+		c.DocumentOverride, c.DocumentVersion, c.Engagement, c.EngagementLine, c.Firm,
+		c.Invoice, c.LedgerEntry, c.Message, c.PaymentReport, c.Person,
+		c.PlatformBinding, c.PortalGrant, c.Quote, c.QuoteVersion, c.Role,
+		c.RoleDisabling, c.RoleVersion, c.Team, c.TeamMember, c.Wall, c.WorkItem,
 	} {
 		n.Use(hooks...)
 	}
@@ -370,12 +376,12 @@ func (c *Client) Use(hooks ...Hook) {
 // In order to add interceptors to a specific client, call: `client.Node.Intercept(...)`.
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
-		c.APIKey, c.Account, c.Actor, c.Appointment, c.AuditEvent, c.Binding, c.Contact,
-		c.Conversation, c.Document, c.DocumentLink, c.DocumentOverride,
-		c.DocumentVersion, c.Engagement, c.EngagementLine, c.Firm, c.Invoice,
-		c.LedgerEntry, c.Message, c.PaymentReport, c.Person, c.PlatformBinding,
-		c.PortalGrant, c.Quote, c.QuoteVersion, c.Role, c.RoleDisabling, c.RoleVersion,
-		c.Team, c.TeamMember, c.Wall, c.WorkItem,
+		c.APIKey, c.AccessPolicy, c.Account, c.Actor, c.Appointment, c.AuditEvent,
+		c.Binding, c.Contact, c.Conversation, c.Document, c.DocumentLink,
+		c.DocumentOverride, c.DocumentVersion, c.Engagement, c.EngagementLine, c.Firm,
+		c.Invoice, c.LedgerEntry, c.Message, c.PaymentReport, c.Person,
+		c.PlatformBinding, c.PortalGrant, c.Quote, c.QuoteVersion, c.Role,
+		c.RoleDisabling, c.RoleVersion, c.Team, c.TeamMember, c.Wall, c.WorkItem,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -386,6 +392,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 	switch m := m.(type) {
 	case *APIKeyMutation:
 		return c.APIKey.mutate(ctx, m)
+	case *AccessPolicyMutation:
+		return c.AccessPolicy.mutate(ctx, m)
 	case *AccountMutation:
 		return c.Account.mutate(ctx, m)
 	case *ActorMutation:
@@ -582,6 +590,140 @@ func (c *APIKeyClient) mutate(ctx context.Context, m *APIKeyMutation) (Value, er
 		return (&APIKeyDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown APIKey mutation op: %q", m.Op())
+	}
+}
+
+// AccessPolicyClient is a client for the AccessPolicy schema.
+type AccessPolicyClient struct {
+	config
+}
+
+// NewAccessPolicyClient returns a client for the AccessPolicy from the given config.
+func NewAccessPolicyClient(c config) *AccessPolicyClient {
+	return &AccessPolicyClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `accesspolicy.Hooks(f(g(h())))`.
+func (c *AccessPolicyClient) Use(hooks ...Hook) {
+	c.hooks.AccessPolicy = append(c.hooks.AccessPolicy, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `accesspolicy.Intercept(f(g(h())))`.
+func (c *AccessPolicyClient) Intercept(interceptors ...Interceptor) {
+	c.inters.AccessPolicy = append(c.inters.AccessPolicy, interceptors...)
+}
+
+// Create returns a builder for creating a AccessPolicy entity.
+func (c *AccessPolicyClient) Create() *AccessPolicyCreate {
+	mutation := newAccessPolicyMutation(c.config, OpCreate)
+	return &AccessPolicyCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of AccessPolicy entities.
+func (c *AccessPolicyClient) CreateBulk(builders ...*AccessPolicyCreate) *AccessPolicyCreateBulk {
+	return &AccessPolicyCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *AccessPolicyClient) MapCreateBulk(slice any, setFunc func(*AccessPolicyCreate, int)) *AccessPolicyCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &AccessPolicyCreateBulk{err: fmt.Errorf("calling to AccessPolicyClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*AccessPolicyCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &AccessPolicyCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for AccessPolicy.
+func (c *AccessPolicyClient) Update() *AccessPolicyUpdate {
+	mutation := newAccessPolicyMutation(c.config, OpUpdate)
+	return &AccessPolicyUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *AccessPolicyClient) UpdateOne(_m *AccessPolicy) *AccessPolicyUpdateOne {
+	mutation := newAccessPolicyMutation(c.config, OpUpdateOne, withAccessPolicy(_m))
+	return &AccessPolicyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *AccessPolicyClient) UpdateOneID(id authz.ID) *AccessPolicyUpdateOne {
+	mutation := newAccessPolicyMutation(c.config, OpUpdateOne, withAccessPolicyID(id))
+	return &AccessPolicyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for AccessPolicy.
+func (c *AccessPolicyClient) Delete() *AccessPolicyDelete {
+	mutation := newAccessPolicyMutation(c.config, OpDelete)
+	return &AccessPolicyDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *AccessPolicyClient) DeleteOne(_m *AccessPolicy) *AccessPolicyDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *AccessPolicyClient) DeleteOneID(id authz.ID) *AccessPolicyDeleteOne {
+	builder := c.Delete().Where(accesspolicy.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &AccessPolicyDeleteOne{builder}
+}
+
+// Query returns a query builder for AccessPolicy.
+func (c *AccessPolicyClient) Query() *AccessPolicyQuery {
+	return &AccessPolicyQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeAccessPolicy},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a AccessPolicy entity by its id.
+func (c *AccessPolicyClient) Get(ctx context.Context, id authz.ID) (*AccessPolicy, error) {
+	return c.Query().Where(accesspolicy.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *AccessPolicyClient) GetX(ctx context.Context, id authz.ID) *AccessPolicy {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *AccessPolicyClient) Hooks() []Hook {
+	hooks := c.hooks.AccessPolicy
+	return append(hooks[:len(hooks):len(hooks)], accesspolicy.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *AccessPolicyClient) Interceptors() []Interceptor {
+	return c.inters.AccessPolicy
+}
+
+func (c *AccessPolicyClient) mutate(ctx context.Context, m *AccessPolicyMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&AccessPolicyCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&AccessPolicyUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&AccessPolicyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&AccessPolicyDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown AccessPolicy mutation op: %q", m.Op())
 	}
 }
 
@@ -4608,17 +4750,17 @@ func (c *WorkItemClient) mutate(ctx context.Context, m *WorkItemMutation) (Value
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		APIKey, Account, Actor, Appointment, AuditEvent, Binding, Contact, Conversation,
-		Document, DocumentLink, DocumentOverride, DocumentVersion, Engagement,
-		EngagementLine, Firm, Invoice, LedgerEntry, Message, PaymentReport, Person,
-		PlatformBinding, PortalGrant, Quote, QuoteVersion, Role, RoleDisabling,
+		APIKey, AccessPolicy, Account, Actor, Appointment, AuditEvent, Binding, Contact,
+		Conversation, Document, DocumentLink, DocumentOverride, DocumentVersion,
+		Engagement, EngagementLine, Firm, Invoice, LedgerEntry, Message, PaymentReport,
+		Person, PlatformBinding, PortalGrant, Quote, QuoteVersion, Role, RoleDisabling,
 		RoleVersion, Team, TeamMember, Wall, WorkItem []ent.Hook
 	}
 	inters struct {
-		APIKey, Account, Actor, Appointment, AuditEvent, Binding, Contact, Conversation,
-		Document, DocumentLink, DocumentOverride, DocumentVersion, Engagement,
-		EngagementLine, Firm, Invoice, LedgerEntry, Message, PaymentReport, Person,
-		PlatformBinding, PortalGrant, Quote, QuoteVersion, Role, RoleDisabling,
+		APIKey, AccessPolicy, Account, Actor, Appointment, AuditEvent, Binding, Contact,
+		Conversation, Document, DocumentLink, DocumentOverride, DocumentVersion,
+		Engagement, EngagementLine, Firm, Invoice, LedgerEntry, Message, PaymentReport,
+		Person, PlatformBinding, PortalGrant, Quote, QuoteVersion, Role, RoleDisabling,
 		RoleVersion, Team, TeamMember, Wall, WorkItem []ent.Interceptor
 	}
 )

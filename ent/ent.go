@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"privity/ent/accesspolicy"
 	"privity/ent/account"
 	"privity/ent/actor"
 	"privity/ent/apikey"
@@ -104,6 +105,7 @@ func checkColumn(t, c string) error {
 	initCheck.Do(func() {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
 			apikey.Table:           apikey.ValidColumn,
+			accesspolicy.Table:     accesspolicy.ValidColumn,
 			account.Table:          account.ValidColumn,
 			actor.Table:            actor.ValidColumn,
 			appointment.Table:      appointment.ValidColumn,

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"privity/ent/accesspolicy"
 	"privity/ent/account"
 	"privity/ent/actor"
 	"privity/ent/apikey"
@@ -58,6 +59,7 @@ const (
 
 	// Node types.
 	TypeAPIKey           = "APIKey"
+	TypeAccessPolicy     = "AccessPolicy"
 	TypeAccount          = "Account"
 	TypeActor            = "Actor"
 	TypeAppointment      = "Appointment"
@@ -978,6 +980,950 @@ func (m *APIKeyMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *APIKeyMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown APIKey edge %s", name)
+}
+
+// AccessPolicyMutation represents an operation that mutates the AccessPolicy nodes in the graph.
+type AccessPolicyMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	name             *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	shadows_global   *bool
+	actions          *[]string
+	appendactions    []string
+	deny_when        *string
+	revoked_at       *time.Time
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*AccessPolicy, error)
+	predicates       []predicate.AccessPolicy
+}
+
+var _ ent.Mutation = (*AccessPolicyMutation)(nil)
+
+// accesspolicyOption allows management of the mutation configuration using functional options.
+type accesspolicyOption func(*AccessPolicyMutation)
+
+// newAccessPolicyMutation creates new mutation for the AccessPolicy entity.
+func newAccessPolicyMutation(c config, op Op, opts ...accesspolicyOption) *AccessPolicyMutation {
+	m := &AccessPolicyMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeAccessPolicy,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withAccessPolicyID sets the ID field of the mutation.
+func withAccessPolicyID(id authz.ID) accesspolicyOption {
+	return func(m *AccessPolicyMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *AccessPolicy
+		)
+		m.oldValue = func(ctx context.Context) (*AccessPolicy, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().AccessPolicy.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withAccessPolicy sets the old AccessPolicy of the mutation.
+func withAccessPolicy(node *AccessPolicy) accesspolicyOption {
+	return func(m *AccessPolicyMutation) {
+		m.oldValue = func(context.Context) (*AccessPolicy, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m AccessPolicyMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m AccessPolicyMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of AccessPolicy entities.
+func (m *AccessPolicyMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *AccessPolicyMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *AccessPolicyMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().AccessPolicy.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *AccessPolicyMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *AccessPolicyMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the AccessPolicy entity.
+// If the AccessPolicy object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessPolicyMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *AccessPolicyMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetName sets the "name" field.
+func (m *AccessPolicyMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *AccessPolicyMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the AccessPolicy entity.
+// If the AccessPolicy object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessPolicyMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *AccessPolicyMutation) ResetName() {
+	m.name = nil
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *AccessPolicyMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *AccessPolicyMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the AccessPolicy entity.
+// If the AccessPolicy object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessPolicyMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *AccessPolicyMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *AccessPolicyMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAccountID clears the value of the "account_id" field.
+func (m *AccessPolicyMutation) ClearAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	m.clearedFields[accesspolicy.FieldAccountID] = struct{}{}
+}
+
+// AccountIDCleared returns if the "account_id" field was cleared in this mutation.
+func (m *AccessPolicyMutation) AccountIDCleared() bool {
+	_, ok := m.clearedFields[accesspolicy.FieldAccountID]
+	return ok
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *AccessPolicyMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	delete(m.clearedFields, accesspolicy.FieldAccountID)
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *AccessPolicyMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *AccessPolicyMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the AccessPolicy entity.
+// If the AccessPolicy object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessPolicyMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *AccessPolicyMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *AccessPolicyMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *AccessPolicyMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[accesspolicy.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *AccessPolicyMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[accesspolicy.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *AccessPolicyMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, accesspolicy.FieldEngagementID)
+}
+
+// SetShadowsGlobal sets the "shadows_global" field.
+func (m *AccessPolicyMutation) SetShadowsGlobal(b bool) {
+	m.shadows_global = &b
+}
+
+// ShadowsGlobal returns the value of the "shadows_global" field in the mutation.
+func (m *AccessPolicyMutation) ShadowsGlobal() (r bool, exists bool) {
+	v := m.shadows_global
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldShadowsGlobal returns the old "shadows_global" field's value of the AccessPolicy entity.
+// If the AccessPolicy object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessPolicyMutation) OldShadowsGlobal(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldShadowsGlobal is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldShadowsGlobal requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldShadowsGlobal: %w", err)
+	}
+	return oldValue.ShadowsGlobal, nil
+}
+
+// ResetShadowsGlobal resets all changes to the "shadows_global" field.
+func (m *AccessPolicyMutation) ResetShadowsGlobal() {
+	m.shadows_global = nil
+}
+
+// SetActions sets the "actions" field.
+func (m *AccessPolicyMutation) SetActions(s []string) {
+	m.actions = &s
+	m.appendactions = nil
+}
+
+// Actions returns the value of the "actions" field in the mutation.
+func (m *AccessPolicyMutation) Actions() (r []string, exists bool) {
+	v := m.actions
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActions returns the old "actions" field's value of the AccessPolicy entity.
+// If the AccessPolicy object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessPolicyMutation) OldActions(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActions is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActions requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActions: %w", err)
+	}
+	return oldValue.Actions, nil
+}
+
+// AppendActions adds s to the "actions" field.
+func (m *AccessPolicyMutation) AppendActions(s []string) {
+	m.appendactions = append(m.appendactions, s...)
+}
+
+// AppendedActions returns the list of values that were appended to the "actions" field in this mutation.
+func (m *AccessPolicyMutation) AppendedActions() ([]string, bool) {
+	if len(m.appendactions) == 0 {
+		return nil, false
+	}
+	return m.appendactions, true
+}
+
+// ResetActions resets all changes to the "actions" field.
+func (m *AccessPolicyMutation) ResetActions() {
+	m.actions = nil
+	m.appendactions = nil
+}
+
+// SetDenyWhen sets the "deny_when" field.
+func (m *AccessPolicyMutation) SetDenyWhen(s string) {
+	m.deny_when = &s
+}
+
+// DenyWhen returns the value of the "deny_when" field in the mutation.
+func (m *AccessPolicyMutation) DenyWhen() (r string, exists bool) {
+	v := m.deny_when
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDenyWhen returns the old "deny_when" field's value of the AccessPolicy entity.
+// If the AccessPolicy object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessPolicyMutation) OldDenyWhen(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDenyWhen is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDenyWhen requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDenyWhen: %w", err)
+	}
+	return oldValue.DenyWhen, nil
+}
+
+// ResetDenyWhen resets all changes to the "deny_when" field.
+func (m *AccessPolicyMutation) ResetDenyWhen() {
+	m.deny_when = nil
+}
+
+// SetRevokedAt sets the "revoked_at" field.
+func (m *AccessPolicyMutation) SetRevokedAt(t time.Time) {
+	m.revoked_at = &t
+}
+
+// RevokedAt returns the value of the "revoked_at" field in the mutation.
+func (m *AccessPolicyMutation) RevokedAt() (r time.Time, exists bool) {
+	v := m.revoked_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRevokedAt returns the old "revoked_at" field's value of the AccessPolicy entity.
+// If the AccessPolicy object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessPolicyMutation) OldRevokedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRevokedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRevokedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRevokedAt: %w", err)
+	}
+	return oldValue.RevokedAt, nil
+}
+
+// ClearRevokedAt clears the value of the "revoked_at" field.
+func (m *AccessPolicyMutation) ClearRevokedAt() {
+	m.revoked_at = nil
+	m.clearedFields[accesspolicy.FieldRevokedAt] = struct{}{}
+}
+
+// RevokedAtCleared returns if the "revoked_at" field was cleared in this mutation.
+func (m *AccessPolicyMutation) RevokedAtCleared() bool {
+	_, ok := m.clearedFields[accesspolicy.FieldRevokedAt]
+	return ok
+}
+
+// ResetRevokedAt resets all changes to the "revoked_at" field.
+func (m *AccessPolicyMutation) ResetRevokedAt() {
+	m.revoked_at = nil
+	delete(m.clearedFields, accesspolicy.FieldRevokedAt)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *AccessPolicyMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *AccessPolicyMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the AccessPolicy entity.
+// If the AccessPolicy object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessPolicyMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *AccessPolicyMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *AccessPolicyMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *AccessPolicyMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the AccessPolicyMutation builder.
+func (m *AccessPolicyMutation) Where(ps ...predicate.AccessPolicy) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the AccessPolicyMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *AccessPolicyMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.AccessPolicy, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *AccessPolicyMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *AccessPolicyMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (AccessPolicy).
+func (m *AccessPolicyMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *AccessPolicyMutation) Fields() []string {
+	fields := make([]string, 0, 9)
+	if m.created_at != nil {
+		fields = append(fields, accesspolicy.FieldCreatedAt)
+	}
+	if m.name != nil {
+		fields = append(fields, accesspolicy.FieldName)
+	}
+	if m.account_id != nil {
+		fields = append(fields, accesspolicy.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, accesspolicy.FieldEngagementID)
+	}
+	if m.shadows_global != nil {
+		fields = append(fields, accesspolicy.FieldShadowsGlobal)
+	}
+	if m.actions != nil {
+		fields = append(fields, accesspolicy.FieldActions)
+	}
+	if m.deny_when != nil {
+		fields = append(fields, accesspolicy.FieldDenyWhen)
+	}
+	if m.revoked_at != nil {
+		fields = append(fields, accesspolicy.FieldRevokedAt)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, accesspolicy.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *AccessPolicyMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case accesspolicy.FieldCreatedAt:
+		return m.CreatedAt()
+	case accesspolicy.FieldName:
+		return m.Name()
+	case accesspolicy.FieldAccountID:
+		return m.AccountID()
+	case accesspolicy.FieldEngagementID:
+		return m.EngagementID()
+	case accesspolicy.FieldShadowsGlobal:
+		return m.ShadowsGlobal()
+	case accesspolicy.FieldActions:
+		return m.Actions()
+	case accesspolicy.FieldDenyWhen:
+		return m.DenyWhen()
+	case accesspolicy.FieldRevokedAt:
+		return m.RevokedAt()
+	case accesspolicy.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *AccessPolicyMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case accesspolicy.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case accesspolicy.FieldName:
+		return m.OldName(ctx)
+	case accesspolicy.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case accesspolicy.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case accesspolicy.FieldShadowsGlobal:
+		return m.OldShadowsGlobal(ctx)
+	case accesspolicy.FieldActions:
+		return m.OldActions(ctx)
+	case accesspolicy.FieldDenyWhen:
+		return m.OldDenyWhen(ctx)
+	case accesspolicy.FieldRevokedAt:
+		return m.OldRevokedAt(ctx)
+	case accesspolicy.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown AccessPolicy field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AccessPolicyMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case accesspolicy.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case accesspolicy.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case accesspolicy.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case accesspolicy.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case accesspolicy.FieldShadowsGlobal:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetShadowsGlobal(v)
+		return nil
+	case accesspolicy.FieldActions:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActions(v)
+		return nil
+	case accesspolicy.FieldDenyWhen:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDenyWhen(v)
+		return nil
+	case accesspolicy.FieldRevokedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRevokedAt(v)
+		return nil
+	case accesspolicy.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown AccessPolicy field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *AccessPolicyMutation) AddedFields() []string {
+	var fields []string
+	if m.addaccount_id != nil {
+		fields = append(fields, accesspolicy.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, accesspolicy.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, accesspolicy.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *AccessPolicyMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case accesspolicy.FieldAccountID:
+		return m.AddedAccountID()
+	case accesspolicy.FieldEngagementID:
+		return m.AddedEngagementID()
+	case accesspolicy.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AccessPolicyMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case accesspolicy.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case accesspolicy.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case accesspolicy.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown AccessPolicy numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *AccessPolicyMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(accesspolicy.FieldAccountID) {
+		fields = append(fields, accesspolicy.FieldAccountID)
+	}
+	if m.FieldCleared(accesspolicy.FieldEngagementID) {
+		fields = append(fields, accesspolicy.FieldEngagementID)
+	}
+	if m.FieldCleared(accesspolicy.FieldRevokedAt) {
+		fields = append(fields, accesspolicy.FieldRevokedAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *AccessPolicyMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *AccessPolicyMutation) ClearField(name string) error {
+	switch name {
+	case accesspolicy.FieldAccountID:
+		m.ClearAccountID()
+		return nil
+	case accesspolicy.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	case accesspolicy.FieldRevokedAt:
+		m.ClearRevokedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown AccessPolicy nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *AccessPolicyMutation) ResetField(name string) error {
+	switch name {
+	case accesspolicy.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case accesspolicy.FieldName:
+		m.ResetName()
+		return nil
+	case accesspolicy.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case accesspolicy.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case accesspolicy.FieldShadowsGlobal:
+		m.ResetShadowsGlobal()
+		return nil
+	case accesspolicy.FieldActions:
+		m.ResetActions()
+		return nil
+	case accesspolicy.FieldDenyWhen:
+		m.ResetDenyWhen()
+		return nil
+	case accesspolicy.FieldRevokedAt:
+		m.ResetRevokedAt()
+		return nil
+	case accesspolicy.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown AccessPolicy field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *AccessPolicyMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *AccessPolicyMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *AccessPolicyMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *AccessPolicyMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *AccessPolicyMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *AccessPolicyMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *AccessPolicyMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown AccessPolicy unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *AccessPolicyMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown AccessPolicy edge %s", name)
 }
 
 // AccountMutation represents an operation that mutates the Account nodes in the graph.

@@ -14,6 +14,8 @@ type Tx struct {
 	config
 	// APIKey is the client for interacting with the APIKey builders.
 	APIKey *APIKeyClient
+	// AccessPolicy is the client for interacting with the AccessPolicy builders.
+	AccessPolicy *AccessPolicyClient
 	// Account is the client for interacting with the Account builders.
 	Account *AccountClient
 	// Actor is the client for interacting with the Actor builders.
@@ -206,6 +208,7 @@ func (tx *Tx) Client() *Client {
 
 func (tx *Tx) init() {
 	tx.APIKey = NewAPIKeyClient(tx.config)
+	tx.AccessPolicy = NewAccessPolicyClient(tx.config)
 	tx.Account = NewAccountClient(tx.config)
 	tx.Actor = NewActorClient(tx.config)
 	tx.Appointment = NewAppointmentClient(tx.config)

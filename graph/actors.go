@@ -2,7 +2,6 @@ package graph
 
 import (
 	"context"
-	"slices"
 
 	"privity/ent"
 	"privity/graph/model"
@@ -62,17 +61,11 @@ func (me) Clearance(ctx context.Context, _ *model.Me) (*authz.Classification, er
 }
 
 func (me) Roles(ctx context.Context, _ *model.Me) ([]string, error) {
-	roles := []string{}
 	member, err := session.From(ctx).Member()
 	if v := access.From(ctx); member != nil && v.Enabled() {
-		for _, g := range v.Grants() {
-			if g.Source == authz.FromFirmRole {
-				roles = append(roles, g.Role.Name)
-			}
-		}
+		return v.FirmRoles(), nil
 	}
-	slices.Sort(roles)
-	return roles, err
+	return []string{}, err
 }
 
 func (me) AllowedActions(ctx context.Context, _ *model.Me) ([]authz.Action, error) {

@@ -37,6 +37,7 @@ var nodeLoaders = map[gid.Kind]nodeLoader{
 	gid.Quote:            nodesOf(db.Client.Quote.Query),
 	gid.QuoteVersion:     nodesOf(db.Client.QuoteVersion.Query),
 	gid.WorkItem:         nodesOf(db.Client.WorkItem.Query),
+	gid.Policy:           nodesOf(db.Client.AccessPolicy.Query),
 	gid.Document:         nodesOf(db.Client.Document.Query),
 	gid.DocumentLink:     nodesOf(db.Client.DocumentLink.Query),
 	gid.DocumentOverride: nodesOf(db.Client.DocumentOverride.Query),

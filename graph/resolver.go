@@ -62,3 +62,4 @@ func (root) Quote() generated.QuoteResolver                       { return quote
 func (root) QuoteVersion() generated.QuoteVersionResolver         { return quoteVersion{} }
 func (root) WorkItem() generated.WorkItemResolver                 { return workItem{} }
 func (root) Subscription() generated.SubscriptionResolver         { return subscription{} }
+func (root) Policy() generated.PolicyResolver                     { return policy{} }

@@ -28,9 +28,9 @@ func (simulation) Decision(_ context.Context, s *simulate.Simulation) (*model.De
 
 func (query) WhoCan(
 	ctx context.Context, action authz.Action, id gid.ID, asOf *time.Time, changes []*simulate.Change, first *int, after *cursor,
-	external *authz.ResourceType,
+	external *authz.ResourceType, request *simulate.RequestAttributes,
 ) (*page.Connection[*ent.Actor], error) {
-	actors, err := simulate.WhoCan(ctx, action, access.Subject{ID: &id, Type: external}, asOf, changes)
+	actors, err := simulate.WhoCan(ctx, action, access.Subject{ID: &id, Type: external}, asOf, changes, request)
 	if err != nil {
 		return nil, err
 	}

@@ -43,6 +43,7 @@ type ResolverRoot interface {
 	Mutation() MutationResolver
 	PaymentReport() PaymentReportResolver
 	PlatformBinding() PlatformBindingResolver
+	Policy() PolicyResolver
 	PortalGrant() PortalGrantResolver
 	Query() QueryResolver
 	Quote() QuoteResolver
@@ -123,8 +124,10 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("RaiseWallInput", ec.unmarshalInputRaiseWallInput),
 			graphql.NewInputUnmarshaler("ReceiveRetainerInput", ec.unmarshalInputReceiveRetainerInput),
 			graphql.NewInputUnmarshaler("RecordFilter", ec.unmarshalInputRecordFilter),
+			graphql.NewInputUnmarshaler("RequestAttributes", ec.unmarshalInputRequestAttributes),
 			graphql.NewInputUnmarshaler("RequestUploadInput", ec.unmarshalInputRequestUploadInput),
 			graphql.NewInputUnmarshaler("RoleBindingFilter", ec.unmarshalInputRoleBindingFilter),
+			graphql.NewInputUnmarshaler("SetPolicyInput", ec.unmarshalInputSetPolicyInput),
 			graphql.NewInputUnmarshaler("SimulateInput", ec.unmarshalInputSimulateInput),
 			graphql.NewInputUnmarshaler("UpdateAccountInput", ec.unmarshalInputUpdateAccountInput),
 			graphql.NewInputUnmarshaler("UpdateContactInput", ec.unmarshalInputUpdateContactInput),
@@ -1427,6 +1430,8 @@ enum Action {
   TEAM_MANAGE
   "Read the firm's audit log."
   AUDIT_READ
+  "See, save and delete the firm's policies."
+  POLICY_WRITE
   "Ask about anyone's access."
   SIMULATOR_USE
   "Look up what one may see, and check one's own access."
@@ -1435,6 +1440,8 @@ enum Action {
   PROFILE_UPDATE
   "Issue, rotate and revoke one's own API keys."
   PROFILE_MANAGE_KEYS
+  "As a service, ask for decisions about other actors."
+  DECISION_ASK
   "Seat the members of a team that one leads."
   TEAM_LEAD
   "See who one is signed in as."
@@ -1451,6 +1458,8 @@ enum Action {
   PLATFORM_MANAGE_ROLES
   "Give a staff actor a role for an emergency."
   PLATFORM_BREAK_GLASS
+  "Save and delete the policies that apply to every firm."
+  PLATFORM_WRITE_POLICY
   "Read any firm's audit log."
   PLATFORM_READ_AUDIT
   "See an account's contacts."
@@ -1912,6 +1921,26 @@ type PlatformBindingConnection {
 type PlatformBindingEdge {
   "The row."
   node: PlatformBinding
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Policy rows."
+type PolicyConnection {
+  "The page's rows, each with its cursor."
+  edges: [PolicyEdge]
+  "The page's rows."
+  nodes: [Policy!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Policy and its position."
+type PolicyEdge {
+  "The row."
+  node: Policy
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -2610,6 +2639,83 @@ input BreakGlassInput {
   expiresAt: Time!
 }
 `, BuiltIn: false},
+	{Name: "../../schema/policies.graphql", Input: `extend type Query {
+  "The firm's policies, and those of the engagements that the caller sees. With ` + "`" + `live: false` + "`" + `, the ended ones."
+  policies(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean! = true): PolicyConnection! @auth(action: POLICY_WRITE)
+  "The policies that apply to every firm."
+  globalPolicies(first: Int, after: Cursor, last: Int, before: Cursor): PolicyConnection! @auth(action: PLATFORM_READ)
+}
+
+extend type Mutation {
+  "Saves a policy, in place of any of that name and scope. Of policies with one name, the most specific scope wins."
+  setPolicy(input: SetPolicyInput!): Policy @auth(action: POLICY_WRITE)
+  "Ends a policy."
+  deletePolicy(id: ID!, reason: String!): Policy @auth(action: POLICY_WRITE)
+  "Saves a policy for every firm. Only a superadmin may shadow it."
+  setGlobalPolicy(input: SetPolicyInput!): Policy @auth(action: PLATFORM_WRITE_POLICY)
+  "Ends a global policy."
+  deleteGlobalPolicy(id: ID!, reason: String!): Policy @auth(action: PLATFORM_WRITE_POLICY)
+}
+
+"Where a policy applies."
+enum PolicyScope {
+  GLOBAL
+  FIRM
+  "An engagement and all its descendants."
+  ENGAGEMENT
+}
+
+"A constraint. It only ever denies."
+type Policy implements Node {
+  "The policy's id. Saving it again gives a new one."
+  id: ID!
+  "Of policies with one name, the most specific scope wins."
+  name: String!
+  "Where it applies."
+  scope: PolicyScope!
+  "The root of its subtree."
+  engagementId: ID
+  "What it denies. A type's read stands for all of that type's actions."
+  actions: [Action!]!
+  "A CEL condition over the actor and the request. It denies when this is true, or cannot be evaluated."
+  denyWhen: String!
+  "When it was saved."
+  createdAt: Time!
+  "When it was replaced or deleted."
+  revokedAt: Time
+}
+
+"A policy to save."
+input SetPolicyInput {
+  "Of policies with one name, the most specific scope wins."
+  name: String!
+  "The root of its subtree; left out for the whole firm."
+  engagementId: ID
+  "What it denies. A type's read stands for all of that type's actions."
+  actions: [Action!]!
+  "A CEL condition of up to 2,000 characters. With ` + "`" + `false` + "`" + `, a narrower policy is an exception to a wider one."
+  denyWhen: String!
+}
+
+"What policies are to be told of a request. A field left out is as in the caller's own request."
+input RequestAttributes {
+  "When; ` + "`" + `asOf` + "`" + ` or now, if left out."
+  time: Time
+  "The client's address."
+  ip: String
+  "The ways in which the person signed in; ` + "`" + `mfa` + "`" + ` among them makes ` + "`" + `request.mfa` + "`" + ` true."
+  amr: [String!]
+  "The sign-in's level."
+  acr: String
+  "Whether an API key signed the request."
+  apiKey: Boolean
+}
+
+extend type Simulation {
+  "A policy that denies, whichever step refused first."
+  policy: Named
+}
+`, BuiltIn: false},
 	{Name: "../../schema/practice.graphql", Input: `extend type Query {
   "The accounts that the caller may read, newest first."
   accounts(first: Int, after: Cursor, last: Int, before: Cursor, archived: Boolean): AccountConnection! @auth(action: ACCOUNT_READ)
@@ -3010,7 +3116,7 @@ input UpdateRoleInput {
   """
   simulate(input: SimulateInput!): Simulation! @auth(action: SIMULATOR_USE)
   "The actors who may take an action on a resource. Each edge's ` + "`" + `grant` + "`" + ` says why."
-  whoCan(action: Action!, resourceId: ID!, asOf: Time, changes: [HypotheticalChange!], first: Int, after: Cursor, externalType: ResourceType): ActorConnection!
+  whoCan(action: Action!, resourceId: ID!, asOf: Time, changes: [HypotheticalChange!], first: Int, after: Cursor, externalType: ResourceType, request: RequestAttributes): ActorConnection!
     @auth(action: SIMULATOR_USE)
   "Who would gain or lose which documents, were some changes made."
   blastRadius(changes: [HypotheticalChange!]!, action: Action! = DOCUMENT_READ): BlastRadius! @auth(action: SIMULATOR_USE)
@@ -3044,6 +3150,8 @@ input SimulateInput {
   asOf: Time
   "Up to 20 changes to suppose, in order. Nothing is stored."
   changes: [HypotheticalChange!]
+  "What policies are to be told of the request."
+  request: RequestAttributes
 }
 
 "A decision with its working."
@@ -4631,6 +4739,52 @@ func (ec *executionContext) childFields_PlatformStatus(ctx context.Context, fiel
 	return nil, fmt.Errorf("no field named %q was found under type PlatformStatus", field.Name)
 }
 
+func (ec *executionContext) childFields_Policy(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Policy_id(ctx, field)
+	case "name":
+		return ec.fieldContext_Policy_name(ctx, field)
+	case "scope":
+		return ec.fieldContext_Policy_scope(ctx, field)
+	case "engagementId":
+		return ec.fieldContext_Policy_engagementId(ctx, field)
+	case "actions":
+		return ec.fieldContext_Policy_actions(ctx, field)
+	case "denyWhen":
+		return ec.fieldContext_Policy_denyWhen(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Policy_createdAt(ctx, field)
+	case "revokedAt":
+		return ec.fieldContext_Policy_revokedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Policy", field.Name)
+}
+
+func (ec *executionContext) childFields_PolicyConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_PolicyConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_PolicyConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_PolicyConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_PolicyConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PolicyConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_PolicyEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_PolicyEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_PolicyEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PolicyEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_PortalGrant(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -4967,6 +5121,8 @@ func (ec *executionContext) childFields_Simulation(ctx context.Context, field gr
 		return ec.fieldContext_Simulation_sentences(ctx, field)
 	case "remedies":
 		return ec.fieldContext_Simulation_remedies(ctx, field)
+	case "policy":
+		return ec.fieldContext_Simulation_policy(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Simulation", field.Name)
 }

@@ -914,6 +914,38 @@ func (ec *executionContext) fieldContext_Simulation_remedies(_ context.Context, 
 	return fc, nil
 }
 
+func (ec *executionContext) _Simulation_policy(ctx context.Context, field graphql.CollectedField, obj *simulate.Simulation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Simulation_policy(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Policy(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
+			return ec.marshalONamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Simulation_policy(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Simulation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Named(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _TraceStep_number(ctx context.Context, field graphql.CollectedField, obj *simulate.TraceStep) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -1604,7 +1636,7 @@ func (ec *executionContext) unmarshalInputSimulateInput(ctx context.Context, obj
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"actorId", "action", "resourceId", "externalType", "asOf", "changes"}
+	fieldsInOrder := [...]string{"actorId", "action", "resourceId", "externalType", "asOf", "changes", "request"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1653,6 +1685,13 @@ func (ec *executionContext) unmarshalInputSimulateInput(ctx context.Context, obj
 				return it, err
 			}
 			it.Changes = data
+		case "request":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("request"))
+			data, err := ec.unmarshalORequestAttributes2ᚖprivityᚋinternalᚋsimulateᚐRequestAttributes(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Request = data
 		}
 	}
 	return it, nil
@@ -2037,6 +2076,11 @@ func (ec *executionContext) _Simulation(ctx context.Context, sel ast.SelectionSe
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Simulation_remedies(ctx, field, obj)
 				})
+		case "policy":
+			out.Values[i] = ec._Simulation_policy(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}

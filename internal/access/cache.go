@@ -8,6 +8,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"privity/internal/authz"
+	"privity/internal/condition"
 	"privity/internal/store"
 )
 
@@ -37,6 +38,7 @@ type cachedSnapshot struct {
 	version  int64
 	snapshot *authz.Snapshot
 	identity store.Identity
+	policies Policies
 }
 
 // The caches are weighed in engagements and in facts, of a few hundred bytes each.
@@ -54,16 +56,16 @@ func NewCache() *Cache {
 		}),
 		snapshots: otter.Must(&otter.Options[authz.ID, *cachedSnapshot]{
 			MaximumWeight: maxCachedFacts,
-			Weigher:       func(_ authz.ID, s *cachedSnapshot) uint32 { return weight(s.snapshot.Size()) },
+			Weigher:       func(_ authz.ID, s *cachedSnapshot) uint32 { return weight(s.snapshot.Size() + len(s.policies)) },
 		}),
 	}
 }
 
 func weight(size int) uint32 { return uint32(min(size, 1<<30)) + 8 }
 
-// Enter returns the actor's snapshot and confines the open transaction to it.
-func (c *Cache) Enter(ctx context.Context, s Standing, now time.Time) (*authz.Snapshot, error) {
-	conn := store.From(ctx)
+// Enter returns the actor's snapshot for a request, and confines the open transaction to it.
+func (c *Cache) Enter(ctx context.Context, s Standing, request condition.Request) (*authz.Snapshot, error) {
+	conn, now := store.From(ctx), request.Time
 	cached, ok := c.snapshots.GetIfPresent(s.Actor)
 	if !ok || cached.version != s.AccessVersion || !cached.snapshot.ValidAt(now) {
 		conn.Assume(store.FirmIdentity(s.Firm.ID))
@@ -71,11 +73,15 @@ func (c *Cache) Enter(ctx context.Context, s Standing, now time.Time) (*authz.Sn
 		if err != nil {
 			return nil, err
 		}
-		cached = &cachedSnapshot{s.AccessVersion, snapshot, store.ActorIdentity(snapshot)}
+		policies, err := Moment{Firm: s.Firm.ID}.Policies(ctx)
+		if err != nil {
+			return nil, err
+		}
+		cached = &cachedSnapshot{s.AccessVersion, snapshot, store.ActorIdentity(snapshot), policies}
 		c.snapshots.Set(s.Actor, cached)
 	}
 	conn.Assume(cached.identity)
-	return cached.snapshot, nil
+	return cached.policies.Apply(cached.snapshot, request), nil
 }
 
 func (c *Cache) load(ctx context.Context, s Standing, now time.Time) (*authz.Snapshot, error) {

@@ -91,7 +91,7 @@ func atEach(ids []authz.ID, scan LinkScan, links clause.SQL) clause.SQL {
 }
 
 func (f Finder) atPlaces(listed listedPlaces, scan LinkScan) clause.SQL {
-	places, atWanted := listed.ids, clause.And(clause.New("place = wanted.id"), inClasses("class", listed.classes))
+	places, atWanted := listed.ids, clause.And(clause.New("place = wanted.id"), inClasses("class", listed.classes), f.links.unbarred)
 	if scan.Limit == 0 || len(places) <= fewPlaces {
 		return atEach(places, scan, f.scan(scan, atWanted))
 	}
@@ -146,6 +146,9 @@ func (f Finder) WithWord(word string) clause.SQL {
 
 // NotByLink is the condition that none of a document's links lets the viewer read it.
 func (f Finder) NotByLink() clause.SQL { return clause.New("NOT ?", linkedIn(f.reach)) }
+
+// HasTotals reports whether CountLinked can be used. The running totals know nothing of policies.
+func (f Finder) HasTotals() bool { return f.reach.Barred.None() && f.links.unbarred.IsTrue() }
 
 // CountLinked counts the documents that the viewer reads through a link:
 // those swept from the running totals, and the rest from their places' links.

@@ -44,7 +44,7 @@ func holds(condition bool) clause.SQL {
 func accountsIn(r *authz.Reach, column string) clause.SQL {
 	return clause.And(
 		clause.Or(holds(r.Granted.Classes&authz.AtAccount != 0), anyOf(column+" = ANY (?)", r.Granted.IDs)),
-		noneOf(column+" = ANY (?)", r.Walls))
+		noneOf(column+" = ANY (?)", r.Walls), holds(!r.Barred.Everywhere))
 }
 
 // Accounts filters accounts.
@@ -57,7 +57,7 @@ func Engagements(_ context.Context, v *Viewer) clause.SQL {
 	r := v.Reach(authz.EngagementRead)
 	return clause.And(
 		clause.Or(inClasses("exposure", r.Granted.Classes), anyOf("id = ANY (?)", r.Granted.IDs)),
-		noneOf("scope && ?", r.Walls))
+		noneOf("scope && ?", r.Walls), unbarred(r.Barred, "id"))
 }
 
 // Anchored filters a table whose rows sit at an account or an engagement, by an action there.
@@ -73,7 +73,7 @@ func anchoredIn(r *authz.Reach) clause.SQL {
 			anyOf("coalesce(engagement_id, account_id) = ANY (?)", r.Granted.IDs),
 			clause.If(!engagements.IsFalse(),
 				clause.New("EXISTS (SELECT FROM engagements e WHERE e.firm_id = ? AND e.id = engagement_id AND ? OFFSET 0)", r.Firm, engagements))),
-		noneOf("scope && ?", r.Walls))
+		noneOf("scope && ?", r.Walls), unbarred(r.Barred, "coalesce(engagement_id, account_id)"))
 }
 
 // OfAccount filters a table whose rows belong to an account, by an action on that account.

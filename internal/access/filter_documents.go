@@ -45,7 +45,7 @@ func documentsIn(r *authz.Reach) clause.SQL {
 		clause.Or(linkedIn(r), clause.And(clause.New("triage"), intakes), anyOf("id = ANY (?)", r.Allowed)),
 		noneOf("scope && ?", r.Walls),
 		noneOf("triage AND exposure = 1 AND places && ?", r.IntakeWalls),
-		noneOf("id = ANY (?)", r.Denied))
+		noneOf("id = ANY (?)", r.Denied), allUnbarred(r.Barred))
 }
 
 // linkedIn is the condition that a document's links grant the action.
@@ -65,16 +65,22 @@ func linkedIn(r *authz.Reach) clause.SQL {
 	case r.EveryAnchor:
 		return clause.New("NOT triage AND NOT ?", each(clause.New("NOT ?", g.granting())))
 	}
+	swept := g.swept
+	if !g.unbarred.IsTrue() {
+		swept &= kindBits(0, authz.Everywhere)
+	}
 	return clause.And(clause.New("NOT triage"), clause.Or(
-		inClasses("classes", g.swept),
+		inClasses("classes", swept),
 		clause.And(clause.New("NOT ?", toRecords), anyOf("places && ?", r.Granted.IDs)),
-		clause.If(len(g.listed) > 0, clause.And(toRecords, each(g.granting())))))
+		clause.If(len(g.listed) > 0 || swept != g.swept, clause.And(toRecords, each(g.granting())))))
 }
 
 // linkGrants is a reach in terms of a link's class, in which each kind of link has four bits of its own.
 type linkGrants struct {
 	swept  int32
 	listed []listedPlaces
+	// unbarred is the condition that no policy denies reading a link's record.
+	unbarred clause.SQL
 }
 
 // listedPlaces is some places, with the classes of link that count at them.
@@ -85,8 +91,12 @@ type listedPlaces struct {
 
 func kindBits(kind int, classes authz.Exposure) int32 { return int32(classes) << (4 * kind) }
 
-func linkGrantsOf(r *authz.Reach) (g linkGrants) {
+func linkGrantsOf(r *authz.Reach) linkGrants {
+	g := linkGrants{unbarred: clause.True}
 	for kind, places := range r.Linked {
+		if bar := r.LinksBarred[kind]; !bar.None() {
+			g.unbarred = clause.And(g.unbarred, clause.Or(clause.New("NOT ?", inClasses("class", kindBits(kind, authz.Everywhere))), unbarred(bar, "place")))
+		}
 		g.swept |= kindBits(kind, places.Classes)
 		if len(places.IDs) == 0 {
 			continue
@@ -106,7 +116,7 @@ func (g linkGrants) granting() clause.SQL {
 	for _, l := range g.listed {
 		parts = append(parts, clause.And(inClasses("class", l.classes), clause.New("place = ANY (?)", l.ids)))
 	}
-	return clause.Or(parts...)
+	return clause.And(clause.Or(parts...), g.unbarred)
 }
 
 // recordShared is the condition that a link's record, if it has one, is shared with a client.
@@ -153,5 +163,7 @@ func linksOfReadable(r *authz.Reach) clause.SQL {
 		clause.New("revoked_at IS NULL AND document_classification <= ?", r.Clearance),
 		clause.If(r.SharedOnly, clause.New("shared")), recordShared(r),
 		noneOf("document_scope && ?", r.Walls),
-		noneOf("document_id = ANY (?)", r.Denied))
+		noneOf("document_id = ANY (?)", r.Denied),
+		// A link does not repeat its document's other anchors, so under a policy it must look.
+		clause.If(!r.Barred.None(), clause.New("EXISTS (SELECT FROM documents WHERE firm_id = ? AND id = document_id AND ? OFFSET 0)", r.Firm, allUnbarred(r.Barred))))
 }

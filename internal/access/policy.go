@@ -79,7 +79,7 @@ func Stamp(next ent.Mutator) ent.Mutator {
 				}
 			}
 			for _, field := range m.Fields() {
-				if value, _ := m.Field(field); value == authz.ID(0) {
+				if value, _ := m.Field(field); value == authz.ID(0) && field != "firm_id" {
 					_ = m.ResetField(field) // The name came from the mutation.
 				}
 			}

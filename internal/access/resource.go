@@ -161,5 +161,5 @@ func CheckOwn(ctx context.Context, a authz.Action, subject Subject) (authz.Decis
 	if err != nil {
 		return authz.Decision{}, err
 	}
-	return v.Check(a, r), nil
+	return v.Check(ctx, a, r)
 }

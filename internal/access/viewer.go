@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"privity/internal/authz"
+	"privity/internal/condition"
 	"privity/internal/fault"
 	"privity/internal/gid"
 )
@@ -23,6 +24,9 @@ type Viewer struct {
 	Key authz.ID
 	// Now is the database's clock, so that replicas agree on what has expired.
 	Now time.Time
+	// Request is what policies were told of the request.
+	Request   condition.Request
+	Witnesses []Witness
 }
 
 // ActorID is zero where there is no actor.

@@ -5,9 +5,11 @@ import (
 	"cmp"
 	"context"
 	"net/http"
+	"net/netip"
 	"time"
 
 	"privity/graph"
+	"privity/internal/access"
 	"privity/internal/files"
 	"privity/internal/identity"
 	"privity/internal/jobs"
@@ -34,6 +36,10 @@ type Config struct {
 	PublicURL string
 	// Limits is limits.Default, where it is zero.
 	Limits limits.Config
+	// TrustedProxies are those whose X-Forwarded-For is believed.
+	TrustedProxies []netip.Prefix
+	// Witnesses are told of decisions, and may overrule an allow.
+	Witnesses []access.Witness
 	// DevIssuer and Playground are set by `privity dev` alone.
 	DevIssuer  *identity.DevIssuer
 	Playground playground.Config
@@ -68,7 +74,7 @@ func Start(ctx context.Context, config Config) (*App, error) {
 			return nil, err
 		}
 	}
-	sessions := session.NewManager(pool)
+	sessions := session.NewManager(pool, config.Witnesses...)
 	resolvers.Files = &files.Service{Config: config.Files, Sessions: sessions}
 	queue, err := jobs.Start(ctx, jobs.Config{Pool: pool, Sessions: sessions, Files: resolvers.Files, ExpiryInterval: config.ExpiryInterval})
 	if err != nil {
@@ -78,7 +84,7 @@ func Start(ctx context.Context, config Config) (*App, error) {
 	stopping, endStreams := context.WithCancel(context.WithoutCancel(ctx))
 	return &App{pool: pool, queue: queue, EndStreams: endStreams, Handler: server.New(server.Config{
 		Schema: graph.NewSchema(resolvers), Sessions: sessions, Verifier: config.Verifier, Ready: pool.Pgx().Ping,
-		Feed: live.NewFeed(sessions), Limits: cmp.Or(config.Limits, limits.Default), Stopping: stopping,
+		Feed: live.NewFeed(sessions), Limits: cmp.Or(config.Limits, limits.Default), Stopping: stopping, TrustedProxies: config.TrustedProxies,
 		Files: resolvers.Files, PublicURL: config.PublicURL, Playground: config.Playground, Origins: config.Origins, DevIssuer: config.DevIssuer,
 	})}, nil
 }

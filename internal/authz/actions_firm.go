@@ -52,6 +52,9 @@ var (
 		Key: "audit.read", About: "Read the firm's audit log.", Type: TypeFirm, Reads: true,
 		OverrideEligible: true, Firm: from(RoleAdmin),
 	})
+	PolicyWrite = register(Spec{
+		Key: "policy.write", About: "See, save and delete the firm's policies.", Type: TypeFirm, ChangesAccess: true, Firm: from(RoleOwner),
+	})
 	SimulatorUse = register(Spec{
 		Key: "simulator.use", About: "Ask about anyone's access.", Type: TypeFirm, Reads: true, Firm: from(RoleAdmin),
 	})
@@ -72,6 +75,11 @@ var (
 		Kinds: []ActorKind{Staff},
 	})
 )
+
+// DecisionAsk comes with an API key's scope, and from no role.
+var DecisionAsk = register(Spec{
+	Key: "decision.ask", About: "As a service, ask for decisions about other actors.", Type: TypeProfile, On: onFirm, Reads: true, Kinds: []ActorKind{Service},
+})
 
 // TeamLead comes with a LEAD seat, and from no role.
 var TeamLead = register(Spec{
@@ -105,6 +113,9 @@ var (
 	PlatformBreakGlass = register(Spec{
 		Key: "platform.break_glass", About: "Give a staff actor a role for an emergency.",
 		Type: TypePlatform, OverrideEligible: true, Platform: PlatformSuperadmin,
+	})
+	PlatformWritePolicy = register(Spec{
+		Key: "platform.write_policy", About: "Save and delete the policies that apply to every firm.", Type: TypePlatform, Platform: PlatformSuperadmin,
 	})
 	PlatformReadAudit = register(Spec{
 		Key: "platform.read_audit", About: "Read any firm's audit log.",

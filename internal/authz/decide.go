@@ -111,6 +111,14 @@ func (s *Snapshot) AllowedActions(r *Resource) []Action {
 var platformGrant = &Grant{Source: FromPlatform}
 
 func (s *Snapshot) decide(q query, r *Resource) Decision {
+	d := s.judge(q, r)
+	if s.watch != nil {
+		s.watch(Asked{q.action, q.needs, q.everyAnchor, r, d})
+	}
+	return d
+}
+
+func (s *Snapshot) judge(q query, r *Resource) Decision {
 	spec := q.action.Spec()
 	switch {
 	case r.Firm != s.firm.ID || r.Deleted || (r.Pending && r.UploadedBy != s.actor.ID) || !s.knows(r):
@@ -137,7 +145,7 @@ func (s *Snapshot) decide(q query, r *Resource) Decision {
 		d.Reason, d.Step = NotAssigned, StepAssignment
 	case s.wallOn(r) != 0:
 		d.Reason, d.Step = Walled, StepWall
-	case r.Type == TypeDocument && s.denied[r.ID] != 0:
+	case r.Type == TypeDocument && s.denied[r.ID] != 0, s.policyOn(q.action, r) != nil:
 		d.Reason, d.Step = PolicyConstraintDenied, StepConstraint
 	case max(r.Classification, spec.Clearance) > s.actor.Clearance:
 		d.Reason, d.Step = ClassificationCap, StepCap

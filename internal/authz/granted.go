@@ -75,7 +75,7 @@ func (s *standing) grantedInChannel(q query, r *Resource) match {
 }
 
 func (s *Snapshot) grantedThrough(q query, link Link) match {
-	q.recordUnreadable = link.Record != nil && !s.Can(link.Record.Type.Read(), link.Record)
+	q.recordUnreadable = link.Record != nil && !s.judge(ask(link.Record.Type.Read()), link.Record).Allowed
 	return s.grantedAt(q, link)
 }
 

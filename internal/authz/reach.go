@@ -36,6 +36,8 @@ type Reach struct {
 	// Walls lists the accounts and engagements beneath which nothing is allowed.
 	Walls []ID
 
+	// Barred is where policies deny the action.
+	Barred Bar
 	// SharedOnly limits Granted to what is shared with the actor, all of which lies in Accounts.
 	SharedOnly bool
 	Accounts   []ID
@@ -46,6 +48,8 @@ type Reach struct {
 
 	// Linked holds, for each kind of link, where such a link grants the action.
 	Linked [len(LinkKinds)]Places
+	// LinksBarred is, for each kind of link, where policies deny reading its record.
+	LinksBarred [len(LinkKinds)]Bar
 	// EveryAnchor asks that all of a document's links be in Granted.
 	EveryAnchor bool
 	// Triage and OwnUploads hold the intakes at which anyone's unlinked
@@ -65,12 +69,18 @@ func (s *Snapshot) Reach(a Action) *Reach {
 		return &Reach{Firm: s.firm.ID, Actor: s.actor.ID}
 	}
 	r := remember(s.standing, a, func() *Reach { return s.reach(a) })
-	if s.keyScopes == nil {
+	if s.keyScopes == nil && s.policies == nil {
 		return r
 	}
 	narrowed := *r
+	narrowed.Barred = s.bar(a)
+	narrowed.Channels = r.Channels && !narrowed.Barred.Everywhere
 	for kind, record := range LinkKinds {
-		if record != "" && !s.keyAllows(record.Read()) {
+		switch {
+		case record == "" || a.Spec().Type != TypeDocument:
+		case s.keyAllows(record.Read()):
+			narrowed.LinksBarred[kind] = s.bar(record.Read())
+		default:
 			narrowed.Linked[kind] = Places{}
 		}
 	}

@@ -44,12 +44,15 @@ type Snapshot struct {
 	*standing
 	keyScopes  *ActionSet
 	superadmin bool
+	policies   []Policy
+	watch      func(Asked)
 }
 
 // standing is the part of a snapshot that does not depend on the request.
 type standing struct {
 	firm       Firm
 	actor      Actor
+	facts      Facts
 	firmGrants []*Grant
 	// placed holds engagement roles and portal grants by their account.
 	placed     map[ID][]*Grant
@@ -67,7 +70,7 @@ type standing struct {
 
 // NewSnapshot keeps the facts that are live at now.
 func NewSnapshot(firm Firm, facts Facts, now time.Time) *Snapshot {
-	s := &standing{firm: firm, actor: facts.Actor, placed: map[ID][]*Grant{}}
+	s := &standing{firm: firm, actor: facts.Actor, facts: facts, placed: map[ID][]*Grant{}}
 	live := func(deadline time.Time) bool {
 		if passed(deadline, now) {
 			return false
@@ -229,6 +232,18 @@ func (s *Snapshot) HoldsAnywhere(a Action) bool {
 // Leads reports whether the actor may seat the members of a team as its lead.
 func (s *Snapshot) Leads(team ID) bool {
 	return s.HoldsAnywhere(TeamLead) && s.seats[team] == SeatLead
+}
+
+// FirmRoles names the firm roles that the actor holds, in order.
+func (s *Snapshot) FirmRoles() []string {
+	names := []string{}
+	for _, g := range s.firmGrants {
+		if !g.Disabled {
+			names = append(names, g.Role.Name)
+		}
+	}
+	slices.Sort(names)
+	return names
 }
 
 // Grants lists the enabled grants, firm roles first.

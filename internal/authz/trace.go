@@ -35,6 +35,8 @@ type Trace struct {
 	// where an earlier step refused first.
 	Wall   ID
 	Denial ID
+	// Policy is one that denies, likewise.
+	Policy *Policy
 	// Needed is the clearance that the action and the resource ask for.
 	Needed    Classification
 	Clearance Classification
@@ -49,7 +51,7 @@ type Path struct {
 
 // Explain is Decide with its working.
 func (s *Snapshot) Explain(a Action, r *Resource) *Trace {
-	t := &Trace{Needed: max(r.Classification, a.Spec().Clearance), Clearance: s.actor.Clearance, Wall: s.wallOn(r)}
+	t := &Trace{Needed: max(r.Classification, a.Spec().Clearance), Clearance: s.actor.Clearance, Wall: s.wallOn(r), Policy: s.policyOn(a, r)}
 	if r.Type == TypeDocument {
 		t.Denial = s.denied[r.ID]
 	}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"net/netip"
 	"net/url"
 	"strings"
 	"time"
@@ -17,10 +18,11 @@ type serverFlags struct {
 	storeFlags
 	uploadFlags
 	limitFlags
-	PublicURL        string        `name:"public-url" placeholder:"URL" help:"Where callers reach this server, for upload and download URLs (default: https and the host that each request names)."`
-	BootstrapEmail   []string      `placeholder:"ADDRESS" help:"A verified address whose holder may create the first firm of an empty install; repeat it for several. With it, dev loads no demo firm."`
-	CORSOrigin       []string      `name:"cors-origin" placeholder:"ORIGIN" help:"An exact origin, such as https://portal.firm.example, whose pages may call the API. None by default."`
-	StatementTimeout time.Duration `default:"15s" help:"The longest that one SQL statement may run."`
+	PublicURL        string         `name:"public-url" placeholder:"URL" help:"Where callers reach this server, for upload and download URLs (default: https and the host that each request names)."`
+	BootstrapEmail   []string       `placeholder:"ADDRESS" help:"A verified address whose holder may create the first firm of an empty install; repeat it for several. With it, dev loads no demo firm."`
+	CORSOrigin       []string       `name:"cors-origin" placeholder:"ORIGIN" help:"An exact origin, such as https://portal.firm.example, whose pages may call the API. None by default."`
+	TrustedProxy     []netip.Prefix `placeholder:"CIDR" help:"A network of proxies, such as 10.0.0.0/24, whose X-Forwarded-For gives the client's address. None by default."`
+	StatementTimeout time.Duration  `default:"15s" help:"The longest that one SQL statement may run."`
 }
 
 type limitFlags struct {
@@ -53,7 +55,7 @@ func (f *serverFlags) config(database store.Options) (app.Config, error) {
 	if err != nil {
 		return app.Config{}, err
 	}
-	config := app.Config{Database: database, Origins: f.CORSOrigin, Files: uploads, Limits: f.requestLimits(), PublicURL: strings.TrimRight(f.PublicURL, "/")}
+	config := app.Config{Database: database, Origins: f.CORSOrigin, TrustedProxies: f.TrustedProxy, Files: uploads, Limits: f.requestLimits(), PublicURL: strings.TrimRight(f.PublicURL, "/")}
 	for _, address := range f.BootstrapEmail {
 		email, err := text.Email(address)
 		if err != nil {

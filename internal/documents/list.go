@@ -188,7 +188,7 @@ func (l *listing) count(ctx context.Context, nest page.Shape) ([]page.Tally, err
 	case len(l.through) == 1 && l.linksDecide():
 		onLink := clause.And(l.through[0], l.onBoth("document_"))
 		return page.Count(ctx, db.Client.DocumentLink.Query(), "count(DISTINCT document_id)", onLink.Where, nest)
-	case len(l.through) == 0 && where.IsTrue():
+	case len(l.through) == 0 && where.IsTrue() && l.finder.HasTotals():
 		linked, err := l.finder.CountLinked(ctx)
 		if err != nil {
 			return nil, err

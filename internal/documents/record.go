@@ -13,7 +13,11 @@ import (
 func audience(r *authz.Resource) audit.Changes {
 	links := []audit.Changes{}
 	for _, link := range r.Links {
-		links = append(links, audit.Changes{"at": gid.Place(link.Anchor), "record": gid.Record(link), "shared": link.Shared})
+		facts := audit.Changes{"at": gid.Place(link.Anchor), "shared": link.Shared}
+		if link.Record != nil {
+			facts["record"] = gid.Record(link)
+		}
+		links = append(links, facts)
 	}
 	return audit.Changes{"classification": r.Classification.String(), "links": links, "deleted": r.Deleted}
 }

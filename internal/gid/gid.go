@@ -47,6 +47,7 @@ const (
 	Firm             Kind = "firm"
 	Person           Kind = "person"
 	PlatformBinding  Kind = "platform_binding"
+	Policy           Kind = "access_policy"
 	PortalGrant      Kind = "portal_grant"
 	Role             Kind = "role"
 	Team             Kind = "team"

@@ -45,6 +45,9 @@ func CreateAPIKey(ctx context.Context, in CreateAPIKeyInput) (*IssuedAPIKey, err
 	if len(in.Scopes) == 0 {
 		return nil, fault.BadInput.Errorf("a key needs at least one scope")
 	}
+	if scopes.Has(authz.DecisionAsk) && (holder.Row == v.ActorID() || !v.CanInFirm(authz.SimulatorUse)) {
+		return nil, fault.Denied("decision.ask is for a service's key, and issuing one needs simulator.use")
+	}
 	if err := authz.CheckReadsListed(scopes); err != nil {
 		return nil, fault.BadInput.Errorf("%v", err)
 	}

@@ -31,7 +31,7 @@ func correlate(next http.Handler) http.Handler {
 
 // visitor is a request's caller before any credential is read.
 func (c *Config) visitor(r *http.Request) session.Caller {
-	return session.Caller{BaseURL: c.baseURL(r)}
+	return session.Caller{BaseURL: c.baseURL(r), Address: c.address(r)}
 }
 
 // caller checks a request's credential as far as that needs no database.

@@ -4,6 +4,7 @@ package server
 import (
 	"context"
 	"net/http"
+	"net/netip"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/rs/cors"
@@ -32,6 +33,8 @@ type Config struct {
 	Limits    limits.Config
 	// Stopping ends when the server begins to shut down, and with it every stream.
 	Stopping context.Context
+	// TrustedProxies are those whose X-Forwarded-For is believed.
+	TrustedProxies []netip.Prefix
 	// Origins lists the exact origins whose pages may call the API.
 	Origins []string
 	// DevIssuer is set by `privity dev` alone.

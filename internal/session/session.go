@@ -9,6 +9,7 @@ import (
 	"privity/internal/access"
 	"privity/internal/audit"
 	"privity/internal/authz"
+	"privity/internal/condition"
 	"privity/internal/fault"
 	"privity/internal/identity"
 	"privity/internal/store"
@@ -29,12 +30,15 @@ type Caller struct {
 
 // Manager opens sessions.
 type Manager struct {
-	pool  *store.Pool
-	cache *access.Cache
+	pool      *store.Pool
+	cache     *access.Cache
+	witnesses []access.Witness
 }
 
 // NewManager makes a manager with an empty cache.
-func NewManager(pool *store.Pool) *Manager { return &Manager{pool, access.NewCache()} }
+func NewManager(pool *store.Pool, witnesses ...access.Witness) *Manager {
+	return &Manager{pool, access.NewCache(), witnesses}
+}
 
 // Session is one request's transactions, one after another.
 type Session struct {
@@ -128,9 +132,9 @@ func (s *Session) resolve(ctx context.Context) error {
 // enter confines the open transaction to the chosen actor.
 func (s *Session) enter(ctx context.Context) error {
 	p := s.principal
-	v := &access.Viewer{Person: p.Person, Platform: p.Platform, Now: p.Now}
+	v := &access.Viewer{Person: p.Person, Platform: p.Platform, Now: p.Now, Request: s.request(), Witnesses: s.manager.witnesses}
 	if s.member != nil {
-		snapshot, err := s.manager.cache.Enter(ctx, s.member.Standing, p.Now)
+		snapshot, err := s.manager.cache.Enter(ctx, s.member.Standing, v.Request)
 		if err != nil {
 			return err
 		}
@@ -146,6 +150,16 @@ func (s *Session) enter(ctx context.Context) error {
 	}
 	s.viewer.Store(v)
 	return nil
+}
+
+func (s *Session) request() condition.Request {
+	request := condition.Request{Time: s.principal.Now, Address: s.Address, APIKey: s.principal.Key != 0}
+	if s.Token != nil {
+		request.Methods, request.Level = s.Token.Methods, s.Token.Level
+	} else if s.Pass != nil {
+		request.Methods, request.Level = s.Pass.Methods, s.Pass.Level
+	}
+	return request
 }
 
 // Actor returns the viewer if the request has an enabled actor, and else says why not.

@@ -55,8 +55,11 @@ func (s *Session) attempt(ctx context.Context, op audit.Operation, change func(c
 	if err := s.enter(ctx); err != nil {
 		return err
 	}
-	if err := change(ctx); err != nil {
-		return err
+	watched, confirm := s.viewer.Load().Witnessed()
+	s.viewer.Store(watched)
+	refusal := change(ctx)
+	if err := confirm(ctx); err != nil || refusal != nil {
+		return cmp.Or(refusal, err)
 	}
 	events := s.journal.Take()
 	if len(events) == 0 {

@@ -49,7 +49,7 @@ func Blast(ctx context.Context, a authz.Action, changes []*Change) (*BlastRadius
 	if !a.AppliesTo(authz.TypeDocument) || len(changes) == 0 {
 		return nil, fault.BadInput.Errorf("give an action on documents, and at least one change")
 	}
-	before, err := open(ctx, nil)
+	before, err := open(ctx, nil, nil)
 	if err == nil {
 		err = before.load(ctx, access.Wanted{}, changes)
 	}

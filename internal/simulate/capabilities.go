@@ -32,7 +32,7 @@ type PortalScopes struct {
 
 func subject(ctx context.Context, operation string, actor gid.ID, asked audit.Changes, at *authz.Resource) (*world, *authz.Facts, error) {
 	record(ctx, operation, actor, at, asked)
-	w, err := open(ctx, nil)
+	w, err := open(ctx, nil, nil)
 	if err == nil {
 		err = w.load(ctx, access.Wanted{Actors: []authz.ID{actor.As(gid.Actor)}}, nil)
 	}

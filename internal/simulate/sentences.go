@@ -118,7 +118,7 @@ func (s *Simulation) stepSentence(n names, step authz.Step, outcome authz.Outcom
 	case authz.StepWall:
 		passed, failed = "No wall stands.", s.wallSentence(n)
 	case authz.StepConstraint:
-		passed, failed = "No override or policy denies it.", "A DENY override refuses it."
+		passed, failed = "No override or policy denies it.", s.constraintSentence()
 	default:
 		passed = fmt.Sprintf("It needs %s, and %s is cleared to %s.", t.Needed, who, t.Clearance)
 		failed = fmt.Sprintf("It needs %s, but %s is cleared only to %s.", t.Needed, who, t.Clearance)

@@ -21,6 +21,7 @@ type SimulateInput struct {
 	ExternalType *authz.ResourceType
 	AsOf         *time.Time
 	Changes      []*Change
+	Request      *RequestAttributes
 }
 
 func (in SimulateInput) subject() access.Subject {
@@ -38,7 +39,7 @@ type Simulation struct {
 
 // Simulate decides for any actor.
 func Simulate(ctx context.Context, in SimulateInput) (*Simulation, error) {
-	w, err := open(ctx, in.AsOf)
+	w, err := open(ctx, in.AsOf, in.Request)
 	if err != nil {
 		return nil, err
 	}

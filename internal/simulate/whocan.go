@@ -18,8 +18,8 @@ import (
 )
 
 // WhoCan lists the actors who may take an action. Each edge's detail is the *TracedGrant that lets them.
-func WhoCan(ctx context.Context, a authz.Action, subject access.Subject, asOf *time.Time, changes []*Change) (list page.Source[*ent.Actor], err error) {
-	w, err := open(ctx, asOf)
+func WhoCan(ctx context.Context, a authz.Action, subject access.Subject, asOf *time.Time, changes []*Change, request *RequestAttributes) (list page.Source[*ent.Actor], err error) {
+	w, err := open(ctx, asOf, request)
 	if err != nil {
 		return list, err
 	}

@@ -13,6 +13,7 @@ import (
 	"privity/internal/audit"
 	"privity/internal/authz"
 	"privity/internal/clause"
+	"privity/internal/condition"
 	"privity/internal/db"
 	"privity/internal/fault"
 	"privity/internal/gid"
@@ -21,12 +22,14 @@ import (
 
 // world is some of a firm's facts at one moment, in memory, where changing them stores nothing.
 type world struct {
-	user   *access.Viewer
-	moment access.Moment
-	now    time.Time
-	firm   authz.Firm
-	roles  *access.Roles
-	facts  map[authz.ID]*authz.Facts
+	user     *access.Viewer
+	moment   access.Moment
+	now      time.Time
+	firm     authz.Firm
+	roles    *access.Roles
+	policies access.Policies
+	request  condition.Request
+	facts    map[authz.ID]*authz.Facts
 	// teams holds each team's bindings, which members' facts repeat. It is loaded only for changes.
 	teams     map[authz.ID][]authz.Binding
 	resources map[gid.ID]*authz.Resource
@@ -47,7 +50,7 @@ func (w *world) imagine() authz.ID {
 }
 
 // open begins a world with the firm's settings and tree, and no actors yet.
-func open(ctx context.Context, asOf *time.Time) (*world, error) {
+func open(ctx context.Context, asOf *time.Time, request *RequestAttributes) (*world, error) {
 	v := access.From(ctx)
 	w := &world{
 		user: v, moment: v.Present(), now: v.Now, firm: v.Firm(),
@@ -56,8 +59,14 @@ func open(ctx context.Context, asOf *time.Time) (*world, error) {
 	var err error
 	if asOf != nil {
 		w.moment.Past, w.now = *asOf, *asOf
-		w.firm, err = w.moment.Settings(ctx)
+		if w.firm, err = w.moment.Settings(ctx); err != nil {
+			return nil, err
+		}
 	}
+	if w.request, err = request.over(v.Request, w.now); err != nil {
+		return nil, err
+	}
+	w.policies, err = w.moment.Policies(ctx)
 	return w, err
 }
 
@@ -93,7 +102,7 @@ func (w *world) edit(actor authz.ID) *authz.Facts {
 
 func (w *world) snapshot(actor authz.ID) *authz.Snapshot {
 	facts := w.facts[actor]
-	snapshot := authz.NewSnapshot(w.firm, *facts, w.now)
+	snapshot := w.policies.Apply(authz.NewSnapshot(w.firm, *facts, w.now), w.request)
 	if facts.Superadmin {
 		return snapshot.AsSuperadmin()
 	}

@@ -67,6 +67,9 @@ type PaymentReportEdge = page.Edge[*ent.PaymentReport]
 type PlatformBindingConnection = page.Connection[*ent.PlatformBinding]
 type PlatformBindingEdge = page.Edge[*ent.PlatformBinding]
 
+type PolicyConnection = page.Connection[*ent.AccessPolicy]
+type PolicyEdge = page.Edge[*ent.AccessPolicy]
+
 type PortalGrantConnection = page.Connection[*ent.PortalGrant]
 type PortalGrantEdge = page.Edge[*ent.PortalGrant]
 

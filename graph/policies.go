@@ -1,0 +1,59 @@
+package graph
+
+import (
+	"context"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/gid"
+	"privity/internal/governance"
+	"privity/internal/page"
+	"privity/internal/platform"
+)
+
+type policy struct{}
+
+func (query) Policies(_ context.Context, first *int, after *cursor, last *int, before *cursor, live bool) (*page.Connection[*ent.AccessPolicy], error) {
+	return page.From(db.Client.AccessPolicy.Query, clause.New("(revoked_at IS NULL) = ?", live)).Page(page.Ask(first, after, last, before))
+}
+
+func (query) GlobalPolicies(_ context.Context, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.AccessPolicy], error) {
+	return platform.Policies().Page(page.Ask(first, after, last, before))
+}
+
+func (policy) Scope(_ context.Context, p *ent.AccessPolicy) (string, error) {
+	switch {
+	case p.FirmID == access.GlobalPolicies:
+		return "GLOBAL", nil
+	case p.EngagementID == 0:
+		return "FIRM", nil
+	}
+	return "ENGAGEMENT", nil
+}
+
+func (policy) EngagementID(_ context.Context, p *ent.AccessPolicy) (*gid.ID, error) {
+	return gid.Engagement.Optional(p.EngagementID), nil
+}
+
+func (policy) Actions(_ context.Context, p *ent.AccessPolicy) ([]authz.Action, error) {
+	return access.KnownActions(p.Actions).List(), nil
+}
+
+func (mutation) SetPolicy(ctx context.Context, in governance.SetPolicyInput) (*ent.AccessPolicy, error) {
+	return governance.SetPolicy(ctx, in)
+}
+
+func (mutation) DeletePolicy(ctx context.Context, id gid.ID, reason string) (*ent.AccessPolicy, error) {
+	return governance.DeletePolicy(ctx, id, reason)
+}
+
+func (mutation) SetGlobalPolicy(ctx context.Context, in governance.SetPolicyInput) (*ent.AccessPolicy, error) {
+	return platform.SetPolicy(ctx, in)
+}
+
+func (mutation) DeleteGlobalPolicy(ctx context.Context, id gid.ID, reason string) (*ent.AccessPolicy, error) {
+	return platform.DeletePolicy(ctx, id, reason)
+}

@@ -1,0 +1,46 @@
+package platform
+
+import (
+	"context"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/governance"
+	"privity/internal/page"
+	"privity/internal/text"
+)
+
+func amongGlobal(ctx context.Context) context.Context {
+	return access.UnfencedIn(ctx, access.GlobalPolicies)
+}
+
+// SetPolicy saves a policy for every firm.
+func SetPolicy(ctx context.Context, in governance.SetPolicyInput) (*ent.AccessPolicy, error) {
+	if in.EngagementID != nil {
+		return nil, fault.BadInput.Errorf("a global policy has no engagement")
+	}
+	if err := in.Check(); err != nil {
+		return nil, err
+	}
+	return in.Save(amongGlobal(ctx), access.GlobalPolicies, authz.Anchor{}, false)
+}
+
+// DeletePolicy ends a global policy.
+func DeletePolicy(ctx context.Context, id gid.ID, reason string) (*ent.AccessPolicy, error) {
+	ctx = amongGlobal(ctx)
+	policy, err := db.One(ctx, db.Client.AccessPolicy.Query(), id.As(gid.Policy))
+	if err := text.First(err, text.Reason.Require("reason", reason)); err != nil {
+		return nil, err
+	}
+	return governance.EndPolicy(ctx, policy, reason)
+}
+
+// Policies lists the global policies that hold now.
+func Policies() page.Source[*ent.AccessPolicy] {
+	return page.From(db.Client.AccessPolicy.Query, clause.New("firm_id = 0 AND revoked_at IS NULL")).Within(amongGlobal)
+}
