@@ -8,7 +8,6 @@ import (
 	"privity/internal/audit"
 	"privity/internal/authz"
 	"privity/internal/db"
-	"privity/internal/fault"
 	"privity/internal/gid"
 	"privity/internal/page"
 )
@@ -27,16 +26,10 @@ func (query) AuditEvents(ctx context.Context, first *int, after *cursor, last *i
 }
 
 func (auditEvent) Actor(ctx context.Context, e *ent.AuditEvent) (*ent.Actor, error) {
-	if !inOwnFirm(ctx, e) {
+	if !audit.InOwnFirm(access.From(ctx), e) {
 		return nil, nil
 	}
 	return relatedActor(ctx, e, func(e *ent.AuditEvent) authz.ID { return e.ActorID })
-}
-
-// The platform reads logs of firms in which it has no actor.
-func inOwnFirm(ctx context.Context, e *ent.AuditEvent) bool {
-	v := access.From(ctx)
-	return v.Snapshot != nil && v.FirmID == e.FirmID
 }
 
 func (auditEvent) ActorID(_ context.Context, e *ent.AuditEvent) (*gid.ID, error) {
@@ -76,31 +69,15 @@ func (auditEvent) Refusal(_ context.Context, e *ent.AuditEvent) (*string, error)
 	return unlessEmpty(e.Refusal), nil
 }
 
-// ReasonCode tells someone no more of their own refusal than they were told at the time.
 func (auditEvent) ReasonCode(ctx context.Context, e *ent.AuditEvent) (*authz.Reason, error) {
-	if e.Refusal == string(fault.NotFound) && e.PersonID == access.From(ctx).Person {
-		return new(authz.ScopeMismatch), nil
-	}
-	return unlessEmpty(authz.Reason(e.ReasonCode)), nil
+	return unlessEmpty(audit.ShownReasonCode(access.From(ctx), e)), nil
 }
 
-// Reason is typed text, which may name what its reader knows by id alone.
-func (auditEvent) Reason(ctx context.Context, e *ent.AuditEvent) (*string, error) {
+func (auditEvent) Reason(ctx context.Context, e *ent.AuditEvent) (reason *string, err error) {
 	v := access.From(ctx)
-	readable := e.FirmID == audit.PlatformChain
-	switch {
-	case e.Reason == "" || !inOwnFirm(ctx, e) || !v.Enabled():
-	case e.DocumentID != 0:
-		document, err := related(ctx, e, func(e *ent.AuditEvent) authz.ID { return e.DocumentID }, db.Client.Document.Query)
-		if err != nil {
-			return nil, err
-		}
-		readable = document != nil && (e.AccountID == 0 || v.Sees(v.Place(e.Anchor())))
-	default:
-		readable = e.AccountID == 0 || v.Sees(v.Place(e.Anchor()))
+	var document *ent.Document
+	if e.Reason != "" && e.DocumentID != 0 && audit.InOwnFirm(v, e) {
+		document, err = related(ctx, e, func(e *ent.AuditEvent) authz.ID { return e.DocumentID }, db.Client.Document.Query)
 	}
-	if !readable {
-		return nil, nil
-	}
-	return unlessEmpty(e.Reason), nil
+	return unlessEmpty(audit.ShownReason(v, e, document != nil)), err
 }

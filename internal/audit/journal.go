@@ -22,6 +22,8 @@ type Operation struct {
 	Action authz.Action
 	// Target is the id that the caller supplied, which a refusal records.
 	Target gid.ID
+	// DryRun has the change rolled back, and only its last event kept.
+	DryRun bool
 	// Supplied is every id that the caller gave. A wall over any of them hides an event that carries them.
 	Supplied []gid.ID
 }

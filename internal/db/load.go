@@ -6,6 +6,7 @@ import (
 	"privity/internal/authz"
 	"privity/internal/clause"
 	"privity/internal/fault"
+	"privity/internal/gid"
 	"privity/internal/page"
 )
 
@@ -31,4 +32,9 @@ func One[T page.Row, Q page.Query[T]](ctx context.Context, query Q, id authz.ID)
 		err = fault.Missing(authz.ScopeMismatch)
 	}
 	return row, err
+}
+
+// Among is ByID for those of some ids that are of one kind.
+func Among[T page.Row, Q page.Query[T]](ctx context.Context, query Q, kind gid.Kind, ids []gid.ID) (map[authz.ID]T, error) {
+	return ByID(ctx, query, page.IDs(ids, func(id gid.ID) authz.ID { return id.As(kind) }))
 }

@@ -8,7 +8,7 @@ import (
 	"io"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/unicode"
+	"privity/internal/text"
 )
 
 // MaxLineBytes bounds one record, measured in UTF-8.
@@ -35,7 +35,7 @@ type lineReader struct {
 
 func newLineReader(r io.Reader) *lineReader {
 	source := &countingReader{reader: r}
-	scanner := bufio.NewScanner(asUTF8(source))
+	scanner := bufio.NewScanner(text.Unicode(source))
 	scanner.Buffer(make([]byte, 64<<10), MaxLineBytes+len("\r\n"))
 	scanner.Split(splitLines)
 	return &lineReader{source: source, scanner: scanner}
@@ -64,21 +64,6 @@ func (l *lineReader) next() ([]byte, error) {
 		return nil, fmt.Errorf("reading the firm file: %w", err)
 	}
 	return nil, io.EOF
-}
-
-// asUTF8 knows UTF-16 without a mark by its zero byte, since a firm file starts with an ASCII character.
-func asUTF8(r io.Reader) io.Reader {
-	buffered := bufio.NewReader(r)
-	start, _ := buffered.Peek(2) // The next read repeats any error.
-	switch {
-	case len(start) < 2:
-		return buffered
-	case string(start) == "\xfe\xff", start[0] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder().Reader(buffered)
-	case string(start) == "\xff\xfe", start[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder().Reader(buffered)
-	}
-	return buffered
 }
 
 // splitLines ends a line at LF, CRLF or CR.

@@ -1,10 +1,10 @@
 package server
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"log/slog"
 	"mime"
@@ -130,15 +130,15 @@ func (g *graphQL) readParams(w http.ResponseWriter, r *http.Request) *graphql.Ra
 		refuseWith(w, http.StatusUnsupportedMediaType, fault.BadInput.Errorf("send Content-Type: application/json"))
 		return nil
 	}
-	params := &graphql.RawParams{}
-	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, int64(g.Limits.BodyBytes)))
-	decoder.UseNumber()
-	err := decoder.Decode(params)
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		refuse(w, r, fault.LimitExceeded.Errorf("the body is larger than %d bytes", g.Limits.BodyBytes))
+	body, err := readBody(w, r, g.Limits.BodyBytes)
+	if err != nil {
+		refuse(w, r, err)
 		return nil
 	}
-	if err != nil {
+	params := &graphql.RawParams{}
+	decoder := json.NewDecoder(bytes.NewReader(body))
+	decoder.UseNumber()
+	if decoder.Decode(params) != nil || (params.Query == "" && params.Extensions["persistedQuery"] == nil) {
 		refuse(w, r, fault.BadInput.Errorf("the body must be a JSON object with a query, and optionally variables and an operationName"))
 		return nil
 	}

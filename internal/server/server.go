@@ -50,6 +50,8 @@ func New(config Config) http.Handler {
 	mux.Handle("/graphql", newGraphQL(&config))
 	mux.HandleFunc("GET "+signedurl.Path+"{token}", config.download)
 	mux.HandleFunc("PUT "+signedurl.Path+"{token}", config.upload)
+	mux.HandleFunc("POST /imports/{list}", config.signedIn(importSheet))
+	mux.HandleFunc("GET /exports/{list}", config.signedIn(exportSheet))
 	mux.HandleFunc("GET /healthz", healthy)
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
 		if config.Ready(r.Context()) != nil {

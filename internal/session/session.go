@@ -55,6 +55,8 @@ type Session struct {
 	// lapsed says why the session could not read again after a mutation.
 	lapsed     error
 	breakGlass bool
+	// confirmations put a mutation's decisions to the witnesses.
+	confirmations []func(context.Context) error
 }
 
 type sessionKey struct{}

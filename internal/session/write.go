@@ -52,20 +52,47 @@ func (s *Session) attempt(ctx context.Context, op audit.Operation, change func(c
 			return fault.Conflict.Errorf("your actors changed during the request; send it again")
 		}
 	}
-	if err := s.enter(ctx); err != nil {
-		return err
+	s.confirmations = nil
+	err := s.enterWatched(ctx)
+	if err == nil {
+		err = change(ctx)
 	}
-	watched, confirm := s.viewer.Load().Witnessed()
-	s.viewer.Store(watched)
-	refusal := change(ctx)
-	if err := confirm(ctx); err != nil || refusal != nil {
-		return cmp.Or(refusal, err)
+	for _, confirm := range s.confirmations {
+		err = cmp.Or(err, confirm(ctx))
+	}
+	if err != nil {
+		return err
 	}
 	events := s.journal.Take()
 	if len(events) == 0 {
 		return fmt.Errorf("%s recorded no audit event", op.Name)
 	}
+	if op.DryRun {
+		events = events[len(events)-1:]
+		events[0].Changes = audit.Changes{"dryRun": events[0].Changes}
+		if err := s.conn.Begin(ctx, store.Write); err != nil {
+			return err
+		}
+	}
 	return s.commit(ctx, op, events)
+}
+
+func (s *Session) enterWatched(ctx context.Context) error {
+	if err := s.enter(ctx); err != nil {
+		return err
+	}
+	watched, confirm := s.viewer.Load().Witnessed()
+	s.viewer.Store(watched)
+	s.confirmations = append(s.confirmations, confirm)
+	return nil
+}
+
+// Refresh reads the actor's grants again inside a mutation, for one whose later steps rest on its earlier ones.
+func (s *Session) Refresh(ctx context.Context) error {
+	if err := s.resolve(ctx); err != nil {
+		return err
+	}
+	return s.enterWatched(ctx)
 }
 
 func isPlatform(op audit.Operation) bool { return op.Action.Spec().Platform != "" }

@@ -1,0 +1,101 @@
+package server
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"privity/internal/fault"
+	"privity/internal/session"
+	"privity/internal/sheet"
+	"privity/internal/spreadsheets"
+	"privity/internal/text"
+)
+
+// signedIn runs a route as its caller, in a session that is reading.
+func (c *Config) signedIn(route func(http.ResponseWriter, *http.Request) error) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		caller, err := c.caller(r)
+		if err := text.First(c.throttle(caller), err); err != nil {
+			refuse(w, r, err)
+			return
+		}
+		ctx, s := c.Sessions.Open(r.Context(), caller)
+		defer s.Close(ctx)
+		if err := route(w, r.WithContext(ctx)); err != nil {
+			refuse(w, r, err)
+		}
+	}
+}
+
+func importSheet(w http.ResponseWriter, r *http.Request) error {
+	ctx, query := r.Context(), r.URL.Query()
+	options := sheet.Options{Encoding: query.Get("encoding"), Sheet: query.Get("sheet"), Dates: query.Get("dates")}
+	var dryRun bool
+	flags := map[string]*bool{"dryRun": &dryRun, "ignoreUnknown": &options.IgnoreUnknown}
+	for name := range query {
+		// A mistyped dryRun must not import for real.
+		var err error
+		if flag := flags[name]; flag != nil {
+			*flag, err = strconv.ParseBool(query.Get(name))
+		} else if !slices.Contains([]string{"encoding", "sheet", "dates"}, name) {
+			err = errors.ErrUnsupported
+		}
+		if err != nil {
+			return fault.BadInput.Errorf("the options are dryRun=true, ignoreUnknown=true, encoding, sheet and dates; %.40q is not understood", name)
+		}
+	}
+	file, err := readBody(w, r, sheet.MaxBytes)
+	if err == nil {
+		err = session.From(ctx).Read(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	result, err := spreadsheets.Import(ctx, r.PathValue("list"), file, options, dryRun)
+	if err != nil {
+		return err
+	}
+	status := http.StatusOK
+	if len(result.Problems) > 0 {
+		status = http.StatusUnprocessableEntity
+	}
+	writeJSON(w, status, result)
+	return nil
+}
+
+func readBody(w http.ResponseWriter, r *http.Request, limit int) ([]byte, error) {
+	body, err := io.ReadAll(&watchedBody{http.MaxBytesReader(w, r.Body, int64(limit)), http.NewResponseController(w)})
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return nil, fault.LimitExceeded.Errorf("the body is larger than %d bytes", limit)
+	}
+	if err != nil {
+		return nil, fault.BadInput.Errorf("the body ended early")
+	}
+	return body, nil
+}
+
+// exportSheet writes to a file first, so that a failure is an error rather than a short list, and a slow reader holds no transaction.
+func exportSheet(w http.ResponseWriter, r *http.Request) error {
+	ctx, name := r.Context(), strings.TrimSuffix(r.PathValue("list"), ".csv")
+	file, err := os.CreateTemp("", "privity-export-")
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	if err := os.Remove(file.Name()); err != nil {
+		return err
+	}
+	if err := spreadsheets.Export(ctx, name, file); err != nil {
+		return err
+	}
+	session.From(ctx).Close(ctx)
+	asAttachment(w.Header(), name+".csv", "text/csv; charset=utf-8")
+	http.ServeContent(w, r, "", time.Time{}, file)
+	return nil
+}
