@@ -13,6 +13,7 @@ import (
 	"github.com/99designs/gqlgen/graphql/introspection"
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"privity/graph"
 	"privity/internal/app"
 	"privity/internal/fault"
 	"privity/internal/limits"

@@ -17,7 +17,7 @@ import (
 	"privity/internal/text"
 )
 
-// signedIn runs a route as its caller, in a session that is reading.
+// signedIn runs a route as its caller, in a session that has no transaction yet.
 func (c *Config) signedIn(route func(http.ResponseWriter, *http.Request) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		caller, err := c.caller(r)
@@ -83,6 +83,9 @@ func readBody(w http.ResponseWriter, r *http.Request, limit int) ([]byte, error)
 // exportSheet writes to a file first, so that a failure is an error rather than a short list, and a slow reader holds no transaction.
 func exportSheet(w http.ResponseWriter, r *http.Request) error {
 	ctx, name := r.Context(), strings.TrimSuffix(r.PathValue("list"), ".csv")
+	if err := session.From(ctx).Read(ctx); err != nil {
+		return err
+	}
 	file, err := os.CreateTemp("", "privity-export-")
 	if err != nil {
 		return err
