@@ -1,4 +1,5 @@
 CONFORMANCE_PARTS ?= lists fields edges lookups search simulator guards changes
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo development)
 GOLANGCI_LINT := bin/golangci-lint
 POSTGRAPHILE := bench/postgraphile/node_modules/.package-lock.json
 
@@ -12,7 +13,7 @@ dev: build ## Serve the demo firm and the Playground on a private PostgreSQL; fl
 	exec bin/privity dev $(ARGS)
 
 build: playground ## Build bin/privity
-	go build -o bin/privity ./cmd/privity
+	go build -ldflags "-X privity/internal/cli.release=$(VERSION)" -o bin/privity ./cmd/privity
 
 test: ## Run every test, first installing the system packages they need
 	@scripts/install-test-packages

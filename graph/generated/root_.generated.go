@@ -2131,7 +2131,7 @@ type WorkItemEdge {
   "The portal grants on accounts where the caller may grant or revoke them."
   portalGrants(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): PortalGrantConnection!
     @auth(action: ACCOUNT_GRANT_PORTAL_ACCESS, or: [ACCOUNT_REVOKE_PORTAL_ACCESS])
-  "The walls that the caller may manage, which never include their own."
+  "The walls on places that the caller may manage. One that bars the caller is not among them."
   walls(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean, actorId: ID): WallConnection! @auth(action: WALL_MANAGE)
   "The firm's teams."
   teams(first: Int, after: Cursor, last: Int, before: Cursor): TeamConnection! @auth(action: ACTOR_READ, or: [TEAM_MANAGE, ENGAGEMENT_ASSIGN])

@@ -15,10 +15,12 @@ import (
 	"privity/internal/jobs"
 	"privity/internal/limits"
 	"privity/internal/live"
+	"privity/internal/metrics"
 	"privity/internal/playground"
 	"privity/internal/server"
 	"privity/internal/session"
 	"privity/internal/store"
+	"privity/internal/telemetry"
 	"privity/internal/text"
 )
 
@@ -40,6 +42,9 @@ type Config struct {
 	TrustedProxies []netip.Prefix
 	// Witnesses are told of decisions, and may overrule an allow.
 	Witnesses []access.Witness
+	// Metrics is made anew if it is nil, and Traces is nil where none are sent.
+	Metrics *metrics.Metrics
+	Traces  *telemetry.Traces
 	// DevIssuer and Playground are set by `privity dev` alone.
 	DevIssuer  *identity.DevIssuer
 	Playground playground.Config
@@ -48,8 +53,9 @@ type Config struct {
 // App is a running server, short of its listener.
 type App struct {
 	http.Handler
-	pool  *store.Pool
-	queue *jobs.Queue
+	Metrics *metrics.Metrics
+	pool    *store.Pool
+	queue   *jobs.Queue
 	// EndStreams ends the subscriptions, which would otherwise hold up a shutdown.
 	EndStreams context.CancelFunc
 }
@@ -64,6 +70,9 @@ func Start(ctx context.Context, config Config) (*App, error) {
 		}
 		resolvers.BootstrapEmails = append(resolvers.BootstrapEmails, email)
 	}
+	if config.Traces != nil {
+		config.Database.Tracer = config.Traces
+	}
 	pool, err := store.Open(ctx, config.Database)
 	if err != nil {
 		return nil, err
@@ -74,7 +83,11 @@ func Start(ctx context.Context, config Config) (*App, error) {
 			return nil, err
 		}
 	}
-	sessions := session.NewManager(pool, config.Witnesses...)
+	if config.Metrics == nil {
+		config.Metrics = metrics.New()
+	}
+	config.Metrics.Watch(pool)
+	sessions := session.NewManager(pool, append([]access.Witness{config.Metrics}, config.Witnesses...)...)
 	resolvers.Files = &files.Service{Config: config.Files, Sessions: sessions}
 	queue, err := jobs.Start(ctx, jobs.Config{Pool: pool, Sessions: sessions, Files: resolvers.Files, ExpiryInterval: config.ExpiryInterval})
 	if err != nil {
@@ -82,9 +95,10 @@ func Start(ctx context.Context, config Config) (*App, error) {
 		return nil, err
 	}
 	stopping, endStreams := context.WithCancel(context.WithoutCancel(ctx))
-	return &App{pool: pool, queue: queue, EndStreams: endStreams, Handler: server.New(server.Config{
+	return &App{Metrics: config.Metrics, pool: pool, queue: queue, EndStreams: endStreams, Handler: server.New(server.Config{
 		Schema: graph.NewSchema(resolvers), Sessions: sessions, Verifier: config.Verifier, Ready: pool.Pgx().Ping,
 		Feed: live.NewFeed(sessions), Limits: cmp.Or(config.Limits, limits.Default), Stopping: stopping, TrustedProxies: config.TrustedProxies,
+		Metrics: config.Metrics, Traces: config.Traces,
 		Files: resolvers.Files, PublicURL: config.PublicURL, Playground: config.Playground, Origins: config.Origins, DevIssuer: config.DevIssuer,
 	})}, nil
 }

@@ -16,14 +16,15 @@ import (
 )
 
 type commands struct {
-	Dev          devCommand          `cmd:"" help:"Run everything on this machine: PostgreSQL, a sign-in issuer, a demo firm and the Playground."`
-	Serve        serveCommand        `cmd:"" help:"Serve in production, with your PostgreSQL and your OIDC issuer."`
-	Migrate      migrateCommand      `cmd:"" help:"Create or upgrade the tables, as the role that will own them."`
-	Import       importCommand       `cmd:"" help:"Load a firm file: all of it, or nothing."`
-	Export       exportCommand       `cmd:"" help:"Write a firm as a firm file."`
-	Audit        auditCommands       `cmd:"" help:"Check the audit log."`
-	RestoreOwner restoreOwnerCommand `cmd:"" help:"Give an owner to a firm that has locked itself out."`
-	RotateURLKey rotateURLKeyCommand `cmd:"" name:"rotate-url-key" help:"Replace the key that signs upload and download URLs."`
+	Dev            devCommand            `cmd:"" help:"Run everything on this machine: PostgreSQL, a sign-in issuer, a demo firm and the Playground."`
+	Serve          serveCommand          `cmd:"" help:"Serve in production, with your PostgreSQL and your OIDC issuer."`
+	Migrate        migrateCommand        `cmd:"" help:"Create or upgrade the tables, as the role that will own them."`
+	Import         importCommand         `cmd:"" help:"Load a firm file: all of it, or nothing."`
+	Export         exportCommand         `cmd:"" help:"Write a firm as a firm file."`
+	Audit          auditCommands         `cmd:"" help:"Check the audit log."`
+	RestoreOwner   restoreOwnerCommand   `cmd:"" help:"Give an owner to a firm that has locked itself out."`
+	NameSuperadmin nameSuperadminCommand `cmd:"" help:"Make someone a platform superadmin, on an install that began with an import or has lost its own."`
+	RotateURLKey   rotateURLKeyCommand   `cmd:"" name:"rotate-url-key" help:"Replace the key that signs upload and download URLs."`
 
 	LogLevel  slog.Level       `help:"The least that is logged: debug, info, warn or error." default:"info"`
 	LogFormat string           `help:"text, json, or auto: JSON for serve, text otherwise." enum:"auto,text,json" default:"auto"`

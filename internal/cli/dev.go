@@ -46,11 +46,6 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	running, err := app.Start(ctx, config)
-	if err != nil {
-		return err
-	}
-	defer running.Close()
 
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
@@ -60,7 +55,7 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
 			stop()
 		}()
 	}
-	return l.serve(ctx, running, func(url string) {
+	return c.run(ctx, config, l, func(url string) {
 		fmt.Fprintf(os.Stderr, "\nPrivity is ready. Open %s/playground, and press Ctrl-C to stop.\n\n", url)
 	})
 }

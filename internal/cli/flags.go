@@ -18,6 +18,7 @@ type serverFlags struct {
 	storeFlags
 	uploadFlags
 	limitFlags
+	observeFlags
 	PublicURL        string         `name:"public-url" placeholder:"URL" help:"Where callers reach this server, for upload and download URLs (default: https and the host that each request names)."`
 	BootstrapEmail   []string       `placeholder:"ADDRESS" help:"A verified address whose holder may create the first firm of an empty install; repeat it for several. With it, dev loads no demo firm."`
 	CORSOrigin       []string       `name:"cors-origin" placeholder:"ORIGIN" help:"An exact origin, such as https://portal.firm.example, whose pages may call the API. None by default."`

@@ -7,7 +7,6 @@ import (
 
 	"privity/internal/platform"
 	"privity/internal/session"
-	"privity/internal/store"
 )
 
 type restoreOwnerCommand struct {
@@ -18,13 +17,8 @@ type restoreOwnerCommand struct {
 }
 
 func (c *restoreOwnerCommand) Run(ctx context.Context) error {
-	return c.use(ctx, func(d *database) error {
-		pool, err := store.Open(ctx, store.Options{URL: d.ownerURL})
-		if err != nil {
-			return err
-		}
-		defer pool.Close()
-		if err := platform.RestoreOwner(ctx, session.NewManager(pool), c.Firm, c.Email, c.Reason); err != nil {
+	return c.operate(ctx, func(sessions *session.Manager) error {
+		if err := platform.RestoreOwner(ctx, sessions, c.Firm, c.Email, c.Reason); err != nil {
 			return err
 		}
 		fmt.Fprintf(os.Stderr, "%s is an owner of %s. If they have never signed in, they have 14 days to do so.\n", c.Email, c.Firm)

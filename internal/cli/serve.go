@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 
-	"privity/internal/app"
 	"privity/internal/identity"
 	"privity/internal/store"
 )
@@ -51,12 +50,7 @@ func (c *serveCommand) Run(ctx context.Context) error {
 	if config.Files.Store, err = c.store(ctx, c.Data); err != nil {
 		return err
 	}
-	running, err := app.Start(ctx, config)
-	if err != nil {
-		return err
-	}
-	defer running.Close()
-	return l.serve(ctx, running, func(url string) {
+	return c.run(ctx, config, l, func(url string) {
 		slog.InfoContext(ctx, "Privity is ready", "url", url, "issuer", c.Issuer, "version", release)
 	})
 }

@@ -36,7 +36,7 @@ func ReadStatus(ctx context.Context) (*Status, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, err := conn.Query(ctx, "SELECT kind, state::text, count(*) FROM "+store.JobSchema+".river_job GROUP BY 1, 2 ORDER BY 1, 2")
+	rows, err := conn.Query(ctx, store.CountJobs)
 	if err != nil {
 		return nil, err
 	}

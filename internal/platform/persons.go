@@ -2,17 +2,20 @@ package platform
 
 import (
 	"context"
+	"fmt"
 
 	"privity/ent"
 	"privity/ent/platformbinding"
 	"privity/internal/access"
 	"privity/internal/audit"
 	"privity/internal/authz"
+	"privity/internal/clause"
 	"privity/internal/db"
 	"privity/internal/fault"
 	"privity/internal/gid"
 	"privity/internal/identity"
 	"privity/internal/session"
+	"privity/internal/store"
 	"privity/internal/text"
 )
 
@@ -86,4 +89,23 @@ func RevokeRole(ctx context.Context, id gid.ID, reason *string) (*ent.PlatformBi
 	}
 	audit.Record(ctx, audit.Event{Target: id, Reason: audit.Text(reason), High: true, Changes: audit.Changes{"person": gid.Person.ID(b.PersonID), "role": b.Role}})
 	return b.Update().SetRevokedAt(access.From(ctx).Now).Save(ctx)
+}
+
+// NameSuperadmin is the operator's way to a superadmin where no bootstrap made one.
+func NameSuperadmin(ctx context.Context, sessions *session.Manager, address, reason string) error {
+	email, err := text.Email(address)
+	if err := text.First(err, text.Reason.Require("the reason", reason)); err != nil {
+		return err
+	}
+	return sessions.Act(ctx, session.Agent{Firm: audit.PlatformChain, Kind: session.Operator}, "nameSuperadmin", func(ctx context.Context) error {
+		persons, err := db.Client.Person.Query().Where(clause.New("email = ?", email).Where).IDs(ctx)
+		if err != nil || len(persons) != 1 {
+			return text.First(err, fmt.Errorf("%d people have signed in as %s; there must be exactly one", len(persons), email))
+		}
+		_, err = bindPlatform(ctx, persons[0], authz.PlatformSuperadmin, &reason)
+		if store.Code(err) == store.UniqueViolation {
+			return fmt.Errorf("%s is a superadmin already", email)
+		}
+		return err
+	})
 }

@@ -5,8 +5,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
-	"log/slog"
 	"mime"
 	"net/http"
 	"strings"
@@ -15,10 +13,7 @@ import (
 	"github.com/99designs/gqlgen/graphql/executor"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"privity/internal/access"
-	"privity/internal/authz"
 	"privity/internal/fault"
-	"privity/internal/gid"
 )
 
 // Under this media type a request that never ran is a 400; under plain JSON it is a 200.
@@ -85,7 +80,7 @@ func (g *graphQL) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	response := g.execute(ctx, operation)
-	logRefusals(ctx, operation, response)
+	g.observeAnswer(ctx, operation, response)
 	if err := s.Flush(ctx); err != nil {
 		refuse(w, r, err)
 		return
@@ -97,25 +92,6 @@ func (g *graphQL) execute(ctx context.Context, operation *graphql.OperationConte
 	responses, ctx := g.executor.DispatchOperation(ctx, operation)
 	// There is no response once the caller has gone.
 	return cmp.Or(responses(ctx), &graphql.Response{})
-}
-
-// logRefusals writes one line for all the fields and lists that a query was refused. Mutations are audited instead.
-func logRefusals(ctx context.Context, operation *graphql.OperationContext, response *graphql.Response) {
-	refused := map[string]any{}
-	for _, err := range response.Errors {
-		if last := len(err.Path) - 1; err.Extensions["code"] == fault.Forbidden && last >= 0 && (last > 0 || operation.Operation.Operation != ast.Mutation) {
-			refused[fmt.Sprint(err.Path[last])] = err.Message
-		}
-	}
-	if len(refused) > 0 {
-		v := access.From(ctx)
-		kind := authz.ActorKind("")
-		if v.Snapshot != nil {
-			kind = v.Actor().Kind
-		}
-		slog.InfoContext(ctx, "refused", "fields", refused, "firm", gid.Firm.ID(v.FirmID).String(),
-			"actor", gid.Actor.ID(v.ActorID()).String(), "actor_kind", kind, "platform_role", v.Platform)
-	}
 }
 
 // readParams returns nil once it has refused the request.

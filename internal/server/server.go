@@ -13,9 +13,11 @@ import (
 	"privity/internal/identity"
 	"privity/internal/limits"
 	"privity/internal/live"
+	"privity/internal/metrics"
 	"privity/internal/playground"
 	"privity/internal/session"
 	"privity/internal/signedurl"
+	"privity/internal/telemetry"
 )
 
 // Config is what the routes need.
@@ -35,6 +37,9 @@ type Config struct {
 	Stopping context.Context
 	// TrustedProxies are those whose X-Forwarded-For is believed.
 	TrustedProxies []netip.Prefix
+	Metrics        *metrics.Metrics
+	// Traces is nil where none are sent.
+	Traces *telemetry.Traces
 	// Origins lists the exact origins whose pages may call the API.
 	Origins []string
 	// DevIssuer is set by `privity dev` alone.
@@ -64,7 +69,7 @@ func New(config Config) http.Handler {
 	mux.Handle("/playground", pages)
 	mux.Handle("/playground/", pages)
 	mux.Handle("GET /{$}", http.RedirectHandler("/playground", http.StatusFound))
-	var handler http.Handler = mux
+	handler := config.observe(mux)
 	if config.DevIssuer != nil {
 		mux.Handle("POST /dev/token", devToken(config.DevIssuer))
 		handler = loopbackHostsOnly(handler)

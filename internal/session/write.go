@@ -124,10 +124,12 @@ func (s *Session) commit(ctx context.Context, op audit.Operation, events []audit
 		event.Operation.Name = cmp.Or(event.Operation.Name, op.Name)
 		event.Operation.Action = cmp.Or(event.Operation.Action, op.Action)
 		own := destination{s.chain(event.Operation), s.author(event.Operation)}
-		sorted[own] = append(sorted[own], event)
 		if concerned := (destination{event.Firm, own.by}); event.Firm != 0 && concerned != own {
 			sorted[concerned] = append(sorted[concerned], event)
+			// No wall stands in the platform's log, so its copy names no place.
+			event.At = authz.Anchor{}
 		}
+		sorted[own] = append(sorted[own], event)
 	}
 	// In the order of their locks.
 	for _, to := range slices.SortedFunc(maps.Keys(sorted), func(a, b destination) int { return cmp.Compare(a.chain, b.chain) }) {

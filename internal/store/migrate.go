@@ -32,6 +32,9 @@ func Migrate(ctx context.Context, ownerURL string) error {
 // JobSchema holds the job queue's tables. Jobs carry ids and nothing else, so they have no row-level security.
 const JobSchema = "river"
 
+// CountJobs counts the jobs by kind and state.
+const CountJobs = "SELECT kind, state::text, count(*) FROM " + JobSchema + ".river_job GROUP BY 1, 2 ORDER BY 1, 2"
+
 // Any number will do that the other advisory locks do not use.
 const jobMigrationLock = 0x70726976_6a6f6273
 
