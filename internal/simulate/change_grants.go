@@ -39,6 +39,14 @@ func (w *world) addRole(ctx context.Context, c *RoleChange) (err error) {
 	return nil
 }
 
+// alreadyBound reports whether really making a binding would be a duplicate. One can be live and yet give
+// nothing: break-glass, or one given through a role since disabled.
+func (w *world) alreadyBound(c *RoleChange) bool {
+	return c != nil && slices.ContainsFunc(w.facts[c.HolderID.Row].Bindings, func(b authz.Binding) bool {
+		return b.Team == 0 && b.Role.Name == c.Role && b.Engagement == cmp.Or(c.EngagementID, &gid.ID{}).Row && (b.Expires.IsZero() || b.Expires.After(w.now))
+	})
+}
+
 func (w *world) bindTeam(team authz.ID, b authz.Binding) error {
 	held, known := w.teams[team]
 	if !known {

@@ -75,6 +75,7 @@ func (r *Remedy) Mutation() string {
 }
 
 // A plan is changes that may be more than enough; a ladder is plans of one shape, narrowest first.
+// A part is nil where its mutation would have to name a row that is only supposed.
 type (
 	plan   = []*RemedyPart
 	ladder = []plan
@@ -90,6 +91,10 @@ type planner struct {
 // least returns the first plan of a ladder that works, less every part that it works without.
 func (p *planner) least(ctx context.Context, plans ladder) (*Remedy, error) {
 	for _, parts := range plans {
+		parts, err := p.possible(ctx, parts)
+		if err != nil {
+			return nil, err
+		}
 		works, err := p.flips(ctx, parts)
 		for i := 0; works && err == nil && i < len(parts); i++ {
 			fewer := slices.Delete(slices.Clone(parts), i, i+1)
@@ -110,6 +115,24 @@ func (p *planner) least(ctx context.Context, plans ladder) (*Remedy, error) {
 		}
 	}
 	return nil, nil
+}
+
+// possible leaves out the parts that could not be made after those before them, such as revoking
+// a binding that has ended with its source. The rest may still be enough.
+func (p *planner) possible(ctx context.Context, parts plan) (kept plan, err error) {
+	w := p.base.fork()
+	for _, part := range parts {
+		if part == nil || w.alreadyBound(part.change.AddRole) {
+			continue
+		}
+		err := w.apply(ctx, &part.change)
+		if err == nil {
+			kept = append(kept, part)
+		} else if _, refused := errors.AsType[*fault.Error](err); !refused {
+			return nil, err
+		}
+	}
+	return kept, nil
 }
 
 // flips runs changes as a hypothetical. Changes that could not be made flip nothing.
@@ -149,6 +172,16 @@ func (p *planner) plansToAllow() []ladder {
 		grants = append(grants, p.portalLadders()...)
 	} else {
 		grants = append(grants, p.staffLadders()...)
+	}
+	if p.resource.InTriage() && p.resource.Anchor.Account != 0 {
+		// Nothing else opens triage to a client or a service.
+		for _, grant := range grants {
+			var filed ladder
+			for _, rung := range grant {
+				filed = append(filed, slices.Concat(plan{p.file()}, rung))
+			}
+			grants = append(grants, filed)
+		}
 	}
 	var ladders []ladder
 	for _, grant := range grants {
@@ -218,14 +251,15 @@ func (p *planner) portalLadders() []ladder {
 		if link.Anchor.Account == 0 {
 			continue
 		}
-		parts := plan{p.widenPortalGrant(link)}
+		var parts plan
 		if link.Anchor.Engagement != 0 {
 			parts = append(parts, p.bind(client, link.Anchor))
 		}
 		if !link.Shared && !isImagined(link.ID) {
 			parts = append(parts, p.share(link))
 		}
-		ladders = append(ladders, ladder{parts})
+		// Every engagement is opened only where the client's role cannot be bound.
+		ladders = append(ladders, ladder{slices.Concat(plan{p.widenPortalGrant(link, false)}, parts), slices.Concat(plan{p.widenPortalGrant(link, true)}, parts)})
 	}
 	return ladders
 }

@@ -52,6 +52,9 @@ func (p *planner) override(effect authz.Effect) *RemedyPart {
 }
 
 func (p *planner) revokeOverride(row authz.ID, effect authz.Effect) *RemedyPart {
+	if isImagined(row) {
+		return nil
+	}
 	id := gid.DocumentOverride.ID(row)
 	return &RemedyPart{
 		fmt.Sprintf("Revoke the %s override.", effect), fmt.Sprintf("revokeDocumentOverride(id: %q) { id }", id), fmt.Sprintf("{removeOverride: %q}", id),
@@ -87,13 +90,27 @@ func (p *planner) share(link authz.Link) *RemedyPart {
 	}
 }
 
+// file links a document in triage to its intake, which opens it to everyone there.
+func (p *planner) file() *RemedyPart {
+	change := &LinkChange{p.resourceID(), gid.Place(p.resource.Anchor), authz.Working, p.facts.Actor.Kind == authz.Portal}
+	input := fmt.Sprintf("documentId: %q, targetId: %q, role: %s, portalVisible: %t", change.DocumentID, change.TargetID, change.Role, change.PortalVisible)
+	sentence := "File the document at " + p.names.say(change.TargetID)
+	if change.PortalVisible {
+		sentence += ", shared with the client"
+	}
+	return &RemedyPart{sentence + ".", "fileDocument(input: {" + input + "}) { id }", "{addLink: {" + input + "}}", Change{AddLink: change}, oneLink}
+}
+
 // widenPortalGrant adds the scopes that the action needs to the grant on a link's account, or makes a grant of only those.
-func (p *planner) widenPortalGrant(link authz.Link) *RemedyPart {
-	change := &PortalChange{ActorID: p.question.ActorID, AccountID: gid.Account.ID(link.Anchor.Account), Scopes: []string{}}
+func (p *planner) widenPortalGrant(link authz.Link, allEngagements bool) *RemedyPart {
+	change := &PortalChange{ActorID: p.question.ActorID, AccountID: gid.Account.ID(link.Anchor.Account), Scopes: []string{}, AllEngagements: allEngagements}
 	scopes, revocation, expiry := link.PortalScopesFor(p.question.Action), "", ""
 	for _, g := range p.facts.PortalGrants {
 		if g.Account == link.Anchor.Account && (g.Expires.IsZero() || g.Expires.After(p.world.now)) {
-			scopes, change.AllEngagements = slices.Concat(g.Scopes, scopes), g.AllEngagements
+			if isImagined(g.ID) {
+				return nil
+			}
+			scopes, change.AllEngagements = slices.Concat(g.Scopes, scopes), allEngagements || g.AllEngagements
 			revocation = fmt.Sprintf("revokePortalAccess(id: %q) { id }\n", gid.PortalGrant.ID(g.ID))
 			if !g.Expires.IsZero() {
 				expiry = fmt.Sprintf(", expiresAt: %q", g.Expires.UTC().Format(time.RFC3339Nano))
@@ -106,12 +123,15 @@ func (p *planner) widenPortalGrant(link authz.Link) *RemedyPart {
 		}
 	}
 	input := fmt.Sprintf("actorId: %q, accountId: %q, scopes: %q, allEngagements: %t", change.ActorID, change.AccountID, change.Scopes, change.AllEngagements)
-	breadth := onePlace
+	breadth, extent := onePlace, ""
+	if change.AllEngagements {
+		extent = ", for all its engagements,"
+	}
 	if revocation == "" {
 		breadth = wholeFirm // A client of another account is the last thing to suggest.
 	}
 	return &RemedyPart{
-		fmt.Sprintf("Give %s a portal grant on %s with the scopes %v.", p.who(), p.names.say(change.AccountID), change.Scopes),
+		fmt.Sprintf("Give %s a portal grant on %s%s with the scopes %v.", p.who(), p.names.say(change.AccountID), extent, change.Scopes),
 		revocation + "grantPortalAccess(input: {" + input + expiry + "}) { id }", "{setPortalScopes: {" + input + "}}", Change{SetPortalScopes: change}, breadth,
 	}
 }
