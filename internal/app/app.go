@@ -10,6 +10,7 @@ import (
 
 	"privity/graph"
 	"privity/internal/access"
+	"privity/internal/explorer"
 	"privity/internal/files"
 	"privity/internal/identity"
 	"privity/internal/jobs"
@@ -45,6 +46,8 @@ type Config struct {
 	// Metrics is made anew if it is nil, and Traces is nil where none are sent.
 	Metrics *metrics.Metrics
 	Traces  *telemetry.Traces
+	// Explorer says how the Access Explorer signs in.
+	Explorer explorer.Config
 	// DevIssuer and Playground are set by `privity dev` alone.
 	DevIssuer  *identity.DevIssuer
 	Playground playground.Config
@@ -100,6 +103,7 @@ func Start(ctx context.Context, config Config) (*App, error) {
 		Feed: live.NewFeed(sessions), Limits: cmp.Or(config.Limits, limits.Default), Stopping: stopping, TrustedProxies: config.TrustedProxies,
 		Metrics: config.Metrics, Traces: config.Traces,
 		Files: resolvers.Files, PublicURL: config.PublicURL, Playground: config.Playground, Origins: config.Origins, DevIssuer: config.DevIssuer,
+		Explorer: config.Explorer,
 	})}, nil
 }
 

@@ -14,6 +14,7 @@ import (
 	"privity/internal/app"
 	"privity/internal/blob"
 	"privity/internal/demo"
+	"privity/internal/explorer"
 	"privity/internal/firmfile"
 	"privity/internal/identity"
 	"privity/internal/playground"
@@ -56,7 +57,7 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
 		}()
 	}
 	return c.run(ctx, config, l, func(url string) {
-		fmt.Fprintf(os.Stderr, "\nPrivity is ready. Open %s/playground, and press Ctrl-C to stop.\n\n", url)
+		fmt.Fprintf(os.Stderr, "\nPrivity is ready. Open %s/playground or %[1]s/explorer, and press Ctrl-C to stop.\n\n", url)
 	})
 }
 
@@ -88,9 +89,13 @@ func (c *devCommand) prepare(ctx context.Context, d *database) (app.Config, erro
 		return config, err
 	}
 	config.Playground = playground.Config{Personas: demo.Personas(), Examples: demo.Examples()}
-	if !c.showsDemo() {
+	if c.showsDemo() {
+		// Two grants, two links and several remedies: most of what the page can draw.
+		config.Explorer.Opening = &explorer.Opening{Actor: "Theo", Action: "document.update", Resource: "supply agreement"}
+	} else {
 		config.Playground.Personas, err = d.personas(ctx)
 	}
+	config.Explorer.Personas = config.Playground.Personas
 	return config, err
 }
 

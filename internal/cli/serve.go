@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 
+	"privity/internal/explorer"
 	"privity/internal/identity"
 	"privity/internal/store"
 )
@@ -17,6 +18,8 @@ type serveCommand struct {
 	Audience    string `name:"oidc-audience" placeholder:"AUDIENCE" help:"Required. What the issuer's tokens for Privity hold in aud."`
 	Data        string `placeholder:"DIR" type:"path" help:"Where the server keeps files, unless --files says otherwise (default: privity in the user's data folder)."`
 	Listen      string `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"Where to serve plain HTTP, behind a proxy that ends TLS (default: ${default})."`
+
+	ExplorerClientID string `name:"explorer-client-id" placeholder:"ID" help:"The issuer's public client with which /explorer signs in. Without it, nobody can."`
 }
 
 // Validate stands in for kong's own check, which takes an empty variable as given and does not name it.
@@ -46,6 +49,11 @@ func (c *serveCommand) Run(ctx context.Context) error {
 	defer l.close()
 	if config.Verifier, err = identity.Discover(ctx, c.Issuer, c.Audience); err != nil {
 		return fmt.Errorf("--oidc-issuer %s: %w", c.Issuer, err)
+	}
+	if c.ExplorerClientID != "" {
+		if config.Explorer.Issuer, err = explorer.Discover(ctx, c.Issuer, c.ExplorerClientID, c.Audience); err != nil {
+			return fmt.Errorf("--explorer-client-id: %w", err)
+		}
 	}
 	if config.Files.Store, err = c.store(ctx, c.Data); err != nil {
 		return err

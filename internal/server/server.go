@@ -9,6 +9,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/rs/cors"
 
+	"privity/internal/explorer"
 	"privity/internal/files"
 	"privity/internal/identity"
 	"privity/internal/limits"
@@ -28,6 +29,7 @@ type Config struct {
 	// Ready reports whether the database can be reached.
 	Ready      func(context.Context) error
 	Playground playground.Config
+	Explorer   explorer.Config
 	Files      *files.Service
 	// PublicURL is where callers reach this server, if the Host header does not say.
 	PublicURL string
@@ -68,6 +70,9 @@ func New(config Config) http.Handler {
 	pages := playground.Handler(config.Playground)
 	mux.Handle("/playground", pages)
 	mux.Handle("/playground/", pages)
+	exploring := explorer.Handler(config.Explorer)
+	mux.Handle("/explorer", exploring)
+	mux.Handle("/explorer/", exploring)
 	mux.Handle("GET /{$}", http.RedirectHandler("/playground", http.StatusFound))
 	handler := config.observe(mux)
 	if config.DevIssuer != nil {
