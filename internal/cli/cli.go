@@ -21,6 +21,7 @@ type commands struct {
 	Migrate        migrateCommand        `cmd:"" help:"Create or upgrade the tables, as the role that will own them."`
 	Import         importCommand         `cmd:"" help:"Load a firm file: all of it, or nothing."`
 	Export         exportCommand         `cmd:"" help:"Write a firm as a firm file."`
+	Explain        explainCommand        `cmd:"" help:"Ask a running server why an actor may or may not do something, and what would change that."`
 	Audit          auditCommands         `cmd:"" help:"Check the audit log."`
 	RestoreOwner   restoreOwnerCommand   `cmd:"" help:"Give an owner to a firm that has locked itself out."`
 	NameSuperadmin nameSuperadminCommand `cmd:"" help:"Make someone a platform superadmin, on an install that began with an import or has lost its own."`
