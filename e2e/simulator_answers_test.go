@@ -1,0 +1,158 @@
+package e2e
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/want"
+)
+
+func TestATraceTellsEachStepAndMarksTheOneThatDecided(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	for _, asked := range []struct{ actor, document, reason, step, sentence string }{
+		{"theo", "lease-draft", "", "GRANT", "“Theo Glossary” has document.read from the role translator on “Bakery expansion” (through the team “Language desk”)."},
+		{"billie", "invoice", "", "GRANT", "“Billie Abacus” has document.read from an ALLOW override."},
+		{"ada", "lease-draft", "NOT_SHARED", "GRANT", "“Ada Acorn” would have document.read, but it is not shared with the client."},
+		{"wally", "supply-agreement", "WALLED", "WALL", "A wall stands between “Wally Foolscap” and “Bramble Orchards”. No grant gets past it."},
+		{"preston", "secret-recipe", "CLASSIFICATION_CAP", "CAP", "It needs RESTRICTED, but “Preston Lantern” is cleared only to CONFIDENTIAL."},
+	} {
+		trace := c.olive.Must("{%s{decision{reason} sentences steps{check decisive sentence}}}", probe{c.actor(asked.actor), "DOCUMENT_READ", c.document(asked.document)}.simulate(""))
+		want.Equal(t, "the reason", trace.Get("decision.reason").String(), asked.reason)
+		want.Equal(t, "the steps that decided", apptest.Strings(trace.Get("steps.#(decisive==true)#.check")), []string{asked.step})
+		want.Equal(t, "its sentence", trace.Get("steps.#(decisive==true).sentence").String(), asked.sentence)
+		want.Contains(t, strings.Join(apptest.Strings(trace.Get("sentences")), " "), asked.sentence)
+	}
+}
+
+func TestATimeToComeLetsExpiriesPass(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	p := probe{c.actor("petra"), "DOCUMENT_READ", c.document("term-sheet")}
+	c.olive.Create(`assignRole(input:{holderId:%q,role:"engagement_viewer",engagementId:%q,%s})`, p.actor, c.engagement("acorn-sale"), expiringIn(48*time.Hour))
+	for days, allowed := range map[int]bool{1: true, 3: false} {
+		asOf := fmt.Sprintf("asOf:%q", time.Now().AddDate(0, 0, days).Format(time.RFC3339))
+		want.Equal(t, asOf, c.olive.Must("{%s{decision{allowed}}}", p.simulate(asOf)).Get("decision.allowed").Bool(), allowed)
+	}
+	c.olive.Fails(fault.NotFound, "{%s{wallStands}}", p.simulate(`asOf:"2001-01-01T00:00:00Z"`))
+}
+
+func TestAHypotheticalThatMakesNoSenseIsRefusedByItsNumber(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	ada, invoice := c.actor("ada"), c.document("invoice")
+	fine, link := fmt.Sprintf("{enableActor:%q}", ada), c.olive.Must("{node(id:%q){...on Document{links{id}}}}", invoice).Get("links.0.id").Raw
+	for change, code := range map[string]fault.Code{
+		"{}": fault.BadInput,
+		fmt.Sprintf("{enableActor:%q,shareLink:%s}", ada, link):                                            fault.BadInput,
+		fmt.Sprintf(`{addRole:{holderId:%q,role:"partner"}}`, ada):                                         fault.BadInput,
+		fmt.Sprintf(`{addRole:{holderId:%q,role:"emperor"}}`, c.actor("theo")):                             fault.BadInput,
+		fmt.Sprintf("{addOverride:{documentId:%q,actorId:%q,effect:ALLOW}}", invoice, ada):                 fault.BadInput,
+		fmt.Sprintf(`{setPortalScopes:{actorId:%q,accountId:%q,scopes:["all"]}}`, ada, c.account("acorn")): fault.BadInput,
+		fmt.Sprintf("{removeLink:%s}", link):                                                               fault.Conflict,
+		fmt.Sprintf("{removeRole:%q}", invoice):                                                            fault.NotFound,
+	} {
+		want.Contains(t, string(c.olive.Fails(code, "{blastRadius(changes:[%s %s]){actorsLosing}}", fine, change).Body), "change 2")
+	}
+	c.olive.Fails(fault.LimitExceeded, "{blastRadius(changes:[%s]){actorsLosing}}", strings.Repeat(fine, 21))
+}
+
+func TestWhoCanPagesAndItsStatementsDoNotGrowWithTheActors(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	statements := map[int]int{}
+	for _, size := range []int{3, 60} {
+		ref := fmt.Sprint("firm-of-", size)
+		lines := []string{
+			fmt.Sprintf(`{"type":"firm","ref":%q,"name":"F"}`, ref), `{"type":"account","ref":"a","name":"A"}`,
+			`{"type":"engagement","ref":"e","account":"a","name":"E","visibility":"PRIVATE"}`,
+		}
+		for i := range size {
+			lines = append(lines, fmt.Sprintf(`{"type":"actor","ref":"p%d","kind":"STAFF","email":"p%[1]d@%s.example","name":"P"}`, i, ref),
+				fmt.Sprintf(`{"type":"team","ref":"t%d","name":"T"}`, i), fmt.Sprintf(`{"type":"teamMember","team":"t%d","actor":"p%[1]d","role":"MEMBER"}`, i),
+				fmt.Sprintf(`{"type":"binding","ref":"b%d","team":"t%[1]d","role":"engagement_viewer","engagement":"e"}`, i))
+		}
+		firm := s.Load(append(lines, `{"type":"binding","ref":"o","actor":"p0","role":"owner"}`)...)
+		owner, arguments := s.As("p0@"+ref+".example"), fmt.Sprintf("action:ENGAGEMENT_READ,resourceId:%q", s.IDs(firm, gid.Engagement)["e"])
+		want.Equal(t, "actors over all pages", len(owner.Walk("whoCan", arguments, "id", 7, false)), size)
+		statements[size] = s.Statements(func() {
+			edges := owner.Must("{whoCan(first:200,%s)%s}", arguments, wholeWhoCan).Get("edges")
+			want.Equal(t, "reasons", len(edges.Get("#.grant.sentence").Array()), size)
+		})
+	}
+	want.Equal(t, "statements for twenty times the actors", statements[60], statements[3])
+}
+
+func TestCapabilitiesAreWhatEachActorIsToldThemselves(t *testing.T) {
+	t.Parallel()
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
+		owner, account, compared := tr.as(tr.Actors[0]), tr.Engagements[0].Account, 0
+		for _, actor := range tr.people() {
+			for _, kind := range clientKinds {
+				var expected []string
+				for _, row := range tr.as(actor).Must("{%ss(first:200){nodes{ref id allowedActions}}}", kind).Get("nodes").Array() {
+					if tr.liesIn(account, kind, row.Get("ref").String()) {
+						expected = append(expected, row.Get("[id,allowedActions]").Raw)
+					}
+				}
+				page := owner.Must("{capabilities(actorId:%q,accountId:%q,type:%s,first:200)%s}",
+					tr.ids[gid.Actor][actor.Ref], tr.ids[gid.Account][account], strings.ToUpper(string(kind)), wholeCapabilities)
+				want.Equal(t, fmt.Sprintf("%s's %ss", actor.Ref, kind), apptest.Strings(page.Get("nodes.#.[resource.id,actions]")), expected)
+				want.Equal(t, "their count", int(page.Get("totalCount").Int()), len(expected))
+				compared += len(expected)
+			}
+		}
+		want.True(t, "many rows were compared", compared > 100)
+		arguments := fmt.Sprintf("actorId:%q,accountId:%q,type:DOCUMENT", tr.ids[gid.Actor]["owner"], tr.ids[gid.Account][account])
+		want.Equal(t, "small pages", owner.Walk("capabilities", arguments, "actions", 4, false), owner.Walk("capabilities", arguments, "actions", 200, false))
+	})
+}
+
+func (tr trial) liesIn(account string, kind gid.Kind, ref string) bool {
+	if kind == gid.Account {
+		return ref == account
+	}
+	if kind == gid.Engagement {
+		return tr.Engagement(ref).Account == account
+	}
+	d := tr.Document(ref)
+	for _, link := range d.Links {
+		if tr.accountOf(link.Place) == account {
+			return true
+		}
+	}
+	return len(d.Links) == 0 && tr.accountOf(d.Intake) == account
+}
+
+func TestPortalScopesAreTheLiveGrantsOnEveryAccount(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	ada := c.actor("ada")
+	grant := c.olive.Create(`grantPortalAccess(input:{actorId:%q,accountId:%q,scopes:["portal:invoice:read"],allEngagements:false})`, ada, c.account("bramble"))
+	scopes := func(asker *apptest.Client) []string {
+		return apptest.Sorted(asker.Must("{portalScopes(actorId:%q)%s}", ada, wholeScopes).Get("#.[account.name,scopes.#,allEngagements]"))
+	}
+	want.Equal(t, "both", scopes(c.olive), []string{`["Acorn Bakery",3,true]`, `["Bramble Orchards",1,false]`})
+	c.olive.Create(`assignRole(input:{holderId:%q,role:"admin"})`, c.actor("wally"))
+	want.Equal(t, "outside the asker's wall", scopes(c.wally), []string{`["Acorn Bakery",3,true]`})
+	c.olive.Create("revokePortalAccess(id:%q)", grant)
+	want.Equal(t, "after a revocation", scopes(c.olive), []string{`["Acorn Bakery",3,true]`})
+}
+
+func TestCheckAdvisesWithoutTellingOfWhatIsHidden(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	const check = "{check(action:%s,resourceId:%q){allowed reason advice}}"
+	want.Equal(t, "an allow", c.petra.Must(check, "DOCUMENT_READ", c.document("invoice")).Raw, `{"allowed":true,"reason":null,"advice":null}`)
+	want.Contains(t, c.petra.Must(check, "DOCUMENT_DELETE", c.document("invoice")).Get("advice").String(), "Ask for a role")
+	unused := c.petra.Must(check, "DOCUMENT_READ", gid.Document.ID(gid.New()))
+	want.Contains(t, unused.Get("advice").String(), "Check the id")
+	for document, refused := range map[string]*apptest.Client{"term-sheet": c.petra, "supply-agreement": c.wally, "secret-recipe": c.preston, "lease-draft": c.ada} {
+		want.Equal(t, document, refused.Must(check, "DOCUMENT_READ", c.document(document)).Raw, unused.Raw)
+	}
+}

@@ -1,0 +1,184 @@
+package e2e
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tidwall/gjson"
+
+	"privity/internal/firmfile"
+	"privity/internal/gid"
+	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/want"
+)
+
+const remediesSelection = "{decision{allowed reason} wallStands remedies{mutation parts{hypothetical}}}"
+
+// question draws an action that someone of the actor's kind could hold, half the time on a resource that they once saw.
+func (l *laboratory) question() (firmfile.Actor, probe) {
+	actor := pickOne(l, l.Actors[1:]...)
+	actions := []string{"DOCUMENT_READ", "DOCUMENT_READ", "DOCUMENT_DOWNLOAD", "ENGAGEMENT_READ", "ACCOUNT_READ"}
+	if actor.Kind == "STAFF" {
+		actions = append(actions, "DOCUMENT_UPDATE", "DOCUMENT_DELETE", "DOCUMENT_SET_LEGAL_HOLD", "ENGAGEMENT_ASSIGN", "ACCOUNT_READ_SENSITIVE")
+	}
+	action := pickOne(l, actions...)
+	name, _, _ := strings.Cut(strings.ToLower(action), "_")
+	kind := gid.Kind(name)
+	resource := l.any(kind)
+	if seen := l.visible(actor.Ref, kind); len(seen) > 0 && pickOne(l, true, false) {
+		resource = l.ids[kind][pickOne(l, seen...)].String()
+	}
+	return actor, probe{l.ids[gid.Actor][actor.Ref].String(), action, resource}
+}
+
+// checkRemedies tries each remedy whole, and then without each of its parts.
+func checkRemedies(t *testing.T, c *apptest.Client, p probe, simulation gjson.Result) {
+	t.Helper()
+	for _, remedy := range simulation.Get("remedies").Array() {
+		parts := apptest.Strings(remedy.Get("parts.#.hypothetical"))
+		tries := []string{p.simulate(fmt.Sprint("changes:", parts))}
+		for i := 0; i < len(parts) && len(parts) > 1; i++ {
+			tries = append(tries, p.simulate(fmt.Sprint("changes:", slices.Delete(slices.Clone(parts), i, i+1))))
+		}
+		reply := c.Send("{%s}", aliased(tries, "{decision{allowed}}"))
+		want.Equal(t, fmt.Sprint("refusals of ", tries), reply.Codes(), nil)
+		for i, try := range tries {
+			flipped := reply.Get(fmt.Sprintf("data.q%d.decision.allowed", i)).Bool() != simulation.Get("decision.allowed").Bool()
+			want.Equal(t, try+" flips", flipped, i == 0)
+		}
+		want.True(t, "no wall is lifted by "+remedy.Raw, len(parts) > 0 && !strings.Contains(remedy.Raw, "Wall"))
+	}
+}
+
+func TestEveryRemedyFlipsTheDecisionAndHasNoSparePart(t *testing.T) {
+	t.Parallel()
+	eachLaboratory(t, 4, func(l *laboratory) {
+		seen := map[string]int{}
+		var hopeless []string
+		for range 50 {
+			actor, p := l.question()
+			simulation := l.owner.Must("{%s%s}", p.simulate(""), remediesSelection)
+			checkRemedies(l.t, l.owner, p, simulation)
+			reason, remedies := simulation.Get("decision.reason").String(), simulation.Get("remedies").Array()
+			seen["in several parts"] += len(simulation.Get("remedies.#(parts.#>1)#").Array())
+			switch {
+			case simulation.Get("wallStands").Bool():
+				seen["walled"]++
+				want.Equal(l.t, fmt.Sprint("remedies past a wall for ", p), len(remedies), 0)
+			case reason == "":
+				seen["allowed"] += min(len(remedies), 1)
+			case reason != "SCOPE_MISMATCH":
+				seen["denied"]++
+				if len(remedies) == 0 {
+					hopeless = append(hopeless, fmt.Sprint(actor.Kind, " ", p, " ", reason))
+				}
+			}
+		}
+		want.True(l.t, fmt.Sprint("nearly all of ", seen["denied"], " denials have a remedy; these have none: ", hopeless), len(hopeless)*10 <= seen["denied"])
+		for _, sort := range []string{"walled", "allowed", "denied", "in several parts"} {
+			want.True(l.t, "some answers were "+sort, seen[sort] > 0)
+		}
+	})
+}
+
+func TestARemedysMutationReallyFlipsTheDecision(t *testing.T) {
+	t.Parallel()
+	eachLaboratory(t, 3, func(l *laboratory) {
+		// Without this the owner would lack the authority for some.
+		l.owner.Must("mutation{updateFirm(input:{adminReach:true}){id}}")
+		made := 0
+		for range 30 {
+			actor, p := l.question()
+			before := l.owner.Must("{%s%s}", p.simulate(""), remediesSelection)
+			remedies := apptest.Strings(before.Get("remedies.#.mutation"))
+			if len(remedies) == 0 {
+				continue
+			}
+			mutation := pickOne(l, remedies...)
+			l.owner.Must("%s", mutation)
+			made++
+			allowed := l.owner.Must("{%s{decision{allowed}}}", p.simulate("")).Get("decision.allowed").Bool()
+			want.Equal(l.t, fmt.Sprint(p, " after ", mutation), allowed, !before.Get("decision.allowed").Bool())
+			if actor.Kind != "SERVICE" && allowed && strings.HasSuffix(p.action, "_READ") {
+				want.True(l.t, fmt.Sprint("the actor sees it: ", p), l.as(actor).Sees(p.resource))
+			}
+		}
+		want.True(l.t, fmt.Sprintf("many remedies were made, as %d were", made), made >= 10)
+	})
+}
+
+// remedied checks a question's remedies and returns the parts of each, joined.
+func remedied(t *testing.T, c *apptest.Client, p probe) (remedies []string) {
+	t.Helper()
+	simulation := c.Must("{%s%s}", p.simulate(""), remediesSelection)
+	checkRemedies(t, c, p, simulation)
+	for _, remedy := range simulation.Get("remedies").Array() {
+		remedies = append(remedies, strings.Join(apptest.Strings(remedy.Get("parts.#.hypothetical")), " "))
+	}
+	return remedies
+}
+
+func TestRemediesComeLeastPrivilegeFirst(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	petra, sheet, sale := c.actor("petra"), c.document("term-sheet"), c.engagement("acorn-sale")
+	want.Equal(t, "the remedies", remedied(t, c.olive, probe{petra, "DOCUMENT_READ", sheet}), []string{
+		fmt.Sprintf("{addOverride: {documentId: %q, actorId: %q, effect: ALLOW}}", sheet, petra),
+		fmt.Sprintf(`{addRole: {holderId: %q, role: "engagement_viewer", engagementId: %q}}`, petra, sale),
+		fmt.Sprintf(`{addRole: {holderId: %q, role: "admin"}}`, petra),
+	})
+}
+
+func TestARemedyLeavesOutWhatCouldNotBeMade(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	preston, lease := c.actor("preston"), c.engagement("acorn-lease")
+	c.preston.Create(`assignRole(input:{holderId:%q,engagementId:%q,role:"engagement_viewer"})`, preston, lease)
+	want.Equal(t, "the binding that ends with the role is not revoked again", remedied(t, c.olive, probe{preston, "ENGAGEMENT_READ", lease}),
+		[]string{fmt.Sprintf("{removeRole: %q}", c.ID(gid.Binding, "preston-partner"))})
+
+	c.Exec("INSERT INTO role_disablings (id, firm_id, role, stops_at, created_at) SELECT 1, id, 'engagement_client', now(), now() FROM firms")
+	sharing := remedied(t, c.olive, probe{c.actor("ada"), "DOCUMENT_READ", c.document("lease-draft")})
+	want.True(t, fmt.Sprint("sharing needs no role, so a disabled one is no obstacle: ", sharing), len(sharing) == 1 && strings.HasPrefix(sharing[0], "{shareLink"))
+	widening := remedied(t, c.olive, probe{c.actor("bruno"), "ENGAGEMENT_READ", lease})
+	want.True(t, fmt.Sprint("without that role a grant opens every engagement: ", widening), len(widening) == 1 && strings.Contains(widening[0], "allEngagements: true"))
+
+	// Theo's binding is live but gives nothing, and a second one would be a duplicate.
+	theo, cottage := c.actor("theo"), c.engagement("inkwell-cottage")
+	role := c.olive.Create(`createRole(input:{ref:"lister",name:"L",scope:FIRM,actions:[ENGAGEMENT_ASSIGN %s]})`,
+		strings.Join(apptest.Strings(c.olive.Must("{builtInRoles{name actions}}").Get(`#(name=="engagement_viewer").actions`)), " "))
+	c.olive.Create(`assignRole(input:{holderId:%q,role:"lister"})`, theo)
+	c.theo.Create(`assignRole(input:{holderId:%q,engagementId:%q,role:"engagement_viewer"})`, theo, cottage)
+	c.olive.Create("disableRole(id:%q,mode:BLOCK_ALL_NOW)", role)
+	want.Contains(t, remedied(t, c.olive, probe{theo, "ENGAGEMENT_READ", cottage})[0], "engagement_contributor")
+}
+
+func TestFilingIsTheRemedyForAClientOutsideTriage(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	p := probe{c.actor("ada"), "DOCUMENT_READ", c.document("harvest-receipts")}
+	want.Equal(t, "the remedies", len(remedied(t, c.olive, p)), 1)
+	mutation := c.olive.Must("{%s%s}", p.simulate(""), remediesSelection).Get("remedies.0.mutation").String()
+	want.Contains(t, mutation, "fileDocument")
+	c.olive.Must("%s", mutation)
+	want.True(t, "the client sees it", c.ada.Sees(p.resource))
+
+}
+
+func TestNoRemedyNamesARowThatIsOnlySupposed(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	ada, invoice := c.actor("ada"), c.document("invoice")
+	for _, change := range []string{
+		fmt.Sprintf("{addOverride:{documentId:%q,actorId:%q,effect:DENY}}", invoice, ada),
+		fmt.Sprintf("{setPortalScopes:{actorId:%q,accountId:%q,scopes:[]}}", ada, c.account("acorn")),
+	} {
+		simulation := c.olive.Must("{%s%s}", probe{ada, "DOCUMENT_READ", invoice}.simulate("changes:["+change+"]"), remediesSelection)
+		want.True(t, change+" denies", !simulation.Get("decision.allowed").Bool())
+		for _, mutation := range apptest.Strings(simulation.Get("remedies.#.mutation")) {
+			want.Equal(t, "refusals of "+mutation, c.olive.Send("%s", mutation).Codes(), nil)
+		}
+	}
+}
