@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -193,7 +194,7 @@ func (l *laboratory) make(change drawnChange) bool {
 	reply := l.owner.Send("%s", change.mutation)
 	for _, code := range reply.Codes() {
 		want.True(l.t, fmt.Sprintf("%s is refused for a known cause: %s", change.mutation, reply.Body),
-			strings.Contains("FORBIDDEN NOT_FOUND CONFLICT BAD_USER_INPUT", code) && reply.Get("data").Exists())
+			slices.Contains([]string{"FORBIDDEN", "NOT_FOUND", "CONFLICT", "BAD_USER_INPUT"}, code) && reply.Get("data").Exists())
 	}
 	return len(reply.Codes()) == 0
 }

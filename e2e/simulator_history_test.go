@@ -43,10 +43,11 @@ type sighting struct {
 }
 
 func (l *laboratory) sight(what string, probes []probe) sighting {
-	s, answered := sighting{what: what, probes: probes}, false
+	s := sighting{what: what, probes: probes}
 	want.NoError(l.t, l.Owner.QueryRow(l.t.Context(), "SELECT clock_timestamp()").Scan(&s.at))
-	s.lines, answered = l.observe(probes, "", true)
-	want.True(l.t, fmt.Sprint("the questions are answered ", what, s.lines), answered)
+	lines, answered := l.observe(probes, "", true)
+	want.True(l.t, fmt.Sprint("the questions are answered ", what, lines), answered)
+	s.lines = lines
 	return s
 }
 
@@ -61,8 +62,10 @@ func TestAsOfGivesWhatWasAnsweredLive(t *testing.T) {
 		var history []sighting
 		var unfelt []string
 		for _, name := range names {
+			// Without it the owner could make few of the changes.
+			l.owner.Must("mutation{updateFirm(input:{adminReach:true}){id}}")
 			felt := false
-			for tries := 0; !felt && tries < 12; tries++ {
+			for tries := 0; !felt && tries < 40; tries++ {
 				change, possible := l.draw(kinds[name])
 				if !possible {
 					break
@@ -79,7 +82,7 @@ func TestAsOfGivesWhatWasAnsweredLive(t *testing.T) {
 				unfelt = append(unfelt, name)
 			}
 		}
-		want.True(l.t, fmt.Sprint("nearly every kind of change altered an answer; these did not: ", unfelt), len(unfelt) <= 3)
+		want.Equal(l.t, "kinds of change that altered no answer", unfelt, nil)
 		for _, then := range history {
 			lines, _ := l.observe(then.probes, fmt.Sprintf("asOf:%q", then.at.Format(time.RFC3339Nano)), true)
 			want.Equal(l.t, then.what, lines, then.lines)
