@@ -15,7 +15,7 @@ dev: build ## Serve the demo firm and the Playground on a private PostgreSQL; fl
 build: playground ## Build bin/privity
 	go build -ldflags "-X privity/internal/cli.release=$(VERSION)" -o bin/privity ./cmd/privity
 
-test: ## Run every test, first installing the system packages they need
+test: bin/opa ## Run every test, first installing the system packages they need
 	@scripts/install-test-packages
 	@scripts/fetch-playground
 	go test ./...
@@ -48,7 +48,10 @@ $(GOLANGCI_LINT): tools/lint/go.mod
 	go build -C tools/lint -o "$(CURDIR)/$@" github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 	@touch $@
 
-# Only when missing, since a cold build takes minutes. Delete it after changing its version.
+# Only when missing, since a cold build takes minutes. Delete one after changing its version.
+bin/opa:
+	go build -C tools/opa -o "$(CURDIR)/$@" github.com/open-policy-agent/opa
+
 bin/spicedb:
 	go build -C tools/spicedb -o "$(CURDIR)/$@" github.com/authzed/spicedb/cmd/spicedb
 

@@ -25,24 +25,50 @@ func (v *Viewer) UnwalledActors() clause.SQL {
 		"coalesce((SELECT bool_or(g.account_id <> ALL (?)) FROM portal_grants g WHERE g.firm_id = actors.firm_id AND g.actor_id = actors.id), true)", walls)))
 }
 
-// RowsIn gives the table of a type, and the condition for those of its rows in one account
-// that the viewer sees and that are not walled from another. The table is empty for a type with no rows.
-func (v *Viewer) RowsIn(ctx context.Context, t authz.ResourceType, account authz.ID, asker *Viewer) (string, clause.SQL) {
+// rows gives the table of a type, and the condition for those of its rows that the viewer
+// sees and that are not walled from another. The table is empty for a type with no rows.
+func (v *Viewer) rows(ctx context.Context, t authz.ResourceType, asker *Viewer) (string, clause.SQL) {
 	inFirm := clause.New("firm_id = ?", v.FirmID)
-	inAccount := clause.And(inFirm, clause.New("account_id = ?", account), Unwalled(ctx, asker))
-	switch t {
-	case authz.TypeAccount:
-		return "accounts", clause.And(inFirm, clause.New("id = ?", account), noneOf("id = ANY (?)", asker.Perimeter().Walls), Accounts(ctx, v))
-	case authz.TypeEngagement:
-		return "engagements", clause.And(inAccount, Engagements(ctx, v))
-	case authz.TypeDocument:
-		return "documents", clause.And(asker.UnwalledDocuments(), Documents(ctx, v), clause.New(`id = ANY (ARRAY(
-			SELECT document_id FROM document_links WHERE ? AND account_id = ? AND revoked_at IS NULL AND NOT document_deleted
-			UNION SELECT id FROM documents WHERE ? AND triage AND intake_account_id = ?))`, inFirm, account, inFirm, account))
-	default:
-		if record, ok := records[gid.Kind(t)]; ok {
-			return record.Table, clause.And(inAccount, record.Visible()(ctx, v))
-		}
-		return "", clause.False
+	switch record, stored := records[gid.Kind(t)]; {
+	case t == authz.TypeFirm:
+		return "firms", clause.New("id = ?", v.FirmID)
+	case t == authz.TypeAccount:
+		return "accounts", clause.And(inFirm, noneOf("id = ANY (?)", asker.Perimeter().Walls), Accounts(ctx, v))
+	case t == authz.TypeEngagement:
+		return "engagements", clause.And(inFirm, Unwalled(ctx, asker), Engagements(ctx, v))
+	case t == authz.TypeDocument:
+		return "documents", clause.And(asker.UnwalledDocuments(), Documents(ctx, v))
+	case stored:
+		return record.Table, clause.And(inFirm, Unwalled(ctx, asker), record.Visible()(ctx, v))
 	}
+	return "", clause.False
+}
+
+// RowsIn gives a type's table, and the condition for its rows in one account that the viewer sees and that are not walled from another.
+func (v *Viewer) RowsIn(ctx context.Context, t authz.ResourceType, account authz.ID, asker *Viewer) (string, clause.SQL) {
+	table, visible := v.rows(ctx, t, asker)
+	switch t {
+	case authz.TypeFirm:
+		return "", clause.False
+	case authz.TypeAccount:
+		return table, clause.And(clause.New("id = ?", account), visible)
+	case authz.TypeDocument:
+		return table, clause.And(visible, clause.New(`id = ANY (ARRAY(
+			SELECT document_id FROM document_links WHERE firm_id = ? AND account_id = ? AND revoked_at IS NULL AND NOT document_deleted
+			UNION SELECT id FROM documents WHERE firm_id = ? AND triage AND intake_account_id = ?))`, v.FirmID, account, v.FirmID, account))
+	default:
+		return table, clause.And(clause.New("account_id = ?", account), visible)
+	}
+}
+
+// Candidates is RowsIn for the whole firm, narrowed to a superset of the rows on which the viewer may take an action.
+func (v *Viewer) Candidates(ctx context.Context, a authz.Action, t authz.ResourceType, asker *Viewer) (string, clause.SQL) {
+	table, visible := v.rows(ctx, t, asker)
+	if finder := v.Finder(); t == authz.TypeDocument && !finder.Sweeps() {
+		visible = clause.And(visible, clause.New("id IN (SELECT id FROM (?) nearby (created_at, id))", finder.Nearby(LinkScan{})))
+	}
+	if !a.Spec().Reads && !v.HoldsAnywhere(a) {
+		return table, clause.False
+	}
+	return table, visible
 }

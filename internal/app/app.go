@@ -17,6 +17,7 @@ import (
 	"privity/internal/limits"
 	"privity/internal/live"
 	"privity/internal/metrics"
+	"privity/internal/opa"
 	"privity/internal/playground"
 	"privity/internal/server"
 	"privity/internal/session"
@@ -41,8 +42,9 @@ type Config struct {
 	Limits limits.Config
 	// TrustedProxies are those whose X-Forwarded-For is believed.
 	TrustedProxies []netip.Prefix
-	// Witnesses are told of decisions, and may overrule an allow.
-	Witnesses []access.Witness
+	// OPA is nil where there is none.
+	OPA     *opa.Config
+	Version string
 	// Metrics is made anew if it is nil, and Traces is nil where none are sent.
 	Metrics *metrics.Metrics
 	Traces  *telemetry.Traces
@@ -59,6 +61,7 @@ type App struct {
 	Metrics *metrics.Metrics
 	pool    *store.Pool
 	queue   *jobs.Queue
+	dismiss func()
 	// EndStreams ends the subscriptions, which would otherwise hold up a shutdown.
 	EndStreams context.CancelFunc
 }
@@ -90,18 +93,24 @@ func Start(ctx context.Context, config Config) (*App, error) {
 		config.Metrics = metrics.New()
 	}
 	config.Metrics.Watch(pool)
-	sessions := session.NewManager(pool, append([]access.Witness{config.Metrics}, config.Witnesses...)...)
+	witnesses, dismiss := []access.Witness{config.Metrics}, func() {}
+	if config.OPA != nil {
+		witness := opa.Start(ctx, *config.OPA, config.Metrics)
+		witnesses, dismiss = append(witnesses, witness), witness.Close
+	}
+	sessions := session.NewManager(pool, witnesses...)
 	resolvers.Files = &files.Service{Config: config.Files, Sessions: sessions}
 	queue, err := jobs.Start(ctx, jobs.Config{Pool: pool, Sessions: sessions, Files: resolvers.Files, ExpiryInterval: config.ExpiryInterval})
 	if err != nil {
+		dismiss()
 		pool.Close()
 		return nil, err
 	}
 	stopping, endStreams := context.WithCancel(context.WithoutCancel(ctx))
-	return &App{Metrics: config.Metrics, pool: pool, queue: queue, EndStreams: endStreams, Handler: server.New(server.Config{
+	return &App{Metrics: config.Metrics, pool: pool, queue: queue, dismiss: dismiss, EndStreams: endStreams, Handler: server.New(server.Config{
 		Schema: graph.NewSchema(resolvers), Sessions: sessions, Verifier: config.Verifier, Ready: pool.Pgx().Ping,
 		Feed: live.NewFeed(sessions), Limits: cmp.Or(config.Limits, limits.Default), Stopping: stopping, TrustedProxies: config.TrustedProxies,
-		Metrics: config.Metrics, Traces: config.Traces,
+		Metrics: config.Metrics, Traces: config.Traces, Version: config.Version,
 		Files: resolvers.Files, PublicURL: config.PublicURL, Playground: config.Playground, Origins: config.Origins, DevIssuer: config.DevIssuer,
 		Explorer: config.Explorer,
 	})}, nil
@@ -111,5 +120,6 @@ func Start(ctx context.Context, config Config) (*App, error) {
 func (a *App) Close() {
 	a.EndStreams()
 	a.queue.Stop()
+	a.dismiss()
 	a.pool.Close()
 }

@@ -113,7 +113,7 @@ var platformGrant = &Grant{Source: FromPlatform}
 func (s *Snapshot) decide(q query, r *Resource) Decision {
 	d := s.judge(q, r)
 	if s.watch != nil {
-		s.watch(Asked{q.action, q.needs, q.everyAnchor, r, d})
+		s.watch(Asked{s, q.action, q.needs, q.everyAnchor, r, d})
 	}
 	return d
 }

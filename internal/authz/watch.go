@@ -2,6 +2,8 @@ package authz
 
 // Asked is one question that was put to the rules, with its answer.
 type Asked struct {
+	// By is the snapshot that answered, which may be a variant of the watched one.
+	By     *Snapshot
 	Action Action
 	// Needs is what one grant had to list: the action, and under the ceiling more.
 	Needs       ActionSet

@@ -19,6 +19,7 @@ type serverFlags struct {
 	uploadFlags
 	limitFlags
 	observeFlags
+	opaFlags
 	PublicURL        string         `name:"public-url" placeholder:"URL" help:"Where callers reach this server, for upload and download URLs (default: https and the host that each request names)."`
 	BootstrapEmail   []string       `placeholder:"ADDRESS" help:"A verified address whose holder may create the first firm of an empty install; repeat it for several. With it, dev loads no demo firm."`
 	CORSOrigin       []string       `name:"cors-origin" placeholder:"ORIGIN" help:"An exact origin, such as https://portal.firm.example, whose pages may call the API. None by default."`
@@ -57,6 +58,7 @@ func (f *serverFlags) config(database store.Options) (app.Config, error) {
 		return app.Config{}, err
 	}
 	config := app.Config{Database: database, Origins: f.CORSOrigin, TrustedProxies: f.TrustedProxy, Files: uploads, Limits: f.requestLimits(), PublicURL: strings.TrimRight(f.PublicURL, "/")}
+	config.Version = release
 	for _, address := range f.BootstrapEmail {
 		email, err := text.Email(address)
 		if err != nil {
@@ -64,5 +66,6 @@ func (f *serverFlags) config(database store.Options) (app.Config, error) {
 		}
 		config.BootstrapEmails = append(config.BootstrapEmails, email)
 	}
-	return config, nil
+	config.OPA, err = f.opaConfig()
+	return config, err
 }

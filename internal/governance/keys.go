@@ -48,6 +48,10 @@ func CreateAPIKey(ctx context.Context, in CreateAPIKeyInput) (*IssuedAPIKey, err
 	if scopes.Has(authz.DecisionAsk) && (holder.Row == v.ActorID() || !v.CanInFirm(authz.SimulatorUse)) {
 		return nil, fault.Denied("decision.ask is for a service's key, and issuing one needs simulator.use")
 	}
+	// The service has no walls, so its key would answer about what the issuer's walls hide.
+	if scopes.Has(authz.DecisionAsk) && len(v.Perimeter().Walls) > 0 {
+		return nil, fault.Denied("someone behind a wall cannot issue a key with decision.ask")
+	}
 	if err := authz.CheckReadsListed(scopes); err != nil {
 		return nil, fault.BadInput.Errorf("%v", err)
 	}

@@ -10,6 +10,7 @@ import (
 	"privity/internal/identity"
 	"privity/internal/session"
 	"privity/internal/telemetry"
+	"privity/internal/text"
 )
 
 const correlationHeader = "X-Correlation-ID"
@@ -72,4 +73,20 @@ func (c *Config) throttle(caller session.Caller) error {
 		return c.rates.Allow(string(caller.Key.Hash))
 	}
 	return c.rates.Allow("\x00" + caller.Address.String())
+}
+
+// signedIn runs a route as its caller, in a session that has no transaction yet.
+func (c *Config) signedIn(refuse func(http.ResponseWriter, *http.Request, error), route func(http.ResponseWriter, *http.Request) error) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		caller, err := c.caller(r)
+		if err := text.First(c.throttle(caller), err); err != nil {
+			refuse(w, r, err)
+			return
+		}
+		ctx, s := c.Sessions.Open(r.Context(), caller)
+		defer s.Close(ctx)
+		if err := route(w, r.WithContext(ctx)); err != nil {
+			refuse(w, r, err)
+		}
+	}
 }

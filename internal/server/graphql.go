@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"mime"
 	"net/http"
 	"strings"
 
@@ -101,9 +100,8 @@ func (g *graphQL) readParams(w http.ResponseWriter, r *http.Request) *graphql.Ra
 		refuseWith(w, http.StatusMethodNotAllowed, fault.BadInput.Errorf("send GraphQL by POST"))
 		return nil
 	}
-	// A form or plain text could be posted from any web page.
-	if media, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); media != "application/json" {
-		refuseWith(w, http.StatusUnsupportedMediaType, fault.BadInput.Errorf("send Content-Type: application/json"))
+	if checkJSON(r) != nil {
+		refuseWith(w, http.StatusUnsupportedMediaType, errNotJSON)
 		return nil
 	}
 	body, err := readBody(w, r, g.Limits.BodyBytes)

@@ -29,21 +29,25 @@ var statusOf = map[fault.Code]int{
 	fault.Internal:        http.StatusInternalServerError,
 }
 
-// refuse answers a whole request with one error, in GraphQL's form on every route.
+// refuse answers a whole request with one error, in GraphQL's form.
 func refuse(w http.ResponseWriter, r *http.Request, err error) {
 	public := session.Report(r.Context(), err)
-	status := statusOf[public.Code]
-	if public == limits.ErrTooFast {
-		status = http.StatusTooManyRequests
+	refuseWith(w, statusFor(w, public), public)
+}
+
+// statusFor also sets the header that goes with the status.
+func statusFor(w http.ResponseWriter, err *fault.Error) int {
+	if err == limits.ErrTooFast {
 		w.Header().Set("Retry-After", "1")
+		return http.StatusTooManyRequests
 	}
-	refuseWith(w, status, public)
+	if err.Code == fault.Unauthenticated {
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	}
+	return statusOf[err.Code]
 }
 
 func refuseWith(w http.ResponseWriter, status int, err *fault.Error) {
-	if status == http.StatusUnauthorized {
-		w.Header().Set("WWW-Authenticate", "Bearer")
-	}
 	writeJSON(w, status, map[string]any{"errors": gqlerror.List{describe(&gqlerror.Error{}, err)}})
 }
 

@@ -31,6 +31,7 @@ type Config struct {
 	Playground playground.Config
 	Explorer   explorer.Config
 	Files      *files.Service
+	Version    string
 	// PublicURL is where callers reach this server, if the Host header does not say.
 	PublicURL string
 	Feed      *live.Feed
@@ -54,11 +55,14 @@ type Config struct {
 func New(config Config) http.Handler {
 	config.rates = limits.NewThrottle(config.Limits.Rate)
 	mux := http.NewServeMux()
-	mux.Handle("/graphql", newGraphQL(&config))
+	api := newGraphQL(&config)
+	mux.Handle("/graphql", api)
+	mux.Handle("/mcp", api.mcp())
+	config.routeAuthZEN(mux)
 	mux.HandleFunc("GET "+signedurl.Path+"{token}", config.download)
 	mux.HandleFunc("PUT "+signedurl.Path+"{token}", config.upload)
-	mux.HandleFunc("POST /imports/{list}", config.signedIn(importSheet))
-	mux.HandleFunc("GET /exports/{list}", config.signedIn(exportSheet))
+	mux.HandleFunc("POST /imports/{list}", config.signedIn(refuse, importSheet))
+	mux.HandleFunc("GET /exports/{list}", config.signedIn(refuse, exportSheet))
 	mux.HandleFunc("GET /healthz", healthy)
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
 		if config.Ready(r.Context()) != nil {

@@ -2,7 +2,6 @@ package server
 
 import (
 	"errors"
-	"io"
 	"net/http"
 	"os"
 	"slices"
@@ -14,24 +13,7 @@ import (
 	"privity/internal/session"
 	"privity/internal/sheet"
 	"privity/internal/spreadsheets"
-	"privity/internal/text"
 )
-
-// signedIn runs a route as its caller, in a session that has no transaction yet.
-func (c *Config) signedIn(route func(http.ResponseWriter, *http.Request) error) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		caller, err := c.caller(r)
-		if err := text.First(c.throttle(caller), err); err != nil {
-			refuse(w, r, err)
-			return
-		}
-		ctx, s := c.Sessions.Open(r.Context(), caller)
-		defer s.Close(ctx)
-		if err := route(w, r.WithContext(ctx)); err != nil {
-			refuse(w, r, err)
-		}
-	}
-}
 
 func importSheet(w http.ResponseWriter, r *http.Request) error {
 	ctx, query := r.Context(), r.URL.Query()
@@ -67,17 +49,6 @@ func importSheet(w http.ResponseWriter, r *http.Request) error {
 	}
 	writeJSON(w, status, result)
 	return nil
-}
-
-func readBody(w http.ResponseWriter, r *http.Request, limit int) ([]byte, error) {
-	body, err := io.ReadAll(&watchedBody{http.MaxBytesReader(w, r.Body, int64(limit)), http.NewResponseController(w)})
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return nil, fault.LimitExceeded.Errorf("the body is larger than %d bytes", limit)
-	}
-	if err != nil {
-		return nil, fault.BadInput.Errorf("the body ended early")
-	}
-	return body, nil
 }
 
 // exportSheet writes to a file first, so that a failure is an error rather than a short list, and a slow reader holds no transaction.

@@ -50,7 +50,7 @@ func Capabilities(ctx context.Context, actor, account gid.ID, t authz.ResourceTy
 	if err != nil {
 		return nil, err
 	}
-	them := &access.Viewer{Snapshot: w.snapshot(actor.Row), FirmID: w.firm.ID, Now: w.now}
+	them := w.viewer(actor.Row)
 	table, visible := them.RowsIn(ctx, t, at.Account, w.user)
 	if table == "" {
 		return nil, fault.BadInput.Errorf("Privity stores no rows of that type")

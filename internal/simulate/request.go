@@ -27,7 +27,9 @@ func (a *RequestAttributes) over(own condition.Request, now time.Time) (conditio
 	if a.Amr != nil {
 		own.Methods = a.Amr
 	}
-	if a.IP != nil {
+	if a.IP != nil && *a.IP == "" {
+		own.Address = netip.Addr{}
+	} else if a.IP != nil {
 		var err error
 		if own.Address, err = netip.ParseAddr(*a.IP); err != nil {
 			return own, fault.BadInput.Errorf("%.50q is not an IP address", *a.IP)

@@ -109,6 +109,10 @@ func (w *world) snapshot(actor authz.ID) *authz.Snapshot {
 	return snapshot
 }
 
+func (w *world) viewer(actor authz.ID) *access.Viewer {
+	return &access.Viewer{Snapshot: w.snapshot(actor), FirmID: w.firm.ID, Now: w.now, Request: w.request, Witnesses: w.user.Witnesses}
+}
+
 // resource returns a row as the rules know it. One that is walled from the user, now or at the moment, does not exist.
 func (w *world) resource(ctx context.Context, id gid.ID) (*authz.Resource, error) {
 	if r, ok := w.resources[id]; ok {

@@ -1,0 +1,220 @@
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tidwall/gjson"
+
+	"privity/internal/authz"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/want"
+)
+
+type object = map[string]any
+
+func entity(id string) object { return object{"type": gid.Parse(id).Kind, "id": id} }
+
+func question(actor, action, resource string) object {
+	return object{"subject": entity(actor), "action": object{"name": action}, "resource": entity(resource)}
+}
+
+func plus(base object, name string, value any) object {
+	changed := maps.Clone(base)
+	changed[name] = value
+	return changed
+}
+
+func pdp(t *testing.T, c *apptest.Client, path string, request any) gjson.Result {
+	t.Helper()
+	reply := c.Post("/access/v1/"+path, request)
+	if reply.Status != http.StatusOK {
+		t.Fatalf("%s answered %d %s", path, reply.Status, reply.Body)
+	}
+	return gjson.ParseBytes(reply.Body)
+}
+
+// reasonIn is "" for an allow, as Client.Check is.
+func reasonIn(t *testing.T, decision gjson.Result) string {
+	t.Helper()
+	want.Equal(t, "the decision of "+decision.Raw, decision.Get("decision").Raw, fmt.Sprint(!decision.Get("context").Exists()))
+	return decision.Get("context.reason").String()
+}
+
+// searched follows a search to its end, and returns the sorted ids or names.
+func searched(t *testing.T, c *apptest.Client, what string, request object, limit int) (found []string) {
+	t.Helper()
+	for token := ""; ; {
+		page := pdp(t, c, "search/"+what, plus(request, "page", object{"limit": limit, "token": token}))
+		results := page.Get("results").Array()
+		want.True(t, "a page keeps its limit and states its count", len(results) <= limit && int(page.Get("page.count").Int()) == len(results))
+		for _, result := range results {
+			found = append(found, result.Get("id").String()+result.Get("name").String())
+		}
+		if token = page.Get("page.next_token").String(); token == "" {
+			return sorted(found)
+		}
+	}
+}
+
+func (o *office) askingKey() *apptest.Client {
+	issued := o.asks("admin", `mutation{createApiKey(input:{name:"Gateway",actorId:$robot,scopes:[DECISION_ASK]}){secret key{id}}}`)
+	o.ids["gatewayKey"] = issued.Get("key.id").String()
+	return o.Bearer(issued.Get("secret").String())
+}
+
+func TestWhoMayAskAuthZENAboutOthers(t *testing.T) {
+	o := openOffice(t)
+	aboutStaff := question(o.id("staff"), "document.read", o.id("memo"))
+	plainKey := o.Bearer(o.asks("admin", `mutation{createApiKey(input:{name:"K",actorId:$robot,scopes:[DOCUMENT_READ]}){secret}}`).Get("secret").String())
+	gateway := o.askingKey()
+	for _, path := range []string{"evaluation", "evaluations", "search/subject", "search/resource", "search/action"} {
+		var statuses []int
+		for _, caller := range []*apptest.Client{o.Anonymous(), o.as("partner"), o.as("client"), plainKey, o.as("admin"), gateway} {
+			statuses = append(statuses, caller.Post("/access/v1/"+path, aboutStaff).Status)
+		}
+		want.Equal(t, path, statuses, []int{401, 403, 403, 403, 200, 200})
+	}
+	want.Equal(t, "about oneself", reasonIn(t, pdp(t, o.as("staff"), "evaluation", aboutStaff)), "")
+	want.Equal(t, "who else can", o.as("staff").Post("/access/v1/search/subject", aboutStaff).Status, 403)
+	want.Equal(t, "another, within a batch", o.as("ann").Post("/access/v1/evaluations", object{"evaluations": []object{aboutStaff}}).Status, 403)
+	nobody := plus(aboutStaff, "subject", entity("actor_zzzzzzzzzz"))
+	want.Equal(t, "about nobody, without the right", o.as("ann").Post("/access/v1/evaluation", nobody).Status, 403)
+	want.Equal(t, "and with it", reasonIn(t, pdp(t, gateway, "evaluation", nobody)), "SCOPE_MISMATCH")
+	want.Equal(t, "the audited asker", o.lastEvent("accessEvaluation").Get("actorId").String(), o.id("robot"))
+
+	o.does("owner", `raiseWall(input:{actorId:$admin,targetId:$open,reason:"Conflict"})`)
+	want.Equal(t, "what is walled from the asker", reasonIn(t, pdp(t, o.as("admin"), "evaluation", aboutStaff)), "SCOPE_MISMATCH")
+	for _, what := range []string{"subject", "resource", "action"} {
+		want.Equal(t, "a walled search by "+what, searched(t, o.as("admin"), what, aboutStaff, 5), nil)
+		want.True(t, "an unwalled one finds some", len(searched(t, gateway, what, aboutStaff, 5)) > 0)
+	}
+	o.cannot(fault.Forbidden, "admin", `createApiKey(input:{name:"Round",actorId:$robot,scopes:[DECISION_ASK]})`, `rotateApiKey(id:$gatewayKey)`)
+}
+
+func TestAuthZENTakesTheContextOnlyForOthers(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t, behindProxy)
+	c.olive.Must("%s", documented(t, "")[0])
+	download := question(c.actor("preston"), "document.download", c.document("lease-draft"))
+	inOffice := plus(download, "context", object{"ip": "203.0.113.9"})
+	want.Equal(t, "told of the office", reasonIn(t, pdp(t, c.olive, "evaluation", inOffice)), "")
+	want.Equal(t, "asked from the office", reasonIn(t, pdp(t, from(c.olive, "203.0.113.9"), "evaluation", download)), "POLICY_CONSTRAINT_DENIED")
+	want.Equal(t, "claimed for oneself", reasonIn(t, pdp(t, from(c.preston, "198.51.100.1"), "evaluation", inOffice)), "POLICY_CONSTRAINT_DENIED")
+}
+
+func TestTheFormOfAuthZEN(t *testing.T) {
+	o := openOffice(t)
+	staff, read := o.as("staff"), question(o.id("staff"), "document.read", o.id("memo"))
+	metadata := gjson.ParseBytes(o.Anonymous().Do(http.MethodGet, "/.well-known/authzen-configuration", nil).Body).Map()
+	want.Equal(t, "the decision point", metadata["policy_decision_point"].String(), o.URL)
+	want.Equal(t, "the endpoints", len(metadata)-1, 5)
+	reply := staff.With("X-Request-ID", "r 1").Post(metadata["access_evaluation_endpoint"].String(), plus(read, "unheard of", 1))
+	want.Equal(t, "the answer", []string{string(reply.Body), reply.Header.Get("X-Request-ID")}, []string{`{"decision":true}`, "r 1"})
+
+	batch := plus(read, "evaluations", []object{{"resource": entity(o.id("plans"))}, {}, {"action": object{"name": "fly"}}, {}})
+	for semantic, expected := range map[string]string{
+		"execute_all": "[false,true,false,true]", "deny_on_first_deny": "[false]", "permit_on_first_permit": "[false,true]",
+	} {
+		answers := pdp(t, staff, "evaluations", plus(batch, "options", object{"evaluations_semantic": semantic}))
+		want.Equal(t, semantic, answers.Get("evaluations.#.decision").Raw, expected)
+	}
+	want.Equal(t, "a malformed member", pdp(t, staff, "evaluations", batch).Get("evaluations.2.context.error.status").Int(), 400)
+	want.Equal(t, "a batch of none", pdp(t, staff, "evaluations", read).Raw, `{"decision":true}`)
+	want.Equal(t, "an id under another type",
+		reasonIn(t, pdp(t, staff, "evaluation", plus(read, "resource", object{"type": "account", "id": o.id("memo")}))), "SCOPE_MISMATCH")
+
+	token := pdp(t, staff, "search/resource", plus(read, "page", object{"limit": 1})).Get("page.next_token").String()
+	for cause, bad := range map[string]struct {
+		path    string
+		request any
+	}{
+		"the subject must":      {"evaluation", plus(read, "subject", object{"type": "user", "id": "x"})},
+		"give an action":        {"evaluation", plus(read, "action", nil)},
+		"a type and an id":      {"evaluation", plus(read, "resource", object{"type": "document"})},
+		"cannot be a JSON":      {"evaluation", plus(read, "action", object{"name": 7})},
+		"a JSON object":         {"evaluation", []int{}},
+		"not an IP address":     {"search/subject", plus(read, "context", object{"ip": "here"})},
+		"evaluations_semantic":  {"evaluations", plus(batch, "options", object{"evaluations_semantic": "some"})},
+		"at most 200":           {"evaluations", plus(read, "evaluations", make([]object, 201))},
+		"cannot be negative":    {"search/action", plus(read, "page", object{"limit": -1})},
+		"not from this search":  {"search/resource", plus(read, "page", object{"token": token})},
+		"lives in another syst": {"evaluation", plus(read, "resource", object{"type": "step_execution", "id": "1", "properties": object{"engagement": "x"}})},
+	} {
+		if strings.HasPrefix(cause, "not from") {
+			bad.request = plus(bad.request.(object), "action", object{"name": "document.update"})
+		}
+		reply := o.as("admin").Post("/access/v1/"+bad.path, bad.request)
+		want.Contains(t, string(reply.Body), cause)
+		want.True(t, cause+" is the caller's fault", reply.Status == 400 || reply.Status == 413)
+	}
+}
+
+func TestAuthZENDecidesExternalTypesAtTheirAnchor(t *testing.T) {
+	o := openOffice(t)
+	example := fenced(t, "../docs/integrations.md", "json")[0]
+	for engagement, expected := range map[string]string{"open": "", "secret": "SCOPE_MISMATCH"} {
+		request := strings.NewReplacer("ACTOR_ID", o.id("manager"), "ENGAGEMENT_ID", o.id(engagement)).Replace(example)
+		want.Equal(t, engagement, reasonIn(t, pdp(t, o.as("manager"), "evaluation", json.RawMessage(request))), expected)
+	}
+}
+
+// Whatever can be asked in more than one way gets one answer.
+func TestGraphQLAuthZENAndMCPAgree(t *testing.T) {
+	t.Parallel()
+	eachFirm(t, 2, func(t *testing.T, tr trial) {
+		owner := tr.As(tr.Actor("owner").Email)
+		tr.Exec("UPDATE walls SET revoked_at = now() WHERE actor_id = $1 AND revoked_at IS NULL", tr.ids[gid.Actor]["owner"].Row)
+		documents := slices.Sorted(maps.Keys(tr.ids[gid.Document]))
+		able, outcomes := map[string][]string{}, map[string]bool{}
+		for _, actor := range tr.Actors {
+			me := tr.ids[gid.Actor][actor.Ref].String()
+			for _, action := range []authz.Action{authz.DocumentRead, authz.DocumentUpdate} {
+				batch, allowed := question(me, action.String(), tr.ids[gid.Document][documents[0]].String()), []string{}
+				var members []object
+				for _, ref := range documents {
+					id := tr.ids[gid.Document][ref].String()
+					if members = append(members, object{"resource": entity(id)}); tr.Denial(actor.Ref, action.String(), "document", ref) == "" {
+						allowed, able[action.String()+id] = append(allowed, id), append(able[action.String()+id], me)
+					}
+				}
+				want.Equal(t, actor.Ref+"'s search, by the owner", searched(t, owner, "resource", batch, 7), sorted(allowed))
+				if actor.Disabled || actor.Kind == string(authz.Service) {
+					continue
+				}
+				own := tr.As(actor.Email).Acting(tr.Ref, strings.ToLower(actor.Kind))
+				want.Equal(t, actor.Ref+"'s own search", searched(t, own, "resource", batch, 200), sorted(allowed))
+				batch["evaluations"] = members[:min(len(members), 8)]
+				answers, assistant := pdp(t, own, "evaluations", batch).Get("evaluations"), connect(t, own, tr.URL)
+				want.Equal(t, "asked by the owner", pdp(t, owner, "evaluations", batch).Get("evaluations").Raw, answers.Raw)
+				for i, answer := range answers.Array() {
+					id := tr.ids[gid.Document][documents[i]].String()
+					reason := own.Check(action.Enum(), id)
+					outcomes[reason] = true
+					want.Equal(t, "AuthZEN's reason", reasonIn(t, answer), reason)
+					want.Equal(t, "MCP's", assistant.must("check_access", object{"action": action.String(), "resourceId": id}).Get("reason").String(), reason)
+				}
+				if action == authz.DocumentRead && len(allowed) > 0 {
+					want.Equal(t, "MCP's documents", apptest.Sorted(assistant.must("search_documents", object{"limit": 200}).Get("nodes.#.id")), sorted(allowed))
+					actions := apptest.Sorted(own.Must("{node(id:%q){... on Document{allowedActions}}}", allowed[0]).Get("allowedActions"))
+					spelled := strings.Fields(strings.ToUpper(strings.ReplaceAll(
+						strings.Join(searched(t, own, "action", question(me, "", allowed[0]), 3), " "), ".", "_")))
+					want.Equal(t, "the actions", sorted(spelled), actions)
+				}
+			}
+		}
+		for _, ref := range documents {
+			id := tr.ids[gid.Document][ref].String()
+			request := plus(question("", "document.update", id), "subject", object{"type": "actor"})
+			want.Equal(t, "who can update "+ref, searched(t, owner, "subject", request, 3), sorted(able["document.update"+id]))
+		}
+		want.True(t, "allows, denials and hidden rows were all compared", outcomes[""] && outcomes["SCOPE_MISMATCH"] && len(outcomes) > 2)
+	})
+}

@@ -1,0 +1,36 @@
+package server
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"privity/internal/assistant"
+	"privity/internal/session"
+)
+
+// mcp keeps no state between requests, so each is signed in afresh and any replica can answer it.
+func (g *graphQL) mcp() http.HandlerFunc {
+	tools := assistant.New(assistant.Config{
+		Schema: g.Schema.Schema(), Query: g.query, Sessions: g.Sessions, Files: g.Files, BodyBytes: g.Limits.BodyBytes, Version: g.Version,
+	})
+	return g.signedIn(refuse, func(w http.ResponseWriter, r *http.Request) error {
+		ctx, s := r.Context(), session.From(r.Context())
+		err := s.Read(ctx)
+		if s.Close(ctx); err == nil {
+			tools.ServeHTTP(w, r)
+		}
+		return err
+	})
+}
+
+// query runs an operation of our own in the context's session.
+func (g *graphQL) query(ctx context.Context, text string, variables map[string]any) *graphql.Response {
+	ctx = graphql.StartOperationTrace(ctx)
+	operation, errs := g.executor.CreateOperationContext(ctx, &graphql.RawParams{Query: text, Variables: variables})
+	if errs != nil {
+		return g.executor.DispatchError(graphql.WithOperationContext(ctx, operation), errs)
+	}
+	return g.execute(ctx, operation)
+}
