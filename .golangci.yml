@@ -3,6 +3,7 @@ version: "2"
 run:
   # Several checkouts may lint at once on one machine.
   allow-serial-runners: true
+  build-tags: [soak]
 
 linters:
   default: standard

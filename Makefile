@@ -4,7 +4,7 @@ GOLANGCI_LINT := bin/golangci-lint
 POSTGRAPHILE := bench/postgraphile/node_modules/.package-lock.json
 
 .DEFAULT_GOAL := help
-.PHONY: help dev build test generate check-generated lint conformance bench playground
+.PHONY: help dev build test generate check-generated lint conformance soak bench playground
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -28,13 +28,16 @@ check-generated: ## Fail if the generated code is stale or not committed
 	@scripts/check-generated
 
 lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
-	go vet ./...
+	go vet -tags soak ./...
 	$(GOLANGCI_LINT) run ./...
 	go vet -C bench ./...
 	cd bench && ../$(GOLANGCI_LINT) run ./...
 
 conformance: build ## Compare every actor's view with the reference model in ../shared; flags go in ARGS
 	python3 ../shared/conformance/run.py --only $(CONFORMANCE_PARTS) $(ARGS)
+
+soak: build ## Keep two servers under load through outages; flags go in ARGS, and docs/backup.md lists them
+	go test -tags soak -count=1 -timeout=0 -v ./soak $(ARGS)
 
 bench: build bin/spicedb $(POSTGRAPHILE) ## Measure Privity beside its peers; flags go in ARGS, and ARGS=-help lists them
 	go build -C bench -o "$(CURDIR)/bin/" ./cmd/...

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os/exec"
 	"sync"
 )
 
@@ -23,6 +24,7 @@ type Options struct {
 // Cluster is a running PostgreSQL with Privity's roles.
 type Cluster struct {
 	home       *home
+	launcher   *launcher
 	install    installation
 	connection connection
 	postmaster *process
@@ -66,6 +68,7 @@ func (c *Cluster) boot(ctx context.Context, options Options, source binaries) er
 	if err != nil {
 		return err
 	}
+	c.launcher = launcher
 	if c.install, err = source.find(ctx, launcher, dataMajor, options.Log); err != nil {
 		return err
 	}
@@ -90,6 +93,14 @@ func (c *Cluster) Stop() error { return c.stop() }
 
 // Done is closed when PostgreSQL has exited, whether or not Stop asked it to.
 func (c *Cluster) Done() <-chan struct{} { return c.postmaster.done }
+
+// BinDir holds the programs of this cluster's version, such as pg_dump.
+func (c *Cluster) BinDir() string { return c.install.binDir }
+
+// Command runs a program as PostgreSQL is run: never as root, and not past this process's end.
+func (c *Cluster) Command(ctx context.Context, program string, args ...string) *exec.Cmd {
+	return c.launcher.command(ctx, program, args...)
+}
 
 func (c *Cluster) release() error {
 	var problems []error

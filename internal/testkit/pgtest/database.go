@@ -67,3 +67,9 @@ func administer(t testing.TB, cluster *localpg.Cluster, statement string) {
 		t.Fatalf("pgtest: %s: %v", statement, err)
 	}
 }
+
+// BinDir holds the programs of the databases' version, such as pg_dump.
+func BinDir(t testing.TB) string {
+	t.Helper()
+	return running(t).BinDir()
+}

@@ -1,0 +1,7 @@
+//go:build soak && !linux
+
+package soak
+
+import "syscall"
+
+func endsWithParent() *syscall.SysProcAttr { return nil }
