@@ -24,6 +24,7 @@ func executors(config *Config) func() *executor.Executor {
 		exec.Use(extension.Introspection{})
 		exec.Use(extension.AutomaticPersistedQuery{Cache: persisted})
 		exec.Use(limiter{config.Limits})
+		exec.Use(lapseReporter{})
 		exec.SetParserTokenLimit(config.Limits.Tokens)
 		exec.SetQueryCache(parsed)
 		exec.SetErrorPresenter(present)
