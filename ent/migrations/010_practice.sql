@@ -54,6 +54,8 @@ $$, 'amount, currency, terms, valid_until, issued_at, recipients, accepted_at, a
 CREATE UNIQUE INDEX quote_versions_accepted ON quote_versions (firm_id, quote_id) WHERE accepted_at IS NOT NULL;
 CREATE TRIGGER immutable BEFORE UPDATE OF amount, currency, terms, valid_until, issued_at ON quote_versions
   FOR EACH ROW WHEN (OLD.issued_at IS NOT NULL) EXECUTE FUNCTION refuse_change();
+CREATE TRIGGER accepted_for_good BEFORE UPDATE OF accepted_at, accepted_by ON quote_versions
+  FOR EACH ROW WHEN (OLD.accepted_at IS NOT NULL) EXECUTE FUNCTION refuse_change();
 CALL keep_history('quote_versions', 'recipients');
 
 -- A range of one number stands in for equality, which a GiST index lacks without an extension.
@@ -73,11 +75,12 @@ CALL create_record_table('appointments', $$
     tstzrange(starts_at, ends_at) WITH &&) WHERE (cancelled_at IS NULL)
 $$, 'cancelled_at', 'client_visible');
 
+-- A disabled actor has no classes of place, and so no channels either.
 CALL create_record_table('conversations', $$
   title text NOT NULL,
   client_visible boolean NOT NULL CHECK (account_id IS NOT NULL OR NOT client_visible),
   members actor_list NOT NULL DEFAULT '[]' CHECK (account_id IS NULL OR members = '[]')
-$$, 'members', 'client_visible', 'members @> to_jsonb((SELECT request_actor()))');
+$$, 'members', 'client_visible', '(SELECT request_classes()) <> 0 AND members @> to_jsonb((SELECT request_actor()))');
 CALL keep_history('conversations', 'members');
 
 CREATE TABLE messages (
@@ -106,7 +109,10 @@ CALL create_record_table('invoices', $$
   state text NOT NULL CHECK (state IN ('DRAFT', 'ISSUED', 'PAID', 'VOID')),
   due_at timestamptz,
   issued_at timestamptz,
-  client_visible boolean NOT NULL DEFAULT false CHECK (client_visible = (issued_at IS NOT NULL))
+  client_visible boolean NOT NULL DEFAULT false CHECK (client_visible = (issued_at IS NOT NULL)),
+  -- Without this, going back to DRAFT would get round the trigger below.
+  CHECK (state = 'VOID' OR (state = 'DRAFT') = (issued_at IS NULL)),
+  CHECK ((state = 'PAID') = (paid = amount) AND (paid = 0 OR state IN ('ISSUED', 'PAID')))
 $$, 'description, amount, due_at, paid, state, issued_at, client_visible', 'client_visible');
 CREATE TRIGGER immutable BEFORE UPDATE OF description, amount, due_at, issued_at ON invoices
   FOR EACH ROW WHEN (OLD.state <> 'DRAFT') EXECUTE FUNCTION refuse_change();

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/tidwall/gjson"
+
+	"privity/internal/money"
 )
 
 // Decoder reads records one by one. It checks each by itself; Import checks them against each other.
@@ -132,6 +134,12 @@ func (f *field) decode(value gjson.Result, target reflect.Value, path string) er
 		number, err := strconv.ParseInt(strings.TrimSuffix(value.Raw, ".0"), 10, 32)
 		if err != nil || number < 1 {
 			return mustBe("a whole number from 1 to 2147483647")
+		}
+		target.SetInt(number)
+	case target.Type() == reflect.TypeFor[money.Amount]():
+		number, err := strconv.ParseInt(strings.TrimSuffix(value.Raw, ".0"), 10, 64)
+		if err != nil || money.Amount(number).Check(path, 0) != nil {
+			return mustBe(fmt.Sprintf("a whole number of minor units, such as cents, from 0 to %d", money.Max))
 		}
 		target.SetInt(number)
 	case kind == reflect.Pointer:

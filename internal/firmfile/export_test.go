@@ -62,7 +62,10 @@ func TestAnExportImportedAgainExportsTheSameBytes(t *testing.T) {
 	for seed := range int64(4) {
 		summary := mustImport(t, source, readAll(t, randomfirm.New(seed).Reader()))
 		// Rows made through the API have no ref.
-		for _, table := range []string{"actors", "teams", "accounts", "engagements", "bindings", "portal_grants", "walls", "documents", "document_overrides"} {
+		for _, table := range []string{
+			"actors", "teams", "accounts", "engagements", "bindings", "portal_grants", "walls", "documents", "document_overrides",
+			"contacts", "engagement_lines", "work_items", "quotes", "quote_versions", "appointments", "conversations", "messages", "invoices", "payment_reports", "ledger_entries",
+		} {
 			execute(t, source, "UPDATE "+table+" SET ref = NULL WHERE id % 3 = 0")
 		}
 		exported := mustExport(t, source, summary.Ref)

@@ -3,6 +3,7 @@ package firmfile
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"strings"
 
 	"privity/internal/authz"
@@ -44,6 +45,11 @@ func (t *recordType) selectField(f *field) string {
 		return selectRef("t", t.name)
 	case f.names != "":
 		named := findType(func(other *recordType) bool { return other.name == f.names })
+		if f.goType.Kind() == reflect.Slice {
+			return fmt.Sprintf(`SELECT json_agg(%s ORDER BY position) FROM (
+				SELECT t.firm_id, id::bigint, position FROM jsonb_array_elements_text(t.%s) WITH ORDINALITY entry (id, position)) listed`,
+				selectRefOf("listed", "id", named.table, named.name), f.column)
+		}
 		return selectRefOf("t", f.column, named.table, named.name)
 	case f.is == "classification":
 		return fmt.Sprintf("('{%s}'::text[])[t.%s + 1]", strings.Join(authz.ClassificationNames, ","), f.column)

@@ -146,6 +146,9 @@ func (im *importer) loadAll() error {
 		case errors.Is(err, io.EOF) && im.records == 0:
 			return &LineError{1, errors.New("the file is empty; it must start with a firm record")}
 		case errors.Is(err, io.EOF):
+			if err := im.checkWhole(); err != nil {
+				return err
+			}
 			return databaseError(im.batches.writeAll(im.ctx))
 		case err != nil:
 			return err

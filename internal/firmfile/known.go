@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"privity/internal/authz"
+	"privity/internal/money"
 )
 
 // known is what later records are checked against. A fault found here has a line
@@ -16,12 +17,24 @@ type known struct {
 	actorKinds  map[authz.ID]authz.ActorKind
 	places      map[authz.ID]knownPlace
 	customRoles map[string]customRole
+	// recordPlaces holds the anchors of the records that others sit beside.
+	recordPlaces map[authz.ID]knownPlace
+	quotes       map[authz.ID]*knownQuote
+	invoices     map[authz.ID]*knownInvoice
+	retainers    map[retainer]money.Amount
+	// calendars is keyed by host.
+	calendars    map[authz.ID][]booking
+	livePolicies int
+	// lastChecks need the whole file.
+	lastChecks []func() error
 }
 
 func newKnown() known {
 	return known{
 		refs: map[string]map[string]definition{}, claims: map[claim]int{}, actorKinds: map[authz.ID]authz.ActorKind{},
-		places: map[authz.ID]knownPlace{}, customRoles: map[string]customRole{},
+		places: map[authz.ID]knownPlace{}, customRoles: map[string]customRole{}, recordPlaces: map[authz.ID]knownPlace{},
+		quotes: map[authz.ID]*knownQuote{}, invoices: map[authz.ID]*knownInvoice{}, retainers: map[retainer]money.Amount{},
+		calendars: map[authz.ID][]booking{},
 	}
 }
 
@@ -68,8 +81,35 @@ func (im *importer) claim(c claim) error {
 
 // requireKind refuses a row whose actor is of another kind.
 func (im *importer) requireKind(r row, kind authz.ActorKind, what string) error {
-	if actual := im.actorKinds[r.id("actor_id")]; actual != kind {
-		return fmt.Errorf("%s is only for a %s actor, and this one is %s", what, kind, actual)
+	return im.requireKinds(kind, what, r.id("actor_id"))
+}
+
+// requireKinds is requireKind for any actors. It passes over a zero id.
+func (im *importer) requireKinds(kind authz.ActorKind, what string, actors ...authz.ID) error {
+	for _, actor := range actors {
+		if actual := im.actorKinds[actor]; actor != 0 && actual != kind {
+			return fmt.Errorf("%s is only for a %s actor, and this one is %s", what, kind, actual)
+		}
+	}
+	return nil
+}
+
+// atEnd puts off a check of the current record until the whole file is read. A fault still names the record's line.
+func (im *importer) atEnd(typeName, ref string, check func() error) {
+	line, ref := im.line(), strings.Clone(ref)
+	im.lastChecks = append(im.lastChecks, func() error {
+		if err := check(); err != nil {
+			return &LineError{line, fmt.Errorf("%s %q: %w", typeName, ref, err)}
+		}
+		return nil
+	})
+}
+
+func (im *importer) checkWhole() error {
+	for _, check := range im.lastChecks {
+		if err := check(); err != nil {
+			return err
+		}
 	}
 	return nil
 }

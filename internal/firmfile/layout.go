@@ -12,8 +12,9 @@ import (
 //	json:"x,omitzero"  the name in the file; without omitzero the field is required
 //	is:"name"          the kind of text, from textKinds; on a list, of each entry
 //	oneOf:"A B"        an enum; an optional one defaults to its first value
-//	names:"actor"      the ref of an earlier record of that type, stored as its id
+//	names:"actor"      the ref of an earlier record of that type, stored as its id; a list, as a JSON list of ids
 //	column:"x"         the column, if not the name in snake case (with _id for a reference); "-" for none
+//	place:"optional"   on an embedded Place, which is otherwise required
 //
 // An absent string, int or time is stored as null, an absent *bool as true, and an absent
 // createdAt as the next tick of the import's clock. A Place is stored as account_id and
@@ -40,9 +41,10 @@ type field struct {
 }
 
 type placeField struct {
-	// name is empty for an embedded place, which is required.
-	name  string
-	index []int
+	// name is empty for an embedded place.
+	name     string
+	index    []int
+	optional bool
 }
 
 func (p placeField) columns() (account, engagement string) {
@@ -63,7 +65,7 @@ func layoutOf(t reflect.Type) *layout {
 	for _, member := range reflect.VisibleFields(t) {
 		name, option, _ := strings.Cut(member.Tag.Get("json"), ",")
 		if member.Type == placeType {
-			l.places = append(l.places, placeField{name, member.Index})
+			l.places = append(l.places, placeField{name, member.Index, name != "" || member.Tag.Get("place") == "optional"})
 		}
 		if !member.Anonymous {
 			l.fields = append(l.fields, fieldOf(member, name, option == ""))

@@ -3,7 +3,6 @@ package firmfile
 import (
 	"cmp"
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -27,21 +26,11 @@ type Document struct {
 	Links          []Link    `json:"links" column:"-"`
 }
 
-// Link anchors a document at a place.
-type Link struct {
-	Place
-	Role          string    `json:"role" oneOf:"WORKING DELIVERABLE EVIDENCE_SHARED INVOICE_PDF"`
-	PortalVisible bool      `json:"portalVisible,omitzero"`
-	CreatedAt     time.Time `json:"createdAt,omitzero"`
-}
-
-var linkLayout = layoutOf(reflect.TypeFor[Link]())
-
 var documents = declare(declaration{
 	name: "document", table: "documents", children: []string{"document_links", "document_versions"}, where: "NOT t.pending",
 	selects: map[string]string{"versions": selectVersions, "links": `
 		SELECT json_agg(link ORDER BY l."createdAt" NULLS FIRST, link::text COLLATE "C") FROM (
-			SELECT ` + selectPlace("l", placeField{}) + `, l.role, l.portal_visible AS "portalVisible",
+			SELECT ` + selectPlace("l", placeField{}) + selectLinkedRecords() + `, l.role, l.portal_visible AS "portalVisible",
 				nullif(l.created_at, t.created_at) AS "createdAt"
 			FROM document_links l WHERE l.firm_id = t.firm_id AND l.document_id = t.id AND l.revoked_at IS NULL OFFSET 0
 		) l, to_json(l) link`,
@@ -52,7 +41,14 @@ var documents = declare(declaration{
 type anchor struct {
 	knownPlace
 	link row
+	kind authz.LinkKind
 }
+
+// target is what the link is to.
+func (a anchor) target() authz.ID { return cmp.Or(a.link.id("record_id"), a.id()) }
+
+// class gives each kind of link four bits of its own.
+func (a anchor) class() int32 { return int32(a.exposure) << (4 * a.kind) }
 
 func prepareDocument(im *importer, document *Document, r row) error {
 	names, err := im.addFiles(document, r)
@@ -64,17 +60,16 @@ func prepareDocument(im *importer, document *Document, r row) error {
 	var anchors []anchor
 	for i, link := range document.Links {
 		link.CreatedAt = cmp.Or(link.CreatedAt, r.createdAt())
-		linkRow, err := im.rowOf(linkLayout, &link)
+		linked, err := im.anchorOf(&link)
 		if err != nil {
 			return fmt.Errorf("links[%d]: %w", i, err)
 		}
-		place := im.places[cmp.Or(linkRow.id("engagement_id"), linkRow.id("account_id"))]
-		if slices.ContainsFunc(anchors, func(earlier anchor) bool { return earlier.id() == place.id() }) {
-			return fmt.Errorf("links[%d]: a second link to %q", i, cmp.Or(link.Engagement, link.Account))
+		if slices.ContainsFunc(anchors, func(earlier anchor) bool { return earlier.target() == linked.target() }) {
+			return fmt.Errorf("links[%d]: a second link to %q", i, cmp.Or(link.records()[linked.kind], link.Engagement, link.Account))
 		}
-		linkRow["document_id"], linkRow["shared"] = r.id("id"), authz.IsShared(authz.LinkRole(link.Role), link.PortalVisible)
-		im.batches.add("document_links", linkRow)
-		anchors = append(anchors, anchor{place, linkRow})
+		linked.link["document_id"] = r.id("id")
+		im.batches.add("document_links", linked.link)
+		anchors = append(anchors, linked)
 	}
 	r["triage"] = len(anchors) == 0
 	if intake := cmp.Or(r.id("intake_engagement_id"), r.id("intake_account_id")); intake != 0 && len(anchors) == 0 {
@@ -86,26 +81,27 @@ func prepareDocument(im *importer, document *Document, r row) error {
 
 // summarize works out what refresh_documents would, so that the trigger finds no row to write again.
 func summarize(document row, anchors []anchor) {
-	slices.SortFunc(anchors, func(a, b anchor) int { return cmp.Compare(a.id(), b.id()) })
+	slices.SortFunc(anchors, func(a, b anchor) int { return cmp.Or(cmp.Compare(a.id(), b.id()), cmp.Compare(a.kind, b.kind)) })
 	var exposure authz.Exposure
-	places, shared, scope, exposures := []authz.ID{}, []authz.ID{}, []authz.ID{}, []authz.Exposure{}
+	var classes int32
+	places, shared, scope, placeClasses := []authz.ID{}, []authz.ID{}, []authz.ID{}, []int32{}
 	for _, a := range anchors {
-		places, scope, exposures = append(places, a.id()), append(scope, a.scope...), append(exposures, a.exposure)
-		exposure |= a.exposure
+		places, scope, placeClasses = append(places, a.id()), append(scope, a.scope...), append(placeClasses, a.class())
+		exposure, classes = exposure|a.exposure, classes|a.class()
 		if a.link["shared"] == true {
 			shared = append(shared, a.id())
 		}
 	}
 	slices.Sort(scope)
 	document["exposure"], document["scope"] = cmp.Or(exposure, authz.Unanchored), slices.Compact(scope)
-	document["classes"] = document["exposure"]
-	document["places"], document["place_classes"], document["shared_places"] = places, exposures, shared
+	document["classes"] = cmp.Or(classes, int32(authz.Unanchored))
+	document["places"], document["place_classes"], document["shared_places"] = places, placeClasses, shared
 	for _, a := range anchors {
 		if a.link != nil {
 			a.link["exposure"], a.link["document_deleted"] = a.exposure, document["deleted_at"] != nil
 			a.link["document_created_at"], a.link["document_classification"] = document["created_at"], document["classification"]
 			a.link["document_classes"], a.link["document_scope"] = document["classes"], document["scope"]
-			a.link["class"], a.link["document_word_bits"] = a.exposure, document["word_bits"]
+			a.link["class"], a.link["document_word_bits"] = a.class(), document["word_bits"]
 		}
 	}
 }

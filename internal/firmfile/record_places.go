@@ -1,6 +1,7 @@
 package firmfile
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -29,6 +30,24 @@ func (im *importer) anchorAtEngagement(r row) {
 	if engagement := r.id("engagement_id"); engagement != 0 {
 		r["account_id"] = im.places[engagement].account()
 	}
+}
+
+// notePlace remembers a record's anchor, for the rows that sit beside it.
+func (im *importer) notePlace(r row) { im.recordPlaces[r.id("id")] = im.places[r.place()] }
+
+// placeBeside puts a row at the anchor of a record that it names. A place of its own must be that one.
+func (im *importer) placeBeside(r row, record authz.ID) error {
+	at, anchored := im.recordPlaces[record]
+	switch {
+	case !anchored:
+		return errors.New("an internal channel takes no links")
+	case r.place() != 0 && r.place() != at.id():
+		return errors.New("its account or engagement is not that of the record it names")
+	}
+	if r["account_id"] = at.account(); at.id() != at.account() {
+		r["engagement_id"] = at.id()
+	}
+	return nil
 }
 
 // Account is a client of the firm.

@@ -19,6 +19,14 @@ func (r row) id(column string) authz.ID {
 	return id
 }
 
+func (r row) ids(column string) []authz.ID {
+	ids, _ := r[column].([]authz.ID)
+	return ids
+}
+
+// place is the row's engagement, or else its account.
+func (r row) place() authz.ID { return cmp.Or(r.id("engagement_id"), r.id("account_id")) }
+
 func (r row) createdAt() time.Time {
 	moment, _ := r["created_at"].(time.Time)
 	return moment
@@ -64,11 +72,30 @@ func (im *importer) setColumn(r row, f *field, value any) error {
 		setOptional(r, f.column, value)
 	case int:
 		setOptional(r, f.column, value)
+	case []string:
+		return im.setList(r, f, value)
 	case *bool:
 		r[f.column] = value == nil || *value
 	default:
 		r[f.column] = value
 	}
+	return nil
+}
+
+func (im *importer) setList(r row, f *field, values []string) error {
+	if f.names == "" {
+		r[f.column] = values
+		return nil
+	}
+	ids := []authz.ID{}
+	for _, ref := range distinct(values) {
+		id, err := im.resolve(f.names, ref)
+		if err != nil {
+			return err
+		}
+		ids = append(ids, id)
+	}
+	r[f.column] = ids
 	return nil
 }
 
@@ -93,7 +120,7 @@ func (im *importer) setText(r row, f *field, value string) error {
 func (im *importer) setPlace(r row, p placeField, named Place) error {
 	kind, ref := "engagement", named.Engagement
 	switch {
-	case named == Place{} && p.name != "":
+	case named == Place{} && p.optional:
 		return nil
 	case named == Place{}:
 		return errors.New("account or engagement is missing")

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"privity/internal/authz"
+	"privity/internal/money"
 	"privity/internal/text"
 )
 
@@ -21,6 +22,7 @@ var textKinds = map[string]cleaner{
 	"notes":          within(text.Notes),
 	"classification": oneOf(authz.ClassificationNames),
 	"email":          cleanEmail,
+	"currency":       cleanCurrency,
 	"action":         cleanAction,
 	"portalScope":    cleanPortalScope,
 }
@@ -45,6 +47,12 @@ func cleanEmail(_, value string) (string, error) {
 		return "", nil
 	}
 	return text.Email(value)
+}
+
+func cleanCurrency(_, value string) (string, error) {
+	// The clone keeps a remembered code from holding on to its whole line.
+	code := strings.Clone(strings.ToUpper(strings.TrimSpace(value)))
+	return code, money.CheckCurrency(code)
 }
 
 func cleanAction(field, value string) (string, error) {

@@ -12,7 +12,8 @@ import (
 // recordTypes puts each type after those it names. Tables are written and exported in this order.
 var recordTypes = []*recordType{
 	firms, actors, teams, teamMembers, accounts, contacts, engagements, roles, disabledRoles,
-	bindings, portalGrants, walls, documents, documentOverrides,
+	bindings, portalGrants, walls, policies, engagementLines, workItems, quotes, quoteVersions, appointments,
+	conversations, messages, invoices, paymentReports, ledgerEntries, documents, documentOverrides,
 }
 
 // declaration is what a record's tags leave unsaid. In its SQL the record's own row is t.

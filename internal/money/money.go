@@ -21,6 +21,19 @@ func (a Amount) Check(field string, least Amount) error {
 	return nil
 }
 
+const maxQuantity = 1_000_000
+
+// CheckPrice refuses a quantity out of range, or a total beyond Max.
+func CheckPrice(quantity int, unitPrice Amount) error {
+	if quantity < 1 || quantity > maxQuantity {
+		return fault.BadInput.Errorf("quantity must be from 1 to %d", maxQuantity)
+	}
+	if unitPrice > Max/Amount(quantity) {
+		return fault.BadInput.Errorf("the line's total must be at most %d minor units", Max)
+	}
+	return unitPrice.Check("unitPrice", 0)
+}
+
 // CheckCurrency refuses what is not an ISO 4217 code.
 func CheckCurrency(code string) error {
 	if unit, err := currency.ParseISO(code); err != nil || unit.String() != code {

@@ -9,7 +9,6 @@ import (
 	"privity/internal/audit"
 	"privity/internal/authz"
 	"privity/internal/db"
-	"privity/internal/fault"
 	"privity/internal/gid"
 	"privity/internal/money"
 	"privity/internal/patch"
@@ -17,8 +16,6 @@ import (
 	"privity/internal/state"
 	"privity/internal/text"
 )
-
-const maxQuantity = 1_000_000
 
 // CreateEngagementLineInput is a service to add.
 type CreateEngagementLineInput struct {
@@ -35,20 +32,10 @@ type UpdateEngagementLineInput struct {
 	UnitPrice   *money.Amount
 }
 
-func checkPrice(quantity int, unitPrice money.Amount) error {
-	if quantity < 1 || quantity > maxQuantity {
-		return fault.BadInput.Errorf("quantity must be from 1 to %d", maxQuantity)
-	}
-	if unitPrice > money.Max/money.Amount(quantity) {
-		return fault.BadInput.Errorf("the line's total must be at most %d minor units", money.Max)
-	}
-	return unitPrice.Check("unitPrice", 0)
-}
-
 // CreateEngagementLine adds a service to an engagement.
 func CreateEngagementLine(ctx context.Context, in CreateEngagementLineInput) (*ent.EngagementLine, error) {
 	at, err := access.AuthorizeAt(ctx, authz.EngagementLineCreate, in.EngagementID)
-	if err := text.First(err, text.Title.Require("description", in.Description), checkPrice(in.Quantity, in.UnitPrice), money.CheckCurrency(in.Currency)); err != nil {
+	if err := text.First(err, text.Title.Require("description", in.Description), money.CheckPrice(in.Quantity, in.UnitPrice), money.CheckCurrency(in.Currency)); err != nil {
 		return nil, err
 	}
 	return records.Save(ctx, db.Client.EngagementLine.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetDescription(in.Description).
@@ -63,7 +50,7 @@ func UpdateEngagementLine(ctx context.Context, id gid.ID, in UpdateEngagementLin
 	}
 	update := line.Update()
 	changes := patch.On(update.Mutation()).Check(state.Lines.CheckOpen(line.State)).Name("description", text.Title, in.Description).
-		Check(checkPrice(*cmp.Or(in.Quantity, &line.Quantity), *cmp.Or(in.UnitPrice, &line.UnitPrice)))
+		Check(money.CheckPrice(*cmp.Or(in.Quantity, &line.Quantity), *cmp.Or(in.UnitPrice, &line.UnitPrice)))
 	patch.Value(changes, "quantity", in.Quantity)
 	patch.Value(changes, "unit_price", in.UnitPrice)
 	return records.Edit(ctx, line, changes, update.Save)

@@ -1,0 +1,73 @@
+package firmfile
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"strings"
+	"time"
+
+	"privity/internal/authz"
+)
+
+// Link anchors a document at a place, or at one record. With a record, the place may be left out.
+type Link struct {
+	Place         `place:"optional"`
+	WorkItem      string    `json:"workItem,omitzero" is:"ref" column:"-"`
+	Quote         string    `json:"quote,omitzero" is:"ref" column:"-"`
+	Conversation  string    `json:"conversation,omitzero" is:"ref" column:"-"`
+	Invoice       string    `json:"invoice,omitzero" is:"ref" column:"-"`
+	Role          string    `json:"role" oneOf:"WORKING DELIVERABLE EVIDENCE_SHARED INVOICE_PDF"`
+	PortalVisible bool      `json:"portalVisible,omitzero"`
+	CreatedAt     time.Time `json:"createdAt,omitzero"`
+}
+
+var linkLayout = layoutOf(reflect.TypeFor[Link]())
+
+// linkedTypes and Link.records follow authz.LinkKinds.
+var linkedTypes = [len(authz.LinkKinds)]*recordType{nil, workItems, quotes, conversations, invoices}
+
+func (l *Link) records() [len(authz.LinkKinds)]string {
+	return [...]string{"", l.WorkItem, l.Quote, l.Conversation, l.Invoice}
+}
+
+func selectLinkedRecords() string {
+	var columns strings.Builder
+	for kind, t := range linkedTypes {
+		if t != nil {
+			fmt.Fprintf(&columns, ", CASE WHEN l.record_kind = %d THEN %s END AS %q", kind, selectRefOf("l", "record_id", t.table, t.name), t.name)
+		}
+	}
+	return columns.String()
+}
+
+// anchorOf makes a link's row, all but what its document supplies.
+func (im *importer) anchorOf(link *Link) (anchor, error) {
+	r, err := im.rowOf(linkLayout, link)
+	if err != nil {
+		return anchor{}, err
+	}
+	linked := anchor{link: r}
+	for kind, ref := range link.records() {
+		if ref == "" {
+			continue
+		}
+		if linked.kind != authz.ToPlace {
+			return anchor{}, errors.New("a link names at most one record")
+		}
+		record, err := im.resolve(linkedTypes[kind].name, ref)
+		if err == nil {
+			err = im.placeBeside(r, record)
+		}
+		if err != nil {
+			return anchor{}, err
+		}
+		linked.kind, r["record_id"] = authz.LinkKind(kind), record
+	}
+	if r.place() == 0 {
+		return anchor{}, errors.New("account or engagement is missing, and it names no record")
+	}
+	r["record_kind"], r["shared"] = linked.kind, authz.IsShared(authz.LinkRole(link.Role), link.PortalVisible)
+	linked.knownPlace = im.places[r.place()]
+	return linked, nil
+}
