@@ -15,6 +15,7 @@ import (
 	"privity/internal/authz"
 	"privity/internal/fault"
 	"privity/internal/gid"
+	"privity/internal/live"
 	"privity/internal/session"
 )
 
@@ -35,18 +36,18 @@ func auth(ctx context.Context, obj any, next graphql.Resolver, action authz.Acti
 		if err := admit(ctx, action, or); err != nil {
 			return nil, err
 		}
+		// It runs again for every change, hidden ones too, so its resolver records those that it delivers.
+		if live.Opening(ctx) {
+			if err := recordBreakGlass(ctx, action, gid.ID{}); err != nil {
+				return nil, err
+			}
+		}
 	case "Query":
 		if err := admit(ctx, action, or); err != nil {
 			return nil, err
 		}
-		if v := access.From(ctx); v.Snapshot != nil && v.UnderBreakGlass() && action.Spec().Platform == "" {
-			op := operationOf(field, action)
-			event := audit.Event{Operation: op, Target: op.Target}
-			var err error
-			if event.About, err = v.Present().Resource(ctx, op.Target); err != nil {
-				return nil, err
-			}
-			audit.Record(ctx, event)
+		if err := recordBreakGlass(ctx, action, gid.ID{}); err != nil {
+			return nil, err
 		}
 	default:
 		if err := guard(ctx, obj, action, or); err != nil {
@@ -54,6 +55,21 @@ func auth(ctx context.Context, obj any, next graphql.Resolver, action authz.Acti
 		}
 	}
 	return next(ctx)
+}
+
+// recordBreakGlass audits a root field that is read under break-glass. A zero target leaves that to the field's arguments.
+func recordBreakGlass(ctx context.Context, action authz.Action, target gid.ID) error {
+	v := access.From(ctx)
+	if v.Snapshot == nil || !v.UnderBreakGlass() || action.Spec().Platform != "" {
+		return nil
+	}
+	op := operationOf(graphql.GetFieldContext(ctx), action)
+	op.Target = cmp.Or(target, op.Target)
+	about, err := v.Present().Resource(ctx, op.Target)
+	if err == nil {
+		audit.Record(ctx, audit.Event{Operation: op, Target: op.Target, About: about})
+	}
+	return err
 }
 
 // operationOf takes the first id among a root field's arguments as its target.

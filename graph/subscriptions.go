@@ -5,6 +5,7 @@ import (
 
 	"privity/ent"
 	"privity/internal/access"
+	"privity/internal/authz"
 	"privity/internal/gid"
 	"privity/internal/live"
 )
@@ -13,18 +14,26 @@ import (
 type subscription struct{}
 
 func (subscription) MessageAdded(ctx context.Context, conversation *gid.ID) (<-chan *ent.Message, error) {
-	return atMostOne(live.Message(ctx, conversation))
+	message, err := live.Message(ctx, conversation)
+	if err == nil && message != nil {
+		err = recordBreakGlass(ctx, authz.ConversationRead, gid.Conversation.ID(message.ConversationID))
+	}
+	return atMostOne(message), err
 }
 
 func (subscription) DocumentChanged(ctx context.Context, filter *access.RecordFilter) (<-chan *live.DocumentEvent, error) {
-	return atMostOne(live.Document(ctx, filter))
+	event, err := live.Document(ctx, filter)
+	if err == nil && event != nil {
+		err = recordBreakGlass(ctx, authz.DocumentRead, event.DocumentID)
+	}
+	return atMostOne(event), err
 }
 
-func atMostOne[T any](event *T, err error) (<-chan *T, error) {
+func atMostOne[T any](event *T) <-chan *T {
 	events := make(chan *T, 1)
 	if event != nil {
 		events <- event
 	}
 	close(events)
-	return events, err
+	return events
 }

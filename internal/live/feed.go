@@ -27,7 +27,10 @@ type Change struct {
 }
 
 const (
-	pollInterval = 100 * time.Millisecond
+	pollInterval  = 100 * time.Millisecond
+	eventsPerPoll = 1000
+	// changesPerPoll paces a burst, so that subscribers can keep up with it.
+	changesPerPoll = 100
 	// backlog is how many changes a subscriber may fall behind.
 	backlog = 1000
 )
@@ -88,11 +91,10 @@ func (f *Feed) poll(ctx context.Context, firm authz.ID, feed *firmFeed, after in
 			return
 		case <-ticker.C:
 		}
-		// While the database is away the next tick tries again, from the same number.
-		changes, _ := f.read(ctx, firm, after)
+		var changes []Change
+		changes, after = f.read(ctx, firm, after)
 		f.mu.Lock()
 		for _, change := range changes {
-			after = change.Seq
 			for subscriber := range feed.subscribers {
 				select {
 				case subscriber <- change:
@@ -106,23 +108,32 @@ func (f *Feed) poll(ctx context.Context, firm authz.ID, feed *firmFeed, after in
 	}
 }
 
-func (f *Feed) read(ctx context.Context, firm authz.ID, after int64) (changes []Change, err error) {
-	err = f.sessions.Look(ctx, firm, func(ctx context.Context) error {
-		rows, err := store.From(ctx).Query(ctx, `SELECT seq, operation, target, document_id, changes FROM audit_events
-			WHERE firm_id = $1 AND seq > $2 AND refusal = '' AND changes <> '{}' ORDER BY seq LIMIT 100`, firm, after)
+// read returns the next changes that any subscription could want, and the number to go on from.
+// It passes over the other events here, not in SQL, so that a long run of them is read only once.
+func (f *Feed) read(ctx context.Context, firm authz.ID, after int64) (changes []Change, last int64) {
+	last = after
+	// While the database is away the next tick tries again, from the same number.
+	_ = f.sessions.Look(ctx, firm, func(ctx context.Context) error {
+		rows, err := store.From(ctx).Query(ctx, `SELECT seq, operation, target, document_id, CASE WHEN document_id = 0 THEN '' ELSE changes END, refusal <> ''
+			FROM audit_events WHERE firm_id = $1 AND seq > $2 ORDER BY seq LIMIT $3`, firm, after, eventsPerPoll)
 		if err != nil {
 			return err
 		}
 		var c Change
 		var target string
-		_, err = pgx.ForEachRow(rows, []any{&c.Seq, &c.Operation, &target, &c.Document, &c.Changes}, func() error {
-			c.Target = gid.Parse(target)
-			changes = append(changes, c)
+		var refused bool
+		_, err = pgx.ForEachRow(rows, []any{&c.Seq, &c.Operation, &target, &c.Document, &c.Changes, &refused}, func() error {
+			if len(changes) == changesPerPoll {
+				return nil
+			}
+			if last, c.Target = c.Seq, gid.Parse(target); !refused && (c.addsMessage() || c.changesDocument()) {
+				changes = append(changes, c)
+			}
 			return nil
 		})
 		return err
 	})
-	return changes, err
+	return changes, last
 }
 
 type changeKey struct{}
@@ -131,6 +142,9 @@ type changeKey struct{}
 func WithChange(ctx context.Context, c Change) context.Context {
 	return context.WithValue(ctx, changeKey{}, c)
 }
+
+// Opening reports whether a subscription is being run for the first time, before any change.
+func Opening(ctx context.Context) bool { return ctx.Value(changeKey{}) == nil }
 
 func current(ctx context.Context) Change {
 	c, _ := ctx.Value(changeKey{}).(Change)

@@ -16,10 +16,14 @@ import (
 // Concerns reports whether a change could matter to the subscription with this root field.
 func Concerns(field string, c Change) bool {
 	if field == "messageAdded" {
-		return c.Operation == "sendMessage"
+		return c.addsMessage()
 	}
-	return c.Document != 0 && documentChange(c) != ""
+	return c.changesDocument()
 }
+
+func (c Change) addsMessage() bool { return c.Operation == "sendMessage" }
+
+func (c Change) changesDocument() bool { return c.Document != 0 && documentChange(c) != "" }
 
 // Message returns the message that the context's change added, if the viewer may read it and it is in the conversation asked for.
 func Message(ctx context.Context, conversation *gid.ID) (*ent.Message, error) {

@@ -2,8 +2,10 @@ package server
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"net/http"
 	"slices"
@@ -30,6 +32,8 @@ const (
 	standingInterval = 2 * time.Second
 	// maxStreamsPerActor bounds the subscriptions of one actor on one server.
 	maxStreamsPerActor = 50
+	// socketForbidden is the closing code of graphql-transport-ws for a refused connection.
+	socketForbidden = 4403
 )
 
 // streams serves operations over WebSocket and server-sent events. Each event of a subscription is an
@@ -52,7 +56,7 @@ func newStreams(config *Config, exec *executor.Executor) *streams {
 // connect verifies a credential, and returns a context that ends when it does or when the server stops.
 func (s *streams) connect(ctx context.Context, r *http.Request) (context.Context, context.CancelFunc, error) {
 	caller, err := s.caller(r)
-	if err != nil {
+	if err := cmp.Or(s.throttle(caller), err); err != nil {
 		return nil, nil, err
 	}
 	reading, opened := s.Sessions.Open(ctx, caller)
@@ -60,11 +64,13 @@ func (s *streams) connect(ctx context.Context, r *http.Request) (context.Context
 	if err := opened.Read(reading); err != nil {
 		return nil, nil, err
 	}
-	ctx, cancel := context.WithDeadline(context.WithValue(ctx, callerKey{}, caller), opened.Principal().Expires)
-	stop := context.AfterFunc(s.Stopping, cancel)
+	ctx, end := context.WithCancelCause(context.WithValue(ctx, callerKey{}, caller))
+	ctx, cancel := context.WithDeadlineCause(ctx, opened.Principal().Expires, fault.Unauthenticated.Errorf("the credential has expired"))
+	stop := context.AfterFunc(s.Stopping, func() { end(fault.Unavailable.Errorf("the server is stopping; subscribe again")) })
 	return ctx, func() {
 		stop()
 		cancel()
+		end(nil)
 	}, nil
 }
 
@@ -102,7 +108,9 @@ func (s *streams) serveSocket(w http.ResponseWriter, r *http.Request) {
 			}
 			connected, cancel, err := s.connect(ctx, asked)
 			if err != nil {
-				return ctx, nil, session.Report(ctx, err)
+				// The protocol has no message for a refusal, so the closing frame must say it.
+				refusal := session.Report(ctx, err)
+				return transport.AppendCloseReason(transport.WithWebsocketCloseCode(ctx, socketForbidden), string(refusal.Code)), nil, refusal
 			}
 			disconnect = cancel
 			return connected, nil, nil
@@ -123,6 +131,9 @@ func (s *streams) run(ctx context.Context, next graphql.OperationHandler) (*grap
 		return failure(ctx, err), nil
 	}
 	response := next(ctx)(ctx)
+	if response != nil {
+		logRefusals(ctx, graphql.GetOperationContext(ctx), response)
+	}
 	if err := opened.Flush(ctx); err != nil {
 		return failure(ctx, err), nil
 	}
@@ -150,6 +161,7 @@ func (s *streams) operate(ctx context.Context, next graphql.OperationHandler) gr
 	}
 	field := graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Subscription"})[0].Name
 	standing := time.NewTicker(standingInterval)
+	told := false
 	return func(context.Context) *graphql.Response {
 		for ctx.Err() == nil {
 			var change live.Change
@@ -175,7 +187,11 @@ func (s *streams) operate(ctx context.Context, next graphql.OperationHandler) gr
 				return response
 			}
 		}
-		cancel()
+		// A stream that merely completed would tell its client not to subscribe again.
+		if cause, ok := errors.AsType[*fault.Error](context.Cause(ctx)); ok && !told {
+			told = true
+			return &graphql.Response{Errors: gqlerror.List{describe(&gqlerror.Error{}, cause)}}
+		}
 		return nil
 	}
 }
