@@ -20,8 +20,8 @@ test: bin/opa ## Run every test, first installing the system packages they need
 	@scripts/fetch-playground
 	go test ./...
 
-generate: ## Regenerate the ent and gqlgen code
-	go generate ./ent ./graph
+generate: ## Regenerate the ent and gqlgen code, and docs/roles.md
+	go generate ./ent ./graph ./internal/authz/rolesdoc
 	go generate -C bench ./bare
 
 check-generated: ## Fail if the generated code is stale or not committed

@@ -146,3 +146,13 @@ func (r Role) CheckHolder(kind ActorKind) error {
 	}
 	return nil
 }
+
+// Includes names the built-in roles directly beneath this one.
+func (r Role) Includes() []string {
+	for _, rung := range ladder {
+		if rung.name == r.Name {
+			return slices.Clone(rung.includes)
+		}
+	}
+	return nil
+}
