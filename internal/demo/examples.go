@@ -10,6 +10,8 @@ func Examples() []playground.Example {
 		{Title: "Nested and private matters", Query: mattersQuery},
 		{Title: "One document, two clients", Query: linksQuery},
 		{Title: "What may I do?", Query: actionsQuery},
+		{Title: "A client's portal", Query: portalQuery},
+		{Title: "Bills and balances", Query: billingQuery},
 		{Title: "Paging", Query: pagingQuery},
 	}
 }
@@ -114,6 +116,65 @@ query Actions {
         allowedActions
       }
     }
+  }
+}
+`
+
+const portalQuery = `# Ada sees the state of the work, the offer sent to her
+# and her own thread. Petra also sees the fallback offer,
+# the internal thread and her channel.
+query Portal {
+  workItems {
+    nodes {
+      title
+      state
+    }
+  }
+  quotes {
+    nodes {
+      title
+      versions {
+        amount
+        terms
+      }
+    }
+  }
+  appointments {
+    nodes {
+      title
+      startsAt
+    }
+  }
+  conversations {
+    nodes {
+      title
+      messages {
+        nodes {
+          authorName
+          body
+        }
+      }
+    }
+  }
+}
+`
+
+const billingQuery = `# Amounts are in cents. Billie is not on the private
+# matter, so its bill is in none of her totals; Preston's
+# include it. A client sees issued bills and no ledger.
+query Billing {
+  invoices {
+    nodes {
+      description
+      state
+      amount
+      paid
+    }
+  }
+  ledgerBalances {
+    account
+    currency
+    balance
   }
 }
 `
