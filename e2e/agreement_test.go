@@ -27,7 +27,7 @@ func TestDecideAgreesWithTheReference(t *testing.T) {
 		pool, seen := openPool(t, tr.Database.ServerURL), map[authz.Reason]int{}
 		for _, actor := range tr.Actors {
 			within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, v *access.Viewer) {
-				for _, kind := range clientKinds {
+				for _, kind := range slices.Concat(clientKinds, recordKinds) {
 					for ref, id := range tr.ids[kind] {
 						resource, err := v.Present().Resource(ctx, id)
 						want.NoError(t, err)
@@ -46,7 +46,7 @@ func TestDecideAgreesWithTheReference(t *testing.T) {
 				}
 			})
 		}
-		for _, reason := range []authz.Reason{"", authz.MembershipMissing, authz.PermissionDenied, authz.Walled, authz.ClassificationCap} {
+		for _, reason := range []authz.Reason{"", authz.MembershipMissing, authz.PermissionDenied, authz.NotAssigned, authz.Walled, authz.ClassificationCap} {
 			want.True(t, fmt.Sprintf("some decision ended in %q", reason), seen[reason] > 0)
 		}
 	})
@@ -163,11 +163,11 @@ func TestAnExportedFirmGivesEveryActorTheSameView(t *testing.T) {
 		restored.Server = apptest.New(t)
 		restored.Load(file.String())
 		for _, actor := range tr.people() {
-			for _, kind := range clientKinds {
+			for _, list := range strings.Fields("accounts engagements documents contacts workItems quotes appointments conversations invoices") {
 				view := func(tr trial) []string {
-					return apptest.Sorted(tr.as(actor).Must("{%ss(first:200){nodes{ref allowedActions}}}", kind).Get("nodes"))
+					return apptest.Sorted(tr.as(actor).Must("{%s(first:200){nodes{ref allowedActions}}}", list).Get("nodes"))
 				}
-				want.Equal(t, fmt.Sprintf("%s's %ss", actor.Ref, kind), view(restored), view(tr))
+				want.Equal(t, actor.Ref+"'s "+list, view(restored), view(tr))
 			}
 		}
 	})

@@ -197,6 +197,8 @@ func TestADeletedDocumentIsOnlyInTheTrashOfThoseWhoCouldDeleteIt(t *testing.T) {
 		want.Equal(t, who+"'s trash", o.trash(who), trash)
 		want.Equal(t, who+"'s search", o.finds(who, "deed"), nil)
 	}
+	want.Equal(t, "what may be done in the trash", o.asks("owner", "{trashedDocuments{nodes{legalHold allowedActions}}}").Get("nodes").Raw,
+		`[{"legalHold":false,"allowedActions":["DOCUMENT_READ","DOCUMENT_READ_INTERNAL","DOCUMENT_DELETE","DOCUMENT_SET_LEGAL_HOLD","DOCUMENT_PURGE"]}]`)
 	want.Equal(t, "what the trash shows", o.asks("manager", "{trashedDocuments{nodes{links{role} file{size}}}}").Get("nodes").Raw, `[{"links":[{"role":"WORKING"}],"file":{"size":5}}]`)
 	o.cannot(fault.NotFound, "owner", downloadOf("deed"), "deleteDocument(id:$deed)", classifyAs("deed", "PUBLIC"), linkTo("deed", "inOpen", "WORKING"),
 		versionOf("deed", "b", 1), `retitleDocument(id:$deed,title:"T")`, "unlinkDocument(linkId:$link)", "revokeDocumentOverride(id:$allow)")

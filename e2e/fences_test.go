@@ -20,6 +20,7 @@ import (
 	"privity/internal/gid"
 	"privity/internal/store"
 	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
 )
 
@@ -63,6 +64,14 @@ func TestRowSecurityAloneWithholdsWhatTheRulesDo(t *testing.T) {
 		{"its engagements", "wally", "SELECT ref FROM engagements", []string{"bramble-supply"}, []string{"acorn-lease"}},
 		{"a document with one walled link", "wally", "SELECT ref FROM documents", []string{"supply-agreement", "harvest-receipts"}, []string{"invoice"}},
 		{"its other link", "wally", "SELECT role FROM document_links l WHERE engagement_id IN (SELECT id FROM engagements WHERE ref LIKE 'acorn%')", []string{"DELIVERABLE"}, []string{"WORKING"}},
+		{"a client's view of the work", "ada", "SELECT ref FROM work_items", []string{"value-the-bakery"}, []string{"review-lease"}},
+		{"of prices and the ledger", "ada", "SELECT ref FROM engagement_lines UNION ALL SELECT ref FROM ledger_entries", []string{"lease-review", "1001-issued"}, nil},
+		{"of quotes", "ada", "SELECT ref FROM quote_versions", []string{"third-shop-draft"}, []string{"third-shop-offer"}},
+		{"of the calendar", "ada", "SELECT ref FROM appointments", []string{"buyer-call"}, []string{"lease-signing"}},
+		{"of threads", "ada", "SELECT ref FROM messages", []string{"landlord-doubts", "kitchen-cake"}, []string{"keys-question"}},
+		{"of bills", "ada", "SELECT ref FROM invoices", []string{"1002", "1003", "1004"}, []string{"1001"}},
+		{"others' channels", "olive", "SELECT ref FROM conversations UNION ALL SELECT ref FROM messages", []string{"kitchen", "kitchen-cake"}, []string{"landlord"}},
+		{"a shielded engagement's bills", "billie", "SELECT ref FROM invoices UNION ALL SELECT ref FROM ledger_entries", []string{"1003", "1003-issued"}, []string{"1001", "1001-issued"}},
 		{"the cap", "preston", "SELECT ref FROM documents", []string{"secret-recipe"}, []string{"term-sheet"}},
 		{"the cap on links", "preston", "SELECT role FROM document_links WHERE engagement_id IS NULL", []string{"WORKING"}, []string{"INVOICE_PDF"}},
 	} {
@@ -85,9 +94,13 @@ func TestRowSecurityKeepsToOneFirmAndWithholdsEveryWalledOrCappedRow(t *testing.
 					foreign := raw(access.Unfenced(ctx), t, "SELECT 'row' FROM "+table+" WHERE firm_id <> request_firm()")
 					want.Equal(t, "other firms' rows of "+table, len(foreign), 0)
 				}
-				for _, kind := range clientKinds {
-					for _, ref := range raw(ctx, t, "SELECT ref FROM "+string(kind)+"s") {
-						if reason := tr.Denial(actor.Ref, string(kind)+".read", string(kind), ref); slices.Contains([]string{"WALLED", "CLASSIFICATION_CAP", "ACTOR_DISABLED"}, reason) {
+				for _, kind := range slices.Concat(clientKinds, practiceKinds) {
+					withheld := []string{"WALLED", "CLASSIFICATION_CAP", "ACTOR_DISABLED"}
+					if slices.Contains(practiceKinds, kind) {
+						withheld = append(withheld, "NOT_SHARED")
+					}
+					for _, ref := range raw(ctx, t, "SELECT ref FROM "+apptest.Table(kind)) {
+						if reason := tr.Denial(actor.Ref, randomfirm.ReadAction(string(kind)), string(kind), ref); slices.Contains(withheld, reason) {
 							t.Errorf("%s is shown %s despite %s", actor.Ref, ref, reason)
 						}
 					}
@@ -119,6 +132,9 @@ func TestTheServerRoleCannotRewriteFactsOrSummaries(t *testing.T) {
 	for _, sql := range []string{
 		"DELETE FROM walls", "UPDATE bindings SET expires_at = NULL", "UPDATE documents SET scope = '{}'",
 		"UPDATE engagements SET parent_id = NULL", "UPDATE firms SET access_version = 0", "DELETE FROM fact_history",
+		"UPDATE ledger_entries SET amount = 1", "DELETE FROM ledger_entries", "TRUNCATE ledger_entries", "UPDATE messages SET body = ''",
+		"UPDATE quote_versions SET amount = 1", "UPDATE quote_versions SET issued_at = NULL", "DELETE FROM quote_versions",
+		"UPDATE invoices SET amount = amount + 1", "UPDATE conversations SET client_visible = true", "UPDATE work_items SET engagement_id = NULL",
 		"ALTER TABLE documents DISABLE ROW LEVEL SECURITY", "SELECT refresh_documents(1, '{}')",
 		"INSERT INTO teams VALUES (1, 1, NULL, 'in another firm', now())",
 	} {

@@ -28,6 +28,13 @@ var hiddenScenes = []struct {
 	{"documents hidden from a client", hiddenDocuments, []string{"client"}, []hiding{
 		{name: "that is not shared", create: beginHidden("staff", "open", "")},
 	}},
+	{"a matter's practice hidden from outsiders", hiddenPractice, strings.Fields("partner manager ann client"), []hiding{
+		{name: "in a private engagement", create: practiseAt("secret", "owner")},
+		{name: "behind a wall", create: practiseAt("other", "admin")},
+	}},
+	{"the practice hidden from a client", unsharedPractice, []string{"client"}, []hiding{
+		{name: "that is not shared", create: practiseAt("open", "owner")},
+	}},
 }
 
 // furnishForHiding gives each observer something to see, of the sort that the hidden records are.
@@ -50,7 +57,6 @@ const (
 	documentShape = "{id title classification inTriage legalHold allowedActions uploadedBy{id} links{id engagement{id}} versions{id sha256} overrides{totalCount}}"
 )
 
-// hiddenLists are the queries that name no hidden record.
 var hiddenLists = []string{
 	"documents{totalCount}",
 	"documents{nodes" + documentShape + "}",
@@ -82,7 +88,8 @@ func beginHidden(who, target, more string) func(*office) {
 }
 
 var hiddenDocuments = hiddenKind{
-	kind: gid.Document,
+	kinds: map[string]gid.Kind{"it": gid.Document},
+	lists: hiddenLists,
 	life: []hiddenStep{
 		{"the request to upload", func(o *office, way hiding) { way.create(o) }},
 		{"the upload", func(o *office, way hiding) {

@@ -10,7 +10,7 @@ import (
 	"privity/internal/testkit/want"
 )
 
-// The lists that this test runs on are in hidden_cases_test.go.
+// The lists that this test runs on are in hidden_cases_test.go and hidden_practice_test.go.
 
 // hiding is one way for a record to be out of some actors' sight. Its steps may call the record $it.
 type hiding struct {
@@ -22,9 +22,14 @@ type hiding struct {
 
 // hiddenKind is a type of record: how to hide one, and its life afterwards.
 type hiddenKind struct {
-	kind gid.Kind
-	life []hiddenStep
-	// probes are the queries, and attempts the mutations, that name the record as $it.
+	// kinds gives the names by which the steps call what they make.
+	kinds map[string]gid.Kind
+	// furnish, if set, gives the observers some such records to see.
+	furnish func(*office)
+	life    []hiddenStep
+	// lists are the queries that name no hidden record.
+	lists []string
+	// probes are the queries, and attempts the mutations, that name the records.
 	probes, attempts []string
 }
 
@@ -62,10 +67,15 @@ func TestHiddenIsAbsent(t *testing.T) {
 		t.Run(scene.name, func(t *testing.T) {
 			o := openOffice(t)
 			furnishForHiding(o)
-			o.ids["it"] = scene.kind.ID(gid.New()).String()
+			if scene.furnish != nil {
+				scene.furnish(o)
+			}
+			for name, kind := range scene.kinds {
+				o.ids[name] = kind.ID(gid.New()).String()
+			}
 			lists, probes, attempts := map[string]string{}, map[string]string{}, map[string]string{}
 			for _, who := range scene.from {
-				lists[who], probes[who], attempts[who] = o.answer(who, "query", hiddenLists), o.answer(who, "query", scene.probes), o.answer(who, "mutation", scene.attempts)
+				lists[who], probes[who], attempts[who] = o.answer(who, "query", scene.lists), o.answer(who, "query", scene.probes), o.answer(who, "mutation", scene.attempts)
 				want.Contains(t, lists[who], `"title":"Letter"`)
 			}
 			named := make([]map[string]string, len(scene.ways))
@@ -86,12 +96,12 @@ func TestHiddenIsAbsent(t *testing.T) {
 					}
 				}
 				for _, who := range scene.from {
-					want.Equal(t, who+"'s lists after "+step.name, o.answer(who, "query", hiddenLists), lists[who])
+					want.Equal(t, who+"'s lists after "+step.name, o.answer(who, "query", scene.lists), lists[who])
 				}
 			}
 			o.does("owner", `retitleDocument(id:$letter,title:"Changed in plain sight")`)
 			for _, who := range scene.from {
-				want.True(t, who+"'s lists show a visible change", o.answer(who, "query", hiddenLists) != lists[who])
+				want.True(t, who+"'s lists show a visible change", o.answer(who, "query", scene.lists) != lists[who])
 			}
 		})
 	}

@@ -56,7 +56,14 @@ type trial struct {
 	ids  map[gid.Kind]map[string]gid.ID
 }
 
-var clientKinds = []gid.Kind{gid.Account, gid.Engagement, gid.Document}
+var (
+	clientKinds = []gid.Kind{gid.Account, gid.Engagement, gid.Document}
+	// The rules decide on each of the recordKinds. A message goes by its conversation.
+	recordKinds = []gid.Kind{
+		gid.Contact, gid.EngagementLine, gid.WorkItem, gid.Quote, gid.QuoteVersion, gid.Appointment, gid.Conversation, gid.Invoice, gid.PaymentReport, gid.LedgerEntry,
+	}
+	practiceKinds = append(slices.Clip(recordKinds), gid.Message)
+)
 
 // eachFirm runs a test on random firms, each with a neighbour in its database.
 func eachFirm(t *testing.T, firms int64, test func(*testing.T, trial)) {
@@ -68,7 +75,7 @@ func eachFirm(t *testing.T, firms int64, test func(*testing.T, trial)) {
 			tr := trial{Server: apptest.New(t), Firm: f, ids: map[gid.Kind]map[string]gid.ID{}}
 			tr.Import(randomfirm.New(seed + 100).Reader())
 			tr.firm = tr.Import(f.Reader())
-			for _, kind := range append([]gid.Kind{gid.Actor}, clientKinds...) {
+			for _, kind := range slices.Concat([]gid.Kind{gid.Actor}, clientKinds, practiceKinds) {
 				tr.ids[kind] = tr.IDs(tr.firm, kind)
 			}
 			test(t, tr)

@@ -119,7 +119,11 @@ func TestTheTriggersFindNoSummaryToRewrite(t *testing.T) {
 	if drift := query[int](t, conn, `SELECT count(*) - (SELECT sum(total) FROM document_totals) FROM documents WHERE NOT triage AND deleted_at IS NULL`); drift != 0 {
 		t.Errorf("the totals are off by %d", drift)
 	}
-	execute(t, conn, "UPDATE document_links SET exposure = 0 WHERE id = (SELECT min(id) FROM document_links); "+refresh)
+	// The trigger compares a link's class alone, so its exposure must follow from that.
+	if astray := query[int](t, conn, "SELECT count(*) FROM document_links WHERE class IS DISTINCT FROM exposure::int << 4 * record_kind"); astray != 0 {
+		t.Errorf("%d links have the wrong exposure", astray)
+	}
+	execute(t, conn, "UPDATE document_links SET class = 0 WHERE id = (SELECT min(id) FROM document_links); "+refresh)
 	if rows := tableStatistic(t, conn, rewrites); rows != 2 {
 		t.Errorf("spoiling and mending one link counted as %d writes", rows)
 	}

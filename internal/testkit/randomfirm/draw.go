@@ -45,6 +45,7 @@ func New(seed int64) *Firm {
 	d.drawWalls()
 	d.drawDocuments()
 	d.drawOverrides()
+	d.drawPractice()
 	return d.Firm
 }
 

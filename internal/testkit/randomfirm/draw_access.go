@@ -47,7 +47,7 @@ func (d *drawing) drawRoles() {
 // roleActions draws a mix that no built-in role has, with the reads that a role must list beside it.
 func (d *drawing) roleActions(scope string) []string {
 	keys := []string{pick(d, "engagement.read", "document.read")}
-	for _, a := range actionTable {
+	for _, a := range coreActions {
 		if a.on != nil && d.oneIn(2) {
 			keys = append(keys, a.key)
 			if kind, _, _ := strings.Cut(a.key, "."); kind == "engagement" || kind == "document" {

@@ -25,6 +25,27 @@ type Firm struct {
 	Walls         []firmfile.Wall
 	Documents     []firmfile.Document
 	Overrides     []firmfile.DocumentOverride
+
+	Contacts      []firmfile.Contact
+	Lines         []firmfile.EngagementLine
+	WorkItems     []firmfile.WorkItem
+	Quotes        []firmfile.Quote
+	QuoteVersions []firmfile.QuoteVersion
+	Appointments  []firmfile.Appointment
+	Conversations []firmfile.Conversation
+	Messages      []firmfile.Message
+	Invoices      []firmfile.Invoice
+	Reports       []firmfile.PaymentReport
+	Ledger        []firmfile.LedgerEntry
+
+	keyScopes []string
+}
+
+// WithKey returns the firm as it is judged for requests signed by an API key that lists these actions.
+func (f *Firm) WithKey(actions ...string) *Firm {
+	narrowed := *f
+	narrowed.keyScopes = actions
+	return &narrowed
 }
 
 // Reader returns the firm file.
@@ -42,6 +63,17 @@ func (f *Firm) Reader() io.Reader {
 	write(encoder, f.Bindings...)
 	write(encoder, f.PortalGrants...)
 	write(encoder, f.Walls...)
+	write(encoder, f.Contacts...)
+	write(encoder, f.Lines...)
+	write(encoder, f.WorkItems...)
+	write(encoder, f.Quotes...)
+	write(encoder, f.QuoteVersions...)
+	write(encoder, f.Appointments...)
+	write(encoder, f.Conversations...)
+	write(encoder, f.Messages...)
+	write(encoder, f.Invoices...)
+	write(encoder, f.Reports...)
+	write(encoder, f.Ledger...)
 	write(encoder, f.Documents...)
 	write(encoder, f.Overrides...)
 	return &file
@@ -75,7 +107,7 @@ func (f *Firm) Document(ref string) *firmfile.Document {
 	return find(f.Documents, func(d *firmfile.Document) bool { return d.Ref == ref })
 }
 
-// Refs lists every "account", "engagement" or "document" in file order, deleted ones included.
+// Refs lists every resource of a type in file order, deleted ones included.
 func (f *Firm) Refs(resourceType string) []string {
 	switch resourceType {
 	case "account":
@@ -85,7 +117,7 @@ func (f *Firm) Refs(resourceType string) []string {
 	case "document":
 		return each(f.Documents, func(d firmfile.Document) string { return d.Ref })
 	}
-	panic("randomfirm: unknown resource type " + resourceType)
+	return each(f.records(resourceType), func(r record) string { return r.ref })
 }
 
 func find[T any](records []T, matches func(*T) bool) *T {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -59,12 +60,13 @@ func TestFourSeedsMeetEverySettingReasonAndAction(t *testing.T) {
 	settings, met := map[string]bool{}, map[string]bool{}
 	wanted := []string{
 		"SCOPE_MISMATCH", "ACTOR_DISABLED", "NOT_SHARED", "ROLE_DISABLED", "PERMISSION_DENIED", "MEMBERSHIP_MISSING",
-		"WALLED", "POLICY_CONSTRAINT_DENIED", "CLASSIFICATION_CAP", "STAFF", "PORTAL", "SERVICE",
+		"NOT_ASSIGNED", "WALLED", "POLICY_CONSTRAINT_DENIED", "CLASSIFICATION_CAP", "STAFF", "PORTAL", "SERVICE",
 	}
 	for seed := range int64(4) {
 		firm := randomfirm.New(seed)
 		settings[fmt.Sprint(firm.Reach, *firm.AdminReach)] = true
-		for _, resourceType := range []string{"account", "engagement", "document"} {
+		for _, resourceType := range strings.Fields(`account engagement document contact engagement_line work_item quote quote_version
+			appointment conversation message invoice payment_report ledger_entry`) {
 			for _, action := range randomfirm.Actions(resourceType) {
 				wanted = append(wanted, action)
 				for _, actor := range firm.Actors {

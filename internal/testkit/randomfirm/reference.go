@@ -21,8 +21,11 @@ func (f *Firm) Denial(actorRef, actionKey, resourceType, resourceRef string) str
 	if !exists {
 		return "SCOPE_MISMATCH"
 	}
-	s := f.subject(actorRef)
-	if s.actor.Disabled || f.Suspended {
+	return f.subject(actorRef).denial(a, r)
+}
+
+func (s subject) denial(a *action, r resource) string {
+	if s.actor.Disabled || s.firm.Suspended {
 		return "ACTOR_DISABLED"
 	}
 	if result := s.grantedOn(a, r); result != granted {
@@ -33,20 +36,26 @@ func (f *Firm) Denial(actorRef, actionKey, resourceType, resourceRef string) str
 		needed = r.document.Classification
 	}
 	switch {
+	case !s.isAssigned(a, r):
+		return "NOT_ASSIGNED"
 	case s.isWalled(r):
 		return "WALLED"
 	case r.document != nil && s.hasOverride(r.document, "DENY"):
 		return "POLICY_CONSTRAINT_DENIED"
 	case slices.Index(classifications, needed) > slices.Index(classifications, s.clearance()):
 		return "CLASSIFICATION_CAP"
+	case s.firm.keyScopes != nil && !slices.Contains(s.firm.keyScopes, a.key):
+		return "PERMISSION_DENIED"
 	}
 	return ""
 }
 
-// Visible lists, in file order, the refs of the accounts, engagements or documents that the actor may read.
+// Visible lists, in file order, the refs of the resources of a type that the actor may read.
 func (f *Firm) Visible(actorRef, resourceType string) []string {
+	s, read := f.subject(actorRef), actionNamed(ReadAction(resourceType))
 	return slices.DeleteFunc(f.Refs(resourceType), func(ref string) bool {
-		return f.Denial(actorRef, resourceType+".read", resourceType, ref) != ""
+		r, exists := f.resource(resourceType, ref)
+		return !exists || s.denial(read, r) != ""
 	})
 }
 
@@ -68,6 +77,7 @@ func (f *Firm) VisibleLinks(actorRef, documentRef string) []firmfile.Link {
 type resource struct {
 	anchors  []anchor
 	document *firmfile.Document
+	record   *record
 }
 
 func (f *Firm) resource(resourceType, ref string) (r resource, exists bool) {
@@ -82,7 +92,11 @@ func (f *Firm) resource(resourceType, ref string) (r resource, exists bool) {
 		}
 	case "document":
 		if document := f.Document(ref); document != nil {
-			return resource{f.anchorsOf(document), document}, document.DeletedAt.IsZero()
+			return resource{anchors: f.anchorsOf(document), document: document}, document.DeletedAt.IsZero()
+		}
+	default:
+		if found := find(f.records(resourceType), func(r *record) bool { return r.ref == ref }); found != nil {
+			return resource{anchors: []anchor{f.anchorOf(found.place)}, record: found}, true
 		}
 	}
 	return resource{}, false

@@ -15,6 +15,8 @@ type action struct {
 	reads       bool
 	everyAnchor bool
 	clearance   string
+	// ownUnless limits the action to one's own records, unless the same grant lists this one.
+	ownUnless string
 }
 
 // Each role includes those before it. The billing roles are within partner.
@@ -39,7 +41,10 @@ var (
 	onDocument   = []string{"document"}
 )
 
-var actionTable = []action{
+var actionTable = slices.Concat(coreActions, practiceActions)
+
+// In both lists a type's read action comes first.
+var coreActions = []action{
 	{key: "account.read", on: onAccount, reads: true, firm: "read_only", billing: "billing_viewer", engagement: viewer, portal: []string{}},
 	{key: "account.read_internal", on: onAccount, reads: true, firm: "read_only"},
 	{key: "account.read_sensitive", on: onAccount, reads: true, firm: "manager", billing: "billing", clearance: "CONFIDENTIAL"},
@@ -82,7 +87,7 @@ var actionTable = []action{
 	{key: reachAll, reads: true, firm: "admin"},
 }
 
-// Actions lists the keys that Denial decides on a "firm", "account", "engagement" or "document".
+// Actions lists the keys that Denial decides on a type of resource, such as "firm" or "work_item".
 func Actions(resourceType string) []string {
 	var keys []string
 	for _, a := range actionTable {
@@ -93,9 +98,15 @@ func Actions(resourceType string) []string {
 	return keys
 }
 
-func actionNamed(key string) *action {
-	return find(actionTable, func(a *action) bool { return a.key == key })
-}
+var actionsByKey = func() map[string]*action {
+	byKey := map[string]*action{}
+	for i, a := range actionTable {
+		byKey[a.key] = &actionTable[i]
+	}
+	return byKey
+}()
+
+func actionNamed(key string) *action { return actionsByKey[key] }
 
 func (a *action) appliesTo(resourceType string) bool {
 	return slices.Contains(a.on, resourceType) || a.on == nil && resourceType == "firm"

@@ -33,8 +33,10 @@ func (s subject) grantedOn(a *action, r resource) outcome {
 func (s subject) lookForGrant(a *action, r resource) outcome {
 	document := r.document
 	switch {
+	case r.record != nil:
+		return s.onRecord(a, r.record)
 	case document == nil:
-		return s.at(a, r.anchors[0], false)
+		return s.at(a, r.anchors[0], "")
 	case a.isReadOrDownload() && s.actor.Kind == "STAFF" && s.hasOverride(document, "ALLOW"):
 		return granted
 	case len(document.Links) == 0:
@@ -48,7 +50,13 @@ func (s subject) lookForGrant(a *action, r resource) outcome {
 }
 
 func (s subject) throughLink(a *action, link firmfile.Link) outcome {
-	result := s.at(a, s.firm.anchorOf(link.Place), false)
+	result := s.at(a, s.firm.anchorOf(link.Place), "")
+	if resourceType, ref := LinkedRecord(link); ref != "" {
+		if linked, _ := s.firm.resource(resourceType, ref); s.denial(actionNamed(ReadAction(resourceType)), linked) != "" {
+			// The rules name no reason for a link that does not count.
+			return max(result, unclear)
+		}
+	}
 	if shared := link.Role != "WORKING" || link.PortalVisible; shared || !s.isPortal() {
 		return result
 	}
@@ -64,26 +72,27 @@ func (s subject) inTriage(a *action, document *firmfile.Document) outcome {
 	ownUpload := a.isReadOrDownload() && document.UploadedBy == s.actor.Ref
 	switch {
 	case ownUpload && s.isPortal():
-		return s.at(a, intake, false)
+		return s.at(a, intake, "")
 	case ownUpload:
 		return granted
 	case s.isPortal():
 		// No portal grant lists document.triage.
-		return max(s.at(a, intake, false), unclear)
+		return max(s.at(a, intake, ""), unclear)
 	}
-	return s.at(a, intake, true)
+	return s.at(a, intake, "document.triage")
 }
 
-func (s subject) at(a *action, at anchor, needsTriage bool) outcome {
+// at looks for one grant with the action and, unless it is empty, with another beside it.
+func (s subject) at(a *action, at anchor, beside string) outcome {
 	if g := s.portalGrantReaching(at); g != nil {
-		if hasScopesFor(g, a) {
+		if hasScopesFor(g, a) && (beside == "" || hasScopesFor(g, actionNamed(beside))) {
 			return granted
 		}
 		return permissionDenied
 	}
 	best := membershipMissing
 	for _, g := range s.grants {
-		reaches, supplies := s.reaches(g, a, at), g.lists(a.key) && (!needsTriage || g.lists("document.triage"))
+		reaches, supplies := s.reaches(g, a, at), g.lists(a.key) && (beside == "" || g.lists(beside))
 		switch {
 		case reaches && supplies && !g.disabled:
 			return granted

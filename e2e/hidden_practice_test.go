@@ -1,0 +1,125 @@
+package e2e
+
+import (
+	"maps"
+	"slices"
+
+	"privity/internal/gid"
+)
+
+const recordPage = "{totalCount pageInfo{hasNextPage endCursor} nodes{id}}"
+
+var practiceLists = []string{
+	"documents" + pageShape,
+	"documents(filter:{engagementId:$open})" + pageShape,
+	"engagementLines(first:1)" + recordPage,
+	"workItems(first:1)" + recordPage,
+	"workItems(filter:{engagementId:$secret})" + recordPage,
+	"quotes{totalCount nodes{id versions{id} documents{totalCount}}}",
+	"appointments(first:1)" + recordPage,
+	`appointments(from:"2098-01-01T00:00:00Z",cancelled:true,filter:{accountId:$acme})` + recordPage,
+	"conversations{totalCount nodes{id messages" + recordPage + "}}",
+	"conversations(channels:true)" + recordPage,
+	"invoices{totalCount nodes{id paid ledgerEntries{totalCount} documents{totalCount}}}",
+	"paymentReports" + recordPage,
+	"ledgerEntries(first:1)" + recordPage,
+	"ledgerBalances{account currency balance}",
+	"ledgerBalances(filter:{accountId:$acme}){account currency balance}",
+	"ledgerBalances(filter:{engagementId:$secret}){account currency balance}",
+	"engagements{nodes{id lines{totalCount} workItems{totalCount}}}",
+}
+
+func furnishPractice(o *office) {
+	o.does("owner", "revokePortalAccess(id:$clientGrant)", "revokePortalAccess(id:$partnerAsClientGrant)")
+	o.letsIn("client", practiceScopes)
+	o.letsIn("partnerAsClient", practiceScopes)
+	o.makes("shownBill", "owner", billAt("open", 100))
+	o.makes("shownQuote", "owner", quoteAt("open"))
+	o.makes("shownOffer", "owner", offerOn("shownQuote", 1, ""))
+	o.makes("shownThread", "owner", threadAt("open", true))
+	o.does("owner", lineAt("open", 1), workAt("open"), bookAt("open", 1, 2, ""), say("shownThread", "Hello"), issueBill("shownBill"),
+		"issueQuoteVersion(id:$shownOffer)", deliverTo("shownOffer", "client"))
+}
+
+// practiseAt names where the hidden records go, and whose calendar they use.
+func practiseAt(engagement, host string) func(*office) {
+	return func(o *office) { o.ids["place"], o.ids["host"] = o.id(engagement), o.id(host) }
+}
+
+// making is a step in which the owner makes records, given as pairs of a name and a mutation.
+func making(what string, pairs ...string) hiddenStep {
+	return hiddenStep{what, func(o *office, way hiding) {
+		way.create(o)
+		for pair := range slices.Chunk(pairs, 2) {
+			o.makes(pair[0], "owner", pair[1])
+		}
+	}}
+}
+
+var (
+	unsharedKinds = map[string]gid.Kind{
+		"line": gid.EngagementLine, "quote": gid.Quote, "offer": gid.QuoteVersion, "meeting": gid.Appointment, "thread": gid.Conversation,
+		"said": gid.Message, "bill": gid.Invoice, "entry": gid.LedgerEntry, "pdf": gid.Document,
+	}
+	practiceProbes = []string{
+		"nodes(ids:[$line,$quote,$offer,$meeting,$thread,$said,$bill,$entry,$pdf,$letter]){id}",
+		"check(action:QUOTE_ACCEPT,resourceId:$offer){allowed reason}",
+		"check(action:APPOINTMENT_READ,resourceId:$meeting){allowed reason}",
+		"check(action:CONVERSATION_SEND,resourceId:$thread){allowed reason}",
+		"check(action:INVOICE_READ,resourceId:$bill){allowed reason}",
+		"check(action:LEDGER_ENTRY_READ,resourceId:$entry){allowed reason}",
+	}
+	practiceAttempts = []string{
+		"transitionEngagementLine(id:$line,state:DELIVERED){id}",
+		offerOn("quote", -1, "") + "{id}",
+		"acceptQuoteVersion(id:$offer){id}",
+		"cancelAppointment(id:$meeting){id}",
+		say("thread", "") + "{id}",
+		pay("reportPayment", "bill", 1000, "k") + "{id}",
+		voidBill("bill", "k") + "{id}",
+		linkTo("tax", "bill", "WORKING") + "{id}",
+		uploadTo("thread", "a", 1) + "{__typename}",
+	}
+)
+
+func attachedTo(record string) hiddenStep {
+	return hiddenStep{"a document of the " + record, func(o *office, _ hiding) { o.uploads("pdf", "owner", record, "words", "linkRole:DELIVERABLE") }}
+}
+
+var hiddenPractice = hiddenKind{
+	kinds: func() map[string]gid.Kind {
+		kinds := map[string]gid.Kind{"work": gid.WorkItem, "report": gid.PaymentReport, "channel": gid.Conversation, "contact": gid.Contact}
+		maps.Copy(kinds, unsharedKinds)
+		return kinds
+	}(),
+	furnish: func(o *office) {
+		furnishPractice(o)
+		o.does("owner", wallOff("manager", "zenith"))
+	},
+	lists: append(slices.Clip(practiceLists), "contacts"+recordPage),
+	life: []hiddenStep{
+		making("their making", "line", lineAt("place", 1), "work", workAt("place"), "quote", quoteAt("place"), "offer", offerOn("quote", 5, ""),
+			"meeting", bookAt("place", 3, 4, "hostId:$host"), "thread", threadAt("place", true), "said", say("thread", "Secret"), "bill", billAt("place", 70),
+			"channel", `createChannel(title:"Owners",memberIds:[$insider])`, "contact", `createContact(input:{accountId:$zenith,name:"Far"})`),
+		attachedTo("work"),
+		making("the billing", "bill", issueBill("bill"), "report", `reportPayment(input:{invoiceId:$bill,amount:9,reference:"R",idempotencyKey:$bill})`,
+			"entry", `receiveRetainer(input:{targetId:$place,amount:8,currency:"USD",idempotencyKey:$place})`),
+		byOwner("confirmPaymentReport(id:$report){id}", "cancelAppointment(id:$meeting){id}", "issueQuoteVersion(id:$offer){id}", say("channel", "Secret")+"{id}"),
+	},
+	probes: append(slices.Clip(practiceProbes), "nodes(ids:[$work,$report,$channel,$contact]){id}", "check(action:WORK_ITEM_UPDATE,resourceId:$work){allowed reason}"),
+	attempts: append(slices.Clip(practiceAttempts), "approveWorkItem(id:$work){id}", "confirmPaymentReport(id:$report){id}",
+		"setChannelMembers(id:$channel,memberIds:[]){id}", `updateContact(id:$contact,input:{phone:"1"}){id}`),
+}
+
+var unsharedPractice = hiddenKind{
+	kinds: unsharedKinds, furnish: furnishPractice, lists: practiceLists, probes: practiceProbes, attempts: practiceAttempts,
+	life: []hiddenStep{
+		making("their making", "line", lineAt("place", 1), "quote", quoteAt("place"), "offer", offerOn("quote", 5, ""), "further", offerOn("shownQuote", 6, ""),
+			"meeting", bookAt("place", 3, 4, "clientVisible:false"), "thread", threadAt("place", false), "said", say("thread", "Secret"),
+			"bill", billAt("place", 70), "entry", retainAt("place", 8, "r")),
+		attachedTo("bill"),
+		byOwner(linkTo("pdf", "thread", "DELIVERABLE")+"{id}", linkTo("pdf", "quote", "DELIVERABLE")+"{id}", linkTo("pdf", "shownBill", "WORKING")+"{id}"),
+		byOwner("issueQuoteVersion(id:$offer){id}", deliverTo("offer", "partnerAsClient")+"{id}", "issueQuoteVersion(id:$further){id}",
+			deliverTo("further", "partnerAsClient")+"{id}", "cancelAppointment(id:$meeting){id}", voidBill("bill", "v")+"{id}"),
+	},
+}

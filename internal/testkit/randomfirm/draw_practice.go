@@ -1,0 +1,145 @@
+package randomfirm
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"privity/internal/firmfile"
+	"privity/internal/money"
+)
+
+const recordCount = 14
+
+func (d *drawing) drawPractice() {
+	d.openPractice()
+	for i := range recordCount {
+		ref := func(kind string) string { return fmt.Sprint(kind, "-", i+1) }
+		grant := pick(d, d.PortalGrants...)
+		d.Contacts = append(d.Contacts, firmfile.Contact{
+			Ref: ref("contact"), Account: grant.Account, Name: ref("Contact"), Actor: pick(d, "", grant.Actor, grant.Actor), CreatedAt: d.day(4),
+		})
+		d.Lines = append(d.Lines, firmfile.EngagementLine{
+			Ref: ref("line"), Engagement: pick(d, d.Engagements...).Ref, Description: ref("Service"), Quantity: 1, Currency: "EUR", CreatedAt: d.day(4),
+		})
+		d.WorkItems = append(d.WorkItems, firmfile.WorkItem{
+			Ref: ref("work"), Place: d.placeNear(grant), Title: ref("Work"), CreatedAt: d.day(4),
+			Owner: pick(d, slices.Concat(d.staff, d.services)...), Assignee: pick(d, "", pick(d, d.staff...)),
+		})
+		starts := future.Add(time.Duration(i) * time.Hour)
+		d.Appointments = append(d.Appointments, firmfile.Appointment{
+			Ref: ref("appointment"), Place: d.placeNear(grant), Title: ref("Meeting"), StartsAt: starts, EndsAt: starts.Add(time.Hour),
+			Host: pick(d, "", pick(d, d.staff...)), ClientVisible: !d.oneIn(3), CreatedAt: d.day(4),
+		})
+		d.drawQuote(ref("quote"), grant)
+		d.drawConversation(ref("conversation"), grant)
+		d.drawInvoice(ref("invoice"), d.placeNear(grant))
+	}
+	d.drawRecordLinks()
+}
+
+// openPractice adds the practice's actions to the custom roles, and its scopes to the portal grants.
+func (d *drawing) openPractice() {
+	for _, role := range d.Roles {
+		for v, keys := range role.Versions {
+			for _, a := range practiceActions {
+				if kind, _, _ := strings.Cut(a.key, "."); d.oneIn(4) {
+					keys = append(keys, a.key, kind+".read")
+				}
+			}
+			slices.Sort(keys)
+			role.Versions[v] = slices.Compact(keys)
+		}
+	}
+	for i := range d.PortalGrants {
+		more := scopes("message:send", "appointment:book", "appointment:read", "appointment:cancel", "invoice:read", "invoice:pay",
+			"work:read", "contact:read", "contact:update", "quote:read", "quote:accept")
+		d.PortalGrants[i].Scopes = slices.Concat(d.PortalGrants[i].Scopes, slices.DeleteFunc(more, func(string) bool { return d.oneIn(4) }))
+	}
+}
+
+func (d *drawing) placeNear(grant firmfile.PortalGrant) firmfile.Place {
+	if d.oneIn(2) {
+		return d.placeIn(grant.Account)
+	}
+	return d.place()
+}
+
+func (d *drawing) drawQuote(ref string, grant firmfile.PortalGrant) {
+	quote := firmfile.Quote{Ref: ref, Place: d.placeNear(grant), Title: "Offer " + ref, CreatedAt: d.day(4)}
+	for n := range pick(d, 0, 1, 2, 2) {
+		version := firmfile.QuoteVersion{Ref: fmt.Sprint(ref, ".", n+1), Quote: ref, Amount: 100, Currency: "EUR", Terms: "Terms"}
+		if !d.oneIn(4) {
+			version.IssuedAt, version.Recipients = past, pick(d, nil, []string{grant.Actor}, []string{grant.Actor}, shuffled(d, d.clients)[:3])
+		}
+		quote.Recipients = append(quote.Recipients, version.Recipients...)
+		d.QuoteVersions = append(d.QuoteVersions, version)
+	}
+	d.Quotes = append(d.Quotes, quote)
+}
+
+func (d *drawing) drawConversation(ref string, grant firmfile.PortalGrant) {
+	conversation := firmfile.Conversation{Ref: ref, Title: "About " + ref, CreatedAt: d.day(4)}
+	if d.oneIn(4) {
+		conversation.Members = shuffled(d, d.staff)[:4]
+	} else {
+		conversation.Place, conversation.ClientVisible = d.placeNear(grant), d.oneIn(2)
+	}
+	d.Conversations = append(d.Conversations, conversation)
+	for n := range pick(d, 0, 1, 2) {
+		d.Messages = append(d.Messages, firmfile.Message{
+			Ref: fmt.Sprint(ref, ".", n+1), Conversation: ref, Author: pick(d, d.staff...), AuthorName: "Someone", Body: "Words",
+		})
+	}
+}
+
+func (d *drawing) drawInvoice(ref string, place firmfile.Place) {
+	invoice := firmfile.Invoice{
+		Ref: ref, Place: place, Description: "Fees", Amount: money.Amount(2 + d.random.IntN(100_000)), Currency: pick(d, "EUR", "USD"),
+		State: pick(d, "DRAFT", "ISSUED", "ISSUED", "PAID", "VOID"), CreatedAt: d.day(4),
+	}
+	post := func(kind, invoiceRef string, amount money.Amount) {
+		d.Ledger = append(d.Ledger, firmfile.LedgerEntry{
+			Ref: fmt.Sprint("entry-", len(d.Ledger)+1), Kind: kind, Invoice: invoiceRef, Place: place, Amount: amount, Currency: invoice.Currency, CreatedAt: d.day(4),
+		})
+	}
+	if invoice.State != "DRAFT" {
+		invoice.IssuedAt = past
+		post("INVOICE_ISSUED", ref, invoice.Amount)
+		d.Reports = append(d.Reports, firmfile.PaymentReport{Ref: ref + ".1", Invoice: ref, Amount: 1, Reference: "Transfer", State: "REJECTED"})
+	}
+	switch invoice.State {
+	case "VOID":
+		post("INVOICE_VOIDED", ref, invoice.Amount)
+	case "PAID":
+		invoice.Paid = invoice.Amount
+		post("RETAINER_RECEIVED", "", invoice.Amount)
+		post("RETAINER_APPLIED", ref, 1)
+		post("PAYMENT", ref, invoice.Amount-1)
+	}
+	d.Invoices = append(d.Invoices, invoice)
+}
+
+// drawRecordLinks ties some documents to records, in place of their links or beside them. Each such link names its place too.
+func (d *drawing) drawRecordLinks() {
+	for i := range d.Documents {
+		document := &d.Documents[i]
+		if len(document.Links) == 0 || !d.oneIn(3) {
+			continue
+		}
+		work, quote, conversation, invoice := pick(d, d.WorkItems...), pick(d, d.Quotes...), pick(d, d.Conversations...), pick(d, d.Invoices...)
+		links := slices.DeleteFunc(shuffled(d, []firmfile.Link{
+			{Place: work.Place, WorkItem: work.Ref}, {Place: quote.Place, Quote: quote.Ref},
+			{Place: conversation.Place, Conversation: conversation.Ref}, {Place: invoice.Place, Invoice: invoice.Ref},
+		}), func(l firmfile.Link) bool { return l.Place == firmfile.Place{} })[:pick(d, 1, 1, 2)]
+		// Two links at one place, of which only one may count, are the hard case for a document's summary.
+		links = append(links, pick(d, nil, nil, document.Links, []firmfile.Link{{Place: links[0].Place}})...)
+		for j := range links {
+			if links[j].Role == "" {
+				links[j].Role = pick(d, "WORKING", "DELIVERABLE", "INVOICE_PDF")
+			}
+		}
+		document.Links = links
+	}
+}
