@@ -75,7 +75,7 @@ func TestStatementsDoNotGrowWithTheRows(t *testing.T) {
 	statements(1) // Signs in, and loads the grants.
 	few, many := statements(4), statements(25)
 	want.Equal(t, "statements for many rows", many, few)
-	want.True(t, fmt.Sprintf("%d statements is about one a level", many), many > 8 && many < 18)
+	want.True(t, fmt.Sprintf("%d statements is about one a level, and one for each of the four types of linked record", many), many > 8 && many < 18+4)
 	counted := s.Statements(func() { owner.Must("{documents{totalCount nodes{id}}}") })
 	want.True(t, "a count runs only when asked for", s.Statements(func() { owner.Must("{documents{pageInfo{hasNextPage} nodes{id}}}") }) < counted)
 }

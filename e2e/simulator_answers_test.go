@@ -46,7 +46,7 @@ func TestAHypotheticalThatMakesNoSenseIsRefusedByItsNumber(t *testing.T) {
 	t.Parallel()
 	c := demoFirm(t)
 	ada, invoice := c.actor("ada"), c.document("invoice")
-	fine, link := fmt.Sprintf("{enableActor:%q}", ada), c.olive.Must("{node(id:%q){...on Document{links{id}}}}", invoice).Get("links.0.id").Raw
+	fine, link := fmt.Sprintf("{enableActor:%q}", ada), c.olive.Must("{node(id:%q){...on Document{links{id}}}}", c.document("cottage-deed")).Get("links.0.id").Raw
 	for change, code := range map[string]fault.Code{
 		"{}": fault.BadInput,
 		fmt.Sprintf("{enableActor:%q,shareLink:%s}", ada, link):                                            fault.BadInput,
@@ -137,11 +137,11 @@ func TestPortalScopesAreTheLiveGrantsOnEveryAccount(t *testing.T) {
 	scopes := func(asker *apptest.Client) []string {
 		return apptest.Sorted(asker.Must("{portalScopes(actorId:%q)%s}", ada, wholeScopes).Get("#.[account.name,scopes.#,allEngagements]"))
 	}
-	want.Equal(t, "both", scopes(c.olive), []string{`["Acorn Bakery",3,true]`, `["Bramble Orchards",1,false]`})
+	want.Equal(t, "both", scopes(c.olive), []string{`["Acorn Bakery",15,true]`, `["Bramble Orchards",1,false]`})
 	c.olive.Create(`assignRole(input:{holderId:%q,role:"admin"})`, c.actor("wally"))
-	want.Equal(t, "outside the asker's wall", scopes(c.wally), []string{`["Acorn Bakery",3,true]`})
+	want.Equal(t, "outside the asker's wall", scopes(c.wally), []string{`["Acorn Bakery",15,true]`})
 	c.olive.Create("revokePortalAccess(id:%q)", grant)
-	want.Equal(t, "after a revocation", scopes(c.olive), []string{`["Acorn Bakery",3,true]`})
+	want.Equal(t, "after a revocation", scopes(c.olive), []string{`["Acorn Bakery",15,true]`})
 }
 
 func TestCheckAdvisesWithoutTellingOfWhatIsHidden(t *testing.T) {

@@ -27,7 +27,8 @@ func (l *laboratory) everyone() map[string]*apptest.Client {
 		if actor.Disabled {
 			l.owner.Create("enableActor(id:%q)", id)
 		}
-		clients[id] = l.Bearer(l.owner.Must(`mutation{createApiKey(input:{actorId:%q,name:"K",scopes:[DOCUMENT_READ]}){secret}}`, id).Get("secret").String())
+		// With fewer scopes, the key would hide documents that the service reads through a record.
+		clients[id] = l.Bearer(issueKey(l.owner, "actorId:%q,scopes:[DOCUMENT_READ,WORK_ITEM_READ,QUOTE_READ,CONVERSATION_READ,INVOICE_READ]", id).secret)
 	}
 	return clients
 }

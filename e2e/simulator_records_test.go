@@ -30,6 +30,7 @@ func TestTheSimulatorKnowsWhoseAWorkItemIsAndWas(t *testing.T) {
 func TestALinkToARecordNeedsTheRecordInHypotheticalsAndRemedies(t *testing.T) {
 	t.Parallel()
 	c := demoFirm(t)
+	c.Exec("UPDATE portal_grants SET scopes = scopes - 'portal:work:read'")
 	p := probe{c.actor("ada"), "DOCUMENT_READ", c.document("term-sheet")}
 	item := c.olive.Create(`createWorkItem(input:{targetId:%q,title:"Survey"})`, c.engagement("acorn-lease"))
 	link := fmt.Sprintf("{documentId:%q,targetId:%q,role:DELIVERABLE}", p.resource, item)
