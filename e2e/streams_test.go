@@ -22,7 +22,7 @@ func (o *office) listens(open opener, url string, c *apptest.Client, query strin
 	return open(o.t, url, c.Header, o.fill(query)).awaitLive(func(word string) { o.does("owner", say("lobby", word)) })
 }
 
-func TestEachMessageIsAuthorizedAsAnotherReplicaDeliversIt(t *testing.T) {
+func TestEachMessageIsAuthorizedAsAnotherReplicaDeliversIt(t *testing.T) { //nolint:tparallel // Opening an office does.
 	eachTransport(t, func(t *testing.T, open opener) {
 		o := openPractice(t, "message:read")
 		replica := o.Replica()
@@ -45,7 +45,7 @@ func TestEachMessageIsAuthorizedAsAnotherReplicaDeliversIt(t *testing.T) {
 	})
 }
 
-func TestADocumentsChangesReachOnlyThoseWhoMayKnowOfThem(t *testing.T) {
+func TestADocumentsChangesReachOnlyThoseWhoMayKnowOfThem(t *testing.T) { //nolint:tparallel // Opening an office does.
 	eachTransport(t, func(t *testing.T, open opener) {
 		o := openPractice(t, "message:read")
 		retitle := func(document, title string) string {
@@ -74,7 +74,7 @@ func TestADocumentsChangesReachOnlyThoseWhoMayKnowOfThem(t *testing.T) {
 	})
 }
 
-func TestAStreamNeedsACredentialAndEndsWithItOrItsActor(t *testing.T) {
+func TestAStreamNeedsACredentialAndEndsWithItOrItsActor(t *testing.T) { //nolint:tparallel // Opening an office does.
 	eachTransport(t, func(t *testing.T, open opener) {
 		o := openOffice(t)
 		replica := o.Replica()
