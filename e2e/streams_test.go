@@ -48,9 +48,6 @@ func TestEachMessageIsAuthorizedAsAnotherReplicaDeliversIt(t *testing.T) { //nol
 func TestADocumentsChangesReachOnlyThoseWhoMayKnowOfThem(t *testing.T) { //nolint:tparallel // Opening an office does.
 	eachTransport(t, func(t *testing.T, open opener) {
 		o := openPractice(t, "message:read")
-		retitle := func(document, title string) string {
-			return fmt.Sprintf("retitleDocument(id:$%s,title:%q)", document, title)
-		}
 		event := func(kind, title string) string {
 			return fmt.Sprintf(`{"kind":%q,"document":{"title":%q}}`, kind, title)
 		}
@@ -135,4 +132,8 @@ func TestASubscriberUnderBreakGlassIsAuditedForWhatTheyAreSent(t *testing.T) {
 	}
 	delete(targets, o.id("lobby"))
 	want.Equal(t, "events: one for subscribing, and one for the message", targets, map[string]int{"": 1, o.id("vault"): 1})
+}
+
+func retitle(document, title string) string {
+	return fmt.Sprintf("retitleDocument(id:$%s,title:%q)", document, title)
 }
