@@ -31,6 +31,7 @@ var lastingQueries = []string{
 	"{engagements{totalCount nodes{ref name parent{ref} account{ref}}}}",
 	"{documents{totalCount nodes{ref title classification createdAt links{role account{ref} engagement{ref}} versions{number fileName sha256}}}}",
 	`{documents(filter:{search:"lease"}){nodes{ref}}}`,
+	"{workItems{nodes{id}} quotes{nodes{id}} appointments{nodes{id}} invoices{nodes{id}} conversations{nodes{id messages{totalCount}}}}",
 	"{roleBindings{totalCount}}",
 	"{policies{nodes{name actions denyWhen}}}",
 }
@@ -79,6 +80,7 @@ func liveAWhile(t *testing.T, c cast) []viewpoint {
 	c.olive.Create(`revokeRole(id:%q,reason:"Her part is done.")`, binding)
 	c.olive.Create(`setPolicy(input:{name:"Second factor for the cottage",engagementId:%q,actions:[DOCUMENT_DOWNLOAD],denyWhen:"!request.mfa"})`,
 		c.engagement("inkwell-cottage"))
+	c.olive.Create("classifyDocument(id:%q,classification:RESTRICTED)", c.document("pricing-memo"))
 	const revised = "The lease, with a longer term."
 	upload := c.olive.Must(`mutation{requestVersionUpload(documentId:%q,fileName:"lease-2.txt",size:%d){target{url}}}`, c.document("lease-draft"), len(revised))
 	want.Equal(t, "the upload", c.olive.Do(http.MethodPut, upload.Get("target.url").String(), strings.NewReader(revised)).Status, http.StatusNoContent)
