@@ -1,10 +1,11 @@
 CONFORMANCE_PARTS ?= lists fields edges lookups search simulator guards changes
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo development)
 GOLANGCI_LINT := bin/golangci-lint
-POSTGRAPHILE := bench/postgraphile/node_modules/.package-lock.json
+INSTALLED := node_modules/.package-lock.json
+CHECK_SCHEMA := node tools/graphql/compatible.js schema tools/graphql/promised.graphql
 
 .DEFAULT_GOAL := help
-.PHONY: help dev build test generate check-generated lint conformance soak bench playground
+.PHONY: help dev build test generate check-generated check-schema record-schema lint conformance soak bench playground
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -18,7 +19,7 @@ build: playground ## Build bin/privity
 test: bin/opa ## Run every test, first installing the system packages they need
 	@scripts/install-test-packages
 	@scripts/fetch-playground
-	go test ./...
+	go test -timeout 30m ./...
 
 generate: ## Regenerate the ent and gqlgen code, and docs/roles.md
 	go generate ./ent ./graph ./internal/authz/rolesdoc
@@ -26,6 +27,12 @@ generate: ## Regenerate the ent and gqlgen code, and docs/roles.md
 
 check-generated: ## Fail if the generated code is stale or not committed
 	@scripts/check-generated
+
+check-schema: tools/graphql/$(INSTALLED) ## Fail if the schema breaks what earlier releases promised
+	@$(CHECK_SCHEMA)
+
+record-schema: tools/graphql/$(INSTALLED) ## Add the schema's additions to that promise
+	@$(CHECK_SCHEMA) --record
 
 lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
 	go vet -tags soak ./...
@@ -39,7 +46,7 @@ conformance: build ## Compare every actor's view with the reference model in ../
 soak: build ## Keep two servers under load through outages; flags go in ARGS, and docs/backup.md lists them
 	go test -tags soak -count=1 -timeout=0 -v ./soak $(ARGS)
 
-bench: build bin/spicedb $(POSTGRAPHILE) ## Measure Privity beside its peers; flags go in ARGS, and ARGS=-help lists them
+bench: build bin/spicedb bench/postgraphile/$(INSTALLED) ## Measure Privity beside its peers; flags go in ARGS, and ARGS=-help lists them
 	go build -C bench -o "$(CURDIR)/bin/" ./cmd/...
 	exec bin/bench $(ARGS)
 
@@ -58,5 +65,5 @@ bin/opa:
 bin/spicedb:
 	go build -C tools/spicedb -o "$(CURDIR)/$@" github.com/authzed/spicedb/cmd/spicedb
 
-$(POSTGRAPHILE): bench/postgraphile/package-lock.json
-	cd bench/postgraphile && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
+%/$(INSTALLED): %/package-lock.json
+	cd $* && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error

@@ -2,7 +2,10 @@ package e2e
 
 import (
 	"os"
+	"os/exec"
+	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 
 	"privity/internal/testkit/want"
@@ -17,4 +20,50 @@ func fenced(t *testing.T, path, language string) (blocks []string) {
 		blocks = append(blocks, string(match[1]))
 	}
 	return blocks
+}
+
+func TestTheAPIPagesExamplesRun(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	shows := []string{"Invoice 1001", "/files/", "Shop lease", `"allowed":true`}
+	examples := fenced(t, "../docs/api.md", "graphql")
+	want.Equal(t, "the examples", len(examples), len(shows))
+	for i, example := range examples {
+		caller := c.preston
+		if strings.Contains(example, " Portal") {
+			caller = c.ada
+		}
+		reply := caller.Post("/graphql", object{"query": example, "variables": object{"document": c.document("invoice")}})
+		want.Equal(t, "the errors of "+example, reply.Codes(), nil)
+		want.Contains(t, string(reply.Body), shows[i])
+	}
+}
+
+func TestTheReadmesFirstQueryRuns(t *testing.T) {
+	t.Parallel()
+	_, url := build(t).start("dev")
+	script := strings.ReplaceAll(fenced(t, "../README.md", "sh")[1], "localhost:8080", url)
+	out, err := exec.CommandContext(t.Context(), "sh", "-ec", script).Output()
+	want.NoError(t, err)
+	want.Contains(t, string(out), "Invoice 1001")
+}
+
+func TestEveryLinkInTheDocsLeadsSomewhere(t *testing.T) {
+	t.Parallel()
+	pages, err := filepath.Glob("../docs/*.md")
+	want.NoError(t, err)
+	readme, err := os.ReadFile("../README.md")
+	want.NoError(t, err)
+	for _, page := range pages {
+		want.Contains(t, string(readme), "(docs/"+filepath.Base(page))
+	}
+	for _, page := range append(pages, "../README.md") {
+		content, err := os.ReadFile(page)
+		want.NoError(t, err)
+		for _, link := range regexp.MustCompile(`\]\(([^):#]+)#?([^):]*)\)`).FindAllStringSubmatch(string(content), -1) {
+			target, err := os.ReadFile(filepath.Join(filepath.Dir(page), link[1]))
+			heading := regexp.MustCompile(`(?im)^#+ ` + strings.ReplaceAll(link[2], "-", `\W+`) + `$`)
+			want.True(t, page+" links to "+link[0], err == nil && (link[2] == "" || heading.Match(target)))
+		}
+	}
 }
