@@ -88,22 +88,7 @@ func run() error {
 	if err := api.Generate(cfg); err != nil {
 		return err
 	}
-	return marshalListsInOrder()
-}
-
-// gqlgen has no setting for this; generated/slice.go gives the reason.
-func marshalListsInOrder() error {
-	files, err := filepath.Glob("graph/generated/*.generated.go")
-	for _, file := range files {
-		var code []byte
-		if err == nil {
-			code, err = os.ReadFile(file)
-		}
-		if err == nil {
-			err = os.WriteFile(file, bytes.ReplaceAll(code, []byte("graphql.MarshalSliceConcurrently("), []byte("marshalSliceInOrder(")), 0o644)
-		}
-	}
-	return err
+	return streamline()
 }
 
 // bindNode binds a node to the entity of its name, unless gqlgen.yml names another model.

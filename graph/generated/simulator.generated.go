@@ -55,46 +55,14 @@ func (ec *executionContext) field_BlastRadius_impacts_args(ctx context.Context, 
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _BlastRadius_actorsGaining(ctx context.Context, field graphql.CollectedField, obj *simulate.BlastRadius) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_BlastRadius_actorsGaining(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.ActorsGaining, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
-			return ec.marshalNInt2int(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNInt2int(ctx, field.Selections, obj.ActorsGaining)
 }
 func (ec *executionContext) fieldContext_BlastRadius_actorsGaining(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("BlastRadius", field, false, false, "Int")
 }
 
 func (ec *executionContext) _BlastRadius_actorsLosing(ctx context.Context, field graphql.CollectedField, obj *simulate.BlastRadius) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_BlastRadius_actorsLosing(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.ActorsLosing, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
-			return ec.marshalNInt2int(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNInt2int(ctx, field.Selections, obj.ActorsLosing)
 }
 func (ec *executionContext) fieldContext_BlastRadius_actorsLosing(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("BlastRadius", field, false, false, "Int")
@@ -232,46 +200,14 @@ func (ec *executionContext) fieldContext_Impact_actor(_ context.Context, field g
 }
 
 func (ec *executionContext) _Impact_gained(ctx context.Context, field graphql.CollectedField, obj *simulate.Impact) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Impact_gained(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Gained, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
-			return ec.marshalNInt2int(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNInt2int(ctx, field.Selections, obj.Gained)
 }
 func (ec *executionContext) fieldContext_Impact_gained(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Impact", field, false, false, "Int")
 }
 
 func (ec *executionContext) _Impact_lost(ctx context.Context, field graphql.CollectedField, obj *simulate.Impact) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Impact_lost(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Lost, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
-			return ec.marshalNInt2int(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNInt2int(ctx, field.Selections, obj.Lost)
 }
 func (ec *executionContext) fieldContext_Impact_lost(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Impact", field, false, false, "Int")
@@ -443,23 +379,7 @@ func (ec *executionContext) fieldContext_PortalScopes_scopes(_ context.Context, 
 }
 
 func (ec *executionContext) _PortalScopes_allEngagements(ctx context.Context, field graphql.CollectedField, obj *simulate.PortalScopes) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_PortalScopes_allEngagements(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.AllEngagements, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
-			return ec.marshalNBoolean2bool(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNBoolean2bool(ctx, field.Selections, obj.AllEngagements)
 }
 func (ec *executionContext) fieldContext_PortalScopes_allEngagements(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PortalScopes", field, false, false, "Boolean")
@@ -521,92 +441,28 @@ func (ec *executionContext) fieldContext_Remedy_parts(_ context.Context, field g
 }
 
 func (ec *executionContext) _Remedy_mutation(ctx context.Context, field graphql.CollectedField, obj *simulate.Remedy) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Remedy_mutation(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Mutation(), nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
-			return ec.marshalNString2string(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNString2string(ctx, field.Selections, obj.Mutation())
 }
 func (ec *executionContext) fieldContext_Remedy_mutation(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Remedy", field, true, false, "String")
 }
 
 func (ec *executionContext) _RemedyPart_sentence(ctx context.Context, field graphql.CollectedField, obj *simulate.RemedyPart) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_RemedyPart_sentence(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Sentence, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
-			return ec.marshalNString2string(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNString2string(ctx, field.Selections, obj.Sentence)
 }
 func (ec *executionContext) fieldContext_RemedyPart_sentence(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RemedyPart", field, false, false, "String")
 }
 
 func (ec *executionContext) _RemedyPart_mutation(ctx context.Context, field graphql.CollectedField, obj *simulate.RemedyPart) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_RemedyPart_mutation(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Mutation, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
-			return ec.marshalNString2string(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNString2string(ctx, field.Selections, obj.Mutation)
 }
 func (ec *executionContext) fieldContext_RemedyPart_mutation(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RemedyPart", field, false, false, "String")
 }
 
 func (ec *executionContext) _RemedyPart_hypothetical(ctx context.Context, field graphql.CollectedField, obj *simulate.RemedyPart) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_RemedyPart_hypothetical(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Hypothetical, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
-			return ec.marshalNString2string(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNString2string(ctx, field.Selections, obj.Hypothetical)
 }
 func (ec *executionContext) fieldContext_RemedyPart_hypothetical(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RemedyPart", field, false, false, "String")
@@ -837,23 +693,7 @@ func (ec *executionContext) fieldContext_Simulation_cap(_ context.Context, field
 }
 
 func (ec *executionContext) _Simulation_wallStands(ctx context.Context, field graphql.CollectedField, obj *simulate.Simulation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_Simulation_wallStands(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.WallStands(), nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
-			return ec.marshalNBoolean2bool(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNBoolean2bool(ctx, field.Selections, obj.WallStands())
 }
 func (ec *executionContext) fieldContext_Simulation_wallStands(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Simulation", field, true, false, "Boolean")
@@ -947,23 +787,7 @@ func (ec *executionContext) fieldContext_Simulation_policy(_ context.Context, fi
 }
 
 func (ec *executionContext) _TraceStep_number(ctx context.Context, field graphql.CollectedField, obj *simulate.TraceStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_TraceStep_number(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Number, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
-			return ec.marshalNInt2int(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNInt2int(ctx, field.Selections, obj.Number)
 }
 func (ec *executionContext) fieldContext_TraceStep_number(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TraceStep", field, false, false, "Int")
@@ -1016,46 +840,14 @@ func (ec *executionContext) fieldContext_TraceStep_outcome(_ context.Context, fi
 }
 
 func (ec *executionContext) _TraceStep_decisive(ctx context.Context, field graphql.CollectedField, obj *simulate.TraceStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_TraceStep_decisive(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Decisive, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
-			return ec.marshalNBoolean2bool(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNBoolean2bool(ctx, field.Selections, obj.Decisive)
 }
 func (ec *executionContext) fieldContext_TraceStep_decisive(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TraceStep", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _TraceStep_sentence(ctx context.Context, field graphql.CollectedField, obj *simulate.TraceStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_TraceStep_sentence(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Sentence, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
-			return ec.marshalNString2string(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNString2string(ctx, field.Selections, obj.Sentence)
 }
 func (ec *executionContext) fieldContext_TraceStep_sentence(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TraceStep", field, false, false, "String")
@@ -1204,92 +996,28 @@ func (ec *executionContext) fieldContext_TracedAnchor_paths(_ context.Context, f
 }
 
 func (ec *executionContext) _TracedAnchor_sentence(ctx context.Context, field graphql.CollectedField, obj *simulate.TracedAnchor) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_TracedAnchor_sentence(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Sentence, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
-			return ec.marshalNString2string(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNString2string(ctx, field.Selections, obj.Sentence)
 }
 func (ec *executionContext) fieldContext_TracedAnchor_sentence(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TracedAnchor", field, false, false, "String")
 }
 
 func (ec *executionContext) _TracedCap_needed(ctx context.Context, field graphql.CollectedField, obj *simulate.TracedCap) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_TracedCap_needed(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Needed, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v authz.Classification) graphql.Marshaler {
-			return ec.marshalNClassification2privityᚋinternalᚋauthzᚐClassification(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNClassification2privityᚋinternalᚋauthzᚐClassification(ctx, field.Selections, obj.Needed)
 }
 func (ec *executionContext) fieldContext_TracedCap_needed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TracedCap", field, false, false, "Classification")
 }
 
 func (ec *executionContext) _TracedCap_clearance(ctx context.Context, field graphql.CollectedField, obj *simulate.TracedCap) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_TracedCap_clearance(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Clearance, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v authz.Classification) graphql.Marshaler {
-			return ec.marshalNClassification2privityᚋinternalᚋauthzᚐClassification(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNClassification2privityᚋinternalᚋauthzᚐClassification(ctx, field.Selections, obj.Clearance)
 }
 func (ec *executionContext) fieldContext_TracedCap_clearance(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TracedCap", field, false, false, "Classification")
 }
 
 func (ec *executionContext) _TracedCap_met(ctx context.Context, field graphql.CollectedField, obj *simulate.TracedCap) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_TracedCap_met(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Met, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
-			return ec.marshalNBoolean2bool(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNBoolean2bool(ctx, field.Selections, obj.Met)
 }
 func (ec *executionContext) fieldContext_TracedCap_met(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TracedCap", field, false, false, "Boolean")
@@ -1475,46 +1203,14 @@ func (ec *executionContext) fieldContext_TracedGrant_expiresAt(_ context.Context
 }
 
 func (ec *executionContext) _TracedGrant_breakGlass(ctx context.Context, field graphql.CollectedField, obj *simulate.TracedGrant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_TracedGrant_breakGlass(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.BreakGlass, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
-			return ec.marshalNBoolean2bool(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNBoolean2bool(ctx, field.Selections, obj.BreakGlass)
 }
 func (ec *executionContext) fieldContext_TracedGrant_breakGlass(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TracedGrant", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _TracedGrant_sentence(ctx context.Context, field graphql.CollectedField, obj *simulate.TracedGrant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_TracedGrant_sentence(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Sentence, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
-			return ec.marshalNString2string(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNString2string(ctx, field.Selections, obj.Sentence)
 }
 func (ec *executionContext) fieldContext_TracedGrant_sentence(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TracedGrant", field, false, false, "String")
@@ -1576,46 +1272,14 @@ func (ec *executionContext) fieldContext_TracedPath_fit(_ context.Context, field
 }
 
 func (ec *executionContext) _TracedPath_decisive(ctx context.Context, field graphql.CollectedField, obj *simulate.TracedPath) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_TracedPath_decisive(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Decisive, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
-			return ec.marshalNBoolean2bool(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNBoolean2bool(ctx, field.Selections, obj.Decisive)
 }
 func (ec *executionContext) fieldContext_TracedPath_decisive(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TracedPath", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _TracedPath_sentence(ctx context.Context, field graphql.CollectedField, obj *simulate.TracedPath) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_TracedPath_sentence(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.Sentence, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
-			return ec.marshalNString2string(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNString2string(ctx, field.Selections, obj.Sentence)
 }
 func (ec *executionContext) fieldContext_TracedPath_sentence(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TracedPath", field, false, false, "String")

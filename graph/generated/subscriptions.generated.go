@@ -84,23 +84,7 @@ func (ec *executionContext) fieldContext_DocumentEvent_kind(_ context.Context, f
 }
 
 func (ec *executionContext) _DocumentEvent_documentId(ctx context.Context, field graphql.CollectedField, obj *live.DocumentEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
-		ctx,
-		ec.OperationContext,
-		field,
-		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
-			return ec.fieldContext_DocumentEvent_documentId(ctx, field)
-		},
-		func(ctx context.Context) (any, error) {
-			return obj.DocumentID, nil
-		},
-		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v gid.ID) graphql.Marshaler {
-			return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, selections, v)
-		},
-		true,
-		true,
-	)
+	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.DocumentID)
 }
 func (ec *executionContext) fieldContext_DocumentEvent_documentId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("DocumentEvent", field, false, false, "ID")

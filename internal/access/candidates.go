@@ -44,8 +44,11 @@ func (s LinkScan) order() string {
 
 // first is a query's first Limit distinct rows. With no limit it is all of them, repeats included, since whoever sorts them drops those.
 func (s LinkScan) first(query clause.SQL) clause.SQL {
-	if s.Limit == 0 {
+	switch s.Limit {
+	case 0:
 		return clause.New("(SELECT ?)", query)
+	case 1:
+		return clause.New("(SELECT ?"+s.order()+" LIMIT 1)", query)
 	}
 	return clause.New("(SELECT DISTINCT ?"+s.order()+" LIMIT "+strconv.Itoa(s.Limit)+")", query)
 }
@@ -77,23 +80,22 @@ func (f Finder) atGrantedPlaces(scan LinkScan) clause.SQL {
 	case f.reach.SharedOnly && len(accounts) == 1:
 		return f.scan(scan, clause.New("account_id = ? AND ?", accounts[0], granting))
 	case f.reach.SharedOnly:
-		return atEach(accounts, scan, f.scan(scan, clause.New("account_id = wanted.id AND ?", granting)))
+		return atEach(clause.New("unnest(?::bigint[]) wanted (id)", accounts), scan, f.scan(scan, clause.New("account_id = wanted.id AND ?", granting)))
 	}
-	var parts []clause.SQL
-	for _, listed := range f.links.listed {
-		parts = append(parts, f.atPlaces(listed, scan))
-	}
-	return clause.Join(" UNION ALL ", parts...)
+	return f.atPlaces(scan)
 }
 
-func atEach(ids []authz.ID, scan LinkScan, links clause.SQL) clause.SQL {
-	return scan.first(clause.New("found.* FROM unnest(?::bigint[]) wanted (id), LATERAL ? found", ids, links))
+func atEach(wanted clause.SQL, scan LinkScan, links clause.SQL) clause.SQL {
+	return scan.first(clause.New("found.* FROM ?, LATERAL ? found", wanted, links))
 }
 
-func (f Finder) atPlaces(listed listedPlaces, scan LinkScan) clause.SQL {
-	places, atWanted := listed.ids, clause.And(clause.New("place = wanted.id"), inClasses("class", listed.classes), f.links.unbarred)
-	if scan.Limit == 0 || len(places) <= fewPlaces {
-		return atEach(places, scan, f.scan(scan, atWanted))
+// atPlaces visits each place once, however many kinds of link count there.
+func (f Finder) atPlaces(scan LinkScan) clause.SQL {
+	ids, classes := f.links.byPlace()
+	wanted := clause.New("unnest(?::bigint[], ?::integer[]) wanted (id, classes)", ids, classes)
+	atWanted := clause.And(clause.New("place = wanted.id AND class & wanted.classes <> 0"), f.links.unbarred)
+	if scan.Limit == 0 || len(ids) <= fewPlaces {
+		return atEach(wanted, scan, f.scan(scan, atWanted))
 	}
 	// No document of the page can lie beyond the Limit-th of the places' first documents.
 	head, within, end := scan, "<=", "'infinity'"
@@ -102,12 +104,12 @@ func (f Finder) atPlaces(listed listedPlaces, scan LinkScan) clause.SQL {
 		within, end = ">=", "'-infinity'"
 	}
 	return clause.New(`(WITH heads AS MATERIALIZED (
-			SELECT found.*, wanted.id FROM unnest(?::bigint[]) wanted (id), LATERAL ? found
+			SELECT found.*, wanted.* FROM ?, LATERAL ? found
 		), bound AS MATERIALIZED (
 			SELECT coalesce((SELECT document_created_at FROM (
 				SELECT DISTINCT document_created_at, document_id FROM heads`+scan.order()+` OFFSET `+strconv.Itoa(scan.Limit-1)+` LIMIT 1) nth), `+end+`) AS at
 		)
-		?)`, places, f.scan(head, atWanted),
+		?)`, wanted, f.scan(head, atWanted),
 		scan.first(clause.New("found.* FROM heads wanted, bound, LATERAL ? found WHERE wanted.document_created_at "+within+" bound.at",
 			f.scan(scan, clause.And(atWanted, clause.New("document_created_at "+within+" bound.at"))))))
 }

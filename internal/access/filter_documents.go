@@ -110,6 +110,23 @@ func linkGrantsOf(r *authz.Reach) linkGrants {
 	return g
 }
 
+// byPlace gives each listed place once, beside all the classes that count at it.
+func (g linkGrants) byPlace() (ids []authz.ID, classes []int32) {
+	for _, l := range g.listed {
+		ids = append(ids, l.ids...)
+	}
+	slices.Sort(ids)
+	ids = slices.Compact(ids)
+	classes = make([]int32, len(ids))
+	for _, l := range g.listed {
+		for _, id := range l.ids {
+			i, _ := slices.BinarySearch(ids, id)
+			classes[i] |= l.classes
+		}
+	}
+	return ids, classes
+}
+
 // granting is the condition on a link's class and place.
 func (g linkGrants) granting() clause.SQL {
 	parts := []clause.SQL{inClasses("class", g.swept)}

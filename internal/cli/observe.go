@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"runtime"
 
 	"privity/internal/app"
 	"privity/internal/telemetry"
@@ -26,6 +27,8 @@ func (f observeFlags) run(ctx context.Context, config app.Config, l *listener, a
 		}
 		defer config.Traces.Close()
 	}
+	// Never touched, so it only delays the collector, which on a small heap took a sixth of a page's time.
+	defer runtime.KeepAlive(make([]byte, 32<<20))
 	running, err := app.Start(ctx, config)
 	if err != nil {
 		return err
