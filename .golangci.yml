@@ -124,6 +124,8 @@ linters:
       - { path: '^internal/governance/(actors|bindings|common|disabling|policies|portal|revoke|roles|teams|walls)\.go$', linters: [forbidigo], text: past the fences }
       # It runs before there is an actor.
       - { path: '^internal/identity/(claim|key|pass)\.go$', linters: [forbidigo], text: past the fences }
+      # It searches for another actor, as the simulator does.
+      - { path: '^internal/authzen/(search)\.go$', linters: [forbidigo], text: past the fences }
       # It has no actor.
       - { path: '^internal/platform/(firms|lists|persons|policies)\.go$', linters: [forbidigo], text: past the fences }
       # It reads back a row that has just left the caller's sight.

@@ -25,7 +25,7 @@ func fenced(t *testing.T, path, language string) (blocks []string) {
 func TestTheAPIPagesExamplesRun(t *testing.T) {
 	t.Parallel()
 	c := demoFirm(t)
-	shows := []string{"Invoice 1001", "/files/", "Shop lease", `"allowed":true`}
+	shows := []string{"supply agreement", "/files/", "Shop lease", `"allowed":true`}
 	examples := fenced(t, "../docs/api.md", "graphql")
 	want.Equal(t, "the examples", len(examples), len(shows))
 	for i, example := range examples {

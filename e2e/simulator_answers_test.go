@@ -137,11 +137,11 @@ func TestPortalScopesAreTheLiveGrantsOnEveryAccount(t *testing.T) {
 	scopes := func(asker *apptest.Client) []string {
 		return apptest.Sorted(asker.Must("{portalScopes(actorId:%q)%s}", ada, wholeScopes).Get("#.[account.name,scopes.#,allEngagements]"))
 	}
-	want.Equal(t, "both", scopes(c.olive), []string{`["Acorn Bakery",15,true]`, `["Bramble Orchards",1,false]`})
+	want.Equal(t, "both", scopes(c.olive), []string{`["Acorn Bakery",16,true]`, `["Bramble Orchards",1,false]`})
 	c.olive.Create(`assignRole(input:{holderId:%q,role:"admin"})`, c.actor("wally"))
-	want.Equal(t, "outside the asker's wall", scopes(c.wally), []string{`["Acorn Bakery",15,true]`})
+	want.Equal(t, "outside the asker's wall", scopes(c.wally), []string{`["Acorn Bakery",16,true]`})
 	c.olive.Create("revokePortalAccess(id:%q)", grant)
-	want.Equal(t, "after a revocation", scopes(c.olive), []string{`["Acorn Bakery",15,true]`})
+	want.Equal(t, "after a revocation", scopes(c.olive), []string{`["Acorn Bakery",16,true]`})
 }
 
 func TestCheckAdvisesWithoutTellingOfWhatIsHidden(t *testing.T) {
