@@ -26,4 +26,6 @@ func (AccessPolicy) Policy() ent.Policy {
 }
 
 // Annotations names the table. The entity cannot be called Policy, which ent keeps for itself.
-func (AccessPolicy) Annotations() []schema.Annotation { return []schema.Annotation{entsql.Table("policies")} }
+func (AccessPolicy) Annotations() []schema.Annotation {
+	return []schema.Annotation{entsql.Table("policies")}
+}

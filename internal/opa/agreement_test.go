@@ -56,6 +56,7 @@ func TestABrokenRuleShowsAsADisagreement(t *testing.T) {
 		"a reason is another's":          {Old: `"ROLE_DISABLED", "NOT_SHARED"`, New: `"NOT_SHARED", "NOT_SHARED"`},
 	} {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			disagreement, _ := compare(t, opatest.Start(t, edit))
 			want.Contains(t, disagreement, "Decide says")
 		})
