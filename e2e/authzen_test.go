@@ -139,7 +139,7 @@ func TestTheFormOfAuthZEN(t *testing.T) {
 		"the subject must":      {"evaluation", plus(read, "subject", object{"type": "user", "id": "x"})},
 		"give an action":        {"evaluation", plus(read, "action", nil)},
 		"a type and an id":      {"evaluation", plus(read, "resource", object{"type": "document"})},
-		"cannot be a JSON":      {"evaluation", plus(read, "action", object{"name": 7})},
+		"action.name cannot be": {"evaluation", plus(read, "action", object{"name": 7})},
 		"a JSON object":         {"evaluation", []int{}},
 		"not an IP address":     {"search/subject", plus(read, "context", object{"ip": "here"})},
 		"evaluations_semantic":  {"evaluations", plus(batch, "options", object{"evaluations_semantic": "some"})},
@@ -163,6 +163,41 @@ func TestAuthZENDecidesExternalTypesAtTheirAnchor(t *testing.T) {
 	for engagement, expected := range map[string]string{"open": "", "secret": "SCOPE_MISMATCH"} {
 		request := strings.NewReplacer("ACTOR_ID", o.id("manager"), "ENGAGEMENT_ID", o.id(engagement)).Replace(example)
 		want.Equal(t, engagement, reasonIn(t, pdp(t, o.as("manager"), "evaluation", json.RawMessage(request))), expected)
+	}
+}
+
+func TestAuthZENFindsEveryTypeThatAListShows(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	for _, search := range []struct{ kind, action, query, path string }{
+		{"account", "account.read", "accounts{nodes{id}}", "nodes.#.id"},
+		{"engagement", "engagement.read", "engagements{nodes{id}}", "nodes.#.id"},
+		{"contact", "contact.read", "contacts{nodes{id}}", "nodes.#.id"},
+		{"work_item", "work_item.read", "workItems{nodes{id}}", "nodes.#.id"},
+		{"appointment", "appointment.read", "appointments{nodes{id}}", "nodes.#.id"},
+		{"conversation", "conversation.read", "conversations{nodes{id}}", "nodes.#.id"},
+		{"invoice", "invoice.read", "invoices{nodes{id}}", "nodes.#.id"},
+		{"quote_version", "quote.read", "quotes{nodes{versions{id}}}", "nodes.#.versions.#.id|@flatten"},
+	} {
+		for ref, caller := range map[string]*apptest.Client{"olive": c.olive, "wally": c.wally, "ada": c.ada} {
+			listed := apptest.Sorted(caller.Must("{%s}", search.query).Get(search.path))
+			request := plus(question(c.actor(ref), search.action, ""), "resource", object{"type": search.kind})
+			want.Equal(t, ref+"'s own "+search.kind, searched(t, caller, "resource", request, 2), listed)
+			want.Equal(t, ref+"'s, asked by the owner", searched(t, c.olive, "resource", request, 2), listed)
+			want.True(t, "the owner has some "+search.kind, ref != "olive" || len(listed) > 0)
+		}
+	}
+}
+
+func TestAuthZENUnderBreakGlassIsAudited(t *testing.T) {
+	o := openOffice(t)
+	o.makes("glass", "owner", bind("ann", "engagement_viewer", "secret"))
+	o.Exec("UPDATE bindings SET break_glass = true, expires_at = now() + interval '1 hour' WHERE id = $1", gid.Parse(o.id("glass")).Row)
+	for what, operation := range map[string]string{"evaluation": "accessEvaluation", "search/resource": "resourceSearch", "search/action": "actionSearch"} {
+		pdp(t, o.as("staff"), what, question(o.id("staff"), "document.read", o.id("memo")))
+		want.Equal(t, "an event without break-glass", o.lastEvent(operation).Exists(), false)
+		pdp(t, o.as("ann"), what, question(o.id("ann"), "document.read", o.id("plans")))
+		want.Equal(t, operation, o.lastEvent(operation).Get("[actorId,severity]").Raw, fmt.Sprintf(`[%q,"HIGH"]`, o.id("ann")))
 	}
 }
 

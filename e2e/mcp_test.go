@@ -87,6 +87,7 @@ func TestAnAssistantFetchesWhatItsUserMayDownload(t *testing.T) {
 	want.Contains(t, staff.refusal("fetch_text", fetching("scan")), "not UTF-8")
 	want.Contains(t, staff.refusal("fetch_text", fetching("tome")), "LIMIT_EXCEEDED")
 	want.Contains(t, staff.refusal("search_documents", object{"limit": -1}), "BAD_USER_INPUT")
+	want.Contains(t, string(o.as("staff").Post("/mcp", []object{{}, {}}).Body), "not a batch")
 	want.Contains(t, client.refusal("fetch_text", fetching("letter")), "FORBIDDEN")
 	want.Equal(t, "the audited refusal",
 		o.asks("owner", `{auditEvents(first:1,filter:{operation:"fetchText",refused:true}){nodes{targetId}}}`).Get("nodes.0.targetId").String(), o.id("letter"))

@@ -78,6 +78,13 @@ func TestAnEnforcingOPACanRefuseButNotAllow(t *testing.T) {
 	want.Equal(t, "which is a disagreement too", o.outcomes("disagreed"), before+1)
 }
 
+func TestAnEnforcingOPAHasItsSayOnATeamsLead(t *testing.T) {
+	o := openOffice(t, withOPA(opatest.Start(t, opatest.Edit{Old: `input.seats[q.resource.id] == "LEAD"`, New: "false"}).URL, true, 0))
+	o.does("owner", "setTeamMember(teamId:$desk,actorId:$ann,role:LEAD)")
+	o.cannot(fault.Forbidden, "ann", "setTeamMember(teamId:$desk,actorId:$bob,role:MEMBER)")
+	o.Replica(func(c *app.Config) { c.OPA, c.Metrics = nil, nil }).As("ann@office.example").Create("%s", o.fill("setTeamMember(teamId:$desk,actorId:$bob,role:MEMBER)"))
+}
+
 func TestAShadowingOPAOnlyReports(t *testing.T) {
 	engine := opatest.Start(t, misreadRules...)
 	o := openOffice(t, withOPA(engine.URL, false, 1))

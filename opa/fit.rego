@@ -15,6 +15,13 @@ shortfall := ["MEMBERSHIP_MISSING", "PERMISSION_DENIED", "ROLE_DISABLED", "NOT_S
 
 record_fit(q) := granted if input.actor.kind in input.actions[q.action].held_by_kinds
 
+else := granted if {
+	q.action == "team.lead"
+	input.seats[q.resource.id] == "LEAD"
+}
+
+else := out_of_reach if q.resource.type == "team"
+
 else := channel_fit(q) if {
 	q.resource.type == "conversation"
 	q.resource.anchor.account == null

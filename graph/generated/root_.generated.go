@@ -495,7 +495,7 @@ type AuditEvent implements Node {
   action: Action
   "The field, route or job, such as assignRole."
   operation: String!
-  "The record created or changed or, on a refusal, the id supplied."
+  "What the operation made or altered. For a refused one, the id that its caller gave."
   targetId: ID
   "The account at which it happened."
   accountId: ID
@@ -893,7 +893,7 @@ input CreateConversationInput {
 `, BuiltIn: false},
 	{Name: "../../schema/core.graphql", Input: `"""
 The action that a field needs, or any one of ` + "`" + `or` + "`" + `. On a field of a row it is decided for that row:
-a refused field is null, with a FORBIDDEN error at its path.
+a refused field comes back null, and ` + "`" + `errors` + "`" + ` lists it as FORBIDDEN.
 """
 directive @auth(action: Action!, or: [Action!]) on FIELD_DEFINITION
 
@@ -969,7 +969,7 @@ type Query {
   nodes(ids: [ID!]!): [Node]! @auth(action: PROFILE_READ)
   """
   Whether the caller may take an action on a resource or, with no id, on the firm.
-  A hidden resource answers as an unknown one does. For a type that lives in another system, give
+  What the caller may not see gives SCOPE_MISMATCH, like an unused id. For a type that lives in another system, give
   ` + "`" + `externalType` + "`" + `, and its account or engagement as ` + "`" + `resourceId` + "`" + `.
   """
   check(action: Action!, resourceId: ID, externalType: ResourceType): Decision! @auth(action: PROFILE_READ)
@@ -1124,7 +1124,7 @@ input DocumentOrder {
 
 "Conditions that must all hold. A hidden or unknown id matches nothing."
 input DocumentFilter {
-  "A link that the caller may see, to the account or to any of its engagements."
+  "Has a visible link anywhere in this account, its engagements included."
   accountId: ID
   "A link that the caller may see, to the engagement itself."
   engagementId: ID
@@ -1221,7 +1221,7 @@ input OverrideDocumentAccessInput {
 	{Name: "../../schema/files.graphql", Input: `extend type Mutation {
   """
   Begins a new document. PUT the bytes to the URL; until they have all arrived, the document is in no
-  list and only its uploader can fetch it. It becomes downloadable once it is scanned.
+  list and only its uploader can fetch it. Nobody can download the file before its scan.
   """
   requestUpload(input: RequestUploadInput!): Upload @auth(action: DOCUMENT_UPLOAD)
   "Begins a further version of a document."
@@ -2647,7 +2647,7 @@ input BreakGlassInput {
 }
 
 extend type Mutation {
-  "Saves a policy, in place of any of that name and scope. Of policies with one name, the most specific scope wins."
+  "Saves a policy, in place of any of that name and scope. A policy stands in for those of the same name in wider scopes."
   setPolicy(input: SetPolicyInput!): Policy @auth(action: POLICY_WRITE)
   "Ends a policy."
   deletePolicy(id: ID!, reason: String!): Policy @auth(action: POLICY_WRITE)
@@ -2669,7 +2669,7 @@ enum PolicyScope {
 type Policy implements Node {
   "The policy's id. Saving it again gives a new one."
   id: ID!
-  "Of policies with one name, the most specific scope wins."
+  "A policy stands in for those of the same name in wider scopes."
   name: String!
   "Where it applies."
   scope: PolicyScope!
@@ -2687,7 +2687,7 @@ type Policy implements Node {
 
 "A policy to save."
 input SetPolicyInput {
-  "Of policies with one name, the most specific scope wins."
+  "A policy stands in for those of the same name in wider scopes."
   name: String!
   "The root of its subtree; left out for the whole firm."
   engagementId: ID

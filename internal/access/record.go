@@ -53,7 +53,12 @@ var (
 )
 
 func (r Record) resourceType() authz.ResourceType {
-	return cmp.Or(r.PartOf, authz.ResourceType(r.Kind))
+	return DecidedAs(r.Kind)
+}
+
+// DecidedAs is the type by whose actions a kind of row goes.
+func DecidedAs(kind gid.Kind) authz.ResourceType {
+	return cmp.Or(records[kind].PartOf, authz.ResourceType(kind))
 }
 
 // Visible filters the table by its type's read action.

@@ -54,7 +54,7 @@ type user struct {
 	server *mcp.Server
 }
 
-// offer adds a tool. Each call has a session of its own, since a batch runs its calls side by side.
+// offer adds a tool. A call opens its own session, since the SDK may run it past the end of its request.
 func offer[In any](u user, name, description string, run func(context.Context, In) (any, error)) {
 	tool := &mcp.Tool{Name: name, Description: description, Annotations: &mcp.ToolAnnotations{ReadOnlyHint: true, OpenWorldHint: new(false)}}
 	mcp.AddTool(u.server, tool, func(ctx context.Context, _ *mcp.CallToolRequest, in In) (_ *mcp.CallToolResult, out any, err error) {

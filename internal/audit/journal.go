@@ -10,7 +10,7 @@ import (
 	"privity/internal/gid"
 )
 
-// Changes is what an event changed. It holds ids and access facts, never titles, notes or content.
+// Changes is what an event changed. Nothing that a client wrote belongs in it: only ids, and who holds what.
 type Changes map[string]any
 
 // Change is a value before and after.

@@ -11,6 +11,7 @@ const (
 	TypeFirm       ResourceType = "firm"
 	TypeProfile    ResourceType = "profile"
 	TypeWall       ResourceType = "wall"
+	TypeTeam       ResourceType = "team"
 	TypeAccount    ResourceType = "account"
 	TypeEngagement ResourceType = "engagement"
 	TypeDocument   ResourceType = "document"

@@ -231,7 +231,7 @@ func (s *Snapshot) HoldsAnywhere(a Action) bool {
 
 // Leads reports whether the actor may seat the members of a team as its lead.
 func (s *Snapshot) Leads(team ID) bool {
-	return s.HoldsAnywhere(TeamLead) && s.seats[team] == SeatLead
+	return s.Can(TeamLead, &Resource{Type: TypeTeam, Firm: s.firm.ID, ID: team})
 }
 
 // FirmRoles names the firm roles that the actor holds, in order.

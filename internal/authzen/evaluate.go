@@ -65,9 +65,14 @@ func (p party) load(ctx context.Context, subject access.Subject) (*authz.Resourc
 	})
 }
 
+// record audits a question about another, and one's own under break-glass.
 func (p party) record(ctx context.Context, operation string, r *authz.Resource, asked audit.Changes) {
 	if p.other != nil {
 		p.other.Record(ctx, operation, r, asked)
+	} else if p.UnderBreakGlass() {
+		audit.Record(ctx, audit.Event{
+			Operation: audit.Operation{Name: operation, Action: authz.ProfileRead}, Target: gid.Actor.ID(p.ActorID()), About: r, Changes: asked,
+		})
 	}
 }
 

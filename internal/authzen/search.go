@@ -42,10 +42,13 @@ func SearchResources(ctx context.Context, request Request) (any, error) {
 	w, badPage := request.window()
 	p, err := request.party(ctx)
 	t, kind := authz.ResourceType(request.Resource.Type), gid.Kind(request.Resource.Type)
-	if err = text.First(badAction, badPage, err); err != nil || p.Viewer == nil || !a.AppliesTo(t) {
+	if err = text.First(badAction, badPage, err); err != nil || p.Viewer == nil {
 		return results[Entity](w, nil, nil), err
 	}
 	p.record(ctx, "resourceSearch", nil, audit.Changes{"action": a.String(), "type": t})
+	if !a.AppliesTo(access.DecidedAs(kind)) {
+		return results[Entity](w, nil, nil), nil
+	}
 	table, candidates := p.Candidates(ctx, a, t, access.From(ctx))
 	if table == "" {
 		return nil, fault.BadInput.Errorf("Privity stores no rows of the type %s", t)

@@ -26,7 +26,7 @@ type devCommand struct {
 	databaseFlags
 	serverFlags
 	Listen string   `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"A loopback address to serve on (default: ${default})."`
-	Import []string `placeholder:"FILE" sep:"none" help:"A firm file to load instead of the demo firm; repeat it for several. A firm that is already there is left alone."`
+	Import []string `placeholder:"FILE" sep:"none" help:"A firm file to load instead of the demo firm; repeat it for several. It is skipped if the database has its firm."`
 }
 
 func (c *devCommand) Run(ctx context.Context) (err error) {

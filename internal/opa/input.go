@@ -31,8 +31,12 @@ func Input(s *authz.Snapshot, now time.Time, questions []authz.Asked) Object {
 	if scopes, keyed := s.KeyScopes(); keyed {
 		keyScopes = scopes.Keys()
 	}
+	seats := Object{}
+	for team, seat := range facts.Seats {
+		seats[gid.Team.ID(team).String()] = seat
+	}
 	return Object{
-		"version": inputVersion, "now": now.UnixMicro(), "engagements": d.engagements, "actions": d.actions,
+		"version": inputVersion, "seats": seats, "now": now.UnixMicro(), "engagements": d.engagements, "actions": d.actions,
 		"firm": Object{"id": gid.Firm.ID(firm.ID), "reach": firm.Reach, "admin_reach": firm.AdminReach, "suspended": firm.Suspended},
 		"actor": Object{
 			"id": gid.Actor.ID(facts.Actor.ID), "kind": facts.Actor.Kind, "clearance": facts.Actor.Clearance.String(),

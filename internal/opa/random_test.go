@@ -13,8 +13,9 @@ const (
 	me
 	someone
 	firstDocument
-	firstAccount    = 20
-	firstEngagement = 30
+	team            ID = 15
+	firstAccount       = 20
+	firstEngagement    = 30
 )
 
 var (
@@ -74,7 +75,7 @@ func (d *draw) binding(kind ActorKind) Binding {
 	b.Role.Stops = d.deadline()
 	if b.Role.Scope == EngagementScope {
 		if b.Engagement = pick(d, d.engagements...).ID; d.oneIn(3) {
-			b.Team, b.Seat = 9, pick(d, SeatLead, SeatMember, SeatViewer)
+			b.Team, b.Seat = team, pick(d, SeatLead, SeatMember, SeatViewer)
 		}
 	}
 	return b
@@ -116,6 +117,7 @@ func newDraw(seed uint64) (*draw, *Snapshot) {
 				return Override{ID: 1, Document: d.document(), Effect: pick(d, Allow, Deny), Expires: d.deadline()}
 			}),
 			CreatedAccounts: several(d, 1, d.account),
+			Seats:           map[ID]Seat{pick(d, team, team+1): pick(d, SeatLead, SeatMember)},
 		}, now)
 	if d.oneIn(2) {
 		s = s.WithPolicies(several(d, 6, d.policy))
@@ -163,6 +165,7 @@ func (d *draw) link() Link {
 // ask makes decisions of every form, and returns them as a witness would get them.
 func (d *draw) ask(s *Snapshot, count int) (asked []Asked) {
 	s = s.Watched(func(q Asked) { asked = append(asked, q) })
+	s.Leads(team)
 	for len(asked) < count {
 		a := d.action()
 		if len(a.Spec().On) == 0 {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"strings"
 
 	"privity/internal/authzen"
 	"privity/internal/fault"
@@ -26,6 +27,9 @@ var authzenEndpoints = []struct {
 }
 
 const requestIDHeader = "X-Request-ID"
+
+// encoding/json puts the names of embedded structs into a member's path.
+var embedded = strings.NewReplacer("Question.", "", "Entity.", "")
 
 func (c *Config) routeAuthZEN(mux *http.ServeMux) {
 	for _, endpoint := range authzenEndpoints {
@@ -55,7 +59,7 @@ func (c *Config) answerAuthZEN(w http.ResponseWriter, r *http.Request, answer au
 	var request authzen.Request
 	if err := json.Unmarshal(body, &request); err != nil {
 		if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mistyped.Field != "" {
-			return fault.BadInput.Errorf("%s cannot be a JSON %.20s", mistyped.Field, mistyped.Value)
+			return fault.BadInput.Errorf("%s cannot be a JSON %.20s", embedded.Replace(mistyped.Field), mistyped.Value)
 		}
 		return fault.BadInput.Errorf("the body must be a JSON object")
 	}

@@ -1,12 +1,15 @@
 package server
 
 import (
+	"bytes"
 	"context"
+	"io"
 	"net/http"
 
 	"github.com/99designs/gqlgen/graphql"
 
 	"privity/internal/assistant"
+	"privity/internal/fault"
 	"privity/internal/session"
 )
 
@@ -17,7 +20,15 @@ func (g *graphQL) mcp() http.HandlerFunc {
 	})
 	return g.signedIn(refuse, func(w http.ResponseWriter, r *http.Request) error {
 		ctx, s := r.Context(), session.From(r.Context())
-		err := s.Read(ctx)
+		body, err := readBody(w, r, g.Limits.BodyBytes)
+		if err != nil {
+			return err
+		}
+		// The SDK still takes the batches that MCP has dropped, and one would count once against the rate.
+		if bytes.HasPrefix(bytes.TrimSpace(body), []byte("[")) {
+			return fault.BadInput.Errorf("send one message in each request, not a batch")
+		}
+		r.Body, err = io.NopCloser(bytes.NewReader(body)), s.Read(ctx)
 		if s.Close(ctx); err == nil {
 			tools.ServeHTTP(w, r)
 		}
@@ -32,5 +43,7 @@ func (g *graphQL) query(ctx context.Context, text string, variables map[string]a
 	if errs != nil {
 		return g.executor.DispatchError(graphql.WithOperationContext(ctx, operation), errs)
 	}
-	return g.execute(ctx, operation)
+	response := g.execute(ctx, operation)
+	g.observeAnswer(ctx, operation, response)
+	return response
 }

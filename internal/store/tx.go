@@ -35,7 +35,6 @@ type Conn struct {
 
 	mu   sync.Mutex
 	conn *pgxpool.Conn
-	mode Mode
 	// pending statements travel with the next query, which saves their round trips.
 	pending []statement
 	// firm is the identity's, and lifted what the last statement ran past.
@@ -98,17 +97,10 @@ func (c *Conn) Begin(ctx context.Context, mode Mode) error {
 	if err != nil {
 		return err
 	}
-	c.conn, c.mode, c.firm, c.lifted = conn, mode, "", lift{}
+	c.conn, c.firm, c.lifted = conn, "", lift{}
 	timeout := strconv.FormatInt(c.pool.statementTimeout.Milliseconds(), 10)
 	c.pending = append(c.pending[:0], statement{sql: string(mode)}, statement{prepareTransaction, []any{timeout}})
 	return nil
-}
-
-// Writing reports whether a write transaction is open.
-func (c *Conn) Writing() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.conn != nil && c.mode == Write
 }
 
 // Commit commits and gives the connection back.
