@@ -31,6 +31,11 @@ func (m match) or(other match) match {
 	return m
 }
 
+// settles reports whether nothing could be a better match, so that only a trace need look further.
+func (m match) settles(q *query) bool {
+	return m.fit == Grants && q.trace == nil && !m.grant.BreakGlass && m.grant.Expires.IsZero()
+}
+
 var (
 	selfGrant     = &Grant{Source: FromSelf}
 	memberGrant   = &Grant{Source: FromMembership}
@@ -87,7 +92,9 @@ func (s *Snapshot) grantedByLinks(q query, r *Resource) match {
 	best, worst := match{}, match{fit: Grants}
 	for _, link := range r.Links {
 		found := s.grantedThrough(q, link)
-		best = best.or(found)
+		if best = best.or(found); !q.everyAnchor && best.settles(&q) {
+			break
+		}
 		if found.fit < worst.fit {
 			worst = found
 		}
@@ -116,7 +123,11 @@ func (s *standing) grantedInTriage(q query, r *Resource) match {
 func (s *standing) grantedAt(q query, link Link) match {
 	var best match
 	exposure := s.firm.Tree.exposure(link.Anchor)
-	for _, grants := range [...][]*Grant{s.firmGrants, s.placed[link.Anchor.Account]} {
+	for _, placed := range [...]bool{false, true} {
+		grants := s.firmGrants
+		if placed {
+			grants = s.placed[link.Anchor.Account]
+		}
 		for _, g := range grants {
 			fit := Grants
 			switch {
@@ -134,6 +145,9 @@ func (s *standing) grantedAt(q query, link Link) match {
 			q.trace.consider(link, g, fit)
 			if fit >= IsDisabled || !g.Disabled {
 				best = best.or(match{fit, g})
+			}
+			if best.settles(&q) {
+				return best
 			}
 		}
 	}
