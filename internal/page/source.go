@@ -63,12 +63,6 @@ func From[T Row, Q Query[T]](query func() Q, conditions ...clause.SQL) Source[T]
 	}
 }
 
-// In returns the source in another order.
-func (s Source[T]) In(order Order) Source[T] {
-	s.Order = order
-	return s
-}
-
 // Within returns the source with its statements run under another context.
 func (s Source[T]) Within(derive func(context.Context) context.Context) Source[T] {
 	rows, count := s.Rows, s.Count
