@@ -47,7 +47,7 @@ func (s *Snapshot) granted(q query, r *Resource) match {
 	switch {
 	case slices.Contains(q.action.Spec().Kinds, s.actor.Kind):
 		return match{Grants, selfGrant}
-	case r.Type == TypeTeam && q.action == TeamLead && s.seats[r.ID] == SeatLead:
+	case r.Type == TypeTeam && q.action == TeamLead && s.facts.Seats[r.ID] == SeatLead:
 		return match{Grants, memberGrant}
 	case r.Type == TypeTeam:
 		return match{}

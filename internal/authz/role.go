@@ -133,10 +133,12 @@ func CheckReadsListed(actions ActionSet) error {
 	return nil
 }
 
+// IsClient reports whether this is the built-in role that only portal actors hold.
+func (r Role) IsClient() bool { return r.ID == 0 && r.Name == RoleClient }
+
 // CheckHolder says why an actor of this kind may not hold the role.
 func (r Role) CheckHolder(kind ActorKind) error {
-	client := r.ID == 0 && r.Name == RoleClient
-	switch {
+	switch client := r.IsClient(); {
 	case kind == Portal && !client:
 		return errors.New("a portal actor can hold only " + RoleClient)
 	case kind != Portal && client:

@@ -57,7 +57,6 @@ type standing struct {
 	// placed holds engagement roles and portal grants by their account.
 	placed     map[ID][]*Grant
 	created    map[ID]bool
-	seats      map[ID]Seat
 	walls      []Wall
 	allowed    map[ID]*Grant
 	denied     map[ID]ID
@@ -114,8 +113,7 @@ func NewSnapshot(firm Firm, facts Facts, now time.Time) *Snapshot {
 	for _, account := range facts.CreatedAccounts {
 		put(&s.created, account, true)
 	}
-	s.seats = facts.Seats
-	for _, seat := range s.seats {
+	for _, seat := range facts.Seats {
 		if seat == SeatLead {
 			s.held = s.held.Union(SetOf(TeamLead))
 		}

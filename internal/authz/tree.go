@@ -60,6 +60,14 @@ func (t *Tree) WithPrivacy(engagement ID, private bool) *Tree {
 	return NewTree(engagements)
 }
 
+// Engagement returns what the tree knows of one.
+func (t *Tree) Engagement(id ID) (Engagement, bool) {
+	if n := t.nodes[id]; n != nil {
+		return n.Engagement, true
+	}
+	return Engagement{}, false
+}
+
 // Anchor returns the anchor at an engagement, if the firm has it.
 func (t *Tree) Anchor(engagement ID) (Anchor, bool) {
 	n := t.nodes[engagement]

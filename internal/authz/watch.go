@@ -32,11 +32,3 @@ func (s *Snapshot) KeyScopes() (ActionSet, bool) {
 
 // IsSuperadmin reports whether the platform's override applies to eligible actions.
 func (s *Snapshot) IsSuperadmin() bool { return s.superadmin }
-
-// Engagement returns what the tree knows of one.
-func (t *Tree) Engagement(id ID) (Engagement, bool) {
-	if n := t.nodes[id]; n != nil {
-		return n.Engagement, true
-	}
-	return Engagement{}, false
-}

@@ -12,7 +12,7 @@ import (
 
 	"privity/internal/authz"
 	"privity/internal/explorer"
-	"privity/internal/server"
+	"privity/internal/identity"
 )
 
 type explainCommand struct {
@@ -35,7 +35,7 @@ func (c *explainCommand) Validate() error {
 		return errors.New("say whom to ask about with --actor")
 	case c.Token == "" && c.As == "":
 		return errors.New("set --token or PRIVITY_TOKEN or, against privity dev, --as EMAIL")
-	case err != nil || u.Host == "" || (u.Scheme != "https" && (u.Scheme != "http" || !server.IsLoopback(u.Host))):
+	case err != nil || u.Host == "" || !identity.IsPrivate(u):
 		return errors.New("--url must be an https URL, unless it is on loopback, since a token is sent to it")
 	}
 	return nil

@@ -87,7 +87,7 @@ func RevokeOverride(ctx context.Context, id gid.ID, reason *string) (*ent.Docume
 		return nil, err
 	}
 	if override.RevokedAt != nil {
-		return nil, fault.Conflict.Errorf("it has already been revoked")
+		return nil, fault.ErrRevoked
 	}
 	if override.Effect == authz.Deny {
 		actor, err := db.One(access.Unfenced(ctx), db.Client.Actor.Query(), override.ActorID)

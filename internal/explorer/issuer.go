@@ -2,15 +2,15 @@ package explorer
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
-	"net/netip"
 	"net/url"
 	"strings"
 	"time"
 
 	"github.com/coreos/go-oidc/v3/oidc"
+
+	"privity/internal/identity"
 )
 
 // Issuer is what the page needs to sign in as a public client, by authorization code with PKCE.
@@ -49,11 +49,8 @@ func Discover(ctx context.Context, issuer, clientID, audience string) (*Issuer, 
 // origin refuses an address to which a code or a token should not go, or that would add to a policy.
 func origin(address string) (string, error) {
 	u, err := url.Parse(address)
-	if err == nil && u.Host != "" && !strings.ContainsAny(u.Host, ";,'*") {
-		ip, _ := netip.ParseAddr(u.Hostname())
-		if u.Scheme == "https" || u.Scheme == "http" && (ip.IsLoopback() || strings.EqualFold(u.Hostname(), "localhost")) {
-			return u.Scheme + "://" + u.Host, nil
-		}
+	if err != nil || u.Host == "" || strings.ContainsAny(u.Host, ";,'*") || !identity.IsPrivate(u) {
+		return "", identity.ErrNotPrivate
 	}
-	return "", errors.New("it must be an https URL, unless it is on loopback")
+	return u.Scheme + "://" + u.Host, nil
 }

@@ -60,3 +60,6 @@ func CodeOf(err error) Code {
 	}
 	return Internal
 }
+
+// ErrRevoked refuses to revoke something a second time.
+var ErrRevoked = Conflict.Errorf("it has already been revoked")

@@ -15,6 +15,7 @@ import (
 	"privity/internal/documents"
 	"privity/internal/fault"
 	"privity/internal/gid"
+	"privity/internal/quota"
 	"privity/internal/signedurl"
 	"privity/internal/state"
 	"privity/internal/text"
@@ -75,8 +76,8 @@ func replaceable(ctx context.Context, id gid.ID) (*ent.Document, *authz.Resource
 		return nil, nil, documents.ErrHeld
 	}
 	versions, err := versionsOf(ctx, document.ID)
-	if len(versions) >= maxVersions {
-		err = fault.LimitExceeded.Errorf("a document keeps at most %d versions", maxVersions)
+	if len(versions) >= quota.DocumentVersions {
+		err = fault.LimitExceeded.Errorf("a document keeps at most %d versions", quota.DocumentVersions)
 	}
 	return document, about, err
 }

@@ -42,7 +42,6 @@ type Service struct {
 }
 
 const (
-	maxVersions = 200
 	// MaxUploadTime is how long one PUT may take. After that its leftovers can be removed safely.
 	MaxUploadTime = 6 * time.Hour
 )

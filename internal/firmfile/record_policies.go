@@ -7,6 +7,7 @@ import (
 
 	"privity/internal/authz"
 	"privity/internal/condition"
+	"privity/internal/quota"
 )
 
 // Policy denies some actions while a condition holds, in the firm or beneath one engagement.
@@ -19,8 +20,6 @@ type Policy struct {
 	CreatedAt     time.Time `json:"createdAt,omitzero"`
 	RevokedAt     time.Time `json:"revokedAt,omitzero"`
 }
-
-const maxPolicies = 200
 
 var policies = declare(declaration{name: "policy", table: "policies"}, func(im *importer, policy *Policy, r row) error {
 	actions, err := authz.ParseActions(policy.Actions)
@@ -35,8 +34,8 @@ var policies = declare(declaration{name: "policy", table: "policies"}, func(im *
 	if !policy.RevokedAt.IsZero() {
 		return nil
 	}
-	if im.livePolicies++; im.livePolicies > maxPolicies {
-		return fmt.Errorf("a firm has at most %d unrevoked policies", maxPolicies)
+	if im.livePolicies++; im.livePolicies > quota.Policies {
+		return fmt.Errorf("a firm has at most %d unrevoked policies", quota.Policies)
 	}
 	return im.claim(claim{rule: "an unrevoked policy of this scope already has this name", place: r.id("engagement_id"), text: policy.Name})
 })

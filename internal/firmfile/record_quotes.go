@@ -8,6 +8,7 @@ import (
 
 	"privity/internal/authz"
 	"privity/internal/money"
+	"privity/internal/quota"
 )
 
 // Quote is an offer to a client. Its Recipients are those of all its versions.
@@ -56,8 +57,6 @@ type QuoteVersion struct {
 	CreatedAt  time.Time    `json:"createdAt,omitzero"`
 }
 
-const maxQuoteVersions = 100
-
 var quoteVersions = declare(declaration{name: "quoteVersion", table: "quote_versions", depth: "t.number"}, prepareQuoteVersion)
 
 func prepareQuoteVersion(im *importer, version *QuoteVersion, r row) error {
@@ -65,8 +64,8 @@ func prepareQuoteVersion(im *importer, version *QuoteVersion, r row) error {
 	quote.versions++
 	r["number"] = quote.versions
 	switch {
-	case quote.versions > maxQuoteVersions:
-		return fmt.Errorf("a quote has at most %d versions", maxQuoteVersions)
+	case quote.versions > quota.QuoteVersions:
+		return fmt.Errorf("a quote has at most %d versions", quota.QuoteVersions)
 	case version.IssuedAt.IsZero() && (accepted || len(version.Recipients) > 0):
 		return errors.New("a version that was delivered or accepted needs issuedAt")
 	case version.AcceptedBy != "" && !accepted:

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"privity/internal/blob"
+	"privity/internal/quota"
 )
 
 // Version is one file of a document. Its size and type are taken from its bytes.
@@ -27,8 +28,6 @@ type Version struct {
 
 var versionLayout = layoutOf(reflect.TypeFor[Version]())
 
-const maxVersions = 200
-
 // Until the export has copied it, a version's file is its id.
 var selectVersions = `
 	SELECT json_agg(json_build_object('file', v.id::text, 'fileName', v.file_name, 'sha256', encode(v.sha256, 'hex'), 'status', v.status,
@@ -41,8 +40,8 @@ func (im *importer) addFiles(document *Document, r row) (names []string, err err
 	switch {
 	case document.File != "" && len(versions) > 0:
 		return nil, errors.New("give either file or versions, not both")
-	case len(versions) > maxVersions:
-		return nil, fmt.Errorf("a document keeps at most %d versions", maxVersions)
+	case len(versions) > quota.DocumentVersions:
+		return nil, fmt.Errorf("a document keeps at most %d versions", quota.DocumentVersions)
 	case document.File != "":
 		versions = []Version{{File: document.File, UploadedBy: document.UploadedBy}}
 	}

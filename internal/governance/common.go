@@ -20,7 +20,6 @@ import (
 
 var (
 	live           = new(true)
-	errRevoked     = fault.Conflict.Errorf("it has already been revoked")
 	errAboveOwnCap = &fault.Error{Code: fault.Forbidden, Message: "that concerns a clearance above your own", Reason: authz.ClassificationCap}
 )
 

@@ -115,7 +115,7 @@ func RevokeAPIKey(ctx context.Context, id gid.ID, reason *string) (*ent.APIKey, 
 		return nil, err
 	}
 	if key.RevokedAt != nil {
-		return nil, errRevoked
+		return nil, fault.ErrRevoked
 	}
 	audit.Record(ctx, audit.Event{Target: id, Reason: audit.Text(reason), Changes: audit.Changes{"actor": gid.Actor.ID(key.ActorID)}})
 	return key.Update().SetRevokedAt(access.From(ctx).Now).Save(ctx)

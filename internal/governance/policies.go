@@ -12,10 +12,9 @@ import (
 	"privity/internal/db"
 	"privity/internal/fault"
 	"privity/internal/gid"
+	"privity/internal/quota"
 	"privity/internal/text"
 )
-
-const maxPolicies = 200
 
 // SetPolicyInput is a policy to save.
 type SetPolicyInput struct {
@@ -79,8 +78,8 @@ func (in SetPolicyInput) Save(ctx context.Context, firm authz.ID, at authz.Ancho
 		return nil, err
 	}
 	standing, err := db.Client.AccessPolicy.Query().Where(clause.New("firm_id = ? AND revoked_at IS NULL", firm).Where).Count(access.Unfenced(ctx))
-	if err != nil || standing >= maxPolicies {
-		return nil, text.First(err, fault.LimitExceeded.Errorf("there can be at most %d policies", maxPolicies))
+	if err != nil || standing >= quota.Policies {
+		return nil, text.First(err, fault.LimitExceeded.Errorf("there can be at most %d policies", quota.Policies))
 	}
 	actions := authz.SetOf(in.Actions...).Keys()
 	policy, err := db.Client.AccessPolicy.Create().SetFirmID(firm).SetName(in.Name).SetAccountID(at.Account).SetEngagementID(at.Engagement).
@@ -109,7 +108,7 @@ func DeletePolicy(ctx context.Context, id gid.ID, reason string) (*ent.AccessPol
 // EndPolicy ends a policy, once that has been decided on.
 func EndPolicy(ctx context.Context, policy *ent.AccessPolicy, reason string) (*ent.AccessPolicy, error) {
 	if policy.RevokedAt != nil {
-		return nil, errRevoked
+		return nil, fault.ErrRevoked
 	}
 	audit.Record(ctx, audit.Event{Target: policy.GlobalID(), At: policy.Anchor(), Reason: reason, Changes: audit.Changes{"ended": true}})
 	return policy.Update().SetRevokedAt(access.From(ctx).Now).Save(ctx)

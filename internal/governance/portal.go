@@ -169,7 +169,7 @@ func RevokePortalAccess(ctx context.Context, id gid.ID, reason *string) (*ent.Po
 		return nil, err
 	}
 	if grant.RevokedAt != nil {
-		return nil, errRevoked
+		return nil, fault.ErrRevoked
 	}
 	return endPortalGrant(ctx, grant, reason)
 }

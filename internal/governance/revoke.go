@@ -11,6 +11,7 @@ import (
 	"privity/internal/authz"
 	"privity/internal/clause"
 	"privity/internal/db"
+	"privity/internal/fault"
 	"privity/internal/gid"
 	"privity/internal/text"
 )
@@ -31,7 +32,7 @@ func RevokeRole(ctx context.Context, id gid.ID, reason *string) (*ent.Binding, e
 		return nil, err
 	}
 	if b.RevokedAt != nil {
-		return nil, errRevoked
+		return nil, fault.ErrRevoked
 	}
 	if err := text.Reason.Optional("reason", reason); err != nil {
 		return nil, err

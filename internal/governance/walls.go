@@ -64,7 +64,7 @@ func LiftWall(ctx context.Context, id gid.ID, reason string) (*ent.Wall, error) 
 		return nil, err
 	}
 	if wall.RevokedAt != nil {
-		return nil, errRevoked
+		return nil, fault.ErrRevoked
 	}
 	audit.Record(ctx, audit.Event{Target: id, At: wall.Anchor(), Reason: reason, Changes: audit.Changes{"actor": gid.Actor.ID(wall.ActorID)}})
 	return wall.Update().SetRevokedAt(v.Now).SetRevokedBy(v.ActorID()).SetRevokeReason(reason).Save(ctx)

@@ -83,8 +83,8 @@ func fetchKeys(ctx context.Context, client *http.Client, address string) ([]jose
 type issuerTransport struct{ next http.RoundTripper }
 
 func (t issuerTransport) RoundTrip(request *http.Request) (*http.Response, error) {
-	if !private(request.URL) {
-		return nil, errors.New("it must be an https URL, unless it is on loopback")
+	if !IsPrivate(request.URL) {
+		return nil, ErrNotPrivate
 	}
 	response, err := t.next.RoundTrip(request)
 	if err != nil {
@@ -97,8 +97,11 @@ func (t issuerTransport) RoundTrip(request *http.Request) (*http.Response, error
 	return response, nil
 }
 
-// Whoever could alter the keys on their way could sign in as anyone.
-func private(u *url.URL) bool {
+// ErrNotPrivate refuses a URL that IsPrivate does not pass.
+var ErrNotPrivate = errors.New("it must be an https URL, unless it is on loopback")
+
+// IsPrivate reports whether keys and tokens may travel to a URL. Whoever could read or alter them on their way could sign in as someone else.
+func IsPrivate(u *url.URL) bool {
 	address, err := netip.ParseAddr(u.Hostname())
 	loopback := strings.EqualFold(u.Hostname(), "localhost") || (err == nil && address.IsLoopback())
 	return u.Scheme == "https" || (u.Scheme == "http" && loopback)

@@ -20,7 +20,7 @@ func TestOnlyLoopbackMayBePlainHTTP(t *testing.T) {
 	} {
 		u, err := url.Parse(address)
 		want.NoError(t, err)
-		want.Equal(t, address, private(u), allowed)
+		want.Equal(t, address, IsPrivate(u), allowed)
 	}
 }
 

@@ -71,7 +71,7 @@ func (d describer) binding(b authz.Binding) Object {
 		"at": d.anchor(at), "team": gid.Team.Optional(b.Team), "seat": orNull(b.Seat), "break_glass": b.BreakGlass, "expires": deadline(b.Expires),
 		"role": Object{
 			"name": b.Role.Name, "scope": b.Role.Scope, "actions": b.Role.Actions.Keys(), "for_services": b.Role.ForServices,
-			"client": b.Role.ID == 0 && b.Role.Name == authz.RoleClient, "stops": deadline(b.Role.Stops),
+			"client": b.Role.IsClient(), "stops": deadline(b.Role.Stops),
 		},
 	}
 }

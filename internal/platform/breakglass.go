@@ -87,7 +87,7 @@ func RevokeBreakGlass(ctx context.Context, firmID, id gid.ID, reason string) (*g
 		return nil, err
 	}
 	if b.RevokedAt != nil {
-		return nil, fault.Conflict.Errorf("it has already been revoked")
+		return nil, fault.ErrRevoked
 	}
 	_, err = governance.Unbind(ctx, b, &reason, audit.Event{Firm: firm.ID, High: true})
 	return &id, err

@@ -80,7 +80,7 @@ func RevokeRole(ctx context.Context, id gid.ID, reason *string) (*ent.PlatformBi
 		return nil, err
 	}
 	if b.RevokedAt != nil {
-		return nil, fault.Conflict.Errorf("it has already been revoked")
+		return nil, fault.ErrRevoked
 	}
 	others, err := db.Client.PlatformBinding.Query().
 		Where(platformbinding.Role(authz.PlatformSuperadmin), platformbinding.RevokedAtIsNil(), platformbinding.IDNEQ(b.ID)).Exist(ctx)

@@ -17,15 +17,13 @@ import (
 	"privity/internal/gid"
 	"privity/internal/money"
 	"privity/internal/patch"
+	"privity/internal/quota"
 	"privity/internal/records"
 	"privity/internal/store"
 	"privity/internal/text"
 )
 
-const (
-	maxQuoteVersions = 100
-	maxRecipients    = 100
-)
+const maxRecipients = 100
 
 // QuoteTermsInput is what a version offers.
 type QuoteTermsInput struct {
@@ -54,8 +52,8 @@ func AddQuoteVersion(ctx context.Context, id gid.ID, in QuoteTermsInput) (*ent.Q
 		return nil, err
 	}
 	versions, err := db.Client.QuoteVersion.Query().Where(clause.New("quote_id = ?", quote.ID).Where).Count(ctx)
-	if err != nil || versions >= maxQuoteVersions {
-		return nil, text.First(err, fault.LimitExceeded.Errorf("a quote has at most %d versions", maxQuoteVersions))
+	if err != nil || versions >= quota.QuoteVersions {
+		return nil, text.First(err, fault.LimitExceeded.Errorf("a quote has at most %d versions", quota.QuoteVersions))
 	}
 	return records.Save(ctx, db.Client.QuoteVersion.Create().SetQuoteID(quote.ID).SetAccountID(quote.AccountID).SetEngagementID(quote.EngagementID).
 		SetNumber(versions+1).SetAmount(in.Amount).SetCurrency(in.Currency).SetTerms(in.Terms).SetNillableValidUntil(in.ValidUntil).Save, nil)
