@@ -77,12 +77,33 @@ func (p party) record(ctx context.Context, operation string, r *authz.Resource, 
 }
 
 // Evaluate answers one question.
-func Evaluate(ctx context.Context, request Request) (any, error) { return request.decide(ctx) }
+func Evaluate(ctx context.Context, request Request) (any, error) {
+	return request.decide(ctx, parties{})
+}
 
-func (q Question) decide(ctx context.Context) (Decision, error) {
+// parties keeps whom a request has asked about, since a batch mostly asks about one actor in one context.
+type parties map[partyKey]party
+
+type partyKey struct {
+	subject Entity
+	context *Context
+}
+
+func (known parties) of(ctx context.Context, q Question) (p party, err error) {
+	key := partyKey{*cmp.Or(q.Subject, &Entity{}), q.Context}
+	if p, loaded := known[key]; loaded {
+		return p, nil
+	}
+	if p, err = q.party(ctx); err == nil {
+		known[key] = p
+	}
+	return p, err
+}
+
+func (q Question) decide(ctx context.Context, known parties) (Decision, error) {
 	a, badAction := q.action()
 	subject, badResource := q.resource()
-	p, err := q.party(ctx)
+	p, err := known.of(ctx, q)
 	if err = text.First(badAction, badResource, err); err != nil || p.Viewer == nil {
 		return denial(authz.ScopeMismatch), err
 	}
@@ -105,9 +126,9 @@ var stopsAt = map[string]*bool{"execute_all": nil, "deny_on_first_deny": new(fal
 
 // EvaluateAll answers many questions at one moment. A malformed one is denied, and the rest are answered.
 func EvaluateAll(ctx context.Context, request Request) (any, error) {
-	stop, known := stopsAt[cmp.Or(request.Options.Semantic, "execute_all")]
+	stop, understood := stopsAt[cmp.Or(request.Options.Semantic, "execute_all")]
 	switch {
-	case !known:
+	case !understood:
 		return nil, fault.BadInput.Errorf("evaluations_semantic is execute_all, deny_on_first_deny or permit_on_first_permit")
 	case len(request.Evaluations) == 0:
 		return Evaluate(ctx, request)
@@ -115,8 +136,9 @@ func EvaluateAll(ctx context.Context, request Request) (any, error) {
 		return nil, fault.LimitExceeded.Errorf("a request takes at most %d evaluations", MaxEvaluations)
 	}
 	var decisions []Decision
+	known := parties{}
 	for _, q := range request.Evaluations {
-		d, err := q.over(request.Question).decide(ctx)
+		d, err := q.over(request.Question).decide(ctx, known)
 		if refusal, ours := errors.AsType[*fault.Error](err); ours && refusal.Code == fault.BadInput {
 			d.Context = map[string]any{"error": map[string]any{"status": http.StatusBadRequest, "message": refusal.Message}}
 		} else if err != nil {

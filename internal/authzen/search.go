@@ -30,7 +30,7 @@ func SearchSubjects(ctx context.Context, request Request) (any, error) {
 		return nil, err
 	}
 	return scan(ctx, w, gid.Actor, "actors", clause.And(clause.New("id = ANY (?)", actors), access.From(ctx).UnwalledActors()), access.Unfenced,
-		func([]authz.ID) (func(authz.ID) bool, error) { return func(authz.ID) bool { return true }, nil })
+		func(_ context.Context, ids []authz.ID) ([]authz.ID, error) { return ids, nil })
 }
 
 // SearchResources lists the resources of one type on which an actor may take an action.
@@ -57,35 +57,36 @@ func SearchResources(ctx context.Context, request Request) (any, error) {
 	if p.other != nil {
 		fences = access.Unfenced
 	}
-	return scan(ctx, w, kind, table, candidates, fences, func(ids []authz.ID) (func(authz.ID) bool, error) {
+	return scan(ctx, w, kind, table, candidates, fences, func(ctx context.Context, ids []authz.ID) ([]authz.ID, error) {
 		resources, err := p.Present().Resources(ctx, kind, ids)
-		return func(id authz.ID) bool { return p.Snapshot.Check(a, resources[id]).Allowed }, err
+		allowed := make([]authz.ID, len(ids))
+		for i, id := range ids {
+			if p.Snapshot.Check(a, resources[id]).Allowed {
+				allowed[i] = id
+			}
+		}
+		return allowed, err
 	})
 }
 
 // A search returns a short page, with a token, once it has judged this many candidates.
 const maxScanned = 5000
 
-// scan pages through candidates, newest first, and keeps those that a judge of their batch lets through.
+// scan pages through candidates, newest first, and keeps those that judge returns. It gives zero in place of each of the others.
 func scan(
 	ctx context.Context, w window, kind gid.Kind, table string, candidates clause.SQL,
-	fences func(context.Context) context.Context, judge func([]authz.ID) (func(authz.ID) bool, error),
+	fences func(context.Context) context.Context, judge func(context.Context, []authz.ID) ([]authz.ID, error),
 ) (any, error) {
 	var found []Entity
 	after := w.after
 	for range maxScanned / page.MaxSize {
-		var allowed func(authz.ID) bool
-		batch, err := page.OfIDs(page.Args{First: new(page.MaxSize), After: after}, table, candidates, fences,
-			func(_ context.Context, ids []authz.ID) (_ []authz.ID, err error) {
-				allowed, err = judge(ids)
-				return ids, err
-			})
+		batch, err := page.OfIDs(page.Args{First: new(page.MaxSize), After: after}, table, candidates, fences, judge)
 		if err != nil {
 			return nil, err
 		}
 		edges, err := batch.Edges(ctx)
 		for _, edge := range edges {
-			if allowed(edge.Node) {
+			if edge.Node != 0 {
 				if len(found) == w.limit {
 					return results(w, found, after), nil
 				}

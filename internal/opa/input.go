@@ -100,9 +100,10 @@ func (d describer) anchor(at authz.Anchor) Object {
 }
 
 func (d describer) engagement(id authz.ID) *gid.ID {
-	if e, known := d.tree.Engagement(id); known {
+	key := gid.Engagement.ID(id).String()
+	if e, known := d.tree.Engagement(id); known && d.engagements[key] == nil {
 		d.engagement(e.Parent)
-		d.engagements[gid.Engagement.ID(id).String()] = Object{
+		d.engagements[key] = Object{
 			"account": gid.Account.ID(e.Account), "private": e.Private, "lineage": each(d.tree.Lineage(id), gid.Engagement.ID),
 		}
 	}
