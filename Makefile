@@ -40,8 +40,9 @@ lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
 	go vet -C bench ./...
 	cd bench && ../$(GOLANGCI_LINT) run ./...
 
-conformance: build ## Compare every actor's view with the reference model, if it is in ../shared; flags go in ARGS
+conformance: build ## Compare every actor's view with the reference model, without and with need-to-know, if it is in ../shared; flags go in ARGS
 	python3 ../shared/conformance/run.py --only $(CONFORMANCE_PARTS) $(ARGS)
+	python3 ../shared/conformance/run.py --only $(CONFORMANCE_PARTS) --discreet $(ARGS)
 
 soak: build ## Keep two servers under load through outages; flags go in ARGS, and docs/backup.md lists them
 	go test -tags soak -count=1 -timeout=0 -v ./soak $(ARGS)

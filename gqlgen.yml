@@ -51,17 +51,22 @@ models:
   RoleDisabling: { model: privity/internal/governance.Disabling }
   Severity: { model: github.com/99designs/gqlgen/graphql.String }
 
-  Actor: { fields: { claimed: { resolver: true } } }
+  Actor: { fields: { claimed: { resolver: true }, clearance: { resolver: true } } }
+  Decision: { model: privity/internal/access.Verdict, fields: { reason: { resolver: true }, appliedScope: { resolver: true }, policySource: { resolver: true } } }
+  Recipient: { model: privity/internal/documents.Recipient }
   ApiKey: { model: privity/ent.APIKey, fields: { scopes: { resolver: true } } }
   IssuedApiKey: { model: privity/internal/governance.IssuedAPIKey }
   CreateApiKeyInput: { model: privity/internal/governance.CreateAPIKeyInput }
-  RoleBinding: { model: privity/ent.Binding, fields: { reason: { resolver: true }, revokeReason: { resolver: true } } }
-  Role: { fields: { scope: { fieldName: RoleScope } } }
-  RoleVersion: { model: privity/ent.RoleVersion, fields: { actions: { resolver: true } } }
+  RoleBinding:
+    model: privity/ent.Binding
+    fields: { reason: { resolver: true }, revokeReason: { resolver: true }, participation: { resolver: true } }
+  Role: { fields: { scope: { fieldName: RoleScope }, createdBy: { resolver: true }, deletedBy: { resolver: true } } }
+  RoleVersion: { model: privity/ent.RoleVersion, fields: { actions: { resolver: true }, createdBy: { resolver: true } } }
   PortalGrant: { fields: { scopes: { resolver: true } } }
   AuditEvent:
     fields:
       action: { resolver: true }
+      changes: { resolver: true }
       platformRole: { resolver: true }
       reason: { resolver: true }
       reasonCode: { resolver: true }
@@ -81,6 +86,9 @@ models:
   HypotheticalClearance: { model: privity/internal/simulate.ClearanceChange }
   HypotheticalClassification: { model: privity/internal/simulate.ClassificationChange }
   HypotheticalVisibility: { model: privity/internal/simulate.VisibilityChange }
+  HypotheticalAccountVisibility: { model: privity/internal/simulate.AccountVisibilityChange }
+  HypotheticalClientVisible: { model: privity/internal/simulate.ClientVisibleChange }
+  HypotheticalPublication: { model: privity/internal/simulate.PublicationChange }
   Capability: { model: privity/internal/simulate.Capability }
   Impact: { model: privity/internal/simulate.Impact }
   PortalScopes: { model: privity/internal/simulate.PortalScopes }

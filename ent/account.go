@@ -26,6 +26,8 @@ type Account struct {
 	Ref *string `json:"ref,omitempty"`
 	// Name holds the value of the "name" field.
 	Name string `json:"name,omitempty"`
+	// Visibility holds the value of the "visibility" field.
+	Visibility authz.Visibility `json:"visibility,omitempty"`
 	// InternalNotes holds the value of the "internal_notes" field.
 	InternalNotes *string `json:"internal_notes,omitempty"`
 	// TaxID holds the value of the "tax_id" field.
@@ -48,7 +50,7 @@ func (*Account) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case account.FieldID, account.FieldCreatedBy, account.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case account.FieldRef, account.FieldName, account.FieldInternalNotes, account.FieldTaxID:
+		case account.FieldRef, account.FieldName, account.FieldVisibility, account.FieldInternalNotes, account.FieldTaxID:
 			values[i] = new(sql.NullString)
 		case account.FieldCreatedAt, account.FieldArchivedAt:
 			values[i] = new(sql.NullTime)
@@ -91,6 +93,12 @@ func (_m *Account) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field name", values[i])
 			} else if value.Valid {
 				_m.Name = value.String
+			}
+		case account.FieldVisibility:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field visibility", values[i])
+			} else if value.Valid {
+				_m.Visibility = authz.Visibility(value.String)
 			}
 		case account.FieldInternalNotes:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -171,6 +179,9 @@ func (_m *Account) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("name=")
 	builder.WriteString(_m.Name)
+	builder.WriteString(", ")
+	builder.WriteString("visibility=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Visibility))
 	builder.WriteString(", ")
 	if v := _m.InternalNotes; v != nil {
 		builder.WriteString("internal_notes=")

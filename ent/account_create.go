@@ -47,6 +47,12 @@ func (_c *AccountCreate) SetName(v string) *AccountCreate {
 	return _c
 }
 
+// SetVisibility sets the "visibility" field.
+func (_c *AccountCreate) SetVisibility(v authz.Visibility) *AccountCreate {
+	_c.mutation.SetVisibility(v)
+	return _c
+}
+
 // SetInternalNotes sets the "internal_notes" field.
 func (_c *AccountCreate) SetInternalNotes(v string) *AccountCreate {
 	_c.mutation.SetInternalNotes(v)
@@ -178,6 +184,9 @@ func (_c *AccountCreate) check() error {
 	if _, ok := _c.mutation.Name(); !ok {
 		return &ValidationError{Name: "name", err: errors.New(`ent: missing required field "Account.name"`)}
 	}
+	if _, ok := _c.mutation.Visibility(); !ok {
+		return &ValidationError{Name: "visibility", err: errors.New(`ent: missing required field "Account.visibility"`)}
+	}
 	if _, ok := _c.mutation.FirmID(); !ok {
 		return &ValidationError{Name: "firm_id", err: errors.New(`ent: missing required field "Account.firm_id"`)}
 	}
@@ -224,6 +233,10 @@ func (_c *AccountCreate) createSpec() (*Account, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Name(); ok {
 		_spec.SetField(account.FieldName, field.TypeString, value)
 		_node.Name = value
+	}
+	if value, ok := _c.mutation.Visibility(); ok {
+		_spec.SetField(account.FieldVisibility, field.TypeString, value)
+		_node.Visibility = value
 	}
 	if value, ok := _c.mutation.InternalNotes(); ok {
 		_spec.SetField(account.FieldInternalNotes, field.TypeString, value)

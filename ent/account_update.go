@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/account"
 	"privity/ent/predicate"
+	"privity/internal/authz"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -39,6 +40,20 @@ func (_u *AccountUpdate) SetName(v string) *AccountUpdate {
 func (_u *AccountUpdate) SetNillableName(v *string) *AccountUpdate {
 	if v != nil {
 		_u.SetName(*v)
+	}
+	return _u
+}
+
+// SetVisibility sets the "visibility" field.
+func (_u *AccountUpdate) SetVisibility(v authz.Visibility) *AccountUpdate {
+	_u.mutation.SetVisibility(v)
+	return _u
+}
+
+// SetNillableVisibility sets the "visibility" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableVisibility(v *authz.Visibility) *AccountUpdate {
+	if v != nil {
+		_u.SetVisibility(*v)
 	}
 	return _u
 }
@@ -156,6 +171,9 @@ func (_u *AccountUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(account.FieldName, field.TypeString, value)
 	}
+	if value, ok := _u.mutation.Visibility(); ok {
+		_spec.SetField(account.FieldVisibility, field.TypeString, value)
+	}
 	if value, ok := _u.mutation.InternalNotes(); ok {
 		_spec.SetField(account.FieldInternalNotes, field.TypeString, value)
 	}
@@ -209,6 +227,20 @@ func (_u *AccountUpdateOne) SetName(v string) *AccountUpdateOne {
 func (_u *AccountUpdateOne) SetNillableName(v *string) *AccountUpdateOne {
 	if v != nil {
 		_u.SetName(*v)
+	}
+	return _u
+}
+
+// SetVisibility sets the "visibility" field.
+func (_u *AccountUpdateOne) SetVisibility(v authz.Visibility) *AccountUpdateOne {
+	_u.mutation.SetVisibility(v)
+	return _u
+}
+
+// SetNillableVisibility sets the "visibility" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableVisibility(v *authz.Visibility) *AccountUpdateOne {
+	if v != nil {
+		_u.SetVisibility(*v)
 	}
 	return _u
 }
@@ -355,6 +387,9 @@ func (_u *AccountUpdateOne) sqlSave(ctx context.Context) (_node *Account, err er
 	}
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(account.FieldName, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.Visibility(); ok {
+		_spec.SetField(account.FieldVisibility, field.TypeString, value)
 	}
 	if value, ok := _u.mutation.InternalNotes(); ok {
 		_spec.SetField(account.FieldInternalNotes, field.TypeString, value)

@@ -25,6 +25,8 @@ type APIKey struct {
 	CreatedAt time.Time `json:"created_at,omitempty"`
 	// ActorID holds the value of the "actor_id" field.
 	ActorID authz.ID `json:"actor_id,omitempty"`
+	// SponsorID holds the value of the "sponsor_id" field.
+	SponsorID authz.ID `json:"sponsor_id,omitempty"`
 	// Name holds the value of the "name" field.
 	Name string `json:"name,omitempty"`
 	// SecretHash holds the value of the "secret_hash" field.
@@ -51,7 +53,7 @@ func (*APIKey) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case apikey.FieldSecretHash, apikey.FieldScopes:
 			values[i] = new([]byte)
-		case apikey.FieldID, apikey.FieldActorID, apikey.FieldFirmID:
+		case apikey.FieldID, apikey.FieldActorID, apikey.FieldSponsorID, apikey.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case apikey.FieldName:
 			values[i] = new(sql.NullString)
@@ -89,6 +91,12 @@ func (_m *APIKey) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field actor_id", values[i])
 			} else if value.Valid {
 				_m.ActorID = authz.ID(value.Int64)
+			}
+		case apikey.FieldSponsorID:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field sponsor_id", values[i])
+			} else if value.Valid {
+				_m.SponsorID = authz.ID(value.Int64)
 			}
 		case apikey.FieldName:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -177,6 +185,9 @@ func (_m *APIKey) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("actor_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.ActorID))
+	builder.WriteString(", ")
+	builder.WriteString("sponsor_id=")
+	builder.WriteString(fmt.Sprintf("%v", _m.SponsorID))
 	builder.WriteString(", ")
 	builder.WriteString("name=")
 	builder.WriteString(_m.Name)

@@ -33,6 +33,20 @@ func (_c *APIKeyCreate) SetActorID(v authz.ID) *APIKeyCreate {
 	return _c
 }
 
+// SetSponsorID sets the "sponsor_id" field.
+func (_c *APIKeyCreate) SetSponsorID(v authz.ID) *APIKeyCreate {
+	_c.mutation.SetSponsorID(v)
+	return _c
+}
+
+// SetNillableSponsorID sets the "sponsor_id" field if the given value is not nil.
+func (_c *APIKeyCreate) SetNillableSponsorID(v *authz.ID) *APIKeyCreate {
+	if v != nil {
+		_c.SetSponsorID(*v)
+	}
+	return _c
+}
+
 // SetName sets the "name" field.
 func (_c *APIKeyCreate) SetName(v string) *APIKeyCreate {
 	_c.mutation.SetName(v)
@@ -214,6 +228,10 @@ func (_c *APIKeyCreate) createSpec() (*APIKey, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.ActorID(); ok {
 		_spec.SetField(apikey.FieldActorID, field.TypeInt64, value)
 		_node.ActorID = value
+	}
+	if value, ok := _c.mutation.SponsorID(); ok {
+		_spec.SetField(apikey.FieldSponsorID, field.TypeInt64, value)
+		_node.SponsorID = value
 	}
 	if value, ok := _c.mutation.Name(); ok {
 		_spec.SetField(apikey.FieldName, field.TypeString, value)

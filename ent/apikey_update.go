@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/apikey"
 	"privity/ent/predicate"
+	"privity/internal/authz"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -26,6 +27,33 @@ type APIKeyUpdate struct {
 // Where appends a list predicates to the APIKeyUpdate builder.
 func (_u *APIKeyUpdate) Where(ps ...predicate.APIKey) *APIKeyUpdate {
 	_u.mutation.Where(ps...)
+	return _u
+}
+
+// SetSponsorID sets the "sponsor_id" field.
+func (_u *APIKeyUpdate) SetSponsorID(v authz.ID) *APIKeyUpdate {
+	_u.mutation.ResetSponsorID()
+	_u.mutation.SetSponsorID(v)
+	return _u
+}
+
+// SetNillableSponsorID sets the "sponsor_id" field if the given value is not nil.
+func (_u *APIKeyUpdate) SetNillableSponsorID(v *authz.ID) *APIKeyUpdate {
+	if v != nil {
+		_u.SetSponsorID(*v)
+	}
+	return _u
+}
+
+// AddSponsorID adds value to the "sponsor_id" field.
+func (_u *APIKeyUpdate) AddSponsorID(v authz.ID) *APIKeyUpdate {
+	_u.mutation.AddSponsorID(v)
+	return _u
+}
+
+// ClearSponsorID clears the value of the "sponsor_id" field.
+func (_u *APIKeyUpdate) ClearSponsorID() *APIKeyUpdate {
+	_u.mutation.ClearSponsorID()
 	return _u
 }
 
@@ -116,6 +144,15 @@ func (_u *APIKeyUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if value, ok := _u.mutation.SponsorID(); ok {
+		_spec.SetField(apikey.FieldSponsorID, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedSponsorID(); ok {
+		_spec.AddField(apikey.FieldSponsorID, field.TypeInt64, value)
+	}
+	if _u.mutation.SponsorIDCleared() {
+		_spec.ClearField(apikey.FieldSponsorID, field.TypeInt64)
+	}
 	if value, ok := _u.mutation.LastUsedAt(); ok {
 		_spec.SetField(apikey.FieldLastUsedAt, field.TypeTime, value)
 	}
@@ -148,6 +185,33 @@ type APIKeyUpdateOne struct {
 	hooks     []Hook
 	mutation  *APIKeyMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetSponsorID sets the "sponsor_id" field.
+func (_u *APIKeyUpdateOne) SetSponsorID(v authz.ID) *APIKeyUpdateOne {
+	_u.mutation.ResetSponsorID()
+	_u.mutation.SetSponsorID(v)
+	return _u
+}
+
+// SetNillableSponsorID sets the "sponsor_id" field if the given value is not nil.
+func (_u *APIKeyUpdateOne) SetNillableSponsorID(v *authz.ID) *APIKeyUpdateOne {
+	if v != nil {
+		_u.SetSponsorID(*v)
+	}
+	return _u
+}
+
+// AddSponsorID adds value to the "sponsor_id" field.
+func (_u *APIKeyUpdateOne) AddSponsorID(v authz.ID) *APIKeyUpdateOne {
+	_u.mutation.AddSponsorID(v)
+	return _u
+}
+
+// ClearSponsorID clears the value of the "sponsor_id" field.
+func (_u *APIKeyUpdateOne) ClearSponsorID() *APIKeyUpdateOne {
+	_u.mutation.ClearSponsorID()
+	return _u
 }
 
 // SetLastUsedAt sets the "last_used_at" field.
@@ -266,6 +330,15 @@ func (_u *APIKeyUpdateOne) sqlSave(ctx context.Context) (_node *APIKey, err erro
 				ps[i](selector)
 			}
 		}
+	}
+	if value, ok := _u.mutation.SponsorID(); ok {
+		_spec.SetField(apikey.FieldSponsorID, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedSponsorID(); ok {
+		_spec.AddField(apikey.FieldSponsorID, field.TypeInt64, value)
+	}
+	if _u.mutation.SponsorIDCleared() {
+		_spec.ClearField(apikey.FieldSponsorID, field.TypeInt64)
 	}
 	if value, ok := _u.mutation.LastUsedAt(); ok {
 		_spec.SetField(apikey.FieldLastUsedAt, field.TypeTime, value)

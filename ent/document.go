@@ -30,6 +30,8 @@ type Document struct {
 	SortTitle string `json:"sort_title,omitempty"`
 	// Terms holds the value of the "terms" field.
 	Terms string `json:"terms,omitempty"`
+	// TitleTerms holds the value of the "title_terms" field.
+	TitleTerms *string `json:"title_terms,omitempty"`
 	// WordBits holds the value of the "word_bits" field.
 	WordBits int64 `json:"word_bits,omitempty"`
 	// Classification holds the value of the "classification" field.
@@ -64,7 +66,7 @@ func (*Document) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullBool)
 		case document.FieldID, document.FieldWordBits, document.FieldClassification, document.FieldUploadedBy, document.FieldIntakeAccountID, document.FieldIntakeEngagementID, document.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case document.FieldRef, document.FieldTitle, document.FieldSortTitle, document.FieldTerms:
+		case document.FieldRef, document.FieldTitle, document.FieldSortTitle, document.FieldTerms, document.FieldTitleTerms:
 			values[i] = new(sql.NullString)
 		case document.FieldCreatedAt, document.FieldDeletedAt:
 			values[i] = new(sql.NullTime)
@@ -119,6 +121,13 @@ func (_m *Document) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field terms", values[i])
 			} else if value.Valid {
 				_m.Terms = value.String
+			}
+		case document.FieldTitleTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field title_terms", values[i])
+			} else if value.Valid {
+				_m.TitleTerms = new(string)
+				*_m.TitleTerms = value.String
 			}
 		case document.FieldWordBits:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -233,6 +242,11 @@ func (_m *Document) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("terms=")
 	builder.WriteString(_m.Terms)
+	builder.WriteString(", ")
+	if v := _m.TitleTerms; v != nil {
+		builder.WriteString("title_terms=")
+		builder.WriteString(*v)
+	}
 	builder.WriteString(", ")
 	builder.WriteString("word_bits=")
 	builder.WriteString(fmt.Sprintf("%v", _m.WordBits))

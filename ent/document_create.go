@@ -59,6 +59,20 @@ func (_c *DocumentCreate) SetTerms(v string) *DocumentCreate {
 	return _c
 }
 
+// SetTitleTerms sets the "title_terms" field.
+func (_c *DocumentCreate) SetTitleTerms(v string) *DocumentCreate {
+	_c.mutation.SetTitleTerms(v)
+	return _c
+}
+
+// SetNillableTitleTerms sets the "title_terms" field if the given value is not nil.
+func (_c *DocumentCreate) SetNillableTitleTerms(v *string) *DocumentCreate {
+	if v != nil {
+		_c.SetTitleTerms(*v)
+	}
+	return _c
+}
+
 // SetWordBits sets the "word_bits" field.
 func (_c *DocumentCreate) SetWordBits(v int64) *DocumentCreate {
 	_c.mutation.SetWordBits(v)
@@ -329,6 +343,10 @@ func (_c *DocumentCreate) createSpec() (*Document, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Terms(); ok {
 		_spec.SetField(document.FieldTerms, field.TypeString, value)
 		_node.Terms = value
+	}
+	if value, ok := _c.mutation.TitleTerms(); ok {
+		_spec.SetField(document.FieldTitleTerms, field.TypeString, value)
+		_node.TitleTerms = &value
 	}
 	if value, ok := _c.mutation.WordBits(); ok {
 		_spec.SetField(document.FieldWordBits, field.TypeInt64, value)

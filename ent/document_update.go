@@ -72,6 +72,26 @@ func (_u *DocumentUpdate) SetNillableTerms(v *string) *DocumentUpdate {
 	return _u
 }
 
+// SetTitleTerms sets the "title_terms" field.
+func (_u *DocumentUpdate) SetTitleTerms(v string) *DocumentUpdate {
+	_u.mutation.SetTitleTerms(v)
+	return _u
+}
+
+// SetNillableTitleTerms sets the "title_terms" field if the given value is not nil.
+func (_u *DocumentUpdate) SetNillableTitleTerms(v *string) *DocumentUpdate {
+	if v != nil {
+		_u.SetTitleTerms(*v)
+	}
+	return _u
+}
+
+// ClearTitleTerms clears the value of the "title_terms" field.
+func (_u *DocumentUpdate) ClearTitleTerms() *DocumentUpdate {
+	_u.mutation.ClearTitleTerms()
+	return _u
+}
+
 // SetWordBits sets the "word_bits" field.
 func (_u *DocumentUpdate) SetWordBits(v int64) *DocumentUpdate {
 	_u.mutation.ResetWordBits()
@@ -227,6 +247,12 @@ func (_u *DocumentUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.Terms(); ok {
 		_spec.SetField(document.FieldTerms, field.TypeString, value)
 	}
+	if value, ok := _u.mutation.TitleTerms(); ok {
+		_spec.SetField(document.FieldTitleTerms, field.TypeString, value)
+	}
+	if _u.mutation.TitleTermsCleared() {
+		_spec.ClearField(document.FieldTitleTerms, field.TypeString)
+	}
 	if value, ok := _u.mutation.WordBits(); ok {
 		_spec.SetField(document.FieldWordBits, field.TypeInt64, value)
 	}
@@ -327,6 +353,26 @@ func (_u *DocumentUpdateOne) SetNillableTerms(v *string) *DocumentUpdateOne {
 	if v != nil {
 		_u.SetTerms(*v)
 	}
+	return _u
+}
+
+// SetTitleTerms sets the "title_terms" field.
+func (_u *DocumentUpdateOne) SetTitleTerms(v string) *DocumentUpdateOne {
+	_u.mutation.SetTitleTerms(v)
+	return _u
+}
+
+// SetNillableTitleTerms sets the "title_terms" field if the given value is not nil.
+func (_u *DocumentUpdateOne) SetNillableTitleTerms(v *string) *DocumentUpdateOne {
+	if v != nil {
+		_u.SetTitleTerms(*v)
+	}
+	return _u
+}
+
+// ClearTitleTerms clears the value of the "title_terms" field.
+func (_u *DocumentUpdateOne) ClearTitleTerms() *DocumentUpdateOne {
+	_u.mutation.ClearTitleTerms()
 	return _u
 }
 
@@ -514,6 +560,12 @@ func (_u *DocumentUpdateOne) sqlSave(ctx context.Context) (_node *Document, err 
 	}
 	if value, ok := _u.mutation.Terms(); ok {
 		_spec.SetField(document.FieldTerms, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.TitleTerms(); ok {
+		_spec.SetField(document.FieldTitleTerms, field.TypeString, value)
+	}
+	if _u.mutation.TitleTermsCleared() {
+		_spec.ClearField(document.FieldTitleTerms, field.TypeString)
 	}
 	if value, ok := _u.mutation.WordBits(); ok {
 		_spec.SetField(document.FieldWordBits, field.TypeInt64, value)

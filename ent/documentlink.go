@@ -3,6 +3,7 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/documentlink"
 	"privity/internal/authz"
@@ -38,6 +39,8 @@ type DocumentLink struct {
 	PortalVisible bool `json:"portal_visible,omitempty"`
 	// Shared holds the value of the "shared" field.
 	Shared bool `json:"shared,omitempty"`
+	// Published holds the value of the "published" field.
+	Published []int `json:"published,omitempty"`
 	// RevokedAt holds the value of the "revoked_at" field.
 	RevokedAt *time.Time `json:"revoked_at,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
@@ -52,6 +55,8 @@ func (*DocumentLink) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case documentlink.FieldPublished:
+			values[i] = new([]byte)
 		case documentlink.FieldPortalVisible, documentlink.FieldShared:
 			values[i] = new(sql.NullBool)
 		case documentlink.FieldID, documentlink.FieldDocumentID, documentlink.FieldAccountID, documentlink.FieldEngagementID, documentlink.FieldRecordKind, documentlink.FieldRecordID, documentlink.FieldFirmID:
@@ -135,6 +140,14 @@ func (_m *DocumentLink) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.Shared = value.Bool
 			}
+		case documentlink.FieldPublished:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field published", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Published); err != nil {
+					return fmt.Errorf("unmarshal field published: %w", err)
+				}
+			}
 		case documentlink.FieldRevokedAt:
 			if value, ok := values[i].(*sql.NullTime); !ok {
 				return fmt.Errorf("unexpected type %T for field revoked_at", values[i])
@@ -210,6 +223,9 @@ func (_m *DocumentLink) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("shared=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Shared))
+	builder.WriteString(", ")
+	builder.WriteString("published=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Published))
 	builder.WriteString(", ")
 	if v := _m.RevokedAt; v != nil {
 		builder.WriteString("revoked_at=")

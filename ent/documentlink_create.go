@@ -107,6 +107,12 @@ func (_c *DocumentLinkCreate) SetShared(v bool) *DocumentLinkCreate {
 	return _c
 }
 
+// SetPublished sets the "published" field.
+func (_c *DocumentLinkCreate) SetPublished(v []int) *DocumentLinkCreate {
+	_c.mutation.SetPublished(v)
+	return _c
+}
+
 // SetRevokedAt sets the "revoked_at" field.
 func (_c *DocumentLinkCreate) SetRevokedAt(v time.Time) *DocumentLinkCreate {
 	_c.mutation.SetRevokedAt(v)
@@ -186,6 +192,10 @@ func (_c *DocumentLinkCreate) defaults() error {
 		v := documentlink.DefaultPortalVisible
 		_c.mutation.SetPortalVisible(v)
 	}
+	if _, ok := _c.mutation.Published(); !ok {
+		v := documentlink.DefaultPublished
+		_c.mutation.SetPublished(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		if documentlink.DefaultID == nil {
 			return fmt.Errorf("ent: uninitialized documentlink.DefaultID (forgotten import ent/runtime?)")
@@ -218,6 +228,9 @@ func (_c *DocumentLinkCreate) check() error {
 	}
 	if _, ok := _c.mutation.Shared(); !ok {
 		return &ValidationError{Name: "shared", err: errors.New(`ent: missing required field "DocumentLink.shared"`)}
+	}
+	if _, ok := _c.mutation.Published(); !ok {
+		return &ValidationError{Name: "published", err: errors.New(`ent: missing required field "DocumentLink.published"`)}
 	}
 	if _, ok := _c.mutation.FirmID(); !ok {
 		return &ValidationError{Name: "firm_id", err: errors.New(`ent: missing required field "DocumentLink.firm_id"`)}
@@ -289,6 +302,10 @@ func (_c *DocumentLinkCreate) createSpec() (*DocumentLink, *sqlgraph.CreateSpec)
 	if value, ok := _c.mutation.Shared(); ok {
 		_spec.SetField(documentlink.FieldShared, field.TypeBool, value)
 		_node.Shared = value
+	}
+	if value, ok := _c.mutation.Published(); ok {
+		_spec.SetField(documentlink.FieldPublished, field.TypeJSON, value)
+		_node.Published = value
 	}
 	if value, ok := _c.mutation.RevokedAt(); ok {
 		_spec.SetField(documentlink.FieldRevokedAt, field.TypeTime, value)

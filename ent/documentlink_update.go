@@ -13,6 +13,7 @@ import (
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+	"entgo.io/ent/dialect/sql/sqljson"
 	"entgo.io/ent/schema/field"
 )
 
@@ -69,6 +70,18 @@ func (_u *DocumentLinkUpdate) SetNillableShared(v *bool) *DocumentLinkUpdate {
 	if v != nil {
 		_u.SetShared(*v)
 	}
+	return _u
+}
+
+// SetPublished sets the "published" field.
+func (_u *DocumentLinkUpdate) SetPublished(v []int) *DocumentLinkUpdate {
+	_u.mutation.SetPublished(v)
+	return _u
+}
+
+// AppendPublished appends value to the "published" field.
+func (_u *DocumentLinkUpdate) AppendPublished(v []int) *DocumentLinkUpdate {
+	_u.mutation.AppendPublished(v)
 	return _u
 }
 
@@ -154,6 +167,14 @@ func (_u *DocumentLinkUpdate) sqlSave(ctx context.Context) (_node int, err error
 	if value, ok := _u.mutation.Shared(); ok {
 		_spec.SetField(documentlink.FieldShared, field.TypeBool, value)
 	}
+	if value, ok := _u.mutation.Published(); ok {
+		_spec.SetField(documentlink.FieldPublished, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedPublished(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, documentlink.FieldPublished, value)
+		})
+	}
 	if value, ok := _u.mutation.RevokedAt(); ok {
 		_spec.SetField(documentlink.FieldRevokedAt, field.TypeTime, value)
 	}
@@ -221,6 +242,18 @@ func (_u *DocumentLinkUpdateOne) SetNillableShared(v *bool) *DocumentLinkUpdateO
 	if v != nil {
 		_u.SetShared(*v)
 	}
+	return _u
+}
+
+// SetPublished sets the "published" field.
+func (_u *DocumentLinkUpdateOne) SetPublished(v []int) *DocumentLinkUpdateOne {
+	_u.mutation.SetPublished(v)
+	return _u
+}
+
+// AppendPublished appends value to the "published" field.
+func (_u *DocumentLinkUpdateOne) AppendPublished(v []int) *DocumentLinkUpdateOne {
+	_u.mutation.AppendPublished(v)
 	return _u
 }
 
@@ -335,6 +368,14 @@ func (_u *DocumentLinkUpdateOne) sqlSave(ctx context.Context) (_node *DocumentLi
 	}
 	if value, ok := _u.mutation.Shared(); ok {
 		_spec.SetField(documentlink.FieldShared, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Published(); ok {
+		_spec.SetField(documentlink.FieldPublished, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedPublished(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, documentlink.FieldPublished, value)
+		})
 	}
 	if value, ok := _u.mutation.RevokedAt(); ok {
 		_spec.SetField(documentlink.FieldRevokedAt, field.TypeTime, value)

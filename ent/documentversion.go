@@ -29,6 +29,10 @@ type DocumentVersion struct {
 	Number int `json:"number,omitempty"`
 	// FileName holds the value of the "file_name" field.
 	FileName string `json:"file_name,omitempty"`
+	// Terms holds the value of the "terms" field.
+	Terms string `json:"terms,omitempty"`
+	// Publish holds the value of the "publish" field.
+	Publish *bool `json:"publish,omitempty"`
 	// Size holds the value of the "size" field.
 	Size int `json:"size,omitempty"`
 	// Sha256 holds the value of the "sha256" field.
@@ -53,9 +57,11 @@ func (*DocumentVersion) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case documentversion.FieldSha256:
 			values[i] = new([]byte)
+		case documentversion.FieldPublish:
+			values[i] = new(sql.NullBool)
 		case documentversion.FieldID, documentversion.FieldDocumentID, documentversion.FieldNumber, documentversion.FieldSize, documentversion.FieldUploadedBy, documentversion.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case documentversion.FieldFileName, documentversion.FieldContentType, documentversion.FieldStatus:
+		case documentversion.FieldFileName, documentversion.FieldTerms, documentversion.FieldContentType, documentversion.FieldStatus:
 			values[i] = new(sql.NullString)
 		case documentversion.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -103,6 +109,19 @@ func (_m *DocumentVersion) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field file_name", values[i])
 			} else if value.Valid {
 				_m.FileName = value.String
+			}
+		case documentversion.FieldTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field terms", values[i])
+			} else if value.Valid {
+				_m.Terms = value.String
+			}
+		case documentversion.FieldPublish:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field publish", values[i])
+			} else if value.Valid {
+				_m.Publish = new(bool)
+				*_m.Publish = value.Bool
 			}
 		case documentversion.FieldSize:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -187,6 +206,14 @@ func (_m *DocumentVersion) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("file_name=")
 	builder.WriteString(_m.FileName)
+	builder.WriteString(", ")
+	builder.WriteString("terms=")
+	builder.WriteString(_m.Terms)
+	builder.WriteString(", ")
+	if v := _m.Publish; v != nil {
+		builder.WriteString("publish=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
 	builder.WriteString(", ")
 	builder.WriteString("size=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Size))

@@ -54,6 +54,26 @@ func (_c *DocumentVersionCreate) SetFileName(v string) *DocumentVersionCreate {
 	return _c
 }
 
+// SetTerms sets the "terms" field.
+func (_c *DocumentVersionCreate) SetTerms(v string) *DocumentVersionCreate {
+	_c.mutation.SetTerms(v)
+	return _c
+}
+
+// SetPublish sets the "publish" field.
+func (_c *DocumentVersionCreate) SetPublish(v bool) *DocumentVersionCreate {
+	_c.mutation.SetPublish(v)
+	return _c
+}
+
+// SetNillablePublish sets the "publish" field if the given value is not nil.
+func (_c *DocumentVersionCreate) SetNillablePublish(v *bool) *DocumentVersionCreate {
+	if v != nil {
+		_c.SetPublish(*v)
+	}
+	return _c
+}
+
 // SetSize sets the "size" field.
 func (_c *DocumentVersionCreate) SetSize(v int) *DocumentVersionCreate {
 	_c.mutation.SetSize(v)
@@ -178,6 +198,9 @@ func (_c *DocumentVersionCreate) check() error {
 	if _, ok := _c.mutation.FileName(); !ok {
 		return &ValidationError{Name: "file_name", err: errors.New(`ent: missing required field "DocumentVersion.file_name"`)}
 	}
+	if _, ok := _c.mutation.Terms(); !ok {
+		return &ValidationError{Name: "terms", err: errors.New(`ent: missing required field "DocumentVersion.terms"`)}
+	}
 	if _, ok := _c.mutation.Size(); !ok {
 		return &ValidationError{Name: "size", err: errors.New(`ent: missing required field "DocumentVersion.size"`)}
 	}
@@ -234,6 +257,14 @@ func (_c *DocumentVersionCreate) createSpec() (*DocumentVersion, *sqlgraph.Creat
 	if value, ok := _c.mutation.FileName(); ok {
 		_spec.SetField(documentversion.FieldFileName, field.TypeString, value)
 		_node.FileName = value
+	}
+	if value, ok := _c.mutation.Terms(); ok {
+		_spec.SetField(documentversion.FieldTerms, field.TypeString, value)
+		_node.Terms = value
+	}
+	if value, ok := _c.mutation.Publish(); ok {
+		_spec.SetField(documentversion.FieldPublish, field.TypeBool, value)
+		_node.Publish = &value
 	}
 	if value, ok := _c.mutation.Size(); ok {
 		_spec.SetField(documentversion.FieldSize, field.TypeInt, value)

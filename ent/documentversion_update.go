@@ -158,6 +158,9 @@ func (_u *DocumentVersionUpdate) sqlSave(ctx context.Context) (_node int, err er
 	if _u.mutation.NumberCleared() {
 		_spec.ClearField(documentversion.FieldNumber, field.TypeInt)
 	}
+	if _u.mutation.PublishCleared() {
+		_spec.ClearField(documentversion.FieldPublish, field.TypeBool)
+	}
 	if value, ok := _u.mutation.Sha256(); ok {
 		_spec.SetField(documentversion.FieldSha256, field.TypeBytes, value)
 	}
@@ -356,6 +359,9 @@ func (_u *DocumentVersionUpdateOne) sqlSave(ctx context.Context) (_node *Documen
 	}
 	if _u.mutation.NumberCleared() {
 		_spec.ClearField(documentversion.FieldNumber, field.TypeInt)
+	}
+	if _u.mutation.PublishCleared() {
+		_spec.ClearField(documentversion.FieldPublish, field.TypeBool)
 	}
 	if value, ok := _u.mutation.Sha256(); ok {
 		_spec.SetField(documentversion.FieldSha256, field.TypeBytes, value)

@@ -33,6 +33,8 @@ type Engagement struct {
 	Name string `json:"name,omitempty"`
 	// Visibility holds the value of the "visibility" field.
 	Visibility authz.Visibility `json:"visibility,omitempty"`
+	// ClientVisible holds the value of the "client_visible" field.
+	ClientVisible bool `json:"client_visible,omitempty"`
 	// State holds the value of the "state" field.
 	State state.Engagement `json:"state,omitempty"`
 	// InternalNotes holds the value of the "internal_notes" field.
@@ -55,6 +57,8 @@ func (*Engagement) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case engagement.FieldClientVisible:
+			values[i] = new(sql.NullBool)
 		case engagement.FieldID, engagement.FieldAccountID, engagement.FieldParentID, engagement.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case engagement.FieldRef, engagement.FieldName, engagement.FieldVisibility, engagement.FieldState, engagement.FieldInternalNotes:
@@ -118,6 +122,12 @@ func (_m *Engagement) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field visibility", values[i])
 			} else if value.Valid {
 				_m.Visibility = authz.Visibility(value.String)
+			}
+		case engagement.FieldClientVisible:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field client_visible", values[i])
+			} else if value.Valid {
+				_m.ClientVisible = value.Bool
 			}
 		case engagement.FieldState:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -214,6 +224,9 @@ func (_m *Engagement) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("visibility=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Visibility))
+	builder.WriteString(", ")
+	builder.WriteString("client_visible=")
+	builder.WriteString(fmt.Sprintf("%v", _m.ClientVisible))
 	builder.WriteString(", ")
 	builder.WriteString("state=")
 	builder.WriteString(fmt.Sprintf("%v", _m.State))

@@ -74,6 +74,12 @@ func (_c *EngagementCreate) SetVisibility(v authz.Visibility) *EngagementCreate 
 	return _c
 }
 
+// SetClientVisible sets the "client_visible" field.
+func (_c *EngagementCreate) SetClientVisible(v bool) *EngagementCreate {
+	_c.mutation.SetClientVisible(v)
+	return _c
+}
+
 // SetState sets the "state" field.
 func (_c *EngagementCreate) SetState(v state.Engagement) *EngagementCreate {
 	_c.mutation.SetState(v)
@@ -217,6 +223,9 @@ func (_c *EngagementCreate) check() error {
 	if _, ok := _c.mutation.Visibility(); !ok {
 		return &ValidationError{Name: "visibility", err: errors.New(`ent: missing required field "Engagement.visibility"`)}
 	}
+	if _, ok := _c.mutation.ClientVisible(); !ok {
+		return &ValidationError{Name: "client_visible", err: errors.New(`ent: missing required field "Engagement.client_visible"`)}
+	}
 	if _, ok := _c.mutation.State(); !ok {
 		return &ValidationError{Name: "state", err: errors.New(`ent: missing required field "Engagement.state"`)}
 	}
@@ -278,6 +287,10 @@ func (_c *EngagementCreate) createSpec() (*Engagement, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Visibility(); ok {
 		_spec.SetField(engagement.FieldVisibility, field.TypeString, value)
 		_node.Visibility = value
+	}
+	if value, ok := _c.mutation.ClientVisible(); ok {
+		_spec.SetField(engagement.FieldClientVisible, field.TypeBool, value)
+		_node.ClientVisible = value
 	}
 	if value, ok := _c.mutation.State(); ok {
 		_spec.SetField(engagement.FieldState, field.TypeString, value)

@@ -59,6 +59,20 @@ func (_u *EngagementUpdate) SetNillableVisibility(v *authz.Visibility) *Engageme
 	return _u
 }
 
+// SetClientVisible sets the "client_visible" field.
+func (_u *EngagementUpdate) SetClientVisible(v bool) *EngagementUpdate {
+	_u.mutation.SetClientVisible(v)
+	return _u
+}
+
+// SetNillableClientVisible sets the "client_visible" field if the given value is not nil.
+func (_u *EngagementUpdate) SetNillableClientVisible(v *bool) *EngagementUpdate {
+	if v != nil {
+		_u.SetClientVisible(*v)
+	}
+	return _u
+}
+
 // SetState sets the "state" field.
 func (_u *EngagementUpdate) SetState(v state.Engagement) *EngagementUpdate {
 	_u.mutation.SetState(v)
@@ -212,6 +226,9 @@ func (_u *EngagementUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 	if value, ok := _u.mutation.Visibility(); ok {
 		_spec.SetField(engagement.FieldVisibility, field.TypeString, value)
 	}
+	if value, ok := _u.mutation.ClientVisible(); ok {
+		_spec.SetField(engagement.FieldClientVisible, field.TypeBool, value)
+	}
 	if value, ok := _u.mutation.State(); ok {
 		_spec.SetField(engagement.FieldState, field.TypeString, value)
 	}
@@ -285,6 +302,20 @@ func (_u *EngagementUpdateOne) SetVisibility(v authz.Visibility) *EngagementUpda
 func (_u *EngagementUpdateOne) SetNillableVisibility(v *authz.Visibility) *EngagementUpdateOne {
 	if v != nil {
 		_u.SetVisibility(*v)
+	}
+	return _u
+}
+
+// SetClientVisible sets the "client_visible" field.
+func (_u *EngagementUpdateOne) SetClientVisible(v bool) *EngagementUpdateOne {
+	_u.mutation.SetClientVisible(v)
+	return _u
+}
+
+// SetNillableClientVisible sets the "client_visible" field if the given value is not nil.
+func (_u *EngagementUpdateOne) SetNillableClientVisible(v *bool) *EngagementUpdateOne {
+	if v != nil {
+		_u.SetClientVisible(*v)
 	}
 	return _u
 }
@@ -471,6 +502,9 @@ func (_u *EngagementUpdateOne) sqlSave(ctx context.Context) (_node *Engagement, 
 	}
 	if value, ok := _u.mutation.Visibility(); ok {
 		_spec.SetField(engagement.FieldVisibility, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.ClientVisible(); ok {
+		_spec.SetField(engagement.FieldClientVisible, field.TypeBool, value)
 	}
 	if value, ok := _u.mutation.State(); ok {
 		_spec.SetField(engagement.FieldState, field.TypeString, value)

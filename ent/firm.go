@@ -30,6 +30,12 @@ type Firm struct {
 	Reach authz.FirmReach `json:"reach,omitempty"`
 	// AdminReach holds the value of the "admin_reach" field.
 	AdminReach bool `json:"admin_reach,omitempty"`
+	// ShareByDefault holds the value of the "share_by_default" field.
+	ShareByDefault bool `json:"share_by_default,omitempty"`
+	// ClientBookingCount holds the value of the "client_booking_count" field.
+	ClientBookingCount int `json:"client_booking_count,omitempty"`
+	// ClientBookingHours holds the value of the "client_booking_hours" field.
+	ClientBookingHours int `json:"client_booking_hours,omitempty"`
 	// RoleGraceHours holds the value of the "role_grace_hours" field.
 	RoleGraceHours *int `json:"role_grace_hours,omitempty"`
 	// Suspended holds the value of the "suspended" field.
@@ -44,9 +50,9 @@ func (*Firm) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case firm.FieldAdminReach, firm.FieldSuspended:
+		case firm.FieldAdminReach, firm.FieldShareByDefault, firm.FieldSuspended:
 			values[i] = new(sql.NullBool)
-		case firm.FieldID, firm.FieldRoleGraceHours:
+		case firm.FieldID, firm.FieldClientBookingCount, firm.FieldClientBookingHours, firm.FieldRoleGraceHours:
 			values[i] = new(sql.NullInt64)
 		case firm.FieldRef, firm.FieldName, firm.FieldReach:
 			values[i] = new(sql.NullString)
@@ -102,6 +108,24 @@ func (_m *Firm) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field admin_reach", values[i])
 			} else if value.Valid {
 				_m.AdminReach = value.Bool
+			}
+		case firm.FieldShareByDefault:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field share_by_default", values[i])
+			} else if value.Valid {
+				_m.ShareByDefault = value.Bool
+			}
+		case firm.FieldClientBookingCount:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field client_booking_count", values[i])
+			} else if value.Valid {
+				_m.ClientBookingCount = int(value.Int64)
+			}
+		case firm.FieldClientBookingHours:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field client_booking_hours", values[i])
+			} else if value.Valid {
+				_m.ClientBookingHours = int(value.Int64)
 			}
 		case firm.FieldRoleGraceHours:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -166,6 +190,15 @@ func (_m *Firm) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("admin_reach=")
 	builder.WriteString(fmt.Sprintf("%v", _m.AdminReach))
+	builder.WriteString(", ")
+	builder.WriteString("share_by_default=")
+	builder.WriteString(fmt.Sprintf("%v", _m.ShareByDefault))
+	builder.WriteString(", ")
+	builder.WriteString("client_booking_count=")
+	builder.WriteString(fmt.Sprintf("%v", _m.ClientBookingCount))
+	builder.WriteString(", ")
+	builder.WriteString("client_booking_hours=")
+	builder.WriteString(fmt.Sprintf("%v", _m.ClientBookingHours))
 	builder.WriteString(", ")
 	if v := _m.RoleGraceHours; v != nil {
 		builder.WriteString("role_grace_hours=")

@@ -67,6 +67,48 @@ func (_c *FirmCreate) SetNillableAdminReach(v *bool) *FirmCreate {
 	return _c
 }
 
+// SetShareByDefault sets the "share_by_default" field.
+func (_c *FirmCreate) SetShareByDefault(v bool) *FirmCreate {
+	_c.mutation.SetShareByDefault(v)
+	return _c
+}
+
+// SetNillableShareByDefault sets the "share_by_default" field if the given value is not nil.
+func (_c *FirmCreate) SetNillableShareByDefault(v *bool) *FirmCreate {
+	if v != nil {
+		_c.SetShareByDefault(*v)
+	}
+	return _c
+}
+
+// SetClientBookingCount sets the "client_booking_count" field.
+func (_c *FirmCreate) SetClientBookingCount(v int) *FirmCreate {
+	_c.mutation.SetClientBookingCount(v)
+	return _c
+}
+
+// SetNillableClientBookingCount sets the "client_booking_count" field if the given value is not nil.
+func (_c *FirmCreate) SetNillableClientBookingCount(v *int) *FirmCreate {
+	if v != nil {
+		_c.SetClientBookingCount(*v)
+	}
+	return _c
+}
+
+// SetClientBookingHours sets the "client_booking_hours" field.
+func (_c *FirmCreate) SetClientBookingHours(v int) *FirmCreate {
+	_c.mutation.SetClientBookingHours(v)
+	return _c
+}
+
+// SetNillableClientBookingHours sets the "client_booking_hours" field if the given value is not nil.
+func (_c *FirmCreate) SetNillableClientBookingHours(v *int) *FirmCreate {
+	if v != nil {
+		_c.SetClientBookingHours(*v)
+	}
+	return _c
+}
+
 // SetRoleGraceHours sets the "role_grace_hours" field.
 func (_c *FirmCreate) SetRoleGraceHours(v int) *FirmCreate {
 	_c.mutation.SetRoleGraceHours(v)
@@ -154,6 +196,18 @@ func (_c *FirmCreate) defaults() error {
 		v := firm.DefaultAdminReach
 		_c.mutation.SetAdminReach(v)
 	}
+	if _, ok := _c.mutation.ShareByDefault(); !ok {
+		v := firm.DefaultShareByDefault
+		_c.mutation.SetShareByDefault(v)
+	}
+	if _, ok := _c.mutation.ClientBookingCount(); !ok {
+		v := firm.DefaultClientBookingCount
+		_c.mutation.SetClientBookingCount(v)
+	}
+	if _, ok := _c.mutation.ClientBookingHours(); !ok {
+		v := firm.DefaultClientBookingHours
+		_c.mutation.SetClientBookingHours(v)
+	}
 	if _, ok := _c.mutation.Suspended(); !ok {
 		v := firm.DefaultSuspended
 		_c.mutation.SetSuspended(v)
@@ -184,6 +238,15 @@ func (_c *FirmCreate) check() error {
 	}
 	if _, ok := _c.mutation.AdminReach(); !ok {
 		return &ValidationError{Name: "admin_reach", err: errors.New(`ent: missing required field "Firm.admin_reach"`)}
+	}
+	if _, ok := _c.mutation.ShareByDefault(); !ok {
+		return &ValidationError{Name: "share_by_default", err: errors.New(`ent: missing required field "Firm.share_by_default"`)}
+	}
+	if _, ok := _c.mutation.ClientBookingCount(); !ok {
+		return &ValidationError{Name: "client_booking_count", err: errors.New(`ent: missing required field "Firm.client_booking_count"`)}
+	}
+	if _, ok := _c.mutation.ClientBookingHours(); !ok {
+		return &ValidationError{Name: "client_booking_hours", err: errors.New(`ent: missing required field "Firm.client_booking_hours"`)}
 	}
 	if _, ok := _c.mutation.Suspended(); !ok {
 		return &ValidationError{Name: "suspended", err: errors.New(`ent: missing required field "Firm.suspended"`)}
@@ -239,6 +302,18 @@ func (_c *FirmCreate) createSpec() (*Firm, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.AdminReach(); ok {
 		_spec.SetField(firm.FieldAdminReach, field.TypeBool, value)
 		_node.AdminReach = value
+	}
+	if value, ok := _c.mutation.ShareByDefault(); ok {
+		_spec.SetField(firm.FieldShareByDefault, field.TypeBool, value)
+		_node.ShareByDefault = value
+	}
+	if value, ok := _c.mutation.ClientBookingCount(); ok {
+		_spec.SetField(firm.FieldClientBookingCount, field.TypeInt, value)
+		_node.ClientBookingCount = value
+	}
+	if value, ok := _c.mutation.ClientBookingHours(); ok {
+		_spec.SetField(firm.FieldClientBookingHours, field.TypeInt, value)
+		_node.ClientBookingHours = value
 	}
 	if value, ok := _c.mutation.RoleGraceHours(); ok {
 		_spec.SetField(firm.FieldRoleGraceHours, field.TypeInt, value)

@@ -71,6 +71,62 @@ func (_u *FirmUpdate) SetNillableAdminReach(v *bool) *FirmUpdate {
 	return _u
 }
 
+// SetShareByDefault sets the "share_by_default" field.
+func (_u *FirmUpdate) SetShareByDefault(v bool) *FirmUpdate {
+	_u.mutation.SetShareByDefault(v)
+	return _u
+}
+
+// SetNillableShareByDefault sets the "share_by_default" field if the given value is not nil.
+func (_u *FirmUpdate) SetNillableShareByDefault(v *bool) *FirmUpdate {
+	if v != nil {
+		_u.SetShareByDefault(*v)
+	}
+	return _u
+}
+
+// SetClientBookingCount sets the "client_booking_count" field.
+func (_u *FirmUpdate) SetClientBookingCount(v int) *FirmUpdate {
+	_u.mutation.ResetClientBookingCount()
+	_u.mutation.SetClientBookingCount(v)
+	return _u
+}
+
+// SetNillableClientBookingCount sets the "client_booking_count" field if the given value is not nil.
+func (_u *FirmUpdate) SetNillableClientBookingCount(v *int) *FirmUpdate {
+	if v != nil {
+		_u.SetClientBookingCount(*v)
+	}
+	return _u
+}
+
+// AddClientBookingCount adds value to the "client_booking_count" field.
+func (_u *FirmUpdate) AddClientBookingCount(v int) *FirmUpdate {
+	_u.mutation.AddClientBookingCount(v)
+	return _u
+}
+
+// SetClientBookingHours sets the "client_booking_hours" field.
+func (_u *FirmUpdate) SetClientBookingHours(v int) *FirmUpdate {
+	_u.mutation.ResetClientBookingHours()
+	_u.mutation.SetClientBookingHours(v)
+	return _u
+}
+
+// SetNillableClientBookingHours sets the "client_booking_hours" field if the given value is not nil.
+func (_u *FirmUpdate) SetNillableClientBookingHours(v *int) *FirmUpdate {
+	if v != nil {
+		_u.SetClientBookingHours(*v)
+	}
+	return _u
+}
+
+// AddClientBookingHours adds value to the "client_booking_hours" field.
+func (_u *FirmUpdate) AddClientBookingHours(v int) *FirmUpdate {
+	_u.mutation.AddClientBookingHours(v)
+	return _u
+}
+
 // SetRoleGraceHours sets the "role_grace_hours" field.
 func (_u *FirmUpdate) SetRoleGraceHours(v int) *FirmUpdate {
 	_u.mutation.ResetRoleGraceHours()
@@ -168,6 +224,21 @@ func (_u *FirmUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.AdminReach(); ok {
 		_spec.SetField(firm.FieldAdminReach, field.TypeBool, value)
 	}
+	if value, ok := _u.mutation.ShareByDefault(); ok {
+		_spec.SetField(firm.FieldShareByDefault, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.ClientBookingCount(); ok {
+		_spec.SetField(firm.FieldClientBookingCount, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedClientBookingCount(); ok {
+		_spec.AddField(firm.FieldClientBookingCount, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.ClientBookingHours(); ok {
+		_spec.SetField(firm.FieldClientBookingHours, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedClientBookingHours(); ok {
+		_spec.AddField(firm.FieldClientBookingHours, field.TypeInt, value)
+	}
 	if value, ok := _u.mutation.RoleGraceHours(); ok {
 		_spec.SetField(firm.FieldRoleGraceHours, field.TypeInt, value)
 	}
@@ -241,6 +312,62 @@ func (_u *FirmUpdateOne) SetNillableAdminReach(v *bool) *FirmUpdateOne {
 	if v != nil {
 		_u.SetAdminReach(*v)
 	}
+	return _u
+}
+
+// SetShareByDefault sets the "share_by_default" field.
+func (_u *FirmUpdateOne) SetShareByDefault(v bool) *FirmUpdateOne {
+	_u.mutation.SetShareByDefault(v)
+	return _u
+}
+
+// SetNillableShareByDefault sets the "share_by_default" field if the given value is not nil.
+func (_u *FirmUpdateOne) SetNillableShareByDefault(v *bool) *FirmUpdateOne {
+	if v != nil {
+		_u.SetShareByDefault(*v)
+	}
+	return _u
+}
+
+// SetClientBookingCount sets the "client_booking_count" field.
+func (_u *FirmUpdateOne) SetClientBookingCount(v int) *FirmUpdateOne {
+	_u.mutation.ResetClientBookingCount()
+	_u.mutation.SetClientBookingCount(v)
+	return _u
+}
+
+// SetNillableClientBookingCount sets the "client_booking_count" field if the given value is not nil.
+func (_u *FirmUpdateOne) SetNillableClientBookingCount(v *int) *FirmUpdateOne {
+	if v != nil {
+		_u.SetClientBookingCount(*v)
+	}
+	return _u
+}
+
+// AddClientBookingCount adds value to the "client_booking_count" field.
+func (_u *FirmUpdateOne) AddClientBookingCount(v int) *FirmUpdateOne {
+	_u.mutation.AddClientBookingCount(v)
+	return _u
+}
+
+// SetClientBookingHours sets the "client_booking_hours" field.
+func (_u *FirmUpdateOne) SetClientBookingHours(v int) *FirmUpdateOne {
+	_u.mutation.ResetClientBookingHours()
+	_u.mutation.SetClientBookingHours(v)
+	return _u
+}
+
+// SetNillableClientBookingHours sets the "client_booking_hours" field if the given value is not nil.
+func (_u *FirmUpdateOne) SetNillableClientBookingHours(v *int) *FirmUpdateOne {
+	if v != nil {
+		_u.SetClientBookingHours(*v)
+	}
+	return _u
+}
+
+// AddClientBookingHours adds value to the "client_booking_hours" field.
+func (_u *FirmUpdateOne) AddClientBookingHours(v int) *FirmUpdateOne {
+	_u.mutation.AddClientBookingHours(v)
 	return _u
 }
 
@@ -370,6 +497,21 @@ func (_u *FirmUpdateOne) sqlSave(ctx context.Context) (_node *Firm, err error) {
 	}
 	if value, ok := _u.mutation.AdminReach(); ok {
 		_spec.SetField(firm.FieldAdminReach, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.ShareByDefault(); ok {
+		_spec.SetField(firm.FieldShareByDefault, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.ClientBookingCount(); ok {
+		_spec.SetField(firm.FieldClientBookingCount, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedClientBookingCount(); ok {
+		_spec.AddField(firm.FieldClientBookingCount, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.ClientBookingHours(); ok {
+		_spec.SetField(firm.FieldClientBookingHours, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedClientBookingHours(); ok {
+		_spec.AddField(firm.FieldClientBookingHours, field.TypeInt, value)
 	}
 	if value, ok := _u.mutation.RoleGraceHours(); ok {
 		_spec.SetField(firm.FieldRoleGraceHours, field.TypeInt, value)

@@ -30,6 +30,8 @@ type Message struct {
 	AuthorID authz.ID `json:"author_id,omitempty"`
 	// AuthorName holds the value of the "author_name" field.
 	AuthorName string `json:"author_name,omitempty"`
+	// AuthorKind holds the value of the "author_kind" field.
+	AuthorKind authz.ActorKind `json:"author_kind,omitempty"`
 	// Body holds the value of the "body" field.
 	Body string `json:"body,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
@@ -46,7 +48,7 @@ func (*Message) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case message.FieldID, message.FieldConversationID, message.FieldAuthorID, message.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case message.FieldRef, message.FieldAuthorName, message.FieldBody:
+		case message.FieldRef, message.FieldAuthorName, message.FieldAuthorKind, message.FieldBody:
 			values[i] = new(sql.NullString)
 		case message.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -101,6 +103,12 @@ func (_m *Message) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field author_name", values[i])
 			} else if value.Valid {
 				_m.AuthorName = value.String
+			}
+		case message.FieldAuthorKind:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field author_kind", values[i])
+			} else if value.Valid {
+				_m.AuthorKind = authz.ActorKind(value.String)
 			}
 		case message.FieldBody:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -166,6 +174,9 @@ func (_m *Message) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("author_name=")
 	builder.WriteString(_m.AuthorName)
+	builder.WriteString(", ")
+	builder.WriteString("author_kind=")
+	builder.WriteString(fmt.Sprintf("%v", _m.AuthorKind))
 	builder.WriteString(", ")
 	builder.WriteString("body=")
 	builder.WriteString(_m.Body)

@@ -67,6 +67,12 @@ func (_c *MessageCreate) SetAuthorName(v string) *MessageCreate {
 	return _c
 }
 
+// SetAuthorKind sets the "author_kind" field.
+func (_c *MessageCreate) SetAuthorKind(v authz.ActorKind) *MessageCreate {
+	_c.mutation.SetAuthorKind(v)
+	return _c
+}
+
 // SetBody sets the "body" field.
 func (_c *MessageCreate) SetBody(v string) *MessageCreate {
 	_c.mutation.SetBody(v)
@@ -151,6 +157,9 @@ func (_c *MessageCreate) check() error {
 	if _, ok := _c.mutation.AuthorName(); !ok {
 		return &ValidationError{Name: "author_name", err: errors.New(`ent: missing required field "Message.author_name"`)}
 	}
+	if _, ok := _c.mutation.AuthorKind(); !ok {
+		return &ValidationError{Name: "author_kind", err: errors.New(`ent: missing required field "Message.author_kind"`)}
+	}
 	if _, ok := _c.mutation.Body(); !ok {
 		return &ValidationError{Name: "body", err: errors.New(`ent: missing required field "Message.body"`)}
 	}
@@ -208,6 +217,10 @@ func (_c *MessageCreate) createSpec() (*Message, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.AuthorName(); ok {
 		_spec.SetField(message.FieldAuthorName, field.TypeString, value)
 		_node.AuthorName = value
+	}
+	if value, ok := _c.mutation.AuthorKind(); ok {
+		_spec.SetField(message.FieldAuthorKind, field.TypeString, value)
+		_node.AuthorKind = value
 	}
 	if value, ok := _c.mutation.Body(); ok {
 		_spec.SetField(message.FieldBody, field.TypeString, value)

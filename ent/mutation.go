@@ -101,6 +101,8 @@ type APIKeyMutation struct {
 	created_at    *time.Time
 	actor_id      *authz.ID
 	addactor_id   *authz.ID
+	sponsor_id    *authz.ID
+	addsponsor_id *authz.ID
 	name          *string
 	secret_hash   *[]byte
 	scopes        *[]string
@@ -310,6 +312,76 @@ func (m *APIKeyMutation) AddedActorID() (r authz.ID, exists bool) {
 func (m *APIKeyMutation) ResetActorID() {
 	m.actor_id = nil
 	m.addactor_id = nil
+}
+
+// SetSponsorID sets the "sponsor_id" field.
+func (m *APIKeyMutation) SetSponsorID(a authz.ID) {
+	m.sponsor_id = &a
+	m.addsponsor_id = nil
+}
+
+// SponsorID returns the value of the "sponsor_id" field in the mutation.
+func (m *APIKeyMutation) SponsorID() (r authz.ID, exists bool) {
+	v := m.sponsor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSponsorID returns the old "sponsor_id" field's value of the APIKey entity.
+// If the APIKey object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *APIKeyMutation) OldSponsorID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSponsorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSponsorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSponsorID: %w", err)
+	}
+	return oldValue.SponsorID, nil
+}
+
+// AddSponsorID adds a to the "sponsor_id" field.
+func (m *APIKeyMutation) AddSponsorID(a authz.ID) {
+	if m.addsponsor_id != nil {
+		*m.addsponsor_id += a
+	} else {
+		m.addsponsor_id = &a
+	}
+}
+
+// AddedSponsorID returns the value that was added to the "sponsor_id" field in this mutation.
+func (m *APIKeyMutation) AddedSponsorID() (r authz.ID, exists bool) {
+	v := m.addsponsor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearSponsorID clears the value of the "sponsor_id" field.
+func (m *APIKeyMutation) ClearSponsorID() {
+	m.sponsor_id = nil
+	m.addsponsor_id = nil
+	m.clearedFields[apikey.FieldSponsorID] = struct{}{}
+}
+
+// SponsorIDCleared returns if the "sponsor_id" field was cleared in this mutation.
+func (m *APIKeyMutation) SponsorIDCleared() bool {
+	_, ok := m.clearedFields[apikey.FieldSponsorID]
+	return ok
+}
+
+// ResetSponsorID resets all changes to the "sponsor_id" field.
+func (m *APIKeyMutation) ResetSponsorID() {
+	m.sponsor_id = nil
+	m.addsponsor_id = nil
+	delete(m.clearedFields, apikey.FieldSponsorID)
 }
 
 // SetName sets the "name" field.
@@ -659,12 +731,15 @@ func (m *APIKeyMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *APIKeyMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 10)
 	if m.created_at != nil {
 		fields = append(fields, apikey.FieldCreatedAt)
 	}
 	if m.actor_id != nil {
 		fields = append(fields, apikey.FieldActorID)
+	}
+	if m.sponsor_id != nil {
+		fields = append(fields, apikey.FieldSponsorID)
 	}
 	if m.name != nil {
 		fields = append(fields, apikey.FieldName)
@@ -699,6 +774,8 @@ func (m *APIKeyMutation) Field(name string) (ent.Value, bool) {
 		return m.CreatedAt()
 	case apikey.FieldActorID:
 		return m.ActorID()
+	case apikey.FieldSponsorID:
+		return m.SponsorID()
 	case apikey.FieldName:
 		return m.Name()
 	case apikey.FieldSecretHash:
@@ -726,6 +803,8 @@ func (m *APIKeyMutation) OldField(ctx context.Context, name string) (ent.Value, 
 		return m.OldCreatedAt(ctx)
 	case apikey.FieldActorID:
 		return m.OldActorID(ctx)
+	case apikey.FieldSponsorID:
+		return m.OldSponsorID(ctx)
 	case apikey.FieldName:
 		return m.OldName(ctx)
 	case apikey.FieldSecretHash:
@@ -762,6 +841,13 @@ func (m *APIKeyMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetActorID(v)
+		return nil
+	case apikey.FieldSponsorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSponsorID(v)
 		return nil
 	case apikey.FieldName:
 		v, ok := value.(string)
@@ -823,6 +909,9 @@ func (m *APIKeyMutation) AddedFields() []string {
 	if m.addactor_id != nil {
 		fields = append(fields, apikey.FieldActorID)
 	}
+	if m.addsponsor_id != nil {
+		fields = append(fields, apikey.FieldSponsorID)
+	}
 	if m.addfirm_id != nil {
 		fields = append(fields, apikey.FieldFirmID)
 	}
@@ -836,6 +925,8 @@ func (m *APIKeyMutation) AddedField(name string) (ent.Value, bool) {
 	switch name {
 	case apikey.FieldActorID:
 		return m.AddedActorID()
+	case apikey.FieldSponsorID:
+		return m.AddedSponsorID()
 	case apikey.FieldFirmID:
 		return m.AddedFirmID()
 	}
@@ -854,6 +945,13 @@ func (m *APIKeyMutation) AddField(name string, value ent.Value) error {
 		}
 		m.AddActorID(v)
 		return nil
+	case apikey.FieldSponsorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSponsorID(v)
+		return nil
 	case apikey.FieldFirmID:
 		v, ok := value.(authz.ID)
 		if !ok {
@@ -869,6 +967,9 @@ func (m *APIKeyMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *APIKeyMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(apikey.FieldSponsorID) {
+		fields = append(fields, apikey.FieldSponsorID)
+	}
 	if m.FieldCleared(apikey.FieldLastUsedAt) {
 		fields = append(fields, apikey.FieldLastUsedAt)
 	}
@@ -889,6 +990,9 @@ func (m *APIKeyMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *APIKeyMutation) ClearField(name string) error {
 	switch name {
+	case apikey.FieldSponsorID:
+		m.ClearSponsorID()
+		return nil
 	case apikey.FieldLastUsedAt:
 		m.ClearLastUsedAt()
 		return nil
@@ -908,6 +1012,9 @@ func (m *APIKeyMutation) ResetField(name string) error {
 		return nil
 	case apikey.FieldActorID:
 		m.ResetActorID()
+		return nil
+	case apikey.FieldSponsorID:
+		m.ResetSponsorID()
 		return nil
 	case apikey.FieldName:
 		m.ResetName()
@@ -1935,6 +2042,7 @@ type AccountMutation struct {
 	created_at     *time.Time
 	ref            *string
 	name           *string
+	visibility     *authz.Visibility
 	internal_notes *string
 	tax_id         *string
 	created_by     *authz.ID
@@ -2171,6 +2279,42 @@ func (m *AccountMutation) OldName(ctx context.Context) (v string, err error) {
 // ResetName resets all changes to the "name" field.
 func (m *AccountMutation) ResetName() {
 	m.name = nil
+}
+
+// SetVisibility sets the "visibility" field.
+func (m *AccountMutation) SetVisibility(a authz.Visibility) {
+	m.visibility = &a
+}
+
+// Visibility returns the value of the "visibility" field in the mutation.
+func (m *AccountMutation) Visibility() (r authz.Visibility, exists bool) {
+	v := m.visibility
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldVisibility returns the old "visibility" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldVisibility(ctx context.Context) (v authz.Visibility, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldVisibility is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldVisibility requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldVisibility: %w", err)
+	}
+	return oldValue.Visibility, nil
+}
+
+// ResetVisibility resets all changes to the "visibility" field.
+func (m *AccountMutation) ResetVisibility() {
+	m.visibility = nil
 }
 
 // SetInternalNotes sets the "internal_notes" field.
@@ -2480,7 +2624,7 @@ func (m *AccountMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *AccountMutation) Fields() []string {
-	fields := make([]string, 0, 8)
+	fields := make([]string, 0, 9)
 	if m.created_at != nil {
 		fields = append(fields, account.FieldCreatedAt)
 	}
@@ -2489,6 +2633,9 @@ func (m *AccountMutation) Fields() []string {
 	}
 	if m.name != nil {
 		fields = append(fields, account.FieldName)
+	}
+	if m.visibility != nil {
+		fields = append(fields, account.FieldVisibility)
 	}
 	if m.internal_notes != nil {
 		fields = append(fields, account.FieldInternalNotes)
@@ -2519,6 +2666,8 @@ func (m *AccountMutation) Field(name string) (ent.Value, bool) {
 		return m.Ref()
 	case account.FieldName:
 		return m.Name()
+	case account.FieldVisibility:
+		return m.Visibility()
 	case account.FieldInternalNotes:
 		return m.InternalNotes()
 	case account.FieldTaxID:
@@ -2544,6 +2693,8 @@ func (m *AccountMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldRef(ctx)
 	case account.FieldName:
 		return m.OldName(ctx)
+	case account.FieldVisibility:
+		return m.OldVisibility(ctx)
 	case account.FieldInternalNotes:
 		return m.OldInternalNotes(ctx)
 	case account.FieldTaxID:
@@ -2583,6 +2734,13 @@ func (m *AccountMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetName(v)
+		return nil
+	case account.FieldVisibility:
+		v, ok := value.(authz.Visibility)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetVisibility(v)
 		return nil
 	case account.FieldInternalNotes:
 		v, ok := value.(string)
@@ -2736,6 +2894,9 @@ func (m *AccountMutation) ResetField(name string) error {
 		return nil
 	case account.FieldName:
 		m.ResetName()
+		return nil
+	case account.FieldVisibility:
+		m.ResetVisibility()
 		return nil
 	case account.FieldInternalNotes:
 		m.ResetInternalNotes()
@@ -10444,6 +10605,7 @@ type DocumentMutation struct {
 	title                   *string
 	sort_title              *string
 	terms                   *string
+	title_terms             *string
 	word_bits               *int64
 	addword_bits            *int64
 	classification          *authz.Classification
@@ -10761,6 +10923,55 @@ func (m *DocumentMutation) OldTerms(ctx context.Context) (v string, err error) {
 // ResetTerms resets all changes to the "terms" field.
 func (m *DocumentMutation) ResetTerms() {
 	m.terms = nil
+}
+
+// SetTitleTerms sets the "title_terms" field.
+func (m *DocumentMutation) SetTitleTerms(s string) {
+	m.title_terms = &s
+}
+
+// TitleTerms returns the value of the "title_terms" field in the mutation.
+func (m *DocumentMutation) TitleTerms() (r string, exists bool) {
+	v := m.title_terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitleTerms returns the old "title_terms" field's value of the Document entity.
+// If the Document object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentMutation) OldTitleTerms(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitleTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitleTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitleTerms: %w", err)
+	}
+	return oldValue.TitleTerms, nil
+}
+
+// ClearTitleTerms clears the value of the "title_terms" field.
+func (m *DocumentMutation) ClearTitleTerms() {
+	m.title_terms = nil
+	m.clearedFields[document.FieldTitleTerms] = struct{}{}
+}
+
+// TitleTermsCleared returns if the "title_terms" field was cleared in this mutation.
+func (m *DocumentMutation) TitleTermsCleared() bool {
+	_, ok := m.clearedFields[document.FieldTitleTerms]
+	return ok
+}
+
+// ResetTitleTerms resets all changes to the "title_terms" field.
+func (m *DocumentMutation) ResetTitleTerms() {
+	m.title_terms = nil
+	delete(m.clearedFields, document.FieldTitleTerms)
 }
 
 // SetWordBits sets the "word_bits" field.
@@ -11359,7 +11570,7 @@ func (m *DocumentMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentMutation) Fields() []string {
-	fields := make([]string, 0, 15)
+	fields := make([]string, 0, 16)
 	if m.created_at != nil {
 		fields = append(fields, document.FieldCreatedAt)
 	}
@@ -11374,6 +11585,9 @@ func (m *DocumentMutation) Fields() []string {
 	}
 	if m.terms != nil {
 		fields = append(fields, document.FieldTerms)
+	}
+	if m.title_terms != nil {
+		fields = append(fields, document.FieldTitleTerms)
 	}
 	if m.word_bits != nil {
 		fields = append(fields, document.FieldWordBits)
@@ -11423,6 +11637,8 @@ func (m *DocumentMutation) Field(name string) (ent.Value, bool) {
 		return m.SortTitle()
 	case document.FieldTerms:
 		return m.Terms()
+	case document.FieldTitleTerms:
+		return m.TitleTerms()
 	case document.FieldWordBits:
 		return m.WordBits()
 	case document.FieldClassification:
@@ -11462,6 +11678,8 @@ func (m *DocumentMutation) OldField(ctx context.Context, name string) (ent.Value
 		return m.OldSortTitle(ctx)
 	case document.FieldTerms:
 		return m.OldTerms(ctx)
+	case document.FieldTitleTerms:
+		return m.OldTitleTerms(ctx)
 	case document.FieldWordBits:
 		return m.OldWordBits(ctx)
 	case document.FieldClassification:
@@ -11525,6 +11743,13 @@ func (m *DocumentMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetTerms(v)
+		return nil
+	case document.FieldTitleTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitleTerms(v)
 		return nil
 	case document.FieldWordBits:
 		v, ok := value.(int64)
@@ -11704,6 +11929,9 @@ func (m *DocumentMutation) ClearedFields() []string {
 	if m.FieldCleared(document.FieldRef) {
 		fields = append(fields, document.FieldRef)
 	}
+	if m.FieldCleared(document.FieldTitleTerms) {
+		fields = append(fields, document.FieldTitleTerms)
+	}
 	if m.FieldCleared(document.FieldWordBits) {
 		fields = append(fields, document.FieldWordBits)
 	}
@@ -11738,6 +11966,9 @@ func (m *DocumentMutation) ClearField(name string) error {
 	switch name {
 	case document.FieldRef:
 		m.ClearRef()
+		return nil
+	case document.FieldTitleTerms:
+		m.ClearTitleTerms()
 		return nil
 	case document.FieldWordBits:
 		m.ClearWordBits()
@@ -11779,6 +12010,9 @@ func (m *DocumentMutation) ResetField(name string) error {
 		return nil
 	case document.FieldTerms:
 		m.ResetTerms()
+		return nil
+	case document.FieldTitleTerms:
+		m.ResetTitleTerms()
 		return nil
 	case document.FieldWordBits:
 		m.ResetWordBits()
@@ -11882,6 +12116,8 @@ type DocumentLinkMutation struct {
 	role             *authz.LinkRole
 	portal_visible   *bool
 	shared           *bool
+	published        *[]int
+	appendpublished  []int
 	revoked_at       *time.Time
 	firm_id          *authz.ID
 	addfirm_id       *authz.ID
@@ -12447,6 +12683,57 @@ func (m *DocumentLinkMutation) ResetShared() {
 	m.shared = nil
 }
 
+// SetPublished sets the "published" field.
+func (m *DocumentLinkMutation) SetPublished(i []int) {
+	m.published = &i
+	m.appendpublished = nil
+}
+
+// Published returns the value of the "published" field in the mutation.
+func (m *DocumentLinkMutation) Published() (r []int, exists bool) {
+	v := m.published
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPublished returns the old "published" field's value of the DocumentLink entity.
+// If the DocumentLink object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentLinkMutation) OldPublished(ctx context.Context) (v []int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPublished is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPublished requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPublished: %w", err)
+	}
+	return oldValue.Published, nil
+}
+
+// AppendPublished adds i to the "published" field.
+func (m *DocumentLinkMutation) AppendPublished(i []int) {
+	m.appendpublished = append(m.appendpublished, i...)
+}
+
+// AppendedPublished returns the list of values that were appended to the "published" field in this mutation.
+func (m *DocumentLinkMutation) AppendedPublished() ([]int, bool) {
+	if len(m.appendpublished) == 0 {
+		return nil, false
+	}
+	return m.appendpublished, true
+}
+
+// ResetPublished resets all changes to the "published" field.
+func (m *DocumentLinkMutation) ResetPublished() {
+	m.published = nil
+	m.appendpublished = nil
+}
+
 // SetRevokedAt sets the "revoked_at" field.
 func (m *DocumentLinkMutation) SetRevokedAt(t time.Time) {
 	m.revoked_at = &t
@@ -12586,7 +12873,7 @@ func (m *DocumentLinkMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentLinkMutation) Fields() []string {
-	fields := make([]string, 0, 11)
+	fields := make([]string, 0, 12)
 	if m.created_at != nil {
 		fields = append(fields, documentlink.FieldCreatedAt)
 	}
@@ -12613,6 +12900,9 @@ func (m *DocumentLinkMutation) Fields() []string {
 	}
 	if m.shared != nil {
 		fields = append(fields, documentlink.FieldShared)
+	}
+	if m.published != nil {
+		fields = append(fields, documentlink.FieldPublished)
 	}
 	if m.revoked_at != nil {
 		fields = append(fields, documentlink.FieldRevokedAt)
@@ -12646,6 +12936,8 @@ func (m *DocumentLinkMutation) Field(name string) (ent.Value, bool) {
 		return m.PortalVisible()
 	case documentlink.FieldShared:
 		return m.Shared()
+	case documentlink.FieldPublished:
+		return m.Published()
 	case documentlink.FieldRevokedAt:
 		return m.RevokedAt()
 	case documentlink.FieldFirmID:
@@ -12677,6 +12969,8 @@ func (m *DocumentLinkMutation) OldField(ctx context.Context, name string) (ent.V
 		return m.OldPortalVisible(ctx)
 	case documentlink.FieldShared:
 		return m.OldShared(ctx)
+	case documentlink.FieldPublished:
+		return m.OldPublished(ctx)
 	case documentlink.FieldRevokedAt:
 		return m.OldRevokedAt(ctx)
 	case documentlink.FieldFirmID:
@@ -12752,6 +13046,13 @@ func (m *DocumentLinkMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetShared(v)
+		return nil
+	case documentlink.FieldPublished:
+		v, ok := value.([]int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPublished(v)
 		return nil
 	case documentlink.FieldRevokedAt:
 		v, ok := value.(time.Time)
@@ -12938,6 +13239,9 @@ func (m *DocumentLinkMutation) ResetField(name string) error {
 		return nil
 	case documentlink.FieldShared:
 		m.ResetShared()
+		return nil
+	case documentlink.FieldPublished:
+		m.ResetPublished()
 		return nil
 	case documentlink.FieldRevokedAt:
 		m.ResetRevokedAt()
@@ -14222,6 +14526,8 @@ type DocumentVersionMutation struct {
 	number         *int
 	addnumber      *int
 	file_name      *string
+	terms          *string
+	publish        *bool
 	size           *int
 	addsize        *int
 	sha256         *[]byte
@@ -14537,6 +14843,91 @@ func (m *DocumentVersionMutation) OldFileName(ctx context.Context) (v string, er
 // ResetFileName resets all changes to the "file_name" field.
 func (m *DocumentVersionMutation) ResetFileName() {
 	m.file_name = nil
+}
+
+// SetTerms sets the "terms" field.
+func (m *DocumentVersionMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *DocumentVersionMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the DocumentVersion entity.
+// If the DocumentVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentVersionMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *DocumentVersionMutation) ResetTerms() {
+	m.terms = nil
+}
+
+// SetPublish sets the "publish" field.
+func (m *DocumentVersionMutation) SetPublish(b bool) {
+	m.publish = &b
+}
+
+// Publish returns the value of the "publish" field in the mutation.
+func (m *DocumentVersionMutation) Publish() (r bool, exists bool) {
+	v := m.publish
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPublish returns the old "publish" field's value of the DocumentVersion entity.
+// If the DocumentVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentVersionMutation) OldPublish(ctx context.Context) (v *bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPublish is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPublish requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPublish: %w", err)
+	}
+	return oldValue.Publish, nil
+}
+
+// ClearPublish clears the value of the "publish" field.
+func (m *DocumentVersionMutation) ClearPublish() {
+	m.publish = nil
+	m.clearedFields[documentversion.FieldPublish] = struct{}{}
+}
+
+// PublishCleared returns if the "publish" field was cleared in this mutation.
+func (m *DocumentVersionMutation) PublishCleared() bool {
+	_, ok := m.clearedFields[documentversion.FieldPublish]
+	return ok
+}
+
+// ResetPublish resets all changes to the "publish" field.
+func (m *DocumentVersionMutation) ResetPublish() {
+	m.publish = nil
+	delete(m.clearedFields, documentversion.FieldPublish)
 }
 
 // SetSize sets the "size" field.
@@ -14889,7 +15280,7 @@ func (m *DocumentVersionMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentVersionMutation) Fields() []string {
-	fields := make([]string, 0, 10)
+	fields := make([]string, 0, 12)
 	if m.created_at != nil {
 		fields = append(fields, documentversion.FieldCreatedAt)
 	}
@@ -14901,6 +15292,12 @@ func (m *DocumentVersionMutation) Fields() []string {
 	}
 	if m.file_name != nil {
 		fields = append(fields, documentversion.FieldFileName)
+	}
+	if m.terms != nil {
+		fields = append(fields, documentversion.FieldTerms)
+	}
+	if m.publish != nil {
+		fields = append(fields, documentversion.FieldPublish)
 	}
 	if m.size != nil {
 		fields = append(fields, documentversion.FieldSize)
@@ -14936,6 +15333,10 @@ func (m *DocumentVersionMutation) Field(name string) (ent.Value, bool) {
 		return m.Number()
 	case documentversion.FieldFileName:
 		return m.FileName()
+	case documentversion.FieldTerms:
+		return m.Terms()
+	case documentversion.FieldPublish:
+		return m.Publish()
 	case documentversion.FieldSize:
 		return m.Size()
 	case documentversion.FieldSha256:
@@ -14965,6 +15366,10 @@ func (m *DocumentVersionMutation) OldField(ctx context.Context, name string) (en
 		return m.OldNumber(ctx)
 	case documentversion.FieldFileName:
 		return m.OldFileName(ctx)
+	case documentversion.FieldTerms:
+		return m.OldTerms(ctx)
+	case documentversion.FieldPublish:
+		return m.OldPublish(ctx)
 	case documentversion.FieldSize:
 		return m.OldSize(ctx)
 	case documentversion.FieldSha256:
@@ -15013,6 +15418,20 @@ func (m *DocumentVersionMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetFileName(v)
+		return nil
+	case documentversion.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case documentversion.FieldPublish:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPublish(v)
 		return nil
 	case documentversion.FieldSize:
 		v, ok := value.(int)
@@ -15152,6 +15571,9 @@ func (m *DocumentVersionMutation) ClearedFields() []string {
 	if m.FieldCleared(documentversion.FieldNumber) {
 		fields = append(fields, documentversion.FieldNumber)
 	}
+	if m.FieldCleared(documentversion.FieldPublish) {
+		fields = append(fields, documentversion.FieldPublish)
+	}
 	if m.FieldCleared(documentversion.FieldSha256) {
 		fields = append(fields, documentversion.FieldSha256)
 	}
@@ -15177,6 +15599,9 @@ func (m *DocumentVersionMutation) ClearField(name string) error {
 	switch name {
 	case documentversion.FieldNumber:
 		m.ClearNumber()
+		return nil
+	case documentversion.FieldPublish:
+		m.ClearPublish()
 		return nil
 	case documentversion.FieldSha256:
 		m.ClearSha256()
@@ -15206,6 +15631,12 @@ func (m *DocumentVersionMutation) ResetField(name string) error {
 		return nil
 	case documentversion.FieldFileName:
 		m.ResetFileName()
+		return nil
+	case documentversion.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case documentversion.FieldPublish:
+		m.ResetPublish()
 		return nil
 	case documentversion.FieldSize:
 		m.ResetSize()
@@ -15291,6 +15722,7 @@ type EngagementMutation struct {
 	addparent_id   *authz.ID
 	name           *string
 	visibility     *authz.Visibility
+	client_visible *bool
 	state          *state.Engagement
 	internal_notes *string
 	starts_at      *time.Time
@@ -15691,6 +16123,42 @@ func (m *EngagementMutation) ResetVisibility() {
 	m.visibility = nil
 }
 
+// SetClientVisible sets the "client_visible" field.
+func (m *EngagementMutation) SetClientVisible(b bool) {
+	m.client_visible = &b
+}
+
+// ClientVisible returns the value of the "client_visible" field in the mutation.
+func (m *EngagementMutation) ClientVisible() (r bool, exists bool) {
+	v := m.client_visible
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientVisible returns the old "client_visible" field's value of the Engagement entity.
+// If the Engagement object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementMutation) OldClientVisible(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientVisible is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientVisible requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientVisible: %w", err)
+	}
+	return oldValue.ClientVisible, nil
+}
+
+// ResetClientVisible resets all changes to the "client_visible" field.
+func (m *EngagementMutation) ResetClientVisible() {
+	m.client_visible = nil
+}
+
 // SetState sets the "state" field.
 func (m *EngagementMutation) SetState(s state.Engagement) {
 	m.state = &s
@@ -16013,7 +16481,7 @@ func (m *EngagementMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *EngagementMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, engagement.FieldCreatedAt)
 	}
@@ -16031,6 +16499,9 @@ func (m *EngagementMutation) Fields() []string {
 	}
 	if m.visibility != nil {
 		fields = append(fields, engagement.FieldVisibility)
+	}
+	if m.client_visible != nil {
+		fields = append(fields, engagement.FieldClientVisible)
 	}
 	if m.state != nil {
 		fields = append(fields, engagement.FieldState)
@@ -16070,6 +16541,8 @@ func (m *EngagementMutation) Field(name string) (ent.Value, bool) {
 		return m.Name()
 	case engagement.FieldVisibility:
 		return m.Visibility()
+	case engagement.FieldClientVisible:
+		return m.ClientVisible()
 	case engagement.FieldState:
 		return m.State()
 	case engagement.FieldInternalNotes:
@@ -16103,6 +16576,8 @@ func (m *EngagementMutation) OldField(ctx context.Context, name string) (ent.Val
 		return m.OldName(ctx)
 	case engagement.FieldVisibility:
 		return m.OldVisibility(ctx)
+	case engagement.FieldClientVisible:
+		return m.OldClientVisible(ctx)
 	case engagement.FieldState:
 		return m.OldState(ctx)
 	case engagement.FieldInternalNotes:
@@ -16165,6 +16640,13 @@ func (m *EngagementMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetVisibility(v)
+		return nil
+	case engagement.FieldClientVisible:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientVisible(v)
 		return nil
 	case engagement.FieldState:
 		v, ok := value.(state.Engagement)
@@ -16352,6 +16834,9 @@ func (m *EngagementMutation) ResetField(name string) error {
 		return nil
 	case engagement.FieldVisibility:
 		m.ResetVisibility()
+		return nil
+	case engagement.FieldClientVisible:
+		m.ResetClientVisible()
 		return nil
 	case engagement.FieldState:
 		m.ResetState()
@@ -17454,21 +17939,26 @@ func (m *EngagementLineMutation) ResetEdge(name string) error {
 // FirmMutation represents an operation that mutates the Firm nodes in the graph.
 type FirmMutation struct {
 	config
-	op                  Op
-	typ                 string
-	id                  *authz.ID
-	created_at          *time.Time
-	ref                 *string
-	name                *string
-	reach               *authz.FirmReach
-	admin_reach         *bool
-	role_grace_hours    *int
-	addrole_grace_hours *int
-	suspended           *bool
-	clearedFields       map[string]struct{}
-	done                bool
-	oldValue            func(context.Context) (*Firm, error)
-	predicates          []predicate.Firm
+	op                      Op
+	typ                     string
+	id                      *authz.ID
+	created_at              *time.Time
+	ref                     *string
+	name                    *string
+	reach                   *authz.FirmReach
+	admin_reach             *bool
+	share_by_default        *bool
+	client_booking_count    *int
+	addclient_booking_count *int
+	client_booking_hours    *int
+	addclient_booking_hours *int
+	role_grace_hours        *int
+	addrole_grace_hours     *int
+	suspended               *bool
+	clearedFields           map[string]struct{}
+	done                    bool
+	oldValue                func(context.Context) (*Firm, error)
+	predicates              []predicate.Firm
 }
 
 var _ ent.Mutation = (*FirmMutation)(nil)
@@ -17755,6 +18245,154 @@ func (m *FirmMutation) ResetAdminReach() {
 	m.admin_reach = nil
 }
 
+// SetShareByDefault sets the "share_by_default" field.
+func (m *FirmMutation) SetShareByDefault(b bool) {
+	m.share_by_default = &b
+}
+
+// ShareByDefault returns the value of the "share_by_default" field in the mutation.
+func (m *FirmMutation) ShareByDefault() (r bool, exists bool) {
+	v := m.share_by_default
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldShareByDefault returns the old "share_by_default" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldShareByDefault(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldShareByDefault is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldShareByDefault requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldShareByDefault: %w", err)
+	}
+	return oldValue.ShareByDefault, nil
+}
+
+// ResetShareByDefault resets all changes to the "share_by_default" field.
+func (m *FirmMutation) ResetShareByDefault() {
+	m.share_by_default = nil
+}
+
+// SetClientBookingCount sets the "client_booking_count" field.
+func (m *FirmMutation) SetClientBookingCount(i int) {
+	m.client_booking_count = &i
+	m.addclient_booking_count = nil
+}
+
+// ClientBookingCount returns the value of the "client_booking_count" field in the mutation.
+func (m *FirmMutation) ClientBookingCount() (r int, exists bool) {
+	v := m.client_booking_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientBookingCount returns the old "client_booking_count" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldClientBookingCount(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientBookingCount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientBookingCount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientBookingCount: %w", err)
+	}
+	return oldValue.ClientBookingCount, nil
+}
+
+// AddClientBookingCount adds i to the "client_booking_count" field.
+func (m *FirmMutation) AddClientBookingCount(i int) {
+	if m.addclient_booking_count != nil {
+		*m.addclient_booking_count += i
+	} else {
+		m.addclient_booking_count = &i
+	}
+}
+
+// AddedClientBookingCount returns the value that was added to the "client_booking_count" field in this mutation.
+func (m *FirmMutation) AddedClientBookingCount() (r int, exists bool) {
+	v := m.addclient_booking_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetClientBookingCount resets all changes to the "client_booking_count" field.
+func (m *FirmMutation) ResetClientBookingCount() {
+	m.client_booking_count = nil
+	m.addclient_booking_count = nil
+}
+
+// SetClientBookingHours sets the "client_booking_hours" field.
+func (m *FirmMutation) SetClientBookingHours(i int) {
+	m.client_booking_hours = &i
+	m.addclient_booking_hours = nil
+}
+
+// ClientBookingHours returns the value of the "client_booking_hours" field in the mutation.
+func (m *FirmMutation) ClientBookingHours() (r int, exists bool) {
+	v := m.client_booking_hours
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientBookingHours returns the old "client_booking_hours" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldClientBookingHours(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientBookingHours is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientBookingHours requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientBookingHours: %w", err)
+	}
+	return oldValue.ClientBookingHours, nil
+}
+
+// AddClientBookingHours adds i to the "client_booking_hours" field.
+func (m *FirmMutation) AddClientBookingHours(i int) {
+	if m.addclient_booking_hours != nil {
+		*m.addclient_booking_hours += i
+	} else {
+		m.addclient_booking_hours = &i
+	}
+}
+
+// AddedClientBookingHours returns the value that was added to the "client_booking_hours" field in this mutation.
+func (m *FirmMutation) AddedClientBookingHours() (r int, exists bool) {
+	v := m.addclient_booking_hours
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetClientBookingHours resets all changes to the "client_booking_hours" field.
+func (m *FirmMutation) ResetClientBookingHours() {
+	m.client_booking_hours = nil
+	m.addclient_booking_hours = nil
+}
+
 // SetRoleGraceHours sets the "role_grace_hours" field.
 func (m *FirmMutation) SetRoleGraceHours(i int) {
 	m.role_grace_hours = &i
@@ -17895,7 +18533,7 @@ func (m *FirmMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *FirmMutation) Fields() []string {
-	fields := make([]string, 0, 7)
+	fields := make([]string, 0, 10)
 	if m.created_at != nil {
 		fields = append(fields, firm.FieldCreatedAt)
 	}
@@ -17910,6 +18548,15 @@ func (m *FirmMutation) Fields() []string {
 	}
 	if m.admin_reach != nil {
 		fields = append(fields, firm.FieldAdminReach)
+	}
+	if m.share_by_default != nil {
+		fields = append(fields, firm.FieldShareByDefault)
+	}
+	if m.client_booking_count != nil {
+		fields = append(fields, firm.FieldClientBookingCount)
+	}
+	if m.client_booking_hours != nil {
+		fields = append(fields, firm.FieldClientBookingHours)
 	}
 	if m.role_grace_hours != nil {
 		fields = append(fields, firm.FieldRoleGraceHours)
@@ -17935,6 +18582,12 @@ func (m *FirmMutation) Field(name string) (ent.Value, bool) {
 		return m.Reach()
 	case firm.FieldAdminReach:
 		return m.AdminReach()
+	case firm.FieldShareByDefault:
+		return m.ShareByDefault()
+	case firm.FieldClientBookingCount:
+		return m.ClientBookingCount()
+	case firm.FieldClientBookingHours:
+		return m.ClientBookingHours()
 	case firm.FieldRoleGraceHours:
 		return m.RoleGraceHours()
 	case firm.FieldSuspended:
@@ -17958,6 +18611,12 @@ func (m *FirmMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldReach(ctx)
 	case firm.FieldAdminReach:
 		return m.OldAdminReach(ctx)
+	case firm.FieldShareByDefault:
+		return m.OldShareByDefault(ctx)
+	case firm.FieldClientBookingCount:
+		return m.OldClientBookingCount(ctx)
+	case firm.FieldClientBookingHours:
+		return m.OldClientBookingHours(ctx)
 	case firm.FieldRoleGraceHours:
 		return m.OldRoleGraceHours(ctx)
 	case firm.FieldSuspended:
@@ -18006,6 +18665,27 @@ func (m *FirmMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetAdminReach(v)
 		return nil
+	case firm.FieldShareByDefault:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetShareByDefault(v)
+		return nil
+	case firm.FieldClientBookingCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientBookingCount(v)
+		return nil
+	case firm.FieldClientBookingHours:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientBookingHours(v)
+		return nil
 	case firm.FieldRoleGraceHours:
 		v, ok := value.(int)
 		if !ok {
@@ -18028,6 +18708,12 @@ func (m *FirmMutation) SetField(name string, value ent.Value) error {
 // this mutation.
 func (m *FirmMutation) AddedFields() []string {
 	var fields []string
+	if m.addclient_booking_count != nil {
+		fields = append(fields, firm.FieldClientBookingCount)
+	}
+	if m.addclient_booking_hours != nil {
+		fields = append(fields, firm.FieldClientBookingHours)
+	}
 	if m.addrole_grace_hours != nil {
 		fields = append(fields, firm.FieldRoleGraceHours)
 	}
@@ -18039,6 +18725,10 @@ func (m *FirmMutation) AddedFields() []string {
 // was not set, or was not defined in the schema.
 func (m *FirmMutation) AddedField(name string) (ent.Value, bool) {
 	switch name {
+	case firm.FieldClientBookingCount:
+		return m.AddedClientBookingCount()
+	case firm.FieldClientBookingHours:
+		return m.AddedClientBookingHours()
 	case firm.FieldRoleGraceHours:
 		return m.AddedRoleGraceHours()
 	}
@@ -18050,6 +18740,20 @@ func (m *FirmMutation) AddedField(name string) (ent.Value, bool) {
 // type.
 func (m *FirmMutation) AddField(name string, value ent.Value) error {
 	switch name {
+	case firm.FieldClientBookingCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddClientBookingCount(v)
+		return nil
+	case firm.FieldClientBookingHours:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddClientBookingHours(v)
+		return nil
 	case firm.FieldRoleGraceHours:
 		v, ok := value.(int)
 		if !ok {
@@ -18107,6 +18811,15 @@ func (m *FirmMutation) ResetField(name string) error {
 		return nil
 	case firm.FieldAdminReach:
 		m.ResetAdminReach()
+		return nil
+	case firm.FieldShareByDefault:
+		m.ResetShareByDefault()
+		return nil
+	case firm.FieldClientBookingCount:
+		m.ResetClientBookingCount()
+		return nil
+	case firm.FieldClientBookingHours:
+		m.ResetClientBookingHours()
 		return nil
 	case firm.FieldRoleGraceHours:
 		m.ResetRoleGraceHours()
@@ -20654,6 +21367,7 @@ type MessageMutation struct {
 	author_id          *authz.ID
 	addauthor_id       *authz.ID
 	author_name        *string
+	author_kind        *authz.ActorKind
 	body               *string
 	firm_id            *authz.ID
 	addfirm_id         *authz.ID
@@ -21014,6 +21728,42 @@ func (m *MessageMutation) ResetAuthorName() {
 	m.author_name = nil
 }
 
+// SetAuthorKind sets the "author_kind" field.
+func (m *MessageMutation) SetAuthorKind(ak authz.ActorKind) {
+	m.author_kind = &ak
+}
+
+// AuthorKind returns the value of the "author_kind" field in the mutation.
+func (m *MessageMutation) AuthorKind() (r authz.ActorKind, exists bool) {
+	v := m.author_kind
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAuthorKind returns the old "author_kind" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldAuthorKind(ctx context.Context) (v authz.ActorKind, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAuthorKind is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAuthorKind requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAuthorKind: %w", err)
+	}
+	return oldValue.AuthorKind, nil
+}
+
+// ResetAuthorKind resets all changes to the "author_kind" field.
+func (m *MessageMutation) ResetAuthorKind() {
+	m.author_kind = nil
+}
+
 // SetBody sets the "body" field.
 func (m *MessageMutation) SetBody(s string) {
 	m.body = &s
@@ -21140,7 +21890,7 @@ func (m *MessageMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *MessageMutation) Fields() []string {
-	fields := make([]string, 0, 7)
+	fields := make([]string, 0, 8)
 	if m.created_at != nil {
 		fields = append(fields, message.FieldCreatedAt)
 	}
@@ -21155,6 +21905,9 @@ func (m *MessageMutation) Fields() []string {
 	}
 	if m.author_name != nil {
 		fields = append(fields, message.FieldAuthorName)
+	}
+	if m.author_kind != nil {
+		fields = append(fields, message.FieldAuthorKind)
 	}
 	if m.body != nil {
 		fields = append(fields, message.FieldBody)
@@ -21180,6 +21933,8 @@ func (m *MessageMutation) Field(name string) (ent.Value, bool) {
 		return m.AuthorID()
 	case message.FieldAuthorName:
 		return m.AuthorName()
+	case message.FieldAuthorKind:
+		return m.AuthorKind()
 	case message.FieldBody:
 		return m.Body()
 	case message.FieldFirmID:
@@ -21203,6 +21958,8 @@ func (m *MessageMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldAuthorID(ctx)
 	case message.FieldAuthorName:
 		return m.OldAuthorName(ctx)
+	case message.FieldAuthorKind:
+		return m.OldAuthorKind(ctx)
 	case message.FieldBody:
 		return m.OldBody(ctx)
 	case message.FieldFirmID:
@@ -21250,6 +22007,13 @@ func (m *MessageMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetAuthorName(v)
+		return nil
+	case message.FieldAuthorKind:
+		v, ok := value.(authz.ActorKind)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAuthorKind(v)
 		return nil
 	case message.FieldBody:
 		v, ok := value.(string)
@@ -21382,6 +22146,9 @@ func (m *MessageMutation) ResetField(name string) error {
 		return nil
 	case message.FieldAuthorName:
 		m.ResetAuthorName()
+		return nil
+	case message.FieldAuthorKind:
+		m.ResetAuthorKind()
 		return nil
 	case message.FieldBody:
 		m.ResetBody()
@@ -23911,6 +24678,8 @@ type PortalGrantMutation struct {
 	scopes          *[]authz.PortalScope
 	appendscopes    []authz.PortalScope
 	all_engagements *bool
+	account_records *bool
+	known_as        *string
 	reason          *string
 	ref             *string
 	granted_by      *authz.ID
@@ -24265,6 +25034,91 @@ func (m *PortalGrantMutation) OldAllEngagements(ctx context.Context) (v bool, er
 // ResetAllEngagements resets all changes to the "all_engagements" field.
 func (m *PortalGrantMutation) ResetAllEngagements() {
 	m.all_engagements = nil
+}
+
+// SetAccountRecords sets the "account_records" field.
+func (m *PortalGrantMutation) SetAccountRecords(b bool) {
+	m.account_records = &b
+}
+
+// AccountRecords returns the value of the "account_records" field in the mutation.
+func (m *PortalGrantMutation) AccountRecords() (r bool, exists bool) {
+	v := m.account_records
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountRecords returns the old "account_records" field's value of the PortalGrant entity.
+// If the PortalGrant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PortalGrantMutation) OldAccountRecords(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountRecords is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountRecords requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountRecords: %w", err)
+	}
+	return oldValue.AccountRecords, nil
+}
+
+// ResetAccountRecords resets all changes to the "account_records" field.
+func (m *PortalGrantMutation) ResetAccountRecords() {
+	m.account_records = nil
+}
+
+// SetKnownAs sets the "known_as" field.
+func (m *PortalGrantMutation) SetKnownAs(s string) {
+	m.known_as = &s
+}
+
+// KnownAs returns the value of the "known_as" field in the mutation.
+func (m *PortalGrantMutation) KnownAs() (r string, exists bool) {
+	v := m.known_as
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKnownAs returns the old "known_as" field's value of the PortalGrant entity.
+// If the PortalGrant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PortalGrantMutation) OldKnownAs(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKnownAs is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKnownAs requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKnownAs: %w", err)
+	}
+	return oldValue.KnownAs, nil
+}
+
+// ClearKnownAs clears the value of the "known_as" field.
+func (m *PortalGrantMutation) ClearKnownAs() {
+	m.known_as = nil
+	m.clearedFields[portalgrant.FieldKnownAs] = struct{}{}
+}
+
+// KnownAsCleared returns if the "known_as" field was cleared in this mutation.
+func (m *PortalGrantMutation) KnownAsCleared() bool {
+	_, ok := m.clearedFields[portalgrant.FieldKnownAs]
+	return ok
+}
+
+// ResetKnownAs resets all changes to the "known_as" field.
+func (m *PortalGrantMutation) ResetKnownAs() {
+	m.known_as = nil
+	delete(m.clearedFields, portalgrant.FieldKnownAs)
 }
 
 // SetReason sets the "reason" field.
@@ -24742,7 +25596,7 @@ func (m *PortalGrantMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *PortalGrantMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 15)
 	if m.created_at != nil {
 		fields = append(fields, portalgrant.FieldCreatedAt)
 	}
@@ -24757,6 +25611,12 @@ func (m *PortalGrantMutation) Fields() []string {
 	}
 	if m.all_engagements != nil {
 		fields = append(fields, portalgrant.FieldAllEngagements)
+	}
+	if m.account_records != nil {
+		fields = append(fields, portalgrant.FieldAccountRecords)
+	}
+	if m.known_as != nil {
+		fields = append(fields, portalgrant.FieldKnownAs)
 	}
 	if m.reason != nil {
 		fields = append(fields, portalgrant.FieldReason)
@@ -24800,6 +25660,10 @@ func (m *PortalGrantMutation) Field(name string) (ent.Value, bool) {
 		return m.Scopes()
 	case portalgrant.FieldAllEngagements:
 		return m.AllEngagements()
+	case portalgrant.FieldAccountRecords:
+		return m.AccountRecords()
+	case portalgrant.FieldKnownAs:
+		return m.KnownAs()
 	case portalgrant.FieldReason:
 		return m.Reason()
 	case portalgrant.FieldRef:
@@ -24835,6 +25699,10 @@ func (m *PortalGrantMutation) OldField(ctx context.Context, name string) (ent.Va
 		return m.OldScopes(ctx)
 	case portalgrant.FieldAllEngagements:
 		return m.OldAllEngagements(ctx)
+	case portalgrant.FieldAccountRecords:
+		return m.OldAccountRecords(ctx)
+	case portalgrant.FieldKnownAs:
+		return m.OldKnownAs(ctx)
 	case portalgrant.FieldReason:
 		return m.OldReason(ctx)
 	case portalgrant.FieldRef:
@@ -24894,6 +25762,20 @@ func (m *PortalGrantMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetAllEngagements(v)
+		return nil
+	case portalgrant.FieldAccountRecords:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountRecords(v)
+		return nil
+	case portalgrant.FieldKnownAs:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKnownAs(v)
 		return nil
 	case portalgrant.FieldReason:
 		v, ok := value.(string)
@@ -25044,6 +25926,9 @@ func (m *PortalGrantMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *PortalGrantMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(portalgrant.FieldKnownAs) {
+		fields = append(fields, portalgrant.FieldKnownAs)
+	}
 	if m.FieldCleared(portalgrant.FieldReason) {
 		fields = append(fields, portalgrant.FieldReason)
 	}
@@ -25079,6 +25964,9 @@ func (m *PortalGrantMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *PortalGrantMutation) ClearField(name string) error {
 	switch name {
+	case portalgrant.FieldKnownAs:
+		m.ClearKnownAs()
+		return nil
 	case portalgrant.FieldReason:
 		m.ClearReason()
 		return nil
@@ -25122,6 +26010,12 @@ func (m *PortalGrantMutation) ResetField(name string) error {
 		return nil
 	case portalgrant.FieldAllEngagements:
 		m.ResetAllEngagements()
+		return nil
+	case portalgrant.FieldAccountRecords:
+		m.ResetAccountRecords()
+		return nil
+	case portalgrant.FieldKnownAs:
+		m.ResetKnownAs()
 		return nil
 	case portalgrant.FieldReason:
 		m.ResetReason()
@@ -27487,6 +28381,10 @@ type RoleMutation struct {
 	engagement_id    *authz.ID
 	addengagement_id *authz.ID
 	for_services     *bool
+	created_by       *authz.ID
+	addcreated_by    *authz.ID
+	deleted_by       *authz.ID
+	adddeleted_by    *authz.ID
 	deleted_at       *time.Time
 	delete_reason    *string
 	firm_id          *authz.ID
@@ -27921,6 +28819,146 @@ func (m *RoleMutation) ResetForServices() {
 	m.for_services = nil
 }
 
+// SetCreatedBy sets the "created_by" field.
+func (m *RoleMutation) SetCreatedBy(a authz.ID) {
+	m.created_by = &a
+	m.addcreated_by = nil
+}
+
+// CreatedBy returns the value of the "created_by" field in the mutation.
+func (m *RoleMutation) CreatedBy() (r authz.ID, exists bool) {
+	v := m.created_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedBy returns the old "created_by" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldCreatedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedBy: %w", err)
+	}
+	return oldValue.CreatedBy, nil
+}
+
+// AddCreatedBy adds a to the "created_by" field.
+func (m *RoleMutation) AddCreatedBy(a authz.ID) {
+	if m.addcreated_by != nil {
+		*m.addcreated_by += a
+	} else {
+		m.addcreated_by = &a
+	}
+}
+
+// AddedCreatedBy returns the value that was added to the "created_by" field in this mutation.
+func (m *RoleMutation) AddedCreatedBy() (r authz.ID, exists bool) {
+	v := m.addcreated_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearCreatedBy clears the value of the "created_by" field.
+func (m *RoleMutation) ClearCreatedBy() {
+	m.created_by = nil
+	m.addcreated_by = nil
+	m.clearedFields[role.FieldCreatedBy] = struct{}{}
+}
+
+// CreatedByCleared returns if the "created_by" field was cleared in this mutation.
+func (m *RoleMutation) CreatedByCleared() bool {
+	_, ok := m.clearedFields[role.FieldCreatedBy]
+	return ok
+}
+
+// ResetCreatedBy resets all changes to the "created_by" field.
+func (m *RoleMutation) ResetCreatedBy() {
+	m.created_by = nil
+	m.addcreated_by = nil
+	delete(m.clearedFields, role.FieldCreatedBy)
+}
+
+// SetDeletedBy sets the "deleted_by" field.
+func (m *RoleMutation) SetDeletedBy(a authz.ID) {
+	m.deleted_by = &a
+	m.adddeleted_by = nil
+}
+
+// DeletedBy returns the value of the "deleted_by" field in the mutation.
+func (m *RoleMutation) DeletedBy() (r authz.ID, exists bool) {
+	v := m.deleted_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedBy returns the old "deleted_by" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldDeletedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedBy: %w", err)
+	}
+	return oldValue.DeletedBy, nil
+}
+
+// AddDeletedBy adds a to the "deleted_by" field.
+func (m *RoleMutation) AddDeletedBy(a authz.ID) {
+	if m.adddeleted_by != nil {
+		*m.adddeleted_by += a
+	} else {
+		m.adddeleted_by = &a
+	}
+}
+
+// AddedDeletedBy returns the value that was added to the "deleted_by" field in this mutation.
+func (m *RoleMutation) AddedDeletedBy() (r authz.ID, exists bool) {
+	v := m.adddeleted_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearDeletedBy clears the value of the "deleted_by" field.
+func (m *RoleMutation) ClearDeletedBy() {
+	m.deleted_by = nil
+	m.adddeleted_by = nil
+	m.clearedFields[role.FieldDeletedBy] = struct{}{}
+}
+
+// DeletedByCleared returns if the "deleted_by" field was cleared in this mutation.
+func (m *RoleMutation) DeletedByCleared() bool {
+	_, ok := m.clearedFields[role.FieldDeletedBy]
+	return ok
+}
+
+// ResetDeletedBy resets all changes to the "deleted_by" field.
+func (m *RoleMutation) ResetDeletedBy() {
+	m.deleted_by = nil
+	m.adddeleted_by = nil
+	delete(m.clearedFields, role.FieldDeletedBy)
+}
+
 // SetDeletedAt sets the "deleted_at" field.
 func (m *RoleMutation) SetDeletedAt(t time.Time) {
 	m.deleted_at = &t
@@ -28109,7 +29147,7 @@ func (m *RoleMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *RoleMutation) Fields() []string {
-	fields := make([]string, 0, 10)
+	fields := make([]string, 0, 12)
 	if m.created_at != nil {
 		fields = append(fields, role.FieldCreatedAt)
 	}
@@ -28130,6 +29168,12 @@ func (m *RoleMutation) Fields() []string {
 	}
 	if m.for_services != nil {
 		fields = append(fields, role.FieldForServices)
+	}
+	if m.created_by != nil {
+		fields = append(fields, role.FieldCreatedBy)
+	}
+	if m.deleted_by != nil {
+		fields = append(fields, role.FieldDeletedBy)
 	}
 	if m.deleted_at != nil {
 		fields = append(fields, role.FieldDeletedAt)
@@ -28162,6 +29206,10 @@ func (m *RoleMutation) Field(name string) (ent.Value, bool) {
 		return m.EngagementID()
 	case role.FieldForServices:
 		return m.ForServices()
+	case role.FieldCreatedBy:
+		return m.CreatedBy()
+	case role.FieldDeletedBy:
+		return m.DeletedBy()
 	case role.FieldDeletedAt:
 		return m.DeletedAt()
 	case role.FieldDeleteReason:
@@ -28191,6 +29239,10 @@ func (m *RoleMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldEngagementID(ctx)
 	case role.FieldForServices:
 		return m.OldForServices(ctx)
+	case role.FieldCreatedBy:
+		return m.OldCreatedBy(ctx)
+	case role.FieldDeletedBy:
+		return m.OldDeletedBy(ctx)
 	case role.FieldDeletedAt:
 		return m.OldDeletedAt(ctx)
 	case role.FieldDeleteReason:
@@ -28255,6 +29307,20 @@ func (m *RoleMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetForServices(v)
 		return nil
+	case role.FieldCreatedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedBy(v)
+		return nil
+	case role.FieldDeletedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedBy(v)
+		return nil
 	case role.FieldDeletedAt:
 		v, ok := value.(time.Time)
 		if !ok {
@@ -28290,6 +29356,12 @@ func (m *RoleMutation) AddedFields() []string {
 	if m.addengagement_id != nil {
 		fields = append(fields, role.FieldEngagementID)
 	}
+	if m.addcreated_by != nil {
+		fields = append(fields, role.FieldCreatedBy)
+	}
+	if m.adddeleted_by != nil {
+		fields = append(fields, role.FieldDeletedBy)
+	}
 	if m.addfirm_id != nil {
 		fields = append(fields, role.FieldFirmID)
 	}
@@ -28305,6 +29377,10 @@ func (m *RoleMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedAccountID()
 	case role.FieldEngagementID:
 		return m.AddedEngagementID()
+	case role.FieldCreatedBy:
+		return m.AddedCreatedBy()
+	case role.FieldDeletedBy:
+		return m.AddedDeletedBy()
 	case role.FieldFirmID:
 		return m.AddedFirmID()
 	}
@@ -28330,6 +29406,20 @@ func (m *RoleMutation) AddField(name string, value ent.Value) error {
 		}
 		m.AddEngagementID(v)
 		return nil
+	case role.FieldCreatedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddCreatedBy(v)
+		return nil
+	case role.FieldDeletedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddDeletedBy(v)
+		return nil
 	case role.FieldFirmID:
 		v, ok := value.(authz.ID)
 		if !ok {
@@ -28350,6 +29440,12 @@ func (m *RoleMutation) ClearedFields() []string {
 	}
 	if m.FieldCleared(role.FieldEngagementID) {
 		fields = append(fields, role.FieldEngagementID)
+	}
+	if m.FieldCleared(role.FieldCreatedBy) {
+		fields = append(fields, role.FieldCreatedBy)
+	}
+	if m.FieldCleared(role.FieldDeletedBy) {
+		fields = append(fields, role.FieldDeletedBy)
 	}
 	if m.FieldCleared(role.FieldDeletedAt) {
 		fields = append(fields, role.FieldDeletedAt)
@@ -28376,6 +29472,12 @@ func (m *RoleMutation) ClearField(name string) error {
 		return nil
 	case role.FieldEngagementID:
 		m.ClearEngagementID()
+		return nil
+	case role.FieldCreatedBy:
+		m.ClearCreatedBy()
+		return nil
+	case role.FieldDeletedBy:
+		m.ClearDeletedBy()
 		return nil
 	case role.FieldDeletedAt:
 		m.ClearDeletedAt()
@@ -28411,6 +29513,12 @@ func (m *RoleMutation) ResetField(name string) error {
 		return nil
 	case role.FieldForServices:
 		m.ResetForServices()
+		return nil
+	case role.FieldCreatedBy:
+		m.ResetCreatedBy()
+		return nil
+	case role.FieldDeletedBy:
+		m.ResetDeletedBy()
 		return nil
 	case role.FieldDeletedAt:
 		m.ResetDeletedAt()
@@ -29341,6 +30449,8 @@ type RoleVersionMutation struct {
 	created_at    *time.Time
 	role_id       *authz.ID
 	addrole_id    *authz.ID
+	created_by    *authz.ID
+	addcreated_by *authz.ID
 	version       *int
 	addversion    *int
 	actions       *[]string
@@ -29549,6 +30659,76 @@ func (m *RoleVersionMutation) ResetRoleID() {
 	m.addrole_id = nil
 }
 
+// SetCreatedBy sets the "created_by" field.
+func (m *RoleVersionMutation) SetCreatedBy(a authz.ID) {
+	m.created_by = &a
+	m.addcreated_by = nil
+}
+
+// CreatedBy returns the value of the "created_by" field in the mutation.
+func (m *RoleVersionMutation) CreatedBy() (r authz.ID, exists bool) {
+	v := m.created_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedBy returns the old "created_by" field's value of the RoleVersion entity.
+// If the RoleVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleVersionMutation) OldCreatedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedBy: %w", err)
+	}
+	return oldValue.CreatedBy, nil
+}
+
+// AddCreatedBy adds a to the "created_by" field.
+func (m *RoleVersionMutation) AddCreatedBy(a authz.ID) {
+	if m.addcreated_by != nil {
+		*m.addcreated_by += a
+	} else {
+		m.addcreated_by = &a
+	}
+}
+
+// AddedCreatedBy returns the value that was added to the "created_by" field in this mutation.
+func (m *RoleVersionMutation) AddedCreatedBy() (r authz.ID, exists bool) {
+	v := m.addcreated_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearCreatedBy clears the value of the "created_by" field.
+func (m *RoleVersionMutation) ClearCreatedBy() {
+	m.created_by = nil
+	m.addcreated_by = nil
+	m.clearedFields[roleversion.FieldCreatedBy] = struct{}{}
+}
+
+// CreatedByCleared returns if the "created_by" field was cleared in this mutation.
+func (m *RoleVersionMutation) CreatedByCleared() bool {
+	_, ok := m.clearedFields[roleversion.FieldCreatedBy]
+	return ok
+}
+
+// ResetCreatedBy resets all changes to the "created_by" field.
+func (m *RoleVersionMutation) ResetCreatedBy() {
+	m.created_by = nil
+	m.addcreated_by = nil
+	delete(m.clearedFields, roleversion.FieldCreatedBy)
+}
+
 // SetVersion sets the "version" field.
 func (m *RoleVersionMutation) SetVersion(i int) {
 	m.version = &i
@@ -29746,12 +30926,15 @@ func (m *RoleVersionMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *RoleVersionMutation) Fields() []string {
-	fields := make([]string, 0, 5)
+	fields := make([]string, 0, 6)
 	if m.created_at != nil {
 		fields = append(fields, roleversion.FieldCreatedAt)
 	}
 	if m.role_id != nil {
 		fields = append(fields, roleversion.FieldRoleID)
+	}
+	if m.created_by != nil {
+		fields = append(fields, roleversion.FieldCreatedBy)
 	}
 	if m.version != nil {
 		fields = append(fields, roleversion.FieldVersion)
@@ -29774,6 +30957,8 @@ func (m *RoleVersionMutation) Field(name string) (ent.Value, bool) {
 		return m.CreatedAt()
 	case roleversion.FieldRoleID:
 		return m.RoleID()
+	case roleversion.FieldCreatedBy:
+		return m.CreatedBy()
 	case roleversion.FieldVersion:
 		return m.Version()
 	case roleversion.FieldActions:
@@ -29793,6 +30978,8 @@ func (m *RoleVersionMutation) OldField(ctx context.Context, name string) (ent.Va
 		return m.OldCreatedAt(ctx)
 	case roleversion.FieldRoleID:
 		return m.OldRoleID(ctx)
+	case roleversion.FieldCreatedBy:
+		return m.OldCreatedBy(ctx)
 	case roleversion.FieldVersion:
 		return m.OldVersion(ctx)
 	case roleversion.FieldActions:
@@ -29821,6 +31008,13 @@ func (m *RoleVersionMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetRoleID(v)
+		return nil
+	case roleversion.FieldCreatedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedBy(v)
 		return nil
 	case roleversion.FieldVersion:
 		v, ok := value.(int)
@@ -29854,6 +31048,9 @@ func (m *RoleVersionMutation) AddedFields() []string {
 	if m.addrole_id != nil {
 		fields = append(fields, roleversion.FieldRoleID)
 	}
+	if m.addcreated_by != nil {
+		fields = append(fields, roleversion.FieldCreatedBy)
+	}
 	if m.addversion != nil {
 		fields = append(fields, roleversion.FieldVersion)
 	}
@@ -29870,6 +31067,8 @@ func (m *RoleVersionMutation) AddedField(name string) (ent.Value, bool) {
 	switch name {
 	case roleversion.FieldRoleID:
 		return m.AddedRoleID()
+	case roleversion.FieldCreatedBy:
+		return m.AddedCreatedBy()
 	case roleversion.FieldVersion:
 		return m.AddedVersion()
 	case roleversion.FieldFirmID:
@@ -29889,6 +31088,13 @@ func (m *RoleVersionMutation) AddField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.AddRoleID(v)
+		return nil
+	case roleversion.FieldCreatedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddCreatedBy(v)
 		return nil
 	case roleversion.FieldVersion:
 		v, ok := value.(int)
@@ -29911,7 +31117,11 @@ func (m *RoleVersionMutation) AddField(name string, value ent.Value) error {
 // ClearedFields returns all nullable fields that were cleared during this
 // mutation.
 func (m *RoleVersionMutation) ClearedFields() []string {
-	return nil
+	var fields []string
+	if m.FieldCleared(roleversion.FieldCreatedBy) {
+		fields = append(fields, roleversion.FieldCreatedBy)
+	}
+	return fields
 }
 
 // FieldCleared returns a boolean indicating if a field with the given name was
@@ -29924,6 +31134,11 @@ func (m *RoleVersionMutation) FieldCleared(name string) bool {
 // ClearField clears the value of the field with the given name. It returns an
 // error if the field is not defined in the schema.
 func (m *RoleVersionMutation) ClearField(name string) error {
+	switch name {
+	case roleversion.FieldCreatedBy:
+		m.ClearCreatedBy()
+		return nil
+	}
 	return fmt.Errorf("unknown RoleVersion nullable field %s", name)
 }
 
@@ -29936,6 +31151,9 @@ func (m *RoleVersionMutation) ResetField(name string) error {
 		return nil
 	case roleversion.FieldRoleID:
 		m.ResetRoleID()
+		return nil
+	case roleversion.FieldCreatedBy:
+		m.ResetCreatedBy()
 		return nil
 	case roleversion.FieldVersion:
 		m.ResetVersion()
@@ -30553,22 +31771,25 @@ func (m *TeamMutation) ResetEdge(name string) error {
 // TeamMemberMutation represents an operation that mutates the TeamMember nodes in the graph.
 type TeamMemberMutation struct {
 	config
-	op            Op
-	typ           string
-	id            *authz.ID
-	created_at    *time.Time
-	team_id       *authz.ID
-	addteam_id    *authz.ID
-	actor_id      *authz.ID
-	addactor_id   *authz.ID
-	role          *authz.Seat
-	revoked_at    *time.Time
-	firm_id       *authz.ID
-	addfirm_id    *authz.ID
-	clearedFields map[string]struct{}
-	done          bool
-	oldValue      func(context.Context) (*TeamMember, error)
-	predicates    []predicate.TeamMember
+	op              Op
+	typ             string
+	id              *authz.ID
+	created_at      *time.Time
+	team_id         *authz.ID
+	addteam_id      *authz.ID
+	actor_id        *authz.ID
+	addactor_id     *authz.ID
+	role            *authz.Seat
+	derived_from    *authz.ID
+	addderived_from *authz.ID
+	expires_at      *time.Time
+	revoked_at      *time.Time
+	firm_id         *authz.ID
+	addfirm_id      *authz.ID
+	clearedFields   map[string]struct{}
+	done            bool
+	oldValue        func(context.Context) (*TeamMember, error)
+	predicates      []predicate.TeamMember
 }
 
 var _ ent.Mutation = (*TeamMemberMutation)(nil)
@@ -30859,6 +32080,125 @@ func (m *TeamMemberMutation) ResetRole() {
 	m.role = nil
 }
 
+// SetDerivedFrom sets the "derived_from" field.
+func (m *TeamMemberMutation) SetDerivedFrom(a authz.ID) {
+	m.derived_from = &a
+	m.addderived_from = nil
+}
+
+// DerivedFrom returns the value of the "derived_from" field in the mutation.
+func (m *TeamMemberMutation) DerivedFrom() (r authz.ID, exists bool) {
+	v := m.derived_from
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDerivedFrom returns the old "derived_from" field's value of the TeamMember entity.
+// If the TeamMember object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TeamMemberMutation) OldDerivedFrom(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDerivedFrom is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDerivedFrom requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDerivedFrom: %w", err)
+	}
+	return oldValue.DerivedFrom, nil
+}
+
+// AddDerivedFrom adds a to the "derived_from" field.
+func (m *TeamMemberMutation) AddDerivedFrom(a authz.ID) {
+	if m.addderived_from != nil {
+		*m.addderived_from += a
+	} else {
+		m.addderived_from = &a
+	}
+}
+
+// AddedDerivedFrom returns the value that was added to the "derived_from" field in this mutation.
+func (m *TeamMemberMutation) AddedDerivedFrom() (r authz.ID, exists bool) {
+	v := m.addderived_from
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearDerivedFrom clears the value of the "derived_from" field.
+func (m *TeamMemberMutation) ClearDerivedFrom() {
+	m.derived_from = nil
+	m.addderived_from = nil
+	m.clearedFields[teammember.FieldDerivedFrom] = struct{}{}
+}
+
+// DerivedFromCleared returns if the "derived_from" field was cleared in this mutation.
+func (m *TeamMemberMutation) DerivedFromCleared() bool {
+	_, ok := m.clearedFields[teammember.FieldDerivedFrom]
+	return ok
+}
+
+// ResetDerivedFrom resets all changes to the "derived_from" field.
+func (m *TeamMemberMutation) ResetDerivedFrom() {
+	m.derived_from = nil
+	m.addderived_from = nil
+	delete(m.clearedFields, teammember.FieldDerivedFrom)
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (m *TeamMemberMutation) SetExpiresAt(t time.Time) {
+	m.expires_at = &t
+}
+
+// ExpiresAt returns the value of the "expires_at" field in the mutation.
+func (m *TeamMemberMutation) ExpiresAt() (r time.Time, exists bool) {
+	v := m.expires_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExpiresAt returns the old "expires_at" field's value of the TeamMember entity.
+// If the TeamMember object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TeamMemberMutation) OldExpiresAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExpiresAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExpiresAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExpiresAt: %w", err)
+	}
+	return oldValue.ExpiresAt, nil
+}
+
+// ClearExpiresAt clears the value of the "expires_at" field.
+func (m *TeamMemberMutation) ClearExpiresAt() {
+	m.expires_at = nil
+	m.clearedFields[teammember.FieldExpiresAt] = struct{}{}
+}
+
+// ExpiresAtCleared returns if the "expires_at" field was cleared in this mutation.
+func (m *TeamMemberMutation) ExpiresAtCleared() bool {
+	_, ok := m.clearedFields[teammember.FieldExpiresAt]
+	return ok
+}
+
+// ResetExpiresAt resets all changes to the "expires_at" field.
+func (m *TeamMemberMutation) ResetExpiresAt() {
+	m.expires_at = nil
+	delete(m.clearedFields, teammember.FieldExpiresAt)
+}
+
 // SetRevokedAt sets the "revoked_at" field.
 func (m *TeamMemberMutation) SetRevokedAt(t time.Time) {
 	m.revoked_at = &t
@@ -30998,7 +32338,7 @@ func (m *TeamMemberMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *TeamMemberMutation) Fields() []string {
-	fields := make([]string, 0, 6)
+	fields := make([]string, 0, 8)
 	if m.created_at != nil {
 		fields = append(fields, teammember.FieldCreatedAt)
 	}
@@ -31010,6 +32350,12 @@ func (m *TeamMemberMutation) Fields() []string {
 	}
 	if m.role != nil {
 		fields = append(fields, teammember.FieldRole)
+	}
+	if m.derived_from != nil {
+		fields = append(fields, teammember.FieldDerivedFrom)
+	}
+	if m.expires_at != nil {
+		fields = append(fields, teammember.FieldExpiresAt)
 	}
 	if m.revoked_at != nil {
 		fields = append(fields, teammember.FieldRevokedAt)
@@ -31033,6 +32379,10 @@ func (m *TeamMemberMutation) Field(name string) (ent.Value, bool) {
 		return m.ActorID()
 	case teammember.FieldRole:
 		return m.Role()
+	case teammember.FieldDerivedFrom:
+		return m.DerivedFrom()
+	case teammember.FieldExpiresAt:
+		return m.ExpiresAt()
 	case teammember.FieldRevokedAt:
 		return m.RevokedAt()
 	case teammember.FieldFirmID:
@@ -31054,6 +32404,10 @@ func (m *TeamMemberMutation) OldField(ctx context.Context, name string) (ent.Val
 		return m.OldActorID(ctx)
 	case teammember.FieldRole:
 		return m.OldRole(ctx)
+	case teammember.FieldDerivedFrom:
+		return m.OldDerivedFrom(ctx)
+	case teammember.FieldExpiresAt:
+		return m.OldExpiresAt(ctx)
 	case teammember.FieldRevokedAt:
 		return m.OldRevokedAt(ctx)
 	case teammember.FieldFirmID:
@@ -31095,6 +32449,20 @@ func (m *TeamMemberMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetRole(v)
 		return nil
+	case teammember.FieldDerivedFrom:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDerivedFrom(v)
+		return nil
+	case teammember.FieldExpiresAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExpiresAt(v)
+		return nil
 	case teammember.FieldRevokedAt:
 		v, ok := value.(time.Time)
 		if !ok {
@@ -31123,6 +32491,9 @@ func (m *TeamMemberMutation) AddedFields() []string {
 	if m.addactor_id != nil {
 		fields = append(fields, teammember.FieldActorID)
 	}
+	if m.addderived_from != nil {
+		fields = append(fields, teammember.FieldDerivedFrom)
+	}
 	if m.addfirm_id != nil {
 		fields = append(fields, teammember.FieldFirmID)
 	}
@@ -31138,6 +32509,8 @@ func (m *TeamMemberMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedTeamID()
 	case teammember.FieldActorID:
 		return m.AddedActorID()
+	case teammember.FieldDerivedFrom:
+		return m.AddedDerivedFrom()
 	case teammember.FieldFirmID:
 		return m.AddedFirmID()
 	}
@@ -31163,6 +32536,13 @@ func (m *TeamMemberMutation) AddField(name string, value ent.Value) error {
 		}
 		m.AddActorID(v)
 		return nil
+	case teammember.FieldDerivedFrom:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddDerivedFrom(v)
+		return nil
 	case teammember.FieldFirmID:
 		v, ok := value.(authz.ID)
 		if !ok {
@@ -31178,6 +32558,12 @@ func (m *TeamMemberMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *TeamMemberMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(teammember.FieldDerivedFrom) {
+		fields = append(fields, teammember.FieldDerivedFrom)
+	}
+	if m.FieldCleared(teammember.FieldExpiresAt) {
+		fields = append(fields, teammember.FieldExpiresAt)
+	}
 	if m.FieldCleared(teammember.FieldRevokedAt) {
 		fields = append(fields, teammember.FieldRevokedAt)
 	}
@@ -31195,6 +32581,12 @@ func (m *TeamMemberMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *TeamMemberMutation) ClearField(name string) error {
 	switch name {
+	case teammember.FieldDerivedFrom:
+		m.ClearDerivedFrom()
+		return nil
+	case teammember.FieldExpiresAt:
+		m.ClearExpiresAt()
+		return nil
 	case teammember.FieldRevokedAt:
 		m.ClearRevokedAt()
 		return nil
@@ -31217,6 +32609,12 @@ func (m *TeamMemberMutation) ResetField(name string) error {
 		return nil
 	case teammember.FieldRole:
 		m.ResetRole()
+		return nil
+	case teammember.FieldDerivedFrom:
+		m.ResetDerivedFrom()
+		return nil
+	case teammember.FieldExpiresAt:
+		m.ResetExpiresAt()
 		return nil
 	case teammember.FieldRevokedAt:
 		m.ResetRevokedAt()
@@ -32553,6 +33951,7 @@ type WorkItemMutation struct {
 	notes            *string
 	state            *state.Work
 	due_at           *time.Time
+	client_visible   *bool
 	owner_id         *authz.ID
 	addowner_id      *authz.ID
 	assignee_id      *authz.ID
@@ -32880,6 +34279,42 @@ func (m *WorkItemMutation) DueAtCleared() bool {
 func (m *WorkItemMutation) ResetDueAt() {
 	m.due_at = nil
 	delete(m.clearedFields, workitem.FieldDueAt)
+}
+
+// SetClientVisible sets the "client_visible" field.
+func (m *WorkItemMutation) SetClientVisible(b bool) {
+	m.client_visible = &b
+}
+
+// ClientVisible returns the value of the "client_visible" field in the mutation.
+func (m *WorkItemMutation) ClientVisible() (r bool, exists bool) {
+	v := m.client_visible
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientVisible returns the old "client_visible" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldClientVisible(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientVisible is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientVisible requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientVisible: %w", err)
+	}
+	return oldValue.ClientVisible, nil
+}
+
+// ResetClientVisible resets all changes to the "client_visible" field.
+func (m *WorkItemMutation) ResetClientVisible() {
+	m.client_visible = nil
 }
 
 // SetOwnerID sets the "owner_id" field.
@@ -33357,7 +34792,7 @@ func (m *WorkItemMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *WorkItemMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, workitem.FieldCreatedAt)
 	}
@@ -33372,6 +34807,9 @@ func (m *WorkItemMutation) Fields() []string {
 	}
 	if m.due_at != nil {
 		fields = append(fields, workitem.FieldDueAt)
+	}
+	if m.client_visible != nil {
+		fields = append(fields, workitem.FieldClientVisible)
 	}
 	if m.owner_id != nil {
 		fields = append(fields, workitem.FieldOwnerID)
@@ -33412,6 +34850,8 @@ func (m *WorkItemMutation) Field(name string) (ent.Value, bool) {
 		return m.State()
 	case workitem.FieldDueAt:
 		return m.DueAt()
+	case workitem.FieldClientVisible:
+		return m.ClientVisible()
 	case workitem.FieldOwnerID:
 		return m.OwnerID()
 	case workitem.FieldAssigneeID:
@@ -33445,6 +34885,8 @@ func (m *WorkItemMutation) OldField(ctx context.Context, name string) (ent.Value
 		return m.OldState(ctx)
 	case workitem.FieldDueAt:
 		return m.OldDueAt(ctx)
+	case workitem.FieldClientVisible:
+		return m.OldClientVisible(ctx)
 	case workitem.FieldOwnerID:
 		return m.OldOwnerID(ctx)
 	case workitem.FieldAssigneeID:
@@ -33502,6 +34944,13 @@ func (m *WorkItemMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetDueAt(v)
+		return nil
+	case workitem.FieldClientVisible:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientVisible(v)
 		return nil
 	case workitem.FieldOwnerID:
 		v, ok := value.(authz.ID)
@@ -33735,6 +35184,9 @@ func (m *WorkItemMutation) ResetField(name string) error {
 		return nil
 	case workitem.FieldDueAt:
 		m.ResetDueAt()
+		return nil
+	case workitem.FieldClientVisible:
+		m.ResetClientVisible()
 		return nil
 	case workitem.FieldOwnerID:
 		m.ResetOwnerID()

@@ -31,6 +31,10 @@ type PortalGrant struct {
 	Scopes []authz.PortalScope `json:"scopes,omitempty"`
 	// AllEngagements holds the value of the "all_engagements" field.
 	AllEngagements bool `json:"all_engagements,omitempty"`
+	// AccountRecords holds the value of the "account_records" field.
+	AccountRecords bool `json:"account_records,omitempty"`
+	// KnownAs holds the value of the "known_as" field.
+	KnownAs *string `json:"known_as,omitempty"`
 	// Reason holds the value of the "reason" field.
 	Reason *string `json:"reason,omitempty"`
 	// Ref holds the value of the "ref" field.
@@ -59,11 +63,11 @@ func (*PortalGrant) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case portalgrant.FieldScopes:
 			values[i] = new([]byte)
-		case portalgrant.FieldAllEngagements:
+		case portalgrant.FieldAllEngagements, portalgrant.FieldAccountRecords:
 			values[i] = new(sql.NullBool)
 		case portalgrant.FieldID, portalgrant.FieldActorID, portalgrant.FieldAccountID, portalgrant.FieldGrantedBy, portalgrant.FieldRevokedBy, portalgrant.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case portalgrant.FieldReason, portalgrant.FieldRef, portalgrant.FieldRevokeReason:
+		case portalgrant.FieldKnownAs, portalgrant.FieldReason, portalgrant.FieldRef, portalgrant.FieldRevokeReason:
 			values[i] = new(sql.NullString)
 		case portalgrant.FieldCreatedAt, portalgrant.FieldExpiresAt, portalgrant.FieldRevokedAt:
 			values[i] = new(sql.NullTime)
@@ -119,6 +123,19 @@ func (_m *PortalGrant) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field all_engagements", values[i])
 			} else if value.Valid {
 				_m.AllEngagements = value.Bool
+			}
+		case portalgrant.FieldAccountRecords:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field account_records", values[i])
+			} else if value.Valid {
+				_m.AccountRecords = value.Bool
+			}
+		case portalgrant.FieldKnownAs:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field known_as", values[i])
+			} else if value.Valid {
+				_m.KnownAs = new(string)
+				*_m.KnownAs = value.String
 			}
 		case portalgrant.FieldReason:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -223,6 +240,14 @@ func (_m *PortalGrant) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("all_engagements=")
 	builder.WriteString(fmt.Sprintf("%v", _m.AllEngagements))
+	builder.WriteString(", ")
+	builder.WriteString("account_records=")
+	builder.WriteString(fmt.Sprintf("%v", _m.AccountRecords))
+	builder.WriteString(", ")
+	if v := _m.KnownAs; v != nil {
+		builder.WriteString("known_as=")
+		builder.WriteString(*v)
+	}
 	builder.WriteString(", ")
 	if v := _m.Reason; v != nil {
 		builder.WriteString("reason=")

@@ -51,6 +51,26 @@ func (_c *PortalGrantCreate) SetAllEngagements(v bool) *PortalGrantCreate {
 	return _c
 }
 
+// SetAccountRecords sets the "account_records" field.
+func (_c *PortalGrantCreate) SetAccountRecords(v bool) *PortalGrantCreate {
+	_c.mutation.SetAccountRecords(v)
+	return _c
+}
+
+// SetKnownAs sets the "known_as" field.
+func (_c *PortalGrantCreate) SetKnownAs(v string) *PortalGrantCreate {
+	_c.mutation.SetKnownAs(v)
+	return _c
+}
+
+// SetNillableKnownAs sets the "known_as" field if the given value is not nil.
+func (_c *PortalGrantCreate) SetNillableKnownAs(v *string) *PortalGrantCreate {
+	if v != nil {
+		_c.SetKnownAs(*v)
+	}
+	return _c
+}
+
 // SetReason sets the "reason" field.
 func (_c *PortalGrantCreate) SetReason(v string) *PortalGrantCreate {
 	_c.mutation.SetReason(v)
@@ -233,6 +253,9 @@ func (_c *PortalGrantCreate) check() error {
 	if _, ok := _c.mutation.AllEngagements(); !ok {
 		return &ValidationError{Name: "all_engagements", err: errors.New(`ent: missing required field "PortalGrant.all_engagements"`)}
 	}
+	if _, ok := _c.mutation.AccountRecords(); !ok {
+		return &ValidationError{Name: "account_records", err: errors.New(`ent: missing required field "PortalGrant.account_records"`)}
+	}
 	if _, ok := _c.mutation.FirmID(); !ok {
 		return &ValidationError{Name: "firm_id", err: errors.New(`ent: missing required field "PortalGrant.firm_id"`)}
 	}
@@ -287,6 +310,14 @@ func (_c *PortalGrantCreate) createSpec() (*PortalGrant, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.AllEngagements(); ok {
 		_spec.SetField(portalgrant.FieldAllEngagements, field.TypeBool, value)
 		_node.AllEngagements = value
+	}
+	if value, ok := _c.mutation.AccountRecords(); ok {
+		_spec.SetField(portalgrant.FieldAccountRecords, field.TypeBool, value)
+		_node.AccountRecords = value
+	}
+	if value, ok := _c.mutation.KnownAs(); ok {
+		_spec.SetField(portalgrant.FieldKnownAs, field.TypeString, value)
+		_node.KnownAs = &value
 	}
 	if value, ok := _c.mutation.Reason(); ok {
 		_spec.SetField(portalgrant.FieldReason, field.TypeString, value)

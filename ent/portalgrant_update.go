@@ -164,6 +164,9 @@ func (_u *PortalGrantUpdate) sqlSave(ctx context.Context) (_node int, err error)
 			}
 		}
 	}
+	if _u.mutation.KnownAsCleared() {
+		_spec.ClearField(portalgrant.FieldKnownAs, field.TypeString)
+	}
 	if value, ok := _u.mutation.Reason(); ok {
 		_spec.SetField(portalgrant.FieldReason, field.TypeString, value)
 	}
@@ -385,6 +388,9 @@ func (_u *PortalGrantUpdateOne) sqlSave(ctx context.Context) (_node *PortalGrant
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.KnownAsCleared() {
+		_spec.ClearField(portalgrant.FieldKnownAs, field.TypeString)
 	}
 	if value, ok := _u.mutation.Reason(); ok {
 		_spec.SetField(portalgrant.FieldReason, field.TypeString, value)

@@ -34,6 +34,10 @@ type Role struct {
 	EngagementID authz.ID `json:"engagement_id,omitempty"`
 	// ForServices holds the value of the "for_services" field.
 	ForServices bool `json:"for_services,omitempty"`
+	// CreatedBy holds the value of the "created_by" field.
+	CreatedBy authz.ID `json:"created_by,omitempty"`
+	// DeletedBy holds the value of the "deleted_by" field.
+	DeletedBy authz.ID `json:"deleted_by,omitempty"`
 	// DeletedAt holds the value of the "deleted_at" field.
 	DeletedAt *time.Time `json:"deleted_at,omitempty"`
 	// DeleteReason holds the value of the "delete_reason" field.
@@ -52,7 +56,7 @@ func (*Role) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case role.FieldForServices:
 			values[i] = new(sql.NullBool)
-		case role.FieldID, role.FieldAccountID, role.FieldEngagementID, role.FieldFirmID:
+		case role.FieldID, role.FieldAccountID, role.FieldEngagementID, role.FieldCreatedBy, role.FieldDeletedBy, role.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case role.FieldRef, role.FieldName, role.FieldRoleScope, role.FieldDeleteReason:
 			values[i] = new(sql.NullString)
@@ -120,6 +124,18 @@ func (_m *Role) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field for_services", values[i])
 			} else if value.Valid {
 				_m.ForServices = value.Bool
+			}
+		case role.FieldCreatedBy:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field created_by", values[i])
+			} else if value.Valid {
+				_m.CreatedBy = authz.ID(value.Int64)
+			}
+		case role.FieldDeletedBy:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field deleted_by", values[i])
+			} else if value.Valid {
+				_m.DeletedBy = authz.ID(value.Int64)
 			}
 		case role.FieldDeletedAt:
 			if value, ok := values[i].(*sql.NullTime); !ok {
@@ -197,6 +213,12 @@ func (_m *Role) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("for_services=")
 	builder.WriteString(fmt.Sprintf("%v", _m.ForServices))
+	builder.WriteString(", ")
+	builder.WriteString("created_by=")
+	builder.WriteString(fmt.Sprintf("%v", _m.CreatedBy))
+	builder.WriteString(", ")
+	builder.WriteString("deleted_by=")
+	builder.WriteString(fmt.Sprintf("%v", _m.DeletedBy))
 	builder.WriteString(", ")
 	if v := _m.DeletedAt; v != nil {
 		builder.WriteString("deleted_at=")

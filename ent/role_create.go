@@ -87,6 +87,34 @@ func (_c *RoleCreate) SetNillableForServices(v *bool) *RoleCreate {
 	return _c
 }
 
+// SetCreatedBy sets the "created_by" field.
+func (_c *RoleCreate) SetCreatedBy(v authz.ID) *RoleCreate {
+	_c.mutation.SetCreatedBy(v)
+	return _c
+}
+
+// SetNillableCreatedBy sets the "created_by" field if the given value is not nil.
+func (_c *RoleCreate) SetNillableCreatedBy(v *authz.ID) *RoleCreate {
+	if v != nil {
+		_c.SetCreatedBy(*v)
+	}
+	return _c
+}
+
+// SetDeletedBy sets the "deleted_by" field.
+func (_c *RoleCreate) SetDeletedBy(v authz.ID) *RoleCreate {
+	_c.mutation.SetDeletedBy(v)
+	return _c
+}
+
+// SetNillableDeletedBy sets the "deleted_by" field if the given value is not nil.
+func (_c *RoleCreate) SetNillableDeletedBy(v *authz.ID) *RoleCreate {
+	if v != nil {
+		_c.SetDeletedBy(*v)
+	}
+	return _c
+}
+
 // SetDeletedAt sets the "deleted_at" field.
 func (_c *RoleCreate) SetDeletedAt(v time.Time) *RoleCreate {
 	_c.mutation.SetDeletedAt(v)
@@ -265,6 +293,14 @@ func (_c *RoleCreate) createSpec() (*Role, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.ForServices(); ok {
 		_spec.SetField(role.FieldForServices, field.TypeBool, value)
 		_node.ForServices = value
+	}
+	if value, ok := _c.mutation.CreatedBy(); ok {
+		_spec.SetField(role.FieldCreatedBy, field.TypeInt64, value)
+		_node.CreatedBy = value
+	}
+	if value, ok := _c.mutation.DeletedBy(); ok {
+		_spec.SetField(role.FieldDeletedBy, field.TypeInt64, value)
+		_node.DeletedBy = value
 	}
 	if value, ok := _c.mutation.DeletedAt(); ok {
 		_spec.SetField(role.FieldDeletedAt, field.TypeTime, value)

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/predicate"
 	"privity/ent/role"
+	"privity/internal/authz"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -40,6 +41,33 @@ func (_u *RoleUpdate) SetNillableName(v *string) *RoleUpdate {
 	if v != nil {
 		_u.SetName(*v)
 	}
+	return _u
+}
+
+// SetDeletedBy sets the "deleted_by" field.
+func (_u *RoleUpdate) SetDeletedBy(v authz.ID) *RoleUpdate {
+	_u.mutation.ResetDeletedBy()
+	_u.mutation.SetDeletedBy(v)
+	return _u
+}
+
+// SetNillableDeletedBy sets the "deleted_by" field if the given value is not nil.
+func (_u *RoleUpdate) SetNillableDeletedBy(v *authz.ID) *RoleUpdate {
+	if v != nil {
+		_u.SetDeletedBy(*v)
+	}
+	return _u
+}
+
+// AddDeletedBy adds value to the "deleted_by" field.
+func (_u *RoleUpdate) AddDeletedBy(v authz.ID) *RoleUpdate {
+	_u.mutation.AddDeletedBy(v)
+	return _u
+}
+
+// ClearDeletedBy clears the value of the "deleted_by" field.
+func (_u *RoleUpdate) ClearDeletedBy() *RoleUpdate {
+	_u.mutation.ClearDeletedBy()
 	return _u
 }
 
@@ -139,6 +167,18 @@ func (_u *RoleUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if _u.mutation.EngagementIDCleared() {
 		_spec.ClearField(role.FieldEngagementID, field.TypeInt64)
 	}
+	if _u.mutation.CreatedByCleared() {
+		_spec.ClearField(role.FieldCreatedBy, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.DeletedBy(); ok {
+		_spec.SetField(role.FieldDeletedBy, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedDeletedBy(); ok {
+		_spec.AddField(role.FieldDeletedBy, field.TypeInt64, value)
+	}
+	if _u.mutation.DeletedByCleared() {
+		_spec.ClearField(role.FieldDeletedBy, field.TypeInt64)
+	}
 	if value, ok := _u.mutation.DeletedAt(); ok {
 		_spec.SetField(role.FieldDeletedAt, field.TypeTime, value)
 	}
@@ -184,6 +224,33 @@ func (_u *RoleUpdateOne) SetNillableName(v *string) *RoleUpdateOne {
 	if v != nil {
 		_u.SetName(*v)
 	}
+	return _u
+}
+
+// SetDeletedBy sets the "deleted_by" field.
+func (_u *RoleUpdateOne) SetDeletedBy(v authz.ID) *RoleUpdateOne {
+	_u.mutation.ResetDeletedBy()
+	_u.mutation.SetDeletedBy(v)
+	return _u
+}
+
+// SetNillableDeletedBy sets the "deleted_by" field if the given value is not nil.
+func (_u *RoleUpdateOne) SetNillableDeletedBy(v *authz.ID) *RoleUpdateOne {
+	if v != nil {
+		_u.SetDeletedBy(*v)
+	}
+	return _u
+}
+
+// AddDeletedBy adds value to the "deleted_by" field.
+func (_u *RoleUpdateOne) AddDeletedBy(v authz.ID) *RoleUpdateOne {
+	_u.mutation.AddDeletedBy(v)
+	return _u
+}
+
+// ClearDeletedBy clears the value of the "deleted_by" field.
+func (_u *RoleUpdateOne) ClearDeletedBy() *RoleUpdateOne {
+	_u.mutation.ClearDeletedBy()
 	return _u
 }
 
@@ -312,6 +379,18 @@ func (_u *RoleUpdateOne) sqlSave(ctx context.Context) (_node *Role, err error) {
 	}
 	if _u.mutation.EngagementIDCleared() {
 		_spec.ClearField(role.FieldEngagementID, field.TypeInt64)
+	}
+	if _u.mutation.CreatedByCleared() {
+		_spec.ClearField(role.FieldCreatedBy, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.DeletedBy(); ok {
+		_spec.SetField(role.FieldDeletedBy, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedDeletedBy(); ok {
+		_spec.AddField(role.FieldDeletedBy, field.TypeInt64, value)
+	}
+	if _u.mutation.DeletedByCleared() {
+		_spec.ClearField(role.FieldDeletedBy, field.TypeInt64)
 	}
 	if value, ok := _u.mutation.DeletedAt(); ok {
 		_spec.SetField(role.FieldDeletedAt, field.TypeTime, value)

@@ -25,6 +25,8 @@ type RoleVersion struct {
 	CreatedAt time.Time `json:"created_at,omitempty"`
 	// RoleID holds the value of the "role_id" field.
 	RoleID authz.ID `json:"role_id,omitempty"`
+	// CreatedBy holds the value of the "created_by" field.
+	CreatedBy authz.ID `json:"created_by,omitempty"`
 	// Version holds the value of the "version" field.
 	Version int `json:"version,omitempty"`
 	// Actions holds the value of the "actions" field.
@@ -43,7 +45,7 @@ func (*RoleVersion) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case roleversion.FieldActions:
 			values[i] = new([]byte)
-		case roleversion.FieldID, roleversion.FieldRoleID, roleversion.FieldVersion, roleversion.FieldFirmID:
+		case roleversion.FieldID, roleversion.FieldRoleID, roleversion.FieldCreatedBy, roleversion.FieldVersion, roleversion.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case roleversion.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -79,6 +81,12 @@ func (_m *RoleVersion) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field role_id", values[i])
 			} else if value.Valid {
 				_m.RoleID = authz.ID(value.Int64)
+			}
+		case roleversion.FieldCreatedBy:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field created_by", values[i])
+			} else if value.Valid {
+				_m.CreatedBy = authz.ID(value.Int64)
 			}
 		case roleversion.FieldVersion:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -141,6 +149,9 @@ func (_m *RoleVersion) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("role_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.RoleID))
+	builder.WriteString(", ")
+	builder.WriteString("created_by=")
+	builder.WriteString(fmt.Sprintf("%v", _m.CreatedBy))
 	builder.WriteString(", ")
 	builder.WriteString("version=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Version))

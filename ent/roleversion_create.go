@@ -33,6 +33,20 @@ func (_c *RoleVersionCreate) SetRoleID(v authz.ID) *RoleVersionCreate {
 	return _c
 }
 
+// SetCreatedBy sets the "created_by" field.
+func (_c *RoleVersionCreate) SetCreatedBy(v authz.ID) *RoleVersionCreate {
+	_c.mutation.SetCreatedBy(v)
+	return _c
+}
+
+// SetNillableCreatedBy sets the "created_by" field if the given value is not nil.
+func (_c *RoleVersionCreate) SetNillableCreatedBy(v *authz.ID) *RoleVersionCreate {
+	if v != nil {
+		_c.SetCreatedBy(*v)
+	}
+	return _c
+}
+
 // SetVersion sets the "version" field.
 func (_c *RoleVersionCreate) SetVersion(v int) *RoleVersionCreate {
 	_c.mutation.SetVersion(v)
@@ -168,6 +182,10 @@ func (_c *RoleVersionCreate) createSpec() (*RoleVersion, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.RoleID(); ok {
 		_spec.SetField(roleversion.FieldRoleID, field.TypeInt64, value)
 		_node.RoleID = value
+	}
+	if value, ok := _c.mutation.CreatedBy(); ok {
+		_spec.SetField(roleversion.FieldCreatedBy, field.TypeInt64, value)
+		_node.CreatedBy = value
 	}
 	if value, ok := _c.mutation.Version(); ok {
 		_spec.SetField(roleversion.FieldVersion, field.TypeInt, value)

@@ -75,6 +75,9 @@ func (_u *RoleVersionUpdate) sqlSave(ctx context.Context) (_node int, err error)
 			}
 		}
 	}
+	if _u.mutation.CreatedByCleared() {
+		_spec.ClearField(roleversion.FieldCreatedBy, field.TypeInt64)
+	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -173,6 +176,9 @@ func (_u *RoleVersionUpdateOne) sqlSave(ctx context.Context) (_node *RoleVersion
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.CreatedByCleared() {
+		_spec.ClearField(roleversion.FieldCreatedBy, field.TypeInt64)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &RoleVersion{config: _u.config}

@@ -28,6 +28,10 @@ type TeamMember struct {
 	ActorID authz.ID `json:"actor_id,omitempty"`
 	// Role holds the value of the "role" field.
 	Role authz.Seat `json:"role,omitempty"`
+	// DerivedFrom holds the value of the "derived_from" field.
+	DerivedFrom authz.ID `json:"derived_from,omitempty"`
+	// ExpiresAt holds the value of the "expires_at" field.
+	ExpiresAt *time.Time `json:"expires_at,omitempty"`
 	// RevokedAt holds the value of the "revoked_at" field.
 	RevokedAt *time.Time `json:"revoked_at,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
@@ -42,11 +46,11 @@ func (*TeamMember) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case teammember.FieldID, teammember.FieldTeamID, teammember.FieldActorID, teammember.FieldFirmID:
+		case teammember.FieldID, teammember.FieldTeamID, teammember.FieldActorID, teammember.FieldDerivedFrom, teammember.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case teammember.FieldRole:
 			values[i] = new(sql.NullString)
-		case teammember.FieldCreatedAt, teammember.FieldRevokedAt:
+		case teammember.FieldCreatedAt, teammember.FieldExpiresAt, teammember.FieldRevokedAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -92,6 +96,19 @@ func (_m *TeamMember) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field role", values[i])
 			} else if value.Valid {
 				_m.Role = authz.Seat(value.String)
+			}
+		case teammember.FieldDerivedFrom:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field derived_from", values[i])
+			} else if value.Valid {
+				_m.DerivedFrom = authz.ID(value.Int64)
+			}
+		case teammember.FieldExpiresAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field expires_at", values[i])
+			} else if value.Valid {
+				_m.ExpiresAt = new(time.Time)
+				*_m.ExpiresAt = value.Time
 			}
 		case teammember.FieldRevokedAt:
 			if value, ok := values[i].(*sql.NullTime); !ok {
@@ -153,6 +170,14 @@ func (_m *TeamMember) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("role=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Role))
+	builder.WriteString(", ")
+	builder.WriteString("derived_from=")
+	builder.WriteString(fmt.Sprintf("%v", _m.DerivedFrom))
+	builder.WriteString(", ")
+	if v := _m.ExpiresAt; v != nil {
+		builder.WriteString("expires_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
 	builder.WriteString(", ")
 	if v := _m.RevokedAt; v != nil {
 		builder.WriteString("revoked_at=")

@@ -45,6 +45,34 @@ func (_c *TeamMemberCreate) SetRole(v authz.Seat) *TeamMemberCreate {
 	return _c
 }
 
+// SetDerivedFrom sets the "derived_from" field.
+func (_c *TeamMemberCreate) SetDerivedFrom(v authz.ID) *TeamMemberCreate {
+	_c.mutation.SetDerivedFrom(v)
+	return _c
+}
+
+// SetNillableDerivedFrom sets the "derived_from" field if the given value is not nil.
+func (_c *TeamMemberCreate) SetNillableDerivedFrom(v *authz.ID) *TeamMemberCreate {
+	if v != nil {
+		_c.SetDerivedFrom(*v)
+	}
+	return _c
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (_c *TeamMemberCreate) SetExpiresAt(v time.Time) *TeamMemberCreate {
+	_c.mutation.SetExpiresAt(v)
+	return _c
+}
+
+// SetNillableExpiresAt sets the "expires_at" field if the given value is not nil.
+func (_c *TeamMemberCreate) SetNillableExpiresAt(v *time.Time) *TeamMemberCreate {
+	if v != nil {
+		_c.SetExpiresAt(*v)
+	}
+	return _c
+}
+
 // SetRevokedAt sets the "revoked_at" field.
 func (_c *TeamMemberCreate) SetRevokedAt(v time.Time) *TeamMemberCreate {
 	_c.mutation.SetRevokedAt(v)
@@ -190,6 +218,14 @@ func (_c *TeamMemberCreate) createSpec() (*TeamMember, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Role(); ok {
 		_spec.SetField(teammember.FieldRole, field.TypeString, value)
 		_node.Role = value
+	}
+	if value, ok := _c.mutation.DerivedFrom(); ok {
+		_spec.SetField(teammember.FieldDerivedFrom, field.TypeInt64, value)
+		_node.DerivedFrom = value
+	}
+	if value, ok := _c.mutation.ExpiresAt(); ok {
+		_spec.SetField(teammember.FieldExpiresAt, field.TypeTime, value)
+		_node.ExpiresAt = &value
 	}
 	if value, ok := _c.mutation.RevokedAt(); ok {
 		_spec.SetField(teammember.FieldRevokedAt, field.TypeTime, value)

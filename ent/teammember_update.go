@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/predicate"
 	"privity/ent/teammember"
+	"privity/internal/authz"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -26,6 +27,33 @@ type TeamMemberUpdate struct {
 // Where appends a list predicates to the TeamMemberUpdate builder.
 func (_u *TeamMemberUpdate) Where(ps ...predicate.TeamMember) *TeamMemberUpdate {
 	_u.mutation.Where(ps...)
+	return _u
+}
+
+// SetDerivedFrom sets the "derived_from" field.
+func (_u *TeamMemberUpdate) SetDerivedFrom(v authz.ID) *TeamMemberUpdate {
+	_u.mutation.ResetDerivedFrom()
+	_u.mutation.SetDerivedFrom(v)
+	return _u
+}
+
+// SetNillableDerivedFrom sets the "derived_from" field if the given value is not nil.
+func (_u *TeamMemberUpdate) SetNillableDerivedFrom(v *authz.ID) *TeamMemberUpdate {
+	if v != nil {
+		_u.SetDerivedFrom(*v)
+	}
+	return _u
+}
+
+// AddDerivedFrom adds value to the "derived_from" field.
+func (_u *TeamMemberUpdate) AddDerivedFrom(v authz.ID) *TeamMemberUpdate {
+	_u.mutation.AddDerivedFrom(v)
+	return _u
+}
+
+// ClearDerivedFrom clears the value of the "derived_from" field.
+func (_u *TeamMemberUpdate) ClearDerivedFrom() *TeamMemberUpdate {
+	_u.mutation.ClearDerivedFrom()
 	return _u
 }
 
@@ -96,6 +124,18 @@ func (_u *TeamMemberUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 			}
 		}
 	}
+	if value, ok := _u.mutation.DerivedFrom(); ok {
+		_spec.SetField(teammember.FieldDerivedFrom, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedDerivedFrom(); ok {
+		_spec.AddField(teammember.FieldDerivedFrom, field.TypeInt64, value)
+	}
+	if _u.mutation.DerivedFromCleared() {
+		_spec.ClearField(teammember.FieldDerivedFrom, field.TypeInt64)
+	}
+	if _u.mutation.ExpiresAtCleared() {
+		_spec.ClearField(teammember.FieldExpiresAt, field.TypeTime)
+	}
 	if value, ok := _u.mutation.RevokedAt(); ok {
 		_spec.SetField(teammember.FieldRevokedAt, field.TypeTime, value)
 	}
@@ -122,6 +162,33 @@ type TeamMemberUpdateOne struct {
 	hooks     []Hook
 	mutation  *TeamMemberMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetDerivedFrom sets the "derived_from" field.
+func (_u *TeamMemberUpdateOne) SetDerivedFrom(v authz.ID) *TeamMemberUpdateOne {
+	_u.mutation.ResetDerivedFrom()
+	_u.mutation.SetDerivedFrom(v)
+	return _u
+}
+
+// SetNillableDerivedFrom sets the "derived_from" field if the given value is not nil.
+func (_u *TeamMemberUpdateOne) SetNillableDerivedFrom(v *authz.ID) *TeamMemberUpdateOne {
+	if v != nil {
+		_u.SetDerivedFrom(*v)
+	}
+	return _u
+}
+
+// AddDerivedFrom adds value to the "derived_from" field.
+func (_u *TeamMemberUpdateOne) AddDerivedFrom(v authz.ID) *TeamMemberUpdateOne {
+	_u.mutation.AddDerivedFrom(v)
+	return _u
+}
+
+// ClearDerivedFrom clears the value of the "derived_from" field.
+func (_u *TeamMemberUpdateOne) ClearDerivedFrom() *TeamMemberUpdateOne {
+	_u.mutation.ClearDerivedFrom()
+	return _u
 }
 
 // SetRevokedAt sets the "revoked_at" field.
@@ -220,6 +287,18 @@ func (_u *TeamMemberUpdateOne) sqlSave(ctx context.Context) (_node *TeamMember, 
 				ps[i](selector)
 			}
 		}
+	}
+	if value, ok := _u.mutation.DerivedFrom(); ok {
+		_spec.SetField(teammember.FieldDerivedFrom, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedDerivedFrom(); ok {
+		_spec.AddField(teammember.FieldDerivedFrom, field.TypeInt64, value)
+	}
+	if _u.mutation.DerivedFromCleared() {
+		_spec.ClearField(teammember.FieldDerivedFrom, field.TypeInt64)
+	}
+	if _u.mutation.ExpiresAtCleared() {
+		_spec.ClearField(teammember.FieldExpiresAt, field.TypeTime)
 	}
 	if value, ok := _u.mutation.RevokedAt(); ok {
 		_spec.SetField(teammember.FieldRevokedAt, field.TypeTime, value)

@@ -31,6 +31,8 @@ type WorkItem struct {
 	State state.Work `json:"state,omitempty"`
 	// DueAt holds the value of the "due_at" field.
 	DueAt *time.Time `json:"due_at,omitempty"`
+	// ClientVisible holds the value of the "client_visible" field.
+	ClientVisible bool `json:"client_visible,omitempty"`
 	// OwnerID holds the value of the "owner_id" field.
 	OwnerID authz.ID `json:"owner_id,omitempty"`
 	// AssigneeID holds the value of the "assignee_id" field.
@@ -55,6 +57,8 @@ func (*WorkItem) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case workitem.FieldClientVisible:
+			values[i] = new(sql.NullBool)
 		case workitem.FieldID, workitem.FieldOwnerID, workitem.FieldAssigneeID, workitem.FieldApprovedBy, workitem.FieldAccountID, workitem.FieldEngagementID, workitem.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case workitem.FieldTitle, workitem.FieldNotes, workitem.FieldState, workitem.FieldRef:
@@ -113,6 +117,12 @@ func (_m *WorkItem) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.DueAt = new(time.Time)
 				*_m.DueAt = value.Time
+			}
+		case workitem.FieldClientVisible:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field client_visible", values[i])
+			} else if value.Valid {
+				_m.ClientVisible = value.Bool
 			}
 		case workitem.FieldOwnerID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -211,6 +221,9 @@ func (_m *WorkItem) String() string {
 		builder.WriteString("due_at=")
 		builder.WriteString(v.Format(time.ANSIC))
 	}
+	builder.WriteString(", ")
+	builder.WriteString("client_visible=")
+	builder.WriteString(fmt.Sprintf("%v", _m.ClientVisible))
 	builder.WriteString(", ")
 	builder.WriteString("owner_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.OwnerID))

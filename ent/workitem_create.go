@@ -68,6 +68,12 @@ func (_c *WorkItemCreate) SetNillableDueAt(v *time.Time) *WorkItemCreate {
 	return _c
 }
 
+// SetClientVisible sets the "client_visible" field.
+func (_c *WorkItemCreate) SetClientVisible(v bool) *WorkItemCreate {
+	_c.mutation.SetClientVisible(v)
+	return _c
+}
+
 // SetOwnerID sets the "owner_id" field.
 func (_c *WorkItemCreate) SetOwnerID(v authz.ID) *WorkItemCreate {
 	_c.mutation.SetOwnerID(v)
@@ -222,6 +228,9 @@ func (_c *WorkItemCreate) check() error {
 	if _, ok := _c.mutation.State(); !ok {
 		return &ValidationError{Name: "state", err: errors.New(`ent: missing required field "WorkItem.state"`)}
 	}
+	if _, ok := _c.mutation.ClientVisible(); !ok {
+		return &ValidationError{Name: "client_visible", err: errors.New(`ent: missing required field "WorkItem.client_visible"`)}
+	}
 	if _, ok := _c.mutation.AccountID(); !ok {
 		return &ValidationError{Name: "account_id", err: errors.New(`ent: missing required field "WorkItem.account_id"`)}
 	}
@@ -279,6 +288,10 @@ func (_c *WorkItemCreate) createSpec() (*WorkItem, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.DueAt(); ok {
 		_spec.SetField(workitem.FieldDueAt, field.TypeTime, value)
 		_node.DueAt = &value
+	}
+	if value, ok := _c.mutation.ClientVisible(); ok {
+		_spec.SetField(workitem.FieldClientVisible, field.TypeBool, value)
+		_node.ClientVisible = value
 	}
 	if value, ok := _c.mutation.OwnerID(); ok {
 		_spec.SetField(workitem.FieldOwnerID, field.TypeInt64, value)

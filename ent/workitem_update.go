@@ -99,6 +99,20 @@ func (_u *WorkItemUpdate) ClearDueAt() *WorkItemUpdate {
 	return _u
 }
 
+// SetClientVisible sets the "client_visible" field.
+func (_u *WorkItemUpdate) SetClientVisible(v bool) *WorkItemUpdate {
+	_u.mutation.SetClientVisible(v)
+	return _u
+}
+
+// SetNillableClientVisible sets the "client_visible" field if the given value is not nil.
+func (_u *WorkItemUpdate) SetNillableClientVisible(v *bool) *WorkItemUpdate {
+	if v != nil {
+		_u.SetClientVisible(*v)
+	}
+	return _u
+}
+
 // SetOwnerID sets the "owner_id" field.
 func (_u *WorkItemUpdate) SetOwnerID(v authz.ID) *WorkItemUpdate {
 	_u.mutation.ResetOwnerID()
@@ -245,6 +259,9 @@ func (_u *WorkItemUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if _u.mutation.DueAtCleared() {
 		_spec.ClearField(workitem.FieldDueAt, field.TypeTime)
 	}
+	if value, ok := _u.mutation.ClientVisible(); ok {
+		_spec.SetField(workitem.FieldClientVisible, field.TypeBool, value)
+	}
 	if value, ok := _u.mutation.OwnerID(); ok {
 		_spec.SetField(workitem.FieldOwnerID, field.TypeInt64, value)
 	}
@@ -365,6 +382,20 @@ func (_u *WorkItemUpdateOne) SetNillableDueAt(v *time.Time) *WorkItemUpdateOne {
 // ClearDueAt clears the value of the "due_at" field.
 func (_u *WorkItemUpdateOne) ClearDueAt() *WorkItemUpdateOne {
 	_u.mutation.ClearDueAt()
+	return _u
+}
+
+// SetClientVisible sets the "client_visible" field.
+func (_u *WorkItemUpdateOne) SetClientVisible(v bool) *WorkItemUpdateOne {
+	_u.mutation.SetClientVisible(v)
+	return _u
+}
+
+// SetNillableClientVisible sets the "client_visible" field if the given value is not nil.
+func (_u *WorkItemUpdateOne) SetNillableClientVisible(v *bool) *WorkItemUpdateOne {
+	if v != nil {
+		_u.SetClientVisible(*v)
+	}
 	return _u
 }
 
@@ -543,6 +574,9 @@ func (_u *WorkItemUpdateOne) sqlSave(ctx context.Context) (_node *WorkItem, err 
 	}
 	if _u.mutation.DueAtCleared() {
 		_spec.ClearField(workitem.FieldDueAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.ClientVisible(); ok {
+		_spec.SetField(workitem.FieldClientVisible, field.TypeBool, value)
 	}
 	if value, ok := _u.mutation.OwnerID(); ok {
 		_spec.SetField(workitem.FieldOwnerID, field.TypeInt64, value)

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 
 	"privity/ent"
@@ -8,12 +9,14 @@ import (
 	"privity/internal/access"
 	"privity/internal/authz"
 	"privity/internal/clause"
+	"privity/internal/cohort"
 	"privity/internal/db"
 	"privity/internal/gid"
 	"privity/internal/governance"
 	"privity/internal/page"
 	"privity/internal/platform"
 	"privity/internal/session"
+	"privity/internal/simulate"
 )
 
 type (
@@ -82,6 +85,13 @@ func (query) Actors(_ context.Context, first *int, after *cursor, last *int, bef
 
 func (actor) Claimed(_ context.Context, a *ent.Actor) (bool, error) { return a.PersonID != 0, nil }
 
+func (actor) Clearance(_ context.Context, a *ent.Actor) (*authz.Classification, error) {
+	if simulate.ByIDAlone(a) {
+		return nil, nil
+	}
+	return &a.Clearance, nil
+}
+
 func (actor) RoleBindings(ctx context.Context, a *ent.Actor, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.Binding], error) {
 	return under(ctx, a, db.Client.Binding.Query, "actor_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
 }
@@ -91,7 +101,7 @@ func (actor) PortalGrants(ctx context.Context, a *ent.Actor, first *int, after *
 }
 
 func (actor) Seats(ctx context.Context, a *ent.Actor, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.TeamMember], error) {
-	return under(ctx, a, db.Client.TeamMember.Query, "actor_id", page.Ask(first, after, last, before), unrevoked)
+	return under(ctx, a, db.Client.TeamMember.Query, "actor_id", page.Ask(first, after, last, before), access.From(ctx).Live(new(true)))
 }
 
 func (query) APIKeys(_ context.Context, first *int, after *cursor, last *int, before *cursor, actor *gid.ID) (*page.Connection[*ent.APIKey], error) {
@@ -100,6 +110,22 @@ func (query) APIKeys(_ context.Context, first *int, after *cursor, last *int, be
 
 func (apiKey) Actor(ctx context.Context, k *ent.APIKey) (*ent.Actor, error) {
 	return relatedActor(ctx, k, func(k *ent.APIKey) authz.ID { return k.ActorID })
+}
+
+func (apiKey) Sponsor(ctx context.Context, k *ent.APIKey) (*ent.Actor, error) {
+	sponsor, err := relatedActor(ctx, k, func(k *ent.APIKey) authz.ID { return cmp.Or(k.SponsorID, k.ActorID) })
+	if sponsor != nil && sponsor.Kind == authz.Service {
+		return nil, err // Nobody has adopted it.
+	}
+	return sponsor, err
+}
+
+func (apiKey) Working(ctx context.Context, k *ent.APIKey) (bool, error) {
+	if _, err := session.From(ctx).Actor(); err != nil {
+		return false, err
+	}
+	working, err := cohort.Load(k, asked(ctx), func(keys []*ent.APIKey) (map[authz.ID]bool, error) { return governance.Working(ctx, keys) })
+	return working[k.ID], err
 }
 
 func (apiKey) Scopes(_ context.Context, k *ent.APIKey) ([]authz.Action, error) {
@@ -148,6 +174,10 @@ func (mutation) CreateAPIKey(ctx context.Context, in governance.CreateAPIKeyInpu
 
 func (mutation) RotateAPIKey(ctx context.Context, id gid.ID) (*governance.IssuedAPIKey, error) {
 	return governance.RotateAPIKey(ctx, id)
+}
+
+func (mutation) AdoptAPIKey(ctx context.Context, id gid.ID) (*ent.APIKey, error) {
+	return governance.AdoptAPIKey(ctx, id)
 }
 
 func (mutation) RevokeAPIKey(ctx context.Context, id gid.ID, reason *string) (*ent.APIKey, error) {

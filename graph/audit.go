@@ -7,6 +7,7 @@ import (
 	"privity/internal/access"
 	"privity/internal/audit"
 	"privity/internal/authz"
+	"privity/internal/cohort"
 	"privity/internal/db"
 	"privity/internal/gid"
 	"privity/internal/page"
@@ -44,12 +45,21 @@ func (auditEvent) APIKeyID(_ context.Context, e *ent.AuditEvent) (*gid.ID, error
 	return gid.APIKey.Optional(e.APIKeyID), nil
 }
 
-func (auditEvent) AccountID(_ context.Context, e *ent.AuditEvent) (*gid.ID, error) {
-	return gid.Account.Optional(e.AccountID), nil
+type shownKey struct{}
+
+func shown(ctx context.Context, e *ent.AuditEvent) (audit.Shown, error) {
+	all, err := cohort.Load(e, shownKey{}, func(events []*ent.AuditEvent) (map[authz.ID]audit.Shown, error) { return audit.Show(ctx, events) })
+	return all[e.ID], err
 }
 
-func (auditEvent) EngagementID(_ context.Context, e *ent.AuditEvent) (*gid.ID, error) {
-	return gid.Engagement.Optional(e.EngagementID), nil
+func (auditEvent) AccountID(ctx context.Context, e *ent.AuditEvent) (*gid.ID, error) {
+	s, err := shown(ctx, e)
+	return gid.Account.Optional(s.At.Account), err
+}
+
+func (auditEvent) EngagementID(ctx context.Context, e *ent.AuditEvent) (*gid.ID, error) {
+	s, err := shown(ctx, e)
+	return gid.Engagement.Optional(s.At.Engagement), err
 }
 
 func (auditEvent) TargetID(_ context.Context, e *ent.AuditEvent) (*gid.ID, error) {
@@ -73,11 +83,12 @@ func (auditEvent) ReasonCode(ctx context.Context, e *ent.AuditEvent) (*authz.Rea
 	return unlessEmpty(audit.ShownReasonCode(access.From(ctx), e)), nil
 }
 
-func (auditEvent) Reason(ctx context.Context, e *ent.AuditEvent) (reason *string, err error) {
-	v := access.From(ctx)
-	var document *ent.Document
-	if e.Reason != "" && e.DocumentID != 0 && audit.InOwnFirm(v, e) {
-		document, err = related(ctx, e, func(e *ent.AuditEvent) authz.ID { return e.DocumentID }, db.Client.Document.Query)
-	}
-	return unlessEmpty(audit.ShownReason(v, e, document != nil)), err
+func (auditEvent) Reason(ctx context.Context, e *ent.AuditEvent) (*string, error) {
+	s, err := shown(ctx, e)
+	return unlessEmpty(s.Reason), err
+}
+
+func (auditEvent) Changes(ctx context.Context, e *ent.AuditEvent) (string, error) {
+	s, err := shown(ctx, e)
+	return s.Changes, err
 }

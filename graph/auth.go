@@ -38,17 +38,13 @@ func auth(ctx context.Context, obj any, next graphql.Resolver, action authz.Acti
 		}
 		// It runs again for every change, hidden ones too, so its resolver records those that it delivers.
 		if live.Opening(ctx) {
-			if err := recordBreakGlass(ctx, action, gid.ID{}); err != nil {
-				return nil, err
-			}
+			recordBreakGlass(ctx, action, gid.ID{})
 		}
 	case "Query":
 		if err := admit(ctx, action, or); err != nil {
 			return nil, err
 		}
-		if err := recordBreakGlass(ctx, action, gid.ID{}); err != nil {
-			return nil, err
-		}
+		recordBreakGlass(ctx, action, gid.ID{})
 	default:
 		if err := guard(ctx, obj, action, or); err != nil {
 			return nil, err
@@ -57,19 +53,16 @@ func auth(ctx context.Context, obj any, next graphql.Resolver, action authz.Acti
 	return next(ctx)
 }
 
-// recordBreakGlass audits a root field that is read under break-glass. A zero target leaves that to the field's arguments.
-func recordBreakGlass(ctx context.Context, action authz.Action, target gid.ID) error {
+// recordBreakGlass audits a question that is asked under break-glass; the session audits the rows that it reaches.
+// A zero target leaves that to the field's arguments.
+func recordBreakGlass(ctx context.Context, action authz.Action, target gid.ID) {
 	v := access.From(ctx)
 	if v.Snapshot == nil || !v.UnderBreakGlass() || action.Spec().Platform != "" {
-		return nil
+		return
 	}
 	op := operationOf(graphql.GetFieldContext(ctx), action)
 	op.Target = cmp.Or(target, op.Target)
-	about, err := v.Present().Resource(ctx, op.Target)
-	if err == nil {
-		audit.Record(ctx, audit.Event{Operation: op, Target: op.Target, About: about})
-	}
-	return err
+	audit.Record(ctx, audit.Event{Operation: op, Target: op.Target})
 }
 
 // operationOf takes the first id among a root field's arguments as its target.

@@ -29,6 +29,14 @@ func (mutation) UnlinkDocuments(ctx context.Context, ids []*gid.ID, reason *stri
 	return documents.Each(ids, func(id *gid.ID) (*ent.DocumentLink, error) { return documents.Unlink(ctx, *id, reason) })
 }
 
+func (mutation) PublishVersion(ctx context.Context, link gid.ID, version int) (*ent.DocumentLink, error) {
+	return documents.Publish(ctx, link, version)
+}
+
+func (mutation) WithdrawVersion(ctx context.Context, link gid.ID, version int, reason *string) (*ent.DocumentLink, error) {
+	return documents.Withdraw(ctx, link, version, reason)
+}
+
 func (mutation) RevokeDocumentOverride(ctx context.Context, id gid.ID, reason *string) (*ent.DocumentOverride, error) {
 	return documents.RevokeOverride(ctx, id, reason)
 }

@@ -84,13 +84,21 @@ func (documentOverride) Document(ctx context.Context, o *ent.DocumentOverride) (
 }
 
 func (documentLink) Record(ctx context.Context, l *ent.DocumentLink) (model.Node, error) {
-	recordOf := func(l *ent.DocumentLink) *gid.ID { return new(gid.Kind(authz.LinkKinds[l.RecordKind]).ID(l.RecordID)) }
-	found, err := cohort.Load(l, asked(ctx), func(links []*ent.DocumentLink) (map[gid.Kind]map[authz.ID]model.Node, error) {
-		ids := make([]*gid.ID, len(links))
+	recordOf := func(l *ent.DocumentLink) gid.ID { return gid.Kind(authz.LinkKinds[l.RecordKind]).ID(l.RecordID) }
+	found, err := cohort.Load(l, asked(ctx), func(links []*ent.DocumentLink) (map[gid.ID]page.Row, error) {
+		ids := make([]gid.ID, len(links))
 		for i, link := range links {
 			ids[i] = recordOf(link)
 		}
-		return loadNodes(ctx, ids)
+		return db.Rows(ctx, ids)
 	})
-	return found[recordOf(l).Kind][l.RecordID], err
+	return found[recordOf(l)], err
+}
+
+func (documentLink) PublishedVersions(_ context.Context, l *ent.DocumentLink) ([]int, error) {
+	return documents.Published(l), nil
+}
+
+func (query) ShareAudience(ctx context.Context, document, target gid.ID, first *int, after *cursor) (*page.Connection[*documents.Recipient], error) {
+	return documents.Audience(ctx, document, target, page.Args{First: first, After: after})
 }

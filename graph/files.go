@@ -40,8 +40,8 @@ func (m mutation) RequestUpload(ctx context.Context, in files.RequestUploadInput
 	return m.Files.RequestUpload(ctx, in)
 }
 
-func (m mutation) RequestVersionUpload(ctx context.Context, id gid.ID, fileName string, size int) (*files.Upload, error) {
-	return m.Files.RequestVersionUpload(ctx, id, fileName, size)
+func (m mutation) RequestVersionUpload(ctx context.Context, id gid.ID, fileName string, size int, publish *bool) (*files.Upload, error) {
+	return m.Files.RequestVersionUpload(ctx, id, fileName, size, publish)
 }
 
 func (mutation) RequestDownload(ctx context.Context, id gid.ID, version *int) (*signedurl.URL, error) {

@@ -100,6 +100,14 @@ func (binding) RevokeReason(ctx context.Context, b *ent.Binding) (*string, error
 	return noteOn(ctx, b, b.RevokeReason), nil
 }
 
+func (binding) Participation(ctx context.Context, b *ent.Binding) (*string, error) {
+	// Staff write it for staff, and a firm role's tells of no client.
+	if v := access.From(ctx); v.Snapshot != nil && v.Actor().Kind != authz.Portal && (b.EngagementID == 0 || b.ActorID == v.ActorID()) {
+		return b.Participation, nil
+	}
+	return noteOn(ctx, b, b.Participation), nil
+}
+
 // noteOn withholds typed text, which may name what its reader knows by id alone.
 func noteOn(ctx context.Context, b *ent.Binding, note *string) *string {
 	v := access.From(ctx)
@@ -131,7 +139,7 @@ func (query) Teams(_ context.Context, first *int, after *cursor, last *int, befo
 }
 
 func (team) Members(ctx context.Context, t *ent.Team, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.TeamMember], error) {
-	return under(ctx, t, db.Client.TeamMember.Query, "team_id", page.Ask(first, after, last, before), unrevoked)
+	return under(ctx, t, db.Client.TeamMember.Query, "team_id", page.Ask(first, after, last, before), access.From(ctx).Live(new(true)))
 }
 
 func (team) RoleBindings(ctx context.Context, t *ent.Team, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.Binding], error) {

@@ -73,6 +73,10 @@ func (mutation) ArchiveAccount(ctx context.Context, id gid.ID, archived bool) (*
 	return practice.ArchiveAccount(ctx, id, archived)
 }
 
+func (mutation) SetAccountVisibility(ctx context.Context, id gid.ID, visibility authz.Visibility) (*ent.Account, error) {
+	return practice.SetAccountVisibility(ctx, id, visibility)
+}
+
 func (mutation) CreateEngagement(ctx context.Context, in practice.CreateEngagementInput) (*ent.Engagement, error) {
 	return practice.CreateEngagement(ctx, in)
 }

@@ -76,8 +76,6 @@ func naming(column string, kind gid.Kind, id *gid.ID) clause.SQL {
 	return clause.New(column+" = ?", id.As(kind))
 }
 
-var unrevoked = clause.New("revoked_at IS NULL")
-
 // listOf returns a page of one type of client record.
 func listOf[T page.Row, Q page.Query[T]](
 	ctx context.Context, query func() Q, filter *access.RecordFilter, args page.Args, conditions ...clause.SQL,

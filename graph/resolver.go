@@ -50,7 +50,7 @@ func (root) Wall() generated.WallResolver                         { return wall{
 func (root) DocumentOverride() generated.DocumentOverrideResolver { return documentOverride{} }
 func (root) DocumentVersion() generated.DocumentVersionResolver   { return documentVersion{} }
 func (root) ActorEdge() generated.ActorEdgeResolver               { return actorEdge{} }
-func (root) Simulation() generated.SimulationResolver             { return simulation{} }
+func (root) Decision() generated.DecisionResolver                 { return decision{} }
 func (root) Appointment() generated.AppointmentResolver           { return appointment{} }
 func (root) Conversation() generated.ConversationResolver         { return conversation{} }
 func (root) EngagementLine() generated.EngagementLineResolver     { return engagementLine{} }

@@ -54,6 +54,18 @@ func (role) StopsAt(ctx context.Context, r *ent.Role) (*time.Time, error) {
 	return nil, err
 }
 
+func (role) CreatedBy(ctx context.Context, r *ent.Role) (*ent.Actor, error) {
+	return relatedActor(ctx, r, func(r *ent.Role) authz.ID { return r.CreatedBy })
+}
+
+func (role) DeletedBy(ctx context.Context, r *ent.Role) (*ent.Actor, error) {
+	return relatedActor(ctx, r, func(r *ent.Role) authz.ID { return r.DeletedBy })
+}
+
+func (roleVersion) CreatedBy(ctx context.Context, v *ent.RoleVersion) (*ent.Actor, error) {
+	return relatedActor(ctx, v, func(v *ent.RoleVersion) authz.ID { return v.CreatedBy })
+}
+
 func (roleVersion) Actions(_ context.Context, v *ent.RoleVersion) ([]authz.Action, error) {
 	return access.KnownActions(v.Actions).List(), nil
 }

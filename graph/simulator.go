@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"privity/ent"
-	"privity/graph/model"
 	"privity/internal/access"
 	"privity/internal/authz"
 	"privity/internal/gid"
@@ -13,17 +12,10 @@ import (
 	"privity/internal/simulate"
 )
 
-type (
-	simulation struct{}
-	actorEdge  struct{}
-)
+type actorEdge struct{}
 
 func (query) Simulate(ctx context.Context, in simulate.SimulateInput) (*simulate.Simulation, error) {
 	return simulate.Simulate(ctx, in)
-}
-
-func (simulation) Decision(_ context.Context, s *simulate.Simulation) (*model.Decision, error) {
-	return model.NewDecision(s.Verdict()), nil
 }
 
 func (query) WhoCan(

@@ -58,7 +58,11 @@ known(at) if input.engagements[at.engagement].account == at.account
 enabled if {
 	not input.actor.disabled
 	not input.firm.suspended
+	every sponsor in sponsors { sponsor.could_issue }
 }
+
+# Whatever bars the sponsor of a service's key bars the key.
+sponsors := [input.sponsor | input.sponsor != null]
 
 # Some actions hold only for one's own records, unless the same grant lists a wider one too.
 widened(q) := object.union(q, {"needs": array.concat(q.needs, [wider])}) if {
@@ -70,7 +74,8 @@ rank := {"PUBLIC": 0, "STANDARD": 1, "CONFIDENTIAL": 2, "RESTRICTED": 3}
 
 above_clearance(q) if {
 	some needed in [q.resource.classification, input.actions[q.action].clearance]
-	rank[needed] > rank[input.actor.clearance]
+	some cleared in array.concat([input.actor], sponsors)
+	rank[needed] > rank[cleared.clearance]
 }
 
 outside_key(action) if {

@@ -2,7 +2,8 @@
 package privity
 
 walled(r) if {
-	some wall in input.walls
+	some barred in array.concat([{"walls": input.walls}], sponsors)
+	some wall in barred.walls
 	unexpired(wall.expires)
 	some at in anchors(r)
 	at.account == wall.at.account
@@ -20,15 +21,20 @@ bars(_, r, at) if {
 	not portal
 }
 
-overridden(r, effect) if {
+overridden(overrides, r, effect) if {
 	r.type == "document"
-	some override in input.overrides
+	some override in overrides
 	override.document == r.id
 	override.effect == effect
 	unexpired(override.expires)
 }
 
-constrained(q) if overridden(q.resource, "DENY")
+constrained(q) if overridden(input.overrides, q.resource, "DENY")
+
+constrained(q) if {
+	some sponsor in sponsors
+	overridden(sponsor.overrides, q.resource, "DENY")
+}
 
 constrained(q) if {
 	q.action != "policy.write"

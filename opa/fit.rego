@@ -18,6 +18,7 @@ record_fit(q) := granted if input.actor.kind in input.actions[q.action].held_by_
 else := granted if {
 	q.action == "team.lead"
 	input.seats[q.resource.id] == "LEAD"
+	unexpired(input.seats_end[q.resource.id])
 }
 
 else := out_of_reach if q.resource.type == "team"
@@ -56,12 +57,12 @@ document_fit(q) := granted if input.actor.kind in input.actions[q.action].held_b
 else := granted if {
 	input.actor.kind == "STAFF"
 	only_reads_file(q)
-	overridden(q.resource, "ALLOW")
+	overridden(input.overrides, q.resource, "ALLOW")
 }
 
 else := triage_fit(q) if in_triage(q.resource)
 
-else := over_links(q, {fit_at(q, through(link)) | some link in q.resource.links})
+else := over_links(q, {fit_at(q, through(link, q.resource.version)) | some link in q.resource.links})
 
 over_links(q, fits) := lacks_action if {
 	q.every_anchor
@@ -69,7 +70,13 @@ over_links(q, fits) := lacks_action if {
 	count(fits) > 1
 } else := max(fits)
 
-through(link) := {"anchor": link.anchor, "shared": link.shared, "readable": readable(link.record)}
+through(link, version) := {"anchor": link.anchor, "shared": shows(link, version), "readable": readable(link.record)}
+
+shows(link, version) := link.shared if version == null
+
+else := link.shared if version.number in link.published
+
+else := false
 
 readable(record) if record == null
 
@@ -80,9 +87,13 @@ triage_fit(q) := own_upload_fit(q) if {
 	only_reads_file(q)
 } else := fit_at(object.union(q, {"needs": array.concat(q.needs, ["document.triage"])}), intake(q))
 
-own_upload_fit(q) := fit_at(q, intake(q)) if portal
+own_upload_fit(q) := fit_at(q, object.union(intake(q), {"shared": own_version(q.resource.version)})) if portal
 
 else := granted
+
+own_version(version) if version == null
+
+else := version.uploaded_by == input.actor.id
 
 intake(q) := {"anchor": q.resource.anchor, "shared": true, "readable": true}
 

@@ -8,8 +8,8 @@ role_grants := [grant |
 	grant := {
 		"source": b.role.scope,
 		"at": b.at,
-		"actions": {a | some a in b.role.actions; passes_on(b, a)},
-		"enabled": role_enabled(b.role),
+		"actions": {a | some a in listed(b); passes_on(b, a)},
+		"enabled": binding_enabled(b),
 		"break_glass": b.break_glass,
 	}
 ]
@@ -24,14 +24,35 @@ portal_grants := [grant |
 		"actions": {a | some a, spec in input.actions; opened_by(spec, p.scopes)},
 		"enabled": true,
 		"all_engagements": p.all_engagements,
+		"account_records": p.account_records,
 	}
 ]
 
 grants := array.concat(role_grants, portal_grants)
 
-role_enabled(role) if unexpired(role.stops)
+# While the role that allowed an upgrade is stopped, the binding falls back to the version that was given, if that is narrower.
+listed(b) := b.upgrade.given_actions if falls_back(b)
 
-else := false
+else := b.role.actions
+
+upgrade_stopped(b) if {
+	b.upgrade != null
+	not unexpired(b.upgrade.stops)
+}
+
+falls_back(b) if {
+	upgrade_stopped(b)
+	count(b.upgrade.given_actions) > 0
+	every action in b.upgrade.given_actions { action in b.role.actions }
+}
+
+binding_enabled(b) := false if not unexpired(b.role.stops)
+
+else := true if falls_back(b)
+
+else := false if upgrade_stopped(b)
+
+else := true
 
 may_hold(role) if {
 	portal
@@ -77,14 +98,19 @@ reaches(g, _, at) if {
 
 reaches(g, _, at) if {
 	g.source == "FIRM"
+	sweeps(g, at)
+}
+
+reaches(g, _, at) if {
+	g.source == "FIRM"
 	is_account(at)
-	opens_account(g, at.account)
+	opens_account(g, at)
 }
 
 reaches(g, action, at) if {
 	g.source == "FIRM"
-	at.engagement != null
-	opens_engagement(g, action, at)
+	not input.actions[action].in_engagement_roles
+	posted_on(at)
 }
 
 reaches(g, action, at) if {
@@ -99,10 +125,10 @@ reaches(g, _, at) if {
 	covers(g.at.engagement, at)
 }
 
-reaches(g, _, at) if {
+reaches(g, action, at) if {
 	g.source == "PORTAL"
 	g.at.account == at.account
-	opens_to_client(g, at)
+	opens_to_client(g, action, at)
 }
 
 is_account(at) if {
@@ -110,40 +136,50 @@ is_account(at) if {
 	at.engagement == null
 }
 
-opens_account(_, _) if input.firm.reach == "FIRM"
-
-opens_account(g, _) if "firm.reach_all" in g.actions
-
-opens_account(_, account) if account in input.created_accounts
-
-opens_account(_, account) if {
-	some b in postings
-	b.at.account == account
-}
-
-opens_engagement(_, _, at) if {
+sweeps(_, at) if {
 	input.firm.reach == "FIRM"
 	not shielded(at)
 }
 
-opens_engagement(g, _, _) if {
+sweeps(g, at) if {
+	"firm.reach_unshielded" in g.actions
+	not shielded(at)
+}
+
+sweeps(g, _) if {
 	input.firm.admin_reach
 	"firm.reach_all" in g.actions
 }
 
-opens_engagement(_, action, at) if {
-	not input.actions[action].in_engagement_roles
-	posted_on(at)
-}
-
-opens_to_client(_, at) if at.engagement == null
-
-opens_to_client(g, at) if {
-	g.all_engagements
+opens_account(g, at) if {
+	"firm.reach_all" in g.actions
 	not shielded(at)
 }
 
-opens_to_client(_, at) if posted_on(at)
+opens_account(_, at) if at.account in input.created_accounts
+
+opens_account(_, at) if {
+	some b in postings
+	b.at.account == at.account
+}
+
+opens_to_client(_, "account.read", at) if at.engagement == null
+
+opens_to_client(g, _, at) if {
+	at.engagement == null
+	g.account_records
+}
+
+opens_to_client(g, _, at) if {
+	at.engagement != null
+	g.all_engagements
+	every id in lineage(at) {
+		input.engagements[id].client_visible
+		not input.engagements[id].private
+	}
+}
+
+opens_to_client(_, _, at) if posted_on(at)
 
 # The bindings that lend their reach to the actor's other grants. Break-glass lends none.
 postings := [g |
@@ -157,6 +193,8 @@ posted_on(at) if {
 	some b in postings
 	covers(b.at.engagement, at)
 }
+
+shielded(at) if input.accounts[at.account].private
 
 shielded(at) if {
 	some id in lineage(at)

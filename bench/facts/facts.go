@@ -24,12 +24,12 @@ type Firm struct {
 func Load(ctx context.Context, ownerURL string, id authz.ID) (*Firm, error) {
 	f := &Firm{ID: id, Engagements: map[authz.ID]authz.Engagement{}, Actors: map[authz.ID]*Actor{}, ownerURL: ownerURL}
 	return f, f.read(ctx, func(ctx context.Context, now access.Moment) error {
-		engagements, err := now.Engagements(ctx)
+		tree, err := now.Tree(ctx)
 		if err != nil {
 			return err
 		}
-		f.Tree = authz.NewTree(engagements)
-		for _, e := range engagements {
+		f.Tree = tree
+		for _, e := range tree.Engagements() {
 			f.Engagements[e.ID] = e
 		}
 		all, err := now.Facts(ctx, nil)

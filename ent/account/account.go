@@ -20,6 +20,8 @@ const (
 	FieldRef = "ref"
 	// FieldName holds the string denoting the name field in the database.
 	FieldName = "name"
+	// FieldVisibility holds the string denoting the visibility field in the database.
+	FieldVisibility = "visibility"
 	// FieldInternalNotes holds the string denoting the internal_notes field in the database.
 	FieldInternalNotes = "internal_notes"
 	// FieldTaxID holds the string denoting the tax_id field in the database.
@@ -40,6 +42,7 @@ var Columns = []string{
 	FieldCreatedAt,
 	FieldRef,
 	FieldName,
+	FieldVisibility,
 	FieldInternalNotes,
 	FieldTaxID,
 	FieldCreatedBy,
@@ -90,6 +93,11 @@ func ByRef(opts ...sql.OrderTermOption) OrderOption {
 // ByName orders the results by the name field.
 func ByName(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldName, opts...).ToFunc()
+}
+
+// ByVisibility orders the results by the visibility field.
+func ByVisibility(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldVisibility, opts...).ToFunc()
 }
 
 // ByInternalNotes orders the results by the internal_notes field.

@@ -70,6 +70,12 @@ func Name(v string) predicate.Account {
 	return predicate.Account(sql.FieldEQ(FieldName, v))
 }
 
+// Visibility applies equality check predicate on the "visibility" field. It's identical to VisibilityEQ.
+func Visibility(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldEQ(FieldVisibility, vc))
+}
+
 // InternalNotes applies equality check predicate on the "internal_notes" field. It's identical to InternalNotesEQ.
 func InternalNotes(v string) predicate.Account {
 	return predicate.Account(sql.FieldEQ(FieldInternalNotes, v))
@@ -275,6 +281,90 @@ func NameEqualFold(v string) predicate.Account {
 // NameContainsFold applies the ContainsFold predicate on the "name" field.
 func NameContainsFold(v string) predicate.Account {
 	return predicate.Account(sql.FieldContainsFold(FieldName, v))
+}
+
+// VisibilityEQ applies the EQ predicate on the "visibility" field.
+func VisibilityEQ(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldEQ(FieldVisibility, vc))
+}
+
+// VisibilityNEQ applies the NEQ predicate on the "visibility" field.
+func VisibilityNEQ(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldNEQ(FieldVisibility, vc))
+}
+
+// VisibilityIn applies the In predicate on the "visibility" field.
+func VisibilityIn(vs ...authz.Visibility) predicate.Account {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = string(vs[i])
+	}
+	return predicate.Account(sql.FieldIn(FieldVisibility, v...))
+}
+
+// VisibilityNotIn applies the NotIn predicate on the "visibility" field.
+func VisibilityNotIn(vs ...authz.Visibility) predicate.Account {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = string(vs[i])
+	}
+	return predicate.Account(sql.FieldNotIn(FieldVisibility, v...))
+}
+
+// VisibilityGT applies the GT predicate on the "visibility" field.
+func VisibilityGT(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldGT(FieldVisibility, vc))
+}
+
+// VisibilityGTE applies the GTE predicate on the "visibility" field.
+func VisibilityGTE(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldGTE(FieldVisibility, vc))
+}
+
+// VisibilityLT applies the LT predicate on the "visibility" field.
+func VisibilityLT(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldLT(FieldVisibility, vc))
+}
+
+// VisibilityLTE applies the LTE predicate on the "visibility" field.
+func VisibilityLTE(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldLTE(FieldVisibility, vc))
+}
+
+// VisibilityContains applies the Contains predicate on the "visibility" field.
+func VisibilityContains(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldContains(FieldVisibility, vc))
+}
+
+// VisibilityHasPrefix applies the HasPrefix predicate on the "visibility" field.
+func VisibilityHasPrefix(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldHasPrefix(FieldVisibility, vc))
+}
+
+// VisibilityHasSuffix applies the HasSuffix predicate on the "visibility" field.
+func VisibilityHasSuffix(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldHasSuffix(FieldVisibility, vc))
+}
+
+// VisibilityEqualFold applies the EqualFold predicate on the "visibility" field.
+func VisibilityEqualFold(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldEqualFold(FieldVisibility, vc))
+}
+
+// VisibilityContainsFold applies the ContainsFold predicate on the "visibility" field.
+func VisibilityContainsFold(v authz.Visibility) predicate.Account {
+	vc := string(v)
+	return predicate.Account(sql.FieldContainsFold(FieldVisibility, vc))
 }
 
 // InternalNotesEQ applies the EQ predicate on the "internal_notes" field.

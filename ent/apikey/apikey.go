@@ -18,6 +18,8 @@ const (
 	FieldCreatedAt = "created_at"
 	// FieldActorID holds the string denoting the actor_id field in the database.
 	FieldActorID = "actor_id"
+	// FieldSponsorID holds the string denoting the sponsor_id field in the database.
+	FieldSponsorID = "sponsor_id"
 	// FieldName holds the string denoting the name field in the database.
 	FieldName = "name"
 	// FieldSecretHash holds the string denoting the secret_hash field in the database.
@@ -41,6 +43,7 @@ var Columns = []string{
 	FieldID,
 	FieldCreatedAt,
 	FieldActorID,
+	FieldSponsorID,
 	FieldName,
 	FieldSecretHash,
 	FieldScopes,
@@ -88,6 +91,11 @@ func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
 // ByActorID orders the results by the actor_id field.
 func ByActorID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldActorID, opts...).ToFunc()
+}
+
+// BySponsorID orders the results by the sponsor_id field.
+func BySponsorID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSponsorID, opts...).ToFunc()
 }
 
 // ByName orders the results by the name field.

@@ -66,6 +66,12 @@ func ActorID(v authz.ID) predicate.APIKey {
 	return predicate.APIKey(sql.FieldEQ(FieldActorID, vc))
 }
 
+// SponsorID applies equality check predicate on the "sponsor_id" field. It's identical to SponsorIDEQ.
+func SponsorID(v authz.ID) predicate.APIKey {
+	vc := int64(v)
+	return predicate.APIKey(sql.FieldEQ(FieldSponsorID, vc))
+}
+
 // Name applies equality check predicate on the "name" field. It's identical to NameEQ.
 func Name(v string) predicate.APIKey {
 	return predicate.APIKey(sql.FieldEQ(FieldName, v))
@@ -189,6 +195,70 @@ func ActorIDLT(v authz.ID) predicate.APIKey {
 func ActorIDLTE(v authz.ID) predicate.APIKey {
 	vc := int64(v)
 	return predicate.APIKey(sql.FieldLTE(FieldActorID, vc))
+}
+
+// SponsorIDEQ applies the EQ predicate on the "sponsor_id" field.
+func SponsorIDEQ(v authz.ID) predicate.APIKey {
+	vc := int64(v)
+	return predicate.APIKey(sql.FieldEQ(FieldSponsorID, vc))
+}
+
+// SponsorIDNEQ applies the NEQ predicate on the "sponsor_id" field.
+func SponsorIDNEQ(v authz.ID) predicate.APIKey {
+	vc := int64(v)
+	return predicate.APIKey(sql.FieldNEQ(FieldSponsorID, vc))
+}
+
+// SponsorIDIn applies the In predicate on the "sponsor_id" field.
+func SponsorIDIn(vs ...authz.ID) predicate.APIKey {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.APIKey(sql.FieldIn(FieldSponsorID, v...))
+}
+
+// SponsorIDNotIn applies the NotIn predicate on the "sponsor_id" field.
+func SponsorIDNotIn(vs ...authz.ID) predicate.APIKey {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.APIKey(sql.FieldNotIn(FieldSponsorID, v...))
+}
+
+// SponsorIDGT applies the GT predicate on the "sponsor_id" field.
+func SponsorIDGT(v authz.ID) predicate.APIKey {
+	vc := int64(v)
+	return predicate.APIKey(sql.FieldGT(FieldSponsorID, vc))
+}
+
+// SponsorIDGTE applies the GTE predicate on the "sponsor_id" field.
+func SponsorIDGTE(v authz.ID) predicate.APIKey {
+	vc := int64(v)
+	return predicate.APIKey(sql.FieldGTE(FieldSponsorID, vc))
+}
+
+// SponsorIDLT applies the LT predicate on the "sponsor_id" field.
+func SponsorIDLT(v authz.ID) predicate.APIKey {
+	vc := int64(v)
+	return predicate.APIKey(sql.FieldLT(FieldSponsorID, vc))
+}
+
+// SponsorIDLTE applies the LTE predicate on the "sponsor_id" field.
+func SponsorIDLTE(v authz.ID) predicate.APIKey {
+	vc := int64(v)
+	return predicate.APIKey(sql.FieldLTE(FieldSponsorID, vc))
+}
+
+// SponsorIDIsNil applies the IsNil predicate on the "sponsor_id" field.
+func SponsorIDIsNil() predicate.APIKey {
+	return predicate.APIKey(sql.FieldIsNull(FieldSponsorID))
+}
+
+// SponsorIDNotNil applies the NotNil predicate on the "sponsor_id" field.
+func SponsorIDNotNil() predicate.APIKey {
+	return predicate.APIKey(sql.FieldNotNull(FieldSponsorID))
 }
 
 // NameEQ applies the EQ predicate on the "name" field.

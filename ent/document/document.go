@@ -24,6 +24,8 @@ const (
 	FieldSortTitle = "sort_title"
 	// FieldTerms holds the string denoting the terms field in the database.
 	FieldTerms = "terms"
+	// FieldTitleTerms holds the string denoting the title_terms field in the database.
+	FieldTitleTerms = "title_terms"
 	// FieldWordBits holds the string denoting the word_bits field in the database.
 	FieldWordBits = "word_bits"
 	// FieldClassification holds the string denoting the classification field in the database.
@@ -56,6 +58,7 @@ var Columns = []string{
 	FieldTitle,
 	FieldSortTitle,
 	FieldTerms,
+	FieldTitleTerms,
 	FieldWordBits,
 	FieldClassification,
 	FieldLegalHold,
@@ -125,6 +128,11 @@ func BySortTitle(opts ...sql.OrderTermOption) OrderOption {
 // ByTerms orders the results by the terms field.
 func ByTerms(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldTerms, opts...).ToFunc()
+}
+
+// ByTitleTerms orders the results by the title_terms field.
+func ByTitleTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTitleTerms, opts...).ToFunc()
 }
 
 // ByWordBits orders the results by the word_bits field.

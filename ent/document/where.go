@@ -80,6 +80,11 @@ func Terms(v string) predicate.Document {
 	return predicate.Document(sql.FieldEQ(FieldTerms, v))
 }
 
+// TitleTerms applies equality check predicate on the "title_terms" field. It's identical to TitleTermsEQ.
+func TitleTerms(v string) predicate.Document {
+	return predicate.Document(sql.FieldEQ(FieldTitleTerms, v))
+}
+
 // WordBits applies equality check predicate on the "word_bits" field. It's identical to WordBitsEQ.
 func WordBits(v int64) predicate.Document {
 	return predicate.Document(sql.FieldEQ(FieldWordBits, v))
@@ -443,6 +448,81 @@ func TermsEqualFold(v string) predicate.Document {
 // TermsContainsFold applies the ContainsFold predicate on the "terms" field.
 func TermsContainsFold(v string) predicate.Document {
 	return predicate.Document(sql.FieldContainsFold(FieldTerms, v))
+}
+
+// TitleTermsEQ applies the EQ predicate on the "title_terms" field.
+func TitleTermsEQ(v string) predicate.Document {
+	return predicate.Document(sql.FieldEQ(FieldTitleTerms, v))
+}
+
+// TitleTermsNEQ applies the NEQ predicate on the "title_terms" field.
+func TitleTermsNEQ(v string) predicate.Document {
+	return predicate.Document(sql.FieldNEQ(FieldTitleTerms, v))
+}
+
+// TitleTermsIn applies the In predicate on the "title_terms" field.
+func TitleTermsIn(vs ...string) predicate.Document {
+	return predicate.Document(sql.FieldIn(FieldTitleTerms, vs...))
+}
+
+// TitleTermsNotIn applies the NotIn predicate on the "title_terms" field.
+func TitleTermsNotIn(vs ...string) predicate.Document {
+	return predicate.Document(sql.FieldNotIn(FieldTitleTerms, vs...))
+}
+
+// TitleTermsGT applies the GT predicate on the "title_terms" field.
+func TitleTermsGT(v string) predicate.Document {
+	return predicate.Document(sql.FieldGT(FieldTitleTerms, v))
+}
+
+// TitleTermsGTE applies the GTE predicate on the "title_terms" field.
+func TitleTermsGTE(v string) predicate.Document {
+	return predicate.Document(sql.FieldGTE(FieldTitleTerms, v))
+}
+
+// TitleTermsLT applies the LT predicate on the "title_terms" field.
+func TitleTermsLT(v string) predicate.Document {
+	return predicate.Document(sql.FieldLT(FieldTitleTerms, v))
+}
+
+// TitleTermsLTE applies the LTE predicate on the "title_terms" field.
+func TitleTermsLTE(v string) predicate.Document {
+	return predicate.Document(sql.FieldLTE(FieldTitleTerms, v))
+}
+
+// TitleTermsContains applies the Contains predicate on the "title_terms" field.
+func TitleTermsContains(v string) predicate.Document {
+	return predicate.Document(sql.FieldContains(FieldTitleTerms, v))
+}
+
+// TitleTermsHasPrefix applies the HasPrefix predicate on the "title_terms" field.
+func TitleTermsHasPrefix(v string) predicate.Document {
+	return predicate.Document(sql.FieldHasPrefix(FieldTitleTerms, v))
+}
+
+// TitleTermsHasSuffix applies the HasSuffix predicate on the "title_terms" field.
+func TitleTermsHasSuffix(v string) predicate.Document {
+	return predicate.Document(sql.FieldHasSuffix(FieldTitleTerms, v))
+}
+
+// TitleTermsIsNil applies the IsNil predicate on the "title_terms" field.
+func TitleTermsIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldTitleTerms))
+}
+
+// TitleTermsNotNil applies the NotNil predicate on the "title_terms" field.
+func TitleTermsNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldTitleTerms))
+}
+
+// TitleTermsEqualFold applies the EqualFold predicate on the "title_terms" field.
+func TitleTermsEqualFold(v string) predicate.Document {
+	return predicate.Document(sql.FieldEqualFold(FieldTitleTerms, v))
+}
+
+// TitleTermsContainsFold applies the ContainsFold predicate on the "title_terms" field.
+func TitleTermsContainsFold(v string) predicate.Document {
+	return predicate.Document(sql.FieldContainsFold(FieldTitleTerms, v))
 }
 
 // WordBitsEQ applies the EQ predicate on the "word_bits" field.

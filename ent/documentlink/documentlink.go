@@ -32,6 +32,8 @@ const (
 	FieldPortalVisible = "portal_visible"
 	// FieldShared holds the string denoting the shared field in the database.
 	FieldShared = "shared"
+	// FieldPublished holds the string denoting the published field in the database.
+	FieldPublished = "published"
 	// FieldRevokedAt holds the string denoting the revoked_at field in the database.
 	FieldRevokedAt = "revoked_at"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
@@ -52,6 +54,7 @@ var Columns = []string{
 	FieldRole,
 	FieldPortalVisible,
 	FieldShared,
+	FieldPublished,
 	FieldRevokedAt,
 	FieldFirmID,
 }
@@ -78,6 +81,8 @@ var (
 	DefaultRecordKind authz.LinkKind
 	// DefaultPortalVisible holds the default value on creation for the "portal_visible" field.
 	DefaultPortalVisible bool
+	// DefaultPublished holds the default value on creation for the "published" field.
+	DefaultPublished []int
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() authz.ID
 )

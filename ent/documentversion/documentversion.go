@@ -22,6 +22,10 @@ const (
 	FieldNumber = "number"
 	// FieldFileName holds the string denoting the file_name field in the database.
 	FieldFileName = "file_name"
+	// FieldTerms holds the string denoting the terms field in the database.
+	FieldTerms = "terms"
+	// FieldPublish holds the string denoting the publish field in the database.
+	FieldPublish = "publish"
 	// FieldSize holds the string denoting the size field in the database.
 	FieldSize = "size"
 	// FieldSha256 holds the string denoting the sha256 field in the database.
@@ -45,6 +49,8 @@ var Columns = []string{
 	FieldDocumentID,
 	FieldNumber,
 	FieldFileName,
+	FieldTerms,
+	FieldPublish,
 	FieldSize,
 	FieldSha256,
 	FieldContentType,
@@ -101,6 +107,16 @@ func ByNumber(opts ...sql.OrderTermOption) OrderOption {
 // ByFileName orders the results by the file_name field.
 func ByFileName(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldFileName, opts...).ToFunc()
+}
+
+// ByTerms orders the results by the terms field.
+func ByTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTerms, opts...).ToFunc()
+}
+
+// ByPublish orders the results by the publish field.
+func ByPublish(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldPublish, opts...).ToFunc()
 }
 
 // BySize orders the results by the size field.

@@ -77,6 +77,16 @@ func FileName(v string) predicate.DocumentVersion {
 	return predicate.DocumentVersion(sql.FieldEQ(FieldFileName, v))
 }
 
+// Terms applies equality check predicate on the "terms" field. It's identical to TermsEQ.
+func Terms(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldEQ(FieldTerms, v))
+}
+
+// Publish applies equality check predicate on the "publish" field. It's identical to PublishEQ.
+func Publish(v bool) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldEQ(FieldPublish, v))
+}
+
 // Size applies equality check predicate on the "size" field. It's identical to SizeEQ.
 func Size(v int) predicate.DocumentVersion {
 	return predicate.DocumentVersion(sql.FieldEQ(FieldSize, v))
@@ -317,6 +327,91 @@ func FileNameEqualFold(v string) predicate.DocumentVersion {
 // FileNameContainsFold applies the ContainsFold predicate on the "file_name" field.
 func FileNameContainsFold(v string) predicate.DocumentVersion {
 	return predicate.DocumentVersion(sql.FieldContainsFold(FieldFileName, v))
+}
+
+// TermsEQ applies the EQ predicate on the "terms" field.
+func TermsEQ(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldEQ(FieldTerms, v))
+}
+
+// TermsNEQ applies the NEQ predicate on the "terms" field.
+func TermsNEQ(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNEQ(FieldTerms, v))
+}
+
+// TermsIn applies the In predicate on the "terms" field.
+func TermsIn(vs ...string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldIn(FieldTerms, vs...))
+}
+
+// TermsNotIn applies the NotIn predicate on the "terms" field.
+func TermsNotIn(vs ...string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNotIn(FieldTerms, vs...))
+}
+
+// TermsGT applies the GT predicate on the "terms" field.
+func TermsGT(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldGT(FieldTerms, v))
+}
+
+// TermsGTE applies the GTE predicate on the "terms" field.
+func TermsGTE(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldGTE(FieldTerms, v))
+}
+
+// TermsLT applies the LT predicate on the "terms" field.
+func TermsLT(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldLT(FieldTerms, v))
+}
+
+// TermsLTE applies the LTE predicate on the "terms" field.
+func TermsLTE(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldLTE(FieldTerms, v))
+}
+
+// TermsContains applies the Contains predicate on the "terms" field.
+func TermsContains(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldContains(FieldTerms, v))
+}
+
+// TermsHasPrefix applies the HasPrefix predicate on the "terms" field.
+func TermsHasPrefix(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldHasPrefix(FieldTerms, v))
+}
+
+// TermsHasSuffix applies the HasSuffix predicate on the "terms" field.
+func TermsHasSuffix(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldHasSuffix(FieldTerms, v))
+}
+
+// TermsEqualFold applies the EqualFold predicate on the "terms" field.
+func TermsEqualFold(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldEqualFold(FieldTerms, v))
+}
+
+// TermsContainsFold applies the ContainsFold predicate on the "terms" field.
+func TermsContainsFold(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldContainsFold(FieldTerms, v))
+}
+
+// PublishEQ applies the EQ predicate on the "publish" field.
+func PublishEQ(v bool) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldEQ(FieldPublish, v))
+}
+
+// PublishNEQ applies the NEQ predicate on the "publish" field.
+func PublishNEQ(v bool) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNEQ(FieldPublish, v))
+}
+
+// PublishIsNil applies the IsNil predicate on the "publish" field.
+func PublishIsNil() predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldIsNull(FieldPublish))
+}
+
+// PublishNotNil applies the NotNil predicate on the "publish" field.
+func PublishNotNil() predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNotNull(FieldPublish))
 }
 
 // SizeEQ applies the EQ predicate on the "size" field.

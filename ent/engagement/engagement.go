@@ -26,6 +26,8 @@ const (
 	FieldName = "name"
 	// FieldVisibility holds the string denoting the visibility field in the database.
 	FieldVisibility = "visibility"
+	// FieldClientVisible holds the string denoting the client_visible field in the database.
+	FieldClientVisible = "client_visible"
 	// FieldState holds the string denoting the state field in the database.
 	FieldState = "state"
 	// FieldInternalNotes holds the string denoting the internal_notes field in the database.
@@ -51,6 +53,7 @@ var Columns = []string{
 	FieldParentID,
 	FieldName,
 	FieldVisibility,
+	FieldClientVisible,
 	FieldState,
 	FieldInternalNotes,
 	FieldStartsAt,
@@ -117,6 +120,11 @@ func ByName(opts ...sql.OrderTermOption) OrderOption {
 // ByVisibility orders the results by the visibility field.
 func ByVisibility(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldVisibility, opts...).ToFunc()
+}
+
+// ByClientVisible orders the results by the client_visible field.
+func ByClientVisible(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldClientVisible, opts...).ToFunc()
 }
 
 // ByState orders the results by the state field.

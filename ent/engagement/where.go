@@ -89,6 +89,11 @@ func Visibility(v authz.Visibility) predicate.Engagement {
 	return predicate.Engagement(sql.FieldEQ(FieldVisibility, vc))
 }
 
+// ClientVisible applies equality check predicate on the "client_visible" field. It's identical to ClientVisibleEQ.
+func ClientVisible(v bool) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldClientVisible, v))
+}
+
 // State applies equality check predicate on the "state" field. It's identical to StateEQ.
 func State(v state.Engagement) predicate.Engagement {
 	vc := string(v)
@@ -501,6 +506,16 @@ func VisibilityEqualFold(v authz.Visibility) predicate.Engagement {
 func VisibilityContainsFold(v authz.Visibility) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldContainsFold(FieldVisibility, vc))
+}
+
+// ClientVisibleEQ applies the EQ predicate on the "client_visible" field.
+func ClientVisibleEQ(v bool) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldClientVisible, v))
+}
+
+// ClientVisibleNEQ applies the NEQ predicate on the "client_visible" field.
+func ClientVisibleNEQ(v bool) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNEQ(FieldClientVisible, v))
 }
 
 // StateEQ applies the EQ predicate on the "state" field.

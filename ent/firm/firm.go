@@ -24,6 +24,12 @@ const (
 	FieldReach = "reach"
 	// FieldAdminReach holds the string denoting the admin_reach field in the database.
 	FieldAdminReach = "admin_reach"
+	// FieldShareByDefault holds the string denoting the share_by_default field in the database.
+	FieldShareByDefault = "share_by_default"
+	// FieldClientBookingCount holds the string denoting the client_booking_count field in the database.
+	FieldClientBookingCount = "client_booking_count"
+	// FieldClientBookingHours holds the string denoting the client_booking_hours field in the database.
+	FieldClientBookingHours = "client_booking_hours"
 	// FieldRoleGraceHours holds the string denoting the role_grace_hours field in the database.
 	FieldRoleGraceHours = "role_grace_hours"
 	// FieldSuspended holds the string denoting the suspended field in the database.
@@ -40,6 +46,9 @@ var Columns = []string{
 	FieldName,
 	FieldReach,
 	FieldAdminReach,
+	FieldShareByDefault,
+	FieldClientBookingCount,
+	FieldClientBookingHours,
 	FieldRoleGraceHours,
 	FieldSuspended,
 }
@@ -66,6 +75,12 @@ var (
 	DefaultReach authz.FirmReach
 	// DefaultAdminReach holds the default value on creation for the "admin_reach" field.
 	DefaultAdminReach bool
+	// DefaultShareByDefault holds the default value on creation for the "share_by_default" field.
+	DefaultShareByDefault bool
+	// DefaultClientBookingCount holds the default value on creation for the "client_booking_count" field.
+	DefaultClientBookingCount int
+	// DefaultClientBookingHours holds the default value on creation for the "client_booking_hours" field.
+	DefaultClientBookingHours int
 	// DefaultSuspended holds the default value on creation for the "suspended" field.
 	DefaultSuspended bool
 	// DefaultID holds the default value on creation for the "id" field.
@@ -103,6 +118,21 @@ func ByReach(opts ...sql.OrderTermOption) OrderOption {
 // ByAdminReach orders the results by the admin_reach field.
 func ByAdminReach(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldAdminReach, opts...).ToFunc()
+}
+
+// ByShareByDefault orders the results by the share_by_default field.
+func ByShareByDefault(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldShareByDefault, opts...).ToFunc()
+}
+
+// ByClientBookingCount orders the results by the client_booking_count field.
+func ByClientBookingCount(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldClientBookingCount, opts...).ToFunc()
+}
+
+// ByClientBookingHours orders the results by the client_booking_hours field.
+func ByClientBookingHours(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldClientBookingHours, opts...).ToFunc()
 }
 
 // ByRoleGraceHours orders the results by the role_grace_hours field.

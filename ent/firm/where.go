@@ -81,6 +81,21 @@ func AdminReach(v bool) predicate.Firm {
 	return predicate.Firm(sql.FieldEQ(FieldAdminReach, v))
 }
 
+// ShareByDefault applies equality check predicate on the "share_by_default" field. It's identical to ShareByDefaultEQ.
+func ShareByDefault(v bool) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldShareByDefault, v))
+}
+
+// ClientBookingCount applies equality check predicate on the "client_booking_count" field. It's identical to ClientBookingCountEQ.
+func ClientBookingCount(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldClientBookingCount, v))
+}
+
+// ClientBookingHours applies equality check predicate on the "client_booking_hours" field. It's identical to ClientBookingHoursEQ.
+func ClientBookingHours(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldClientBookingHours, v))
+}
+
 // RoleGraceHours applies equality check predicate on the "role_grace_hours" field. It's identical to RoleGraceHoursEQ.
 func RoleGraceHours(v int) predicate.Firm {
 	return predicate.Firm(sql.FieldEQ(FieldRoleGraceHours, v))
@@ -353,6 +368,96 @@ func AdminReachEQ(v bool) predicate.Firm {
 // AdminReachNEQ applies the NEQ predicate on the "admin_reach" field.
 func AdminReachNEQ(v bool) predicate.Firm {
 	return predicate.Firm(sql.FieldNEQ(FieldAdminReach, v))
+}
+
+// ShareByDefaultEQ applies the EQ predicate on the "share_by_default" field.
+func ShareByDefaultEQ(v bool) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldShareByDefault, v))
+}
+
+// ShareByDefaultNEQ applies the NEQ predicate on the "share_by_default" field.
+func ShareByDefaultNEQ(v bool) predicate.Firm {
+	return predicate.Firm(sql.FieldNEQ(FieldShareByDefault, v))
+}
+
+// ClientBookingCountEQ applies the EQ predicate on the "client_booking_count" field.
+func ClientBookingCountEQ(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldClientBookingCount, v))
+}
+
+// ClientBookingCountNEQ applies the NEQ predicate on the "client_booking_count" field.
+func ClientBookingCountNEQ(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldNEQ(FieldClientBookingCount, v))
+}
+
+// ClientBookingCountIn applies the In predicate on the "client_booking_count" field.
+func ClientBookingCountIn(vs ...int) predicate.Firm {
+	return predicate.Firm(sql.FieldIn(FieldClientBookingCount, vs...))
+}
+
+// ClientBookingCountNotIn applies the NotIn predicate on the "client_booking_count" field.
+func ClientBookingCountNotIn(vs ...int) predicate.Firm {
+	return predicate.Firm(sql.FieldNotIn(FieldClientBookingCount, vs...))
+}
+
+// ClientBookingCountGT applies the GT predicate on the "client_booking_count" field.
+func ClientBookingCountGT(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldGT(FieldClientBookingCount, v))
+}
+
+// ClientBookingCountGTE applies the GTE predicate on the "client_booking_count" field.
+func ClientBookingCountGTE(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldGTE(FieldClientBookingCount, v))
+}
+
+// ClientBookingCountLT applies the LT predicate on the "client_booking_count" field.
+func ClientBookingCountLT(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldLT(FieldClientBookingCount, v))
+}
+
+// ClientBookingCountLTE applies the LTE predicate on the "client_booking_count" field.
+func ClientBookingCountLTE(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldLTE(FieldClientBookingCount, v))
+}
+
+// ClientBookingHoursEQ applies the EQ predicate on the "client_booking_hours" field.
+func ClientBookingHoursEQ(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldClientBookingHours, v))
+}
+
+// ClientBookingHoursNEQ applies the NEQ predicate on the "client_booking_hours" field.
+func ClientBookingHoursNEQ(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldNEQ(FieldClientBookingHours, v))
+}
+
+// ClientBookingHoursIn applies the In predicate on the "client_booking_hours" field.
+func ClientBookingHoursIn(vs ...int) predicate.Firm {
+	return predicate.Firm(sql.FieldIn(FieldClientBookingHours, vs...))
+}
+
+// ClientBookingHoursNotIn applies the NotIn predicate on the "client_booking_hours" field.
+func ClientBookingHoursNotIn(vs ...int) predicate.Firm {
+	return predicate.Firm(sql.FieldNotIn(FieldClientBookingHours, vs...))
+}
+
+// ClientBookingHoursGT applies the GT predicate on the "client_booking_hours" field.
+func ClientBookingHoursGT(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldGT(FieldClientBookingHours, v))
+}
+
+// ClientBookingHoursGTE applies the GTE predicate on the "client_booking_hours" field.
+func ClientBookingHoursGTE(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldGTE(FieldClientBookingHours, v))
+}
+
+// ClientBookingHoursLT applies the LT predicate on the "client_booking_hours" field.
+func ClientBookingHoursLT(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldLT(FieldClientBookingHours, v))
+}
+
+// ClientBookingHoursLTE applies the LTE predicate on the "client_booking_hours" field.
+func ClientBookingHoursLTE(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldLTE(FieldClientBookingHours, v))
 }
 
 // RoleGraceHoursEQ applies the EQ predicate on the "role_grace_hours" field.

@@ -24,6 +24,8 @@ const (
 	FieldAuthorID = "author_id"
 	// FieldAuthorName holds the string denoting the author_name field in the database.
 	FieldAuthorName = "author_name"
+	// FieldAuthorKind holds the string denoting the author_kind field in the database.
+	FieldAuthorKind = "author_kind"
 	// FieldBody holds the string denoting the body field in the database.
 	FieldBody = "body"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
@@ -40,6 +42,7 @@ var Columns = []string{
 	FieldConversationID,
 	FieldAuthorID,
 	FieldAuthorName,
+	FieldAuthorKind,
 	FieldBody,
 	FieldFirmID,
 }
@@ -97,6 +100,11 @@ func ByAuthorID(opts ...sql.OrderTermOption) OrderOption {
 // ByAuthorName orders the results by the author_name field.
 func ByAuthorName(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldAuthorName, opts...).ToFunc()
+}
+
+// ByAuthorKind orders the results by the author_kind field.
+func ByAuthorKind(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAuthorKind, opts...).ToFunc()
 }
 
 // ByBody orders the results by the body field.

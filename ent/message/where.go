@@ -82,6 +82,12 @@ func AuthorName(v string) predicate.Message {
 	return predicate.Message(sql.FieldEQ(FieldAuthorName, v))
 }
 
+// AuthorKind applies equality check predicate on the "author_kind" field. It's identical to AuthorKindEQ.
+func AuthorKind(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldEQ(FieldAuthorKind, vc))
+}
+
 // Body applies equality check predicate on the "body" field. It's identical to BodyEQ.
 func Body(v string) predicate.Message {
 	return predicate.Message(sql.FieldEQ(FieldBody, v))
@@ -389,6 +395,90 @@ func AuthorNameEqualFold(v string) predicate.Message {
 // AuthorNameContainsFold applies the ContainsFold predicate on the "author_name" field.
 func AuthorNameContainsFold(v string) predicate.Message {
 	return predicate.Message(sql.FieldContainsFold(FieldAuthorName, v))
+}
+
+// AuthorKindEQ applies the EQ predicate on the "author_kind" field.
+func AuthorKindEQ(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldEQ(FieldAuthorKind, vc))
+}
+
+// AuthorKindNEQ applies the NEQ predicate on the "author_kind" field.
+func AuthorKindNEQ(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldNEQ(FieldAuthorKind, vc))
+}
+
+// AuthorKindIn applies the In predicate on the "author_kind" field.
+func AuthorKindIn(vs ...authz.ActorKind) predicate.Message {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = string(vs[i])
+	}
+	return predicate.Message(sql.FieldIn(FieldAuthorKind, v...))
+}
+
+// AuthorKindNotIn applies the NotIn predicate on the "author_kind" field.
+func AuthorKindNotIn(vs ...authz.ActorKind) predicate.Message {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = string(vs[i])
+	}
+	return predicate.Message(sql.FieldNotIn(FieldAuthorKind, v...))
+}
+
+// AuthorKindGT applies the GT predicate on the "author_kind" field.
+func AuthorKindGT(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldGT(FieldAuthorKind, vc))
+}
+
+// AuthorKindGTE applies the GTE predicate on the "author_kind" field.
+func AuthorKindGTE(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldGTE(FieldAuthorKind, vc))
+}
+
+// AuthorKindLT applies the LT predicate on the "author_kind" field.
+func AuthorKindLT(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldLT(FieldAuthorKind, vc))
+}
+
+// AuthorKindLTE applies the LTE predicate on the "author_kind" field.
+func AuthorKindLTE(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldLTE(FieldAuthorKind, vc))
+}
+
+// AuthorKindContains applies the Contains predicate on the "author_kind" field.
+func AuthorKindContains(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldContains(FieldAuthorKind, vc))
+}
+
+// AuthorKindHasPrefix applies the HasPrefix predicate on the "author_kind" field.
+func AuthorKindHasPrefix(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldHasPrefix(FieldAuthorKind, vc))
+}
+
+// AuthorKindHasSuffix applies the HasSuffix predicate on the "author_kind" field.
+func AuthorKindHasSuffix(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldHasSuffix(FieldAuthorKind, vc))
+}
+
+// AuthorKindEqualFold applies the EqualFold predicate on the "author_kind" field.
+func AuthorKindEqualFold(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldEqualFold(FieldAuthorKind, vc))
+}
+
+// AuthorKindContainsFold applies the ContainsFold predicate on the "author_kind" field.
+func AuthorKindContainsFold(v authz.ActorKind) predicate.Message {
+	vc := string(v)
+	return predicate.Message(sql.FieldContainsFold(FieldAuthorKind, vc))
 }
 
 // BodyEQ applies the EQ predicate on the "body" field.

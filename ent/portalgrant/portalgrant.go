@@ -24,6 +24,10 @@ const (
 	FieldScopes = "scopes"
 	// FieldAllEngagements holds the string denoting the all_engagements field in the database.
 	FieldAllEngagements = "all_engagements"
+	// FieldAccountRecords holds the string denoting the account_records field in the database.
+	FieldAccountRecords = "account_records"
+	// FieldKnownAs holds the string denoting the known_as field in the database.
+	FieldKnownAs = "known_as"
 	// FieldReason holds the string denoting the reason field in the database.
 	FieldReason = "reason"
 	// FieldRef holds the string denoting the ref field in the database.
@@ -52,6 +56,8 @@ var Columns = []string{
 	FieldAccountID,
 	FieldScopes,
 	FieldAllEngagements,
+	FieldAccountRecords,
+	FieldKnownAs,
 	FieldReason,
 	FieldRef,
 	FieldGrantedBy,
@@ -110,6 +116,16 @@ func ByAccountID(opts ...sql.OrderTermOption) OrderOption {
 // ByAllEngagements orders the results by the all_engagements field.
 func ByAllEngagements(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldAllEngagements, opts...).ToFunc()
+}
+
+// ByAccountRecords orders the results by the account_records field.
+func ByAccountRecords(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAccountRecords, opts...).ToFunc()
+}
+
+// ByKnownAs orders the results by the known_as field.
+func ByKnownAs(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldKnownAs, opts...).ToFunc()
 }
 
 // ByReason orders the results by the reason field.

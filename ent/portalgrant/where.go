@@ -77,6 +77,16 @@ func AllEngagements(v bool) predicate.PortalGrant {
 	return predicate.PortalGrant(sql.FieldEQ(FieldAllEngagements, v))
 }
 
+// AccountRecords applies equality check predicate on the "account_records" field. It's identical to AccountRecordsEQ.
+func AccountRecords(v bool) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldEQ(FieldAccountRecords, v))
+}
+
+// KnownAs applies equality check predicate on the "known_as" field. It's identical to KnownAsEQ.
+func KnownAs(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldEQ(FieldKnownAs, v))
+}
+
 // Reason applies equality check predicate on the "reason" field. It's identical to ReasonEQ.
 func Reason(v string) predicate.PortalGrant {
 	return predicate.PortalGrant(sql.FieldEQ(FieldReason, v))
@@ -276,6 +286,91 @@ func AllEngagementsEQ(v bool) predicate.PortalGrant {
 // AllEngagementsNEQ applies the NEQ predicate on the "all_engagements" field.
 func AllEngagementsNEQ(v bool) predicate.PortalGrant {
 	return predicate.PortalGrant(sql.FieldNEQ(FieldAllEngagements, v))
+}
+
+// AccountRecordsEQ applies the EQ predicate on the "account_records" field.
+func AccountRecordsEQ(v bool) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldEQ(FieldAccountRecords, v))
+}
+
+// AccountRecordsNEQ applies the NEQ predicate on the "account_records" field.
+func AccountRecordsNEQ(v bool) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldNEQ(FieldAccountRecords, v))
+}
+
+// KnownAsEQ applies the EQ predicate on the "known_as" field.
+func KnownAsEQ(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldEQ(FieldKnownAs, v))
+}
+
+// KnownAsNEQ applies the NEQ predicate on the "known_as" field.
+func KnownAsNEQ(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldNEQ(FieldKnownAs, v))
+}
+
+// KnownAsIn applies the In predicate on the "known_as" field.
+func KnownAsIn(vs ...string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldIn(FieldKnownAs, vs...))
+}
+
+// KnownAsNotIn applies the NotIn predicate on the "known_as" field.
+func KnownAsNotIn(vs ...string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldNotIn(FieldKnownAs, vs...))
+}
+
+// KnownAsGT applies the GT predicate on the "known_as" field.
+func KnownAsGT(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldGT(FieldKnownAs, v))
+}
+
+// KnownAsGTE applies the GTE predicate on the "known_as" field.
+func KnownAsGTE(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldGTE(FieldKnownAs, v))
+}
+
+// KnownAsLT applies the LT predicate on the "known_as" field.
+func KnownAsLT(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldLT(FieldKnownAs, v))
+}
+
+// KnownAsLTE applies the LTE predicate on the "known_as" field.
+func KnownAsLTE(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldLTE(FieldKnownAs, v))
+}
+
+// KnownAsContains applies the Contains predicate on the "known_as" field.
+func KnownAsContains(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldContains(FieldKnownAs, v))
+}
+
+// KnownAsHasPrefix applies the HasPrefix predicate on the "known_as" field.
+func KnownAsHasPrefix(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldHasPrefix(FieldKnownAs, v))
+}
+
+// KnownAsHasSuffix applies the HasSuffix predicate on the "known_as" field.
+func KnownAsHasSuffix(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldHasSuffix(FieldKnownAs, v))
+}
+
+// KnownAsIsNil applies the IsNil predicate on the "known_as" field.
+func KnownAsIsNil() predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldIsNull(FieldKnownAs))
+}
+
+// KnownAsNotNil applies the NotNil predicate on the "known_as" field.
+func KnownAsNotNil() predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldNotNull(FieldKnownAs))
+}
+
+// KnownAsEqualFold applies the EqualFold predicate on the "known_as" field.
+func KnownAsEqualFold(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldEqualFold(FieldKnownAs, v))
+}
+
+// KnownAsContainsFold applies the ContainsFold predicate on the "known_as" field.
+func KnownAsContainsFold(v string) predicate.PortalGrant {
+	return predicate.PortalGrant(sql.FieldContainsFold(FieldKnownAs, v))
 }
 
 // ReasonEQ applies the EQ predicate on the "reason" field.

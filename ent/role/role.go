@@ -28,6 +28,10 @@ const (
 	FieldEngagementID = "engagement_id"
 	// FieldForServices holds the string denoting the for_services field in the database.
 	FieldForServices = "for_services"
+	// FieldCreatedBy holds the string denoting the created_by field in the database.
+	FieldCreatedBy = "created_by"
+	// FieldDeletedBy holds the string denoting the deleted_by field in the database.
+	FieldDeletedBy = "deleted_by"
 	// FieldDeletedAt holds the string denoting the deleted_at field in the database.
 	FieldDeletedAt = "deleted_at"
 	// FieldDeleteReason holds the string denoting the delete_reason field in the database.
@@ -48,6 +52,8 @@ var Columns = []string{
 	FieldAccountID,
 	FieldEngagementID,
 	FieldForServices,
+	FieldCreatedBy,
+	FieldDeletedBy,
 	FieldDeletedAt,
 	FieldDeleteReason,
 	FieldFirmID,
@@ -118,6 +124,16 @@ func ByEngagementID(opts ...sql.OrderTermOption) OrderOption {
 // ByForServices orders the results by the for_services field.
 func ByForServices(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldForServices, opts...).ToFunc()
+}
+
+// ByCreatedBy orders the results by the created_by field.
+func ByCreatedBy(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldCreatedBy, opts...).ToFunc()
+}
+
+// ByDeletedBy orders the results by the deleted_by field.
+func ByDeletedBy(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDeletedBy, opts...).ToFunc()
 }
 
 // ByDeletedAt orders the results by the deleted_at field.

@@ -93,6 +93,18 @@ func ForServices(v bool) predicate.Role {
 	return predicate.Role(sql.FieldEQ(FieldForServices, v))
 }
 
+// CreatedBy applies equality check predicate on the "created_by" field. It's identical to CreatedByEQ.
+func CreatedBy(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldEQ(FieldCreatedBy, vc))
+}
+
+// DeletedBy applies equality check predicate on the "deleted_by" field. It's identical to DeletedByEQ.
+func DeletedBy(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldEQ(FieldDeletedBy, vc))
+}
+
 // DeletedAt applies equality check predicate on the "deleted_at" field. It's identical to DeletedAtEQ.
 func DeletedAt(v time.Time) predicate.Role {
 	return predicate.Role(sql.FieldEQ(FieldDeletedAt, v))
@@ -499,6 +511,134 @@ func ForServicesEQ(v bool) predicate.Role {
 // ForServicesNEQ applies the NEQ predicate on the "for_services" field.
 func ForServicesNEQ(v bool) predicate.Role {
 	return predicate.Role(sql.FieldNEQ(FieldForServices, v))
+}
+
+// CreatedByEQ applies the EQ predicate on the "created_by" field.
+func CreatedByEQ(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldEQ(FieldCreatedBy, vc))
+}
+
+// CreatedByNEQ applies the NEQ predicate on the "created_by" field.
+func CreatedByNEQ(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldNEQ(FieldCreatedBy, vc))
+}
+
+// CreatedByIn applies the In predicate on the "created_by" field.
+func CreatedByIn(vs ...authz.ID) predicate.Role {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Role(sql.FieldIn(FieldCreatedBy, v...))
+}
+
+// CreatedByNotIn applies the NotIn predicate on the "created_by" field.
+func CreatedByNotIn(vs ...authz.ID) predicate.Role {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Role(sql.FieldNotIn(FieldCreatedBy, v...))
+}
+
+// CreatedByGT applies the GT predicate on the "created_by" field.
+func CreatedByGT(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldGT(FieldCreatedBy, vc))
+}
+
+// CreatedByGTE applies the GTE predicate on the "created_by" field.
+func CreatedByGTE(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldGTE(FieldCreatedBy, vc))
+}
+
+// CreatedByLT applies the LT predicate on the "created_by" field.
+func CreatedByLT(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldLT(FieldCreatedBy, vc))
+}
+
+// CreatedByLTE applies the LTE predicate on the "created_by" field.
+func CreatedByLTE(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldLTE(FieldCreatedBy, vc))
+}
+
+// CreatedByIsNil applies the IsNil predicate on the "created_by" field.
+func CreatedByIsNil() predicate.Role {
+	return predicate.Role(sql.FieldIsNull(FieldCreatedBy))
+}
+
+// CreatedByNotNil applies the NotNil predicate on the "created_by" field.
+func CreatedByNotNil() predicate.Role {
+	return predicate.Role(sql.FieldNotNull(FieldCreatedBy))
+}
+
+// DeletedByEQ applies the EQ predicate on the "deleted_by" field.
+func DeletedByEQ(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldEQ(FieldDeletedBy, vc))
+}
+
+// DeletedByNEQ applies the NEQ predicate on the "deleted_by" field.
+func DeletedByNEQ(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldNEQ(FieldDeletedBy, vc))
+}
+
+// DeletedByIn applies the In predicate on the "deleted_by" field.
+func DeletedByIn(vs ...authz.ID) predicate.Role {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Role(sql.FieldIn(FieldDeletedBy, v...))
+}
+
+// DeletedByNotIn applies the NotIn predicate on the "deleted_by" field.
+func DeletedByNotIn(vs ...authz.ID) predicate.Role {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Role(sql.FieldNotIn(FieldDeletedBy, v...))
+}
+
+// DeletedByGT applies the GT predicate on the "deleted_by" field.
+func DeletedByGT(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldGT(FieldDeletedBy, vc))
+}
+
+// DeletedByGTE applies the GTE predicate on the "deleted_by" field.
+func DeletedByGTE(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldGTE(FieldDeletedBy, vc))
+}
+
+// DeletedByLT applies the LT predicate on the "deleted_by" field.
+func DeletedByLT(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldLT(FieldDeletedBy, vc))
+}
+
+// DeletedByLTE applies the LTE predicate on the "deleted_by" field.
+func DeletedByLTE(v authz.ID) predicate.Role {
+	vc := int64(v)
+	return predicate.Role(sql.FieldLTE(FieldDeletedBy, vc))
+}
+
+// DeletedByIsNil applies the IsNil predicate on the "deleted_by" field.
+func DeletedByIsNil() predicate.Role {
+	return predicate.Role(sql.FieldIsNull(FieldDeletedBy))
+}
+
+// DeletedByNotNil applies the NotNil predicate on the "deleted_by" field.
+func DeletedByNotNil() predicate.Role {
+	return predicate.Role(sql.FieldNotNull(FieldDeletedBy))
 }
 
 // DeletedAtEQ applies the EQ predicate on the "deleted_at" field.

@@ -18,6 +18,8 @@ const (
 	FieldCreatedAt = "created_at"
 	// FieldRoleID holds the string denoting the role_id field in the database.
 	FieldRoleID = "role_id"
+	// FieldCreatedBy holds the string denoting the created_by field in the database.
+	FieldCreatedBy = "created_by"
 	// FieldVersion holds the string denoting the version field in the database.
 	FieldVersion = "version"
 	// FieldActions holds the string denoting the actions field in the database.
@@ -33,6 +35,7 @@ var Columns = []string{
 	FieldID,
 	FieldCreatedAt,
 	FieldRoleID,
+	FieldCreatedBy,
 	FieldVersion,
 	FieldActions,
 	FieldFirmID,
@@ -76,6 +79,11 @@ func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
 // ByRoleID orders the results by the role_id field.
 func ByRoleID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldRoleID, opts...).ToFunc()
+}
+
+// ByCreatedBy orders the results by the created_by field.
+func ByCreatedBy(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldCreatedBy, opts...).ToFunc()
 }
 
 // ByVersion orders the results by the version field.

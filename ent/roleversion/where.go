@@ -66,6 +66,12 @@ func RoleID(v authz.ID) predicate.RoleVersion {
 	return predicate.RoleVersion(sql.FieldEQ(FieldRoleID, vc))
 }
 
+// CreatedBy applies equality check predicate on the "created_by" field. It's identical to CreatedByEQ.
+func CreatedBy(v authz.ID) predicate.RoleVersion {
+	vc := int64(v)
+	return predicate.RoleVersion(sql.FieldEQ(FieldCreatedBy, vc))
+}
+
 // Version applies equality check predicate on the "version" field. It's identical to VersionEQ.
 func Version(v int) predicate.RoleVersion {
 	return predicate.RoleVersion(sql.FieldEQ(FieldVersion, v))
@@ -169,6 +175,70 @@ func RoleIDLT(v authz.ID) predicate.RoleVersion {
 func RoleIDLTE(v authz.ID) predicate.RoleVersion {
 	vc := int64(v)
 	return predicate.RoleVersion(sql.FieldLTE(FieldRoleID, vc))
+}
+
+// CreatedByEQ applies the EQ predicate on the "created_by" field.
+func CreatedByEQ(v authz.ID) predicate.RoleVersion {
+	vc := int64(v)
+	return predicate.RoleVersion(sql.FieldEQ(FieldCreatedBy, vc))
+}
+
+// CreatedByNEQ applies the NEQ predicate on the "created_by" field.
+func CreatedByNEQ(v authz.ID) predicate.RoleVersion {
+	vc := int64(v)
+	return predicate.RoleVersion(sql.FieldNEQ(FieldCreatedBy, vc))
+}
+
+// CreatedByIn applies the In predicate on the "created_by" field.
+func CreatedByIn(vs ...authz.ID) predicate.RoleVersion {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.RoleVersion(sql.FieldIn(FieldCreatedBy, v...))
+}
+
+// CreatedByNotIn applies the NotIn predicate on the "created_by" field.
+func CreatedByNotIn(vs ...authz.ID) predicate.RoleVersion {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.RoleVersion(sql.FieldNotIn(FieldCreatedBy, v...))
+}
+
+// CreatedByGT applies the GT predicate on the "created_by" field.
+func CreatedByGT(v authz.ID) predicate.RoleVersion {
+	vc := int64(v)
+	return predicate.RoleVersion(sql.FieldGT(FieldCreatedBy, vc))
+}
+
+// CreatedByGTE applies the GTE predicate on the "created_by" field.
+func CreatedByGTE(v authz.ID) predicate.RoleVersion {
+	vc := int64(v)
+	return predicate.RoleVersion(sql.FieldGTE(FieldCreatedBy, vc))
+}
+
+// CreatedByLT applies the LT predicate on the "created_by" field.
+func CreatedByLT(v authz.ID) predicate.RoleVersion {
+	vc := int64(v)
+	return predicate.RoleVersion(sql.FieldLT(FieldCreatedBy, vc))
+}
+
+// CreatedByLTE applies the LTE predicate on the "created_by" field.
+func CreatedByLTE(v authz.ID) predicate.RoleVersion {
+	vc := int64(v)
+	return predicate.RoleVersion(sql.FieldLTE(FieldCreatedBy, vc))
+}
+
+// CreatedByIsNil applies the IsNil predicate on the "created_by" field.
+func CreatedByIsNil() predicate.RoleVersion {
+	return predicate.RoleVersion(sql.FieldIsNull(FieldCreatedBy))
+}
+
+// CreatedByNotNil applies the NotNil predicate on the "created_by" field.
+func CreatedByNotNil() predicate.RoleVersion {
+	return predicate.RoleVersion(sql.FieldNotNull(FieldCreatedBy))
 }
 
 // VersionEQ applies the EQ predicate on the "version" field.

@@ -209,11 +209,11 @@ func init() {
 	documentFields := schema.Document{}.Fields()
 	_ = documentFields
 	// documentDescLegalHold is the schema descriptor for legal_hold field.
-	documentDescLegalHold := documentFields[8].Descriptor()
+	documentDescLegalHold := documentFields[9].Descriptor()
 	// document.DefaultLegalHold holds the default value on creation for the legal_hold field.
 	document.DefaultLegalHold = documentDescLegalHold.Default.(bool)
 	// documentDescPending is the schema descriptor for pending field.
-	documentDescPending := documentFields[9].Descriptor()
+	documentDescPending := documentFields[10].Descriptor()
 	// document.DefaultPending holds the default value on creation for the pending field.
 	document.DefaultPending = documentDescPending.Default.(bool)
 	// documentDescID is the schema descriptor for id field.
@@ -239,6 +239,10 @@ func init() {
 	documentlinkDescPortalVisible := documentlinkFields[8].Descriptor()
 	// documentlink.DefaultPortalVisible holds the default value on creation for the portal_visible field.
 	documentlink.DefaultPortalVisible = documentlinkDescPortalVisible.Default.(bool)
+	// documentlinkDescPublished is the schema descriptor for published field.
+	documentlinkDescPublished := documentlinkFields[10].Descriptor()
+	// documentlink.DefaultPublished holds the default value on creation for the published field.
+	documentlink.DefaultPublished = documentlinkDescPublished.Default.([]int)
 	// documentlinkDescID is the schema descriptor for id field.
 	documentlinkDescID := documentlinkFields[0].Descriptor()
 	// documentlink.DefaultID holds the default value on creation for the id field.
@@ -322,8 +326,20 @@ func init() {
 	firmDescAdminReach := firmFields[5].Descriptor()
 	// firm.DefaultAdminReach holds the default value on creation for the admin_reach field.
 	firm.DefaultAdminReach = firmDescAdminReach.Default.(bool)
+	// firmDescShareByDefault is the schema descriptor for share_by_default field.
+	firmDescShareByDefault := firmFields[6].Descriptor()
+	// firm.DefaultShareByDefault holds the default value on creation for the share_by_default field.
+	firm.DefaultShareByDefault = firmDescShareByDefault.Default.(bool)
+	// firmDescClientBookingCount is the schema descriptor for client_booking_count field.
+	firmDescClientBookingCount := firmFields[7].Descriptor()
+	// firm.DefaultClientBookingCount holds the default value on creation for the client_booking_count field.
+	firm.DefaultClientBookingCount = firmDescClientBookingCount.Default.(int)
+	// firmDescClientBookingHours is the schema descriptor for client_booking_hours field.
+	firmDescClientBookingHours := firmFields[8].Descriptor()
+	// firm.DefaultClientBookingHours holds the default value on creation for the client_booking_hours field.
+	firm.DefaultClientBookingHours = firmDescClientBookingHours.Default.(int)
 	// firmDescSuspended is the schema descriptor for suspended field.
-	firmDescSuspended := firmFields[7].Descriptor()
+	firmDescSuspended := firmFields[10].Descriptor()
 	// firm.DefaultSuspended holds the default value on creation for the suspended field.
 	firm.DefaultSuspended = firmDescSuspended.Default.(bool)
 	// firmDescID is the schema descriptor for id field.

@@ -17,6 +17,7 @@ func (Account) Fields() []ent.Field {
 	return firmRow(
 		ref(),
 		field.String("name"),
+		field.String("visibility").GoType(authz.VisibilityFirm),
 		optionalText("internal_notes"),
 		optionalText("tax_id"),
 		optionalID("created_by"),
@@ -32,6 +33,7 @@ func (Account) Policy() ent.Policy {
 		Read:   access.Accounts,
 		Create: access.Each(access.CanInFirm(authz.AccountCreate), access.IsViewer("created_by")),
 		Update: access.Fields(update, "name", "archived_at").
+			And(access.Can(authz.AccountSetVisibility, itself), "visibility").
 			And(access.Each(update, access.Can(authz.AccountReadInternal, itself)), "internal_notes").
 			And(access.Each(update, access.Can(authz.AccountReadSensitive, itself)), "tax_id"),
 	}

@@ -15,6 +15,7 @@ type APIKey struct{ ent.Schema }
 func (APIKey) Fields() []ent.Field {
 	return firmRow(
 		id("actor_id"),
+		changingID("sponsor_id"),
 		field.String("name").Immutable(),
 		field.Bytes("secret_hash").Immutable().Sensitive(),
 		field.Strings("scopes").Immutable(),
@@ -30,6 +31,6 @@ func (APIKey) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.AllOf(access.WithFirmAction(authz.ProfileManageKeys), access.AnyOf(access.Own("actor_id"), access.WithFirmAction(authz.ActorUpdate))),
 		Create: manage,
-		Update: access.Fields(manage, "revoked_at"),
+		Update: access.Fields(manage, "revoked_at").And(access.Each(manage, access.CanInFirm(authz.ActorUpdate)), "sponsor_id"),
 	}
 }

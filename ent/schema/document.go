@@ -23,6 +23,7 @@ func (Document) Fields() []ent.Field {
 		field.String("title"),
 		field.String("sort_title"),
 		field.String("terms"),
+		optionalText("title_terms"),
 		field.Int64("word_bits").Optional(),
 		classification("classification"),
 		flag("legal_hold"),
@@ -42,7 +43,7 @@ func (Document) Policy() ent.Policy {
 		Read: access.Documents,
 		Create: access.Each(access.IsViewer("uploaded_by"),
 			access.Can(authz.DocumentUpload, access.PlaceIn("intake_account_id", "intake_engagement_id"))),
-		Update: access.Fields(access.Can(authz.DocumentUpdate, itself), "title", "sort_title", "terms").
+		Update: access.Fields(access.Can(authz.DocumentUpdate, itself), "title", "sort_title", "terms", "title_terms").
 			And(access.Can(authz.DocumentClassify, itself), "classification").
 			And(access.Can(authz.DocumentSetLegalHold, access.EvenInTrash(itself)), "legal_hold").
 			And(access.Can(authz.DocumentDelete, access.EvenInTrash(itself)), "deleted_at"),

@@ -23,6 +23,7 @@ func (DocumentLink) Fields() []ent.Field {
 		field.String("role").GoType(authz.Working),
 		flag("portal_visible"),
 		field.Bool("shared"),
+		field.Ints("published").Default([]int{}),
 		optionalTime("revoked_at"),
 	)
 }
@@ -35,6 +36,6 @@ func (DocumentLink) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Links,
 		Create: access.Each(share, access.Can(authz.DocumentUpload, access.ItsAnchor), access.SeesLinkedRecord),
-		Update: access.Fields(share, "role", "portal_visible", "shared", "revoked_at"),
+		Update: access.Fields(share, "role", "portal_visible", "shared", "published", "revoked_at"),
 	}
 }

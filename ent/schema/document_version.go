@@ -19,6 +19,8 @@ func (DocumentVersion) Fields() []ent.Field {
 		id("document_id"),
 		field.Int("number").Optional(),
 		field.String("file_name").Immutable(),
+		fixedText("terms"),
+		field.Bool("publish").Optional().Nillable().Immutable(),
 		field.Int("size").Immutable(),
 		field.Bytes("sha256").Optional(),
 		field.String("content_type").Optional(),

@@ -20,6 +20,7 @@ func (Engagement) Fields() []ent.Field {
 		optionalID("parent_id"),
 		field.String("name"),
 		field.String("visibility").GoType(authz.VisibilityFirm),
+		field.Bool("client_visible"),
 		field.String("state").GoType(state.EngagementDraft),
 		optionalText("internal_notes"),
 		optionalTime("starts_at"),
@@ -34,7 +35,7 @@ func (Engagement) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Engagements,
 		Create: access.Can(authz.EngagementCreate, access.PlaceIn("account_id", "parent_id")),
-		Update: access.Fields(can(authz.EngagementUpdate), "name", "starts_at", "due_at", "archived_at").
+		Update: access.Fields(can(authz.EngagementUpdate), "name", "starts_at", "due_at", "archived_at", "client_visible").
 			And(access.Each(can(authz.EngagementUpdate), can(authz.EngagementReadInternal)), "internal_notes").
 			And(can(authz.EngagementSetVisibility), "visibility").
 			And(access.Either(can(authz.EngagementTransition), can(authz.EngagementOverride)), "state"),

@@ -7,6 +7,7 @@ import (
 	"privity/internal/access"
 	"privity/internal/authz"
 	"privity/internal/gid"
+	"privity/internal/quota"
 )
 
 // Firm is the tenant.
@@ -19,6 +20,9 @@ func (Firm) Fields() []ent.Field {
 		field.String("name"),
 		field.String("reach").GoType(authz.ReachFirm).Default(string(authz.ReachFirm)),
 		field.Bool("admin_reach").Default(true),
+		field.Bool("share_by_default").Default(true),
+		field.Int("client_booking_count").Default(quota.ClientBookings),
+		field.Int("client_booking_hours").Default(quota.ClientBookingHours),
 		field.Int("role_grace_hours").Optional().Nillable(),
 		flag("suspended"),
 	)
@@ -29,6 +33,7 @@ func (Firm) Policy() ent.Policy {
 	return access.Policy{
 		FirmColumn: "id",
 		Read:       access.WithFirmAction(authz.FirmRead),
-		Update:     access.Fields(access.Can(authz.FirmUpdate, access.Row(gid.Firm, "id")), "name", "reach", "admin_reach", "role_grace_hours"),
+		Update: access.Fields(access.Can(authz.FirmUpdate, access.Row(gid.Firm, "id")),
+			"name", "reach", "admin_reach", "role_grace_hours", "share_by_default", "client_booking_count", "client_booking_hours"),
 	}
 }

@@ -2,6 +2,7 @@ package schema
 
 import (
 	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
 
 	"privity/internal/access"
 	"privity/internal/authz"
@@ -13,7 +14,8 @@ type Message struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Message) Fields() []ent.Field {
-	return firmRow(ref(), id("conversation_id"), optionalID("author_id"), fixedText("author_name"), fixedText("body"))
+	return firmRow(ref(), id("conversation_id"), optionalID("author_id"), fixedText("author_name"),
+		field.String("author_kind").GoType(authz.Staff).Immutable(), fixedText("body"))
 }
 
 // Policy implements ent.Interface.

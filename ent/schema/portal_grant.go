@@ -19,6 +19,8 @@ func (PortalGrant) Fields() []ent.Field {
 		id("account_id"),
 		field.JSON("scopes", []authz.PortalScope{}).Immutable(),
 		field.Bool("all_engagements").Immutable(),
+		field.Bool("account_records").Immutable(),
+		optionalFixedText("known_as"),
 		optionalText("reason"),
 	)
 }

@@ -20,6 +20,8 @@ func (Role) Fields() []ent.Field {
 		optionalID("account_id"),
 		optionalID("engagement_id"),
 		field.Bool("for_services").Default(false).Immutable(),
+		optionalID("created_by"),
+		changingID("deleted_by"),
 		optionalTime("deleted_at"),
 		optionalText("delete_reason"),
 	)
@@ -31,7 +33,7 @@ func (Role) Policy() ent.Policy {
 	return access.Policy{
 		Read:   visibleRoles,
 		Create: access.Either(access.CanInFirm(authz.FirmManageRoles), access.Can(authz.EngagementManageRoles, access.ItsAnchor)),
-		Update: access.Fields(govern, "name", "deleted_at", "delete_reason"),
+		Update: access.Fields(govern, "name", "deleted_at", "deleted_by", "delete_reason"),
 	}
 }
 

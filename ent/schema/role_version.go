@@ -14,6 +14,7 @@ type RoleVersion struct{ ent.Schema }
 func (RoleVersion) Fields() []ent.Field {
 	return firmRow(
 		id("role_id"),
+		optionalID("created_by"),
 		field.Int("version").Immutable(),
 		field.Strings("actions").Immutable(),
 	)

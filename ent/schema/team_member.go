@@ -17,6 +17,8 @@ func (TeamMember) Fields() []ent.Field {
 		id("team_id"),
 		id("actor_id"),
 		field.String("role").GoType(authz.SeatMember).Immutable(),
+		changingID("derived_from"),
+		field.Time("expires_at").Optional().Nillable().Immutable(),
 		optionalTime("revoked_at"),
 	)
 }

@@ -15,6 +15,7 @@ type WorkItem struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (WorkItem) Fields() []ent.Field {
 	return record(field.String("title"), optionalText("notes"), field.String("state").GoType(state.WorkOpen), optionalTime("due_at"),
+		field.Bool("client_visible"),
 		changingID("owner_id"), changingID("assignee_id"), changingID("approved_by"))
 }
 
@@ -24,7 +25,7 @@ func (WorkItem) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.WorkItems.Visible(),
 		Create: access.Each(access.IsViewer("owner_id"), access.Can(authz.WorkItemCreate, access.ItsAnchor)),
-		Update: access.Fields(can(authz.WorkItemUpdate), "title", "due_at").
+		Update: access.Fields(can(authz.WorkItemUpdate), "title", "due_at", "client_visible").
 			And(access.Each(can(authz.WorkItemUpdate), can(authz.WorkItemReadInternal)), "notes").
 			And(can(authz.WorkItemAssign), "owner_id", "assignee_id").
 			And(access.Either(can(authz.WorkItemTransition), can(authz.WorkItemApprove)), "state").

@@ -22,6 +22,10 @@ const (
 	FieldActorID = "actor_id"
 	// FieldRole holds the string denoting the role field in the database.
 	FieldRole = "role"
+	// FieldDerivedFrom holds the string denoting the derived_from field in the database.
+	FieldDerivedFrom = "derived_from"
+	// FieldExpiresAt holds the string denoting the expires_at field in the database.
+	FieldExpiresAt = "expires_at"
 	// FieldRevokedAt holds the string denoting the revoked_at field in the database.
 	FieldRevokedAt = "revoked_at"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
@@ -37,6 +41,8 @@ var Columns = []string{
 	FieldTeamID,
 	FieldActorID,
 	FieldRole,
+	FieldDerivedFrom,
+	FieldExpiresAt,
 	FieldRevokedAt,
 	FieldFirmID,
 }
@@ -89,6 +95,16 @@ func ByActorID(opts ...sql.OrderTermOption) OrderOption {
 // ByRole orders the results by the role field.
 func ByRole(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldRole, opts...).ToFunc()
+}
+
+// ByDerivedFrom orders the results by the derived_from field.
+func ByDerivedFrom(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDerivedFrom, opts...).ToFunc()
+}
+
+// ByExpiresAt orders the results by the expires_at field.
+func ByExpiresAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldExpiresAt, opts...).ToFunc()
 }
 
 // ByRevokedAt orders the results by the revoked_at field.

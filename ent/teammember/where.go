@@ -78,6 +78,17 @@ func Role(v authz.Seat) predicate.TeamMember {
 	return predicate.TeamMember(sql.FieldEQ(FieldRole, vc))
 }
 
+// DerivedFrom applies equality check predicate on the "derived_from" field. It's identical to DerivedFromEQ.
+func DerivedFrom(v authz.ID) predicate.TeamMember {
+	vc := int64(v)
+	return predicate.TeamMember(sql.FieldEQ(FieldDerivedFrom, vc))
+}
+
+// ExpiresAt applies equality check predicate on the "expires_at" field. It's identical to ExpiresAtEQ.
+func ExpiresAt(v time.Time) predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldEQ(FieldExpiresAt, v))
+}
+
 // RevokedAt applies equality check predicate on the "revoked_at" field. It's identical to RevokedAtEQ.
 func RevokedAt(v time.Time) predicate.TeamMember {
 	return predicate.TeamMember(sql.FieldEQ(FieldRevokedAt, v))
@@ -319,6 +330,120 @@ func RoleEqualFold(v authz.Seat) predicate.TeamMember {
 func RoleContainsFold(v authz.Seat) predicate.TeamMember {
 	vc := string(v)
 	return predicate.TeamMember(sql.FieldContainsFold(FieldRole, vc))
+}
+
+// DerivedFromEQ applies the EQ predicate on the "derived_from" field.
+func DerivedFromEQ(v authz.ID) predicate.TeamMember {
+	vc := int64(v)
+	return predicate.TeamMember(sql.FieldEQ(FieldDerivedFrom, vc))
+}
+
+// DerivedFromNEQ applies the NEQ predicate on the "derived_from" field.
+func DerivedFromNEQ(v authz.ID) predicate.TeamMember {
+	vc := int64(v)
+	return predicate.TeamMember(sql.FieldNEQ(FieldDerivedFrom, vc))
+}
+
+// DerivedFromIn applies the In predicate on the "derived_from" field.
+func DerivedFromIn(vs ...authz.ID) predicate.TeamMember {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.TeamMember(sql.FieldIn(FieldDerivedFrom, v...))
+}
+
+// DerivedFromNotIn applies the NotIn predicate on the "derived_from" field.
+func DerivedFromNotIn(vs ...authz.ID) predicate.TeamMember {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.TeamMember(sql.FieldNotIn(FieldDerivedFrom, v...))
+}
+
+// DerivedFromGT applies the GT predicate on the "derived_from" field.
+func DerivedFromGT(v authz.ID) predicate.TeamMember {
+	vc := int64(v)
+	return predicate.TeamMember(sql.FieldGT(FieldDerivedFrom, vc))
+}
+
+// DerivedFromGTE applies the GTE predicate on the "derived_from" field.
+func DerivedFromGTE(v authz.ID) predicate.TeamMember {
+	vc := int64(v)
+	return predicate.TeamMember(sql.FieldGTE(FieldDerivedFrom, vc))
+}
+
+// DerivedFromLT applies the LT predicate on the "derived_from" field.
+func DerivedFromLT(v authz.ID) predicate.TeamMember {
+	vc := int64(v)
+	return predicate.TeamMember(sql.FieldLT(FieldDerivedFrom, vc))
+}
+
+// DerivedFromLTE applies the LTE predicate on the "derived_from" field.
+func DerivedFromLTE(v authz.ID) predicate.TeamMember {
+	vc := int64(v)
+	return predicate.TeamMember(sql.FieldLTE(FieldDerivedFrom, vc))
+}
+
+// DerivedFromIsNil applies the IsNil predicate on the "derived_from" field.
+func DerivedFromIsNil() predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldIsNull(FieldDerivedFrom))
+}
+
+// DerivedFromNotNil applies the NotNil predicate on the "derived_from" field.
+func DerivedFromNotNil() predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldNotNull(FieldDerivedFrom))
+}
+
+// ExpiresAtEQ applies the EQ predicate on the "expires_at" field.
+func ExpiresAtEQ(v time.Time) predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldEQ(FieldExpiresAt, v))
+}
+
+// ExpiresAtNEQ applies the NEQ predicate on the "expires_at" field.
+func ExpiresAtNEQ(v time.Time) predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldNEQ(FieldExpiresAt, v))
+}
+
+// ExpiresAtIn applies the In predicate on the "expires_at" field.
+func ExpiresAtIn(vs ...time.Time) predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldIn(FieldExpiresAt, vs...))
+}
+
+// ExpiresAtNotIn applies the NotIn predicate on the "expires_at" field.
+func ExpiresAtNotIn(vs ...time.Time) predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldNotIn(FieldExpiresAt, vs...))
+}
+
+// ExpiresAtGT applies the GT predicate on the "expires_at" field.
+func ExpiresAtGT(v time.Time) predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldGT(FieldExpiresAt, v))
+}
+
+// ExpiresAtGTE applies the GTE predicate on the "expires_at" field.
+func ExpiresAtGTE(v time.Time) predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldGTE(FieldExpiresAt, v))
+}
+
+// ExpiresAtLT applies the LT predicate on the "expires_at" field.
+func ExpiresAtLT(v time.Time) predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldLT(FieldExpiresAt, v))
+}
+
+// ExpiresAtLTE applies the LTE predicate on the "expires_at" field.
+func ExpiresAtLTE(v time.Time) predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldLTE(FieldExpiresAt, v))
+}
+
+// ExpiresAtIsNil applies the IsNil predicate on the "expires_at" field.
+func ExpiresAtIsNil() predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldIsNull(FieldExpiresAt))
+}
+
+// ExpiresAtNotNil applies the NotNil predicate on the "expires_at" field.
+func ExpiresAtNotNil() predicate.TeamMember {
+	return predicate.TeamMember(sql.FieldNotNull(FieldExpiresAt))
 }
 
 // RevokedAtEQ applies the EQ predicate on the "revoked_at" field.

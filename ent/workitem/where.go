@@ -82,6 +82,11 @@ func DueAt(v time.Time) predicate.WorkItem {
 	return predicate.WorkItem(sql.FieldEQ(FieldDueAt, v))
 }
 
+// ClientVisible applies equality check predicate on the "client_visible" field. It's identical to ClientVisibleEQ.
+func ClientVisible(v bool) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldClientVisible, v))
+}
+
 // OwnerID applies equality check predicate on the "owner_id" field. It's identical to OwnerIDEQ.
 func OwnerID(v authz.ID) predicate.WorkItem {
 	vc := int64(v)
@@ -435,6 +440,16 @@ func DueAtIsNil() predicate.WorkItem {
 // DueAtNotNil applies the NotNil predicate on the "due_at" field.
 func DueAtNotNil() predicate.WorkItem {
 	return predicate.WorkItem(sql.FieldNotNull(FieldDueAt))
+}
+
+// ClientVisibleEQ applies the EQ predicate on the "client_visible" field.
+func ClientVisibleEQ(v bool) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldClientVisible, v))
+}
+
+// ClientVisibleNEQ applies the NEQ predicate on the "client_visible" field.
+func ClientVisibleNEQ(v bool) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNEQ(FieldClientVisible, v))
 }
 
 // OwnerIDEQ applies the EQ predicate on the "owner_id" field.

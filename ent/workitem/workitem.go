@@ -24,6 +24,8 @@ const (
 	FieldState = "state"
 	// FieldDueAt holds the string denoting the due_at field in the database.
 	FieldDueAt = "due_at"
+	// FieldClientVisible holds the string denoting the client_visible field in the database.
+	FieldClientVisible = "client_visible"
 	// FieldOwnerID holds the string denoting the owner_id field in the database.
 	FieldOwnerID = "owner_id"
 	// FieldAssigneeID holds the string denoting the assignee_id field in the database.
@@ -50,6 +52,7 @@ var Columns = []string{
 	FieldNotes,
 	FieldState,
 	FieldDueAt,
+	FieldClientVisible,
 	FieldOwnerID,
 	FieldAssigneeID,
 	FieldApprovedBy,
@@ -112,6 +115,11 @@ func ByState(opts ...sql.OrderTermOption) OrderOption {
 // ByDueAt orders the results by the due_at field.
 func ByDueAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldDueAt, opts...).ToFunc()
+}
+
+// ByClientVisible orders the results by the client_visible field.
+func ByClientVisible(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldClientVisible, opts...).ToFunc()
 }
 
 // ByOwnerID orders the results by the owner_id field.

@@ -30,7 +30,7 @@ type AuditEventResolver interface {
 	TargetID(ctx context.Context, obj *ent.AuditEvent) (*gid.ID, error)
 	AccountID(ctx context.Context, obj *ent.AuditEvent) (*gid.ID, error)
 	EngagementID(ctx context.Context, obj *ent.AuditEvent) (*gid.ID, error)
-
+	Changes(ctx context.Context, obj *ent.AuditEvent) (string, error)
 	Reason(ctx context.Context, obj *ent.AuditEvent) (*string, error)
 	Refusal(ctx context.Context, obj *ent.AuditEvent) (*string, error)
 	ReasonCode(ctx context.Context, obj *ent.AuditEvent) (*authz.Reason, error)
@@ -296,10 +296,26 @@ func (ec *executionContext) fieldContext_AuditEvent_engagementId(_ context.Conte
 }
 
 func (ec *executionContext) _AuditEvent_changes(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEvent) (ret graphql.Marshaler) {
-	return ec.marshalNString2string(ctx, field.Selections, obj.Changes)
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AuditEvent_changes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.AuditEvent().Changes(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
 }
 func (ec *executionContext) fieldContext_AuditEvent_changes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("AuditEvent", field, false, false, "String")
+	return graphql.NewScalarFieldContext("AuditEvent", field, true, true, "String")
 }
 
 func (ec *executionContext) _AuditEvent_reason(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEvent) (ret graphql.Marshaler) {
@@ -583,10 +599,11 @@ func (ec *executionContext) _AuditEvent(ctx context.Context, sel ast.SelectionSe
 					return ec._AuditEvent_engagementId(ctx, field, obj)
 				})
 		case "changes":
-			out.Values[i] = ec._AuditEvent_changes(ctx, field, obj)
-			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._AuditEvent_changes(ctx, field, obj)
+				})
 		case "reason":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,

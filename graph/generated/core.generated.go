@@ -30,11 +30,17 @@ import (
 
 // region    ************************** generated!.gotpl **************************
 
+type DecisionResolver interface {
+	Reason(ctx context.Context, obj *access.Verdict) (*authz.Reason, error)
+	AppliedScope(ctx context.Context, obj *access.Verdict) (*string, error)
+	PolicySource(ctx context.Context, obj *access.Verdict) (*string, error)
+	Advice(ctx context.Context, obj *access.Verdict) (*string, error)
+}
 type QueryResolver interface {
 	Me(ctx context.Context) (*model.Me, error)
 	Node(ctx context.Context, id gid.ID) (model.Node, error)
 	Nodes(ctx context.Context, ids []*gid.ID) ([]model.Node, error)
-	Check(ctx context.Context, action authz.Action, resourceID *gid.ID, externalType *authz.ResourceType) (*model.Decision, error)
+	Check(ctx context.Context, action authz.Action, resourceID *gid.ID, externalType *authz.ResourceType) (*access.Verdict, error)
 	Actors(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, kind *authz.ActorKind) (*page.Connection[*ent.Actor], error)
 	APIKeys(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, actorID *gid.ID) (*page.Connection[*ent.APIKey], error)
 	Appointments(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, from *time.Time, until *time.Time, cancelled *bool) (*page.Connection[*ent.Appointment], error)
@@ -47,6 +53,7 @@ type QueryResolver interface {
 	Conversations(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, channels *bool) (*page.Connection[*ent.Conversation], error)
 	Documents(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.DocumentOrder, filter *documents.Filter) (*page.Connection[*ent.Document], error)
 	TrashedDocuments(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor) (*page.Connection[*ent.Document], error)
+	ShareAudience(ctx context.Context, documentID gid.ID, targetID gid.ID, first *int, after *page.Cursor) (*page.Connection[*documents.Recipient], error)
 	RoleBindings(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *model.RoleBindingFilter) (*page.Connection[*ent.Binding], error)
 	PortalGrants(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool) (*page.Connection[*ent.PortalGrant], error)
 	Walls(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool, actorID *gid.ID) (*page.Connection[*ent.Wall], error)
@@ -1373,6 +1380,44 @@ func (ec *executionContext) field_Query_roles_args(ctx context.Context, rawArgs 
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_shareAudience_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "documentId",
+		func(ctx context.Context, v any) (gid.ID, error) {
+			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["documentId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "targetId",
+		func(ctx context.Context, v any) (gid.ID, error) {
+			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["targetId"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg3
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_simulate_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -1653,14 +1698,14 @@ func (ec *executionContext) field_Query_workItems_args(ctx context.Context, rawA
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _Decision_allowed(ctx context.Context, field graphql.CollectedField, obj *model.Decision) (ret graphql.Marshaler) {
+func (ec *executionContext) _Decision_allowed(ctx context.Context, field graphql.CollectedField, obj *access.Verdict) (ret graphql.Marshaler) {
 	return ec.marshalNBoolean2bool(ctx, field.Selections, obj.Allowed)
 }
 func (ec *executionContext) fieldContext_Decision_allowed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Decision", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Decision_reason(ctx context.Context, field graphql.CollectedField, obj *model.Decision) (ret graphql.Marshaler) {
+func (ec *executionContext) _Decision_reason(ctx context.Context, field graphql.CollectedField, obj *access.Verdict) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1669,7 +1714,7 @@ func (ec *executionContext) _Decision_reason(ctx context.Context, field graphql.
 			return ec.fieldContext_Decision_reason(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Reason, nil
+			return ec.Resolvers.Decision().Reason(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *authz.Reason) graphql.Marshaler {
@@ -1680,10 +1725,56 @@ func (ec *executionContext) _Decision_reason(ctx context.Context, field graphql.
 	)
 }
 func (ec *executionContext) fieldContext_Decision_reason(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("Decision", field, false, false, "Reason")
+	return graphql.NewScalarFieldContext("Decision", field, true, true, "Reason")
 }
 
-func (ec *executionContext) _Decision_advice(ctx context.Context, field graphql.CollectedField, obj *model.Decision) (ret graphql.Marshaler) {
+func (ec *executionContext) _Decision_appliedScope(ctx context.Context, field graphql.CollectedField, obj *access.Verdict) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Decision_appliedScope(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Decision().AppliedScope(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Decision_appliedScope(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Decision", field, true, true, "String")
+}
+
+func (ec *executionContext) _Decision_policySource(ctx context.Context, field graphql.CollectedField, obj *access.Verdict) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Decision_policySource(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Decision().PolicySource(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Decision_policySource(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Decision", field, true, true, "String")
+}
+
+func (ec *executionContext) _Decision_advice(ctx context.Context, field graphql.CollectedField, obj *access.Verdict) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1692,7 +1783,7 @@ func (ec *executionContext) _Decision_advice(ctx context.Context, field graphql.
 			return ec.fieldContext_Decision_advice(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Advice, nil
+			return ec.Resolvers.Decision().Advice(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
@@ -1703,7 +1794,7 @@ func (ec *executionContext) _Decision_advice(ctx context.Context, field graphql.
 	)
 }
 func (ec *executionContext) fieldContext_Decision_advice(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("Decision", field, false, false, "String")
+	return graphql.NewScalarFieldContext("Decision", field, true, true, "String")
 }
 
 func (ec *executionContext) _PageInfo_hasNextPage(ctx context.Context, field graphql.CollectedField, obj *page.Info) (ret graphql.Marshaler) {
@@ -1958,11 +2049,11 @@ func (ec *executionContext) _Query_check(ctx context.Context, field graphql.Coll
 			directive1 := func(ctx context.Context) (any, error) {
 				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "PROFILE_READ")
 				if err != nil {
-					var zeroVal *model.Decision
+					var zeroVal *access.Verdict
 					return zeroVal, err
 				}
 				if ec.Directives.Auth == nil {
-					var zeroVal *model.Decision
+					var zeroVal *access.Verdict
 					return zeroVal, errors.New("directive auth is not implemented")
 				}
 				return ec.Directives.Auth(ctx, nil, directive0, action, nil)
@@ -1971,8 +2062,8 @@ func (ec *executionContext) _Query_check(ctx context.Context, field graphql.Coll
 			next = directive1
 			return next
 		},
-		func(ctx context.Context, selections ast.SelectionSet, v *model.Decision) graphql.Marshaler {
-			return ec.marshalNDecision2ᚖprivityᚋgraphᚋmodelᚐDecision(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *access.Verdict) graphql.Marshaler {
+			return ec.marshalNDecision2ᚖprivityᚋinternalᚋaccessᚐVerdict(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2745,6 +2836,68 @@ func (ec *executionContext) fieldContext_Query_trashedDocuments(ctx context.Cont
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_trashedDocuments_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_shareAudience(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_shareAudience(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().ShareAudience(ctx, fc.Args["documentId"].(gid.ID), fc.Args["targetId"].(gid.ID), fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "DOCUMENT_SHARE")
+				if err != nil {
+					var zeroVal *page.Connection[*documents.Recipient]
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *page.Connection[*documents.Recipient]
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, nil, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*documents.Recipient]) graphql.Marshaler {
+			return ec.marshalNRecipientConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_shareAudience(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_RecipientConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_shareAudience_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -4466,7 +4619,7 @@ func (ec *executionContext) _Node(ctx context.Context, sel ast.SelectionSet, obj
 
 var decisionImplementors = []string{"Decision"}
 
-func (ec *executionContext) _Decision(ctx context.Context, sel ast.SelectionSet, obj *model.Decision) graphql.Marshaler {
+func (ec *executionContext) _Decision(ctx context.Context, sel ast.SelectionSet, obj *access.Verdict) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, decisionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -4478,18 +4631,32 @@ func (ec *executionContext) _Decision(ctx context.Context, sel ast.SelectionSet,
 		case "allowed":
 			out.Values[i] = ec._Decision_allowed(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "reason":
-			out.Values[i] = ec._Decision_reason(ctx, field, obj)
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Decision_reason(ctx, field, obj)
+				})
+		case "appliedScope":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Decision_appliedScope(ctx, field, obj)
+				})
+		case "policySource":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Decision_policySource(ctx, field, obj)
+				})
 		case "advice":
-			out.Values[i] = ec._Decision_advice(ctx, field, obj)
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Decision_advice(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -4669,6 +4836,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_trashedDocuments(ctx, field)
+				})
+		case "shareAudience":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_shareAudience(ctx, field)
 				})
 		case "roleBindings":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -4863,7 +5036,11 @@ func (ec *executionContext) marshalNCursor2privityᚋinternalᚋpageᚐCursor(ct
 	return res
 }
 
-func (ec *executionContext) marshalNDecision2ᚖprivityᚋgraphᚋmodelᚐDecision(ctx context.Context, sel ast.SelectionSet, v *model.Decision) graphql.Marshaler {
+func (ec *executionContext) marshalNDecision2privityᚋinternalᚋaccessᚐVerdict(ctx context.Context, sel ast.SelectionSet, v access.Verdict) graphql.Marshaler {
+	return ec._Decision(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNDecision2ᚖprivityᚋinternalᚋaccessᚐVerdict(ctx context.Context, sel ast.SelectionSet, v *access.Verdict) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Decision!")
 		return graphql.Null

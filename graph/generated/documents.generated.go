@@ -8,6 +8,7 @@ import (
 	"math"
 	"privity/ent"
 	"privity/graph/model"
+	"privity/internal/access"
 	"privity/internal/authz"
 	"privity/internal/documents"
 	"privity/internal/page"
@@ -33,6 +34,7 @@ type DocumentResolver interface {
 	AllowedActions(ctx context.Context, obj *ent.Document) ([]authz.Action, error)
 }
 type DocumentLinkResolver interface {
+	PublishedVersions(ctx context.Context, obj *ent.DocumentLink) ([]int, error)
 	Document(ctx context.Context, obj *ent.DocumentLink) (*ent.Document, error)
 	Account(ctx context.Context, obj *ent.DocumentLink) (*ent.Account, error)
 	Engagement(ctx context.Context, obj *ent.DocumentLink) (*ent.Engagement, error)
@@ -546,6 +548,29 @@ func (ec *executionContext) fieldContext_DocumentLink_shared(_ context.Context, 
 	return graphql.NewScalarFieldContext("DocumentLink", field, false, false, "Boolean")
 }
 
+func (ec *executionContext) _DocumentLink_publishedVersions(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DocumentLink_publishedVersions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.DocumentLink().PublishedVersions(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []int) graphql.Marshaler {
+			return ec.marshalNInt2ᚕintᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DocumentLink_publishedVersions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DocumentLink", field, true, true, "Int")
+}
+
 func (ec *executionContext) _DocumentLink_document(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentLink) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -959,6 +984,132 @@ func (ec *executionContext) _DocumentOverride_revokeReason(ctx context.Context, 
 }
 func (ec *executionContext) fieldContext_DocumentOverride_revokeReason(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("DocumentOverride", field, false, false, "String")
+}
+
+func (ec *executionContext) _Recipient_clientId(ctx context.Context, field graphql.CollectedField, obj *documents.Recipient) (ret graphql.Marshaler) {
+	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.ClientID)
+}
+func (ec *executionContext) fieldContext_Recipient_clientId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Recipient", field, false, false, "ID")
+}
+
+func (ec *executionContext) _Recipient_client(ctx context.Context, field graphql.CollectedField, obj *documents.Recipient) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Recipient_client(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Client, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.Actor) graphql.Marshaler {
+			return ec.marshalOActor2ᚖprivityᚋentᚐActor(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Recipient_client(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Recipient",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Actor(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Recipient_read(ctx context.Context, field graphql.CollectedField, obj *documents.Recipient) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Recipient_read(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Read, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Verdict) graphql.Marshaler {
+			return ec.marshalNDecision2privityᚋinternalᚋaccessᚐVerdict(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Recipient_read(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Recipient",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Decision(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Recipient_download(ctx context.Context, field graphql.CollectedField, obj *documents.Recipient) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Recipient_download(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Download, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v access.Verdict) graphql.Marshaler {
+			return ec.marshalNDecision2privityᚋinternalᚋaccessᚐVerdict(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Recipient_download(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Recipient",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Decision(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Recipient_versions(ctx context.Context, field graphql.CollectedField, obj *documents.Recipient) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Recipient_versions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Versions, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []int) graphql.Marshaler {
+			return ec.marshalNInt2ᚕintᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Recipient_versions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Recipient", field, false, false, "Int")
 }
 
 // endregion **************************** field.gotpl *****************************
@@ -1400,6 +1551,12 @@ func (ec *executionContext) _DocumentLink(ctx context.Context, sel ast.Selection
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "publishedVersions":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DocumentLink_publishedVersions(ctx, field, obj)
+				})
 		case "document":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -1521,6 +1678,59 @@ func (ec *executionContext) _DocumentOverride(ctx context.Context, sel ast.Selec
 			out.Values[i] = ec._DocumentOverride_revokeReason(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var recipientImplementors = []string{"Recipient"}
+
+func (ec *executionContext) _Recipient(ctx context.Context, sel ast.SelectionSet, obj *documents.Recipient) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, recipientImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Recipient")
+		case "clientId":
+			out.Values[i] = ec._Recipient_clientId(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "client":
+			out.Values[i] = ec._Recipient_client(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "read":
+			out.Values[i] = ec._Recipient_read(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "download":
+			out.Values[i] = ec._Recipient_download(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "versions":
+			out.Values[i] = ec._Recipient_versions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1722,6 +1932,30 @@ func (ec *executionContext) marshalNOverrideEffect2privityᚋinternalᚋauthzᚐ
 	return res
 }
 
+func (ec *executionContext) marshalNRecipient2ᚕᚖprivityᚋinternalᚋdocumentsᚐRecipientᚄ(ctx context.Context, sel ast.SelectionSet, v []*documents.Recipient) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNRecipient2ᚖprivityᚋinternalᚋdocumentsᚐRecipient(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNRecipient2ᚖprivityᚋinternalᚋdocumentsᚐRecipient(ctx context.Context, sel ast.SelectionSet, v *documents.Recipient) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Recipient!")
+		return graphql.Null
+	}
+	return ec._Recipient(ctx, sel, v)
+}
+
 func (ec *executionContext) unmarshalNUpdateDocumentLinkInput2privityᚋinternalᚋdocumentsᚐUpdateDocumentLinkInput(ctx context.Context, v any) (documents.UpdateDocumentLinkInput, error) {
 	res, err := ec.unmarshalInputUpdateDocumentLinkInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -1744,18 +1978,6 @@ func (ec *executionContext) unmarshalNUpdateDocumentLinkInput2ᚕᚖprivityᚋin
 func (ec *executionContext) unmarshalNUpdateDocumentLinkInput2ᚖprivityᚋinternalᚋdocumentsᚐUpdateDocumentLinkInput(ctx context.Context, v any) (*documents.UpdateDocumentLinkInput, error) {
 	res, err := ec.unmarshalInputUpdateDocumentLinkInput(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
-}
-
-func (ec *executionContext) unmarshalOClassification2privityᚋinternalᚋauthzᚐClassification(ctx context.Context, v any) (authz.Classification, error) {
-	res, err := model.UnmarshalClassification(v)
-	return res, graphql.ErrorOnPath(ctx, err)
-}
-
-func (ec *executionContext) marshalOClassification2privityᚋinternalᚋauthzᚐClassification(ctx context.Context, sel ast.SelectionSet, v authz.Classification) graphql.Marshaler {
-	_ = sel
-	_ = ctx
-	res := model.MarshalClassification(v)
-	return res
 }
 
 func (ec *executionContext) unmarshalOClassification2ᚕprivityᚋinternalᚋauthzᚐClassificationᚄ(ctx context.Context, v any) ([]authz.Classification, error) {
@@ -1923,6 +2145,13 @@ func (ec *executionContext) marshalOLinkRole2ᚖprivityᚋinternalᚋauthzᚐLin
 	_ = ctx
 	res := graphql.MarshalString(string(*v))
 	return res
+}
+
+func (ec *executionContext) marshalORecipient2ᚖprivityᚋinternalᚋdocumentsᚐRecipient(ctx context.Context, sel ast.SelectionSet, v *documents.Recipient) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Recipient(ctx, sel, v)
 }
 
 // endregion ***************************** type.gotpl *****************************

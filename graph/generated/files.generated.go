@@ -245,7 +245,7 @@ func (ec *executionContext) unmarshalInputRequestUploadInput(ctx context.Context
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"targetId", "fileName", "size", "title", "linkRole", "classification"}
+	fieldsInOrder := [...]string{"targetId", "fileName", "size", "title", "linkRole", "classification", "publish"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -294,6 +294,13 @@ func (ec *executionContext) unmarshalInputRequestUploadInput(ctx context.Context
 				return it, err
 			}
 			it.Classification = data
+		case "publish":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("publish"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Publish = data
 		}
 	}
 	return it, nil

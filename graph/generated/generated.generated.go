@@ -8,6 +8,7 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
+	"privity/internal/documents"
 	"privity/internal/page"
 	"privity/internal/simulate"
 	"strconv"
@@ -3381,6 +3382,164 @@ func (ec *executionContext) fieldContext_QuoteEdge_cursor(_ context.Context, fie
 	return graphql.NewScalarFieldContext("QuoteEdge", field, false, false, "Cursor")
 }
 
+func (ec *executionContext) _RecipientConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*documents.Recipient]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RecipientConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*documents.Recipient]) graphql.Marshaler {
+			return ec.marshalORecipientEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_RecipientConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "RecipientConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_RecipientEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _RecipientConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*documents.Recipient]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RecipientConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*documents.Recipient) graphql.Marshaler {
+			return ec.marshalNRecipient2ᚕᚖprivityᚋinternalᚋdocumentsᚐRecipientᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RecipientConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "RecipientConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Recipient(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _RecipientConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*documents.Recipient]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RecipientConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RecipientConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "RecipientConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _RecipientConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*documents.Recipient]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RecipientConnection_totalCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TotalCount(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RecipientConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RecipientConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _RecipientEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*documents.Recipient]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RecipientEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *documents.Recipient) graphql.Marshaler {
+			return ec.marshalORecipient2ᚖprivityᚋinternalᚋdocumentsᚐRecipient(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_RecipientEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "RecipientEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Recipient(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _RecipientEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*documents.Recipient]) (ret graphql.Marshaler) {
+	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+}
+func (ec *executionContext) fieldContext_RecipientEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RecipientEdge", field, false, false, "Cursor")
+}
+
 func (ec *executionContext) _RoleBindingConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*ent.Binding]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -6395,6 +6554,96 @@ func (ec *executionContext) _QuoteEdge(ctx context.Context, sel ast.SelectionSet
 	return out
 }
 
+var recipientConnectionImplementors = []string{"RecipientConnection"}
+
+func (ec *executionContext) _RecipientConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*documents.Recipient]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, recipientConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("RecipientConnection")
+		case "edges":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._RecipientConnection_edges(ctx, field, obj)
+				})
+		case "nodes":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._RecipientConnection_nodes(ctx, field, obj)
+				})
+		case "pageInfo":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._RecipientConnection_pageInfo(ctx, field, obj)
+				})
+		case "totalCount":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._RecipientConnection_totalCount(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var recipientEdgeImplementors = []string{"RecipientEdge"}
+
+func (ec *executionContext) _RecipientEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*documents.Recipient]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, recipientEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("RecipientEdge")
+		case "node":
+			out.Values[i] = ec._RecipientEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "cursor":
+			out.Values[i] = ec._RecipientEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var roleBindingConnectionImplementors = []string{"RoleBindingConnection"}
 
 func (ec *executionContext) _RoleBindingConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*ent.Binding]) graphql.Marshaler {
@@ -7233,6 +7482,14 @@ func (ec *executionContext) marshalNQuoteConnection2ᚖprivityᚋinternalᚋpage
 	return ec._QuoteConnection(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalNRecipientConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*documents.Recipient]) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "RecipientConnection!")
+		return graphql.Null
+	}
+	return ec._RecipientConnection(ctx, sel, v)
+}
+
 func (ec *executionContext) unmarshalNResourceType2privityᚋinternalᚋauthzᚐResourceType(ctx context.Context, v any) (authz.ResourceType, error) {
 	res, err := model.UnmarshalResourceType(v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -7782,6 +8039,26 @@ func (ec *executionContext) marshalOQuoteEdge2ᚖprivityᚋinternalᚋpageᚐEdg
 		return graphql.Null
 	}
 	return ec._QuoteEdge(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalORecipientEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*documents.Recipient]) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalORecipientEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+	})
+
+	return ret
+}
+
+func (ec *executionContext) marshalORecipientEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*documents.Recipient]) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._RecipientEdge(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalOResourceType2ᚖprivityᚋinternalᚋauthzᚐResourceType(ctx context.Context, v any) (*authz.ResourceType, error) {

@@ -40,6 +40,7 @@ type RoleBindingResolver interface {
 
 	EngagementID(ctx context.Context, obj *ent.Binding) (*gid.ID, error)
 	Engagement(ctx context.Context, obj *ent.Binding) (*ent.Engagement, error)
+	Participation(ctx context.Context, obj *ent.Binding) (*string, error)
 
 	Live(ctx context.Context, obj *ent.Binding) (bool, error)
 
@@ -259,6 +260,13 @@ func (ec *executionContext) _PortalGrant_allEngagements(ctx context.Context, fie
 	return ec.marshalNBoolean2bool(ctx, field.Selections, obj.AllEngagements)
 }
 func (ec *executionContext) fieldContext_PortalGrant_allEngagements(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PortalGrant", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _PortalGrant_accountRecords(ctx context.Context, field graphql.CollectedField, obj *ent.PortalGrant) (ret graphql.Marshaler) {
+	return ec.marshalNBoolean2bool(ctx, field.Selections, obj.AccountRecords)
+}
+func (ec *executionContext) fieldContext_PortalGrant_accountRecords(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PortalGrant", field, false, false, "Boolean")
 }
 
@@ -659,7 +667,7 @@ func (ec *executionContext) _RoleBinding_participation(ctx context.Context, fiel
 			return ec.fieldContext_RoleBinding_participation(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Participation, nil
+			return ec.Resolvers.RoleBinding().Participation(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
@@ -670,7 +678,7 @@ func (ec *executionContext) _RoleBinding_participation(ctx context.Context, fiel
 	)
 }
 func (ec *executionContext) fieldContext_RoleBinding_participation(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("RoleBinding", field, false, false, "String")
+	return graphql.NewScalarFieldContext("RoleBinding", field, true, true, "String")
 }
 
 func (ec *executionContext) _RoleBinding_breakGlass(ctx context.Context, field graphql.CollectedField, obj *ent.Binding) (ret graphql.Marshaler) {
@@ -1115,6 +1123,29 @@ func (ec *executionContext) fieldContext_TeamMember_createdAt(_ context.Context,
 	return graphql.NewScalarFieldContext("TeamMember", field, false, false, "Time")
 }
 
+func (ec *executionContext) _TeamMember_expiresAt(ctx context.Context, field graphql.CollectedField, obj *ent.TeamMember) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_TeamMember_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_TeamMember_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("TeamMember", field, false, false, "Time")
+}
+
 func (ec *executionContext) _TeamMember_revokedAt(ctx context.Context, field graphql.CollectedField, obj *ent.TeamMember) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -1517,8 +1548,11 @@ func (ec *executionContext) unmarshalInputGrantPortalAccessInput(ctx context.Con
 	if _, present := asMap["allEngagements"]; !present {
 		asMap["allEngagements"] = true
 	}
+	if _, present := asMap["accountRecords"]; !present {
+		asMap["accountRecords"] = true
+	}
 
-	fieldsInOrder := [...]string{"actorId", "accountId", "scopes", "allEngagements", "expiresAt"}
+	fieldsInOrder := [...]string{"actorId", "accountId", "scopes", "allEngagements", "accountRecords", "expiresAt"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1553,6 +1587,13 @@ func (ec *executionContext) unmarshalInputGrantPortalAccessInput(ctx context.Con
 				return it, err
 			}
 			it.AllEngagements = data
+		case "accountRecords":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountRecords"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountRecords = data
 		case "expiresAt":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("expiresAt"))
 			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
@@ -1579,8 +1620,11 @@ func (ec *executionContext) unmarshalInputInvitePortalContactInput(ctx context.C
 	if _, present := asMap["allEngagements"]; !present {
 		asMap["allEngagements"] = true
 	}
+	if _, present := asMap["accountRecords"]; !present {
+		asMap["accountRecords"] = true
+	}
 
-	fieldsInOrder := [...]string{"contactId", "scopes", "allEngagements", "expiresAt"}
+	fieldsInOrder := [...]string{"contactId", "scopes", "allEngagements", "accountRecords", "expiresAt"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1608,6 +1652,13 @@ func (ec *executionContext) unmarshalInputInvitePortalContactInput(ctx context.C
 				return it, err
 			}
 			it.AllEngagements = data
+		case "accountRecords":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountRecords"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountRecords = data
 		case "expiresAt":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("expiresAt"))
 			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
@@ -1769,6 +1820,11 @@ func (ec *executionContext) _PortalGrant(ctx context.Context, sel ast.SelectionS
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "accountRecords":
+			out.Values[i] = ec._PortalGrant_accountRecords(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "ref":
 			out.Values[i] = ec._PortalGrant_ref(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1886,10 +1942,11 @@ func (ec *executionContext) _RoleBinding(ctx context.Context, sel ast.SelectionS
 					return ec._RoleBinding_engagement(ctx, field, obj)
 				})
 		case "participation":
-			out.Values[i] = ec._RoleBinding_participation(ctx, field, obj)
-			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._RoleBinding_participation(ctx, field, obj)
+				})
 		case "breakGlass":
 			out.Values[i] = ec._RoleBinding_breakGlass(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2053,6 +2110,11 @@ func (ec *executionContext) _TeamMember(ctx context.Context, sel ast.SelectionSe
 		case "createdAt":
 			out.Values[i] = ec._TeamMember_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "expiresAt":
+			out.Values[i] = ec._TeamMember_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "revokedAt":

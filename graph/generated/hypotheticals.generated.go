@@ -23,6 +23,43 @@ import (
 
 // region    **************************** input.gotpl *****************************
 
+func (ec *executionContext) unmarshalInputHypotheticalAccountVisibility(ctx context.Context, obj any) (simulate.AccountVisibilityChange, error) {
+	var it simulate.AccountVisibilityChange
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"accountId", "visibility"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "accountId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
+			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountID = data
+		case "visibility":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("visibility"))
+			data, err := ec.unmarshalNVisibility2privityᚋinternalᚋauthzᚐVisibility(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Visibility = data
+		}
+	}
+	return it, nil
+}
+
 func (ec *executionContext) unmarshalInputHypotheticalChange(ctx context.Context, obj any) (simulate.Change, error) {
 	var it simulate.Change
 	if obj == nil {
@@ -34,7 +71,7 @@ func (ec *executionContext) unmarshalInputHypotheticalChange(ctx context.Context
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"addRole", "removeRole", "setSeat", "setPortalScopes", "addLink", "shareLink", "removeLink", "addWall", "removeWall", "addOverride", "removeOverride", "setClearance", "setClassification", "setVisibility", "enableActor"}
+	fieldsInOrder := [...]string{"addRole", "removeRole", "setSeat", "setPortalScopes", "addLink", "shareLink", "removeLink", "addWall", "removeWall", "addOverride", "removeOverride", "setClearance", "setClassification", "setVisibility", "enableActor", "setAccountVisibility", "setClientVisible", "publishVersion", "withdrawVersion"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -146,6 +183,34 @@ func (ec *executionContext) unmarshalInputHypotheticalChange(ctx context.Context
 				return it, err
 			}
 			it.EnableActor = data
+		case "setAccountVisibility":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("setAccountVisibility"))
+			data, err := ec.unmarshalOHypotheticalAccountVisibility2ᚖprivityᚋinternalᚋsimulateᚐAccountVisibilityChange(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.SetAccountVisibility = data
+		case "setClientVisible":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("setClientVisible"))
+			data, err := ec.unmarshalOHypotheticalClientVisible2ᚖprivityᚋinternalᚋsimulateᚐClientVisibleChange(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.SetClientVisible = data
+		case "publishVersion":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("publishVersion"))
+			data, err := ec.unmarshalOHypotheticalPublication2ᚖprivityᚋinternalᚋsimulateᚐPublicationChange(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.PublishVersion = data
+		case "withdrawVersion":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("withdrawVersion"))
+			data, err := ec.unmarshalOHypotheticalPublication2ᚖprivityᚋinternalᚋsimulateᚐPublicationChange(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.WithdrawVersion = data
 		}
 	}
 	return it, nil
@@ -220,6 +285,43 @@ func (ec *executionContext) unmarshalInputHypotheticalClearance(ctx context.Cont
 				return it, err
 			}
 			it.Clearance = data
+		}
+	}
+	return it, nil
+}
+
+func (ec *executionContext) unmarshalInputHypotheticalClientVisible(ctx context.Context, obj any) (simulate.ClientVisibleChange, error) {
+	var it simulate.ClientVisibleChange
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"id", "clientVisible"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "id":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("id"))
+			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ID = data
+		case "clientVisible":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("clientVisible"))
+			data, err := ec.unmarshalNBoolean2bool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ClientVisible = data
 		}
 	}
 	return it, nil
@@ -338,8 +440,11 @@ func (ec *executionContext) unmarshalInputHypotheticalPortalGrant(ctx context.Co
 	if _, present := asMap["allEngagements"]; !present {
 		asMap["allEngagements"] = true
 	}
+	if _, present := asMap["accountRecords"]; !present {
+		asMap["accountRecords"] = true
+	}
 
-	fieldsInOrder := [...]string{"actorId", "accountId", "scopes", "allEngagements"}
+	fieldsInOrder := [...]string{"actorId", "accountId", "scopes", "allEngagements", "accountRecords"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -374,6 +479,50 @@ func (ec *executionContext) unmarshalInputHypotheticalPortalGrant(ctx context.Co
 				return it, err
 			}
 			it.AllEngagements = data
+		case "accountRecords":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountRecords"))
+			data, err := ec.unmarshalNBoolean2bool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AccountRecords = data
+		}
+	}
+	return it, nil
+}
+
+func (ec *executionContext) unmarshalInputHypotheticalPublication(ctx context.Context, obj any) (simulate.PublicationChange, error) {
+	var it simulate.PublicationChange
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"linkId", "version"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "linkId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("linkId"))
+			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.LinkID = data
+		case "version":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("version"))
+			data, err := ec.unmarshalNInt2int(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Version = data
 		}
 	}
 	return it, nil
@@ -572,6 +721,14 @@ func (ec *executionContext) unmarshalNHypotheticalChange2ᚖprivityᚋinternal�
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
+func (ec *executionContext) unmarshalOHypotheticalAccountVisibility2ᚖprivityᚋinternalᚋsimulateᚐAccountVisibilityChange(ctx context.Context, v any) (*simulate.AccountVisibilityChange, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := ec.unmarshalInputHypotheticalAccountVisibility(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) unmarshalOHypotheticalChange2ᚕᚖprivityᚋinternalᚋsimulateᚐChangeᚄ(ctx context.Context, v any) ([]*simulate.Change, error) {
 	if v == nil {
 		return nil, nil
@@ -605,6 +762,14 @@ func (ec *executionContext) unmarshalOHypotheticalClearance2ᚖprivityᚋinterna
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
+func (ec *executionContext) unmarshalOHypotheticalClientVisible2ᚖprivityᚋinternalᚋsimulateᚐClientVisibleChange(ctx context.Context, v any) (*simulate.ClientVisibleChange, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := ec.unmarshalInputHypotheticalClientVisible(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) unmarshalOHypotheticalLink2ᚖprivityᚋinternalᚋsimulateᚐLinkChange(ctx context.Context, v any) (*simulate.LinkChange, error) {
 	if v == nil {
 		return nil, nil
@@ -626,6 +791,14 @@ func (ec *executionContext) unmarshalOHypotheticalPortalGrant2ᚖprivityᚋinter
 		return nil, nil
 	}
 	res, err := ec.unmarshalInputHypotheticalPortalGrant(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalOHypotheticalPublication2ᚖprivityᚋinternalᚋsimulateᚐPublicationChange(ctx context.Context, v any) (*simulate.PublicationChange, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := ec.unmarshalInputHypotheticalPublication(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 

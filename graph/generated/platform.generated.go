@@ -278,7 +278,7 @@ func (ec *executionContext) unmarshalInputBootstrapInput(ctx context.Context, ob
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"firmRef", "firmName", "ownerName"}
+	fieldsInOrder := [...]string{"firmRef", "firmName", "ownerName", "reach", "adminReach", "shareByDefault"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -306,6 +306,27 @@ func (ec *executionContext) unmarshalInputBootstrapInput(ctx context.Context, ob
 				return it, err
 			}
 			it.OwnerName = data
+		case "reach":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reach"))
+			data, err := ec.unmarshalOFirmReach2ᚖprivityᚋinternalᚋauthzᚐFirmReach(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Reach = data
+		case "adminReach":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("adminReach"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AdminReach = data
+		case "shareByDefault":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("shareByDefault"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ShareByDefault = data
 		}
 	}
 	return it, nil
@@ -387,7 +408,7 @@ func (ec *executionContext) unmarshalInputCreateFirmInput(ctx context.Context, o
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"ref", "name", "ownerEmail", "ownerName"}
+	fieldsInOrder := [...]string{"ref", "name", "ownerEmail", "ownerName", "reach", "adminReach", "shareByDefault"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -422,6 +443,27 @@ func (ec *executionContext) unmarshalInputCreateFirmInput(ctx context.Context, o
 				return it, err
 			}
 			it.OwnerName = data
+		case "reach":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reach"))
+			data, err := ec.unmarshalOFirmReach2ᚖprivityᚋinternalᚋauthzᚐFirmReach(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Reach = data
+		case "adminReach":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("adminReach"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AdminReach = data
+		case "shareByDefault":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("shareByDefault"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ShareByDefault = data
 		}
 	}
 	return it, nil

@@ -476,6 +476,47 @@ func (ec *executionContext) fieldContext_Account_name(_ context.Context, field g
 	return graphql.NewScalarFieldContext("Account", field, false, false, "String")
 }
 
+func (ec *executionContext) _Account_visibility(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_visibility(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Visibility, nil
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "ACCOUNT_READ_INTERNAL")
+				if err != nil {
+					var zeroVal authz.Visibility
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal authz.Visibility
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v authz.Visibility) graphql.Marshaler {
+			return ec.marshalOVisibility2privityᚋinternalᚋauthzᚐVisibility(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Account_visibility(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Account", field, false, false, "Visibility")
+}
+
 func (ec *executionContext) _Account_internalNotes(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -964,6 +1005,47 @@ func (ec *executionContext) fieldContext_Engagement_visibility(_ context.Context
 	return graphql.NewScalarFieldContext("Engagement", field, false, false, "Visibility")
 }
 
+func (ec *executionContext) _Engagement_clientVisible(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Engagement_clientVisible(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ClientVisible, nil
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "ENGAGEMENT_READ_INTERNAL")
+				if err != nil {
+					var zeroVal bool
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal bool
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalOBoolean2bool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Engagement_clientVisible(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Engagement", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _Engagement_internalNotes(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -1345,7 +1427,7 @@ func (ec *executionContext) unmarshalInputCreateAccountInput(ctx context.Context
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"name", "ref", "internalNotes", "taxId"}
+	fieldsInOrder := [...]string{"name", "visibility", "ref", "internalNotes", "taxId"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1359,6 +1441,13 @@ func (ec *executionContext) unmarshalInputCreateAccountInput(ctx context.Context
 				return it, err
 			}
 			it.Name = data
+		case "visibility":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("visibility"))
+			data, err := ec.unmarshalOVisibility2ᚖprivityᚋinternalᚋauthzᚐVisibility(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Visibility = data
 		case "ref":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ref"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
@@ -1396,7 +1485,7 @@ func (ec *executionContext) unmarshalInputCreateEngagementInput(ctx context.Cont
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"accountId", "parentId", "name", "visibility", "ref", "internalNotes", "startsAt", "dueAt"}
+	fieldsInOrder := [...]string{"accountId", "parentId", "name", "visibility", "clientVisible", "ref", "internalNotes", "startsAt", "dueAt"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1431,6 +1520,13 @@ func (ec *executionContext) unmarshalInputCreateEngagementInput(ctx context.Cont
 				return it, err
 			}
 			it.Visibility = data
+		case "clientVisible":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("clientVisible"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ClientVisible = data
 		case "ref":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ref"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
@@ -1519,7 +1615,7 @@ func (ec *executionContext) unmarshalInputUpdateEngagementInput(ctx context.Cont
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"name", "internalNotes", "startsAt", "dueAt"}
+	fieldsInOrder := [...]string{"name", "clientVisible", "internalNotes", "startsAt", "dueAt"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1533,6 +1629,13 @@ func (ec *executionContext) unmarshalInputUpdateEngagementInput(ctx context.Cont
 				return it, err
 			}
 			it.Name = data
+		case "clientVisible":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("clientVisible"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ClientVisible = data
 		case "internalNotes":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("internalNotes"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
@@ -1591,6 +1694,11 @@ func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, 
 		case "name":
 			out.Values[i] = ec._Account_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "visibility":
+			out.Values[i] = ec._Account_visibility(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "internalNotes":
@@ -1713,6 +1821,11 @@ func (ec *executionContext) _Engagement(ctx context.Context, sel ast.SelectionSe
 			}
 		case "visibility":
 			out.Values[i] = ec._Engagement_visibility(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "clientVisible":
+			out.Values[i] = ec._Engagement_clientVisible(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}

@@ -30,6 +30,7 @@ type ResolverRoot interface {
 	AuditEvent() AuditEventResolver
 	Contact() ContactResolver
 	Conversation() ConversationResolver
+	Decision() DecisionResolver
 	Document() DocumentResolver
 	DocumentLink() DocumentLinkResolver
 	DocumentOverride() DocumentOverrideResolver
@@ -51,7 +52,6 @@ type ResolverRoot interface {
 	Role() RoleResolver
 	RoleBinding() RoleBindingResolver
 	RoleVersion() RoleVersionResolver
-	Simulation() SimulationResolver
 	Subscription() SubscriptionResolver
 	Team() TeamResolver
 	TeamMember() TeamMemberResolver
@@ -105,12 +105,15 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("DocumentFilter", ec.unmarshalInputDocumentFilter),
 			graphql.NewInputUnmarshaler("DocumentOrder", ec.unmarshalInputDocumentOrder),
 			graphql.NewInputUnmarshaler("GrantPortalAccessInput", ec.unmarshalInputGrantPortalAccessInput),
+			graphql.NewInputUnmarshaler("HypotheticalAccountVisibility", ec.unmarshalInputHypotheticalAccountVisibility),
 			graphql.NewInputUnmarshaler("HypotheticalChange", ec.unmarshalInputHypotheticalChange),
 			graphql.NewInputUnmarshaler("HypotheticalClassification", ec.unmarshalInputHypotheticalClassification),
 			graphql.NewInputUnmarshaler("HypotheticalClearance", ec.unmarshalInputHypotheticalClearance),
+			graphql.NewInputUnmarshaler("HypotheticalClientVisible", ec.unmarshalInputHypotheticalClientVisible),
 			graphql.NewInputUnmarshaler("HypotheticalLink", ec.unmarshalInputHypotheticalLink),
 			graphql.NewInputUnmarshaler("HypotheticalOverride", ec.unmarshalInputHypotheticalOverride),
 			graphql.NewInputUnmarshaler("HypotheticalPortalGrant", ec.unmarshalInputHypotheticalPortalGrant),
+			graphql.NewInputUnmarshaler("HypotheticalPublication", ec.unmarshalInputHypotheticalPublication),
 			graphql.NewInputUnmarshaler("HypotheticalRole", ec.unmarshalInputHypotheticalRole),
 			graphql.NewInputUnmarshaler("HypotheticalSeat", ec.unmarshalInputHypotheticalSeat),
 			graphql.NewInputUnmarshaler("HypotheticalVisibility", ec.unmarshalInputHypotheticalVisibility),
@@ -247,7 +250,7 @@ type Mutation {
   updateProfile(input: UpdateProfileInput!): Actor @auth(action: PROFILE_UPDATE)
   "Invites a member of staff, with the role ` + "`" + `member` + "`" + `. The first token with that verified address, within 14 days, claims it."
   inviteStaff(input: InviteStaffInput!): Actor @auth(action: ACTOR_INVITE)
-  "Gives an unclaimed staff invitation another 14 days. For a client, invite the contact again."
+  "Gives an unclaimed staff invitation another 14 days, if the caller could make every grant that waits on it. For a client, invite the contact again."
   renewInvitation(id: ID!): Actor @auth(action: ACTOR_INVITE)
   "Creates an actor for a program. It holds nothing until it is bound to an engagement."
   createServiceAccount(name: String!): Actor @auth(action: ACTOR_INVITE)
@@ -259,10 +262,12 @@ type Mutation {
   enableActor(id: ID!, reason: String): Actor @auth(action: ACTOR_UPDATE)
   "Sets the highest classification that an actor may read."
   setClearance(id: ID!, clearance: Classification!, reason: String): Actor @auth(action: ACTOR_UPDATE)
-  "Issues a key for the caller or for a service account. A request signed by a key cannot."
+  "Issues a key for the caller, or for a service account with the caller as its sponsor. A request signed by a key cannot."
   createApiKey(input: CreateApiKeyInput!): IssuedApiKey @auth(action: PROFILE_MANAGE_KEYS)
-  "Revokes a key and issues another with the same name, scopes and length of life."
+  "Revokes a key and issues another with the same name, scopes and length of life. The caller sponsors the new one."
   rotateApiKey(id: ID!): IssuedApiKey @auth(action: PROFILE_MANAGE_KEYS)
+  "Makes the caller the sponsor of a service's key, which keeps its secret. Rotate it instead if the former sponsor may know that."
+  adoptApiKey(id: ID!): ApiKey @auth(action: ACTOR_UPDATE)
   "Stops a key at once."
   revokeApiKey(id: ID!, reason: String): ApiKey @auth(action: PROFILE_MANAGE_KEYS)
 }
@@ -331,7 +336,7 @@ type Actor implements Node {
   claimed: Boolean!
   "When an unclaimed invitation lapses."
   invitationExpiresAt: Time
-  "The highest classification that the actor may read."
+  "The highest classification that the actor may read; null for one whom ` + "`" + `whoCan` + "`" + ` names by id alone."
   clearance: Classification @auth(action: ACTOR_UPDATE, or: [SIMULATOR_USE])
   "The actor's own bindings that the caller may see."
   roleBindings(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): RoleBindingConnection!
@@ -349,6 +354,10 @@ type ApiKey implements Node {
   name: String!
   "Who it acts as."
   actor: Actor
+  "Who answers for it: whoever issued, rotated or adopted it. Their walls, DENY overrides and clearance narrow each use."
+  sponsor: Actor
+  "Whether it could be used now. A service's key stops while its sponsor is disabled or could no longer issue it."
+  working: Boolean!
   "The only actions that it may take."
   scopes: [Action!]!
   "When it was issued."
@@ -405,7 +414,7 @@ input CreateApiKeyInput {
 }
 
 extend type Mutation {
-  "Books a time. A clash is CONFLICT, and says nothing of the other appointment."
+  "Books a time. A clash is CONFLICT, and says nothing of the other appointment. Beyond the firm's limits for one client it is LIMIT_EXCEEDED."
   bookAppointment(input: BookAppointmentInput!): Appointment @auth(action: APPOINTMENT_CREATE)
   "Cancels an appointment, which frees its time."
   cancelAppointment(id: ID!): Appointment @auth(action: APPOINTMENT_CANCEL)
@@ -497,13 +506,13 @@ type AuditEvent implements Node {
   operation: String!
   "What the operation made or altered. For a refused one, the id that its caller gave."
   targetId: ID
-  "The account at which it happened."
+  "The account at which its target sits. For a document, that of the link concerned, or else of its first."
   accountId: ID
-  "The engagement at which it happened."
+  "The engagement, likewise. Both are null on the caller's own refusal of something that they may not read."
   engagementId: ID
-  "What changed, as a JSON object."
+  "What changed, as a JSON object; an empty one unless the caller may read the target."
   changes: String!
-  "The reason that the actor gave; null if it concerns something that the caller may not read."
+  "The reason that the actor gave; null unless the caller may read the target."
   reason: String
   "The error code of a refusal; null if it was done."
   refusal: String
@@ -810,7 +819,7 @@ input CreateContactInput {
 input UpdateContactInput {
   "Their name."
   name: String
-  "Their address. That of a portal actor already invited does not change."
+  "Their address. An unclaimed invitation to the old one ends. A claimed one stays, until its grant is revoked."
   email: String
   "Their phone number."
   phone: String
@@ -875,6 +884,8 @@ type Message implements Node {
   body: String!
   "Its author's name when they wrote it."
   authorName: String!
+  "Whether staff, a client or a program wrote it. Show it beside the name, which its author chose."
+  authorKind: ActorKind!
   "Its author, if the caller may see them."
   author: Actor
   "When it was created."
@@ -939,7 +950,7 @@ enum Reason {
   PERMISSION_DENIED
   "Only a disabled role would allow it."
   ROLE_DISABLED
-  "The document has no link that is shared with the client."
+  "The record is kept from the client: no link is shared, the version is not published, or it is not client-visible."
   NOT_SHARED
   "The actor neither owns the record nor is assigned to it."
   NOT_ASSIGNED
@@ -957,6 +968,16 @@ type Decision {
   allowed: Boolean!
   "Why not; null when allowed."
   reason: Reason
+  """
+  Where the fact that settled it holds: the id of the firm, an account, an engagement, a document or a channel, or ` + "`" + `platform` + "`" + `.
+  Null where nothing granted the action, and where it would tell of something hidden.
+  """
+  appliedScope: String
+  """
+  That fact: ` + "`" + `role:NAME` + "`" + ` (with ` + "`" + `@VERSION` + "`" + ` for a custom role), ` + "`" + `portal_grant` + "`" + `, ` + "`" + `override` + "`" + `, ` + "`" + `own_upload` + "`" + `, ` + "`" + `membership` + "`" + `, ` + "`" + `self` + "`" + `, ` + "`" + `platform` + "`" + `,
+  ` + "`" + `wall` + "`" + `, ` + "`" + `policy` + "`" + ` (with ` + "`" + `:NAME` + "`" + ` for those who may read it), ` + "`" + `clearance` + "`" + ` or ` + "`" + `api_key` + "`" + `. Null when ` + "`" + `appliedScope` + "`" + ` is.
+  """
+  policySource: String
 }
 
 "Every read. A row that the caller may not read changes no answer."
@@ -969,6 +990,7 @@ type Query {
   nodes(ids: [ID!]!): [Node]! @auth(action: PROFILE_READ)
   """
   Whether the caller may take an action on a resource or, with no id, on the firm.
+  A message, a version or a link is decided as the record that it belongs to.
   What the caller may not see gives SCOPE_MISMATCH, like an unused id. For a type that lives in another system, give
   ` + "`" + `externalType` + "`" + `, and its account or engagement as ` + "`" + `resourceId` + "`" + `.
   """
@@ -1005,6 +1027,11 @@ type Query {
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection! @auth(action: DOCUMENT_READ)
   "The deleted documents that the caller could delete, newest first."
   trashedDocuments(first: Int, after: Cursor, last: Int, before: Cursor): DocumentConnection! @auth(action: DOCUMENT_READ)
+  """
+  The clients of a target's account, each with what they get of a document through its link there, or would once that is shared.
+  It needs ` + "`" + `document.share` + "`" + ` on the document and at the target. Policies are not weighed, since they go by the client's own request.
+  """
+  shareAudience(documentId: ID!, targetId: ID!, first: Int, after: Cursor): RecipientConnection! @auth(action: DOCUMENT_SHARE)
 }
 
 extend type Mutation {
@@ -1016,10 +1043,14 @@ extend type Mutation {
   linkDocument(input: LinkDocumentInput!): DocumentLink @auth(action: DOCUMENT_SHARE)
   "Gives a document in triage its first link."
   fileDocument(input: LinkDocumentInput!): DocumentLink @auth(action: DOCUMENT_TRIAGE)
-  "Changes a link's role or its portal visibility."
+  "Changes a link's role or its portal visibility. Sharing publishes the newest version and no earlier one; ending the share withdraws all."
   updateDocumentLink(input: UpdateDocumentLinkInput!): DocumentLink @auth(action: DOCUMENT_SHARE)
   "Removes a link, other than a document's last."
   unlinkDocument(linkId: ID!, reason: String): DocumentLink @auth(action: DOCUMENT_SHARE)
+  "Gives one version to the clients of a shared link."
+  publishVersion(linkId: ID!, version: Int!): DocumentLink @auth(action: DOCUMENT_SHARE)
+  "Takes one version back from the clients of a link. URLs already issued for it stop working."
+  withdrawVersion(linkId: ID!, version: Int!, reason: String): DocumentLink @auth(action: DOCUMENT_SHARE)
   "Allows or denies one other actor one document. It needs the action at every anchor."
   overrideDocumentAccess(input: OverrideDocumentAccessInput!): DocumentOverride @auth(action: DOCUMENT_OVERRIDE)
   "Ends an override."
@@ -1069,7 +1100,7 @@ type Document implements Node {
   deletedAt: Time
   "The version that a download gives: the newest that has been released."
   file: DocumentVersion
-  "Its versions, oldest first; 200 at most."
+  "Its versions, oldest first; 200 at most. A client gets only those published to them, so numbers can be missing."
   versions: [DocumentVersion!]!
   "Its overrides, past ones included."
   overrides(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): DocumentOverrideConnection @auth(action: DOCUMENT_OVERRIDE)
@@ -1097,6 +1128,8 @@ type DocumentLink implements Node {
   portalVisible: Boolean!
   "Whether the link counts for portal actors, by its role or by ` + "`" + `portalVisible` + "`" + `."
   shared: Boolean!
+  "The numbers of the versions that clients get through it, in order; none unless it is shared."
+  publishedVersions: [Int!]!
   "The linked document."
   document: Document
   "The linked account, or the linked engagement's; null if the caller may not read it."
@@ -1105,6 +1138,20 @@ type DocumentLink implements Node {
   engagement: Engagement
   "The work item, quote, conversation or invoice, for a link to one of those."
   record: Node
+}
+
+"What one client gets of a document through one link."
+type Recipient {
+  "The client's id."
+  clientId: ID!
+  "The client, if the caller may see the directory."
+  client: Actor
+  "Whether they see the document. A wall is given as POLICY_CONSTRAINT_DENIED, unless the caller manages walls there."
+  read: Decision!
+  "Whether they may download it."
+  download: Decision!
+  "The numbers of the versions that they see."
+  versions: [Int!]!
 }
 
 "What documents can be sorted by."
@@ -1128,7 +1175,7 @@ input DocumentFilter {
   accountId: ID
   "A link that the caller may see, to the engagement itself."
   engagementId: ID
-  "Whole words of the title or the file name, all of which must match. Case and accents are ignored."
+  "Whole words of the title, or of the names of the versions that the caller sees, all of which must match. Case and accents are ignored."
   search: String
   "Any of these classifications."
   classifications: [Classification!]
@@ -1224,8 +1271,11 @@ input OverrideDocumentAccessInput {
   list and only its uploader can fetch it. Nobody can download the file before its scan.
   """
   requestUpload(input: RequestUploadInput!): Upload @auth(action: DOCUMENT_UPLOAD)
-  "Begins a further version of a document."
-  requestVersionUpload(documentId: ID!, fileName: String!, size: Int!): Upload @auth(action: DOCUMENT_UPDATE)
+  """
+  Begins a further version of a document. If ` + "`" + `publish` + "`" + ` says so or, left out, the firm's ` + "`" + `shareByDefault` + "`" + ` does, it is published
+  on each shared link where the caller holds ` + "`" + `document.share` + "`" + `. On any other it waits for ` + "`" + `publishVersion` + "`" + `.
+  """
+  requestVersionUpload(documentId: ID!, fileName: String!, size: Int!, publish: Boolean): Upload @auth(action: DOCUMENT_UPDATE)
   "Gives a URL for a version, or for the newest that has been released. CONFLICT if there is none."
   requestDownload(documentId: ID!, version: Int): SignedUrl @auth(action: DOCUMENT_DOWNLOAD)
   "Queues the versions that were too much for the scanner again, after its limits have been raised."
@@ -1262,6 +1312,8 @@ input RequestUploadInput {
   linkRole: LinkRole
   "STANDARD, if left out."
   classification: Classification
+  "Whether a shared link publishes the file; true, if left out."
+  publish: Boolean
 }
 
 "Whether a version may be downloaded."
@@ -1278,7 +1330,7 @@ enum FileStatus {
   UNSCANNABLE
 }
 
-"One file of a document. It never changes, and shares the document's access."
+"One file of a document. It never changes. Staff get it with the document, and a client once it is published to them."
 type DocumentVersion implements Node {
   "The version's id."
   id: ID!
@@ -1306,7 +1358,7 @@ type DocumentVersion implements Node {
 enum Action {
   "See an account and its name."
   ACCOUNT_READ
-  "See an account's internal notes."
+  "See an account's internal notes and visibility."
   ACCOUNT_READ_INTERNAL
   "See an account's tax id."
   ACCOUNT_READ_SENSITIVE
@@ -1314,6 +1366,8 @@ enum Action {
   ACCOUNT_CREATE
   "Edit or archive an account."
   ACCOUNT_UPDATE
+  "Make an account private or firm-wide."
+  ACCOUNT_SET_VISIBILITY
   "Let a client into the portal."
   ACCOUNT_GRANT_PORTAL_ACCESS
   "End a client's portal grant."
@@ -1346,7 +1400,7 @@ enum Action {
   DOCUMENT_UPLOAD
   "Retitle a document or add a version."
   DOCUMENT_UPDATE
-  "Add, change and remove a document's links."
+  "Add, change and remove a document's links, and publish its versions."
   DOCUMENT_SHARE
   "Change a document's classification."
   DOCUMENT_CLASSIFY
@@ -1408,8 +1462,10 @@ enum Action {
   FIRM_READ_SETTINGS
   "Change the firm's name and settings."
   FIRM_UPDATE
-  "Use this role on every account, and on every engagement while adminReach is on."
+  "Use this role on every account that is not private, and everywhere while adminReach is on."
   FIRM_REACH_ALL
+  "Use this role on every place that is not shielded, whatever the firm's reach."
+  FIRM_REACH_UNSHIELDED
   "Define, upgrade, disable and delete the firm's custom roles."
   FIRM_MANAGE_ROLES
   "Import a spreadsheet; each row still needs its own action."
@@ -1985,6 +2041,26 @@ type QuoteEdge {
   cursor: Cursor!
 }
 
+"A page of Recipient rows."
+type RecipientConnection {
+  "The page's rows, each with its cursor."
+  edges: [RecipientEdge]
+  "The page's rows."
+  nodes: [Recipient!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Recipient and its position."
+type RecipientEdge {
+  "The row."
+  node: Recipient
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
 "A page of Role rows."
 type RoleConnection {
   "The page's rows, each with its cursor."
@@ -2140,7 +2216,7 @@ type WorkItemEdge {
 extend type Mutation {
   "Binds a role. A binding to oneself is cut to the life of the grant that allowed it."
   assignRole(input: AssignRoleInput!): RoleBinding @auth(action: ROLE_ASSIGN, or: [ENGAGEMENT_ASSIGN])
-  "Ends a binding, and those that its holder gave themselves through it."
+  "Ends a binding, and whatever its holders took for themselves through it."
   revokeRole(id: ID!, reason: String): RoleBinding @auth(action: ROLE_ASSIGN, or: [ENGAGEMENT_ASSIGN])
   "Invites a contact to the portal and grants them their account. An address that is already a portal actor keeps that actor."
   invitePortalContact(input: InvitePortalContactInput!): PortalGrant @auth(action: ACCOUNT_GRANT_PORTAL_ACCESS)
@@ -2148,7 +2224,7 @@ extend type Mutation {
   grantPortalAccess(input: GrantPortalAccessInput!): PortalGrant @auth(action: ACCOUNT_GRANT_PORTAL_ACCESS)
   "Ends a portal grant."
   revokePortalAccess(id: ID!, reason: String): PortalGrant @auth(action: ACCOUNT_REVOKE_PORTAL_ACCESS)
-  "Bars an actor from an account or an engagement, and from all beneath it."
+  "Bars an actor from an account or an engagement, and from all beneath it. Only the last unwalled owner of a place can wall themselves from it."
   raiseWall(input: RaiseWallInput!): Wall @auth(action: WALL_MANAGE)
   "Ends a wall. Nobody lifts their own."
   liftWall(id: ID!, reason: String!): Wall @auth(action: WALL_MANAGE)
@@ -2156,7 +2232,7 @@ extend type Mutation {
   createTeam(name: String!): Team @auth(action: TEAM_MANAGE)
   "Renames a team."
   renameTeam(id: ID!, name: String!): Team @auth(action: TEAM_MANAGE)
-  "Seats a member of staff in a team, or changes their seat."
+  "Seats a member of staff in a team, or changes their seat. One's own ends with the grant that allowed it."
   setTeamMember(teamId: ID!, actorId: ID!, role: TeamRole! = MEMBER): TeamMember @auth(action: TEAM_MANAGE, or: [TEAM_LEAD])
   "Ends a seat."
   removeTeamMember(teamId: ID!, actorId: ID!): TeamMember @auth(action: TEAM_MANAGE, or: [TEAM_LEAD])
@@ -2190,7 +2266,7 @@ type RoleBinding implements Node {
   engagementId: ID
   "The engagement, if the caller may read it."
   engagement: Engagement
-  "In what capacity, such as attorney. It decides nothing."
+  "In what capacity, such as attorney. It decides nothing, and is null unless the caller may read the engagement's notes."
   participation: String
   "Whether the platform made it for an emergency."
   breakGlass: Boolean!
@@ -2252,8 +2328,10 @@ type PortalGrant implements Node {
   account: Account
   "What it opens, such as portal:document:list."
   scopes: [String!]!
-  "Whether it covers every engagement that is not shielded, or only those where the actor is ` + "`" + `engagement_client` + "`" + `."
+  "Whether it covers every engagement that is on show, or only those where the actor is ` + "`" + `engagement_client` + "`" + `."
   allEngagements: Boolean!
+  "Whether it opens what sits at the account itself, or only the account's name."
+  accountRecords: Boolean!
   "The firm's own key for it."
   ref: String
   "Whether it holds now: neither revoked nor expired."
@@ -2280,8 +2358,10 @@ input GrantPortalAccessInput {
   accountId: ID!
   "The message and document scopes, if left out."
   scopes: [String!]
-  "Whether it covers every engagement that is not shielded."
+  "Whether it covers every engagement that is on show."
   allEngagements: Boolean! = true
+  "Whether it opens what sits at the account itself, such as its contacts and invoices. For a guest of one matter, give false."
+  accountRecords: Boolean = true
   "When it ends by itself."
   expiresAt: Time
 }
@@ -2292,8 +2372,10 @@ input InvitePortalContactInput {
   contactId: ID!
   "The message and document scopes, if left out."
   scopes: [String!]
-  "Whether the grant covers every engagement that is not shielded."
+  "Whether the grant covers every engagement that is on show."
   allEngagements: Boolean! = true
+  "Whether it opens what sits at the account itself, such as its contacts and invoices. For a guest of one matter, give false."
+  accountRecords: Boolean = true
   "When the grant ends by itself."
   expiresAt: Time
 }
@@ -2376,6 +2458,8 @@ type TeamMember implements Node {
   role: TeamRole!
   "When it began."
   createdAt: Time!
+  "When it ends by itself, as one does that its holder took through a grant with an expiry."
+  expiresAt: Time
   "When it ended."
   revokedAt: Time
 }
@@ -2384,7 +2468,7 @@ type TeamMember implements Node {
 input HypotheticalChange {
   "Binds a role."
   addRole: HypotheticalRole
-  "Revokes the binding with this id, and those that were given through it."
+  "Revokes the binding with this id, and whatever its holders took through it."
   removeRole: ID
   "Adds, changes or ends a team seat."
   setSeat: HypotheticalSeat
@@ -2392,7 +2476,7 @@ input HypotheticalChange {
   setPortalScopes: HypotheticalPortalGrant
   "Links a document."
   addLink: HypotheticalLink
-  "Shares the link with this id with the client."
+  "Shares the link with this id with the client, which publishes the newest version."
   shareLink: ID
   "Removes the link with this id."
   removeLink: ID
@@ -2412,6 +2496,14 @@ input HypotheticalChange {
   setVisibility: HypotheticalVisibility
   "Enables the actor with this id."
   enableActor: ID
+  "Changes an account's visibility."
+  setAccountVisibility: HypotheticalAccountVisibility
+  "Shows an engagement or a work item to clients, or keeps it from them."
+  setClientVisible: HypotheticalClientVisible
+  "Publishes a version on a shared link."
+  publishVersion: HypotheticalPublication
+  "Withdraws a version from a link."
+  withdrawVersion: HypotheticalPublication
 }
 
 "A binding to suppose."
@@ -2442,8 +2534,10 @@ input HypotheticalPortalGrant {
   accountId: ID!
   "All of its scopes; no grant, if left out."
   scopes: [String!]
-  "Whether it covers every engagement that is not shielded."
+  "Whether it covers every engagement that is on show."
   allEngagements: Boolean! = true
+  "Whether it opens what sits at the account itself."
+  accountRecords: Boolean! = true
 }
 
 "A link to suppose."
@@ -2499,6 +2593,30 @@ input HypotheticalVisibility {
   "The new visibility."
   visibility: Visibility!
 }
+
+"An account's visibility to suppose."
+input HypotheticalAccountVisibility {
+  "The account."
+  accountId: ID!
+  "The new visibility."
+  visibility: Visibility!
+}
+
+"Whether clients are supposed to see something."
+input HypotheticalClientVisible {
+  "An engagement or a work item."
+  id: ID!
+  "Whether they do."
+  clientVisible: Boolean!
+}
+
+"A version on a link."
+input HypotheticalPublication {
+  "The link."
+  linkId: ID!
+  "The version's number."
+  version: Int!
+}
 `, BuiltIn: false},
 	{Name: "../../schema/platform.graphql", Input: `extend type Query {
   "The install's health."
@@ -2509,7 +2627,7 @@ input HypotheticalVisibility {
   platformBindings(first: Int, after: Cursor, last: Int, before: Cursor): PlatformBindingConnection! @auth(action: PLATFORM_READ)
   "The platform's own audit log."
   platformAuditEvents(first: Int, after: Cursor, last: Int, before: Cursor, filter: AuditEventFilter): AuditEventConnection! @auth(action: PLATFORM_READ)
-  "One firm's audit log, without the reasons that people typed. Each reading is recorded there."
+  "One firm's audit log, without its reasons and changes. Each reading is recorded there."
   firmAuditEvents(firmId: ID!, first: Int, after: Cursor, last: Int, before: Cursor, filter: AuditEventFilter): AuditEventConnection!
     @auth(action: PLATFORM_READ_AUDIT)
 }
@@ -2609,6 +2727,12 @@ input BootstrapInput {
   firmName: String!
   "The caller's name."
   ownerName: String!
+  "FIRM, if left out. A cautious firm starts with ASSIGNED."
+  reach: FirmReach
+  "True, if left out."
+  adminReach: Boolean
+  "True, if left out. A cautious firm starts with false."
+  shareByDefault: Boolean
 }
 
 "A firm to create."
@@ -2621,6 +2745,12 @@ input CreateFirmInput {
   ownerEmail: String!
   "Its first owner's name."
   ownerName: String!
+  "FIRM, if left out. A cautious firm starts with ASSIGNED."
+  reach: FirmReach
+  "True, if left out."
+  adminReach: Boolean
+  "True, if left out. A cautious firm starts with false."
+  shareByDefault: Boolean
 }
 
 "An emergency binding."
@@ -2731,6 +2861,11 @@ extend type Mutation {
   updateAccount(id: ID!, input: UpdateAccountInput!): Account @auth(action: ACCOUNT_UPDATE)
   "Archives an account, or brings it back. An archived one takes no new engagement."
   archiveAccount(id: ID!, archived: Boolean! = true): Account @auth(action: ACCOUNT_UPDATE)
+  """
+  Makes an account private, which shields all of it, or firm-wide again. A caller who does not serve it may lose sight of it.
+  Opening it needs ` + "`" + `role.assign` + "`" + `, or ` + "`" + `engagement.set_visibility` + "`" + ` on each engagement that it opens.
+  """
+  setAccountVisibility(id: ID!, visibility: Visibility!): Account @auth(action: ACCOUNT_SET_VISIBILITY)
   "Opens an engagement as a draft, and binds its creator to it."
   createEngagement(input: CreateEngagementInput!): Engagement @auth(action: ENGAGEMENT_CREATE)
   "Edits an engagement. Its account and its parent never change."
@@ -2753,6 +2888,8 @@ type Account implements Node {
   ref: String
   "The client's name."
   name: String!
+  "Whether firm roles work on it. A private one is for those who serve it, and for its clients."
+  visibility: Visibility @auth(action: ACCOUNT_READ_INTERNAL)
   "Notes for staff."
   internalNotes: String @auth(action: ACCOUNT_READ_INTERNAL)
   "The client's tax number."
@@ -2769,11 +2906,11 @@ type Account implements Node {
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
 }
 
-"Whether firm roles work on an engagement."
+"Whether firm roles work on an account or an engagement."
 enum Visibility {
-  "They do, unless an ancestor is private."
+  "They do, unless an ancestor or the account is private."
   FIRM
-  "It and its descendants need a binding of their own."
+  "It and all beneath it are shielded: they are for those who are put on them."
   PRIVATE
 }
 
@@ -2806,6 +2943,8 @@ type Engagement implements Node {
   archivedAt: Time
   "Its own visibility; a private ancestor shields it too."
   visibility: Visibility @auth(action: ENGAGEMENT_READ_INTERNAL)
+  "Whether it may be on show to clients. It is, when its ancestors may too and none of them is private."
+  clientVisible: Boolean @auth(action: ENGAGEMENT_READ_INTERNAL)
   "Notes for staff."
   internalNotes: String @auth(action: ENGAGEMENT_READ_INTERNAL)
   "Its account; null if the caller may not read that."
@@ -2824,7 +2963,9 @@ type Engagement implements Node {
 input CreateAccountInput {
   "The client's name."
   name: String!
-  "The firm's own key. Since a clash would tell of a hidden row, only someone who sees every account may choose it."
+  "FIRM, if left out."
+  visibility: Visibility
+  "The firm's own key. Since a clash would tell of a hidden row, only someone with no wall whose role reaches across the firm may choose it."
   ref: String
   "Notes for staff."
   internalNotes: String
@@ -2852,6 +2993,8 @@ input CreateEngagementInput {
   name: String!
   "FIRM, if left out."
   visibility: Visibility
+  "Whether it may be on show to clients; the firm's ` + "`" + `shareByDefault` + "`" + `, if left out."
+  clientVisible: Boolean
   "The firm's own key. Since a clash would tell of a hidden row, only an administrator with no wall may choose it."
   ref: String
   "Notes for staff."
@@ -2866,6 +3009,8 @@ input CreateEngagementInput {
 input UpdateEngagementInput {
   "Its name."
   name: String
+  "Whether it may be on show to clients."
+  clientVisible: Boolean
   "Notes for staff."
   internalNotes: String
   "When the work starts."
@@ -2976,7 +3121,7 @@ extend type Mutation {
   createRole(input: CreateRoleInput!): Role @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
   "Renames a role, or appends a version. Bindings stay pinned to theirs."
   updateRole(id: ID!, input: UpdateRoleInput!): Role @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
-  "Moves every live binding of one version to another, or none of them."
+  "Moves every live binding of one version to another, or none of them. What the caller gains by it ends with the grant that allowed it."
   upgradeRoleBindings(roleId: ID!, from: Int!, to: Int!, reason: String!): Role
     @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
   "Disables a custom role."
@@ -2989,7 +3134,7 @@ extend type Mutation {
 
 "How far firm roles work."
 enum FirmReach {
-  "Across the firm, but for shielded engagements."
+  "Across the firm, but for shielded places."
   FIRM
   "People see only what they are put on."
   ASSIGNED
@@ -3009,6 +3154,12 @@ type Firm implements Node {
   adminReach: Boolean @auth(action: FIRM_READ_SETTINGS)
   "How long bindings outlive a role disabled with BLOCK_NEW_ONLY."
   roleGraceHours: Int @auth(action: FIRM_READ_SETTINGS)
+  "Whether a new engagement, work item or version shows to clients unless its maker says otherwise."
+  shareByDefault: Boolean @auth(action: FIRM_READ_SETTINGS)
+  "How many appointments to come one client may have booked."
+  clientBookingCount: Int @auth(action: FIRM_READ_SETTINGS)
+  "How many hours those may take together."
+  clientBookingHours: Int @auth(action: FIRM_READ_SETTINGS)
 }
 
 "What to change of the firm. A field left out stays as it is."
@@ -3021,6 +3172,12 @@ input UpdateFirmInput {
   adminReach: Boolean
   "From 1 to 8,760; null removes the window."
   roleGraceHours: Int
+  "Whether a new engagement, work item or version shows to clients unless its maker says otherwise. What exists does not change."
+  shareByDefault: Boolean
+  "How many appointments to come one client may have booked, from 1 to 1,000."
+  clientBookingCount: Int
+  "How many hours those may take together, from 1 to 8,760."
+  clientBookingHours: Int
 }
 
 "Where a role is bound."
@@ -3069,6 +3226,12 @@ type Role implements Node {
   versions: [RoleVersion!]!
   "When its grants end, if it is disabled."
   stopsAt: Time
+  "When it was defined."
+  createdAt: Time!
+  "Who defined it, if that is known and the caller may see them."
+  createdBy: Actor
+  "Who deleted it, likewise."
+  deletedBy: Actor
   "When it was deleted."
   deletedAt: Time
   "Why it was deleted."
@@ -3083,6 +3246,8 @@ type RoleVersion {
   actions: [Action!]!
   "When it was appended."
   createdAt: Time!
+  "Who appended it, if that is known and the caller may see them."
+  createdBy: Actor
 }
 
 "A role to define."
@@ -3152,6 +3317,8 @@ input SimulateInput {
   changes: [HypotheticalChange!]
   "What policies are to be told of the request."
   request: RequestAttributes
+  "Answers for a request signed by this key of the actor's: within its scopes, and narrowed by its sponsor. There are then no remedies."
+  apiKeyId: ID
 }
 
 "A decision with its working."
@@ -3200,6 +3367,8 @@ enum Check {
   "DENY overrides and policies."
   CONSTRAINT
   CAP
+  "The API key's scopes; only where a key was given."
+  KEY
 }
 
 "What became of a check."
@@ -3363,8 +3532,10 @@ type PortalScopes {
   account: Named!
   "What it opens."
   scopes: [String!]!
-  "Whether it covers every engagement that is not shielded."
+  "Whether it covers every engagement that is on show."
   allEngagements: Boolean!
+  "Whether it opens what sits at the account itself."
+  accountRecords: Boolean!
   "When it ends."
   expiresAt: Time
 }
@@ -3379,12 +3550,12 @@ type Subscription {
 
 "What happened to a document."
 enum DocumentEventKind {
-  "Its first file, or a further version, has arrived."
+  "Its first file, or a further version that the caller may see, has arrived."
   FILE_ADDED
   FILE_SCANNED
   "Its title or its classification has changed."
   UPDATED
-  "A link that the caller may see was made or changed."
+  "A link that the caller may see was made or changed, or a version was published on it or withdrawn."
   LINKED
   DELETED
   RESTORED
@@ -3500,7 +3671,7 @@ enum WorkState {
   CANCELLED
 }
 
-"A piece of work. A client sees its title, state and dates."
+"A piece of work. If it is client-visible, a client sees its title, state and dates."
 type WorkItem implements Node {
   "The work item's id."
   id: ID!
@@ -3512,6 +3683,8 @@ type WorkItem implements Node {
   state: WorkState!
   "When it is due."
   dueAt: Time
+  "Whether clients see it."
+  clientVisible: Boolean
   "Notes for staff."
   notes: String @auth(action: WORK_ITEM_READ_INTERNAL)
   "Who answers for it."
@@ -3542,6 +3715,8 @@ input CreateWorkItemInput {
   notes: String
   "When it is due."
   dueAt: Time
+  "Whether clients see it; the firm's ` + "`" + `shareByDefault` + "`" + `, if left out."
+  clientVisible: Boolean
 }
 
 "What to change of a work item. A field left out stays as it is; null removes a note or a date."
@@ -3552,6 +3727,8 @@ input UpdateWorkItemInput {
   notes: String
   "When it is due."
   dueAt: Time
+  "Whether clients see it. Showing it needs ` + "`" + `engagement.update` + "`" + ` where it sits. This alone can change once it is closed."
+  clientVisible: Boolean
 }
 
 "Who is to have a work item. A field left out stays as it is; null leaves the part empty."
@@ -3577,6 +3754,8 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_ref(ctx, field)
 	case "name":
 		return ec.fieldContext_Account_name(ctx, field)
+	case "visibility":
+		return ec.fieldContext_Account_visibility(ctx, field)
 	case "internalNotes":
 		return ec.fieldContext_Account_internalNotes(ctx, field)
 	case "taxId":
@@ -3689,6 +3868,10 @@ func (ec *executionContext) childFields_ApiKey(ctx context.Context, field graphq
 		return ec.fieldContext_ApiKey_name(ctx, field)
 	case "actor":
 		return ec.fieldContext_ApiKey_actor(ctx, field)
+	case "sponsor":
+		return ec.fieldContext_ApiKey_sponsor(ctx, field)
+	case "working":
+		return ec.fieldContext_ApiKey_working(ctx, field)
 	case "scopes":
 		return ec.fieldContext_ApiKey_scopes(ctx, field)
 	case "createdAt":
@@ -4019,6 +4202,10 @@ func (ec *executionContext) childFields_Decision(ctx context.Context, field grap
 		return ec.fieldContext_Decision_allowed(ctx, field)
 	case "reason":
 		return ec.fieldContext_Decision_reason(ctx, field)
+	case "appliedScope":
+		return ec.fieldContext_Decision_appliedScope(ctx, field)
+	case "policySource":
+		return ec.fieldContext_Decision_policySource(ctx, field)
 	case "advice":
 		return ec.fieldContext_Decision_advice(ctx, field)
 	}
@@ -4109,6 +4296,8 @@ func (ec *executionContext) childFields_DocumentLink(ctx context.Context, field 
 		return ec.fieldContext_DocumentLink_portalVisible(ctx, field)
 	case "shared":
 		return ec.fieldContext_DocumentLink_shared(ctx, field)
+	case "publishedVersions":
+		return ec.fieldContext_DocumentLink_publishedVersions(ctx, field)
 	case "document":
 		return ec.fieldContext_DocumentLink_document(ctx, field)
 	case "account":
@@ -4221,6 +4410,8 @@ func (ec *executionContext) childFields_Engagement(ctx context.Context, field gr
 		return ec.fieldContext_Engagement_archivedAt(ctx, field)
 	case "visibility":
 		return ec.fieldContext_Engagement_visibility(ctx, field)
+	case "clientVisible":
+		return ec.fieldContext_Engagement_clientVisible(ctx, field)
 	case "internalNotes":
 		return ec.fieldContext_Engagement_internalNotes(ctx, field)
 	case "account":
@@ -4333,6 +4524,12 @@ func (ec *executionContext) childFields_Firm(ctx context.Context, field graphql.
 		return ec.fieldContext_Firm_adminReach(ctx, field)
 	case "roleGraceHours":
 		return ec.fieldContext_Firm_roleGraceHours(ctx, field)
+	case "shareByDefault":
+		return ec.fieldContext_Firm_shareByDefault(ctx, field)
+	case "clientBookingCount":
+		return ec.fieldContext_Firm_clientBookingCount(ctx, field)
+	case "clientBookingHours":
+		return ec.fieldContext_Firm_clientBookingHours(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Firm", field.Name)
 }
@@ -4581,6 +4778,8 @@ func (ec *executionContext) childFields_Message(ctx context.Context, field graph
 		return ec.fieldContext_Message_body(ctx, field)
 	case "authorName":
 		return ec.fieldContext_Message_authorName(ctx, field)
+	case "authorKind":
+		return ec.fieldContext_Message_authorKind(ctx, field)
 	case "author":
 		return ec.fieldContext_Message_author(ctx, field)
 	case "createdAt":
@@ -4797,6 +4996,8 @@ func (ec *executionContext) childFields_PortalGrant(ctx context.Context, field g
 		return ec.fieldContext_PortalGrant_scopes(ctx, field)
 	case "allEngagements":
 		return ec.fieldContext_PortalGrant_allEngagements(ctx, field)
+	case "accountRecords":
+		return ec.fieldContext_PortalGrant_accountRecords(ctx, field)
 	case "ref":
 		return ec.fieldContext_PortalGrant_ref(ctx, field)
 	case "live":
@@ -4849,6 +5050,8 @@ func (ec *executionContext) childFields_PortalScopes(ctx context.Context, field 
 		return ec.fieldContext_PortalScopes_scopes(ctx, field)
 	case "allEngagements":
 		return ec.fieldContext_PortalScopes_allEngagements(ctx, field)
+	case "accountRecords":
+		return ec.fieldContext_PortalScopes_accountRecords(ctx, field)
 	case "expiresAt":
 		return ec.fieldContext_PortalScopes_expiresAt(ctx, field)
 	}
@@ -4937,6 +5140,46 @@ func (ec *executionContext) childFields_QuoteVersion(ctx context.Context, field 
 	return nil, fmt.Errorf("no field named %q was found under type QuoteVersion", field.Name)
 }
 
+func (ec *executionContext) childFields_Recipient(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "clientId":
+		return ec.fieldContext_Recipient_clientId(ctx, field)
+	case "client":
+		return ec.fieldContext_Recipient_client(ctx, field)
+	case "read":
+		return ec.fieldContext_Recipient_read(ctx, field)
+	case "download":
+		return ec.fieldContext_Recipient_download(ctx, field)
+	case "versions":
+		return ec.fieldContext_Recipient_versions(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Recipient", field.Name)
+}
+
+func (ec *executionContext) childFields_RecipientConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_RecipientConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_RecipientConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_RecipientConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_RecipientConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RecipientConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_RecipientEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_RecipientEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_RecipientEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RecipientEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_Remedy(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "parts":
@@ -4977,6 +5220,12 @@ func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.
 		return ec.fieldContext_Role_versions(ctx, field)
 	case "stopsAt":
 		return ec.fieldContext_Role_stopsAt(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Role_createdAt(ctx, field)
+	case "createdBy":
+		return ec.fieldContext_Role_createdBy(ctx, field)
+	case "deletedBy":
+		return ec.fieldContext_Role_deletedBy(ctx, field)
 	case "deletedAt":
 		return ec.fieldContext_Role_deletedAt(ctx, field)
 	case "deleteReason":
@@ -5085,6 +5334,8 @@ func (ec *executionContext) childFields_RoleVersion(ctx context.Context, field g
 		return ec.fieldContext_RoleVersion_actions(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_RoleVersion_createdAt(ctx, field)
+	case "createdBy":
+		return ec.fieldContext_RoleVersion_createdBy(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RoleVersion", field.Name)
 }
@@ -5179,6 +5430,8 @@ func (ec *executionContext) childFields_TeamMember(ctx context.Context, field gr
 		return ec.fieldContext_TeamMember_role(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_TeamMember_createdAt(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_TeamMember_expiresAt(ctx, field)
 	case "revokedAt":
 		return ec.fieldContext_TeamMember_revokedAt(ctx, field)
 	}
@@ -5411,6 +5664,8 @@ func (ec *executionContext) childFields_WorkItem(ctx context.Context, field grap
 		return ec.fieldContext_WorkItem_state(ctx, field)
 	case "dueAt":
 		return ec.fieldContext_WorkItem_dueAt(ctx, field)
+	case "clientVisible":
+		return ec.fieldContext_WorkItem_clientVisible(ctx, field)
 	case "notes":
 		return ec.fieldContext_WorkItem_notes(ctx, field)
 	case "owner":

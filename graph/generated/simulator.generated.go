@@ -5,7 +5,7 @@ package generated
 import (
 	"context"
 	"math"
-	"privity/graph/model"
+	"privity/internal/access"
 	"privity/internal/authz"
 	"privity/internal/gid"
 	"privity/internal/page"
@@ -19,10 +19,6 @@ import (
 )
 
 // region    ************************** generated!.gotpl **************************
-
-type SimulationResolver interface {
-	Decision(ctx context.Context, obj *simulate.Simulation) (*model.Decision, error)
-}
 
 // endregion ************************** generated!.gotpl **************************
 
@@ -385,6 +381,13 @@ func (ec *executionContext) fieldContext_PortalScopes_allEngagements(_ context.C
 	return graphql.NewScalarFieldContext("PortalScopes", field, false, false, "Boolean")
 }
 
+func (ec *executionContext) _PortalScopes_accountRecords(ctx context.Context, field graphql.CollectedField, obj *simulate.PortalScopes) (ret graphql.Marshaler) {
+	return ec.marshalNBoolean2bool(ctx, field.Selections, obj.AccountRecords)
+}
+func (ec *executionContext) fieldContext_PortalScopes_accountRecords(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PortalScopes", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _PortalScopes_expiresAt(ctx context.Context, field graphql.CollectedField, obj *simulate.PortalScopes) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -477,11 +480,11 @@ func (ec *executionContext) _Simulation_decision(ctx context.Context, field grap
 			return ec.fieldContext_Simulation_decision(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return ec.Resolvers.Simulation().Decision(ctx, obj)
+			return obj.Decision(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *model.Decision) graphql.Marshaler {
-			return ec.marshalNDecision2ᚖprivityᚋgraphᚋmodelᚐDecision(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v access.Verdict) graphql.Marshaler {
+			return ec.marshalNDecision2privityᚋinternalᚋaccessᚐVerdict(ctx, selections, v)
 		},
 		true,
 		true,
@@ -492,7 +495,7 @@ func (ec *executionContext) fieldContext_Simulation_decision(_ context.Context, 
 		Object:     "Simulation",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: true,
+		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Decision(ctx, field)
 		},
@@ -1300,7 +1303,7 @@ func (ec *executionContext) unmarshalInputSimulateInput(ctx context.Context, obj
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"actorId", "action", "resourceId", "externalType", "asOf", "changes", "request"}
+	fieldsInOrder := [...]string{"actorId", "action", "resourceId", "externalType", "asOf", "changes", "request", "apiKeyId"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1356,6 +1359,13 @@ func (ec *executionContext) unmarshalInputSimulateInput(ctx context.Context, obj
 				return it, err
 			}
 			it.Request = data
+		case "apiKeyId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("apiKeyId"))
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.APIKeyID = data
 		}
 	}
 	return it, nil
@@ -1568,6 +1578,11 @@ func (ec *executionContext) _PortalScopes(ctx context.Context, sel ast.Selection
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "accountRecords":
+			out.Values[i] = ec._PortalScopes_accountRecords(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "expiresAt":
 			out.Values[i] = ec._PortalScopes_expiresAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1683,11 +1698,10 @@ func (ec *executionContext) _Simulation(ctx context.Context, sel ast.SelectionSe
 		case "__typename":
 			out.Values[i] = graphql.MarshalString("Simulation")
 		case "decision":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Simulation_decision(ctx, field, obj)
-				})
+			out.Values[i] = ec._Simulation_decision(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "actor":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, true,

@@ -376,6 +376,29 @@ func (ec *executionContext) fieldContext_WorkItem_dueAt(_ context.Context, field
 	return graphql.NewScalarFieldContext("WorkItem", field, false, false, "Time")
 }
 
+func (ec *executionContext) _WorkItem_clientVisible(ctx context.Context, field graphql.CollectedField, obj *ent.WorkItem) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_WorkItem_clientVisible(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ClientVisible, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalOBoolean2bool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_WorkItem_clientVisible(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("WorkItem", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _WorkItem_notes(ctx context.Context, field graphql.CollectedField, obj *ent.WorkItem) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -815,7 +838,7 @@ func (ec *executionContext) unmarshalInputCreateWorkItemInput(ctx context.Contex
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"targetId", "title", "notes", "dueAt"}
+	fieldsInOrder := [...]string{"targetId", "title", "notes", "dueAt", "clientVisible"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -850,6 +873,13 @@ func (ec *executionContext) unmarshalInputCreateWorkItemInput(ctx context.Contex
 				return it, err
 			}
 			it.DueAt = data
+		case "clientVisible":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("clientVisible"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ClientVisible = data
 		}
 	}
 	return it, nil
@@ -910,7 +940,7 @@ func (ec *executionContext) unmarshalInputUpdateWorkItemInput(ctx context.Contex
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"title", "notes", "dueAt"}
+	fieldsInOrder := [...]string{"title", "notes", "dueAt", "clientVisible"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -938,6 +968,13 @@ func (ec *executionContext) unmarshalInputUpdateWorkItemInput(ctx context.Contex
 				return it, err
 			}
 			it.DueAt = graphql.OmittableOf(data)
+		case "clientVisible":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("clientVisible"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ClientVisible = data
 		}
 	}
 	return it, nil
@@ -1070,6 +1107,11 @@ func (ec *executionContext) _WorkItem(ctx context.Context, sel ast.SelectionSet,
 			}
 		case "dueAt":
 			out.Values[i] = ec._WorkItem_dueAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "clientVisible":
+			out.Values[i] = ec._WorkItem_clientVisible(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}

@@ -43,21 +43,6 @@ type RoleBindingFilter struct {
 	Live                   *bool
 }
 
-// Decision is the answer to a check.
-type Decision struct {
-	Allowed bool
-	Reason  *authz.Reason
-	Advice  *string
-}
-
-// NewDecision shows a decision without its working.
-func NewDecision(d authz.Decision) *Decision {
-	if d.Allowed {
-		return &Decision{Allowed: true}
-	}
-	return &Decision{Reason: &d.Reason, Advice: new(d.Reason.Advice())}
-}
-
 // The enums that only the API has.
 type (
 	OrderDirection     string

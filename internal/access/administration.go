@@ -15,14 +15,13 @@ import (
 func (v *Viewer) UnwalledDocuments() clause.SQL {
 	p := v.Perimeter()
 	return clause.And(clause.New("firm_id = ? AND deleted_at IS NULL AND NOT pending", v.FirmID),
-		noneOf("scope && ?", p.Walls), noneOf("triage AND exposure = 1 AND places && ?", p.IntakeWalls))
+		noneOf("scope && ?", p.Walls), noneOf("triage AND places && ?", p.IntakeWalls))
 }
 
 // UnwalledActors leaves out the portal actors all of whose accounts are walled from the viewer.
 func (v *Viewer) UnwalledActors() clause.SQL {
 	walls := v.Perimeter().Walls
-	return clause.And(clause.New("firm_id = ?", v.FirmID), clause.If(len(walls) > 0, clause.New(
-		"coalesce((SELECT bool_or(g.account_id <> ALL (?)) FROM portal_grants g WHERE g.firm_id = actors.firm_id AND g.actor_id = actors.id), true)", walls)))
+	return clause.And(clause.New("firm_id = ?", v.FirmID), noneOf("id = ANY ((SELECT clients_behind(?))::bigint[])", walls))
 }
 
 // rows gives the table of a type, and the condition for those of its rows that the viewer

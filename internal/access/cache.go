@@ -3,6 +3,7 @@ package access
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/maypok86/otter/v2"
@@ -16,8 +17,10 @@ import (
 // versions under which its cached grants still hold.
 type Standing struct {
 	// Firm has no Tree yet.
-	Firm          authz.Firm
-	Actor         authz.ID
+	Firm  authz.Firm
+	Actor authz.ID
+	// Sponsor is set for a service that acts by a key.
+	Sponsor       authz.ID
 	AccessVersion int64
 	TreeVersion   int64
 }
@@ -25,12 +28,13 @@ type Standing struct {
 // Cache keeps engagement trees and actors' snapshots between requests.
 type Cache struct {
 	trees     *otter.Cache[authz.ID, cachedTree]
-	snapshots *otter.Cache[authz.ID, *cachedSnapshot]
+	snapshots *otter.Cache[sponsored, *cachedSnapshot]
 }
+
+type sponsored struct{ actor, sponsor authz.ID }
 
 type cachedTree struct {
 	version int64
-	size    int
 	tree    *authz.Tree
 }
 
@@ -52,11 +56,11 @@ func NewCache() *Cache {
 	return &Cache{
 		trees: otter.Must(&otter.Options[authz.ID, cachedTree]{
 			MaximumWeight: maxCachedEngagements,
-			Weigher:       func(_ authz.ID, t cachedTree) uint32 { return weight(t.size) },
+			Weigher:       func(_ authz.ID, t cachedTree) uint32 { return weight(t.tree.Size()) },
 		}),
-		snapshots: otter.Must(&otter.Options[authz.ID, *cachedSnapshot]{
+		snapshots: otter.Must(&otter.Options[sponsored, *cachedSnapshot]{
 			MaximumWeight: maxCachedFacts,
-			Weigher:       func(_ authz.ID, s *cachedSnapshot) uint32 { return weight(s.snapshot.Size() + len(s.policies)) },
+			Weigher:       func(_ sponsored, s *cachedSnapshot) uint32 { return weight(s.snapshot.Size() + len(s.policies)) },
 		}),
 	}
 }
@@ -65,8 +69,8 @@ func weight(size int) uint32 { return uint32(min(size, 1<<30)) + 8 }
 
 // Enter returns the actor's snapshot for a request, and confines the open transaction to it.
 func (c *Cache) Enter(ctx context.Context, s Standing, request condition.Request) (*authz.Snapshot, error) {
-	conn, now := store.From(ctx), request.Time
-	cached, ok := c.snapshots.GetIfPresent(s.Actor)
+	conn, now, key := store.From(ctx), request.Time, sponsored{s.Actor, s.Sponsor}
+	cached, ok := c.snapshots.GetIfPresent(key)
 	if !ok || cached.version != s.AccessVersion || !cached.snapshot.ValidAt(now) {
 		conn.Assume(store.FirmIdentity(s.Firm.ID))
 		snapshot, err := c.load(ctx, s, now)
@@ -78,7 +82,7 @@ func (c *Cache) Enter(ctx context.Context, s Standing, request condition.Request
 			return nil, err
 		}
 		cached = &cachedSnapshot{s.AccessVersion, snapshot, store.ActorIdentity(snapshot), policies}
-		c.snapshots.Set(s.Actor, cached)
+		c.snapshots.Set(key, cached)
 	}
 	conn.Assume(cached.identity)
 	return cached.policies.Apply(cached.snapshot, request), nil
@@ -88,20 +92,22 @@ func (c *Cache) load(ctx context.Context, s Standing, now time.Time) (*authz.Sna
 	present := Moment{Firm: s.Firm.ID}
 	known, ok := c.trees.GetIfPresent(s.Firm.ID)
 	if !ok || known.version != s.TreeVersion {
-		engagements, err := present.Engagements(ctx)
+		tree, err := present.Tree(ctx)
 		if err != nil {
 			return nil, err
 		}
-		known = cachedTree{s.TreeVersion, len(engagements), authz.NewTree(engagements)}
+		known = cachedTree{s.TreeVersion, tree}
 		c.trees.Set(s.Firm.ID, known)
 	}
 	s.Firm.Tree = known.tree
-	facts, err := present.Facts(ctx, []authz.ID{s.Actor})
+	facts, err := present.Facts(ctx, slices.DeleteFunc([]authz.ID{s.Actor, s.Sponsor}, func(id authz.ID) bool { return id == 0 }))
 	if err != nil {
 		return nil, err
 	}
-	if facts[s.Actor] == nil {
+	own := facts[s.Actor]
+	if own == nil {
 		return nil, fmt.Errorf("actor %d is not in firm %d", s.Actor, s.Firm.ID)
 	}
-	return authz.NewSnapshot(s.Firm, *facts[s.Actor], now), nil
+	own.Sponsor = facts[s.Sponsor]
+	return authz.NewSnapshot(s.Firm, *own, now), nil
 }

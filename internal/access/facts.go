@@ -2,6 +2,7 @@ package access
 
 import (
 	"context"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -10,15 +11,19 @@ import (
 	"privity/internal/store"
 )
 
-// Engagements loads what the firm's tree is built from.
-func (m Moment) Engagements(ctx context.Context) ([]authz.Engagement, error) {
-	var all []authz.Engagement
+// Tree loads the firm's places as the rules know them.
+func (m Moment) Tree(ctx context.Context) (*authz.Tree, error) {
+	var engagements []authz.Engagement
+	var private []authz.ID
 	var e authz.Engagement
 	batch := &pgx.Batch{}
-	queue(batch, clause.New("SELECT id, account_id, parent_id, ? = 'PRIVATE' FROM ? e", m.then("e", "visibility", "text"), m.rows("engagements")),
-		[]any{&e.ID, &e.Account, orNone(&e.Parent), &e.Private}, func() { all = append(all, e) })
+	queue(batch, clause.New("SELECT id, account_id, parent_id, ? = 'PRIVATE', ? FROM ? e",
+		m.then("e", "visibility", "text"), m.then("e", "client_visible", "boolean"), m.rows("engagements")),
+		[]any{&e.ID, &e.Account, orNone(&e.Parent), &e.Private, &e.ClientVisible}, func() { engagements = append(engagements, e) })
+	queue(batch, clause.New("SELECT id FROM ? a WHERE ? = 'PRIVATE'", m.rows("accounts"), m.then("a", "visibility", "text")),
+		[]any{&e.Account}, func() { private = append(private, e.Account) })
 	err := store.From(ctx).Batch(Unfenced(ctx), batch)
-	return all, err
+	return authz.NewTree(engagements, private...), err
 }
 
 // Facts loads, in one round trip, what bears on the access of the given actors, or of all if given nil.
@@ -45,27 +50,20 @@ func (m Moment) FactsOf(ctx context.Context, wanted Wanted) (map[authz.ID]*authz
 	return l.facts, roles, err
 }
 
-// TeamBindings loads every team's bindings, whether or not it has members.
-func (m Moment) TeamBindings(ctx context.Context) (map[authz.ID][]authz.Binding, error) {
-	teams, batch := map[authz.ID][]authz.Binding{}, &pgx.Batch{}
-	var team authz.ID
-	queue(batch, clause.New("SELECT id FROM ? t", m.rows("teams")), []any{&team}, func() { teams[team] = nil })
-	columns, targets, scanned := m.bindingReader(m.queueRoles(batch))
-	queue(batch, clause.New("SELECT '', ? FROM ? b WHERE team_id IS NOT NULL", columns, m.unrevoked("bindings")), targets, func() {
-		if b, ok := scanned(); ok {
-			teams[b.Team] = append(teams[b.Team], b)
-		}
-	})
-	return teams, store.From(ctx).Batch(Unfenced(ctx), batch)
+// ClientsOf lists, in order, the actors who have a live portal grant on an account.
+func (m Moment) ClientsOf(ctx context.Context, account authz.ID, now time.Time) (clients []authz.ID, err error) {
+	sql, args := clause.New("SELECT ARRAY(SELECT actor_id FROM ? g WHERE account_id = ? AND (expires_at IS NULL OR expires_at > ?) ORDER BY 1)",
+		m.unrevoked("portal_grants"), account, now).Render()
+	err = store.From(ctx).Get(Unfenced(ctx), sql, args, &clients)
+	return clients, err
 }
 
 // Settings loads the firm as the rules know it.
-func (m Moment) Settings(ctx context.Context) (authz.Firm, error) {
-	engagements, err := m.Engagements(ctx)
-	if err != nil {
-		return authz.Firm{}, err
+func (m Moment) Settings(ctx context.Context) (firm authz.Firm, err error) {
+	firm.ID = m.Firm
+	if firm.Tree, err = m.Tree(ctx); err != nil {
+		return firm, err
 	}
-	firm := authz.Firm{ID: m.Firm, Tree: authz.NewTree(engagements)}
 	sql, args := clause.New("SELECT ?, ?, ? FROM firms f WHERE id = ?",
 		m.then("f", "reach", "text"), m.then("f", "admin_reach", "boolean"), m.then("f", "suspended", "boolean"), m.Firm).Render()
 	err = store.From(ctx).Get(Unfenced(ctx), sql, args, &firm.Reach, &firm.AdminReach, &firm.Suspended)
@@ -124,58 +122,36 @@ func (l *factLoader) queueActors() {
 		[]any{&f.Actor.ID, &f.Actor.Kind, &f.Actor.Clearance, &f.Actor.Disabled, &f.Superadmin}, func() { l.facts[f.Actor.ID] = new(f) })
 }
 
-// The roles through which a binding b was given to oneself. It stops while any of them is stopped.
-const allowingRoles = `CASE WHEN b.derived_from IS NOT NULL THEN ARRAY(
-	WITH RECURSIVE sources AS (
-		SELECT role, derived_from FROM bindings WHERE firm_id = b.firm_id AND id = b.derived_from
-		UNION SELECT p.role, p.derived_from FROM sources JOIN bindings p ON p.firm_id = b.firm_id AND p.id = sources.derived_from)
-	SELECT role FROM sources) END`
-
-// bindingReader gives the columns of a binding b, where to scan a seat and then those, and the binding so scanned.
-func (m Moment) bindingReader(roles *Roles) (clause.SQL, []any, func() (authz.Binding, bool)) {
-	var b authz.Binding
-	var name string
-	var version int
-	var allowedBy []string
-	columns := clause.New(`b.id, b.role, coalesce(?, 0), b.engagement_id, b.actor_id, b.team_id, b.expires_at, b.break_glass,
-		b.derived_from, b.granted_by, `+allowingRoles, m.then("b", "role_version", "integer"))
-	targets := []any{
-		&b.Seat, &b.ID, &name, &version, orNone(&b.Engagement), orNone(&b.Actor), orNone(&b.Team), orNever(&b.Expires), &b.BreakGlass,
-		orNone(&b.DerivedFrom), orNone(&b.GrantedBy), &allowedBy,
-	}
-	return columns, targets, func() (authz.Binding, bool) {
-		var known bool
-		b.Role, known = roles.Version(name, version)
-		for _, source := range allowedBy {
-			b.Role.Stops = authz.Earliest(b.Role.Stops, roles.stops[source])
-		}
-		return b, known
-	}
-}
-
 func (l *factLoader) queueBindings(roles *Roles) {
+	var team authz.ID
+	var seat authz.Seating
+	var lenders []string
+	l.each(clause.New("SELECT actor_id, team_id, role, derived_from, expires_at, ? FROM ? s WHERE ?",
+		l.lendingRoles("s.derived_from", "s.actor_id"), l.unrevoked("team_members"), l.wanted("actor_id")),
+		[]any{&team, &seat.Role, orNone(&seat.DerivedFrom), orNever(&seat.Expires), &lenders}, func(facts *authz.Facts) {
+			if facts.Seats == nil {
+				facts.Seats = map[authz.ID]authz.Seating{}
+			}
+			seat.Stops = roles.firstStop(lenders)
+			facts.Seats[team] = seat
+		})
 	columns, targets, scanned := l.bindingReader(roles)
 	l.each(
-		clause.New(`SELECT b.actor_id, '', ? FROM ? b WHERE ? AND ?
-			UNION ALL SELECT s.actor_id, s.role, ? FROM ? s JOIN ? b USING (team_id) WHERE ? AND ?`,
-			columns, l.unrevoked("bindings"), l.wanted("b.actor_id"), clause.Or(clause.New("b.account_id IS NULL"), l.near("b.account_id")),
-			columns, l.unrevoked("team_members"), l.unrevoked("bindings"), l.wanted("s.actor_id"), l.near("b.account_id")),
+		clause.New(`SELECT b.actor_id, ? FROM ? WHERE ? AND ?
+			UNION ALL SELECT s.actor_id, ? FROM ? JOIN ? s ON s.team_id = b.team_id WHERE ? AND ?`,
+			columns, l.upgradedBindings(l.unrevoked("bindings")), l.wanted("b.actor_id"), clause.Or(clause.New("b.account_id IS NULL"), l.near("b.account_id")),
+			columns, l.upgradedBindings(l.unrevoked("bindings")), l.unrevoked("team_members"), l.wanted("s.actor_id"), l.near("b.account_id")),
 		targets, func(facts *authz.Facts) {
 			if b, ok := scanned(); ok {
+				if b.Team != 0 {
+					b = facts.Seats[b.Team].Holding(b)
+				}
 				facts.Bindings = append(facts.Bindings, b)
 			}
 		})
-	var id authz.ID
-	var seat authz.Seat
-	l.each(clause.New("SELECT actor_id, team_id, role FROM ? s WHERE ?", l.unrevoked("team_members"), l.wanted("actor_id")),
-		[]any{&id, &seat}, func(facts *authz.Facts) {
-			if facts.Seats == nil {
-				facts.Seats = map[authz.ID]authz.Seat{}
-			}
-			facts.Seats[id] = seat
-		})
+	var account authz.ID
 	l.each(clause.New("SELECT created_by, id FROM ? a WHERE ? AND ?", l.rows("accounts"), l.wanted("created_by"), l.near("id")),
-		[]any{&id}, func(facts *authz.Facts) { facts.CreatedAccounts = append(facts.CreatedAccounts, id) })
+		[]any{&account}, func(facts *authz.Facts) { facts.CreatedAccounts = append(facts.CreatedAccounts, account) })
 }
 
 func (l *factLoader) queueGrantsAndDenials() {
@@ -187,8 +163,8 @@ func (l *factLoader) queueGrantsAndDenials() {
 		ofDocument = clause.New("document_id = ?", l.about.ID)
 	}
 	var g authz.PortalGrant
-	l.each(from("account_id, scopes, all_engagements", "portal_grants", l.near("account_id")),
-		[]any{&g.ID, orNever(&g.Expires), &g.Account, &g.Scopes, &g.AllEngagements}, func(facts *authz.Facts) {
+	l.each(from("account_id, scopes, all_engagements, account_records", "portal_grants", l.near("account_id")),
+		[]any{&g.ID, orNever(&g.Expires), &g.Account, &g.Scopes, &g.AllEngagements, &g.AccountRecords}, func(facts *authz.Facts) {
 			facts.PortalGrants = append(facts.PortalGrants, g)
 			g.Scopes = nil
 		})

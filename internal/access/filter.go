@@ -41,15 +41,27 @@ func holds(condition bool) clause.SQL {
 	return clause.False
 }
 
-func accountsIn(r *authz.Reach, column string) clause.SQL {
-	return clause.And(
-		clause.Or(holds(r.Granted.Classes&authz.AtAccount != 0), anyOf(column+" = ANY (?)", r.Granted.IDs)),
-		noneOf(column+" = ANY (?)", r.Walls), holds(!r.Barred.Everywhere))
+// accountsIn is the condition that a column names an account within a reach. Its exposure is given as SQL.
+func accountsIn(r *authz.Reach, column string, exposure clause.SQL) clause.SQL {
+	var swept clause.SQL
+	switch classes := r.Granted.Classes & (authz.AtAccount | authz.AtShielded); classes {
+	case 0:
+	case authz.AtAccount | authz.AtShielded:
+		swept = clause.True
+	default:
+		swept = clause.New("? = "+strconv.Itoa(int(classes)), exposure)
+	}
+	return clause.And(clause.Or(swept, anyOf(column+" = ANY (?)", r.Granted.IDs)), noneOf(column+" = ANY (?)", r.Walls), holds(!r.Barred.Everywhere))
+}
+
+// namesAccountIn is accountsIn for a column of another table.
+func namesAccountIn(r *authz.Reach, column string) clause.SQL {
+	return accountsIn(r, column, clause.New("(SELECT exposure FROM accounts WHERE firm_id = ? AND id = "+column+")", r.Firm))
 }
 
 // Accounts filters accounts.
 func Accounts(_ context.Context, v *Viewer) clause.SQL {
-	return accountsIn(v.Reach(authz.AccountRead), "id")
+	return accountsIn(v.Reach(authz.AccountRead), "id", clause.New("exposure"))
 }
 
 // Engagements filters engagements.
@@ -66,10 +78,12 @@ func Anchored(a authz.Action) Filter {
 }
 
 func anchoredIn(r *authz.Reach) clause.SQL {
+	accounts := inClasses("a.exposure", r.Granted.Classes&(authz.AtAccount|authz.AtShielded))
 	engagements := inClasses("e.exposure", r.Granted.Classes&(authz.AtUnshielded|authz.AtShielded))
 	return clause.And(
 		clause.Or(
-			clause.If(r.Granted.Classes&authz.AtAccount != 0, clause.New("engagement_id IS NULL AND account_id IS NOT NULL")),
+			clause.If(!accounts.IsFalse(),
+				clause.New("engagement_id IS NULL AND EXISTS (SELECT FROM accounts a WHERE a.firm_id = ? AND a.id = account_id AND ? OFFSET 0)", r.Firm, accounts)),
 			anyOf("coalesce(engagement_id, account_id) = ANY (?)", r.Granted.IDs),
 			clause.If(!engagements.IsFalse(),
 				clause.New("EXISTS (SELECT FROM engagements e WHERE e.firm_id = ? AND e.id = engagement_id AND ? OFFSET 0)", r.Firm, engagements))),
@@ -78,7 +92,7 @@ func anchoredIn(r *authz.Reach) clause.SQL {
 
 // OfAccount filters a table whose rows belong to an account, by an action on that account.
 func OfAccount(a authz.Action) Filter {
-	return func(_ context.Context, v *Viewer) clause.SQL { return accountsIn(v.Reach(a), "account_id") }
+	return func(_ context.Context, v *Viewer) clause.SQL { return namesAccountIn(v.Reach(a), "account_id") }
 }
 
 // WithFirmAction shows every row to those who hold an action on the firm.
@@ -141,7 +155,7 @@ func Actors(ctx context.Context, v *Viewer) clause.SQL {
 	if !v.SeesDirectory() {
 		return self
 	}
-	accounts := accountsIn(v.Reach(authz.AccountRead), "g.account_id")
+	accounts := namesAccountIn(v.Reach(authz.AccountRead), "g.account_id")
 	return clause.Or(self, clause.New("kind <> 'PORTAL'"),
 		clause.If(!accounts.IsFalse(),
 			clause.New("EXISTS (SELECT FROM portal_grants g WHERE g.firm_id = ? AND g.actor_id = actors.id AND ? OFFSET 0)", v.FirmID, accounts)),
@@ -156,16 +170,20 @@ func Directory(_ context.Context, v *Viewer) clause.SQL { return holds(v.SeesDir
 func AuditEvents(_ context.Context, v *Viewer) clause.SQL {
 	walls := v.Perimeter().Walls
 	return clause.And(holds(v.CanInFirm(authz.AuditRead)), clause.If(len(walls) > 0, clause.New(
-		"(refusal <> '' AND actor_id = ? OR NOT scope && ? AND (document_id = 0 OR NOT document_is_walled(document_id)))", v.ActorID(), walls)))
+		"(refusal <> '' AND actor_id = ? OR ? AND (document_id = 0 OR NOT document_is_walled(document_id)))", v.ActorID(), eventsOutside(clause.New("?::bigint[]", walls)))))
+}
+
+// eventsOutside is the condition that an event is beneath none of some walls, and names none of the clients behind them.
+func eventsOutside(walls clause.SQL) clause.SQL {
+	return clause.New("NOT scope && ? AND NOT event_names_any(scope, actor_id, target, (SELECT clients_behind(?)))", walls, walls)
 }
 
 // EventsUnwalledFrom is the condition that keeps a person's walls standing when they read a firm's log from the platform.
-func EventsUnwalledFrom(person authz.ID, now time.Time) clause.SQL {
-	return clause.New(`NOT EXISTS (
-		SELECT FROM actors a JOIN walls w ON w.firm_id = a.firm_id AND w.actor_id = a.id
-		LEFT JOIN documents d ON d.firm_id = a.firm_id AND d.id = audit_events.document_id
-		WHERE a.firm_id = audit_events.firm_id AND a.person_id = ? AND w.revoked_at IS NULL AND (w.expires_at IS NULL OR w.expires_at > ?)
-			AND coalesce(w.engagement_id, w.account_id) = ANY (audit_events.scope || d.scope))`, person, now)
+func EventsUnwalledFrom(firm, person authz.ID, now time.Time) clause.SQL {
+	walls := clause.New(`ARRAY(
+		SELECT coalesce(w.engagement_id, w.account_id) FROM actors a JOIN walls w ON w.firm_id = a.firm_id AND w.actor_id = a.id
+		WHERE a.firm_id = ? AND a.person_id = ? AND w.revoked_at IS NULL AND (w.expires_at IS NULL OR w.expires_at > ?))`, firm, person, now)
+	return clause.New("? AND NOT EXISTS (SELECT FROM documents d WHERE d.firm_id = ? AND d.id = document_id AND d.scope && ? OFFSET 0)", eventsOutside(walls), firm, walls)
 }
 
 // Live is the condition that an access fact holds now or, for false, that it has ended. Nil asks for either.

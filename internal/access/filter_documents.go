@@ -44,7 +44,7 @@ func documentsIn(r *authz.Reach) clause.SQL {
 		clause.New("classification <= ? AND (NOT pending OR uploaded_by = ?)", r.Clearance, r.Actor),
 		clause.Or(linkedIn(r), clause.And(clause.New("triage"), intakes), anyOf("id = ANY (?)", r.Allowed)),
 		noneOf("scope && ?", r.Walls),
-		noneOf("triage AND exposure = 1 AND places && ?", r.IntakeWalls),
+		noneOf("triage AND places && ?", r.IntakeWalls),
 		noneOf("id = ANY (?)", r.Denied), allUnbarred(r.Barred))
 }
 
@@ -61,7 +61,7 @@ func linkedIn(r *authz.Reach) clause.SQL {
 		return clause.Or(
 			clause.And(clause.New("NOT ?", toRecords), anyOf("shared_places && ?", r.Granted.IDs)),
 			clause.And(toRecords, clause.New("EXISTS (SELECT FROM document_links WHERE firm_id = ? AND document_id = documents.id AND ? OFFSET 0)",
-				r.Firm, clause.And(clause.New("revoked_at IS NULL AND shared"), g.granting(), recordShared(r)))))
+				r.Firm, sharedLinksIn(r))))
 	case r.EveryAnchor:
 		return clause.New("NOT triage AND NOT ?", each(clause.New("NOT ?", g.granting())))
 	}
@@ -167,11 +167,33 @@ func OfShownDocuments(ctx context.Context) context.Context {
 	return context.WithValue(ctx, unlistedKey{}, true)
 }
 
-// Versions shows the finished versions of the documents that the viewer may read.
+// Versions shows the finished versions of the documents that the viewer may read: for a client, those that are theirs to see.
 func Versions(ctx context.Context, v *Viewer) clause.SQL {
+	r := v.Reach(authz.DocumentRead)
 	return AllOf(Where("number IS NOT NULL"), Through("document_versions.document_id", "documents", func(context.Context, *Viewer) clause.SQL {
-		return clause.And(clause.If(ctx.Value(unlistedKey{}) == nil, clause.New("deleted_at IS NULL")), documentsIn(v.Reach(authz.DocumentRead)))
+		return clause.And(clause.If(ctx.Value(unlistedKey{}) == nil, clause.New("deleted_at IS NULL")), documentsIn(r), clause.If(r.SharedOnly, showsVersion(r)))
 	}))(ctx, v)
+}
+
+// showsVersion is the condition that a document which a client reads gives them a row of document_versions.
+func showsVersion(r *authz.Reach) clause.SQL {
+	return clause.New(`CASE WHEN documents.triage THEN coalesce(document_versions.uploaded_by, documents.uploaded_by) = ?
+		ELSE EXISTS (SELECT FROM document_links WHERE firm_id = ? AND document_id = documents.id AND published @> to_jsonb(document_versions.number) AND ? OFFSET 0) END`,
+		r.Actor, r.Firm, sharedLinksIn(r))
+}
+
+// sharedLinksIn is the condition that a link grants a client the action.
+func sharedLinksIn(r *authz.Reach) clause.SQL {
+	return clause.And(clause.New("revoked_at IS NULL AND shared"), linkGrantsOf(r).granting(), recordShared(r))
+}
+
+// WithTerms is the condition that the viewer finds a document, which they may read, by all of some words.
+func (v *Viewer) WithTerms(terms []string) clause.SQL {
+	r := v.Reach(authz.DocumentRead)
+	return clause.And(clause.New("string_to_array(terms, ' ') @> ?", terms), clause.If(r.SharedOnly, clause.New(
+		`(title_terms IS NULL OR string_to_array(title_terms, ' ') || ARRAY(
+			SELECT string_to_table(terms, ' ') FROM document_versions WHERE firm_id = ? AND document_id = documents.id AND number IS NOT NULL AND ?) @> ?)`,
+		r.Firm, showsVersion(r), terms)))
 }
 
 // linksOfReadable is all that a link must meet besides being at a granted place.

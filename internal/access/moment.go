@@ -36,13 +36,15 @@ func (m Moment) existing() clause.SQL {
 }
 
 // then is the value that a column with history, of the row aliased, had at the moment.
+// An entry from before the column kept its history says nothing of it.
 func (m Moment) then(alias, column, sqlType string) clause.SQL {
 	current := alias + "." + column
 	if m.Past.IsZero() {
 		return clause.New(current)
 	}
 	return clause.New(`(coalesce(
-		(SELECT held->'`+column+`' FROM fact_history WHERE firm_id = ? AND row_id = `+alias+`.id AND held_until > ? ORDER BY held_until LIMIT 1),
+		(SELECT held->'`+column+`' FROM fact_history WHERE firm_id = ? AND row_id = `+alias+`.id AND held_until > ?
+			AND held->'`+column+`' IS NOT NULL ORDER BY held_until LIMIT 1),
 		to_jsonb(`+current+`)) #>> '{}')::`+sqlType, m.Firm, m.Past)
 }
 

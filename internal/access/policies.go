@@ -46,7 +46,7 @@ func (all Policies) Apply(s *authz.Snapshot, request condition.Request) *authz.S
 		return s
 	}
 	actor := condition.Actor{ID: gid.Actor.ID(s.Actor().ID).String(), Kind: string(s.Actor().Kind), Clearance: s.Actor().Clearance.String(), Roles: s.FirmRoles()}
-	for team := range s.Facts().Seats {
+	for _, team := range s.Teams() {
 		actor.Teams = append(actor.Teams, gid.Team.ID(team).String())
 	}
 	slices.Sort(actor.Teams)

@@ -42,7 +42,7 @@ func declare(r Record) Record {
 var (
 	Contacts        = declare(Record{Kind: gid.Contact, Table: "contacts", Owners: []string{"actor_id"}})
 	EngagementLines = declare(Record{Kind: gid.EngagementLine, Table: "engagement_lines"})
-	WorkItems       = declare(Record{Kind: gid.WorkItem, Table: "work_items", Owners: []string{"owner_id", "assignee_id"}})
+	WorkItems       = declare(Record{Kind: gid.WorkItem, Table: "work_items", ClientVisible: "client_visible", Owners: []string{"owner_id", "assignee_id"}})
 	Quotes          = declare(Record{Kind: gid.Quote, Table: "quotes", Recipients: "recipients"})
 	QuoteVersions   = declare(Record{Kind: gid.QuoteVersion, Table: "quote_versions", PartOf: authz.TypeQuote, Recipients: "recipients"})
 	Appointments    = declare(Record{Kind: gid.Appointment, Table: "appointments", ClientVisible: "client_visible"})
@@ -133,4 +133,9 @@ func (v *Viewer) Within(at authz.Anchor, f *RecordFilter) bool {
 		return seen && *id == want
 	}
 	return matches(f.AccountID, gid.Account.ID(at.Account)) && matches(f.EngagementID, gid.Engagement.ID(at.Engagement))
+}
+
+// ReadActionOf is the action that shows a row of client content, or zero for a kind of the firm's own.
+func ReadActionOf(kind gid.Kind) authz.Action {
+	return DecidedAs(cmp.Or(parts[kind].of, kind)).Read()
 }

@@ -22,11 +22,7 @@ func (m Moment) Resource(ctx context.Context, id gid.ID) (*authz.Resource, error
 
 // Resources is Resource for many rows of one kind, in one statement.
 func (m Moment) Resources(ctx context.Context, kind gid.Kind, ids []authz.ID) (map[authz.ID]*authz.Resource, error) {
-	found := make(map[authz.ID]*authz.Resource, len(ids))
-	for _, id := range ids {
-		found[id] = &authz.Resource{}
-	}
-	batch := &pgx.Batch{}
+	found, batch := absent(ids), &pgx.Batch{}
 	var at authz.Anchor
 	switch kind {
 	case gid.Firm:
@@ -51,6 +47,15 @@ func (m Moment) Resources(ctx context.Context, kind gid.Kind, ids []authz.ID) (m
 		return found, err
 	}
 	return found, m.loadLinkedRecords(ctx, found)
+}
+
+// absent gives each id a resource that does not exist.
+func absent(ids []authz.ID) map[authz.ID]*authz.Resource {
+	found := make(map[authz.ID]*authz.Resource, len(ids))
+	for _, id := range ids {
+		found[id] = &authz.Resource{}
+	}
+	return found
 }
 
 // loadLinkedRecords completes the records that documents link to, at one statement for each type among them.
@@ -90,14 +95,14 @@ func (m Moment) queueDocuments(batch *pgx.Batch, ids []authz.ID, found map[authz
 	var record authz.ID
 	queue(batch,
 		clause.New(`SELECT d.id, ?, ? IS NOT NULL, ?, d.uploaded_by, d.intake_account_id, d.intake_engagement_id,
-				l.id, l.account_id, l.engagement_id, coalesce(?, false), coalesce(l.record_kind, 0), l.record_id
+				l.id, l.account_id, l.engagement_id, coalesce(?, false), ?, coalesce(l.record_kind, 0), l.record_id
 			FROM ? d LEFT JOIN LATERAL (SELECT * FROM ? l WHERE l.document_id = d.id OFFSET 0) l ON true
 			WHERE d.id = ANY (?) ORDER BY l.created_at, l.id`,
 			m.then("d", "classification", "smallint"), m.then("d", "deleted_at", "timestamptz"), m.then("d", "pending", "boolean"), m.then("l", "shared", "boolean"),
-			m.rows("documents"), m.unrevoked("document_links"), ids),
+			m.then("l", "published", "jsonb"), m.rows("documents"), m.unrevoked("document_links"), ids),
 		[]any{
 			&row.ID, &row.Classification, &row.Deleted, &row.Pending, orNone(&row.UploadedBy), orNone(&row.Anchor.Account), orNone(&row.Anchor.Engagement),
-			orNone(&link.ID), orNone(&link.Anchor.Account), orNone(&link.Anchor.Engagement), &link.Shared, &kind, orNone(&record),
+			orNone(&link.ID), orNone(&link.Anchor.Account), orNone(&link.Anchor.Engagement), &link.Shared, &link.Published, &kind, orNone(&record),
 		}, func() {
 			document := found[row.ID]
 			if document.ID == 0 {
@@ -109,6 +114,7 @@ func (m Moment) queueDocuments(batch *pgx.Batch, ids []authz.ID, found map[authz
 			if link.ID != 0 {
 				document.Links = append(document.Links, link)
 			}
+			link.Published = nil
 		})
 }
 
@@ -155,11 +161,12 @@ func (s Subject) Resolve(firm authz.ID, load func(gid.ID) (*authz.Resource, erro
 }
 
 // CheckOwn answers for the viewer's own access, telling nothing of what is hidden.
-func CheckOwn(ctx context.Context, a authz.Action, subject Subject) (authz.Decision, error) {
+func CheckOwn(ctx context.Context, a authz.Action, subject Subject) (Verdict, error) {
 	v := From(ctx)
-	r, err := subject.Resolve(v.FirmID, func(id gid.ID) (*authz.Resource, error) { return v.Present().Resource(ctx, id) })
+	r, err := subject.Resolve(v.FirmID, func(id gid.ID) (*authz.Resource, error) { return v.Present().Whole(ctx, id) })
 	if err != nil {
-		return authz.Decision{}, err
+		return Verdict{}, err
 	}
-	return v.Check(ctx, a, r)
+	d, err := v.Check(ctx, a, r)
+	return Shown(d, v.Basis(a, r, d), v.Sees, v.NamesPolicy), err
 }

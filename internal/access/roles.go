@@ -78,6 +78,14 @@ func (r *Roles) Version(name string, version int) (authz.Role, bool) {
 	return role, ok
 }
 
+// firstStop is when the first of some roles stops.
+func (r *Roles) firstStop(names []string) (stops time.Time) {
+	for _, name := range names {
+		stops = authz.Earliest(stops, r.stops[name])
+	}
+	return stops
+}
+
 // Latest finds the version that a new binding at an engagement, or firm-wide if that is zero, would get.
 func (r *Roles) Latest(name string, lineage []authz.ID) (authz.Role, bool) {
 	if home := r.homes[name]; r.deleted[name] || (home != 0 && !slices.Contains(lineage, home)) {

@@ -27,3 +27,9 @@ func UnfencedIn(ctx context.Context, firm authz.ID) context.Context {
 // ReadingBack lifts the row policies but not ent privacy, for an update that
 // puts a row out of the caller's sight: ent reads the row back, and would not find it.
 func ReadingBack(ctx context.Context) context.Context { return store.PastRowSecurity(ctx) }
+
+// IsFenced reports whether ent's privacy judges the statements of a context.
+func IsFenced(ctx context.Context) bool {
+	_, decided := privacy.DecisionFromContext(ctx)
+	return !decided
+}

@@ -27,6 +27,8 @@ type Viewer struct {
 	// Request is what policies were told of the request.
 	Request   condition.Request
 	Witnesses []Witness
+	// Reached, if set, is told of each row of client content that is fetched for the viewer.
+	Reached func(gid.ID)
 }
 
 // ActorID is zero where there is no actor.

@@ -87,7 +87,7 @@ func (u user) check(ctx context.Context, in checkInput) (any, error) {
 		return nil, fault.BadInput.Errorf("there is no action %.60q", in.Action)
 	}
 	a, err := u.ask(ctx, `query($action: Action!, $id: ID, $type: ResourceType) {
-		root: check(action: $action, resourceId: $id, externalType: $type) { allowed reason } }`,
+		root: check(action: $action, resourceId: $id, externalType: $type) { allowed reason appliedScope policySource } }`,
 		map[string]any{"action": action.Enum(), "id": optional(in.ResourceID), "type": optional(strings.ToUpper(in.ExternalType))})
 	return a.Root, err
 }

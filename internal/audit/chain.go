@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
@@ -105,14 +104,16 @@ func Append(ctx context.Context, chain authz.ID, by Author, events []Event) erro
 	look.Queue(`SELECT clock_timestamp(), coalesce(seq, 0), coalesce(created_at, 'epoch'), hash
 		FROM (SELECT) one LEFT JOIN (SELECT * FROM audit_events WHERE firm_id = $1 ORDER BY seq DESC LIMIT 1) head ON true`, chain).
 		QueryRow(func(row pgx.Row) error { return row.Scan(&now, &last.seq, &last.at, &previous) })
+	located, err := locate(ctx, chain, events)
+	if err != nil {
+		return err
+	}
 	entries := make([]*entry, len(events))
 	for i, event := range events {
-		e, err := newEntry(ctx, chain, by, event)
-		if err != nil {
+		if entries[i], err = newEntry(ctx, chain, by, event); err != nil {
 			return err
 		}
-		entries[i] = e
-		e.queueScope(look, event.Operation.Supplied)
+		entries[i].place(look, event, located)
 	}
 	if err := store.From(ctx).Batch(ctx, look); err != nil {
 		return err
@@ -143,20 +144,6 @@ func newEntry(ctx context.Context, chain authz.ID, by Author, event Event) (*ent
 		firm: chain, id: gid.New(), correlation: telemetry.CorrelationID(ctx), scope: []authz.ID{}, severity: "INFO", changes: "{}",
 		actor: by.Actor, kind: by.Kind, person: by.Person, key: by.Key, platform: string(by.Platform),
 		action: event.Operation.Action.String(), operation: event.Operation.Name, target: event.Target.String(), reason: event.Reason,
-	}
-	about := cmp.Or(event.About, &authz.Resource{Anchor: event.At})
-	if about.Type == authz.TypeDocument {
-		e.document = about.ID
-	}
-	for at := range about.Anchors {
-		e.scope = append(e.scope, at.Place())
-		// Which of a document's anchors comes first would tell of its links; a refusal's anchor, that its id exists.
-		if e.document == 0 && event.Refusal == nil {
-			e.account, e.engagement = at.Account, at.Engagement
-		}
-	}
-	if event.About != nil && event.At.Account != 0 {
-		e.account, e.engagement, e.scope = event.At.Account, event.At.Engagement, append(e.scope, event.At.Place())
 	}
 	if event.Refusal != nil {
 		e.severity, e.refusal, e.reasonCode = "WARNING", string(event.Refusal.Code), string(event.Refusal.Reason)

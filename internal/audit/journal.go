@@ -31,7 +31,7 @@ type Operation struct {
 // Event is something to record. Who did it, and when, are added as it is appended.
 type Event struct {
 	Target gid.ID
-	// At is where it happened. For a document, give About instead.
+	// At is where it happened. For a document, give About instead. With neither, the target is looked up.
 	At      authz.Anchor
 	About   *authz.Resource
 	Changes Changes
@@ -64,6 +64,11 @@ func Record(ctx context.Context, event Event) {
 	if !ok {
 		panic("audit: an event was recorded outside a session")
 	}
+	j.Add(event)
+}
+
+// Add notes an event.
+func (j *Journal) Add(event Event) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	j.events = append(j.events, event)

@@ -1,40 +1,76 @@
 package audit
 
 import (
+	"context"
+	"slices"
+
 	"github.com/jackc/pgx/v5"
 
+	"privity/internal/access"
 	"privity/internal/authz"
 	"privity/internal/gid"
+	"privity/internal/page"
 )
 
-// The places $2, those of the access facts $3, and all that is above them.
-const scopeAbove = `
-	WITH place (id) AS (
-		SELECT unnest($2::bigint[])
-		UNION SELECT coalesce(engagement_id, account_id) FROM bindings WHERE firm_id = $1 AND id = ANY ($3)
-		UNION SELECT coalesce(engagement_id, account_id) FROM walls WHERE firm_id = $1 AND id = ANY ($3)
-		UNION SELECT engagement_id FROM roles WHERE firm_id = $1 AND id = ANY ($3)
-		UNION SELECT account_id FROM portal_grants WHERE firm_id = $1 AND id = ANY ($3)
-		UNION SELECT unnest(d.scope) FROM document_overrides o JOIN documents d ON d.firm_id = o.firm_id AND d.id = o.document_id
-			WHERE o.firm_id = $1 AND o.id = ANY ($3))
-	SELECT ARRAY(
-		SELECT id FROM place WHERE id IS NOT NULL
-		UNION SELECT unnest(scope) FROM engagements WHERE firm_id = $1 AND id = ANY (ARRAY(SELECT id FROM place))
-		ORDER BY 1)`
-
-// queueScope completes the places whose walls hide an event, from its own and from the ids that its caller supplied.
-func (e *entry) queueScope(batch *pgx.Batch, supplied []gid.ID) {
-	var facts []authz.ID
-	for _, id := range supplied {
-		switch id.Kind {
-		case gid.Account, gid.Engagement:
-			e.scope = append(e.scope, id.Row)
-		case gid.Binding, gid.Wall, gid.Role, gid.PortalGrant, gid.DocumentOverride:
-			facts = append(facts, id.Row)
-		default:
+// locate finds the targets that events have not placed, and whatever else their callers named.
+// No wall stands in the platform's log, so its events name no place.
+func locate(ctx context.Context, chain authz.ID, events []Event) (map[gid.ID]*authz.Resource, error) {
+	if chain == PlatformChain {
+		return nil, nil
+	}
+	var ids []gid.ID
+	for _, event := range events {
+		if ids = append(ids, event.Operation.Supplied...); event.About == nil && event.At.Account == 0 {
+			ids = append(ids, event.Target)
 		}
 	}
-	if len(e.scope)+len(facts) > 0 {
-		batch.Queue(scopeAbove, e.firm, e.scope, facts).QueryRow(func(row pgx.Row) error { return row.Scan(&e.scope) })
+	return access.Moment{Firm: chain}.Locate(ctx, ids)
+}
+
+// The places $2, and all that is above them.
+const scopeAbove = `SELECT ARRAY(
+	SELECT unnest($2::bigint[]) UNION SELECT unnest(scope) FROM engagements WHERE firm_id = $1 AND id = ANY ($2) ORDER BY 1)`
+
+// place gives an entry its anchor and its scope: the places, and the clients, a wall over any of which hides it.
+// Of a document's anchors the first stands for all.
+func (e *entry) place(batch *pgx.Batch, event Event, located map[gid.ID]*authz.Resource) {
+	about, at := event.About, event.At
+	if about == nil && at.Account == 0 {
+		about = located[event.Target]
 	}
+	var anchors []authz.Anchor
+	if at.Account != 0 {
+		anchors = append(anchors, at)
+	}
+	if about != nil {
+		if anchors = slices.AppendSeq(anchors, about.Anchors); about.Type == authz.TypeDocument {
+			e.document = about.ID
+		}
+	}
+	if len(anchors) > 0 {
+		e.account, e.engagement = anchors[0].Account, anchors[0].Engagement
+	}
+	for _, id := range event.Operation.Supplied {
+		if r := located[id]; r != nil {
+			anchors = slices.AppendSeq(anchors, r.Anchors)
+		}
+	}
+	for _, at := range anchors {
+		e.scope = append(e.scope, at.Place())
+	}
+	if e.scope = append(e.scope, namedActors(event)...); len(anchors) > 0 {
+		batch.Queue(scopeAbove, e.firm, e.scope).QueryRow(func(row pgx.Row) error { return row.Scan(&e.scope) })
+	}
+}
+
+func namedActors(event Event) []authz.ID {
+	ids := append([]gid.ID{event.Target}, event.Operation.Supplied...)
+	for _, value := range event.Changes {
+		if id, ok := value.(gid.ID); ok {
+			ids = append(ids, id)
+		}
+	}
+	actors := page.IDs(ids, func(id gid.ID) authz.ID { return id.As(gid.Actor) })
+	slices.Sort(actors)
+	return actors
 }

@@ -1,10 +1,16 @@
 package audit
 
 import (
+	"context"
+	"maps"
+	"slices"
+
 	"privity/ent"
 	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/db"
 	"privity/internal/fault"
+	"privity/internal/gid"
 )
 
 // ShownReasonCode tells someone no more of their own refusal than they were told at the time.
@@ -20,10 +26,62 @@ func InOwnFirm(v *access.Viewer, e *ent.AuditEvent) bool {
 	return v.Snapshot != nil && v.FirmID == e.FirmID
 }
 
-// ShownReason withholds a typed reason from someone who knows what it is about by id alone, since it may name that.
-func ShownReason(v *access.Viewer, e *ent.AuditEvent, seesDocument bool) string {
-	if e.FirmID == PlatformChain || (InOwnFirm(v, e) && v.Enabled() && (e.DocumentID == 0 || seesDocument) && (e.AccountID == 0 || v.Sees(v.Place(e.Anchor())))) {
-		return e.Reason
+// Shown is what the viewer may know of an event beyond who did what to which id.
+type Shown struct {
+	At      authz.Anchor
+	Reason  string
+	Changes string
+}
+
+// Show gives an event's reason and changes only to those who may read its target.
+func Show(ctx context.Context, events []*ent.AuditEvent) (map[authz.ID]Shown, error) {
+	v := access.From(ctx)
+	inReach := func(e *ent.AuditEvent) bool { return InOwnFirm(v, e) && v.Enabled() }
+	var ids []gid.ID
+	for _, e := range events {
+		if inReach(e) {
+			ids = append(ids, gid.Parse(e.Target), gid.Document.ID(e.DocumentID))
+		}
 	}
-	return ""
+	readable, err := readableAmong(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
+	all := make(map[authz.ID]Shown, len(events))
+	for _, e := range events {
+		shown, target := Shown{At: e.Anchor(), Changes: "{}"}, gid.Parse(e.Target)
+		seesDocument := e.DocumentID == 0 || readable[gid.Document.ID(e.DocumentID)]
+		switch {
+		case e.FirmID == PlatformChain:
+			shown.Reason, shown.Changes = e.Reason, e.Changes
+		case !inReach(e):
+		case readable[target] || (target.Kind == gid.DocumentLink && seesDocument && sawRemovedLink(v, e)):
+			// A typed reason may name the place, which an administrator can know by id alone.
+			if shown.Changes = e.Changes; seesDocument && (e.AccountID == 0 || access.ReadActionOf(target.Kind) != 0 || v.Sees(v.Place(e.Anchor()))) {
+				shown.Reason = e.Reason
+			}
+		case e.Refusal != "" && e.ActorID == v.ActorID():
+			// One's own refusals show through walls, so their anchor would tell a hidden id from an unused one.
+			shown.At = authz.Anchor{}
+		}
+		all[e.ID] = shown
+	}
+	return all, nil
+}
+
+// sawRemovedLink reports whether the event is of a link, since removed, at a place where the viewer reads documents.
+func sawRemovedLink(v *access.Viewer, e *ent.AuditEvent) bool {
+	return e.Refusal == "" && e.DocumentID != 0 && e.AccountID != 0 && v.SeesLink(authz.Link{Anchor: e.Anchor()})
+}
+
+// readableAmong counts a deleted document as readable for those in whose trash it is.
+func readableAmong(ctx context.Context, ids []gid.ID) (map[gid.ID]bool, error) {
+	ids = slices.DeleteFunc(ids, func(id gid.ID) bool { return id.Row == 0 })
+	readable, err := db.Visible(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
+	trashed, err := db.Visible(access.InTrash(ctx), slices.DeleteFunc(ids, func(id gid.ID) bool { return id.Kind != gid.Document || readable[id] }))
+	maps.Copy(readable, trashed)
+	return readable, err
 }

@@ -141,6 +141,12 @@ func (s ActionSet) Union(o ActionSet) ActionSet {
 	return ActionSet{s[0] | o[0], s[1] | o[1], s[2] | o[2]}
 }
 
+// Meets reports whether the sets have an action in common.
+func (s ActionSet) Meets(o ActionSet) bool { return s.Without(o) != s }
+
+// Empty reports whether the set holds no action.
+func (s ActionSet) Empty() bool { return s == ActionSet{} }
+
 // Without returns the actions that are not in o.
 func (s ActionSet) Without(o ActionSet) ActionSet {
 	return ActionSet{s[0] &^ o[0], s[1] &^ o[1], s[2] &^ o[2]}

@@ -2,6 +2,9 @@ package authz
 
 func from(roles ...string) []string { return roles }
 
+// customRolesOnly names no built-in role, yet lets a custom one list the action.
+var customRolesOnly = []string{}
+
 // scoped with no scope means that any portal grant will do.
 func scoped(scopes ...PortalScope) []PortalScope { return append([]PortalScope{}, scopes...) }
 
@@ -17,7 +20,7 @@ var (
 		Firm: from(RoleReadOnly, RoleBillingViewer), Engagement: RoleViewer, Portal: scoped(),
 	})
 	AccountReadInternal = register(Spec{
-		Key: "account.read_internal", About: "See an account's internal notes.", Type: TypeAccount, Reads: true,
+		Key: "account.read_internal", About: "See an account's internal notes and visibility.", Type: TypeAccount, Reads: true,
 		Firm: from(RoleReadOnly),
 	})
 	AccountReadSensitive = register(Spec{
@@ -29,6 +32,10 @@ var (
 	})
 	AccountUpdate = register(Spec{
 		Key: "account.update", About: "Edit or archive an account.", Type: TypeAccount, Firm: from(RoleManager),
+	})
+	AccountSetVisibility = register(Spec{
+		Key: "account.set_visibility", About: "Make an account private or firm-wide.", Type: TypeAccount,
+		ChangesAccess: true, Firm: from(RoleManager),
 	})
 	AccountGrantPortalAccess = register(Spec{
 		Key: "account.grant_portal_access", About: "Let a client into the portal.", Type: TypeAccount,
@@ -103,7 +110,7 @@ var (
 		Firm: from(RoleStaff), Engagement: RoleContributor,
 	})
 	DocumentShare = register(Spec{
-		Key: "document.share", About: "Add, change and remove a document's links.", Type: TypeDocument,
+		Key: "document.share", About: "Add, change and remove a document's links, and publish its versions.", Type: TypeDocument,
 		ChangesAccess: true, Firm: from(RoleManager), Engagement: RoleMaintainer,
 	})
 	DocumentClassify = register(Spec{

@@ -13,8 +13,12 @@ var (
 		ChangesAccess: true, Firm: from(RoleOwner),
 	})
 	FirmReachAll = register(Spec{
-		Key: "firm.reach_all", About: "Use this role on every account, and on every engagement while adminReach is on.",
+		Key: "firm.reach_all", About: "Use this role on every account that is not private, and everywhere while adminReach is on.",
 		Type: TypeFirm, Reads: true, Firm: from(RoleAdmin),
+	})
+	FirmReachUnshielded = register(Spec{
+		Key: "firm.reach_unshielded", About: "Use this role on every place that is not shielded, whatever the firm's reach.",
+		Type: TypeFirm, Reads: true, Firm: customRolesOnly,
 	})
 	FirmManageRoles = register(Spec{
 		Key: "firm.manage_roles", About: "Define, upgrade, disable and delete the firm's custom roles.", Type: TypeFirm,

@@ -12,6 +12,8 @@ type Authority struct {
 	AboveCeiling bool
 }
 
+var aboveCeiling = Authority{Decision{Reason: PermissionDenied, Step: StepGrant}, true}
+
 // DecideWithin is Decide where the grant that supplies the action must also
 // list everything in conferred: nobody gives or takes more than they hold.
 func (s *Snapshot) DecideWithin(a Action, r *Resource, conferred ActionSet) Authority {
@@ -20,10 +22,14 @@ func (s *Snapshot) DecideWithin(a Action, r *Resource, conferred ActionSet) Auth
 	if d := s.decide(q, r); d.Allowed {
 		return Authority{Decision: d}
 	}
+	// No built-in role lists it, so without this nobody could define a role that does.
+	if unshielded := SetOf(FirmReachUnshielded); conferred.Contains(unshielded) {
+		return s.DecideWithin(a, r, conferred.Without(unshielded).Union(SetOf(FirmReachAll)))
+	}
 	if d := s.Decide(a, r); !d.Allowed {
 		return Authority{Decision: d}
 	}
-	return Authority{Decision{Reason: PermissionDenied, Step: StepGrant}, true}
+	return aboveCeiling
 }
 
 // Assign decides on binding or revoking a role at an engagement, or firm-wide for the zero anchor.
@@ -42,6 +48,85 @@ func (s *Snapshot) Assign(at Anchor, conferred ActionSet) Authority {
 	}
 	here.AboveCeiling = !here.Allowed && (here.AboveCeiling || anywhere.AboveCeiling)
 	return here
+}
+
+// Confer is Assign for a change that gives others access, which needs the authority on every engagement that a binding there covers.
+func (s *Snapshot) Confer(at Anchor, conferred ActionSet) Authority {
+	authority := s.Assign(at, conferred)
+	if authority.Allowed && at.Engagement != 0 && s.WalledWithin(at) {
+		return aboveCeiling
+	}
+	return authority
+}
+
+// MayUnshield reports whether the actor, who may set a private place's visibility, has the
+// authority over all that making it firm-wide would open.
+func (s *Snapshot) MayUnshield(at Anchor) bool {
+	if s.WalledWithin(at) {
+		return false
+	}
+	// Whatever reaches an engagement reaches those that it covers. An account is reached by serving just one.
+	return at.Engagement != 0 || s.CanInFirm(RoleAssign) || !slices.ContainsFunc(s.firm.Tree.ofAccount[at.Account], func(n *node) bool {
+		return n.parent == nil && !n.Private && !s.Can(EngagementSetVisibility, PlaceResource(s.firm.ID, n.anchor()))
+	})
+}
+
+// MaySeat reports whether the actor, who manages or leads a team with these bindings, may seat someone in it. Only
+// a binding that firm roles would not reach, or that the actor is walled from, needs the authority to make it.
+func (s *Snapshot) MaySeat(held []Binding) bool {
+	return !slices.ContainsFunc(held, func(b Binding) bool {
+		at, _ := s.firm.Tree.Anchor(b.Engagement)
+		return s.WalledWithin(at) || (s.firm.Tree.Shielded(at) && !s.Assign(at, b.Role.Actions).Allowed)
+	})
+}
+
+// OpenPortal decides on giving a portal grant.
+func (s *Snapshot) OpenPortal(g PortalGrant) Authority {
+	authority := s.DecideWithin(AccountGrantPortalAccess, PlaceResource(s.firm.ID, Anchor{Account: g.Account}), PortalActions(g.Scopes))
+	if authority.Allowed && g.AllEngagements && s.walledFromShow(g.Account) {
+		return aboveCeiling
+	}
+	return authority
+}
+
+// Override decides on making or ending an override, which gives or takes the document at every anchor.
+func (s *Snapshot) Override(document *Resource) Authority {
+	return s.DecideWithin(DocumentOverride, document, readAndDownload)
+}
+
+// CouldNotGive lists the live bindings, portal grants and ALLOW overrides among another's facts that the actor could not give.
+func (s *Snapshot) CouldNotGive(f *Facts, documents map[ID]*Resource, now time.Time) (beyond []ID) {
+	note := func(id ID, expires time.Time, could bool) {
+		if !could && !passed(expires, now) {
+			beyond = append(beyond, id)
+		}
+	}
+	for _, b := range f.Bindings {
+		at, _ := s.firm.Tree.Anchor(b.Engagement)
+		switch {
+		case b.Team != 0:
+			manages := s.Leads(b.Team) || s.DecideWithin(TeamManage, FirmResource(s.firm.ID), b.Role.Actions).Allowed
+			note(b.ID, b.Expires, manages && s.MaySeat([]Binding{b}))
+		case b.Role.ID != 0 || b.Role.Name != RoleMember: // That one comes with an invitation.
+			note(b.ID, b.Expires, s.Confer(at, b.Role.Actions).Allowed)
+		}
+	}
+	for _, g := range f.PortalGrants {
+		note(g.ID, g.Expires, s.OpenPortal(g).Allowed)
+	}
+	for _, o := range f.Overrides {
+		note(o.ID, o.Expires, o.Effect != Allow || s.Override(documents[o.Document].Restored()).Allowed)
+	}
+	return beyond
+}
+
+// Only returns the snapshot with one firm role in place of all the actor's firm roles and engagement roles.
+func (s *Snapshot) Only(binding ID, now time.Time) *Snapshot {
+	facts := s.facts.Clone()
+	facts.Bindings = slices.DeleteFunc(facts.Bindings, func(b Binding) bool { return b.ID != binding })
+	only := *s
+	only.standing = NewSnapshot(s.firm, *facts, now).standing
+	return &only
 }
 
 // GovernRole decides on defining or changing a custom role of an engagement, or of the firm for the zero anchor.
@@ -82,8 +167,8 @@ func CreatorRole(through *Grant) Role {
 	return owner
 }
 
-// MayChooseRef reports whether the actor may pick the ref of a new account or
-// engagement. Refs are unique, so a clash would tell anyone else of a hidden row.
+// MayChooseRef reports whether the actor may pick the ref of a new account or engagement.
+// Refs are unique, so a clash can tell that a hidden row has one. It is audited, and few can cause it.
 func (s *Snapshot) MayChooseRef(t ResourceType) bool {
 	all := AtUnshielded | AtShielded
 	if t == TypeAccount {
@@ -100,4 +185,15 @@ func (s *Snapshot) SeesDirectory() bool {
 var namingActors = []Action{
 	RoleAssign, EngagementAssign, ActorInvite, ActorUpdate, TeamManage, TeamLead, WallManage,
 	AccountGrantPortalAccess, DocumentOverride, SimulatorUse, WorkItemAssign, QuoteDeliver, ConversationAssign,
+}
+
+// SeesAllAccess reports whether no binding, portal grant, wall or override of the firm can be hidden from
+// the actor. It goes by their own standing alone, so that it does not tell whether any is.
+func (s *Snapshot) SeesAllAccess() bool {
+	const places = AtAccount | AtUnshielded | AtShielded
+	return s.CanInFirm(RoleAssign) && len(s.walls)+len(s.denied) == 0 && s.actor.Clearance == Restricted &&
+		!slices.ContainsFunc([]Action{WallManage, AccountGrantPortalAccess, DocumentOverride}, func(a Action) bool {
+			reach := s.Reach(a)
+			return reach.Granted.Classes&places != places || !reach.Barred.None()
+		})
 }

@@ -81,6 +81,9 @@ func (s *Snapshot) Sees(r *Resource) bool {
 	if r.Type.External() && (r.Anchor.Account == 0 || s.Sees(PlaceResource(r.Firm, r.Anchor))) {
 		return true
 	}
+	if r.Link != 0 && !slices.ContainsFunc(r.Links, func(l Link) bool { return l.ID == r.Link && s.SeesLink(l) }) {
+		return false
+	}
 	return r.Type == TypeFirm || s.Can(r.Type.Read(), r)
 }
 

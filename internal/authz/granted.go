@@ -47,7 +47,7 @@ func (s *Snapshot) granted(q query, r *Resource) match {
 	switch {
 	case slices.Contains(q.action.Spec().Kinds, s.actor.Kind):
 		return match{Grants, selfGrant}
-	case r.Type == TypeTeam && q.action == TeamLead && s.facts.Seats[r.ID] == SeatLead:
+	case r.Type == TypeTeam && q.action == TeamLead && s.seats[r.ID] == SeatLead:
 		return match{Grants, memberGrant}
 	case r.Type == TypeTeam:
 		return match{}
@@ -91,6 +91,7 @@ func (s *Snapshot) grantedThrough(q query, link Link) match {
 func (s *Snapshot) grantedByLinks(q query, r *Resource) match {
 	best, worst := match{}, match{fit: Grants}
 	for _, link := range r.Links {
+		link.Shared = link.Shows(r.Version)
 		found := s.grantedThrough(q, link)
 		if best = best.or(found); !q.everyAnchor && best.settles(&q) {
 			break
@@ -110,6 +111,7 @@ func (s *standing) grantedInTriage(q query, r *Resource) match {
 	intake := Link{Anchor: r.Anchor, Shared: true}
 	if r.UploadedBy == s.actor.ID && readAndDownload.Contains(q.needs) {
 		if s.actor.Kind == Portal {
+			intake.Shared = r.Version == nil || r.Version.UploadedBy == s.actor.ID
 			return s.grantedAt(q, intake)
 		}
 		q.trace.consider(intake, uploaderGrant, Grants)
@@ -133,7 +135,7 @@ func (s *standing) grantedAt(q query, link Link) match {
 			switch {
 			case !s.reachesAnchor(g, q.action, link.Anchor, exposure):
 				fit = OutOfReach
-			case !g.Actions.Contains(q.needs) || (g.Source == FromEngagementRole && exposure == AtAccount && q.action != AccountRead):
+			case !g.Actions.Contains(q.needs) || (g.Source == FromEngagementRole && link.Anchor.Engagement == 0 && q.action != AccountRead):
 				fit = LacksAction
 			case q.recordUnreadable:
 				fit = RecordUnreadable
@@ -162,26 +164,32 @@ func (s *standing) reachesAnchor(g *Grant, a Action, at Anchor, exposure Exposur
 		if s.sweep(g)&exposure != 0 {
 			return true
 		}
-		if exposure == AtAccount {
+		if at.Engagement == 0 {
 			return s.serves(at.Account)
 		}
 		return a.Spec().Engagement == "" && s.isOn(at)
 	case FromEngagementRole:
-		if exposure == AtAccount {
+		if at.Engagement == 0 {
 			return a.Spec().Type == TypeAccount
 		}
 		return s.firm.Tree.covers(g.At.Engagement, at.Engagement)
 	case FromPortalGrant:
-		return exposure == AtAccount || (g.AllEngagements && exposure == AtUnshielded) || s.isOn(at)
+		if at.Engagement == 0 {
+			return g.AccountRecords || a == AccountRead
+		}
+		return (g.AllEngagements && s.firm.Tree.OnShow(at.Engagement)) || s.isOn(at)
 	default:
 		return false
 	}
 }
 
+// reachings widen the reach of the firm role that lists them, and are no deed of their own.
+var reachings = SetOf(FirmReachAll, FirmReachUnshielded)
+
 // sweep is the classes of anchor that a firm role reaches wholesale.
 func (s *standing) sweep(g *Grant) Exposure {
 	swept := Unanchored
-	if s.firm.Reach == ReachFirm {
+	if s.firm.Reach == ReachFirm || g.Actions.Has(FirmReachUnshielded) {
 		swept |= AtAccount | AtUnshielded
 	}
 	if g.Actions.Has(FirmReachAll) {

@@ -11,6 +11,8 @@ type Perimeter struct {
 	Places      Places
 	Walls       []ID
 	IntakeWalls []ID
+	// GuestOf lists the accounts of which a client may know the name, and nothing that sits at the account itself.
+	GuestOf []ID
 	// Allowed lists the documents that an override brings inside.
 	Allowed []ID
 	// Administers is set for those who may see access facts of places that they cannot read.
@@ -47,10 +49,20 @@ func (s *standing) perimeter() *Perimeter {
 		}
 	}
 	p.Places.IDs = s.nearby(p.Places.Classes, func(at Anchor) bool {
+		if at.Engagement == 0 && s.created[at.Account] && s.actor.Kind == Staff {
+			return true
+		}
 		return slices.ContainsFunc(s.placed[at.Account], func(g *Grant) bool {
-			counts := !g.Disabled && (s.actor.Kind != Portal || g.Source == FromPortalGrant)
-			return counts && s.reachesAnchor(g, AccountRead, at, s.firm.Tree.exposure(at))
+			if s.actor.Kind == Portal {
+				return g.Source == FromPortalGrant && s.reachesAnchor(g, DocumentRead, at, s.firm.Tree.exposure(at))
+			}
+			return !g.Disabled && s.reachesAnchor(g, AccountRead, at, s.firm.Tree.exposure(at))
 		})
 	})
+	for _, g := range s.grants() {
+		if g.Source == FromPortalGrant && !g.AccountRecords {
+			p.GuestOf = append(p.GuestOf, g.At.Account)
+		}
+	}
 	return p
 }

@@ -24,7 +24,7 @@ type Policy struct {
 // CheckPolicyActions says why a policy may not list these actions.
 func CheckPolicyActions(actions ActionSet) error {
 	for _, a := range actions.List() {
-		if a == PolicyWrite || a == FirmReachAll || a.Spec().Firm == nil {
+		if a == PolicyWrite || reachings.Has(a) || a.Spec().Firm == nil {
 			return fmt.Errorf("no policy denies %s", a)
 		}
 	}

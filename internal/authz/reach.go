@@ -8,7 +8,7 @@ import (
 // Exposure is a set of the classes of anchor that firm roles tell apart.
 type Exposure int16
 
-// The classes of anchor. The numbers are stored.
+// The classes of anchor. A private account is AtShielded. The numbers are stored.
 const (
 	AtAccount Exposure = 1 << iota
 	AtUnshielded

@@ -77,8 +77,21 @@ type Link struct {
 	ID     ID
 	Anchor Anchor
 	Shared bool
+	// Published lists the numbers of the versions that clients get through it.
+	Published []int
 	// Record is set for a link to a record other than a place.
 	Record *Resource
+}
+
+// Version is one file of a document.
+type Version struct {
+	Number     int
+	UploadedBy ID
+}
+
+// Shows reports whether the link gives clients a version or, for nil, the document as such.
+func (l Link) Shows(version *Version) bool {
+	return l.Shared && (version == nil || slices.Contains(l.Published, version.Number))
 }
 
 // RecordID is zero for a link to a place.
@@ -123,6 +136,9 @@ type Resource struct {
 	Trashed bool
 	// Pending marks a document whose first file has not arrived. It exists for its uploader alone.
 	Pending bool
+	// Version and Link narrow a question about a document to one of its versions or links.
+	Version *Version
+	Link    ID
 }
 
 // FirmResource is the firm itself, on which firm-wide actions are decided.
@@ -145,6 +161,13 @@ func (r *Resource) Restored() *Resource {
 	restored := *r
 	restored.Deleted = false
 	return &restored
+}
+
+// AtVersion is the document narrowed to one of its versions.
+func (r *Resource) AtVersion(version Version) *Resource {
+	narrowed := *r
+	narrowed.Version = &version
+	return &narrowed
 }
 
 // Anchors yields every anchor of the resource; the firm and a stray upload have none.

@@ -19,6 +19,20 @@ func (s *Snapshot) SeesLink(link Link) bool {
 	return s.grantedThrough(ask(DocumentRead), link).fit == Grants
 }
 
+// ShowToClients decides on making something that sits at a place client-visible. That changes access, which break-glass never does.
+func (s *Snapshot) ShowToClients(at Anchor) Decision {
+	d := s.Decide(EngagementUpdate, PlaceResource(s.firm.ID, at))
+	if d.Allowed && d.Grant.BreakGlass {
+		return Decision{Reason: PermissionDenied, Step: StepGrant}
+	}
+	return d
+}
+
+// SharesThrough reports whether the actor may publish and withdraw versions on a link.
+func (s *Snapshot) SharesThrough(link Link) bool {
+	return s.SeesLink(link) && s.Can(DocumentShare, PlaceResource(s.firm.ID, link.Anchor))
+}
+
 // AsShown returns a resource as it is decided on where it is shown: a deleted document, in the trash of those who could delete it.
 func (s *Snapshot) AsShown(r *Resource) *Resource {
 	if r.Deleted && s.Can(DocumentDelete, r.Restored()) {

@@ -2,6 +2,7 @@ package authz
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"sync"
 	"time"
@@ -33,6 +34,7 @@ type Grant struct {
 	// At is where the grant is held; zero for a firm role.
 	At             Anchor
 	AllEngagements bool
+	AccountRecords bool
 	Expires        time.Time
 	BreakGlass     bool
 	// Disabled grants give nothing; they are kept to explain a denial.
@@ -57,6 +59,7 @@ type standing struct {
 	// placed holds engagement roles and portal grants by their account.
 	placed     map[ID][]*Grant
 	created    map[ID]bool
+	seats      map[ID]Seat
 	walls      []Wall
 	allowed    map[ID]*Grant
 	denied     map[ID]ID
@@ -65,47 +68,35 @@ type standing struct {
 	size       int
 	validUntil time.Time
 	reaches    sync.Map
+	// sponsor is nil but for a service's key. It has none of their walls, which narrow the key and do not stop it.
+	sponsor *Snapshot
+	// unsponsored is set once the sponsor could no longer issue the key.
+	unsponsored bool
 }
 
 // NewSnapshot keeps the facts that are live at now.
 func NewSnapshot(firm Firm, facts Facts, now time.Time) *Snapshot {
 	s := &standing{firm: firm, actor: facts.Actor, facts: facts, placed: map[ID][]*Grant{}}
-	live := func(deadline time.Time) bool {
-		if passed(deadline, now) {
-			return false
-		}
-		s.validUntil = Earliest(s.validUntil, deadline)
-		return true
-	}
 	var grants []*Grant
 	for i := range facts.Bindings {
-		if b := &facts.Bindings[i]; live(b.Expires) {
-			if g := s.grantOf(b); g != nil {
-				g.Disabled = !live(b.Role.Stops)
+		if b := &facts.Bindings[i]; s.live(b.Expires, now) {
+			if g := s.grantOf(b, now); g != nil {
 				grants = append(grants, g)
 			}
 		}
 	}
 	for _, p := range facts.PortalGrants {
-		if s.actor.Kind == Portal && live(p.Expires) {
+		if s.actor.Kind == Portal && s.live(p.Expires, now) {
 			grants = append(grants, &Grant{
-				Source: FromPortalGrant, ID: p.ID, Actions: PortalActions(p.Scopes),
-				At: Anchor{Account: p.Account}, AllEngagements: p.AllEngagements, Expires: p.Expires,
+				Source: FromPortalGrant, ID: p.ID, Actions: PortalActions(p.Scopes), At: Anchor{Account: p.Account},
+				AllEngagements: p.AllEngagements, AccountRecords: p.AccountRecords, Expires: p.Expires,
 			})
 		}
 	}
 	s.file(grants)
-	for _, w := range facts.Walls {
-		if live(w.Expires) {
-			s.walls = append(s.walls, w)
-		}
-	}
+	s.takeDenials(&facts, now)
 	for _, o := range facts.Overrides {
-		switch {
-		case !live(o.Expires):
-		case o.Effect != Allow:
-			put(&s.denied, o.Document, o.ID)
-		case s.actor.Kind == Staff:
+		if o.Effect == Allow && s.actor.Kind == Staff && s.live(o.Expires, now) {
 			put(&s.allowed, o.Document, &Grant{Source: FromOverride, ID: o.ID, Actions: readAndDownload, Expires: o.Expires})
 			s.held = s.held.Union(readAndDownload)
 		}
@@ -113,13 +104,41 @@ func NewSnapshot(firm Firm, facts Facts, now time.Time) *Snapshot {
 	for _, account := range facts.CreatedAccounts {
 		put(&s.created, account, true)
 	}
-	for _, seat := range facts.Seats {
-		if seat == SeatLead {
-			s.held = s.held.Union(SetOf(TeamLead))
+	for team, seat := range facts.Seats {
+		if s.live(Earliest(seat.Expires, seat.Stops), now) {
+			if put(&s.seats, team, seat.Role); seat.Role == SeatLead {
+				s.held = s.held.Union(SetOf(TeamLead))
+			}
 		}
 	}
 	s.size = 1 + len(grants) + len(facts.Walls) + len(facts.Overrides) + len(facts.CreatedAccounts)
+	if facts.Sponsor != nil {
+		s.takeSponsor(facts.Sponsor, now)
+	}
 	return &Snapshot{standing: s}
+}
+
+// live reports whether a deadline is still to come, and keeps the snapshot from outlasting it.
+func (s *standing) live(deadline, now time.Time) bool {
+	if passed(deadline, now) {
+		return false
+	}
+	s.validUntil = Earliest(s.validUntil, deadline)
+	return true
+}
+
+// takeDenials adds someone's walls and DENY overrides.
+func (s *standing) takeDenials(of *Facts, now time.Time) {
+	for _, w := range of.Walls {
+		if s.live(w.Expires, now) {
+			s.walls = append(s.walls, w)
+		}
+	}
+	for _, o := range of.Overrides {
+		if o.Effect != Allow && s.live(o.Expires, now) {
+			put(&s.denied, o.Document, o.ID)
+		}
+	}
 }
 
 var readAndDownload = SetOf(DocumentRead, DocumentDownload)
@@ -132,13 +151,22 @@ func put[V any](m *map[ID]V, key ID, value V) {
 }
 
 // grantOf returns nil for a binding that should never have been stored.
-func (s *standing) grantOf(b *Binding) *Grant {
+func (s *standing) grantOf(b *Binding, now time.Time) *Grant {
 	if b.Role.CheckHolder(s.actor.Kind) != nil || (b.Role.Scope == FirmScope) != (b.Engagement == 0) {
 		return nil
 	}
 	g := &Grant{
 		Source: FromFirmRole, ID: b.ID, Role: &b.Role, Team: b.Team, Actions: b.Role.Actions,
-		Expires: Earliest(b.Expires, b.Role.Stops), BreakGlass: b.BreakGlass,
+		Expires: Earliest(b.Expires, b.Role.Stops), BreakGlass: b.BreakGlass, Disabled: !s.live(b.Role.Stops, now),
+	}
+	switch {
+	case b.Upgrade == nil:
+	case s.live(b.Upgrade.Stops, now):
+		g.Expires = Earliest(g.Expires, b.Upgrade.Stops)
+	case b.Fallback().Empty():
+		g.Disabled = true
+	default:
+		g.Actions = b.Fallback()
 	}
 	if b.Engagement != 0 {
 		at, known := s.firm.Tree.Anchor(b.Engagement)
@@ -147,8 +175,8 @@ func (s *standing) grantOf(b *Binding) *Grant {
 		}
 		g.Source, g.At = FromEngagementRole, at
 	}
-	if b.Team != 0 && b.Seat != SeatLead && b.Seat != SeatMember {
-		g.Actions = g.Actions.Without(writingActions)
+	if b.Team != 0 {
+		g.Actions = b.Seat.Gets(g.Actions)
 	}
 	if b.BreakGlass {
 		g.Actions = g.Actions.Without(accessChanges)
@@ -209,7 +237,7 @@ func (s *Snapshot) Actor() Actor { return s.actor }
 func (s *Snapshot) Firm() Firm { return s.firm }
 
 // Enabled reports whether the actor may act at all.
-func (s *Snapshot) Enabled() bool { return !s.actor.Disabled && !s.firm.Suspended }
+func (s *Snapshot) Enabled() bool { return !s.actor.Disabled && !s.firm.Suspended && !s.Unsponsored() }
 
 // ValidAt reports whether no fact has expired between the snapshot's making and now.
 func (s *Snapshot) ValidAt(now time.Time) bool { return !passed(s.validUntil, now) }
@@ -232,6 +260,9 @@ func (s *Snapshot) Leads(team ID) bool {
 	return s.Can(TeamLead, &Resource{Type: TypeTeam, Firm: s.firm.ID, ID: team})
 }
 
+// Teams lists the teams in which the actor has a seat.
+func (s *Snapshot) Teams() []ID { return slices.Sorted(maps.Keys(s.seats)) }
+
 // FirmRoles names the firm roles that the actor holds, in order.
 func (s *Snapshot) FirmRoles() []string {
 	names := []string{}
@@ -245,13 +276,23 @@ func (s *Snapshot) FirmRoles() []string {
 }
 
 // Grants lists the enabled grants, firm roles first.
-func (s *Snapshot) Grants() []*Grant {
+func (s *Snapshot) Grants() []*Grant { return s.grants() }
+
+func (s *standing) grants() []*Grant {
 	var placed []*Grant
 	for _, grants := range s.placed {
 		placed = append(placed, grants...)
 	}
 	slices.SortFunc(placed, func(a, b *Grant) int { return cmp.Compare(a.ID, b.ID) })
 	return slices.DeleteFunc(slices.Concat(s.firmGrants, placed), func(g *Grant) bool { return g.Disabled })
+}
+
+// Gives reports whether one of the actor's grants is of any use to them: they are enabled, no wall
+// stands at or above where it is held, and a client's binding has a portal grant to lend its reach to.
+func (s *Snapshot) Gives(g *Grant) bool {
+	isPortalGrant := func(other *Grant) bool { return other.Source == FromPortalGrant }
+	return s.Enabled() && (g.Source == FromFirmRole || !s.Walled(PlaceResource(s.firm.ID, g.At))) &&
+		(s.actor.Kind != Portal || slices.ContainsFunc(s.placed[g.At.Account], isPortalGrant))
 }
 
 func (s *Snapshot) keyAllows(a Action) bool { return s.keyScopes == nil || s.keyScopes.Has(a) }

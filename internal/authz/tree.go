@@ -1,5 +1,10 @@
 package authz
 
+import (
+	"maps"
+	"slices"
+)
+
 // MaxDepth is how deep engagements nest.
 const MaxDepth = 8
 
@@ -9,12 +14,15 @@ type Engagement struct {
 	Account ID
 	Parent  ID
 	Private bool
+	// ClientVisible lets a portal grant for all engagements reach it.
+	ClientVisible bool
 }
 
-// Tree is a firm's engagements. It never changes, so snapshots share it.
+// Tree is a firm's engagements, and which of its accounts are private. It never changes, so snapshots share it.
 type Tree struct {
-	nodes     map[ID]*node
-	ofAccount map[ID][]*node
+	nodes           map[ID]*node
+	ofAccount       map[ID][]*node
+	privateAccounts map[ID]bool
 }
 
 type node struct {
@@ -22,11 +30,15 @@ type node struct {
 	parent   *node
 	children []*node
 	shielded bool
+	onShow   bool
 }
 
-// NewTree takes all of a firm's engagements, in any order.
-func NewTree(engagements []Engagement) *Tree {
+// NewTree takes all of a firm's engagements, in any order, and its private accounts.
+func NewTree(engagements []Engagement, privateAccounts ...ID) *Tree {
 	t := &Tree{nodes: make(map[ID]*node, len(engagements)), ofAccount: map[ID][]*node{}}
+	for _, account := range privateAccounts {
+		put(&t.privateAccounts, account, true)
+	}
 	nodes := make([]node, len(engagements))
 	for i, e := range engagements {
 		nodes[i].Engagement = e
@@ -40,24 +52,53 @@ func NewTree(engagements []Engagement) *Tree {
 		}
 	}
 	for i := range nodes {
-		for n := &nodes[i]; n != nil && !nodes[i].shielded; n = n.parent {
-			nodes[i].shielded = n.Private
+		n := &nodes[i]
+		n.shielded, n.onShow = t.privateAccounts[n.Account], true
+		for above := n; above != nil; above = above.parent {
+			n.shielded = n.shielded || above.Private
+			n.onShow = n.onShow && above.ClientVisible && !above.Private
 		}
 	}
 	return t
 }
 
-// WithPrivacy returns the tree as it would be with one engagement's visibility changed.
-func (t *Tree) WithPrivacy(engagement ID, private bool) *Tree {
+// Size counts the places held, for caches to weigh the tree by.
+func (t *Tree) Size() int { return len(t.nodes) + len(t.privateAccounts) }
+
+// WithPrivacy returns the tree as it would be with one place's visibility changed.
+func (t *Tree) WithPrivacy(at Anchor, private bool) *Tree {
+	if at.Engagement != 0 {
+		return t.with(at.Engagement, func(e *Engagement) { e.Private = private })
+	}
+	accounts := slices.DeleteFunc(slices.Collect(maps.Keys(t.privateAccounts)), func(id ID) bool { return id == at.Account })
+	if private {
+		accounts = append(accounts, at.Account)
+	}
+	return NewTree(t.Engagements(), accounts...)
+}
+
+// WithClientVisible returns the tree as it would be with one engagement shown to clients, or kept from them.
+func (t *Tree) WithClientVisible(engagement ID, visible bool) *Tree {
+	return t.with(engagement, func(e *Engagement) { e.ClientVisible = visible })
+}
+
+func (t *Tree) with(engagement ID, change func(*Engagement)) *Tree {
+	engagements := t.Engagements()
+	for i := range engagements {
+		if engagements[i].ID == engagement {
+			change(&engagements[i])
+		}
+	}
+	return NewTree(engagements, slices.Collect(maps.Keys(t.privateAccounts))...)
+}
+
+// Engagements lists them all, in no order.
+func (t *Tree) Engagements() []Engagement {
 	engagements := make([]Engagement, 0, len(t.nodes))
 	for _, n := range t.nodes {
-		e := n.Engagement
-		if e.ID == engagement {
-			e.Private = private
-		}
-		engagements = append(engagements, e)
+		engagements = append(engagements, n.Engagement)
 	}
-	return NewTree(engagements)
+	return engagements
 }
 
 // Engagement returns what the tree knows of one.
@@ -77,10 +118,19 @@ func (t *Tree) Anchor(engagement ID) (Anchor, bool) {
 	return n.anchor(), true
 }
 
-// Shielded reports whether the engagement or an ancestor is private. An unknown one is.
-func (t *Tree) Shielded(engagement ID) bool {
-	n := t.nodes[engagement]
+// Shielded reports whether the place, an ancestor or its account is private. An unknown engagement is.
+func (t *Tree) Shielded(at Anchor) bool {
+	if at.Engagement == 0 {
+		return t.privateAccounts[at.Account]
+	}
+	n := t.nodes[at.Engagement]
 	return n == nil || n.shielded
+}
+
+// OnShow reports whether the engagement and its ancestors are all client-visible, and none is private.
+func (t *Tree) OnShow(engagement ID) bool {
+	n := t.nodes[engagement]
+	return n != nil && n.onShow
 }
 
 // Lineage returns the engagement and then its ancestors.
@@ -92,17 +142,18 @@ func (t *Tree) Lineage(engagement ID) []ID {
 	return ids
 }
 
-// covers reports whether a binding on one engagement covers another.
+// covers reports whether a binding on one engagement covers another. From zero, which stands for
+// the account, it covers whatever has no private engagement at or above it.
 func (t *Tree) covers(bound, engagement ID) bool {
 	for n := t.nodes[engagement]; n != nil; n = n.parent {
 		if n.ID == bound {
 			return true
 		}
 		if n.Private {
-			break
+			return false
 		}
 	}
-	return false
+	return bound == 0
 }
 
 // exposure sorts an anchor into the classes that firm roles tell apart.
@@ -110,10 +161,10 @@ func (t *Tree) exposure(at Anchor) Exposure {
 	switch {
 	case at.Account == 0:
 		return Unanchored
+	case t.Shielded(at):
+		return AtShielded
 	case at.Engagement == 0:
 		return AtAccount
-	case t.Shielded(at.Engagement):
-		return AtShielded
 	}
 	return AtUnshielded
 }

@@ -50,10 +50,10 @@ func ParseClassification(name string) (Classification, bool) {
 	return Classification(i), i >= 0
 }
 
-// Visibility says whether firm roles work on an engagement.
+// Visibility says whether firm roles work on an account or an engagement.
 type Visibility string
 
-// The visibilities of an engagement.
+// The visibilities of a place.
 const (
 	VisibilityFirm    Visibility = "FIRM"
 	VisibilityPrivate Visibility = "PRIVATE"
@@ -93,6 +93,14 @@ const (
 	SeatMember Seat = "MEMBER"
 	SeatViewer Seat = "VIEWER"
 )
+
+// Gets is the part of a team's role that a seat gives.
+func (s Seat) Gets(actions ActionSet) ActionSet {
+	if s == SeatLead || s == SeatMember {
+		return actions
+	}
+	return actions.Without(writingActions)
+}
 
 // Effect is what a document override does.
 type Effect string

@@ -61,7 +61,7 @@ func (p party) load(ctx context.Context, subject access.Subject) (*authz.Resourc
 		if p.other != nil {
 			return p.other.Resource(ctx, id)
 		}
-		return p.Present().Resource(ctx, id)
+		return p.Present().Whole(ctx, id)
 	})
 }
 

@@ -11,6 +11,7 @@ import (
 	"privity/internal/db"
 	"privity/internal/fault"
 	"privity/internal/gid"
+	"privity/internal/governance"
 	"privity/internal/money"
 	"privity/internal/records"
 	"privity/internal/state"
@@ -57,6 +58,9 @@ func SettleReport(ctx context.Context, id gid.ID, to state.Report, reason *strin
 		return nil, fault.Conflict.Errorf("the report is already %s", report.State)
 	}
 	if to == state.ReportConfirmed {
+		if own, err := governance.IsOwnActor(ctx, report.ReportedBy); err != nil || own {
+			return nil, text.First(err, fault.Denied("nobody confirms their own payment report"))
+		}
 		invoice, err := db.One(ctx, db.Client.Invoice.Query(), report.InvoiceID)
 		if err != nil {
 			return nil, err

@@ -15,5 +15,8 @@ var Client = newClient()
 func newClient() *ent.Client {
 	client := ent.NewClient(ent.Driver(store.Driver{}))
 	client.Use(access.Stamp)
+	client.Intercept(ent.InterceptFunc(noteReached))
+	client.Actor.Intercept(ent.InterceptFunc(fetchAsKnown))
+	client.Actor.Use(saveAsKnown)
 	return client
 }

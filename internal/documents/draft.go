@@ -28,9 +28,10 @@ func Begin(ctx context.Context, d Draft) (*ent.Document, error) {
 	if err := text.First(text.Title.Require("title", d.Title), mayBegin(v, link, d.Classification)); err != nil {
 		return nil, err
 	}
-	document, err := db.Client.Document.Create().SetPending(true).SetTitle(d.Title).SetSortTitle(text.SortKey(d.Title)).SetTerms(Terms(d.Title, nil)).
-		SetClassification(d.Classification).SetUploadedBy(v.ActorID()).
-		SetIntakeAccountID(link.Anchor.Account).SetIntakeEngagementID(link.Anchor.Engagement).Save(ctx)
+	create := db.Client.Document.Create().SetPending(true).SetClassification(d.Classification).SetUploadedBy(v.ActorID()).
+		SetIntakeAccountID(link.Anchor.Account).SetIntakeEngagementID(link.Anchor.Engagement)
+	Name(create.Mutation(), d.Title, nil)
+	document, err := create.Save(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -46,14 +46,24 @@ func findEvenInTrash(ctx context.Context, a authz.Action, id gid.ID) (*ent.Docum
 	return document, about, err
 }
 
-// Terms is what a document is found by: the words of its title and of its files' names.
-func Terms(title string, versions []*ent.DocumentVersion) string {
+// Name sets a document's title, and the words that it is found by: those of the title and of its files' names.
+func Name(m *ent.DocumentMutation, title string, versions []*ent.DocumentVersion) {
 	texts := []string{title}
 	for _, version := range versions {
 		texts = append(texts, version.FileName)
 	}
-	return strings.Join(text.Terms(texts...), " ")
+	m.SetTitle(title)
+	m.SetSortTitle(text.SortKey(title))
+	m.SetTerms(Terms(texts...))
+	if own := Terms(title); own != Terms(texts...) {
+		m.SetTitleTerms(own)
+	} else if m.Op().Is(ent.OpUpdateOne) {
+		m.ClearTitleTerms()
+	}
 }
+
+// Terms is the stored form of some texts' words.
+func Terms(texts ...string) string { return strings.Join(text.Terms(texts...), " ") }
 
 // Each makes one change for every item. The first refusal is the whole batch's, and rolls it all back.
 func Each[I, R any](items []I, change func(I) (R, error)) ([]R, error) {

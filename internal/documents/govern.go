@@ -48,7 +48,9 @@ func Retitle(ctx context.Context, id gid.ID, title string) (*ent.Document, error
 		return nil, err
 	}
 	audit.Record(ctx, audit.Event{Target: id, About: about, Changes: audit.Changes{"fields": []string{"title"}}})
-	return document.Update().SetTitle(title).SetSortTitle(text.SortKey(title)).SetTerms(Terms(title, versions)).Save(ctx)
+	update := document.Update()
+	Name(update.Mutation(), title, versions)
+	return update.Save(ctx)
 }
 
 // SetLegalHold places or releases a hold, in the trash too.

@@ -51,6 +51,10 @@ func FindTarget(ctx context.Context, id gid.ID) (Target, error) {
 	return Target{r}, nil
 }
 
+func (t Target) isOf(link authz.Link) bool {
+	return cmp.Or(link.RecordID(), link.Anchor.Place()) == t.ID
+}
+
 func (t Target) create(document authz.ID, role authz.LinkRole, portalVisible bool) *ent.DocumentLinkCreate {
 	link := t.LinkTo(false)
 	return db.Client.DocumentLink.Create().SetDocumentID(document).SetRecordKind(link.Kind()).SetRecordID(link.RecordID()).
@@ -94,7 +98,7 @@ func Link(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) 
 	if err := text.First(text.Reason.Optional("reason", in.Reason), requireAt(v, target.Anchor, authz.DocumentUpload, authz.DocumentShare)); err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(before.Links, func(l authz.Link) bool { return cmp.Or(l.RecordID(), l.Anchor.Place()) == target.ID }) {
+	if slices.ContainsFunc(before.Links, target.isOf) {
 		return nil, fault.Conflict.Errorf("the document is already linked there")
 	}
 	if len(before.Links) >= maxLinks {
@@ -107,7 +111,12 @@ func Link(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) 
 			return nil, err
 		}
 	}
-	link, err := target.create(before.ID, in.Role, in.PortalVisible != nil && *in.PortalVisible).Save(ctx)
+	visible := in.PortalVisible != nil && *in.PortalVisible
+	published, err := publishedOnceShared(ctx, before.ID, &ent.DocumentLink{}, authz.IsShared(in.Role, visible))
+	if err != nil {
+		return nil, err
+	}
+	link, err := target.create(before.ID, in.Role, visible).SetPublished(published).Save(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -131,7 +140,12 @@ func UpdateLink(ctx context.Context, in UpdateDocumentLinkInput) (*ent.DocumentL
 	}
 	role, visible := *cmp.Or(in.Role, &link.Role), *cmp.Or(in.PortalVisible, &link.PortalVisible)
 	changes := audit.Changes{"role": audit.Change(link.Role, role), "portalVisible": audit.Change(link.PortalVisible, visible)}
-	if link, err = link.Update().SetRole(role).SetPortalVisible(visible).SetShared(authz.IsShared(role, visible)).Save(ctx); err != nil {
+	shared := authz.IsShared(role, visible)
+	published, err := publishedOnceShared(ctx, before.ID, link, shared)
+	if err != nil {
+		return nil, err
+	}
+	if link, err = link.Update().SetRole(role).SetPortalVisible(visible).SetShared(shared).SetPublished(published).Save(ctx); err != nil {
 		return nil, err
 	}
 	return link, recordChange(ctx, before, audit.Event{Target: in.LinkID, At: link.Anchor(), Reason: audit.Text(in.Reason), Changes: changes})

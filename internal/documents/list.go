@@ -120,7 +120,7 @@ func (l *listing) onDocument(ctx context.Context) clause.SQL {
 		unmet = unmet[1:] // The candidates meet the first.
 	}
 	if len(l.terms) > 0 {
-		parts = append(parts, clause.New("string_to_array(terms, ' ') @> ?", l.terms))
+		parts = append(parts, l.viewer.WithTerms(l.terms))
 	}
 	if triage := l.filter.InTriage; triage != nil {
 		parts = append(parts, clause.If(*triage, clause.New("triage")), clause.If(!*triage, clause.New("NOT triage")))

@@ -31,12 +31,11 @@ func mayOverride(ctx context.Context, document gid.ID) (*authz.Resource, error) 
 	if err != nil {
 		return nil, err
 	}
-	return about, v.Permitted(authz.DocumentOverride, about,
-		v.DecideWithin(authz.DocumentOverride, about, authz.SetOf(authz.DocumentRead, authz.DocumentDownload)))
+	return about, v.Permitted(authz.DocumentOverride, about, v.Override(about))
 }
 
-func refuseOwn(ctx context.Context, actor *ent.Actor) error {
-	own, err := governance.IsOwnPerson(ctx, actor)
+func refuseOwn(ctx context.Context, actor authz.ID) error {
+	own, err := governance.IsOwnActor(ctx, actor)
 	if own {
 		return fault.Denied("nobody widens their own access to a document")
 	}
@@ -56,7 +55,7 @@ func Override(ctx context.Context, in OverrideDocumentAccessInput) (*ent.Documen
 	case actor.Kind != authz.Staff:
 		err = fault.BadInput.Errorf("ALLOW is for staff only")
 	default:
-		err = refuseOwn(ctx, actor)
+		err = refuseOwn(ctx, actor.ID)
 	}
 	if err != nil {
 		return nil, err
@@ -90,11 +89,7 @@ func RevokeOverride(ctx context.Context, id gid.ID, reason *string) (*ent.Docume
 		return nil, fault.ErrRevoked
 	}
 	if override.Effect == authz.Deny {
-		actor, err := db.One(access.Unfenced(ctx), db.Client.Actor.Query(), override.ActorID)
-		if err == nil {
-			err = refuseOwn(ctx, actor)
-		}
-		if err != nil {
+		if err := refuseOwn(ctx, override.ActorID); err != nil {
 			return nil, err
 		}
 	}

@@ -14,6 +14,9 @@ func audience(r *authz.Resource) audit.Changes {
 	links := []audit.Changes{}
 	for _, link := range r.Links {
 		facts := audit.Changes{"at": gid.Place(link.Anchor), "shared": link.Shared}
+		if link.Shared {
+			facts["published"] = append([]int{}, link.Published...)
+		}
 		if link.Record != nil {
 			facts["record"] = gid.Record(link)
 		}

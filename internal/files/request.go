@@ -10,7 +10,6 @@ import (
 	"privity/internal/access"
 	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/clause"
 	"privity/internal/db"
 	"privity/internal/documents"
 	"privity/internal/fault"
@@ -29,6 +28,7 @@ type RequestUploadInput struct {
 	Title          *string
 	LinkRole       *authz.LinkRole
 	Classification *authz.Classification
+	Publish        *bool
 }
 
 // Upload is an upload that may begin.
@@ -51,11 +51,11 @@ func (s *Service) RequestUpload(ctx context.Context, in RequestUploadInput) (*Up
 		return nil, err
 	}
 	// The right to upload covers the document's first version.
-	return await(access.Unfenced(ctx), document, in.FileName, in.Size)
+	return await(access.Unfenced(ctx), document, in.FileName, in.Size, in.Publish)
 }
 
 // RequestVersionUpload begins a further version.
-func (s *Service) RequestVersionUpload(ctx context.Context, id gid.ID, fileName string, size int) (*Upload, error) {
+func (s *Service) RequestVersionUpload(ctx context.Context, id gid.ID, fileName string, size int, publish *bool) (*Upload, error) {
 	document, about, err := replaceable(ctx, id)
 	if err := text.First(err, s.checkFile(fileName, size)); err != nil {
 		return nil, err
@@ -64,7 +64,7 @@ func (s *Service) RequestVersionUpload(ctx context.Context, id gid.ID, fileName 
 		return nil, fault.Conflict.Errorf("the document's first file has not arrived")
 	}
 	audit.Record(ctx, audit.Event{Target: id, About: about, Changes: audit.Changes{"size": size}})
-	return await(ctx, document, fileName, size)
+	return await(ctx, document, fileName, size, publish)
 }
 
 func replaceable(ctx context.Context, id gid.ID) (*ent.Document, *authz.Resource, error) {
@@ -75,19 +75,16 @@ func replaceable(ctx context.Context, id gid.ID) (*ent.Document, *authz.Resource
 	if document.LegalHold {
 		return nil, nil, documents.ErrHeld
 	}
-	versions, err := versionsOf(ctx, document.ID)
+	versions, err := documents.Versions(ctx, document.ID)
 	if len(versions) >= quota.DocumentVersions {
 		err = fault.LimitExceeded.Errorf("a document keeps at most %d versions", quota.DocumentVersions)
 	}
 	return document, about, err
 }
 
-func versionsOf(ctx context.Context, document authz.ID) ([]*ent.DocumentVersion, error) {
-	return db.Client.DocumentVersion.Query().Fetch(ctx, clause.New("document_id = ? AND number IS NOT NULL", document).Where, ent.Asc("number"))
-}
-
-func await(ctx context.Context, document *ent.Document, fileName string, size int) (*Upload, error) {
-	upload, err := db.Client.DocumentVersion.Create().SetDocumentID(document.ID).SetFileName(fileName).SetSize(size).
+func await(ctx context.Context, document *ent.Document, fileName string, size int, publish *bool) (*Upload, error) {
+	upload, err := db.Client.DocumentVersion.Create().SetDocumentID(document.ID).SetFileName(fileName).SetTerms(documents.Terms(fileName)).SetSize(size).
+		SetNillablePublish(publish).
 		SetStatus(state.FileAwaited).SetUploadedBy(access.From(ctx).ActorID()).Save(ctx)
 	if err != nil {
 		return nil, err
@@ -113,18 +110,17 @@ func Downloadable(ctx context.Context, id gid.ID, number *int) (*ent.DocumentVer
 	if err != nil {
 		return nil, err
 	}
-	versions, err := versionsOf(ctx, id.Row)
+	versions, err := documents.Versions(ctx, id.Row)
 	if err != nil {
 		return nil, err
 	}
-	if number != nil {
-		if *number < 1 || *number > len(versions) {
-			return nil, fault.BadInput.Errorf("the document has no version %d", *number)
-		}
-		versions = versions[*number-1 : *number]
-	}
+	versions = slices.DeleteFunc(versions, func(version *ent.DocumentVersion) bool {
+		return (number != nil && version.Number != *number) || !access.From(ctx).Can(authz.DocumentDownload, documents.AtVersion(about, version))
+	})
 	current := Current(versions)
 	switch {
+	case len(versions) == 0 && number != nil:
+		return nil, documents.ErrNoVersion(*number)
 	case len(versions) == 0:
 		return nil, fault.Conflict.Errorf("the document has no file")
 	case current == nil:

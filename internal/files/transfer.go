@@ -35,6 +35,9 @@ func (s *Service) Download(ctx context.Context, caller session.Caller, token str
 		if err = text.First(checkLapse(ctx, claims), err); err == nil {
 			file, err = Downloadable(ctx, gid.Document.ID(claims.Document), &signed.Number)
 		}
+		if fault.CodeOf(err) == fault.BadInput {
+			return fault.Missing(authz.NotShared) // The version has been withdrawn.
+		}
 		return err
 	})
 	if err != nil {
@@ -149,7 +152,7 @@ func (s *Service) finish(ctx context.Context, claims *signedurl.Claims, meter *b
 		return err
 	}
 	ctx = access.Unfenced(ctx)
-	earlier, err := versionsOf(ctx, document.ID)
+	earlier, err := documents.Versions(ctx, document.ID)
 	if err != nil {
 		return err
 	}
@@ -162,8 +165,16 @@ func (s *Service) finish(ctx context.Context, claims *signedurl.Claims, meter *b
 	if err != nil {
 		return err
 	}
-	audit.Record(ctx, audit.Event{Target: document.GlobalID(), About: about, Changes: audit.Changes{"version": arrived.Number, "size": arrived.Size, "status": status}})
-	return document.Update().SetPending(false).SetTerms(documents.Terms(document.Title, append(earlier, arrived))).Exec(ctx)
+	links, err := documents.PublishArrival(ctx, about, arrived)
+	if err != nil {
+		return err
+	}
+	audit.Record(ctx, audit.Event{Target: document.GlobalID(), About: about, Changes: audit.Changes{
+		"version": arrived.Number, "size": arrived.Size, "status": status, "publishedOn": links,
+	}})
+	update := document.Update().SetPending(false)
+	documents.Name(update.Mutation(), document.Title, append(earlier, arrived))
+	return update.Exec(ctx)
 }
 
 // reopen undoes a failed PUT. It asks the database first, since a commit can succeed and yet be reported as failed.

@@ -17,6 +17,8 @@ type known struct {
 	actorKinds  map[authz.ID]authz.ActorKind
 	places      map[authz.ID]knownPlace
 	customRoles map[string]customRole
+	// boundVersions holds, for each binding of a custom role, how many versions that has.
+	boundVersions map[authz.ID]int
 	// recordPlaces holds the anchors of the records that others sit beside.
 	recordPlaces map[authz.ID]knownPlace
 	quotes       map[authz.ID]*knownQuote
@@ -33,7 +35,8 @@ func newKnown() known {
 	return known{
 		refs: map[string]map[string]definition{}, claims: map[claim]int{}, actorKinds: map[authz.ID]authz.ActorKind{},
 		places: map[authz.ID]knownPlace{}, customRoles: map[string]customRole{}, recordPlaces: map[authz.ID]knownPlace{},
-		quotes: map[authz.ID]*knownQuote{}, invoices: map[authz.ID]*knownInvoice{}, retainers: map[retainer]money.Amount{},
+		boundVersions: map[authz.ID]int{},
+		quotes:        map[authz.ID]*knownQuote{}, invoices: map[authz.ID]*knownInvoice{}, retainers: map[retainer]money.Amount{},
 		calendars: map[authz.ID][]booking{},
 	}
 }

@@ -36,8 +36,14 @@ type Message struct {
 	Conversation string    `json:"conversation" names:"conversation"`
 	Author       string    `json:"author,omitzero" names:"actor"`
 	AuthorName   string    `json:"authorName" is:"name"`
+	AuthorKind   string    `json:"authorKind,omitzero" oneOf:"STAFF PORTAL SERVICE"`
 	Body         string    `json:"body" is:"notes"`
 	CreatedAt    time.Time `json:"createdAt,omitzero"`
 }
 
-var messages = declare[Message](declaration{name: "message", table: "messages"}, nil)
+var messages = declare(declaration{name: "message", table: "messages"}, func(im *importer, message *Message, r row) error {
+	if message.Author == "" || message.AuthorKind == "" {
+		return nil // The database takes an author's own kind.
+	}
+	return im.requireKinds(authz.ActorKind(message.AuthorKind), "that authorKind", r.id("author_id"))
+})

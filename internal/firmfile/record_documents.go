@@ -31,6 +31,8 @@ var documents = declare(declaration{
 	selects: map[string]string{"versions": selectVersions, "links": `
 		SELECT json_agg(link ORDER BY l."createdAt" NULLS FIRST, link::text COLLATE "C") FROM (
 			SELECT ` + selectPlace("l", placeField{}) + selectLinkedRecords() + `, l.role, l.portal_visible AS "portalVisible",
+				CASE WHEN l.shared AND EXISTS (SELECT FROM document_versions v WHERE v.firm_id = l.firm_id AND v.document_id = l.document_id AND v.number IS NOT NULL)
+					THEN l.published END AS "publishedVersions",
 				nullif(l.created_at, t.created_at) AS "createdAt"
 			FROM document_links l WHERE l.firm_id = t.firm_id AND l.document_id = t.id AND l.revoked_at IS NULL OFFSET 0
 		) l, to_json(l) link`,
@@ -57,10 +59,15 @@ func prepareDocument(im *importer, document *Document, r row) error {
 	}
 	terms := text.Terms(append(names, document.Title)...)
 	r["sort_title"], r["terms"], r["word_bits"] = text.SortKey(document.Title), strings.Join(terms, " "), text.WordBits(terms)
+	if len(names) > 0 {
+		if own := text.Terms(document.Title); len(own) != len(terms) {
+			r["title_terms"] = strings.Join(own, " ")
+		}
+	}
 	var anchors []anchor
 	for i, link := range document.Links {
 		link.CreatedAt = cmp.Or(link.CreatedAt, r.createdAt())
-		linked, err := im.anchorOf(&link)
+		linked, err := im.anchorOf(&link, len(names))
 		if err != nil {
 			return fmt.Errorf("links[%d]: %w", i, err)
 		}

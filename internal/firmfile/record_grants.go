@@ -59,7 +59,9 @@ func prepareBinding(im *importer, binding *Binding, r row) error {
 		return err
 	}
 	r["role"] = role.Name
-	setOptional(r, "role_id", role.ID)
+	if setOptional(r, "role_id", role.ID); role.ID != 0 {
+		im.boundVersions[r.id("id")] = im.customRoles[role.Name].latest.Version
+	}
 	setOptional(r, "role_version", role.Version)
 	im.anchorAtEngagement(r)
 	if expired := !binding.ExpiresAt.IsZero() && !binding.ExpiresAt.After(im.started); expired || !binding.RevokedAt.IsZero() {
@@ -109,6 +111,23 @@ func (im *importer) checkHolder(binding *Binding, r row, role authz.Role) error 
 	return role.CheckHolder(kind)
 }
 
+// OwnUpgrade says that a holder of a binding moved it from the version that they were given to the one that it has.
+type OwnUpgrade struct {
+	Binding      string    `json:"binding" names:"binding"`
+	Actor        string    `json:"actor" names:"actor"`
+	DerivedFrom  string    `json:"derivedFrom" names:"binding" column:"derived_from"`
+	GivenVersion int       `json:"givenVersion"`
+	CreatedAt    time.Time `json:"createdAt,omitzero"`
+}
+
+var ownUpgrades = declare(declaration{name: "ownUpgrade", table: "own_upgrades", where: "t.revoked_at IS NULL"},
+	func(im *importer, upgrade *OwnUpgrade, r row) error {
+		if upgrade.GivenVersion > im.boundVersions[r.id("binding_id")] {
+			return fmt.Errorf("the role of binding %q has no version %d", upgrade.Binding, upgrade.GivenVersion)
+		}
+		return im.claim(claim{rule: "the binding already has an ownUpgrade", holder: r.id("binding_id")})
+	})
+
 // PortalGrant lets a client into one account.
 type PortalGrant struct {
 	Ref            string   `json:"ref" is:"ref"`
@@ -116,6 +135,8 @@ type PortalGrant struct {
 	Account        string   `json:"account" names:"account"`
 	Scopes         []string `json:"scopes" is:"portalScope"`
 	AllEngagements *bool    `json:"allEngagements,omitzero"`
+	AccountRecords *bool    `json:"accountRecords,omitzero"`
+	KnownAs        string   `json:"knownAs,omitzero" is:"name"`
 	Reason         string   `json:"reason,omitzero" is:"reason"`
 	Period
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -13,13 +14,15 @@ import (
 // Link anchors a document at a place, or at one record. With a record, the place may be left out.
 type Link struct {
 	Place         `place:"optional"`
-	WorkItem      string    `json:"workItem,omitzero" is:"ref" column:"-"`
-	Quote         string    `json:"quote,omitzero" is:"ref" column:"-"`
-	Conversation  string    `json:"conversation,omitzero" is:"ref" column:"-"`
-	Invoice       string    `json:"invoice,omitzero" is:"ref" column:"-"`
-	Role          string    `json:"role" oneOf:"WORKING DELIVERABLE EVIDENCE_SHARED INVOICE_PDF"`
-	PortalVisible bool      `json:"portalVisible,omitzero"`
-	CreatedAt     time.Time `json:"createdAt,omitzero"`
+	WorkItem      string `json:"workItem,omitzero" is:"ref" column:"-"`
+	Quote         string `json:"quote,omitzero" is:"ref" column:"-"`
+	Conversation  string `json:"conversation,omitzero" is:"ref" column:"-"`
+	Invoice       string `json:"invoice,omitzero" is:"ref" column:"-"`
+	Role          string `json:"role" oneOf:"WORKING DELIVERABLE EVIDENCE_SHARED INVOICE_PDF"`
+	PortalVisible bool   `json:"portalVisible,omitzero"`
+	// PublishedVersions is, if absent from a shared link, all of them.
+	PublishedVersions []int     `json:"publishedVersions,omitzero" column:"-"`
+	CreatedAt         time.Time `json:"createdAt,omitzero"`
 }
 
 var linkLayout = layoutOf(reflect.TypeFor[Link]())
@@ -42,7 +45,7 @@ func selectLinkedRecords() string {
 }
 
 // anchorOf makes a link's row, all but what its document supplies.
-func (im *importer) anchorOf(link *Link) (anchor, error) {
+func (im *importer) anchorOf(link *Link, versions int) (anchor, error) {
 	r, err := im.rowOf(linkLayout, link)
 	if err != nil {
 		return anchor{}, err
@@ -69,5 +72,21 @@ func (im *importer) anchorOf(link *Link) (anchor, error) {
 	}
 	r["record_kind"], r["shared"] = linked.kind, authz.IsShared(authz.LinkRole(link.Role), link.PortalVisible)
 	linked.knownPlace = im.places[r.place()]
-	return linked, nil
+	r["published"], err = link.published(versions)
+	return linked, err
+}
+
+func (l *Link) published(versions int) ([]int, error) {
+	numbers, shared := []int{}, authz.IsShared(authz.LinkRole(l.Role), l.PortalVisible)
+	for n := 1; shared && n <= versions; n++ {
+		if l.PublishedVersions == nil || slices.Contains(l.PublishedVersions, n) {
+			numbers = append(numbers, n)
+		}
+	}
+	for _, n := range l.PublishedVersions {
+		if !slices.Contains(numbers, n) {
+			return nil, fmt.Errorf("publishedVersions: the link is not shared, or the document has no version %d", n)
+		}
+	}
+	return numbers, nil
 }

@@ -86,10 +86,12 @@ var teams = declare[Team](declaration{name: "team", table: "teams"}, nil)
 
 // TeamMember is a seat in a team.
 type TeamMember struct {
-	Team      string    `json:"team" names:"team"`
-	Actor     string    `json:"actor" names:"actor"`
-	Role      string    `json:"role" oneOf:"LEAD MEMBER VIEWER"`
-	CreatedAt time.Time `json:"createdAt,omitzero"`
+	Team        string    `json:"team" names:"team"`
+	Actor       string    `json:"actor" names:"actor"`
+	Role        string    `json:"role" oneOf:"LEAD MEMBER VIEWER"`
+	DerivedFrom string    `json:"derivedFrom,omitzero" names:"binding" column:"derived_from"`
+	ExpiresAt   time.Time `json:"expiresAt,omitzero"`
+	CreatedAt   time.Time `json:"createdAt,omitzero"`
 }
 
 var teamMembers = declare(declaration{name: "teamMember", table: "team_members", where: "t.revoked_at IS NULL"},

@@ -54,6 +54,7 @@ func (im *importer) placeBeside(r row, record authz.ID) error {
 type Account struct {
 	Ref           string    `json:"ref" is:"ref"`
 	Name          string    `json:"name" is:"name"`
+	Visibility    string    `json:"visibility,omitzero" oneOf:"FIRM PRIVATE"`
 	InternalNotes string    `json:"internalNotes,omitzero" is:"notes"`
 	TaxID         string    `json:"taxId,omitzero" is:"name"`
 	CreatedBy     string    `json:"createdBy,omitzero" names:"actor" column:"created_by"`
@@ -61,8 +62,12 @@ type Account struct {
 	ArchivedAt    time.Time `json:"archivedAt,omitzero"`
 }
 
-var accounts = declare(declaration{name: "account", table: "accounts"}, func(im *importer, _ *Account, r row) error {
-	im.places[r.id("id")] = knownPlace{[]authz.ID{r.id("id")}, authz.AtAccount}
+var accounts = declare(declaration{name: "account", table: "accounts"}, func(im *importer, account *Account, r row) error {
+	place := knownPlace{[]authz.ID{r.id("id")}, authz.AtAccount}
+	if authz.Visibility(account.Visibility) == authz.VisibilityPrivate {
+		place.exposure = authz.AtShielded
+	}
+	im.places[r.id("id")] = place
 	return nil
 })
 
@@ -73,6 +78,7 @@ type Engagement struct {
 	Parent        string    `json:"parent,omitzero" names:"engagement"`
 	Name          string    `json:"name" is:"name"`
 	Visibility    string    `json:"visibility,omitzero" oneOf:"FIRM PRIVATE"`
+	ClientVisible *bool     `json:"clientVisible,omitzero"`
 	State         string    `json:"state,omitzero" oneOf:"ACTIVE DRAFT PAUSED COMPLETED CANCELLED"`
 	InternalNotes string    `json:"internalNotes,omitzero" is:"notes"`
 	StartsAt      time.Time `json:"startsAt,omitzero"`
@@ -84,7 +90,8 @@ type Engagement struct {
 var engagements = declare(declaration{name: "engagement", table: "engagements", depth: "cardinality(t.scope)"}, prepareEngagement)
 
 func prepareEngagement(im *importer, engagement *Engagement, r row) error {
-	above := knownPlace{[]authz.ID{r.id("account_id")}, authz.AtUnshielded}
+	above := im.places[r.id("account_id")]
+	above.exposure = max(above.exposure, authz.AtUnshielded)
 	if engagement.Parent != "" {
 		above = im.places[r.id("parent_id")]
 	}

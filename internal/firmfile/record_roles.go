@@ -19,11 +19,14 @@ type Role struct {
 	ForServices       bool        `json:"forServices,omitzero"`
 	Versions          [][]string  `json:"versions" is:"action" column:"-"`
 	VersionsCreatedAt []time.Time `json:"versionsCreatedAt,omitzero" column:"-"`
+	VersionsCreatedBy []string    `json:"versionsCreatedBy,omitzero" is:"ref" column:"-"`
 	Disabled          bool        `json:"disabled,omitzero" column:"-"`
 	DisabledAt        time.Time   `json:"disabledAt,omitzero" column:"-"`
 	StopsAt           time.Time   `json:"stopsAt,omitzero" column:"-"`
 	DisableReason     string      `json:"disableReason,omitzero" is:"reason" column:"-"`
 	CreatedAt         time.Time   `json:"createdAt,omitzero"`
+	CreatedBy         string      `json:"createdBy,omitzero" names:"actor" column:"created_by"`
+	DeletedBy         string      `json:"deletedBy,omitzero" names:"actor" column:"deleted_by"`
 	DeletedAt         time.Time   `json:"deletedAt,omitzero"`
 	DeleteReason      string      `json:"deleteReason,omitzero" is:"reason"`
 }
@@ -38,10 +41,12 @@ var roles = declare(declaration{
 	selects: map[string]string{
 		"versions":          "SELECT json_agg(actions ORDER BY version)" + fromVersions,
 		"versionsCreatedAt": "SELECT json_agg(created_at ORDER BY version)" + fromVersions,
-		"disabled":          "SELECT true" + fromDisabling,
-		"disabledAt":        "SELECT created_at" + fromDisabling,
-		"stopsAt":           "SELECT stops_at" + fromDisabling,
-		"disableReason":     "SELECT reason" + fromDisabling,
+		"versionsCreatedBy": "SELECT json_agg(coalesce(" + selectRefOf("role_versions", "created_by", "actors", "actor") + ", '') ORDER BY version)" +
+			fromVersions + " HAVING count(created_by) > 0",
+		"disabled":      "SELECT true" + fromDisabling,
+		"disabledAt":    "SELECT created_at" + fromDisabling,
+		"stopsAt":       "SELECT stops_at" + fromDisabling,
+		"disableReason": "SELECT reason" + fromDisabling,
 	},
 }, prepareRole)
 
@@ -88,6 +93,8 @@ func (im *importer) addVersions(role *Role, r row) error {
 		return errors.New("versions must hold at least one list of actions")
 	case role.VersionsCreatedAt != nil && len(role.VersionsCreatedAt) != len(role.Versions):
 		return errors.New("versionsCreatedAt must hold one time for each version")
+	case role.VersionsCreatedBy != nil && len(role.VersionsCreatedBy) != len(role.Versions):
+		return errors.New(`versionsCreatedBy must hold an actor, or "", for each version`)
 	}
 	for i, keys := range role.Versions {
 		actions, err := authz.ParseActions(keys)
@@ -101,6 +108,11 @@ func (im *importer) addVersions(role *Role, r row) error {
 		version["role_id"], version["version"], version["actions"], version["created_at"] = r.id("id"), i+1, distinct(keys), r.createdAt()
 		if role.VersionsCreatedAt != nil {
 			version["created_at"] = role.VersionsCreatedAt[i]
+		}
+		if role.VersionsCreatedBy != nil && role.VersionsCreatedBy[i] != "" {
+			if version["created_by"], err = im.resolve("actor", role.VersionsCreatedBy[i]); err != nil {
+				return fmt.Errorf("version %d: %w", i+1, err)
+			}
 		}
 		im.batches.add("role_versions", version)
 	}

@@ -14,6 +14,7 @@ import (
 
 	"privity/internal/blob"
 	"privity/internal/quota"
+	"privity/internal/text"
 )
 
 // Version is one file of a document. Its size and type are taken from its bytes.
@@ -56,6 +57,7 @@ func (im *importer) addFiles(document *Document, r row) (names []string, err err
 			return nil, fmt.Errorf("file %q: %w", version.File, err)
 		}
 		versionRow["document_id"], versionRow["number"] = r.id("id"), i+1
+		versionRow["terms"] = strings.Join(text.Terms(version.FileName), " ")
 		im.batches.add("document_versions", versionRow)
 		names = append(names, version.FileName)
 	}

@@ -31,14 +31,15 @@ var engagementLines = declare(declaration{name: "engagementLine", table: "engage
 type WorkItem struct {
 	Ref string `json:"ref" is:"ref"`
 	Place
-	Title      string    `json:"title" is:"title"`
-	Notes      string    `json:"notes,omitzero" is:"notes"`
-	State      string    `json:"state,omitzero" oneOf:"OPEN IN_PROGRESS SUBMITTED APPROVED CANCELLED"`
-	DueAt      time.Time `json:"dueAt,omitzero"`
-	Owner      string    `json:"owner,omitzero" names:"actor"`
-	Assignee   string    `json:"assignee,omitzero" names:"actor"`
-	ApprovedBy string    `json:"approvedBy,omitzero" names:"actor" column:"approved_by"`
-	CreatedAt  time.Time `json:"createdAt,omitzero"`
+	Title         string    `json:"title" is:"title"`
+	Notes         string    `json:"notes,omitzero" is:"notes"`
+	State         string    `json:"state,omitzero" oneOf:"OPEN IN_PROGRESS SUBMITTED APPROVED CANCELLED"`
+	DueAt         time.Time `json:"dueAt,omitzero"`
+	ClientVisible *bool     `json:"clientVisible,omitzero"`
+	Owner         string    `json:"owner,omitzero" names:"actor"`
+	Assignee      string    `json:"assignee,omitzero" names:"actor"`
+	ApprovedBy    string    `json:"approvedBy,omitzero" names:"actor" column:"approved_by"`
+	CreatedAt     time.Time `json:"createdAt,omitzero"`
 }
 
 var workItems = declare(declaration{name: "workItem", table: "work_items"}, func(im *importer, item *WorkItem, r row) error {

@@ -11,8 +11,8 @@ import (
 
 // recordTypes puts each type after those it names. Tables are written and exported in this order.
 var recordTypes = []*recordType{
-	firms, actors, teams, teamMembers, accounts, contacts, engagements, roles, disabledRoles,
-	bindings, portalGrants, walls, policies, engagementLines, workItems, quotes, quoteVersions, appointments,
+	firms, actors, teams, accounts, contacts, engagements, roles, disabledRoles,
+	bindings, teamMembers, ownUpgrades, portalGrants, walls, policies, engagementLines, workItems, quotes, quoteVersions, appointments,
 	conversations, messages, invoices, paymentReports, ledgerEntries, documents, documentOverrides,
 }
 

@@ -80,6 +80,9 @@ func Place(at authz.Anchor) ID {
 	return Account.ID(at.Account)
 }
 
+// Of returns the id of a stored resource.
+func Of(r *authz.Resource) ID { return Kind(r.Type).ID(r.ID) }
+
 // Record returns the id of the record that a link is to, or nil for a link to a place.
 func Record(link authz.Link) *ID { return Kind(authz.LinkKinds[link.Kind()]).Optional(link.RecordID()) }
 

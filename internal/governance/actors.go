@@ -110,45 +110,29 @@ func UpdateProfile(ctx context.Context, id gid.ID, in UpdateProfileInput) (*ent.
 }
 
 // subordinate returns an actor who holds nothing beyond the grant through which the caller has an action.
-func subordinate(ctx context.Context, a authz.Action, id gid.ID) (*ent.Actor, error) {
+func subordinate(ctx context.Context, a authz.Action, id gid.ID) (*ent.Actor, *authz.Facts, error) {
 	v := access.From(ctx)
 	actor, err := FindActor(ctx, id)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	facts, err := factsOf(ctx, actor.ID)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	firm := authz.FirmResource(v.FirmID)
 	if err := v.Permitted(a, firm, v.DecideWithin(a, firm, facts.Holdings(v.Now))); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if actor.Clearance > v.Actor().Clearance {
-		return nil, errAboveOwnCap
+		return nil, nil, errAboveOwnCap
 	}
-	return actor, nil
-}
-
-// RenewInvitation gives an unclaimed invitation its full time again.
-func RenewInvitation(ctx context.Context, id gid.ID) (*ent.Actor, error) {
-	actor, err := subordinate(ctx, authz.ActorInvite, id)
-	switch {
-	case err != nil:
-		return nil, err
-	case actor.Kind != authz.Staff:
-		return nil, fault.BadInput.Errorf("only a staff invitation is renewed this way")
-	case actor.PersonID != 0:
-		return nil, fault.Conflict.Errorf("the invitation has been claimed")
-	}
-	lapses := access.From(ctx).Now.Add(InvitationLifetime)
-	audit.Record(ctx, audit.Event{Target: id, Changes: audit.Changes{"invitationExpiresAt": lapses}})
-	return actor.Update().SetInvitationExpiresAt(lapses).Save(ctx)
+	return actor, facts, nil
 }
 
 // SetDisabled stops an actor, or lets them act again.
 func SetDisabled(ctx context.Context, id gid.ID, disabled bool, reason *string) (*ent.Actor, error) {
-	actor, err := subordinate(ctx, authz.ActorUpdate, id)
+	actor, _, err := subordinate(ctx, authz.ActorUpdate, id)
 	if err := text.First(err, text.Reason.Optional("reason", reason)); err != nil {
 		return nil, err
 	}
@@ -168,7 +152,7 @@ func SetDisabled(ctx context.Context, id gid.ID, disabled bool, reason *string) 
 
 // SetClearance sets the highest classification that an actor may read.
 func SetClearance(ctx context.Context, id gid.ID, clearance authz.Classification, reason *string) (*ent.Actor, error) {
-	actor, err := subordinate(ctx, authz.ActorUpdate, id)
+	actor, _, err := subordinate(ctx, authz.ActorUpdate, id)
 	if err := text.First(err, text.Reason.Optional("reason", reason)); err != nil {
 		return nil, err
 	}

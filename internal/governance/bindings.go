@@ -1,6 +1,7 @@
 package governance
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 	"privity/internal/db"
 	"privity/internal/fault"
 	"privity/internal/gid"
+	"privity/internal/session"
 	"privity/internal/text"
 )
 
@@ -56,13 +58,17 @@ func AssignRole(ctx context.Context, in AssignRoleInput) (*ent.Binding, error) {
 	if b.Role, err = BindableRole(ctx, v.FirmID, in.Role, v.Firm().Tree.Lineage(b.At.Engagement)); err != nil {
 		return nil, err
 	}
-	own, err := b.holdBy(ctx, in.HolderID)
+	own, kind, err := b.holdBy(ctx, in.HolderID)
 	if err != nil {
 		return nil, err
 	}
 	grant, err := mayAssign(v, b.At, b.Role.Actions)
 	if err != nil {
 		return nil, err
+	}
+	// The caller's walls hold for themselves, and a service's keys are narrowed by their sponsors'.
+	if b.Actor != v.ActorID() && kind != authz.Service && !v.Confer(b.At, b.Role.Actions).Allowed {
+		return nil, errBeyondReach
 	}
 	if own {
 		b.Expires, b.DerivedFrom = CutTo(b.Expires, grant), grant.ID
@@ -77,37 +83,39 @@ func assigning(at authz.Anchor) audit.Operation {
 	return audit.Operation{Action: authz.RoleAssign}
 }
 
-// holdBy sets the holder, and reports whether the caller gains by the binding.
-func (b *NewBinding) holdBy(ctx context.Context, holder gid.ID) (own bool, err error) {
-	kind := authz.Staff
-	if holder.Kind == gid.Team {
+// holdBy sets the holder, and reports whether the caller gains by the binding. A team counts as staff.
+func (b *NewBinding) holdBy(ctx context.Context, holder gid.ID) (own bool, kind authz.ActorKind, err error) {
+	v := access.From(ctx)
+	if kind = authz.Staff; holder.Kind == gid.Team {
 		if _, err := db.One(ctx, db.Client.Team.Query(), holder.Row); err != nil {
-			return false, err
+			return false, kind, err
 		}
 		if b.Team = holder.Row; b.At.Engagement == 0 {
-			return false, fault.BadInput.Errorf("a team holds only engagement roles")
+			return false, kind, fault.BadInput.Errorf("a team holds only engagement roles")
 		}
-		seat, err := findSeat(ctx, b.Team, access.From(ctx).ActorID())
-		if own = seat != nil; err != nil {
-			return false, err
+		seat, err := findSeat(ctx, b.Team, cmp.Or(v.Sponsor(), v.ActorID()))
+		if own = seat != nil && IsLive(nil, seat.ExpiresAt, v.Now); err != nil {
+			return false, kind, err
 		}
 	} else {
 		actor, err := FindActor(ctx, holder)
 		if err != nil {
-			return false, err
+			return false, kind, err
 		}
 		b.Actor, kind = actor.ID, actor.Kind
 		if own, err = IsOwnPerson(ctx, actor); err != nil {
-			return false, err
+			return false, kind, err
 		}
 	}
-	if err := b.Role.CheckHolder(kind); err != nil {
-		return false, fault.BadInput.Errorf("%v", err)
+	switch err := b.Role.CheckHolder(kind); {
+	case err != nil:
+		return false, kind, fault.BadInput.Errorf("%v", err)
+	case own && kind == authz.Portal:
+		return false, kind, errOwnPortal
+	case own && kind == authz.Staff && v.Sponsor() != 0:
+		return false, kind, errOwnSponsor
 	}
-	if own && kind == authz.Portal {
-		return false, errOwnPortal
-	}
-	return own, nil
+	return own, kind, nil
 }
 
 // mayAssign returns the grant through which the viewer may bind or revoke such a role there.
@@ -197,10 +205,21 @@ func bindingFacts(b *ent.Binding) audit.Changes {
 }
 
 // BindCreator puts the creator of an engagement on it, for as long as the grant that they acted through lasts.
+// A disabled role takes no new binding, and then the creator must see the engagement without one.
 func BindCreator(ctx context.Context, at authz.Anchor, through *authz.Grant) error {
-	v := access.From(ctx)
-	_, err := Bind(access.Unfenced(ctx), NewBinding{
-		Firm: v.FirmID, Actor: v.ActorID(), Role: authz.CreatorRole(through), At: at, Expires: CutTo(nil, through), DerivedFrom: through.ID,
-	}, audit.Event{})
-	return err
+	v, role := access.From(ctx), authz.CreatorRole(through)
+	disabling, err := RoleSwitch{Firm: v.FirmID, Name: role.Name}.current(access.Unfenced(ctx))
+	if err != nil {
+		return err
+	}
+	if disabling == nil {
+		_, err := Bind(access.Unfenced(ctx), NewBinding{
+			Firm: v.FirmID, Actor: v.ActorID(), Role: role, At: at, Expires: CutTo(nil, through), DerivedFrom: through.ID,
+		}, audit.Event{})
+		return err
+	}
+	if err := session.From(ctx).Refresh(ctx); err != nil || access.From(ctx).Sees(v.Place(at)) {
+		return err
+	}
+	return fault.BadInput.Errorf("the role %s is disabled, and without it you could not see the new engagement", role.Name)
 }

@@ -15,12 +15,13 @@ import (
 	"privity/internal/fault"
 	"privity/internal/gid"
 	"privity/internal/session"
-	"privity/internal/store"
 )
 
 var (
 	live           = new(true)
 	errAboveOwnCap = &fault.Error{Code: fault.Forbidden, Message: "that concerns a clearance above your own", Reason: authz.ClassificationCap}
+	errBeyondReach = fault.Denied("that would open more than you could give access to yourself")
+	errOwnSponsor  = fault.Denied("a key confers nothing on its own sponsor")
 )
 
 // CheckExpiry refuses an expiry that has passed.
@@ -49,45 +50,41 @@ func FindActor(ctx context.Context, id gid.ID) (*ent.Actor, error) {
 }
 
 // IsOwnPerson reports whether an actor is the caller in any guise, or an invitation that they could claim.
+// Behind a service's key stands its sponsor.
 func IsOwnPerson(ctx context.Context, actor *ent.Actor) (bool, error) {
 	v := access.From(ctx)
+	person := v.Person
+	if v.Snapshot != nil && v.Sponsor() != 0 {
+		sponsor, err := db.One(access.Unfenced(ctx), db.Client.Actor.Query(), v.Sponsor())
+		if err != nil {
+			return false, err
+		}
+		person = sponsor.PersonID
+	}
 	if actor.ID == v.ActorID() || actor.PersonID != 0 || actor.Email == nil {
-		return actor.ID == v.ActorID() || (actor.PersonID != 0 && actor.PersonID == v.Person), nil
+		return actor.ID == v.ActorID() || (actor.PersonID != 0 && actor.PersonID == person), nil
 	}
 	if token := session.From(ctx).Token; token != nil && token.Email == *actor.Email {
 		return true, nil
 	}
 	return db.Client.Actor.Query().
-		Where(clause.New("firm_id = ? AND person_id = ? AND email = ?", actor.FirmID, v.Person, *actor.Email).Where).
+		Where(clause.New("firm_id = ? AND person_id = ? AND email = ?", actor.FirmID, person, *actor.Email).Where).
 		Exist(access.Unfenced(ctx))
+}
+
+// IsOwnActor is IsOwnPerson for an actor that a visible row names, whether or not the caller may see them.
+func IsOwnActor(ctx context.Context, id authz.ID) (bool, error) {
+	if id == 0 {
+		return false, nil
+	}
+	actor, err := db.One(access.Unfenced(ctx), db.Client.Actor.Query(), id)
+	if err != nil {
+		return false, err
+	}
+	return IsOwnPerson(ctx, actor)
 }
 
 func factsOf(ctx context.Context, actor authz.ID) (*authz.Facts, error) {
 	facts, err := access.From(ctx).Present().Facts(ctx, []authz.ID{actor})
 	return facts[actor], err
-}
-
-// KeepingAnOwner makes a change, unless it would take the firm's last lasting owner.
-// The firm's lock is held, so two such changes cannot each count on the other's owner.
-func KeepingAnOwner(ctx context.Context, firm authz.ID, change func() error) error {
-	hasOwner := func() (has bool, err error) {
-		err = store.From(ctx).Get(access.UnfencedIn(ctx, firm), `SELECT EXISTS (
-			SELECT FROM bindings b JOIN actors a ON a.firm_id = b.firm_id AND a.id = b.actor_id
-			WHERE b.firm_id = $1 AND b.engagement_id IS NULL AND b.role = $2 AND b.role_id IS NULL
-				AND b.revoked_at IS NULL AND b.expires_at IS NULL AND b.derived_from IS NULL AND NOT a.disabled AND a.person_id IS NOT NULL)`,
-			[]any{firm, authz.RoleOwner}, &has)
-		return has, err
-	}
-	had, err := hasOwner()
-	if err != nil {
-		return err
-	}
-	if err := change(); err != nil {
-		return err
-	}
-	has, err := hasOwner()
-	if err == nil && had && !has {
-		return fault.Conflict.Errorf("the firm must keep one enabled owner who has signed in and whose role does not expire")
-	}
-	return err
 }

@@ -2,6 +2,7 @@ package governance
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"privity/ent"
@@ -45,6 +46,11 @@ func EnableRole(ctx context.Context, id gid.ID, reason string) (*ent.Role, error
 	if err != nil {
 		return nil, err
 	}
+	facts, err := factsOf(ctx, access.From(ctx).ActorID())
+	if err != nil {
+		return nil, err
+	}
+	event.High = event.High || slices.ContainsFunc(facts.Bindings, func(b authz.Binding) bool { return b.Role.ID == role.ID })
 	return role.Role, RoleSwitch{role.FirmID, role.Ref, role.ID, event}.Enable(ctx, reason)
 }
 

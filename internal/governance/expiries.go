@@ -19,6 +19,7 @@ const unrecordedExpiries = `
 		UNION ALL SELECT 'portal_grant', firm_id, id, account_id, NULL, NULL, expires_at, revoked_at FROM portal_grants
 		UNION ALL SELECT 'wall', firm_id, id, account_id, engagement_id, NULL, expires_at, revoked_at FROM walls
 		UNION ALL SELECT 'document_override', firm_id, id, NULL, NULL, document_id, expires_at, revoked_at FROM document_overrides
+		UNION ALL SELECT 'team_member', firm_id, id, NULL, NULL, NULL, expires_at, revoked_at FROM team_members
 		UNION ALL SELECT 'api_key', firm_id, id, NULL, NULL, NULL, expires_at, revoked_at FROM api_keys
 		UNION ALL SELECT 'actor', firm_id, id, NULL, NULL, NULL, invitation_expires_at, NULL FROM actors
 	) fact (kind, firm_id, id, account, engagement, document, expires_at, revoked_at)

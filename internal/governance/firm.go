@@ -11,41 +11,67 @@ import (
 	"privity/internal/authz"
 	"privity/internal/db"
 	"privity/internal/fault"
-	"privity/internal/gid"
 	"privity/internal/patch"
 	"privity/internal/text"
 )
 
-const maxGraceHours = 365 * 24
+const (
+	hoursInYear       = 365 * 24
+	maxClientBookings = 1000
+)
 
 // UpdateFirmInput is what to change of the firm.
 type UpdateFirmInput struct {
-	Name           *string
-	Reach          *authz.FirmReach
-	AdminReach     *bool
-	RoleGraceHours graphql.Omittable[*int]
+	Name                                   *string
+	Reach                                  *authz.FirmReach
+	AdminReach, ShareByDefault             *bool
+	RoleGraceHours                         graphql.Omittable[*int]
+	ClientBookingCount, ClientBookingHours *int
 }
 
 // UpdateFirm changes the firm's name or settings.
 func UpdateFirm(ctx context.Context, in UpdateFirmInput) (*ent.Firm, error) {
-	firm := access.From(ctx).Firm()
-	update := db.Client.Firm.UpdateOneID(firm.ID)
-	p := patch.On(update.Mutation()).Name("name", text.Name, in.Name)
-	patch.Value(p, "reach", in.Reach)
-	patch.Value(p, "admin_reach", in.AdminReach)
-	patch.Nullable(p, "role_grace_hours", in.RoleGraceHours)
-	if hours := in.RoleGraceHours.Value(); hours != nil && (*hours < 1 || *hours > maxGraceHours) {
-		return nil, fault.BadInput.Errorf("roleGraceHours must be from 1 to %d", maxGraceHours)
+	firm, err := Settings(ctx)
+	if err != nil {
+		return nil, err
 	}
-	changes := audit.Changes{}
-	if in.Reach != nil {
-		changes["reach"] = audit.Change(firm.Reach, *in.Reach)
-	}
-	if in.AdminReach != nil {
-		changes["adminReach"] = audit.Change(firm.AdminReach, *in.AdminReach)
-	}
-	if in.RoleGraceHours.IsSet() {
+	update, changes := firm.Update(), audit.Changes{}
+	p := patch.On(update.Mutation()).Name("name", text.Name, in.Name).Check(inRange("roleGraceHours", in.RoleGraceHours.Value(), hoursInYear)).
+		Check(inRange("clientBookingCount", in.ClientBookingCount, maxClientBookings)).Check(inRange("clientBookingHours", in.ClientBookingHours, hoursInYear))
+	setting(p, changes, "reach", "reach", firm.Reach, in.Reach)
+	setting(p, changes, "adminReach", "admin_reach", firm.AdminReach, in.AdminReach)
+	setting(p, changes, "shareByDefault", "share_by_default", firm.ShareByDefault, in.ShareByDefault)
+	setting(p, changes, "clientBookingCount", "client_booking_count", firm.ClientBookingCount, in.ClientBookingCount)
+	setting(p, changes, "clientBookingHours", "client_booking_hours", firm.ClientBookingHours, in.ClientBookingHours)
+	if patch.Nullable(p, "role_grace_hours", in.RoleGraceHours); in.RoleGraceHours.IsSet() {
 		changes["roleGraceHours"] = in.RoleGraceHours.Value()
 	}
-	return patch.Save(ctx, p, update.Save, audit.Event{Target: gid.Firm.ID(firm.ID), Changes: changes})
+	return patch.Save(ctx, p, update.Save, audit.Event{Target: firm.GlobalID(), Changes: changes})
+}
+
+func setting[T any](p *patch.Patch, changes audit.Changes, name, column string, from T, to *T) {
+	if patch.Value(p, column, to); to != nil {
+		changes[name] = audit.Change(from, *to)
+	}
+}
+
+func inRange(name string, value *int, most int) error {
+	if value != nil && (*value < 1 || *value > most) {
+		return fault.BadInput.Errorf("%s must be from 1 to %d", name, most)
+	}
+	return nil
+}
+
+// Settings fetches the viewer's firm, for a change that goes by its settings whether or not the caller may read them.
+func Settings(ctx context.Context) (*ent.Firm, error) {
+	return db.Client.Firm.Get(access.Unfenced(ctx), access.From(ctx).FirmID)
+}
+
+// SharedUnlessSaid is whether something new shows to clients: as its maker says, or else as the firm does.
+func SharedUnlessSaid(ctx context.Context, said *bool) (bool, error) {
+	if said != nil {
+		return *said, nil
+	}
+	firm, err := Settings(ctx)
+	return err == nil && firm.ShareByDefault, err
 }

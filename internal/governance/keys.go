@@ -12,6 +12,7 @@ import (
 	"privity/internal/fault"
 	"privity/internal/gid"
 	"privity/internal/identity"
+	"privity/internal/page"
 	"privity/internal/text"
 )
 
@@ -38,19 +39,13 @@ func CreateAPIKey(ctx context.Context, in CreateAPIKeyInput) (*IssuedAPIKey, err
 	if in.ActorID != nil {
 		holder = *in.ActorID
 	}
-	if err := text.First(mayIssueKey(ctx, holder), text.Name.Require("name", in.Name), CheckExpiry(ctx, in.ExpiresAt)); err != nil {
+	scopes := authz.SetOf(in.Scopes...)
+	sponsor, err := sponsorFor(ctx, holder, scopes)
+	if err := text.First(err, text.Name.Require("name", in.Name), CheckExpiry(ctx, in.ExpiresAt)); err != nil {
 		return nil, err
 	}
-	scopes := authz.SetOf(in.Scopes...)
 	if len(in.Scopes) == 0 {
 		return nil, fault.BadInput.Errorf("a key needs at least one scope")
-	}
-	if scopes.Has(authz.DecisionAsk) && (holder.Row == v.ActorID() || !v.CanInFirm(authz.SimulatorUse)) {
-		return nil, fault.Denied("decision.ask is for a service's key, and issuing one needs simulator.use")
-	}
-	// The service has no walls, so its key would answer about what the issuer's walls hide.
-	if scopes.Has(authz.DecisionAsk) && len(v.Perimeter().Walls) > 0 {
-		return nil, fault.Denied("someone behind a wall cannot issue a key with decision.ask")
 	}
 	if err := authz.CheckReadsListed(scopes); err != nil {
 		return nil, fault.BadInput.Errorf("%v", err)
@@ -62,38 +57,79 @@ func CreateAPIKey(ctx context.Context, in CreateAPIKeyInput) (*IssuedAPIKey, err
 	id := gid.New()
 	secret, hash := identity.NewKey(v.FirmID, id)
 	audit.Record(ctx, audit.Event{Target: gid.APIKey.ID(id), Changes: audit.Changes{"actor": holder, "scopes": scopes.Keys(), "expiresAt": expires}})
-	key, err := db.Client.APIKey.Create().SetID(id).SetActorID(holder.Row).SetName(in.Name).SetSecretHash(hash).
+	key, err := db.Client.APIKey.Create().SetID(id).SetActorID(holder.Row).SetSponsorID(sponsor).SetName(in.Name).SetSecretHash(hash).
 		SetScopes(scopes.Keys()).SetExpiresAt(expires).Save(ctx)
 	return &IssuedAPIKey{key, secret}, err
 }
 
-// Whoever holds a service's key has the service's access, so issuing one takes the authority to give all of it.
-func mayIssueKey(ctx context.Context, holder gid.ID) error {
+// sponsorFor requires the authority to issue a key. It returns the caller as the sponsor of a service's, and zero for their own.
+func sponsorFor(ctx context.Context, holder gid.ID, scopes authz.ActionSet) (sponsor authz.ID, err error) {
 	v := access.From(ctx)
 	if v.Key != 0 {
-		return fault.Denied("an API key cannot issue keys")
+		return 0, fault.Denied("an API key cannot issue or adopt keys")
 	}
-	if holder.As(gid.Actor) == v.ActorID() {
-		return nil
+	if holder.As(gid.Actor) != v.ActorID() {
+		sponsor, err = v.ActorID(), maySponsor(ctx, holder)
 	}
-	service, err := subordinate(ctx, authz.ActorUpdate, holder)
-	if err != nil {
+	if err == nil && scopes.Has(authz.DecisionAsk) && (sponsor == 0 || !v.MayLendScopes(scopes)) {
+		err = fault.Denied("decision.ask is for a service's key, and sponsoring one needs simulator.use")
+	}
+	return sponsor, err
+}
+
+func maySponsor(ctx context.Context, holder gid.ID) error {
+	v := access.From(ctx)
+	service, facts, err := subordinate(ctx, authz.ActorUpdate, holder)
+	switch {
+	case err != nil:
 		return err
-	}
-	if service.Kind != authz.Service {
+	case service.Kind != authz.Service:
 		return fault.BadInput.Errorf("a key is for oneself or for a service account")
-	}
-	facts, err := factsOf(ctx, service.ID)
-	if err != nil {
-		return err
-	}
-	for _, b := range facts.Bindings {
-		at, _ := v.Firm().Tree.Anchor(b.Engagement)
-		if (b.Expires.IsZero() || b.Expires.After(v.Now)) && !v.Assign(at, b.Role.Actions).Allowed {
-			return fault.Denied("the service holds a role that you could not assign yourself")
-		}
+	case !v.DecideKeyFor(facts, v.Now).Allowed:
+		return fault.Denied("the service holds a role that you could not assign yourself")
 	}
 	return nil
+}
+
+// AdoptAPIKey makes the caller the sponsor of a service's key, which keeps its secret.
+func AdoptAPIKey(ctx context.Context, id gid.ID) (*ent.APIKey, error) {
+	v := access.From(ctx)
+	key, err := db.One(ctx, db.Client.APIKey.Query(), id.As(gid.APIKey))
+	if err != nil {
+		return nil, err
+	}
+	sponsor, err := sponsorFor(ctx, gid.Actor.ID(key.ActorID), access.KnownActions(key.Scopes))
+	switch {
+	case err != nil:
+		return nil, err
+	case sponsor == 0:
+		return nil, fault.BadInput.Errorf("only a service's key has a sponsor")
+	case !IsLive(key.RevokedAt, &key.ExpiresAt, v.Now):
+		return nil, fault.Conflict.Errorf("the key has expired or been revoked; issue another")
+	case sponsor == key.SponsorID:
+		return nil, fault.Conflict.Errorf("you are its sponsor already")
+	}
+	// Whoever still knows the secret is from now on held back by the new sponsor's walls only.
+	audit.Record(ctx, audit.Event{Target: id, High: true, Changes: audit.Changes{
+		"actor": gid.Actor.ID(key.ActorID), "sponsor": audit.Change(gid.Actor.Optional(key.SponsorID), gid.Actor.Optional(sponsor)),
+	}})
+	return key.Update().SetSponsorID(sponsor).Save(ctx)
+}
+
+// Working says which of some keys could be used now.
+func Working(ctx context.Context, keys []*ent.APIKey) (map[authz.ID]bool, error) {
+	v := access.From(ctx)
+	facts, err := v.Present().Facts(ctx, append(
+		page.IDs(keys, func(k *ent.APIKey) authz.ID { return k.ActorID }), page.IDs(keys, func(k *ent.APIKey) authz.ID { return k.SponsorID })...))
+	if err != nil {
+		return nil, err
+	}
+	working := map[authz.ID]bool{}
+	for _, k := range keys {
+		key := access.Key{Actor: k.ActorID, Sponsor: k.SponsorID, Scopes: access.KnownActions(k.Scopes), Ends: k.ExpiresAt}
+		working[k.ID] = k.RevokedAt == nil && key.Snapshot(v.Firm(), facts, v.Now).Enabled()
+	}
+	return working, nil
 }
 
 // RotateAPIKey replaces a key.

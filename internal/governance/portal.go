@@ -22,6 +22,7 @@ var errOwnPortal = fault.Denied("nobody grants portal access to their own person
 type PortalTerms struct {
 	Scopes         []string
 	AllEngagements bool
+	AccountRecords *bool
 	ExpiresAt      *time.Time
 }
 
@@ -50,7 +51,7 @@ func GrantPortalAccess(ctx context.Context, in GrantPortalAccessInput) (*ent.Por
 	if actor.Kind != authz.Portal {
 		return nil, fault.BadInput.Errorf("only a portal actor can have a portal grant")
 	}
-	return grantPortal(ctx, actor, at, in.PortalTerms, false)
+	return grantPortal(ctx, actor, actor.Name, at, in.PortalTerms, false)
 }
 
 // InvitePortalContact gives a contact a portal actor, unless their address has one, and a grant on their account.
@@ -77,10 +78,8 @@ func InvitePortalContact(ctx context.Context, in InvitePortalContactInput) (*ent
 		actor, err = Invite(unfenced, Invitation{Kind: authz.Portal, Email: contact.Email, Name: contact.Name, Clearance: startingClearance(v, authz.Portal)},
 			audit.Event{At: contact.Anchor()})
 	case actor.InvitationExpiresAt != nil:
-		lapses := v.Now.Add(InvitationLifetime)
 		resending = contact.ActorID == actor.ID
-		audit.Record(ctx, audit.Event{Target: actor.GlobalID(), At: contact.Anchor(), Changes: audit.Changes{"invitationExpiresAt": lapses}})
-		actor, err = actor.Update().SetInvitationExpiresAt(lapses).Save(unfenced)
+		actor, err = renewForClient(ctx, actor, contact.Anchor())
 	}
 	if err != nil {
 		return nil, err
@@ -88,7 +87,7 @@ func InvitePortalContact(ctx context.Context, in InvitePortalContactInput) (*ent
 	if err := contact.Update().SetActorID(actor.ID).Exec(ctx); err != nil {
 		return nil, err
 	}
-	return grantPortal(ctx, actor, contact.Anchor(), in.PortalTerms, resending)
+	return grantPortal(ctx, actor, contact.Name, contact.Anchor(), in.PortalTerms, resending)
 }
 
 func unrevokedGrant(ctx context.Context, actor *ent.Actor, account authz.ID) (*ent.PortalGrant, error) {
@@ -115,10 +114,11 @@ func ParseScopes(names []string) ([]authz.PortalScope, error) {
 }
 
 // grantPortal stores a grant. When an invitation is being resent, a live grant on the same terms is kept instead.
-func grantPortal(ctx context.Context, actor *ent.Actor, at authz.Anchor, terms PortalTerms, resending bool) (*ent.PortalGrant, error) {
+func grantPortal(ctx context.Context, actor *ent.Actor, name string, at authz.Anchor, terms PortalTerms, resending bool) (*ent.PortalGrant, error) {
 	v := access.From(ctx)
 	scopes, err := ParseScopes(terms.Scopes)
-	if err := text.First(err, CheckExpiry(ctx, terms.ExpiresAt), withinPortalCeiling(v, authz.AccountGrantPortalAccess, at, scopes)); err != nil {
+	authority := v.OpenPortal(authz.PortalGrant{Account: at.Account, Scopes: scopes, AllEngagements: terms.AllEngagements})
+	if err := text.First(err, CheckExpiry(ctx, terms.ExpiresAt), v.Permitted(authz.AccountGrantPortalAccess, v.Place(at), authority)); err != nil {
 		return nil, err
 	}
 	if own, err := IsOwnPerson(ctx, actor); err != nil || own {
@@ -139,23 +139,39 @@ func grantPortal(ctx context.Context, actor *ent.Actor, at authz.Anchor, terms P
 			return nil, err
 		}
 	}
+	alias, err := aliasFor(ctx, actor, name)
+	if err != nil {
+		return nil, err
+	}
 	id := gid.New()
 	audit.Record(ctx, audit.Event{Target: gid.PortalGrant.ID(id), At: at, Changes: audit.Changes{
-		"actor": actor.GlobalID(), "scopes": scopes, "allEngagements": terms.AllEngagements, "expiresAt": terms.ExpiresAt,
+		"actor": actor.GlobalID(), "scopes": scopes, "allEngagements": terms.AllEngagements, "accountRecords": terms.opensAccount(), "expiresAt": terms.ExpiresAt,
 	}})
 	return db.Client.PortalGrant.Create().SetID(id).SetActorID(actor.ID).SetAccountID(at.Account).SetScopes(scopes).
-		SetAllEngagements(terms.AllEngagements).SetNillableExpiresAt(terms.ExpiresAt).SetGrantedBy(v.ActorID()).Save(ctx)
+		SetAllEngagements(terms.AllEngagements).SetAccountRecords(terms.opensAccount()).SetNillableKnownAs(alias).
+		SetNillableExpiresAt(terms.ExpiresAt).SetGrantedBy(v.ActorID()).Save(ctx)
 }
+
+// aliasFor is the name that a new grant keeps for a client whose own profile the caller may not read; nil if they may.
+func aliasFor(ctx context.Context, actor *ent.Actor, supplied string) (*string, error) {
+	visible, err := db.Visible(ctx, []gid.ID{actor.GlobalID()})
+	if err != nil || !visible[actor.GlobalID()] {
+		return &supplied, err
+	}
+	aliases, err := access.From(ctx).Aliases(ctx, []authz.ID{actor.ID})
+	if alias, ok := aliases[actor.ID]; ok {
+		return &alias, err
+	}
+	return nil, err
+}
+
+func (t PortalTerms) opensAccount() bool { return t.AccountRecords == nil || *t.AccountRecords }
 
 func (t PortalTerms) describe(grant *ent.PortalGrant, scopes []authz.PortalScope) bool {
 	sameExpiry := t.ExpiresAt == nil && grant.ExpiresAt == nil ||
 		t.ExpiresAt != nil && grant.ExpiresAt != nil && t.ExpiresAt.Sub(*grant.ExpiresAt).Abs() < time.Microsecond
-	return sameExpiry && t.AllEngagements == grant.AllEngagements &&
+	return sameExpiry && t.AllEngagements == grant.AllEngagements && t.opensAccount() == grant.AccountRecords &&
 		slices.Equal(slices.Sorted(slices.Values(scopes)), slices.Sorted(slices.Values(grant.Scopes)))
-}
-
-func withinPortalCeiling(v *access.Viewer, a authz.Action, at authz.Anchor, scopes []authz.PortalScope) error {
-	return v.Permitted(a, v.Place(at), v.DecideWithin(a, v.Place(at), authz.PortalActions(scopes)))
 }
 
 // RevokePortalAccess ends a portal grant.
@@ -164,7 +180,9 @@ func RevokePortalAccess(ctx context.Context, id gid.ID, reason *string) (*ent.Po
 	if err != nil {
 		return nil, err
 	}
-	err = withinPortalCeiling(access.From(ctx), authz.AccountRevokePortalAccess, grant.Anchor(), grant.Scopes)
+	v := access.From(ctx)
+	account := v.Place(grant.Anchor())
+	err = v.Permitted(authz.AccountRevokePortalAccess, account, v.DecideWithin(authz.AccountRevokePortalAccess, account, authz.PortalActions(grant.Scopes)))
 	if err := text.First(err, text.Reason.Optional("reason", reason)); err != nil {
 		return nil, err
 	}

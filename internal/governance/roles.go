@@ -63,7 +63,7 @@ func CreateRole(ctx context.Context, in CreateRoleInput) (*ent.Role, error) {
 		return nil, err
 	}
 	role, err := db.Client.Role.Create().SetRef(ref).SetName(in.Name).SetRoleScope(in.Scope).SetForServices(in.ForServices).
-		SetAccountID(home.Account).SetEngagementID(home.Engagement).Save(ctx)
+		SetAccountID(home.Account).SetEngagementID(home.Engagement).SetCreatedBy(v.ActorID()).Save(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +107,7 @@ func appendVersion(ctx context.Context, role *ent.Role, version int, actions aut
 	}
 	event.Target, event.Changes = role.GlobalID(), audit.Changes{"version": version, "actions": actions.Keys()}
 	audit.Record(ctx, event)
-	return db.Client.RoleVersion.Create().SetRoleID(role.ID).SetVersion(version).SetActions(actions.Keys()).Exec(ctx)
+	return db.Client.RoleVersion.Create().SetRoleID(role.ID).SetVersion(version).SetActions(actions.Keys()).SetCreatedBy(access.From(ctx).ActorID()).Exec(ctx)
 }
 
 // governed is a live custom role with its versions.
@@ -171,81 +171,26 @@ func UpdateRole(ctx context.Context, id gid.ID, in UpdateRoleInput) (*ent.Role, 
 	return patch.Save(ctx, patch.On(update.Mutation()).Name("name", text.Name, in.Name), update.Save, event)
 }
 
-// UpgradeRoleBindings moves the live bindings of one version to another.
-func UpgradeRoleBindings(ctx context.Context, id gid.ID, from, to int, reason string) (*ent.Role, error) {
-	v := access.From(ctx)
-	role, err := findRole(ctx, id)
-	if err := text.First(err, text.Reason.Require("reason", reason)); err != nil {
-		return nil, err
-	}
-	if from == to || min(from, to) < 1 || max(from, to) > len(role.versions) {
-		return nil, fault.BadInput.Errorf("from and to must be two of the versions 1 to %d", len(role.versions))
-	}
-	both := role.versions[from-1].Union(role.versions[to-1])
-	event, err := mayGovern(v, role.Anchor(), both)
-	if err != nil {
-		return nil, err
-	}
-	unfenced := access.Unfenced(ctx)
-	pinned := clause.And(clause.New("firm_id = ? AND role_id = ? AND role_version = ?", v.FirmID, role.ID, from), v.Live(live))
-	bindings, err := db.Client.Binding.Query().Where(pinned.Where).All(unfenced)
-	if err != nil {
-		return nil, err
-	}
-	// Not the caller's grants, which leave out a role that is disabled for now.
-	facts, err := factsOf(ctx, v.ActorID())
-	if err != nil {
-		return nil, err
-	}
-	mine := map[authz.ID]bool{}
-	for _, b := range facts.Bindings {
-		mine[b.ID] = true
-	}
-	for _, b := range bindings {
-		authority := v.Assign(b.Anchor(), both)
-		if !authority.Allowed {
-			return nil, fault.Denied("the role is bound where you could not assign it yourself")
-		}
-		if mine[b.ID] && outlasts(b.ExpiresAt, authority.Grant) {
-			return nil, fault.Denied("your own binding would outlast the grant that lets you upgrade it")
-		}
-		event.High = event.High || mine[b.ID]
-		audit.Record(ctx, audit.Event{
-			Target: b.GlobalID(), At: b.Anchor(), Reason: reason, High: mine[b.ID], Operation: event.Operation,
-			Changes: audit.Changes{"role": role.Ref, "version": audit.Change(from, to)},
-		})
-	}
-	event.Target, event.Reason, event.Changes = id, reason, audit.Changes{"version": audit.Change(from, to)}
-	audit.Record(ctx, event)
-	return role.Role, db.Client.Binding.Update().Where(pinned.Where).SetRoleVersion(to).Exec(unfenced)
-}
-
 // DeleteRole ends a role's grants for good.
 func DeleteRole(ctx context.Context, id gid.ID, reason string) (*ent.Role, error) {
+	v := access.From(ctx)
 	role, event, err := findWholeRole(ctx, id)
 	if err := text.First(err, text.Reason.Require("reason", reason)); err != nil {
 		return nil, err
 	}
 	event.Reason, event.Changes = reason, audit.Changes{"deleted": true}
 	audit.Record(ctx, event)
-	err = KeepingAnOwner(ctx, role.FirmID, func() error {
-		if role.Role, err = role.Update().SetDeletedAt(access.From(ctx).Now).SetDeleteReason(reason).Save(ctx); err != nil {
-			return err
-		}
-		return role.settleDerived(ctx)
-	})
-	return role.Role, err
-}
-
-// settleDerived treats what a deleted role's holders gave themselves as if their bindings had been revoked.
-func (g governed) settleDerived(ctx context.Context) error {
-	sources, err := db.Client.Binding.Query().Where(clause.New(
-		"firm_id = ? AND role_id = ? AND id IN (SELECT derived_from FROM bindings WHERE firm_id = ? AND revoked_at IS NULL)",
-		g.FirmID, g.ID, g.FirmID).Where).All(access.Unfenced(ctx))
-	for _, b := range sources {
-		if err == nil {
-			err = passOnOrEnd(ctx, b, g.versions[*b.RoleVersion-1])
-		}
+	deleted, err := role.Update().SetDeletedAt(v.Now).SetDeletedBy(v.ActorID()).SetDeleteReason(reason).Save(ctx)
+	if err != nil {
+		return nil, err
 	}
-	return err
+	bindings, err := liveBindings(ctx, v.Present(), clause.New("b.role_id = ?", role.ID))
+	if err != nil {
+		return nil, err
+	}
+	losses := make([]authz.Loss, len(bindings))
+	for i, b := range bindings {
+		losses[i].Was = b
+	}
+	return deleted, settleLoans(ctx, losses...)
 }

@@ -15,8 +15,6 @@ import (
 	"privity/internal/text"
 )
 
-var errSeatOutlasts = fault.Denied("the seat would outlast the grant that lets you take it")
-
 // CreateTeam creates an empty team.
 func CreateTeam(ctx context.Context, name string) (*ent.Team, error) {
 	if err := text.Name.Require("name", name); err != nil {
@@ -41,10 +39,9 @@ func RenameTeam(ctx context.Context, id gid.ID, name string) (*ent.Team, error) 
 type seating struct {
 	team  *ent.Team
 	actor *ent.Actor
-	// held is nil if the actor has no seat.
-	held     *ent.TeamMember
-	bindings []*ent.Binding
-	roles    *access.Roles
+	// held is nil if the actor has no seat. An expired one still takes the place of the next.
+	held, expired *ent.TeamMember
+	bindings      []authz.Binding
 	// through is nil for a lead, who holds all that the team does.
 	through *authz.Grant
 }
@@ -60,17 +57,16 @@ func beginSeating(ctx context.Context, teamID, actorID gid.ID) (s seating, err e
 	if s.held, err = findSeat(ctx, s.team.ID, s.actor.ID); err != nil {
 		return s, err
 	}
-	if s.roles, err = v.Present().Roles(ctx); err != nil {
-		return s, err
+	if s.held != nil && !IsLive(nil, s.held.ExpiresAt, v.Now) {
+		s.expired, s.held = s.held, nil
 	}
-	s.bindings, err = db.Client.Binding.Query().
-		Where(clause.And(clause.New("firm_id = ? AND team_id = ?", v.FirmID, s.team.ID), v.Live(live)).Where).All(access.Unfenced(ctx))
+	s.bindings, err = teamBindings(ctx, v.Present(), s.team.ID)
 	if err != nil || v.Leads(s.team.ID) {
 		return s, err
 	}
 	var conferred authz.ActionSet
 	for _, b := range s.bindings {
-		conferred = conferred.Union(pinnedRole(s.roles, b).Actions)
+		conferred = conferred.Union(b.Role.Actions)
 	}
 	firm := authz.FirmResource(v.FirmID)
 	authority := v.DecideWithin(authz.TeamManage, firm, conferred)
@@ -83,64 +79,66 @@ func findSeat(ctx context.Context, team, actor authz.ID) (*ent.TeamMember, error
 	return seat, ent.MaskNotFound(err)
 }
 
-// SetTeamMember seats a member of staff, or changes their seat.
+// SetTeamMember seats a member of staff, or changes their seat. What the caller takes themselves is on loan.
 func SetTeamMember(ctx context.Context, teamID, actorID gid.ID, seat authz.Seat) (*ent.TeamMember, error) {
+	v := access.From(ctx)
 	s, err := beginSeating(ctx, teamID, actorID)
-	if err != nil {
-		return nil, err
-	}
-	changes := audit.Changes{"team": teamID, "actor": actorID, "to": seat}
-	gains := s.held == nil || s.held.Role == authz.SeatViewer
-	own := (gains || seat == authz.SeatLead) && s.actor.ID == access.From(ctx).ActorID()
 	switch {
+	case err != nil:
+		return nil, err
 	case s.actor.Kind != authz.Staff:
 		return nil, fault.BadInput.Errorf("only staff sit in teams")
 	case s.held != nil && s.held.Role == seat:
 		return nil, fault.Conflict.Errorf("the actor already has that seat")
-	case own && seat == authz.SeatLead && outlasts(nil, s.through):
-		// A lead seats members for as long as the seat lasts, whatever the team holds today.
-		return nil, errSeatOutlasts
-	case gains:
-		err = s.checkGain(access.From(ctx), own)
 	}
-	if err == nil && s.held != nil {
+	rises := s.held == nil || s.held.Role == authz.SeatViewer || seat == authz.SeatLead
+	own := rises && s.actor.ID == v.ActorID()
+	if rises {
+		if err := s.checkGain(v, own); err != nil {
+			return nil, err
+		}
+	}
+	id, changes := gid.New(), audit.Changes{"team": teamID, "actor": actorID, "to": seat}
+	create := db.Client.TeamMember.Create().SetID(id).SetTeamID(s.team.ID).SetActorID(s.actor.ID).SetRole(seat)
+	if own {
+		create.SetDerivedFrom(s.through.ID).SetNillableExpiresAt(CutTo(nil, s.through))
+	} else if !rises {
+		create.SetDerivedFrom(s.held.DerivedFrom).SetNillableExpiresAt(s.held.ExpiresAt)
+	}
+	if s.held != nil {
 		changes["from"] = s.held.Role
-		_, err = s.vacate(ctx, seat == authz.SeatViewer)
+		_, err = s.vacate(ctx, seat)
+	} else if s.expired != nil {
+		err = s.expired.Update().SetRevokedAt(v.Now).Exec(ctx)
 	}
 	if err != nil {
 		return nil, err
 	}
-	id := gid.New()
 	audit.Record(ctx, audit.Event{Target: gid.TeamMember.ID(id), Changes: changes, High: own})
-	return db.Client.TeamMember.Create().SetID(id).SetTeamID(s.team.ID).SetActorID(s.actor.ID).SetRole(seat).Save(ctx)
+	return create.Save(ctx)
 }
 
-// checkGain refuses a seat that would open a shielded engagement on which the
-// caller could not bind, or that would give the caller more time than they have.
+// checkGain refuses a seat that would open what the caller could not. Their own rests on one grant, which must do alone.
 func (s seating) checkGain(v *access.Viewer, own bool) error {
-	for _, b := range s.bindings {
-		through := s.through
-		if v.Firm().Tree.Shielded(b.EngagementID) || v.Walled(v.Place(b.Anchor())) {
-			authority := v.Assign(b.Anchor(), pinnedRole(s.roles, b).Actions)
-			if through = authority.Grant; !authority.Allowed {
-				return fault.Denied("the team holds a role that you could not assign yourself")
-			}
-		}
-		if own && through != nil && outlasts(b.ExpiresAt, through) {
-			return errSeatOutlasts
-		}
+	giver := v.Snapshot
+	if own {
+		giver = v.Only(s.through.ID, v.Now)
+	} else if s.held != nil && s.held.Role == authz.SeatMember && s.held.DerivedFrom == 0 {
+		return nil // A lead holds no more of the team's roles than a member does.
+	}
+	if !giver.MaySeat(s.bindings) {
+		return fault.Denied("the team holds a role that you could not assign yourself")
 	}
 	return nil
 }
 
-// vacate ends the held seat and, if its holder loses the team's roles, what they gave themselves through those.
-func (s seating) vacate(ctx context.Context, loses bool) (*ent.TeamMember, error) {
+// vacate ends the held seat, for another or for none, and what its holder took through the roles that they lose.
+func (s seating) vacate(ctx context.Context, next authz.Seat) (*ent.TeamMember, error) {
 	ended, err := s.held.Update().SetRevokedAt(access.From(ctx).Now).Save(ctx)
-	if err != nil || !loses {
-		return ended, err
+	if err != nil {
+		return nil, err
 	}
-	return ended, endDerived(ctx, clause.New(
-		"coalesce(actor_id, granted_by) = ? AND derived_from IN (SELECT id FROM bindings WHERE firm_id = ? AND team_id = ?)", s.actor.ID, s.team.FirmID, s.team.ID))
+	return ended, settleLoans(ctx, authz.Reseated(s.actor.ID, next, s.bindings)...)
 }
 
 // RemoveTeamMember ends a seat.
@@ -152,6 +150,10 @@ func RemoveTeamMember(ctx context.Context, teamID, actorID gid.ID) (*ent.TeamMem
 	if s.held == nil {
 		return nil, fault.Conflict.Errorf("the actor has no seat in that team")
 	}
-	audit.Record(ctx, audit.Event{Target: s.held.GlobalID(), Changes: audit.Changes{"team": teamID, "actor": actorID, "from": s.held.Role}})
-	return s.vacate(ctx, true)
+	audit.Record(ctx, audit.Event{Target: s.held.GlobalID(), Changes: seatFacts(s.held)})
+	return s.vacate(ctx, "")
+}
+
+func seatFacts(seat *ent.TeamMember) audit.Changes {
+	return audit.Changes{"team": gid.Team.ID(seat.TeamID), "actor": gid.Actor.ID(seat.ActorID), "from": seat.Role}
 }

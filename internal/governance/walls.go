@@ -38,6 +38,9 @@ func RaiseWall(ctx context.Context, in RaiseWallInput) (*ent.Wall, error) {
 	if err != nil || standing {
 		return nil, text.First(err, fault.Conflict.Errorf("that wall already stands"))
 	}
+	if err := checkOwnerRemains(ctx, actor.ID, at); err != nil {
+		return nil, err
+	}
 	id := gid.New()
 	audit.Record(ctx, audit.Event{Target: gid.Wall.ID(id), At: at, Reason: in.Reason, Changes: audit.Changes{"actor": in.ActorID, "expiresAt": in.ExpiresAt}})
 	return db.Client.Wall.Create().SetID(id).SetActorID(actor.ID).SetAccountID(at.Account).SetEngagementID(at.Engagement).

@@ -30,13 +30,13 @@ func ResolvePass(ctx context.Context, pass *Pass) (*Principal, error) {
 	m := Membership{Standing: access.Standing{Actor: pass.Actor}}
 	var scopes []string
 	err := store.From(ctx).Get(access.UnfencedIn(ctx, pass.Firm), `
-		SELECT clock_timestamp(), coalesce(k.scopes, '[]'), coalesce(a.person_id, 0), a.kind, a.disabled,
+		SELECT clock_timestamp(), coalesce(k.scopes, '[]'), coalesce(a.person_id, 0), coalesce(k.sponsor_id, 0), a.kind, a.disabled,
 			f.id, f.ref, f.name, f.reach, f.admin_reach, f.suspended, f.access_version, f.tree_version
 		FROM actors a JOIN firms f ON f.id = a.firm_id LEFT JOIN persons p ON p.id = a.person_id
 		LEFT JOIN api_keys k ON k.firm_id = a.firm_id AND k.id = $3 AND k.revoked_at IS NULL AND k.expires_at > clock_timestamp()
 		WHERE a.firm_id = $1 AND a.id = $2 AND CASE WHEN $3 <> 0 THEN k.id IS NOT NULL ELSE p.signed_out_at IS NULL OR p.signed_out_at < $4 END`,
 		[]any{pass.Firm, pass.Actor, pass.Key, pass.IssuedAt},
-		&p.Now, &scopes, &p.Person, &m.Kind, &m.Disabled,
+		&p.Now, &scopes, &p.Person, &m.Sponsor, &m.Kind, &m.Disabled,
 		&m.Firm.ID, &m.FirmRef, &m.FirmName, &m.Firm.Reach, &m.Firm.AdminReach, &m.Firm.Suspended, &m.AccessVersion, &m.TreeVersion)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil, fault.Unauthenticated.Errorf("the sign-in that this URL came from has ended")

@@ -2,15 +2,16 @@ package live
 
 import (
 	"context"
+	"encoding/json"
 	"slices"
 	"strings"
 
 	"privity/ent"
 	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/clause"
 	"privity/internal/db"
 	"privity/internal/gid"
-	"privity/internal/page"
 )
 
 // Concerns reports whether a change could matter to the subscription with this root field.
@@ -28,11 +29,15 @@ func (c Change) changesDocument() bool { return c.Document != 0 && documentChang
 // Message returns the message that the context's change added, if the viewer may read it and it is in the conversation asked for.
 func Message(ctx context.Context, conversation *gid.ID) (*ent.Message, error) {
 	id := current(ctx).Target.As(gid.Message)
-	found, err := db.ByID(ctx, db.Client.Message.Query(), page.IDs([]authz.ID{id}, func(id authz.ID) authz.ID { return id }))
-	if message := found[id]; message != nil && (conversation == nil || conversation.As(gid.Conversation) == message.ConversationID) {
-		return message, nil
+	if id == 0 {
+		return nil, nil
 	}
-	return nil, err
+	query := db.Client.Message.Query()
+	if conversation != nil {
+		query.Where(clause.New("conversation_id = ?", conversation.As(gid.Conversation)).Where)
+	}
+	found, err := db.ByID(ctx, query, []authz.ID{id})
+	return found[id], err
 }
 
 // DocumentEvent is a change of a document that the viewer may know of.
@@ -46,15 +51,23 @@ type DocumentEvent struct {
 // Overrides, holds, downloads and removed links are left out: a reader of the document may not know of those.
 var documentChanges = map[string]string{
 	"scan": "FILE_SCANNED", "retitleDocument": "UPDATED", "classifyDocument": "UPDATED", "linkDocument": "LINKED", "fileDocument": "LINKED",
-	"updateDocumentLink": "LINKED", "deleteDocument": "DELETED", "restoreDocument": "RESTORED",
+	"updateDocumentLink": "LINKED", "publishVersion": "LINKED", "withdrawVersion": "LINKED",
+	"deleteDocument": "DELETED", "restoreDocument": "RESTORED",
 }
 
 func documentChange(c Change) string {
-	if c.Operation == "upload" && strings.Contains(c.Changes, `"version"`) {
+	if c.Operation == "upload" && c.version() != 0 {
 		return "FILE_ADDED"
 	}
 	// A batch is named for its single change, in the plural.
 	return documentChanges[strings.TrimSuffix(c.Operation, "s")]
+}
+
+// version is the number of the version that has arrived or been scanned, or zero.
+func (c Change) version() int {
+	var changes struct{ Version int }
+	_ = json.Unmarshal([]byte(c.Changes), &changes) // The log's own JSON; any other shape names no version.
+	return changes.Version
 }
 
 // Document returns the context's change as the viewer may know it now, or nil.
@@ -74,6 +87,12 @@ func Document(ctx context.Context, place *access.RecordFilter) (*DocumentEvent, 
 	}
 	if place != nil && !slices.ContainsFunc(seen, func(l authz.Link) bool { return v.Within(l.Anchor, place) }) {
 		return nil, nil
+	}
+	if number := c.version(); number != 0 {
+		theirs, err := db.Client.DocumentVersion.Query().Where(clause.New("document_id = ? AND number = ?", c.Document, number).Where).Exist(ctx)
+		if err != nil || !theirs {
+			return nil, err
+		}
 	}
 	if !about.Deleted {
 		event.Document, err = db.One(ctx, db.Client.Document.Query(), c.Document)

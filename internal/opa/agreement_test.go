@@ -51,9 +51,13 @@ func TestRegoAgreesWithDecide(t *testing.T) {
 func TestABrokenRuleShowsAsADisagreement(t *testing.T) {
 	t.Parallel()
 	for name, edit := range map[string]opatest.Edit{
-		"walls do not reach descendants": {Old: "wall.at.engagement in lineage(at)", New: "wall.at.engagement == at.engagement"},
-		"bindings pass into private":     {Old: "{ not input.engagements[passed].private }", New: "{ passed }"},
-		"a reason is another's":          {Old: `"ROLE_DISABLED", "NOT_SHARED"`, New: `"NOT_SHARED", "NOT_SHARED"`},
+		"walls do not reach descendants":     {Old: "wall.at.engagement in lineage(at)", New: "wall.at.engagement == at.engagement"},
+		"bindings pass into private":         {Old: "{ not input.engagements[passed].private }", New: "{ passed }"},
+		"every version is published":         {Old: "version.number in link.published", New: "version.number"},
+		"no account is private":              {Old: "input.accounts[at.account].private", New: "input.accounts[at.account].private == 1"},
+		"a sponsor's walls do not count":     {Old: `array.concat([{"walls": input.walls}], sponsors)`, New: `[{"walls": input.walls}]`},
+		"a guest gets the account's records": {Old: "	g.account_records\n", New: "	g\n"},
+		"a reason is another's":              {Old: `"ROLE_DISABLED", "NOT_SHARED"`, New: `"NOT_SHARED", "NOT_SHARED"`},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -15,16 +15,16 @@ type Object = map[string]any
 const inputVersion = 1
 
 // describer spells facts as the contract in docs/integrations.md does, and gathers the
-// engagements and actions that they mention. It never looks at a decision.
+// places and actions that they mention. It never looks at a decision.
 type describer struct {
-	tree                 *authz.Tree
-	engagements, actions Object
+	tree                           *authz.Tree
+	accounts, engagements, actions Object
 }
 
 // Input is what OPA is told in order to answer one actor's questions.
 func Input(s *authz.Snapshot, now time.Time, questions []authz.Asked) Object {
 	firm, facts := s.Firm(), s.Facts()
-	d := describer{firm.Tree, Object{}, Object{}}
+	d := describer{firm.Tree, Object{}, Object{}, Object{}}
 	d.action(authz.FirmReachAll)
 	d.action(authz.DocumentTriage)
 	var keyScopes []string
@@ -32,11 +32,21 @@ func Input(s *authz.Snapshot, now time.Time, questions []authz.Asked) Object {
 		keyScopes = scopes.Keys()
 	}
 	seats := Object{}
+	seatsEnd := Object{}
 	for team, seat := range facts.Seats {
-		seats[gid.Team.ID(team).String()] = seat
+		key := gid.Team.ID(team).String()
+		seats[key], seatsEnd[key] = seat.Role, deadline(authz.Earliest(seat.Expires, seat.Stops))
+	}
+	var sponsor Object
+	if theirs := facts.Sponsor; theirs != nil {
+		sponsor = Object{
+			"could_issue": !s.Unsponsored(), "clearance": theirs.Actor.Clearance.String(),
+			"walls": each(theirs.Walls, d.wall), "overrides": each(theirs.Overrides, override),
+		}
 	}
 	return Object{
-		"version": inputVersion, "seats": seats, "now": now.UnixMicro(), "engagements": d.engagements, "actions": d.actions,
+		"version": inputVersion, "seats": seats, "seats_end": seatsEnd, "sponsor": sponsor, "now": now.UnixMicro(),
+		"accounts": d.accounts, "engagements": d.engagements, "actions": d.actions,
 		"firm": Object{"id": gid.Firm.ID(firm.ID), "reach": firm.Reach, "admin_reach": firm.AdminReach, "suspended": firm.Suspended},
 		"actor": Object{
 			"id": gid.Actor.ID(facts.Actor.ID), "kind": facts.Actor.Kind, "clearance": facts.Actor.Clearance.String(),
@@ -46,12 +56,12 @@ func Input(s *authz.Snapshot, now time.Time, questions []authz.Asked) Object {
 		"bindings":         each(facts.Bindings, d.binding),
 		"created_accounts": each(facts.CreatedAccounts, gid.Account.ID),
 		"portal_grants": each(facts.PortalGrants, func(g authz.PortalGrant) Object {
-			return Object{"account": gid.Account.ID(g.Account), "scopes": g.Scopes, "all_engagements": g.AllEngagements, "expires": deadline(g.Expires)}
+			return Object{
+				"account": gid.Account.ID(g.Account), "scopes": g.Scopes, "all_engagements": g.AllEngagements,
+				"account_records": g.AccountRecords, "expires": deadline(g.Expires),
+			}
 		}),
-		"walls": each(facts.Walls, func(w authz.Wall) Object { return Object{"at": d.anchor(w.Target), "expires": deadline(w.Expires)} }),
-		"overrides": each(facts.Overrides, func(o authz.Override) Object {
-			return Object{"document": gid.Document.ID(o.Document), "effect": o.Effect, "expires": deadline(o.Expires)}
-		}),
+		"walls": each(facts.Walls, d.wall), "overrides": each(facts.Overrides, override),
 		"policies": each(s.Policies(), func(p authz.Policy) Object {
 			return Object{
 				"name": p.Name, "global": p.Global, "shadows_global": p.ShadowsGlobal, "engagement": d.engagement(p.Engagement),
@@ -61,14 +71,26 @@ func Input(s *authz.Snapshot, now time.Time, questions []authz.Asked) Object {
 	}
 }
 
+func (d describer) wall(w authz.Wall) Object {
+	return Object{"at": d.anchor(w.Target), "expires": deadline(w.Expires)}
+}
+
+func override(o authz.Override) Object {
+	return Object{"document": gid.Document.ID(o.Document), "effect": o.Effect, "expires": deadline(o.Expires)}
+}
+
 func (d describer) question(q authz.Asked) Object {
 	return Object{"action": d.action(q.Action), "needs": each(q.Needs.List(), d.action), "every_anchor": q.EveryAnchor, "resource": d.resource(q.Resource)}
 }
 
 func (d describer) binding(b authz.Binding) Object {
 	at, _ := d.tree.Anchor(b.Engagement)
+	var upgrade Object
+	if u := b.Upgrade; u != nil {
+		upgrade = Object{"given_actions": u.Given.Actions.Keys(), "stops": deadline(u.Stops)}
+	}
 	return Object{
-		"at": d.anchor(at), "team": gid.Team.Optional(b.Team), "seat": orNull(b.Seat), "break_glass": b.BreakGlass, "expires": deadline(b.Expires),
+		"upgrade": upgrade, "at": d.anchor(at), "team": gid.Team.Optional(b.Team), "seat": orNull(b.Seat), "break_glass": b.BreakGlass, "expires": deadline(b.Expires),
 		"role": Object{
 			"name": b.Role.Name, "scope": b.Role.Scope, "actions": b.Role.Actions.Keys(), "for_services": b.Role.ForServices,
 			"client": b.Role.IsClient(), "stops": deadline(b.Role.Stops),
@@ -84,18 +106,24 @@ func (d describer) resource(r *authz.Resource) Object {
 	described := Object{
 		"type": orNull(r.Type), "id": gid.Kind(r.Type).Optional(r.ID), "firm": gid.Firm.Optional(r.Firm), "anchor": d.anchor(r.Anchor),
 		"classification": r.Classification.String(), "deleted": r.Deleted, "pending": r.Pending, "uploaded_by": gid.Actor.Optional(r.UploadedBy),
-		"internal": r.Internal, "owners": each(r.Owners, gid.Actor.ID), "members": each(r.Members, gid.Actor.ID), "recipients": nil,
+		"internal": r.Internal, "owners": each(r.Owners, gid.Actor.ID), "members": each(r.Members, gid.Actor.ID), "recipients": nil, "version": nil,
 		"links": each(r.Links, func(l authz.Link) Object {
-			return Object{"anchor": d.anchor(l.Anchor), "shared": l.Shared, "record": d.resource(l.Record)}
+			return Object{"anchor": d.anchor(l.Anchor), "shared": l.Shared, "published": append([]int{}, l.Published...), "record": d.resource(l.Record)}
 		}),
 	}
 	if r.Recipients != nil {
 		described["recipients"] = each(r.Recipients, gid.Actor.ID)
 	}
+	if r.Version != nil {
+		described["version"] = Object{"number": r.Version.Number, "uploaded_by": gid.Actor.Optional(r.Version.UploadedBy)}
+	}
 	return described
 }
 
 func (d describer) anchor(at authz.Anchor) Object {
+	if at.Account != 0 {
+		d.accounts[gid.Account.ID(at.Account).String()] = Object{"private": d.tree.Shielded(authz.Anchor{Account: at.Account})}
+	}
 	return Object{"account": gid.Account.Optional(at.Account), "engagement": d.engagement(at.Engagement)}
 }
 
@@ -104,7 +132,8 @@ func (d describer) engagement(id authz.ID) *gid.ID {
 	if e, known := d.tree.Engagement(id); known && d.engagements[key] == nil {
 		d.engagement(e.Parent)
 		d.engagements[key] = Object{
-			"account": gid.Account.ID(e.Account), "private": e.Private, "lineage": each(d.tree.Lineage(id), gid.Engagement.ID),
+			"account": gid.Account.ID(e.Account), "private": e.Private, "client_visible": e.ClientVisible,
+			"lineage": each(d.tree.Lineage(id), gid.Engagement.ID),
 		}
 	}
 	return gid.Engagement.Optional(id)

@@ -55,6 +55,7 @@ func (d *draw) deadline() time.Time {
 
 func (d *draw) account() ID  { return firstAccount + ID(d.IntN(2)) }
 func (d *draw) document() ID { return firstDocument + ID(d.IntN(8)) }
+func (d *draw) version() int { return 1 + d.IntN(2) }
 func (d *draw) actor() ID    { return pick(d, me, someone) }
 
 func (d *draw) anchor() Anchor {
@@ -69,8 +70,13 @@ func (d *draw) binding(kind ActorKind) Binding {
 	switch {
 	case kind == Portal && !d.oneIn(6):
 		b.Role, _ = BuiltInRole(RoleClient)
+	case kind == Service && d.oneIn(2):
+		b.Role, _ = BuiltInRole(RoleContributor)
 	case d.oneIn(4):
 		b.Role = Role{Name: "custom", ID: 9, Scope: pick(d, FirmScope, EngagementScope), ForServices: d.oneIn(2), Actions: SetOf(several(d, 30, d.action)...)}
+		if d.oneIn(3) {
+			b.Role.Actions = b.Role.Actions.Union(SetOf(FirmReachUnshielded))
+		}
 	}
 	b.Role.Stops = d.deadline()
 	if b.Role.Scope == EngagementScope {
@@ -78,7 +84,31 @@ func (d *draw) binding(kind ActorKind) Binding {
 			b.Team, b.Seat = team, pick(d, SeatLead, SeatMember, SeatViewer)
 		}
 	}
+	if b.Role.ID != 0 && d.oneIn(2) {
+		given := SetOf(several(d, 6, d.action)...)
+		if !d.oneIn(3) {
+			b.Role.Actions = b.Role.Actions.Union(given)
+		}
+		b.Upgrade = &Upgrade{Given: Role{Actions: given}, Stops: pick(d, now, d.deadline())}
+	}
 	return b
+}
+
+func (d *draw) wall() Wall { return Wall{ID: 1, Target: d.anchor(), Expires: d.deadline()} }
+
+func (d *draw) override() Override {
+	return Override{ID: 1, Document: d.document(), Effect: pick(d, Allow, Deny), Expires: d.deadline()}
+}
+
+func (d *draw) sponsor(of ActorKind) *Facts {
+	if of != Service || d.oneIn(4) {
+		return nil
+	}
+	everything := Role{Name: "everything", ID: 8, Scope: FirmScope, Actions: SetOf(actions...)}
+	return &Facts{
+		Actor:    Actor{ID: someone, Kind: Staff, Clearance: Classification(1 + d.IntN(3)), Disabled: d.oneIn(10)},
+		Bindings: []Binding{{Role: everything}}, Walls: several(d, 1, d.wall), Overrides: several(d, 4, d.override),
+	}
 }
 
 func (d *draw) policy() Policy {
@@ -96,28 +126,28 @@ func newDraw(seed uint64) (*draw, *Snapshot) {
 		d.focus = append(d.focus, pick(d, actions...))
 	}
 	for i := range ID(6) {
-		e := Engagement{ID: firstEngagement + i, Account: d.account(), Private: d.oneIn(4)}
+		e := Engagement{ID: firstEngagement + i, Account: d.account(), Private: d.oneIn(4), ClientVisible: !d.oneIn(4)}
 		if i > 0 && !d.oneIn(3) {
 			parent := pick(d, d.engagements...)
 			e.Parent, e.Account = parent.ID, parent.Account
 		}
 		d.engagements = append(d.engagements, e)
 	}
-	kind := pick(d, Staff, Staff, Staff, Staff, Portal, Portal, Service)
+	kind := pick(d, Staff, Staff, Staff, Staff, Portal, Portal, Portal, Service, Service)
 	s := NewSnapshot(
-		Firm{ID: firm, Reach: pick(d, ReachFirm, ReachAssigned), AdminReach: d.oneIn(2), Suspended: d.oneIn(60), Tree: NewTree(d.engagements)},
+		Firm{ID: firm, Reach: pick(d, ReachFirm, ReachAssigned), AdminReach: d.oneIn(2), Suspended: d.oneIn(60), Tree: NewTree(d.engagements, several(d, 1, d.account)...)},
 		Facts{
 			Actor:    Actor{ID: me, Kind: kind, Clearance: Classification(1 + d.IntN(3)), Disabled: d.oneIn(60)},
 			Bindings: several(d, 6, func() Binding { return d.binding(kind) }),
 			PortalGrants: several(d, 3, func() PortalGrant {
-				return PortalGrant{Account: d.account(), AllEngagements: d.oneIn(2), Expires: d.deadline(), Scopes: several(d, 50, func() PortalScope { return pick(d, PortalScopes...) })}
+				return PortalGrant{
+					Account: d.account(), AllEngagements: d.oneIn(2), AccountRecords: !d.oneIn(3), Expires: d.deadline(),
+					Scopes: several(d, 50, func() PortalScope { return pick(d, PortalScopes...) }),
+				}
 			}),
-			Walls: several(d, 1, func() Wall { return Wall{ID: 1, Target: d.anchor(), Expires: d.deadline()} }),
-			Overrides: several(d, 2, func() Override {
-				return Override{ID: 1, Document: d.document(), Effect: pick(d, Allow, Deny), Expires: d.deadline()}
-			}),
+			Walls: several(d, 1, d.wall), Overrides: several(d, 2, d.override), Sponsor: d.sponsor(kind),
 			CreatedAccounts: several(d, 1, d.account),
-			Seats:           map[ID]Seat{pick(d, team, team+1): pick(d, SeatLead, SeatMember)},
+			Seats:           map[ID]Seating{pick(d, team, team+1): {Role: pick(d, SeatLead, SeatMember), Expires: d.deadline(), Stops: d.deadline()}},
 		}, now)
 	if d.oneIn(2) {
 		s = s.WithPolicies(several(d, 6, d.policy))
@@ -142,6 +172,9 @@ func (d *draw) resource(t ResourceType, at Anchor) *Resource {
 	case TypeDocument:
 		r.Classification, r.UploadedBy, r.Pending = Classification(d.IntN(4)), pick(d, 0, me, someone), d.oneIn(30)
 		r.Anchor, r.Links = pick(d, at, at, Anchor{}), several(d, 3, d.link)
+		if d.oneIn(2) {
+			r.Version = &Version{Number: d.version(), UploadedBy: d.actor()}
+		}
 	default:
 		r.Internal, r.Owners, r.Members = d.oneIn(4), several(d, 1, d.actor), several(d, 2, d.actor)
 		if d.oneIn(4) {
@@ -155,7 +188,7 @@ func (d *draw) resource(t ResourceType, at Anchor) *Resource {
 }
 
 func (d *draw) link() Link {
-	link := Link{Anchor: d.anchor(), Shared: d.oneIn(2)}
+	link := Link{Anchor: d.anchor(), Shared: d.oneIn(2), Published: several(d, 2, d.version)}
 	if d.oneIn(3) {
 		link.Record = d.resource(pick(d, LinkKinds[1:]...), link.Anchor)
 	}

@@ -67,8 +67,7 @@ func GrantBreakGlass(ctx context.Context, in BreakGlassInput) (*gid.ID, error) {
 }
 
 func locate(ctx context.Context, firm authz.ID, id gid.ID) (authz.Anchor, []authz.ID, error) {
-	engagements, err := access.Moment{Firm: firm}.Engagements(ctx)
-	tree := authz.NewTree(engagements)
+	tree, err := access.Moment{Firm: firm}.Tree(ctx)
 	at, known := tree.Anchor(id.As(gid.Engagement))
 	if err == nil && !known {
 		err = fault.Missing(authz.ScopeMismatch)

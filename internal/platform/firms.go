@@ -24,10 +24,22 @@ import (
 )
 
 // BootstrapInput is the first firm.
-type BootstrapInput struct{ FirmRef, FirmName, OwnerName string }
+type BootstrapInput struct {
+	FirmRef, FirmName, OwnerName string
+	Settings
+}
+
+// Settings is how a new firm starts, where that is not the default.
+type Settings struct {
+	Reach                      *authz.FirmReach
+	AdminReach, ShareByDefault *bool
+}
 
 // CreateFirmInput is a firm to create.
-type CreateFirmInput struct{ Ref, Name, OwnerEmail, OwnerName string }
+type CreateFirmInput struct {
+	Ref, Name, OwnerEmail, OwnerName string
+	Settings
+}
 
 // Bootstrap creates the first firm, with the caller as its owner and as superadmin.
 // Every platform change holds one advisory lock, so of many racing callers one finds the install empty.
@@ -47,7 +59,7 @@ func Bootstrap(ctx context.Context, permitted []string, in BootstrapInput) (*ent
 	if _, err := bindPlatform(ctx, person, authz.PlatformSuperadmin, nil); err != nil {
 		return nil, err
 	}
-	firm, owner, err := createFirm(ctx, CreateFirmInput{in.FirmRef, in.FirmName, token.Email, in.OwnerName})
+	firm, owner, err := createFirm(ctx, CreateFirmInput{in.FirmRef, in.FirmName, token.Email, in.OwnerName, in.Settings})
 	if err != nil {
 		return nil, err
 	}
@@ -73,11 +85,14 @@ func createFirm(ctx context.Context, in CreateFirmInput) (*ent.Firm, *ent.Actor,
 	}
 	id := gid.New()
 	ctx = access.UnfencedIn(ctx, id)
-	firm, err := db.Client.Firm.Create().SetID(id).SetRef(in.Ref).SetName(in.Name).Save(ctx)
+	firm, err := db.Client.Firm.Create().SetID(id).SetRef(in.Ref).SetName(in.Name).
+		SetNillableReach(in.Reach).SetNillableAdminReach(in.AdminReach).SetNillableShareByDefault(in.ShareByDefault).Save(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
-	audit.Record(ctx, eventIn(firm, ""))
+	event := eventIn(firm, "")
+	event.Changes = audit.Changes{"reach": firm.Reach, "adminReach": firm.AdminReach, "shareByDefault": firm.ShareByDefault}
+	audit.Record(ctx, event)
 	owner, err := makeOwner(ctx, firm.ID, in.OwnerEmail, in.OwnerName, nil)
 	return firm, owner, err
 }

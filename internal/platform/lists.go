@@ -72,7 +72,7 @@ func FirmEvents(ctx context.Context, id gid.ID, filter clause.SQL) (page.Source[
 	event.Operation = audit.Operation{Name: "firmAuditEvents", Action: authz.PlatformReadAudit}
 	audit.Record(ctx, event)
 	v := access.From(ctx)
-	return eventsOf(firm.ID, clause.And(filter, access.EventsUnwalledFrom(v.Person, v.Now))), nil
+	return eventsOf(firm.ID, clause.And(filter, access.EventsUnwalledFrom(firm.ID, v.Person, v.Now))), nil
 }
 
 func eventsOf(chain authz.ID, filter clause.SQL) page.Source[*ent.AuditEvent] {

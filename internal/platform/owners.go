@@ -82,17 +82,21 @@ func makeOwner(ctx context.Context, firm authz.ID, address, name string, reason 
 	if err != nil {
 		return nil, err
 	}
+	owner, _ := authz.BuiltInRole(authz.RoleOwner)
+	var replaced []authz.Loss
 	for _, b := range held {
-		if b.ExpiresAt == nil {
+		if b.ExpiresAt == nil && b.DerivedFrom == 0 {
 			return actor, nil
 		}
 		if _, err := governance.Unbind(ctx, b, reason, event); err != nil {
 			return nil, err
 		}
+		replaced = append(replaced, governance.LossOf(b, owner))
 	}
-	owner, _ := authz.BuiltInRole(authz.RoleOwner)
-	_, err = governance.Bind(ctx, governance.NewBinding{Firm: firm, Actor: actor.ID, Role: owner, Reason: reason}, event)
-	return actor, err
+	if _, err := governance.Bind(ctx, governance.NewBinding{Firm: firm, Actor: actor.ID, Role: owner, Reason: reason}, event); err != nil {
+		return nil, err
+	}
+	return actor, governance.SettleLoans(ctx, firm, event, replaced...)
 }
 
 func revive(ctx context.Context, actor *ent.Actor, event audit.Event) (*ent.Actor, error) {

@@ -4,6 +4,7 @@
 package practice
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -25,6 +26,7 @@ import (
 type CreateAccountInput struct {
 	Name                      string
 	Ref, InternalNotes, TaxID *string
+	Visibility                *authz.Visibility
 }
 
 // UpdateAccountInput is what to change of an account.
@@ -40,15 +42,15 @@ func CreateAccount(ctx context.Context, in CreateAccountInput) (*ent.Account, er
 		text.Notes.Optional("internalNotes", in.InternalNotes), text.Name.Optional("taxId", in.TaxID)); err != nil {
 		return nil, err
 	}
-	id := gid.New()
-	audit.Record(ctx, audit.Event{Target: gid.Account.ID(id), At: authz.Anchor{Account: id}})
-	return db.Client.Account.Create().SetID(id).SetName(in.Name).SetNillableRef(in.Ref).SetNillableInternalNotes(in.InternalNotes).
+	id, visibility := gid.New(), *cmp.Or(in.Visibility, new(authz.VisibilityFirm))
+	audit.Record(ctx, audit.Event{Target: gid.Account.ID(id), At: authz.Anchor{Account: id}, Changes: audit.Changes{"visibility": visibility}})
+	return db.Client.Account.Create().SetID(id).SetVisibility(visibility).SetName(in.Name).SetNillableRef(in.Ref).SetNillableInternalNotes(in.InternalNotes).
 		SetNillableTaxID(in.TaxID).SetCreatedBy(v.ActorID()).Save(ctx)
 }
 
 func checkRef(v *access.Viewer, t authz.ResourceType, ref *string) error {
 	if ref != nil && !v.MayChooseRef(t) {
-		return fault.Denied("only someone from whom no " + string(t) + " is hidden may choose a ref; leave it out")
+		return fault.Denied("only an administrator, or someone whose role reaches across the firm, may choose a ref, and not from behind a wall; leave it out")
 	}
 	return text.Ref.RequireIfSet("ref", ref)
 }

@@ -8,9 +8,11 @@ import (
 	"privity/internal/access"
 	"privity/internal/audit"
 	"privity/internal/authz"
+	"privity/internal/clause"
 	"privity/internal/db"
 	"privity/internal/fault"
 	"privity/internal/gid"
+	"privity/internal/governance"
 	"privity/internal/records"
 	"privity/internal/store"
 	"privity/internal/text"
@@ -46,6 +48,11 @@ func BookAppointment(ctx context.Context, in BookAppointmentInput) (*ent.Appoint
 	if err := text.First(err, text.Title.Require("title", in.Title), checkClientVisible(v, in.ClientVisible)); err != nil {
 		return nil, err
 	}
+	if v.Actor().Kind == authz.Portal {
+		if err := checkShareOfCalendar(ctx, in.EndsAt.Sub(in.StartsAt)); err != nil {
+			return nil, err
+		}
+	}
 	appointment, err := records.Save(ctx, db.Client.Appointment.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
 		SetStartsAt(in.StartsAt).SetEndsAt(in.EndsAt).SetHostID(host).SetBookedBy(v.ActorID()).SetClientVisible(in.ClientVisible).Save,
 		audit.Changes{"clientVisible": in.ClientVisible})
@@ -53,6 +60,25 @@ func BookAppointment(ctx context.Context, in BookAppointmentInput) (*ent.Appoint
 		return nil, fault.Conflict.Errorf("that time is not free")
 	}
 	return appointment, err
+}
+
+// checkShareOfCalendar keeps one client from filling the calendar that all share. It counts what they have booked, readable or not.
+func checkShareOfCalendar(ctx context.Context, more time.Duration) error {
+	v := access.From(ctx)
+	firm, err := governance.Settings(ctx)
+	if err != nil {
+		return err
+	}
+	booked, err := db.Client.Appointment.Query().
+		Where(clause.New("firm_id = ? AND booked_by = ? AND cancelled_at IS NULL AND ends_at > ?", v.FirmID, v.ActorID(), v.Now).Where).All(access.Unfenced(ctx))
+	for _, appointment := range booked {
+		more += appointment.EndsAt.Sub(appointment.StartsAt)
+	}
+	if len(booked) >= firm.ClientBookingCount || more > time.Duration(firm.ClientBookingHours)*time.Hour {
+		return fault.LimitExceeded.Errorf("a client can have at most %d appointments to come, of %d hours together; cancel one, or ask the firm to book it",
+			firm.ClientBookingCount, firm.ClientBookingHours)
+	}
+	return err
 }
 
 func checkClientVisible(v *access.Viewer, visible bool) error {

@@ -7,9 +7,11 @@ import (
 
 	"privity/ent"
 	"privity/internal/access"
+	"privity/internal/audit"
 	"privity/internal/authz"
 	"privity/internal/db"
 	"privity/internal/gid"
+	"privity/internal/governance"
 	"privity/internal/patch"
 	"privity/internal/records"
 	"privity/internal/text"
@@ -54,5 +56,9 @@ func UpdateContact(ctx context.Context, id gid.ID, in UpdateContactInput) (*ent.
 		email, err := text.OptionalEmail(in.Email.Value())
 		patch.Nullable(changes.Check(err), "email", graphql.OmittableOf(email))
 	}
-	return records.Edit(ctx, contact, changes, update.Save)
+	was := contact.Email
+	if contact, err = records.Edit(ctx, contact, changes, update.Save); err != nil || audit.Text(was) == audit.Text(contact.Email) {
+		return contact, err
+	}
+	return contact, governance.WithdrawInvitation(ctx, contact)
 }

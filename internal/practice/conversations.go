@@ -103,5 +103,6 @@ func SendMessage(ctx context.Context, id gid.ID, body string) (*ent.Message, err
 	}
 	message := gid.New()
 	audit.Record(ctx, audit.Event{Target: gid.Message.ID(message), At: conversation.Anchor(), Changes: audit.Changes{"conversation": id}})
-	return db.Client.Message.Create().SetID(message).SetConversationID(conversation.ID).SetAuthorID(author.ID).SetAuthorName(author.Name).SetBody(body).Save(ctx)
+	return db.Client.Message.Create().SetID(message).SetConversationID(conversation.ID).SetAuthorID(author.ID).SetAuthorName(author.Name).
+		SetAuthorKind(author.Kind).SetBody(body).Save(ctx)
 }

@@ -27,6 +27,7 @@ type CreateEngagementInput struct {
 	AccountID          gid.ID
 	Name               string
 	Visibility         *authz.Visibility
+	ClientVisible      *bool
 	Ref, InternalNotes *string
 	StartsAt, DueAt    *time.Time
 }
@@ -34,6 +35,7 @@ type CreateEngagementInput struct {
 // UpdateEngagementInput is what to change of an engagement.
 type UpdateEngagementInput struct {
 	Name            *string
+	ClientVisible   *bool
 	InternalNotes   graphql.Omittable[*string]
 	StartsAt, DueAt graphql.Omittable[*time.Time]
 }
@@ -62,13 +64,17 @@ func CreateEngagement(ctx context.Context, in CreateEngagementInput) (*ent.Engag
 	if in.Visibility != nil {
 		visibility = *in.Visibility
 	}
-	engagement, err := db.Client.Engagement.Create().SetAccountID(at.Account).SetParentID(at.Engagement).SetName(in.Name).
+	shown, err := governance.SharedUnlessSaid(ctx, in.ClientVisible)
+	if err != nil {
+		return nil, err
+	}
+	engagement, err := db.Client.Engagement.Create().SetClientVisible(shown).SetAccountID(at.Account).SetParentID(at.Engagement).SetName(in.Name).
 		SetVisibility(visibility).SetState(state.EngagementDraft).SetNillableRef(in.Ref).SetNillableInternalNotes(in.InternalNotes).
 		SetNillableStartsAt(in.StartsAt).SetNillableDueAt(in.DueAt).Save(ctx)
 	if err != nil {
 		return nil, err
 	}
-	audit.Record(ctx, audit.Event{Target: engagement.GlobalID(), At: engagement.Anchor(), Changes: audit.Changes{"visibility": visibility}})
+	audit.Record(ctx, audit.Event{Target: engagement.GlobalID(), At: engagement.Anchor(), Changes: audit.Changes{"visibility": visibility, "clientVisible": shown}})
 	return engagement, governance.BindCreator(ctx, engagement.Anchor(), v.Decide(authz.EngagementCreate, v.Place(at)).Grant)
 }
 
@@ -85,15 +91,16 @@ func checkNotArchived(ctx context.Context, at authz.Anchor) error {
 
 // UpdateEngagement edits an engagement.
 func UpdateEngagement(ctx context.Context, id gid.ID, in UpdateEngagementInput) (*ent.Engagement, error) {
-	at, err := access.AuthorizeAt(ctx, authz.EngagementUpdate, id)
+	engagement, err := records.Find(ctx, authz.EngagementUpdate, id, db.Client.Engagement.Query())
 	if err != nil {
 		return nil, err
 	}
-	update := db.Client.Engagement.UpdateOneID(id.Row)
+	update, event := engagement.Update(), audit.Event{Target: id, At: engagement.Anchor()}
 	changes := patch.On(update.Mutation()).Name("name", text.Name, in.Name).Text("internal_notes", text.Notes, in.InternalNotes)
 	patch.Nullable(changes, "starts_at", in.StartsAt)
 	patch.Nullable(changes, "due_at", in.DueAt)
-	return patch.Save(ctx, changes, update.Save, audit.Event{Target: id, At: at})
+	setClientVisible(access.From(ctx), changes, &event, engagement.ClientVisible, in.ClientVisible)
+	return patch.Save(ctx, changes, update.Save, event)
 }
 
 // ArchiveEngagement archives an engagement, or brings it back.
@@ -105,16 +112,6 @@ func ArchiveEngagement(ctx context.Context, id gid.ID, archived bool) (*ent.Enga
 	update := engagement.Update()
 	return patch.Save(ctx, archiving(ctx, update.Mutation(), engagement.ArchivedAt, archived), update.Save,
 		audit.Event{Target: id, At: engagement.Anchor(), Changes: audit.Changes{"archived": archived}})
-}
-
-// SetEngagementVisibility makes an engagement private or firm-wide.
-func SetEngagementVisibility(ctx context.Context, id gid.ID, visibility authz.Visibility) (*ent.Engagement, error) {
-	engagement, err := records.Find(ctx, authz.EngagementSetVisibility, id, db.Client.Engagement.Query())
-	if err != nil {
-		return nil, err
-	}
-	audit.Record(ctx, audit.Event{Target: id, At: engagement.Anchor(), Changes: audit.Changes{"visibility": audit.Change(engagement.Visibility, visibility)}})
-	return engagement.Update().SetVisibility(visibility).Save(access.ReadingBack(ctx))
 }
 
 // TransitionEngagement moves an engagement to a next state.

@@ -13,6 +13,7 @@ import (
 	"privity/internal/db"
 	"privity/internal/fault"
 	"privity/internal/gid"
+	"privity/internal/governance"
 	"privity/internal/patch"
 	"privity/internal/records"
 	"privity/internal/state"
@@ -21,17 +22,19 @@ import (
 
 // CreateWorkItemInput is a work item to add.
 type CreateWorkItemInput struct {
-	TargetID gid.ID
-	Title    string
-	Notes    *string
-	DueAt    *time.Time
+	TargetID      gid.ID
+	Title         string
+	Notes         *string
+	DueAt         *time.Time
+	ClientVisible *bool
 }
 
 // UpdateWorkItemInput is what to change of a work item.
 type UpdateWorkItemInput struct {
-	Title *string
-	Notes graphql.Omittable[*string]
-	DueAt graphql.Omittable[*time.Time]
+	Title         *string
+	Notes         graphql.Omittable[*string]
+	DueAt         graphql.Omittable[*time.Time]
+	ClientVisible *bool
 }
 
 // AssignWorkItemInput is who is to have a work item.
@@ -43,8 +46,13 @@ func CreateWorkItem(ctx context.Context, in CreateWorkItemInput) (*ent.WorkItem,
 	if err := text.First(err, text.Title.Require("title", in.Title), text.Notes.Optional("notes", in.Notes)); err != nil {
 		return nil, err
 	}
+	shown, err := governance.SharedUnlessSaid(ctx, in.ClientVisible)
+	if err != nil {
+		return nil, err
+	}
 	return records.Save(ctx, db.Client.WorkItem.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
-		SetNillableNotes(in.Notes).SetNillableDueAt(in.DueAt).SetState(state.WorkOpen).SetOwnerID(access.From(ctx).ActorID()).Save, nil)
+		SetNillableNotes(in.Notes).SetNillableDueAt(in.DueAt).SetState(state.WorkOpen).SetOwnerID(access.From(ctx).ActorID()).SetClientVisible(shown).Save,
+		audit.Changes{"clientVisible": shown})
 }
 
 func openWork(ctx context.Context, a authz.Action, id gid.ID) (*ent.WorkItem, error) {
@@ -55,15 +63,20 @@ func openWork(ctx context.Context, a authz.Action, id gid.ID) (*ent.WorkItem, er
 	return item, state.Works.CheckOpen(item.State)
 }
 
-// UpdateWorkItem edits a work item.
+// UpdateWorkItem edits a work item. Whether clients see it can still change once it is closed.
 func UpdateWorkItem(ctx context.Context, id gid.ID, in UpdateWorkItemInput) (*ent.WorkItem, error) {
-	item, err := openWork(ctx, authz.WorkItemUpdate, id)
+	item, err := records.Find(ctx, authz.WorkItemUpdate, id, db.Client.WorkItem.Query())
 	if err != nil {
 		return nil, err
 	}
-	update := item.Update()
-	changes := patch.On(update.Mutation()).Name("title", text.Title, in.Title).Text("notes", text.Notes, in.Notes)
-	return records.Edit(ctx, item, patch.Nullable(changes, "due_at", in.DueAt), update.Save)
+	update, event := item.Update(), audit.Event{Target: id, At: item.Anchor()}
+	changes := patch.On(update.Mutation())
+	if in.ClientVisible == nil || in.Title != nil || in.Notes.IsSet() || in.DueAt.IsSet() {
+		changes.Check(state.Works.CheckOpen(item.State))
+	}
+	patch.Nullable(changes.Name("title", text.Title, in.Title).Text("notes", text.Notes, in.Notes), "due_at", in.DueAt)
+	setClientVisible(access.From(ctx), changes, &event, item.ClientVisible, in.ClientVisible)
+	return patch.Save(ctx, changes, update.Save, event)
 }
 
 // AssignWorkItem sets a work item's owner or assignee, to staff who can see it.

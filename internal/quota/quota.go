@@ -7,3 +7,9 @@ const (
 	DocumentVersions = 200
 	QuoteVersions    = 100
 )
+
+// What one client may hold of the calendar at a time, until their firm says otherwise: appointments to come, and their hours.
+const (
+	ClientBookings     = 20
+	ClientBookingHours = 24
+)

@@ -108,7 +108,7 @@ func allowOrigins(origins []string, next http.Handler) http.Handler {
 		AllowedOrigins: origins,
 		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut},
 		AllowedHeaders: []string{"Authorization", "Content-Type", "Range", identity.FirmHeader, identity.ActingAsHeader, correlationHeader},
-		ExposedHeaders: []string{correlationHeader, "Retry-After", "Content-Disposition", "Content-Range"},
+		ExposedHeaders: []string{correlationHeader, partialHeader, "Retry-After", "Content-Disposition", "Content-Range"},
 		MaxAge:         600,
 	}).Handler(next)
 }

@@ -13,6 +13,7 @@ import (
 	"privity/internal/session"
 	"privity/internal/sheet"
 	"privity/internal/spreadsheets"
+	"privity/internal/text"
 )
 
 func importSheet(w http.ResponseWriter, r *http.Request) error {
@@ -51,6 +52,9 @@ func importSheet(w http.ResponseWriter, r *http.Request) error {
 	return nil
 }
 
+// partialHeader marks an access review from which something may be hidden.
+const partialHeader = "Privity-Partial"
+
 // exportSheet writes to a file first, so that a failure is an error rather than a short list, and a slow reader holds no transaction.
 func exportSheet(w http.ResponseWriter, r *http.Request) error {
 	ctx, name := r.Context(), strings.TrimSuffix(r.PathValue("list"), ".csv")
@@ -65,10 +69,13 @@ func exportSheet(w http.ResponseWriter, r *http.Request) error {
 	if err := os.Remove(file.Name()); err != nil {
 		return err
 	}
-	if err := spreadsheets.Export(ctx, name, file); err != nil {
+	partial, err := spreadsheets.Export(ctx, name, file)
+	if err := text.First(err, session.From(ctx).Flush(ctx)); err != nil {
 		return err
 	}
-	session.From(ctx).Close(ctx)
+	if partial {
+		w.Header().Set(partialHeader, "true")
+	}
 	asAttachment(w.Header(), name+".csv", "text/csv; charset=utf-8")
 	http.ServeContent(w, r, "", time.Time{}, file)
 	return nil

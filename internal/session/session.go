@@ -5,12 +5,14 @@ import (
 	"cmp"
 	"context"
 	"net/netip"
+	"sync"
 
 	"privity/internal/access"
 	"privity/internal/audit"
 	"privity/internal/authz"
 	"privity/internal/condition"
 	"privity/internal/fault"
+	"privity/internal/gid"
 	"privity/internal/identity"
 	"privity/internal/store"
 )
@@ -55,6 +57,7 @@ type Session struct {
 	// lapsed says why the session could not read again after a mutation.
 	lapsed     error
 	breakGlass bool
+	reached    sync.Map
 	// confirmations put a mutation's decisions to the witnesses.
 	confirmations []func(context.Context) error
 }
@@ -101,7 +104,20 @@ func (s *Session) Read(ctx context.Context) error {
 			return err
 		}
 	}
-	return s.enter(ctx)
+	if err := s.enter(ctx); err != nil || !s.breakGlass {
+		return err
+	}
+	watched := *s.viewer.Load()
+	watched.Reached = s.recordReached
+	s.viewer.Store(&watched)
+	return nil
+}
+
+// recordReached audits a row that was read under break-glass, once for each request.
+func (s *Session) recordReached(id gid.ID) {
+	if _, recorded := s.reached.LoadOrStore(id, true); !recorded {
+		s.journal.Add(audit.Event{Target: id, High: true, Operation: audit.Operation{Name: "read", Action: access.ReadActionOf(id.Kind)}})
+	}
 }
 
 func (s *Session) begin(ctx context.Context, mode store.Mode) error {
@@ -147,12 +163,18 @@ func (s *Session) enter(ctx context.Context) error {
 		if p.Key != 0 {
 			snapshot, v.Key = snapshot.WithKeyScopes(p.KeyScopes), p.Key
 		}
+		// A suspended firm stops the sponsor too, and is told as such.
+		if s.member.Kind == authz.Service && !s.member.Firm.Suspended && (snapshot.Sponsor() == 0 || snapshot.Unsponsored()) {
+			return errUnsponsored
+		}
 		s.breakGlass = snapshot.UnderBreakGlass()
 		v.Snapshot, v.FirmID = snapshot, s.member.Firm.ID
 	}
 	s.viewer.Store(v)
 	return nil
 }
+
+var errUnsponsored = fault.Unauthenticated.Errorf("the API key's sponsor could no longer issue it; an administrator can adopt or rotate it")
 
 func (s *Session) request() condition.Request {
 	request := condition.Request{Time: s.principal.Now, Address: s.Address, APIKey: s.principal.Key != 0}

@@ -8,7 +8,6 @@ import (
 	"maps"
 	"slices"
 
-	"privity/internal/access"
 	"privity/internal/audit"
 	"privity/internal/authz"
 	"privity/internal/fault"
@@ -144,15 +143,7 @@ func (s *Session) recordRefusal(ctx context.Context, op audit.Operation, refusal
 	if err := s.conn.Begin(ctx, store.Write); err != nil {
 		return err
 	}
-	event := audit.Event{Operation: op, Target: op.Target, Refusal: refusal}
-	if firm := s.chain(op); firm != audit.PlatformChain {
-		// The target's places keep the event from those who are walled from it.
-		var err error
-		if event.About, err = (access.Moment{Firm: firm}).Resource(access.UnfencedIn(ctx, firm), op.Target); err != nil {
-			return err
-		}
-	}
-	return s.commit(ctx, op, []audit.Event{event})
+	return s.commit(ctx, op, []audit.Event{{Operation: op, Target: op.Target, Refusal: refusal}})
 }
 
 // Flush ends the read, and commits the events that it recorded. Its answer may be sent only if this succeeds.

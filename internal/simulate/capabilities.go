@@ -27,6 +27,7 @@ type PortalScopes struct {
 	Account        *Named
 	Scopes         []string
 	AllEngagements bool
+	AccountRecords bool
 	ExpiresAt      *time.Time
 }
 
@@ -78,7 +79,7 @@ func ScopesOf(ctx context.Context, actor gid.ID) ([]*PortalScopes, error) {
 		return nil, err
 	}
 	grants := slices.DeleteFunc(slices.Clone(facts.PortalGrants), func(g authz.PortalGrant) bool {
-		return w.walled(authz.Anchor{Account: g.Account}) || (!g.Expires.IsZero() && !g.Expires.After(w.now))
+		return !g.Expires.IsZero() && !g.Expires.After(w.now)
 	})
 	slices.SortFunc(grants, func(a, b authz.PortalGrant) int { return cmp.Compare(a.Account, b.Account) })
 	var accounts []gid.ID
@@ -88,7 +89,7 @@ func ScopesOf(ctx context.Context, actor gid.ID) ([]*PortalScopes, error) {
 	n, err := loadNames(ctx, accounts)
 	all := []*PortalScopes{}
 	for i, g := range grants {
-		scopes := &PortalScopes{Account: n.named(accounts[i]), Scopes: governance.ScopeNames(g.Scopes), AllEngagements: g.AllEngagements}
+		scopes := &PortalScopes{Account: n.named(accounts[i]), Scopes: governance.ScopeNames(g.Scopes), AllEngagements: g.AllEngagements, AccountRecords: g.AccountRecords}
 		if !g.Expires.IsZero() {
 			scopes.ExpiresAt = &g.Expires
 		}

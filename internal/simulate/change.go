@@ -28,6 +28,10 @@ type Change struct {
 	SetClassification *ClassificationChange
 	SetVisibility     *VisibilityChange
 	EnableActor       *gid.ID
+
+	SetAccountVisibility            *AccountVisibilityChange
+	SetClientVisible                *ClientVisibleChange
+	PublishVersion, WithdrawVersion *PublicationChange
 }
 
 // The arguments of the changes that take several.
@@ -45,6 +49,7 @@ type (
 		ActorID, AccountID gid.ID
 		Scopes             []string
 		AllEngagements     bool
+		AccountRecords     bool
 	}
 	LinkChange struct {
 		DocumentID, TargetID gid.ID
@@ -67,6 +72,18 @@ type (
 	VisibilityChange struct {
 		EngagementID gid.ID
 		Visibility   authz.Visibility
+	}
+	AccountVisibilityChange struct {
+		AccountID  gid.ID
+		Visibility authz.Visibility
+	}
+	ClientVisibleChange struct {
+		ID            gid.ID
+		ClientVisible bool
+	}
+	PublicationChange struct {
+		LinkID  gid.ID
+		Version int
 	}
 )
 
@@ -114,9 +131,9 @@ func (w *world) apply(ctx context.Context, c *Change) error {
 	case c.AddLink != nil:
 		return w.addLink(ctx, c.AddLink)
 	case c.ShareLink != nil:
-		return w.changeLink(ctx, *c.ShareLink, true)
+		return w.shareLink(ctx, *c.ShareLink)
 	case c.RemoveLink != nil:
-		return w.changeLink(ctx, *c.RemoveLink, false)
+		return w.removeLink(ctx, *c.RemoveLink)
 	case c.AddWall != nil:
 		return w.addWall(ctx, c.AddWall)
 	case c.RemoveWall != nil:
@@ -133,7 +150,15 @@ func (w *world) apply(ctx context.Context, c *Change) error {
 			return nil
 		})
 	case c.SetVisibility != nil:
-		return w.setVisibility(c.SetVisibility)
+		return w.setVisibility(ctx, gid.Engagement.ID(c.SetVisibility.EngagementID.As(gid.Engagement)), c.SetVisibility.Visibility)
+	case c.SetAccountVisibility != nil:
+		return w.setVisibility(ctx, gid.Account.ID(c.SetAccountVisibility.AccountID.As(gid.Account)), c.SetAccountVisibility.Visibility)
+	case c.SetClientVisible != nil:
+		return w.setClientVisible(ctx, c.SetClientVisible)
+	case c.PublishVersion != nil:
+		return w.setPublished(ctx, c.PublishVersion, true)
+	case c.WithdrawVersion != nil:
+		return w.setPublished(ctx, c.WithdrawVersion, false)
 	}
 	return w.changeActor(ctx, *c.EnableActor, func(f *authz.Facts) { f.Actor.Disabled = false })
 }
@@ -162,10 +187,22 @@ func (w *world) place(ctx context.Context, id gid.ID) (authz.Anchor, error) {
 	return r.Anchor, nil
 }
 
-func (w *world) setVisibility(c *VisibilityChange) error {
-	at, err := w.engagement(c.EngagementID)
+func (w *world) setVisibility(ctx context.Context, place gid.ID, visibility authz.Visibility) error {
+	at, err := w.place(ctx, place)
 	if err == nil {
-		w.firm.Tree = w.firm.Tree.WithPrivacy(at.Engagement, c.Visibility == authz.VisibilityPrivate)
+		w.firm.Tree = w.firm.Tree.WithPrivacy(at, visibility == authz.VisibilityPrivate)
+		w.changedPlaces = append(w.changedPlaces, at.Place())
+	}
+	return err
+}
+
+func (w *world) setClientVisible(ctx context.Context, c *ClientVisibleChange) error {
+	if c.ID.Kind == gid.WorkItem {
+		return w.showWorkItem(ctx, c)
+	}
+	at, err := w.engagement(c.ID)
+	if err == nil {
+		w.firm.Tree = w.firm.Tree.WithClientVisible(at.Engagement, c.ClientVisible)
 		w.changedPlaces = append(w.changedPlaces, at.Engagement)
 	}
 	return err

@@ -6,7 +6,9 @@ import (
 
 	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/clause"
 	"privity/internal/db"
+	"privity/internal/documents"
 	"privity/internal/fault"
 	"privity/internal/gid"
 	"privity/internal/text"
@@ -36,16 +38,86 @@ func (w *world) addLink(ctx context.Context, c *LinkChange) error {
 	if err != nil || !target.TakesLinks() {
 		return text.First(err, errMissing)
 	}
-	return w.changeDocument(ctx, c.DocumentID, func(d *authz.Resource) error {
+	return w.changeDocument(ctx, c.DocumentID, func(d *authz.Resource) (err error) {
 		link := target.LinkTo(authz.IsShared(c.Role, c.PortalVisible))
-		link.ID = w.imagine()
+		if link.ID = w.imagine(); link.Shared {
+			link.Published, err = documents.OnSharing(access.Unfenced(ctx), d.ID)
+		}
 		d.Links = append(d.Links, link)
+		return err
+	})
+}
+
+func (w *world) shareLink(ctx context.Context, id gid.ID) error {
+	return w.changeLink(ctx, id, func(d *authz.Resource, i int) (err error) {
+		if link := &d.Links[i]; !link.Shared {
+			link.Shared = true
+			link.Published, err = documents.OnSharing(access.Unfenced(ctx), d.ID)
+		}
+		return err
+	})
+}
+
+func (w *world) removeLink(ctx context.Context, id gid.ID) error {
+	return w.changeLink(ctx, id, func(d *authz.Resource, i int) error {
+		if len(d.Links) == 1 {
+			return fault.Conflict.Errorf("a document's last link cannot be removed")
+		}
+		d.Links = slices.Delete(d.Links, i, i+1)
 		return nil
 	})
 }
 
-// changeLink shares a link, or else removes it.
-func (w *world) changeLink(ctx context.Context, id gid.ID, share bool) error {
+func (w *world) setPublished(ctx context.Context, c *PublicationChange, published bool) error {
+	return w.changeLink(ctx, c.LinkID, func(d *authz.Resource, i int) error {
+		link := &d.Links[i]
+		versions, err := documents.Versions(access.Unfenced(ctx), d.ID)
+		switch {
+		case err != nil || c.Version < 1 || c.Version > len(versions):
+			return text.First(err, documents.ErrNoVersion(c.Version))
+		case link.Shows(&authz.Version{Number: c.Version}) == published, !link.Shared:
+			return fault.Conflict.Errorf("the link is not shared, or the version is in that state already")
+		case published:
+			link.Published = append(slices.Clip(link.Published), c.Version)
+		default:
+			link.Published = slices.DeleteFunc(slices.Clone(link.Published), func(n int) bool { return n == c.Version })
+		}
+		return nil
+	})
+}
+
+// showWorkItem changes whether clients see a work item, and so the documents that are linked to it.
+func (w *world) showWorkItem(ctx context.Context, c *ClientVisibleChange) error {
+	stored, err := w.resource(ctx, c.ID)
+	if err != nil || stored.ID == 0 {
+		return text.First(err, errMissing)
+	}
+	item := *stored
+	item.Internal, w.resources[c.ID] = !c.ClientVisible, &item
+	linked, err := db.Client.Document.Query().Where(w.user.UnwalledDocuments().Where, clause.New(
+		"id IN (SELECT document_id FROM document_links WHERE firm_id = ? AND record_id = ? AND revoked_at IS NULL)", w.firm.ID, item.ID).Where).IDs(access.Unfenced(ctx))
+	if err != nil {
+		return err
+	}
+	for _, id := range slices.Concat(linked, w.changedDocuments) {
+		err := w.changeDocument(ctx, gid.Document.ID(id), func(d *authz.Resource) error {
+			for i := range d.Links {
+				if d.Links[i].RecordID() == item.ID {
+					d.Links[i].Record = &item
+				}
+			}
+			return nil
+		})
+		// A document may not have existed at the moment asked about.
+		if err != nil && fault.CodeOf(err) != fault.NotFound {
+			return err
+		}
+	}
+	return nil
+}
+
+// changeLink hands a link's document, and the link's place in it, to a change.
+func (w *world) changeLink(ctx context.Context, id gid.ID, change func(document *authz.Resource, link int) error) error {
 	matches := func(l authz.Link) bool { return l.ID == id.As(gid.DocumentLink) }
 	var document gid.ID
 	for known, r := range w.resources {
@@ -61,17 +133,10 @@ func (w *world) changeLink(ctx context.Context, id gid.ID, share bool) error {
 		document = gid.Document.ID(link.DocumentID)
 	}
 	return w.changeDocument(ctx, document, func(d *authz.Resource) error {
-		switch i := slices.IndexFunc(d.Links, matches); {
-		case i < 0:
-			return errMissing
-		case share:
-			d.Links[i].Shared = true
-		case len(d.Links) == 1:
-			return fault.Conflict.Errorf("a document's last link cannot be removed")
-		default:
-			d.Links = slices.Delete(d.Links, i, i+1)
+		if i := slices.IndexFunc(d.Links, matches); i >= 0 {
+			return change(d, i)
 		}
-		return nil
+		return errMissing
 	})
 }
 

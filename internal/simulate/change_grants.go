@@ -58,41 +58,20 @@ func (w *world) bindTeam(team authz.ID, b authz.Binding) error {
 	b.Team = team
 	w.teams[team] = append(slices.Clip(held), b)
 	for actor, facts := range w.facts {
-		if b.Seat = facts.Seats[team]; b.Seat != "" {
+		if seat, seated := facts.Seats[team]; seated {
 			facts = w.edit(actor)
-			facts.Bindings = append(facts.Bindings, b)
+			facts.Bindings = append(facts.Bindings, seat.Holding(b))
 		}
 	}
 	return nil
 }
 
 func (w *world) removeRole(id authz.ID) error {
-	removed := w.unbind(func(b authz.Binding) bool {
-		at, _ := w.firm.Tree.Anchor(b.Engagement)
-		return b.ID == id && !w.walled(at)
-	})
+	removed := w.unbind(func(b authz.Binding) bool { return b.ID == id })
 	if len(removed) == 0 {
 		return errMissing
 	}
-	b := removed[0]
-	if holder := w.facts[b.Actor]; holder != nil {
-		if heir := holder.Heir(b); heir != 0 {
-			w.eachBinding(func(d authz.Binding) bool { return d.DerivedFrom == id }, func(list []authz.Binding, i int) []authz.Binding {
-				list[i].DerivedFrom = heir
-				return list
-			})
-			return nil
-		}
-	}
-	w.endDerived(func(d authz.Binding) bool { return d.DerivedFrom == id })
-	return nil
-}
-
-// endDerived removes the matching bindings and those made through them, as a real revocation does.
-func (w *world) endDerived(matches func(authz.Binding) bool) {
-	for _, ended := range w.unbind(matches) {
-		w.endDerived(func(b authz.Binding) bool { return b.DerivedFrom == ended.ID })
-	}
+	return authz.Settle(loanBook{w}, authz.Loss{Was: removed[0]})
 }
 
 func (w *world) unbind(matches func(authz.Binding) bool) (removed []authz.Binding) {
@@ -134,32 +113,26 @@ func (w *world) setSeat(ctx context.Context, c *SeatChange) error {
 		return err
 	}
 	team := c.TeamID.As(gid.Team)
-	if _, known := w.teams[team]; !known && facts.Seats[team] == "" {
+	if _, known := w.teams[team]; !known {
 		return errMissing
 	}
 	if facts.Actor.Kind != authz.Staff {
 		return fault.BadInput.Errorf("only staff sit in teams")
 	}
-	facts = w.edit(facts.Actor.ID)
-	through := map[authz.ID]bool{}
-	facts.Bindings = slices.DeleteFunc(facts.Bindings, func(b authz.Binding) bool {
-		through[b.ID] = b.Team == team
-		return b.Team == team
-	})
-	delete(facts.Seats, team)
-	if c.Role == nil || *c.Role == authz.SeatViewer {
-		w.endDerived(func(b authz.Binding) bool {
-			return through[b.DerivedFrom] && cmp.Or(b.Actor, b.GrantedBy) == facts.Actor.ID
-		})
-	}
-	if c.Role != nil {
-		facts.Seats[team] = *c.Role
+	return authz.Settle(loanBook{w}, w.reseat(facts.Actor.ID, team, *cmp.Or(c.Role, new(authz.Seat)))...)
+}
+
+// reseat gives an actor a seat or, for "", none, and says what they lose.
+func (w *world) reseat(actor, team authz.ID, to authz.Seat) []authz.Loss {
+	facts := w.edit(actor)
+	facts.Bindings = slices.DeleteFunc(facts.Bindings, func(b authz.Binding) bool { return b.Team == team })
+	if delete(facts.Seats, team); to != "" {
+		facts.Seats[team] = authz.Seating{Role: to}
 		for _, b := range w.teams[team] {
-			b.Seat = *c.Role
-			facts.Bindings = append(facts.Bindings, b)
+			facts.Bindings = append(facts.Bindings, facts.Seats[team].Holding(b))
 		}
 	}
-	return nil
+	return authz.Reseated(actor, to, w.teams[team])
 }
 
 func (w *world) setPortalScopes(ctx context.Context, c *PortalChange) error {
@@ -175,7 +148,9 @@ func (w *world) setPortalScopes(ctx context.Context, c *PortalChange) error {
 	facts = w.edit(facts.Actor.ID)
 	facts.PortalGrants = slices.DeleteFunc(facts.PortalGrants, func(g authz.PortalGrant) bool { return g.Account == at.Account })
 	if c.Scopes != nil {
-		facts.PortalGrants = append(facts.PortalGrants, authz.PortalGrant{ID: w.imagine(), Account: at.Account, Scopes: scopes, AllEngagements: c.AllEngagements})
+		facts.PortalGrants = append(facts.PortalGrants, authz.PortalGrant{
+			ID: w.imagine(), Account: at.Account, Scopes: scopes, AllEngagements: c.AllEngagements, AccountRecords: c.AccountRecords,
+		})
 	}
 	return nil
 }
@@ -190,7 +165,7 @@ func (w *world) addWall(ctx context.Context, c *WallChange) error {
 
 func (w *world) removeWall(id authz.ID) error {
 	for actor, facts := range w.facts {
-		if i := slices.IndexFunc(facts.Walls, func(wall authz.Wall) bool { return wall.ID == id && !w.walled(wall.Target) }); i >= 0 {
+		if i := slices.IndexFunc(facts.Walls, func(wall authz.Wall) bool { return wall.ID == id }); i >= 0 {
 			facts = w.edit(actor)
 			facts.Walls = slices.Delete(facts.Walls, i, i+1)
 			return nil

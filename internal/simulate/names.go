@@ -42,6 +42,7 @@ func loadNames(ctx context.Context, ids []gid.ID) (names, error) {
 		addNames(ctx, n, ids, gid.Account, db.Client.Account.Query, func(a *ent.Account) string { return a.Name }),
 		addNames(ctx, n, ids, gid.Engagement, db.Client.Engagement.Query, func(e *ent.Engagement) string { return e.Name }),
 		addNames(ctx, n, ids, gid.Document, db.Client.Document.Query, func(d *ent.Document) string { return d.Title }),
+		addNames(ctx, n, ids, gid.DocumentVersion, db.Client.DocumentVersion.Query, func(v *ent.DocumentVersion) string { return v.FileName }),
 		addNames(ctx, n, ids, gid.Contact, db.Client.Contact.Query, func(r *ent.Contact) string { return r.Name }),
 		addNames(ctx, n, ids, gid.EngagementLine, db.Client.EngagementLine.Query, func(r *ent.EngagementLine) string { return r.Description }),
 		addNames(ctx, n, ids, gid.WorkItem, db.Client.WorkItem.Query, func(r *ent.WorkItem) string { return r.Title }),
@@ -93,13 +94,9 @@ func stored(kind gid.Kind, id authz.ID) *gid.ID {
 	return kind.Optional(id)
 }
 
-// traced shows a grant. One that is held beneath the user's wall, and yet reaches past it, shows only its kind.
-func (w *world) traced(n names, g *authz.Grant) *TracedGrant {
+func traced(n names, g *authz.Grant) *TracedGrant {
 	if g == nil {
 		return nil
-	}
-	if w.walled(g.At) {
-		return &TracedGrant{Source: g.Source, Sentence: "an engagement role"}
 	}
 	t := &TracedGrant{
 		Source: g.Source, ID: stored(grantKinds[g.Source], g.ID), BreakGlass: g.BreakGlass,

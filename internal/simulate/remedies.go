@@ -35,7 +35,7 @@ const maxRemedies = 8
 func (s *Simulation) Remedies(ctx context.Context) ([]*Remedy, error) {
 	remedies := []*Remedy{}
 	n, err := s.names(ctx)
-	if err != nil || s.trace.Decision.Step == authz.StepExists || s.WallStands() {
+	if err != nil || s.trace.Decision.Step == authz.StepExists || s.WallStands() || s.world.key != nil {
 		return remedies, err
 	}
 	p := &planner{Simulation: s, names: n, facts: s.world.facts[s.question.ActorID.Row]}
@@ -46,6 +46,9 @@ func (s *Simulation) Remedies(ctx context.Context) ([]*Remedy, error) {
 	// Only this actor's facts matter from here on, and each try copies the world.
 	p.base = s.world.fork()
 	p.base.facts = map[authz.ID]*authz.Facts{p.facts.Actor.ID: p.facts}
+	if p.base.teams == nil {
+		p.base.teams = teamsOf(p.facts)
+	}
 	seen := map[string]bool{}
 	for _, ladder := range plans() {
 		remedy, err := p.least(ctx, ladder)
@@ -58,6 +61,15 @@ func (s *Simulation) Remedies(ctx context.Context) ([]*Remedy, error) {
 	}
 	slices.SortStableFunc(remedies, func(a, b *Remedy) int { return cmp.Or(a.breadth-b.breadth, len(a.Parts)-len(b.Parts)) })
 	return remedies[:min(len(remedies), maxRemedies)], nil
+}
+
+// teamsOf gives the bindings of an actor's teams, as far as their own facts hold them.
+func teamsOf(facts *authz.Facts) map[authz.ID][]authz.Binding {
+	teams := map[authz.ID][]authz.Binding{}
+	for team := range facts.Seats {
+		teams[team] = slices.DeleteFunc(slices.Clone(facts.Bindings), func(b authz.Binding) bool { return b.Team != team })
+	}
+	return teams
 }
 
 // Mutation is one GraphQL operation that makes all of the remedy's changes.
@@ -258,6 +270,12 @@ func (p *planner) portalLadders() []ladder {
 		if !link.Shared && !isImagined(link.ID) {
 			parts = append(parts, p.share(link))
 		}
+		if p.resource.Version != nil && !isImagined(link.ID) {
+			parts = append(parts, p.publish(link))
+		}
+		if record := cmp.Or(link.Record, p.resource); record.Type == authz.TypeWorkItem && record.Internal {
+			parts = append(parts, p.showWorkItem(record))
+		}
 		// Every engagement is opened only where the client's role cannot be bound.
 		ladders = append(ladders, ladder{slices.Concat(plan{p.widenPortalGrant(link, false)}, parts), slices.Concat(plan{p.widenPortalGrant(link, true)}, parts)})
 	}
@@ -270,7 +288,7 @@ func (p *planner) plansToDeny() []ladder {
 	var seen []*authz.Grant
 	for _, path := range p.trace.Paths {
 		g := path.Grant
-		if path.Fit != authz.Grants || slices.Contains(seen, g) || isImagined(g.ID) || p.world.walled(g.At) {
+		if path.Fit != authz.Grants || slices.Contains(seen, g) || isImagined(g.ID) {
 			continue
 		}
 		seen = append(seen, g)

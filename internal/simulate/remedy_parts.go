@@ -43,7 +43,7 @@ func (p *planner) bind(role authz.Role, at authz.Anchor) *RemedyPart {
 }
 
 func (p *planner) override(effect authz.Effect) *RemedyPart {
-	change := &OverrideChange{p.resourceID(), p.question.ActorID, effect}
+	change := &OverrideChange{gid.Of(p.resource), p.question.ActorID, effect}
 	input := fmt.Sprintf("documentId: %q, actorId: %q, effect: %s", change.DocumentID, change.ActorID, effect)
 	return &RemedyPart{
 		fmt.Sprintf("Put an override with the effect %s on this document for %s.", effect, p.who()),
@@ -72,7 +72,7 @@ func (p *planner) raiseClearance() *RemedyPart {
 
 // Lowering a classification opens the document to everyone of that clearance, so it ranks behind clearing one actor.
 func (p *planner) lowerClassification() *RemedyPart {
-	change := &ClassificationChange{p.resourceID(), p.trace.Clearance}
+	change := &ClassificationChange{gid.Of(p.resource), p.trace.Clearance}
 	return &RemedyPart{
 		fmt.Sprintf("Classify the document as %s.", change.Classification),
 		fmt.Sprintf("classifyDocument(id: %q, classification: %s) { id }", change.DocumentID, change.Classification),
@@ -90,9 +90,26 @@ func (p *planner) share(link authz.Link) *RemedyPart {
 	}
 }
 
+func (p *planner) publish(link authz.Link) *RemedyPart {
+	change := &PublicationChange{gid.DocumentLink.ID(link.ID), p.resource.Version.Number}
+	input := fmt.Sprintf("linkId: %q, version: %d", change.LinkID, change.Version)
+	return &RemedyPart{
+		fmt.Sprintf("Publish version %d on the link to %s.", change.Version, p.names.say(gid.Place(link.Anchor))),
+		"publishVersion(" + input + ") { id }", "{publishVersion: {" + input + "}}", Change{PublishVersion: change}, oneRow,
+	}
+}
+
+func (p *planner) showWorkItem(item *authz.Resource) *RemedyPart {
+	id := gid.Of(item)
+	return &RemedyPart{
+		"Show " + p.names.say(id) + " to clients.", fmt.Sprintf("updateWorkItem(id: %q, input: {clientVisible: true}) { id }", id),
+		fmt.Sprintf("{setClientVisible: {id: %q, clientVisible: true}}", id), Change{SetClientVisible: &ClientVisibleChange{id, true}}, oneLink,
+	}
+}
+
 // file links a document in triage to its intake, which opens it to everyone there.
 func (p *planner) file() *RemedyPart {
-	change := &LinkChange{p.resourceID(), gid.Place(p.resource.Anchor), authz.Working, p.facts.Actor.Kind == authz.Portal}
+	change := &LinkChange{gid.Of(p.resource), gid.Place(p.resource.Anchor), authz.Working, p.facts.Actor.Kind == authz.Portal}
 	input := fmt.Sprintf("documentId: %q, targetId: %q, role: %s, portalVisible: %t", change.DocumentID, change.TargetID, change.Role, change.PortalVisible)
 	sentence := "File the document at " + p.names.say(change.TargetID)
 	if change.PortalVisible {
@@ -103,7 +120,7 @@ func (p *planner) file() *RemedyPart {
 
 // widenPortalGrant adds the scopes that the action needs to the grant on a link's account, or makes a grant of only those.
 func (p *planner) widenPortalGrant(link authz.Link, allEngagements bool) *RemedyPart {
-	change := &PortalChange{ActorID: p.question.ActorID, AccountID: gid.Account.ID(link.Anchor.Account), Scopes: []string{}, AllEngagements: allEngagements}
+	change := &PortalChange{ActorID: p.question.ActorID, AccountID: gid.Account.ID(link.Anchor.Account), Scopes: []string{}, AllEngagements: allEngagements, AccountRecords: true}
 	scopes, revocation, expiry := link.PortalScopesFor(p.question.Action), "", ""
 	for _, g := range p.facts.PortalGrants {
 		if g.Account == link.Anchor.Account && (g.Expires.IsZero() || g.Expires.After(p.world.now)) {
@@ -111,6 +128,7 @@ func (p *planner) widenPortalGrant(link authz.Link, allEngagements bool) *Remedy
 				return nil
 			}
 			scopes, change.AllEngagements = slices.Concat(g.Scopes, scopes), allEngagements || g.AllEngagements
+			change.AccountRecords = g.AccountRecords || (link.Anchor.Engagement == 0 && p.question.Action != authz.AccountRead)
 			revocation = fmt.Sprintf("revokePortalAccess(id: %q) { id }\n", gid.PortalGrant.ID(g.ID))
 			if !g.Expires.IsZero() {
 				expiry = fmt.Sprintf(", expiresAt: %q", g.Expires.UTC().Format(time.RFC3339Nano))
@@ -123,6 +141,9 @@ func (p *planner) widenPortalGrant(link authz.Link, allEngagements bool) *Remedy
 		}
 	}
 	input := fmt.Sprintf("actorId: %q, accountId: %q, scopes: %q, allEngagements: %t", change.ActorID, change.AccountID, change.Scopes, change.AllEngagements)
+	if !change.AccountRecords {
+		input += ", accountRecords: false"
+	}
 	breadth, extent := onePlace, ""
 	if change.AllEngagements {
 		extent = ", for all its engagements,"

@@ -45,10 +45,15 @@ func (s *Simulation) Policy() *Named {
 		return nil
 	}
 	named := &Named{ID: gid.Policy.Optional(p.ID)}
-	if _, seen := s.world.user.Seen(gid.Engagement.ID(p.Engagement)); seen || p.Engagement == 0 {
+	if s.namesPolicy(p) {
 		named.Name = &p.Name
 	}
 	return named
+}
+
+func (s *Simulation) namesPolicy(p *authz.Policy) bool {
+	_, seen := s.world.user.Seen(gid.Engagement.ID(p.Engagement))
+	return seen || p.Engagement == 0
 }
 
 func (s *Simulation) constraintSentence() string {

@@ -14,6 +14,7 @@ var (
 	stepNames = map[authz.Step]string{
 		authz.StepExists: "EXISTS", authz.StepEnabled: "ENABLED", authz.StepPlatform: "PLATFORM_OVERRIDE", authz.StepGrant: "GRANT",
 		authz.StepAssignment: "ASSIGNMENT", authz.StepWall: "WALL", authz.StepConstraint: "CONSTRAINT", authz.StepCap: "CAP",
+		authz.StepKey: "KEY",
 	}
 	fitNames = map[authz.Fit]string{
 		authz.OutOfReach: "OUT_OF_REACH", authz.LacksAction: "LACKS_ACTION", authz.IsDisabled: "ROLE_DISABLED",
@@ -70,14 +71,21 @@ func (s *Simulation) tracedAnchor(n names, link authz.Link) *TracedAnchor {
 	at := gid.Place(link.Anchor)
 	anchor := &TracedAnchor{LinkID: stored(gid.DocumentLink, link.ID), At: n.named(at), Paths: []*TracedPath{}}
 	where := n.say(at)
-	if link.Anchor.Engagement != 0 && s.world.firm.Tree.Shielded(link.Anchor.Engagement) {
+	tree, client := s.world.firm.Tree, s.world.facts[s.question.ActorID.Row].Actor.Kind == authz.Portal
+	if tree.Shielded(link.Anchor) {
 		where += ", which is shielded"
+	}
+	if client && link.Anchor.Engagement != 0 && !tree.OnShow(link.Anchor.Engagement) {
+		where += " (not on show to clients)"
 	}
 	if link.Record != nil {
 		record := gid.Kind(link.Record.Type).ID(link.Record.ID)
 		anchor.Record, where = n.named(record), n.say(record)+" in "+where
 	}
 	switch {
+	case link.ID != 0 && link.Shared && !link.Shows(s.resource.Version):
+		anchor.Shared = &link.Shared
+		anchor.Sentence = fmt.Sprintf("It is linked to %s; the link is shared with the client, but version %d is not published on it.", where, s.resource.Version.Number)
 	case link.ID != 0 && link.Shared:
 		anchor.Shared, anchor.Sentence = &link.Shared, "It is linked to "+where+"; the link is shared with the client."
 	case link.ID != 0:
@@ -102,13 +110,16 @@ func (s *Simulation) stepSentence(n names, step authz.Step, outcome authz.Outcom
 		passed, failed = "The resource exists in the firm.", "There is no such resource for this action."
 	case authz.StepEnabled:
 		passed, failed = who+" is enabled.", who+" is disabled, or the firm is suspended."
+		if s.world.key != nil {
+			failed = who + " is disabled, the firm is suspended, or the key has ended or has a sponsor who could no longer issue it."
+		}
 	case authz.StepPlatform:
 		passed = "No platform override applies."
 		if t.Decision.Step == step {
 			passed = who + " is a platform superadmin, which settles this action."
 		}
 	case authz.StepGrant:
-		if grant := s.world.traced(n, t.Decision.Grant); grant != nil {
+		if grant := traced(n, t.Decision.Grant); grant != nil {
 			passed = fmt.Sprintf("%s has %s from %s.", who, s.question.Action, grant.Sentence)
 		} else if outcome == authz.Failed {
 			failed = fmt.Sprintf(grantFailures[t.Decision.Reason], who, s.question.Action)
@@ -119,6 +130,8 @@ func (s *Simulation) stepSentence(n names, step authz.Step, outcome authz.Outcom
 		passed, failed = "No wall stands.", s.wallSentence(n)
 	case authz.StepConstraint:
 		passed, failed = "No override or policy denies it.", s.constraintSentence()
+	case authz.StepKey:
+		passed, failed = "The key's scopes have the action.", "The key's scopes leave the action out."
 	default:
 		passed = fmt.Sprintf("It needs %s, and %s is cleared to %s.", t.Needed, who, t.Clearance)
 		failed = fmt.Sprintf("It needs %s, but %s is cleared only to %s.", t.Needed, who, t.Clearance)
@@ -128,9 +141,12 @@ func (s *Simulation) stepSentence(n names, step authz.Step, outcome authz.Outcom
 
 func (s *Simulation) wallSentence(n names) string {
 	for _, wall := range s.world.facts[s.question.ActorID.Row].Walls {
-		if wall.ID == s.trace.Wall && !s.world.walled(wall.Target) {
+		if wall.ID == s.trace.Wall {
 			return "A wall stands between " + n.say(s.question.ActorID) + " and " + n.say(gid.Place(wall.Target)) + ". No grant gets past it."
 		}
+	}
+	if s.world.key != nil && s.world.key.Sponsor != 0 {
+		return "A wall stands before the key's sponsor. No grant gets past it."
 	}
 	return "A wall stands. No grant gets past it."
 }

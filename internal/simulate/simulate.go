@@ -10,7 +10,9 @@ import (
 	"privity/internal/access"
 	"privity/internal/audit"
 	"privity/internal/authz"
+	"privity/internal/fault"
 	"privity/internal/gid"
+	"privity/internal/text"
 )
 
 // SimulateInput is a question about one actor, one action and one resource.
@@ -22,6 +24,7 @@ type SimulateInput struct {
 	AsOf         *time.Time
 	Changes      []*Change
 	Request      *RequestAttributes
+	APIKeyID     *gid.ID
 }
 
 func (in SimulateInput) subject() access.Subject {
@@ -34,6 +37,7 @@ type Simulation struct {
 	question SimulateInput
 	resource *authz.Resource
 	trace    *authz.Trace
+	basis    authz.Basis
 	names    func(context.Context) (names, error)
 }
 
@@ -49,7 +53,18 @@ func Simulate(ctx context.Context, in SimulateInput) (*Simulation, error) {
 	}
 	record(ctx, "simulate", *cmp.Or(in.ResourceID, &in.ActorID), stored,
 		audit.Changes{"actor": in.ActorID, "action": in.Action.String(), "asOf": in.AsOf, "hypotheticalChanges": len(in.Changes)})
-	if err := w.load(ctx, access.Wanted{Actors: []authz.ID{in.ActorID.As(gid.Actor)}, About: stored}, in.Changes); err != nil {
+	wanted := access.Wanted{Actors: []authz.ID{in.ActorID.As(gid.Actor)}, About: stored}
+	if in.APIKeyID != nil {
+		if w.key, err = w.moment.Key(ctx, in.APIKeyID.As(gid.APIKey)); err != nil || w.key == nil {
+			return nil, text.First(err, errMissing)
+		}
+		if w.key.Actor != in.ActorID.As(gid.Actor) {
+			return nil, fault.BadInput.Errorf("the key is another actor's")
+		}
+		// A sponsor answers for all that the service holds, wherever that is.
+		wanted, w.request.APIKey = access.Wanted{Actors: []authz.ID{w.key.Actor, w.key.Sponsor}}, true
+	}
+	if err := w.load(ctx, wanted, in.Changes); err != nil {
 		return nil, err
 	}
 	if w, err = w.with(ctx, in.Changes); err != nil {
@@ -62,7 +77,9 @@ func Simulate(ctx context.Context, in SimulateInput) (*Simulation, error) {
 	if s.resource, err = w.about(ctx, in.Action, in.subject()); err != nil {
 		return nil, err
 	}
-	s.trace = w.snapshot(in.ActorID.Row).Explain(in.Action, s.resource)
+	snapshot := w.snapshot(in.ActorID.Row)
+	s.trace = snapshot.Explain(in.Action, s.resource)
+	s.basis = snapshot.Basis(in.Action, s.resource, s.trace.Decision)
 	s.names = once(s.loadNames)
 	return s, nil
 }
@@ -77,8 +94,10 @@ func once[T any](load func(context.Context) (T, error)) func(context.Context) (T
 	}
 }
 
-// Verdict is the decision.
-func (s *Simulation) Verdict() authz.Decision { return s.trace.Decision }
+// Decision is the answer.
+func (s *Simulation) Decision() access.Verdict {
+	return access.Shown(s.trace.Decision, s.basis, func(scope *authz.Resource) bool { return !s.world.user.Walled(scope) }, s.namesPolicy)
+}
 
 // WallStands reports whether a wall bars the actor, whichever step refused first.
 func (s *Simulation) WallStands() bool {
@@ -167,7 +186,7 @@ func (s *Simulation) resourceID() gid.ID {
 // Grant is what supplied the action, if anything did.
 func (s *Simulation) Grant(ctx context.Context) (*TracedGrant, error) {
 	n, err := s.names(ctx)
-	return s.world.traced(n, s.trace.Decision.Grant), err
+	return traced(n, s.trace.Decision.Grant), err
 }
 
 // Anchors lists the resource's anchors, each with the grants considered there.
@@ -186,8 +205,8 @@ func (s *Simulation) Anchors(ctx context.Context) ([]*TracedAnchor, error) {
 		for _, path := range s.trace.Paths {
 			// An override belongs to no link, and is shown at each.
 			here := path.Link.ID == link.ID || path.Grant.Source == authz.FromOverride
-			if here && !s.world.walled(path.Grant.At) {
-				grant := s.world.traced(n, path.Grant)
+			if here {
+				grant := traced(n, path.Grant)
 				anchor.Paths = append(anchor.Paths, &TracedPath{
 					Grant: grant, Fit: fitNames[path.Fit], Decisive: path.Grant == s.trace.Decision.Grant && path.Fit == authz.Grants,
 					Sentence: capital(grant.Sentence) + " " + fmt.Sprintf(fitSentences[path.Fit], s.question.Action) + ".",
@@ -203,7 +222,11 @@ func (s *Simulation) Anchors(ctx context.Context) ([]*TracedAnchor, error) {
 func (s *Simulation) Steps(ctx context.Context) ([]*TraceStep, error) {
 	n, err := s.names(ctx)
 	var steps []*TraceStep
-	for step := authz.StepExists; step <= authz.StepCap; step++ {
+	last := authz.StepCap
+	if s.world.key != nil {
+		last = authz.StepKey
+	}
+	for step := authz.StepExists; step <= last; step++ {
 		outcome := s.trace.Outcome(step)
 		steps = append(steps, &TraceStep{int(step), stepNames[step], outcome, step == s.trace.Decision.Step, s.stepSentence(n, step, outcome)})
 	}

@@ -32,7 +32,7 @@ func For(ctx context.Context, actor gid.ID, request *RequestAttributes) (*StandI
 
 // Resource loads a row as the rules know it.
 func (s *StandIn) Resource(ctx context.Context, id gid.ID) (*authz.Resource, error) {
-	return s.world.resource(ctx, id)
+	return s.world.whole(ctx, id)
 }
 
 // Record audits a question about the actor; the resource is nil for one about a whole type.

@@ -61,17 +61,20 @@ func WhoCan(ctx context.Context, a authz.Action, subject access.Subject, asOf *t
 	})
 	list.Detail = func(ctx context.Context, actor *ent.Actor) (any, error) {
 		n, err := n(ctx)
-		return w.traced(n, grants[actor.ID]), err
+		return traced(n, grants[actor.ID]), err
 	}
 	return list, nil
 }
 
-// byIDAloneIfUnread fetches actors again through the fences, and keeps only the id and kind of those withheld.
+// byIDAloneIfUnread fetches actors again through the fences, and keeps of those withheld only what cannot be null.
 func byIDAloneIfUnread(ctx context.Context, actors []*ent.Actor) ([]*ent.Actor, error) {
 	readable, err := db.ByID(ctx, db.Client.Actor.Query(), page.IDs(actors, func(a *ent.Actor) authz.ID { return a.ID }))
 	shown := make([]*ent.Actor, len(actors))
 	for i, a := range actors {
-		shown[i] = cmp.Or(readable[a.ID], &ent.Actor{ID: a.ID, Kind: a.Kind, CreatedAt: a.CreatedAt, Name: a.GlobalID().String()})
+		shown[i] = cmp.Or(readable[a.ID], &ent.Actor{ID: a.ID, Kind: a.Kind, CreatedAt: a.CreatedAt, Name: a.GlobalID().String(), Disabled: a.Disabled, PersonID: a.PersonID})
 	}
 	return shown, err
 }
+
+// ByIDAlone reports whether an actor is one that whoCan lists though its user may not read them.
+func ByIDAlone(a *ent.Actor) bool { return a.FirmID == 0 }

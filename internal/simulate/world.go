@@ -33,6 +33,8 @@ type world struct {
 	// teams holds each team's bindings, which members' facts repeat. It is loaded only for changes.
 	teams     map[authz.ID][]authz.Binding
 	resources map[gid.ID]*authz.Resource
+	// key is set where its actor is asked about as acting by it.
+	key *access.Key
 
 	// What hypothetical changes have touched.
 	changedActors    map[authz.ID]bool
@@ -81,6 +83,15 @@ func (w *world) load(ctx context.Context, wanted access.Wanted, changes []*Chang
 	if w.facts, w.roles, err = w.moment.FactsOf(ctx, wanted); err != nil {
 		return err
 	}
+	// A grant behind the user's wall must not show even by what it reaches outside it.
+	if len(w.user.Perimeter().Walls) > 0 {
+		for actor, facts := range w.facts {
+			w.facts[actor] = facts.Outside(w.firm.Tree, w.walled)
+		}
+		for team, held := range w.teams {
+			w.teams[team] = (&authz.Facts{Bindings: held}).Outside(w.firm.Tree, w.walled).Bindings
+		}
+	}
 	return nil
 }
 
@@ -101,6 +112,9 @@ func (w *world) edit(actor authz.ID) *authz.Facts {
 }
 
 func (w *world) snapshot(actor authz.ID) *authz.Snapshot {
+	if w.key != nil && w.key.Actor == actor {
+		return w.policies.Apply(w.key.Snapshot(w.firm, w.facts, w.now), w.request)
+	}
 	facts := w.facts[actor]
 	snapshot := w.policies.Apply(authz.NewSnapshot(w.firm, *facts, w.now), w.request)
 	if facts.Superadmin {
@@ -133,9 +147,27 @@ func (w *world) resource(ctx context.Context, id gid.ID) (*authz.Resource, error
 	return r, nil
 }
 
+// whole is resource for an id that may be a message's, a version's or a link's.
+func (w *world) whole(ctx context.Context, id gid.ID) (*authz.Resource, error) {
+	if !access.IsPart(id.Kind) {
+		return w.resource(ctx, id)
+	}
+	part, err := w.moment.Whole(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	stored, err := w.resource(ctx, gid.Of(part))
+	if err != nil {
+		return nil, err
+	}
+	r := *stored
+	r.Version, r.Link = part.Version, part.Link
+	return &r, nil
+}
+
 // about is the resource of a question about an action: the firm, if no id is given.
 func (w *world) about(ctx context.Context, a authz.Action, subject access.Subject) (*authz.Resource, error) {
-	r, err := subject.Resolve(w.firm.ID, func(id gid.ID) (*authz.Resource, error) { return w.resource(ctx, id) })
+	r, err := subject.Resolve(w.firm.ID, func(id gid.ID) (*authz.Resource, error) { return w.whole(ctx, id) })
 	if err != nil {
 		return nil, err
 	}

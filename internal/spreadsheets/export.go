@@ -34,37 +34,38 @@ type export struct {
 }
 
 var exportable = map[string]export{
-	"accounts":    {nil, []string{"ref", "name", "tax id", "notes"}, writeAccounts},
+	"accounts":    {nil, []string{"ref", "name", "tax id", "notes", "visibility"}, writeAccounts},
 	"contacts":    {nil, []string{"account", "name", "email", "phone"}, writeContacts},
-	"engagements": {nil, []string{"ref", "account", "parent", "name", "visibility", "state", "notes", "starts", "due"}, writeEngagements},
+	"engagements": {nil, []string{"ref", "account", "parent", "name", "visibility", "state", "notes", "starts", "due", "client visible"}, writeEngagements},
 	"staff":       {[]authz.Action{authz.ActorRead}, []string{"email", "name", "job title", "roles", "clearance"}, writeStaff},
 	"audit": {[]authz.Action{authz.AuditRead}, []string{
 		"time", "correlation id", "actor id", "actor", "kind", "operation", "action", "target", "account id", "engagement id",
 		"changes", "reason", "refusal", "reason code", "severity",
 	}, writeAudit},
-	"access-review": {nil, []string{"who", "actor id", "kind", "holds", "through", "where", "where id", "since", "until", "from whom"}, writeAccessReview},
+	accessReview: {nil, []string{"who", "actor id", "kind", "holds", "through", "where", "where id", "since", "until", "from whom"}, writeAccessReview},
 }
 
 // Export records the export, and then writes a list as CSV. A cell that the exporter may not read is empty.
-func Export(ctx context.Context, name string, w io.Writer) error {
+// It reports whether the list is an access review from which something may be hidden.
+func Export(ctx context.Context, name string, w io.Writer) (partial bool, err error) {
 	e, ok := exportable[name]
 	if !ok {
-		return fault.NotFound.Errorf("what can be exported is %q", slices.Sorted(maps.Keys(exportable)))
+		return false, fault.NotFound.Errorf("what can be exported is %q", slices.Sorted(maps.Keys(exportable)))
 	}
 	needs := append([]authz.Action{authz.FirmExport}, e.needs...)
-	err := session.From(ctx).Mutate(ctx, audit.Operation{Name: "export", Action: authz.FirmExport}, func(ctx context.Context) error {
+	err = session.From(ctx).Mutate(ctx, audit.Operation{Name: "export", Action: authz.FirmExport}, func(ctx context.Context) error {
 		audit.Record(ctx, audit.Event{Target: gid.Firm.ID(access.From(ctx).FirmID), Changes: audit.Changes{"list": name}})
 		return mayUse(ctx, needs...)
 	})
 	// The rows are read in a later transaction, by when the access may have gone.
 	if err := text.First(err, mayUse(ctx, needs...)); err != nil {
-		return err
+		return false, err
 	}
 	out, err := sheet.NewWriter(w, slices.Clone(e.headings)...)
 	if err != nil {
-		return err
+		return false, err
 	}
-	return text.First(e.write(ctx, out), out.Close())
+	return name == accessReview && !access.From(ctx).SeesAllAccess(), text.First(e.write(ctx, out), out.Close())
 }
 
 const batchSize = 1000
@@ -149,7 +150,10 @@ func guarded(v *access.Viewer, a authz.Action, at authz.Anchor, value string) st
 func writeAccounts(ctx context.Context, out *sheet.Writer) error {
 	v := access.From(ctx)
 	return writeAll(ctx, out, db.Client.Account.Query, clause.True, func(*ent.Account) []gid.ID { return nil }, func(a *ent.Account, _ labels) [][]string {
-		return [][]string{{cell(a.Ref), a.Name, guarded(v, authz.AccountReadSensitive, a.Anchor(), cell(a.TaxID)), guarded(v, authz.AccountReadInternal, a.Anchor(), cell(a.InternalNotes))}}
+		internal := func(value string) string { return guarded(v, authz.AccountReadInternal, a.Anchor(), value) }
+		return [][]string{{
+			cell(a.Ref), a.Name, guarded(v, authz.AccountReadSensitive, a.Anchor(), cell(a.TaxID)), internal(cell(a.InternalNotes)), internal(string(a.Visibility)),
+		}}
 	})
 }
 
@@ -169,7 +173,7 @@ func writeEngagements(ctx context.Context, out *sheet.Writer) error {
 		internal := func(value string) string { return guarded(v, authz.EngagementReadInternal, e.Anchor(), value) }
 		return [][]string{{
 			cell(e.Ref), known[above(e)[0]].key(), known[above(e)[1]].key(), e.Name, internal(string(e.Visibility)), string(e.State),
-			internal(cell(e.InternalNotes)), moment(e.StartsAt), moment(e.DueAt),
+			internal(cell(e.InternalNotes)), moment(e.StartsAt), moment(e.DueAt), internal(map[bool]string{true: "yes", false: "no"}[e.ClientVisible]),
 		}}
 	})
 }

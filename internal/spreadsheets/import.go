@@ -172,6 +172,13 @@ func (r *row) word(column string, words ...string) string {
 	return word
 }
 
+func (r *row) visibility() *authz.Visibility {
+	if word := r.word("visibility", "FIRM", "PRIVATE"); word != "" {
+		return new(authz.Visibility(word))
+	}
+	return nil
+}
+
 // lookUp finds the one row that the caller may see with a ref or else a name, either in any case.
 func lookUp[T page.Row, Q page.Query[T]](ctx context.Context, r *row, column string, query func() Q, among clause.SQL) (id gid.ID) {
 	cell := r.Cells[column]

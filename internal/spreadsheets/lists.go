@@ -29,13 +29,13 @@ var accounts = list{
 		{Name: "ref", Aliases: []string{"reference", "number", "client ref", "client number", "client no", "account ref", "account number", "code"}},
 		{Name: "name", Required: true, Aliases: []string{"client", "client name", "account", "account name", "company"}},
 		{Name: "tax id", Aliases: []string{"tax number", "vat", "vat number", "tin", "ein"}},
-		notes,
+		notes, {Name: "visibility"},
 	},
 	func(ctx context.Context, rows []*row) {
 		for _, r := range rows {
 			in := practice.CreateAccountInput{
 				Ref: freeRef(ctx, r, db.Client.Account.Query), Name: r.required("name", text.Name),
-				TaxID: r.optional("tax id", text.Name), InternalNotes: r.optional("notes", text.Notes),
+				TaxID: r.optional("tax id", text.Name), InternalNotes: r.optional("notes", text.Notes), Visibility: r.visibility(),
 			}
 			if r.note("", mayUse(ctx, authz.AccountCreate)) {
 				_, err := practice.CreateAccount(ctx, in)
@@ -114,6 +114,7 @@ var engagements = list{
 		{Name: "visibility"}, {Name: "state", Aliases: []string{"status"}}, notes,
 		{Name: "starts", IsDate: true, Aliases: []string{"start", "start date", "starts at", "opened"}},
 		{Name: "due", IsDate: true, Aliases: []string{"due date", "due at", "deadline"}},
+		{Name: "client visible"},
 	},
 	loadEngagements,
 }
@@ -169,8 +170,9 @@ func createEngagement(ctx context.Context, r *row) gid.ID {
 		Name: r.required("name", text.Name), InternalNotes: r.optional("notes", text.Notes), StartsAt: r.date("starts"), DueAt: r.date("due"),
 	}
 	r.word("state", "DRAFT", "ACTIVE", "PAUSED", "COMPLETED", "CANCELLED")
-	if visibility := r.word("visibility", "FIRM", "PRIVATE"); visibility != "" {
-		in.Visibility = new(authz.Visibility(visibility))
+	in.Visibility = r.visibility()
+	if shown := r.word("client visible", "YES", "NO", "TRUE", "FALSE"); shown != "" {
+		in.ClientVisible = new(shown == "YES" || shown == "TRUE")
 	}
 	if r.Cells["parent"] != "" && in.AccountID.Row != 0 {
 		in.ParentID = new(lookUp(ctx, r, "parent", db.Client.Engagement.Query, clause.New("account_id = ?", in.AccountID.Row)))

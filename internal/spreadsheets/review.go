@@ -3,14 +3,13 @@ package spreadsheets
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"privity/ent"
 	"privity/internal/access"
-	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/clause"
 	"privity/internal/db"
 	"privity/internal/gid"
 	"privity/internal/governance"
@@ -19,21 +18,7 @@ import (
 	"privity/internal/text"
 )
 
-func writeAudit(ctx context.Context, out *sheet.Writer) error {
-	v := access.From(ctx)
-	names := func(e *ent.AuditEvent) []gid.ID {
-		return []gid.ID{gid.Actor.ID(e.ActorID), gid.Document.ID(e.DocumentID)}
-	}
-	return writeAll(ctx, out, db.Client.AuditEvent.Query, clause.True, names, func(e *ent.AuditEvent, known labels) [][]string {
-		_, seesDocument := known[gid.Document.ID(e.DocumentID)]
-		actor := gid.Actor.ID(e.ActorID)
-		return [][]string{{
-			moment(&e.CreatedAt), e.CorrelationID, actor.String(), known[actor].name, e.ActorKind, e.Operation, e.Action, e.Target,
-			gid.Account.ID(e.AccountID).String(), gid.Engagement.ID(e.EngagementID).String(), e.Changes,
-			audit.ShownReason(v, e, seesDocument), e.Refusal, string(audit.ShownReasonCode(v, e)), e.Severity,
-		}}
-	})
-}
+const accessReview = "access-review"
 
 // holding is one line of the access review.
 type holding struct {
@@ -65,54 +50,117 @@ func writeHoldings[T page.Row, Q page.Query[T]](ctx context.Context, out *sheet.
 	})
 }
 
-// writeAccessReview lists what is held now: roles, a team's for each of its members, portal grants and overrides.
+const partialNote = "PARTIAL: access that is hidden from you is left out; a review is whole only for a fully cleared administrator who reaches everything"
+
+// writeAccessReview lists what holds now: roles, a team's for each of its members, portal grants, overrides and walls.
 func writeAccessReview(ctx context.Context, out *sheet.Writer) error {
-	seats := map[authz.ID][]*ent.TeamMember{}
-	err := inBatches(ctx, db.Client.TeamMember.Query, clause.New("revoked_at IS NULL"), func(members []*ent.TeamMember) error {
-		for _, m := range members {
-			seats[m.TeamID] = append(seats[m.TeamID], m)
-		}
-		return nil
-	})
+	r, err := beginReview(ctx)
 	if err != nil {
 		return err
 	}
-	return text.First(
-		writeHoldings(ctx, out, db.Client.Binding.Query, func(b *ent.Binding) []holding { return roleHoldings(b, seats[b.TeamID]) }),
-		writeHoldings(ctx, out, db.Client.PortalGrant.Query, func(g *ent.PortalGrant) []holding {
-			return []holding{{
-				actor: gid.Actor.ID(g.ActorID), where: gid.Account.ID(g.AccountID), grantor: gid.Actor.ID(g.GrantedBy),
-				what: strings.Join(governance.ScopeNames(g.Scopes), " "), since: g.CreatedAt, until: g.ExpiresAt,
-			}}
-		}),
-		writeHoldings(ctx, out, db.Client.DocumentOverride.Query, func(o *ent.DocumentOverride) []holding {
-			return []holding{{
-				actor: gid.Actor.ID(o.ActorID), where: gid.Document.ID(o.DocumentID), grantor: gid.Actor.ID(o.GrantedBy),
-				what: string(o.Effect) + " override", since: o.CreatedAt, until: o.ExpiresAt,
-			}}
-		}))
+	err = text.First(
+		writeHoldings(ctx, out, db.Client.Binding.Query, r.roles), writeHoldings(ctx, out, db.Client.PortalGrant.Query, r.portalGrant),
+		writeHoldings(ctx, out, db.Client.DocumentOverride.Query, r.override), writeHoldings(ctx, out, db.Client.Wall.Query, r.wall))
+	if err != nil || r.viewer.SeesAllAccess() {
+		return err
+	}
+	return out.Write("", "", "", partialNote, "", "", "", "", "", "")
 }
 
-func roleHoldings(b *ent.Binding, seats []*ent.TeamMember) (all []holding) {
-	h := holding{gid.Actor.ID(b.ActorID), gid.Team.ID(b.TeamID), gid.Engagement.ID(b.EngagementID), gid.Actor.ID(b.GrantedBy), b.Role, b.CreatedAt, b.ExpiresAt}
-	if b.RoleVersion != nil {
-		h.what += fmt.Sprintf(" v%d", *b.RoleVersion)
+// review asks the rules which of the rows that its exporter sees give anything.
+type review struct {
+	viewer    *access.Viewer
+	seats     map[authz.ID][]*ent.TeamMember
+	actors    map[authz.ID]*authz.Snapshot
+	grants    map[heldGrant]*authz.Grant
+	documents map[authz.ID]*authz.Resource
+}
+
+type heldGrant struct{ actor, grant authz.ID }
+
+func beginReview(ctx context.Context) (*review, error) {
+	v := access.From(ctx)
+	r := &review{viewer: v, seats: map[authz.ID][]*ent.TeamMember{}, actors: map[authz.ID]*authz.Snapshot{}, grants: map[heldGrant]*authz.Grant{}}
+	facts, err := v.Present().Facts(ctx, nil)
+	if err != nil {
+		return nil, err
 	}
-	if b.BreakGlass {
-		h.what += " (break-glass)"
+	var overridden []authz.ID
+	for actor, theirs := range facts {
+		// A line that a hidden wall had removed would tell of that wall.
+		theirs.Walls = slices.DeleteFunc(theirs.Walls, func(w authz.Wall) bool { return !v.Can(authz.WallManage, v.Place(w.Target)) })
+		s := authz.NewSnapshot(v.Firm(), *theirs, v.Now)
+		r.actors[actor] = s
+		for _, g := range s.Grants() {
+			if s.Gives(g) {
+				r.grants[heldGrant{actor, g.ID}] = g
+			}
+		}
+		overridden = append(overridden, page.IDs(theirs.Overrides, func(o authz.Override) authz.ID { return o.Document })...)
 	}
+	if r.documents, err = v.Present().Resources(ctx, gid.Document, overridden); err != nil {
+		return nil, err
+	}
+	return r, inBatches(ctx, db.Client.TeamMember.Query, v.Live(new(true)), func(members []*ent.TeamMember) error {
+		for _, m := range members {
+			r.seats[m.TeamID] = append(r.seats[m.TeamID], m)
+		}
+		return nil
+	})
+}
+
+func (r *review) roles(b *ent.Binding) (all []holding) {
+	seats := r.seats[b.TeamID]
 	if b.TeamID == 0 {
-		return []holding{h}
+		seats = []*ent.TeamMember{{ActorID: b.ActorID}}
 	}
 	for _, seat := range seats {
-		member := h
-		if member.actor = gid.Actor.ID(seat.ActorID); seat.Role == authz.SeatViewer {
-			member.what += " (reading only)"
+		g := r.grants[heldGrant{seat.ActorID, b.ID}]
+		if g == nil {
+			continue
+		}
+		h := holding{gid.Actor.ID(seat.ActorID), gid.Team.ID(b.TeamID), gid.Engagement.ID(b.EngagementID), gid.Actor.ID(b.GrantedBy), b.Role, b.CreatedAt, nil}
+		if b.RoleVersion != nil {
+			h.what += fmt.Sprintf(" v%d", *b.RoleVersion)
+		}
+		if b.BreakGlass {
+			h.what += " (break-glass)"
+		}
+		if seat.Role == authz.SeatViewer {
+			h.what += " (reading only)"
 		}
 		if seat.CreatedAt.After(h.since) {
-			member.since = seat.CreatedAt
+			h.since = seat.CreatedAt
 		}
-		all = append(all, member)
+		if !g.Expires.IsZero() {
+			h.until = &g.Expires
+		}
+		all = append(all, h)
 	}
 	return all
+}
+
+func (r *review) portalGrant(g *ent.PortalGrant) []holding {
+	if r.grants[heldGrant{g.ActorID, g.ID}] == nil {
+		return nil
+	}
+	what := strings.Join(governance.ScopeNames(g.Scopes), " ")
+	if !g.AccountRecords {
+		what += " (guest)"
+	}
+	return []holding{{actor: gid.Actor.ID(g.ActorID), where: gid.Account.ID(g.AccountID), grantor: gid.Actor.ID(g.GrantedBy), what: what, since: g.CreatedAt, until: g.ExpiresAt}}
+}
+
+func (r *review) override(o *ent.DocumentOverride) []holding {
+	if s := r.actors[o.ActorID]; !s.Enabled() || (o.Effect == authz.Allow && !s.Can(authz.DocumentRead, r.documents[o.DocumentID])) {
+		return nil
+	}
+	return []holding{{
+		actor: gid.Actor.ID(o.ActorID), where: gid.Document.ID(o.DocumentID), grantor: gid.Actor.ID(o.GrantedBy),
+		what: string(o.Effect) + " override", since: o.CreatedAt, until: o.ExpiresAt,
+	}}
+}
+
+func (r *review) wall(w *ent.Wall) []holding {
+	return []holding{{actor: gid.Actor.ID(w.ActorID), where: gid.Place(w.Anchor()), grantor: gid.Actor.ID(w.GrantedBy), what: "WALL", since: w.CreatedAt, until: w.ExpiresAt}}
 }

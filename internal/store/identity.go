@@ -15,7 +15,7 @@ const setIdentity = `SELECT
 	set_config('privity.clearance', $5, true), set_config('privity.classes', $6, true),
 	set_config('privity.places', $7, true), set_config('privity.walls', $8, true),
 	set_config('privity.intake_walls', $9, true), set_config('privity.allowed', $10, true),
-	set_config('privity.unfenced', 'false', true)`
+	set_config('privity.guest_of', $11, true), set_config('privity.unfenced', 'false', true)`
 
 // ActorIdentity confines a transaction to an actor's perimeter.
 func ActorIdentity(s *authz.Snapshot) Identity {
@@ -26,7 +26,7 @@ func ActorIdentity(s *authz.Snapshot) Identity {
 		copy(identity.settings[2:], []any{
 			strconv.FormatBool(actor.Kind == authz.Portal), strconv.FormatBool(p.Administers),
 			number(actor.Clearance), number(p.Places.Classes),
-			array(p.Places.IDs), array(p.Walls), array(p.IntakeWalls), array(p.Allowed),
+			array(p.Places.IDs), array(p.Walls), array(p.IntakeWalls), array(p.Allowed), array(p.GuestOf),
 		})
 	}
 	return identity
@@ -34,7 +34,7 @@ func ActorIdentity(s *authz.Snapshot) Identity {
 
 // FirmIdentity enters a firm as nobody: only unfenced statements see its rows.
 func FirmIdentity(firm authz.ID) Identity {
-	return Identity{[]any{number(firm), "", "", "", "", "", "", "", "", ""}}
+	return Identity{[]any{number(firm), "", "", "", "", "", "", "", "", "", ""}}
 }
 
 // Assume sets the identity for the rest of the transaction.

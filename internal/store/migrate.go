@@ -1,12 +1,13 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
 	"fmt"
-	"io/fs"
 	"log/slog"
+	"strconv"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -70,7 +71,7 @@ func migrate(ctx context.Context, db *sql.DB) error {
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(goose.DialectPostgres, db, migrations.Files, goose.WithSessionLocker(locker))
+	provider, err := goose.NewProvider(goose.DialectPostgres, db, migrations.Files, goose.WithSessionLocker(locker), goose.WithGoMigrations(migrations.Programs()...))
 	if err != nil {
 		return err
 	}
@@ -78,7 +79,7 @@ func migrate(ctx context.Context, db *sql.DB) error {
 		// goose quotes the whole failed file; PostgreSQL's own words name the cause.
 		partial, failed := errors.AsType[*goose.PartialError](err)
 		if cause, ok := errors.AsType[*pgconn.PgError](err); ok && failed {
-			return fmt.Errorf("migration %s: %w", partial.Failed.Source.Path, cause)
+			return fmt.Errorf("migration %s: %w", cmp.Or(partial.Failed.Source.Path, strconv.FormatInt(partial.Failed.Source.Version, 10)), cause)
 		}
 		return fmt.Errorf("migrating: %w", err)
 	}
@@ -87,7 +88,7 @@ func migrate(ctx context.Context, db *sql.DB) error {
 
 // CheckMigrated fails unless the database has every migration that this program carries.
 func (p *Pool) CheckMigrated(ctx context.Context) error {
-	files, err := fs.Glob(migrations.Files, "*.sql")
+	latest, err := migrations.Latest()
 	if err != nil {
 		return err
 	}
@@ -96,8 +97,8 @@ func (p *Pool) CheckMigrated(ctx context.Context) error {
 	switch code := Code(err); {
 	case code == insufficientPrivilege:
 		return errors.New("the database role may not read Privity's tables; run: GRANT privity_app TO <that role>")
-	case code == undefinedTable, err == nil && applied < len(files):
-		return fmt.Errorf("the database has %d of %d migrations; run `privity migrate` as the owner role", applied, len(files))
+	case code == undefinedTable, err == nil && applied < latest:
+		return fmt.Errorf("the database has %d of %d migrations; run `privity migrate` as the owner role", applied, latest)
 	}
 	return err
 }

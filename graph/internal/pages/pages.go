@@ -7,6 +7,7 @@ package pages
 import (
 	"privity/ent"
 	"privity/graph/model"
+	"privity/internal/documents"
 	"privity/internal/page"
 	"privity/internal/simulate"
 )
@@ -75,6 +76,9 @@ type PortalGrantEdge = page.Edge[*ent.PortalGrant]
 
 type QuoteConnection = page.Connection[*ent.Quote]
 type QuoteEdge = page.Edge[*ent.Quote]
+
+type RecipientConnection = page.Connection[*documents.Recipient]
+type RecipientEdge = page.Edge[*documents.Recipient]
 
 type RoleConnection = page.Connection[*ent.Role]
 type RoleEdge = page.Edge[*ent.Role]

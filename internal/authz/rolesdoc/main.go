@@ -72,6 +72,9 @@ func meaning(spec *authz.Spec) string {
 	if spec.Clearance > 0 {
 		parts = append(parts, "Needs the clearance "+quoted(spec.Clearance.String())+".")
 	}
+	if spec.Firm != nil && len(spec.Firm) == 0 {
+		parts = append(parts, "Only custom roles list it; to define or bind one takes "+quoted(authz.FirmReachAll.String())+".")
+	}
 	if spec.EveryAnchor {
 		parts = append(parts, "Needed at every anchor.")
 	}

@@ -1,6 +1,7 @@
 package randomfirm_test
 
 import (
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -99,7 +100,7 @@ func TestListsOnAWorkedExample(t *testing.T) {
 		"partner": {link("open", "WORKING"), link("inner", "DELIVERABLE")},
 		"admin":   nil,
 	} {
-		if got := firm.VisibleLinks(actor, "both"); !slices.Equal(got, want) {
+		if got := firm.VisibleLinks(actor, "both"); len(got) != len(want) || (len(got) > 0 && !reflect.DeepEqual(got, want)) {
 			t.Errorf("%s sees the links %v", actor, got)
 		}
 	}

@@ -1,0 +1,141 @@
+package documents
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"privity/ent"
+	"privity/internal/access"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/clause"
+	"privity/internal/db"
+	"privity/internal/fault"
+	"privity/internal/gid"
+	"privity/internal/governance"
+	"privity/internal/state"
+	"privity/internal/text"
+)
+
+// Versions fetches those of a document's versions that the viewer may see, oldest first.
+func Versions(ctx context.Context, document authz.ID) ([]*ent.DocumentVersion, error) {
+	return db.Client.DocumentVersion.Query().Fetch(ctx, clause.New("document_id = ? AND number IS NOT NULL", document).Where, ent.Asc("number"))
+}
+
+// AtVersion narrows a document to one of its versions.
+func AtVersion(document *authz.Resource, version *ent.DocumentVersion) *authz.Resource {
+	return document.AtVersion(authz.Version{Number: version.Number, UploadedBy: cmp.Or(version.UploadedBy, document.UploadedBy)})
+}
+
+// Published lists the versions that clients get through a link.
+func Published(link *ent.DocumentLink) []int {
+	if !link.Shared || link.RevokedAt != nil {
+		return []int{}
+	}
+	return append([]int{}, link.Published...)
+}
+
+func mayBeReleased(version *ent.DocumentVersion) bool {
+	return version.Status.Released() || version.Status == state.FileScanning
+}
+
+// OnSharing is what sharing a link publishes: the newest released version. One that still
+// waits for the scanner counts, or the client would get the draft that it replaces.
+func OnSharing(ctx context.Context, document authz.ID) ([]int, error) {
+	versions, err := Versions(ctx, document)
+	for _, version := range slices.Backward(versions) {
+		if mayBeReleased(version) {
+			return []int{version.Number}, nil
+		}
+	}
+	return []int{}, err
+}
+
+// publishedOnceShared is what a link publishes after it has been made shared, left so, or made not so.
+func publishedOnceShared(ctx context.Context, document authz.ID, link *ent.DocumentLink, shared bool) ([]int, error) {
+	switch {
+	case !shared:
+		return []int{}, nil
+	case link.Shared:
+		return Published(link), nil
+	}
+	return OnSharing(ctx, document)
+}
+
+// PublishArrival publishes a new version, if it is meant to be, on each shared link where its uploader may. It returns those links.
+func PublishArrival(ctx context.Context, document *authz.Resource, version *ent.DocumentVersion) ([]gid.ID, error) {
+	v, links := access.From(ctx), []gid.ID{}
+	publish := version.Publish
+	if document.Pending {
+		// Whoever shared the link of a new document has said that its file is for the client.
+		publish = cmp.Or(publish, new(true))
+	}
+	if meant, err := governance.SharedUnlessSaid(ctx, publish); err != nil || !meant {
+		return links, err
+	}
+	for _, link := range document.Links {
+		if link.Shared && v.SharesThrough(link) {
+			if err := db.Client.DocumentLink.UpdateOneID(link.ID).SetPublished(append(slices.Clip(link.Published), version.Number)).Exec(ctx); err != nil {
+				return nil, err
+			}
+			links = append(links, gid.DocumentLink.ID(link.ID))
+		}
+	}
+	return links, nil
+}
+
+// Publish gives one version to the clients of a shared link.
+func Publish(ctx context.Context, id gid.ID, number int) (*ent.DocumentLink, error) {
+	link, before, version, err := findOnLink(ctx, id, number, nil)
+	switch {
+	case err != nil:
+		return nil, err
+	case !link.Shared:
+		return nil, fault.Conflict.Errorf("the link is not shared with the client; share it first")
+	case slices.Contains(link.Published, number):
+		return nil, fault.Conflict.Errorf("version %d is already published on that link", number)
+	case !mayBeReleased(version):
+		return nil, fault.Conflict.Errorf("the file has not been released: it is %s", version.Status)
+	}
+	return republish(ctx, link, before, slices.Sorted(slices.Values(append(Published(link), number))), audit.Event{Changes: audit.Changes{"published": number}})
+}
+
+// Withdraw takes one version back from the clients of a link.
+func Withdraw(ctx context.Context, id gid.ID, number int, reason *string) (*ent.DocumentLink, error) {
+	link, before, _, err := findOnLink(ctx, id, number, reason)
+	if err != nil {
+		return nil, err
+	}
+	if !slices.Contains(Published(link), number) {
+		return nil, fault.Conflict.Errorf("version %d is not published on that link", number)
+	}
+	return republish(ctx, link, before, slices.DeleteFunc(Published(link), func(n int) bool { return n == number }),
+		audit.Event{Reason: audit.Text(reason), Changes: audit.Changes{"withdrawn": number}})
+}
+
+func findOnLink(ctx context.Context, id gid.ID, number int, reason *string) (*ent.DocumentLink, *authz.Resource, *ent.DocumentVersion, error) {
+	link, document, err := findLink(ctx, id, reason)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	versions, err := Versions(ctx, document.ID)
+	if i := slices.IndexFunc(versions, func(version *ent.DocumentVersion) bool { return version.Number == number }); i >= 0 {
+		return link, document, versions[i], nil
+	}
+	return nil, nil, nil, text.First(err, ErrNoVersion(number))
+}
+
+// ErrNoVersion is the one answer for a version that is hidden and for one that does not exist.
+func ErrNoVersion(number int) error {
+	return fault.BadInput.Errorf("the document has no version %d", number)
+}
+
+func republish(ctx context.Context, link *ent.DocumentLink, before *authz.Resource, published []int, event audit.Event) (*ent.DocumentLink, error) {
+	link, err := link.Update().SetPublished(published).Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	event.Target, event.At = link.GlobalID(), link.Anchor()
+	return link, recordChange(ctx, before, event)
+}
