@@ -12,7 +12,6 @@ import (
 	"github.com/tidwall/gjson"
 
 	"privity/internal/authz"
-	"privity/internal/fault"
 	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
@@ -90,13 +89,18 @@ func TestWhoMayAskAuthZENAboutOthers(t *testing.T) {
 	want.Equal(t, "and with it", reasonIn(t, pdp(t, gateway, "evaluation", nobody)), "SCOPE_MISMATCH")
 	want.Equal(t, "the audited asker", o.lastEvent("accessEvaluation").Get("actorId").String(), o.id("robot"))
 
-	o.does("owner", `raiseWall(input:{actorId:$admin,targetId:$open,reason:"Conflict"})`)
-	want.Equal(t, "what is walled from the asker", reasonIn(t, pdp(t, o.as("admin"), "evaluation", aboutStaff)), "SCOPE_MISMATCH")
-	for _, what := range []string{"subject", "resource", "action"} {
-		want.Equal(t, "a walled search by "+what, searched(t, o.as("admin"), what, aboutStaff, 5), nil)
-		want.True(t, "an unwalled one finds some", len(searched(t, gateway, what, aboutStaff, 5)) > 0)
+	finds := func(c *apptest.Client) (found []bool) {
+		for _, what := range []string{"subject", "resource", "action"} {
+			found = append(found, len(searched(t, c, what, aboutStaff, 5)) > 0)
+		}
+		return found
 	}
-	o.cannot(fault.Forbidden, "admin", `createApiKey(input:{name:"Round",actorId:$robot,scopes:[DECISION_ASK]})`, `rotateApiKey(id:$gatewayKey)`)
+	want.Equal(t, "the gateway's searches", finds(gateway), []bool{true, true, true})
+	o.does("owner", `raiseWall(input:{actorId:$admin,targetId:$open,reason:"Conflict"})`)
+	for name, asker := range map[string]*apptest.Client{"the walled asker": o.as("admin"), "a key that they sponsor": gateway, "one issued since": o.askingKey()} {
+		want.Equal(t, "the answer to "+name, reasonIn(t, pdp(t, asker, "evaluation", aboutStaff)), "SCOPE_MISMATCH")
+		want.Equal(t, "the searches of "+name, finds(asker), []bool{false, false, false})
+	}
 }
 
 func TestAuthZENTakesTheContextOnlyForOthers(t *testing.T) {

@@ -167,7 +167,7 @@ func firmRows(t *testing.T, s *apptest.Server) []string {
 	t.Helper()
 	var digests []string
 	for _, table := range strings.Fields(`firms actors accounts engagements contacts documents teams team_members bindings
-		portal_grants walls roles role_versions role_disablings fact_history document_links document_overrides document_versions
+		portal_grants walls roles role_versions role_disablings own_upgrades fact_history document_links document_overrides document_versions
 		engagement_lines work_items quotes quote_versions appointments conversations messages invoices payment_reports ledger_entries`) {
 		digests = append(digests, fmt.Sprintf("SELECT '%[1]s ' || md5(coalesce(string_agg(t::text, '' ORDER BY t::text), '')) FROM %[1]s t", table))
 	}

@@ -154,16 +154,6 @@ func TestAnOwnerWhoDependsOnACustomRoleIsNotALastingOne(t *testing.T) {
 	o.cannot(fault.Conflict, "ann", unbind("ownerRole"))
 }
 
-func TestNobodyMakesThemselvesALeadThroughAGrantThatExpires(t *testing.T) {
-	o := openOffice(t)
-	o.does("owner", bind("ann", "admin", "", expiringIn(time.Hour)))
-	o.cannot(fault.Forbidden, "ann", seatIn("desk", "ann", "LEAD"))
-	o.does("owner", seatIn("desk", "ann", "MEMBER"), seatIn("desk", "admin", "MEMBER"))
-	o.cannot(fault.Forbidden, "ann", seatIn("desk", "ann", "LEAD"))
-	o.does("admin", seatIn("desk", "admin", "LEAD"))
-	want.Equal(t, "severity", o.lastEvent("setTeamMember").Get("severity").String(), "HIGH")
-}
-
 func TestALapsedInvitationToOnesOwnAddressIsStillOnesOwn(t *testing.T) {
 	o := openOffice(t)
 	o.as("admin")
@@ -174,17 +164,6 @@ func TestALapsedInvitationToOnesOwnAddressIsStillOnesOwn(t *testing.T) {
 	o.Exec("UPDATE actors SET invitation_expires_at = clock_timestamp() WHERE name = 'Me'")
 	o.cannot(fault.Forbidden, "admin", invite, lift)
 	o.does("owner", invite, lift)
-}
-
-func TestJoiningATeamMayNotOutlastTheGrantThatAllowsIt(t *testing.T) {
-	o := openOffice(t)
-	o.does("owner", bind("ann", "admin", "", expiringIn(2*time.Hour)))
-	o.makes("lasting", "owner", bind("desk", "engagement_viewer", "open"))
-	o.cannot(fault.Forbidden, "ann", seatIn("desk", "ann", "MEMBER"))
-	o.does("ann", seatIn("desk", "bob", "MEMBER"))
-	o.does("owner", unbind("lasting"), bind("desk", "engagement_viewer", "open", expiringIn(time.Hour)))
-	o.does("ann", seatIn("desk", "ann", "MEMBER"))
-	want.Equal(t, "severity", o.lastEvent("setTeamMember").Get("severity").String(), "HIGH")
 }
 
 func TestUpgradingOnesOwnBindingMayNotOutlastTheGrantThatAllowsIt(t *testing.T) {

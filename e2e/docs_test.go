@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
 )
 
@@ -25,18 +26,41 @@ func fenced(t *testing.T, path, language string) (blocks []string) {
 func TestTheAPIPagesExamplesRun(t *testing.T) {
 	t.Parallel()
 	c := demoFirm(t)
-	shows := []string{"supply agreement", "/files/", "Shop lease", `"allowed":true`}
+	shows := []string{"supply agreement", "portal:engagement:read", "/files/", "Shop lease", `"allowed":true`}
 	examples := fenced(t, "../docs/api.md", "graphql")
 	want.Equal(t, "the examples", len(examples), len(shows))
+	// The portal's examples run as a client who was invited as the page says.
+	const address = "cleo@acorn-bakery.example"
+	variables := object{
+		"document": c.document("invoice"), "contact": c.preston.Create(`createContact(input:{accountId:%q,name:"Cleo",email:%q})`, c.account("acorn"), address),
+	}
+	want.Equal(t, "the invitation's errors", c.preston.Post("/graphql", object{"query": examples[1], "variables": variables}).Codes(), nil)
+	variables["contact"] = c.preston.Create(`createContact(input:{accountId:%q,name:"Cy",email:"cy@acorn-bakery.example"})`, c.account("acorn"))
 	for i, example := range examples {
 		caller := c.preston
 		if strings.Contains(example, " Portal") {
-			caller = c.ada
+			caller = c.As(address)
 		}
-		reply := caller.Post("/graphql", object{"query": example, "variables": object{"document": c.document("invoice")}})
+		reply := caller.Post("/graphql", object{"query": example, "variables": variables})
 		want.Equal(t, "the errors of "+example, reply.Codes(), nil)
 		want.Contains(t, string(reply.Body), shows[i])
 	}
+}
+
+func TestTheNeedToKnowPagesExamplesRun(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t, bootstrappedBy(founderEmail))
+	root := s.As(founderEmail)
+	examples := fenced(t, "../docs/need-to-know.md", "graphql")
+	root.Must("%s", examples[0])
+	root.Must("%s", examples[1])
+	account := root.Create(`createAccount(input:{name:"Acme"})`)
+	matter := root.Create(`createEngagement(input:{accountId:%q,name:"Dispute"})`, account)
+	contact := root.Create(`createContact(input:{accountId:%q,name:"Expert",email:"expert@acme.example"})`, account)
+	invitation, binding, _ := strings.Cut(examples[2], "\n}\n")
+	guest := root.Must("%s}", strings.ReplaceAll(invitation, "contact_…", contact)).Get("actor.id").String()
+	root.Must("%s", strings.NewReplacer("actor_…", guest, "engagement_…", matter).Replace(binding))
+	want.True(t, "the guest sees the matter", s.As("expert@acme.example").Sees(matter))
 }
 
 func TestTheReadmesFirstQueryRuns(t *testing.T) {

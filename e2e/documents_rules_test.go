@@ -239,8 +239,12 @@ func TestEachChangeOfAudienceIsAuditedWithItsBeforeAndAfter(t *testing.T) {
 	changed("restoreDocument", ".deleted", "true", "false")
 	o.asks("owner", purgeOf("memo"))
 	want.Equal(t, "a purge", o.lastEvent("purgeDocument").Get("[severity,changes.@fromstr.before.links.#.at,changes.@fromstr.after]").Raw, o.fill(`["HIGH",[$open],null]`))
+	const purge = `auditEvents(filter:{operation:"purgeDocument"}){nodes{reason}}`
+	o.holds("ann", "AUDIT_READ,ENGAGEMENT_READ")
+	o.shows("admin", purge, `{"nodes":[{"reason":"Retention"}]}`)
+	o.shows("ann", purge, `{"nodes":[{"reason":null}]}`)
 	o.letsIn("client", documentScopes)
 	o.uploads("sent", "client", "acme", "words")
 	o.does("manager", fileAt("sent", "open", "DELIVERABLE"))
-	changed("fileDocument", ".links", "[]", `[{"at":$open,"shared":true}]`)
+	changed("fileDocument", ".links", "[]", `[{"at":$open,"published":[1],"shared":true}]`)
 }

@@ -38,7 +38,7 @@ func (o *office) outcomes(outcome string) int {
 }
 
 // Stricter than Privity: it takes everyone's clearance for STANDARD. And laxer: it knows no walls.
-var misreadRules = []opatest.Edit{{Old: "rank[input.actor.clearance]", New: "1"}, {Old: "some wall in input.walls", New: "some wall in []"}}
+var misreadRules = []opatest.Edit{{Old: "rank[cleared.clearance]", New: "min({1, rank[cleared.clearance]})"}, {Old: `"walls": input.walls`, New: `"walls": []`}}
 
 func TestAnEnforcingOPAAgreesThroughADaysWork(t *testing.T) {
 	engine := opatest.Start(t)

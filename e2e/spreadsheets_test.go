@@ -34,11 +34,13 @@ func TestAFirmArrivesInSpreadsheets(t *testing.T) {
 	t.Parallel()
 	c := demoFirm(t)
 	for _, step := range [][3]string{
-		{"accounts", "Client No;Client name;VAT\n0042;=Cedar Mill;DEMO-9\n", "0042,'=Cedar Mill,DEMO-9,\n"},
+		{"accounts", "Client No;Client name;VAT\n0042;=Cedar Mill;DEMO-9\n", "0042,'=Cedar Mill,DEMO-9,,FIRM\n"},
+		{"accounts", "Name,Visibility\nQuiet Quarry,private\n", ",Quiet Quarry,,,PRIVATE\n"},
+		{"engagements", "Client,Matter,Client visible\nQuiet Quarry,Sale,No\n", ",Quiet Quarry,,Sale,FIRM,DRAFT,,,,no\n"},
 		{"contacts", "Client,Contact,E-mail,Tel\n=cedar mill,Cora Cedar,Cora@Cedar.example,+44 20\n", "0042,Cora Cedar,cora@cedar.example,'+44 20\n"},
 		{
 			"engagements", "Matter no,Client,Parent,Matter,Visibility,Status,Due\nM2,0042,m1,Appeal,,paused,3 Feb 2030\nM1,0042,,Dispute,private,Active,31/01/2030\n",
-			"M1,0042,,Dispute,PRIVATE,ACTIVE,,,2030-01-31T00:00:00Z\nM2,0042,M1,Appeal,FIRM,PAUSED,,,2030-02-03T00:00:00Z\n",
+			"M1,0042,,Dispute,PRIVATE,ACTIVE,,,2030-01-31T00:00:00Z,yes\nM2,0042,M1,Appeal,FIRM,PAUSED,,,2030-02-03T00:00:00Z,yes\n",
 		},
 		{"staff", "Name,Email,Role,Clearance\nNia New,nia@quill-and-lantern.example,Read only; Billing,restricted\n", "nia@quill-and-lantern.example,Nia New,,\"billing, member, read_only\",RESTRICTED\n"},
 	} {
@@ -50,7 +52,7 @@ func TestAFirmArrivesInSpreadsheets(t *testing.T) {
 		want.Equal(t, "problems", problems(importSheet(c.olive, list, file)), nil)
 		want.Equal(t, list, exported(t, c.olive, list), before+rows)
 	}
-	want.Equal(t, "import events, of dry runs and real ones", c.Count("SELECT count(*) FROM audit_events WHERE operation = 'import' AND changes LIKE '%\"list\"%'"), 8)
+	want.Equal(t, "import events, of dry runs and real ones", c.Count("SELECT count(*) FROM audit_events WHERE operation = 'import' AND changes LIKE '%\"list\"%'"), 12)
 	want.True(t, "the private matter is hidden", !c.petra.Sees(c.engagement("M2")))
 }
 

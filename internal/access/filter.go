@@ -178,11 +178,16 @@ func eventsOutside(walls clause.SQL) clause.SQL {
 	return clause.New("NOT scope && ? AND NOT event_names_any(scope, actor_id, target, (SELECT clients_behind(?)))", walls, walls)
 }
 
-// EventsUnwalledFrom is the condition that keeps a person's walls standing when they read a firm's log from the platform.
-func EventsUnwalledFrom(firm, person authz.ID, now time.Time) clause.SQL {
-	walls := clause.New(`ARRAY(
+// WallsOfPerson is the array of places that a person is walled from in a firm. They stand when that person acts from the platform.
+func WallsOfPerson(firm, person authz.ID, now time.Time) clause.SQL {
+	return clause.New(`ARRAY(
 		SELECT coalesce(w.engagement_id, w.account_id) FROM actors a JOIN walls w ON w.firm_id = a.firm_id AND w.actor_id = a.id
 		WHERE a.firm_id = ? AND a.person_id = ? AND w.revoked_at IS NULL AND (w.expires_at IS NULL OR w.expires_at > ?))`, firm, person, now)
+}
+
+// EventsUnwalledFrom is the condition that an event of a firm is behind none of a person's walls.
+func EventsUnwalledFrom(firm, person authz.ID, now time.Time) clause.SQL {
+	walls := WallsOfPerson(firm, person, now)
 	return clause.New("? AND NOT EXISTS (SELECT FROM documents d WHERE d.firm_id = ? AND d.id = document_id AND d.scope && ? OFFSET 0)", eventsOutside(walls), firm, walls)
 }
 

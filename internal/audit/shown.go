@@ -2,6 +2,7 @@ package audit
 
 import (
 	"context"
+	"encoding/json"
 	"maps"
 	"slices"
 
@@ -55,6 +56,8 @@ func Show(ctx context.Context, events []*ent.AuditEvent) (map[authz.ID]Shown, er
 		case e.FirmID == PlatformChain:
 			shown.Reason, shown.Changes = e.Reason, e.Changes
 		case !inReach(e):
+		case sawPurged(v, e):
+			shown.Reason, shown.Changes = e.Reason, e.Changes
 		case readable[target] || (target.Kind == gid.DocumentLink && seesDocument && sawRemovedLink(v, e)):
 			// A typed reason may name the place, which an administrator can know by id alone.
 			if shown.Changes = e.Changes; seesDocument && (e.AccountID == 0 || access.ReadActionOf(target.Kind) != 0 || v.Sees(v.Place(e.Anchor()))) {
@@ -72,6 +75,26 @@ func Show(ctx context.Context, events []*ent.AuditEvent) (map[authz.ID]Shown, er
 // sawRemovedLink reports whether the event is of a link, since removed, at a place where the viewer reads documents.
 func sawRemovedLink(v *access.Viewer, e *ent.AuditEvent) bool {
 	return e.Refusal == "" && e.DocumentID != 0 && e.AccountID != 0 && v.SeesLink(authz.Link{Anchor: e.Anchor()})
+}
+
+// sawPurged reports whether the event is the purge of a document that was in the viewer's trash. Only the event still knows where that was.
+func sawPurged(v *access.Viewer, e *ent.AuditEvent) bool {
+	var changes struct {
+		Before struct {
+			Classification string
+			Links          []struct{ At string }
+		}
+	}
+	if e.Action != authz.DocumentPurge.String() || e.Refusal != "" || json.Unmarshal([]byte(e.Changes), &changes) != nil {
+		return false
+	}
+	level, known := authz.ParseClassification(changes.Before.Classification)
+	was := &authz.Resource{Type: authz.TypeDocument, Firm: e.FirmID, ID: e.DocumentID, Anchor: e.Anchor(), Classification: level}
+	for _, link := range changes.Before.Links {
+		at, seen := v.Seen(gid.Parse(link.At))
+		known, was.Links = known && seen, append(was.Links, authz.Link{Anchor: at})
+	}
+	return known && v.Can(authz.DocumentDelete, was)
 }
 
 // readableAmong counts a deleted document as readable for those in whose trash it is.

@@ -24,8 +24,9 @@ const (
 var (
 	now  = time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
 	tree = NewTree([]Engagement{
-		{ID: inner, Account: acme, Parent: private}, {ID: open, Account: acme}, {ID: child, Account: acme, Parent: open},
-		{ID: private, Account: acme, Parent: open, Private: true}, {ID: other, Account: zenith},
+		{ID: inner, Account: acme, Parent: private, ClientVisible: true}, {ID: open, Account: acme, ClientVisible: true},
+		{ID: child, Account: acme, Parent: open, ClientVisible: true}, {ID: private, Account: acme, Parent: open, Private: true, ClientVisible: true},
+		{ID: other, Account: zenith, ClientVisible: true},
 	})
 )
 
@@ -58,7 +59,7 @@ func bound(name string, engagement ID, changes ...func(*Binding)) fact {
 func client(all bool, scopes ...PortalScope) fact {
 	return func(w *world) {
 		w.Actor.Kind = Portal
-		w.PortalGrants = append(w.PortalGrants, PortalGrant{ID: 200, Account: acme, Scopes: scopes, AllEngagements: all})
+		w.PortalGrants = append(w.PortalGrants, PortalGrant{ID: 200, Account: acme, Scopes: scopes, AllEngagements: all, AccountRecords: true})
 	}
 }
 

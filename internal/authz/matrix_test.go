@@ -108,7 +108,7 @@ func TestEveryPortalScopeAgainstEveryAction(t *testing.T) {
 	for i, held := range grants {
 		// engagement_client must add no action, though for half of them it is what reaches the engagement.
 		s := snapshot(bound("engagement_client", open), func(w *world) {
-			grant := PortalGrant{ID: 200, Account: acme, AllEngagements: i%2 == 0}
+			grant := PortalGrant{ID: 200, Account: acme, AllEngagements: i%2 == 0, AccountRecords: true}
 			for _, scope := range held {
 				grant.Scopes = append(grant.Scopes, PortalScope("portal:"+scope))
 			}

@@ -36,7 +36,8 @@ func Published(link *ent.DocumentLink) []int {
 	return append([]int{}, link.Published...)
 }
 
-func mayBeReleased(version *ent.DocumentVersion) bool {
+// MayBeReleased reports whether a version can be published: it is released, or waits for the scanner.
+func MayBeReleased(version *ent.DocumentVersion) bool {
 	return version.Status.Released() || version.Status == state.FileScanning
 }
 
@@ -45,7 +46,7 @@ func mayBeReleased(version *ent.DocumentVersion) bool {
 func OnSharing(ctx context.Context, document authz.ID) ([]int, error) {
 	versions, err := Versions(ctx, document)
 	for _, version := range slices.Backward(versions) {
-		if mayBeReleased(version) {
+		if MayBeReleased(version) {
 			return []int{version.Number}, nil
 		}
 	}
@@ -95,7 +96,7 @@ func Publish(ctx context.Context, id gid.ID, number int) (*ent.DocumentLink, err
 		return nil, fault.Conflict.Errorf("the link is not shared with the client; share it first")
 	case slices.Contains(link.Published, number):
 		return nil, fault.Conflict.Errorf("version %d is already published on that link", number)
-	case !mayBeReleased(version):
+	case !MayBeReleased(version):
 		return nil, fault.Conflict.Errorf("the file has not been released: it is %s", version.Status)
 	}
 	return republish(ctx, link, before, slices.Sorted(slices.Values(append(Published(link), number))), audit.Event{Changes: audit.Changes{"published": number}})

@@ -44,6 +44,9 @@ func (o ExportOptions) check(ctx context.Context, tx pgx.Tx, firm authz.ID) erro
 func (o ExportOptions) carry(ctx context.Context, firm authz.ID, document *Document) error {
 	if o.WithoutFiles {
 		document.Versions = nil
+		for i := range document.Links {
+			document.Links[i].PublishedVersions = nil
+		}
 	}
 	for i, version := range document.Versions {
 		id, err := strconv.ParseInt(version.File, 10, 64)

@@ -26,6 +26,7 @@ func Input(s *authz.Snapshot, now time.Time, questions []authz.Asked) Object {
 	firm, facts := s.Firm(), s.Facts()
 	d := describer{firm.Tree, Object{}, Object{}, Object{}}
 	d.action(authz.FirmReachAll)
+	d.action(authz.FirmReachUnshielded)
 	d.action(authz.DocumentTriage)
 	var keyScopes []string
 	if scopes, keyed := s.KeyScopes(); keyed {

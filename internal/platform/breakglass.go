@@ -66,13 +66,16 @@ func GrantBreakGlass(ctx context.Context, in BreakGlassInput) (*gid.ID, error) {
 	return new(binding.GlobalID()), nil
 }
 
+// locate finds an engagement that is behind none of the superadmin's own walls in that firm.
 func locate(ctx context.Context, firm authz.ID, id gid.ID) (authz.Anchor, []authz.ID, error) {
-	tree, err := access.Moment{Firm: firm}.Tree(ctx)
-	at, known := tree.Anchor(id.As(gid.Engagement))
-	if err == nil && !known {
-		err = fault.Missing(authz.ScopeMismatch)
+	v := access.From(ctx)
+	e, err := db.Client.Engagement.Query().
+		Where(clause.New("firm_id = ? AND id = ? AND NOT scope && ?", firm, id.As(gid.Engagement), access.WallsOfPerson(firm, v.Person, v.Now)).Where).Only(ctx)
+	if err != nil {
+		return authz.Anchor{}, nil, err
 	}
-	return at, tree.Lineage(at.Engagement), err
+	tree, err := access.Moment{Firm: firm}.Tree(ctx)
+	return authz.Anchor{Account: e.AccountID, Engagement: e.ID}, tree.Lineage(e.ID), err
 }
 
 // RevokeBreakGlass ends an emergency binding early.
@@ -84,6 +87,11 @@ func RevokeBreakGlass(ctx context.Context, firmID, id gid.ID, reason string) (*g
 	b, err := db.Client.Binding.Query().Where(clause.New("firm_id = ? AND id = ? AND break_glass", firm.ID, id.As(gid.Binding)).Where).Only(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if b.EngagementID != 0 {
+		if _, _, err := locate(ctx, firm.ID, gid.Engagement.ID(b.EngagementID)); err != nil {
+			return nil, err
+		}
 	}
 	if b.RevokedAt != nil {
 		return nil, fault.ErrRevoked

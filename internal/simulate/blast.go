@@ -45,7 +45,7 @@ type BlastRadius struct {
 // Blast works out who would gain or lose which documents. Documents whose own facts change, the
 // region, are decided in memory for every actor; the rest are counted in SQL for the actors whose facts change.
 func Blast(ctx context.Context, a authz.Action, changes []*Change) (*BlastRadius, error) {
-	record(ctx, "blastRadius", gid.Firm.ID(access.From(ctx).FirmID), nil, audit.Changes{"action": a.String(), "hypotheticalChanges": len(changes)})
+	record(ctx, "blastRadius", gid.Firm.ID(access.From(ctx).FirmID), nil, audit.Changes{"action": a.String(), "hypotheticalChanges": len(changes)}, nil)
 	if !a.AppliesTo(authz.TypeDocument) || len(changes) == 0 {
 		return nil, fault.BadInput.Errorf("give an action on documents, and at least one change")
 	}

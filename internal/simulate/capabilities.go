@@ -31,28 +31,31 @@ type PortalScopes struct {
 	ExpiresAt      *time.Time
 }
 
-func subject(ctx context.Context, operation string, actor gid.ID, asked audit.Changes, at *authz.Resource) (*world, *authz.Facts, error) {
-	record(ctx, operation, actor, at, asked)
-	w, err := open(ctx, nil, nil)
+// subject opens a world for a question about an actor and, if one is given, an account.
+func subject(ctx context.Context, operation string, actor gid.ID, account *gid.ID, asked audit.Changes) (w *world, facts *authz.Facts, err error) {
+	var about *authz.Resource
+	defer func() { record(ctx, operation, actor, about, asked, err) }()
+	if w, err = open(ctx, nil, nil); err == nil && account != nil {
+		about, err = w.resource(ctx, gid.Account.ID(account.As(gid.Account)))
+	}
 	if err == nil {
 		err = w.load(ctx, access.Wanted{Actors: []authz.ID{actor.As(gid.Actor)}}, nil)
 	}
 	if err != nil {
 		return nil, nil, err
 	}
-	facts, err := w.actor(ctx, actor)
+	facts, err = w.actor(ctx, actor)
 	return w, facts, err
 }
 
 // Capabilities lists the resources of one type in one account that an actor can see, with what they may do to each.
 func Capabilities(ctx context.Context, actor, account gid.ID, t authz.ResourceType, args page.Args) (*page.Connection[*Capability], error) {
-	at := authz.Anchor{Account: account.As(gid.Account)}
-	w, _, err := subject(ctx, "capabilities", actor, audit.Changes{"type": t}, access.From(ctx).Place(at))
+	w, _, err := subject(ctx, "capabilities", actor, &account, audit.Changes{"type": t})
 	if err != nil {
 		return nil, err
 	}
 	them := w.viewer(actor.Row)
-	table, visible := them.RowsIn(ctx, t, at.Account, w.user)
+	table, visible := them.RowsIn(ctx, t, account.As(gid.Account), w.user)
 	if table == "" {
 		return nil, fault.BadInput.Errorf("Privity stores no rows of that type")
 	}

@@ -77,6 +77,8 @@ func (w *world) setPublished(ctx context.Context, c *PublicationChange, publishe
 			return text.First(err, documents.ErrNoVersion(c.Version))
 		case link.Shows(&authz.Version{Number: c.Version}) == published, !link.Shared:
 			return fault.Conflict.Errorf("the link is not shared, or the version is in that state already")
+		case published && !documents.MayBeReleased(versions[c.Version-1]):
+			return fault.Conflict.Errorf("the file has not been released")
 		case published:
 			link.Published = append(slices.Clip(link.Published), c.Version)
 		default:

@@ -10,6 +10,7 @@ import (
 
 	"privity/internal/authz"
 	"privity/internal/fault"
+	"privity/internal/gid"
 )
 
 // Remedy is a set of changes that turns the decision round, none of which can be left out.
@@ -274,10 +275,16 @@ func (p *planner) portalLadders() []ladder {
 			parts = append(parts, p.publish(link))
 		}
 		if record := cmp.Or(link.Record, p.resource); record.Type == authz.TypeWorkItem && record.Internal {
-			parts = append(parts, p.showWorkItem(record))
+			parts = append(parts, p.show(gid.Of(record)))
 		}
 		// Every engagement is opened only where the client's role cannot be bound.
-		ladders = append(ladders, ladder{slices.Concat(plan{p.widenPortalGrant(link, false)}, parts), slices.Concat(plan{p.widenPortalGrant(link, true)}, parts)})
+		everyEngagement := plan{p.widenPortalGrant(link, true)}
+		for _, id := range p.world.firm.Tree.Lineage(link.Anchor.Engagement) {
+			if e, _ := p.world.firm.Tree.Engagement(id); e.Internal {
+				everyEngagement = append(everyEngagement, p.show(gid.Engagement.ID(id)))
+			}
+		}
+		ladders = append(ladders, ladder{slices.Concat(plan{p.widenPortalGrant(link, false)}, parts), slices.Concat(everyEngagement, parts)})
 	}
 	return ladders
 }

@@ -99,11 +99,15 @@ func (p *planner) publish(link authz.Link) *RemedyPart {
 	}
 }
 
-func (p *planner) showWorkItem(item *authz.Resource) *RemedyPart {
-	id := gid.Of(item)
+// show makes an engagement or a work item client-visible.
+func (p *planner) show(id gid.ID) *RemedyPart {
+	mutation, breadth := "updateWorkItem", oneLink
+	if id.Kind == gid.Engagement {
+		mutation, breadth = "updateEngagement", onePlace
+	}
 	return &RemedyPart{
-		"Show " + p.names.say(id) + " to clients.", fmt.Sprintf("updateWorkItem(id: %q, input: {clientVisible: true}) { id }", id),
-		fmt.Sprintf("{setClientVisible: {id: %q, clientVisible: true}}", id), Change{SetClientVisible: &ClientVisibleChange{id, true}}, oneLink,
+		"Show " + p.names.say(id) + " to clients.", fmt.Sprintf("%s(id: %q, input: {clientVisible: true}) { id }", mutation, id),
+		fmt.Sprintf("{setClientVisible: {id: %q, clientVisible: true}}", id), Change{SetClientVisible: &ClientVisibleChange{id, true}}, breadth,
 	}
 }
 

@@ -42,7 +42,7 @@ type Simulation struct {
 }
 
 // Simulate decides for any actor.
-func Simulate(ctx context.Context, in SimulateInput) (*Simulation, error) {
+func Simulate(ctx context.Context, in SimulateInput) (_ *Simulation, err error) {
 	w, err := open(ctx, in.AsOf, in.Request)
 	if err != nil {
 		return nil, err
@@ -51,8 +51,8 @@ func Simulate(ctx context.Context, in SimulateInput) (*Simulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	record(ctx, "simulate", *cmp.Or(in.ResourceID, &in.ActorID), stored,
-		audit.Changes{"actor": in.ActorID, "action": in.Action.String(), "asOf": in.AsOf, "hypotheticalChanges": len(in.Changes)})
+	asked := audit.Changes{"actor": in.ActorID, "action": in.Action.String(), "asOf": in.AsOf, "hypotheticalChanges": len(in.Changes)}
+	defer func() { record(ctx, "simulate", *cmp.Or(in.ResourceID, &in.ActorID), stored, asked, err) }()
 	wanted := access.Wanted{Actors: []authz.ID{in.ActorID.As(gid.Actor)}, About: stored}
 	if in.APIKeyID != nil {
 		if w.key, err = w.moment.Key(ctx, in.APIKeyID.As(gid.APIKey)); err != nil || w.key == nil {

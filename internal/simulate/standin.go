@@ -37,7 +37,7 @@ func (s *StandIn) Resource(ctx context.Context, id gid.ID) (*authz.Resource, err
 
 // Record audits a question about the actor; the resource is nil for one about a whole type.
 func (s *StandIn) Record(ctx context.Context, operation string, r *authz.Resource, asked audit.Changes) {
-	record(ctx, operation, gid.Actor.ID(s.ActorID()), r, asked)
+	record(ctx, operation, gid.Actor.ID(s.ActorID()), r, asked, nil)
 }
 
 // Allowed lists the actors whose own check of an action would allow it, walled from the user or not.
@@ -50,7 +50,7 @@ func Allowed(ctx context.Context, operation string, a authz.Action, subject acce
 	if err != nil {
 		return nil, err
 	}
-	record(ctx, operation, *subject.ID, r, audit.Changes{"action": a.String()})
+	record(ctx, operation, *subject.ID, r, audit.Changes{"action": a.String()}, nil)
 	err = w.load(ctx, access.Wanted{About: r}, nil)
 	for actor := range w.facts {
 		if w.snapshot(actor).Check(a, r).Allowed {

@@ -27,7 +27,7 @@ func WhoCan(ctx context.Context, a authz.Action, subject access.Subject, asOf *t
 	if err != nil {
 		return list, err
 	}
-	record(ctx, "whoCan", *subject.ID, r, audit.Changes{"action": a.String(), "asOf": asOf, "hypotheticalChanges": len(changes)})
+	record(ctx, "whoCan", *subject.ID, r, audit.Changes{"action": a.String(), "asOf": asOf, "hypotheticalChanges": len(changes)}, nil)
 	if err := w.load(ctx, access.Wanted{About: r}, changes); err != nil {
 		return list, err
 	}

@@ -195,9 +195,12 @@ func (w *world) walled(at authz.Anchor) bool {
 	return at.Account != 0 && w.user.Walled(w.user.Place(at))
 }
 
-// record notes a use of the simulator, which is audited before its answer is sent.
-func record(ctx context.Context, operation string, target gid.ID, about *authz.Resource, asked audit.Changes) {
-	audit.Record(ctx, audit.Event{
-		Operation: audit.Operation{Name: operation, Action: authz.SimulatorUse}, Target: target, About: about, Changes: asked,
-	})
+// record notes a use of the simulator, which is audited before its answer is sent. A question about what does not
+// exist for its user counts as refused. Their own refusals show through walls, so the log tells no walled id from an unused one.
+func record(ctx context.Context, operation string, target gid.ID, about *authz.Resource, asked audit.Changes, outcome error) {
+	event := audit.Event{Operation: audit.Operation{Name: operation, Action: authz.SimulatorUse}, Target: target, About: about, Changes: asked}
+	if fault.CodeOf(outcome) == fault.NotFound || (about != nil && about.Firm == 0) {
+		event.Refusal = errMissing
+	}
+	audit.Record(ctx, event)
 }
