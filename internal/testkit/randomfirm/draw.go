@@ -27,6 +27,7 @@ const (
 
 // New draws the firm "firm-<seed>". Its first actor is "owner": enabled, unwalled and cleared to
 // RESTRICTED. Four consecutive seeds cover every combination of the firm's two settings.
+// Importing it needs the demo's files.
 func New(seed int64) *Firm {
 	d := &drawing{Firm: &Firm{}, random: rand.New(rand.NewPCG(uint64(seed), 0))}
 	d.Ref, d.Name = fmt.Sprint("firm-", seed), fmt.Sprint("Random & Partners ", seed)
@@ -46,6 +47,8 @@ func New(seed int64) *Firm {
 	d.drawDocuments()
 	d.drawOverrides()
 	d.drawPractice()
+	d.drawNeedToKnow()
+	d.drawVersions()
 	return d.Firm
 }
 

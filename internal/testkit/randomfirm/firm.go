@@ -39,12 +39,20 @@ type Firm struct {
 	Ledger        []firmfile.LedgerEntry
 
 	keyScopes []string
+	sponsor   string
 }
 
 // WithKey returns the firm as it is judged for requests signed by an API key that lists these actions.
 func (f *Firm) WithKey(actions ...string) *Firm {
 	narrowed := *f
 	narrowed.keyScopes = actions
+	return &narrowed
+}
+
+// WithSponsor returns the firm as it is judged for a service whose key this actor sponsors.
+func (f *Firm) WithSponsor(actorRef string) *Firm {
+	narrowed := *f
+	narrowed.sponsor = actorRef
 	return &narrowed
 }
 

@@ -9,6 +9,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"privity/internal/blob"
+	"privity/internal/demo"
 	"privity/internal/firmfile"
 	"privity/internal/testkit/pgtest"
 	"privity/internal/testkit/randomfirm"
@@ -40,16 +42,18 @@ func TestEveryFirmImportsAndHasAFreeOwner(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer conn.Close(t.Context())
+	store := blob.Folder(t.TempDir())
+	options := firmfile.ImportOptions{Files: demo.Files, Store: func() (blob.Store, error) { return store, nil }}
 	for seed := int64(-2); seed < 14; seed++ {
 		firm := randomfirm.New(seed)
-		summary, err := firmfile.Import(t.Context(), conn, firm.Reader(), firmfile.ImportOptions{})
+		summary, err := firmfile.Import(t.Context(), conn, firm.Reader(), options)
 		if err != nil || summary.Ref != fmt.Sprint("firm-", seed) || summary.Records["document"] != len(firm.Documents) {
 			t.Fatalf("seed %d: %+v, %v", seed, summary, err)
 		}
 		if owner := firm.Actors[0]; owner.Ref != "owner" || owner.Clearance != "RESTRICTED" {
 			t.Errorf("seed %d: the first actor is %+v", seed, owner)
 		}
-		if visible := firm.Visible("owner", "account"); len(visible) != len(firm.Accounts) {
+		if visible := firm.Visible("owner", "account"); *firm.AdminReach && len(visible) != len(firm.Accounts) {
 			t.Errorf("seed %d: the owner sees only %v", seed, visible)
 		}
 	}
@@ -86,5 +90,27 @@ func TestFourSeedsMeetEverySettingReasonAndAction(t *testing.T) {
 	}
 	if missing := slices.DeleteFunc(wanted, func(name string) bool { return met[name] }); len(missing) > 0 {
 		t.Errorf("never given as a reason, or never allowed: %v", missing)
+	}
+}
+
+func TestEachRuleOfNeedToKnowDecidesSomethingInFourSeeds(t *testing.T) {
+	t.Parallel()
+	for _, rule := range []string{
+		randomfirm.PrivateAccounts, randomfirm.HiddenEngagements, randomfirm.HiddenWork, randomfirm.Guests, randomfirm.UnshieldedReach, randomfirm.SeatExpiries,
+	} {
+		felt := 0
+		for seed := range int64(4) {
+			firm := randomfirm.New(seed)
+			for _, actor := range firm.Actors {
+				for _, resourceType := range []string{"account", "engagement", "work_item", "contact"} {
+					if !slices.Equal(firm.Visible(actor.Ref, resourceType), firm.Without(rule).Visible(actor.Ref, resourceType)) {
+						felt++
+					}
+				}
+			}
+		}
+		if felt < 3 {
+			t.Errorf("%s change only %d lists", rule, felt)
+		}
 	}
 }

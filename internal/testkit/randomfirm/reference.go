@@ -25,7 +25,7 @@ func (f *Firm) Denial(actorRef, actionKey, resourceType, resourceRef string) str
 }
 
 func (s subject) denial(a *action, r resource) string {
-	if s.actor.Disabled || s.firm.Suspended {
+	if s.actor.Disabled || s.firm.Suspended || !s.firm.sponsorStands() {
 		return "ACTOR_DISABLED"
 	}
 	if result := s.grantedOn(a, r); result != granted {
@@ -35,19 +35,31 @@ func (s subject) denial(a *action, r resource) string {
 	if r.document != nil {
 		needed = r.document.Classification
 	}
+	bound := []subject{s}
+	if s.firm.sponsor != "" {
+		bound = append(bound, subject{firm: s.firm, actor: s.firm.Actor(s.firm.sponsor)})
+	}
+	either := func(barred func(subject) bool) bool { return slices.ContainsFunc(bound, barred) }
 	switch {
 	case !s.isAssigned(a, r):
 		return "NOT_ASSIGNED"
-	case s.isWalled(r):
+	case either(func(b subject) bool { return b.isWalled(r) }):
 		return "WALLED"
-	case r.document != nil && s.hasOverride(r.document, "DENY"):
+	case r.document != nil && either(func(b subject) bool { return b.hasOverride(r.document, "DENY") }):
 		return "POLICY_CONSTRAINT_DENIED"
-	case slices.Index(classifications, needed) > slices.Index(classifications, s.clearance()):
+	case either(func(b subject) bool { return !b.isClearedFor(needed) }):
 		return "CLASSIFICATION_CAP"
 	case s.firm.keyScopes != nil && !slices.Contains(s.firm.keyScopes, a.key):
 		return "PERMISSION_DENIED"
 	}
 	return ""
+}
+
+// sponsorStands holds unless there is a sponsor who could not issue a service's key now. Of the drawn roles, two can.
+func (f *Firm) sponsorStands() bool {
+	return f.sponsor == "" || !f.Actor(f.sponsor).Disabled && slices.ContainsFunc(f.Bindings, func(b firmfile.Binding) bool {
+		return b.Actor == f.sponsor && (b.Role == "admin" || b.Role == "owner") && isLive(b.Period)
+	})
 }
 
 // Visible lists, in file order, the refs of the resources of a type that the actor may read.
@@ -123,6 +135,10 @@ func (s subject) hasOverride(document *firmfile.Document, effect string) bool {
 	return nil != find(s.firm.Overrides, func(o *firmfile.DocumentOverride) bool {
 		return o.Document == document.Ref && o.Actor == s.actor.Ref && o.Effect == effect && isLive(o.Period)
 	})
+}
+
+func (s subject) isClearedFor(needed string) bool {
+	return slices.Index(classifications, needed) <= slices.Index(classifications, s.clearance())
 }
 
 func (s subject) clearance() string {

@@ -2,7 +2,10 @@ package randomfirm
 
 import "slices"
 
-const reachAll = "firm.reach_all"
+const (
+	reachAll        = "firm.reach_all"
+	reachUnshielded = "firm.reach_unshielded"
+)
 
 type action struct {
 	key string
@@ -41,7 +44,7 @@ var (
 	onDocument   = []string{"document"}
 )
 
-var actionTable = slices.Concat(coreActions, practiceActions)
+var actionTable = slices.Concat(coreActions, practiceActions, needToKnowActions)
 
 // In both lists a type's read action comes first.
 var coreActions = []action{
@@ -85,6 +88,11 @@ var coreActions = []action{
 
 	{key: "wall.manage", on: onPlace, firm: "partner"},
 	{key: reachAll, reads: true, firm: "admin"},
+}
+
+var needToKnowActions = []action{
+	{key: "account.set_visibility", on: onAccount, firm: "manager"},
+	{key: reachUnshielded, reads: true},
 }
 
 // Actions lists the keys that Denial decides on a type of resource, such as "firm" or "work_item".

@@ -57,7 +57,7 @@ func (s subject) throughLink(a *action, link firmfile.Link) outcome {
 			return max(result, unclear)
 		}
 	}
-	if shared := link.Role != "WORKING" || link.PortalVisible; shared || !s.isPortal() {
+	if IsShared(link) || !s.isPortal() {
 		return result
 	}
 	if result == granted {
@@ -85,6 +85,10 @@ func (s subject) inTriage(a *action, document *firmfile.Document) outcome {
 // at looks for one grant with the action and, unless it is empty, with another beside it.
 func (s subject) at(a *action, at anchor, beside string) outcome {
 	if g := s.portalGrantReaching(at); g != nil {
+		if at.engagement == "" && !isOn(g.AccountRecords) && a.key != "account.read" {
+			// A guest's grant reaches the account only in a sense.
+			return unclear
+		}
 		if hasScopesFor(g, a) && (beside == "" || hasScopesFor(g, actionNamed(beside))) {
 			return granted
 		}

@@ -36,7 +36,7 @@ func (f *Firm) subject(actorRef string) subject {
 	}
 	for i := range f.Bindings {
 		b := &f.Bindings[i]
-		seat := find(f.TeamMembers, func(m *firmfile.TeamMember) bool { return m.Team == b.Team && m.Actor == actorRef })
+		seat := f.seat(b.Team, actorRef)
 		if (b.Actor != actorRef && seat == nil) || !isLive(b.Period) {
 			continue
 		}
@@ -46,6 +46,13 @@ func (f *Firm) subject(actorRef string) subject {
 		}, f.hasStopped(b.Role)})
 	}
 	return s
+}
+
+// seat returns nil if the actor has no live one in the team.
+func (f *Firm) seat(team, actorRef string) *firmfile.TeamMember {
+	return find(f.TeamMembers, func(m *firmfile.TeamMember) bool {
+		return m.Team == team && m.Actor == actorRef && isLive(firmfile.Period{ExpiresAt: m.ExpiresAt})
+	})
 }
 
 func (f *Firm) customRole(ref string) *firmfile.Role {
@@ -88,14 +95,15 @@ func (s subject) isCovered(engagement string) bool {
 }
 
 func (s subject) reaches(g grant, a *action, at anchor) bool {
-	firmRole, firmWide := g.engagement == "", s.firm.Reach != "ASSIGNED"
+	firmRole := g.engagement == ""
+	isOpen := func() bool { return (s.firm.Reach != "ASSIGNED" || g.lists(reachUnshielded)) && !s.firm.isShielded(at) }
 	switch {
 	case at == anchor{}:
 		return firmRole
 	case firmRole && at.engagement == "":
-		return firmWide || g.lists(reachAll) || s.serves(at.account)
+		return isOpen() || s.serves(at.account) || g.lists(reachAll) && (!s.firm.isShielded(at) || isOn(s.firm.AdminReach))
 	case firmRole:
-		return firmWide && !s.firm.isShielded(at.engagement) ||
+		return isOpen() ||
 			g.lists(reachAll) && isOn(s.firm.AdminReach) ||
 			a.engagement == "" && s.isCovered(at.engagement)
 	case at.engagement == "":
@@ -108,7 +116,7 @@ func (s subject) reaches(g grant, a *action, at anchor) bool {
 func (s subject) portalGrantReaching(at anchor) *firmfile.PortalGrant {
 	return find(s.firm.PortalGrants, func(g *firmfile.PortalGrant) bool {
 		return g.Actor == s.actor.Ref && g.Account == at.account && isLive(g.Period) &&
-			(at.engagement == "" || isOn(g.AllEngagements) && !s.firm.isShielded(at.engagement) || s.isCovered(at.engagement))
+			(at.engagement == "" || isOn(g.AllEngagements) && s.firm.isOnShow(at.engagement) || s.isCovered(at.engagement))
 	})
 }
 

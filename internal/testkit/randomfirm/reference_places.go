@@ -36,8 +36,14 @@ func (f *Firm) isWithin(engagement, ancestor string) bool {
 	return slices.ContainsFunc(f.lineage(engagement), func(e *firmfile.Engagement) bool { return e.Ref == ancestor })
 }
 
-func (f *Firm) isShielded(engagement string) bool {
-	return slices.ContainsFunc(f.lineage(engagement), func(e *firmfile.Engagement) bool { return e.Visibility == "PRIVATE" })
+func (f *Firm) isShielded(at anchor) bool {
+	return f.Account(at.account).Visibility == "PRIVATE" ||
+		slices.ContainsFunc(f.lineage(at.engagement), func(e *firmfile.Engagement) bool { return e.Visibility == "PRIVATE" })
+}
+
+// isOnShow does not ask whether the account is private: that keeps out staff, and not its own clients.
+func (f *Firm) isOnShow(engagement string) bool {
+	return !slices.ContainsFunc(f.lineage(engagement), func(e *firmfile.Engagement) bool { return e.Visibility == "PRIVATE" || !isOn(e.ClientVisible) })
 }
 
 func (f *Firm) covers(bound, engagement string) bool {

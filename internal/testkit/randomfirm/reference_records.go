@@ -27,7 +27,7 @@ func (f *Firm) records(resourceType string) []record {
 		})
 	case "work_item":
 		return each(f.WorkItems, func(w firmfile.WorkItem) record {
-			return record{ref: w.Ref, place: w.Place, owners: []string{w.Owner, w.Assignee}}
+			return record{ref: w.Ref, place: w.Place, internal: !isOn(w.ClientVisible), owners: []string{w.Owner, w.Assignee}}
 		})
 	case "quote":
 		return each(f.Quotes, func(q firmfile.Quote) record {

@@ -1,0 +1,66 @@
+package randomfirm
+
+import (
+	"slices"
+
+	"privity/internal/firmfile"
+)
+
+// The narrowings that Without can lift.
+const (
+	PrivateAccounts   = "private accounts"
+	HiddenEngagements = "engagements that are not client-visible"
+	HiddenWork        = "work items that are not client-visible"
+	Guests            = "grants without account records"
+	UnshieldedReach   = "roles that reach what is unshielded"
+	SeatExpiries      = "seats that expire"
+)
+
+// Without returns the firm with one rule's settings at their defaults. What differs between the two is that rule's doing.
+func (f *Firm) Without(rule string) *Firm {
+	c := *f
+	switch rule {
+	case PrivateAccounts:
+		c.Accounts = changed(f.Accounts, func(a *firmfile.Account) { a.Visibility = "" })
+	case HiddenEngagements:
+		c.Engagements = changed(f.Engagements, func(e *firmfile.Engagement) { e.ClientVisible = nil })
+	case HiddenWork:
+		c.WorkItems = changed(f.WorkItems, func(w *firmfile.WorkItem) { w.ClientVisible = nil })
+	case Guests:
+		c.PortalGrants = changed(f.PortalGrants, func(g *firmfile.PortalGrant) { g.AccountRecords = nil })
+	case SeatExpiries:
+		c.TeamMembers = changed(f.TeamMembers, func(m *firmfile.TeamMember) { m.ExpiresAt = future })
+	case UnshieldedReach:
+		c.Roles = changed(f.Roles, func(r *firmfile.Role) {
+			r.Versions = each(r.Versions, func(keys []string) []string {
+				return slices.DeleteFunc(slices.Clone(keys), func(key string) bool { return key == reachUnshielded })
+			})
+		})
+	default:
+		panic("randomfirm: unknown rule " + rule)
+	}
+	return &c
+}
+
+// KnownTo returns the firm as the simulator shows it to an actor: nobody else holds anything behind their walls.
+func (f *Firm) KnownTo(actorRef string) *Firm {
+	c := *f
+	c.Bindings = slices.DeleteFunc(slices.Clone(f.Bindings), func(b firmfile.Binding) bool {
+		return b.Actor != actorRef && b.Engagement != "" && f.IsWalled(actorRef, "engagement", b.Engagement)
+	})
+	c.PortalGrants = slices.DeleteFunc(slices.Clone(f.PortalGrants), func(g firmfile.PortalGrant) bool { return f.IsWalled(actorRef, "account", g.Account) })
+	return &c
+}
+
+// IsWalled reports whether a wall bars the actor from a resource, whether or not a grant reaches it.
+func (f *Firm) IsWalled(actorRef, resourceType, ref string) bool {
+	r, _ := f.resource(resourceType, ref)
+	return subject{firm: f, actor: f.Actor(actorRef)}.isWalled(r)
+}
+
+func changed[T any](records []T, change func(*T)) []T {
+	return each(records, func(record T) T {
+		change(&record)
+		return record
+	})
+}
