@@ -3,6 +3,8 @@ package e2e
 import (
 	"context"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -10,6 +12,7 @@ import (
 
 	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/blob"
 	"privity/internal/db"
 	"privity/internal/firmfile"
 	"privity/internal/gid"
@@ -158,14 +161,20 @@ func TestAnExportedFirmGivesEveryActorTheSameView(t *testing.T) {
 	t.Parallel()
 	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		var file strings.Builder
-		want.NoError(t, firmfile.Export(t.Context(), tr.Owner, tr.Ref, &file))
-		restored := tr
+		restored, folder := tr, t.TempDir()
 		restored.Server = apptest.New(t)
-		restored.Load(file.String())
+		storeOf := func(tr trial) func() (blob.Store, error) {
+			return func() (blob.Store, error) { return tr.Config.Files.Store, nil }
+		}
+		files := &firmfile.FileFolder{Path: filepath.Join(folder, "files"), Store: storeOf(tr)}
+		want.NoError(t, firmfile.ExportWith(t.Context(), tr.Owner, tr.Ref, &file, firmfile.ExportOptions{Folder: files}))
+		_, err := firmfile.Import(t.Context(), restored.Owner, strings.NewReader(file.String()), firmfile.ImportOptions{Files: os.DirFS(folder), Store: storeOf(restored)})
+		want.NoError(t, err)
 		for _, actor := range tr.people() {
 			for _, list := range strings.Fields("accounts engagements documents contacts workItems quotes appointments conversations invoices") {
+				more := map[string]string{"documents": "versions{number fileName}"}[list]
 				view := func(tr trial) []string {
-					return apptest.Sorted(tr.as(actor).Must("{%s(first:200){nodes{ref allowedActions}}}", list).Get("nodes"))
+					return apptest.Sorted(tr.as(actor).Must("{%s(first:200){nodes{ref allowedActions %s}}}", list, more).Get("nodes"))
 				}
 				want.Equal(t, actor.Ref+"'s "+list, view(restored), view(tr))
 			}

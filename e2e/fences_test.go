@@ -159,7 +159,7 @@ func TestEveryTableIsFencedAndKeyedByItsFirm(t *testing.T) {
 		WHERE contype = 'f' AND attnum <> ALL (conkey) AND confrelid <> 'persons'::regclass`), nil)
 	want.Equal(t, "owner's functions that the server may call", sorted(ownerColumn(t, s, `
 		SELECT proname FROM pg_proc WHERE prosecdef AND has_function_privilege('privity_app', oid, 'EXECUTE')`)),
-		[]string{"actors_of", "count_swept_documents", "document_is_walled", "has_portal_grants", "rarest_term"})
+		[]string{"actors_of", "clients_behind", "count_swept_documents", "document_is_walled", "has_portal_grants", "rarest_term"})
 }
 
 func TestEveryEntityDeniesWithoutAViewer(t *testing.T) {

@@ -33,6 +33,12 @@ const (
 		WHERE l.firm_id = $1 AND l.revoked_at IS NULL AND d.deleted_at IS NULL AND %s ORDER BY d.ref, l.created_at, l.ctid`
 	seatRows = `SELECT team_id team, m.actor_id actor, engagement_id engagement, f.id binding FROM team_members m JOIN bindings f USING (team_id)
 		JOIN actors a ON a.id = m.actor_id WHERE` + liveInFirm + `AND m.revoked_at IS NULL ORDER BY f.ref, f.created_at, a.ref`
+	// These give a row of each client who may be concerned.
+	grantedRows = `SELECT r.id %s, f.actor_id actor, r.account_id account FROM %[1]ss r JOIN portal_grants f USING (account_id)
+		WHERE` + liveInFirm + `AND %s ORDER BY r.ref, f.ref, f.created_at`
+	versionedRows = `SELECT l.id document_link, d.id document, f.actor_id actor FROM document_links l JOIN documents d ON d.id = document_id
+		JOIN portal_grants f USING (account_id) JOIN document_versions v ON v.document_id = d.id AND v.number = 2
+		WHERE` + liveInFirm + `AND l.revoked_at IS NULL AND d.deleted_at IS NULL AND %s ORDER BY d.ref, l.created_at, l.ctid, f.ref, f.created_at`
 )
 
 // Several mutations are separated by a semicolon.
@@ -110,12 +116,52 @@ var supposableChanges = map[string]changeKind{
 		`setEngagementVisibility(id:<engagement>,visibility:FIRM)`, `{setVisibility:{engagementId:<engagement>,visibility:FIRM}}`,
 	},
 	"enabling": {`SELECT id actor FROM actors WHERE firm_id = $1 AND disabled ORDER BY ref`, `enableActor(id:<actor>)`, `{enableActor:<actor>}`},
+	"a private account": {
+		`SELECT id account FROM accounts WHERE firm_id = $1 AND visibility = 'FIRM' ORDER BY ref`,
+		`setAccountVisibility(id:<account>,visibility:PRIVATE)`, `{setAccountVisibility:{accountId:<account>,visibility:PRIVATE}}`,
+	},
+	"an opened account": {
+		`SELECT id account FROM accounts WHERE firm_id = $1 AND visibility = 'PRIVATE' ORDER BY ref`,
+		`setAccountVisibility(id:<account>,visibility:FIRM)`, `{setAccountVisibility:{accountId:<account>,visibility:FIRM}}`,
+	},
+	"a guest": {
+		grantRows, `revokePortalAccess(id:<portal_grant>);grantPortalAccess(input:{actorId:<actor>,accountId:<account>,scopes:["portal:document:list"],accountRecords:false})`,
+		`{setPortalScopes:{actorId:<actor>,accountId:<account>,scopes:["portal:document:list"],accountRecords:false}}`,
+	},
+	"a hidden engagement": showing("engagement", "updateEngagement", false),
+	"a shown engagement":  showing("engagement", "updateEngagement", true),
+	"hidden work":         showing("work_item", "updateWorkItem", false),
+	"shown work":          showing("work_item", "updateWorkItem", true),
+	"publishing": {
+		fmt.Sprintf(versionedRows, "l.shared AND NOT l.published @> '2'"),
+		`publishVersion(linkId:<document_link>,version:2)`, `{publishVersion:{linkId:<document_link>,version:2}}`,
+	},
+	"withdrawing": {
+		fmt.Sprintf(versionedRows, "l.published @> '2'"),
+		`withdrawVersion(linkId:<document_link>,version:2)`, `{withdrawVersion:{linkId:<document_link>,version:2}}`,
+	},
+	"sharing versions": {
+		fmt.Sprintf(versionedRows, "NOT l.shared"), `updateDocumentLink(input:{linkId:<document_link>,portalVisible:true})`, `{shareLink:<document_link>}`,
+	},
+	"a link to versions": {
+		fmt.Sprintf(versionedRows, "true"), `linkDocument(input:{documentId:<document>,targetId:<account>,role:DELIVERABLE,reason:"R"})`,
+		`{addLink:{documentId:<document>,targetId:<account>,role:DELIVERABLE}}`,
+	},
+}
+
+func showing(kind, mutation string, shown bool) changeKind {
+	return changeKind{
+		fmt.Sprintf(grantedRows, kind, fmt.Sprint("r.client_visible <> ", shown)),
+		fmt.Sprintf("%s(id:<%s>,input:{clientVisible:%t})", mutation, kind, shown), fmt.Sprintf("{setClientVisible:{id:<%s>,clientVisible:%t}}", kind, shown),
+	}
 }
 
 // drawnChange is a change with its ids filled in, beside an actor and resources that it probably concerns.
 type drawnChange struct {
 	mutation, hypothetical string
 	ids                    map[gid.Kind]string
+	// versions are those of its document.
+	versions []string
 }
 
 // laboratory is a random firm whose owner asks and changes.
@@ -124,13 +170,15 @@ type laboratory struct {
 	t      *testing.T
 	random *rand.Rand
 	owner  *apptest.Client
+
+	drawnVersions []drawnVersion
 }
 
 // eachLaboratory adds what an import cannot hold: bindings that people gave themselves.
 func eachLaboratory(t *testing.T, firms int64, test func(*laboratory)) {
 	t.Helper()
 	eachFirm(t, firms, func(t *testing.T, tr trial) {
-		l := &laboratory{tr, t, rand.New(rand.NewPCG(uint64(tr.Ref[len(tr.Ref)-1]), 1)), tr.as(tr.Actors[0])}
+		l := &laboratory{tr, t, rand.New(rand.NewPCG(uint64(tr.Ref[len(tr.Ref)-1]), 1)), tr.as(tr.Actors[0]), tr.versions(t)}
 		for _, actor := range tr.people()[1:] {
 			for range 3 {
 				tr.as(actor).Send(`mutation{assignRole(input:{holderId:%q,engagementId:%q,role:"engagement_viewer"}){id}}`,
@@ -139,7 +187,7 @@ func eachLaboratory(t *testing.T, firms int64, test func(*laboratory)) {
 		}
 		// Where adminReach is off, this lets the owner change what is private.
 		for _, e := range tr.Engagements {
-			if !*tr.AdminReach && e.Visibility == "PRIVATE" {
+			if !*tr.AdminReach && (e.Visibility == "PRIVATE" || e.Parent == "" && tr.Account(e.Account).Visibility == "PRIVATE") {
 				l.owner.Send(`mutation{assignRole(input:{holderId:%q,engagementId:%q,role:"engagement_owner"}){id}}`, tr.ids[gid.Actor]["owner"], tr.ids[gid.Engagement][e.Ref])
 			}
 		}
@@ -176,6 +224,12 @@ func (l *laboratory) draw(kind changeKind) (drawnChange, bool) {
 			}
 		}
 	}
+	var versions []string
+	for _, v := range l.drawnVersions {
+		if l.id(gid.Document, v.document) == ids[gid.Document] {
+			versions = append(versions, v.id)
+		}
+	}
 	chosen := map[string]string{}
 	fill := func(template string) string {
 		template = randomChoice.ReplaceAllStringFunc(template, func(group string) string {
@@ -186,7 +240,7 @@ func (l *laboratory) draw(kind changeKind) (drawnChange, bool) {
 		})
 		return randomRow.ReplaceAllStringFunc(template, func(name string) string { return fmt.Sprintf("%q", ids[gid.Kind(strings.Trim(name, "<>"))]) })
 	}
-	return drawnChange{"mutation{" + aliased(strings.Split(fill(kind.mutations), ";"), "{__typename}") + "}", fill(kind.hypothetical), ids}, true
+	return drawnChange{"mutation{" + aliased(strings.Split(fill(kind.mutations), ";"), "{__typename}") + "}", fill(kind.hypothetical), ids, versions}, true
 }
 
 // make reports whether the owner could really make a change.

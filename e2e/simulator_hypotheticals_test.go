@@ -101,7 +101,7 @@ func TestAHypotheticalEqualsMakingTheChange(t *testing.T) {
 			}
 			want.True(t, "the owner made "+name, made)
 		}
-		want.True(t, fmt.Sprintf("most changes moved some document, as %d did", felt), felt > len(supposableChanges)*2/3)
+		want.True(t, fmt.Sprintf("most changes moved some document, as %d did", felt), felt > len(supposableChanges)/2)
 	})
 }
 

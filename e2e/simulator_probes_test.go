@@ -19,10 +19,17 @@ func (p probe) simulate(more string) string {
 
 func (c drawnChange) probes() []probe {
 	actor := c.ids[gid.Actor]
-	return []probe{
+	probes := []probe{
 		{actor, "DOCUMENT_READ", c.ids[gid.Document]}, {actor, "ACCOUNT_READ", c.ids[gid.Account]},
 		{actor, "ENGAGEMENT_READ", c.ids[gid.Engagement]}, {actor, "ENGAGEMENT_UPDATE", c.ids[gid.Engagement]},
 	}
+	if item, ok := c.ids[gid.WorkItem]; ok {
+		probes = append(probes, probe{actor, "WORK_ITEM_READ", item})
+	}
+	for _, version := range c.versions {
+		probes = append(probes, probe{actor, "DOCUMENT_READ", version})
+	}
+	return probes
 }
 
 // observe answers probes as lines to compare. Names are left out, since they are what the user may read now. So are, unless

@@ -14,7 +14,6 @@ import (
 	"privity/internal/firmfile"
 	"privity/internal/gid"
 	"privity/internal/testkit/pgtest"
-	"privity/internal/testkit/randomfirm"
 )
 
 func TestEveryFieldComesBackAsItWent(t *testing.T) {
@@ -37,7 +36,11 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 		// A contact sits at an account.
 		"contacts.engagement_id",
 		// What has ended without a period is left out.
-		"document_links.revoked_at", "role_disablings.revoke_reason", "role_disablings.revoked_at", "team_members.revoked_at",
+		"document_links.revoked_at",
+		// What an uploader asked for is spent once the version is released.
+		"document_versions.publish",
+		// These have ended too.
+		"own_upgrades.revoked_at", "role_disablings.revoke_reason", "role_disablings.revoked_at", "team_members.revoked_at",
 	}
 	var unfilled, empty []string
 	for _, table := range query[[]string](t, conn, "SELECT array_agg(table_name::text ORDER BY table_name) FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'firm_id'") {
@@ -60,7 +63,7 @@ func TestAnExportImportedAgainExportsTheSameBytes(t *testing.T) {
 	t.Parallel()
 	source, target := newDatabase(t), newDatabase(t)
 	for seed := range int64(4) {
-		summary := mustImport(t, source, readAll(t, randomfirm.New(seed).Reader()))
+		summary := importRandom(t, source, seed)
 		// Rows made through the API have no ref.
 		for _, table := range []string{
 			"actors", "teams", "accounts", "engagements", "bindings", "portal_grants", "walls", "documents", "document_overrides",
@@ -76,6 +79,33 @@ func TestAnExportImportedAgainExportsTheSameBytes(t *testing.T) {
 			t.Errorf("seed %d: %s", seed, diff)
 		}
 	}
+}
+
+func TestWhatAFileLeavesUnsaidStaysAsOpenAsItWas(t *testing.T) {
+	t.Parallel()
+	conn := newDatabase(t)
+	mustImport(t, conn, smallFirm+`{"type":"workItem","ref":"w","account":"a","title":"W"}
+		{"type":"document","ref":"x","title":"X","classification":"PUBLIC",`+twoVersions+`,"links":[{"account":"a","role":"DELIVERABLE"},{"account":"b","role":"WORKING"}]}`)
+	exported := mustExport(t, conn, "f")
+	for _, said := range []string{
+		`"shareByDefault":true`, `"name":"A","visibility":"FIRM"`, `"name":"E","visibility":"FIRM","clientVisible":true`, `"state":"OPEN","clientVisible":true`,
+		`"accountRecords":true`, `{"account":"a","role":"DELIVERABLE","publishedVersions":[1,2]}`, `{"account":"b","role":"WORKING"}`,
+	} {
+		if !strings.Contains(exported, said) {
+			t.Errorf("the export lacks %s", said)
+		}
+	}
+}
+
+func TestAnExportWithoutFilesCanBeImported(t *testing.T) {
+	t.Parallel()
+	conn := newDatabase(t)
+	mustImport(t, conn, everyField(t))
+	var file strings.Builder
+	if err := firmfile.ExportWith(t.Context(), conn, "heron", &file, firmfile.ExportOptions{WithoutFiles: true}); err != nil {
+		t.Fatal(err)
+	}
+	mustImport(t, newDatabase(t), file.String())
 }
 
 func TestARowWithoutARefGoesByItsID(t *testing.T) {
@@ -97,10 +127,11 @@ func TestWhatHasEndedWithoutAPeriodIsLeftOut(t *testing.T) {
 	mustImport(t, conn, everyField(t))
 	execute(t, conn, `
 		UPDATE team_members SET revoked_at = now();
+		UPDATE own_upgrades SET revoked_at = now();
 		UPDATE role_disablings SET revoked_at = now();
 		UPDATE document_links SET revoked_at = now() WHERE role = 'DELIVERABLE'`)
 	exported := mustExport(t, conn, "heron")
-	for _, ended := range []string{"teamMember", "stopsAt", "DELIVERABLE"} {
+	for _, ended := range []string{"teamMember", "ownUpgrade", "stopsAt", "DELIVERABLE"} {
 		if strings.Contains(exported, ended) {
 			t.Errorf("the export still has %s", ended)
 		}

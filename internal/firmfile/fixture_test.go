@@ -14,9 +14,15 @@ import (
 	"privity/internal/blob"
 	"privity/internal/firmfile"
 	"privity/internal/testkit/pgtest"
+	"privity/internal/testkit/randomfirm"
 )
 
 func TestMain(m *testing.M) { pgtest.Main(m) }
+
+const (
+	someFile    = "files/2f1d779cc4767d33a23909073d5dd89145666f34c62e35046c6836626049097f"
+	twoVersions = `"versions":[{"file":"` + someFile + `"},{"file":"` + someFile + `"}]`
+)
 
 // everyField is the firm "heron", written exactly as Export writes it.
 func everyField(t testing.TB) string {
@@ -83,6 +89,18 @@ func readAll(t *testing.T, r io.Reader) string {
 		t.Fatal(err)
 	}
 	return string(content)
+}
+
+// importRandom gives the firm's versions one of the files of testdata, where an export finds it again by its hash.
+func importRandom(t *testing.T, conn *pgx.Conn, seed int64) firmfile.Summary {
+	t.Helper()
+	firm := randomfirm.New(seed)
+	for _, document := range firm.Documents {
+		for i := range document.Versions {
+			document.Versions[i].File = someFile
+		}
+	}
+	return mustImport(t, conn, readAll(t, firm.Reader()))
 }
 
 func query[T any](t *testing.T, conn *pgx.Conn, sql string) T {

@@ -16,7 +16,6 @@ import (
 	"privity/internal/authz"
 	"privity/internal/firmfile"
 	"privity/internal/testkit/pgtest"
-	"privity/internal/testkit/randomfirm"
 )
 
 func TestImportFillsInWhatAFileLeavesOut(t *testing.T) {
@@ -108,7 +107,7 @@ func TestTheTriggersFindNoSummaryToRewrite(t *testing.T) {
 	t.Parallel()
 	conn := newDatabase(t)
 	for seed := range int64(4) {
-		mustImport(t, conn, readAll(t, randomfirm.New(seed).Reader()))
+		importRandom(t, conn, seed)
 	}
 	const rewrites = "SELECT sum(n_tup_upd) FROM pg_stat_user_tables WHERE relname IN ('documents', 'document_links')"
 	const refresh = "SELECT refresh_documents(firm_id, array_agg(id)) FROM documents GROUP BY firm_id"
@@ -166,7 +165,7 @@ func TestALargeFirmReadsABoundedNumberOfPagesForEachRecord(t *testing.T) {
 		"a tiny firm":    func(t *testing.T, conn *pgx.Conn) { t.Helper(); mustImport(t, conn, smallFirm) },
 		"a small firm": func(t *testing.T, conn *pgx.Conn) {
 			t.Helper()
-			mustImport(t, conn, readAll(t, randomfirm.New(1).Reader()))
+			importRandom(t, conn, 1)
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -37,6 +37,7 @@ func TestARecordAtOddsWithEarlierOnesIsRefusedAndNothingIsKept(t *testing.T) {
 		actor    = `"actor","ref":"x","name":"X",`
 		role     = `"role","ref":"x",`
 		binding  = `"binding","ref":"x",`
+		upgrade  = `"ownUpgrade","actor":"sam","derivedFrom":"b1",`
 		document = `"document","ref":"x","title":"X","classification":"PUBLIC",`
 	)
 	for _, c := range []struct{ record, want string }{
@@ -89,12 +90,27 @@ func TestARecordAtOddsWithEarlierOnesIsRefusedAndNothingIsKept(t *testing.T) {
 		{document + `"links":[],"file":"x.pdf","versions":[{"file":"y.pdf"}]`, "either file or versions"},
 		{document + `"links":[],"versions":[{"file":"x.pdf","status":"AWAITED"}]`, "must be one of UNSCANNED"},
 		{document + `"links":[],"versions":[{"file":"every_field.jsonl","sha256":"00"}]`, "its SHA-256 is"},
+		{document + twoVersions + `,"links":[{"account":"a","role":"WORKING","publishedVersions":[1]}]`, "the link is not shared"},
+		{document + twoVersions + `,"links":[{"account":"a","role":"DELIVERABLE","publishedVersions":[1,3]}]`, "has no version 3"},
+		{document + twoVersions + `,"links":[{"account":"a","role":"DELIVERABLE","publishedVersions":[0]}]`, "publishedVersions"},
+		{document + `"links":[{"account":"a","role":"DELIVERABLE","publishedVersions":[1]}]`, "has no version 1"},
+		{`"account","ref":"x","name":"X","visibility":"SECRET"`, "must be one of FIRM"},
+		{`"engagement","ref":"x","account":"a","name":"X","clientVisible":"no"`, "clientVisible"},
+		{`"portalGrant","ref":"x","actor":"cleo","account":"b","scopes":[],"accountRecords":0`, "accountRecords"},
+		{`"teamMember","team":"t","actor":"sam","role":"MEMBER","derivedFrom":"b9"`, `no earlier line defines binding "b9"`},
+		{role + `"scope":"FIRM","versions":[[]],"versionsCreatedBy":["sam","sam"]`, "for each version"},
+		{role + `"scope":"FIRM","versions":[[]],"versionsCreatedBy":["nobody"]`, `no earlier line defines actor "nobody"`},
+		{upgrade + `"binding":"b2","givenVersion":3`, "has no version 3"},
+		{upgrade + `"binding":"b1","givenVersion":1`, "has no version 1"},
+		{upgrade + `"binding":"b2","givenVersion":-1`, "givenVersion"},
+		{upgrade + `"binding":"b2"`, "givenVersion"},
+		{upgrade + `"binding":"b9","givenVersion":1`, `no earlier line defines binding "b9"`},
 		{`"documentOverride","ref":"x","document":"d","actor":"cleo","effect":"ALLOW","reason":"R"`, "only for a STAFF actor"},
 	} {
 		_, err := tryImport(t, conn, file+`{"type":`+c.record+"}\n")
 		bad, ok := errors.AsType[*firmfile.LineError](err)
 		if !ok || bad.Line != strings.Count(file, "\n")+1 || !strings.Contains(err.Error(), c.want) {
-			t.Fatalf("%s: got %v, want the last line and %q", c.record, err, c.want)
+			t.Errorf("%s: got %v, want the last line and %q", c.record, err, c.want)
 		}
 	}
 	if kept := query[int](t, conn, "SELECT (SELECT count(*) FROM firms) + (SELECT count(*) FROM persons)"); kept != 0 {

@@ -25,7 +25,7 @@ func (f *Firm) Denial(actorRef, actionKey, resourceType, resourceRef string) str
 }
 
 func (s subject) denial(a *action, r resource) string {
-	if s.actor.Disabled || s.firm.Suspended || !s.firm.sponsorStands() {
+	if s.actor.Disabled || s.firm.Suspended || !s.sponsorStands() {
 		return "ACTOR_DISABLED"
 	}
 	if result := s.grantedOn(a, r); result != granted {
@@ -55,11 +55,18 @@ func (s subject) denial(a *action, r resource) string {
 	return ""
 }
 
-// sponsorStands holds unless there is a sponsor who could not issue a service's key now. Of the drawn roles, two can.
-func (f *Firm) sponsorStands() bool {
+// sponsorStands holds unless there is a sponsor who could not issue the service's key now.
+// Of the drawn roles two may issue keys, and only for a service that holds no action beyond them.
+func (s subject) sponsorStands() bool {
+	f := s.firm
 	return f.sponsor == "" || !f.Actor(f.sponsor).Disabled && slices.ContainsFunc(f.Bindings, func(b firmfile.Binding) bool {
-		return b.Actor == f.sponsor && (b.Role == "admin" || b.Role == "owner") && isLive(b.Period)
+		return b.Actor == f.sponsor && (b.Role == "admin" || b.Role == "owner") && isLive(b.Period) &&
+			!slices.ContainsFunc(actionTable, func(a action) bool { return !a.isInBuiltInRole(b.Role) && s.holds(a.key) })
 	})
+}
+
+func (s subject) holds(key string) bool {
+	return slices.ContainsFunc(s.grants, func(g grant) bool { return g.lists(key) })
 }
 
 // Visible lists, in file order, the refs of the resources of a type that the actor may read.

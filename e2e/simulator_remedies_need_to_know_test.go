@@ -1,0 +1,68 @@
+package e2e
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"privity/internal/firmfile"
+	"privity/internal/gid"
+	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/randomfirm"
+	"privity/internal/testkit/want"
+)
+
+const unpublishedVersions = "unpublished versions"
+
+// keptBy lists, for an actor, the rows that they would read but for one rule.
+func (tr trial) keptBy(rule string, actor firmfile.Actor, versions []drawnVersion) (kept []inquiry) {
+	if rule == unpublishedVersions {
+		for _, v := range versions {
+			q := versionInquiry(v, "document.read")
+			if readReason(tr.Firm, actor.Ref, gid.Document, v.document) == "" && q.reason(tr.Firm, actor.Ref) == "NOT_SHARED" {
+				kept = append(kept, q)
+			}
+		}
+		return kept
+	}
+	lifted := tr.Without(rule)
+	return slices.DeleteFunc(tr.inquiries(gid.Account, gid.Engagement, gid.WorkItem, gid.Contact, gid.Document), func(q inquiry) bool {
+		return q.reason(tr.Firm, actor.Ref) == "" || q.reason(lifted, actor.Ref) != ""
+	})
+}
+
+func TestRemediesForNeedToKnowAndUnpublishedVersionsReallyWork(t *testing.T) {
+	t.Parallel()
+	rules := []string{unpublishedVersions, randomfirm.HiddenWork, randomfirm.Guests, randomfirm.HiddenEngagements, randomfirm.PrivateAccounts}
+	cases := mustMeet(t, rules...)
+	eachLaboratory(t, 3, func(l *laboratory) {
+		// Without this the owner would lack the authority for some.
+		l.owner.Must("mutation{updateFirm(input:{adminReach:true}){id}}")
+		for _, rule := range rules {
+			made := 0
+			for _, actor := range l.people()[1:] {
+				kept := l.keptBy(rule, actor, l.drawnVersions)
+				if len(kept) == 0 || made == 3 {
+					continue
+				}
+				q := pickOne(l, kept...)
+				p, what := probe{l.id(gid.Actor, actor.Ref), q.action, q.id}, fmt.Sprint(actor.Ref, " on ", q.name, ", among ", rule)
+				simulation := l.owner.Must("{%s%s}", p.simulate(""), remediesSelection)
+				if simulation.Get("decision.allowed").Bool() {
+					continue // An earlier remedy has opened this too.
+				}
+				checkRemedies(l.t, l.owner, p, simulation)
+				remedies := apptest.Strings(simulation.Get("remedies.#.mutation"))
+				if len(remedies) == 0 {
+					l.t.Errorf("%s: no remedy for %s", what, simulation.Get("decision"))
+					continue
+				}
+				mutation := remedies[made%len(remedies)]
+				want.Equal(l.t, what+": refusals of "+mutation, l.owner.Send("%s", mutation).Codes(), nil)
+				want.True(l.t, what+": it is seen after "+mutation, l.as(actor).Sees(q.id))
+				cases.meet(rule, true)
+				made++
+			}
+		}
+	})
+}
