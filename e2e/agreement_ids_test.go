@@ -5,7 +5,9 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+	"time"
 
+	"privity/internal/fault"
 	"privity/internal/firmfile"
 	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
@@ -99,4 +101,18 @@ func TestNodeAndCheckAgreeWithTheReferenceOnRecordsAndTheirParts(t *testing.T) {
 // readReason is Denial for the action that makes a row visible.
 func readReason(f *randomfirm.Firm, actor string, kind gid.Kind, ref string) string {
 	return f.Denial(actor, randomfirm.ReadAction(string(kind)), string(kind), ref)
+}
+
+// The random firms hold no break-glass.
+func TestBreakGlassCannotChangeAnAccountsVisibility(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	s.Load(`{"type":"firm","ref":"f","name":"F"}`, `{"type":"account","ref":"a","name":"A"}`,
+		`{"type":"actor","ref":"sam","kind":"STAFF","email":"sam@f.example","name":"Sam"}`,
+		fmt.Sprintf(`{"type":"binding","ref":"b","actor":"sam","role":"manager","breakGlass":true,"reason":"Outage.","expiresAt":%q}`,
+			time.Now().Add(time.Hour).Format(time.RFC3339)))
+	sam, account := s.As("sam@f.example"), s.ID(gid.Account, "a")
+	want.Equal(t, "an update", sam.Check("ACCOUNT_UPDATE", account), "")
+	want.Equal(t, "a change of access", sam.Check("ACCOUNT_SET_VISIBILITY", account), "PERMISSION_DENIED")
+	sam.Refused(fault.Forbidden, "setAccountVisibility(id:%q,visibility:PRIVATE)", account)
 }

@@ -36,7 +36,7 @@ func TestVersionsAndSearchByTheirNamesAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
 	cases := mustMeet(t, "all versions", "some versions", "no version", "an own upload", "another's version in triage", "an older file", "a hit", "a hit withheld")
 	eachFirm(t, 4, func(t *testing.T, tr trial) {
-		linkID := tr.linkIDs(t)
+		linkID, renamed := tr.linkIDs(t), tr.renameSome()
 		tr.eachCaller(func(actor firmfile.Actor, c *apptest.Client) {
 			client, named := actor.Kind == "PORTAL", map[string][]string{}
 			for _, row := range c.Must("{documents(first:200){nodes{ref versions{number} file{number} links{id publishedVersions}}}}").Get("nodes").Array() {
@@ -64,11 +64,39 @@ func TestVersionsAndSearchByTheirNamesAgreeWithTheReference(t *testing.T) {
 				cases.meet("no version", len(expected) == 0 && len(d.Versions) > 0)
 				cases.meet("an older file", len(expected) > 0 && !slices.Contains(expected, len(d.Versions)))
 			}
-			for _, word := range randomfirm.VersionWords() {
-				want.Equal(t, actor.Ref+" searches for "+word, c.Refs("documents", fmt.Sprintf("filter:{search:%q}", word)), sorted(named[word]))
-			}
+			named["renamed"] = renamed
+			compareSearches(t, actor.Ref, c, named)
 		})
 	})
+}
+
+// renameSome retitles documents that have versions, which makes the product gather their words again.
+func (tr trial) renameSome() (renamed []string) {
+	for i, d := range tr.Documents {
+		if len(d.Versions) > 0 && i%4 == 0 && tr.Denial("owner", "document.update", "document", d.Ref) == "" {
+			tr.as(tr.Actors[0]).Create(`retitleDocument(id:%q,title:"Renamed")`, tr.id(gid.Document, d.Ref))
+			renamed = append(renamed, d.Ref)
+		}
+	}
+	return renamed
+}
+
+// compareSearches tries each word alone, beside another version's, and beside a title's. named gives each word's documents.
+func compareSearches(t *testing.T, actor string, c *apptest.Client, named map[string][]string) {
+	t.Helper()
+	var fields []string
+	var expected [][]string
+	words := randomfirm.VersionWords()
+	for i, word := range words {
+		for _, beside := range []string{word, words[(i+1)%len(words)], "renamed"} {
+			fields = append(fields, fmt.Sprintf("documents(filter:{search:%q}){totalCount nodes{ref}}", word+" "+beside))
+			expected = append(expected, sorted(beyond(named[word], beyond(named[word], named[beside]))))
+		}
+	}
+	for i, found := range askAll(c, fields) {
+		want.Equal(t, actor+" asks "+fields[i], apptest.Sorted(found.Get("nodes.#.ref")), expected[i])
+		want.Equal(t, actor+" counts "+fields[i], found.Get("totalCount").Raw, fmt.Sprint(len(expected[i])))
+	}
 }
 
 func TestDownloadsOfEachVersionAgreeWithTheReference(t *testing.T) {
@@ -98,13 +126,14 @@ func (tr trial) compareDownloads(t *testing.T, actor firmfile.Actor, c *apptest.
 		return reply, name
 	}
 	listed, given := tr.Versions(actor.Ref, "document.read", d.Ref), tr.Versions(actor.Ref, "document.download", d.Ref)
-	unused, _ := request(len(d.Versions) + 1)
+	unused, _ := request(987)
+	refusal := func(reply apptest.Reply) string { return reply.Get("errors.#.[message,extensions.code]").Raw }
 	for i, version := range d.Versions {
 		what := fmt.Sprint(actor.Ref, " downloads ", d.Ref, " v", i+1)
 		switch reply, name := request(i + 1); {
 		case !slices.Contains(listed, i+1):
 			cases.meet("absent", true)
-			want.Equal(t, what+", which is absent", reply.Get("errors.#.[message,extensions.code]").Raw, unused.Get("errors.#.[message,extensions.code]").Raw)
+			want.Equal(t, what+", which is absent", refusal(reply), strings.ReplaceAll(refusal(unused), "987", fmt.Sprint(i+1)))
 			want.Equal(t, what+": the file", name, "")
 		case !slices.Contains(given, i+1):
 			cases.meet("listed but not given", true)

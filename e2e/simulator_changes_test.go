@@ -32,7 +32,7 @@ const (
 	linkRows    = `SELECT l.id document_link, document_id document FROM document_links l JOIN documents d ON d.id = document_id
 		WHERE l.firm_id = $1 AND l.revoked_at IS NULL AND d.deleted_at IS NULL AND %s ORDER BY d.ref, l.created_at, l.ctid`
 	seatRows = `SELECT team_id team, m.actor_id actor, engagement_id engagement, f.id binding FROM team_members m JOIN bindings f USING (team_id)
-		JOIN actors a ON a.id = m.actor_id WHERE` + liveInFirm + `AND m.revoked_at IS NULL ORDER BY f.ref, f.created_at, a.ref`
+		JOIN actors a ON a.id = m.actor_id WHERE` + liveInFirm + `AND m.revoked_at IS NULL AND %s ORDER BY f.ref, f.created_at, a.ref`
 	// These give a row of each client who may be concerned.
 	grantedRows = `SELECT r.id %s, f.actor_id actor, r.account_id account FROM %[1]ss r JOIN portal_grants f USING (account_id)
 		WHERE` + liveInFirm + `AND %s ORDER BY r.ref, f.ref, f.created_at`
@@ -40,6 +40,8 @@ const (
 		JOIN portal_grants f USING (account_id) JOIN document_versions v ON v.document_id = d.id AND v.number = 2
 		WHERE` + liveInFirm + `AND l.revoked_at IS NULL AND d.deleted_at IS NULL AND %s ORDER BY d.ref, l.created_at, l.ctid, f.ref, f.created_at`
 )
+
+var liveSeatRows = fmt.Sprintf(seatRows, "coalesce(m.expires_at > now(), true)")
 
 // Several mutations are separated by a semicolon.
 var supposableChanges = map[string]changeKind{
@@ -58,7 +60,7 @@ var supposableChanges = map[string]changeKind{
 		`{addRole:{holderId:<team>,engagementId:<engagement>,role:"engagement_maintainer"}}`,
 	},
 	"a revocation":        {fmt.Sprintf(bindingRows, "actor_id IS NOT NULL"), `revokeRole(id:<binding>)`, `{removeRole:<binding>}`},
-	"a team's revocation": {seatRows, `revokeRole(id:<binding>)`, `{removeRole:<binding>}`},
+	"a team's revocation": {liveSeatRows, `revokeRole(id:<binding>)`, `{removeRole:<binding>}`},
 	"a revocation with dependants": {
 		`SELECT derived_from binding, actor_id actor, engagement_id engagement FROM bindings f WHERE` + liveInFirm + `AND derived_from IS NOT NULL ORDER BY created_at`,
 		`revokeRole(id:<binding>)`, `{removeRole:<binding>}`,
@@ -67,10 +69,10 @@ var supposableChanges = map[string]changeKind{
 		`SELECT team_id team, engagement_id engagement FROM bindings f WHERE` + liveInFirm + `AND team_id IS NOT NULL ORDER BY ref, created_at`,
 		`setTeamMember(teamId:<team>,actorId:<actor>,role:«MEMBER|VIEWER»)`, `{setSeat:{teamId:<team>,actorId:<actor>,role:«MEMBER|VIEWER»}}`,
 	},
-	"another seat": {
-		seatRows, `setTeamMember(teamId:<team>,actorId:<actor>,role:«LEAD|VIEWER»)`, `{setSeat:{teamId:<team>,actorId:<actor>,role:«LEAD|VIEWER»}}`,
-	},
-	"no seat": {seatRows, `removeTeamMember(teamId:<team>,actorId:<actor>)`, `{setSeat:{teamId:<team>,actorId:<actor>}}`},
+	"another seat":  reseating("m.expires_at IS NULL"),
+	"a timed seat":  reseating("m.expires_at > now()"),
+	"a lapsed seat": reseating("m.expires_at < now()"),
+	"no seat":       {liveSeatRows, `removeTeamMember(teamId:<team>,actorId:<actor>)`, `{setSeat:{teamId:<team>,actorId:<actor>}}`},
 	"a portal grant": {
 		clientRows, `grantPortalAccess(input:{actorId:<actor>,accountId:<account>,scopes:["portal:document:list"],allEngagements:«true|false»})`,
 		`{setPortalScopes:{actorId:<actor>,accountId:<account>,scopes:["portal:document:list"],allEngagements:«true|false»}}`,
@@ -147,6 +149,13 @@ var supposableChanges = map[string]changeKind{
 		fmt.Sprintf(versionedRows, "true"), `linkDocument(input:{documentId:<document>,targetId:<account>,role:DELIVERABLE,reason:"R"})`,
 		`{addLink:{documentId:<document>,targetId:<account>,role:DELIVERABLE}}`,
 	},
+}
+
+func reseating(which string) changeKind {
+	return changeKind{
+		fmt.Sprintf(seatRows, which),
+		`setTeamMember(teamId:<team>,actorId:<actor>,role:«LEAD|VIEWER»)`, `{setSeat:{teamId:<team>,actorId:<actor>,role:«LEAD|VIEWER»}}`,
+	}
 }
 
 func showing(kind, mutation string, shown bool) changeKind {

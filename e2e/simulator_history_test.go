@@ -25,7 +25,7 @@ var otherChanges = map[string]changeKind{
 	"disabling":       {mutations: `disableActor(id:<actor>)`},
 	"reach":           {mutations: `updateFirm(input:{reach:«FIRM|ASSIGNED»})`},
 	"admin reach": {
-		rows:      `SELECT id engagement FROM engagements WHERE firm_id = $1 AND visibility = 'PRIVATE' ORDER BY ref`,
+		rows:      `SELECT id engagement FROM engagements WHERE firm_id = $1 AND exposure = 4 ORDER BY ref`,
 		mutations: `updateFirm(input:{adminReach:«true|false»})`,
 	},
 	"unsharing": {rows: fmt.Sprintf(linkRows, "l.shared"), mutations: `updateDocumentLink(input:{linkId:<document_link>,role:WORKING,portalVisible:false})`},

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"privity/internal/fault"
 	"privity/internal/firmfile"
 	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
@@ -19,7 +20,8 @@ func (tr trial) keptBy(rule string, actor firmfile.Actor, versions []drawnVersio
 	if rule == unpublishedVersions {
 		for _, v := range versions {
 			q := versionInquiry(v, "document.read")
-			if readReason(tr.Firm, actor.Ref, gid.Document, v.document) == "" && q.reason(tr.Firm, actor.Ref) == "NOT_SHARED" {
+			released := tr.Document(v.document).Versions[v.number-1].Status != "INFECTED"
+			if released && readReason(tr.Firm, actor.Ref, gid.Document, v.document) == "" && q.reason(tr.Firm, actor.Ref) == "NOT_SHARED" {
 				kept = append(kept, q)
 			}
 		}
@@ -65,4 +67,17 @@ func TestRemediesForNeedToKnowAndUnpublishedVersionsReallyWork(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAQuarantinedVersionHasNoRemedyAndCannotBeSupposedPublished(t *testing.T) {
+	t.Parallel()
+	c := demoFirm(t)
+	invoice := c.olive.Must("{node(id:%q){...on Document{links{id} versions{id}}}}", c.document("invoice"))
+	p, onLink := probe{c.actor("ada"), "DOCUMENT_READ", invoice.Get("versions.0.id").String()}, "linkId:"+invoice.Get("links.0.id").Raw+",version:1"
+	c.olive.Create("withdrawVersion(%s)", onLink)
+	want.Equal(t, "remedies while it is released", len(remedied(t, c.olive, p)), 1)
+	c.Exec("UPDATE document_versions SET status = 'INFECTED'")
+	c.olive.Refused(fault.Conflict, "publishVersion(%s)", onLink)
+	c.olive.Fails(fault.Conflict, "{blastRadius(changes:[{publishVersion:{%s}}]){actorsGaining}}", onLink)
+	want.Equal(t, "remedies in quarantine", remedied(t, c.olive, p), nil)
 }

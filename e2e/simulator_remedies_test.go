@@ -54,6 +54,8 @@ func checkRemedies(t *testing.T, c *apptest.Client, p probe, simulation gjson.Re
 
 func TestEveryRemedyFlipsTheDecisionAndHasNoSparePart(t *testing.T) {
 	t.Parallel()
+	sorts := []string{"walled", "allowed", "denied", "in several parts"}
+	cases := mustMeet(t, sorts...)
 	eachLaboratory(t, 4, func(l *laboratory) {
 		seen := map[string]int{}
 		var hopeless []string
@@ -77,8 +79,8 @@ func TestEveryRemedyFlipsTheDecisionAndHasNoSparePart(t *testing.T) {
 			}
 		}
 		want.True(l.t, fmt.Sprint("nearly all of ", seen["denied"], " denials have a remedy; these have none: ", hopeless), len(hopeless)*10 <= seen["denied"])
-		for _, sort := range []string{"walled", "allowed", "denied", "in several parts"} {
-			want.True(l.t, "some answers were "+sort, seen[sort] > 0)
+		for _, sort := range sorts {
+			cases.meet(sort, seen[sort] > 0)
 		}
 	})
 }
