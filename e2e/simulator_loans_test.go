@@ -40,6 +40,12 @@ func TestEndingAGrantIsForetoldAndRememberedWithWhatWasTakenThroughIt(t *testing
 			c.theo.Must("mutation{setTeamMember(teamId:%q,actorId:%q){role}}", c.teamOnSale("engagement_viewer"), theo)
 			return revocation(admin)
 		}},
+		"a seat that he took, lowered first": {arrange: func(c cast, theo string) (string, string) {
+			mutation, hypothetical := revocation(c.olive.Create(`assignRole(input:{holderId:%q,role:"admin"})`, theo))
+			seat := fmt.Sprintf("teamId:%q,actorId:%q", c.teamOnSale("engagement_viewer"), theo)
+			c.theo.Must("mutation{setTeamMember(%s){role}}", seat)
+			return "setTeamMember(" + seat + ",role:VIEWER){role} " + mutation, "{setSeat:{" + seat + ",role:VIEWER}}" + hypothetical
+		}},
 		"a seat that he was given": {kept: true, arrange: func(c cast, theo string) (string, string) {
 			c.olive.Must("mutation{setTeamMember(teamId:%q,actorId:%q){role}}", c.teamOnSale("engagement_viewer"), theo)
 			return revocation(c.olive.Create(`assignRole(input:{holderId:%q,role:"admin"})`, theo))

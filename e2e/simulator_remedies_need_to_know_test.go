@@ -74,8 +74,10 @@ func TestAQuarantinedVersionHasNoRemedyAndCannotBeSupposedPublished(t *testing.T
 	c := demoFirm(t)
 	invoice := c.olive.Must("{node(id:%q){...on Document{links{id} versions{id}}}}", c.document("invoice"))
 	p, onLink := probe{c.actor("ada"), "DOCUMENT_READ", invoice.Get("versions.0.id").String()}, "linkId:"+invoice.Get("links.0.id").Raw+",version:1"
-	c.olive.Create("withdrawVersion(%s)", onLink)
-	want.Equal(t, "remedies while it is released", len(remedied(t, c.olive, p)), 1)
+	for _, link := range apptest.Strings(invoice.Get("links.#.id")) {
+		c.olive.Create("withdrawVersion(linkId:%q,version:1)", link)
+	}
+	want.Contains(t, fmt.Sprint(remedied(t, c.olive, p)), "publishVersion")
 	c.Exec("UPDATE document_versions SET status = 'INFECTED'")
 	c.olive.Refused(fault.Conflict, "publishVersion(%s)", onLink)
 	c.olive.Fails(fault.Conflict, "{blastRadius(changes:[{publishVersion:{%s}}]){actorsGaining}}", onLink)
