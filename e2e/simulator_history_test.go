@@ -62,8 +62,8 @@ func TestAsOfGivesWhatWasAnsweredLive(t *testing.T) {
 		var history []sighting
 		var unfelt []string
 		for _, name := range names {
-			// Without it the owner could make few of the changes.
-			l.owner.Must("mutation{updateFirm(input:{adminReach:true}){id}}")
+			// Otherwise the owner could make few of the changes, and privacy would seldom matter.
+			l.owner.Must("mutation{updateFirm(input:{adminReach:true,reach:FIRM}){id}}")
 			felt := false
 			for tries := 0; !felt && tries < 40; tries++ {
 				change, possible := l.draw(kinds[name])
