@@ -31,7 +31,7 @@ func (tr trial) rowsByID(actor string) (rows []byID) {
 		action string
 	}{{gid.Account, "account.set_visibility"}, {gid.Engagement, "engagement.read"}, {gid.WorkItem, "work_item.read"}} {
 		visible := tr.visible(actor, asked.kind)
-		for _, ref := range tr.Firm.Refs(string(asked.kind)) {
+		for _, ref := range tr.Refs(string(asked.kind)) {
 			rows = append(rows, byID{asked.kind, ref, tr.id(asked.kind, ref), slices.Contains(visible, ref), asked.action, tr.Denial(actor, asked.action, string(asked.kind), ref)})
 		}
 	}

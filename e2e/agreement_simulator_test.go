@@ -26,7 +26,7 @@ func (tr trial) inquiryInto(kind gid.Kind, ref string) inquiry {
 
 func (tr trial) inquiries(kinds ...gid.Kind) (all []inquiry) {
 	for _, kind := range kinds {
-		for _, ref := range tr.Firm.Refs(string(kind)) {
+		for _, ref := range tr.Refs(string(kind)) {
 			all = append(all, tr.inquiryInto(kind, ref))
 		}
 	}
