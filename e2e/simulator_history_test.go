@@ -25,7 +25,7 @@ var otherChanges = map[string]changeKind{
 	"disabling":       {mutations: `disableActor(id:<actor>)`},
 	"reach":           {mutations: `updateFirm(input:{reach:«FIRM|ASSIGNED»})`},
 	"admin reach": {
-		rows:      `SELECT id engagement FROM engagements WHERE firm_id = $1 AND visibility = 'PRIVATE' ORDER BY ref`,
+		rows:      `SELECT id engagement FROM engagements WHERE firm_id = $1 AND exposure = 4 ORDER BY ref`,
 		mutations: `updateFirm(input:{adminReach:«true|false»})`,
 	},
 	"unsharing": {rows: fmt.Sprintf(linkRows, "l.shared"), mutations: `updateDocumentLink(input:{linkId:<document_link>,role:WORKING,portalVisible:false})`},
@@ -62,8 +62,8 @@ func TestAsOfGivesWhatWasAnsweredLive(t *testing.T) {
 		var history []sighting
 		var unfelt []string
 		for _, name := range names {
-			// Without it the owner could make few of the changes.
-			l.owner.Must("mutation{updateFirm(input:{adminReach:true}){id}}")
+			// Otherwise the owner could make few of the changes, and privacy would seldom matter.
+			l.owner.Must("mutation{updateFirm(input:{adminReach:true,reach:FIRM}){id}}")
 			felt := false
 			for tries := 0; !felt && tries < 40; tries++ {
 				change, possible := l.draw(kinds[name])
