@@ -64,7 +64,10 @@ func addNames[T page.Row, Q page.Query[T]](ctx context.Context, n names, ids []g
 func (s *Simulation) loadNames(ctx context.Context) (names, error) {
 	ids := []gid.ID{s.question.ActorID, s.resourceID()}
 	for at := range s.resource.Anchors {
-		ids = append(ids, gid.Place(at), gid.Account.ID(at.Account))
+		ids = append(ids, gid.Account.ID(at.Account))
+		for _, engagement := range s.world.firm.Tree.Lineage(at.Engagement) {
+			ids = append(ids, gid.Engagement.ID(engagement))
+		}
 	}
 	for _, link := range s.resource.Links {
 		if link.Record != nil {

@@ -280,7 +280,7 @@ func (p *planner) portalLadders() []ladder {
 		// Every engagement is opened only where the client's role cannot be bound.
 		everyEngagement := plan{p.widenPortalGrant(link, true)}
 		for _, id := range p.world.firm.Tree.Lineage(link.Anchor.Engagement) {
-			if e, _ := p.world.firm.Tree.Engagement(id); e.Internal {
+			if e, _ := p.world.firm.Tree.Engagement(id); !e.ClientVisible {
 				everyEngagement = append(everyEngagement, p.show(gid.Engagement.ID(id)))
 			}
 		}
