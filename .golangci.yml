@@ -117,11 +117,11 @@ linters:
       # It finds the caller's own idempotency keys.
       - { path: '^internal/billing/(ledger)\.go$', linters: [forbidigo], text: past the fences }
       # It makes an upload's own link, and reads back a removed one.
-      - { path: '^internal/documents/(draft|links|overrides)\.go$', linters: [forbidigo], text: past the fences }
+      - { path: '^internal/documents/(draft|links)\.go$', linters: [forbidigo], text: past the fences }
       # It moves a version through its life after the decision.
       - { path: '^internal/files/(request|scan|service|transfer)\.go$', linters: [forbidigo], text: past the fences }
       # It weighs the ceiling against facts that the caller may not see.
-      - { path: '^internal/governance/(actors|bindings|common|disabling|policies|portal|revoke|roles|teams|walls)\.go$', linters: [forbidigo], text: past the fences }
+      - { path: '^internal/governance/(actors|bindings|common|disabling|firm|invitations|loans|owners|policies|portal|upgrades|walls)\.go$', linters: [forbidigo], text: past the fences }
       # It runs before there is an actor.
       - { path: '^internal/identity/(claim|key|pass)\.go$', linters: [forbidigo], text: past the fences }
       # It searches for another actor, as the simulator does.
@@ -129,9 +129,11 @@ linters:
       # It has no actor.
       - { path: '^internal/platform/(firms|lists|persons|policies)\.go$', linters: [forbidigo], text: past the fences }
       # It reads back a row that has just left the caller's sight.
-      - { path: '^internal/practice/(conversations|engagements)\.go$', linters: [forbidigo], text: past the fences }
-      # It acts for jobs, and records refusals.
-      - { path: '^internal/session/(claim|system|write)\.go$', linters: [forbidigo], text: past the fences }
+      - { path: '^internal/practice/(conversations|visibility)\.go$', linters: [forbidigo], text: past the fences }
+      # It counts a client's bookings across accounts that they may since have left.
+      - { path: '^internal/practice/(appointments)\.go$', linters: [forbidigo], text: past the fences }
+      # It acts for jobs, and claims invitations.
+      - { path: '^internal/session/(claim|system)\.go$', linters: [forbidigo], text: past the fences }
       # It reads the signing keys.
       - { path: '^internal/signedurl/(signedurl)\.go$', linters: [forbidigo], text: past the fences }
       # It knows unreadable rows by id.
