@@ -135,3 +135,13 @@ func TestASuperadminsOwnWallsStandBeforeBreakGlass(t *testing.T) {
 	o.as("admin").Fails(fault.NotFound, "%s", o.fill(`mutation{revokeBreakGlass(firmId:$firm,id:$glass,reason:"Over")}`))
 	o.asks("admin", glassFor("bob", "engagement_viewer", time.Hour, "engagementId:$open"))
 }
+
+func TestAnEventsAnchorTellsOfNoAccountBehindAWall(t *testing.T) {
+	o := openOffice(t)
+	anchors := `auditEvents(filter:{operation:"setClearance",targetId:$client}){nodes{accountId}}`
+	o.does("owner", "grantPortalAccess(input:{actorId:$client,accountId:$acme})", "setClearance(id:$client,clearance:PUBLIC)")
+	o.does("owner", "grantPortalAccess(input:{actorId:$client,accountId:$zenith})", "setClearance(id:$client,clearance:STANDARD)")
+	o.shows("admin", anchors, o.fill(`{"nodes":[{"accountId":null},{"accountId":$acme}]}`))
+	o.does("owner", wallOff("admin", "zenith"))
+	o.shows("admin", anchors, `{"nodes":[{"accountId":null},{"accountId":null}]}`)
+}

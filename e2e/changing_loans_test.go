@@ -108,6 +108,15 @@ func TestAnOwnSeatRestsOnOneGrant(t *testing.T) {
 	o.cannot(fault.Forbidden, "insider", seatIn("desk", "insider", "MEMBER"))
 }
 
+func TestMakingATimedSeatLastTakesTheAuthorityToGiveIt(t *testing.T) {
+	o := openOffice(t)
+	o.does("owner", bind("desk", "engagement_viewer", "secret"), seatIn("desk", "ann", "MEMBER"), seatIn("desk", "bob", "MEMBER"), seatIn("desk", "staff", "LEAD"))
+	o.does("staff", seatIn("desk", "bob", "LEAD"))
+	o.Exec("UPDATE team_members SET expires_at = now() + interval '1 day' WHERE role = 'MEMBER'")
+	o.cannot(fault.Forbidden, "staff", seatIn("desk", "ann", "LEAD"))
+	o.does("owner", seatIn("desk", "ann", "LEAD"))
+}
+
 func TestALoanEndsWhenItsSourceNoLongerListsIt(t *testing.T) {
 	viewing := strings.Join(enums(authz.RoleViewer), ",")
 	for narrowed, keeps := range map[string]bool{

@@ -109,7 +109,9 @@ func unearned(gained holding, before []holding, grantor authz.ID, created bool) 
 		case h.Place == 0 && gained.Shielded && !pierces, h.Place != 0 && !slices.Contains(gained.Above, h.Place):
 			continue
 		}
-		left = left.Without(actions)
+		if left = left.Without(actions); actions.Has(authz.FirmReachAll) {
+			left = left.Without(authz.SetOf(authz.FirmReachUnshielded))
+		}
 	}
 	return left.Keys()
 }

@@ -67,6 +67,10 @@ func Show(ctx context.Context, events []*ent.AuditEvent) (map[authz.ID]Shown, er
 			// One's own refusals show through walls, so their anchor would tell a hidden id from an unused one.
 			shown.At = authz.Anchor{}
 		}
+		// A client has an anchor only if they have one account, so its absence would tell of a second behind a wall.
+		if target.Kind == gid.Actor && inReach(e) && len(v.Perimeter().Walls) > 0 {
+			shown.At = authz.Anchor{}
+		}
 		all[e.ID] = shown
 	}
 	return all, nil

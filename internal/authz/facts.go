@@ -103,6 +103,9 @@ type Seating struct {
 	Expires, Stops time.Time
 }
 
+// RisesTo reports whether another seat is more than this one. One that is not keeps this one's end and source.
+func (s Seat) RisesTo(to Seat) bool { return s == "" || s == SeatViewer || to == SeatLead }
+
 // Holding returns a binding of the team as the seat's holder has it.
 func (s Seating) Holding(b Binding) Binding {
 	b.Seat, b.Expires, b.Role.Stops = s.Role, Earliest(b.Expires, s.Expires), Earliest(b.Role.Stops, s.Stops)

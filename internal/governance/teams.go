@@ -91,7 +91,7 @@ func SetTeamMember(ctx context.Context, teamID, actorID gid.ID, seat authz.Seat)
 	case s.held != nil && s.held.Role == seat:
 		return nil, fault.Conflict.Errorf("the actor already has that seat")
 	}
-	rises := s.held == nil || s.held.Role == authz.SeatViewer || seat == authz.SeatLead
+	rises := s.held == nil || s.held.Role.RisesTo(seat)
 	own := rises && s.actor.ID == v.ActorID()
 	if rises {
 		if err := s.checkGain(v, own); err != nil {
@@ -123,7 +123,7 @@ func (s seating) checkGain(v *access.Viewer, own bool) error {
 	giver := v.Snapshot
 	if own {
 		giver = v.Only(s.through.ID, v.Now)
-	} else if s.held != nil && s.held.Role == authz.SeatMember && s.held.DerivedFrom == 0 {
+	} else if s.held != nil && s.held.Role == authz.SeatMember && s.held.DerivedFrom == 0 && s.held.ExpiresAt == nil {
 		return nil // A lead holds no more of the team's roles than a member does.
 	}
 	if !giver.MaySeat(s.bindings) {

@@ -126,8 +126,13 @@ func (w *world) setSeat(ctx context.Context, c *SeatChange) error {
 func (w *world) reseat(actor, team authz.ID, to authz.Seat) []authz.Loss {
 	facts := w.edit(actor)
 	facts.Bindings = slices.DeleteFunc(facts.Bindings, func(b authz.Binding) bool { return b.Team == team })
+	seat := facts.Seats[team]
+	if seat.Role.RisesTo(to) {
+		seat = authz.Seating{}
+	}
 	if delete(facts.Seats, team); to != "" {
-		facts.Seats[team] = authz.Seating{Role: to}
+		seat.Role = to
+		facts.Seats[team] = seat
 		for _, b := range w.teams[team] {
 			facts.Bindings = append(facts.Bindings, facts.Seats[team].Holding(b))
 		}

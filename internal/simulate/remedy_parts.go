@@ -84,7 +84,7 @@ func (p *planner) lowerClassification() *RemedyPart {
 func (p *planner) share(link authz.Link) *RemedyPart {
 	id := gid.DocumentLink.ID(link.ID)
 	return &RemedyPart{
-		"Share the link to " + p.names.say(gid.Place(link.Anchor)) + " with the client.",
+		"Share the link to " + p.names.say(gid.Place(link.Anchor)) + " with the client, which publishes its newest version.",
 		fmt.Sprintf("updateDocumentLink(input: {linkId: %q, portalVisible: true}) { id }", id), fmt.Sprintf("{shareLink: %q}", id),
 		Change{ShareLink: &id}, oneLink,
 	}
