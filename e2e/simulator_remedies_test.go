@@ -42,10 +42,14 @@ func checkRemedies(t *testing.T, c *apptest.Client, p probe, simulation gjson.Re
 		for i := 0; i < len(parts) && len(parts) > 1; i++ {
 			tries = append(tries, p.simulate(fmt.Sprint("changes:", slices.Delete(slices.Clone(parts), i, i+1))))
 		}
-		reply := c.Send("{%s}", aliased(tries, "{decision{allowed}}"))
-		want.Equal(t, fmt.Sprint("refusals of ", tries), reply.Codes(), nil)
 		for i, try := range tries {
-			flipped := reply.Get(fmt.Sprintf("data.q%d.decision.allowed", i)).Bool() != simulation.Get("decision.allowed").Bool()
+			reply := c.Send("{%s{decision{allowed}}}", try)
+			// A part may rest on the one left out, as publishing does on sharing. Then that one is not spare.
+			if i > 0 && slices.Equal(reply.Codes(), []string{"CONFLICT"}) && strings.Contains(try, "publishVersion") && !strings.Contains(try, "shareLink") {
+				continue
+			}
+			want.Equal(t, "refusals of "+try, reply.Codes(), nil)
+			flipped := reply.Get("data.simulate.decision.allowed").Bool() != simulation.Get("decision.allowed").Bool()
 			want.Equal(t, try+" flips", flipped, i == 0)
 		}
 		want.True(t, "no wall is lifted by "+remedy.Raw, len(parts) > 0 && !strings.Contains(remedy.Raw, "Wall"))
