@@ -31,7 +31,7 @@ func TestExplainPrintsTheTraceAndItsRemedies(t *testing.T) {
 └─ · 8 CAP: Not reached.
 
 What would allow it, least privilege first
-└─ 1. Share the link to “Second shop lease” with the client.
+└─ 1. Share the link to “Second shop lease” with the client, which publishes its newest version.
    └─ updateDocumentLink(input: {linkId: `+link+`, portalVisible: true}) { id }
 `)
 	want.Contains(t, p.run(asOlive("--actor", "wally", "--resource", c.document("pricing-memo"))...), "A wall stands, so there is no remedy.")
