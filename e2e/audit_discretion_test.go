@@ -134,6 +134,10 @@ func TestASuperadminsOwnWallsStandBeforeBreakGlass(t *testing.T) {
 	o.as("admin").Fails(fault.NotFound, "%s", o.fill(glassFor("bob", "engagement_viewer", time.Hour, "engagementId:$secret")))
 	o.as("admin").Fails(fault.NotFound, "%s", o.fill(`mutation{revokeBreakGlass(firmId:$firm,id:$glass,reason:"Over")}`))
 	o.asks("admin", glassFor("bob", "engagement_viewer", time.Hour, "engagementId:$open"))
+
+	o.cannot(fault.NotFound, "admin", `updateEngagement(id:$secret,input:{name:"Probe"})`)
+	o.shows("admin", `firmAuditEvents(firmId:$firm,filter:{targetId:$secret}){nodes{operation reasonCode engagementId}}`,
+		`{"nodes":[{"operation":"updateEngagement","reasonCode":"SCOPE_MISMATCH","engagementId":null}]}`)
 }
 
 func TestAnEventsAnchorTellsOfNoAccountBehindAWall(t *testing.T) {

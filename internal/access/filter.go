@@ -185,10 +185,11 @@ func WallsOfPerson(firm, person authz.ID, now time.Time) clause.SQL {
 		WHERE a.firm_id = ? AND a.person_id = ? AND w.revoked_at IS NULL AND (w.expires_at IS NULL OR w.expires_at > ?))`, firm, person, now)
 }
 
-// EventsUnwalledFrom is the condition that an event of a firm is behind none of a person's walls.
+// EventsUnwalledFrom is AuditEvents for a person who reads a firm's log from the platform.
 func EventsUnwalledFrom(firm, person authz.ID, now time.Time) clause.SQL {
 	walls := WallsOfPerson(firm, person, now)
-	return clause.New("? AND NOT EXISTS (SELECT FROM documents d WHERE d.firm_id = ? AND d.id = document_id AND d.scope && ? OFFSET 0)", eventsOutside(walls), firm, walls)
+	return clause.New("(refusal <> '' AND person_id = ? OR ? AND NOT EXISTS (SELECT FROM documents d WHERE d.firm_id = ? AND d.id = document_id AND d.scope && ? OFFSET 0))",
+		person, eventsOutside(walls), firm, walls)
 }
 
 // Live is the condition that an access fact holds now or, for false, that it has ended. Nil asks for either.

@@ -55,20 +55,19 @@ func Show(ctx context.Context, events []*ent.AuditEvent) (map[authz.ID]Shown, er
 		switch {
 		case e.FirmID == PlatformChain:
 			shown.Reason, shown.Changes = e.Reason, e.Changes
-		case !inReach(e):
-		case sawPurged(v, e):
+		case inReach(e) && sawPurged(v, e):
 			shown.Reason, shown.Changes = e.Reason, e.Changes
-		case readable[target] || (target.Kind == gid.DocumentLink && seesDocument && sawRemovedLink(v, e)):
+		case inReach(e) && (readable[target] || (target.Kind == gid.DocumentLink && seesDocument && sawRemovedLink(v, e))):
 			// A typed reason may name the place, which an administrator can know by id alone.
 			if shown.Changes = e.Changes; seesDocument && (e.AccountID == 0 || access.ReadActionOf(target.Kind) != 0 || v.Sees(v.Place(e.Anchor()))) {
 				shown.Reason = e.Reason
 			}
-		case e.Refusal != "" && e.ActorID == v.ActorID():
+		case e.Refusal != "" && (e.PersonID == v.Person || (inReach(e) && e.ActorID == v.ActorID())):
 			// One's own refusals show through walls, so their anchor would tell a hidden id from an unused one.
 			shown.At = authz.Anchor{}
 		}
 		// A client has an anchor only if they have one account, so its absence would tell of a second behind a wall.
-		if target.Kind == gid.Actor && inReach(e) && len(v.Perimeter().Walls) > 0 {
+		if target.Kind == gid.Actor && (!inReach(e) || len(v.Perimeter().Walls) > 0) {
 			shown.At = authz.Anchor{}
 		}
 		all[e.ID] = shown
