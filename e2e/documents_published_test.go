@@ -176,3 +176,53 @@ func TestASharerLearnsWhichClientsWillSeeADocument(t *testing.T) {
 	o.as("staff").Fails(fault.Forbidden, "%s", o.fill("{shareAudience(documentId:$advice,targetId:$open){totalCount}}"))
 	o.as("manager").Fails(fault.NotFound, "%s", o.fill("{shareAudience(documentId:$advice,targetId:$secret){totalCount}}"))
 }
+
+func TestSharingKeepsADraftsNameOutOfTheTitle(t *testing.T) {
+	o := openOffice(t)
+	o.letsIn("client", documentScopes)
+	o.sends(o.begins("advice", "partner", uploadTo("open", "weak-case.txt", 5)), "Draft")
+	o.addsVersion("advice", "partner", "signed.txt", "Final")
+	o.namesLink("link", "advice", "open")
+	o.does("partner", shareLink("link", true))
+	o.has("client", "advice", "Document", "title", `{"title":"signed.txt"}`)
+	want.Equal(t, "the client's search", o.finds("client", "weak"), nil)
+	want.Equal(t, "staff's search", o.finds("staff", "weak"), []string{"signed.txt"})
+
+	// Clients who have the first version must not get the second's name.
+	o.sends(o.begins("lease", "partner", uploadTo("open", "lease.txt", 5, "linkRole:DELIVERABLE")), "Terms")
+	o.addsVersion("lease", "staff", "fallback.txt", "Worse")
+	o.does("partner", linkTo("lease", "secret", "DELIVERABLE"))
+	o.has("client", "lease", "Document", "title", `{"title":"lease.txt"}`)
+}
+
+func TestASharerMayChooseTheVersion(t *testing.T) {
+	o := openOffice(t)
+	o.drafts()
+	o.uploads("form", "client", "acme", "As sent")
+	o.addsVersion("form", "manager", "with-doubts.txt", "Annotated")
+	file := func(role string, version int) string {
+		return fmt.Sprintf("fileDocument(input:{documentId:$form,targetId:$open,role:%s,version:%d})", role, version)
+	}
+	o.cannot(fault.BadInput, "manager", file("EVIDENCE_SHARED", 3), file("WORKING", 1))
+	o.does("manager", file("EVIDENCE_SHARED", 1))
+	o.getsVersions("client", "form", "[1]")
+
+	first := "updateDocumentLink(input:{linkId:$link,portalVisible:true,version:1})"
+	o.Exec("UPDATE document_versions SET status = 'INFECTED' WHERE file_name = 'weak-case.txt'")
+	o.cannot(fault.Conflict, "partner", first)
+	o.Exec("UPDATE document_versions SET status = 'CLEAN' WHERE file_name = 'weak-case.txt'")
+	o.does("partner", first)
+	o.getsVersions("client", "advice", "[1]")
+	o.cannot(fault.BadInput, "partner", first)
+}
+
+func TestASharerIsAdvisedToShowAHiddenEngagement(t *testing.T) {
+	o := openOffice(t)
+	o.letsIn("client", documentScopes)
+	o.as("client")
+	o.does("owner", "updateEngagement(id:$open,input:{clientVisible:false})")
+	want.Contains(t, o.asks("partner", "{shareAudience(documentId:$letter,targetId:$open){nodes{read{advice}}}}").Raw, "clientVisible")
+	remedies := o.asks("owner", "{simulate(input:{actorId:$client,action:DOCUMENT_READ,resourceId:$letter}){remedies{mutation}}}").Raw
+	want.Contains(t, remedies, "updateEngagement")
+	want.Contains(t, remedies, "engagement_client")
+}

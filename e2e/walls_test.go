@@ -112,3 +112,38 @@ func TestTheAccessReviewShowsWhatHoldsAndSaysWhenItIsPartial(t *testing.T) {
 			[2]bool{partial, partial})
 	}
 }
+
+func TestANewPortalGrantWakesNoBindingThatItsMakerCouldNotMake(t *testing.T) {
+	o := openOffice(t)
+	guest := "grantPortalAccess(input:{actorId:$client,accountId:$acme,allEngagements:false})"
+	o.makes("first", "owner", guest)
+	o.makes("onSecret", "owner", bind("client", "engagement_client", "secret"))
+	o.does("owner", bind("client", "engagement_client", "open"), "revokePortalAccess(id:$first)", wallOff("admin", "inOpen"))
+	o.cannot(fault.Forbidden, "partner", guest)
+	o.does("partner", "grantPortalAccess(input:{actorId:$client,accountId:$zenith})")
+	o.does("owner", unbind("onSecret"))
+	o.cannot(fault.Forbidden, "admin", guest)
+	o.does("partner", guest)
+}
+
+func TestWhoCanGivesAnUnreadClientsRefOnlyToAnAdministrator(t *testing.T) {
+	o := openOffice(t)
+	o.letsIn("client", documentScopes)
+	o.holds("ann", "SIMULATOR_USE")
+	o.Exec("UPDATE actors SET ref = 'c-17' WHERE email = 'client@office.example'")
+	o.does("owner", "setAccountVisibility(id:$acme,visibility:PRIVATE)", "updateFirm(input:{adminReach:false})")
+	for who, ref := range map[string]string{"admin": `"c-17"`, "ann": "null"} {
+		listed := o.asks(who, "{whoCan(action:ACCOUNT_READ,resourceId:$acme){nodes{kind ref name email}}}").Get(`nodes.#(kind=="PORTAL")`)
+		want.Equal(t, "the client, to "+who, listed.Raw, o.fill(`{"kind":"PORTAL","ref":`+ref+`,"name":$client,"email":null}`))
+	}
+}
+
+func TestTheAccessReviewSaysHowFarAPortalGrantReachesAndWhoseItIs(t *testing.T) {
+	o := openOffice(t)
+	o.does("owner", `grantPortalAccess(input:{actorId:$client,accountId:$acme,scopes:["portal:work:read"],allEngagements:false})`,
+		`grantPortalAccess(input:{actorId:$client,accountId:$zenith,scopes:["portal:work:read"],accountRecords:false})`)
+	review := exported(t, o.as("owner"), "access-review")
+	want.Contains(t, review, "portal:work:read (only where bound),,Acme")
+	want.Contains(t, review, "portal:work:read (no account records),,Zenith")
+	want.Contains(t, review, ",client@office.example\n")
+}

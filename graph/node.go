@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 
 	"privity/graph/model"
@@ -48,7 +49,7 @@ func (decision) Reason(_ context.Context, d *access.Verdict) (*authz.Reason, err
 }
 
 func (decision) Advice(_ context.Context, d *access.Verdict) (*string, error) {
-	return unlessEmpty(d.Reason.Advice()), nil
+	return unlessEmpty(cmp.Or(d.Hint, d.Reason.Advice())), nil
 }
 
 func (decision) AppliedScope(_ context.Context, d *access.Verdict) (*string, error) {

@@ -1240,7 +1240,7 @@ func (ec *executionContext) unmarshalInputLinkDocumentInput(ctx context.Context,
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"documentId", "targetId", "role", "portalVisible", "reason"}
+	fieldsInOrder := [...]string{"documentId", "targetId", "role", "portalVisible", "version", "reason"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1275,6 +1275,13 @@ func (ec *executionContext) unmarshalInputLinkDocumentInput(ctx context.Context,
 				return it, err
 			}
 			it.PortalVisible = data
+		case "version":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("version"))
+			data, err := ec.unmarshalOInt2ᚖint(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Version = data
 		case "reason":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reason"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
@@ -1356,7 +1363,7 @@ func (ec *executionContext) unmarshalInputUpdateDocumentLinkInput(ctx context.Co
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"linkId", "role", "portalVisible", "reason"}
+	fieldsInOrder := [...]string{"linkId", "role", "portalVisible", "version", "reason"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1384,6 +1391,13 @@ func (ec *executionContext) unmarshalInputUpdateDocumentLinkInput(ctx context.Co
 				return it, err
 			}
 			it.PortalVisible = data
+		case "version":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("version"))
+			data, err := ec.unmarshalOInt2ᚖint(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Version = data
 		case "reason":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reason"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)

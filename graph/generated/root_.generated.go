@@ -1197,6 +1197,8 @@ input LinkDocumentInput {
   role: LinkRole!
   "Shares the link with the client whatever its role."
   portalVisible: Boolean
+  "The version to publish, if this makes the link shared. By default it is the newest."
+  version: Int
   "Why. A link into a second account needs one, and ` + "`" + `document.share_across` + "`" + `."
   reason: String
 }
@@ -1209,6 +1211,8 @@ input UpdateDocumentLinkInput {
   role: LinkRole
   "Whether the link is shared with the client whatever its role."
   portalVisible: Boolean
+  "The version to publish, if this makes the link shared. By default it is the newest."
+  version: Int
   "Why."
   reason: String
 }

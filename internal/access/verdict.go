@@ -10,6 +10,8 @@ type Verdict struct {
 	authz.Decision
 	// AppliedScope and PolicySource are empty where there is no basis, or it is hidden.
 	AppliedScope, PolicySource string
+	// Hint replaces the reason's usual advice, which speaks to the refused actor.
+	Hint string
 }
 
 // Shown spells a decision's basis for someone who knows of some scopes, and of some policies' names.
@@ -17,7 +19,7 @@ func Shown(d authz.Decision, basis authz.Basis, knows func(*authz.Resource) bool
 	if basis.Source == "" || (basis.Scope != nil && !knows(basis.Scope)) {
 		return Verdict{Decision: d}
 	}
-	shown := Verdict{d, "platform", basis.Source}
+	shown := Verdict{Decision: d, AppliedScope: "platform", PolicySource: basis.Source}
 	if basis.Scope != nil {
 		shown.AppliedScope = gid.Of(basis.Scope).String()
 	}

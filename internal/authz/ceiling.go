@@ -89,6 +89,14 @@ func (s *Snapshot) OpenPortal(g PortalGrant) Authority {
 	return authority
 }
 
+// MayWake reports whether the actor may put a client's bindings in an account to work, as a new portal grant there does. It is weighed as a seat is.
+func (s *Snapshot) MayWake(client *Facts, account ID, now time.Time) bool {
+	return s.MaySeat(slices.DeleteFunc(slices.Clone(client.Bindings), func(b Binding) bool {
+		at, _ := s.firm.Tree.Anchor(b.Engagement)
+		return at.Account != account || passed(b.Expires, now)
+	}))
+}
+
 // Override decides on making or ending an override, which gives or takes the document at every anchor.
 func (s *Snapshot) Override(document *Resource) Authority {
 	return s.DecideWithin(DocumentOverride, document, readAndDownload)

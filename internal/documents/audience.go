@@ -21,6 +21,18 @@ type Recipient struct {
 	Versions       []int
 }
 
+// It follows from the reason alone, so it tells of nothing else.
+var adviceToSharer = map[authz.Reason]string{
+	authz.ActorDisabled:          "The client is disabled. An administrator can enable them.",
+	authz.MembershipMissing:      "The client's grant does not reach it. Make the engagement and those above it clientVisible. A private one, or a guest, needs a binding as engagement_client instead.",
+	authz.PermissionDenied:       "The client's grant lacks a scope for this, or they do not see the record that it is linked to, such as a work item that is not clientVisible.",
+	authz.NotShared:              "The client does not see the record that it is linked to. Show them that, or link it to the engagement.",
+	authz.RoleDisabled:           "The role engagement_client is disabled in this firm.",
+	authz.Walled:                 "An ethical wall stands before the client.",
+	authz.PolicyConstraintDenied: "The firm keeps this client from it. Ask an administrator.",
+	authz.ClassificationCap:      "The client's clearance is too low. Have it raised, or lower the document's classification.",
+}
+
 // Audience tells a sharer which of an account's clients get a document through its link to a target, and why the others do
 // not. A link that is missing or not shared is supposed shared. Policies are left out, since they go by the client's own request.
 func Audience(ctx context.Context, documentID, targetID gid.ID, args page.Args) (*page.Connection[*Recipient], error) {
@@ -82,7 +94,7 @@ func decideFor(ctx context.Context, recipients []*Recipient, document *authz.Res
 			if d.Reason == authz.Walled && !v.Can(authz.WallManage, v.Place(link.Anchor)) {
 				d.Reason = authz.PolicyConstraintDenied
 			}
-			return access.Verdict{Decision: d}
+			return access.Verdict{Decision: d, Hint: adviceToSharer[d.Reason]}
 		}
 		r.Client, r.Read, r.Download, r.Versions = actors[r.ClientID.Row], decide(authz.DocumentRead), decide(authz.DocumentDownload), []int{}
 		for _, number := range link.Published {

@@ -43,11 +43,15 @@ func Retitle(ctx context.Context, id gid.ID, title string) (*ent.Document, error
 	if err := text.First(err, text.Title.Require("title", title)); err != nil {
 		return nil, err
 	}
-	versions, err := db.Client.DocumentVersion.Query().Where(clause.New("document_id = ?", id.Row).Where).All(ctx)
+	return retitle(ctx, document, about, title)
+}
+
+func retitle(ctx context.Context, document *ent.Document, about *authz.Resource, title string) (*ent.Document, error) {
+	versions, err := db.Client.DocumentVersion.Query().Where(clause.New("document_id = ?", document.ID).Where).All(ctx)
 	if err != nil {
 		return nil, err
 	}
-	audit.Record(ctx, audit.Event{Target: id, About: about, Changes: audit.Changes{"fields": []string{"title"}}})
+	audit.Record(ctx, audit.Event{Target: document.GlobalID(), About: about, Changes: audit.Changes{"fields": []string{"title"}}})
 	update := document.Update()
 	Name(update.Mutation(), title, versions)
 	return update.Save(ctx)

@@ -22,6 +22,7 @@ type LinkDocumentInput struct {
 	DocumentID, TargetID gid.ID
 	Role                 authz.LinkRole
 	PortalVisible        *bool
+	Version              *int
 	Reason               *string
 }
 
@@ -30,6 +31,7 @@ type UpdateDocumentLinkInput struct {
 	LinkID        gid.ID
 	Role          *authz.LinkRole
 	PortalVisible *bool
+	Version       *int
 	Reason        *string
 }
 
@@ -112,7 +114,7 @@ func Link(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) 
 		}
 	}
 	visible := in.PortalVisible != nil && *in.PortalVisible
-	published, err := publishedOnceShared(ctx, before.ID, &ent.DocumentLink{}, authz.IsShared(in.Role, visible))
+	published, err := reshare(ctx, before, &ent.DocumentLink{}, authz.IsShared(in.Role, visible), in.Version)
 	if err != nil {
 		return nil, err
 	}
@@ -141,7 +143,7 @@ func UpdateLink(ctx context.Context, in UpdateDocumentLinkInput) (*ent.DocumentL
 	role, visible := *cmp.Or(in.Role, &link.Role), *cmp.Or(in.PortalVisible, &link.PortalVisible)
 	changes := audit.Changes{"role": audit.Change(link.Role, role), "portalVisible": audit.Change(link.PortalVisible, visible)}
 	shared := authz.IsShared(role, visible)
-	published, err := publishedOnceShared(ctx, before.ID, link, shared)
+	published, err := reshare(ctx, before, link, shared, in.Version)
 	if err != nil {
 		return nil, err
 	}

@@ -45,23 +45,69 @@ func MayBeReleased(version *ent.DocumentVersion) bool {
 // waits for the scanner counts, or the client would get the draft that it replaces.
 func OnSharing(ctx context.Context, document authz.ID) ([]int, error) {
 	versions, err := Versions(ctx, document)
-	for _, version := range slices.Backward(versions) {
-		if MayBeReleased(version) {
-			return []int{version.Number}, nil
-		}
+	if version := newestToPublish(versions); version != nil {
+		return []int{version.Number}, nil
 	}
 	return []int{}, err
 }
 
-// publishedOnceShared is what a link publishes after it has been made shared, left so, or made not so.
-func publishedOnceShared(ctx context.Context, document authz.ID, link *ent.DocumentLink, shared bool) ([]int, error) {
+func newestToPublish(versions []*ent.DocumentVersion) *ent.DocumentVersion {
+	for _, version := range slices.Backward(versions) {
+		if MayBeReleased(version) {
+			return version
+		}
+	}
+	return nil
+}
+
+func numbered(versions []*ent.DocumentVersion, number int) (*ent.DocumentVersion, error) {
+	if i := slices.IndexFunc(versions, func(version *ent.DocumentVersion) bool { return version.Number == number }); i >= 0 {
+		return versions[i], nil
+	}
+	return nil, ErrNoVersion(number)
+}
+
+var errNotReleased = fault.Conflict.Errorf("the file has not been released: it is infected, or could not be scanned")
+
+// reshare returns what a link publishes after it has been made shared, left so, or made not so.
+func reshare(ctx context.Context, document *authz.Resource, link *ent.DocumentLink, shared bool, chosen *int) ([]int, error) {
 	switch {
+	case chosen != nil && (!shared || link.Shared):
+		return nil, fault.BadInput.Errorf("version is for a link that becomes shared; on one that is, use publishVersion")
 	case !shared:
 		return []int{}, nil
 	case link.Shared:
 		return Published(link), nil
 	}
-	return OnSharing(ctx, document)
+	versions, err := Versions(ctx, document.ID)
+	if err != nil {
+		return nil, err
+	}
+	version := newestToPublish(versions)
+	if chosen != nil {
+		if version, err = numbered(versions, *chosen); err != nil || !MayBeReleased(version) {
+			return nil, text.First(err, errNotReleased)
+		}
+	}
+	if version == nil {
+		return []int{}, nil
+	}
+	return []int{version.Number}, retitleAfter(ctx, document, versions, version)
+}
+
+// retitleAfter keeps a draft's name from the first clients of a document: a title that is
+// still the name of the first file becomes that of the version which they get.
+func retitleAfter(ctx context.Context, document *authz.Resource, versions []*ent.DocumentVersion, published *ent.DocumentVersion) error {
+	v := access.From(ctx)
+	if published.FileName == versions[0].FileName || slices.ContainsFunc(document.Links, func(l authz.Link) bool { return l.Shared && v.SeesLink(l) }) {
+		return nil
+	}
+	row, err := db.One(ctx, db.Client.Document.Query(), document.ID)
+	if err != nil || row.Title != versions[0].FileName {
+		return err
+	}
+	_, err = retitle(ctx, row, document, published.FileName)
+	return err
 }
 
 // PublishArrival publishes a new version, if it is meant to be, on each shared link where its uploader may. It returns those links.
@@ -97,7 +143,7 @@ func Publish(ctx context.Context, id gid.ID, number int) (*ent.DocumentLink, err
 	case slices.Contains(link.Published, number):
 		return nil, fault.Conflict.Errorf("version %d is already published on that link", number)
 	case !MayBeReleased(version):
-		return nil, fault.Conflict.Errorf("the file has not been released: it is %s", version.Status)
+		return nil, errNotReleased
 	}
 	return republish(ctx, link, before, slices.Sorted(slices.Values(append(Published(link), number))), audit.Event{Changes: audit.Changes{"published": number}})
 }
@@ -121,10 +167,8 @@ func findOnLink(ctx context.Context, id gid.ID, number int, reason *string) (*en
 		return nil, nil, nil, err
 	}
 	versions, err := Versions(ctx, document.ID)
-	if i := slices.IndexFunc(versions, func(version *ent.DocumentVersion) bool { return version.Number == number }); i >= 0 {
-		return link, document, versions[i], nil
-	}
-	return nil, nil, nil, text.First(err, ErrNoVersion(number))
+	version, missing := numbered(versions, number)
+	return link, document, version, text.First(err, missing)
 }
 
 // ErrNoVersion is the one answer for a version that is hidden and for one that does not exist.

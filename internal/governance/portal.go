@@ -16,7 +16,11 @@ import (
 	"privity/internal/text"
 )
 
-var errOwnPortal = fault.Denied("nobody grants portal access to their own person")
+var (
+	errOwnPortal         = fault.Denied("nobody grants portal access to their own person")
+	errNotAllEngagements = fault.Denied("a grant for all engagements would open more than you could give access to yourself; set allEngagements to false, or ask a colleague")
+	errWakesBindings     = fault.Denied("the client is bound on an engagement where you could not bind them, and the grant would open it; ask an administrator")
+)
 
 // PortalTerms is what a portal grant opens, and for how long.
 type PortalTerms struct {
@@ -117,9 +121,12 @@ func ParseScopes(names []string) ([]authz.PortalScope, error) {
 func grantPortal(ctx context.Context, actor *ent.Actor, name string, at authz.Anchor, terms PortalTerms, resending bool) (*ent.PortalGrant, error) {
 	v := access.From(ctx)
 	scopes, err := ParseScopes(terms.Scopes)
-	authority := v.OpenPortal(authz.PortalGrant{Account: at.Account, Scopes: scopes, AllEngagements: terms.AllEngagements})
-	if err := text.First(err, CheckExpiry(ctx, terms.ExpiresAt), v.Permitted(authz.AccountGrantPortalAccess, v.Place(at), authority)); err != nil {
+	grant := authz.PortalGrant{Account: at.Account, Scopes: scopes}
+	if err := text.First(err, CheckExpiry(ctx, terms.ExpiresAt), v.Permitted(authz.AccountGrantPortalAccess, v.Place(at), v.OpenPortal(grant))); err != nil {
 		return nil, err
+	}
+	if grant.AllEngagements = terms.AllEngagements; !v.OpenPortal(grant).Allowed {
+		return nil, errNotAllEngagements
 	}
 	if own, err := IsOwnPerson(ctx, actor); err != nil || own {
 		return nil, text.First(err, errOwnPortal)
@@ -138,6 +145,10 @@ func grantPortal(ctx context.Context, actor *ent.Actor, name string, at authz.An
 		if _, err := endPortalGrant(access.Unfenced(ctx), held, new("Replaced after it had expired.")); err != nil {
 			return nil, err
 		}
+	}
+	facts, err := factsOf(ctx, actor.ID)
+	if err != nil || !v.MayWake(facts, at.Account, v.Now) {
+		return nil, text.First(err, errWakesBindings)
 	}
 	alias, err := aliasFor(ctx, actor, name)
 	if err != nil {

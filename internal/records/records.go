@@ -62,7 +62,7 @@ func Involve(ctx context.Context, id gid.ID, kind authz.ActorKind, record *authz
 		return 0, err
 	}
 	if actor.Kind != kind || !authz.NewSnapshot(v.Firm(), *facts[actor.ID], v.Now).Sees(record) {
-		return 0, fault.BadInput.Errorf("%s is not a %s actor who may see the %s", id, strings.ToLower(string(kind)), record.Type)
+		return 0, fault.BadInput.Errorf("%s is not a %s actor who may see the %s; the simulator can say why", id, strings.ToLower(string(kind)), record.Type)
 	}
 	return actor.ID, nil
 }

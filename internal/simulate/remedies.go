@@ -264,9 +264,14 @@ func (p *planner) portalLadders() []ladder {
 		if link.Anchor.Account == 0 {
 			continue
 		}
-		var parts plan
+		var bind, show, parts plan
 		if link.Anchor.Engagement != 0 {
-			parts = append(parts, p.bind(client, link.Anchor))
+			bind = plan{p.bind(client, link.Anchor)}
+		}
+		for _, id := range p.world.firm.Tree.Lineage(link.Anchor.Engagement) {
+			if e, _ := p.world.firm.Tree.Engagement(id); !e.ClientVisible {
+				show = append(show, p.show(gid.Engagement.ID(id)))
+			}
 		}
 		if !link.Shared && !isImagined(link.ID) {
 			parts = append(parts, p.share(link))
@@ -278,13 +283,11 @@ func (p *planner) portalLadders() []ladder {
 			parts = append(parts, p.show(gid.Of(record)))
 		}
 		// Every engagement is opened only where the client's role cannot be bound.
-		everyEngagement := plan{p.widenPortalGrant(link, true)}
-		for _, id := range p.world.firm.Tree.Lineage(link.Anchor.Engagement) {
-			if e, _ := p.world.firm.Tree.Engagement(id); !e.ClientVisible {
-				everyEngagement = append(everyEngagement, p.show(gid.Engagement.ID(id)))
-			}
+		grant := plan{p.widenPortalGrant(link, false)}
+		ladders = append(ladders, ladder{slices.Concat(grant, bind, parts), slices.Concat(plan{p.widenPortalGrant(link, true)}, show, bind, parts)})
+		if len(show) > 0 {
+			ladders = append(ladders, ladder{slices.Concat(grant, show, parts)})
 		}
-		ladders = append(ladders, ladder{slices.Concat(plan{p.widenPortalGrant(link, false)}, parts), slices.Concat(everyEngagement, parts)})
 	}
 	return ladders
 }

@@ -96,7 +96,11 @@ func once[T any](load func(context.Context) (T, error)) func(context.Context) (T
 
 // Decision is the answer.
 func (s *Simulation) Decision() access.Verdict {
-	return access.Shown(s.trace.Decision, s.basis, func(scope *authz.Resource) bool { return !s.world.user.Walled(scope) }, s.namesPolicy)
+	verdict := access.Shown(s.trace.Decision, s.basis, func(scope *authz.Resource) bool { return !s.world.user.Walled(scope) }, s.namesPolicy)
+	if s.world.key != nil && verdict.Reason == authz.ActorDisabled && s.world.snapshot(s.world.key.Actor).Unsponsored() {
+		verdict.Hint = "The key's sponsor could no longer issue it. Have an administrator rotate or adopt it."
+	}
+	return verdict
 }
 
 // WallStands reports whether a wall bars the actor, whichever step refused first.

@@ -71,7 +71,12 @@ func byIDAloneIfUnread(ctx context.Context, actors []*ent.Actor) ([]*ent.Actor, 
 	readable, err := db.ByID(ctx, db.Client.Actor.Query(), page.IDs(actors, func(a *ent.Actor) authz.ID { return a.ID }))
 	shown := make([]*ent.Actor, len(actors))
 	for i, a := range actors {
-		shown[i] = cmp.Or(readable[a.ID], &ent.Actor{ID: a.ID, Kind: a.Kind, CreatedAt: a.CreatedAt, Name: a.GlobalID().String(), Disabled: a.Disabled, PersonID: a.PersonID})
+		unread := &ent.Actor{ID: a.ID, Kind: a.Kind, CreatedAt: a.CreatedAt, Name: a.GlobalID().String(), Disabled: a.Disabled, PersonID: a.PersonID}
+		// A ref is the firm's own id for them. It goes to those who could bind themselves and read the rest.
+		if access.From(ctx).CanInFirm(authz.RoleAssign) {
+			unread.Ref = a.Ref
+		}
+		shown[i] = cmp.Or(readable[a.ID], unread)
 	}
 	return shown, err
 }

@@ -42,7 +42,7 @@ var exportable = map[string]export{
 		"time", "correlation id", "actor id", "actor", "kind", "operation", "action", "target", "account id", "engagement id",
 		"changes", "reason", "refusal", "reason code", "severity",
 	}, writeAudit},
-	accessReview: {nil, []string{"who", "actor id", "kind", "holds", "through", "where", "where id", "since", "until", "from whom"}, writeAccessReview},
+	accessReview: {nil, []string{"who", "actor id", "kind", "holds", "through", "where", "where id", "since", "until", "from whom", "email"}, writeAccessReview},
 }
 
 // Export records the export, and then writes a list as CSV. A cell that the exporter may not read is empty.
@@ -107,7 +107,7 @@ func writeAll[T page.Row, Q page.Query[T]](
 // labels holds what the exporter may know of the rows that others name.
 type (
 	labels map[gid.ID]label
-	label  struct{ name, ref, kind string }
+	label  struct{ name, ref, kind, email string }
 )
 
 // key is what an import finds the row by.
@@ -118,7 +118,7 @@ func loadLabels(ctx context.Context, ids []gid.ID) (labels, error) {
 	return l, text.First(
 		addLabels(ctx, l, ids, gid.Account, db.Client.Account.Query, func(a *ent.Account) label { return label{name: a.Name, ref: cell(a.Ref)} }),
 		addLabels(ctx, l, ids, gid.Engagement, db.Client.Engagement.Query, func(e *ent.Engagement) label { return label{name: e.Name, ref: cell(e.Ref)} }),
-		addLabels(ctx, l, ids, gid.Actor, db.Client.Actor.Query, func(a *ent.Actor) label { return label{name: a.Name, kind: string(a.Kind)} }),
+		addLabels(ctx, l, ids, gid.Actor, db.Client.Actor.Query, func(a *ent.Actor) label { return label{name: a.Name, kind: string(a.Kind), email: cell(a.Email)} }),
 		addLabels(ctx, l, ids, gid.Team, db.Client.Team.Query, func(t *ent.Team) label { return label{name: t.Name} }),
 		addLabels(ctx, l, ids, gid.Document, db.Client.Document.Query, func(d *ent.Document) label { return label{name: d.Title} }))
 }

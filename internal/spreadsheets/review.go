@@ -43,7 +43,7 @@ func writeHoldings[T page.Row, Q page.Query[T]](ctx context.Context, out *sheet.
 			}
 			lines = append(lines, []string{
 				known[h.actor].name, h.actor.String(), known[h.actor].kind, h.what, known[h.through].name, where, h.where.String(),
-				moment(&h.since), moment(h.until), known[h.grantor].name,
+				moment(&h.since), moment(h.until), known[h.grantor].name, known[h.actor].email,
 			})
 		}
 		return lines
@@ -64,7 +64,7 @@ func writeAccessReview(ctx context.Context, out *sheet.Writer) error {
 	if err != nil || r.viewer.SeesAllAccess() {
 		return err
 	}
-	return out.Write("", "", "", partialNote, "", "", "", "", "", "")
+	return out.Write("", "", "", partialNote, "", "", "", "", "", "", "")
 }
 
 // review asks the rules which of the rows that its exporter sees give anything.
@@ -145,8 +145,11 @@ func (r *review) portalGrant(g *ent.PortalGrant) []holding {
 		return nil
 	}
 	what := strings.Join(governance.ScopeNames(g.Scopes), " ")
+	if !g.AllEngagements {
+		what += " (only where bound)"
+	}
 	if !g.AccountRecords {
-		what += " (guest)"
+		what += " (no account records)"
 	}
 	return []holding{{actor: gid.Actor.ID(g.ActorID), where: gid.Account.ID(g.AccountID), grantor: gid.Actor.ID(g.GrantedBy), what: what, since: g.CreatedAt, until: g.ExpiresAt}}
 }
