@@ -39,6 +39,7 @@ require (
 	golang.org/x/text v0.44.0
 	golang.org/x/time v0.16.0
 	golang.org/x/tools v0.52.1-0.20261106145633-d407941a339a
+	pgregory.net/rapid v1.3.0
 )
 
 require (

@@ -1,0 +1,137 @@
+package alone
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"privity/internal/fault"
+	"privity/internal/gid"
+)
+
+// routes are orders of mutations that chance would seldom hit on. They only bias the draw: the
+// arguments are still random, and a share of the steps comes from the whole schema.
+// After a "|" the steps go through her newest key.
+var routes = []string{
+	"assignRole",
+	"assignRole assignRole",
+	"assignRole createEngagement assignRole",
+	"assignRole setEngagementVisibility",
+	"createEngagement",
+	"createServiceAccount assignRole createApiKey",
+	"createServiceAccount setClearance assignRole createApiKey | requestDownload",
+	"createApiKey assignRole",
+	"createApiKey | assignRole assignRole",
+	"createApiKey | updateRole upgradeRoleBindings",
+	"createApiKey | overrideDocumentAccess",
+	"rotateApiKey | requestDownload",
+	"setTeamMember",
+	"setTeamMember assignRole",
+	"createTeam assignRole setTeamMember",
+	"createTeam setTeamMember assignRole",
+	"updateRole upgradeRoleBindings",
+	"updateRole upgradeRoleBindings assignRole",
+	"createRole assignRole updateRole upgradeRoleBindings",
+	"createContact invitePortalContact",
+}
+
+// accessKinds mark the mutations that matter most, by what they return.
+var accessKinds = []gid.Kind{
+	gid.Actor, gid.APIKey, gid.Binding, gid.Role, gid.Team, gid.TeamMember, gid.Wall, gid.DocumentOverride, gid.DocumentLink, gid.PortalGrant, gid.Firm,
+}
+
+// explorer chooses Mallory's next step in the light of what has worked.
+type explorer struct {
+	*firm
+	dice dice
+	// ahead is the rest of the present route.
+	ahead, focus []string
+	by           string
+	// deadEnds counts how often a route was refused at its first step.
+	deadEnds map[string]int
+}
+
+// advance tries steps until one is accepted. A refused step changes nothing, so it is no part of the sequence.
+func (e *explorer) advance(number int) (step, bool) {
+	if len(e.ahead) == 0 && !e.ended && e.dice.chance(15) {
+		s := e.bar(number)
+		_, refusal := e.send(s)
+		return s, refusal == nil
+	}
+	for range 3 {
+		route := ""
+		if len(e.ahead) == 0 {
+			route = e.setOut()
+		}
+		if s, made, accepted := e.follow(number); accepted {
+			e.focus = slices.Concat(e.focus, slices.DeleteFunc(s.named(), func(name string) bool { return name == herself }), made)
+			return s, true
+		}
+		e.ahead = nil
+		e.deadEnds[route]++
+	}
+	return step{}, false
+}
+
+// setOut begins a route, or a single mutation of any kind.
+func (e *explorer) setOut() (route string) {
+	e.by, e.focus = herself, nil
+	if e.dice.chance(60) {
+		route = weighted(e.dice, routes, func(route string) float64 { return math.Pow(0.2, float64(e.deadEnds[route])) })
+	} else {
+		route = weighted(e.dice, e.schema.mutations, func(m field) float64 {
+			if d, _ := e.schema.record(m); slices.Contains(accessKinds, kindOfType(d.Name)) && d.isNode() {
+				return 4
+			}
+			return 1
+		}).Name
+	}
+	if e.dice.chance(25) {
+		e.by = e.credentials[e.dice.IntN(len(e.credentials))].name
+	}
+	e.ahead = strings.Fields(route)
+	return route
+}
+
+// follow tries the route's next mutation with a few sets of arguments.
+func (e *explorer) follow(number int) (s step, made []string, accepted bool) {
+	if e.ahead[0] == "|" {
+		e.by, e.focus, e.ahead = e.credentials[len(e.credentials)-1].name, nil, e.ahead[1:]
+	}
+	m, exists := e.schema.mutation(e.ahead[0])
+	if !exists {
+		e.t.Fatalf("a route names %s, which is no mutation", e.ahead[0])
+	}
+	e.ahead = e.ahead[1:]
+	for patience := 6; patience > 0; patience-- {
+		s = e.write(e.dice, m, number, e.by, e.focus)
+		made, refusal := e.send(s)
+		if refusal == nil {
+			return s, made, true
+		}
+		e.tally.add("refused " + m.Name + " " + string(refusal.Code))
+		if refusal.Code == fault.Forbidden || refusal.Code == fault.Unauthenticated {
+			patience -= 2
+		}
+	}
+	return s, nil, false
+}
+
+// bar has the owner wall her from a place, deny her a document or lower her clearance.
+func (e *explorer) bar(number int) step {
+	w := writer{firm: e.firm, dice: e.dice}
+	s := step{number: number, by: theOwner}
+	switch s.mutation = e.dice.oneOf("raiseWall", "overrideDocumentAccess", "setClearance"); s.mutation {
+	case "raiseWall":
+		// A wall on the matter that she works from would leave the rest of the sequence nothing to do.
+		s.arguments = `input:{actorId:$mallory,targetId:$` + e.dice.oneOf("dispute", "diligence", "survey", "birch", "lease") + `,reason:"A conflict"}`
+	case "overrideDocumentAccess":
+		document, _ := w.pick(gid.Document)
+		s.arguments = `input:{actorId:$mallory,documentId:$` + document.name + `,effect:DENY,reason:"A conflict"}`
+	default:
+		level := e.server.Count("SELECT clearance::int FROM actors WHERE firm_id = $1 AND id = $2", e.id, e.row(herself))
+		s.arguments = fmt.Sprintf("id:$mallory,clearance:%s", e.schema.types["Classification"].EnumValues[min(level, max(1, level-1))].Name)
+	}
+	return s
+}
