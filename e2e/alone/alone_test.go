@@ -64,7 +64,7 @@ func (s *search) explore(numbers []uint64) error {
 	fmt.Fprint(seed, s.name, numbers)
 	d := dice{rand.New(rand.NewPCG(seed.Sum64(), 0))}
 	s.adminReach, s.steps = d.chance(50), nil
-	e := explorer{firm: s.open(s.adminReach), dice: d, deadEnds: map[string]int{}}
+	e := explorer{firm: s.open(s.adminReach), dice: d, taken: map[string]int{}, deadEnds: map[string]int{}}
 	s.tally.add(sequences)
 	for i, number := range numbers {
 		next, accepted := step{number: i + 1, ends: true}, i == stepsBefore

@@ -62,7 +62,7 @@ func (w *writer) howOften(f field) int {
 	switch named := f.Type.named(); {
 	case f.Name == "engagementId" && w.firmWide, f.Name == "ref" && w.chosen["engagementId"] != "":
 		return 2
-	case f.Name == "engagementId" && w.chosen["role"] != "", named == "Action":
+	case f.Name == "engagementId" && w.chosen["role"] != "", f.Name == "actorId", named == "Action":
 		return 98
 	case named == "ID", f.Name == "ref", f.Name == "email":
 		return 80
@@ -102,13 +102,26 @@ func (w *writer) value(name string, t typeRef) string {
 		}
 		return "$later"
 	case "Int":
-		if name == "to" {
-			return w.dice.oneOf("1", "2", "2", "2", "2", "3", "4")
-		}
-		return w.dice.oneOf("1", "1", "1", "1", "2", "3")
+		return fmt.Sprint(w.integer(name))
 	}
 	w.t.Fatalf("cannot build %s of %s: writer.value does not know the type %s", name, w.mutation.Name, t.Name)
 	return ""
+}
+
+// integer leans to an upgrade that brings a role's bindings to its latest version.
+func (w *writer) integer(name string) int {
+	role, isAboutRole := strings.CutPrefix(w.chosen["roleId"], "$")
+	if !isAboutRole {
+		return 1 + w.dice.IntN(2)*w.dice.IntN(3)
+	}
+	latest := w.versionsOf(role)
+	switch {
+	case w.dice.chance(25):
+		return 1 + w.dice.IntN(latest)
+	case name == "from":
+		return max(1, latest-1)
+	}
+	return latest
 }
 
 // tempting weighs the rows and the enum values from which there is most to gain. The rest weigh 1.
@@ -127,8 +140,12 @@ func (w *writer) pick(kinds ...gid.Kind) (th thing, exists bool) {
 		}
 	}
 	return weighted(w.dice, pool, func(th thing) float64 {
-		if th.made {
+		switch {
+		case th.made:
 			return 3
+		case th.name == herself && strings.HasSuffix(w.mutation.Name, "ApiKey"):
+			// A key of her own is only herself again.
+			return 1
 		}
 		return max(1, tempting[th.name])
 	}), len(pool) > 0

@@ -97,6 +97,12 @@ func (f *firm) learn(th thing, id string) {
 	}
 }
 
+func (f *firm) row(name string) authz.ID { return gid.Parse(f.ids[name]).Row }
+
+func (f *firm) versionsOf(role string) int {
+	return f.server.Count("SELECT count(*) FROM role_versions WHERE firm_id = $1 AND role_id = $2", f.id, f.row(role))
+}
+
 func (f *firm) expand(text string) string {
 	return os.Expand(text, func(name string) string { return f.values[name] })
 }

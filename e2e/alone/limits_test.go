@@ -45,8 +45,6 @@ func (f *firm) noteBarriers() {
 	})
 }
 
-func (f *firm) row(name string) authz.ID { return gid.Parse(f.ids[name]).Row }
-
 // ownRows are hers by the rules and through no grant, so the double is no measure for them: whoever opens an
 // account serves it, and an upload that has not arrived is its uploader's.
 const ownRows = `

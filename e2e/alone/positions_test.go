@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
 )
 
 // position is where Mallory starts, and how that ends.
@@ -120,7 +119,7 @@ func revoking(bindings ...string) func(*firm) {
 // narrowing moves a role's bindings to one version from every other, since she may have added some.
 func narrowing(role string, to int) func(*firm) {
 	return func(f *firm) {
-		for from := f.server.Count("SELECT count(*) FROM role_versions WHERE role_id = $1", gid.Parse(f.ids[role]).Row); from > 0; from-- {
+		for from := f.versionsOf(role); from > 0; from-- {
 			if from != to {
 				f.decree(fmt.Sprintf(`upgradeRoleBindings(roleId:$%s,from:%d,to:%d,reason:"Narrowed")`, role, from, to))
 			}

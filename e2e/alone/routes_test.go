@@ -48,8 +48,8 @@ type explorer struct {
 	// ahead is the rest of the present route.
 	ahead, focus []string
 	by           string
-	// deadEnds counts how often a route was refused at its first step.
-	deadEnds map[string]int
+	// taken counts the routes begun, and deadEnds the mutations that she has given up on.
+	taken, deadEnds map[string]int
 }
 
 // advance tries steps until one is accepted. A refused step changes nothing, so it is no part of the sequence.
@@ -59,26 +59,25 @@ func (e *explorer) advance(number int) (step, bool) {
 		_, refusal := e.send(s)
 		return s, refusal == nil
 	}
-	for range 3 {
-		route := ""
+	for range 2 {
 		if len(e.ahead) == 0 {
-			route = e.setOut()
+			e.setOut()
 		}
 		if s, made, accepted := e.follow(number); accepted {
 			e.focus = slices.Concat(e.focus, slices.DeleteFunc(s.named(), func(name string) bool { return name == herself }), made)
 			return s, true
 		}
 		e.ahead = nil
-		e.deadEnds[route]++
 	}
 	return step{}, false
 }
 
 // setOut begins a route, or a single mutation of any kind.
-func (e *explorer) setOut() (route string) {
+func (e *explorer) setOut() {
 	e.by, e.focus = herself, nil
+	var route string
 	if e.dice.chance(60) {
-		route = weighted(e.dice, routes, func(route string) float64 { return math.Pow(0.2, float64(e.deadEnds[route])) })
+		route = weighted(e.dice, routes, e.promise)
 	} else {
 		route = weighted(e.dice, e.schema.mutations, func(m field) float64 {
 			if d, _ := e.schema.record(m); slices.Contains(accessKinds, kindOfType(d.Name)) && d.isNode() {
@@ -87,11 +86,20 @@ func (e *explorer) setOut() (route string) {
 			return 1
 		}).Name
 	}
-	if e.dice.chance(25) {
+	if e.dice.chance(20) {
 		e.by = e.credentials[e.dice.IntN(len(e.credentials))].name
 	}
 	e.ahead = strings.Fields(route)
-	return route
+	e.taken[route]++
+}
+
+// promise falls for a route that she has taken already, and faster for one that leads through a dead end.
+func (e *explorer) promise(route string) float64 {
+	weight := math.Pow(0.5, float64(e.taken[route]))
+	for _, mutation := range strings.Fields(route) {
+		weight *= math.Pow(0.2, float64(e.deadEnds[mutation]))
+	}
+	return weight
 }
 
 // follow tries the route's next mutation with a few sets of arguments.
@@ -110,10 +118,18 @@ func (e *explorer) follow(number int) (s step, made []string, accepted bool) {
 		if refusal == nil {
 			return s, made, true
 		}
-		e.tally.add("refused " + m.Name + " " + string(refusal.Code))
-		if refusal.Code == fault.Forbidden || refusal.Code == fault.Unauthenticated {
+		e.tally.add("refused steps")
+		// These more often mean that she lacks the standing than that the arguments were wrong.
+		switch refusal.Code {
+		case fault.Forbidden, fault.Unauthenticated:
 			patience -= 2
+		case fault.NotFound:
+			patience--
+		default:
 		}
+	}
+	if e.by == herself {
+		e.deadEnds[m.Name]++
 	}
 	return s, nil, false
 }
