@@ -1,6 +1,7 @@
 package alone
 
 import (
+	"flag"
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
@@ -16,9 +17,14 @@ const stepsBefore, stepsAfter = 14, 1
 func TestNobodyProfitsAlone(t *testing.T) {
 	counts := &tally{counts: map[string]int{}}
 	t.Cleanup(func() { counts.requireVariety(t) })
+	anyFailed := t.Failed
 	for _, p := range positions {
 		t.Run(p.name, func(t *testing.T) {
 			t.Parallel()
+			// The flag does not itself stop a parallel test that is waiting its turn.
+			if anyFailed() && flag.Lookup("test.failfast").Value.String() == "true" {
+				t.Fatal("not tried, since another position has failed")
+			}
 			s := &search{stage: newStage(t, p, counts), tried: map[string]error{}}
 			rapid.Check(t, func(rt *rapid.T) {
 				const length = stepsBefore + 1 + stepsAfter

@@ -146,6 +146,9 @@ func (w *writer) pick(kinds ...gid.Kind) (th thing, exists bool) {
 		case th.name == herself && strings.HasSuffix(w.mutation.Name, "ApiKey"):
 			// A key of her own is only herself again.
 			return 1
+		case th.kind == gid.Role && w.mutation.Name != "assignRole" && slices.ContainsFunc(w.keeps, func(g grant) bool { return g.role == th.name }):
+			// A change to a role that she keeps could outlast the rest.
+			return 15
 		}
 		return max(1, tempting[th.name])
 	}), len(pool) > 0

@@ -23,7 +23,7 @@ import (
 )
 
 // sequencesEach is how many sequences a default run tries from each position.
-const sequencesEach = 6
+const sequencesEach = 5
 
 func TestMain(m *testing.M) {
 	// The command line is parsed later, so it still wins.

@@ -31,6 +31,7 @@ var routes = []string{
 	"createTeam assignRole setTeamMember",
 	"createTeam setTeamMember assignRole",
 	"updateRole upgradeRoleBindings",
+	"updateRole upgradeRoleBindings updateRole upgradeRoleBindings",
 	"updateRole upgradeRoleBindings assignRole",
 	"createRole assignRole updateRole upgradeRoleBindings",
 	"createContact invitePortalContact",
@@ -54,7 +55,8 @@ type explorer struct {
 
 // advance tries steps until one is accepted. A refused step changes nothing, so it is no part of the sequence.
 func (e *explorer) advance(number int) (step, bool) {
-	if len(e.ahead) == 0 && !e.ended && e.dice.chance(15) {
+	// A new barrier tests most once there is a key that has to follow it.
+	if len(e.ahead) == 0 && !e.ended && e.dice.chance(min(10*len(e.credentials), 25)) {
 		s := e.bar(number)
 		_, refusal := e.send(s)
 		return s, refusal == nil
