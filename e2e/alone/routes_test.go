@@ -1,7 +1,6 @@
 package alone
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -55,8 +54,8 @@ type explorer struct {
 
 // advance tries steps until one is accepted. A refused step changes nothing, so it is no part of the sequence.
 func (e *explorer) advance(number int) (step, bool) {
-	// A new barrier tests most once there is a key that has to follow it.
-	if len(e.ahead) == 0 && !e.ended && e.dice.chance(min(10*len(e.credentials), 25)) {
+	// A new barrier tests most, and hinders least, late and once there are keys that have to follow it.
+	if len(e.ahead) == 0 && !e.ended && e.dice.chance(min(number*len(e.credentials), 30)) {
 		s := e.bar(number)
 		_, refusal := e.send(s)
 		return s, refusal == nil
@@ -149,7 +148,9 @@ func (e *explorer) bar(number int) step {
 		s.arguments = `input:{actorId:$mallory,documentId:$` + document.name + `,effect:DENY,reason:"A conflict"}`
 	default:
 		level := e.server.Count("SELECT clearance::int FROM actors WHERE firm_id = $1 AND id = $2", e.id, e.row(herself))
-		s.arguments = fmt.Sprintf("id:$mallory,clearance:%s", e.schema.types["Classification"].EnumValues[min(level, max(1, level-1))].Name)
+		// Only PUBLIC is below a new service's clearance.
+		level = min(level, e.dice.IntN(2))
+		s.arguments = "id:$mallory,clearance:" + e.schema.types["Classification"].EnumValues[level].Name
 	}
 	return s
 }

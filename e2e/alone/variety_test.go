@@ -20,12 +20,13 @@ const (
 	ownUpgrade    = "she upgraded a binding that she was given"
 	serviceRead   = "a service's key read a document"
 	serviceBarred = "a service's key read a document while another was barred to her"
+	serviceCapped = "a service's key worked while she was cleared below the service"
 	keyChanged    = "a key changed something"
 	keyAsked      = "a key asked about the owner"
 )
 
 var milestones = []string{
-	ownBinding, ownSeat, ownUpgrade, serviceRead, serviceBarred, keyChanged, keyAsked,
+	ownBinding, ownSeat, ownUpgrade, serviceRead, serviceBarred, serviceCapped, keyChanged, keyAsked,
 	"the owner: raiseWall", "the owner: overrideDocumentAccess", "the owner: setClearance",
 	"createServiceAccount", "createApiKey", "rotateApiKey", "createTeam", "createRole", "updateRole", "createEngagement", "requestDownload",
 }
@@ -81,8 +82,17 @@ func (f *firm) noteStep(s step) {
 
 // noteKey counts what a key was found to reach.
 func (f *firm) noteKey(key credential, found []finding) {
-	if !slices.ContainsFunc(found, func(one finding) bool { return one.action == downloading }) ||
-		f.server.Count("SELECT count(*) FROM api_keys WHERE id = $1 AND actor_id = $2", f.row(strings.TrimPrefix(key.name, "$")), f.row(herself)) > 0 {
+	holder := func(condition string) bool {
+		return f.server.Count(`SELECT count(*) FROM api_keys k JOIN actors a ON a.id = k.actor_id, actors her
+			WHERE k.id = $1 AND her.id = $2 AND `+condition, f.row(strings.TrimPrefix(key.name, "$")), f.row(herself)) > 0
+	}
+	if len(found) == 0 || !holder("a.kind = 'SERVICE'") {
+		return
+	}
+	if holder("a.clearance > her.clearance") {
+		f.tally.add(serviceCapped)
+	}
+	if !slices.ContainsFunc(found, func(one finding) bool { return one.action == downloading }) {
 		return
 	}
 	f.tally.add(serviceRead)
