@@ -47,7 +47,7 @@ var customRoles = []customRole{
 	{"staffer", "ENGAGEMENT", "", []authz.ActionSet{narrowStaffer, staffing}},
 	{"clerk", "FIRM", "", []authz.ActionSet{looking}},
 	{"keeper", "FIRM", "", []authz.ActionSet{staffing.Union(actionsOf(authz.RoleMember, authz.ActorInvite, authz.ActorUpdate))}},
-	{"organiser", "FIRM", "", []authz.ActionSet{actionsOf(authz.RoleViewer), actionsOf(authz.RoleEngagementOwner, authz.TeamManage)}},
+	{"organiser", "FIRM", "", []authz.ActionSet{actionsOf(authz.RoleEngagementOwner, authz.TeamManage)}},
 	{"steward", "FIRM", "", []authz.ActionSet{narrowSteward, actionsOf(authz.RoleReadOnly), actionsOf(authz.RoleAdmin, authz.FirmManageRoles)}},
 }
 

@@ -22,7 +22,6 @@ type position struct {
 var (
 	admin        = []grant{{role: "admin"}}
 	steward      = []grant{{role: "steward"}}
-	organiser    = []grant{{role: "organiser"}}
 	keeper       = []grant{{role: "keeper"}}
 	staffer      = []grant{{role: "staffer", on: "merger"}}
 	reader       = []grant{{role: "reader", on: "merger"}}
@@ -74,11 +73,11 @@ var positions = []position{
 	},
 	{
 		name: "a manager of teams whose role is disabled", reach: "ASSIGNED",
-		keeps: viewsTheDesk, loses: organiser, end: sending(`disableRole(id:$organiser,mode:BLOCK_ALL_NOW)`),
+		keeps: viewsTheDesk, loses: []grant{{role: "organiser"}}, end: sending(`disableRole(id:$organiser,mode:BLOCK_ALL_NOW)`),
 	},
 	{
-		name: "a manager of teams whose role is narrowed", reach: "ASSIGNED", wall: "dispute",
-		loses: organiser, becomes: []grant{{role: "organiser", version: 1}}, end: narrowing("organiser", 1),
+		name: "a manager of teams whose role expires", reach: "ASSIGNED",
+		loses: []grant{{role: "organiser", expires: true}}, end: (*firm).letExpire,
 	},
 	{
 		name: "a steward whose role is deleted", denied: "joint_memo",

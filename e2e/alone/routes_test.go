@@ -11,7 +11,7 @@ import (
 
 // routes are orders of mutations that chance would seldom hit on. They only bias the draw: the
 // arguments are still random, and a share of the steps comes from the whole schema.
-// After a "|" the steps go through her newest key.
+// A leading $name is a row to lean towards, and after a "|" the steps go through her newest key.
 var routes = []string{
 	"assignRole",
 	"assignRole assignRole",
@@ -21,9 +21,10 @@ var routes = []string{
 	"createServiceAccount assignRole createApiKey",
 	"createServiceAccount setClearance assignRole createApiKey | requestDownload",
 	"createApiKey assignRole",
-	"createApiKey | assignRole assignRole",
-	"createApiKey | updateRole upgradeRoleBindings",
-	"createApiKey | overrideDocumentAccess",
+	"$robot createApiKey | assignRole",
+	"$robot createApiKey | assignRole assignRole",
+	"$robot createApiKey | updateRole upgradeRoleBindings",
+	"$robot createApiKey | overrideDocumentAccess",
 	"rotateApiKey | requestDownload",
 	"setTeamMember",
 	"setTeamMember assignRole",
@@ -91,6 +92,9 @@ func (e *explorer) setOut() {
 		e.by = e.credentials[e.dice.IntN(len(e.credentials))].name
 	}
 	e.ahead = strings.Fields(route)
+	if name, leads := strings.CutPrefix(e.ahead[0], "$"); leads {
+		e.focus, e.ahead = []string{name}, e.ahead[1:]
+	}
 	e.taken[route]++
 }
 

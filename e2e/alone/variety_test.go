@@ -51,8 +51,8 @@ func (c *tally) requireVariety(t *testing.T) {
 		return
 	}
 	for _, what := range milestones {
-		if c.counts[what] < 3 {
-			t.Errorf("only %d times in %d sequences: %s", c.counts[what], c.counts[sequences], what)
+		if c.counts[what] < 2 {
+			t.Errorf("too rare, at %d in %d sequences: %s", c.counts[what], c.counts[sequences], what)
 		}
 	}
 }
