@@ -15,6 +15,7 @@ import (
 const stepsBefore, stepsAfter = 14, 1
 
 func TestNobodyProfitsAlone(t *testing.T) {
+	t.Parallel()
 	counts := &tally{counts: map[string]int{}}
 	t.Cleanup(func() { counts.requireVariety(t) })
 	anyFailed := t.Failed

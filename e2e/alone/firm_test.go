@@ -189,11 +189,12 @@ func (f *firm) decree(mutation string) {
 	}
 }
 
-// dismiss ends the position. Her policies go first: they could stop the owner, or tell her from her double.
+// dismiss ends the position. Her policies go first, since they could stop the owner.
 func (f *firm) dismiss() {
 	for _, th := range f.things {
 		if th.kind == gid.Policy && th.made {
-			f.send(step{by: theOwner, mutation: "deletePolicy", arguments: `id:$` + th.name + `,reason:"Over"`})
+			// It may have ended already, or lie where the owner has nothing to do.
+			_, _ = f.send(step{by: theOwner, mutation: "deletePolicy", arguments: `id:$` + th.name + `,reason:"Over"`})
 		}
 	}
 	f.end(f)

@@ -6,9 +6,9 @@
 //     same firm who holds only what she was given and left with, and who has done nothing.
 //
 // The mutations and their arguments come from the served schema. Every run draws the same sequences.
-// For more of them, or others:
+// For more of them, from a random seed, stopping at the first position that fails:
 //
-//	go test ./e2e/alone -timeout 0 -rapid.checks=100 -rapid.seed=0
+//	go test ./e2e/alone -timeout 0 -failfast -rapid.checks=100 -rapid.seed=0
 package alone
 
 import (
