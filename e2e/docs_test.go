@@ -57,9 +57,13 @@ func TestTheNeedToKnowPagesExamplesRun(t *testing.T) {
 	account := root.Create(`createAccount(input:{name:"Acme"})`)
 	matter := root.Create(`createEngagement(input:{accountId:%q,name:"Dispute"})`, account)
 	contact := root.Create(`createContact(input:{accountId:%q,name:"Expert",email:"expert@acme.example"})`, account)
-	invitation, binding, _ := strings.Cut(examples[2], "\n}\n")
+	invitation, binding, _ := strings.Cut(examples[3], "\n}\n")
 	guest := root.Must("%s}", strings.ReplaceAll(invitation, "contact_…", contact)).Get("actor.id").String()
 	root.Must("%s", strings.NewReplacer("actor_…", guest, "engagement_…", matter).Replace(binding))
+	shown := root.Create(`createEngagement(input:{accountId:%q,name:"Lease"})`, account)
+	root.Must("%s", strings.ReplaceAll(examples[2], "engagement_…", shown))
+	want.True(t, "the other matter is shown", root.Must("{node(id:%q){...on Engagement{clientVisible}}}", shown).Get("clientVisible").Bool())
+	want.True(t, "but not to the guest", !s.As("expert@acme.example").Sees(shown))
 	want.True(t, "the guest sees the matter", s.As("expert@acme.example").Sees(matter))
 }
 

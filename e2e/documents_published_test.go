@@ -191,7 +191,7 @@ func TestSharingKeepsADraftsNameOutOfTheTitle(t *testing.T) {
 	// Clients who have the first version must not get the second's name.
 	o.sends(o.begins("lease", "partner", uploadTo("open", "lease.txt", 5, "linkRole:DELIVERABLE")), "Terms")
 	o.addsVersion("lease", "staff", "fallback.txt", "Worse")
-	o.does("partner", linkTo("lease", "secret", "DELIVERABLE"))
+	o.does("owner", linkTo("lease", "secret", "DELIVERABLE"))
 	o.has("client", "lease", "Document", "title", `{"title":"lease.txt"}`)
 }
 
