@@ -1,0 +1,137 @@
+package twins
+
+import (
+	"bufio"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"privity/internal/testkit/want"
+)
+
+// markers are changes that every observer sees, one for each subscription. Their events must hold the WORD.
+var markers = []string{
+	`keeper - sendMessage(conversationId:$lease.thread,body:"WORD"){id}`,
+	`keeper - retitleDocument(id:$DOCUMENT,title:"WORD"){id}`,
+}
+
+// mark takes a document because an event shows a title as it is on delivery, which a later marker may have changed.
+func (p *pair) mark(word, document string) {
+	p.t.Helper()
+	for _, marker := range markers {
+		p.happen(line{text: strings.NewReplacer("WORD", word, "DOCUMENT", document).Replace(marker)})
+	}
+}
+
+// stream is one subscription in both twins. One that is filtered by a hidden id hears no marker.
+type stream struct {
+	call
+	events   [2]chan string
+	filtered bool
+}
+
+const patience = time.Minute
+
+// subscribe opens every subscription, and returns once they are live and have nothing to read.
+func (p *pair) subscribe() (streams []stream) {
+	p.t.Helper()
+	for _, op := range p.schema.roots("Subscription") {
+		plain := p.plain(op, p.inSight())
+		for _, s := range op.slots {
+			for _, value := range p.hidden(op, s) {
+				streams = append(streams, p.open(p.varied(plain, s, value), true))
+			}
+			streams = append(streams, p.open(p.varied(plain, s, append(p.choices(op, s, p.inSight()), unused)[0]), false))
+		}
+		streams = append(streams, p.open(plain, false))
+	}
+	// Nothing acknowledges a subscription, so both twins are prodded until each has answered.
+	silent := func(s stream) bool { return !s.filtered && (len(s.events[full]) == 0 || len(s.events[bare]) == 0) }
+	for began := time.Now(); slices.ContainsFunc(streams, silent); time.Sleep(150 * time.Millisecond) {
+		if time.Since(began) > patience {
+			p.t.Fatalf("%s yields nothing: add to markers a change that it reports", streams[slices.IndexFunc(streams, silent)].name)
+		}
+		p.mark("Anyone there?", "notice")
+	}
+	p.mark("Ready now", "lease.letter")
+	for _, s := range streams {
+		if !s.filtered {
+			p.readUntil(s, "Ready now")
+		}
+	}
+	return streams
+}
+
+func (p *pair) open(c call, filtered bool) stream {
+	p.t.Helper()
+	// An event is resolved when it is delivered, so it must not select what later changes could alter.
+	c.detail = ownValues
+	s := stream{call: c, filtered: filtered}
+	for i, w := range p.twins {
+		r := c.request(c.arguments(), c.detail)
+		request, err := http.NewRequestWithContext(p.t.Context(), r.method, w.URL+r.path, strings.NewReader(w.spell(r.body)))
+		want.NoError(p.t, err)
+		request.Header = p.client(w, p.Actor).With("Accept", "text/event-stream").With("X-Correlation-ID", "stream").Header
+		response, err := http.DefaultClient.Do(request) //nolint:bodyclose // hangUp does.
+		want.NoError(p.t, err)
+		p.hangUp = append(p.hangUp, response.Body)
+		events := make(chan string, 1000)
+		s.events[i] = events
+		go func() {
+			defer close(events)
+			lines := bufio.NewScanner(response.Body)
+			for lines.Buffer(nil, 1<<24); lines.Scan(); {
+				if data, is := strings.CutPrefix(lines.Text(), "data: "); is {
+					events <- data
+				}
+			}
+		}()
+	}
+	return s
+}
+
+// readUntil returns each twin's events up to the first that holds a word, or to the end of a stream that was refused.
+func (p *pair) readUntil(s stream, word string) (events [2][]string) {
+	p.t.Helper()
+	for i := range events {
+		for event, open := "", true; open && !strings.Contains(event, word); events[i] = append(events[i], event) {
+			select {
+			case event, open = <-s.events[i]:
+			case <-time.After(patience):
+				p.t.Fatalf("%s %s never told of %q; it gave %.500s", s.name, encode(s.arguments()), word, fmt.Sprint(events[i]))
+			}
+		}
+	}
+	return events
+}
+
+// compareStreams ends the subscriptions with a marker, and compares all that came before it.
+func (p *pair) compareStreams(streams []stream) {
+	p.t.Helper()
+	p.mark("All done", "lease.letter")
+	heard := make([][2][]string, len(streams))
+	for i, s := range streams {
+		if !s.filtered {
+			heard[i] = p.readUntil(s, "All done")
+		}
+	}
+	for i, s := range streams {
+		var raw [2]string
+		for side, events := range s.events {
+			// By now these have been offered the same changes as the others, which have reached the marker.
+			for s.filtered && len(events) > 0 {
+				heard[i][side] = append(heard[i][side], <-events)
+			}
+			raw[side] = "200\n[" + strings.Join(heard[i][side], ",") + "]"
+		}
+		p.tick()
+		if a := p.compare(s.call, raw); strings.Contains(string(a), "All done") {
+			p.covered.note(s.call, a)
+		}
+	}
+	for _, body := range p.hangUp {
+		body.Close()
+	}
+}
