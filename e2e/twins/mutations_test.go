@@ -46,7 +46,8 @@ func (p *pair) change() {
 // part makes the calls that fall under an exception. They come last, since one may succeed in one twin only.
 func (p *pair) part() {
 	p.t.Helper()
-	p.made = nil
+	// Whether an exception is needed must not depend on how the values were shared out.
+	p.made, p.thorough = nil, true
 	for _, l := range p.history()[2] {
 		p.happen(l)
 	}

@@ -24,6 +24,8 @@ type pair struct {
 	clock   clock
 	// rows are those of the fixture and of the history; made holds the observer's latest of each kind.
 	rows, made []*row
+	// thorough is true while no value is left to the other observers.
+	thorough bool
 	// reported counts the differences of each operation.
 	reported map[string]int
 	// hangUp ends the open subscriptions.
@@ -32,7 +34,7 @@ type pair struct {
 
 func newPair(t *testing.T, o observer, covered *coverage) *pair {
 	t.Helper()
-	p := &pair{observer: o, t: t, covered: covered, twins: [2]*twin{newTwin(t), newTwin(t)}, reported: map[string]int{}}
+	p := &pair{observer: o, t: t, covered: covered, thorough: *thorough, twins: [2]*twin{newTwin(t), newTwin(t)}, reported: map[string]int{}}
 	p.tick()
 	p.schema = introspect(t, p.twins[full].Anonymous())
 	covered.expectFields(p.schema)

@@ -34,8 +34,10 @@ func (p *pair) hidden(op *operation, s *slot) (probes []any) {
 	column := echoes[s.name()]
 	rows = slices.DeleteFunc(rows, func(r *row) bool { return r.record[column] == nil || s.enum != nil })
 	if column == "role" {
+		// Only an engagement's own roles have hidden names.
 		rows = slices.DeleteFunc(rows, func(r *row) bool { return !strings.HasPrefix(r.record[column].(string), r.hiddenBy) })
 	}
+	// A value clashes with those of the type that the operation makes, if it has any.
 	if own := slices.DeleteFunc(slices.Clone(rows), func(r *row) bool { return op.about == nil || r.kind != kindOf(op.about[0]) }); len(own) > 0 {
 		rows = own
 	} else {
@@ -51,7 +53,7 @@ var thorough = flag.Bool("thorough", false, "try every value of every argument, 
 
 // some keeps a few of many. Which ones depends on the observer and on what they are for, so that the observers share the work.
 func some[T any](p *pair, purpose string, few int, all []T) []T {
-	if *thorough || len(all) <= few {
+	if p.thorough || len(all) <= few {
 		return all
 	}
 	start := int(crc32.ChecksumIEEE([]byte(p.name+purpose)) % uint32(len(all)))

@@ -48,7 +48,7 @@ func (p *pair) read(op *operation, keep func([]call) []call) {
 	for _, c := range p.worthwhile(op, keep(calls)) {
 		p.ask(c)
 	}
-	if !refused && !p.mayDiffer(base) && (p.focus == "" || *thorough) {
+	if !refused && !p.mayDiffer(base) && (p.focus == "" || p.thorough) {
 		p.turnPages(base)
 	}
 }
