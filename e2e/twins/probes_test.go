@@ -86,13 +86,14 @@ func (s *slot) share() int {
 }
 
 // probes varies a call with all that might draw out something hidden. Someone who is refused the
-// operation itself gets one probe for each required slot, which is enough to show that the refusal comes first.
+// operation gets one probe for each required slot, which is enough to show that the refusal comes first,
+// and for each id of a mutation, since it may be allowed at one place though not across the firm.
 func (p *pair) probes(base call, refused bool) (calls []call) {
 	base.detail = ownValues
 	var main []*slot
 	for _, s := range base.slots {
 		inList := strings.Contains(s.path, "[].")
-		if s.pages() || refused && s.under != "" {
+		if s.pages() || refused && s.under != "" && (s.typeName != "ID" || !strings.HasPrefix(base.name, "Mutation.")) {
 			continue
 		}
 		tried := some(p, base.name+s.path, s.share(), p.hidden(base.operation, s))
