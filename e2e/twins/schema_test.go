@@ -51,10 +51,6 @@ func (r typeRef) named() string { return strings.Trim(r.String(), "[]!") }
 
 func (f field) required() bool { return f.Type.Kind == "NON_NULL" && f.DefaultValue == nil }
 
-func (f field) takes(argument string) bool {
-	return slices.ContainsFunc(f.Args, func(a field) bool { return a.Name == argument })
-}
-
 func introspect(t *testing.T, c *apptest.Client) *schema {
 	t.Helper()
 	const typeOf = "type{kind name ofType{kind name ofType{kind name ofType{kind name ofType{kind name}}}}}"
