@@ -40,7 +40,7 @@ func (p *pair) subscribe() (streams []stream) {
 	for _, op := range p.schema.roots("Subscription") {
 		plain := p.plain(op, p.inSight())
 		for _, s := range op.slots {
-			for _, value := range p.hidden(op, s) {
+			for _, value := range some(p, op.name+s.path, s.share(), p.hidden(op, s)) {
 				streams = append(streams, p.open(p.varied(plain, s, value), true))
 			}
 			streams = append(streams, p.open(p.varied(plain, s, append(p.choices(op, s, p.inSight()), unused)[0]), false))

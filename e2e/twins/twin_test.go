@@ -42,6 +42,8 @@ func newTwin(t *testing.T) *twin {
 		c.BootstrapEmails = []string{"morgan@wren.example"}
 		// A job that ran in the middle would not run in the same step in both twins.
 		c.ExpiryInterval = time.Hour
+		// A server here lives for seconds, and each further connection would plan every statement again.
+		c.Database.URL += "&pool_max_conns=1&statement_cache_capacity=4096"
 		c.Files.Store = &memoryStore{}
 	})
 	return &twin{server, names{map[authz.ID]string{}, map[string]string{}}, map[string]*apptest.Client{}}
