@@ -129,6 +129,8 @@ func TestAWallIsRaisedWhereWallManageReachesAndLiftedByAnother(t *testing.T) {
 	o.cannot(fault.NotFound, "partner", wallOff("insider", "secret"), wallOff("staff", "memo"))
 	o.cannot(fault.BadInput, "partner", `raiseWall(input:{actorId:$staff,targetId:$open,reason:" "})`,
 		`raiseWall(input:{actorId:$staff,targetId:$open,reason:"Late",`+expiringIn(-time.Hour)+"})")
+	o.as("admin")
+	o.does("owner", bind("admin", "owner", ""))
 	o.makes("wall", "partner", wallOff("owner", "open"))
 	o.cannot(fault.Conflict, "partner", wallOff("owner", "open"))
 	o.misses("owner", "open", "inOpen", "memo", "wall")
