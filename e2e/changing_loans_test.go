@@ -18,7 +18,7 @@ func (o *office) clerks(holder, first, second string) {
 	o.does("insider", "updateRole(id:$small,input:{actions:["+second+"]})")
 }
 
-func TestAnOwnUpgradeFallsBackWhenWhatAllowedItEnds(t *testing.T) {
+func TestAnOwnUpgradeFallsBackWhenWhatAllowedItEnds(t *testing.T) { //nolint:tparallel // Opening an office does.
 	for _, holder := range []string{"insider", "desk"} {
 		t.Run(holder, func(t *testing.T) {
 			o := openOffice(t)
@@ -117,7 +117,7 @@ func TestMakingATimedSeatLastTakesTheAuthorityToGiveIt(t *testing.T) {
 	o.does("owner", seatIn("desk", "ann", "LEAD"))
 }
 
-func TestALoanEndsWhenItsSourceNoLongerListsIt(t *testing.T) {
+func TestALoanEndsWhenItsSourceNoLongerListsIt(t *testing.T) { //nolint:tparallel // Opening an office does.
 	viewing := strings.Join(enums(authz.RoleViewer), ",")
 	for narrowed, keeps := range map[string]bool{
 		"ROLE_ASSIGN," + viewing:                 true,
