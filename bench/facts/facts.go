@@ -80,7 +80,7 @@ func (f *Firm) Scope(at authz.Anchor) []authz.ID {
 
 // Open reports whether ordinary firm roles reach the anchor.
 func (f *Firm) Open(at authz.Anchor) bool {
-	return at.Engagement == 0 || !f.Tree.Shielded(at.Engagement)
+	return at.Engagement == 0 || !f.Tree.Shielded(at)
 }
 
 // Sweep is how far a firm role must carry to reach the document.

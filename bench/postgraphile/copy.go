@@ -74,7 +74,7 @@ func copyReaches(ctx context.Context, tx pgx.Tx, firm *facts.Firm) error {
 		for _, bound := range firm.Covering(e.ID) {
 			coveredBy[bound] = append(coveredBy[bound], e.ID)
 		}
-		if !firm.Tree.Shielded(e.ID) {
+		if !firm.Tree.Shielded(authz.Anchor{Account: e.Account, Engagement: e.ID}) {
 			openIn[e.Account] = append(openIn[e.Account], e.ID)
 		}
 	}

@@ -38,7 +38,7 @@ func (g *graph) place(id authz.ID) *v1.ObjectReference {
 func (g *graph) addEngagement(e authz.Engagement) {
 	engagement := g.place(e.ID)
 	g.relate(engagement, "account", g.place(e.Account))
-	if !g.Tree.Shielded(e.ID) {
+	if !g.Tree.Shielded(authz.Anchor{Account: e.Account, Engagement: e.ID}) {
 		g.relate(engagement, "open_in", g.place(e.Account))
 	}
 	if e.Parent != 0 {
