@@ -2,7 +2,7 @@
 FROM node:22-bookworm-slim AS playground
 WORKDIR /src
 COPY scripts/fetch-playground scripts/
-COPY internal/playground internal/playground
+COPY internal/surface/playground internal/surface/playground
 RUN scripts/fetch-playground
 
 FROM golang:1.26-bookworm AS build
@@ -10,9 +10,9 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-COPY --from=playground /src/internal/playground/thirdparty internal/playground/thirdparty
+COPY --from=playground /src/internal/surface/playground/thirdparty internal/surface/playground/thirdparty
 ARG VERSION=development
-RUN CGO_ENABLED=0 go build -trimpath -ldflags "-X privity/internal/cli.release=$VERSION" -o /privity ./cmd/privity
+RUN CGO_ENABLED=0 go build -trimpath -ldflags "-X privity/internal/surface/cli.release=$VERSION" -o /privity ./cmd/privity
 
 FROM debian:bookworm-slim
 RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates && rm -rf /var/lib/apt/lists/* \

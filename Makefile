@@ -14,7 +14,7 @@ dev: build ## Serve the demo firm and the Playground on a private PostgreSQL; fl
 	exec bin/privity dev $(ARGS)
 
 build: playground ## Build bin/privity
-	go build -ldflags "-X privity/internal/cli.release=$(VERSION)" -o bin/privity ./cmd/privity
+	go build -ldflags "-X privity/internal/surface/cli.release=$(VERSION)" -o bin/privity ./cmd/privity
 
 test: bin/opa ## Run every test, first installing the system packages they need
 	@scripts/install-test-packages

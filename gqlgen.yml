@@ -8,13 +8,13 @@ exec:
 autobind:
   - privity/graph/model
   - privity/graph/internal/pages
-  - privity/internal/billing
-  - privity/internal/documents
-  - privity/internal/files
-  - privity/internal/governance
-  - privity/internal/platform
-  - privity/internal/practice
-  - privity/internal/simulate
+  - privity/internal/firm/billing
+  - privity/internal/firm/documents
+  - privity/internal/firm/documents/files
+  - privity/internal/firm/governance
+  - privity/internal/firm/platform
+  - privity/internal/firm/practice
+  - privity/internal/firm/simulate
 omit_complexity: true
 omit_root_models: true
 omit_typed_input_unmarshalers: true
@@ -29,34 +29,34 @@ models:
   Cursor: { model: privity/graph/model.Cursor }
   Action: { model: privity/graph/model.Action }
   Classification: { model: privity/graph/model.Classification }
-  PageInfo: { model: privity/internal/page.Info }
+  PageInfo: { model: privity/internal/fence/page.Info }
 
   ActorKind: { model: privity/internal/authz.ActorKind }
   LinkRole: { model: privity/internal/authz.LinkRole }
   Reason: { model: privity/internal/authz.Reason }
   Visibility: { model: privity/internal/authz.Visibility }
-  EngagementState: { model: privity/internal/state.Engagement }
+  EngagementState: { model: privity/internal/value/lifecycle.Engagement }
 
-  DocumentFilter: { model: privity/internal/documents.Filter }
+  DocumentFilter: { model: privity/internal/firm/documents.Filter }
   Document: { fields: { inTriage: { fieldName: Triage }, uploadedBy: { resolver: true } } }
   DocumentVersion: { fields: { sha256: { resolver: true }, uploadedBy: { resolver: true } } }
-  FileStatus: { model: privity/internal/state.File }
+  FileStatus: { model: privity/internal/value/lifecycle.File }
   OverrideEffect: { model: privity/internal/authz.Effect }
-  SignedUrl: { model: privity/internal/signedurl.URL }
+  SignedUrl: { model: privity/internal/caller/signedurl.URL }
 
   FirmReach: { model: privity/internal/authz.FirmReach }
   RoleScope: { model: privity/internal/authz.RoleScope }
   TeamRole: { model: privity/internal/authz.Seat }
   PlatformRole: { model: privity/graph/model.PlatformRole }
-  RoleDisabling: { model: privity/internal/governance.Disabling }
+  RoleDisabling: { model: privity/internal/firm/governance.Disabling }
   Severity: { model: github.com/99designs/gqlgen/graphql.String }
 
   Actor: { fields: { claimed: { resolver: true }, clearance: { resolver: true } } }
-  Decision: { model: privity/internal/access.Verdict, fields: { reason: { resolver: true }, appliedScope: { resolver: true }, policySource: { resolver: true } } }
-  Recipient: { model: privity/internal/documents.Recipient }
+  Decision: { model: privity/internal/fence/access.Verdict, fields: { reason: { resolver: true }, appliedScope: { resolver: true }, policySource: { resolver: true } } }
+  Recipient: { model: privity/internal/firm/documents.Recipient }
   ApiKey: { model: privity/ent.APIKey, fields: { scopes: { resolver: true } } }
-  IssuedApiKey: { model: privity/internal/governance.IssuedAPIKey }
-  CreateApiKeyInput: { model: privity/internal/governance.CreateAPIKeyInput }
+  IssuedApiKey: { model: privity/internal/firm/governance.IssuedAPIKey }
+  CreateApiKeyInput: { model: privity/internal/firm/governance.CreateAPIKeyInput }
   RoleBinding:
     model: privity/ent.Binding
     fields: { reason: { resolver: true }, revokeReason: { resolver: true }, participation: { resolver: true } }
@@ -74,24 +74,24 @@ models:
   AuditEventFilter: { model: privity/internal/audit.Filter }
   Tenant: { model: privity/ent.Firm, fields: { id: { fieldName: GlobalID } } }
   PlatformBinding: { model: privity/ent.PlatformBinding, fields: { id: { fieldName: GlobalID } } }
-  PlatformStatus: { model: privity/internal/platform.Status }
+  PlatformStatus: { model: privity/internal/firm/platform.Status }
 
-  HypotheticalChange: { model: privity/internal/simulate.Change }
-  HypotheticalRole: { model: privity/internal/simulate.RoleChange }
-  HypotheticalSeat: { model: privity/internal/simulate.SeatChange }
-  HypotheticalPortalGrant: { model: privity/internal/simulate.PortalChange }
-  HypotheticalLink: { model: privity/internal/simulate.LinkChange }
-  HypotheticalWall: { model: privity/internal/simulate.WallChange }
-  HypotheticalOverride: { model: privity/internal/simulate.OverrideChange }
-  HypotheticalClearance: { model: privity/internal/simulate.ClearanceChange }
-  HypotheticalClassification: { model: privity/internal/simulate.ClassificationChange }
-  HypotheticalVisibility: { model: privity/internal/simulate.VisibilityChange }
-  HypotheticalAccountVisibility: { model: privity/internal/simulate.AccountVisibilityChange }
-  HypotheticalClientVisible: { model: privity/internal/simulate.ClientVisibleChange }
-  HypotheticalPublication: { model: privity/internal/simulate.PublicationChange }
-  Capability: { model: privity/internal/simulate.Capability }
-  Impact: { model: privity/internal/simulate.Impact }
-  PortalScopes: { model: privity/internal/simulate.PortalScopes }
+  HypotheticalChange: { model: privity/internal/firm/simulate.Change }
+  HypotheticalRole: { model: privity/internal/firm/simulate.RoleChange }
+  HypotheticalSeat: { model: privity/internal/firm/simulate.SeatChange }
+  HypotheticalPortalGrant: { model: privity/internal/firm/simulate.PortalChange }
+  HypotheticalLink: { model: privity/internal/firm/simulate.LinkChange }
+  HypotheticalWall: { model: privity/internal/firm/simulate.WallChange }
+  HypotheticalOverride: { model: privity/internal/firm/simulate.OverrideChange }
+  HypotheticalClearance: { model: privity/internal/firm/simulate.ClearanceChange }
+  HypotheticalClassification: { model: privity/internal/firm/simulate.ClassificationChange }
+  HypotheticalVisibility: { model: privity/internal/firm/simulate.VisibilityChange }
+  HypotheticalAccountVisibility: { model: privity/internal/firm/simulate.AccountVisibilityChange }
+  HypotheticalClientVisible: { model: privity/internal/firm/simulate.ClientVisibleChange }
+  HypotheticalPublication: { model: privity/internal/firm/simulate.PublicationChange }
+  Capability: { model: privity/internal/firm/simulate.Capability }
+  Impact: { model: privity/internal/firm/simulate.Impact }
+  PortalScopes: { model: privity/internal/firm/simulate.PortalScopes }
   Check: { model: github.com/99designs/gqlgen/graphql.String }
   Fit: { model: github.com/99designs/gqlgen/graphql.String }
   Outcome: { model: privity/internal/authz.Outcome }
@@ -99,14 +99,14 @@ models:
   ResourceType: { model: privity/graph/model.ResourceType }
 
   Money: { model: privity/graph/model.Money }
-  RecordFilter: { model: privity/internal/access.RecordFilter }
-  LineState: { model: privity/internal/state.Line }
-  WorkState: { model: privity/internal/state.Work }
-  InvoiceState: { model: privity/internal/state.Invoice }
-  ReportState: { model: privity/internal/state.Report }
-  LedgerAccount: { model: privity/internal/money.Account }
-  Posting: { model: privity/internal/money.Posting }
-  DocumentEvent: { model: privity/internal/live.DocumentEvent }
+  RecordFilter: { model: privity/internal/fence/access.RecordFilter }
+  LineState: { model: privity/internal/value/lifecycle.Line }
+  WorkState: { model: privity/internal/value/lifecycle.Work }
+  InvoiceState: { model: privity/internal/value/lifecycle.Invoice }
+  ReportState: { model: privity/internal/value/lifecycle.Report }
+  LedgerAccount: { model: privity/internal/value/money.Account }
+  Posting: { model: privity/internal/value/money.Posting }
+  DocumentEvent: { model: privity/internal/firm/feed.DocumentEvent }
   DocumentEventKind: { model: github.com/99designs/gqlgen/graphql.String }
 
   Policy: { model: privity/ent.AccessPolicy, fields: { actions: { resolver: true } } }

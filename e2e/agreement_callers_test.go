@@ -12,11 +12,11 @@ import (
 	"github.com/tidwall/gjson"
 
 	"privity/internal/authz"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 // wideScopes has every action that these tests put to a service, so that its key narrows nothing.

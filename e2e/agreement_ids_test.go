@@ -7,12 +7,13 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/fault"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
+	"privity/internal/recordtype"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 // byID is what the reference expects when one actor names one row by its id.
@@ -29,16 +30,16 @@ func (tr trial) rowsByID(actor string) (rows []byID) {
 	for _, asked := range []struct {
 		kind   gid.Kind
 		action string
-	}{{gid.Account, "account.set_visibility"}, {gid.Engagement, "engagement.read"}, {gid.WorkItem, "work_item.read"}} {
+	}{{gid.Account, "account.set_visibility"}, {gid.Engagement, "engagement.read"}, {recordtype.WorkItems.Kind, "work_item.read"}} {
 		visible := tr.visible(actor, asked.kind)
 		for _, ref := range tr.Refs(string(asked.kind)) {
 			rows = append(rows, byID{asked.kind, ref, tr.id(asked.kind, ref), slices.Contains(visible, ref), asked.action, tr.Denial(actor, asked.action, string(asked.kind), ref)})
 		}
 	}
-	messages := tr.visible(actor, gid.Message)
+	messages := tr.visible(actor, recordtype.Messages.Kind)
 	for _, m := range tr.Messages {
 		const send = "conversation.send"
-		rows = append(rows, byID{gid.Message, m.Ref, tr.id(gid.Message, m.Ref), slices.Contains(messages, m.Ref), send, tr.Denial(actor, send, "conversation", m.Conversation)})
+		rows = append(rows, byID{recordtype.Messages.Kind, m.Ref, tr.id(recordtype.Messages.Kind, m.Ref), slices.Contains(messages, m.Ref), send, tr.Denial(actor, send, "conversation", m.Conversation)})
 	}
 	return rows
 }
@@ -64,7 +65,7 @@ func (tr trial) partsByID(actor string, d *firmfile.Document, versions []drawnVe
 func TestNodeAndCheckAgreeWithTheReferenceOnRecordsAndTheirParts(t *testing.T) {
 	t.Parallel()
 	var sorts []string
-	for _, kind := range []gid.Kind{gid.Account, gid.Document, gid.DocumentLink, gid.DocumentVersion, gid.Message} {
+	for _, kind := range []gid.Kind{gid.Account, gid.Document, gid.DocumentLink, gid.DocumentVersion, recordtype.Messages.Kind} {
 		sorts = append(sorts, fmt.Sprint(kind, " hidden"), fmt.Sprint(kind, " allowed"), fmt.Sprint(kind, " refused"))
 	}
 	cases := mustMeet(t, sorts...)

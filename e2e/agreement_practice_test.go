@@ -8,21 +8,28 @@ import (
 	"strings"
 	"testing"
 
-	"privity/internal/access"
+	"entgo.io/ent/dialect/sql"
+
 	"privity/internal/authz"
-	"privity/internal/db"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/recordtype"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
-// Between them, these keys have and lack each type that documents link to.
-var narrowKeys = [][]string{
-	{"document.read", "work_item.read", "invoice.read", "contact.read", "ledger_entry.read"},
-	{"document.read", "quote.read", "conversation.read", "appointment.read", "engagement_line.read"},
-}
+// Between them, these keys have and lack each declared type, and two each of those that documents link to.
+var narrowKeys = func() [][]string {
+	keys := [][]string{{"document.read", "work_item.read", "invoice.read"}, {"document.read", "quote.read", "conversation.read"}}
+	for i, t := range recordtype.All() {
+		if !slices.Contains(slices.Concat(keys...), t.Read.String()) {
+			keys[i%2] = append(keys[i%2], t.Read.String())
+		}
+	}
+	return keys
+}()
 
 func (tr trial) withKey(actions []string) trial {
 	tr.Firm = tr.WithKey(actions...)
@@ -30,22 +37,15 @@ func (tr trial) withKey(actions []string) trial {
 }
 
 // refsByPrivacy lists what ent shows of each type of record, and of documents.
-func refsByPrivacy(ctx context.Context) map[gid.Kind][]string {
-	c := db.Client
-	return map[gid.Kind][]string{
-		gid.Contact:        c.Contact.Query().Select("ref").StringsX(ctx),
-		gid.EngagementLine: c.EngagementLine.Query().Select("ref").StringsX(ctx),
-		gid.WorkItem:       c.WorkItem.Query().Select("ref").StringsX(ctx),
-		gid.Quote:          c.Quote.Query().Select("ref").StringsX(ctx),
-		gid.QuoteVersion:   c.QuoteVersion.Query().Select("ref").StringsX(ctx),
-		gid.Appointment:    c.Appointment.Query().Select("ref").StringsX(ctx),
-		gid.Conversation:   c.Conversation.Query().Select("ref").StringsX(ctx),
-		gid.Message:        c.Message.Query().Select("ref").StringsX(ctx),
-		gid.Invoice:        c.Invoice.Query().Select("ref").StringsX(ctx),
-		gid.PaymentReport:  c.PaymentReport.Query().Select("ref").StringsX(ctx),
-		gid.LedgerEntry:    c.LedgerEntry.Query().Select("ref").StringsX(ctx),
-		gid.Document:       c.Document.Query().Select("ref").StringsX(ctx),
+func refsByPrivacy(ctx context.Context, t *testing.T) map[gid.Kind][]string {
+	t.Helper()
+	all := map[gid.Kind][]string{}
+	for _, kind := range append(slices.Clip(practiceKinds), gid.Document) {
+		var refs []string
+		want.NoError(t, orm.Client.QueryOf(kind).Aggregated(ctx, &refs, func(s *sql.Selector) { s.Select("ref") }))
+		all[kind] = refs
 	}
+	return all
 }
 
 func TestPrivacyAloneAndDecideAgreeWithTheReferenceOnEveryRecordUnderAnyKey(t *testing.T) {
@@ -59,10 +59,10 @@ func TestPrivacyAloneAndDecideAgreeWithTheReferenceOnEveryRecordUnderAnyKey(t *t
 					if scopes, _ := authz.ParseActions(key); key != nil {
 						v.Snapshot = v.WithKeyScopes(scopes)
 					}
-					for kind, refs := range refsByPrivacy(ctx) {
+					for kind, refs := range refsByPrivacy(ctx, t) {
 						what, expected := fmt.Sprintf("%s's %ss under the key %v", actor.Ref, kind, key), tr.visible(actor.Ref, kind)
 						want.Equal(t, what, sorted(refs), expected)
-						if kind != gid.Message {
+						if !access.IsPart(kind) {
 							want.Equal(t, what+", decided", tr.decidedVisible(ctx, t, kind), expected)
 						}
 					}
@@ -84,11 +84,6 @@ func (tr trial) decidedVisible(ctx context.Context, t *testing.T, kind gid.Kind)
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(ids)), func(ref string) bool { return !v.Sees(found[ids[ref].Row]) })
 }
 
-var recordLists = map[gid.Kind]string{
-	gid.Contact: "contacts", gid.EngagementLine: "engagementLines", gid.WorkItem: "workItems", gid.Quote: "quotes", gid.Appointment: "appointments",
-	gid.Conversation: "conversations", gid.Invoice: "invoices", gid.PaymentReport: "paymentReports", gid.LedgerEntry: "ledgerEntries",
-}
-
 func TestRecordListsCountsAndBalancesAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
 	eachFirm(t, 3, func(t *testing.T, tr trial) {
@@ -108,7 +103,8 @@ func TestRecordListsCountsAndBalancesAgreeWithTheReference(t *testing.T) {
 // compareRecords checks every list of one caller, and returns how many documents they found under records.
 func (tr trial) compareRecords(t *testing.T, actor string, c *apptest.Client) (linked int) {
 	t.Helper()
-	for kind, list := range recordLists {
+	for _, listed := range listedTypes() {
+		kind, list := listed.Kind, listed.List()
 		want.Equal(t, actor+"'s "+list, sorted(c.Walk(list, "", "ref", 10, false)), tr.visible(actor, kind))
 	}
 	documents := tr.visible(actor, gid.Document)
@@ -132,17 +128,17 @@ func (tr trial) compareRecords(t *testing.T, actor string, c *apptest.Client) (l
 			linked += len(under[ref])
 		}
 	}
-	want.Equal(t, actor+"'s versions", apptest.Sorted(all.Get("data.quotes.nodes.#.versions.#.ref|@flatten")), tr.visible(actor, gid.QuoteVersion))
-	want.Equal(t, actor+"'s messages", apptest.Sorted(all.Get("data.conversations.nodes.#.messages.nodes.#.ref|@flatten")), tr.visible(actor, gid.Message))
+	want.Equal(t, actor+"'s versions", apptest.Sorted(all.Get("data.quotes.nodes.#.versions.#.ref|@flatten")), tr.visible(actor, recordtype.QuoteVersions.Kind))
+	want.Equal(t, actor+"'s messages", apptest.Sorted(all.Get("data.conversations.nodes.#.messages.nodes.#.ref|@flatten")), tr.visible(actor, recordtype.Messages.Kind))
 	balances := map[string]int64{}
 	for _, b := range all.Get("data.ledgerBalances").Array() {
 		balances[b.Get("account").String()+" "+b.Get("currency").String()] = b.Get("balance").Int()
 	}
-	want.Equal(t, actor+"'s balances", balances, balancesOf(tr.Ledger, tr.visible(actor, gid.LedgerEntry)))
+	want.Equal(t, actor+"'s balances", balances, balancesOf(tr.Ledger, tr.visible(actor, recordtype.LedgerEntries.Kind)))
 	return linked
 }
 
-func balancesOf(ledger []firmfile.LedgerEntry, refs []string) map[string]int64 {
+func balancesOf(ledger []recordtype.LedgerEntry, refs []string) map[string]int64 {
 	sides := map[string][2]string{
 		"INVOICE_ISSUED": {"RECEIVABLE", "REVENUE"}, "INVOICE_VOIDED": {"REVENUE", "RECEIVABLE"}, "PAYMENT": {"CASH", "RECEIVABLE"},
 		"RETAINER_RECEIVED": {"CASH", "RETAINER"}, "RETAINER_APPLIED": {"RETAINER", "RECEIVABLE"},

@@ -5,11 +5,12 @@ import (
 	"slices"
 	"testing"
 
-	"privity/internal/firmfile"
-	"privity/internal/gid"
+	"privity/internal/recordtype"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 // inquiry is an action on a row, with the reference's reason for any actor.
@@ -64,7 +65,7 @@ func TestSimulateAndWhoCanAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
 	cases := mustMeet(t, "", "NOT_SHARED", "MEMBERSHIP_MISSING", "WALLED")
 	eachFirm(t, 4, func(t *testing.T, tr trial) {
-		owner, inquiries := tr.as(tr.Actors[0]), tr.inquiries(gid.Account, gid.Engagement, gid.WorkItem, gid.Contact)
+		owner, inquiries := tr.as(tr.Actors[0]), tr.inquiries(gid.Account, gid.Engagement, recordtype.WorkItems.Kind, recordtype.Contacts.Kind)
 		clientSees := func(document string) bool {
 			return slices.ContainsFunc(tr.Actors, func(a firmfile.Actor) bool {
 				return a.Kind == "PORTAL" && readReason(tr.Firm, a.Ref, gid.Document, document) == ""

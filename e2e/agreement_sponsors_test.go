@@ -5,11 +5,11 @@ import (
 	"slices"
 	"testing"
 
-	"privity/internal/firmfile"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 const sponsoredService = "service-1"

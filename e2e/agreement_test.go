@@ -10,16 +10,17 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/blob"
-	"privity/internal/db"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/recordtype"
+	"privity/internal/storage/blob"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
-	"privity/internal/text"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
+	"privity/internal/value/text"
 )
 
 var grantReasons = []authz.Reason{authz.MembershipMissing, authz.PermissionDenied, authz.RoleDisabled, authz.NotShared}
@@ -62,13 +63,13 @@ func TestPrivacyAloneAgreesWithTheReferenceForEveryDocumentAction(t *testing.T) 
 		pool := openPool(t, tr.Database.OwnerURL)
 		for _, actor := range tr.Actors {
 			within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, v *access.Viewer) {
-				accounts := db.Client.Account.Query().Select("ref").StringsX(ctx)
+				accounts := orm.Client.Account.Query().Select("ref").StringsX(ctx)
 				want.Equal(t, actor.Ref+"'s accounts", sorted(accounts), tr.visible(actor.Ref, gid.Account))
-				engagements := db.Client.Engagement.Query().Select("ref").StringsX(ctx)
+				engagements := orm.Client.Engagement.Query().Select("ref").StringsX(ctx)
 				want.Equal(t, actor.Ref+"'s engagements", sorted(engagements), tr.visible(actor.Ref, gid.Engagement))
 				for _, key := range randomfirm.Actions("document") {
 					action, _ := authz.ParseAction(key)
-					got := db.Client.Document.Query().Where(access.DocumentsWith(action)(ctx, v).Where).Select("ref").StringsX(ctx)
+					got := orm.Client.Document.Query().Where(access.DocumentsWith(action)(ctx, v).Where).Select("ref").StringsX(ctx)
 					expected := slices.DeleteFunc(tr.visible(actor.Ref, gid.Document), func(ref string) bool {
 						return tr.Denial(actor.Ref, key, "document", ref) != ""
 					})
@@ -122,7 +123,7 @@ func (tr trial) linkedAt(actor string, matches func(firmfile.Link) bool) []strin
 	})
 }
 
-func (tr trial) accountOf(p firmfile.Place) string {
+func (tr trial) accountOf(p recordtype.Place) string {
 	if p.Engagement != "" {
 		return tr.Engagement(p.Engagement).Account
 	}
@@ -170,8 +171,12 @@ func TestAnExportedFirmGivesEveryActorTheSameView(t *testing.T) {
 		want.NoError(t, firmfile.ExportWith(t.Context(), tr.Owner, tr.Ref, &file, firmfile.ExportOptions{Folder: files}))
 		_, err := firmfile.Import(t.Context(), restored.Owner, strings.NewReader(file.String()), firmfile.ImportOptions{Files: os.DirFS(folder), Store: storeOf(restored)})
 		want.NoError(t, err)
+		lists := []string{"accounts", "engagements", "documents"}
+		for _, listed := range listedTypes() {
+			lists = append(lists, listed.List())
+		}
 		for _, actor := range tr.people() {
-			for _, list := range strings.Fields("accounts engagements documents contacts workItems quotes appointments conversations invoices") {
+			for _, list := range lists {
 				more := map[string]string{"documents": "versions{number fileName}"}[list]
 				view := func(tr trial) []string {
 					return apptest.Sorted(tr.as(actor).Must("{%s(first:200){nodes{ref allowedActions %s}}}", list, more).Get("nodes"))

@@ -8,11 +8,11 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"privity/internal/firmfile"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 func numbersIn(list gjson.Result) (numbers []int) {

@@ -12,14 +12,14 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/access"
-	"privity/internal/app"
-	"privity/internal/demo"
-	"privity/internal/fault"
-	"privity/internal/gid"
-	"privity/internal/store"
+	"privity/internal/fence/access"
+	"privity/internal/storage/postgres"
+	"privity/internal/surface/app"
+	"privity/internal/surface/demo"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 func tagged(c *apptest.Client, correlationID string) *apptest.Client {
@@ -168,7 +168,7 @@ func TestTheServersRoleCanOnlyAppendEvents(t *testing.T) {
 	pool := openPool(t, c.Database.ServerURL)
 	for _, sql := range []string{"UPDATE audit_events SET reason = 'x'", "DELETE FROM audit_events", "TRUNCATE audit_events"} {
 		within(t, c.Server, pool, gid.Parse(c.actor("olive")), func(ctx context.Context, _ *access.Viewer) {
-			_, err := store.From(ctx).Exec(access.Unfenced(ctx), sql)
+			_, err := postgres.From(ctx).Exec(postgres.PastRowSecurity(ctx), sql)
 			want.Error(t, err, "permission denied")
 		})
 	}

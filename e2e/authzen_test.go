@@ -12,9 +12,9 @@ import (
 	"github.com/tidwall/gjson"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 type object = map[string]any

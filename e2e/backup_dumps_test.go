@@ -16,7 +16,7 @@ import (
 	"testing"
 
 	"privity/ent/migrations"
-	"privity/internal/blob"
+	"privity/internal/storage/blob"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/pgtest"
 	"privity/internal/testkit/want"

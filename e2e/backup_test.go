@@ -10,9 +10,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"privity/internal/app"
-	"privity/internal/blob"
-	"privity/internal/localpg"
+	"privity/internal/storage/blob"
+	"privity/internal/storage/localpg"
+	"privity/internal/surface/app"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/pgtest"
 	"privity/internal/testkit/want"

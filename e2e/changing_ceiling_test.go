@@ -4,9 +4,9 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func TestNobodyBindsOrRevokesAFirmRoleAboveTheirOwn(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"privity/internal/authz"
-	"privity/internal/fault"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 // clerks gives someone the custom engagement role "small" on the private engagement, and appends a version to it.

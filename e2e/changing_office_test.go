@@ -10,10 +10,11 @@ import (
 	"github.com/tidwall/gjson"
 
 	"privity/internal/authz"
-	"privity/internal/fault"
-	"privity/internal/gid"
+	"privity/internal/recordtype"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 // office is a small firm whose people are named after their roles. In an operation,
@@ -166,9 +167,12 @@ func (o *office) holds(who, actions string) {
 func firmRows(t *testing.T, s *apptest.Server) []string {
 	t.Helper()
 	var digests []string
-	for _, table := range strings.Fields(`firms actors accounts engagements contacts documents teams team_members bindings
-		portal_grants walls roles role_versions role_disablings own_upgrades fact_history document_links document_overrides document_versions
-		engagement_lines work_items quotes quote_versions appointments conversations messages invoices payment_reports ledger_entries`) {
+	tables := strings.Fields(`firms actors accounts engagements documents teams team_members bindings portal_grants walls roles
+		role_versions role_disablings own_upgrades fact_history document_links document_overrides document_versions`)
+	for _, declared := range recordtype.All() {
+		tables = append(tables, declared.Table)
+	}
+	for _, table := range tables {
 		digests = append(digests, fmt.Sprintf("SELECT '%[1]s ' || md5(coalesce(string_agg(t::text, '' ORDER BY t::text), '')) FROM %[1]s t", table))
 	}
 	return ownerColumn(t, s, strings.Join(digests, " UNION ALL "))

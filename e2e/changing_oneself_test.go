@@ -5,9 +5,9 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func (o *office) endsWith(binding, grant string) {

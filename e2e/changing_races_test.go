@@ -6,10 +6,10 @@ import (
 	"sync"
 	"testing"
 
-	"privity/internal/fault"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 const lastingOwners = `SELECT count(*) FROM bindings b JOIN actors a ON (a.firm_id, a.id) = (b.firm_id, b.actor_id)

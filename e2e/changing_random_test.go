@@ -12,10 +12,10 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"privity/internal/authz"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 // In these, <table> stands for the id of a random row, and «a|b» for one of its choices.

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func TestOneForbiddenRowRefusesTheWholeBatch(t *testing.T) {

@@ -6,13 +6,13 @@ import (
 	"strings"
 	"time"
 
-	"privity/internal/app"
-	"privity/internal/fault"
+	"privity/internal/surface/app"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
-func sweepingOften(c *app.Config) { c.ExpiryInterval = 200 * time.Millisecond }
+func cleaningUpOften(c *app.Config) { c.ExpiryInterval = 200 * time.Millisecond }
 
 // uploadTo spells requestUpload.
 func uploadTo(target, fileName string, size int, more ...string) string {

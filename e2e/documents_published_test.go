@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func publishOn(link string, version int) string {

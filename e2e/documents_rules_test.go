@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func TestAClientNeedsOneLinkThatIsBothReachedAndShared(t *testing.T) {

@@ -9,11 +9,11 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/firmfile"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 var (

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"testing"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func TestATaxReturnIsSentFiledAndSharedAndNobodyElseLearnsOfIt(t *testing.T) {

@@ -8,14 +8,14 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/access"
-	"privity/internal/condition"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
-	"privity/internal/store"
+	"privity/internal/fence/access"
+	"privity/internal/fence/condition"
+	"privity/internal/storage/postgres"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 const versionNames = `SELECT coalesce(d.ref, 'a hidden document') || ' v' || number FROM document_versions v LEFT JOIN documents d ON d.id = v.document_id`
@@ -95,11 +95,11 @@ func TestRowSecurityAloneHoldsAKeyToItsSponsorsWallsAndClearance(t *testing.T) {
 		whole.widenService()
 		pool := openPool(t, whole.Database.ServerURL)
 		whole.eachSponsor(func(sponsor string, tr trial) {
-			standing := access.Standing{Actor: tr.ids[gid.Actor][sponsoredService].Row, Sponsor: tr.ids[gid.Actor][sponsor].Row}
+			standing := access.ActorVersion{Actor: tr.ids[gid.Actor][sponsoredService].Row, Sponsor: tr.ids[gid.Actor][sponsor].Row}
 			want.NoError(t, tr.Owner.QueryRow(t.Context(), "SELECT id, reach, admin_reach FROM firms WHERE id = $1", tr.firm).
 				Scan(&standing.Firm.ID, &standing.Firm.Reach, &standing.Firm.AdminReach))
 			ctx, conn := pool.Attach(t.Context())
-			want.NoError(t, conn.Begin(ctx, store.Write))
+			want.NoError(t, conn.Begin(ctx, postgres.Write))
 			defer conn.Rollback(ctx)
 			_, err := access.NewCache().Enter(ctx, standing, condition.Request{Time: time.Now()})
 			want.NoError(t, err)

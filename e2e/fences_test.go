@@ -14,20 +14,20 @@ import (
 
 	"privity/ent"
 	"privity/graph"
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/store"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/storage/postgres"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 // raw reads one text column with fences 1 and 2 off.
 func raw(ctx context.Context, t *testing.T, sql string) []string {
 	t.Helper()
-	rows, err := store.From(ctx).Query(ctx, sql)
+	rows, err := postgres.From(ctx).Query(ctx, sql)
 	want.NoError(t, err)
 	values, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	want.NoError(t, err)
@@ -91,7 +91,7 @@ func TestRowSecurityKeepsToOneFirmAndWithholdsEveryWalledOrCappedRow(t *testing.
 		for _, actor := range tr.Actors {
 			within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, _ *access.Viewer) {
 				for _, table := range tables {
-					foreign := raw(access.Unfenced(ctx), t, "SELECT 'row' FROM "+table+" WHERE firm_id <> request_firm()")
+					foreign := raw(postgres.PastRowSecurity(ctx), t, "SELECT 'row' FROM "+table+" WHERE firm_id <> request_firm()")
 					want.Equal(t, "other firms' rows of "+table, len(foreign), 0)
 				}
 				for _, kind := range slices.Concat(clientKinds, practiceKinds) {
@@ -115,8 +115,8 @@ func TestAConnectionKeepsNoIdentityFromItsLastTransaction(t *testing.T) {
 	c := demoFirm(t)
 	pool := openPool(t, c.Database.ServerURL+"&pool_max_conns=1")
 	within(t, c.Server, pool, gid.Parse(c.actor("olive")), func(ctx context.Context, _ *access.Viewer) {
-		want.True(t, "the owner sees documents", len(raw(access.Unfenced(ctx), t, "SELECT title FROM documents")) > 0)
-		want.NoError(t, store.From(ctx).Commit(ctx))
+		want.True(t, "the owner sees documents", len(raw(postgres.PastRowSecurity(ctx), t, "SELECT title FROM documents")) > 0)
+		want.NoError(t, postgres.From(ctx).Commit(ctx))
 	})
 	for _, table := range append(ownerColumn(t, c.Server, firmTables), "firms", "persons") {
 		var rows int
@@ -139,8 +139,8 @@ func TestTheServerRoleCannotRewriteFactsOrSummaries(t *testing.T) {
 		"INSERT INTO teams VALUES (1, 1, NULL, 'in another firm', now())",
 	} {
 		within(t, c.Server, pool, gid.Parse(c.actor("olive")), func(ctx context.Context, _ *access.Viewer) {
-			_, err := store.From(ctx).Exec(access.Unfenced(ctx), sql)
-			want.Equal(t, sql, store.Code(err), "42501")
+			_, err := postgres.From(ctx).Exec(postgres.PastRowSecurity(ctx), sql)
+			want.Equal(t, sql, postgres.Code(err), "42501")
 		})
 	}
 }
@@ -164,7 +164,7 @@ func TestEveryTableIsFencedAndKeyedByItsFirm(t *testing.T) {
 
 func TestEveryEntityDeniesWithoutAViewer(t *testing.T) {
 	t.Parallel()
-	client, ctx := reflect.ValueOf(db.Client).Elem(), []reflect.Value{reflect.ValueOf(t.Context())}
+	client, ctx := reflect.ValueOf(orm.Client).Elem(), []reflect.Value{reflect.ValueOf(t.Context())}
 	entities := 0
 	for field, value := range client.Fields() {
 		if !field.IsExported() || !value.MethodByName("Query").IsValid() {
@@ -187,11 +187,11 @@ func TestPrivacyDecidesOnChangesAndOnBothEndsOfALink(t *testing.T) {
 	pool := openPool(t, c.Database.OwnerURL)
 	row := func(id string) authz.ID { return gid.Parse(id).Row }
 	link := func(document, engagement string) func(context.Context) error {
-		return db.Client.DocumentLink.Create().SetDocumentID(row(c.document(document))).SetAccountID(row(c.account("acorn"))).
+		return orm.Client.DocumentLink.Create().SetDocumentID(row(c.document(document))).SetAccountID(row(c.account("acorn"))).
 			SetEngagementID(row(c.engagement(engagement))).SetRole(authz.Working).SetShared(false).Exec
 	}
 	rename := func() func(context.Context) error {
-		return db.Client.Account.UpdateOneID(row(c.account("acorn"))).SetName("Oak").Exec
+		return orm.Client.Account.UpdateOneID(row(c.account("acorn"))).SetName("Oak").Exec
 	}
 	c.Exec("UPDATE engagements SET visibility = 'PRIVATE' WHERE ref = 'acorn-lease'")
 	for _, test := range []struct {
@@ -201,10 +201,10 @@ func TestPrivacyDecidesOnChangesAndOnBothEndsOfALink(t *testing.T) {
 	}{
 		{"a partner renames", "preston", rename(), true},
 		{"staff rename", "petra", rename(), false},
-		{"a change by predicate", "olive", db.Client.Account.Update().SetName("Oak").Exec, false},
-		{"a field with no rule", "olive", db.Client.Firm.UpdateOneID(row(c.olive.Must("{me{actor{id}}}").Get("actor.id").String())).SetSuspended(true).Exec, false},
-		{"lifting a wall", "preston", db.Client.Wall.UpdateOneID(row(c.ID(gid.Wall, "wally-from-bramble"))).SetRevokedAt(time.Now()).Exec, true},
-		{"lifting one's own", "wally", db.Client.Wall.UpdateOneID(row(c.ID(gid.Wall, "wally-from-bramble"))).SetRevokedAt(time.Now()).Exec, false},
+		{"a change by predicate", "olive", orm.Client.Account.Update().SetName("Oak").Exec, false},
+		{"a field with no rule", "olive", orm.Client.Firm.UpdateOneID(row(c.olive.Must("{me{actor{id}}}").Get("actor.id").String())).SetSuspended(true).Exec, false},
+		{"lifting a wall", "preston", orm.Client.Wall.UpdateOneID(row(c.ID(gid.Wall, "wally-from-bramble"))).SetRevokedAt(time.Now()).Exec, true},
+		{"lifting one's own", "wally", orm.Client.Wall.UpdateOneID(row(c.ID(gid.Wall, "wally-from-bramble"))).SetRevokedAt(time.Now()).Exec, false},
 		{"both ends in reach", "preston", link("invoice", "acorn-sale"), true},
 		{"a hidden document", "preston", link("secret-recipe", "acorn-sale"), false},
 		{"a hidden target", "preston", link("invoice", "acorn-lease"), false},

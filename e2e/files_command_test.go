@@ -7,10 +7,10 @@ import (
 	"strings"
 	"testing"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/pgtest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func TestTheCommandMovesAFirmWithItsFilesAndRotatesKeys(t *testing.T) {

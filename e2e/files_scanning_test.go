@@ -12,11 +12,11 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/app"
-	"privity/internal/clamd"
-	"privity/internal/fault"
-	"privity/internal/store"
+	"privity/internal/firm/documents/files"
+	"privity/internal/storage/postgres"
+	"privity/internal/surface/app"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 // marker is what the tests' own signature finds.
@@ -65,7 +65,7 @@ func (s *scanner) start(settings ...string) {
 		_ = cmd.Wait()
 	}
 	eventually(s.t, "clamd answers", func() bool {
-		_, err := clamd.Scan(s.t.Context(), s.address, strings.NewReader(""))
+		_, err := files.Scan(s.t.Context(), s.address, strings.NewReader(""))
 		return err == nil
 	})
 }
@@ -104,7 +104,7 @@ func TestFilesWaitForTheScannerAndInfectedOnesAreQuarantined(t *testing.T) {
 	o.uploads("clean", "client", "acme", "words")
 	o.uploads("infected", "client", "acme", "words "+marker)
 	eventually(t, "both scans have been tried and put off", func() bool {
-		return o.Count("SELECT count(*) FROM "+store.JobSchema+".river_job WHERE kind = 'scan_file' AND metadata ? 'snoozes'") == 2
+		return o.Count("SELECT count(*) FROM "+postgres.JobSchema+".river_job WHERE kind = 'scan_file' AND metadata ? 'snoozes'") == 2
 	})
 	want.Equal(t, "while clamd is down", o.document("client", "clean", "file{id} versions{status}", "@this"), `{"file":null,"versions":[{"status":"SCANNING"}]}`)
 	o.cannot(fault.Conflict, "owner", downloadOf("clean"), downloadOf("clean", "version:1"))
@@ -127,7 +127,7 @@ func TestFilesWaitForTheScannerAndInfectedOnesAreQuarantined(t *testing.T) {
 
 func TestAFileBeyondTheScannersLimitsIsHeldUntilTheyAreRaised(t *testing.T) {
 	s := newScanner(t)
-	o := openOffice(t, s.scans, sweepingOften)
+	o := openOffice(t, s.scans, cleaningUpOften)
 	o.cannot(fault.LimitExceeded, "staff", uploadTo("open", "a", 4<<20+1))
 	s.start("StreamMaxLength 1M")
 	o.uploads("large", "staff", "open", noise(3<<20))
@@ -151,8 +151,8 @@ func TestWhatClamdAnswersAtItsLimits(t *testing.T) {
 	want.NoError(t, free.Close())
 	large := strings.Repeat("a", 8<<20) + marker
 	files := []string{large, zipped(t, large)}
-	missed, held, found := clamd.Verdict{}, clamd.Verdict{BeyondLimits: true}, clamd.Verdict{Signature: "Privity.Test.UNOFFICIAL"}
-	for settings, verdicts := range map[string][]clamd.Verdict{
+	missed, held, found := files.Verdict{}, files.Verdict{BeyondLimits: true}, files.Verdict{Signature: "Privity.Test.UNOFFICIAL"}
+	for settings, verdicts := range map[string][]files.Verdict{
 		"StreamMaxLength 1M":                                  {held, found},
 		"MaxFileSize 1M\nMaxScanSize 1M":                      {missed, missed},
 		"MaxFileSize 1M\nAlertExceedsMax yes":                 {held, missed},
@@ -160,7 +160,7 @@ func TestWhatClamdAnswersAtItsLimits(t *testing.T) {
 	} {
 		s.start(settings)
 		for i, file := range files {
-			verdict, err := clamd.Scan(t.Context(), s.address, strings.NewReader(file))
+			verdict, err := files.Scan(t.Context(), s.address, strings.NewReader(file))
 			want.NoError(t, err)
 			want.Equal(t, fmt.Sprintf("file %d under %q", i, settings), verdict, verdicts[i])
 		}

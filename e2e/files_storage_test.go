@@ -20,12 +20,12 @@ import (
 	"github.com/johannesboyne/gofakes3"
 	"github.com/johannesboyne/gofakes3/backend/s3mem"
 
-	"privity/internal/app"
 	"privity/internal/authz"
-	"privity/internal/blob"
-	"privity/internal/fault"
+	"privity/internal/storage/blob"
+	"privity/internal/surface/app"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func folderFiles(t *testing.T, store blob.Store) (paths []string) {
@@ -195,7 +195,7 @@ func TestTheSweepRemovesLeftoversAndPurgedFiles(t *testing.T) {
 		want.Equal(t, "stored files", stored(), 3)
 		want.Equal(t, "documents", sorted(o.as("staff").Walk("documents", "", "title", 50, false)), []string{"Letter", "Memo", "kept.txt", "recent", "slow"})
 		want.Equal(t, "events", len(logged(o.as("owner"), "id", `operation:"dropAbandonedUpload"`)), 3)
-	}, sweepingOften)
+	}, cleaningUpOften)
 }
 
 // failingStore fails for the keys that a test names.
@@ -234,7 +234,7 @@ func (s *failingStore) Delete(ctx context.Context, key string) error {
 
 func TestAFailingStoreLosesNothing(t *testing.T) {
 	store := &failingStore{}
-	o := openOffice(t, sweepingOften, func(c *app.Config) { store.Store, c.Files.Store = c.Files.Store, store })
+	o := openOffice(t, cleaningUpOften, func(c *app.Config) { store.Store, c.Files.Store = c.Files.Store, store })
 	o.uploads("deed", "staff", "open", "first")
 	down, up := o.urlOf("staff", "deed"), o.begins("deed", "staff", versionOf("deed", "b", 6))
 	store.fails.Store(new(func(string) bool { return true }))

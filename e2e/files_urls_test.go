@@ -9,11 +9,11 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/app"
-	"privity/internal/fault"
-	"privity/internal/signedurl"
+	"privity/internal/caller/signedurl"
+	"privity/internal/surface/app"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 // aged gives a URL as it would be had it been issued a lifetime ago.

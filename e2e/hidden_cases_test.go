@@ -3,7 +3,7 @@ package e2e
 import (
 	"strings"
 
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // hiddenScenes say which records are hidden from whom. Add a scene for each new type of record.

@@ -4,7 +4,8 @@ import (
 	"maps"
 	"slices"
 
-	"privity/internal/gid"
+	"privity/internal/recordtype"
+	"privity/internal/value/gid"
 )
 
 const recordPage = "{totalCount pageInfo{hasNextPage endCursor} nodes{id}}"
@@ -58,8 +59,8 @@ func making(what string, pairs ...string) hiddenStep {
 
 var (
 	unsharedKinds = map[string]gid.Kind{
-		"line": gid.EngagementLine, "quote": gid.Quote, "offer": gid.QuoteVersion, "meeting": gid.Appointment, "thread": gid.Conversation,
-		"said": gid.Message, "bill": gid.Invoice, "entry": gid.LedgerEntry, "pdf": gid.Document,
+		"line": recordtype.EngagementLines.Kind, "quote": recordtype.Quotes.Kind, "offer": recordtype.QuoteVersions.Kind, "meeting": recordtype.Appointments.Kind, "thread": recordtype.Conversations.Kind,
+		"said": recordtype.Messages.Kind, "bill": recordtype.Invoices.Kind, "entry": recordtype.LedgerEntries.Kind, "pdf": gid.Document,
 	}
 	practiceProbes = []string{
 		"nodes(ids:[$line,$quote,$offer,$meeting,$thread,$said,$bill,$entry,$pdf,$letter]){id}",
@@ -88,7 +89,7 @@ func attachedTo(record string) hiddenStep {
 
 var hiddenPractice = hiddenKind{
 	kinds: func() map[string]gid.Kind {
-		kinds := map[string]gid.Kind{"work": gid.WorkItem, "report": gid.PaymentReport, "channel": gid.Conversation, "contact": gid.Contact}
+		kinds := map[string]gid.Kind{"work": recordtype.WorkItems.Kind, "report": recordtype.PaymentReports.Kind, "channel": recordtype.Conversations.Kind, "contact": recordtype.Contacts.Kind}
 		maps.Copy(kinds, unsharedKinds)
 		return kinds
 	}(),

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"privity/internal/gid"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 // The lists that this test runs on are in hidden_cases_test.go and hidden_practice_test.go.

@@ -14,14 +14,14 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"privity/graph"
-	"privity/internal/app"
-	"privity/internal/fault"
-	"privity/internal/limits"
+	"privity/internal/surface/app"
+	"privity/internal/surface/server"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
-func withDefaultLimits(c *app.Config) { c.Limits = limits.Default }
+func withDefaultLimits(c *app.Config) { c.Limits = server.DefaultLimits }
 
 func TestAnOperationPastALimitIsRefusedBeforeAnyStatement(t *testing.T) {
 	t.Parallel()

@@ -7,17 +7,18 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/condition"
-	"privity/internal/demo"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
-	"privity/internal/store"
+	"privity/internal/fence/access"
+	"privity/internal/fence/condition"
+	"privity/internal/recordtype"
+	"privity/internal/storage/postgres"
+	"privity/internal/surface/demo"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/pgtest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 func TestMain(m *testing.M) { pgtest.Main(m) }
@@ -58,12 +59,23 @@ type trial struct {
 
 var (
 	clientKinds = []gid.Kind{gid.Account, gid.Engagement, gid.Document}
-	// The rules decide on each of the recordKinds. A message goes by its conversation.
-	recordKinds = []gid.Kind{
-		gid.Contact, gid.EngagementLine, gid.WorkItem, gid.Quote, gid.QuoteVersion, gid.Appointment, gid.Conversation, gid.Invoice, gid.PaymentReport, gid.LedgerEntry,
-	}
-	practiceKinds = append(slices.Clip(recordKinds), gid.Message)
+	// The rules decide on each of the recordKinds. The rest of the practiceKinds, such as a message, go by their wholes.
+	recordKinds, practiceKinds = declaredKinds()
 )
+
+func declaredKinds() (anchored, all []gid.Kind) {
+	for _, t := range recordtype.All() {
+		if all = append(all, t.Kind); t.Whole == "" {
+			anchored = append(anchored, t.Kind)
+		}
+	}
+	return anchored, all
+}
+
+// listedTypes are the declared types that have a root connection.
+func listedTypes() []*recordtype.Type {
+	return slices.DeleteFunc(recordtype.All(), func(t *recordtype.Type) bool { return t.IsPart() && t != recordtype.PaymentReports })
+}
 
 // eachFirm runs a test on random firms, each with a neighbour in its database.
 func eachFirm(t *testing.T, firms int64, test func(*testing.T, trial)) {
@@ -96,23 +108,23 @@ func (tr trial) visible(actor string, kind gid.Kind) []string {
 
 func sorted(refs []string) []string { return slices.Sorted(slices.Values(refs)) }
 
-func openPool(t *testing.T, url string) *store.Pool {
+func openPool(t *testing.T, url string) *postgres.Pool {
 	t.Helper()
-	pool, err := store.Open(t.Context(), store.Options{URL: url})
+	pool, err := postgres.Open(t.Context(), postgres.Options{URL: url})
 	want.NoError(t, err)
 	t.Cleanup(pool.Close)
 	return pool
 }
 
 // within runs work in a transaction as an actor, beneath GraphQL, and rolls it back.
-func within(t *testing.T, s *apptest.Server, pool *store.Pool, actor gid.ID, work func(context.Context, *access.Viewer)) {
+func within(t *testing.T, s *apptest.Server, pool *postgres.Pool, actor gid.ID, work func(context.Context, *access.Viewer)) {
 	t.Helper()
-	standing := access.Standing{Actor: actor.Row}
+	standing := access.ActorVersion{Actor: actor.Row}
 	want.NoError(t, s.Owner.QueryRow(t.Context(), "SELECT f.id, reach, admin_reach FROM firms f JOIN actors a ON a.firm_id = f.id WHERE a.id = $1", actor.Row).
 		Scan(&standing.Firm.ID, &standing.Firm.Reach, &standing.Firm.AdminReach))
 	ctx, conn := pool.Attach(t.Context())
 	ctx, slot := access.WithSlot(ctx)
-	want.NoError(t, conn.Begin(ctx, store.Write))
+	want.NoError(t, conn.Begin(ctx, postgres.Write))
 	defer conn.Rollback(ctx)
 	snapshot, err := access.NewCache().Enter(ctx, standing, condition.Request{Time: time.Now()})
 	want.NoError(t, err)

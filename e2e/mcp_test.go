@@ -4,16 +4,17 @@ import (
 	"encoding/json"
 	"maps"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/modelcontextprotocol/go-sdk/mcp"
 	"github.com/tidwall/gjson"
 
-	"privity/internal/assistant"
-	"privity/internal/gid"
+	served "privity/internal/surface/mcp"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 type withHeaders http.Header
@@ -69,7 +70,7 @@ func TestAnAssistantFetchesWhatItsUserMayDownload(t *testing.T) {
 	o := openOffice(t)
 	o.uploads("notes", "staff", "open", "Zoë's notes")
 	o.uploads("scan", "staff", "open", "\xff\xd8")
-	o.uploads("tome", "staff", "open", strings.Repeat("a", assistant.MaxTextBytes+1))
+	o.uploads("tome", "staff", "open", strings.Repeat("a", served.MaxTextBytes+1))
 	o.letsIn("client", "document:list")
 	staff, client := connect(t, o.as("staff"), o.URL), connect(t, o.as("client"), o.URL)
 	fetching := func(name string) object { return object{"documentId": o.id(name)} }
@@ -113,9 +114,7 @@ func TestAnAssistantReadsExactlyItsUsersRecords(t *testing.T) {
 	firm := gid.Parse(c.olive.Must("{firm{id}}").Get("id").String()).Row
 	for _, user := range []*apptest.Client{c.olive, c.wally, c.billie, c.ada} {
 		h := connect(t, user, c.URL)
-		for _, kind := range []gid.Kind{
-			gid.Account, gid.Engagement, gid.Document, gid.Actor, gid.Contact, gid.WorkItem, gid.Quote, gid.Appointment, gid.Conversation, gid.Invoice,
-		} {
+		for _, kind := range slices.Concat(clientKinds, practiceKinds, []gid.Kind{gid.Actor}) {
 			for ref, id := range c.IDs(firm, kind) {
 				record, refusal := h.call("read_record", object{"id": id.String()})
 				if user.Sees(id.String()) {

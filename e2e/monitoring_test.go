@@ -10,18 +10,17 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/app"
-	"privity/internal/fault"
-	"privity/internal/metrics"
-	"privity/internal/platform"
-	"privity/internal/session"
+	"privity/internal/caller/session"
+	"privity/internal/firm/platform"
+	"privity/internal/surface/app"
 	"privity/internal/telemetry"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func TestMetricsCountDecisionsRequestsThePoolAndJobs(t *testing.T) {
 	t.Parallel()
-	kept := metrics.New()
+	kept := telemetry.NewMetrics()
 	c := demoFirm(t, func(c *app.Config) { c.Metrics, c.ExpiryInterval = kept, 50*time.Millisecond })
 	c.wally.Check("ACCOUNT_READ", c.account("bramble"))
 	c.petra.Fails(fault.Forbidden, "{auditEvents{totalCount}}")

@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func setAccount(account, visibility string) string {

@@ -7,18 +7,18 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/app"
-	"privity/internal/fault"
-	"privity/internal/metrics"
-	"privity/internal/opa"
+	"privity/internal/fence/opa"
+	"privity/internal/surface/app"
+	"privity/internal/telemetry"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/opatest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func withOPA(url string, enforce bool, sample float64) apptest.Option {
 	return func(c *app.Config) {
-		c.Metrics, c.OPA = metrics.New(), &opa.Config{Client: opa.Client{URL: url, Timeout: time.Minute}, Enforce: enforce, Sample: sample}
+		c.Metrics, c.OPA = telemetry.NewMetrics(), &opa.Config{Client: opa.Client{URL: url, Timeout: time.Minute}, Enforce: enforce, Sample: sample}
 	}
 }
 

@@ -8,15 +8,15 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"privity/internal/app"
 	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
+	"privity/internal/surface/app"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/pgtest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 const pooledConnections = 2
@@ -101,7 +101,7 @@ func wantWholeChain(t *testing.T, owner *pgx.Conn, firm authz.ID) {
 }
 
 func TestFilesJobsAndSubscriptionsWorkThroughPgBouncer(t *testing.T) {
-	o := openOffice(t, throughPgBouncer(t), sweepingOften)
+	o := openOffice(t, throughPgBouncer(t), cleaningUpOften)
 	o.uploads("deed", "staff", "open", "first")
 	o.downloads("staff", "deed", "first")
 

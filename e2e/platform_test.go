@@ -7,11 +7,11 @@ import (
 	"sync"
 	"testing"
 
-	"privity/internal/demo"
-	"privity/internal/fault"
-	"privity/internal/gid"
+	"privity/internal/surface/demo"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 // install is a bootstrapped platform that also holds the demo firm, of which its superadmin is no part.

@@ -10,13 +10,13 @@ import (
 	"strings"
 	"testing"
 
-	"privity/internal/access"
-	"privity/internal/app"
-	"privity/internal/fault"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
+	"privity/internal/surface/app"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 func behindProxy(c *app.Config) {
@@ -125,7 +125,7 @@ func TestOnlyThePlatformShadowsAGlobalPolicy(t *testing.T) {
 type drawnPolicy struct{ name, engagement, action, kind string }
 
 // deniedAt is the rule read plainly: of each name, the nearest policy above a place decides.
-func (tr trial) deniedAt(policies []drawnPolicy, kind, action string, place firmfile.Place) bool {
+func (tr trial) deniedAt(policies []drawnPolicy, kind, action string, place recordtype.Place) bool {
 	settled := map[string]bool{}
 	for at := place.Engagement; ; at = tr.Engagement(at).Parent {
 		for _, p := range policies {
@@ -158,7 +158,7 @@ func TestListsEqualDecisionsUnderRandomPolicies(t *testing.T) {
 		}
 		pool, barred, shown := openPool(t, tr.Database.ServerURL), 0, 0
 		for _, actor := range tr.people() {
-			for _, kind := range []gid.Kind{gid.Account, gid.Engagement, gid.Document, gid.WorkItem, gid.Invoice} {
+			for _, kind := range []gid.Kind{gid.Account, gid.Engagement, gid.Document, recordtype.WorkItems.Kind, recordtype.Invoices.Kind} {
 				decided := []string{}
 				within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, v *access.Viewer) {
 					for ref, id := range tr.IDs(tr.firm, kind) {
@@ -175,7 +175,7 @@ func TestListsEqualDecisionsUnderRandomPolicies(t *testing.T) {
 				want.Equal(t, actor.Ref+"'s "+field, sorted(tr.as(actor).Walk(field, "", "ref", 9, false)), sorted(decided))
 				if shown += len(decided); kind == gid.Engagement {
 					want.Equal(t, actor.Ref+"'s engagements, by the plain reading", sorted(decided), slices.DeleteFunc(tr.visible(actor.Ref, kind), func(ref string) bool {
-						return tr.deniedAt(policies, actor.Kind, "engagement.read", firmfile.Place{Engagement: ref})
+						return tr.deniedAt(policies, actor.Kind, "engagement.read", recordtype.Place{Engagement: ref})
 					}))
 				}
 			}

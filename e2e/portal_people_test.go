@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"testing"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 // invites adds a contact to an account and invites them. It names the contact, and their actor as the contact's name with "Actor".

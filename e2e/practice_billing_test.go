@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 // balancesAre checks the ledger as someone sees it, and that it comes to zero.

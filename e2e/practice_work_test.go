@@ -3,8 +3,8 @@ package e2e
 import (
 	"testing"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func TestAClientChangesOnlyTheirOwnPhoneNumber(t *testing.T) {

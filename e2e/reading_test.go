@@ -7,12 +7,12 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/demo"
-	"privity/internal/fault"
-	"privity/internal/gid"
+	"privity/internal/surface/demo"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 func TestEachDemoPersonaSeesTheirShare(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"testing"
 
-	"privity/internal/demo"
+	"privity/internal/surface/demo"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
 )

@@ -13,12 +13,12 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 	"github.com/oauth2-proxy/mockoidc"
 
-	"privity/internal/app"
-	"privity/internal/demo"
-	"privity/internal/fault"
+	"privity/internal/surface/app"
+	"privity/internal/surface/demo"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/pgtest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 const (

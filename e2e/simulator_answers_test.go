@@ -6,10 +6,10 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/fault"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 func TestATraceTellsEachStepAndMarksTheOneThatDecided(t *testing.T) {

@@ -10,9 +10,9 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 // changeKind is one way to change access. In its texts <kind> stands for a column of a row drawn

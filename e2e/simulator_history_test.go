@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/gid"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 var customBindingRows = fmt.Sprintf(bindingRows, "role_id IS NOT NULL AND actor_id IS NOT NULL")

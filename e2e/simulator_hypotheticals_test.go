@@ -8,9 +8,9 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 // shelves holds, by actor, the ids of the documents that their own requests list.

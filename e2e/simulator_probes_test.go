@@ -6,8 +6,9 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"privity/internal/gid"
+	"privity/internal/recordtype"
 	"privity/internal/testkit/apptest"
+	"privity/internal/value/gid"
 )
 
 // probe is a question, which is put to both simulate and whoCan.
@@ -23,7 +24,7 @@ func (c drawnChange) probes() []probe {
 		{actor, "DOCUMENT_READ", c.ids[gid.Document]}, {actor, "ACCOUNT_READ", c.ids[gid.Account]},
 		{actor, "ENGAGEMENT_READ", c.ids[gid.Engagement]}, {actor, "ENGAGEMENT_UPDATE", c.ids[gid.Engagement]},
 	}
-	if item, ok := c.ids[gid.WorkItem]; ok {
+	if item, ok := c.ids[recordtype.WorkItems.Kind]; ok {
 		probes = append(probes, probe{actor, "WORK_ITEM_READ", item})
 	}
 	for _, version := range c.versions {

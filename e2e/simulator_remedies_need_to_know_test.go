@@ -5,12 +5,13 @@ import (
 	"slices"
 	"testing"
 
-	"privity/internal/fault"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
+	"privity/internal/recordtype"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 const unpublishedVersions = "unpublished versions"
@@ -28,7 +29,7 @@ func (tr trial) keptBy(rule string, actor firmfile.Actor, versions []drawnVersio
 		return kept
 	}
 	lifted := tr.Without(rule)
-	return slices.DeleteFunc(tr.inquiries(gid.Account, gid.Engagement, gid.WorkItem, gid.Contact, gid.Document), func(q inquiry) bool {
+	return slices.DeleteFunc(tr.inquiries(gid.Account, gid.Engagement, recordtype.WorkItems.Kind, recordtype.Contacts.Kind, gid.Document), func(q inquiry) bool {
 		return q.reason(tr.Firm, actor.Ref) == "" || q.reason(lifted, actor.Ref) != ""
 	})
 }

@@ -8,10 +8,10 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"privity/internal/firmfile"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 const remediesSelection = "{decision{allowed reason} wallStands remedies{mutation parts{hypothetical}}}"

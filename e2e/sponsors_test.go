@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"privity/internal/authz"
-	"privity/internal/fault"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 const readsFiles = "ENGAGEMENT_READ,DOCUMENT_READ,DOCUMENT_DOWNLOAD"

@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/fault"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/fault"
 )
 
 func TestNobodyConfersWhatLiesBehindTheirOwnWall(t *testing.T) {

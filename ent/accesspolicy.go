@@ -7,8 +7,7 @@ import (
 	"fmt"
 	"privity/ent/accesspolicy"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -41,7 +40,7 @@ type AccessPolicy struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*AccessPolicy]
+	peers *Peers[*AccessPolicy]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -212,11 +211,11 @@ func (_m *AccessPolicy) GlobalID() gid.ID { return gid.Kind("access_policy").ID(
 func (_m *AccessPolicy) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *AccessPolicy) Peers() *cohort.Of[*AccessPolicy] { return _m.peers }
+func (_m *AccessPolicy) Peers() *Peers[*AccessPolicy] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *AccessPolicy) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*AccessPolicy) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*AccessPolicy) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

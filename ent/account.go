@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/account"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -40,7 +39,7 @@ type Account struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Account]
+	peers *Peers[*Account]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -214,11 +213,11 @@ func (_m *Account) GlobalID() gid.ID { return gid.Kind("account").ID(_m.ID) }
 func (_m *Account) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Account) Peers() *cohort.Of[*Account] { return _m.peers }
+func (_m *Account) Peers() *Peers[*Account] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Account) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Account) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Account) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/actor"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -44,7 +43,7 @@ type Actor struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Actor]
+	peers *Peers[*Actor]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -238,11 +237,11 @@ func (_m *Actor) GlobalID() gid.ID { return gid.Kind("actor").ID(_m.ID) }
 func (_m *Actor) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Actor) Peers() *cohort.Of[*Actor] { return _m.peers }
+func (_m *Actor) Peers() *Peers[*Actor] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Actor) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Actor) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Actor) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -7,8 +7,7 @@ import (
 	"fmt"
 	"privity/ent/apikey"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -43,7 +42,7 @@ type APIKey struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*APIKey]
+	peers *Peers[*APIKey]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -223,11 +222,11 @@ func (_m *APIKey) GlobalID() gid.ID { return gid.Kind("api_key").ID(_m.ID) }
 func (_m *APIKey) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *APIKey) Peers() *cohort.Of[*APIKey] { return _m.peers }
+func (_m *APIKey) Peers() *Peers[*APIKey] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *APIKey) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*APIKey) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*APIKey) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/appointment"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -46,7 +45,7 @@ type Appointment struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Appointment]
+	peers *Peers[*Appointment]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -243,11 +242,11 @@ func (_m *Appointment) GlobalID() gid.ID { return gid.Kind("appointment").ID(_m.
 func (_m *Appointment) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Appointment) Peers() *cohort.Of[*Appointment] { return _m.peers }
+func (_m *Appointment) Peers() *Peers[*Appointment] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Appointment) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Appointment) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Appointment) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

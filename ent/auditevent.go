@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/auditevent"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -60,7 +59,7 @@ type AuditEvent struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*AuditEvent]
+	peers *Peers[*AuditEvent]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -312,11 +311,11 @@ func (_m *AuditEvent) GlobalID() gid.ID { return gid.Kind("audit_event").ID(_m.I
 func (_m *AuditEvent) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *AuditEvent) Peers() *cohort.Of[*AuditEvent] { return _m.peers }
+func (_m *AuditEvent) Peers() *Peers[*AuditEvent] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *AuditEvent) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*AuditEvent) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*AuditEvent) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

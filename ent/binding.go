@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/binding"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -60,7 +59,7 @@ type Binding struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Binding]
+	peers *Peers[*Binding]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -335,11 +334,11 @@ func (_m *Binding) GlobalID() gid.ID { return gid.Kind("binding").ID(_m.ID) }
 func (_m *Binding) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Binding) Peers() *cohort.Of[*Binding] { return _m.peers }
+func (_m *Binding) Peers() *Peers[*Binding] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Binding) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Binding) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Binding) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -41,11 +41,13 @@ import (
 	"privity/ent/teammember"
 	"privity/ent/wall"
 	"privity/ent/workitem"
-	"privity/internal/authz"
 
 	"entgo.io/ent"
 	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
+
+	"privity/internal/authz"
+	"privity/internal/value/gid"
 )
 
 // Client is the client that holds all ent builders.
@@ -385,6 +387,77 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 	} {
 		n.Intercept(interceptors...)
 	}
+}
+
+// QueryOf returns a query of the entity whose ids are of a kind, or nil.
+func (c *Client) QueryOf(kind gid.Kind) AnyQuery {
+	switch kind {
+	case "api_key":
+		return c.APIKey.Query()
+	case "access_policy":
+		return c.AccessPolicy.Query()
+	case "account":
+		return c.Account.Query()
+	case "actor":
+		return c.Actor.Query()
+	case "appointment":
+		return c.Appointment.Query()
+	case "audit_event":
+		return c.AuditEvent.Query()
+	case "binding":
+		return c.Binding.Query()
+	case "contact":
+		return c.Contact.Query()
+	case "conversation":
+		return c.Conversation.Query()
+	case "document":
+		return c.Document.Query()
+	case "document_link":
+		return c.DocumentLink.Query()
+	case "document_override":
+		return c.DocumentOverride.Query()
+	case "document_version":
+		return c.DocumentVersion.Query()
+	case "engagement":
+		return c.Engagement.Query()
+	case "engagement_line":
+		return c.EngagementLine.Query()
+	case "firm":
+		return c.Firm.Query()
+	case "invoice":
+		return c.Invoice.Query()
+	case "ledger_entry":
+		return c.LedgerEntry.Query()
+	case "message":
+		return c.Message.Query()
+	case "payment_report":
+		return c.PaymentReport.Query()
+	case "person":
+		return c.Person.Query()
+	case "platform_binding":
+		return c.PlatformBinding.Query()
+	case "portal_grant":
+		return c.PortalGrant.Query()
+	case "quote":
+		return c.Quote.Query()
+	case "quote_version":
+		return c.QuoteVersion.Query()
+	case "role":
+		return c.Role.Query()
+	case "role_disabling":
+		return c.RoleDisabling.Query()
+	case "role_version":
+		return c.RoleVersion.Query()
+	case "team":
+		return c.Team.Query()
+	case "team_member":
+		return c.TeamMember.Query()
+	case "wall":
+		return c.Wall.Query()
+	case "work_item":
+		return c.WorkItem.Query()
+	}
+	return nil
 }
 
 // Mutate implements the ent.Mutator interface.

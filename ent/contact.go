@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/contact"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -40,7 +39,7 @@ type Contact struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Contact]
+	peers *Peers[*Contact]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -211,11 +210,11 @@ func (_m *Contact) GlobalID() gid.ID { return gid.Kind("contact").ID(_m.ID) }
 func (_m *Contact) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Contact) Peers() *cohort.Of[*Contact] { return _m.peers }
+func (_m *Contact) Peers() *Peers[*Contact] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Contact) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Contact) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Contact) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

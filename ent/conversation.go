@@ -7,8 +7,7 @@ import (
 	"fmt"
 	"privity/ent/conversation"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -39,7 +38,7 @@ type Conversation struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Conversation]
+	peers *Peers[*Conversation]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -201,11 +200,11 @@ func (_m *Conversation) GlobalID() gid.ID { return gid.Kind("conversation").ID(_
 func (_m *Conversation) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Conversation) Peers() *cohort.Of[*Conversation] { return _m.peers }
+func (_m *Conversation) Peers() *Peers[*Conversation] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Conversation) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Conversation) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Conversation) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/document"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -54,7 +53,7 @@ type Document struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Document]
+	peers *Peers[*Document]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -290,11 +289,11 @@ func (_m *Document) GlobalID() gid.ID { return gid.Kind("document").ID(_m.ID) }
 func (_m *Document) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Document) Peers() *cohort.Of[*Document] { return _m.peers }
+func (_m *Document) Peers() *Peers[*Document] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Document) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Document) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Document) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

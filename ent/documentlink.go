@@ -7,8 +7,7 @@ import (
 	"fmt"
 	"privity/ent/documentlink"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -47,7 +46,7 @@ type DocumentLink struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*DocumentLink]
+	peers *Peers[*DocumentLink]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -245,11 +244,11 @@ func (_m *DocumentLink) GlobalID() gid.ID { return gid.Kind("document_link").ID(
 func (_m *DocumentLink) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *DocumentLink) Peers() *cohort.Of[*DocumentLink] { return _m.peers }
+func (_m *DocumentLink) Peers() *Peers[*DocumentLink] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *DocumentLink) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*DocumentLink) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*DocumentLink) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

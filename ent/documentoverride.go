@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/documentoverride"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -46,7 +45,7 @@ type DocumentOverride struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*DocumentOverride]
+	peers *Peers[*DocumentOverride]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -247,11 +246,11 @@ func (_m *DocumentOverride) GlobalID() gid.ID { return gid.Kind("document_overri
 func (_m *DocumentOverride) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *DocumentOverride) Peers() *cohort.Of[*DocumentOverride] { return _m.peers }
+func (_m *DocumentOverride) Peers() *Peers[*DocumentOverride] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *DocumentOverride) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*DocumentOverride) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*DocumentOverride) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"privity/ent/documentversion"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
-	"privity/internal/state"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
 	"strings"
 	"time"
 
@@ -40,14 +39,14 @@ type DocumentVersion struct {
 	// ContentType holds the value of the "content_type" field.
 	ContentType string `json:"content_type,omitempty"`
 	// Status holds the value of the "status" field.
-	Status state.File `json:"status,omitempty"`
+	Status lifecycle.File `json:"status,omitempty"`
 	// UploadedBy holds the value of the "uploaded_by" field.
 	UploadedBy authz.ID `json:"uploaded_by,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*DocumentVersion]
+	peers *Peers[*DocumentVersion]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -145,7 +144,7 @@ func (_m *DocumentVersion) assignValues(columns []string, values []any) error {
 			if value, ok := values[i].(*sql.NullString); !ok {
 				return fmt.Errorf("unexpected type %T for field status", values[i])
 			} else if value.Valid {
-				_m.Status = state.File(value.String)
+				_m.Status = lifecycle.File(value.String)
 			}
 		case documentversion.FieldUploadedBy:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -243,11 +242,11 @@ func (_m *DocumentVersion) GlobalID() gid.ID { return gid.Kind("document_version
 func (_m *DocumentVersion) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *DocumentVersion) Peers() *cohort.Of[*DocumentVersion] { return _m.peers }
+func (_m *DocumentVersion) Peers() *Peers[*DocumentVersion] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *DocumentVersion) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*DocumentVersion) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*DocumentVersion) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"privity/ent/documentversion"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -101,7 +101,7 @@ func (_c *DocumentVersionCreate) SetNillableContentType(v *string) *DocumentVers
 }
 
 // SetStatus sets the "status" field.
-func (_c *DocumentVersionCreate) SetStatus(v state.File) *DocumentVersionCreate {
+func (_c *DocumentVersionCreate) SetStatus(v lifecycle.File) *DocumentVersionCreate {
 	_c.mutation.SetStatus(v)
 	return _c
 }

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"privity/ent/documentversion"
 	"privity/ent/predicate"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -89,13 +89,13 @@ func (_u *DocumentVersionUpdate) ClearContentType() *DocumentVersionUpdate {
 }
 
 // SetStatus sets the "status" field.
-func (_u *DocumentVersionUpdate) SetStatus(v state.File) *DocumentVersionUpdate {
+func (_u *DocumentVersionUpdate) SetStatus(v lifecycle.File) *DocumentVersionUpdate {
 	_u.mutation.SetStatus(v)
 	return _u
 }
 
 // SetNillableStatus sets the "status" field if the given value is not nil.
-func (_u *DocumentVersionUpdate) SetNillableStatus(v *state.File) *DocumentVersionUpdate {
+func (_u *DocumentVersionUpdate) SetNillableStatus(v *lifecycle.File) *DocumentVersionUpdate {
 	if v != nil {
 		_u.SetStatus(*v)
 	}
@@ -261,13 +261,13 @@ func (_u *DocumentVersionUpdateOne) ClearContentType() *DocumentVersionUpdateOne
 }
 
 // SetStatus sets the "status" field.
-func (_u *DocumentVersionUpdateOne) SetStatus(v state.File) *DocumentVersionUpdateOne {
+func (_u *DocumentVersionUpdateOne) SetStatus(v lifecycle.File) *DocumentVersionUpdateOne {
 	_u.mutation.SetStatus(v)
 	return _u
 }
 
 // SetNillableStatus sets the "status" field if the given value is not nil.
-func (_u *DocumentVersionUpdateOne) SetNillableStatus(v *state.File) *DocumentVersionUpdateOne {
+func (_u *DocumentVersionUpdateOne) SetNillableStatus(v *lifecycle.File) *DocumentVersionUpdateOne {
 	if v != nil {
 		_u.SetStatus(*v)
 	}

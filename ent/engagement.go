@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"privity/ent/engagement"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
-	"privity/internal/state"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
 	"strings"
 	"time"
 
@@ -36,7 +35,7 @@ type Engagement struct {
 	// ClientVisible holds the value of the "client_visible" field.
 	ClientVisible bool `json:"client_visible,omitempty"`
 	// State holds the value of the "state" field.
-	State state.Engagement `json:"state,omitempty"`
+	State lifecycle.Engagement `json:"state,omitempty"`
 	// InternalNotes holds the value of the "internal_notes" field.
 	InternalNotes *string `json:"internal_notes,omitempty"`
 	// StartsAt holds the value of the "starts_at" field.
@@ -49,7 +48,7 @@ type Engagement struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Engagement]
+	peers *Peers[*Engagement]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -133,7 +132,7 @@ func (_m *Engagement) assignValues(columns []string, values []any) error {
 			if value, ok := values[i].(*sql.NullString); !ok {
 				return fmt.Errorf("unexpected type %T for field state", values[i])
 			} else if value.Valid {
-				_m.State = state.Engagement(value.String)
+				_m.State = lifecycle.Engagement(value.String)
 			}
 		case engagement.FieldInternalNotes:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -264,11 +263,11 @@ func (_m *Engagement) GlobalID() gid.ID { return gid.Kind("engagement").ID(_m.ID
 func (_m *Engagement) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Engagement) Peers() *cohort.Of[*Engagement] { return _m.peers }
+func (_m *Engagement) Peers() *Peers[*Engagement] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Engagement) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Engagement) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Engagement) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

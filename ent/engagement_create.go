@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"privity/ent/engagement"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -81,7 +81,7 @@ func (_c *EngagementCreate) SetClientVisible(v bool) *EngagementCreate {
 }
 
 // SetState sets the "state" field.
-func (_c *EngagementCreate) SetState(v state.Engagement) *EngagementCreate {
+func (_c *EngagementCreate) SetState(v lifecycle.Engagement) *EngagementCreate {
 	_c.mutation.SetState(v)
 	return _c
 }

@@ -9,7 +9,7 @@ import (
 	"privity/ent/engagement"
 	"privity/ent/predicate"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -74,13 +74,13 @@ func (_u *EngagementUpdate) SetNillableClientVisible(v *bool) *EngagementUpdate 
 }
 
 // SetState sets the "state" field.
-func (_u *EngagementUpdate) SetState(v state.Engagement) *EngagementUpdate {
+func (_u *EngagementUpdate) SetState(v lifecycle.Engagement) *EngagementUpdate {
 	_u.mutation.SetState(v)
 	return _u
 }
 
 // SetNillableState sets the "state" field if the given value is not nil.
-func (_u *EngagementUpdate) SetNillableState(v *state.Engagement) *EngagementUpdate {
+func (_u *EngagementUpdate) SetNillableState(v *lifecycle.Engagement) *EngagementUpdate {
 	if v != nil {
 		_u.SetState(*v)
 	}
@@ -321,13 +321,13 @@ func (_u *EngagementUpdateOne) SetNillableClientVisible(v *bool) *EngagementUpda
 }
 
 // SetState sets the "state" field.
-func (_u *EngagementUpdateOne) SetState(v state.Engagement) *EngagementUpdateOne {
+func (_u *EngagementUpdateOne) SetState(v lifecycle.Engagement) *EngagementUpdateOne {
 	_u.mutation.SetState(v)
 	return _u
 }
 
 // SetNillableState sets the "state" field if the given value is not nil.
-func (_u *EngagementUpdateOne) SetNillableState(v *state.Engagement) *EngagementUpdateOne {
+func (_u *EngagementUpdateOne) SetNillableState(v *lifecycle.Engagement) *EngagementUpdateOne {
 	if v != nil {
 		_u.SetState(*v)
 	}

@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"privity/ent/engagementline"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"strings"
 	"time"
 
@@ -33,7 +32,7 @@ type EngagementLine struct {
 	// Currency holds the value of the "currency" field.
 	Currency string `json:"currency,omitempty"`
 	// State holds the value of the "state" field.
-	State state.Line `json:"state,omitempty"`
+	State lifecycle.Line `json:"state,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// AccountID holds the value of the "account_id" field.
@@ -44,7 +43,7 @@ type EngagementLine struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*EngagementLine]
+	peers *Peers[*EngagementLine]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -113,7 +112,7 @@ func (_m *EngagementLine) assignValues(columns []string, values []any) error {
 			if value, ok := values[i].(*sql.NullString); !ok {
 				return fmt.Errorf("unexpected type %T for field state", values[i])
 			} else if value.Valid {
-				_m.State = state.Line(value.String)
+				_m.State = lifecycle.Line(value.String)
 			}
 		case engagementline.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -218,11 +217,11 @@ func (_m *EngagementLine) GlobalID() gid.ID { return gid.Kind("engagement_line")
 func (_m *EngagementLine) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *EngagementLine) Peers() *cohort.Of[*EngagementLine] { return _m.peers }
+func (_m *EngagementLine) Peers() *Peers[*EngagementLine] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *EngagementLine) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*EngagementLine) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*EngagementLine) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"privity/ent/engagementline"
 	"privity/internal/authz"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -54,7 +54,7 @@ func (_c *EngagementLineCreate) SetCurrency(v string) *EngagementLineCreate {
 }
 
 // SetState sets the "state" field.
-func (_c *EngagementLineCreate) SetState(v state.Line) *EngagementLineCreate {
+func (_c *EngagementLineCreate) SetState(v lifecycle.Line) *EngagementLineCreate {
 	_c.mutation.SetState(v)
 	return _c
 }

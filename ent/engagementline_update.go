@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"privity/ent/engagementline"
 	"privity/ent/predicate"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -87,13 +87,13 @@ func (_u *EngagementLineUpdate) AddUnitPrice(v money.Amount) *EngagementLineUpda
 }
 
 // SetState sets the "state" field.
-func (_u *EngagementLineUpdate) SetState(v state.Line) *EngagementLineUpdate {
+func (_u *EngagementLineUpdate) SetState(v lifecycle.Line) *EngagementLineUpdate {
 	_u.mutation.SetState(v)
 	return _u
 }
 
 // SetNillableState sets the "state" field if the given value is not nil.
-func (_u *EngagementLineUpdate) SetNillableState(v *state.Line) *EngagementLineUpdate {
+func (_u *EngagementLineUpdate) SetNillableState(v *lifecycle.Line) *EngagementLineUpdate {
 	if v != nil {
 		_u.SetState(*v)
 	}
@@ -250,13 +250,13 @@ func (_u *EngagementLineUpdateOne) AddUnitPrice(v money.Amount) *EngagementLineU
 }
 
 // SetState sets the "state" field.
-func (_u *EngagementLineUpdateOne) SetState(v state.Line) *EngagementLineUpdateOne {
+func (_u *EngagementLineUpdateOne) SetState(v lifecycle.Line) *EngagementLineUpdateOne {
 	_u.mutation.SetState(v)
 	return _u
 }
 
 // SetNillableState sets the "state" field if the given value is not nil.
-func (_u *EngagementLineUpdateOne) SetNillableState(v *state.Line) *EngagementLineUpdateOne {
+func (_u *EngagementLineUpdateOne) SetNillableState(v *lifecycle.Line) *EngagementLineUpdateOne {
 	if v != nil {
 		_u.SetState(*v)
 	}

@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/firm"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -42,7 +41,7 @@ type Firm struct {
 	Suspended    bool `json:"suspended,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Firm]
+	peers *Peers[*Firm]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -218,11 +217,11 @@ func (_m *Firm) GlobalID() gid.ID { return gid.Kind("firm").ID(_m.ID) }
 func (_m *Firm) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Firm) Peers() *cohort.Of[*Firm] { return _m.peers }
+func (_m *Firm) Peers() *Peers[*Firm] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Firm) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Firm) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Firm) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

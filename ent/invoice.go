@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"privity/ent/invoice"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"strings"
 	"time"
 
@@ -33,7 +32,7 @@ type Invoice struct {
 	// Paid holds the value of the "paid" field.
 	Paid money.Amount `json:"paid,omitempty"`
 	// State holds the value of the "state" field.
-	State state.Invoice `json:"state,omitempty"`
+	State lifecycle.Invoice `json:"state,omitempty"`
 	// DueAt holds the value of the "due_at" field.
 	DueAt *time.Time `json:"due_at,omitempty"`
 	// IssuedAt holds the value of the "issued_at" field.
@@ -50,7 +49,7 @@ type Invoice struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Invoice]
+	peers *Peers[*Invoice]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -121,7 +120,7 @@ func (_m *Invoice) assignValues(columns []string, values []any) error {
 			if value, ok := values[i].(*sql.NullString); !ok {
 				return fmt.Errorf("unexpected type %T for field state", values[i])
 			} else if value.Valid {
-				_m.State = state.Invoice(value.String)
+				_m.State = lifecycle.Invoice(value.String)
 			}
 		case invoice.FieldDueAt:
 			if value, ok := values[i].(*sql.NullTime); !ok {
@@ -259,11 +258,11 @@ func (_m *Invoice) GlobalID() gid.ID { return gid.Kind("invoice").ID(_m.ID) }
 func (_m *Invoice) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Invoice) Peers() *cohort.Of[*Invoice] { return _m.peers }
+func (_m *Invoice) Peers() *Peers[*Invoice] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Invoice) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Invoice) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Invoice) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

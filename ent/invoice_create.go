@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"privity/ent/invoice"
 	"privity/internal/authz"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -54,7 +54,7 @@ func (_c *InvoiceCreate) SetPaid(v money.Amount) *InvoiceCreate {
 }
 
 // SetState sets the "state" field.
-func (_c *InvoiceCreate) SetState(v state.Invoice) *InvoiceCreate {
+func (_c *InvoiceCreate) SetState(v lifecycle.Invoice) *InvoiceCreate {
 	_c.mutation.SetState(v)
 	return _c
 }

@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"privity/ent/invoice"
 	"privity/ent/predicate"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -88,13 +88,13 @@ func (_u *InvoiceUpdate) AddPaid(v money.Amount) *InvoiceUpdate {
 }
 
 // SetState sets the "state" field.
-func (_u *InvoiceUpdate) SetState(v state.Invoice) *InvoiceUpdate {
+func (_u *InvoiceUpdate) SetState(v lifecycle.Invoice) *InvoiceUpdate {
 	_u.mutation.SetState(v)
 	return _u
 }
 
 // SetNillableState sets the "state" field if the given value is not nil.
-func (_u *InvoiceUpdate) SetNillableState(v *state.Invoice) *InvoiceUpdate {
+func (_u *InvoiceUpdate) SetNillableState(v *lifecycle.Invoice) *InvoiceUpdate {
 	if v != nil {
 		_u.SetState(*v)
 	}
@@ -320,13 +320,13 @@ func (_u *InvoiceUpdateOne) AddPaid(v money.Amount) *InvoiceUpdateOne {
 }
 
 // SetState sets the "state" field.
-func (_u *InvoiceUpdateOne) SetState(v state.Invoice) *InvoiceUpdateOne {
+func (_u *InvoiceUpdateOne) SetState(v lifecycle.Invoice) *InvoiceUpdateOne {
 	_u.mutation.SetState(v)
 	return _u
 }
 
 // SetNillableState sets the "state" field if the given value is not nil.
-func (_u *InvoiceUpdateOne) SetNillableState(v *state.Invoice) *InvoiceUpdateOne {
+func (_u *InvoiceUpdateOne) SetNillableState(v *lifecycle.Invoice) *InvoiceUpdateOne {
 	if v != nil {
 		_u.SetState(*v)
 	}

@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"privity/ent/ledgerentry"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
-	"privity/internal/money"
+	"privity/internal/value/gid"
+	"privity/internal/value/money"
 	"strings"
 	"time"
 
@@ -47,7 +46,7 @@ type LedgerEntry struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*LedgerEntry]
+	peers *Peers[*LedgerEntry]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -245,11 +244,11 @@ func (_m *LedgerEntry) GlobalID() gid.ID { return gid.Kind("ledger_entry").ID(_m
 func (_m *LedgerEntry) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *LedgerEntry) Peers() *cohort.Of[*LedgerEntry] { return _m.peers }
+func (_m *LedgerEntry) Peers() *Peers[*LedgerEntry] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *LedgerEntry) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*LedgerEntry) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*LedgerEntry) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"privity/ent/ledgerentry"
 	"privity/ent/predicate"
-	"privity/internal/money"
+	"privity/internal/value/money"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"

@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/message"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -38,7 +37,7 @@ type Message struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Message]
+	peers *Peers[*Message]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -194,11 +193,11 @@ func (_m *Message) GlobalID() gid.ID { return gid.Kind("message").ID(_m.ID) }
 func (_m *Message) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Message) Peers() *cohort.Of[*Message] { return _m.peers }
+func (_m *Message) Peers() *Peers[*Message] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Message) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Message) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Message) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -40,8 +40,8 @@ import (
 	"privity/ent/wall"
 	"privity/ent/workitem"
 	"privity/internal/authz"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"sync"
 	"time"
 
@@ -14532,7 +14532,7 @@ type DocumentVersionMutation struct {
 	addsize        *int
 	sha256         *[]byte
 	content_type   *string
-	status         *state.File
+	status         *lifecycle.File
 	uploaded_by    *authz.ID
 	adduploaded_by *authz.ID
 	firm_id        *authz.ID
@@ -15085,12 +15085,12 @@ func (m *DocumentVersionMutation) ResetContentType() {
 }
 
 // SetStatus sets the "status" field.
-func (m *DocumentVersionMutation) SetStatus(s state.File) {
-	m.status = &s
+func (m *DocumentVersionMutation) SetStatus(l lifecycle.File) {
+	m.status = &l
 }
 
 // Status returns the value of the "status" field in the mutation.
-func (m *DocumentVersionMutation) Status() (r state.File, exists bool) {
+func (m *DocumentVersionMutation) Status() (r lifecycle.File, exists bool) {
 	v := m.status
 	if v == nil {
 		return
@@ -15101,7 +15101,7 @@ func (m *DocumentVersionMutation) Status() (r state.File, exists bool) {
 // OldStatus returns the old "status" field's value of the DocumentVersion entity.
 // If the DocumentVersion object wasn't provided to the builder, the object is fetched from the database.
 // An error is returned if the mutation operation is not UpdateOne, or the database query fails.
-func (m *DocumentVersionMutation) OldStatus(ctx context.Context) (v state.File, err error) {
+func (m *DocumentVersionMutation) OldStatus(ctx context.Context) (v lifecycle.File, err error) {
 	if !m.op.Is(OpUpdateOne) {
 		return v, errors.New("OldStatus is only allowed on UpdateOne operations")
 	}
@@ -15455,7 +15455,7 @@ func (m *DocumentVersionMutation) SetField(name string, value ent.Value) error {
 		m.SetContentType(v)
 		return nil
 	case documentversion.FieldStatus:
-		v, ok := value.(state.File)
+		v, ok := value.(lifecycle.File)
 		if !ok {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
@@ -15723,7 +15723,7 @@ type EngagementMutation struct {
 	name           *string
 	visibility     *authz.Visibility
 	client_visible *bool
-	state          *state.Engagement
+	state          *lifecycle.Engagement
 	internal_notes *string
 	starts_at      *time.Time
 	due_at         *time.Time
@@ -16160,12 +16160,12 @@ func (m *EngagementMutation) ResetClientVisible() {
 }
 
 // SetState sets the "state" field.
-func (m *EngagementMutation) SetState(s state.Engagement) {
-	m.state = &s
+func (m *EngagementMutation) SetState(l lifecycle.Engagement) {
+	m.state = &l
 }
 
 // State returns the value of the "state" field in the mutation.
-func (m *EngagementMutation) State() (r state.Engagement, exists bool) {
+func (m *EngagementMutation) State() (r lifecycle.Engagement, exists bool) {
 	v := m.state
 	if v == nil {
 		return
@@ -16176,7 +16176,7 @@ func (m *EngagementMutation) State() (r state.Engagement, exists bool) {
 // OldState returns the old "state" field's value of the Engagement entity.
 // If the Engagement object wasn't provided to the builder, the object is fetched from the database.
 // An error is returned if the mutation operation is not UpdateOne, or the database query fails.
-func (m *EngagementMutation) OldState(ctx context.Context) (v state.Engagement, err error) {
+func (m *EngagementMutation) OldState(ctx context.Context) (v lifecycle.Engagement, err error) {
 	if !m.op.Is(OpUpdateOne) {
 		return v, errors.New("OldState is only allowed on UpdateOne operations")
 	}
@@ -16649,7 +16649,7 @@ func (m *EngagementMutation) SetField(name string, value ent.Value) error {
 		m.SetClientVisible(v)
 		return nil
 	case engagement.FieldState:
-		v, ok := value.(state.Engagement)
+		v, ok := value.(lifecycle.Engagement)
 		if !ok {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
@@ -16921,7 +16921,7 @@ type EngagementLineMutation struct {
 	unit_price       *money.Amount
 	addunit_price    *money.Amount
 	currency         *string
-	state            *state.Line
+	state            *lifecycle.Line
 	ref              *string
 	account_id       *authz.ID
 	addaccount_id    *authz.ID
@@ -17260,12 +17260,12 @@ func (m *EngagementLineMutation) ResetCurrency() {
 }
 
 // SetState sets the "state" field.
-func (m *EngagementLineMutation) SetState(s state.Line) {
-	m.state = &s
+func (m *EngagementLineMutation) SetState(l lifecycle.Line) {
+	m.state = &l
 }
 
 // State returns the value of the "state" field in the mutation.
-func (m *EngagementLineMutation) State() (r state.Line, exists bool) {
+func (m *EngagementLineMutation) State() (r lifecycle.Line, exists bool) {
 	v := m.state
 	if v == nil {
 		return
@@ -17276,7 +17276,7 @@ func (m *EngagementLineMutation) State() (r state.Line, exists bool) {
 // OldState returns the old "state" field's value of the EngagementLine entity.
 // If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
 // An error is returned if the mutation operation is not UpdateOne, or the database query fails.
-func (m *EngagementLineMutation) OldState(ctx context.Context) (v state.Line, err error) {
+func (m *EngagementLineMutation) OldState(ctx context.Context) (v lifecycle.Line, err error) {
 	if !m.op.Is(OpUpdateOne) {
 		return v, errors.New("OldState is only allowed on UpdateOne operations")
 	}
@@ -17693,7 +17693,7 @@ func (m *EngagementLineMutation) SetField(name string, value ent.Value) error {
 		m.SetCurrency(v)
 		return nil
 	case engagementline.FieldState:
-		v, ok := value.(state.Line)
+		v, ok := value.(lifecycle.Line)
 		if !ok {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
@@ -18892,7 +18892,7 @@ type InvoiceMutation struct {
 	currency         *string
 	paid             *money.Amount
 	addpaid          *money.Amount
-	state            *state.Invoice
+	state            *lifecycle.Invoice
 	due_at           *time.Time
 	issued_at        *time.Time
 	client_visible   *bool
@@ -19234,12 +19234,12 @@ func (m *InvoiceMutation) ResetPaid() {
 }
 
 // SetState sets the "state" field.
-func (m *InvoiceMutation) SetState(s state.Invoice) {
-	m.state = &s
+func (m *InvoiceMutation) SetState(l lifecycle.Invoice) {
+	m.state = &l
 }
 
 // State returns the value of the "state" field in the mutation.
-func (m *InvoiceMutation) State() (r state.Invoice, exists bool) {
+func (m *InvoiceMutation) State() (r lifecycle.Invoice, exists bool) {
 	v := m.state
 	if v == nil {
 		return
@@ -19250,7 +19250,7 @@ func (m *InvoiceMutation) State() (r state.Invoice, exists bool) {
 // OldState returns the old "state" field's value of the Invoice entity.
 // If the Invoice object wasn't provided to the builder, the object is fetched from the database.
 // An error is returned if the mutation operation is not UpdateOne, or the database query fails.
-func (m *InvoiceMutation) OldState(ctx context.Context) (v state.Invoice, err error) {
+func (m *InvoiceMutation) OldState(ctx context.Context) (v lifecycle.Invoice, err error) {
 	if !m.op.Is(OpUpdateOne) {
 		return v, errors.New("OldState is only allowed on UpdateOne operations")
 	}
@@ -19822,7 +19822,7 @@ func (m *InvoiceMutation) SetField(name string, value ent.Value) error {
 		m.SetPaid(v)
 		return nil
 	case invoice.FieldState:
-		v, ok := value.(state.Invoice)
+		v, ok := value.(lifecycle.Invoice)
 		if !ok {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
@@ -22220,7 +22220,7 @@ type PaymentReportMutation struct {
 	amount           *money.Amount
 	addamount        *money.Amount
 	reference        *string
-	state            *state.Report
+	state            *lifecycle.Report
 	reported_by      *authz.ID
 	addreported_by   *authz.ID
 	idempotency_key  *string
@@ -22526,12 +22526,12 @@ func (m *PaymentReportMutation) ResetReference() {
 }
 
 // SetState sets the "state" field.
-func (m *PaymentReportMutation) SetState(s state.Report) {
-	m.state = &s
+func (m *PaymentReportMutation) SetState(l lifecycle.Report) {
+	m.state = &l
 }
 
 // State returns the value of the "state" field in the mutation.
-func (m *PaymentReportMutation) State() (r state.Report, exists bool) {
+func (m *PaymentReportMutation) State() (r lifecycle.Report, exists bool) {
 	v := m.state
 	if v == nil {
 		return
@@ -22542,7 +22542,7 @@ func (m *PaymentReportMutation) State() (r state.Report, exists bool) {
 // OldState returns the old "state" field's value of the PaymentReport entity.
 // If the PaymentReport object wasn't provided to the builder, the object is fetched from the database.
 // An error is returned if the mutation operation is not UpdateOne, or the database query fails.
-func (m *PaymentReportMutation) OldState(ctx context.Context) (v state.Report, err error) {
+func (m *PaymentReportMutation) OldState(ctx context.Context) (v lifecycle.Report, err error) {
 	if !m.op.Is(OpUpdateOne) {
 		return v, errors.New("OldState is only allowed on UpdateOne operations")
 	}
@@ -23078,7 +23078,7 @@ func (m *PaymentReportMutation) SetField(name string, value ent.Value) error {
 		m.SetReference(v)
 		return nil
 	case paymentreport.FieldState:
-		v, ok := value.(state.Report)
+		v, ok := value.(lifecycle.Report)
 		if !ok {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
@@ -33949,7 +33949,7 @@ type WorkItemMutation struct {
 	created_at       *time.Time
 	title            *string
 	notes            *string
-	state            *state.Work
+	state            *lifecycle.Work
 	due_at           *time.Time
 	client_visible   *bool
 	owner_id         *authz.ID
@@ -34197,12 +34197,12 @@ func (m *WorkItemMutation) ResetNotes() {
 }
 
 // SetState sets the "state" field.
-func (m *WorkItemMutation) SetState(s state.Work) {
-	m.state = &s
+func (m *WorkItemMutation) SetState(l lifecycle.Work) {
+	m.state = &l
 }
 
 // State returns the value of the "state" field in the mutation.
-func (m *WorkItemMutation) State() (r state.Work, exists bool) {
+func (m *WorkItemMutation) State() (r lifecycle.Work, exists bool) {
 	v := m.state
 	if v == nil {
 		return
@@ -34213,7 +34213,7 @@ func (m *WorkItemMutation) State() (r state.Work, exists bool) {
 // OldState returns the old "state" field's value of the WorkItem entity.
 // If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
 // An error is returned if the mutation operation is not UpdateOne, or the database query fails.
-func (m *WorkItemMutation) OldState(ctx context.Context) (v state.Work, err error) {
+func (m *WorkItemMutation) OldState(ctx context.Context) (v lifecycle.Work, err error) {
 	if !m.op.Is(OpUpdateOne) {
 		return v, errors.New("OldState is only allowed on UpdateOne operations")
 	}
@@ -34932,7 +34932,7 @@ func (m *WorkItemMutation) SetField(name string, value ent.Value) error {
 		m.SetNotes(v)
 		return nil
 	case workitem.FieldState:
-		v, ok := value.(state.Work)
+		v, ok := value.(lifecycle.Work)
 		if !ok {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}

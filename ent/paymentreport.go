@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"privity/ent/paymentreport"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"strings"
 	"time"
 
@@ -31,7 +30,7 @@ type PaymentReport struct {
 	// Reference holds the value of the "reference" field.
 	Reference string `json:"reference,omitempty"`
 	// State holds the value of the "state" field.
-	State state.Report `json:"state,omitempty"`
+	State lifecycle.Report `json:"state,omitempty"`
 	// ReportedBy holds the value of the "reported_by" field.
 	ReportedBy authz.ID `json:"reported_by,omitempty"`
 	// IdempotencyKey holds the value of the "idempotency_key" field.
@@ -46,7 +45,7 @@ type PaymentReport struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*PaymentReport]
+	peers *Peers[*PaymentReport]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -109,7 +108,7 @@ func (_m *PaymentReport) assignValues(columns []string, values []any) error {
 			if value, ok := values[i].(*sql.NullString); !ok {
 				return fmt.Errorf("unexpected type %T for field state", values[i])
 			} else if value.Valid {
-				_m.State = state.Report(value.String)
+				_m.State = lifecycle.Report(value.String)
 			}
 		case paymentreport.FieldReportedBy:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -232,11 +231,11 @@ func (_m *PaymentReport) GlobalID() gid.ID { return gid.Kind("payment_report").I
 func (_m *PaymentReport) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *PaymentReport) Peers() *cohort.Of[*PaymentReport] { return _m.peers }
+func (_m *PaymentReport) Peers() *Peers[*PaymentReport] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *PaymentReport) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*PaymentReport) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*PaymentReport) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

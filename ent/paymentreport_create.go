@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"privity/ent/paymentreport"
 	"privity/internal/authz"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -48,7 +48,7 @@ func (_c *PaymentReportCreate) SetReference(v string) *PaymentReportCreate {
 }
 
 // SetState sets the "state" field.
-func (_c *PaymentReportCreate) SetState(v state.Report) *PaymentReportCreate {
+func (_c *PaymentReportCreate) SetState(v lifecycle.Report) *PaymentReportCreate {
 	_c.mutation.SetState(v)
 	return _c
 }

@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"privity/ent/paymentreport"
 	"privity/ent/predicate"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -52,13 +52,13 @@ func (_u *PaymentReportUpdate) AddAmount(v money.Amount) *PaymentReportUpdate {
 }
 
 // SetState sets the "state" field.
-func (_u *PaymentReportUpdate) SetState(v state.Report) *PaymentReportUpdate {
+func (_u *PaymentReportUpdate) SetState(v lifecycle.Report) *PaymentReportUpdate {
 	_u.mutation.SetState(v)
 	return _u
 }
 
 // SetNillableState sets the "state" field if the given value is not nil.
-func (_u *PaymentReportUpdate) SetNillableState(v *state.Report) *PaymentReportUpdate {
+func (_u *PaymentReportUpdate) SetNillableState(v *lifecycle.Report) *PaymentReportUpdate {
 	if v != nil {
 		_u.SetState(*v)
 	}
@@ -177,13 +177,13 @@ func (_u *PaymentReportUpdateOne) AddAmount(v money.Amount) *PaymentReportUpdate
 }
 
 // SetState sets the "state" field.
-func (_u *PaymentReportUpdateOne) SetState(v state.Report) *PaymentReportUpdateOne {
+func (_u *PaymentReportUpdateOne) SetState(v lifecycle.Report) *PaymentReportUpdateOne {
 	_u.mutation.SetState(v)
 	return _u
 }
 
 // SetNillableState sets the "state" field if the given value is not nil.
-func (_u *PaymentReportUpdateOne) SetNillableState(v *state.Report) *PaymentReportUpdateOne {
+func (_u *PaymentReportUpdateOne) SetNillableState(v *lifecycle.Report) *PaymentReportUpdateOne {
 	if v != nil {
 		_u.SetState(*v)
 	}

@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/person"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -32,7 +31,7 @@ type Person struct {
 	SignedOutAt  *time.Time `json:"signed_out_at,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Person]
+	peers *Peers[*Person]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -161,11 +160,11 @@ func (_m *Person) GlobalID() gid.ID { return gid.Kind("person").ID(_m.ID) }
 func (_m *Person) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Person) Peers() *cohort.Of[*Person] { return _m.peers }
+func (_m *Person) Peers() *Peers[*Person] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Person) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Person) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Person) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

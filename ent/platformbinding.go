@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/platformbinding"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -34,7 +33,7 @@ type PlatformBinding struct {
 	RevokedAt    *time.Time `json:"revoked_at,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*PlatformBinding]
+	peers *Peers[*PlatformBinding]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -175,11 +174,11 @@ func (_m *PlatformBinding) GlobalID() gid.ID { return gid.Kind("platform_binding
 func (_m *PlatformBinding) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *PlatformBinding) Peers() *cohort.Of[*PlatformBinding] { return _m.peers }
+func (_m *PlatformBinding) Peers() *Peers[*PlatformBinding] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *PlatformBinding) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*PlatformBinding) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*PlatformBinding) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

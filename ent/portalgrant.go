@@ -7,8 +7,7 @@ import (
 	"fmt"
 	"privity/ent/portalgrant"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -53,7 +52,7 @@ type PortalGrant struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*PortalGrant]
+	peers *Peers[*PortalGrant]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -293,11 +292,11 @@ func (_m *PortalGrant) GlobalID() gid.ID { return gid.Kind("portal_grant").ID(_m
 func (_m *PortalGrant) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *PortalGrant) Peers() *cohort.Of[*PortalGrant] { return _m.peers }
+func (_m *PortalGrant) Peers() *Peers[*PortalGrant] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *PortalGrant) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*PortalGrant) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*PortalGrant) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -7,8 +7,7 @@ import (
 	"fmt"
 	"privity/ent/quote"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -37,7 +36,7 @@ type Quote struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Quote]
+	peers *Peers[*Quote]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -188,11 +187,11 @@ func (_m *Quote) GlobalID() gid.ID { return gid.Kind("quote").ID(_m.ID) }
 func (_m *Quote) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Quote) Peers() *cohort.Of[*Quote] { return _m.peers }
+func (_m *Quote) Peers() *Peers[*Quote] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Quote) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Quote) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Quote) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

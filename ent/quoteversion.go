@@ -7,9 +7,8 @@ import (
 	"fmt"
 	"privity/ent/quoteversion"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
-	"privity/internal/money"
+	"privity/internal/value/gid"
+	"privity/internal/value/money"
 	"strings"
 	"time"
 
@@ -54,7 +53,7 @@ type QuoteVersion struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*QuoteVersion]
+	peers *Peers[*QuoteVersion]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -286,11 +285,11 @@ func (_m *QuoteVersion) GlobalID() gid.ID { return gid.Kind("quote_version").ID(
 func (_m *QuoteVersion) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *QuoteVersion) Peers() *cohort.Of[*QuoteVersion] { return _m.peers }
+func (_m *QuoteVersion) Peers() *Peers[*QuoteVersion] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *QuoteVersion) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*QuoteVersion) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*QuoteVersion) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"privity/ent/quoteversion"
 	"privity/internal/authz"
-	"privity/internal/money"
+	"privity/internal/value/money"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"

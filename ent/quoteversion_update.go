@@ -9,7 +9,7 @@ import (
 	"privity/ent/predicate"
 	"privity/ent/quoteversion"
 	"privity/internal/authz"
-	"privity/internal/money"
+	"privity/internal/value/money"
 	"time"
 
 	"entgo.io/ent/dialect/sql"

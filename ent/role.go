@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/role"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -46,7 +45,7 @@ type Role struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Role]
+	peers *Peers[*Role]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -243,11 +242,11 @@ func (_m *Role) GlobalID() gid.ID { return gid.Kind("role").ID(_m.ID) }
 func (_m *Role) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Role) Peers() *cohort.Of[*Role] { return _m.peers }
+func (_m *Role) Peers() *Peers[*Role] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Role) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Role) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Role) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -10,7 +10,6 @@ import (
 	"privity/ent/predicate"
 	"privity/ent/role"
 	"privity/internal/authz"
-	"privity/internal/cohort"
 
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
@@ -471,11 +470,16 @@ func (_q *RoleQuery) Narrow(condition func(*sql.Selector)) {
 func (_q *RoleQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*Role, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
 	rows, err := _q.All(ctx)
-	peers := cohort.New(rows)
+	peers := &Peers[*Role]{rows: rows}
 	for _, row := range rows {
 		row.peers = peers
 	}
 	return rows, err
+}
+
+// FetchAny is Fetch for a caller who does not know the entity.
+func (_q *RoleQuery) FetchAny(ctx context.Context, shapes ...func(*sql.Selector)) ([]any, error) {
+	return asAny(_q.Fetch(ctx, shapes...))
 }
 
 // Aggregated runs the query, reshaped after privacy has narrowed it, and scans the result.

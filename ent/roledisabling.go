@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/roledisabling"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -38,7 +37,7 @@ type RoleDisabling struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*RoleDisabling]
+	peers *Peers[*RoleDisabling]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -200,11 +199,11 @@ func (_m *RoleDisabling) GlobalID() gid.ID { return gid.Kind("role_disabling").I
 func (_m *RoleDisabling) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *RoleDisabling) Peers() *cohort.Of[*RoleDisabling] { return _m.peers }
+func (_m *RoleDisabling) Peers() *Peers[*RoleDisabling] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *RoleDisabling) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*RoleDisabling) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*RoleDisabling) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

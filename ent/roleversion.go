@@ -7,8 +7,7 @@ import (
 	"fmt"
 	"privity/ent/roleversion"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -35,7 +34,7 @@ type RoleVersion struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*RoleVersion]
+	peers *Peers[*RoleVersion]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -172,11 +171,11 @@ func (_m *RoleVersion) GlobalID() gid.ID { return gid.Kind("role_version").ID(_m
 func (_m *RoleVersion) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *RoleVersion) Peers() *cohort.Of[*RoleVersion] { return _m.peers }
+func (_m *RoleVersion) Peers() *Peers[*RoleVersion] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *RoleVersion) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*RoleVersion) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*RoleVersion) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -10,7 +10,6 @@ import (
 	"privity/ent/predicate"
 	"privity/ent/roleversion"
 	"privity/internal/authz"
-	"privity/internal/cohort"
 
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
@@ -471,11 +470,16 @@ func (_q *RoleVersionQuery) Narrow(condition func(*sql.Selector)) {
 func (_q *RoleVersionQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*RoleVersion, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
 	rows, err := _q.All(ctx)
-	peers := cohort.New(rows)
+	peers := &Peers[*RoleVersion]{rows: rows}
 	for _, row := range rows {
 		row.peers = peers
 	}
 	return rows, err
+}
+
+// FetchAny is Fetch for a caller who does not know the entity.
+func (_q *RoleVersionQuery) FetchAny(ctx context.Context, shapes ...func(*sql.Selector)) ([]any, error) {
+	return asAny(_q.Fetch(ctx, shapes...))
 }
 
 // Aggregated runs the query, reshaped after privacy has narrowed it, and scans the result.

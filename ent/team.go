@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/team"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -30,7 +29,7 @@ type Team struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Team]
+	peers *Peers[*Team]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -150,11 +149,11 @@ func (_m *Team) GlobalID() gid.ID { return gid.Kind("team").ID(_m.ID) }
 func (_m *Team) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Team) Peers() *cohort.Of[*Team] { return _m.peers }
+func (_m *Team) Peers() *Peers[*Team] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Team) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Team) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Team) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/teammember"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -38,7 +37,7 @@ type TeamMember struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*TeamMember]
+	peers *Peers[*TeamMember]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -197,11 +196,11 @@ func (_m *TeamMember) GlobalID() gid.ID { return gid.Kind("team_member").ID(_m.I
 func (_m *TeamMember) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *TeamMember) Peers() *cohort.Of[*TeamMember] { return _m.peers }
+func (_m *TeamMember) Peers() *Peers[*TeamMember] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *TeamMember) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*TeamMember) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*TeamMember) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"privity/ent/wall"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strings"
 	"time"
 
@@ -46,7 +45,7 @@ type Wall struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*Wall]
+	peers *Peers[*Wall]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -247,11 +246,11 @@ func (_m *Wall) GlobalID() gid.ID { return gid.Kind("wall").ID(_m.ID) }
 func (_m *Wall) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *Wall) Peers() *cohort.Of[*Wall] { return _m.peers }
+func (_m *Wall) Peers() *Peers[*Wall] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *Wall) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*Wall) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*Wall) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

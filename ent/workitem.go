@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"privity/ent/workitem"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
-	"privity/internal/state"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
 	"strings"
 	"time"
 
@@ -28,7 +27,7 @@ type WorkItem struct {
 	// Notes holds the value of the "notes" field.
 	Notes *string `json:"notes,omitempty"`
 	// State holds the value of the "state" field.
-	State state.Work `json:"state,omitempty"`
+	State lifecycle.Work `json:"state,omitempty"`
 	// DueAt holds the value of the "due_at" field.
 	DueAt *time.Time `json:"due_at,omitempty"`
 	// ClientVisible holds the value of the "client_visible" field.
@@ -49,7 +48,7 @@ type WorkItem struct {
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
 
-	peers *cohort.Of[*WorkItem]
+	peers *Peers[*WorkItem]
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -109,7 +108,7 @@ func (_m *WorkItem) assignValues(columns []string, values []any) error {
 			if value, ok := values[i].(*sql.NullString); !ok {
 				return fmt.Errorf("unexpected type %T for field state", values[i])
 			} else if value.Valid {
-				_m.State = state.Work(value.String)
+				_m.State = lifecycle.Work(value.String)
 			}
 		case workitem.FieldDueAt:
 			if value, ok := values[i].(*sql.NullTime); !ok {
@@ -258,11 +257,11 @@ func (_m *WorkItem) GlobalID() gid.ID { return gid.Kind("work_item").ID(_m.ID) }
 func (_m *WorkItem) Created() time.Time { return _m.CreatedAt }
 
 // Peers returns the rows that were fetched with this one.
-func (_m *WorkItem) Peers() *cohort.Of[*WorkItem] { return _m.peers }
+func (_m *WorkItem) Peers() *Peers[*WorkItem] { return _m.peers }
 
 // LoadForPeers calls fetch once for each key, with the ids of the rows that were fetched with this one.
 func (_m *WorkItem) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any, error) {
-	return cohort.Load(_m, key, func(rows []*WorkItem) (any, error) {
+	return LoadWithPeers(_m, key, func(rows []*WorkItem) (any, error) {
 		ids := make([]authz.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = row.ID

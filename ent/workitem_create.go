@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"privity/ent/workitem"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -49,7 +49,7 @@ func (_c *WorkItemCreate) SetNillableNotes(v *string) *WorkItemCreate {
 }
 
 // SetState sets the "state" field.
-func (_c *WorkItemCreate) SetState(v state.Work) *WorkItemCreate {
+func (_c *WorkItemCreate) SetState(v lifecycle.Work) *WorkItemCreate {
 	_c.mutation.SetState(v)
 	return _c
 }

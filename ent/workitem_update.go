@@ -9,7 +9,7 @@ import (
 	"privity/ent/predicate"
 	"privity/ent/workitem"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -66,13 +66,13 @@ func (_u *WorkItemUpdate) ClearNotes() *WorkItemUpdate {
 }
 
 // SetState sets the "state" field.
-func (_u *WorkItemUpdate) SetState(v state.Work) *WorkItemUpdate {
+func (_u *WorkItemUpdate) SetState(v lifecycle.Work) *WorkItemUpdate {
 	_u.mutation.SetState(v)
 	return _u
 }
 
 // SetNillableState sets the "state" field if the given value is not nil.
-func (_u *WorkItemUpdate) SetNillableState(v *state.Work) *WorkItemUpdate {
+func (_u *WorkItemUpdate) SetNillableState(v *lifecycle.Work) *WorkItemUpdate {
 	if v != nil {
 		_u.SetState(*v)
 	}
@@ -352,13 +352,13 @@ func (_u *WorkItemUpdateOne) ClearNotes() *WorkItemUpdateOne {
 }
 
 // SetState sets the "state" field.
-func (_u *WorkItemUpdateOne) SetState(v state.Work) *WorkItemUpdateOne {
+func (_u *WorkItemUpdateOne) SetState(v lifecycle.Work) *WorkItemUpdateOne {
 	_u.mutation.SetState(v)
 	return _u
 }
 
 // SetNillableState sets the "state" field if the given value is not nil.
-func (_u *WorkItemUpdateOne) SetNillableState(v *state.Work) *WorkItemUpdateOne {
+func (_u *WorkItemUpdateOne) SetNillableState(v *lifecycle.Work) *WorkItemUpdateOne {
 	if v != nil {
 		_u.SetState(*v)
 	}

@@ -5,18 +5,18 @@ import (
 	"context"
 
 	"privity/ent"
+	"privity/graph/generated"
 	"privity/graph/model"
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/clause"
-	"privity/internal/cohort"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/governance"
-	"privity/internal/page"
-	"privity/internal/platform"
-	"privity/internal/session"
-	"privity/internal/simulate"
+	"privity/internal/caller/session"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/governance"
+	"privity/internal/firm/platform"
+	"privity/internal/firm/simulate"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
 )
 
 type (
@@ -24,6 +24,10 @@ type (
 	actor  struct{}
 	apiKey struct{}
 )
+
+func (root) ApiKey() generated.ApiKeyResolver { return apiKey{} }
+func (root) Actor() generated.ActorResolver   { return actor{} }
+func (root) Me() generated.MeResolver         { return me{} }
 
 func (query) Me(ctx context.Context) (*model.Me, error) {
 	s := session.From(ctx)
@@ -52,7 +56,7 @@ func (me) Actor(ctx context.Context, _ *model.Me) (*ent.Actor, error) {
 	if member == nil {
 		return nil, err
 	}
-	return db.One(ctx, db.Client.Actor.Query(), member.Actor)
+	return orm.One(ctx, orm.Client.Actor.Query(), member.Actor)
 }
 
 func (me) Clearance(ctx context.Context, _ *model.Me) (*authz.Classification, error) {
@@ -80,7 +84,7 @@ func (me) AllowedActions(ctx context.Context, _ *model.Me) ([]authz.Action, erro
 }
 
 func (query) Actors(_ context.Context, first *int, after *cursor, last *int, before *cursor, kind *authz.ActorKind) (*page.Connection[*ent.Actor], error) {
-	return page.From(db.Client.Actor.Query, clause.Given("kind = ?", kind)).Page(page.Ask(first, after, last, before))
+	return page.From(orm.Client.Actor.Query, clause.Given("kind = ?", kind)).Page(page.Ask(first, after, last, before))
 }
 
 func (actor) Claimed(_ context.Context, a *ent.Actor) (bool, error) { return a.PersonID != 0, nil }
@@ -93,19 +97,19 @@ func (actor) Clearance(_ context.Context, a *ent.Actor) (*authz.Classification, 
 }
 
 func (actor) RoleBindings(ctx context.Context, a *ent.Actor, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.Binding], error) {
-	return under(ctx, a, db.Client.Binding.Query, "actor_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+	return under(ctx, a, orm.Client.Binding.Query, "actor_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
 }
 
 func (actor) PortalGrants(ctx context.Context, a *ent.Actor, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.PortalGrant], error) {
-	return under(ctx, a, db.Client.PortalGrant.Query, "actor_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+	return under(ctx, a, orm.Client.PortalGrant.Query, "actor_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
 }
 
 func (actor) Seats(ctx context.Context, a *ent.Actor, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.TeamMember], error) {
-	return under(ctx, a, db.Client.TeamMember.Query, "actor_id", page.Ask(first, after, last, before), access.From(ctx).Live(new(true)))
+	return under(ctx, a, orm.Client.TeamMember.Query, "actor_id", page.Ask(first, after, last, before), access.From(ctx).Live(new(true)))
 }
 
 func (query) APIKeys(_ context.Context, first *int, after *cursor, last *int, before *cursor, actor *gid.ID) (*page.Connection[*ent.APIKey], error) {
-	return page.From(db.Client.APIKey.Query, naming("actor_id", gid.Actor, actor)).Page(page.Ask(first, after, last, before))
+	return page.From(orm.Client.APIKey.Query, naming("actor_id", gid.Actor, actor)).Page(page.Ask(first, after, last, before))
 }
 
 func (apiKey) Actor(ctx context.Context, k *ent.APIKey) (*ent.Actor, error) {
@@ -124,7 +128,7 @@ func (apiKey) Working(ctx context.Context, k *ent.APIKey) (bool, error) {
 	if _, err := session.From(ctx).Actor(); err != nil {
 		return false, err
 	}
-	working, err := cohort.Load(k, asked(ctx), func(keys []*ent.APIKey) (map[authz.ID]bool, error) { return governance.Working(ctx, keys) })
+	working, err := ent.LoadWithPeers(k, asked(ctx), func(keys []*ent.APIKey) (map[authz.ID]bool, error) { return governance.Working(ctx, keys) })
 	return working[k.ID], err
 }
 

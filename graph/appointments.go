@@ -5,21 +5,24 @@ import (
 	"time"
 
 	"privity/ent"
-	"privity/internal/access"
+	"privity/graph/generated"
 	"privity/internal/authz"
-	"privity/internal/clause"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/page"
-	"privity/internal/practice"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/practice"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
 )
 
 type appointment struct{ clientRecord[*ent.Appointment] }
 
+func (root) Appointment() generated.AppointmentResolver { return appointment{} }
+
 func (query) Appointments(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, from, until *time.Time, cancelled *bool,
 ) (*page.Connection[*ent.Appointment], error) {
-	return listOf(ctx, db.Client.Appointment.Query, filter, page.Ask(first, after, last, before),
+	return listOf(ctx, orm.Client.Appointment.Query, filter, page.Ask(first, after, last, before),
 		clause.Given("ends_at > ?", from), clause.Given("starts_at < ?", until), clause.Given("(cancelled_at IS NOT NULL) = ?", cancelled))
 }
 

@@ -4,16 +4,18 @@ import (
 	"context"
 
 	"privity/ent"
-	"privity/internal/access"
+	"privity/graph/generated"
 	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/page"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/value/gid"
 )
 
 type auditEvent struct{}
+
+func (root) AuditEvent() generated.AuditEventResolver { return auditEvent{} }
 
 func (query) AuditEvents(ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *audit.Filter) (*page.Connection[*ent.AuditEvent], error) {
 	condition, err := filter.Condition()
@@ -23,7 +25,7 @@ func (query) AuditEvents(ctx context.Context, first *int, after *cursor, last *i
 	if v := access.From(ctx); v.Decide(authz.AuditRead, authz.FirmResource(v.FirmID)).Step == authz.StepPlatform {
 		audit.Record(ctx, audit.Event{Target: gid.Firm.ID(v.FirmID), High: true, Operation: audit.Operation{Name: "auditEvents", Action: authz.AuditRead}})
 	}
-	return page.From(db.Client.AuditEvent.Query, condition).Page(page.Ask(first, after, last, before))
+	return page.From(orm.Client.AuditEvent.Query, condition).Page(page.Ask(first, after, last, before))
 }
 
 func (auditEvent) Actor(ctx context.Context, e *ent.AuditEvent) (*ent.Actor, error) {
@@ -48,7 +50,7 @@ func (auditEvent) APIKeyID(_ context.Context, e *ent.AuditEvent) (*gid.ID, error
 type shownKey struct{}
 
 func shown(ctx context.Context, e *ent.AuditEvent) (audit.Shown, error) {
-	all, err := cohort.Load(e, shownKey{}, func(events []*ent.AuditEvent) (map[authz.ID]audit.Shown, error) { return audit.Show(ctx, events) })
+	all, err := ent.LoadWithPeers(e, shownKey{}, func(events []*ent.AuditEvent) (map[authz.ID]audit.Shown, error) { return audit.Show(ctx, events) })
 	return all[e.ID], err
 }
 

@@ -10,13 +10,13 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"privity/ent"
-	"privity/internal/access"
 	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/fault"
-	"privity/internal/gid"
-	"privity/internal/live"
-	"privity/internal/session"
+	"privity/internal/caller/session"
+	"privity/internal/fence/access"
+	"privity/internal/firm/feed"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 // auth is the @auth directive, the first fence.
@@ -37,7 +37,7 @@ func auth(ctx context.Context, obj any, next graphql.Resolver, action authz.Acti
 			return nil, err
 		}
 		// It runs again for every change, hidden ones too, so its resolver records those that it delivers.
-		if live.Opening(ctx) {
+		if feed.Opening(ctx) {
 			recordBreakGlass(ctx, action, gid.ID{})
 		}
 	case "Query":
@@ -97,7 +97,7 @@ func appendIDs(ids []gid.ID, value reflect.Value) []gid.ID {
 func admit(ctx context.Context, action authz.Action, or []authz.Action) error {
 	spec := action.Spec()
 	if spec.Platform != "" {
-		if err := session.From(ctx).Lapsed(); err != nil {
+		if err := session.From(ctx).Err(); err != nil {
 			return err
 		}
 		if !access.From(ctx).Platform.Holds(action) {
@@ -141,7 +141,7 @@ func guard(ctx context.Context, row any, action authz.Action, or []authz.Action)
 	return fault.Refused(action, d.Reason)
 }
 
-// resourceOf gives a fetched row to the rules, at no more than one statement for its whole cohort.
+// resourceOf gives a fetched row to the rules, at no more than one statement for it and all its peers.
 func resourceOf(ctx context.Context, obj any) (*authz.Resource, error) {
 	v := access.From(ctx)
 	switch row := obj.(type) {
@@ -179,7 +179,7 @@ type governed[T any] struct{}
 func (governed[T]) AllowedActions(ctx context.Context, row T) ([]authz.Action, error) {
 	v, err := session.From(ctx).Actor()
 	if err != nil {
-		return []authz.Action{}, nil // The caller has just disabled themselves.
+		return []authz.Action{}, access.From(ctx).Err // Without one, the caller has just disabled themselves.
 	}
 	resource, err := resourceOf(ctx, row)
 	if err != nil {

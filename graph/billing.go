@@ -4,15 +4,16 @@ import (
 	"context"
 
 	"privity/ent"
-	"privity/internal/access"
+	"privity/graph/generated"
 	"privity/internal/authz"
-	"privity/internal/billing"
-	"privity/internal/clause"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/money"
-	"privity/internal/page"
-	"privity/internal/state"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/billing"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 )
 
 type (
@@ -21,22 +22,26 @@ type (
 	paymentReport struct{}
 )
 
+func (root) PaymentReport() generated.PaymentReportResolver { return paymentReport{} }
+func (root) LedgerEntry() generated.LedgerEntryResolver     { return ledgerEntry{} }
+func (root) Invoice() generated.InvoiceResolver             { return invoice{} }
+
 func (query) Invoices(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *state.Invoice,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *lifecycle.Invoice,
 ) (*page.Connection[*ent.Invoice], error) {
-	return listOf(ctx, db.Client.Invoice.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in))
+	return listOf(ctx, orm.Client.Invoice.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in))
 }
 
 func (query) PaymentReports(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *state.Report,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *lifecycle.Report,
 ) (*page.Connection[*ent.PaymentReport], error) {
-	return listOf(ctx, db.Client.PaymentReport.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in))
+	return listOf(ctx, orm.Client.PaymentReport.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in))
 }
 
 func (query) LedgerEntries(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter,
 ) (*page.Connection[*ent.LedgerEntry], error) {
-	return listOf(ctx, db.Client.LedgerEntry.Query, filter, page.Ask(first, after, last, before))
+	return listOf(ctx, orm.Client.LedgerEntry.Query, filter, page.Ask(first, after, last, before))
 }
 
 func (query) LedgerBalances(ctx context.Context, filter *access.RecordFilter) ([]*billing.LedgerBalance, error) {
@@ -52,15 +57,15 @@ func (ledgerEntry) Credit(_ context.Context, e *ent.LedgerEntry) (money.Account,
 }
 
 func (invoice) PaymentReports(ctx context.Context, row *ent.Invoice, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.PaymentReport], error) {
-	return under(ctx, row, db.Client.PaymentReport.Query, "invoice_id", page.Ask(first, after, last, before))
+	return under(ctx, row, orm.Client.PaymentReport.Query, "invoice_id", page.Ask(first, after, last, before))
 }
 
 func (invoice) LedgerEntries(ctx context.Context, row *ent.Invoice, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.LedgerEntry], error) {
-	return under(ctx, row, db.Client.LedgerEntry.Query, "invoice_id", page.Ask(first, after, last, before))
+	return under(ctx, row, orm.Client.LedgerEntry.Query, "invoice_id", page.Ask(first, after, last, before))
 }
 
 func (ledgerEntry) Invoice(ctx context.Context, row *ent.LedgerEntry) (*ent.Invoice, error) {
-	return related(ctx, row, func(r *ent.LedgerEntry) authz.ID { return r.InvoiceID }, db.Client.Invoice.Query)
+	return related(ctx, row, func(r *ent.LedgerEntry) authz.ID { return r.InvoiceID }, orm.Client.Invoice.Query)
 }
 
 func (ledgerEntry) PostedBy(ctx context.Context, row *ent.LedgerEntry) (*ent.Actor, error) {
@@ -68,7 +73,7 @@ func (ledgerEntry) PostedBy(ctx context.Context, row *ent.LedgerEntry) (*ent.Act
 }
 
 func (paymentReport) Invoice(ctx context.Context, row *ent.PaymentReport) (*ent.Invoice, error) {
-	return related(ctx, row, func(r *ent.PaymentReport) authz.ID { return r.InvoiceID }, db.Client.Invoice.Query)
+	return related(ctx, row, func(r *ent.PaymentReport) authz.ID { return r.InvoiceID }, orm.Client.Invoice.Query)
 }
 
 func (paymentReport) ReportedBy(ctx context.Context, row *ent.PaymentReport) (*ent.Actor, error) {
@@ -108,9 +113,9 @@ func (mutation) ReportPayment(ctx context.Context, in billing.PaymentInput) (*en
 }
 
 func (mutation) ConfirmPaymentReport(ctx context.Context, id gid.ID) (*ent.PaymentReport, error) {
-	return billing.SettleReport(ctx, id, state.ReportConfirmed, nil)
+	return billing.SettleReport(ctx, id, lifecycle.ReportConfirmed, nil)
 }
 
 func (mutation) RejectPaymentReport(ctx context.Context, id gid.ID, reason *string) (*ent.PaymentReport, error) {
-	return billing.SettleReport(ctx, id, state.ReportRejected, reason)
+	return billing.SettleReport(ctx, id, lifecycle.ReportRejected, reason)
 }

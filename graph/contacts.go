@@ -4,24 +4,27 @@ import (
 	"context"
 
 	"privity/ent"
-	"privity/internal/access"
+	"privity/graph/generated"
 	"privity/internal/authz"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/page"
-	"privity/internal/practice"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/practice"
+	"privity/internal/value/gid"
 )
 
 type contact struct{ clientRecord[*ent.Contact] }
 
+func (root) Contact() generated.ContactResolver { return contact{} }
+
 func (query) Contacts(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter,
 ) (*page.Connection[*ent.Contact], error) {
-	return listOf(ctx, db.Client.Contact.Query, filter, page.Ask(first, after, last, before))
+	return listOf(ctx, orm.Client.Contact.Query, filter, page.Ask(first, after, last, before))
 }
 
 func (account) Contacts(ctx context.Context, row *ent.Account, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Contact], error) {
-	return under(ctx, row, db.Client.Contact.Query, "account_id", page.Ask(first, after, last, before))
+	return under(ctx, row, orm.Client.Contact.Query, "account_id", page.Ask(first, after, last, before))
 }
 
 func (contact) Actor(ctx context.Context, row *ent.Contact) (*ent.Actor, error) {

@@ -4,13 +4,14 @@ import (
 	"context"
 
 	"privity/ent"
-	"privity/internal/access"
+	"privity/graph/generated"
 	"privity/internal/authz"
-	"privity/internal/clause"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/page"
-	"privity/internal/practice"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/practice"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
 )
 
 type (
@@ -18,10 +19,13 @@ type (
 	message      struct{}
 )
 
+func (root) Message() generated.MessageResolver           { return message{} }
+func (root) Conversation() generated.ConversationResolver { return conversation{} }
+
 func (query) Conversations(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, channels *bool,
 ) (*page.Connection[*ent.Conversation], error) {
-	return listOf(ctx, db.Client.Conversation.Query, filter, page.Ask(first, after, last, before), clause.Given("(account_id IS NULL) = ?", channels))
+	return listOf(ctx, orm.Client.Conversation.Query, filter, page.Ask(first, after, last, before), clause.Given("(account_id IS NULL) = ?", channels))
 }
 
 func (conversation) MemberIds(_ context.Context, c *ent.Conversation) ([]*gid.ID, error) {
@@ -29,11 +33,11 @@ func (conversation) MemberIds(_ context.Context, c *ent.Conversation) ([]*gid.ID
 }
 
 func (conversation) Messages(ctx context.Context, row *ent.Conversation, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Message], error) {
-	return under(ctx, row, db.Client.Message.Query, "conversation_id", page.Ask(first, after, last, before))
+	return under(ctx, row, orm.Client.Message.Query, "conversation_id", page.Ask(first, after, last, before))
 }
 
 func (message) Conversation(ctx context.Context, row *ent.Message) (*ent.Conversation, error) {
-	return related(ctx, row, func(r *ent.Message) authz.ID { return r.ConversationID }, db.Client.Conversation.Query)
+	return related(ctx, row, func(r *ent.Message) authz.ID { return r.ConversationID }, orm.Client.Conversation.Query)
 }
 
 func (message) Author(ctx context.Context, row *ent.Message) (*ent.Actor, error) {

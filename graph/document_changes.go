@@ -5,8 +5,8 @@ import (
 
 	"privity/ent"
 	"privity/internal/authz"
-	"privity/internal/documents"
-	"privity/internal/gid"
+	"privity/internal/firm/documents"
+	"privity/internal/value/gid"
 )
 
 func (mutation) RetitleDocument(ctx context.Context, id gid.ID, title string) (*ent.Document, error) {

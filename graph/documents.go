@@ -4,21 +4,25 @@ import (
 	"context"
 
 	"privity/ent"
+	"privity/graph/generated"
 	"privity/graph/model"
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/clause"
-	"privity/internal/cohort"
-	"privity/internal/db"
-	"privity/internal/documents"
-	"privity/internal/gid"
-	"privity/internal/page"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
 )
 
 type (
 	document     struct{ governed[*ent.Document] }
 	documentLink struct{ anchored[*ent.DocumentLink] }
 )
+
+func (root) DocumentOverride() generated.DocumentOverrideResolver { return documentOverride{} }
+func (root) DocumentLink() generated.DocumentLinkResolver         { return documentLink{} }
+func (root) Document() generated.DocumentResolver                 { return document{} }
 
 func (query) Documents(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor, order *model.DocumentOrder, filter *documents.Filter,
@@ -43,11 +47,11 @@ func documentsUnder[P page.Parent[P]](
 func linkedDocument(l *ent.DocumentLink) authz.ID { return l.DocumentID }
 
 func (document) Links(ctx context.Context, d *ent.Document) ([]*ent.DocumentLink, error) {
-	return all(access.OfShownDocuments(ctx), d, db.Client.DocumentLink.Query, "document_id", linkedDocument)
+	return all(access.OfShownDocuments(ctx), d, orm.Client.DocumentLink.Query, "document_id", linkedDocument)
 }
 
 func (documentLink) Document(ctx context.Context, l *ent.DocumentLink) (*ent.Document, error) {
-	return related(ctx, l, linkedDocument, db.Client.Document.Query)
+	return related(ctx, l, linkedDocument, orm.Client.Document.Query)
 }
 
 func (query) TrashedDocuments(_ context.Context, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Document], error) {
@@ -55,11 +59,11 @@ func (query) TrashedDocuments(_ context.Context, first *int, after *cursor, last
 }
 
 func (document) IntakeAccount(ctx context.Context, d *ent.Document) (*ent.Account, error) {
-	return related(ctx, d, func(d *ent.Document) authz.ID { return intake(d).Account }, db.Client.Account.Query)
+	return related(ctx, d, func(d *ent.Document) authz.ID { return intake(d).Account }, orm.Client.Account.Query)
 }
 
 func (document) IntakeEngagement(ctx context.Context, d *ent.Document) (*ent.Engagement, error) {
-	return related(ctx, d, func(d *ent.Document) authz.ID { return intake(d).Engagement }, db.Client.Engagement.Query)
+	return related(ctx, d, func(d *ent.Document) authz.ID { return intake(d).Engagement }, orm.Client.Engagement.Query)
 }
 
 func intake(d *ent.Document) authz.Anchor {
@@ -74,23 +78,23 @@ func (document) UploadedBy(ctx context.Context, d *ent.Document) (*ent.Actor, er
 }
 
 func (document) Overrides(ctx context.Context, d *ent.Document, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.DocumentOverride], error) {
-	return under(ctx, d, db.Client.DocumentOverride.Query, "document_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+	return under(ctx, d, orm.Client.DocumentOverride.Query, "document_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
 }
 
 type documentOverride struct{ tenured[*ent.DocumentOverride] }
 
 func (documentOverride) Document(ctx context.Context, o *ent.DocumentOverride) (*ent.Document, error) {
-	return related(ctx, o, func(o *ent.DocumentOverride) authz.ID { return o.DocumentID }, db.Client.Document.Query)
+	return related(ctx, o, func(o *ent.DocumentOverride) authz.ID { return o.DocumentID }, orm.Client.Document.Query)
 }
 
 func (documentLink) Record(ctx context.Context, l *ent.DocumentLink) (model.Node, error) {
 	recordOf := func(l *ent.DocumentLink) gid.ID { return gid.Kind(authz.LinkKinds[l.RecordKind]).ID(l.RecordID) }
-	found, err := cohort.Load(l, asked(ctx), func(links []*ent.DocumentLink) (map[gid.ID]page.Row, error) {
+	found, err := ent.LoadWithPeers(l, asked(ctx), func(links []*ent.DocumentLink) (map[gid.ID]page.Row, error) {
 		ids := make([]gid.ID, len(links))
 		for i, link := range links {
 			ids[i] = recordOf(link)
 		}
-		return db.Rows(ctx, ids)
+		return orm.Rows(ctx, ids)
 	})
 	return found[recordOf(l)], err
 }

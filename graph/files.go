@@ -6,18 +6,21 @@ import (
 	"slices"
 
 	"privity/ent"
-	"privity/internal/access"
+	"privity/graph/generated"
 	"privity/internal/authz"
-	"privity/internal/db"
-	"privity/internal/files"
-	"privity/internal/gid"
-	"privity/internal/signedurl"
+	"privity/internal/caller/signedurl"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/firm/documents/files"
+	"privity/internal/value/gid"
 )
 
 type documentVersion struct{}
 
+func (root) DocumentVersion() generated.DocumentVersionResolver { return documentVersion{} }
+
 func (document) Versions(ctx context.Context, d *ent.Document) ([]*ent.DocumentVersion, error) {
-	versions, err := all(access.OfShownDocuments(ctx), d, db.Client.DocumentVersion.Query, "document_id",
+	versions, err := all(access.OfShownDocuments(ctx), d, orm.Client.DocumentVersion.Query, "document_id",
 		func(v *ent.DocumentVersion) authz.ID { return v.DocumentID })
 	slices.SortFunc(versions, func(a, b *ent.DocumentVersion) int { return a.Number - b.Number })
 	return versions, err

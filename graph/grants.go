@@ -6,15 +6,16 @@ import (
 	"time"
 
 	"privity/ent"
+	"privity/graph/generated"
 	"privity/graph/model"
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/clause"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/governance"
-	"privity/internal/page"
-	"privity/internal/text"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/governance"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
+	"privity/internal/value/text"
 )
 
 type accessFact[T any] interface {
@@ -26,9 +27,16 @@ type accessFact[T any] interface {
 // tenured supplies the fields that all access facts have.
 type tenured[T accessFact[T]] struct{}
 
+func (root) Wall() generated.WallResolver               { return wall{} }
+func (root) TeamMember() generated.TeamMemberResolver   { return teamMember{} }
+func (root) Team() generated.TeamResolver               { return team{} }
+func (root) RoleBinding() generated.RoleBindingResolver { return binding{} }
+func (root) PortalGrant() generated.PortalGrantResolver { return portalGrant{} }
+
 func (tenured[T]) Live(ctx context.Context, fact T) (bool, error) {
 	revoked, expires, _, _ := fact.Tenure()
-	return governance.IsLive(revoked, expires, access.From(ctx).Now), nil
+	v := access.From(ctx)
+	return governance.IsLive(revoked, expires, v.Now), v.Err
 }
 
 func (tenured[T]) Actor(ctx context.Context, fact T) (*ent.Actor, error) {
@@ -72,12 +80,12 @@ func (query) RoleBindings(ctx context.Context, first *int, after *cursor, last *
 		return nil, err
 	}
 	holder := clause.Or(naming("actor_id", gid.Actor, f.HolderID), naming("team_id", gid.Team, f.HolderID))
-	return page.From(db.Client.Binding.Query, holder, naming("engagement_id", gid.Engagement, f.EngagementID),
+	return page.From(orm.Client.Binding.Query, holder, naming("engagement_id", gid.Engagement, f.EngagementID),
 		clause.Given("role = ?", f.Role), access.From(ctx).Live(f.Live)).Page(page.Ask(first, after, last, before))
 }
 
 func (engagement) Participants(ctx context.Context, e *ent.Engagement, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.Binding], error) {
-	return under(ctx, e, db.Client.Binding.Query, "engagement_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+	return under(ctx, e, orm.Client.Binding.Query, "engagement_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
 }
 
 func (binding) HolderID(_ context.Context, b *ent.Binding) (*gid.ID, error) {
@@ -89,41 +97,41 @@ func (binding) EngagementID(_ context.Context, b *ent.Binding) (*gid.ID, error) 
 }
 
 func (binding) Team(ctx context.Context, b *ent.Binding) (*ent.Team, error) {
-	return related(ctx, b, func(b *ent.Binding) authz.ID { return b.TeamID }, db.Client.Team.Query)
+	return related(ctx, b, func(b *ent.Binding) authz.ID { return b.TeamID }, orm.Client.Team.Query)
 }
 
 func (binding) Reason(ctx context.Context, b *ent.Binding) (*string, error) {
-	return noteOn(ctx, b, b.Reason), nil
+	return noteOn(ctx, b, b.Reason)
 }
 
 func (binding) RevokeReason(ctx context.Context, b *ent.Binding) (*string, error) {
-	return noteOn(ctx, b, b.RevokeReason), nil
+	return noteOn(ctx, b, b.RevokeReason)
 }
 
 func (binding) Participation(ctx context.Context, b *ent.Binding) (*string, error) {
 	// Staff write it for staff, and a firm role's tells of no client.
-	if v := access.From(ctx); v.Snapshot != nil && v.Actor().Kind != authz.Portal && (b.EngagementID == 0 || b.ActorID == v.ActorID()) {
+	if v := access.From(ctx); v.ActorID() != 0 && v.Actor().Kind != authz.Portal && (b.EngagementID == 0 || b.ActorID == v.ActorID()) {
 		return b.Participation, nil
 	}
-	return noteOn(ctx, b, b.Participation), nil
+	return noteOn(ctx, b, b.Participation)
 }
 
 // noteOn withholds typed text, which may name what its reader knows by id alone.
-func noteOn(ctx context.Context, b *ent.Binding, note *string) *string {
+func noteOn(ctx context.Context, b *ent.Binding, note *string) (*string, error) {
 	v := access.From(ctx)
 	if v.Snapshot != nil && (b.EngagementID == 0 && v.CanInFirm(authz.RoleAssign) ||
 		b.EngagementID != 0 && v.Can(authz.EngagementReadInternal, v.Place(b.Anchor()))) {
-		return note
+		return note, nil
 	}
-	return nil
+	return nil, v.Err
 }
 
 func (query) PortalGrants(ctx context.Context, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.PortalGrant], error) {
-	return page.From(db.Client.PortalGrant.Query, access.From(ctx).Live(live)).Page(page.Ask(first, after, last, before))
+	return page.From(orm.Client.PortalGrant.Query, access.From(ctx).Live(live)).Page(page.Ask(first, after, last, before))
 }
 
 func (account) PortalGrants(ctx context.Context, a *ent.Account, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.PortalGrant], error) {
-	return under(ctx, a, db.Client.PortalGrant.Query, "account_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+	return under(ctx, a, orm.Client.PortalGrant.Query, "account_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
 }
 
 func (portalGrant) Scopes(_ context.Context, g *ent.PortalGrant) ([]string, error) {
@@ -131,23 +139,23 @@ func (portalGrant) Scopes(_ context.Context, g *ent.PortalGrant) ([]string, erro
 }
 
 func (query) Walls(ctx context.Context, first *int, after *cursor, last *int, before *cursor, live *bool, actor *gid.ID) (*page.Connection[*ent.Wall], error) {
-	return page.From(db.Client.Wall.Query, access.From(ctx).Live(live), naming("actor_id", gid.Actor, actor)).Page(page.Ask(first, after, last, before))
+	return page.From(orm.Client.Wall.Query, access.From(ctx).Live(live), naming("actor_id", gid.Actor, actor)).Page(page.Ask(first, after, last, before))
 }
 
 func (query) Teams(_ context.Context, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Team], error) {
-	return page.From(db.Client.Team.Query).Page(page.Ask(first, after, last, before))
+	return page.From(orm.Client.Team.Query).Page(page.Ask(first, after, last, before))
 }
 
 func (team) Members(ctx context.Context, t *ent.Team, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.TeamMember], error) {
-	return under(ctx, t, db.Client.TeamMember.Query, "team_id", page.Ask(first, after, last, before), access.From(ctx).Live(new(true)))
+	return under(ctx, t, orm.Client.TeamMember.Query, "team_id", page.Ask(first, after, last, before), access.From(ctx).Live(new(true)))
 }
 
 func (team) RoleBindings(ctx context.Context, t *ent.Team, first *int, after *cursor, last *int, before *cursor, live *bool) (*page.Connection[*ent.Binding], error) {
-	return under(ctx, t, db.Client.Binding.Query, "team_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
+	return under(ctx, t, orm.Client.Binding.Query, "team_id", page.Ask(first, after, last, before), access.From(ctx).Live(live))
 }
 
 func (teamMember) Team(ctx context.Context, m *ent.TeamMember) (*ent.Team, error) {
-	return related(ctx, m, func(m *ent.TeamMember) authz.ID { return m.TeamID }, db.Client.Team.Query)
+	return related(ctx, m, func(m *ent.TeamMember) authz.ID { return m.TeamID }, orm.Client.Team.Query)
 }
 
 func (teamMember) Actor(ctx context.Context, m *ent.TeamMember) (*ent.Actor, error) {

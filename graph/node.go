@@ -4,16 +4,19 @@ import (
 	"cmp"
 	"context"
 
+	"privity/graph/generated"
 	"privity/graph/model"
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/db"
-	"privity/internal/fault"
-	"privity/internal/gid"
-	"privity/internal/page"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 type decision struct{}
+
+func (root) Decision() generated.DecisionResolver { return decision{} }
 
 func (q query) Node(ctx context.Context, id gid.ID) (model.Node, error) {
 	nodes, err := q.Nodes(ctx, []*gid.ID{&id})
@@ -31,7 +34,7 @@ func (query) Nodes(ctx context.Context, ids []*gid.ID) ([]model.Node, error) {
 	for i, id := range ids {
 		wanted[i] = *id
 	}
-	found, err := db.Rows(ctx, wanted)
+	found, err := orm.Rows(ctx, wanted)
 	nodes := make([]model.Node, len(ids))
 	for i, id := range wanted {
 		nodes[i] = found[id]

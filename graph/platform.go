@@ -5,16 +5,18 @@ import (
 	"context"
 
 	"privity/ent"
+	"privity/graph/generated"
 	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/cohort"
-	"privity/internal/gid"
-	"privity/internal/governance"
-	"privity/internal/page"
-	"privity/internal/platform"
+	"privity/internal/fence/page"
+	"privity/internal/firm/governance"
+	"privity/internal/firm/platform"
+	"privity/internal/value/gid"
 )
 
 type platformBinding struct{}
+
+func (root) PlatformBinding() generated.PlatformBindingResolver { return platformBinding{} }
 
 func (query) PlatformStatus(ctx context.Context) (*platform.Status, error) {
 	return platform.ReadStatus(ctx)
@@ -53,7 +55,7 @@ func (query) FirmAuditEvents(
 type holderKey struct{}
 
 func holderOf(ctx context.Context, b *ent.PlatformBinding) (*ent.Person, error) {
-	persons, err := cohort.Load(b, holderKey{}, func(bindings []*ent.PlatformBinding) (map[authz.ID]*ent.Person, error) {
+	persons, err := ent.LoadWithPeers(b, holderKey{}, func(bindings []*ent.PlatformBinding) (map[authz.ID]*ent.Person, error) {
 		return platform.Persons(ctx, page.IDs(bindings, func(b *ent.PlatformBinding) authz.ID { return b.PersonID }))
 	})
 	return cmp.Or(persons[b.PersonID], &ent.Person{}), err

@@ -4,20 +4,23 @@ import (
 	"context"
 
 	"privity/ent"
-	"privity/internal/access"
+	"privity/graph/generated"
 	"privity/internal/authz"
-	"privity/internal/clause"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/governance"
-	"privity/internal/page"
-	"privity/internal/platform"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/governance"
+	"privity/internal/firm/platform"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
 )
 
 type policy struct{}
 
+func (root) Policy() generated.PolicyResolver { return policy{} }
+
 func (query) Policies(_ context.Context, first *int, after *cursor, last *int, before *cursor, live bool) (*page.Connection[*ent.AccessPolicy], error) {
-	return page.From(db.Client.AccessPolicy.Query, clause.New("(revoked_at IS NULL) = ?", live)).Page(page.Ask(first, after, last, before))
+	return page.From(orm.Client.AccessPolicy.Query, clause.New("(revoked_at IS NULL) = ?", live)).Page(page.Ask(first, after, last, before))
 }
 
 func (query) GlobalPolicies(_ context.Context, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.AccessPolicy], error) {

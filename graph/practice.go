@@ -4,15 +4,16 @@ import (
 	"context"
 
 	"privity/ent"
+	"privity/graph/generated"
 	"privity/graph/model"
 	"privity/internal/authz"
-	"privity/internal/clause"
-	"privity/internal/db"
-	"privity/internal/documents"
-	"privity/internal/gid"
-	"privity/internal/page"
-	"privity/internal/practice"
-	"privity/internal/state"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
+	"privity/internal/firm/practice"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
 )
 
 type (
@@ -23,8 +24,11 @@ type (
 	}
 )
 
+func (root) Engagement() generated.EngagementResolver { return engagement{} }
+func (root) Account() generated.AccountResolver       { return account{} }
+
 func (query) Accounts(_ context.Context, first *int, after *cursor, last *int, before *cursor, archived *bool) (*page.Connection[*ent.Account], error) {
-	return page.From(db.Client.Account.Query, isArchived(archived)).Page(page.Ask(first, after, last, before))
+	return page.From(orm.Client.Account.Query, isArchived(archived)).Page(page.Ask(first, after, last, before))
 }
 
 func isArchived(archived *bool) clause.SQL {
@@ -32,13 +36,13 @@ func isArchived(archived *bool) clause.SQL {
 }
 
 func (query) Engagements(
-	_ context.Context, first *int, after *cursor, last *int, before *cursor, archived *bool, in *state.Engagement,
+	_ context.Context, first *int, after *cursor, last *int, before *cursor, archived *bool, in *lifecycle.Engagement,
 ) (*page.Connection[*ent.Engagement], error) {
-	return page.From(db.Client.Engagement.Query, isArchived(archived), clause.Given("state = ?", in)).Page(page.Ask(first, after, last, before))
+	return page.From(orm.Client.Engagement.Query, isArchived(archived), clause.Given("state = ?", in)).Page(page.Ask(first, after, last, before))
 }
 
 func (account) Engagements(ctx context.Context, a *ent.Account, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Engagement], error) {
-	return under(ctx, a, db.Client.Engagement.Query, "account_id", page.Ask(first, after, last, before))
+	return under(ctx, a, orm.Client.Engagement.Query, "account_id", page.Ask(first, after, last, before))
 }
 
 func (account) Documents(
@@ -48,11 +52,11 @@ func (account) Documents(
 }
 
 func (engagement) Parent(ctx context.Context, e *ent.Engagement) (*ent.Engagement, error) {
-	return related(ctx, e, func(e *ent.Engagement) authz.ID { return e.ParentID }, db.Client.Engagement.Query)
+	return related(ctx, e, func(e *ent.Engagement) authz.ID { return e.ParentID }, orm.Client.Engagement.Query)
 }
 
 func (engagement) Children(ctx context.Context, e *ent.Engagement, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Engagement], error) {
-	return under(ctx, e, db.Client.Engagement.Query, "parent_id", page.Ask(first, after, last, before))
+	return under(ctx, e, orm.Client.Engagement.Query, "parent_id", page.Ask(first, after, last, before))
 }
 
 func (engagement) Documents(
@@ -93,10 +97,10 @@ func (mutation) SetEngagementVisibility(ctx context.Context, id gid.ID, visibili
 	return practice.SetEngagementVisibility(ctx, id, visibility)
 }
 
-func (mutation) TransitionEngagement(ctx context.Context, id gid.ID, to state.Engagement) (*ent.Engagement, error) {
+func (mutation) TransitionEngagement(ctx context.Context, id gid.ID, to lifecycle.Engagement) (*ent.Engagement, error) {
 	return practice.TransitionEngagement(ctx, id, to)
 }
 
-func (mutation) OverrideEngagementState(ctx context.Context, id gid.ID, to state.Engagement, reason string) (*ent.Engagement, error) {
+func (mutation) OverrideEngagementState(ctx context.Context, id gid.ID, to lifecycle.Engagement, reason string) (*ent.Engagement, error) {
 	return practice.OverrideEngagementState(ctx, id, to, reason)
 }

@@ -5,12 +5,13 @@ import (
 	"slices"
 
 	"privity/ent"
-	"privity/internal/access"
+	"privity/graph/generated"
 	"privity/internal/authz"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/page"
-	"privity/internal/practice"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/practice"
+	"privity/internal/value/gid"
 )
 
 type (
@@ -18,14 +19,17 @@ type (
 	quoteVersion struct{ governed[*ent.QuoteVersion] }
 )
 
+func (root) QuoteVersion() generated.QuoteVersionResolver { return quoteVersion{} }
+func (root) Quote() generated.QuoteResolver               { return quote{} }
+
 func (query) Quotes(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter,
 ) (*page.Connection[*ent.Quote], error) {
-	return listOf(ctx, db.Client.Quote.Query, filter, page.Ask(first, after, last, before))
+	return listOf(ctx, orm.Client.Quote.Query, filter, page.Ask(first, after, last, before))
 }
 
 func (quote) Versions(ctx context.Context, q *ent.Quote) ([]*ent.QuoteVersion, error) {
-	versions, err := all(ctx, q, db.Client.QuoteVersion.Query, "quote_id", func(v *ent.QuoteVersion) authz.ID { return v.QuoteID })
+	versions, err := all(ctx, q, orm.Client.QuoteVersion.Query, "quote_id", func(v *ent.QuoteVersion) authz.ID { return v.QuoteID })
 	slices.SortFunc(versions, func(a, b *ent.QuoteVersion) int { return a.Number - b.Number })
 	return versions, err
 }
@@ -35,7 +39,7 @@ func (quoteVersion) RecipientIds(_ context.Context, v *ent.QuoteVersion) ([]*gid
 }
 
 func (quoteVersion) Quote(ctx context.Context, row *ent.QuoteVersion) (*ent.Quote, error) {
-	return related(ctx, row, func(r *ent.QuoteVersion) authz.ID { return r.QuoteID }, db.Client.Quote.Query)
+	return related(ctx, row, func(r *ent.QuoteVersion) authz.ID { return r.QuoteID }, orm.Client.Quote.Query)
 }
 
 func (quoteVersion) AcceptedBy(ctx context.Context, row *ent.QuoteVersion) (*ent.Actor, error) {

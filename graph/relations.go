@@ -7,30 +7,29 @@ import (
 
 	"privity/ent"
 	"privity/graph/model"
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/clause"
-	"privity/internal/cohort"
-	"privity/internal/db"
-	"privity/internal/documents"
-	"privity/internal/gid"
-	"privity/internal/page"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
 )
 
-// asked identifies the field being resolved. Rows of one cohort share it, arguments and all.
+// asked identifies the field being resolved. Rows that were fetched together share it, arguments and all.
 func asked(ctx context.Context) any { return graphql.GetFieldContext(ctx).Field.Field }
 
 // related returns the row that another names, or nil if the caller may not see it.
 func related[P page.Parent[P], T page.Row, Q page.Query[T]](ctx context.Context, from P, named func(P) authz.ID, query func() Q) (T, error) {
-	found, err := cohort.Load(from, asked(ctx), func(rows []P) (map[authz.ID]T, error) {
-		return db.ByID(ctx, query(), page.IDs(rows, named))
+	found, err := ent.LoadWithPeers(from, asked(ctx), func(rows []P) (map[authz.ID]T, error) {
+		return orm.ByID(ctx, query(), page.IDs(rows, named))
 	})
 	return found[named(from)], err
 }
 
 // all returns the visible rows that name a parent in a column, oldest first. It is for lists that a limit keeps short.
 func all[P page.Parent[P], T page.Row, Q page.Query[T]](ctx context.Context, parent P, query func() Q, column string, named func(T) authz.ID) ([]T, error) {
-	found, err := cohort.Load(parent, asked(ctx), func(parents []P) (map[authz.ID][]T, error) {
+	found, err := ent.LoadWithPeers(parent, asked(ctx), func(parents []P) (map[authz.ID][]T, error) {
 		rows, err := query().Fetch(ctx, clause.New(column+" = ANY (?)", page.IDs(parents, rowID)).Where, ent.Asc("created_at", "id"))
 		grouped := map[authz.ID][]T{}
 		for _, row := range rows {
@@ -57,15 +56,15 @@ type anchoredRow[T any] interface {
 type anchored[T anchoredRow[T]] struct{}
 
 func (anchored[T]) Account(ctx context.Context, row T) (*ent.Account, error) {
-	return related(ctx, row, func(r T) authz.ID { return r.Anchor().Account }, db.Client.Account.Query)
+	return related(ctx, row, func(r T) authz.ID { return r.Anchor().Account }, orm.Client.Account.Query)
 }
 
 func (anchored[T]) Engagement(ctx context.Context, row T) (*ent.Engagement, error) {
-	return related(ctx, row, func(r T) authz.ID { return r.Anchor().Engagement }, db.Client.Engagement.Query)
+	return related(ctx, row, func(r T) authz.ID { return r.Anchor().Engagement }, orm.Client.Engagement.Query)
 }
 
 func relatedActor[P page.Parent[P]](ctx context.Context, from P, named func(P) authz.ID) (*ent.Actor, error) {
-	return related(ctx, from, named, db.Client.Actor.Query)
+	return related(ctx, from, named, orm.Client.Actor.Query)
 }
 
 // naming is the condition of an optional filter by id.

@@ -6,13 +6,14 @@ import (
 	"time"
 
 	"privity/ent"
+	"privity/graph/generated"
 	"privity/graph/model"
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/governance"
-	"privity/internal/page"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/governance"
+	"privity/internal/value/gid"
 )
 
 type (
@@ -20,8 +21,11 @@ type (
 	roleVersion struct{}
 )
 
+func (root) RoleVersion() generated.RoleVersionResolver { return roleVersion{} }
+func (root) Role() generated.RoleResolver               { return role{} }
+
 func (query) Firm(ctx context.Context) (*ent.Firm, error) {
-	return db.One(ctx, db.Client.Firm.Query(), access.From(ctx).FirmID)
+	return orm.One(ctx, orm.Client.Firm.Query(), access.From(ctx).FirmID)
 }
 
 func (query) BuiltInRoles(ctx context.Context) ([]*model.BuiltInRole, error) {
@@ -35,17 +39,17 @@ func (query) BuiltInRoles(ctx context.Context) ([]*model.BuiltInRole, error) {
 }
 
 func (query) Roles(_ context.Context, first *int, after *cursor, last *int, before *cursor, engagement *gid.ID) (*page.Connection[*ent.Role], error) {
-	return page.From(db.Client.Role.Query, naming("engagement_id", gid.Engagement, engagement)).Page(page.Ask(first, after, last, before))
+	return page.From(orm.Client.Role.Query, naming("engagement_id", gid.Engagement, engagement)).Page(page.Ask(first, after, last, before))
 }
 
 func (role) Versions(ctx context.Context, r *ent.Role) ([]*ent.RoleVersion, error) {
-	versions, err := all(ctx, r, db.Client.RoleVersion.Query, "role_id", func(v *ent.RoleVersion) authz.ID { return v.RoleID })
+	versions, err := all(ctx, r, orm.Client.RoleVersion.Query, "role_id", func(v *ent.RoleVersion) authz.ID { return v.RoleID })
 	slices.SortFunc(versions, func(a, b *ent.RoleVersion) int { return a.Version - b.Version })
 	return versions, err
 }
 
 func (role) StopsAt(ctx context.Context, r *ent.Role) (*time.Time, error) {
-	periods, err := all(ctx, r, db.Client.RoleDisabling.Query, "role_id", func(d *ent.RoleDisabling) authz.ID { return d.RoleID })
+	periods, err := all(ctx, r, orm.Client.RoleDisabling.Query, "role_id", func(d *ent.RoleDisabling) authz.ID { return d.RoleID })
 	for _, period := range periods {
 		if period.RevokedAt == nil {
 			return &period.StopsAt, nil

@@ -5,14 +5,17 @@ import (
 	"time"
 
 	"privity/ent"
-	"privity/internal/access"
+	"privity/graph/generated"
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/page"
-	"privity/internal/simulate"
+	"privity/internal/fence/access"
+	"privity/internal/fence/page"
+	"privity/internal/firm/simulate"
+	"privity/internal/value/gid"
 )
 
 type actorEdge struct{}
+
+func (root) ActorEdge() generated.ActorEdgeResolver { return actorEdge{} }
 
 func (query) Simulate(ctx context.Context, in simulate.SimulateInput) (*simulate.Simulation, error) {
 	return simulate.Simulate(ctx, in)

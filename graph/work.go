@@ -4,14 +4,15 @@ import (
 	"context"
 
 	"privity/ent"
-	"privity/internal/access"
+	"privity/graph/generated"
 	"privity/internal/authz"
-	"privity/internal/clause"
-	"privity/internal/db"
-	"privity/internal/gid"
-	"privity/internal/page"
-	"privity/internal/practice"
-	"privity/internal/state"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/practice"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
 )
 
 type (
@@ -21,25 +22,28 @@ type (
 	workItem struct{ linkable[*ent.WorkItem] }
 )
 
+func (root) WorkItem() generated.WorkItemResolver             { return workItem{} }
+func (root) EngagementLine() generated.EngagementLineResolver { return engagementLine{} }
+
 func (query) EngagementLines(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter,
 ) (*page.Connection[*ent.EngagementLine], error) {
-	return listOf(ctx, db.Client.EngagementLine.Query, filter, page.Ask(first, after, last, before))
+	return listOf(ctx, orm.Client.EngagementLine.Query, filter, page.Ask(first, after, last, before))
 }
 
 func (query) WorkItems(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *state.Work, mine *bool,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *lifecycle.Work, mine *bool,
 ) (*page.Connection[*ent.WorkItem], error) {
-	return listOf(ctx, db.Client.WorkItem.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in),
+	return listOf(ctx, orm.Client.WorkItem.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in),
 		clause.If(mine != nil, clause.New("coalesce(? IN (owner_id, assignee_id), false) = ?", access.From(ctx).ActorID(), mine)))
 }
 
 func (engagement) Lines(ctx context.Context, row *ent.Engagement, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.EngagementLine], error) {
-	return under(ctx, row, db.Client.EngagementLine.Query, "coalesce(engagement_id, account_id)", page.Ask(first, after, last, before))
+	return under(ctx, row, orm.Client.EngagementLine.Query, "coalesce(engagement_id, account_id)", page.Ask(first, after, last, before))
 }
 
 func (engagement) WorkItems(ctx context.Context, row *ent.Engagement, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.WorkItem], error) {
-	return under(ctx, row, db.Client.WorkItem.Query, "coalesce(engagement_id, account_id)", page.Ask(first, after, last, before))
+	return under(ctx, row, orm.Client.WorkItem.Query, "coalesce(engagement_id, account_id)", page.Ask(first, after, last, before))
 }
 
 func (workItem) Owner(ctx context.Context, row *ent.WorkItem) (*ent.Actor, error) {
@@ -62,7 +66,7 @@ func (mutation) UpdateEngagementLine(ctx context.Context, id gid.ID, in practice
 	return practice.UpdateEngagementLine(ctx, id, in)
 }
 
-func (mutation) TransitionEngagementLine(ctx context.Context, id gid.ID, to state.Line) (*ent.EngagementLine, error) {
+func (mutation) TransitionEngagementLine(ctx context.Context, id gid.ID, to lifecycle.Line) (*ent.EngagementLine, error) {
 	return practice.TransitionEngagementLine(ctx, id, to)
 }
 
@@ -74,7 +78,7 @@ func (mutation) UpdateWorkItem(ctx context.Context, id gid.ID, in practice.Updat
 	return practice.UpdateWorkItem(ctx, id, in)
 }
 
-func (mutation) TransitionWorkItem(ctx context.Context, id gid.ID, to state.Work) (*ent.WorkItem, error) {
+func (mutation) TransitionWorkItem(ctx context.Context, id gid.ID, to lifecycle.Work) (*ent.WorkItem, error) {
 	return practice.TransitionWorkItem(ctx, id, to)
 }
 

@@ -15,9 +15,9 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"privity/internal/fault"
-	"privity/internal/signedurl"
+	"privity/internal/caller/signedurl"
 	"privity/internal/testkit/apptest"
+	"privity/internal/value/fault"
 )
 
 // caller is one person at one server. Unlike apptest's client, it takes an outage for an answer:

@@ -18,7 +18,7 @@ import (
 	"github.com/johannesboyne/gofakes3/backend/s3mem"
 	"github.com/oauth2-proxy/mockoidc"
 
-	"privity/internal/localpg"
+	"privity/internal/storage/localpg"
 	"privity/internal/testkit/want"
 )
 

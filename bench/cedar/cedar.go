@@ -62,7 +62,7 @@ func (z *Authorizer) Allows(request Request) (bool, error) {
 func actorAttributes(a *facts.Actor) cedar.Record {
 	return cedar.NewRecord(cedar.RecordMap{
 		"id": cedar.Long(a.ID), "disabled": cedar.Boolean(a.Disabled), "clearance": cedar.Long(a.Clearance),
-		"readSweep": cedar.Long(a.Read.Sweep), "triageSweep": cedar.Long(a.Triage.Sweep),
+		"readBreadth": cedar.Long(a.Read.Breadth), "triageBreadth": cedar.Long(a.Triage.Breadth),
 		"reads": set(slices.Concat(a.Read.Bound, a.Accounts)), "triages": set(a.Triage.Bound), "wholeAccounts": set(a.WholeAccounts),
 		"walls": set(a.Walls), "intakeWalls": set(a.IntakeWalls), "allowed": set(a.Allowed), "denied": set(a.Denied),
 	})
@@ -89,7 +89,7 @@ func (z *Authorizer) documentAttributes(d *authz.Resource) cedar.Record {
 	}
 	return cedar.NewRecord(cedar.RecordMap{
 		"id": cedar.Long(d.ID), "deleted": cedar.Boolean(d.Deleted), "classification": cedar.Long(d.Classification),
-		"uploader": cedar.Long(d.UploadedBy), "intake": cedar.Long(d.Anchor.Place()), "sweep": cedar.Long(z.firm.Sweep(d)),
+		"uploader": cedar.Long(d.UploadedBy), "intake": cedar.Long(d.Anchor.Place()), "breadth": cedar.Long(z.firm.Breadth(d)),
 		"scope": set(scope), "covering": set(covering), "sharedThrough": set(sharedThrough), "sharedOpenIn": set(sharedOpenIn),
 	})
 }

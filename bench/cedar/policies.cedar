@@ -1,12 +1,12 @@
 // The rule for document.read. Entities carry ready-made sets, so that Cedar walks no hierarchy.
 
 permit (principal is Staff, action == Action::"read", resource is Linked)
-when { resource.sweep <= principal.readSweep || principal.reads.containsAny(resource.covering) };
+when { resource.breadth <= principal.readBreadth || principal.reads.containsAny(resource.covering) };
 
 permit (principal is Staff, action == Action::"read", resource is Unfiled)
 when {
   resource.uploader == principal.id ||
-  resource.sweep <= principal.triageSweep ||
+  resource.breadth <= principal.triageBreadth ||
   principal.triages.containsAny(resource.covering)
 };
 

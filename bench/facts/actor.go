@@ -7,19 +7,19 @@ import (
 	"privity/internal/authz"
 )
 
-// Sweep is how far an actor's firm roles carry an action.
-type Sweep int16
+// Breadth is how far an actor's firm roles carry an action.
+type Breadth int16
 
-// The sweeps, narrowest first.
+// The breadths, narrowest first.
 const (
-	Nowhere Sweep = iota
+	Nowhere Breadth = iota
 	OpenPlaces
 	Everywhere
 )
 
 // Reach is where an actor's roles give an action.
 type Reach struct {
-	Sweep Sweep
+	Breadth Breadth
 	// Bound lists engagements, without the descendants that the bindings cover.
 	Bound []authz.ID
 }
@@ -88,8 +88,8 @@ func (r *Reach) add(g *authz.Grant) {
 	case g.At.Engagement != 0:
 		r.Bound = append(r.Bound, g.At.Engagement)
 	case g.Actions.Has(authz.FirmReachAll):
-		r.Sweep = Everywhere
+		r.Breadth = Everywhere
 	default:
-		r.Sweep = max(r.Sweep, OpenPlaces)
+		r.Breadth = max(r.Breadth, OpenPlaces)
 	}
 }

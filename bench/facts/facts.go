@@ -5,10 +5,10 @@ import (
 	"context"
 	"time"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/store"
+	"privity/internal/fence/access"
+	"privity/internal/storage/postgres"
+	"privity/internal/value/gid"
 )
 
 // Firm is who may read what, short of the documents.
@@ -50,13 +50,13 @@ func (f *Firm) Documents(ctx context.Context, ids []authz.ID) (found map[authz.I
 }
 
 func (f *Firm) read(ctx context.Context, work func(context.Context, access.Moment) error) error {
-	pool, err := store.Open(ctx, store.Options{URL: f.ownerURL, StatementTimeout: 5 * time.Minute})
+	pool, err := postgres.Open(ctx, postgres.Options{URL: f.ownerURL, StatementTimeout: 5 * time.Minute})
 	if err != nil {
 		return err
 	}
 	defer pool.Close()
 	ctx, conn := pool.Attach(ctx)
-	if err := conn.Begin(ctx, store.Read); err != nil {
+	if err := conn.Begin(ctx, postgres.Read); err != nil {
 		return err
 	}
 	defer conn.Rollback(ctx)
@@ -83,14 +83,14 @@ func (f *Firm) Open(at authz.Anchor) bool {
 	return at.Engagement == 0 || !f.Tree.Shielded(at)
 }
 
-// Sweep is how far a firm role must carry to reach the document.
-func (f *Firm) Sweep(document *authz.Resource) Sweep {
-	sweep := OpenPlaces
+// Breadth is how far a firm role must carry to reach the document.
+func (f *Firm) Breadth(document *authz.Resource) Breadth {
+	breadth := OpenPlaces
 	for at := range document.Anchors {
 		if f.Open(at) {
 			return OpenPlaces
 		}
-		sweep = Everywhere
+		breadth = Everywhere
 	}
-	return sweep
+	return breadth
 }

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"privity/internal/authz"
-	"privity/internal/firmfile"
+	"privity/internal/transfer/firmfile"
 )
 
 var (

@@ -7,7 +7,8 @@ import (
 	"time"
 
 	"privity/internal/authz"
-	"privity/internal/firmfile"
+	"privity/internal/recordtype"
+	"privity/internal/transfer/firmfile"
 )
 
 var (
@@ -58,12 +59,12 @@ func (g *generator) links() (links []firmfile.Link) {
 	return links
 }
 
-func (g *generator) portalUpload() (uploader string, intake firmfile.Place) {
+func (g *generator) portalUpload() (uploader string, intake recordtype.Place) {
 	grant := g.portalGrants[g.IntN(len(g.portalGrants))]
 	if engagements := g.engagementsOf[grant.Account]; len(engagements) > 0 && g.chance(0.4) {
-		return grant.Actor, firmfile.Place{Engagement: g.oneOf(engagements...)}
+		return grant.Actor, recordtype.Place{Engagement: g.oneOf(engagements...)}
 	}
-	return grant.Actor, firmfile.Place{Account: grant.Account}
+	return grant.Actor, recordtype.Place{Account: grant.Account}
 }
 
 func (g *generator) override(document string) {

@@ -8,7 +8,8 @@ import (
 	"strconv"
 	"time"
 
-	"privity/internal/firmfile"
+	"privity/internal/recordtype"
+	"privity/internal/transfer/firmfile"
 )
 
 // What the measures may rely on.
@@ -126,9 +127,9 @@ func (g *generator) period() firmfile.Period {
 	return []firmfile.Period{{ExpiresAt: past}, {ExpiresAt: future}, {RevokedAt: past}}[g.IntN(3)]
 }
 
-func (g *generator) place() firmfile.Place {
+func (g *generator) place() recordtype.Place {
 	if g.chance(0.15) {
-		return firmfile.Place{Account: g.skewed(g.accounts)}
+		return recordtype.Place{Account: g.skewed(g.accounts)}
 	}
-	return firmfile.Place{Engagement: g.skewed(g.engagements)}
+	return recordtype.Place{Engagement: g.skewed(g.engagements)}
 }

@@ -2,7 +2,7 @@ package firm
 
 import (
 	"privity/internal/authz"
-	"privity/internal/firmfile"
+	"privity/internal/transfer/firmfile"
 )
 
 func (g *generator) drawPeople() {

@@ -9,7 +9,7 @@ import (
 	"privity/bench/report"
 	"privity/bench/spicedb"
 	"privity/bench/stage"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // Enough that SpiceDB, whose caches stay on, is seldom asked the same thing twice.

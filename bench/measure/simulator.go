@@ -8,7 +8,7 @@ import (
 	"privity/bench/report"
 	"privity/bench/stage"
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 const simulatorQuestions = 200

@@ -7,7 +7,7 @@ import (
 	"privity/bench/load"
 	"privity/bench/stage"
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // wall is the access change that the benchmark makes: it suits every kind of actor, and it can be undone.

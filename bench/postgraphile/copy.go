@@ -55,13 +55,13 @@ func ensureCopy(ctx context.Context, site *stage.Site) error {
 func copyPlaces(ctx context.Context, tx pgx.Tx, site *stage.Site) error {
 	var rows [][]any
 	for _, e := range site.Facts.Engagements {
-		at, sweep := authz.Anchor{Account: e.Account, Engagement: e.ID}, facts.Everywhere
+		at, breadth := authz.Anchor{Account: e.Account, Engagement: e.ID}, facts.Everywhere
 		if site.Facts.Open(at) {
-			sweep = facts.OpenPlaces
+			breadth = facts.OpenPlaces
 		}
-		rows = append(rows, []any{e.ID, sweep, site.Facts.Scope(at)})
+		rows = append(rows, []any{e.ID, breadth, site.Facts.Scope(at)})
 	}
-	if _, err := tx.CopyFrom(ctx, pgx.Identifier{"graphile_private", "places"}, []string{"id", "sweep", "scope"}, pgx.CopyFromRows(rows)); err != nil {
+	if _, err := tx.CopyFrom(ctx, pgx.Identifier{"graphile_private", "places"}, []string{"id", "breadth", "scope"}, pgx.CopyFromRows(rows)); err != nil {
 		return err
 	}
 	_, err := tx.Exec(ctx, "INSERT INTO graphile_private.places SELECT id, $2, ARRAY[id] FROM accounts WHERE firm_id = $1", site.ID, facts.OpenPlaces)
@@ -82,13 +82,13 @@ func copyReaches(ctx context.Context, tx pgx.Tx, firm *facts.Firm) error {
 	for _, a := range firm.Actors {
 		if !a.Disabled {
 			rows = append(rows, []any{
-				a.ID, a.Clearance.String(), a.Read.Sweep, a.Triage.Sweep,
+				a.ID, a.Clearance.String(), a.Read.Breadth, a.Triage.Breadth,
 				set(a.Accounts, expand(a.WholeAccounts, openIn), expand(a.Read.Bound, coveredBy)), set(expand(a.Triage.Bound, coveredBy)),
 				set(a.Walls), set(a.IntakeWalls), set(a.Allowed), set(a.Denied),
 			})
 		}
 	}
-	columns := []string{"actor_id", "clearance", "read_sweep", "triage_sweep", "read_places", "triage_places", "walls", "intake_walls", "allowed", "denied"}
+	columns := []string{"actor_id", "clearance", "read_breadth", "triage_breadth", "read_places", "triage_places", "walls", "intake_walls", "allowed", "denied"}
 	_, err := tx.CopyFrom(ctx, pgx.Identifier{"graphile_private", "reaches"}, columns, pgx.CopyFromRows(rows))
 	return err
 }

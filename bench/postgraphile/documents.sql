@@ -1,7 +1,7 @@
 -- Like Privity's, each document carries a summary of its links, so that a policy needs no join.
 CREATE TABLE graphile.documents AS
 WITH summaries AS (
-  SELECT l.document_id AS id, min(p.sweep) AS sweep, array_agg(p.id) FILTER (WHERE above.n = 1) AS places,
+  SELECT l.document_id AS id, min(p.breadth) AS breadth, array_agg(p.id) FILTER (WHERE above.n = 1) AS places,
     array_agg(p.id) FILTER (WHERE above.n = 1 AND l.shared) AS shared_places, array_agg(above.id) AS scope
   FROM public.document_links l
   JOIN graphile_private.places p ON p.id = coalesce(l.engagement_id, l.account_id)
@@ -11,7 +11,7 @@ WITH summaries AS (
 )
 SELECT d.id, d.created_at, d.uploaded_by, intake.id AS intake,
   (enum_range(NULL::graphile.classification))[d.classification + 1] AS classification,
-  coalesce(s.sweep, intake.sweep, 1::smallint) AS sweep, s.id IS NULL AS triage,
+  coalesce(s.breadth, intake.breadth, 1::smallint) AS breadth, s.id IS NULL AS triage,
   coalesce(s.places, '{}') AS places, coalesce(s.shared_places, '{}') AS shared_places,
   coalesce(s.scope, intake.scope, '{}') AS scope, d.title
 FROM public.documents d

@@ -29,12 +29,12 @@ DECLARE
     OR triage AND intake = ANY ((SELECT triage_places FROM graphile_private.me)::bigint[])
     OR triage AND uploaded_by = (SELECT actor_id FROM graphile_private.me)
     OR id = ANY ((SELECT allowed FROM graphile_private.me)::bigint[])';
-  swept text := '
-    sweep <= CASE WHEN triage THEN (SELECT triage_sweep FROM graphile_private.me) ELSE (SELECT read_sweep FROM graphile_private.me) END OR ';
+  firm_wide text := '
+    breadth <= CASE WHEN triage THEN (SELECT triage_breadth FROM graphile_private.me) ELSE (SELECT read_breadth FROM graphile_private.me) END OR ';
 BEGIN
   CALL graphile_private.permit('graphile_client_by_place', format(indexed, 'shared_places') || client_triage);
   CALL graphile_private.permit('graphile_client_in_order', format(hashed, 'shared_places') || client_triage);
   CALL graphile_private.permit('graphile_assigned_by_place', format(indexed, 'places') || staff_triage_and_overrides);
   CALL graphile_private.permit('graphile_assigned_in_order', format(hashed, 'places') || staff_triage_and_overrides);
-  CALL graphile_private.permit('graphile_firm_wide_in_order', swept || format(indexed, 'places') || staff_triage_and_overrides);
+  CALL graphile_private.permit('graphile_firm_wide_in_order', firm_wide || format(indexed, 'places') || staff_triage_and_overrides);
 END $$;

@@ -21,7 +21,7 @@ func policyRole(a *facts.Actor) string {
 	switch {
 	case a.IsClient():
 		return clientRole
-	case a.Read.Sweep == facts.Nowhere:
+	case a.Read.Breadth == facts.Nowhere:
 		return assignedRole
 	}
 	return firmWideRole

@@ -5,15 +5,15 @@ CREATE SCHEMA graphile_private;
 
 CREATE TYPE graphile.classification AS ENUM ('PUBLIC', 'STANDARD', 'CONFIDENTIAL', 'RESTRICTED');
 
--- `sweep` is how far a firm role must carry to get here: 1 to open places, 2 everywhere.
-CREATE TABLE graphile_private.places (id bigint PRIMARY KEY, sweep smallint NOT NULL, scope bigint[] NOT NULL);
+-- `breadth` is how far a firm role must carry to get here: 1 to open places, 2 everywhere.
+CREATE TABLE graphile_private.places (id bigint PRIMARY KEY, breadth smallint NOT NULL, scope bigint[] NOT NULL);
 
 -- Each actor's reach, worked out beforehand, as triggers or a cache would keep it. A disabled actor has no row.
 CREATE TABLE graphile_private.reaches (
   actor_id bigint PRIMARY KEY,
   clearance graphile.classification NOT NULL,
-  read_sweep smallint NOT NULL,
-  triage_sweep smallint NOT NULL,
+  read_breadth smallint NOT NULL,
+  triage_breadth smallint NOT NULL,
   read_places bigint[] NOT NULL,
   triage_places bigint[] NOT NULL,
   walls bigint[] NOT NULL,

@@ -53,11 +53,11 @@ func (g *graph) addActor(a *facts.Actor) {
 	for c := authz.Public; c <= a.Clearance && !a.Disabled; c++ {
 		g.relate(classification(c), "cleared", actor)
 	}
-	for verb, sweep := range map[string]facts.Sweep{"reads": a.Read.Sweep, "triages": a.Triage.Sweep} {
-		if sweep >= facts.OpenPlaces {
+	for verb, breadth := range map[string]facts.Breadth{"reads": a.Read.Breadth, "triages": a.Triage.Breadth} {
+		if breadth >= facts.OpenPlaces {
 			g.relate(object("firm", g.ID), verb+"_open", actor)
 		}
-		if sweep == facts.Everywhere {
+		if breadth == facts.Everywhere {
 			g.relate(object("firm", g.ID), verb+"_all", actor)
 		}
 	}
@@ -87,15 +87,15 @@ func (g *graph) addDocument(d *authz.Resource) {
 			g.relate(document, "shared_link", g.place(link.Anchor.Place()))
 		}
 	}
-	standing := "shielded"
-	if g.Sweep(d) == facts.OpenPlaces {
-		standing = "open"
+	class := "shielded"
+	if g.Breadth(d) == facts.OpenPlaces {
+		class = "open"
 	}
 	if d.InTriage() {
-		standing += "_triage"
+		class += "_triage"
 		if g.relate(document, "uploader", object("actor", d.UploadedBy)); d.Anchor.Account != 0 {
 			g.relate(document, "intake", g.place(d.Anchor.Place()))
 		}
 	}
-	g.relate(document, standing+"_in", object("firm", g.ID))
+	g.relate(document, class+"_in", object("firm", g.ID))
 }

@@ -70,9 +70,9 @@ func (s *Site) cast(ctx context.Context) ([]Kind, error) {
 			if len(a.Accounts) == 1 && shared[a.Accounts[0]] >= PageSize*3/2 {
 				clients = append(clients, a)
 			}
-		case a.Read.Sweep == facts.Nowhere:
+		case a.Read.Breadth == facts.Nowhere:
 			assigned = append(assigned, a)
-		case a.Read.Sweep == facts.OpenPlaces && len(a.Walls) > 0:
+		case a.Read.Breadth == facts.OpenPlaces && len(a.Walls) > 0:
 			firmWide = append(firmWide, a)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 
 	"privity/bench/facts"
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // Question is whether an actor may read a document, with the answer that Decide gives.

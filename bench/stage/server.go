@@ -11,7 +11,7 @@ import (
 	"privity/bench/firm"
 	"privity/bench/load"
 	"privity/internal/authz"
-	"privity/internal/localpg"
+	"privity/internal/storage/localpg"
 )
 
 // Serve loads the firm, starts `privity dev` on it and signs the actors of each kind in.

@@ -11,7 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"privity/bench/child"
-	"privity/internal/localpg"
+	"privity/internal/storage/localpg"
 )
 
 // Stage owns everything that a run starts.

@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"privity/internal/cli"
+	"privity/internal/surface/cli"
 )
 
 func main() { os.Exit(cli.Main(os.Args[1:])) }

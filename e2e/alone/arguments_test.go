@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // writer makes up the arguments of one step, from their types and names.

@@ -11,9 +11,9 @@ import (
 	"github.com/tidwall/gjson"
 
 	"privity/internal/authz"
-	"privity/internal/fault"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 // thing is a row that steps can name, as $name.

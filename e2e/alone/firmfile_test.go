@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"privity/internal/authz"
+	"privity/internal/recordtype"
+	"privity/internal/testkit/randomfirm"
 )
 
 // apart begins the refs that Mallory's steps never name: the owner, who must stay able to dismiss her, and
@@ -125,6 +127,10 @@ func (p position) firmFile(ref string) string {
 		"type": "actor", "ref": apart + "double", "kind": "STAFF", "email": "double@" + ref + ".example", "name": "Dudley Double",
 		"clearance": "RESTRICTED", "disabled": p.disabled,
 	})
+	file.WriteString(randomfirm.Sample{
+		Text: "Sample", At: recordtype.Place{Engagement: "survey"}, Staff: "colin", Client: "cleo", Flags: true,
+		Refs: map[string]string{"account": "alder", "engagement": "survey"},
+	}.Lacking(practice))
 	write(holdings("", "mallory", slices.Concat(p.keeps, p.loses))...)
 	write(holdings(apart, "double", slices.Concat(p.keeps, p.becomes))...)
 	write(grant{role: "staffer", on: "merger"}.record("actor", "robot", ""))

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // barrier says why Mallory must not reach a row.

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"privity/internal/fault"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 // use is an action, as GraphQL spells it, on a row.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"privity/internal/fault"
-	"privity/internal/gid"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 // routes are orders of mutations that chance would seldom hit on. They only bias the draw: the

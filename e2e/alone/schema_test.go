@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 const introspection = `{__schema{types{

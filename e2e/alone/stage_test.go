@@ -11,9 +11,9 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 // stage is a server that hands out fresh firms of one position.

@@ -8,8 +8,8 @@ import (
 	"sync"
 	"testing"
 
-	"privity/internal/fault"
-	"privity/internal/gid"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 // What the sequences must get as far as, for their passing to mean anything.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // kinds says which rows an id may name.

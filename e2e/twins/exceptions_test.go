@@ -3,7 +3,7 @@ package twins
 import (
 	"slices"
 
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // exception is something that the access model lets an answer tell.

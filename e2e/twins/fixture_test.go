@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,8 +15,10 @@ import (
 	"unicode"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/recordtype"
+	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 // side is one of the twins.
@@ -74,9 +77,24 @@ func placeOf(kind string) func(ref, client, secrets, with string) place {
 func (o observer) lines(t *testing.T, name string) (lines []line) {
 	t.Helper()
 	booked := time.Date(2080, 1, 1, 9, 0, 0, 0, time.UTC)
+	written, err := os.ReadFile("testdata/places.tmpl")
+	want.NoError(t, err)
+	samples := 0
 	templates, err := template.New("").Funcs(template.FuncMap{
 		"account": placeOf("account"), "engagement": placeOf("engagement"),
 		"scopes": func() string { return encode(authz.PortalScopes) },
+		// A declared type that the templates leave out gets samples at every place.
+		"samples": func(p place) string {
+			samples += 2
+			at := recordtype.Place{Engagement: p.Ref}
+			if p.Kind == "account" {
+				at = recordtype.Place{Account: p.Ref}
+			}
+			return randomfirm.Sample{
+				Ref: p.Ref + ".", Text: "Some ~ words", Number: samples, At: at, Staff: "keeper", Client: p.Client, Flags: true,
+				Refs: map[string]string{"account": "acme", "engagement": "lease", p.Kind: p.Ref},
+			}.Lacking(string(written))
+		},
 		"hour": func() string {
 			booked = booked.AddDate(0, 0, 1)
 			return fmt.Sprintf(`"startsAt":%s,"endsAt":%s`, encode(booked), encode(booked.Add(time.Hour)))

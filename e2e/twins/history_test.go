@@ -9,8 +9,8 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 // history returns the parts of testdata/history.tmpl.

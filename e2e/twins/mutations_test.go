@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // stages put off the mutations that take something away, and those that undo them, until the others have had their turn.

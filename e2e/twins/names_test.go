@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/page"
+	"privity/internal/fence/page"
+	"privity/internal/value/gid"
 )
 
 // names translates between one twin's ids and the labels that both twins share. No two ids have one

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // operation is anything that can be asked: a field, a tool, an export or a route.

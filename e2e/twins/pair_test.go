@@ -10,7 +10,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"privity/internal/store"
+	"privity/internal/storage/postgres"
 	"privity/internal/testkit/apptest"
 )
 
@@ -56,7 +56,7 @@ func (p *pair) bootstrap() {
 	for _, w := range p.twins {
 		w.clients[p.Actor] = w.As(p.Actor + "@wren.example")
 		// So that platformStatus has a job to count, which will not change its state meanwhile.
-		w.Exec("INSERT INTO " + store.JobSchema + ".river_job (kind, args, max_attempts, state, scheduled_at) VALUES ('idle', '{}', 1, 'scheduled', '2090-01-01')")
+		w.Exec("INSERT INTO " + postgres.JobSchema + ".river_job (kind, args, max_attempts, state, scheduled_at) VALUES ('idle', '{}', 1, 'scheduled', '2090-01-01')")
 	}
 	all := p.schema.roots("Mutation")
 	p.ask(p.plain(all[slices.IndexFunc(all, func(op *operation) bool { return op.name == "Mutation.bootstrap" })], nil))

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // near lists the visible values of a slot that touch something hidden.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"privity/internal/page"
+	"privity/internal/fence/page"
 )
 
 // readClosely asks everything that only reads, with each argument in turn.

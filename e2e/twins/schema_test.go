@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"privity/internal/gid"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 // schema is the served schema, as introspection gives it.

@@ -15,14 +15,14 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"privity/internal/app"
 	"privity/internal/authz"
-	"privity/internal/blob"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
-	"privity/internal/limits"
+	"privity/internal/storage/blob"
+	"privity/internal/surface/app"
+	"privity/internal/surface/server"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 const firmRef = "wren"
@@ -38,7 +38,7 @@ type twin struct {
 func newTwin(t *testing.T) *twin {
 	t.Helper()
 	server := apptest.New(t, func(c *app.Config) {
-		c.Limits = limits.Config{BodyBytes: limits.Default.BodyBytes}
+		c.Limits = server.Limits{BodyBytes: server.DefaultLimits.BodyBytes}
 		c.BootstrapEmails = []string{"morgan@wren.example"}
 		// A job that ran in the middle would not run in the same step in both twins.
 		c.ExpiryInterval = time.Hour

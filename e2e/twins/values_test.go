@@ -1,14 +1,14 @@
 package twins
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/recordtype"
+	"privity/internal/value/gid"
 )
 
 // The tables of this file say what to pass for an argument. Their keys are tried in this order:
@@ -16,8 +16,8 @@ import (
 
 var (
 	places    = []gid.Kind{gid.Engagement, gid.Account}
-	linkable  = append(slices.Clip(places), gid.WorkItem, gid.Quote, gid.Conversation, gid.Invoice)
-	showable  = []gid.Kind{gid.Engagement, gid.WorkItem}
+	linkable  = append(slices.Clip(places), recordtype.WorkItems.Kind, recordtype.Quotes.Kind, recordtype.Conversations.Kind, recordtype.Invoices.Kind)
+	showable  = []gid.Kind{gid.Engagement, recordtype.WorkItems.Kind}
 	everyKind = []gid.Kind{gid.Document, anyKind}
 )
 
@@ -122,8 +122,10 @@ func anHourOn(c call) any {
 
 // readingOf is the key of the action that reads a kind of row. Where the rules decide on no such row, any will do.
 func readingOf(kind gid.Kind) string {
-	decidedAs := map[gid.Kind]gid.Kind{gid.Message: gid.Conversation, gid.QuoteVersion: gid.Quote, gid.PaymentReport: gid.Invoice}
-	key := string(cmp.Or(decidedAs[kind], kind)) + ".read"
+	key := string(kind) + ".read"
+	if t := recordtype.Of(kind); t != nil {
+		key = t.Read.String()
+	}
 	if _, known := authz.ParseAction(key); !known {
 		return "document.read"
 	}

@@ -5,7 +5,7 @@ package documentversion
 import (
 	"privity/ent/predicate"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -103,7 +103,7 @@ func ContentType(v string) predicate.DocumentVersion {
 }
 
 // Status applies equality check predicate on the "status" field. It's identical to StatusEQ.
-func Status(v state.File) predicate.DocumentVersion {
+func Status(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldEQ(FieldStatus, vc))
 }
@@ -580,19 +580,19 @@ func ContentTypeContainsFold(v string) predicate.DocumentVersion {
 }
 
 // StatusEQ applies the EQ predicate on the "status" field.
-func StatusEQ(v state.File) predicate.DocumentVersion {
+func StatusEQ(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldEQ(FieldStatus, vc))
 }
 
 // StatusNEQ applies the NEQ predicate on the "status" field.
-func StatusNEQ(v state.File) predicate.DocumentVersion {
+func StatusNEQ(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldNEQ(FieldStatus, vc))
 }
 
 // StatusIn applies the In predicate on the "status" field.
-func StatusIn(vs ...state.File) predicate.DocumentVersion {
+func StatusIn(vs ...lifecycle.File) predicate.DocumentVersion {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -601,7 +601,7 @@ func StatusIn(vs ...state.File) predicate.DocumentVersion {
 }
 
 // StatusNotIn applies the NotIn predicate on the "status" field.
-func StatusNotIn(vs ...state.File) predicate.DocumentVersion {
+func StatusNotIn(vs ...lifecycle.File) predicate.DocumentVersion {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -610,55 +610,55 @@ func StatusNotIn(vs ...state.File) predicate.DocumentVersion {
 }
 
 // StatusGT applies the GT predicate on the "status" field.
-func StatusGT(v state.File) predicate.DocumentVersion {
+func StatusGT(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldGT(FieldStatus, vc))
 }
 
 // StatusGTE applies the GTE predicate on the "status" field.
-func StatusGTE(v state.File) predicate.DocumentVersion {
+func StatusGTE(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldGTE(FieldStatus, vc))
 }
 
 // StatusLT applies the LT predicate on the "status" field.
-func StatusLT(v state.File) predicate.DocumentVersion {
+func StatusLT(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldLT(FieldStatus, vc))
 }
 
 // StatusLTE applies the LTE predicate on the "status" field.
-func StatusLTE(v state.File) predicate.DocumentVersion {
+func StatusLTE(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldLTE(FieldStatus, vc))
 }
 
 // StatusContains applies the Contains predicate on the "status" field.
-func StatusContains(v state.File) predicate.DocumentVersion {
+func StatusContains(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldContains(FieldStatus, vc))
 }
 
 // StatusHasPrefix applies the HasPrefix predicate on the "status" field.
-func StatusHasPrefix(v state.File) predicate.DocumentVersion {
+func StatusHasPrefix(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldHasPrefix(FieldStatus, vc))
 }
 
 // StatusHasSuffix applies the HasSuffix predicate on the "status" field.
-func StatusHasSuffix(v state.File) predicate.DocumentVersion {
+func StatusHasSuffix(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldHasSuffix(FieldStatus, vc))
 }
 
 // StatusEqualFold applies the EqualFold predicate on the "status" field.
-func StatusEqualFold(v state.File) predicate.DocumentVersion {
+func StatusEqualFold(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldEqualFold(FieldStatus, vc))
 }
 
 // StatusContainsFold applies the ContainsFold predicate on the "status" field.
-func StatusContainsFold(v state.File) predicate.DocumentVersion {
+func StatusContainsFold(v lifecycle.File) predicate.DocumentVersion {
 	vc := string(v)
 	return predicate.DocumentVersion(sql.FieldContainsFold(FieldStatus, vc))
 }

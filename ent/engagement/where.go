@@ -5,7 +5,7 @@ package engagement
 import (
 	"privity/ent/predicate"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -95,7 +95,7 @@ func ClientVisible(v bool) predicate.Engagement {
 }
 
 // State applies equality check predicate on the "state" field. It's identical to StateEQ.
-func State(v state.Engagement) predicate.Engagement {
+func State(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldEQ(FieldState, vc))
 }
@@ -519,19 +519,19 @@ func ClientVisibleNEQ(v bool) predicate.Engagement {
 }
 
 // StateEQ applies the EQ predicate on the "state" field.
-func StateEQ(v state.Engagement) predicate.Engagement {
+func StateEQ(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldEQ(FieldState, vc))
 }
 
 // StateNEQ applies the NEQ predicate on the "state" field.
-func StateNEQ(v state.Engagement) predicate.Engagement {
+func StateNEQ(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldNEQ(FieldState, vc))
 }
 
 // StateIn applies the In predicate on the "state" field.
-func StateIn(vs ...state.Engagement) predicate.Engagement {
+func StateIn(vs ...lifecycle.Engagement) predicate.Engagement {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -540,7 +540,7 @@ func StateIn(vs ...state.Engagement) predicate.Engagement {
 }
 
 // StateNotIn applies the NotIn predicate on the "state" field.
-func StateNotIn(vs ...state.Engagement) predicate.Engagement {
+func StateNotIn(vs ...lifecycle.Engagement) predicate.Engagement {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -549,55 +549,55 @@ func StateNotIn(vs ...state.Engagement) predicate.Engagement {
 }
 
 // StateGT applies the GT predicate on the "state" field.
-func StateGT(v state.Engagement) predicate.Engagement {
+func StateGT(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldGT(FieldState, vc))
 }
 
 // StateGTE applies the GTE predicate on the "state" field.
-func StateGTE(v state.Engagement) predicate.Engagement {
+func StateGTE(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldGTE(FieldState, vc))
 }
 
 // StateLT applies the LT predicate on the "state" field.
-func StateLT(v state.Engagement) predicate.Engagement {
+func StateLT(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldLT(FieldState, vc))
 }
 
 // StateLTE applies the LTE predicate on the "state" field.
-func StateLTE(v state.Engagement) predicate.Engagement {
+func StateLTE(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldLTE(FieldState, vc))
 }
 
 // StateContains applies the Contains predicate on the "state" field.
-func StateContains(v state.Engagement) predicate.Engagement {
+func StateContains(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldContains(FieldState, vc))
 }
 
 // StateHasPrefix applies the HasPrefix predicate on the "state" field.
-func StateHasPrefix(v state.Engagement) predicate.Engagement {
+func StateHasPrefix(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldHasPrefix(FieldState, vc))
 }
 
 // StateHasSuffix applies the HasSuffix predicate on the "state" field.
-func StateHasSuffix(v state.Engagement) predicate.Engagement {
+func StateHasSuffix(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldHasSuffix(FieldState, vc))
 }
 
 // StateEqualFold applies the EqualFold predicate on the "state" field.
-func StateEqualFold(v state.Engagement) predicate.Engagement {
+func StateEqualFold(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldEqualFold(FieldState, vc))
 }
 
 // StateContainsFold applies the ContainsFold predicate on the "state" field.
-func StateContainsFold(v state.Engagement) predicate.Engagement {
+func StateContainsFold(v lifecycle.Engagement) predicate.Engagement {
 	vc := string(v)
 	return predicate.Engagement(sql.FieldContainsFold(FieldState, vc))
 }

@@ -5,8 +5,8 @@ package engagementline
 import (
 	"privity/ent/predicate"
 	"privity/internal/authz"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -84,7 +84,7 @@ func Currency(v string) predicate.EngagementLine {
 }
 
 // State applies equality check predicate on the "state" field. It's identical to StateEQ.
-func State(v state.Line) predicate.EngagementLine {
+func State(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldEQ(FieldState, vc))
 }
@@ -377,19 +377,19 @@ func CurrencyContainsFold(v string) predicate.EngagementLine {
 }
 
 // StateEQ applies the EQ predicate on the "state" field.
-func StateEQ(v state.Line) predicate.EngagementLine {
+func StateEQ(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldEQ(FieldState, vc))
 }
 
 // StateNEQ applies the NEQ predicate on the "state" field.
-func StateNEQ(v state.Line) predicate.EngagementLine {
+func StateNEQ(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldNEQ(FieldState, vc))
 }
 
 // StateIn applies the In predicate on the "state" field.
-func StateIn(vs ...state.Line) predicate.EngagementLine {
+func StateIn(vs ...lifecycle.Line) predicate.EngagementLine {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -398,7 +398,7 @@ func StateIn(vs ...state.Line) predicate.EngagementLine {
 }
 
 // StateNotIn applies the NotIn predicate on the "state" field.
-func StateNotIn(vs ...state.Line) predicate.EngagementLine {
+func StateNotIn(vs ...lifecycle.Line) predicate.EngagementLine {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -407,55 +407,55 @@ func StateNotIn(vs ...state.Line) predicate.EngagementLine {
 }
 
 // StateGT applies the GT predicate on the "state" field.
-func StateGT(v state.Line) predicate.EngagementLine {
+func StateGT(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldGT(FieldState, vc))
 }
 
 // StateGTE applies the GTE predicate on the "state" field.
-func StateGTE(v state.Line) predicate.EngagementLine {
+func StateGTE(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldGTE(FieldState, vc))
 }
 
 // StateLT applies the LT predicate on the "state" field.
-func StateLT(v state.Line) predicate.EngagementLine {
+func StateLT(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldLT(FieldState, vc))
 }
 
 // StateLTE applies the LTE predicate on the "state" field.
-func StateLTE(v state.Line) predicate.EngagementLine {
+func StateLTE(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldLTE(FieldState, vc))
 }
 
 // StateContains applies the Contains predicate on the "state" field.
-func StateContains(v state.Line) predicate.EngagementLine {
+func StateContains(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldContains(FieldState, vc))
 }
 
 // StateHasPrefix applies the HasPrefix predicate on the "state" field.
-func StateHasPrefix(v state.Line) predicate.EngagementLine {
+func StateHasPrefix(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldHasPrefix(FieldState, vc))
 }
 
 // StateHasSuffix applies the HasSuffix predicate on the "state" field.
-func StateHasSuffix(v state.Line) predicate.EngagementLine {
+func StateHasSuffix(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldHasSuffix(FieldState, vc))
 }
 
 // StateEqualFold applies the EqualFold predicate on the "state" field.
-func StateEqualFold(v state.Line) predicate.EngagementLine {
+func StateEqualFold(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldEqualFold(FieldState, vc))
 }
 
 // StateContainsFold applies the ContainsFold predicate on the "state" field.
-func StateContainsFold(v state.Line) predicate.EngagementLine {
+func StateContainsFold(v lifecycle.Line) predicate.EngagementLine {
 	vc := string(v)
 	return predicate.EngagementLine(sql.FieldContainsFold(FieldState, vc))
 }

@@ -5,8 +5,8 @@ package invoice
 import (
 	"privity/ent/predicate"
 	"privity/internal/authz"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -85,7 +85,7 @@ func Paid(v money.Amount) predicate.Invoice {
 }
 
 // State applies equality check predicate on the "state" field. It's identical to StateEQ.
-func State(v state.Invoice) predicate.Invoice {
+func State(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldEQ(FieldState, vc))
 }
@@ -407,19 +407,19 @@ func PaidLTE(v money.Amount) predicate.Invoice {
 }
 
 // StateEQ applies the EQ predicate on the "state" field.
-func StateEQ(v state.Invoice) predicate.Invoice {
+func StateEQ(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldEQ(FieldState, vc))
 }
 
 // StateNEQ applies the NEQ predicate on the "state" field.
-func StateNEQ(v state.Invoice) predicate.Invoice {
+func StateNEQ(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldNEQ(FieldState, vc))
 }
 
 // StateIn applies the In predicate on the "state" field.
-func StateIn(vs ...state.Invoice) predicate.Invoice {
+func StateIn(vs ...lifecycle.Invoice) predicate.Invoice {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -428,7 +428,7 @@ func StateIn(vs ...state.Invoice) predicate.Invoice {
 }
 
 // StateNotIn applies the NotIn predicate on the "state" field.
-func StateNotIn(vs ...state.Invoice) predicate.Invoice {
+func StateNotIn(vs ...lifecycle.Invoice) predicate.Invoice {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -437,55 +437,55 @@ func StateNotIn(vs ...state.Invoice) predicate.Invoice {
 }
 
 // StateGT applies the GT predicate on the "state" field.
-func StateGT(v state.Invoice) predicate.Invoice {
+func StateGT(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldGT(FieldState, vc))
 }
 
 // StateGTE applies the GTE predicate on the "state" field.
-func StateGTE(v state.Invoice) predicate.Invoice {
+func StateGTE(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldGTE(FieldState, vc))
 }
 
 // StateLT applies the LT predicate on the "state" field.
-func StateLT(v state.Invoice) predicate.Invoice {
+func StateLT(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldLT(FieldState, vc))
 }
 
 // StateLTE applies the LTE predicate on the "state" field.
-func StateLTE(v state.Invoice) predicate.Invoice {
+func StateLTE(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldLTE(FieldState, vc))
 }
 
 // StateContains applies the Contains predicate on the "state" field.
-func StateContains(v state.Invoice) predicate.Invoice {
+func StateContains(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldContains(FieldState, vc))
 }
 
 // StateHasPrefix applies the HasPrefix predicate on the "state" field.
-func StateHasPrefix(v state.Invoice) predicate.Invoice {
+func StateHasPrefix(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldHasPrefix(FieldState, vc))
 }
 
 // StateHasSuffix applies the HasSuffix predicate on the "state" field.
-func StateHasSuffix(v state.Invoice) predicate.Invoice {
+func StateHasSuffix(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldHasSuffix(FieldState, vc))
 }
 
 // StateEqualFold applies the EqualFold predicate on the "state" field.
-func StateEqualFold(v state.Invoice) predicate.Invoice {
+func StateEqualFold(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldEqualFold(FieldState, vc))
 }
 
 // StateContainsFold applies the ContainsFold predicate on the "state" field.
-func StateContainsFold(v state.Invoice) predicate.Invoice {
+func StateContainsFold(v lifecycle.Invoice) predicate.Invoice {
 	vc := string(v)
 	return predicate.Invoice(sql.FieldContainsFold(FieldState, vc))
 }

@@ -5,7 +5,7 @@ package ledgerentry
 import (
 	"privity/ent/predicate"
 	"privity/internal/authz"
-	"privity/internal/money"
+	"privity/internal/value/money"
 	"time"
 
 	"entgo.io/ent/dialect/sql"

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"strings"
 
-	"privity/internal/text"
+	"privity/internal/value/text"
 )
 
 // separateTerms gives each stored version, and each document that has one, the search terms of its own name.

@@ -5,8 +5,8 @@ package paymentreport
 import (
 	"privity/ent/predicate"
 	"privity/internal/authz"
-	"privity/internal/money"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -80,7 +80,7 @@ func Reference(v string) predicate.PaymentReport {
 }
 
 // State applies equality check predicate on the "state" field. It's identical to StateEQ.
-func State(v state.Report) predicate.PaymentReport {
+func State(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldEQ(FieldState, vc))
 }
@@ -333,19 +333,19 @@ func ReferenceContainsFold(v string) predicate.PaymentReport {
 }
 
 // StateEQ applies the EQ predicate on the "state" field.
-func StateEQ(v state.Report) predicate.PaymentReport {
+func StateEQ(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldEQ(FieldState, vc))
 }
 
 // StateNEQ applies the NEQ predicate on the "state" field.
-func StateNEQ(v state.Report) predicate.PaymentReport {
+func StateNEQ(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldNEQ(FieldState, vc))
 }
 
 // StateIn applies the In predicate on the "state" field.
-func StateIn(vs ...state.Report) predicate.PaymentReport {
+func StateIn(vs ...lifecycle.Report) predicate.PaymentReport {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -354,7 +354,7 @@ func StateIn(vs ...state.Report) predicate.PaymentReport {
 }
 
 // StateNotIn applies the NotIn predicate on the "state" field.
-func StateNotIn(vs ...state.Report) predicate.PaymentReport {
+func StateNotIn(vs ...lifecycle.Report) predicate.PaymentReport {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -363,55 +363,55 @@ func StateNotIn(vs ...state.Report) predicate.PaymentReport {
 }
 
 // StateGT applies the GT predicate on the "state" field.
-func StateGT(v state.Report) predicate.PaymentReport {
+func StateGT(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldGT(FieldState, vc))
 }
 
 // StateGTE applies the GTE predicate on the "state" field.
-func StateGTE(v state.Report) predicate.PaymentReport {
+func StateGTE(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldGTE(FieldState, vc))
 }
 
 // StateLT applies the LT predicate on the "state" field.
-func StateLT(v state.Report) predicate.PaymentReport {
+func StateLT(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldLT(FieldState, vc))
 }
 
 // StateLTE applies the LTE predicate on the "state" field.
-func StateLTE(v state.Report) predicate.PaymentReport {
+func StateLTE(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldLTE(FieldState, vc))
 }
 
 // StateContains applies the Contains predicate on the "state" field.
-func StateContains(v state.Report) predicate.PaymentReport {
+func StateContains(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldContains(FieldState, vc))
 }
 
 // StateHasPrefix applies the HasPrefix predicate on the "state" field.
-func StateHasPrefix(v state.Report) predicate.PaymentReport {
+func StateHasPrefix(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldHasPrefix(FieldState, vc))
 }
 
 // StateHasSuffix applies the HasSuffix predicate on the "state" field.
-func StateHasSuffix(v state.Report) predicate.PaymentReport {
+func StateHasSuffix(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldHasSuffix(FieldState, vc))
 }
 
 // StateEqualFold applies the EqualFold predicate on the "state" field.
-func StateEqualFold(v state.Report) predicate.PaymentReport {
+func StateEqualFold(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldEqualFold(FieldState, vc))
 }
 
 // StateContainsFold applies the ContainsFold predicate on the "state" field.
-func StateContainsFold(v state.Report) predicate.PaymentReport {
+func StateContainsFold(v lifecycle.Report) predicate.PaymentReport {
 	vc := string(v)
 	return predicate.PaymentReport(sql.FieldContainsFold(FieldState, vc))
 }

@@ -4,8 +4,9 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
 )
 
 // Appointment is a time with a host, or in the firm's shared calendar.
@@ -20,8 +21,8 @@ func (Appointment) Fields() []ent.Field {
 // Policy implements ent.Interface.
 func (Appointment) Policy() ent.Policy {
 	return access.Policy{
-		Read:   access.Appointments.Visible(),
+		Read:   access.Visible(recordtype.Appointments),
 		Create: access.Each(access.IsViewer("booked_by"), access.Can(authz.AppointmentCreate, access.ItsAnchor)),
-		Update: access.Fields(access.Appointments.Can(authz.AppointmentCancel), "cancelled_at"),
+		Update: access.Fields(access.CanOn(recordtype.Appointments, authz.AppointmentCancel), "cancelled_at"),
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
+	"privity/internal/fence/access"
 )
 
 // AuditEvent is an entry of the audit log, as it is read. Package audit appends them.

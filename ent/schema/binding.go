@@ -4,8 +4,8 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/fence/access"
 )
 
 // Binding gives a role to an actor or a team, firm-wide or on an engagement.

@@ -4,8 +4,9 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
 )
 
 // Contact is a person at a client.
@@ -19,10 +20,10 @@ func (Contact) Fields() []ent.Field {
 // Policy implements ent.Interface.
 func (Contact) Policy() ent.Policy {
 	return access.Policy{
-		Read:   access.Contacts.Visible(),
+		Read:   access.Visible(recordtype.Contacts),
 		Create: access.Can(authz.ContactCreate, access.ItsAnchor),
-		Update: access.Fields(access.Contacts.Can(authz.ContactUpdate), "name", "email").
-			And(access.Contacts.Can(authz.ContactUpdatePhone), "phone").
+		Update: access.Fields(access.CanOn(recordtype.Contacts, authz.ContactUpdate), "name", "email").
+			And(access.CanOn(recordtype.Contacts, authz.ContactUpdatePhone), "phone").
 			And(access.Can(authz.AccountGrantPortalAccess, access.ItsAnchor), "actor_id"),
 	}
 }

@@ -4,8 +4,9 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
 )
 
 // Conversation is a thread at an anchor or, with none, an internal channel.
@@ -20,10 +21,10 @@ func (Conversation) Fields() []ent.Field {
 // Policy implements ent.Interface.
 func (Conversation) Policy() ent.Policy {
 	return access.Policy{
-		Read: access.Conversations.Visible(),
+		Read: access.Visible(recordtype.Conversations),
 		Create: access.Either(
 			access.Each(access.Names("account_id"), access.Can(authz.ConversationCreate, access.ItsAnchor)),
 			access.Anchorless(access.CanInFirm(authz.ConversationCreateChannel))),
-		Update: access.Fields(access.Conversations.Can(authz.ConversationAssign), "members"),
+		Update: access.Fields(access.CanOn(recordtype.Conversations, authz.ConversationAssign), "members"),
 	}
 }

@@ -7,10 +7,10 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/text"
+	"privity/internal/fence/access"
+	"privity/internal/value/gid"
+	"privity/internal/value/text"
 )
 
 // Document is a file and what is known of it. Who sees it follows from its links.

@@ -4,9 +4,9 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/fence/access"
+	"privity/internal/value/gid"
 )
 
 // DocumentLink ties a document to an anchor.

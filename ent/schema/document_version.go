@@ -4,10 +4,10 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/state"
+	"privity/internal/fence/access"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
 )
 
 // DocumentVersion is one file of a document or, until it has a number, an upload of one.
@@ -24,7 +24,7 @@ func (DocumentVersion) Fields() []ent.Field {
 		field.Int("size").Immutable(),
 		field.Bytes("sha256").Optional(),
 		field.String("content_type").Optional(),
-		field.String("status").GoType(state.FileAwaited),
+		field.String("status").GoType(lifecycle.FileAwaited),
 		optionalID("uploaded_by"),
 	)
 }

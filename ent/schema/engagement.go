@@ -4,9 +4,9 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/fence/access"
+	"privity/internal/value/lifecycle"
 )
 
 // Engagement is a matter: work for one account, which may nest.
@@ -21,7 +21,7 @@ func (Engagement) Fields() []ent.Field {
 		field.String("name"),
 		field.String("visibility").GoType(authz.VisibilityFirm),
 		field.Bool("client_visible"),
-		field.String("state").GoType(state.EngagementDraft),
+		field.String("state").GoType(lifecycle.EngagementDraft),
 		optionalText("internal_notes"),
 		optionalTime("starts_at"),
 		optionalTime("due_at"),

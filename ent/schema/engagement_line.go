@@ -4,9 +4,10 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
+	"privity/internal/value/lifecycle"
 )
 
 // EngagementLine is a service within an engagement.
@@ -15,15 +16,15 @@ type EngagementLine struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (EngagementLine) Fields() []ent.Field {
 	return record(field.String("description"), field.Int("quantity"), amount("unit_price"), fixedText("currency"),
-		field.String("state").GoType(state.LineProposed))
+		field.String("state").GoType(lifecycle.LineProposed))
 }
 
 // Policy implements ent.Interface.
 func (EngagementLine) Policy() ent.Policy {
 	return access.Policy{
-		Read:   access.EngagementLines.Visible(),
+		Read:   access.Visible(recordtype.EngagementLines),
 		Create: access.Can(authz.EngagementLineCreate, access.ItsAnchor),
-		Update: access.Fields(access.EngagementLines.Can(authz.EngagementLineUpdate), "description", "quantity", "unit_price").
-			And(access.EngagementLines.Can(authz.EngagementLineTransition), "state"),
+		Update: access.Fields(access.CanOn(recordtype.EngagementLines, authz.EngagementLineUpdate), "description", "quantity", "unit_price").
+			And(access.CanOn(recordtype.EngagementLines, authz.EngagementLineTransition), "state"),
 	}
 }

@@ -7,8 +7,8 @@ import (
 	"entgo.io/ent/schema/field"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/money"
+	"privity/internal/value/gid"
+	"privity/internal/value/money"
 )
 
 // row gives an entity its id and its time of creation.

@@ -4,10 +4,10 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/quota"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
+	"privity/internal/value/gid"
 )
 
 // Firm is the tenant.
@@ -21,8 +21,8 @@ func (Firm) Fields() []ent.Field {
 		field.String("reach").GoType(authz.ReachFirm).Default(string(authz.ReachFirm)),
 		field.Bool("admin_reach").Default(true),
 		field.Bool("share_by_default").Default(true),
-		field.Int("client_booking_count").Default(quota.ClientBookings),
-		field.Int("client_booking_hours").Default(quota.ClientBookingHours),
+		field.Int("client_booking_count").Default(recordtype.DefaultClientBookings),
+		field.Int("client_booking_hours").Default(recordtype.DefaultClientBookingHours),
 		field.Int("role_grace_hours").Optional().Nillable(),
 		flag("suspended"),
 	)

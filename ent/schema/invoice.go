@@ -4,9 +4,10 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
+	"privity/internal/value/lifecycle"
 )
 
 // Invoice is a bill. Once issued, only what has been paid of it changes.
@@ -14,16 +15,16 @@ type Invoice struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Invoice) Fields() []ent.Field {
-	return record(field.String("description"), amount("amount"), fixedText("currency"), amount("paid"), field.String("state").GoType(state.InvoiceDraft),
+	return record(field.String("description"), amount("amount"), fixedText("currency"), amount("paid"), field.String("state").GoType(lifecycle.InvoiceDraft),
 		optionalTime("due_at"), optionalTime("issued_at"), flag("client_visible"))
 }
 
 // Policy implements ent.Interface.
 func (Invoice) Policy() ent.Policy {
-	can := access.Invoices.Can
+	can := func(a authz.Action) access.Check { return access.CanOn(recordtype.Invoices, a) }
 	settle := access.Either(can(authz.InvoicePostPayment), can(authz.InvoiceApplyRetainer))
 	return access.Policy{
-		Read:   access.Invoices.Visible(),
+		Read:   access.Visible(recordtype.Invoices),
 		Create: access.Can(authz.InvoiceCreate, access.ItsAnchor),
 		Update: access.Fields(can(authz.InvoiceUpdate), "description", "amount", "due_at").
 			And(can(authz.InvoiceIssue), "issued_at", "client_visible").

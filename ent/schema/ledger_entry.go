@@ -4,10 +4,10 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/money"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
+	"privity/internal/value/money"
 )
 
 // LedgerEntry debits one of the ledger's accounts and credits another. It never changes.
@@ -21,9 +21,9 @@ func (LedgerEntry) Fields() []ent.Field {
 
 // Policy implements ent.Interface.
 func (LedgerEntry) Policy() ent.Policy {
-	on := func(a authz.Action) access.Check { return access.Beside(a, gid.Invoice, "invoice_id") }
+	on := func(a authz.Action) access.Check { return access.Beside(a, recordtype.Invoices.Kind, "invoice_id") }
 	return access.Policy{
-		Read: access.LedgerEntries.Visible(),
+		Read: access.Visible(recordtype.LedgerEntries),
 		Create: access.Each(access.IsViewer("posted_by"), access.Either(access.Can(authz.LedgerEntryCreate, access.ItsAnchor),
 			on(authz.InvoiceIssue), on(authz.InvoicePostPayment), on(authz.InvoiceApplyRetainer), on(authz.InvoiceVoid))),
 	}

@@ -4,9 +4,9 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
 )
 
 // Message is one message of a conversation. It never changes, and shares the conversation's access.
@@ -21,7 +21,7 @@ func (Message) Fields() []ent.Field {
 // Policy implements ent.Interface.
 func (Message) Policy() ent.Policy {
 	return access.Policy{
-		Read:   access.Through("messages.conversation_id", "conversations", access.Conversations.Visible()),
-		Create: access.Each(access.IsViewer("author_id"), access.Can(authz.ConversationSend, access.Row(gid.Conversation, "conversation_id"))),
+		Read:   access.Visible(recordtype.Messages),
+		Create: access.Each(access.IsViewer("author_id"), access.Can(authz.ConversationSend, access.Row(recordtype.Conversations.Kind, "conversation_id"))),
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
+	"privity/internal/fence/access"
 )
 
 // Person is a sign-in identity. It belongs to no firm, so no actor reads or changes one.

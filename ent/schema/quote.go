@@ -4,8 +4,9 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
 )
 
 // Quote is an offer to a client, in versions.
@@ -19,8 +20,8 @@ func (Quote) Fields() []ent.Field {
 // Policy implements ent.Interface.
 func (Quote) Policy() ent.Policy {
 	return access.Policy{
-		Read:   access.Quotes.Visible(),
+		Read:   access.Visible(recordtype.Quotes),
 		Create: access.Can(authz.QuoteCreate, access.ItsAnchor),
-		Update: access.Fields(access.Quotes.Can(authz.QuoteDeliver), "recipients"),
+		Update: access.Fields(access.CanOn(recordtype.Quotes, authz.QuoteDeliver), "recipients"),
 	}
 }

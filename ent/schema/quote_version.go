@@ -4,9 +4,9 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
 )
 
 // QuoteVersion is one set of terms of a quote. Once issued, the terms never change.
@@ -20,10 +20,10 @@ func (QuoteVersion) Fields() []ent.Field {
 
 // Policy implements ent.Interface.
 func (QuoteVersion) Policy() ent.Policy {
-	can := access.QuoteVersions.Can
+	can := func(a authz.Action) access.Check { return access.CanOn(recordtype.QuoteVersions, a) }
 	return access.Policy{
-		Read:   access.QuoteVersions.Visible(),
-		Create: access.Beside(authz.QuoteUpdate, gid.Quote, "quote_id"),
+		Read:   access.Visible(recordtype.QuoteVersions),
+		Create: access.Beside(authz.QuoteUpdate, recordtype.Quotes.Kind, "quote_id"),
 		Update: access.Fields(can(authz.QuoteUpdate), "amount", "currency", "terms", "valid_until").
 			And(can(authz.QuoteApprove), "issued_at").
 			And(can(authz.QuoteDeliver), "recipients").

@@ -4,8 +4,8 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/fence/access"
 )
 
 // Role is a custom role, of the firm or of one engagement.

@@ -4,7 +4,7 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
+	"privity/internal/fence/access"
 )
 
 // RoleVersion is one list of actions that a custom role has had. It never changes.

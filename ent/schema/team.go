@@ -4,8 +4,8 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
+	"privity/internal/fence/access"
 )
 
 // Team holds engagement roles for its members.

@@ -4,9 +4,10 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
 
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
+	"privity/internal/value/lifecycle"
 )
 
 // WorkItem is a piece of work with an owner and an assignee.
@@ -14,16 +15,16 @@ type WorkItem struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (WorkItem) Fields() []ent.Field {
-	return record(field.String("title"), optionalText("notes"), field.String("state").GoType(state.WorkOpen), optionalTime("due_at"),
+	return record(field.String("title"), optionalText("notes"), field.String("state").GoType(lifecycle.WorkOpen), optionalTime("due_at"),
 		field.Bool("client_visible"),
 		changingID("owner_id"), changingID("assignee_id"), changingID("approved_by"))
 }
 
 // Policy implements ent.Interface.
 func (WorkItem) Policy() ent.Policy {
-	can := access.WorkItems.Can
+	can := func(a authz.Action) access.Check { return access.CanOn(recordtype.WorkItems, a) }
 	return access.Policy{
-		Read:   access.WorkItems.Visible(),
+		Read:   access.Visible(recordtype.WorkItems),
 		Create: access.Each(access.IsViewer("owner_id"), access.Can(authz.WorkItemCreate, access.ItsAnchor)),
 		Update: access.Fields(can(authz.WorkItemUpdate), "title", "due_at", "client_visible").
 			And(access.Each(can(authz.WorkItemUpdate), can(authz.WorkItemReadInternal)), "notes").

@@ -5,7 +5,7 @@ package workitem
 import (
 	"privity/ent/predicate"
 	"privity/internal/authz"
-	"privity/internal/state"
+	"privity/internal/value/lifecycle"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -72,7 +72,7 @@ func Notes(v string) predicate.WorkItem {
 }
 
 // State applies equality check predicate on the "state" field. It's identical to StateEQ.
-func State(v state.Work) predicate.WorkItem {
+func State(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldEQ(FieldState, vc))
 }
@@ -309,19 +309,19 @@ func NotesContainsFold(v string) predicate.WorkItem {
 }
 
 // StateEQ applies the EQ predicate on the "state" field.
-func StateEQ(v state.Work) predicate.WorkItem {
+func StateEQ(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldEQ(FieldState, vc))
 }
 
 // StateNEQ applies the NEQ predicate on the "state" field.
-func StateNEQ(v state.Work) predicate.WorkItem {
+func StateNEQ(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldNEQ(FieldState, vc))
 }
 
 // StateIn applies the In predicate on the "state" field.
-func StateIn(vs ...state.Work) predicate.WorkItem {
+func StateIn(vs ...lifecycle.Work) predicate.WorkItem {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -330,7 +330,7 @@ func StateIn(vs ...state.Work) predicate.WorkItem {
 }
 
 // StateNotIn applies the NotIn predicate on the "state" field.
-func StateNotIn(vs ...state.Work) predicate.WorkItem {
+func StateNotIn(vs ...lifecycle.Work) predicate.WorkItem {
 	v := make([]any, len(vs))
 	for i := range v {
 		v[i] = string(vs[i])
@@ -339,55 +339,55 @@ func StateNotIn(vs ...state.Work) predicate.WorkItem {
 }
 
 // StateGT applies the GT predicate on the "state" field.
-func StateGT(v state.Work) predicate.WorkItem {
+func StateGT(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldGT(FieldState, vc))
 }
 
 // StateGTE applies the GTE predicate on the "state" field.
-func StateGTE(v state.Work) predicate.WorkItem {
+func StateGTE(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldGTE(FieldState, vc))
 }
 
 // StateLT applies the LT predicate on the "state" field.
-func StateLT(v state.Work) predicate.WorkItem {
+func StateLT(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldLT(FieldState, vc))
 }
 
 // StateLTE applies the LTE predicate on the "state" field.
-func StateLTE(v state.Work) predicate.WorkItem {
+func StateLTE(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldLTE(FieldState, vc))
 }
 
 // StateContains applies the Contains predicate on the "state" field.
-func StateContains(v state.Work) predicate.WorkItem {
+func StateContains(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldContains(FieldState, vc))
 }
 
 // StateHasPrefix applies the HasPrefix predicate on the "state" field.
-func StateHasPrefix(v state.Work) predicate.WorkItem {
+func StateHasPrefix(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldHasPrefix(FieldState, vc))
 }
 
 // StateHasSuffix applies the HasSuffix predicate on the "state" field.
-func StateHasSuffix(v state.Work) predicate.WorkItem {
+func StateHasSuffix(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldHasSuffix(FieldState, vc))
 }
 
 // StateEqualFold applies the EqualFold predicate on the "state" field.
-func StateEqualFold(v state.Work) predicate.WorkItem {
+func StateEqualFold(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldEqualFold(FieldState, vc))
 }
 
 // StateContainsFold applies the ContainsFold predicate on the "state" field.
-func StateContainsFold(v state.Work) predicate.WorkItem {
+func StateContainsFold(v lifecycle.Work) predicate.WorkItem {
 	vc := string(v)
 	return predicate.WorkItem(sql.FieldContainsFold(FieldState, vc))
 }

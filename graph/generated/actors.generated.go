@@ -9,16 +9,16 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
-	"privity/internal/billing"
-	"privity/internal/documents"
-	"privity/internal/files"
-	"privity/internal/gid"
-	"privity/internal/governance"
-	"privity/internal/page"
-	"privity/internal/platform"
-	"privity/internal/practice"
-	"privity/internal/signedurl"
-	"privity/internal/state"
+	"privity/internal/caller/signedurl"
+	"privity/internal/fence/page"
+	"privity/internal/firm/billing"
+	"privity/internal/firm/documents"
+	"privity/internal/firm/documents/files"
+	"privity/internal/firm/governance"
+	"privity/internal/firm/platform"
+	"privity/internal/firm/practice"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -144,8 +144,8 @@ type MutationResolver interface {
 	UpdateEngagement(ctx context.Context, id gid.ID, input practice.UpdateEngagementInput) (*ent.Engagement, error)
 	ArchiveEngagement(ctx context.Context, id gid.ID, archived bool) (*ent.Engagement, error)
 	SetEngagementVisibility(ctx context.Context, id gid.ID, visibility authz.Visibility) (*ent.Engagement, error)
-	TransitionEngagement(ctx context.Context, id gid.ID, state state.Engagement) (*ent.Engagement, error)
-	OverrideEngagementState(ctx context.Context, id gid.ID, state state.Engagement, reason string) (*ent.Engagement, error)
+	TransitionEngagement(ctx context.Context, id gid.ID, state lifecycle.Engagement) (*ent.Engagement, error)
+	OverrideEngagementState(ctx context.Context, id gid.ID, state lifecycle.Engagement, reason string) (*ent.Engagement, error)
 	CreateQuote(ctx context.Context, targetID gid.ID, title string) (*ent.Quote, error)
 	AddQuoteVersion(ctx context.Context, quoteID gid.ID, input practice.QuoteTermsInput) (*ent.QuoteVersion, error)
 	UpdateQuoteVersion(ctx context.Context, id gid.ID, input practice.QuoteTermsInput) (*ent.QuoteVersion, error)
@@ -161,10 +161,10 @@ type MutationResolver interface {
 	DeleteRole(ctx context.Context, id gid.ID, reason string) (*ent.Role, error)
 	CreateEngagementLine(ctx context.Context, input practice.CreateEngagementLineInput) (*ent.EngagementLine, error)
 	UpdateEngagementLine(ctx context.Context, id gid.ID, input practice.UpdateEngagementLineInput) (*ent.EngagementLine, error)
-	TransitionEngagementLine(ctx context.Context, id gid.ID, state state.Line) (*ent.EngagementLine, error)
+	TransitionEngagementLine(ctx context.Context, id gid.ID, state lifecycle.Line) (*ent.EngagementLine, error)
 	CreateWorkItem(ctx context.Context, input practice.CreateWorkItemInput) (*ent.WorkItem, error)
 	UpdateWorkItem(ctx context.Context, id gid.ID, input practice.UpdateWorkItemInput) (*ent.WorkItem, error)
-	TransitionWorkItem(ctx context.Context, id gid.ID, state state.Work) (*ent.WorkItem, error)
+	TransitionWorkItem(ctx context.Context, id gid.ID, state lifecycle.Work) (*ent.WorkItem, error)
 	AssignWorkItem(ctx context.Context, id gid.ID, input practice.AssignWorkItemInput) (*ent.WorkItem, error)
 	ApproveWorkItem(ctx context.Context, id gid.ID) (*ent.WorkItem, error)
 }
@@ -186,7 +186,7 @@ func (ec *executionContext) field_Actor_portalGrants_args(ctx context.Context, r
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -202,7 +202,7 @@ func (ec *executionContext) field_Actor_portalGrants_args(ctx context.Context, r
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -232,7 +232,7 @@ func (ec *executionContext) field_Actor_roleBindings_args(ctx context.Context, r
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -248,7 +248,7 @@ func (ec *executionContext) field_Actor_roleBindings_args(ctx context.Context, r
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -278,7 +278,7 @@ func (ec *executionContext) field_Actor_seats_args(ctx context.Context, rawArgs 
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -294,7 +294,7 @@ func (ec *executionContext) field_Actor_seats_args(ctx context.Context, rawArgs 
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -308,7 +308,7 @@ func (ec *executionContext) field_Mutation_acceptQuoteVersion_args(ctx context.C
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -322,7 +322,7 @@ func (ec *executionContext) field_Mutation_addQuoteVersion_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "quoteId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -330,7 +330,7 @@ func (ec *executionContext) field_Mutation_addQuoteVersion_args(ctx context.Cont
 	args["quoteId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.QuoteTermsInput, error) {
-			return ec.unmarshalNQuoteTermsInput2privityᚋinternalᚋpracticeᚐQuoteTermsInput(ctx, v)
+			return ec.unmarshalNQuoteTermsInput2privityᚋinternalᚋfirmᚋpracticeᚐQuoteTermsInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -344,7 +344,7 @@ func (ec *executionContext) field_Mutation_adoptApiKey_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -358,7 +358,7 @@ func (ec *executionContext) field_Mutation_applyRetainer_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (billing.PaymentInput, error) {
-			return ec.unmarshalNPaymentInput2privityᚋinternalᚋbillingᚐPaymentInput(ctx, v)
+			return ec.unmarshalNPaymentInput2privityᚋinternalᚋfirmᚋbillingᚐPaymentInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -372,7 +372,7 @@ func (ec *executionContext) field_Mutation_approveWorkItem_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -386,7 +386,7 @@ func (ec *executionContext) field_Mutation_archiveAccount_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -408,7 +408,7 @@ func (ec *executionContext) field_Mutation_archiveEngagement_args(ctx context.Co
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -430,7 +430,7 @@ func (ec *executionContext) field_Mutation_assignRole_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.AssignRoleInput, error) {
-			return ec.unmarshalNAssignRoleInput2privityᚋinternalᚋgovernanceᚐAssignRoleInput(ctx, v)
+			return ec.unmarshalNAssignRoleInput2privityᚋinternalᚋfirmᚋgovernanceᚐAssignRoleInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -444,7 +444,7 @@ func (ec *executionContext) field_Mutation_assignWorkItem_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -452,7 +452,7 @@ func (ec *executionContext) field_Mutation_assignWorkItem_args(ctx context.Conte
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.AssignWorkItemInput, error) {
-			return ec.unmarshalNAssignWorkItemInput2privityᚋinternalᚋpracticeᚐAssignWorkItemInput(ctx, v)
+			return ec.unmarshalNAssignWorkItemInput2privityᚋinternalᚋfirmᚋpracticeᚐAssignWorkItemInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -496,7 +496,7 @@ func (ec *executionContext) field_Mutation_bookAppointment_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.BookAppointmentInput, error) {
-			return ec.unmarshalNBookAppointmentInput2privityᚋinternalᚋpracticeᚐBookAppointmentInput(ctx, v)
+			return ec.unmarshalNBookAppointmentInput2privityᚋinternalᚋfirmᚋpracticeᚐBookAppointmentInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -510,7 +510,7 @@ func (ec *executionContext) field_Mutation_bootstrap_args(ctx context.Context, r
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (platform.BootstrapInput, error) {
-			return ec.unmarshalNBootstrapInput2privityᚋinternalᚋplatformᚐBootstrapInput(ctx, v)
+			return ec.unmarshalNBootstrapInput2privityᚋinternalᚋfirmᚋplatformᚐBootstrapInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -524,7 +524,7 @@ func (ec *executionContext) field_Mutation_cancelAppointment_args(ctx context.Co
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -538,7 +538,7 @@ func (ec *executionContext) field_Mutation_classifyDocument_args(ctx context.Con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -560,7 +560,7 @@ func (ec *executionContext) field_Mutation_classifyDocuments_args(ctx context.Co
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ids",
 		func(ctx context.Context, v any) ([]*gid.ID, error) {
-			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, v)
+			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -582,7 +582,7 @@ func (ec *executionContext) field_Mutation_confirmPaymentReport_args(ctx context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -596,7 +596,7 @@ func (ec *executionContext) field_Mutation_createAccount_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.CreateAccountInput, error) {
-			return ec.unmarshalNCreateAccountInput2privityᚋinternalᚋpracticeᚐCreateAccountInput(ctx, v)
+			return ec.unmarshalNCreateAccountInput2privityᚋinternalᚋfirmᚋpracticeᚐCreateAccountInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -610,7 +610,7 @@ func (ec *executionContext) field_Mutation_createApiKey_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.CreateAPIKeyInput, error) {
-			return ec.unmarshalNCreateApiKeyInput2privityᚋinternalᚋgovernanceᚐCreateAPIKeyInput(ctx, v)
+			return ec.unmarshalNCreateApiKeyInput2privityᚋinternalᚋfirmᚋgovernanceᚐCreateAPIKeyInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -632,7 +632,7 @@ func (ec *executionContext) field_Mutation_createChannel_args(ctx context.Contex
 	args["title"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "memberIds",
 		func(ctx context.Context, v any) ([]*gid.ID, error) {
-			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, v)
+			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -646,7 +646,7 @@ func (ec *executionContext) field_Mutation_createContact_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.CreateContactInput, error) {
-			return ec.unmarshalNCreateContactInput2privityᚋinternalᚋpracticeᚐCreateContactInput(ctx, v)
+			return ec.unmarshalNCreateContactInput2privityᚋinternalᚋfirmᚋpracticeᚐCreateContactInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -660,7 +660,7 @@ func (ec *executionContext) field_Mutation_createConversation_args(ctx context.C
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.CreateConversationInput, error) {
-			return ec.unmarshalNCreateConversationInput2privityᚋinternalᚋpracticeᚐCreateConversationInput(ctx, v)
+			return ec.unmarshalNCreateConversationInput2privityᚋinternalᚋfirmᚋpracticeᚐCreateConversationInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -674,7 +674,7 @@ func (ec *executionContext) field_Mutation_createEngagementLine_args(ctx context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.CreateEngagementLineInput, error) {
-			return ec.unmarshalNCreateEngagementLineInput2privityᚋinternalᚋpracticeᚐCreateEngagementLineInput(ctx, v)
+			return ec.unmarshalNCreateEngagementLineInput2privityᚋinternalᚋfirmᚋpracticeᚐCreateEngagementLineInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -688,7 +688,7 @@ func (ec *executionContext) field_Mutation_createEngagement_args(ctx context.Con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.CreateEngagementInput, error) {
-			return ec.unmarshalNCreateEngagementInput2privityᚋinternalᚋpracticeᚐCreateEngagementInput(ctx, v)
+			return ec.unmarshalNCreateEngagementInput2privityᚋinternalᚋfirmᚋpracticeᚐCreateEngagementInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -702,7 +702,7 @@ func (ec *executionContext) field_Mutation_createFirm_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (platform.CreateFirmInput, error) {
-			return ec.unmarshalNCreateFirmInput2privityᚋinternalᚋplatformᚐCreateFirmInput(ctx, v)
+			return ec.unmarshalNCreateFirmInput2privityᚋinternalᚋfirmᚋplatformᚐCreateFirmInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -716,7 +716,7 @@ func (ec *executionContext) field_Mutation_createInvoice_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (billing.CreateInvoiceInput, error) {
-			return ec.unmarshalNCreateInvoiceInput2privityᚋinternalᚋbillingᚐCreateInvoiceInput(ctx, v)
+			return ec.unmarshalNCreateInvoiceInput2privityᚋinternalᚋfirmᚋbillingᚐCreateInvoiceInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -730,7 +730,7 @@ func (ec *executionContext) field_Mutation_createQuote_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "targetId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -752,7 +752,7 @@ func (ec *executionContext) field_Mutation_createRole_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.CreateRoleInput, error) {
-			return ec.unmarshalNCreateRoleInput2privityᚋinternalᚋgovernanceᚐCreateRoleInput(ctx, v)
+			return ec.unmarshalNCreateRoleInput2privityᚋinternalᚋfirmᚋgovernanceᚐCreateRoleInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -794,7 +794,7 @@ func (ec *executionContext) field_Mutation_createWorkItem_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.CreateWorkItemInput, error) {
-			return ec.unmarshalNCreateWorkItemInput2privityᚋinternalᚋpracticeᚐCreateWorkItemInput(ctx, v)
+			return ec.unmarshalNCreateWorkItemInput2privityᚋinternalᚋfirmᚋpracticeᚐCreateWorkItemInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -808,7 +808,7 @@ func (ec *executionContext) field_Mutation_deleteDocument_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -830,7 +830,7 @@ func (ec *executionContext) field_Mutation_deleteDocuments_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ids",
 		func(ctx context.Context, v any) ([]*gid.ID, error) {
-			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, v)
+			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -852,7 +852,7 @@ func (ec *executionContext) field_Mutation_deleteGlobalPolicy_args(ctx context.C
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -874,7 +874,7 @@ func (ec *executionContext) field_Mutation_deletePolicy_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -896,7 +896,7 @@ func (ec *executionContext) field_Mutation_deleteRole_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -918,7 +918,7 @@ func (ec *executionContext) field_Mutation_deliverQuoteVersion_args(ctx context.
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -926,7 +926,7 @@ func (ec *executionContext) field_Mutation_deliverQuoteVersion_args(ctx context.
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "actorId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -940,7 +940,7 @@ func (ec *executionContext) field_Mutation_disableActor_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -962,7 +962,7 @@ func (ec *executionContext) field_Mutation_disableBuiltInRole_args(ctx context.C
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "firmId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -978,7 +978,7 @@ func (ec *executionContext) field_Mutation_disableBuiltInRole_args(ctx context.C
 	args["role"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "mode",
 		func(ctx context.Context, v any) (governance.Disabling, error) {
-			return ec.unmarshalNRoleDisabling2privityᚋinternalᚋgovernanceᚐDisabling(ctx, v)
+			return ec.unmarshalNRoleDisabling2privityᚋinternalᚋfirmᚋgovernanceᚐDisabling(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1000,7 +1000,7 @@ func (ec *executionContext) field_Mutation_disableRole_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1008,7 +1008,7 @@ func (ec *executionContext) field_Mutation_disableRole_args(ctx context.Context,
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "mode",
 		func(ctx context.Context, v any) (governance.Disabling, error) {
-			return ec.unmarshalNRoleDisabling2privityᚋinternalᚋgovernanceᚐDisabling(ctx, v)
+			return ec.unmarshalNRoleDisabling2privityᚋinternalᚋfirmᚋgovernanceᚐDisabling(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1030,7 +1030,7 @@ func (ec *executionContext) field_Mutation_enableActor_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1052,7 +1052,7 @@ func (ec *executionContext) field_Mutation_enableBuiltInRole_args(ctx context.Co
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "firmId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1082,7 +1082,7 @@ func (ec *executionContext) field_Mutation_enableRole_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1104,7 +1104,7 @@ func (ec *executionContext) field_Mutation_fileDocument_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (documents.LinkDocumentInput, error) {
-			return ec.unmarshalNLinkDocumentInput2privityᚋinternalᚋdocumentsᚐLinkDocumentInput(ctx, v)
+			return ec.unmarshalNLinkDocumentInput2privityᚋinternalᚋfirmᚋdocumentsᚐLinkDocumentInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1118,7 +1118,7 @@ func (ec *executionContext) field_Mutation_fileDocuments_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "inputs",
 		func(ctx context.Context, v any) ([]*documents.LinkDocumentInput, error) {
-			return ec.unmarshalNLinkDocumentInput2ᚕᚖprivityᚋinternalᚋdocumentsᚐLinkDocumentInputᚄ(ctx, v)
+			return ec.unmarshalNLinkDocumentInput2ᚕᚖprivityᚋinternalᚋfirmᚋdocumentsᚐLinkDocumentInputᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1132,7 +1132,7 @@ func (ec *executionContext) field_Mutation_grantBreakGlass_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (platform.BreakGlassInput, error) {
-			return ec.unmarshalNBreakGlassInput2privityᚋinternalᚋplatformᚐBreakGlassInput(ctx, v)
+			return ec.unmarshalNBreakGlassInput2privityᚋinternalᚋfirmᚋplatformᚐBreakGlassInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1146,7 +1146,7 @@ func (ec *executionContext) field_Mutation_grantPortalAccess_args(ctx context.Co
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.GrantPortalAccessInput, error) {
-			return ec.unmarshalNGrantPortalAccessInput2privityᚋinternalᚋgovernanceᚐGrantPortalAccessInput(ctx, v)
+			return ec.unmarshalNGrantPortalAccessInput2privityᚋinternalᚋfirmᚋgovernanceᚐGrantPortalAccessInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1160,7 +1160,7 @@ func (ec *executionContext) field_Mutation_invitePortalContact_args(ctx context.
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.InvitePortalContactInput, error) {
-			return ec.unmarshalNInvitePortalContactInput2privityᚋinternalᚋgovernanceᚐInvitePortalContactInput(ctx, v)
+			return ec.unmarshalNInvitePortalContactInput2privityᚋinternalᚋfirmᚋgovernanceᚐInvitePortalContactInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1174,7 +1174,7 @@ func (ec *executionContext) field_Mutation_inviteStaff_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.InviteStaffInput, error) {
-			return ec.unmarshalNInviteStaffInput2privityᚋinternalᚋgovernanceᚐInviteStaffInput(ctx, v)
+			return ec.unmarshalNInviteStaffInput2privityᚋinternalᚋfirmᚋgovernanceᚐInviteStaffInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1188,7 +1188,7 @@ func (ec *executionContext) field_Mutation_issueInvoice_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1210,7 +1210,7 @@ func (ec *executionContext) field_Mutation_issueQuoteVersion_args(ctx context.Co
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1224,7 +1224,7 @@ func (ec *executionContext) field_Mutation_liftWall_args(ctx context.Context, ra
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1246,7 +1246,7 @@ func (ec *executionContext) field_Mutation_linkDocument_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (documents.LinkDocumentInput, error) {
-			return ec.unmarshalNLinkDocumentInput2privityᚋinternalᚋdocumentsᚐLinkDocumentInput(ctx, v)
+			return ec.unmarshalNLinkDocumentInput2privityᚋinternalᚋfirmᚋdocumentsᚐLinkDocumentInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1260,7 +1260,7 @@ func (ec *executionContext) field_Mutation_linkDocuments_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "inputs",
 		func(ctx context.Context, v any) ([]*documents.LinkDocumentInput, error) {
-			return ec.unmarshalNLinkDocumentInput2ᚕᚖprivityᚋinternalᚋdocumentsᚐLinkDocumentInputᚄ(ctx, v)
+			return ec.unmarshalNLinkDocumentInput2ᚕᚖprivityᚋinternalᚋfirmᚋdocumentsᚐLinkDocumentInputᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1274,7 +1274,7 @@ func (ec *executionContext) field_Mutation_nameOwner_args(ctx context.Context, r
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "firmId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1304,7 +1304,7 @@ func (ec *executionContext) field_Mutation_overrideDocumentAccess_args(ctx conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (documents.OverrideDocumentAccessInput, error) {
-			return ec.unmarshalNOverrideDocumentAccessInput2privityᚋinternalᚋdocumentsᚐOverrideDocumentAccessInput(ctx, v)
+			return ec.unmarshalNOverrideDocumentAccessInput2privityᚋinternalᚋfirmᚋdocumentsᚐOverrideDocumentAccessInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1318,7 +1318,7 @@ func (ec *executionContext) field_Mutation_overrideDocumentAccesses_args(ctx con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "inputs",
 		func(ctx context.Context, v any) ([]*documents.OverrideDocumentAccessInput, error) {
-			return ec.unmarshalNOverrideDocumentAccessInput2ᚕᚖprivityᚋinternalᚋdocumentsᚐOverrideDocumentAccessInputᚄ(ctx, v)
+			return ec.unmarshalNOverrideDocumentAccessInput2ᚕᚖprivityᚋinternalᚋfirmᚋdocumentsᚐOverrideDocumentAccessInputᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1332,15 +1332,15 @@ func (ec *executionContext) field_Mutation_overrideEngagementState_args(ctx cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "state",
-		func(ctx context.Context, v any) (state.Engagement, error) {
-			return ec.unmarshalNEngagementState2privityᚋinternalᚋstateᚐEngagement(ctx, v)
+		func(ctx context.Context, v any) (lifecycle.Engagement, error) {
+			return ec.unmarshalNEngagementState2privityᚋinternalᚋvalueᚋlifecycleᚐEngagement(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1362,7 +1362,7 @@ func (ec *executionContext) field_Mutation_postPayment_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (billing.PaymentInput, error) {
-			return ec.unmarshalNPaymentInput2privityᚋinternalᚋbillingᚐPaymentInput(ctx, v)
+			return ec.unmarshalNPaymentInput2privityᚋinternalᚋfirmᚋbillingᚐPaymentInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1376,7 +1376,7 @@ func (ec *executionContext) field_Mutation_publishVersion_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "linkId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1398,7 +1398,7 @@ func (ec *executionContext) field_Mutation_purgeDocument_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1420,7 +1420,7 @@ func (ec *executionContext) field_Mutation_purgeDocuments_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ids",
 		func(ctx context.Context, v any) ([]*gid.ID, error) {
-			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, v)
+			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1442,7 +1442,7 @@ func (ec *executionContext) field_Mutation_raiseWall_args(ctx context.Context, r
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.RaiseWallInput, error) {
-			return ec.unmarshalNRaiseWallInput2privityᚋinternalᚋgovernanceᚐRaiseWallInput(ctx, v)
+			return ec.unmarshalNRaiseWallInput2privityᚋinternalᚋfirmᚋgovernanceᚐRaiseWallInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1456,7 +1456,7 @@ func (ec *executionContext) field_Mutation_receiveRetainer_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (billing.ReceiveRetainerInput, error) {
-			return ec.unmarshalNReceiveRetainerInput2privityᚋinternalᚋbillingᚐReceiveRetainerInput(ctx, v)
+			return ec.unmarshalNReceiveRetainerInput2privityᚋinternalᚋfirmᚋbillingᚐReceiveRetainerInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1470,7 +1470,7 @@ func (ec *executionContext) field_Mutation_rejectPaymentReport_args(ctx context.
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1492,7 +1492,7 @@ func (ec *executionContext) field_Mutation_removeTeamMember_args(ctx context.Con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "teamId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1500,7 +1500,7 @@ func (ec *executionContext) field_Mutation_removeTeamMember_args(ctx context.Con
 	args["teamId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "actorId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1514,7 +1514,7 @@ func (ec *executionContext) field_Mutation_renameTeam_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1536,7 +1536,7 @@ func (ec *executionContext) field_Mutation_renewInvitation_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1550,7 +1550,7 @@ func (ec *executionContext) field_Mutation_reportPayment_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (billing.PaymentInput, error) {
-			return ec.unmarshalNPaymentInput2privityᚋinternalᚋbillingᚐPaymentInput(ctx, v)
+			return ec.unmarshalNPaymentInput2privityᚋinternalᚋfirmᚋbillingᚐPaymentInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1564,7 +1564,7 @@ func (ec *executionContext) field_Mutation_requestDownload_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "documentId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1586,7 +1586,7 @@ func (ec *executionContext) field_Mutation_requestUpload_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (files.RequestUploadInput, error) {
-			return ec.unmarshalNRequestUploadInput2privityᚋinternalᚋfilesᚐRequestUploadInput(ctx, v)
+			return ec.unmarshalNRequestUploadInput2privityᚋinternalᚋfirmᚋdocumentsᚋfilesᚐRequestUploadInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1600,7 +1600,7 @@ func (ec *executionContext) field_Mutation_requestVersionUpload_args(ctx context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "documentId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1638,7 +1638,7 @@ func (ec *executionContext) field_Mutation_rescanDocument_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1652,7 +1652,7 @@ func (ec *executionContext) field_Mutation_restoreDocument_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1674,7 +1674,7 @@ func (ec *executionContext) field_Mutation_restoreDocuments_args(ctx context.Con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ids",
 		func(ctx context.Context, v any) ([]*gid.ID, error) {
-			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, v)
+			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1696,7 +1696,7 @@ func (ec *executionContext) field_Mutation_resumeFirm_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1718,7 +1718,7 @@ func (ec *executionContext) field_Mutation_retitleDocument_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1740,7 +1740,7 @@ func (ec *executionContext) field_Mutation_revokeApiKey_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1762,7 +1762,7 @@ func (ec *executionContext) field_Mutation_revokeBreakGlass_args(ctx context.Con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "firmId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1770,7 +1770,7 @@ func (ec *executionContext) field_Mutation_revokeBreakGlass_args(ctx context.Con
 	args["firmId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1792,7 +1792,7 @@ func (ec *executionContext) field_Mutation_revokeDocumentOverride_args(ctx conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1814,7 +1814,7 @@ func (ec *executionContext) field_Mutation_revokeDocumentOverrides_args(ctx cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ids",
 		func(ctx context.Context, v any) ([]*gid.ID, error) {
-			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, v)
+			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1836,7 +1836,7 @@ func (ec *executionContext) field_Mutation_revokePlatformRole_args(ctx context.C
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1858,7 +1858,7 @@ func (ec *executionContext) field_Mutation_revokePortalAccess_args(ctx context.C
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1880,7 +1880,7 @@ func (ec *executionContext) field_Mutation_revokeRole_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1902,7 +1902,7 @@ func (ec *executionContext) field_Mutation_rotateApiKey_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1916,7 +1916,7 @@ func (ec *executionContext) field_Mutation_sendMessage_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "conversationId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1938,7 +1938,7 @@ func (ec *executionContext) field_Mutation_setAccountVisibility_args(ctx context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1960,7 +1960,7 @@ func (ec *executionContext) field_Mutation_setChannelMembers_args(ctx context.Co
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1968,7 +1968,7 @@ func (ec *executionContext) field_Mutation_setChannelMembers_args(ctx context.Co
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "memberIds",
 		func(ctx context.Context, v any) ([]*gid.ID, error) {
-			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, v)
+			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1982,7 +1982,7 @@ func (ec *executionContext) field_Mutation_setClearance_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2012,7 +2012,7 @@ func (ec *executionContext) field_Mutation_setEngagementVisibility_args(ctx cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2034,7 +2034,7 @@ func (ec *executionContext) field_Mutation_setGlobalPolicy_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.SetPolicyInput, error) {
-			return ec.unmarshalNSetPolicyInput2privityᚋinternalᚋgovernanceᚐSetPolicyInput(ctx, v)
+			return ec.unmarshalNSetPolicyInput2privityᚋinternalᚋfirmᚋgovernanceᚐSetPolicyInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2048,7 +2048,7 @@ func (ec *executionContext) field_Mutation_setLegalHold_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2078,7 +2078,7 @@ func (ec *executionContext) field_Mutation_setLegalHolds_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ids",
 		func(ctx context.Context, v any) ([]*gid.ID, error) {
-			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, v)
+			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2108,7 +2108,7 @@ func (ec *executionContext) field_Mutation_setPolicy_args(ctx context.Context, r
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.SetPolicyInput, error) {
-			return ec.unmarshalNSetPolicyInput2privityᚋinternalᚋgovernanceᚐSetPolicyInput(ctx, v)
+			return ec.unmarshalNSetPolicyInput2privityᚋinternalᚋfirmᚋgovernanceᚐSetPolicyInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2122,7 +2122,7 @@ func (ec *executionContext) field_Mutation_setTeamMember_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "teamId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2130,7 +2130,7 @@ func (ec *executionContext) field_Mutation_setTeamMember_args(ctx context.Contex
 	args["teamId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "actorId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2152,7 +2152,7 @@ func (ec *executionContext) field_Mutation_suspendFirm_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2174,15 +2174,15 @@ func (ec *executionContext) field_Mutation_transitionEngagementLine_args(ctx con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "state",
-		func(ctx context.Context, v any) (state.Line, error) {
-			return ec.unmarshalNLineState2privityᚋinternalᚋstateᚐLine(ctx, v)
+		func(ctx context.Context, v any) (lifecycle.Line, error) {
+			return ec.unmarshalNLineState2privityᚋinternalᚋvalueᚋlifecycleᚐLine(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2196,15 +2196,15 @@ func (ec *executionContext) field_Mutation_transitionEngagement_args(ctx context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "state",
-		func(ctx context.Context, v any) (state.Engagement, error) {
-			return ec.unmarshalNEngagementState2privityᚋinternalᚋstateᚐEngagement(ctx, v)
+		func(ctx context.Context, v any) (lifecycle.Engagement, error) {
+			return ec.unmarshalNEngagementState2privityᚋinternalᚋvalueᚋlifecycleᚐEngagement(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2218,15 +2218,15 @@ func (ec *executionContext) field_Mutation_transitionWorkItem_args(ctx context.C
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "state",
-		func(ctx context.Context, v any) (state.Work, error) {
-			return ec.unmarshalNWorkState2privityᚋinternalᚋstateᚐWork(ctx, v)
+		func(ctx context.Context, v any) (lifecycle.Work, error) {
+			return ec.unmarshalNWorkState2privityᚋinternalᚋvalueᚋlifecycleᚐWork(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2240,7 +2240,7 @@ func (ec *executionContext) field_Mutation_unlinkDocument_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "linkId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2262,7 +2262,7 @@ func (ec *executionContext) field_Mutation_unlinkDocuments_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "linkIds",
 		func(ctx context.Context, v any) ([]*gid.ID, error) {
-			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, v)
+			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2284,7 +2284,7 @@ func (ec *executionContext) field_Mutation_updateAccount_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2292,7 +2292,7 @@ func (ec *executionContext) field_Mutation_updateAccount_args(ctx context.Contex
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.UpdateAccountInput, error) {
-			return ec.unmarshalNUpdateAccountInput2privityᚋinternalᚋpracticeᚐUpdateAccountInput(ctx, v)
+			return ec.unmarshalNUpdateAccountInput2privityᚋinternalᚋfirmᚋpracticeᚐUpdateAccountInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2306,7 +2306,7 @@ func (ec *executionContext) field_Mutation_updateActor_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2314,7 +2314,7 @@ func (ec *executionContext) field_Mutation_updateActor_args(ctx context.Context,
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.UpdateProfileInput, error) {
-			return ec.unmarshalNUpdateProfileInput2privityᚋinternalᚋgovernanceᚐUpdateProfileInput(ctx, v)
+			return ec.unmarshalNUpdateProfileInput2privityᚋinternalᚋfirmᚋgovernanceᚐUpdateProfileInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2328,7 +2328,7 @@ func (ec *executionContext) field_Mutation_updateContact_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2336,7 +2336,7 @@ func (ec *executionContext) field_Mutation_updateContact_args(ctx context.Contex
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.UpdateContactInput, error) {
-			return ec.unmarshalNUpdateContactInput2privityᚋinternalᚋpracticeᚐUpdateContactInput(ctx, v)
+			return ec.unmarshalNUpdateContactInput2privityᚋinternalᚋfirmᚋpracticeᚐUpdateContactInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2350,7 +2350,7 @@ func (ec *executionContext) field_Mutation_updateDocumentLink_args(ctx context.C
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (documents.UpdateDocumentLinkInput, error) {
-			return ec.unmarshalNUpdateDocumentLinkInput2privityᚋinternalᚋdocumentsᚐUpdateDocumentLinkInput(ctx, v)
+			return ec.unmarshalNUpdateDocumentLinkInput2privityᚋinternalᚋfirmᚋdocumentsᚐUpdateDocumentLinkInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2364,7 +2364,7 @@ func (ec *executionContext) field_Mutation_updateDocumentLinks_args(ctx context.
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "inputs",
 		func(ctx context.Context, v any) ([]*documents.UpdateDocumentLinkInput, error) {
-			return ec.unmarshalNUpdateDocumentLinkInput2ᚕᚖprivityᚋinternalᚋdocumentsᚐUpdateDocumentLinkInputᚄ(ctx, v)
+			return ec.unmarshalNUpdateDocumentLinkInput2ᚕᚖprivityᚋinternalᚋfirmᚋdocumentsᚐUpdateDocumentLinkInputᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2378,7 +2378,7 @@ func (ec *executionContext) field_Mutation_updateEngagementLine_args(ctx context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2386,7 +2386,7 @@ func (ec *executionContext) field_Mutation_updateEngagementLine_args(ctx context
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.UpdateEngagementLineInput, error) {
-			return ec.unmarshalNUpdateEngagementLineInput2privityᚋinternalᚋpracticeᚐUpdateEngagementLineInput(ctx, v)
+			return ec.unmarshalNUpdateEngagementLineInput2privityᚋinternalᚋfirmᚋpracticeᚐUpdateEngagementLineInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2400,7 +2400,7 @@ func (ec *executionContext) field_Mutation_updateEngagement_args(ctx context.Con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2408,7 +2408,7 @@ func (ec *executionContext) field_Mutation_updateEngagement_args(ctx context.Con
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.UpdateEngagementInput, error) {
-			return ec.unmarshalNUpdateEngagementInput2privityᚋinternalᚋpracticeᚐUpdateEngagementInput(ctx, v)
+			return ec.unmarshalNUpdateEngagementInput2privityᚋinternalᚋfirmᚋpracticeᚐUpdateEngagementInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2422,7 +2422,7 @@ func (ec *executionContext) field_Mutation_updateFirm_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.UpdateFirmInput, error) {
-			return ec.unmarshalNUpdateFirmInput2privityᚋinternalᚋgovernanceᚐUpdateFirmInput(ctx, v)
+			return ec.unmarshalNUpdateFirmInput2privityᚋinternalᚋfirmᚋgovernanceᚐUpdateFirmInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2436,7 +2436,7 @@ func (ec *executionContext) field_Mutation_updateInvoice_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2444,7 +2444,7 @@ func (ec *executionContext) field_Mutation_updateInvoice_args(ctx context.Contex
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (billing.UpdateInvoiceInput, error) {
-			return ec.unmarshalNUpdateInvoiceInput2privityᚋinternalᚋbillingᚐUpdateInvoiceInput(ctx, v)
+			return ec.unmarshalNUpdateInvoiceInput2privityᚋinternalᚋfirmᚋbillingᚐUpdateInvoiceInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2458,7 +2458,7 @@ func (ec *executionContext) field_Mutation_updateProfile_args(ctx context.Contex
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.UpdateProfileInput, error) {
-			return ec.unmarshalNUpdateProfileInput2privityᚋinternalᚋgovernanceᚐUpdateProfileInput(ctx, v)
+			return ec.unmarshalNUpdateProfileInput2privityᚋinternalᚋfirmᚋgovernanceᚐUpdateProfileInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2472,7 +2472,7 @@ func (ec *executionContext) field_Mutation_updateQuoteVersion_args(ctx context.C
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2480,7 +2480,7 @@ func (ec *executionContext) field_Mutation_updateQuoteVersion_args(ctx context.C
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.QuoteTermsInput, error) {
-			return ec.unmarshalNQuoteTermsInput2privityᚋinternalᚋpracticeᚐQuoteTermsInput(ctx, v)
+			return ec.unmarshalNQuoteTermsInput2privityᚋinternalᚋfirmᚋpracticeᚐQuoteTermsInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2494,7 +2494,7 @@ func (ec *executionContext) field_Mutation_updateRole_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2502,7 +2502,7 @@ func (ec *executionContext) field_Mutation_updateRole_args(ctx context.Context, 
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (governance.UpdateRoleInput, error) {
-			return ec.unmarshalNUpdateRoleInput2privityᚋinternalᚋgovernanceᚐUpdateRoleInput(ctx, v)
+			return ec.unmarshalNUpdateRoleInput2privityᚋinternalᚋfirmᚋgovernanceᚐUpdateRoleInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2516,7 +2516,7 @@ func (ec *executionContext) field_Mutation_updateWorkItem_args(ctx context.Conte
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2524,7 +2524,7 @@ func (ec *executionContext) field_Mutation_updateWorkItem_args(ctx context.Conte
 	args["id"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (practice.UpdateWorkItemInput, error) {
-			return ec.unmarshalNUpdateWorkItemInput2privityᚋinternalᚋpracticeᚐUpdateWorkItemInput(ctx, v)
+			return ec.unmarshalNUpdateWorkItemInput2privityᚋinternalᚋfirmᚋpracticeᚐUpdateWorkItemInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2538,7 +2538,7 @@ func (ec *executionContext) field_Mutation_upgradeRoleBindings_args(ctx context.
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "roleId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2576,7 +2576,7 @@ func (ec *executionContext) field_Mutation_voidInvoice_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2606,7 +2606,7 @@ func (ec *executionContext) field_Mutation_withdrawVersion_args(ctx context.Cont
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "linkId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2636,7 +2636,7 @@ func (ec *executionContext) field_Mutation_withdrawVersion_args(ctx context.Cont
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Actor_id(ctx context.Context, field graphql.CollectedField, obj *ent.Actor) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Actor_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Actor", field, true, false, "ID")
@@ -2854,7 +2854,7 @@ func (ec *executionContext) _Actor_roleBindings(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Binding]) graphql.Marshaler {
-			return ec.marshalNRoleBindingConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNRoleBindingConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2898,7 +2898,7 @@ func (ec *executionContext) _Actor_portalGrants(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.PortalGrant]) graphql.Marshaler {
-			return ec.marshalNPortalGrantConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNPortalGrantConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2942,7 +2942,7 @@ func (ec *executionContext) _Actor_seats(ctx context.Context, field graphql.Coll
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.TeamMember]) graphql.Marshaler {
-			return ec.marshalNTeamMemberConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNTeamMemberConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2973,7 +2973,7 @@ func (ec *executionContext) fieldContext_Actor_seats(ctx context.Context, field 
 }
 
 func (ec *executionContext) _ApiKey_id(ctx context.Context, field graphql.CollectedField, obj *ent.APIKey) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_ApiKey_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ApiKey", field, true, false, "ID")
@@ -3398,7 +3398,7 @@ func (ec *executionContext) fieldContext_Me_memberships(_ context.Context, field
 }
 
 func (ec *executionContext) _Membership_actorId(ctx context.Context, field graphql.CollectedField, obj *model.Membership) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.ActorID)
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.ActorID)
 }
 func (ec *executionContext) fieldContext_Membership_actorId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Membership", field, false, false, "ID")
@@ -4017,7 +4017,7 @@ func (ec *executionContext) _Mutation_createApiKey(ctx context.Context, field gr
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *governance.IssuedAPIKey) graphql.Marshaler {
-			return ec.marshalOIssuedApiKey2ᚖprivityᚋinternalᚋgovernanceᚐIssuedAPIKey(ctx, selections, v)
+			return ec.marshalOIssuedApiKey2ᚖprivityᚋinternalᚋfirmᚋgovernanceᚐIssuedAPIKey(ctx, selections, v)
 		},
 		true,
 		false,
@@ -4079,7 +4079,7 @@ func (ec *executionContext) _Mutation_rotateApiKey(ctx context.Context, field gr
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *governance.IssuedAPIKey) graphql.Marshaler {
-			return ec.marshalOIssuedApiKey2ᚖprivityᚋinternalᚋgovernanceᚐIssuedAPIKey(ctx, selections, v)
+			return ec.marshalOIssuedApiKey2ᚖprivityᚋinternalᚋfirmᚋgovernanceᚐIssuedAPIKey(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6006,7 +6006,7 @@ func (ec *executionContext) _Mutation_purgeDocuments(ctx context.Context, field 
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v []*gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, selections, v)
+			return ec.marshalOID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6874,7 +6874,7 @@ func (ec *executionContext) _Mutation_purgeDocument(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6936,7 +6936,7 @@ func (ec *executionContext) _Mutation_requestUpload(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *files.Upload) graphql.Marshaler {
-			return ec.marshalOUpload2ᚖprivityᚋinternalᚋfilesᚐUpload(ctx, selections, v)
+			return ec.marshalOUpload2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚋfilesᚐUpload(ctx, selections, v)
 		},
 		true,
 		false,
@@ -6998,7 +6998,7 @@ func (ec *executionContext) _Mutation_requestVersionUpload(ctx context.Context, 
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *files.Upload) graphql.Marshaler {
-			return ec.marshalOUpload2ᚖprivityᚋinternalᚋfilesᚐUpload(ctx, selections, v)
+			return ec.marshalOUpload2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚋfilesᚐUpload(ctx, selections, v)
 		},
 		true,
 		false,
@@ -7060,7 +7060,7 @@ func (ec *executionContext) _Mutation_requestDownload(ctx context.Context, field
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *signedurl.URL) graphql.Marshaler {
-			return ec.marshalOSignedUrl2ᚖprivityᚋinternalᚋsignedurlᚐURL(ctx, selections, v)
+			return ec.marshalOSignedUrl2ᚖprivityᚋinternalᚋcallerᚋsignedurlᚐURL(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8196,7 +8196,7 @@ func (ec *executionContext) _Mutation_grantBreakGlass(ctx context.Context, field
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8258,7 +8258,7 @@ func (ec *executionContext) _Mutation_revokeBreakGlass(ctx context.Context, fiel
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -9290,7 +9290,7 @@ func (ec *executionContext) _Mutation_transitionEngagement(ctx context.Context, 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().TransitionEngagement(ctx, fc.Args["id"].(gid.ID), fc.Args["state"].(state.Engagement))
+			return ec.Resolvers.Mutation().TransitionEngagement(ctx, fc.Args["id"].(gid.ID), fc.Args["state"].(lifecycle.Engagement))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -9352,7 +9352,7 @@ func (ec *executionContext) _Mutation_overrideEngagementState(ctx context.Contex
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().OverrideEngagementState(ctx, fc.Args["id"].(gid.ID), fc.Args["state"].(state.Engagement), fc.Args["reason"].(string))
+			return ec.Resolvers.Mutation().OverrideEngagementState(ctx, fc.Args["id"].(gid.ID), fc.Args["state"].(lifecycle.Engagement), fc.Args["reason"].(string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -10374,7 +10374,7 @@ func (ec *executionContext) _Mutation_transitionEngagementLine(ctx context.Conte
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().TransitionEngagementLine(ctx, fc.Args["id"].(gid.ID), fc.Args["state"].(state.Line))
+			return ec.Resolvers.Mutation().TransitionEngagementLine(ctx, fc.Args["id"].(gid.ID), fc.Args["state"].(lifecycle.Line))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -10560,7 +10560,7 @@ func (ec *executionContext) _Mutation_transitionWorkItem(ctx context.Context, fi
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().TransitionWorkItem(ctx, fc.Args["id"].(gid.ID), fc.Args["state"].(state.Work))
+			return ec.Resolvers.Mutation().TransitionWorkItem(ctx, fc.Args["id"].(gid.ID), fc.Args["state"].(lifecycle.Work))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -10760,7 +10760,7 @@ func (ec *executionContext) unmarshalInputCreateApiKeyInput(ctx context.Context,
 		switch k {
 		case "actorId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actorId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -12145,12 +12145,12 @@ func (ec *executionContext) marshalNApiKey2ᚖprivityᚋentᚐAPIKey(ctx context
 	return ec._ApiKey(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNCreateApiKeyInput2privityᚋinternalᚋgovernanceᚐCreateAPIKeyInput(ctx context.Context, v any) (governance.CreateAPIKeyInput, error) {
+func (ec *executionContext) unmarshalNCreateApiKeyInput2privityᚋinternalᚋfirmᚋgovernanceᚐCreateAPIKeyInput(ctx context.Context, v any) (governance.CreateAPIKeyInput, error) {
 	res, err := ec.unmarshalInputCreateApiKeyInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNInviteStaffInput2privityᚋinternalᚋgovernanceᚐInviteStaffInput(ctx context.Context, v any) (governance.InviteStaffInput, error) {
+func (ec *executionContext) unmarshalNInviteStaffInput2privityᚋinternalᚋfirmᚋgovernanceᚐInviteStaffInput(ctx context.Context, v any) (governance.InviteStaffInput, error) {
 	res, err := ec.unmarshalInputInviteStaffInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -12187,7 +12187,7 @@ func (ec *executionContext) marshalNMembership2ᚖprivityᚋgraphᚋmodelᚐMemb
 	return ec._Membership(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNUpdateProfileInput2privityᚋinternalᚋgovernanceᚐUpdateProfileInput(ctx context.Context, v any) (governance.UpdateProfileInput, error) {
+func (ec *executionContext) unmarshalNUpdateProfileInput2privityᚋinternalᚋfirmᚋgovernanceᚐUpdateProfileInput(ctx context.Context, v any) (governance.UpdateProfileInput, error) {
 	res, err := ec.unmarshalInputUpdateProfileInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -12225,7 +12225,7 @@ func (ec *executionContext) marshalOApiKey2ᚖprivityᚋentᚐAPIKey(ctx context
 	return ec._ApiKey(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOIssuedApiKey2ᚖprivityᚋinternalᚋgovernanceᚐIssuedAPIKey(ctx context.Context, sel ast.SelectionSet, v *governance.IssuedAPIKey) graphql.Marshaler {
+func (ec *executionContext) marshalOIssuedApiKey2ᚖprivityᚋinternalᚋfirmᚋgovernanceᚐIssuedAPIKey(ctx context.Context, sel ast.SelectionSet, v *governance.IssuedAPIKey) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -7,7 +7,7 @@ import (
 	"math"
 	"privity/ent"
 	"privity/internal/authz"
-	"privity/internal/practice"
+	"privity/internal/firm/practice"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -36,7 +36,7 @@ type AppointmentResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Appointment_id(ctx context.Context, field graphql.CollectedField, obj *ent.Appointment) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Appointment_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Appointment", field, true, false, "ID")
@@ -302,7 +302,7 @@ func (ec *executionContext) unmarshalInputBookAppointmentInput(ctx context.Conte
 		switch k {
 		case "targetId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -330,7 +330,7 @@ func (ec *executionContext) unmarshalInputBookAppointmentInput(ctx context.Conte
 			it.EndsAt = data
 		case "hostId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("hostId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -481,7 +481,7 @@ func (ec *executionContext) marshalNAppointment2ᚖprivityᚋentᚐAppointment(c
 	return ec._Appointment(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNBookAppointmentInput2privityᚋinternalᚋpracticeᚐBookAppointmentInput(ctx context.Context, v any) (practice.BookAppointmentInput, error) {
+func (ec *executionContext) unmarshalNBookAppointmentInput2privityᚋinternalᚋfirmᚋpracticeᚐBookAppointmentInput(ctx context.Context, v any) (practice.BookAppointmentInput, error) {
 	res, err := ec.unmarshalInputBookAppointmentInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }

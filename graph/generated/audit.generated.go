@@ -8,7 +8,7 @@ import (
 	"privity/ent"
 	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strconv"
 	"sync/atomic"
 
@@ -45,7 +45,7 @@ type AuditEventResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _AuditEvent_id(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEvent) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_AuditEvent_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("AuditEvent", field, true, false, "ID")
@@ -78,7 +78,7 @@ func (ec *executionContext) _AuditEvent_actorId(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -140,7 +140,7 @@ func (ec *executionContext) _AuditEvent_personId(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -186,7 +186,7 @@ func (ec *executionContext) _AuditEvent_apiKeyId(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -239,7 +239,7 @@ func (ec *executionContext) _AuditEvent_targetId(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -262,7 +262,7 @@ func (ec *executionContext) _AuditEvent_accountId(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -285,7 +285,7 @@ func (ec *executionContext) _AuditEvent_engagementId(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -434,14 +434,14 @@ func (ec *executionContext) unmarshalInputAuditEventFilter(ctx context.Context, 
 		switch k {
 		case "actorId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actorId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.ActorID = data
 		case "targetId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}

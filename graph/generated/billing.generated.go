@@ -8,11 +8,11 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
-	"privity/internal/billing"
-	"privity/internal/documents"
-	"privity/internal/money"
-	"privity/internal/page"
-	"privity/internal/state"
+	"privity/internal/fence/page"
+	"privity/internal/firm/billing"
+	"privity/internal/firm/documents"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -66,7 +66,7 @@ func (ec *executionContext) field_Invoice_documents_args(ctx context.Context, ra
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -82,7 +82,7 @@ func (ec *executionContext) field_Invoice_documents_args(ctx context.Context, ra
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -98,7 +98,7 @@ func (ec *executionContext) field_Invoice_documents_args(ctx context.Context, ra
 	args["orderBy"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*documents.Filter, error) {
-			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋdocumentsᚐFilter(ctx, v)
+			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -120,7 +120,7 @@ func (ec *executionContext) field_Invoice_ledgerEntries_args(ctx context.Context
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -136,7 +136,7 @@ func (ec *executionContext) field_Invoice_ledgerEntries_args(ctx context.Context
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -158,7 +158,7 @@ func (ec *executionContext) field_Invoice_paymentReports_args(ctx context.Contex
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -174,7 +174,7 @@ func (ec *executionContext) field_Invoice_paymentReports_args(ctx context.Contex
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -188,7 +188,7 @@ func (ec *executionContext) field_Invoice_paymentReports_args(ctx context.Contex
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Invoice_id(ctx context.Context, field graphql.CollectedField, obj *ent.Invoice) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Invoice_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Invoice", field, true, false, "ID")
@@ -237,7 +237,7 @@ func (ec *executionContext) _Invoice_amount(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v money.Amount) graphql.Marshaler {
-			return ec.marshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, selections, v)
+			return ec.marshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, selections, v)
 		},
 		true,
 		true,
@@ -260,7 +260,7 @@ func (ec *executionContext) _Invoice_paid(ctx context.Context, field graphql.Col
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v money.Amount) graphql.Marshaler {
-			return ec.marshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, selections, v)
+			return ec.marshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, selections, v)
 		},
 		true,
 		true,
@@ -289,8 +289,8 @@ func (ec *executionContext) _Invoice_state(ctx context.Context, field graphql.Co
 			return obj.State, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v state.Invoice) graphql.Marshaler {
-			return ec.marshalNInvoiceState2privityᚋinternalᚋstateᚐInvoice(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v lifecycle.Invoice) graphql.Marshaler {
+			return ec.marshalNInvoiceState2privityᚋinternalᚋvalueᚋlifecycleᚐInvoice(ctx, selections, v)
 		},
 		true,
 		true,
@@ -360,7 +360,7 @@ func (ec *executionContext) _Invoice_paymentReports(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.PaymentReport]) graphql.Marshaler {
-			return ec.marshalNPaymentReportConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNPaymentReportConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -404,7 +404,7 @@ func (ec *executionContext) _Invoice_ledgerEntries(ctx context.Context, field gr
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.LedgerEntry]) graphql.Marshaler {
-			return ec.marshalNLedgerEntryConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNLedgerEntryConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -542,7 +542,7 @@ func (ec *executionContext) _Invoice_documents(ctx context.Context, field graphq
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
-			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -585,7 +585,7 @@ func (ec *executionContext) _LedgerBalance_account(ctx context.Context, field gr
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v money.Account) graphql.Marshaler {
-			return ec.marshalNLedgerAccount2privityᚋinternalᚋmoneyᚐAccount(ctx, selections, v)
+			return ec.marshalNLedgerAccount2privityᚋinternalᚋvalueᚋmoneyᚐAccount(ctx, selections, v)
 		},
 		true,
 		true,
@@ -615,7 +615,7 @@ func (ec *executionContext) _LedgerBalance_balance(ctx context.Context, field gr
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v money.Amount) graphql.Marshaler {
-			return ec.marshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, selections, v)
+			return ec.marshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, selections, v)
 		},
 		true,
 		true,
@@ -626,7 +626,7 @@ func (ec *executionContext) fieldContext_LedgerBalance_balance(_ context.Context
 }
 
 func (ec *executionContext) _LedgerEntry_id(ctx context.Context, field graphql.CollectedField, obj *ent.LedgerEntry) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_LedgerEntry_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("LedgerEntry", field, true, false, "ID")
@@ -668,7 +668,7 @@ func (ec *executionContext) _LedgerEntry_kind(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v money.Posting) graphql.Marshaler {
-			return ec.marshalNPosting2privityᚋinternalᚋmoneyᚐPosting(ctx, selections, v)
+			return ec.marshalNPosting2privityᚋinternalᚋvalueᚋmoneyᚐPosting(ctx, selections, v)
 		},
 		true,
 		true,
@@ -691,7 +691,7 @@ func (ec *executionContext) _LedgerEntry_debit(ctx context.Context, field graphq
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v money.Account) graphql.Marshaler {
-			return ec.marshalNLedgerAccount2privityᚋinternalᚋmoneyᚐAccount(ctx, selections, v)
+			return ec.marshalNLedgerAccount2privityᚋinternalᚋvalueᚋmoneyᚐAccount(ctx, selections, v)
 		},
 		true,
 		true,
@@ -714,7 +714,7 @@ func (ec *executionContext) _LedgerEntry_credit(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v money.Account) graphql.Marshaler {
-			return ec.marshalNLedgerAccount2privityᚋinternalᚋmoneyᚐAccount(ctx, selections, v)
+			return ec.marshalNLedgerAccount2privityᚋinternalᚋvalueᚋmoneyᚐAccount(ctx, selections, v)
 		},
 		true,
 		true,
@@ -737,7 +737,7 @@ func (ec *executionContext) _LedgerEntry_amount(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v money.Amount) graphql.Marshaler {
-			return ec.marshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, selections, v)
+			return ec.marshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, selections, v)
 		},
 		true,
 		true,
@@ -936,7 +936,7 @@ func (ec *executionContext) fieldContext_LedgerEntry_allowedActions(_ context.Co
 }
 
 func (ec *executionContext) _PaymentReport_id(ctx context.Context, field graphql.CollectedField, obj *ent.PaymentReport) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_PaymentReport_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PaymentReport", field, true, false, "ID")
@@ -1010,7 +1010,7 @@ func (ec *executionContext) _PaymentReport_amount(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v money.Amount) graphql.Marshaler {
-			return ec.marshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, selections, v)
+			return ec.marshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1039,8 +1039,8 @@ func (ec *executionContext) _PaymentReport_state(ctx context.Context, field grap
 			return obj.State, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v state.Report) graphql.Marshaler {
-			return ec.marshalNReportState2privityᚋinternalᚋstateᚐReport(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v lifecycle.Report) graphql.Marshaler {
+			return ec.marshalNReportState2privityᚋinternalᚋvalueᚋlifecycleᚐReport(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1113,7 +1113,7 @@ func (ec *executionContext) unmarshalInputCreateInvoiceInput(ctx context.Context
 		switch k {
 		case "targetId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1127,7 +1127,7 @@ func (ec *executionContext) unmarshalInputCreateInvoiceInput(ctx context.Context
 			it.Description = data
 		case "amount":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("amount"))
-			data, err := ec.unmarshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, v)
+			data, err := ec.unmarshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1171,14 +1171,14 @@ func (ec *executionContext) unmarshalInputPaymentInput(ctx context.Context, obj 
 		switch k {
 		case "invoiceId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("invoiceId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.InvoiceID = data
 		case "amount":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("amount"))
-			data, err := ec.unmarshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, v)
+			data, err := ec.unmarshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1222,14 +1222,14 @@ func (ec *executionContext) unmarshalInputReceiveRetainerInput(ctx context.Conte
 		switch k {
 		case "targetId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.TargetID = data
 		case "amount":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("amount"))
-			data, err := ec.unmarshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, v)
+			data, err := ec.unmarshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1287,7 +1287,7 @@ func (ec *executionContext) unmarshalInputUpdateInvoiceInput(ctx context.Context
 			it.Description = data
 		case "amount":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("amount"))
-			data, err := ec.unmarshalOMoney2ᚖprivityᚋinternalᚋmoneyᚐAmount(ctx, v)
+			data, err := ec.unmarshalOMoney2ᚖprivityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1648,7 +1648,7 @@ func (ec *executionContext) _PaymentReport(ctx context.Context, sel ast.Selectio
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) unmarshalNCreateInvoiceInput2privityᚋinternalᚋbillingᚐCreateInvoiceInput(ctx context.Context, v any) (billing.CreateInvoiceInput, error) {
+func (ec *executionContext) unmarshalNCreateInvoiceInput2privityᚋinternalᚋfirmᚋbillingᚐCreateInvoiceInput(ctx context.Context, v any) (billing.CreateInvoiceInput, error) {
 	res, err := ec.unmarshalInputCreateInvoiceInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -1677,13 +1677,13 @@ func (ec *executionContext) marshalNInvoice2ᚖprivityᚋentᚐInvoice(ctx conte
 	return ec._Invoice(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNInvoiceState2privityᚋinternalᚋstateᚐInvoice(ctx context.Context, v any) (state.Invoice, error) {
+func (ec *executionContext) unmarshalNInvoiceState2privityᚋinternalᚋvalueᚋlifecycleᚐInvoice(ctx context.Context, v any) (lifecycle.Invoice, error) {
 	tmp, err := graphql.UnmarshalString(v)
-	res := state.Invoice(tmp)
+	res := lifecycle.Invoice(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNInvoiceState2privityᚋinternalᚋstateᚐInvoice(ctx context.Context, sel ast.SelectionSet, v state.Invoice) graphql.Marshaler {
+func (ec *executionContext) marshalNInvoiceState2privityᚋinternalᚋvalueᚋlifecycleᚐInvoice(ctx context.Context, sel ast.SelectionSet, v lifecycle.Invoice) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -1692,13 +1692,13 @@ func (ec *executionContext) marshalNInvoiceState2privityᚋinternalᚋstateᚐIn
 	return res
 }
 
-func (ec *executionContext) unmarshalNLedgerAccount2privityᚋinternalᚋmoneyᚐAccount(ctx context.Context, v any) (money.Account, error) {
+func (ec *executionContext) unmarshalNLedgerAccount2privityᚋinternalᚋvalueᚋmoneyᚐAccount(ctx context.Context, v any) (money.Account, error) {
 	tmp, err := graphql.UnmarshalString(v)
 	res := money.Account(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNLedgerAccount2privityᚋinternalᚋmoneyᚐAccount(ctx context.Context, sel ast.SelectionSet, v money.Account) graphql.Marshaler {
+func (ec *executionContext) marshalNLedgerAccount2privityᚋinternalᚋvalueᚋmoneyᚐAccount(ctx context.Context, sel ast.SelectionSet, v money.Account) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -1707,11 +1707,11 @@ func (ec *executionContext) marshalNLedgerAccount2privityᚋinternalᚋmoneyᚐA
 	return res
 }
 
-func (ec *executionContext) marshalNLedgerBalance2ᚕᚖprivityᚋinternalᚋbillingᚐLedgerBalanceᚄ(ctx context.Context, sel ast.SelectionSet, v []*billing.LedgerBalance) graphql.Marshaler {
+func (ec *executionContext) marshalNLedgerBalance2ᚕᚖprivityᚋinternalᚋfirmᚋbillingᚐLedgerBalanceᚄ(ctx context.Context, sel ast.SelectionSet, v []*billing.LedgerBalance) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNLedgerBalance2ᚖprivityᚋinternalᚋbillingᚐLedgerBalance(ctx, sel, v[i])
+		return ec.marshalNLedgerBalance2ᚖprivityᚋinternalᚋfirmᚋbillingᚐLedgerBalance(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -1723,7 +1723,7 @@ func (ec *executionContext) marshalNLedgerBalance2ᚕᚖprivityᚋinternalᚋbil
 	return ret
 }
 
-func (ec *executionContext) marshalNLedgerBalance2ᚖprivityᚋinternalᚋbillingᚐLedgerBalance(ctx context.Context, sel ast.SelectionSet, v *billing.LedgerBalance) graphql.Marshaler {
+func (ec *executionContext) marshalNLedgerBalance2ᚖprivityᚋinternalᚋfirmᚋbillingᚐLedgerBalance(ctx context.Context, sel ast.SelectionSet, v *billing.LedgerBalance) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "LedgerBalance!")
 		return graphql.Null
@@ -1755,12 +1755,12 @@ func (ec *executionContext) marshalNLedgerEntry2ᚖprivityᚋentᚐLedgerEntry(c
 	return ec._LedgerEntry(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx context.Context, v any) (money.Amount, error) {
+func (ec *executionContext) unmarshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx context.Context, v any) (money.Amount, error) {
 	res, err := model.UnmarshalMoney(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx context.Context, sel ast.SelectionSet, v money.Amount) graphql.Marshaler {
+func (ec *executionContext) marshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx context.Context, sel ast.SelectionSet, v money.Amount) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalMoney(v)
 	if res == graphql.Null {
@@ -1769,7 +1769,7 @@ func (ec *executionContext) marshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ct
 	return res
 }
 
-func (ec *executionContext) unmarshalNPaymentInput2privityᚋinternalᚋbillingᚐPaymentInput(ctx context.Context, v any) (billing.PaymentInput, error) {
+func (ec *executionContext) unmarshalNPaymentInput2privityᚋinternalᚋfirmᚋbillingᚐPaymentInput(ctx context.Context, v any) (billing.PaymentInput, error) {
 	res, err := ec.unmarshalInputPaymentInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -1798,13 +1798,13 @@ func (ec *executionContext) marshalNPaymentReport2ᚖprivityᚋentᚐPaymentRepo
 	return ec._PaymentReport(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNPosting2privityᚋinternalᚋmoneyᚐPosting(ctx context.Context, v any) (money.Posting, error) {
+func (ec *executionContext) unmarshalNPosting2privityᚋinternalᚋvalueᚋmoneyᚐPosting(ctx context.Context, v any) (money.Posting, error) {
 	tmp, err := graphql.UnmarshalString(v)
 	res := money.Posting(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNPosting2privityᚋinternalᚋmoneyᚐPosting(ctx context.Context, sel ast.SelectionSet, v money.Posting) graphql.Marshaler {
+func (ec *executionContext) marshalNPosting2privityᚋinternalᚋvalueᚋmoneyᚐPosting(ctx context.Context, sel ast.SelectionSet, v money.Posting) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -1813,18 +1813,18 @@ func (ec *executionContext) marshalNPosting2privityᚋinternalᚋmoneyᚐPosting
 	return res
 }
 
-func (ec *executionContext) unmarshalNReceiveRetainerInput2privityᚋinternalᚋbillingᚐReceiveRetainerInput(ctx context.Context, v any) (billing.ReceiveRetainerInput, error) {
+func (ec *executionContext) unmarshalNReceiveRetainerInput2privityᚋinternalᚋfirmᚋbillingᚐReceiveRetainerInput(ctx context.Context, v any) (billing.ReceiveRetainerInput, error) {
 	res, err := ec.unmarshalInputReceiveRetainerInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNReportState2privityᚋinternalᚋstateᚐReport(ctx context.Context, v any) (state.Report, error) {
+func (ec *executionContext) unmarshalNReportState2privityᚋinternalᚋvalueᚋlifecycleᚐReport(ctx context.Context, v any) (lifecycle.Report, error) {
 	tmp, err := graphql.UnmarshalString(v)
-	res := state.Report(tmp)
+	res := lifecycle.Report(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNReportState2privityᚋinternalᚋstateᚐReport(ctx context.Context, sel ast.SelectionSet, v state.Report) graphql.Marshaler {
+func (ec *executionContext) marshalNReportState2privityᚋinternalᚋvalueᚋlifecycleᚐReport(ctx context.Context, sel ast.SelectionSet, v lifecycle.Report) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -1833,7 +1833,7 @@ func (ec *executionContext) marshalNReportState2privityᚋinternalᚋstateᚐRep
 	return res
 }
 
-func (ec *executionContext) unmarshalNUpdateInvoiceInput2privityᚋinternalᚋbillingᚐUpdateInvoiceInput(ctx context.Context, v any) (billing.UpdateInvoiceInput, error) {
+func (ec *executionContext) unmarshalNUpdateInvoiceInput2privityᚋinternalᚋfirmᚋbillingᚐUpdateInvoiceInput(ctx context.Context, v any) (billing.UpdateInvoiceInput, error) {
 	res, err := ec.unmarshalInputUpdateInvoiceInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -1845,16 +1845,16 @@ func (ec *executionContext) marshalOInvoice2ᚖprivityᚋentᚐInvoice(ctx conte
 	return ec._Invoice(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOInvoiceState2ᚖprivityᚋinternalᚋstateᚐInvoice(ctx context.Context, v any) (*state.Invoice, error) {
+func (ec *executionContext) unmarshalOInvoiceState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐInvoice(ctx context.Context, v any) (*lifecycle.Invoice, error) {
 	if v == nil {
 		return nil, nil
 	}
 	tmp, err := graphql.UnmarshalString(v)
-	res := state.Invoice(tmp)
+	res := lifecycle.Invoice(tmp)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOInvoiceState2ᚖprivityᚋinternalᚋstateᚐInvoice(ctx context.Context, sel ast.SelectionSet, v *state.Invoice) graphql.Marshaler {
+func (ec *executionContext) marshalOInvoiceState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐInvoice(ctx context.Context, sel ast.SelectionSet, v *lifecycle.Invoice) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -1871,7 +1871,7 @@ func (ec *executionContext) marshalOLedgerEntry2ᚖprivityᚋentᚐLedgerEntry(c
 	return ec._LedgerEntry(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOMoney2ᚖprivityᚋinternalᚋmoneyᚐAmount(ctx context.Context, v any) (*money.Amount, error) {
+func (ec *executionContext) unmarshalOMoney2ᚖprivityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx context.Context, v any) (*money.Amount, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -1879,7 +1879,7 @@ func (ec *executionContext) unmarshalOMoney2ᚖprivityᚋinternalᚋmoneyᚐAmou
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOMoney2ᚖprivityᚋinternalᚋmoneyᚐAmount(ctx context.Context, sel ast.SelectionSet, v *money.Amount) graphql.Marshaler {
+func (ec *executionContext) marshalOMoney2ᚖprivityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx context.Context, sel ast.SelectionSet, v *money.Amount) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -1896,16 +1896,16 @@ func (ec *executionContext) marshalOPaymentReport2ᚖprivityᚋentᚐPaymentRepo
 	return ec._PaymentReport(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOReportState2ᚖprivityᚋinternalᚋstateᚐReport(ctx context.Context, v any) (*state.Report, error) {
+func (ec *executionContext) unmarshalOReportState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐReport(ctx context.Context, v any) (*lifecycle.Report, error) {
 	if v == nil {
 		return nil, nil
 	}
 	tmp, err := graphql.UnmarshalString(v)
-	res := state.Report(tmp)
+	res := lifecycle.Report(tmp)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOReportState2ᚖprivityᚋinternalᚋstateᚐReport(ctx context.Context, sel ast.SelectionSet, v *state.Report) graphql.Marshaler {
+func (ec *executionContext) marshalOReportState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐReport(ctx context.Context, sel ast.SelectionSet, v *lifecycle.Report) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -6,9 +6,9 @@ import (
 	"context"
 	"math"
 	"privity/ent"
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/practice"
+	"privity/internal/fence/access"
+	"privity/internal/firm/practice"
 	"strconv"
 	"sync/atomic"
 
@@ -35,7 +35,7 @@ type ContactResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Contact_id(ctx context.Context, field graphql.CollectedField, obj *ent.Contact) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Contact_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Contact", field, true, false, "ID")
@@ -235,7 +235,7 @@ func (ec *executionContext) unmarshalInputCreateContactInput(ctx context.Context
 		switch k {
 		case "accountId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -286,14 +286,14 @@ func (ec *executionContext) unmarshalInputRecordFilter(ctx context.Context, obj 
 		switch k {
 		case "accountId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.AccountID = data
 		case "engagementId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("engagementId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -459,12 +459,12 @@ func (ec *executionContext) marshalNContact2ᚖprivityᚋentᚐContact(ctx conte
 	return ec._Contact(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNCreateContactInput2privityᚋinternalᚋpracticeᚐCreateContactInput(ctx context.Context, v any) (practice.CreateContactInput, error) {
+func (ec *executionContext) unmarshalNCreateContactInput2privityᚋinternalᚋfirmᚋpracticeᚐCreateContactInput(ctx context.Context, v any) (practice.CreateContactInput, error) {
 	res, err := ec.unmarshalInputCreateContactInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNUpdateContactInput2privityᚋinternalᚋpracticeᚐUpdateContactInput(ctx context.Context, v any) (practice.UpdateContactInput, error) {
+func (ec *executionContext) unmarshalNUpdateContactInput2privityᚋinternalᚋfirmᚋpracticeᚐUpdateContactInput(ctx context.Context, v any) (practice.UpdateContactInput, error) {
 	res, err := ec.unmarshalInputUpdateContactInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -476,7 +476,7 @@ func (ec *executionContext) marshalOContact2ᚖprivityᚋentᚐContact(ctx conte
 	return ec._Contact(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx context.Context, v any) (*access.RecordFilter, error) {
+func (ec *executionContext) unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx context.Context, v any) (*access.RecordFilter, error) {
 	if v == nil {
 		return nil, nil
 	}

@@ -9,16 +9,16 @@ import (
 	"math"
 	"privity/ent"
 	"privity/graph/model"
-	"privity/internal/access"
 	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/billing"
-	"privity/internal/documents"
-	"privity/internal/gid"
-	"privity/internal/page"
-	"privity/internal/platform"
-	"privity/internal/simulate"
-	"privity/internal/state"
+	"privity/internal/fence/access"
+	"privity/internal/fence/page"
+	"privity/internal/firm/billing"
+	"privity/internal/firm/documents"
+	"privity/internal/firm/platform"
+	"privity/internal/firm/simulate"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -45,8 +45,8 @@ type QueryResolver interface {
 	APIKeys(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, actorID *gid.ID) (*page.Connection[*ent.APIKey], error)
 	Appointments(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, from *time.Time, until *time.Time, cancelled *bool) (*page.Connection[*ent.Appointment], error)
 	AuditEvents(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *audit.Filter) (*page.Connection[*ent.AuditEvent], error)
-	Invoices(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *state.Invoice) (*page.Connection[*ent.Invoice], error)
-	PaymentReports(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *state.Report) (*page.Connection[*ent.PaymentReport], error)
+	Invoices(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *lifecycle.Invoice) (*page.Connection[*ent.Invoice], error)
+	PaymentReports(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *lifecycle.Report) (*page.Connection[*ent.PaymentReport], error)
 	LedgerEntries(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter) (*page.Connection[*ent.LedgerEntry], error)
 	LedgerBalances(ctx context.Context, filter *access.RecordFilter) ([]*billing.LedgerBalance, error)
 	Contacts(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter) (*page.Connection[*ent.Contact], error)
@@ -66,7 +66,7 @@ type QueryResolver interface {
 	Policies(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, live bool) (*page.Connection[*ent.AccessPolicy], error)
 	GlobalPolicies(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor) (*page.Connection[*ent.AccessPolicy], error)
 	Accounts(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, archived *bool) (*page.Connection[*ent.Account], error)
-	Engagements(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, archived *bool, state *state.Engagement) (*page.Connection[*ent.Engagement], error)
+	Engagements(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, archived *bool, state *lifecycle.Engagement) (*page.Connection[*ent.Engagement], error)
 	Quotes(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter) (*page.Connection[*ent.Quote], error)
 	Firm(ctx context.Context) (*ent.Firm, error)
 	BuiltInRoles(ctx context.Context) ([]*model.BuiltInRole, error)
@@ -77,7 +77,7 @@ type QueryResolver interface {
 	Capabilities(ctx context.Context, actorID gid.ID, accountID gid.ID, typeArg authz.ResourceType, first *int, after *page.Cursor) (*page.Connection[*simulate.Capability], error)
 	PortalScopes(ctx context.Context, actorID gid.ID) ([]*simulate.PortalScopes, error)
 	EngagementLines(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter) (*page.Connection[*ent.EngagementLine], error)
-	WorkItems(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *state.Work, mine *bool) (*page.Connection[*ent.WorkItem], error)
+	WorkItems(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *lifecycle.Work, mine *bool) (*page.Connection[*ent.WorkItem], error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -133,7 +133,7 @@ func (ec *executionContext) field_Query_accounts_args(ctx context.Context, rawAr
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -149,7 +149,7 @@ func (ec *executionContext) field_Query_accounts_args(ctx context.Context, rawAr
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -179,7 +179,7 @@ func (ec *executionContext) field_Query_actors_args(ctx context.Context, rawArgs
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -195,7 +195,7 @@ func (ec *executionContext) field_Query_actors_args(ctx context.Context, rawArgs
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -225,7 +225,7 @@ func (ec *executionContext) field_Query_apiKeys_args(ctx context.Context, rawArg
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -241,7 +241,7 @@ func (ec *executionContext) field_Query_apiKeys_args(ctx context.Context, rawArg
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -249,7 +249,7 @@ func (ec *executionContext) field_Query_apiKeys_args(ctx context.Context, rawArg
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "actorId",
 		func(ctx context.Context, v any) (*gid.ID, error) {
-			return ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -271,7 +271,7 @@ func (ec *executionContext) field_Query_appointments_args(ctx context.Context, r
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -287,7 +287,7 @@ func (ec *executionContext) field_Query_appointments_args(ctx context.Context, r
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -295,7 +295,7 @@ func (ec *executionContext) field_Query_appointments_args(ctx context.Context, r
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*access.RecordFilter, error) {
-			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx, v)
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -341,7 +341,7 @@ func (ec *executionContext) field_Query_auditEvents_args(ctx context.Context, ra
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -357,7 +357,7 @@ func (ec *executionContext) field_Query_auditEvents_args(ctx context.Context, ra
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -379,7 +379,7 @@ func (ec *executionContext) field_Query_blastRadius_args(ctx context.Context, ra
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "changes",
 		func(ctx context.Context, v any) ([]*simulate.Change, error) {
-			return ec.unmarshalNHypotheticalChange2ᚕᚖprivityᚋinternalᚋsimulateᚐChangeᚄ(ctx, v)
+			return ec.unmarshalNHypotheticalChange2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐChangeᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -401,7 +401,7 @@ func (ec *executionContext) field_Query_capabilities_args(ctx context.Context, r
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "actorId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -409,7 +409,7 @@ func (ec *executionContext) field_Query_capabilities_args(ctx context.Context, r
 	args["actorId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "accountId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -433,7 +433,7 @@ func (ec *executionContext) field_Query_capabilities_args(ctx context.Context, r
 	args["first"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -455,7 +455,7 @@ func (ec *executionContext) field_Query_check_args(ctx context.Context, rawArgs 
 	args["action"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resourceId",
 		func(ctx context.Context, v any) (*gid.ID, error) {
-			return ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -485,7 +485,7 @@ func (ec *executionContext) field_Query_contacts_args(ctx context.Context, rawAr
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -501,7 +501,7 @@ func (ec *executionContext) field_Query_contacts_args(ctx context.Context, rawAr
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -509,7 +509,7 @@ func (ec *executionContext) field_Query_contacts_args(ctx context.Context, rawAr
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*access.RecordFilter, error) {
-			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx, v)
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -531,7 +531,7 @@ func (ec *executionContext) field_Query_conversations_args(ctx context.Context, 
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -547,7 +547,7 @@ func (ec *executionContext) field_Query_conversations_args(ctx context.Context, 
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -555,7 +555,7 @@ func (ec *executionContext) field_Query_conversations_args(ctx context.Context, 
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*access.RecordFilter, error) {
-			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx, v)
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -585,7 +585,7 @@ func (ec *executionContext) field_Query_documents_args(ctx context.Context, rawA
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -601,7 +601,7 @@ func (ec *executionContext) field_Query_documents_args(ctx context.Context, rawA
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -617,7 +617,7 @@ func (ec *executionContext) field_Query_documents_args(ctx context.Context, rawA
 	args["orderBy"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*documents.Filter, error) {
-			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋdocumentsᚐFilter(ctx, v)
+			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -639,7 +639,7 @@ func (ec *executionContext) field_Query_engagementLines_args(ctx context.Context
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -655,7 +655,7 @@ func (ec *executionContext) field_Query_engagementLines_args(ctx context.Context
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -663,7 +663,7 @@ func (ec *executionContext) field_Query_engagementLines_args(ctx context.Context
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*access.RecordFilter, error) {
-			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx, v)
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -685,7 +685,7 @@ func (ec *executionContext) field_Query_engagements_args(ctx context.Context, ra
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -701,7 +701,7 @@ func (ec *executionContext) field_Query_engagements_args(ctx context.Context, ra
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -716,8 +716,8 @@ func (ec *executionContext) field_Query_engagements_args(ctx context.Context, ra
 	}
 	args["archived"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "state",
-		func(ctx context.Context, v any) (*state.Engagement, error) {
-			return ec.unmarshalOEngagementState2ᚖprivityᚋinternalᚋstateᚐEngagement(ctx, v)
+		func(ctx context.Context, v any) (*lifecycle.Engagement, error) {
+			return ec.unmarshalOEngagementState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐEngagement(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -731,7 +731,7 @@ func (ec *executionContext) field_Query_firmAuditEvents_args(ctx context.Context
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "firmId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -747,7 +747,7 @@ func (ec *executionContext) field_Query_firmAuditEvents_args(ctx context.Context
 	args["first"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -763,7 +763,7 @@ func (ec *executionContext) field_Query_firmAuditEvents_args(ctx context.Context
 	args["last"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -793,7 +793,7 @@ func (ec *executionContext) field_Query_firms_args(ctx context.Context, rawArgs 
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -809,7 +809,7 @@ func (ec *executionContext) field_Query_firms_args(ctx context.Context, rawArgs 
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -831,7 +831,7 @@ func (ec *executionContext) field_Query_globalPolicies_args(ctx context.Context,
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -847,7 +847,7 @@ func (ec *executionContext) field_Query_globalPolicies_args(ctx context.Context,
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -869,7 +869,7 @@ func (ec *executionContext) field_Query_invoices_args(ctx context.Context, rawAr
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -885,7 +885,7 @@ func (ec *executionContext) field_Query_invoices_args(ctx context.Context, rawAr
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -893,15 +893,15 @@ func (ec *executionContext) field_Query_invoices_args(ctx context.Context, rawAr
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*access.RecordFilter, error) {
-			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx, v)
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["filter"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "state",
-		func(ctx context.Context, v any) (*state.Invoice, error) {
-			return ec.unmarshalOInvoiceState2ᚖprivityᚋinternalᚋstateᚐInvoice(ctx, v)
+		func(ctx context.Context, v any) (*lifecycle.Invoice, error) {
+			return ec.unmarshalOInvoiceState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐInvoice(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -915,7 +915,7 @@ func (ec *executionContext) field_Query_ledgerBalances_args(ctx context.Context,
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*access.RecordFilter, error) {
-			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx, v)
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -937,7 +937,7 @@ func (ec *executionContext) field_Query_ledgerEntries_args(ctx context.Context, 
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -953,7 +953,7 @@ func (ec *executionContext) field_Query_ledgerEntries_args(ctx context.Context, 
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -961,7 +961,7 @@ func (ec *executionContext) field_Query_ledgerEntries_args(ctx context.Context, 
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*access.RecordFilter, error) {
-			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx, v)
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -975,7 +975,7 @@ func (ec *executionContext) field_Query_node_args(ctx context.Context, rawArgs m
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -989,7 +989,7 @@ func (ec *executionContext) field_Query_nodes_args(ctx context.Context, rawArgs 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "ids",
 		func(ctx context.Context, v any) ([]*gid.ID, error) {
-			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, v)
+			return ec.unmarshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1011,7 +1011,7 @@ func (ec *executionContext) field_Query_paymentReports_args(ctx context.Context,
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1027,7 +1027,7 @@ func (ec *executionContext) field_Query_paymentReports_args(ctx context.Context,
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1035,15 +1035,15 @@ func (ec *executionContext) field_Query_paymentReports_args(ctx context.Context,
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*access.RecordFilter, error) {
-			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx, v)
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["filter"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "state",
-		func(ctx context.Context, v any) (*state.Report, error) {
-			return ec.unmarshalOReportState2ᚖprivityᚋinternalᚋstateᚐReport(ctx, v)
+		func(ctx context.Context, v any) (*lifecycle.Report, error) {
+			return ec.unmarshalOReportState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐReport(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1065,7 +1065,7 @@ func (ec *executionContext) field_Query_platformAuditEvents_args(ctx context.Con
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1081,7 +1081,7 @@ func (ec *executionContext) field_Query_platformAuditEvents_args(ctx context.Con
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1111,7 +1111,7 @@ func (ec *executionContext) field_Query_platformBindings_args(ctx context.Contex
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1127,7 +1127,7 @@ func (ec *executionContext) field_Query_platformBindings_args(ctx context.Contex
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1149,7 +1149,7 @@ func (ec *executionContext) field_Query_policies_args(ctx context.Context, rawAr
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1165,7 +1165,7 @@ func (ec *executionContext) field_Query_policies_args(ctx context.Context, rawAr
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1195,7 +1195,7 @@ func (ec *executionContext) field_Query_portalGrants_args(ctx context.Context, r
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1211,7 +1211,7 @@ func (ec *executionContext) field_Query_portalGrants_args(ctx context.Context, r
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1233,7 +1233,7 @@ func (ec *executionContext) field_Query_portalScopes_args(ctx context.Context, r
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "actorId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1255,7 +1255,7 @@ func (ec *executionContext) field_Query_quotes_args(ctx context.Context, rawArgs
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1271,7 +1271,7 @@ func (ec *executionContext) field_Query_quotes_args(ctx context.Context, rawArgs
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1279,7 +1279,7 @@ func (ec *executionContext) field_Query_quotes_args(ctx context.Context, rawArgs
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*access.RecordFilter, error) {
-			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx, v)
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1301,7 +1301,7 @@ func (ec *executionContext) field_Query_roleBindings_args(ctx context.Context, r
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1317,7 +1317,7 @@ func (ec *executionContext) field_Query_roleBindings_args(ctx context.Context, r
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1347,7 +1347,7 @@ func (ec *executionContext) field_Query_roles_args(ctx context.Context, rawArgs 
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1363,7 +1363,7 @@ func (ec *executionContext) field_Query_roles_args(ctx context.Context, rawArgs 
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1371,7 +1371,7 @@ func (ec *executionContext) field_Query_roles_args(ctx context.Context, rawArgs 
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "engagementId",
 		func(ctx context.Context, v any) (*gid.ID, error) {
-			return ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1385,7 +1385,7 @@ func (ec *executionContext) field_Query_shareAudience_args(ctx context.Context, 
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "documentId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1393,7 +1393,7 @@ func (ec *executionContext) field_Query_shareAudience_args(ctx context.Context, 
 	args["documentId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "targetId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1409,7 +1409,7 @@ func (ec *executionContext) field_Query_shareAudience_args(ctx context.Context, 
 	args["first"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1423,7 +1423,7 @@ func (ec *executionContext) field_Query_simulate_args(ctx context.Context, rawAr
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (simulate.SimulateInput, error) {
-			return ec.unmarshalNSimulateInput2privityᚋinternalᚋsimulateᚐSimulateInput(ctx, v)
+			return ec.unmarshalNSimulateInput2privityᚋinternalᚋfirmᚋsimulateᚐSimulateInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1445,7 +1445,7 @@ func (ec *executionContext) field_Query_teams_args(ctx context.Context, rawArgs 
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1461,7 +1461,7 @@ func (ec *executionContext) field_Query_teams_args(ctx context.Context, rawArgs 
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1483,7 +1483,7 @@ func (ec *executionContext) field_Query_trashedDocuments_args(ctx context.Contex
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1499,7 +1499,7 @@ func (ec *executionContext) field_Query_trashedDocuments_args(ctx context.Contex
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1521,7 +1521,7 @@ func (ec *executionContext) field_Query_walls_args(ctx context.Context, rawArgs 
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1537,7 +1537,7 @@ func (ec *executionContext) field_Query_walls_args(ctx context.Context, rawArgs 
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1553,7 +1553,7 @@ func (ec *executionContext) field_Query_walls_args(ctx context.Context, rawArgs 
 	args["live"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "actorId",
 		func(ctx context.Context, v any) (*gid.ID, error) {
-			return ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1575,7 +1575,7 @@ func (ec *executionContext) field_Query_whoCan_args(ctx context.Context, rawArgs
 	args["action"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resourceId",
 		func(ctx context.Context, v any) (gid.ID, error) {
-			return ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1591,7 +1591,7 @@ func (ec *executionContext) field_Query_whoCan_args(ctx context.Context, rawArgs
 	args["asOf"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "changes",
 		func(ctx context.Context, v any) ([]*simulate.Change, error) {
-			return ec.unmarshalOHypotheticalChange2ᚕᚖprivityᚋinternalᚋsimulateᚐChangeᚄ(ctx, v)
+			return ec.unmarshalOHypotheticalChange2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐChangeᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1607,7 +1607,7 @@ func (ec *executionContext) field_Query_whoCan_args(ctx context.Context, rawArgs
 	args["first"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1623,7 +1623,7 @@ func (ec *executionContext) field_Query_whoCan_args(ctx context.Context, rawArgs
 	args["externalType"] = arg6
 	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "request",
 		func(ctx context.Context, v any) (*simulate.RequestAttributes, error) {
-			return ec.unmarshalORequestAttributes2ᚖprivityᚋinternalᚋsimulateᚐRequestAttributes(ctx, v)
+			return ec.unmarshalORequestAttributes2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐRequestAttributes(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1645,7 +1645,7 @@ func (ec *executionContext) field_Query_workItems_args(ctx context.Context, rawA
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1661,7 +1661,7 @@ func (ec *executionContext) field_Query_workItems_args(ctx context.Context, rawA
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1669,15 +1669,15 @@ func (ec *executionContext) field_Query_workItems_args(ctx context.Context, rawA
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*access.RecordFilter, error) {
-			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx, v)
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["filter"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "state",
-		func(ctx context.Context, v any) (*state.Work, error) {
-			return ec.unmarshalOWorkState2ᚖprivityᚋinternalᚋstateᚐWork(ctx, v)
+		func(ctx context.Context, v any) (*lifecycle.Work, error) {
+			return ec.unmarshalOWorkState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐWork(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1824,7 +1824,7 @@ func (ec *executionContext) _PageInfo_startCursor(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Cursor) graphql.Marshaler {
-			return ec.marshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, selections, v)
+			return ec.marshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1847,7 +1847,7 @@ func (ec *executionContext) _PageInfo_endCursor(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Cursor) graphql.Marshaler {
-			return ec.marshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, selections, v)
+			return ec.marshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2063,7 +2063,7 @@ func (ec *executionContext) _Query_check(ctx context.Context, field graphql.Coll
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *access.Verdict) graphql.Marshaler {
-			return ec.marshalNDecision2ᚖprivityᚋinternalᚋaccessᚐVerdict(ctx, selections, v)
+			return ec.marshalNDecision2ᚖprivityᚋinternalᚋfenceᚋaccessᚐVerdict(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2130,7 +2130,7 @@ func (ec *executionContext) _Query_actors(ctx context.Context, field graphql.Col
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Actor]) graphql.Marshaler {
-			return ec.marshalNActorConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNActorConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2192,7 +2192,7 @@ func (ec *executionContext) _Query_apiKeys(ctx context.Context, field graphql.Co
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.APIKey]) graphql.Marshaler {
-			return ec.marshalNApiKeyConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNApiKeyConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2254,7 +2254,7 @@ func (ec *executionContext) _Query_appointments(ctx context.Context, field graph
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Appointment]) graphql.Marshaler {
-			return ec.marshalNAppointmentConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNAppointmentConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2316,7 +2316,7 @@ func (ec *executionContext) _Query_auditEvents(ctx context.Context, field graphq
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.AuditEvent]) graphql.Marshaler {
-			return ec.marshalNAuditEventConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNAuditEventConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2356,7 +2356,7 @@ func (ec *executionContext) _Query_invoices(ctx context.Context, field graphql.C
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Invoices(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["state"].(*state.Invoice))
+			return ec.Resolvers.Query().Invoices(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["state"].(*lifecycle.Invoice))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -2378,7 +2378,7 @@ func (ec *executionContext) _Query_invoices(ctx context.Context, field graphql.C
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Invoice]) graphql.Marshaler {
-			return ec.marshalNInvoiceConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNInvoiceConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2418,7 +2418,7 @@ func (ec *executionContext) _Query_paymentReports(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().PaymentReports(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["state"].(*state.Report))
+			return ec.Resolvers.Query().PaymentReports(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["state"].(*lifecycle.Report))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -2440,7 +2440,7 @@ func (ec *executionContext) _Query_paymentReports(ctx context.Context, field gra
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.PaymentReport]) graphql.Marshaler {
-			return ec.marshalNPaymentReportConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNPaymentReportConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2502,7 +2502,7 @@ func (ec *executionContext) _Query_ledgerEntries(ctx context.Context, field grap
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.LedgerEntry]) graphql.Marshaler {
-			return ec.marshalNLedgerEntryConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNLedgerEntryConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2564,7 +2564,7 @@ func (ec *executionContext) _Query_ledgerBalances(ctx context.Context, field gra
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v []*billing.LedgerBalance) graphql.Marshaler {
-			return ec.marshalNLedgerBalance2ᚕᚖprivityᚋinternalᚋbillingᚐLedgerBalanceᚄ(ctx, selections, v)
+			return ec.marshalNLedgerBalance2ᚕᚖprivityᚋinternalᚋfirmᚋbillingᚐLedgerBalanceᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2626,7 +2626,7 @@ func (ec *executionContext) _Query_contacts(ctx context.Context, field graphql.C
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Contact]) graphql.Marshaler {
-			return ec.marshalNContactConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNContactConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2688,7 +2688,7 @@ func (ec *executionContext) _Query_conversations(ctx context.Context, field grap
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Conversation]) graphql.Marshaler {
-			return ec.marshalNConversationConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNConversationConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2750,7 +2750,7 @@ func (ec *executionContext) _Query_documents(ctx context.Context, field graphql.
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
-			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2812,7 +2812,7 @@ func (ec *executionContext) _Query_trashedDocuments(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
-			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2874,7 +2874,7 @@ func (ec *executionContext) _Query_shareAudience(ctx context.Context, field grap
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*documents.Recipient]) graphql.Marshaler {
-			return ec.marshalNRecipientConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNRecipientConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2936,7 +2936,7 @@ func (ec *executionContext) _Query_roleBindings(ctx context.Context, field graph
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Binding]) graphql.Marshaler {
-			return ec.marshalNRoleBindingConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNRoleBindingConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3003,7 +3003,7 @@ func (ec *executionContext) _Query_portalGrants(ctx context.Context, field graph
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.PortalGrant]) graphql.Marshaler {
-			return ec.marshalNPortalGrantConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNPortalGrantConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3065,7 +3065,7 @@ func (ec *executionContext) _Query_walls(ctx context.Context, field graphql.Coll
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Wall]) graphql.Marshaler {
-			return ec.marshalNWallConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNWallConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3132,7 +3132,7 @@ func (ec *executionContext) _Query_teams(ctx context.Context, field graphql.Coll
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Team]) graphql.Marshaler {
-			return ec.marshalNTeamConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNTeamConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3193,7 +3193,7 @@ func (ec *executionContext) _Query_platformStatus(ctx context.Context, field gra
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *platform.Status) graphql.Marshaler {
-			return ec.marshalNPlatformStatus2ᚖprivityᚋinternalᚋplatformᚐStatus(ctx, selections, v)
+			return ec.marshalNPlatformStatus2ᚖprivityᚋinternalᚋfirmᚋplatformᚐStatus(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3244,7 +3244,7 @@ func (ec *executionContext) _Query_firms(ctx context.Context, field graphql.Coll
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Firm]) graphql.Marshaler {
-			return ec.marshalNTenantConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNTenantConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3306,7 +3306,7 @@ func (ec *executionContext) _Query_platformBindings(ctx context.Context, field g
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.PlatformBinding]) graphql.Marshaler {
-			return ec.marshalNPlatformBindingConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNPlatformBindingConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3368,7 +3368,7 @@ func (ec *executionContext) _Query_platformAuditEvents(ctx context.Context, fiel
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.AuditEvent]) graphql.Marshaler {
-			return ec.marshalNAuditEventConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNAuditEventConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3430,7 +3430,7 @@ func (ec *executionContext) _Query_firmAuditEvents(ctx context.Context, field gr
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.AuditEvent]) graphql.Marshaler {
-			return ec.marshalNAuditEventConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNAuditEventConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3492,7 +3492,7 @@ func (ec *executionContext) _Query_policies(ctx context.Context, field graphql.C
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.AccessPolicy]) graphql.Marshaler {
-			return ec.marshalNPolicyConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNPolicyConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3554,7 +3554,7 @@ func (ec *executionContext) _Query_globalPolicies(ctx context.Context, field gra
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.AccessPolicy]) graphql.Marshaler {
-			return ec.marshalNPolicyConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNPolicyConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3616,7 +3616,7 @@ func (ec *executionContext) _Query_accounts(ctx context.Context, field graphql.C
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Account]) graphql.Marshaler {
-			return ec.marshalNAccountConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNAccountConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3656,7 +3656,7 @@ func (ec *executionContext) _Query_engagements(ctx context.Context, field graphq
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Engagements(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["archived"].(*bool), fc.Args["state"].(*state.Engagement))
+			return ec.Resolvers.Query().Engagements(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["archived"].(*bool), fc.Args["state"].(*lifecycle.Engagement))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -3678,7 +3678,7 @@ func (ec *executionContext) _Query_engagements(ctx context.Context, field graphq
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Engagement]) graphql.Marshaler {
-			return ec.marshalNEngagementConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNEngagementConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3740,7 +3740,7 @@ func (ec *executionContext) _Query_quotes(ctx context.Context, field graphql.Col
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Quote]) graphql.Marshaler {
-			return ec.marshalNQuoteConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNQuoteConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3912,7 +3912,7 @@ func (ec *executionContext) _Query_roles(ctx context.Context, field graphql.Coll
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Role]) graphql.Marshaler {
-			return ec.marshalNRoleConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNRoleConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3974,7 +3974,7 @@ func (ec *executionContext) _Query_simulate(ctx context.Context, field graphql.C
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Simulation) graphql.Marshaler {
-			return ec.marshalNSimulation2ᚖprivityᚋinternalᚋsimulateᚐSimulation(ctx, selections, v)
+			return ec.marshalNSimulation2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐSimulation(ctx, selections, v)
 		},
 		true,
 		true,
@@ -4036,7 +4036,7 @@ func (ec *executionContext) _Query_whoCan(ctx context.Context, field graphql.Col
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Actor]) graphql.Marshaler {
-			return ec.marshalNActorConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNActorConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -4098,7 +4098,7 @@ func (ec *executionContext) _Query_blastRadius(ctx context.Context, field graphq
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.BlastRadius) graphql.Marshaler {
-			return ec.marshalNBlastRadius2ᚖprivityᚋinternalᚋsimulateᚐBlastRadius(ctx, selections, v)
+			return ec.marshalNBlastRadius2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐBlastRadius(ctx, selections, v)
 		},
 		true,
 		true,
@@ -4160,7 +4160,7 @@ func (ec *executionContext) _Query_capabilities(ctx context.Context, field graph
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*simulate.Capability]) graphql.Marshaler {
-			return ec.marshalNCapabilityConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNCapabilityConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -4222,7 +4222,7 @@ func (ec *executionContext) _Query_portalScopes(ctx context.Context, field graph
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v []*simulate.PortalScopes) graphql.Marshaler {
-			return ec.marshalNPortalScopes2ᚕᚖprivityᚋinternalᚋsimulateᚐPortalScopesᚄ(ctx, selections, v)
+			return ec.marshalNPortalScopes2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐPortalScopesᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -4284,7 +4284,7 @@ func (ec *executionContext) _Query_engagementLines(ctx context.Context, field gr
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.EngagementLine]) graphql.Marshaler {
-			return ec.marshalNEngagementLineConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNEngagementLineConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -4324,7 +4324,7 @@ func (ec *executionContext) _Query_workItems(ctx context.Context, field graphql.
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().WorkItems(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["state"].(*state.Work), fc.Args["mine"].(*bool))
+			return ec.Resolvers.Query().WorkItems(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["state"].(*lifecycle.Work), fc.Args["mine"].(*bool))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -4346,7 +4346,7 @@ func (ec *executionContext) _Query_workItems(ctx context.Context, field graphql.
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.WorkItem]) graphql.Marshaler {
-			return ec.marshalNWorkItemConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNWorkItemConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -5022,12 +5022,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) unmarshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx context.Context, v any) (page.Cursor, error) {
+func (ec *executionContext) unmarshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx context.Context, v any) (page.Cursor, error) {
 	res, err := model.UnmarshalCursor(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx context.Context, sel ast.SelectionSet, v page.Cursor) graphql.Marshaler {
+func (ec *executionContext) marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx context.Context, sel ast.SelectionSet, v page.Cursor) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalCursor(v)
 	if res == graphql.Null {
@@ -5036,11 +5036,11 @@ func (ec *executionContext) marshalNCursor2privityᚋinternalᚋpageᚐCursor(ct
 	return res
 }
 
-func (ec *executionContext) marshalNDecision2privityᚋinternalᚋaccessᚐVerdict(ctx context.Context, sel ast.SelectionSet, v access.Verdict) graphql.Marshaler {
+func (ec *executionContext) marshalNDecision2privityᚋinternalᚋfenceᚋaccessᚐVerdict(ctx context.Context, sel ast.SelectionSet, v access.Verdict) graphql.Marshaler {
 	return ec._Decision(ctx, sel, &v)
 }
 
-func (ec *executionContext) marshalNDecision2ᚖprivityᚋinternalᚋaccessᚐVerdict(ctx context.Context, sel ast.SelectionSet, v *access.Verdict) graphql.Marshaler {
+func (ec *executionContext) marshalNDecision2ᚖprivityᚋinternalᚋfenceᚋaccessᚐVerdict(ctx context.Context, sel ast.SelectionSet, v *access.Verdict) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Decision!")
 		return graphql.Null
@@ -5073,7 +5073,7 @@ func (ec *executionContext) marshalNOrderDirection2privityᚋgraphᚋmodelᚐOrd
 	return res
 }
 
-func (ec *executionContext) marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx context.Context, sel ast.SelectionSet, v *page.Info) graphql.Marshaler {
+func (ec *executionContext) marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx context.Context, sel ast.SelectionSet, v *page.Info) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PageInfo!")
 		return graphql.Null
@@ -5095,7 +5095,7 @@ func (ec *executionContext) marshalNTime2timeᚐTime(ctx context.Context, sel as
 	return res
 }
 
-func (ec *executionContext) unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx context.Context, v any) (*page.Cursor, error) {
+func (ec *executionContext) unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx context.Context, v any) (*page.Cursor, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -5103,7 +5103,7 @@ func (ec *executionContext) unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCurs
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx context.Context, sel ast.SelectionSet, v *page.Cursor) graphql.Marshaler {
+func (ec *executionContext) marshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx context.Context, sel ast.SelectionSet, v *page.Cursor) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

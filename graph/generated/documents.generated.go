@@ -8,10 +8,10 @@ import (
 	"math"
 	"privity/ent"
 	"privity/graph/model"
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/documents"
-	"privity/internal/page"
+	"privity/internal/fence/access"
+	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -68,7 +68,7 @@ func (ec *executionContext) field_Document_overrides_args(ctx context.Context, r
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -84,7 +84,7 @@ func (ec *executionContext) field_Document_overrides_args(ctx context.Context, r
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -106,7 +106,7 @@ func (ec *executionContext) field_Document_overrides_args(ctx context.Context, r
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Document_id(ctx context.Context, field graphql.CollectedField, obj *ent.Document) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Document_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Document", field, true, false, "ID")
@@ -419,7 +419,7 @@ func (ec *executionContext) _Document_overrides(ctx context.Context, field graph
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.DocumentOverride]) graphql.Marshaler {
-			return ec.marshalODocumentOverrideConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalODocumentOverrideConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -505,7 +505,7 @@ func (ec *executionContext) fieldContext_Document_allowedActions(_ context.Conte
 }
 
 func (ec *executionContext) _DocumentLink_id(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentLink) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_DocumentLink_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("DocumentLink", field, true, false, "ID")
@@ -700,7 +700,7 @@ func (ec *executionContext) fieldContext_DocumentLink_record(_ context.Context, 
 }
 
 func (ec *executionContext) _DocumentOverride_id(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentOverride) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_DocumentOverride_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("DocumentOverride", field, true, false, "ID")
@@ -987,7 +987,7 @@ func (ec *executionContext) fieldContext_DocumentOverride_revokeReason(_ context
 }
 
 func (ec *executionContext) _Recipient_clientId(ctx context.Context, field graphql.CollectedField, obj *documents.Recipient) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.ClientID)
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.ClientID)
 }
 func (ec *executionContext) fieldContext_Recipient_clientId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Recipient", field, false, false, "ID")
@@ -1038,7 +1038,7 @@ func (ec *executionContext) _Recipient_read(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v access.Verdict) graphql.Marshaler {
-			return ec.marshalNDecision2privityᚋinternalᚋaccessᚐVerdict(ctx, selections, v)
+			return ec.marshalNDecision2privityᚋinternalᚋfenceᚋaccessᚐVerdict(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1070,7 +1070,7 @@ func (ec *executionContext) _Recipient_download(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v access.Verdict) graphql.Marshaler {
-			return ec.marshalNDecision2privityᚋinternalᚋaccessᚐVerdict(ctx, selections, v)
+			return ec.marshalNDecision2privityᚋinternalᚋfenceᚋaccessᚐVerdict(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1136,14 +1136,14 @@ func (ec *executionContext) unmarshalInputDocumentFilter(ctx context.Context, ob
 		switch k {
 		case "accountId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.AccountID = data
 		case "engagementId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("engagementId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1249,14 +1249,14 @@ func (ec *executionContext) unmarshalInputLinkDocumentInput(ctx context.Context,
 		switch k {
 		case "documentId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("documentId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.DocumentID = data
 		case "targetId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1314,14 +1314,14 @@ func (ec *executionContext) unmarshalInputOverrideDocumentAccessInput(ctx contex
 		switch k {
 		case "documentId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("documentId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.DocumentID = data
 		case "actorId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actorId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1372,7 +1372,7 @@ func (ec *executionContext) unmarshalInputUpdateDocumentLinkInput(ctx context.Co
 		switch k {
 		case "linkId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("linkId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1868,18 +1868,18 @@ func (ec *executionContext) marshalNDocumentOverride2ᚖprivityᚋentᚐDocument
 	return ec._DocumentOverride(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNLinkDocumentInput2privityᚋinternalᚋdocumentsᚐLinkDocumentInput(ctx context.Context, v any) (documents.LinkDocumentInput, error) {
+func (ec *executionContext) unmarshalNLinkDocumentInput2privityᚋinternalᚋfirmᚋdocumentsᚐLinkDocumentInput(ctx context.Context, v any) (documents.LinkDocumentInput, error) {
 	res, err := ec.unmarshalInputLinkDocumentInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNLinkDocumentInput2ᚕᚖprivityᚋinternalᚋdocumentsᚐLinkDocumentInputᚄ(ctx context.Context, v any) ([]*documents.LinkDocumentInput, error) {
+func (ec *executionContext) unmarshalNLinkDocumentInput2ᚕᚖprivityᚋinternalᚋfirmᚋdocumentsᚐLinkDocumentInputᚄ(ctx context.Context, v any) ([]*documents.LinkDocumentInput, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
 	res := make([]*documents.LinkDocumentInput, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNLinkDocumentInput2ᚖprivityᚋinternalᚋdocumentsᚐLinkDocumentInput(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNLinkDocumentInput2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐLinkDocumentInput(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -1887,7 +1887,7 @@ func (ec *executionContext) unmarshalNLinkDocumentInput2ᚕᚖprivityᚋinternal
 	return res, nil
 }
 
-func (ec *executionContext) unmarshalNLinkDocumentInput2ᚖprivityᚋinternalᚋdocumentsᚐLinkDocumentInput(ctx context.Context, v any) (*documents.LinkDocumentInput, error) {
+func (ec *executionContext) unmarshalNLinkDocumentInput2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐLinkDocumentInput(ctx context.Context, v any) (*documents.LinkDocumentInput, error) {
 	res, err := ec.unmarshalInputLinkDocumentInput(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
@@ -1907,18 +1907,18 @@ func (ec *executionContext) marshalNLinkRole2privityᚋinternalᚋauthzᚐLinkRo
 	return res
 }
 
-func (ec *executionContext) unmarshalNOverrideDocumentAccessInput2privityᚋinternalᚋdocumentsᚐOverrideDocumentAccessInput(ctx context.Context, v any) (documents.OverrideDocumentAccessInput, error) {
+func (ec *executionContext) unmarshalNOverrideDocumentAccessInput2privityᚋinternalᚋfirmᚋdocumentsᚐOverrideDocumentAccessInput(ctx context.Context, v any) (documents.OverrideDocumentAccessInput, error) {
 	res, err := ec.unmarshalInputOverrideDocumentAccessInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNOverrideDocumentAccessInput2ᚕᚖprivityᚋinternalᚋdocumentsᚐOverrideDocumentAccessInputᚄ(ctx context.Context, v any) ([]*documents.OverrideDocumentAccessInput, error) {
+func (ec *executionContext) unmarshalNOverrideDocumentAccessInput2ᚕᚖprivityᚋinternalᚋfirmᚋdocumentsᚐOverrideDocumentAccessInputᚄ(ctx context.Context, v any) ([]*documents.OverrideDocumentAccessInput, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
 	res := make([]*documents.OverrideDocumentAccessInput, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNOverrideDocumentAccessInput2ᚖprivityᚋinternalᚋdocumentsᚐOverrideDocumentAccessInput(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNOverrideDocumentAccessInput2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐOverrideDocumentAccessInput(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -1926,7 +1926,7 @@ func (ec *executionContext) unmarshalNOverrideDocumentAccessInput2ᚕᚖprivity�
 	return res, nil
 }
 
-func (ec *executionContext) unmarshalNOverrideDocumentAccessInput2ᚖprivityᚋinternalᚋdocumentsᚐOverrideDocumentAccessInput(ctx context.Context, v any) (*documents.OverrideDocumentAccessInput, error) {
+func (ec *executionContext) unmarshalNOverrideDocumentAccessInput2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐOverrideDocumentAccessInput(ctx context.Context, v any) (*documents.OverrideDocumentAccessInput, error) {
 	res, err := ec.unmarshalInputOverrideDocumentAccessInput(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
@@ -1946,11 +1946,11 @@ func (ec *executionContext) marshalNOverrideEffect2privityᚋinternalᚋauthzᚐ
 	return res
 }
 
-func (ec *executionContext) marshalNRecipient2ᚕᚖprivityᚋinternalᚋdocumentsᚐRecipientᚄ(ctx context.Context, sel ast.SelectionSet, v []*documents.Recipient) graphql.Marshaler {
+func (ec *executionContext) marshalNRecipient2ᚕᚖprivityᚋinternalᚋfirmᚋdocumentsᚐRecipientᚄ(ctx context.Context, sel ast.SelectionSet, v []*documents.Recipient) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNRecipient2ᚖprivityᚋinternalᚋdocumentsᚐRecipient(ctx, sel, v[i])
+		return ec.marshalNRecipient2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐRecipient(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -1962,7 +1962,7 @@ func (ec *executionContext) marshalNRecipient2ᚕᚖprivityᚋinternalᚋdocumen
 	return ret
 }
 
-func (ec *executionContext) marshalNRecipient2ᚖprivityᚋinternalᚋdocumentsᚐRecipient(ctx context.Context, sel ast.SelectionSet, v *documents.Recipient) graphql.Marshaler {
+func (ec *executionContext) marshalNRecipient2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐRecipient(ctx context.Context, sel ast.SelectionSet, v *documents.Recipient) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Recipient!")
 		return graphql.Null
@@ -1970,18 +1970,18 @@ func (ec *executionContext) marshalNRecipient2ᚖprivityᚋinternalᚋdocuments�
 	return ec._Recipient(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNUpdateDocumentLinkInput2privityᚋinternalᚋdocumentsᚐUpdateDocumentLinkInput(ctx context.Context, v any) (documents.UpdateDocumentLinkInput, error) {
+func (ec *executionContext) unmarshalNUpdateDocumentLinkInput2privityᚋinternalᚋfirmᚋdocumentsᚐUpdateDocumentLinkInput(ctx context.Context, v any) (documents.UpdateDocumentLinkInput, error) {
 	res, err := ec.unmarshalInputUpdateDocumentLinkInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNUpdateDocumentLinkInput2ᚕᚖprivityᚋinternalᚋdocumentsᚐUpdateDocumentLinkInputᚄ(ctx context.Context, v any) ([]*documents.UpdateDocumentLinkInput, error) {
+func (ec *executionContext) unmarshalNUpdateDocumentLinkInput2ᚕᚖprivityᚋinternalᚋfirmᚋdocumentsᚐUpdateDocumentLinkInputᚄ(ctx context.Context, v any) ([]*documents.UpdateDocumentLinkInput, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
 	res := make([]*documents.UpdateDocumentLinkInput, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNUpdateDocumentLinkInput2ᚖprivityᚋinternalᚋdocumentsᚐUpdateDocumentLinkInput(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNUpdateDocumentLinkInput2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐUpdateDocumentLinkInput(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -1989,7 +1989,7 @@ func (ec *executionContext) unmarshalNUpdateDocumentLinkInput2ᚕᚖprivityᚋin
 	return res, nil
 }
 
-func (ec *executionContext) unmarshalNUpdateDocumentLinkInput2ᚖprivityᚋinternalᚋdocumentsᚐUpdateDocumentLinkInput(ctx context.Context, v any) (*documents.UpdateDocumentLinkInput, error) {
+func (ec *executionContext) unmarshalNUpdateDocumentLinkInput2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐUpdateDocumentLinkInput(ctx context.Context, v any) (*documents.UpdateDocumentLinkInput, error) {
 	res, err := ec.unmarshalInputUpdateDocumentLinkInput(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
@@ -2074,7 +2074,7 @@ func (ec *executionContext) marshalODocument2ᚖprivityᚋentᚐDocument(ctx con
 	return ec._Document(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalODocumentFilter2ᚖprivityᚋinternalᚋdocumentsᚐFilter(ctx context.Context, v any) (*documents.Filter, error) {
+func (ec *executionContext) unmarshalODocumentFilter2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐFilter(ctx context.Context, v any) (*documents.Filter, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -2161,7 +2161,7 @@ func (ec *executionContext) marshalOLinkRole2ᚖprivityᚋinternalᚋauthzᚐLin
 	return res
 }
 
-func (ec *executionContext) marshalORecipient2ᚖprivityᚋinternalᚋdocumentsᚐRecipient(ctx context.Context, sel ast.SelectionSet, v *documents.Recipient) graphql.Marshaler {
+func (ec *executionContext) marshalORecipient2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐRecipient(ctx context.Context, sel ast.SelectionSet, v *documents.Recipient) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -6,9 +6,9 @@ import (
 	"context"
 	"math"
 	"privity/ent"
-	"privity/internal/files"
-	"privity/internal/signedurl"
-	"privity/internal/state"
+	"privity/internal/caller/signedurl"
+	"privity/internal/firm/documents/files"
+	"privity/internal/value/lifecycle"
 	"strconv"
 	"sync/atomic"
 
@@ -33,7 +33,7 @@ type DocumentVersionResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _DocumentVersion_id(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentVersion) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_DocumentVersion_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("DocumentVersion", field, true, false, "ID")
@@ -102,8 +102,8 @@ func (ec *executionContext) _DocumentVersion_status(ctx context.Context, field g
 			return obj.Status, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v state.File) graphql.Marshaler {
-			return ec.marshalNFileStatus2privityᚋinternalᚋstateᚐFile(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v lifecycle.File) graphql.Marshaler {
+			return ec.marshalNFileStatus2privityᚋinternalᚋvalueᚋlifecycleᚐFile(ctx, selections, v)
 		},
 		true,
 		true,
@@ -211,7 +211,7 @@ func (ec *executionContext) _Upload_target(ctx context.Context, field graphql.Co
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *signedurl.URL) graphql.Marshaler {
-			return ec.marshalNSignedUrl2ᚖprivityᚋinternalᚋsignedurlᚐURL(ctx, selections, v)
+			return ec.marshalNSignedUrl2ᚖprivityᚋinternalᚋcallerᚋsignedurlᚐURL(ctx, selections, v)
 		},
 		true,
 		true,
@@ -254,7 +254,7 @@ func (ec *executionContext) unmarshalInputRequestUploadInput(ctx context.Context
 		switch k {
 		case "targetId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -493,13 +493,13 @@ func (ec *executionContext) marshalNDocumentVersion2ᚖprivityᚋentᚐDocumentV
 	return ec._DocumentVersion(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNFileStatus2privityᚋinternalᚋstateᚐFile(ctx context.Context, v any) (state.File, error) {
+func (ec *executionContext) unmarshalNFileStatus2privityᚋinternalᚋvalueᚋlifecycleᚐFile(ctx context.Context, v any) (lifecycle.File, error) {
 	tmp, err := graphql.UnmarshalString(v)
-	res := state.File(tmp)
+	res := lifecycle.File(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNFileStatus2privityᚋinternalᚋstateᚐFile(ctx context.Context, sel ast.SelectionSet, v state.File) graphql.Marshaler {
+func (ec *executionContext) marshalNFileStatus2privityᚋinternalᚋvalueᚋlifecycleᚐFile(ctx context.Context, sel ast.SelectionSet, v lifecycle.File) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -508,12 +508,12 @@ func (ec *executionContext) marshalNFileStatus2privityᚋinternalᚋstateᚐFile
 	return res
 }
 
-func (ec *executionContext) unmarshalNRequestUploadInput2privityᚋinternalᚋfilesᚐRequestUploadInput(ctx context.Context, v any) (files.RequestUploadInput, error) {
+func (ec *executionContext) unmarshalNRequestUploadInput2privityᚋinternalᚋfirmᚋdocumentsᚋfilesᚐRequestUploadInput(ctx context.Context, v any) (files.RequestUploadInput, error) {
 	res, err := ec.unmarshalInputRequestUploadInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNSignedUrl2ᚖprivityᚋinternalᚋsignedurlᚐURL(ctx context.Context, sel ast.SelectionSet, v *signedurl.URL) graphql.Marshaler {
+func (ec *executionContext) marshalNSignedUrl2ᚖprivityᚋinternalᚋcallerᚋsignedurlᚐURL(ctx context.Context, sel ast.SelectionSet, v *signedurl.URL) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "SignedUrl!")
 		return graphql.Null
@@ -528,14 +528,14 @@ func (ec *executionContext) marshalODocumentVersion2ᚖprivityᚋentᚐDocumentV
 	return ec._DocumentVersion(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOSignedUrl2ᚖprivityᚋinternalᚋsignedurlᚐURL(ctx context.Context, sel ast.SelectionSet, v *signedurl.URL) graphql.Marshaler {
+func (ec *executionContext) marshalOSignedUrl2ᚖprivityᚋinternalᚋcallerᚋsignedurlᚐURL(ctx context.Context, sel ast.SelectionSet, v *signedurl.URL) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._SignedUrl(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOUpload2ᚖprivityᚋinternalᚋfilesᚐUpload(ctx context.Context, sel ast.SelectionSet, v *files.Upload) graphql.Marshaler {
+func (ec *executionContext) marshalOUpload2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚋfilesᚐUpload(ctx context.Context, sel ast.SelectionSet, v *files.Upload) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

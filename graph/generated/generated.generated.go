@@ -8,9 +8,9 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
-	"privity/internal/documents"
-	"privity/internal/page"
-	"privity/internal/simulate"
+	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
+	"privity/internal/firm/simulate"
 	"strconv"
 	"sync/atomic"
 
@@ -45,7 +45,7 @@ func (ec *executionContext) _AccountConnection_edges(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Account]) graphql.Marshaler {
-			return ec.marshalOAccountEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOAccountEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -109,7 +109,7 @@ func (ec *executionContext) _AccountConnection_pageInfo(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -184,7 +184,7 @@ func (ec *executionContext) fieldContext_AccountEdge_node(_ context.Context, fie
 }
 
 func (ec *executionContext) _AccountEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Account]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_AccountEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("AccountEdge", field, false, false, "Cursor")
@@ -203,7 +203,7 @@ func (ec *executionContext) _ActorConnection_edges(ctx context.Context, field gr
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Actor]) graphql.Marshaler {
-			return ec.marshalOActorEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOActorEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -267,7 +267,7 @@ func (ec *executionContext) _ActorConnection_pageInfo(ctx context.Context, field
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -342,7 +342,7 @@ func (ec *executionContext) fieldContext_ActorEdge_node(_ context.Context, field
 }
 
 func (ec *executionContext) _ActorEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Actor]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_ActorEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ActorEdge", field, false, false, "Cursor")
@@ -361,7 +361,7 @@ func (ec *executionContext) _ActorEdge_grant(ctx context.Context, field graphql.
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.TracedGrant) graphql.Marshaler {
-			return ec.marshalOTracedGrant2ᚖprivityᚋinternalᚋsimulateᚐTracedGrant(ctx, selections, v)
+			return ec.marshalOTracedGrant2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedGrant(ctx, selections, v)
 		},
 		true,
 		false,
@@ -393,7 +393,7 @@ func (ec *executionContext) _ApiKeyConnection_edges(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.APIKey]) graphql.Marshaler {
-			return ec.marshalOApiKeyEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOApiKeyEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -457,7 +457,7 @@ func (ec *executionContext) _ApiKeyConnection_pageInfo(ctx context.Context, fiel
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -532,7 +532,7 @@ func (ec *executionContext) fieldContext_ApiKeyEdge_node(_ context.Context, fiel
 }
 
 func (ec *executionContext) _ApiKeyEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.APIKey]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_ApiKeyEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ApiKeyEdge", field, false, false, "Cursor")
@@ -551,7 +551,7 @@ func (ec *executionContext) _AppointmentConnection_edges(ctx context.Context, fi
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Appointment]) graphql.Marshaler {
-			return ec.marshalOAppointmentEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOAppointmentEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -615,7 +615,7 @@ func (ec *executionContext) _AppointmentConnection_pageInfo(ctx context.Context,
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -690,7 +690,7 @@ func (ec *executionContext) fieldContext_AppointmentEdge_node(_ context.Context,
 }
 
 func (ec *executionContext) _AppointmentEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Appointment]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_AppointmentEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("AppointmentEdge", field, false, false, "Cursor")
@@ -709,7 +709,7 @@ func (ec *executionContext) _AuditEventConnection_edges(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.AuditEvent]) graphql.Marshaler {
-			return ec.marshalOAuditEventEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOAuditEventEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -773,7 +773,7 @@ func (ec *executionContext) _AuditEventConnection_pageInfo(ctx context.Context, 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -848,7 +848,7 @@ func (ec *executionContext) fieldContext_AuditEventEdge_node(_ context.Context, 
 }
 
 func (ec *executionContext) _AuditEventEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.AuditEvent]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_AuditEventEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("AuditEventEdge", field, false, false, "Cursor")
@@ -867,7 +867,7 @@ func (ec *executionContext) _CapabilityConnection_edges(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*simulate.Capability]) graphql.Marshaler {
-			return ec.marshalOCapabilityEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOCapabilityEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -899,7 +899,7 @@ func (ec *executionContext) _CapabilityConnection_nodes(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*simulate.Capability) graphql.Marshaler {
-			return ec.marshalNCapability2ᚕᚖprivityᚋinternalᚋsimulateᚐCapabilityᚄ(ctx, selections, v)
+			return ec.marshalNCapability2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐCapabilityᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -931,7 +931,7 @@ func (ec *executionContext) _CapabilityConnection_pageInfo(ctx context.Context, 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -986,7 +986,7 @@ func (ec *executionContext) _CapabilityEdge_node(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Capability) graphql.Marshaler {
-			return ec.marshalOCapability2ᚖprivityᚋinternalᚋsimulateᚐCapability(ctx, selections, v)
+			return ec.marshalOCapability2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐCapability(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1006,7 +1006,7 @@ func (ec *executionContext) fieldContext_CapabilityEdge_node(_ context.Context, 
 }
 
 func (ec *executionContext) _CapabilityEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*simulate.Capability]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_CapabilityEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("CapabilityEdge", field, false, false, "Cursor")
@@ -1025,7 +1025,7 @@ func (ec *executionContext) _ContactConnection_edges(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Contact]) graphql.Marshaler {
-			return ec.marshalOContactEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOContactEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1089,7 +1089,7 @@ func (ec *executionContext) _ContactConnection_pageInfo(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1164,7 +1164,7 @@ func (ec *executionContext) fieldContext_ContactEdge_node(_ context.Context, fie
 }
 
 func (ec *executionContext) _ContactEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Contact]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_ContactEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ContactEdge", field, false, false, "Cursor")
@@ -1183,7 +1183,7 @@ func (ec *executionContext) _ConversationConnection_edges(ctx context.Context, f
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Conversation]) graphql.Marshaler {
-			return ec.marshalOConversationEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOConversationEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1247,7 +1247,7 @@ func (ec *executionContext) _ConversationConnection_pageInfo(ctx context.Context
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1322,7 +1322,7 @@ func (ec *executionContext) fieldContext_ConversationEdge_node(_ context.Context
 }
 
 func (ec *executionContext) _ConversationEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Conversation]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_ConversationEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ConversationEdge", field, false, false, "Cursor")
@@ -1341,7 +1341,7 @@ func (ec *executionContext) _DocumentConnection_edges(ctx context.Context, field
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Document]) graphql.Marshaler {
-			return ec.marshalODocumentEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalODocumentEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1405,7 +1405,7 @@ func (ec *executionContext) _DocumentConnection_pageInfo(ctx context.Context, fi
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1480,7 +1480,7 @@ func (ec *executionContext) fieldContext_DocumentEdge_node(_ context.Context, fi
 }
 
 func (ec *executionContext) _DocumentEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Document]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_DocumentEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("DocumentEdge", field, false, false, "Cursor")
@@ -1499,7 +1499,7 @@ func (ec *executionContext) _DocumentOverrideConnection_edges(ctx context.Contex
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.DocumentOverride]) graphql.Marshaler {
-			return ec.marshalODocumentOverrideEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalODocumentOverrideEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1563,7 +1563,7 @@ func (ec *executionContext) _DocumentOverrideConnection_pageInfo(ctx context.Con
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1638,7 +1638,7 @@ func (ec *executionContext) fieldContext_DocumentOverrideEdge_node(_ context.Con
 }
 
 func (ec *executionContext) _DocumentOverrideEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.DocumentOverride]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_DocumentOverrideEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("DocumentOverrideEdge", field, false, false, "Cursor")
@@ -1657,7 +1657,7 @@ func (ec *executionContext) _EngagementConnection_edges(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Engagement]) graphql.Marshaler {
-			return ec.marshalOEngagementEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOEngagementEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1721,7 +1721,7 @@ func (ec *executionContext) _EngagementConnection_pageInfo(ctx context.Context, 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1796,7 +1796,7 @@ func (ec *executionContext) fieldContext_EngagementEdge_node(_ context.Context, 
 }
 
 func (ec *executionContext) _EngagementEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Engagement]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_EngagementEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("EngagementEdge", field, false, false, "Cursor")
@@ -1815,7 +1815,7 @@ func (ec *executionContext) _EngagementLineConnection_edges(ctx context.Context,
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.EngagementLine]) graphql.Marshaler {
-			return ec.marshalOEngagementLineEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOEngagementLineEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1879,7 +1879,7 @@ func (ec *executionContext) _EngagementLineConnection_pageInfo(ctx context.Conte
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1954,7 +1954,7 @@ func (ec *executionContext) fieldContext_EngagementLineEdge_node(_ context.Conte
 }
 
 func (ec *executionContext) _EngagementLineEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.EngagementLine]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_EngagementLineEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("EngagementLineEdge", field, false, false, "Cursor")
@@ -1973,7 +1973,7 @@ func (ec *executionContext) _ImpactConnection_edges(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*simulate.Impact]) graphql.Marshaler {
-			return ec.marshalOImpactEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOImpactEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2005,7 +2005,7 @@ func (ec *executionContext) _ImpactConnection_nodes(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*simulate.Impact) graphql.Marshaler {
-			return ec.marshalNImpact2ᚕᚖprivityᚋinternalᚋsimulateᚐImpactᚄ(ctx, selections, v)
+			return ec.marshalNImpact2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐImpactᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2037,7 +2037,7 @@ func (ec *executionContext) _ImpactConnection_pageInfo(ctx context.Context, fiel
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2092,7 +2092,7 @@ func (ec *executionContext) _ImpactEdge_node(ctx context.Context, field graphql.
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Impact) graphql.Marshaler {
-			return ec.marshalOImpact2ᚖprivityᚋinternalᚋsimulateᚐImpact(ctx, selections, v)
+			return ec.marshalOImpact2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐImpact(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2112,7 +2112,7 @@ func (ec *executionContext) fieldContext_ImpactEdge_node(_ context.Context, fiel
 }
 
 func (ec *executionContext) _ImpactEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*simulate.Impact]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_ImpactEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ImpactEdge", field, false, false, "Cursor")
@@ -2131,7 +2131,7 @@ func (ec *executionContext) _InvoiceConnection_edges(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Invoice]) graphql.Marshaler {
-			return ec.marshalOInvoiceEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOInvoiceEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2195,7 +2195,7 @@ func (ec *executionContext) _InvoiceConnection_pageInfo(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2270,7 +2270,7 @@ func (ec *executionContext) fieldContext_InvoiceEdge_node(_ context.Context, fie
 }
 
 func (ec *executionContext) _InvoiceEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Invoice]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_InvoiceEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("InvoiceEdge", field, false, false, "Cursor")
@@ -2289,7 +2289,7 @@ func (ec *executionContext) _LedgerEntryConnection_edges(ctx context.Context, fi
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.LedgerEntry]) graphql.Marshaler {
-			return ec.marshalOLedgerEntryEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOLedgerEntryEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2353,7 +2353,7 @@ func (ec *executionContext) _LedgerEntryConnection_pageInfo(ctx context.Context,
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2428,7 +2428,7 @@ func (ec *executionContext) fieldContext_LedgerEntryEdge_node(_ context.Context,
 }
 
 func (ec *executionContext) _LedgerEntryEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.LedgerEntry]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_LedgerEntryEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("LedgerEntryEdge", field, false, false, "Cursor")
@@ -2447,7 +2447,7 @@ func (ec *executionContext) _MessageConnection_edges(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Message]) graphql.Marshaler {
-			return ec.marshalOMessageEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOMessageEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2511,7 +2511,7 @@ func (ec *executionContext) _MessageConnection_pageInfo(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2586,7 +2586,7 @@ func (ec *executionContext) fieldContext_MessageEdge_node(_ context.Context, fie
 }
 
 func (ec *executionContext) _MessageEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Message]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_MessageEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("MessageEdge", field, false, false, "Cursor")
@@ -2605,7 +2605,7 @@ func (ec *executionContext) _PaymentReportConnection_edges(ctx context.Context, 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.PaymentReport]) graphql.Marshaler {
-			return ec.marshalOPaymentReportEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOPaymentReportEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2669,7 +2669,7 @@ func (ec *executionContext) _PaymentReportConnection_pageInfo(ctx context.Contex
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2744,7 +2744,7 @@ func (ec *executionContext) fieldContext_PaymentReportEdge_node(_ context.Contex
 }
 
 func (ec *executionContext) _PaymentReportEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.PaymentReport]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_PaymentReportEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PaymentReportEdge", field, false, false, "Cursor")
@@ -2763,7 +2763,7 @@ func (ec *executionContext) _PlatformBindingConnection_edges(ctx context.Context
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.PlatformBinding]) graphql.Marshaler {
-			return ec.marshalOPlatformBindingEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOPlatformBindingEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2827,7 +2827,7 @@ func (ec *executionContext) _PlatformBindingConnection_pageInfo(ctx context.Cont
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -2902,7 +2902,7 @@ func (ec *executionContext) fieldContext_PlatformBindingEdge_node(_ context.Cont
 }
 
 func (ec *executionContext) _PlatformBindingEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.PlatformBinding]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_PlatformBindingEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PlatformBindingEdge", field, false, false, "Cursor")
@@ -2921,7 +2921,7 @@ func (ec *executionContext) _PolicyConnection_edges(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.AccessPolicy]) graphql.Marshaler {
-			return ec.marshalOPolicyEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOPolicyEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2985,7 +2985,7 @@ func (ec *executionContext) _PolicyConnection_pageInfo(ctx context.Context, fiel
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3060,7 +3060,7 @@ func (ec *executionContext) fieldContext_PolicyEdge_node(_ context.Context, fiel
 }
 
 func (ec *executionContext) _PolicyEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.AccessPolicy]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_PolicyEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PolicyEdge", field, false, false, "Cursor")
@@ -3079,7 +3079,7 @@ func (ec *executionContext) _PortalGrantConnection_edges(ctx context.Context, fi
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.PortalGrant]) graphql.Marshaler {
-			return ec.marshalOPortalGrantEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOPortalGrantEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -3143,7 +3143,7 @@ func (ec *executionContext) _PortalGrantConnection_pageInfo(ctx context.Context,
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3218,7 +3218,7 @@ func (ec *executionContext) fieldContext_PortalGrantEdge_node(_ context.Context,
 }
 
 func (ec *executionContext) _PortalGrantEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.PortalGrant]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_PortalGrantEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PortalGrantEdge", field, false, false, "Cursor")
@@ -3237,7 +3237,7 @@ func (ec *executionContext) _QuoteConnection_edges(ctx context.Context, field gr
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Quote]) graphql.Marshaler {
-			return ec.marshalOQuoteEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOQuoteEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -3301,7 +3301,7 @@ func (ec *executionContext) _QuoteConnection_pageInfo(ctx context.Context, field
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3376,7 +3376,7 @@ func (ec *executionContext) fieldContext_QuoteEdge_node(_ context.Context, field
 }
 
 func (ec *executionContext) _QuoteEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Quote]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_QuoteEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("QuoteEdge", field, false, false, "Cursor")
@@ -3395,7 +3395,7 @@ func (ec *executionContext) _RecipientConnection_edges(ctx context.Context, fiel
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*documents.Recipient]) graphql.Marshaler {
-			return ec.marshalORecipientEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalORecipientEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -3427,7 +3427,7 @@ func (ec *executionContext) _RecipientConnection_nodes(ctx context.Context, fiel
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*documents.Recipient) graphql.Marshaler {
-			return ec.marshalNRecipient2ᚕᚖprivityᚋinternalᚋdocumentsᚐRecipientᚄ(ctx, selections, v)
+			return ec.marshalNRecipient2ᚕᚖprivityᚋinternalᚋfirmᚋdocumentsᚐRecipientᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3459,7 +3459,7 @@ func (ec *executionContext) _RecipientConnection_pageInfo(ctx context.Context, f
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3514,7 +3514,7 @@ func (ec *executionContext) _RecipientEdge_node(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *documents.Recipient) graphql.Marshaler {
-			return ec.marshalORecipient2ᚖprivityᚋinternalᚋdocumentsᚐRecipient(ctx, selections, v)
+			return ec.marshalORecipient2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐRecipient(ctx, selections, v)
 		},
 		true,
 		false,
@@ -3534,7 +3534,7 @@ func (ec *executionContext) fieldContext_RecipientEdge_node(_ context.Context, f
 }
 
 func (ec *executionContext) _RecipientEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*documents.Recipient]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_RecipientEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RecipientEdge", field, false, false, "Cursor")
@@ -3553,7 +3553,7 @@ func (ec *executionContext) _RoleBindingConnection_edges(ctx context.Context, fi
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Binding]) graphql.Marshaler {
-			return ec.marshalORoleBindingEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalORoleBindingEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -3617,7 +3617,7 @@ func (ec *executionContext) _RoleBindingConnection_pageInfo(ctx context.Context,
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3692,7 +3692,7 @@ func (ec *executionContext) fieldContext_RoleBindingEdge_node(_ context.Context,
 }
 
 func (ec *executionContext) _RoleBindingEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Binding]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_RoleBindingEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RoleBindingEdge", field, false, false, "Cursor")
@@ -3711,7 +3711,7 @@ func (ec *executionContext) _RoleConnection_edges(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Role]) graphql.Marshaler {
-			return ec.marshalORoleEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalORoleEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -3775,7 +3775,7 @@ func (ec *executionContext) _RoleConnection_pageInfo(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3850,7 +3850,7 @@ func (ec *executionContext) fieldContext_RoleEdge_node(_ context.Context, field 
 }
 
 func (ec *executionContext) _RoleEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Role]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_RoleEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RoleEdge", field, false, false, "Cursor")
@@ -3869,7 +3869,7 @@ func (ec *executionContext) _TeamConnection_edges(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Team]) graphql.Marshaler {
-			return ec.marshalOTeamEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOTeamEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -3933,7 +3933,7 @@ func (ec *executionContext) _TeamConnection_pageInfo(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -4008,7 +4008,7 @@ func (ec *executionContext) fieldContext_TeamEdge_node(_ context.Context, field 
 }
 
 func (ec *executionContext) _TeamEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Team]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_TeamEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TeamEdge", field, false, false, "Cursor")
@@ -4027,7 +4027,7 @@ func (ec *executionContext) _TeamMemberConnection_edges(ctx context.Context, fie
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.TeamMember]) graphql.Marshaler {
-			return ec.marshalOTeamMemberEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOTeamMemberEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -4091,7 +4091,7 @@ func (ec *executionContext) _TeamMemberConnection_pageInfo(ctx context.Context, 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -4166,7 +4166,7 @@ func (ec *executionContext) fieldContext_TeamMemberEdge_node(_ context.Context, 
 }
 
 func (ec *executionContext) _TeamMemberEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.TeamMember]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_TeamMemberEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TeamMemberEdge", field, false, false, "Cursor")
@@ -4185,7 +4185,7 @@ func (ec *executionContext) _TenantConnection_edges(ctx context.Context, field g
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Firm]) graphql.Marshaler {
-			return ec.marshalOTenantEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOTenantEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -4249,7 +4249,7 @@ func (ec *executionContext) _TenantConnection_pageInfo(ctx context.Context, fiel
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -4324,7 +4324,7 @@ func (ec *executionContext) fieldContext_TenantEdge_node(_ context.Context, fiel
 }
 
 func (ec *executionContext) _TenantEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Firm]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_TenantEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TenantEdge", field, false, false, "Cursor")
@@ -4343,7 +4343,7 @@ func (ec *executionContext) _WallConnection_edges(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.Wall]) graphql.Marshaler {
-			return ec.marshalOWallEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOWallEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -4407,7 +4407,7 @@ func (ec *executionContext) _WallConnection_pageInfo(ctx context.Context, field 
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -4482,7 +4482,7 @@ func (ec *executionContext) fieldContext_WallEdge_node(_ context.Context, field 
 }
 
 func (ec *executionContext) _WallEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.Wall]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_WallEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("WallEdge", field, false, false, "Cursor")
@@ -4501,7 +4501,7 @@ func (ec *executionContext) _WorkItemConnection_edges(ctx context.Context, field
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*page.Edge[*ent.WorkItem]) graphql.Marshaler {
-			return ec.marshalOWorkItemEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx, selections, v)
+			return ec.marshalOWorkItemEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, selections, v)
 		},
 		true,
 		false,
@@ -4565,7 +4565,7 @@ func (ec *executionContext) _WorkItemConnection_pageInfo(ctx context.Context, fi
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Info) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋpageᚐInfo(ctx, selections, v)
+			return ec.marshalNPageInfo2ᚖprivityᚋinternalᚋfenceᚋpageᚐInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -4640,7 +4640,7 @@ func (ec *executionContext) fieldContext_WorkItemEdge_node(_ context.Context, fi
 }
 
 func (ec *executionContext) _WorkItemEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*ent.WorkItem]) (ret graphql.Marshaler) {
-	return ec.marshalNCursor2privityᚋinternalᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
+	return ec.marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx, field.Selections, obj.Cursor)
 }
 func (ec *executionContext) fieldContext_WorkItemEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("WorkItemEdge", field, false, false, "Cursor")
@@ -7278,7 +7278,7 @@ func (ec *executionContext) _WorkItemEdge(ctx context.Context, sel ast.Selection
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNAccountConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Account]) graphql.Marshaler {
+func (ec *executionContext) marshalNAccountConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Account]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "AccountConnection!")
 		return graphql.Null
@@ -7330,7 +7330,7 @@ func (ec *executionContext) marshalNAction2ᚕprivityᚋinternalᚋauthzᚐActio
 	return ret
 }
 
-func (ec *executionContext) marshalNActorConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Actor]) graphql.Marshaler {
+func (ec *executionContext) marshalNActorConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Actor]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ActorConnection!")
 		return graphql.Null
@@ -7338,7 +7338,7 @@ func (ec *executionContext) marshalNActorConnection2ᚖprivityᚋinternalᚋpage
 	return ec._ActorConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNApiKeyConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.APIKey]) graphql.Marshaler {
+func (ec *executionContext) marshalNApiKeyConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.APIKey]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ApiKeyConnection!")
 		return graphql.Null
@@ -7346,7 +7346,7 @@ func (ec *executionContext) marshalNApiKeyConnection2ᚖprivityᚋinternalᚋpag
 	return ec._ApiKeyConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNAppointmentConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Appointment]) graphql.Marshaler {
+func (ec *executionContext) marshalNAppointmentConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Appointment]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "AppointmentConnection!")
 		return graphql.Null
@@ -7354,7 +7354,7 @@ func (ec *executionContext) marshalNAppointmentConnection2ᚖprivityᚋinternal�
 	return ec._AppointmentConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNAuditEventConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.AuditEvent]) graphql.Marshaler {
+func (ec *executionContext) marshalNAuditEventConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.AuditEvent]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "AuditEventConnection!")
 		return graphql.Null
@@ -7362,7 +7362,7 @@ func (ec *executionContext) marshalNAuditEventConnection2ᚖprivityᚋinternal�
 	return ec._AuditEventConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNCapabilityConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*simulate.Capability]) graphql.Marshaler {
+func (ec *executionContext) marshalNCapabilityConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*simulate.Capability]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "CapabilityConnection!")
 		return graphql.Null
@@ -7370,7 +7370,7 @@ func (ec *executionContext) marshalNCapabilityConnection2ᚖprivityᚋinternal�
 	return ec._CapabilityConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNContactConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Contact]) graphql.Marshaler {
+func (ec *executionContext) marshalNContactConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Contact]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ContactConnection!")
 		return graphql.Null
@@ -7378,7 +7378,7 @@ func (ec *executionContext) marshalNContactConnection2ᚖprivityᚋinternalᚋpa
 	return ec._ContactConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNConversationConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Conversation]) graphql.Marshaler {
+func (ec *executionContext) marshalNConversationConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Conversation]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ConversationConnection!")
 		return graphql.Null
@@ -7386,7 +7386,7 @@ func (ec *executionContext) marshalNConversationConnection2ᚖprivityᚋinternal
 	return ec._ConversationConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNDocumentConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
+func (ec *executionContext) marshalNDocumentConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "DocumentConnection!")
 		return graphql.Null
@@ -7394,7 +7394,7 @@ func (ec *executionContext) marshalNDocumentConnection2ᚖprivityᚋinternalᚋp
 	return ec._DocumentConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNEngagementConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Engagement]) graphql.Marshaler {
+func (ec *executionContext) marshalNEngagementConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Engagement]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "EngagementConnection!")
 		return graphql.Null
@@ -7402,7 +7402,7 @@ func (ec *executionContext) marshalNEngagementConnection2ᚖprivityᚋinternal�
 	return ec._EngagementConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNEngagementLineConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.EngagementLine]) graphql.Marshaler {
+func (ec *executionContext) marshalNEngagementLineConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.EngagementLine]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "EngagementLineConnection!")
 		return graphql.Null
@@ -7410,7 +7410,7 @@ func (ec *executionContext) marshalNEngagementLineConnection2ᚖprivityᚋintern
 	return ec._EngagementLineConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNImpactConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*simulate.Impact]) graphql.Marshaler {
+func (ec *executionContext) marshalNImpactConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*simulate.Impact]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ImpactConnection!")
 		return graphql.Null
@@ -7418,7 +7418,7 @@ func (ec *executionContext) marshalNImpactConnection2ᚖprivityᚋinternalᚋpag
 	return ec._ImpactConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNInvoiceConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Invoice]) graphql.Marshaler {
+func (ec *executionContext) marshalNInvoiceConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Invoice]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "InvoiceConnection!")
 		return graphql.Null
@@ -7426,7 +7426,7 @@ func (ec *executionContext) marshalNInvoiceConnection2ᚖprivityᚋinternalᚋpa
 	return ec._InvoiceConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNLedgerEntryConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.LedgerEntry]) graphql.Marshaler {
+func (ec *executionContext) marshalNLedgerEntryConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.LedgerEntry]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "LedgerEntryConnection!")
 		return graphql.Null
@@ -7434,7 +7434,7 @@ func (ec *executionContext) marshalNLedgerEntryConnection2ᚖprivityᚋinternal�
 	return ec._LedgerEntryConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNMessageConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Message]) graphql.Marshaler {
+func (ec *executionContext) marshalNMessageConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Message]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "MessageConnection!")
 		return graphql.Null
@@ -7442,7 +7442,7 @@ func (ec *executionContext) marshalNMessageConnection2ᚖprivityᚋinternalᚋpa
 	return ec._MessageConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNPaymentReportConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.PaymentReport]) graphql.Marshaler {
+func (ec *executionContext) marshalNPaymentReportConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.PaymentReport]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PaymentReportConnection!")
 		return graphql.Null
@@ -7450,7 +7450,7 @@ func (ec *executionContext) marshalNPaymentReportConnection2ᚖprivityᚋinterna
 	return ec._PaymentReportConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNPlatformBindingConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.PlatformBinding]) graphql.Marshaler {
+func (ec *executionContext) marshalNPlatformBindingConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.PlatformBinding]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PlatformBindingConnection!")
 		return graphql.Null
@@ -7458,7 +7458,7 @@ func (ec *executionContext) marshalNPlatformBindingConnection2ᚖprivityᚋinter
 	return ec._PlatformBindingConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNPolicyConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.AccessPolicy]) graphql.Marshaler {
+func (ec *executionContext) marshalNPolicyConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.AccessPolicy]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PolicyConnection!")
 		return graphql.Null
@@ -7466,7 +7466,7 @@ func (ec *executionContext) marshalNPolicyConnection2ᚖprivityᚋinternalᚋpag
 	return ec._PolicyConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNPortalGrantConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.PortalGrant]) graphql.Marshaler {
+func (ec *executionContext) marshalNPortalGrantConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.PortalGrant]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PortalGrantConnection!")
 		return graphql.Null
@@ -7474,7 +7474,7 @@ func (ec *executionContext) marshalNPortalGrantConnection2ᚖprivityᚋinternal�
 	return ec._PortalGrantConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNQuoteConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Quote]) graphql.Marshaler {
+func (ec *executionContext) marshalNQuoteConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Quote]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "QuoteConnection!")
 		return graphql.Null
@@ -7482,7 +7482,7 @@ func (ec *executionContext) marshalNQuoteConnection2ᚖprivityᚋinternalᚋpage
 	return ec._QuoteConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNRecipientConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*documents.Recipient]) graphql.Marshaler {
+func (ec *executionContext) marshalNRecipientConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*documents.Recipient]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "RecipientConnection!")
 		return graphql.Null
@@ -7504,7 +7504,7 @@ func (ec *executionContext) marshalNResourceType2privityᚋinternalᚋauthzᚐRe
 	return res
 }
 
-func (ec *executionContext) marshalNRoleBindingConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Binding]) graphql.Marshaler {
+func (ec *executionContext) marshalNRoleBindingConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Binding]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "RoleBindingConnection!")
 		return graphql.Null
@@ -7512,7 +7512,7 @@ func (ec *executionContext) marshalNRoleBindingConnection2ᚖprivityᚋinternal�
 	return ec._RoleBindingConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNRoleConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Role]) graphql.Marshaler {
+func (ec *executionContext) marshalNRoleConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Role]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "RoleConnection!")
 		return graphql.Null
@@ -7520,7 +7520,7 @@ func (ec *executionContext) marshalNRoleConnection2ᚖprivityᚋinternalᚋpage�
 	return ec._RoleConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNTeamConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Team]) graphql.Marshaler {
+func (ec *executionContext) marshalNTeamConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Team]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TeamConnection!")
 		return graphql.Null
@@ -7528,7 +7528,7 @@ func (ec *executionContext) marshalNTeamConnection2ᚖprivityᚋinternalᚋpage�
 	return ec._TeamConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNTeamMemberConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.TeamMember]) graphql.Marshaler {
+func (ec *executionContext) marshalNTeamMemberConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.TeamMember]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TeamMemberConnection!")
 		return graphql.Null
@@ -7536,7 +7536,7 @@ func (ec *executionContext) marshalNTeamMemberConnection2ᚖprivityᚋinternal�
 	return ec._TeamMemberConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNTenantConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Firm]) graphql.Marshaler {
+func (ec *executionContext) marshalNTenantConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Firm]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TenantConnection!")
 		return graphql.Null
@@ -7544,7 +7544,7 @@ func (ec *executionContext) marshalNTenantConnection2ᚖprivityᚋinternalᚋpag
 	return ec._TenantConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNWallConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Wall]) graphql.Marshaler {
+func (ec *executionContext) marshalNWallConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Wall]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "WallConnection!")
 		return graphql.Null
@@ -7552,7 +7552,7 @@ func (ec *executionContext) marshalNWallConnection2ᚖprivityᚋinternalᚋpage�
 	return ec._WallConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNWorkItemConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.WorkItem]) graphql.Marshaler {
+func (ec *executionContext) marshalNWorkItemConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.WorkItem]) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "WorkItemConnection!")
 		return graphql.Null
@@ -7560,20 +7560,20 @@ func (ec *executionContext) marshalNWorkItemConnection2ᚖprivityᚋinternalᚋp
 	return ec._WorkItemConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOAccountEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Account]) graphql.Marshaler {
+func (ec *executionContext) marshalOAccountEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Account]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOAccountEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOAccountEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOAccountEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Account]) graphql.Marshaler {
+func (ec *executionContext) marshalOAccountEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Account]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -7634,427 +7634,427 @@ func (ec *executionContext) marshalOAction2ᚖprivityᚋinternalᚋauthzᚐActio
 	return res
 }
 
-func (ec *executionContext) marshalOActorEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Actor]) graphql.Marshaler {
+func (ec *executionContext) marshalOActorEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Actor]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOActorEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOActorEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOActorEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Actor]) graphql.Marshaler {
+func (ec *executionContext) marshalOActorEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Actor]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._ActorEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOApiKeyEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.APIKey]) graphql.Marshaler {
+func (ec *executionContext) marshalOApiKeyEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.APIKey]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOApiKeyEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOApiKeyEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOApiKeyEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.APIKey]) graphql.Marshaler {
+func (ec *executionContext) marshalOApiKeyEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.APIKey]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._ApiKeyEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOAppointmentEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Appointment]) graphql.Marshaler {
+func (ec *executionContext) marshalOAppointmentEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Appointment]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOAppointmentEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOAppointmentEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOAppointmentEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Appointment]) graphql.Marshaler {
+func (ec *executionContext) marshalOAppointmentEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Appointment]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._AppointmentEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOAuditEventEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.AuditEvent]) graphql.Marshaler {
+func (ec *executionContext) marshalOAuditEventEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.AuditEvent]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOAuditEventEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOAuditEventEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOAuditEventEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.AuditEvent]) graphql.Marshaler {
+func (ec *executionContext) marshalOAuditEventEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.AuditEvent]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._AuditEventEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOCapabilityEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*simulate.Capability]) graphql.Marshaler {
+func (ec *executionContext) marshalOCapabilityEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*simulate.Capability]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOCapabilityEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOCapabilityEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOCapabilityEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*simulate.Capability]) graphql.Marshaler {
+func (ec *executionContext) marshalOCapabilityEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*simulate.Capability]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._CapabilityEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOContactEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Contact]) graphql.Marshaler {
+func (ec *executionContext) marshalOContactEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Contact]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOContactEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOContactEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOContactEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Contact]) graphql.Marshaler {
+func (ec *executionContext) marshalOContactEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Contact]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._ContactEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOConversationEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Conversation]) graphql.Marshaler {
+func (ec *executionContext) marshalOConversationEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Conversation]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOConversationEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOConversationEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOConversationEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Conversation]) graphql.Marshaler {
+func (ec *executionContext) marshalOConversationEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Conversation]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._ConversationEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalODocumentEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Document]) graphql.Marshaler {
+func (ec *executionContext) marshalODocumentEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Document]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalODocumentEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalODocumentEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalODocumentEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Document]) graphql.Marshaler {
+func (ec *executionContext) marshalODocumentEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Document]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._DocumentEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalODocumentOverrideConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.DocumentOverride]) graphql.Marshaler {
+func (ec *executionContext) marshalODocumentOverrideConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.DocumentOverride]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._DocumentOverrideConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalODocumentOverrideEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.DocumentOverride]) graphql.Marshaler {
+func (ec *executionContext) marshalODocumentOverrideEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.DocumentOverride]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalODocumentOverrideEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalODocumentOverrideEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalODocumentOverrideEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.DocumentOverride]) graphql.Marshaler {
+func (ec *executionContext) marshalODocumentOverrideEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.DocumentOverride]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._DocumentOverrideEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOEngagementEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Engagement]) graphql.Marshaler {
+func (ec *executionContext) marshalOEngagementEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Engagement]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOEngagementEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOEngagementEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOEngagementEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Engagement]) graphql.Marshaler {
+func (ec *executionContext) marshalOEngagementEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Engagement]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._EngagementEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOEngagementLineEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.EngagementLine]) graphql.Marshaler {
+func (ec *executionContext) marshalOEngagementLineEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.EngagementLine]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOEngagementLineEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOEngagementLineEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOEngagementLineEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.EngagementLine]) graphql.Marshaler {
+func (ec *executionContext) marshalOEngagementLineEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.EngagementLine]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._EngagementLineEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOImpactEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*simulate.Impact]) graphql.Marshaler {
+func (ec *executionContext) marshalOImpactEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*simulate.Impact]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOImpactEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOImpactEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOImpactEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*simulate.Impact]) graphql.Marshaler {
+func (ec *executionContext) marshalOImpactEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*simulate.Impact]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._ImpactEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOInvoiceEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Invoice]) graphql.Marshaler {
+func (ec *executionContext) marshalOInvoiceEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Invoice]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOInvoiceEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOInvoiceEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOInvoiceEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Invoice]) graphql.Marshaler {
+func (ec *executionContext) marshalOInvoiceEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Invoice]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._InvoiceEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOLedgerEntryEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.LedgerEntry]) graphql.Marshaler {
+func (ec *executionContext) marshalOLedgerEntryEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.LedgerEntry]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOLedgerEntryEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOLedgerEntryEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOLedgerEntryEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.LedgerEntry]) graphql.Marshaler {
+func (ec *executionContext) marshalOLedgerEntryEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.LedgerEntry]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._LedgerEntryEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOMessageEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Message]) graphql.Marshaler {
+func (ec *executionContext) marshalOMessageEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Message]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOMessageEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOMessageEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOMessageEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Message]) graphql.Marshaler {
+func (ec *executionContext) marshalOMessageEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Message]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._MessageEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOPaymentReportEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.PaymentReport]) graphql.Marshaler {
+func (ec *executionContext) marshalOPaymentReportEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.PaymentReport]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOPaymentReportEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOPaymentReportEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOPaymentReportEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.PaymentReport]) graphql.Marshaler {
+func (ec *executionContext) marshalOPaymentReportEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.PaymentReport]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._PaymentReportEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOPlatformBindingEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.PlatformBinding]) graphql.Marshaler {
+func (ec *executionContext) marshalOPlatformBindingEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.PlatformBinding]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOPlatformBindingEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOPlatformBindingEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOPlatformBindingEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.PlatformBinding]) graphql.Marshaler {
+func (ec *executionContext) marshalOPlatformBindingEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.PlatformBinding]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._PlatformBindingEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOPolicyEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.AccessPolicy]) graphql.Marshaler {
+func (ec *executionContext) marshalOPolicyEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.AccessPolicy]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOPolicyEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOPolicyEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOPolicyEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.AccessPolicy]) graphql.Marshaler {
+func (ec *executionContext) marshalOPolicyEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.AccessPolicy]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._PolicyEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOPortalGrantEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.PortalGrant]) graphql.Marshaler {
+func (ec *executionContext) marshalOPortalGrantEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.PortalGrant]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOPortalGrantEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOPortalGrantEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOPortalGrantEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.PortalGrant]) graphql.Marshaler {
+func (ec *executionContext) marshalOPortalGrantEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.PortalGrant]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._PortalGrantEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOQuoteEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Quote]) graphql.Marshaler {
+func (ec *executionContext) marshalOQuoteEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Quote]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOQuoteEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOQuoteEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOQuoteEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Quote]) graphql.Marshaler {
+func (ec *executionContext) marshalOQuoteEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Quote]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._QuoteEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalORecipientEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*documents.Recipient]) graphql.Marshaler {
+func (ec *executionContext) marshalORecipientEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*documents.Recipient]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalORecipientEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalORecipientEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalORecipientEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*documents.Recipient]) graphql.Marshaler {
+func (ec *executionContext) marshalORecipientEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*documents.Recipient]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -8079,147 +8079,147 @@ func (ec *executionContext) marshalOResourceType2ᚖprivityᚋinternalᚋauthz�
 	return res
 }
 
-func (ec *executionContext) marshalORoleBindingConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Binding]) graphql.Marshaler {
+func (ec *executionContext) marshalORoleBindingConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Binding]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._RoleBindingConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalORoleBindingEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Binding]) graphql.Marshaler {
+func (ec *executionContext) marshalORoleBindingEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Binding]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalORoleBindingEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalORoleBindingEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalORoleBindingEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Binding]) graphql.Marshaler {
+func (ec *executionContext) marshalORoleBindingEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Binding]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._RoleBindingEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalORoleEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Role]) graphql.Marshaler {
+func (ec *executionContext) marshalORoleEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Role]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalORoleEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalORoleEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalORoleEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Role]) graphql.Marshaler {
+func (ec *executionContext) marshalORoleEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Role]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._RoleEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOTeamEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Team]) graphql.Marshaler {
+func (ec *executionContext) marshalOTeamEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Team]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOTeamEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOTeamEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOTeamEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Team]) graphql.Marshaler {
+func (ec *executionContext) marshalOTeamEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Team]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._TeamEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOTeamMemberEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.TeamMember]) graphql.Marshaler {
+func (ec *executionContext) marshalOTeamMemberEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.TeamMember]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOTeamMemberEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOTeamMemberEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOTeamMemberEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.TeamMember]) graphql.Marshaler {
+func (ec *executionContext) marshalOTeamMemberEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.TeamMember]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._TeamMemberEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOTenantEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Firm]) graphql.Marshaler {
+func (ec *executionContext) marshalOTenantEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Firm]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOTenantEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOTenantEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOTenantEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Firm]) graphql.Marshaler {
+func (ec *executionContext) marshalOTenantEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Firm]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._TenantEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOWallEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Wall]) graphql.Marshaler {
+func (ec *executionContext) marshalOWallEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Wall]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOWallEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOWallEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOWallEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Wall]) graphql.Marshaler {
+func (ec *executionContext) marshalOWallEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.Wall]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._WallEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOWorkItemEdge2ᚕᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.WorkItem]) graphql.Marshaler {
+func (ec *executionContext) marshalOWorkItemEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.WorkItem]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOWorkItemEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx, sel, v[i])
+		return ec.marshalOWorkItemEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalOWorkItemEdge2ᚖprivityᚋinternalᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.WorkItem]) graphql.Marshaler {
+func (ec *executionContext) marshalOWorkItemEdge2ᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v *page.Edge[*ent.WorkItem]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -9,9 +9,9 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/governance"
-	"privity/internal/page"
+	"privity/internal/fence/page"
+	"privity/internal/firm/governance"
+	"privity/internal/value/gid"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -87,7 +87,7 @@ func (ec *executionContext) field_Team_members_args(ctx context.Context, rawArgs
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -103,7 +103,7 @@ func (ec *executionContext) field_Team_members_args(ctx context.Context, rawArgs
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -125,7 +125,7 @@ func (ec *executionContext) field_Team_roleBindings_args(ctx context.Context, ra
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -141,7 +141,7 @@ func (ec *executionContext) field_Team_roleBindings_args(ctx context.Context, ra
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -163,7 +163,7 @@ func (ec *executionContext) field_Team_roleBindings_args(ctx context.Context, ra
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _PortalGrant_id(ctx context.Context, field graphql.CollectedField, obj *ent.PortalGrant) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_PortalGrant_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PortalGrant", field, true, false, "ID")
@@ -480,7 +480,7 @@ func (ec *executionContext) fieldContext_PortalGrant_revokeReason(_ context.Cont
 }
 
 func (ec *executionContext) _RoleBinding_id(ctx context.Context, field graphql.CollectedField, obj *ent.Binding) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_RoleBinding_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RoleBinding", field, true, false, "ID")
@@ -499,7 +499,7 @@ func (ec *executionContext) _RoleBinding_holderId(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalNID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalNID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		true,
@@ -616,7 +616,7 @@ func (ec *executionContext) _RoleBinding_engagementId(ctx context.Context, field
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -898,7 +898,7 @@ func (ec *executionContext) fieldContext_RoleBinding_revokeReason(_ context.Cont
 }
 
 func (ec *executionContext) _Team_id(ctx context.Context, field graphql.CollectedField, obj *ent.Team) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Team_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Team", field, true, false, "ID")
@@ -948,7 +948,7 @@ func (ec *executionContext) _Team_members(ctx context.Context, field graphql.Col
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.TeamMember]) graphql.Marshaler {
-			return ec.marshalNTeamMemberConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNTeamMemberConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -992,7 +992,7 @@ func (ec *executionContext) _Team_roleBindings(ctx context.Context, field graphq
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Binding]) graphql.Marshaler {
-			return ec.marshalNRoleBindingConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNRoleBindingConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1023,7 +1023,7 @@ func (ec *executionContext) fieldContext_Team_roleBindings(ctx context.Context, 
 }
 
 func (ec *executionContext) _TeamMember_id(ctx context.Context, field graphql.CollectedField, obj *ent.TeamMember) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_TeamMember_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("TeamMember", field, true, false, "ID")
@@ -1170,7 +1170,7 @@ func (ec *executionContext) fieldContext_TeamMember_revokedAt(_ context.Context,
 }
 
 func (ec *executionContext) _Wall_id(ctx context.Context, field graphql.CollectedField, obj *ent.Wall) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Wall_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Wall", field, true, false, "ID")
@@ -1489,7 +1489,7 @@ func (ec *executionContext) unmarshalInputAssignRoleInput(ctx context.Context, o
 		switch k {
 		case "holderId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("holderId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1503,7 +1503,7 @@ func (ec *executionContext) unmarshalInputAssignRoleInput(ctx context.Context, o
 			it.Role = data
 		case "engagementId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("engagementId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1561,14 +1561,14 @@ func (ec *executionContext) unmarshalInputGrantPortalAccessInput(ctx context.Con
 		switch k {
 		case "actorId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actorId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.ActorID = data
 		case "accountId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1633,7 +1633,7 @@ func (ec *executionContext) unmarshalInputInvitePortalContactInput(ctx context.C
 		switch k {
 		case "contactId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("contactId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1691,14 +1691,14 @@ func (ec *executionContext) unmarshalInputRaiseWallInput(ctx context.Context, ob
 		switch k {
 		case "actorId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actorId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.ActorID = data
 		case "targetId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1742,14 +1742,14 @@ func (ec *executionContext) unmarshalInputRoleBindingFilter(ctx context.Context,
 		switch k {
 		case "holderId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("holderId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.HolderID = data
 		case "engagementId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("engagementId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -2242,17 +2242,17 @@ func (ec *executionContext) _Wall(ctx context.Context, sel ast.SelectionSet, obj
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) unmarshalNAssignRoleInput2privityᚋinternalᚋgovernanceᚐAssignRoleInput(ctx context.Context, v any) (governance.AssignRoleInput, error) {
+func (ec *executionContext) unmarshalNAssignRoleInput2privityᚋinternalᚋfirmᚋgovernanceᚐAssignRoleInput(ctx context.Context, v any) (governance.AssignRoleInput, error) {
 	res, err := ec.unmarshalInputAssignRoleInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNGrantPortalAccessInput2privityᚋinternalᚋgovernanceᚐGrantPortalAccessInput(ctx context.Context, v any) (governance.GrantPortalAccessInput, error) {
+func (ec *executionContext) unmarshalNGrantPortalAccessInput2privityᚋinternalᚋfirmᚋgovernanceᚐGrantPortalAccessInput(ctx context.Context, v any) (governance.GrantPortalAccessInput, error) {
 	res, err := ec.unmarshalInputGrantPortalAccessInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNInvitePortalContactInput2privityᚋinternalᚋgovernanceᚐInvitePortalContactInput(ctx context.Context, v any) (governance.InvitePortalContactInput, error) {
+func (ec *executionContext) unmarshalNInvitePortalContactInput2privityᚋinternalᚋfirmᚋgovernanceᚐInvitePortalContactInput(ctx context.Context, v any) (governance.InvitePortalContactInput, error) {
 	res, err := ec.unmarshalInputInvitePortalContactInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -2281,7 +2281,7 @@ func (ec *executionContext) marshalNPortalGrant2ᚖprivityᚋentᚐPortalGrant(c
 	return ec._PortalGrant(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNRaiseWallInput2privityᚋinternalᚋgovernanceᚐRaiseWallInput(ctx context.Context, v any) (governance.RaiseWallInput, error) {
+func (ec *executionContext) unmarshalNRaiseWallInput2privityᚋinternalᚋfirmᚋgovernanceᚐRaiseWallInput(ctx context.Context, v any) (governance.RaiseWallInput, error) {
 	res, err := ec.unmarshalInputRaiseWallInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }

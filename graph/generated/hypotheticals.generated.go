@@ -4,7 +4,7 @@ package generated
 
 import (
 	"context"
-	"privity/internal/simulate"
+	"privity/internal/firm/simulate"
 
 	"github.com/99designs/gqlgen/graphql"
 )
@@ -43,7 +43,7 @@ func (ec *executionContext) unmarshalInputHypotheticalAccountVisibility(ctx cont
 		switch k {
 		case "accountId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -80,133 +80,133 @@ func (ec *executionContext) unmarshalInputHypotheticalChange(ctx context.Context
 		switch k {
 		case "addRole":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("addRole"))
-			data, err := ec.unmarshalOHypotheticalRole2ᚖprivityᚋinternalᚋsimulateᚐRoleChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalRole2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐRoleChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.AddRole = data
 		case "removeRole":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("removeRole"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.RemoveRole = data
 		case "setSeat":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("setSeat"))
-			data, err := ec.unmarshalOHypotheticalSeat2ᚖprivityᚋinternalᚋsimulateᚐSeatChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalSeat2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐSeatChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.SetSeat = data
 		case "setPortalScopes":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("setPortalScopes"))
-			data, err := ec.unmarshalOHypotheticalPortalGrant2ᚖprivityᚋinternalᚋsimulateᚐPortalChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalPortalGrant2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐPortalChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.SetPortalScopes = data
 		case "addLink":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("addLink"))
-			data, err := ec.unmarshalOHypotheticalLink2ᚖprivityᚋinternalᚋsimulateᚐLinkChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalLink2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐLinkChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.AddLink = data
 		case "shareLink":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("shareLink"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.ShareLink = data
 		case "removeLink":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("removeLink"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.RemoveLink = data
 		case "addWall":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("addWall"))
-			data, err := ec.unmarshalOHypotheticalWall2ᚖprivityᚋinternalᚋsimulateᚐWallChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalWall2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐWallChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.AddWall = data
 		case "removeWall":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("removeWall"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.RemoveWall = data
 		case "addOverride":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("addOverride"))
-			data, err := ec.unmarshalOHypotheticalOverride2ᚖprivityᚋinternalᚋsimulateᚐOverrideChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalOverride2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐOverrideChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.AddOverride = data
 		case "removeOverride":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("removeOverride"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.RemoveOverride = data
 		case "setClearance":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("setClearance"))
-			data, err := ec.unmarshalOHypotheticalClearance2ᚖprivityᚋinternalᚋsimulateᚐClearanceChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalClearance2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐClearanceChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.SetClearance = data
 		case "setClassification":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("setClassification"))
-			data, err := ec.unmarshalOHypotheticalClassification2ᚖprivityᚋinternalᚋsimulateᚐClassificationChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalClassification2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐClassificationChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.SetClassification = data
 		case "setVisibility":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("setVisibility"))
-			data, err := ec.unmarshalOHypotheticalVisibility2ᚖprivityᚋinternalᚋsimulateᚐVisibilityChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalVisibility2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐVisibilityChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.SetVisibility = data
 		case "enableActor":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("enableActor"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.EnableActor = data
 		case "setAccountVisibility":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("setAccountVisibility"))
-			data, err := ec.unmarshalOHypotheticalAccountVisibility2ᚖprivityᚋinternalᚋsimulateᚐAccountVisibilityChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalAccountVisibility2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐAccountVisibilityChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.SetAccountVisibility = data
 		case "setClientVisible":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("setClientVisible"))
-			data, err := ec.unmarshalOHypotheticalClientVisible2ᚖprivityᚋinternalᚋsimulateᚐClientVisibleChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalClientVisible2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐClientVisibleChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.SetClientVisible = data
 		case "publishVersion":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("publishVersion"))
-			data, err := ec.unmarshalOHypotheticalPublication2ᚖprivityᚋinternalᚋsimulateᚐPublicationChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalPublication2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐPublicationChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.PublishVersion = data
 		case "withdrawVersion":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("withdrawVersion"))
-			data, err := ec.unmarshalOHypotheticalPublication2ᚖprivityᚋinternalᚋsimulateᚐPublicationChange(ctx, v)
+			data, err := ec.unmarshalOHypotheticalPublication2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐPublicationChange(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -236,7 +236,7 @@ func (ec *executionContext) unmarshalInputHypotheticalClassification(ctx context
 		switch k {
 		case "documentId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("documentId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -273,7 +273,7 @@ func (ec *executionContext) unmarshalInputHypotheticalClearance(ctx context.Cont
 		switch k {
 		case "actorId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actorId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -310,7 +310,7 @@ func (ec *executionContext) unmarshalInputHypotheticalClientVisible(ctx context.
 		switch k {
 		case "id":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("id"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -351,14 +351,14 @@ func (ec *executionContext) unmarshalInputHypotheticalLink(ctx context.Context, 
 		switch k {
 		case "documentId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("documentId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.DocumentID = data
 		case "targetId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -402,14 +402,14 @@ func (ec *executionContext) unmarshalInputHypotheticalOverride(ctx context.Conte
 		switch k {
 		case "documentId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("documentId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.DocumentID = data
 		case "actorId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actorId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -453,14 +453,14 @@ func (ec *executionContext) unmarshalInputHypotheticalPortalGrant(ctx context.Co
 		switch k {
 		case "actorId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actorId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.ActorID = data
 		case "accountId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -511,7 +511,7 @@ func (ec *executionContext) unmarshalInputHypotheticalPublication(ctx context.Co
 		switch k {
 		case "linkId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("linkId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -548,7 +548,7 @@ func (ec *executionContext) unmarshalInputHypotheticalRole(ctx context.Context, 
 		switch k {
 		case "holderId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("holderId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -562,7 +562,7 @@ func (ec *executionContext) unmarshalInputHypotheticalRole(ctx context.Context, 
 			it.Role = data
 		case "engagementId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("engagementId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -592,14 +592,14 @@ func (ec *executionContext) unmarshalInputHypotheticalSeat(ctx context.Context, 
 		switch k {
 		case "teamId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("teamId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.TeamID = data
 		case "actorId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actorId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -636,7 +636,7 @@ func (ec *executionContext) unmarshalInputHypotheticalVisibility(ctx context.Con
 		switch k {
 		case "engagementId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("engagementId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -673,14 +673,14 @@ func (ec *executionContext) unmarshalInputHypotheticalWall(ctx context.Context, 
 		switch k {
 		case "actorId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actorId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.ActorID = data
 		case "targetId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -702,13 +702,13 @@ func (ec *executionContext) unmarshalInputHypotheticalWall(ctx context.Context, 
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) unmarshalNHypotheticalChange2ᚕᚖprivityᚋinternalᚋsimulateᚐChangeᚄ(ctx context.Context, v any) ([]*simulate.Change, error) {
+func (ec *executionContext) unmarshalNHypotheticalChange2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐChangeᚄ(ctx context.Context, v any) ([]*simulate.Change, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
 	res := make([]*simulate.Change, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNHypotheticalChange2ᚖprivityᚋinternalᚋsimulateᚐChange(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNHypotheticalChange2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐChange(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -716,12 +716,12 @@ func (ec *executionContext) unmarshalNHypotheticalChange2ᚕᚖprivityᚋinterna
 	return res, nil
 }
 
-func (ec *executionContext) unmarshalNHypotheticalChange2ᚖprivityᚋinternalᚋsimulateᚐChange(ctx context.Context, v any) (*simulate.Change, error) {
+func (ec *executionContext) unmarshalNHypotheticalChange2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐChange(ctx context.Context, v any) (*simulate.Change, error) {
 	res, err := ec.unmarshalInputHypotheticalChange(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalAccountVisibility2ᚖprivityᚋinternalᚋsimulateᚐAccountVisibilityChange(ctx context.Context, v any) (*simulate.AccountVisibilityChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalAccountVisibility2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐAccountVisibilityChange(ctx context.Context, v any) (*simulate.AccountVisibilityChange, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -729,7 +729,7 @@ func (ec *executionContext) unmarshalOHypotheticalAccountVisibility2ᚖprivity�
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalChange2ᚕᚖprivityᚋinternalᚋsimulateᚐChangeᚄ(ctx context.Context, v any) ([]*simulate.Change, error) {
+func (ec *executionContext) unmarshalOHypotheticalChange2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐChangeᚄ(ctx context.Context, v any) ([]*simulate.Change, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -738,7 +738,7 @@ func (ec *executionContext) unmarshalOHypotheticalChange2ᚕᚖprivityᚋinterna
 	res := make([]*simulate.Change, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNHypotheticalChange2ᚖprivityᚋinternalᚋsimulateᚐChange(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNHypotheticalChange2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐChange(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -746,7 +746,7 @@ func (ec *executionContext) unmarshalOHypotheticalChange2ᚕᚖprivityᚋinterna
 	return res, nil
 }
 
-func (ec *executionContext) unmarshalOHypotheticalClassification2ᚖprivityᚋinternalᚋsimulateᚐClassificationChange(ctx context.Context, v any) (*simulate.ClassificationChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalClassification2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐClassificationChange(ctx context.Context, v any) (*simulate.ClassificationChange, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -754,7 +754,7 @@ func (ec *executionContext) unmarshalOHypotheticalClassification2ᚖprivityᚋin
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalClearance2ᚖprivityᚋinternalᚋsimulateᚐClearanceChange(ctx context.Context, v any) (*simulate.ClearanceChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalClearance2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐClearanceChange(ctx context.Context, v any) (*simulate.ClearanceChange, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -762,7 +762,7 @@ func (ec *executionContext) unmarshalOHypotheticalClearance2ᚖprivityᚋinterna
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalClientVisible2ᚖprivityᚋinternalᚋsimulateᚐClientVisibleChange(ctx context.Context, v any) (*simulate.ClientVisibleChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalClientVisible2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐClientVisibleChange(ctx context.Context, v any) (*simulate.ClientVisibleChange, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -770,7 +770,7 @@ func (ec *executionContext) unmarshalOHypotheticalClientVisible2ᚖprivityᚋint
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalLink2ᚖprivityᚋinternalᚋsimulateᚐLinkChange(ctx context.Context, v any) (*simulate.LinkChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalLink2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐLinkChange(ctx context.Context, v any) (*simulate.LinkChange, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -778,7 +778,7 @@ func (ec *executionContext) unmarshalOHypotheticalLink2ᚖprivityᚋinternalᚋs
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalOverride2ᚖprivityᚋinternalᚋsimulateᚐOverrideChange(ctx context.Context, v any) (*simulate.OverrideChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalOverride2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐOverrideChange(ctx context.Context, v any) (*simulate.OverrideChange, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -786,7 +786,7 @@ func (ec *executionContext) unmarshalOHypotheticalOverride2ᚖprivityᚋinternal
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalPortalGrant2ᚖprivityᚋinternalᚋsimulateᚐPortalChange(ctx context.Context, v any) (*simulate.PortalChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalPortalGrant2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐPortalChange(ctx context.Context, v any) (*simulate.PortalChange, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -794,7 +794,7 @@ func (ec *executionContext) unmarshalOHypotheticalPortalGrant2ᚖprivityᚋinter
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalPublication2ᚖprivityᚋinternalᚋsimulateᚐPublicationChange(ctx context.Context, v any) (*simulate.PublicationChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalPublication2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐPublicationChange(ctx context.Context, v any) (*simulate.PublicationChange, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -802,7 +802,7 @@ func (ec *executionContext) unmarshalOHypotheticalPublication2ᚖprivityᚋinter
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalRole2ᚖprivityᚋinternalᚋsimulateᚐRoleChange(ctx context.Context, v any) (*simulate.RoleChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalRole2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐRoleChange(ctx context.Context, v any) (*simulate.RoleChange, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -810,7 +810,7 @@ func (ec *executionContext) unmarshalOHypotheticalRole2ᚖprivityᚋinternalᚋs
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalSeat2ᚖprivityᚋinternalᚋsimulateᚐSeatChange(ctx context.Context, v any) (*simulate.SeatChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalSeat2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐSeatChange(ctx context.Context, v any) (*simulate.SeatChange, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -818,7 +818,7 @@ func (ec *executionContext) unmarshalOHypotheticalSeat2ᚖprivityᚋinternalᚋs
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalVisibility2ᚖprivityᚋinternalᚋsimulateᚐVisibilityChange(ctx context.Context, v any) (*simulate.VisibilityChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalVisibility2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐVisibilityChange(ctx context.Context, v any) (*simulate.VisibilityChange, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -826,7 +826,7 @@ func (ec *executionContext) unmarshalOHypotheticalVisibility2ᚖprivityᚋintern
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalOHypotheticalWall2ᚖprivityᚋinternalᚋsimulateᚐWallChange(ctx context.Context, v any) (*simulate.WallChange, error) {
+func (ec *executionContext) unmarshalOHypotheticalWall2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐWallChange(ctx context.Context, v any) (*simulate.WallChange, error) {
 	if v == nil {
 		return nil, nil
 	}

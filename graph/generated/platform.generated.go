@@ -8,7 +8,7 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
-	"privity/internal/platform"
+	"privity/internal/firm/platform"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -54,7 +54,7 @@ func (ec *executionContext) fieldContext_JobCount_count(_ context.Context, field
 }
 
 func (ec *executionContext) _PlatformBinding_id(ctx context.Context, field graphql.CollectedField, obj *ent.PlatformBinding) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_PlatformBinding_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PlatformBinding", field, true, false, "ID")
@@ -209,7 +209,7 @@ func (ec *executionContext) _PlatformStatus_jobs(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*platform.JobCount) graphql.Marshaler {
-			return ec.marshalNJobCount2ᚕᚖprivityᚋinternalᚋplatformᚐJobCountᚄ(ctx, selections, v)
+			return ec.marshalNJobCount2ᚕᚖprivityᚋinternalᚋfirmᚋplatformᚐJobCountᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -229,7 +229,7 @@ func (ec *executionContext) fieldContext_PlatformStatus_jobs(_ context.Context, 
 }
 
 func (ec *executionContext) _Tenant_id(ctx context.Context, field graphql.CollectedField, obj *ent.Firm) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Tenant_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Tenant", field, true, false, "ID")
@@ -352,7 +352,7 @@ func (ec *executionContext) unmarshalInputBreakGlassInput(ctx context.Context, o
 		switch k {
 		case "firmId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("firmId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -373,7 +373,7 @@ func (ec *executionContext) unmarshalInputBreakGlassInput(ctx context.Context, o
 			it.Role = data
 		case "engagementId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("engagementId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -685,26 +685,26 @@ func (ec *executionContext) _Tenant(ctx context.Context, sel ast.SelectionSet, o
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) unmarshalNBootstrapInput2privityᚋinternalᚋplatformᚐBootstrapInput(ctx context.Context, v any) (platform.BootstrapInput, error) {
+func (ec *executionContext) unmarshalNBootstrapInput2privityᚋinternalᚋfirmᚋplatformᚐBootstrapInput(ctx context.Context, v any) (platform.BootstrapInput, error) {
 	res, err := ec.unmarshalInputBootstrapInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNBreakGlassInput2privityᚋinternalᚋplatformᚐBreakGlassInput(ctx context.Context, v any) (platform.BreakGlassInput, error) {
+func (ec *executionContext) unmarshalNBreakGlassInput2privityᚋinternalᚋfirmᚋplatformᚐBreakGlassInput(ctx context.Context, v any) (platform.BreakGlassInput, error) {
 	res, err := ec.unmarshalInputBreakGlassInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNCreateFirmInput2privityᚋinternalᚋplatformᚐCreateFirmInput(ctx context.Context, v any) (platform.CreateFirmInput, error) {
+func (ec *executionContext) unmarshalNCreateFirmInput2privityᚋinternalᚋfirmᚋplatformᚐCreateFirmInput(ctx context.Context, v any) (platform.CreateFirmInput, error) {
 	res, err := ec.unmarshalInputCreateFirmInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNJobCount2ᚕᚖprivityᚋinternalᚋplatformᚐJobCountᚄ(ctx context.Context, sel ast.SelectionSet, v []*platform.JobCount) graphql.Marshaler {
+func (ec *executionContext) marshalNJobCount2ᚕᚖprivityᚋinternalᚋfirmᚋplatformᚐJobCountᚄ(ctx context.Context, sel ast.SelectionSet, v []*platform.JobCount) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNJobCount2ᚖprivityᚋinternalᚋplatformᚐJobCount(ctx, sel, v[i])
+		return ec.marshalNJobCount2ᚖprivityᚋinternalᚋfirmᚋplatformᚐJobCount(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -716,7 +716,7 @@ func (ec *executionContext) marshalNJobCount2ᚕᚖprivityᚋinternalᚋplatform
 	return ret
 }
 
-func (ec *executionContext) marshalNJobCount2ᚖprivityᚋinternalᚋplatformᚐJobCount(ctx context.Context, sel ast.SelectionSet, v *platform.JobCount) graphql.Marshaler {
+func (ec *executionContext) marshalNJobCount2ᚖprivityᚋinternalᚋfirmᚋplatformᚐJobCount(ctx context.Context, sel ast.SelectionSet, v *platform.JobCount) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "JobCount!")
 		return graphql.Null
@@ -762,7 +762,7 @@ func (ec *executionContext) marshalNPlatformRole2privityᚋinternalᚋauthzᚐPl
 	return res
 }
 
-func (ec *executionContext) marshalNPlatformStatus2ᚖprivityᚋinternalᚋplatformᚐStatus(ctx context.Context, sel ast.SelectionSet, v *platform.Status) graphql.Marshaler {
+func (ec *executionContext) marshalNPlatformStatus2ᚖprivityᚋinternalᚋfirmᚋplatformᚐStatus(ctx context.Context, sel ast.SelectionSet, v *platform.Status) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PlatformStatus!")
 		return graphql.Null

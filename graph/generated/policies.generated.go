@@ -7,9 +7,9 @@ import (
 	"math"
 	"privity/ent"
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/governance"
-	"privity/internal/simulate"
+	"privity/internal/firm/governance"
+	"privity/internal/firm/simulate"
+	"privity/internal/value/gid"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -35,7 +35,7 @@ type PolicyResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Policy_id(ctx context.Context, field graphql.CollectedField, obj *ent.AccessPolicy) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Policy_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Policy", field, true, false, "ID")
@@ -84,7 +84,7 @@ func (ec *executionContext) _Policy_engagementId(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -243,7 +243,7 @@ func (ec *executionContext) unmarshalInputSetPolicyInput(ctx context.Context, ob
 			it.Name = data
 		case "engagementId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("engagementId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -388,7 +388,7 @@ func (ec *executionContext) marshalNPolicyScope2string(ctx context.Context, sel 
 	return res
 }
 
-func (ec *executionContext) unmarshalNSetPolicyInput2privityᚋinternalᚋgovernanceᚐSetPolicyInput(ctx context.Context, v any) (governance.SetPolicyInput, error) {
+func (ec *executionContext) unmarshalNSetPolicyInput2privityᚋinternalᚋfirmᚋgovernanceᚐSetPolicyInput(ctx context.Context, v any) (governance.SetPolicyInput, error) {
 	res, err := ec.unmarshalInputSetPolicyInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -400,7 +400,7 @@ func (ec *executionContext) marshalOPolicy2ᚖprivityᚋentᚐAccessPolicy(ctx c
 	return ec._Policy(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalORequestAttributes2ᚖprivityᚋinternalᚋsimulateᚐRequestAttributes(ctx context.Context, v any) (*simulate.RequestAttributes, error) {
+func (ec *executionContext) unmarshalORequestAttributes2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐRequestAttributes(ctx context.Context, v any) (*simulate.RequestAttributes, error) {
 	if v == nil {
 		return nil, nil
 	}

@@ -9,10 +9,10 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
-	"privity/internal/documents"
-	"privity/internal/page"
-	"privity/internal/practice"
-	"privity/internal/state"
+	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
+	"privity/internal/firm/practice"
+	"privity/internal/value/lifecycle"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -58,7 +58,7 @@ func (ec *executionContext) field_Account_contacts_args(ctx context.Context, raw
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -74,7 +74,7 @@ func (ec *executionContext) field_Account_contacts_args(ctx context.Context, raw
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -96,7 +96,7 @@ func (ec *executionContext) field_Account_documents_args(ctx context.Context, ra
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -112,7 +112,7 @@ func (ec *executionContext) field_Account_documents_args(ctx context.Context, ra
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -128,7 +128,7 @@ func (ec *executionContext) field_Account_documents_args(ctx context.Context, ra
 	args["orderBy"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*documents.Filter, error) {
-			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋdocumentsᚐFilter(ctx, v)
+			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -150,7 +150,7 @@ func (ec *executionContext) field_Account_engagements_args(ctx context.Context, 
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -166,7 +166,7 @@ func (ec *executionContext) field_Account_engagements_args(ctx context.Context, 
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -188,7 +188,7 @@ func (ec *executionContext) field_Account_portalGrants_args(ctx context.Context,
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -204,7 +204,7 @@ func (ec *executionContext) field_Account_portalGrants_args(ctx context.Context,
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -234,7 +234,7 @@ func (ec *executionContext) field_Engagement_children_args(ctx context.Context, 
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -250,7 +250,7 @@ func (ec *executionContext) field_Engagement_children_args(ctx context.Context, 
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -272,7 +272,7 @@ func (ec *executionContext) field_Engagement_documents_args(ctx context.Context,
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -288,7 +288,7 @@ func (ec *executionContext) field_Engagement_documents_args(ctx context.Context,
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -304,7 +304,7 @@ func (ec *executionContext) field_Engagement_documents_args(ctx context.Context,
 	args["orderBy"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*documents.Filter, error) {
-			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋdocumentsᚐFilter(ctx, v)
+			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -326,7 +326,7 @@ func (ec *executionContext) field_Engagement_lines_args(ctx context.Context, raw
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -342,7 +342,7 @@ func (ec *executionContext) field_Engagement_lines_args(ctx context.Context, raw
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -364,7 +364,7 @@ func (ec *executionContext) field_Engagement_participants_args(ctx context.Conte
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -380,7 +380,7 @@ func (ec *executionContext) field_Engagement_participants_args(ctx context.Conte
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -410,7 +410,7 @@ func (ec *executionContext) field_Engagement_workItems_args(ctx context.Context,
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -426,7 +426,7 @@ func (ec *executionContext) field_Engagement_workItems_args(ctx context.Context,
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -440,7 +440,7 @@ func (ec *executionContext) field_Engagement_workItems_args(ctx context.Context,
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Account_id(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Account_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Account", field, true, false, "ID")
@@ -666,7 +666,7 @@ func (ec *executionContext) _Account_engagements(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Engagement]) graphql.Marshaler {
-			return ec.marshalNEngagementConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNEngagementConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -710,7 +710,7 @@ func (ec *executionContext) _Account_documents(ctx context.Context, field graphq
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
-			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -754,7 +754,7 @@ func (ec *executionContext) _Account_contacts(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Contact]) graphql.Marshaler {
-			return ec.marshalNContactConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNContactConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -798,7 +798,7 @@ func (ec *executionContext) _Account_portalGrants(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.PortalGrant]) graphql.Marshaler {
-			return ec.marshalNPortalGrantConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNPortalGrantConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -829,7 +829,7 @@ func (ec *executionContext) fieldContext_Account_portalGrants(ctx context.Contex
 }
 
 func (ec *executionContext) _Engagement_id(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Engagement_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Engagement", field, true, false, "ID")
@@ -877,8 +877,8 @@ func (ec *executionContext) _Engagement_state(ctx context.Context, field graphql
 			return obj.State, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v state.Engagement) graphql.Marshaler {
-			return ec.marshalNEngagementState2privityᚋinternalᚋstateᚐEngagement(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v lifecycle.Engagement) graphql.Marshaler {
+			return ec.marshalNEngagementState2privityᚋinternalᚋvalueᚋlifecycleᚐEngagement(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1165,7 +1165,7 @@ func (ec *executionContext) _Engagement_children(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Engagement]) graphql.Marshaler {
-			return ec.marshalNEngagementConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNEngagementConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1232,7 +1232,7 @@ func (ec *executionContext) _Engagement_documents(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
-			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1294,7 +1294,7 @@ func (ec *executionContext) _Engagement_participants(ctx context.Context, field 
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Binding]) graphql.Marshaler {
-			return ec.marshalORoleBindingConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalORoleBindingConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1338,7 +1338,7 @@ func (ec *executionContext) _Engagement_lines(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.EngagementLine]) graphql.Marshaler {
-			return ec.marshalNEngagementLineConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNEngagementLineConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1382,7 +1382,7 @@ func (ec *executionContext) _Engagement_workItems(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.WorkItem]) graphql.Marshaler {
-			return ec.marshalNWorkItemConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNWorkItemConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1494,14 +1494,14 @@ func (ec *executionContext) unmarshalInputCreateEngagementInput(ctx context.Cont
 		switch k {
 		case "accountId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("accountId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.AccountID = data
 		case "parentId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parentId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1927,12 +1927,12 @@ func (ec *executionContext) marshalNAccount2ᚖprivityᚋentᚐAccount(ctx conte
 	return ec._Account(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNCreateAccountInput2privityᚋinternalᚋpracticeᚐCreateAccountInput(ctx context.Context, v any) (practice.CreateAccountInput, error) {
+func (ec *executionContext) unmarshalNCreateAccountInput2privityᚋinternalᚋfirmᚋpracticeᚐCreateAccountInput(ctx context.Context, v any) (practice.CreateAccountInput, error) {
 	res, err := ec.unmarshalInputCreateAccountInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNCreateEngagementInput2privityᚋinternalᚋpracticeᚐCreateEngagementInput(ctx context.Context, v any) (practice.CreateEngagementInput, error) {
+func (ec *executionContext) unmarshalNCreateEngagementInput2privityᚋinternalᚋfirmᚋpracticeᚐCreateEngagementInput(ctx context.Context, v any) (practice.CreateEngagementInput, error) {
 	res, err := ec.unmarshalInputCreateEngagementInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -1961,13 +1961,13 @@ func (ec *executionContext) marshalNEngagement2ᚖprivityᚋentᚐEngagement(ctx
 	return ec._Engagement(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNEngagementState2privityᚋinternalᚋstateᚐEngagement(ctx context.Context, v any) (state.Engagement, error) {
+func (ec *executionContext) unmarshalNEngagementState2privityᚋinternalᚋvalueᚋlifecycleᚐEngagement(ctx context.Context, v any) (lifecycle.Engagement, error) {
 	tmp, err := graphql.UnmarshalString(v)
-	res := state.Engagement(tmp)
+	res := lifecycle.Engagement(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNEngagementState2privityᚋinternalᚋstateᚐEngagement(ctx context.Context, sel ast.SelectionSet, v state.Engagement) graphql.Marshaler {
+func (ec *executionContext) marshalNEngagementState2privityᚋinternalᚋvalueᚋlifecycleᚐEngagement(ctx context.Context, sel ast.SelectionSet, v lifecycle.Engagement) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -1976,12 +1976,12 @@ func (ec *executionContext) marshalNEngagementState2privityᚋinternalᚋstate�
 	return res
 }
 
-func (ec *executionContext) unmarshalNUpdateAccountInput2privityᚋinternalᚋpracticeᚐUpdateAccountInput(ctx context.Context, v any) (practice.UpdateAccountInput, error) {
+func (ec *executionContext) unmarshalNUpdateAccountInput2privityᚋinternalᚋfirmᚋpracticeᚐUpdateAccountInput(ctx context.Context, v any) (practice.UpdateAccountInput, error) {
 	res, err := ec.unmarshalInputUpdateAccountInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNUpdateEngagementInput2privityᚋinternalᚋpracticeᚐUpdateEngagementInput(ctx context.Context, v any) (practice.UpdateEngagementInput, error) {
+func (ec *executionContext) unmarshalNUpdateEngagementInput2privityᚋinternalᚋfirmᚋpracticeᚐUpdateEngagementInput(ctx context.Context, v any) (practice.UpdateEngagementInput, error) {
 	res, err := ec.unmarshalInputUpdateEngagementInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -2015,16 +2015,16 @@ func (ec *executionContext) marshalOEngagement2ᚖprivityᚋentᚐEngagement(ctx
 	return ec._Engagement(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOEngagementState2ᚖprivityᚋinternalᚋstateᚐEngagement(ctx context.Context, v any) (*state.Engagement, error) {
+func (ec *executionContext) unmarshalOEngagementState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐEngagement(ctx context.Context, v any) (*lifecycle.Engagement, error) {
 	if v == nil {
 		return nil, nil
 	}
 	tmp, err := graphql.UnmarshalString(v)
-	res := state.Engagement(tmp)
+	res := lifecycle.Engagement(tmp)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOEngagementState2ᚖprivityᚋinternalᚋstateᚐEngagement(ctx context.Context, sel ast.SelectionSet, v *state.Engagement) graphql.Marshaler {
+func (ec *executionContext) marshalOEngagementState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐEngagement(ctx context.Context, sel ast.SelectionSet, v *lifecycle.Engagement) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

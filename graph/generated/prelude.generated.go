@@ -6,7 +6,7 @@ import (
 	"context"
 	"math"
 	"privity/graph/model"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 	"strconv"
 	"sync/atomic"
 
@@ -1424,12 +1424,12 @@ func (ec *executionContext) marshalNBoolean2bool(ctx context.Context, sel ast.Se
 	return res
 }
 
-func (ec *executionContext) unmarshalNID2privityᚋinternalᚋgidᚐID(ctx context.Context, v any) (gid.ID, error) {
+func (ec *executionContext) unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx context.Context, v any) (gid.ID, error) {
 	res, err := model.UnmarshalID(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNID2privityᚋinternalᚋgidᚐID(ctx context.Context, sel ast.SelectionSet, v gid.ID) graphql.Marshaler {
+func (ec *executionContext) marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx context.Context, sel ast.SelectionSet, v gid.ID) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalID(v)
 	if res == graphql.Null {
@@ -1438,13 +1438,13 @@ func (ec *executionContext) marshalNID2privityᚋinternalᚋgidᚐID(ctx context
 	return res
 }
 
-func (ec *executionContext) unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx context.Context, v any) ([]*gid.ID, error) {
+func (ec *executionContext) unmarshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx context.Context, v any) ([]*gid.ID, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
 	res := make([]*gid.ID, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNID2ᚖprivityᚋinternalᚋgidᚐID(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -1452,10 +1452,10 @@ func (ec *executionContext) unmarshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(
 	return res, nil
 }
 
-func (ec *executionContext) marshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx context.Context, sel ast.SelectionSet, v []*gid.ID) graphql.Marshaler {
+func (ec *executionContext) marshalNID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx context.Context, sel ast.SelectionSet, v []*gid.ID) graphql.Marshaler {
 	ret := make(graphql.Array, len(v))
 	for i := range v {
-		ret[i] = ec.marshalNID2ᚖprivityᚋinternalᚋgidᚐID(ctx, sel, v[i])
+		ret[i] = ec.marshalNID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, sel, v[i])
 	}
 
 	for _, e := range ret {
@@ -1467,12 +1467,12 @@ func (ec *executionContext) marshalNID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ct
 	return ret
 }
 
-func (ec *executionContext) unmarshalNID2ᚖprivityᚋinternalᚋgidᚐID(ctx context.Context, v any) (*gid.ID, error) {
+func (ec *executionContext) unmarshalNID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx context.Context, v any) (*gid.ID, error) {
 	res, err := model.UnmarshalID(v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNID2ᚖprivityᚋinternalᚋgidᚐID(ctx context.Context, sel ast.SelectionSet, v *gid.ID) graphql.Marshaler {
+func (ec *executionContext) marshalNID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx context.Context, sel ast.SelectionSet, v *gid.ID) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ID!")
 		return graphql.Null
@@ -1743,7 +1743,7 @@ func (ec *executionContext) marshalOBoolean2ᚖbool(ctx context.Context, sel ast
 	return res
 }
 
-func (ec *executionContext) unmarshalOID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx context.Context, v any) ([]*gid.ID, error) {
+func (ec *executionContext) unmarshalOID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx context.Context, v any) ([]*gid.ID, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -1752,7 +1752,7 @@ func (ec *executionContext) unmarshalOID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(
 	res := make([]*gid.ID, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNID2ᚖprivityᚋinternalᚋgidᚐID(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -1760,13 +1760,13 @@ func (ec *executionContext) unmarshalOID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(
 	return res, nil
 }
 
-func (ec *executionContext) marshalOID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx context.Context, sel ast.SelectionSet, v []*gid.ID) graphql.Marshaler {
+func (ec *executionContext) marshalOID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx context.Context, sel ast.SelectionSet, v []*gid.ID) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	ret := make(graphql.Array, len(v))
 	for i := range v {
-		ret[i] = ec.marshalNID2ᚖprivityᚋinternalᚋgidᚐID(ctx, sel, v[i])
+		ret[i] = ec.marshalNID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, sel, v[i])
 	}
 
 	for _, e := range ret {
@@ -1778,7 +1778,7 @@ func (ec *executionContext) marshalOID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ct
 	return ret
 }
 
-func (ec *executionContext) unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx context.Context, v any) (*gid.ID, error) {
+func (ec *executionContext) unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx context.Context, v any) (*gid.ID, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -1786,7 +1786,7 @@ func (ec *executionContext) unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx co
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx context.Context, sel ast.SelectionSet, v *gid.ID) graphql.Marshaler {
+func (ec *executionContext) marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx context.Context, sel ast.SelectionSet, v *gid.ID) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -9,11 +9,11 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
-	"privity/internal/documents"
-	"privity/internal/gid"
-	"privity/internal/money"
-	"privity/internal/page"
-	"privity/internal/practice"
+	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
+	"privity/internal/firm/practice"
+	"privity/internal/value/gid"
+	"privity/internal/value/money"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -58,7 +58,7 @@ func (ec *executionContext) field_Quote_documents_args(ctx context.Context, rawA
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -74,7 +74,7 @@ func (ec *executionContext) field_Quote_documents_args(ctx context.Context, rawA
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -90,7 +90,7 @@ func (ec *executionContext) field_Quote_documents_args(ctx context.Context, rawA
 	args["orderBy"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*documents.Filter, error) {
-			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋdocumentsᚐFilter(ctx, v)
+			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -104,7 +104,7 @@ func (ec *executionContext) field_Quote_documents_args(ctx context.Context, rawA
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Quote_id(ctx context.Context, field graphql.CollectedField, obj *ent.Quote) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Quote_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Quote", field, true, false, "ID")
@@ -280,7 +280,7 @@ func (ec *executionContext) _Quote_documents(ctx context.Context, field graphql.
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
-			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -311,7 +311,7 @@ func (ec *executionContext) fieldContext_Quote_documents(ctx context.Context, fi
 }
 
 func (ec *executionContext) _QuoteVersion_id(ctx context.Context, field graphql.CollectedField, obj *ent.QuoteVersion) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_QuoteVersion_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("QuoteVersion", field, true, false, "ID")
@@ -426,7 +426,7 @@ func (ec *executionContext) _QuoteVersion_amount(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v money.Amount) graphql.Marshaler {
-			return ec.marshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, selections, v)
+			return ec.marshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, selections, v)
 		},
 		true,
 		true,
@@ -527,7 +527,7 @@ func (ec *executionContext) _QuoteVersion_recipientIds(ctx context.Context, fiel
 			return next
 		},
 		func(ctx context.Context, selections ast.SelectionSet, v []*gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚕᚖprivityᚋinternalᚋgidᚐIDᚄ(ctx, selections, v)
+			return ec.marshalOID2ᚕᚖprivityᚋinternalᚋvalueᚋgidᚐIDᚄ(ctx, selections, v)
 		},
 		true,
 		false,
@@ -646,7 +646,7 @@ func (ec *executionContext) unmarshalInputQuoteTermsInput(ctx context.Context, o
 		switch k {
 		case "amount":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("amount"))
-			data, err := ec.unmarshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, v)
+			data, err := ec.unmarshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -893,7 +893,7 @@ func (ec *executionContext) marshalNQuote2ᚖprivityᚋentᚐQuote(ctx context.C
 	return ec._Quote(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNQuoteTermsInput2privityᚋinternalᚋpracticeᚐQuoteTermsInput(ctx context.Context, v any) (practice.QuoteTermsInput, error) {
+func (ec *executionContext) unmarshalNQuoteTermsInput2privityᚋinternalᚋfirmᚋpracticeᚐQuoteTermsInput(ctx context.Context, v any) (practice.QuoteTermsInput, error) {
 	res, err := ec.unmarshalInputQuoteTermsInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }

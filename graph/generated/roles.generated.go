@@ -9,7 +9,7 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
-	"privity/internal/governance"
+	"privity/internal/firm/governance"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -127,7 +127,7 @@ func (ec *executionContext) fieldContext_BuiltInRole_stopsAt(_ context.Context, 
 }
 
 func (ec *executionContext) _Firm_id(ctx context.Context, field graphql.CollectedField, obj *ent.Firm) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Firm_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Firm", field, true, false, "ID")
@@ -394,7 +394,7 @@ func (ec *executionContext) fieldContext_Firm_clientBookingHours(_ context.Conte
 }
 
 func (ec *executionContext) _Role_id(ctx context.Context, field graphql.CollectedField, obj *ent.Role) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_Role_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Role", field, true, false, "ID")
@@ -745,7 +745,7 @@ func (ec *executionContext) unmarshalInputCreateRoleInput(ctx context.Context, o
 		switch k {
 		case "engagementId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("engagementId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1209,7 +1209,7 @@ func (ec *executionContext) marshalNBuiltInRole2ᚖprivityᚋgraphᚋmodelᚐBui
 	return ec._BuiltInRole(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNCreateRoleInput2privityᚋinternalᚋgovernanceᚐCreateRoleInput(ctx context.Context, v any) (governance.CreateRoleInput, error) {
+func (ec *executionContext) unmarshalNCreateRoleInput2privityᚋinternalᚋfirmᚋgovernanceᚐCreateRoleInput(ctx context.Context, v any) (governance.CreateRoleInput, error) {
 	res, err := ec.unmarshalInputCreateRoleInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -1246,13 +1246,13 @@ func (ec *executionContext) marshalNRole2ᚖprivityᚋentᚐRole(ctx context.Con
 	return ec._Role(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNRoleDisabling2privityᚋinternalᚋgovernanceᚐDisabling(ctx context.Context, v any) (governance.Disabling, error) {
+func (ec *executionContext) unmarshalNRoleDisabling2privityᚋinternalᚋfirmᚋgovernanceᚐDisabling(ctx context.Context, v any) (governance.Disabling, error) {
 	tmp, err := graphql.UnmarshalString(v)
 	res := governance.Disabling(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNRoleDisabling2privityᚋinternalᚋgovernanceᚐDisabling(ctx context.Context, sel ast.SelectionSet, v governance.Disabling) graphql.Marshaler {
+func (ec *executionContext) marshalNRoleDisabling2privityᚋinternalᚋfirmᚋgovernanceᚐDisabling(ctx context.Context, sel ast.SelectionSet, v governance.Disabling) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -1300,12 +1300,12 @@ func (ec *executionContext) marshalNRoleVersion2ᚖprivityᚋentᚐRoleVersion(c
 	return ec._RoleVersion(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNUpdateFirmInput2privityᚋinternalᚋgovernanceᚐUpdateFirmInput(ctx context.Context, v any) (governance.UpdateFirmInput, error) {
+func (ec *executionContext) unmarshalNUpdateFirmInput2privityᚋinternalᚋfirmᚋgovernanceᚐUpdateFirmInput(ctx context.Context, v any) (governance.UpdateFirmInput, error) {
 	res, err := ec.unmarshalInputUpdateFirmInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNUpdateRoleInput2privityᚋinternalᚋgovernanceᚐUpdateRoleInput(ctx context.Context, v any) (governance.UpdateRoleInput, error) {
+func (ec *executionContext) unmarshalNUpdateRoleInput2privityᚋinternalᚋfirmᚋgovernanceᚐUpdateRoleInput(ctx context.Context, v any) (governance.UpdateRoleInput, error) {
 	res, err := ec.unmarshalInputUpdateRoleInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }

@@ -5,11 +5,11 @@ package generated
 import (
 	"context"
 	"math"
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/page"
-	"privity/internal/simulate"
+	"privity/internal/fence/access"
+	"privity/internal/fence/page"
+	"privity/internal/firm/simulate"
+	"privity/internal/value/gid"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -37,7 +37,7 @@ func (ec *executionContext) field_BlastRadius_impacts_args(ctx context.Context, 
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -78,7 +78,7 @@ func (ec *executionContext) _BlastRadius_impacts(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*simulate.Impact]) graphql.Marshaler {
-			return ec.marshalNImpactConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNImpactConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -121,7 +121,7 @@ func (ec *executionContext) _Capability_resource(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
-			return ec.marshalNNamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, selections, v)
+			return ec.marshalNNamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, selections, v)
 		},
 		true,
 		true,
@@ -176,7 +176,7 @@ func (ec *executionContext) _Impact_actor(ctx context.Context, field graphql.Col
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
-			return ec.marshalNNamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, selections, v)
+			return ec.marshalNNamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, selections, v)
 		},
 		true,
 		true,
@@ -222,7 +222,7 @@ func (ec *executionContext) _Impact_gainedExamples(ctx context.Context, field gr
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*simulate.Named) graphql.Marshaler {
-			return ec.marshalNNamed2ᚕᚖprivityᚋinternalᚋsimulateᚐNamedᚄ(ctx, selections, v)
+			return ec.marshalNNamed2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamedᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -254,7 +254,7 @@ func (ec *executionContext) _Impact_lostExamples(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*simulate.Named) graphql.Marshaler {
-			return ec.marshalNNamed2ᚕᚖprivityᚋinternalᚋsimulateᚐNamedᚄ(ctx, selections, v)
+			return ec.marshalNNamed2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamedᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -286,7 +286,7 @@ func (ec *executionContext) _Named_id(ctx context.Context, field graphql.Collect
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -332,7 +332,7 @@ func (ec *executionContext) _PortalScopes_account(ctx context.Context, field gra
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
-			return ec.marshalNNamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, selections, v)
+			return ec.marshalNNamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, selections, v)
 		},
 		true,
 		true,
@@ -424,7 +424,7 @@ func (ec *executionContext) _Remedy_parts(ctx context.Context, field graphql.Col
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*simulate.RemedyPart) graphql.Marshaler {
-			return ec.marshalNRemedyPart2ᚕᚖprivityᚋinternalᚋsimulateᚐRemedyPartᚄ(ctx, selections, v)
+			return ec.marshalNRemedyPart2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐRemedyPartᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -484,7 +484,7 @@ func (ec *executionContext) _Simulation_decision(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v access.Verdict) graphql.Marshaler {
-			return ec.marshalNDecision2privityᚋinternalᚋaccessᚐVerdict(ctx, selections, v)
+			return ec.marshalNDecision2privityᚋinternalᚋfenceᚋaccessᚐVerdict(ctx, selections, v)
 		},
 		true,
 		true,
@@ -516,7 +516,7 @@ func (ec *executionContext) _Simulation_actor(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
-			return ec.marshalNNamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, selections, v)
+			return ec.marshalNNamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, selections, v)
 		},
 		true,
 		true,
@@ -548,7 +548,7 @@ func (ec *executionContext) _Simulation_resource(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
-			return ec.marshalONamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, selections, v)
+			return ec.marshalONamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, selections, v)
 		},
 		true,
 		false,
@@ -580,7 +580,7 @@ func (ec *executionContext) _Simulation_grant(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.TracedGrant) graphql.Marshaler {
-			return ec.marshalOTracedGrant2ᚖprivityᚋinternalᚋsimulateᚐTracedGrant(ctx, selections, v)
+			return ec.marshalOTracedGrant2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedGrant(ctx, selections, v)
 		},
 		true,
 		false,
@@ -612,7 +612,7 @@ func (ec *executionContext) _Simulation_steps(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*simulate.TraceStep) graphql.Marshaler {
-			return ec.marshalNTraceStep2ᚕᚖprivityᚋinternalᚋsimulateᚐTraceStepᚄ(ctx, selections, v)
+			return ec.marshalNTraceStep2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐTraceStepᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -644,7 +644,7 @@ func (ec *executionContext) _Simulation_anchors(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*simulate.TracedAnchor) graphql.Marshaler {
-			return ec.marshalNTracedAnchor2ᚕᚖprivityᚋinternalᚋsimulateᚐTracedAnchorᚄ(ctx, selections, v)
+			return ec.marshalNTracedAnchor2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedAnchorᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -676,7 +676,7 @@ func (ec *executionContext) _Simulation_cap(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.TracedCap) graphql.Marshaler {
-			return ec.marshalOTracedCap2ᚖprivityᚋinternalᚋsimulateᚐTracedCap(ctx, selections, v)
+			return ec.marshalOTracedCap2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedCap(ctx, selections, v)
 		},
 		true,
 		false,
@@ -738,7 +738,7 @@ func (ec *executionContext) _Simulation_remedies(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*simulate.Remedy) graphql.Marshaler {
-			return ec.marshalNRemedy2ᚕᚖprivityᚋinternalᚋsimulateᚐRemedyᚄ(ctx, selections, v)
+			return ec.marshalNRemedy2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐRemedyᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -770,7 +770,7 @@ func (ec *executionContext) _Simulation_policy(ctx context.Context, field graphq
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
-			return ec.marshalONamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, selections, v)
+			return ec.marshalONamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, selections, v)
 		},
 		true,
 		false,
@@ -869,7 +869,7 @@ func (ec *executionContext) _TracedAnchor_linkId(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -892,7 +892,7 @@ func (ec *executionContext) _TracedAnchor_at(ctx context.Context, field graphql.
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
-			return ec.marshalONamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, selections, v)
+			return ec.marshalONamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, selections, v)
 		},
 		true,
 		false,
@@ -924,7 +924,7 @@ func (ec *executionContext) _TracedAnchor_record(ctx context.Context, field grap
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
-			return ec.marshalONamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, selections, v)
+			return ec.marshalONamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, selections, v)
 		},
 		true,
 		false,
@@ -979,7 +979,7 @@ func (ec *executionContext) _TracedAnchor_paths(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*simulate.TracedPath) graphql.Marshaler {
-			return ec.marshalNTracedPath2ᚕᚖprivityᚋinternalᚋsimulateᚐTracedPathᚄ(ctx, selections, v)
+			return ec.marshalNTracedPath2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedPathᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1062,7 +1062,7 @@ func (ec *executionContext) _TracedGrant_id(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *gid.ID) graphql.Marshaler {
-			return ec.marshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, selections, v)
+			return ec.marshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1131,7 +1131,7 @@ func (ec *executionContext) _TracedGrant_team(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
-			return ec.marshalONamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, selections, v)
+			return ec.marshalONamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1163,7 +1163,7 @@ func (ec *executionContext) _TracedGrant_at(ctx context.Context, field graphql.C
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
-			return ec.marshalONamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, selections, v)
+			return ec.marshalONamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1232,7 +1232,7 @@ func (ec *executionContext) _TracedPath_grant(ctx context.Context, field graphql
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *simulate.TracedGrant) graphql.Marshaler {
-			return ec.marshalNTracedGrant2ᚖprivityᚋinternalᚋsimulateᚐTracedGrant(ctx, selections, v)
+			return ec.marshalNTracedGrant2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedGrant(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1312,7 +1312,7 @@ func (ec *executionContext) unmarshalInputSimulateInput(ctx context.Context, obj
 		switch k {
 		case "actorId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("actorId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1326,7 +1326,7 @@ func (ec *executionContext) unmarshalInputSimulateInput(ctx context.Context, obj
 			it.Action = data
 		case "resourceId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resourceId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1347,21 +1347,21 @@ func (ec *executionContext) unmarshalInputSimulateInput(ctx context.Context, obj
 			it.AsOf = data
 		case "changes":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("changes"))
-			data, err := ec.unmarshalOHypotheticalChange2ᚕᚖprivityᚋinternalᚋsimulateᚐChangeᚄ(ctx, v)
+			data, err := ec.unmarshalOHypotheticalChange2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐChangeᚄ(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.Changes = data
 		case "request":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("request"))
-			data, err := ec.unmarshalORequestAttributes2ᚖprivityᚋinternalᚋsimulateᚐRequestAttributes(ctx, v)
+			data, err := ec.unmarshalORequestAttributes2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐRequestAttributes(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.Request = data
 		case "apiKeyId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("apiKeyId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -2055,7 +2055,7 @@ func (ec *executionContext) _TracedPath(ctx context.Context, sel ast.SelectionSe
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNBlastRadius2ᚖprivityᚋinternalᚋsimulateᚐBlastRadius(ctx context.Context, sel ast.SelectionSet, v *simulate.BlastRadius) graphql.Marshaler {
+func (ec *executionContext) marshalNBlastRadius2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐBlastRadius(ctx context.Context, sel ast.SelectionSet, v *simulate.BlastRadius) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "BlastRadius!")
 		return graphql.Null
@@ -2063,11 +2063,11 @@ func (ec *executionContext) marshalNBlastRadius2ᚖprivityᚋinternalᚋsimulate
 	return ec._BlastRadius(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNCapability2ᚕᚖprivityᚋinternalᚋsimulateᚐCapabilityᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.Capability) graphql.Marshaler {
+func (ec *executionContext) marshalNCapability2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐCapabilityᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.Capability) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNCapability2ᚖprivityᚋinternalᚋsimulateᚐCapability(ctx, sel, v[i])
+		return ec.marshalNCapability2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐCapability(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2079,7 +2079,7 @@ func (ec *executionContext) marshalNCapability2ᚕᚖprivityᚋinternalᚋsimula
 	return ret
 }
 
-func (ec *executionContext) marshalNCapability2ᚖprivityᚋinternalᚋsimulateᚐCapability(ctx context.Context, sel ast.SelectionSet, v *simulate.Capability) graphql.Marshaler {
+func (ec *executionContext) marshalNCapability2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐCapability(ctx context.Context, sel ast.SelectionSet, v *simulate.Capability) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Capability!")
 		return graphql.Null
@@ -2130,11 +2130,11 @@ func (ec *executionContext) marshalNGrantSource2privityᚋinternalᚋauthzᚐSou
 	return res
 }
 
-func (ec *executionContext) marshalNImpact2ᚕᚖprivityᚋinternalᚋsimulateᚐImpactᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.Impact) graphql.Marshaler {
+func (ec *executionContext) marshalNImpact2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐImpactᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.Impact) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNImpact2ᚖprivityᚋinternalᚋsimulateᚐImpact(ctx, sel, v[i])
+		return ec.marshalNImpact2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐImpact(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2146,7 +2146,7 @@ func (ec *executionContext) marshalNImpact2ᚕᚖprivityᚋinternalᚋsimulate�
 	return ret
 }
 
-func (ec *executionContext) marshalNImpact2ᚖprivityᚋinternalᚋsimulateᚐImpact(ctx context.Context, sel ast.SelectionSet, v *simulate.Impact) graphql.Marshaler {
+func (ec *executionContext) marshalNImpact2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐImpact(ctx context.Context, sel ast.SelectionSet, v *simulate.Impact) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Impact!")
 		return graphql.Null
@@ -2154,11 +2154,11 @@ func (ec *executionContext) marshalNImpact2ᚖprivityᚋinternalᚋsimulateᚐIm
 	return ec._Impact(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNNamed2ᚕᚖprivityᚋinternalᚋsimulateᚐNamedᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.Named) graphql.Marshaler {
+func (ec *executionContext) marshalNNamed2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamedᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.Named) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNNamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx, sel, v[i])
+		return ec.marshalNNamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2170,7 +2170,7 @@ func (ec *executionContext) marshalNNamed2ᚕᚖprivityᚋinternalᚋsimulateᚐ
 	return ret
 }
 
-func (ec *executionContext) marshalNNamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx context.Context, sel ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
+func (ec *executionContext) marshalNNamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx context.Context, sel ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Named!")
 		return graphql.Null
@@ -2193,11 +2193,11 @@ func (ec *executionContext) marshalNOutcome2privityᚋinternalᚋauthzᚐOutcome
 	return res
 }
 
-func (ec *executionContext) marshalNPortalScopes2ᚕᚖprivityᚋinternalᚋsimulateᚐPortalScopesᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.PortalScopes) graphql.Marshaler {
+func (ec *executionContext) marshalNPortalScopes2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐPortalScopesᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.PortalScopes) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNPortalScopes2ᚖprivityᚋinternalᚋsimulateᚐPortalScopes(ctx, sel, v[i])
+		return ec.marshalNPortalScopes2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐPortalScopes(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2209,7 +2209,7 @@ func (ec *executionContext) marshalNPortalScopes2ᚕᚖprivityᚋinternalᚋsimu
 	return ret
 }
 
-func (ec *executionContext) marshalNPortalScopes2ᚖprivityᚋinternalᚋsimulateᚐPortalScopes(ctx context.Context, sel ast.SelectionSet, v *simulate.PortalScopes) graphql.Marshaler {
+func (ec *executionContext) marshalNPortalScopes2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐPortalScopes(ctx context.Context, sel ast.SelectionSet, v *simulate.PortalScopes) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PortalScopes!")
 		return graphql.Null
@@ -2217,11 +2217,11 @@ func (ec *executionContext) marshalNPortalScopes2ᚖprivityᚋinternalᚋsimulat
 	return ec._PortalScopes(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNRemedy2ᚕᚖprivityᚋinternalᚋsimulateᚐRemedyᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.Remedy) graphql.Marshaler {
+func (ec *executionContext) marshalNRemedy2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐRemedyᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.Remedy) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNRemedy2ᚖprivityᚋinternalᚋsimulateᚐRemedy(ctx, sel, v[i])
+		return ec.marshalNRemedy2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐRemedy(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2233,7 +2233,7 @@ func (ec *executionContext) marshalNRemedy2ᚕᚖprivityᚋinternalᚋsimulate�
 	return ret
 }
 
-func (ec *executionContext) marshalNRemedy2ᚖprivityᚋinternalᚋsimulateᚐRemedy(ctx context.Context, sel ast.SelectionSet, v *simulate.Remedy) graphql.Marshaler {
+func (ec *executionContext) marshalNRemedy2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐRemedy(ctx context.Context, sel ast.SelectionSet, v *simulate.Remedy) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Remedy!")
 		return graphql.Null
@@ -2241,11 +2241,11 @@ func (ec *executionContext) marshalNRemedy2ᚖprivityᚋinternalᚋsimulateᚐRe
 	return ec._Remedy(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNRemedyPart2ᚕᚖprivityᚋinternalᚋsimulateᚐRemedyPartᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.RemedyPart) graphql.Marshaler {
+func (ec *executionContext) marshalNRemedyPart2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐRemedyPartᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.RemedyPart) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNRemedyPart2ᚖprivityᚋinternalᚋsimulateᚐRemedyPart(ctx, sel, v[i])
+		return ec.marshalNRemedyPart2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐRemedyPart(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2257,7 +2257,7 @@ func (ec *executionContext) marshalNRemedyPart2ᚕᚖprivityᚋinternalᚋsimula
 	return ret
 }
 
-func (ec *executionContext) marshalNRemedyPart2ᚖprivityᚋinternalᚋsimulateᚐRemedyPart(ctx context.Context, sel ast.SelectionSet, v *simulate.RemedyPart) graphql.Marshaler {
+func (ec *executionContext) marshalNRemedyPart2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐRemedyPart(ctx context.Context, sel ast.SelectionSet, v *simulate.RemedyPart) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "RemedyPart!")
 		return graphql.Null
@@ -2265,12 +2265,12 @@ func (ec *executionContext) marshalNRemedyPart2ᚖprivityᚋinternalᚋsimulate�
 	return ec._RemedyPart(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNSimulateInput2privityᚋinternalᚋsimulateᚐSimulateInput(ctx context.Context, v any) (simulate.SimulateInput, error) {
+func (ec *executionContext) unmarshalNSimulateInput2privityᚋinternalᚋfirmᚋsimulateᚐSimulateInput(ctx context.Context, v any) (simulate.SimulateInput, error) {
 	res, err := ec.unmarshalInputSimulateInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNSimulation2ᚖprivityᚋinternalᚋsimulateᚐSimulation(ctx context.Context, sel ast.SelectionSet, v *simulate.Simulation) graphql.Marshaler {
+func (ec *executionContext) marshalNSimulation2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐSimulation(ctx context.Context, sel ast.SelectionSet, v *simulate.Simulation) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Simulation!")
 		return graphql.Null
@@ -2278,11 +2278,11 @@ func (ec *executionContext) marshalNSimulation2ᚖprivityᚋinternalᚋsimulate�
 	return ec._Simulation(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNTraceStep2ᚕᚖprivityᚋinternalᚋsimulateᚐTraceStepᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.TraceStep) graphql.Marshaler {
+func (ec *executionContext) marshalNTraceStep2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐTraceStepᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.TraceStep) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNTraceStep2ᚖprivityᚋinternalᚋsimulateᚐTraceStep(ctx, sel, v[i])
+		return ec.marshalNTraceStep2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTraceStep(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2294,7 +2294,7 @@ func (ec *executionContext) marshalNTraceStep2ᚕᚖprivityᚋinternalᚋsimulat
 	return ret
 }
 
-func (ec *executionContext) marshalNTraceStep2ᚖprivityᚋinternalᚋsimulateᚐTraceStep(ctx context.Context, sel ast.SelectionSet, v *simulate.TraceStep) graphql.Marshaler {
+func (ec *executionContext) marshalNTraceStep2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTraceStep(ctx context.Context, sel ast.SelectionSet, v *simulate.TraceStep) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TraceStep!")
 		return graphql.Null
@@ -2302,11 +2302,11 @@ func (ec *executionContext) marshalNTraceStep2ᚖprivityᚋinternalᚋsimulate�
 	return ec._TraceStep(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNTracedAnchor2ᚕᚖprivityᚋinternalᚋsimulateᚐTracedAnchorᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.TracedAnchor) graphql.Marshaler {
+func (ec *executionContext) marshalNTracedAnchor2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedAnchorᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.TracedAnchor) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNTracedAnchor2ᚖprivityᚋinternalᚋsimulateᚐTracedAnchor(ctx, sel, v[i])
+		return ec.marshalNTracedAnchor2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedAnchor(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2318,7 +2318,7 @@ func (ec *executionContext) marshalNTracedAnchor2ᚕᚖprivityᚋinternalᚋsimu
 	return ret
 }
 
-func (ec *executionContext) marshalNTracedAnchor2ᚖprivityᚋinternalᚋsimulateᚐTracedAnchor(ctx context.Context, sel ast.SelectionSet, v *simulate.TracedAnchor) graphql.Marshaler {
+func (ec *executionContext) marshalNTracedAnchor2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedAnchor(ctx context.Context, sel ast.SelectionSet, v *simulate.TracedAnchor) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TracedAnchor!")
 		return graphql.Null
@@ -2326,7 +2326,7 @@ func (ec *executionContext) marshalNTracedAnchor2ᚖprivityᚋinternalᚋsimulat
 	return ec._TracedAnchor(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNTracedGrant2ᚖprivityᚋinternalᚋsimulateᚐTracedGrant(ctx context.Context, sel ast.SelectionSet, v *simulate.TracedGrant) graphql.Marshaler {
+func (ec *executionContext) marshalNTracedGrant2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedGrant(ctx context.Context, sel ast.SelectionSet, v *simulate.TracedGrant) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TracedGrant!")
 		return graphql.Null
@@ -2334,11 +2334,11 @@ func (ec *executionContext) marshalNTracedGrant2ᚖprivityᚋinternalᚋsimulate
 	return ec._TracedGrant(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNTracedPath2ᚕᚖprivityᚋinternalᚋsimulateᚐTracedPathᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.TracedPath) graphql.Marshaler {
+func (ec *executionContext) marshalNTracedPath2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedPathᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.TracedPath) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNTracedPath2ᚖprivityᚋinternalᚋsimulateᚐTracedPath(ctx, sel, v[i])
+		return ec.marshalNTracedPath2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedPath(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2350,7 +2350,7 @@ func (ec *executionContext) marshalNTracedPath2ᚕᚖprivityᚋinternalᚋsimula
 	return ret
 }
 
-func (ec *executionContext) marshalNTracedPath2ᚖprivityᚋinternalᚋsimulateᚐTracedPath(ctx context.Context, sel ast.SelectionSet, v *simulate.TracedPath) graphql.Marshaler {
+func (ec *executionContext) marshalNTracedPath2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedPath(ctx context.Context, sel ast.SelectionSet, v *simulate.TracedPath) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TracedPath!")
 		return graphql.Null
@@ -2358,35 +2358,35 @@ func (ec *executionContext) marshalNTracedPath2ᚖprivityᚋinternalᚋsimulate�
 	return ec._TracedPath(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOCapability2ᚖprivityᚋinternalᚋsimulateᚐCapability(ctx context.Context, sel ast.SelectionSet, v *simulate.Capability) graphql.Marshaler {
+func (ec *executionContext) marshalOCapability2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐCapability(ctx context.Context, sel ast.SelectionSet, v *simulate.Capability) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Capability(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOImpact2ᚖprivityᚋinternalᚋsimulateᚐImpact(ctx context.Context, sel ast.SelectionSet, v *simulate.Impact) graphql.Marshaler {
+func (ec *executionContext) marshalOImpact2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐImpact(ctx context.Context, sel ast.SelectionSet, v *simulate.Impact) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Impact(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalONamed2ᚖprivityᚋinternalᚋsimulateᚐNamed(ctx context.Context, sel ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
+func (ec *executionContext) marshalONamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx context.Context, sel ast.SelectionSet, v *simulate.Named) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Named(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOTracedCap2ᚖprivityᚋinternalᚋsimulateᚐTracedCap(ctx context.Context, sel ast.SelectionSet, v *simulate.TracedCap) graphql.Marshaler {
+func (ec *executionContext) marshalOTracedCap2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedCap(ctx context.Context, sel ast.SelectionSet, v *simulate.TracedCap) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._TracedCap(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOTracedGrant2ᚖprivityᚋinternalᚋsimulateᚐTracedGrant(ctx context.Context, sel ast.SelectionSet, v *simulate.TracedGrant) graphql.Marshaler {
+func (ec *executionContext) marshalOTracedGrant2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐTracedGrant(ctx context.Context, sel ast.SelectionSet, v *simulate.TracedGrant) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -7,9 +7,9 @@ import (
 	"errors"
 	"math"
 	"privity/ent"
-	"privity/internal/access"
-	"privity/internal/gid"
-	"privity/internal/live"
+	"privity/internal/fence/access"
+	"privity/internal/firm/feed"
+	"privity/internal/value/gid"
 	"strconv"
 	"sync/atomic"
 
@@ -21,7 +21,7 @@ import (
 
 type SubscriptionResolver interface {
 	MessageAdded(ctx context.Context, conversationID *gid.ID) (<-chan *ent.Message, error)
-	DocumentChanged(ctx context.Context, filter *access.RecordFilter) (<-chan *live.DocumentEvent, error)
+	DocumentChanged(ctx context.Context, filter *access.RecordFilter) (<-chan *feed.DocumentEvent, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -33,7 +33,7 @@ func (ec *executionContext) field_Subscription_documentChanged_args(ctx context.
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*access.RecordFilter, error) {
-			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋaccessᚐRecordFilter(ctx, v)
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -47,7 +47,7 @@ func (ec *executionContext) field_Subscription_messageAdded_args(ctx context.Con
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "conversationId",
 		func(ctx context.Context, v any) (*gid.ID, error) {
-			return ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			return ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -60,7 +60,7 @@ func (ec *executionContext) field_Subscription_messageAdded_args(ctx context.Con
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _DocumentEvent_kind(ctx context.Context, field graphql.CollectedField, obj *live.DocumentEvent) (ret graphql.Marshaler) {
+func (ec *executionContext) _DocumentEvent_kind(ctx context.Context, field graphql.CollectedField, obj *feed.DocumentEvent) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -83,14 +83,14 @@ func (ec *executionContext) fieldContext_DocumentEvent_kind(_ context.Context, f
 	return graphql.NewScalarFieldContext("DocumentEvent", field, false, false, "DocumentEventKind")
 }
 
-func (ec *executionContext) _DocumentEvent_documentId(ctx context.Context, field graphql.CollectedField, obj *live.DocumentEvent) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.DocumentID)
+func (ec *executionContext) _DocumentEvent_documentId(ctx context.Context, field graphql.CollectedField, obj *feed.DocumentEvent) (ret graphql.Marshaler) {
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.DocumentID)
 }
 func (ec *executionContext) fieldContext_DocumentEvent_documentId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("DocumentEvent", field, false, false, "ID")
 }
 
-func (ec *executionContext) _DocumentEvent_document(ctx context.Context, field graphql.CollectedField, obj *live.DocumentEvent) (ret graphql.Marshaler) {
+func (ec *executionContext) _DocumentEvent_document(ctx context.Context, field graphql.CollectedField, obj *feed.DocumentEvent) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -202,11 +202,11 @@ func (ec *executionContext) _Subscription_documentChanged(ctx context.Context, f
 			directive1 := func(ctx context.Context) (any, error) {
 				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "DOCUMENT_READ")
 				if err != nil {
-					var zeroVal *live.DocumentEvent
+					var zeroVal *feed.DocumentEvent
 					return zeroVal, err
 				}
 				if ec.Directives.Auth == nil {
-					var zeroVal *live.DocumentEvent
+					var zeroVal *feed.DocumentEvent
 					return zeroVal, errors.New("directive auth is not implemented")
 				}
 				return ec.Directives.Auth(ctx, nil, directive0, action, nil)
@@ -215,8 +215,8 @@ func (ec *executionContext) _Subscription_documentChanged(ctx context.Context, f
 			next = directive1
 			return next
 		},
-		func(ctx context.Context, selections ast.SelectionSet, v *live.DocumentEvent) graphql.Marshaler {
-			return ec.marshalNDocumentEvent2ᚖprivityᚋinternalᚋliveᚐDocumentEvent(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *feed.DocumentEvent) graphql.Marshaler {
+			return ec.marshalNDocumentEvent2ᚖprivityᚋinternalᚋfirmᚋfeedᚐDocumentEvent(ctx, selections, v)
 		},
 		true,
 		true,
@@ -260,7 +260,7 @@ func (ec *executionContext) fieldContext_Subscription_documentChanged(ctx contex
 
 var documentEventImplementors = []string{"DocumentEvent"}
 
-func (ec *executionContext) _DocumentEvent(ctx context.Context, sel ast.SelectionSet, obj *live.DocumentEvent) graphql.Marshaler {
+func (ec *executionContext) _DocumentEvent(ctx context.Context, sel ast.SelectionSet, obj *feed.DocumentEvent) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, documentEventImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -327,7 +327,7 @@ func (ec *executionContext) _Subscription(ctx context.Context, sel ast.Selection
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNDocumentEvent2ᚖprivityᚋinternalᚋliveᚐDocumentEvent(ctx context.Context, sel ast.SelectionSet, v *live.DocumentEvent) graphql.Marshaler {
+func (ec *executionContext) marshalNDocumentEvent2ᚖprivityᚋinternalᚋfirmᚋfeedᚐDocumentEvent(ctx context.Context, sel ast.SelectionSet, v *feed.DocumentEvent) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "DocumentEvent!")
 		return graphql.Null

@@ -9,11 +9,11 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
-	"privity/internal/documents"
-	"privity/internal/money"
-	"privity/internal/page"
-	"privity/internal/practice"
-	"privity/internal/state"
+	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
+	"privity/internal/firm/practice"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -57,7 +57,7 @@ func (ec *executionContext) field_WorkItem_documents_args(ctx context.Context, r
 	args["first"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -73,7 +73,7 @@ func (ec *executionContext) field_WorkItem_documents_args(ctx context.Context, r
 	args["last"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
 		func(ctx context.Context, v any) (*page.Cursor, error) {
-			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋpageᚐCursor(ctx, v)
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -89,7 +89,7 @@ func (ec *executionContext) field_WorkItem_documents_args(ctx context.Context, r
 	args["orderBy"] = arg4
 	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
 		func(ctx context.Context, v any) (*documents.Filter, error) {
-			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋdocumentsᚐFilter(ctx, v)
+			return ec.unmarshalODocumentFilter2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -103,7 +103,7 @@ func (ec *executionContext) field_WorkItem_documents_args(ctx context.Context, r
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _EngagementLine_id(ctx context.Context, field graphql.CollectedField, obj *ent.EngagementLine) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_EngagementLine_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("EngagementLine", field, true, false, "ID")
@@ -159,7 +159,7 @@ func (ec *executionContext) _EngagementLine_unitPrice(ctx context.Context, field
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v money.Amount) graphql.Marshaler {
-			return ec.marshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, selections, v)
+			return ec.marshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, selections, v)
 		},
 		true,
 		true,
@@ -188,8 +188,8 @@ func (ec *executionContext) _EngagementLine_state(ctx context.Context, field gra
 			return obj.State, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v state.Line) graphql.Marshaler {
-			return ec.marshalNLineState2privityᚋinternalᚋstateᚐLine(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v lifecycle.Line) graphql.Marshaler {
+			return ec.marshalNLineState2privityᚋinternalᚋvalueᚋlifecycleᚐLine(ctx, selections, v)
 		},
 		true,
 		true,
@@ -294,7 +294,7 @@ func (ec *executionContext) fieldContext_EngagementLine_allowedActions(_ context
 }
 
 func (ec *executionContext) _WorkItem_id(ctx context.Context, field graphql.CollectedField, obj *ent.WorkItem) (ret graphql.Marshaler) {
-	return ec.marshalNID2privityᚋinternalᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
+	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
 func (ec *executionContext) fieldContext_WorkItem_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("WorkItem", field, true, false, "ID")
@@ -342,8 +342,8 @@ func (ec *executionContext) _WorkItem_state(ctx context.Context, field graphql.C
 			return obj.State, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v state.Work) graphql.Marshaler {
-			return ec.marshalNWorkState2privityᚋinternalᚋstateᚐWork(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v lifecycle.Work) graphql.Marshaler {
+			return ec.marshalNWorkState2privityᚋinternalᚋvalueᚋlifecycleᚐWork(ctx, selections, v)
 		},
 		true,
 		true,
@@ -698,7 +698,7 @@ func (ec *executionContext) _WorkItem_documents(ctx context.Context, field graph
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
-			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋpageᚐConnection(ctx, selections, v)
+			return ec.marshalNDocumentConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -752,14 +752,14 @@ func (ec *executionContext) unmarshalInputAssignWorkItemInput(ctx context.Contex
 		switch k {
 		case "ownerId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ownerId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.OwnerID = graphql.OmittableOf(data)
 		case "assigneeId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("assigneeId"))
-			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -789,7 +789,7 @@ func (ec *executionContext) unmarshalInputCreateEngagementLineInput(ctx context.
 		switch k {
 		case "engagementId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("engagementId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -810,7 +810,7 @@ func (ec *executionContext) unmarshalInputCreateEngagementLineInput(ctx context.
 			it.Quantity = data
 		case "unitPrice":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("unitPrice"))
-			data, err := ec.unmarshalNMoney2privityᚋinternalᚋmoneyᚐAmount(ctx, v)
+			data, err := ec.unmarshalNMoney2privityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -847,7 +847,7 @@ func (ec *executionContext) unmarshalInputCreateWorkItemInput(ctx context.Contex
 		switch k {
 		case "targetId":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
-			data, err := ec.unmarshalNID2privityᚋinternalᚋgidᚐID(ctx, v)
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -919,7 +919,7 @@ func (ec *executionContext) unmarshalInputUpdateEngagementLineInput(ctx context.
 			it.Quantity = data
 		case "unitPrice":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("unitPrice"))
-			data, err := ec.unmarshalOMoney2ᚖprivityᚋinternalᚋmoneyᚐAmount(ctx, v)
+			data, err := ec.unmarshalOMoney2ᚖprivityᚋinternalᚋvalueᚋmoneyᚐAmount(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1188,17 +1188,17 @@ func (ec *executionContext) _WorkItem(ctx context.Context, sel ast.SelectionSet,
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) unmarshalNAssignWorkItemInput2privityᚋinternalᚋpracticeᚐAssignWorkItemInput(ctx context.Context, v any) (practice.AssignWorkItemInput, error) {
+func (ec *executionContext) unmarshalNAssignWorkItemInput2privityᚋinternalᚋfirmᚋpracticeᚐAssignWorkItemInput(ctx context.Context, v any) (practice.AssignWorkItemInput, error) {
 	res, err := ec.unmarshalInputAssignWorkItemInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNCreateEngagementLineInput2privityᚋinternalᚋpracticeᚐCreateEngagementLineInput(ctx context.Context, v any) (practice.CreateEngagementLineInput, error) {
+func (ec *executionContext) unmarshalNCreateEngagementLineInput2privityᚋinternalᚋfirmᚋpracticeᚐCreateEngagementLineInput(ctx context.Context, v any) (practice.CreateEngagementLineInput, error) {
 	res, err := ec.unmarshalInputCreateEngagementLineInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNCreateWorkItemInput2privityᚋinternalᚋpracticeᚐCreateWorkItemInput(ctx context.Context, v any) (practice.CreateWorkItemInput, error) {
+func (ec *executionContext) unmarshalNCreateWorkItemInput2privityᚋinternalᚋfirmᚋpracticeᚐCreateWorkItemInput(ctx context.Context, v any) (practice.CreateWorkItemInput, error) {
 	res, err := ec.unmarshalInputCreateWorkItemInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -1227,13 +1227,13 @@ func (ec *executionContext) marshalNEngagementLine2ᚖprivityᚋentᚐEngagement
 	return ec._EngagementLine(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNLineState2privityᚋinternalᚋstateᚐLine(ctx context.Context, v any) (state.Line, error) {
+func (ec *executionContext) unmarshalNLineState2privityᚋinternalᚋvalueᚋlifecycleᚐLine(ctx context.Context, v any) (lifecycle.Line, error) {
 	tmp, err := graphql.UnmarshalString(v)
-	res := state.Line(tmp)
+	res := lifecycle.Line(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNLineState2privityᚋinternalᚋstateᚐLine(ctx context.Context, sel ast.SelectionSet, v state.Line) graphql.Marshaler {
+func (ec *executionContext) marshalNLineState2privityᚋinternalᚋvalueᚋlifecycleᚐLine(ctx context.Context, sel ast.SelectionSet, v lifecycle.Line) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -1242,12 +1242,12 @@ func (ec *executionContext) marshalNLineState2privityᚋinternalᚋstateᚐLine(
 	return res
 }
 
-func (ec *executionContext) unmarshalNUpdateEngagementLineInput2privityᚋinternalᚋpracticeᚐUpdateEngagementLineInput(ctx context.Context, v any) (practice.UpdateEngagementLineInput, error) {
+func (ec *executionContext) unmarshalNUpdateEngagementLineInput2privityᚋinternalᚋfirmᚋpracticeᚐUpdateEngagementLineInput(ctx context.Context, v any) (practice.UpdateEngagementLineInput, error) {
 	res, err := ec.unmarshalInputUpdateEngagementLineInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNUpdateWorkItemInput2privityᚋinternalᚋpracticeᚐUpdateWorkItemInput(ctx context.Context, v any) (practice.UpdateWorkItemInput, error) {
+func (ec *executionContext) unmarshalNUpdateWorkItemInput2privityᚋinternalᚋfirmᚋpracticeᚐUpdateWorkItemInput(ctx context.Context, v any) (practice.UpdateWorkItemInput, error) {
 	res, err := ec.unmarshalInputUpdateWorkItemInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -1276,13 +1276,13 @@ func (ec *executionContext) marshalNWorkItem2ᚖprivityᚋentᚐWorkItem(ctx con
 	return ec._WorkItem(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNWorkState2privityᚋinternalᚋstateᚐWork(ctx context.Context, v any) (state.Work, error) {
+func (ec *executionContext) unmarshalNWorkState2privityᚋinternalᚋvalueᚋlifecycleᚐWork(ctx context.Context, v any) (lifecycle.Work, error) {
 	tmp, err := graphql.UnmarshalString(v)
-	res := state.Work(tmp)
+	res := lifecycle.Work(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNWorkState2privityᚋinternalᚋstateᚐWork(ctx context.Context, sel ast.SelectionSet, v state.Work) graphql.Marshaler {
+func (ec *executionContext) marshalNWorkState2privityᚋinternalᚋvalueᚋlifecycleᚐWork(ctx context.Context, sel ast.SelectionSet, v lifecycle.Work) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -1305,16 +1305,16 @@ func (ec *executionContext) marshalOWorkItem2ᚖprivityᚋentᚐWorkItem(ctx con
 	return ec._WorkItem(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOWorkState2ᚖprivityᚋinternalᚋstateᚐWork(ctx context.Context, v any) (*state.Work, error) {
+func (ec *executionContext) unmarshalOWorkState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐWork(ctx context.Context, v any) (*lifecycle.Work, error) {
 	if v == nil {
 		return nil, nil
 	}
 	tmp, err := graphql.UnmarshalString(v)
-	res := state.Work(tmp)
+	res := lifecycle.Work(tmp)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOWorkState2ᚖprivityᚋinternalᚋstateᚐWork(ctx context.Context, sel ast.SelectionSet, v *state.Work) graphql.Marshaler {
+func (ec *executionContext) marshalOWorkState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐWork(ctx context.Context, sel ast.SelectionSet, v *lifecycle.Work) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -4,9 +4,9 @@ import (
 	"time"
 
 	"privity/internal/authz"
-	"privity/internal/documents"
-	"privity/internal/gid"
-	"privity/internal/page"
+	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
+	"privity/internal/value/gid"
 )
 
 // Node is any row that has an id.

@@ -8,10 +8,10 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"privity/internal/authz"
-	"privity/internal/fault"
-	"privity/internal/gid"
-	"privity/internal/money"
-	"privity/internal/page"
+	"privity/internal/fence/page"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
+	"privity/internal/value/money"
 )
 
 // MarshalID spells an id.

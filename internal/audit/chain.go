@@ -9,13 +9,12 @@ import (
 	"strings"
 	"time"
 
-	"github.com/jackc/pgx/v5"
-
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/store"
+	"privity/internal/fence/door"
+	"privity/internal/storage/clause"
+	"privity/internal/storage/postgres"
 	"privity/internal/telemetry"
+	"privity/internal/value/gid"
 )
 
 // PlatformChain is the firm id under which the platform's own events are chained.
@@ -84,11 +83,11 @@ const platformLock = 0x70726976_706c6174
 // Whoever needs both takes the platform's first.
 func Lock(ctx context.Context, chain authz.ID) error {
 	if chain == PlatformChain {
-		_, err := store.From(ctx).Exec(ctx, "SELECT pg_advisory_xact_lock($1)", platformLock)
+		_, err := postgres.From(ctx).Exec(ctx, "SELECT pg_advisory_xact_lock($1)", platformLock)
 		return err
 	}
 	var locked authz.ID
-	return store.From(ctx).Get(access.UnfencedIn(ctx, chain), "SELECT id FROM firms WHERE id = $1 FOR NO KEY UPDATE", []any{chain}, &locked)
+	return door.Get(door.In(ctx, chain), clause.Raw("SELECT id FROM firms WHERE id = $1 FOR NO KEY UPDATE", chain), &locked)
 }
 
 // Append adds events to a chain in the open transaction.
@@ -96,14 +95,14 @@ func Append(ctx context.Context, chain authz.ID, by Author, events []Event) erro
 	if err := Lock(ctx, chain); err != nil {
 		return err
 	}
-	ctx = access.UnfencedIn(ctx, chain)
+	ctx = door.In(ctx, chain)
 	var last entry
 	var previous []byte
 	var now time.Time
-	look := &pgx.Batch{}
-	look.Queue(`SELECT clock_timestamp(), coalesce(seq, 0), coalesce(created_at, 'epoch'), hash
-		FROM (SELECT) one LEFT JOIN (SELECT * FROM audit_events WHERE firm_id = $1 ORDER BY seq DESC LIMIT 1) head ON true`, chain).
-		QueryRow(func(row pgx.Row) error { return row.Scan(&now, &last.seq, &last.at, &previous) })
+	look := &door.Batch{}
+	look.Each(clause.Raw(`SELECT clock_timestamp(), coalesce(seq, 0), coalesce(created_at, 'epoch'), hash
+		FROM (SELECT) one LEFT JOIN (SELECT * FROM audit_events WHERE firm_id = $1 ORDER BY seq DESC LIMIT 1) head ON true`, chain),
+		[]any{&now, &last.seq, &last.at, door.Text(&previous)}, func() {})
 	located, err := locate(ctx, chain, events)
 	if err != nil {
 		return err
@@ -115,10 +114,10 @@ func Append(ctx context.Context, chain authz.ID, by Author, events []Event) erro
 		}
 		entries[i].place(look, event, located)
 	}
-	if err := store.From(ctx).Batch(ctx, look); err != nil {
+	if err := look.Send(ctx); err != nil {
 		return err
 	}
-	write := &pgx.Batch{}
+	write := &door.Batch{}
 	for _, e := range entries {
 		// Times rise strictly, so that they order the log: the numbers are not shown, since their gaps tell of hidden events.
 		e.seq, e.at = last.seq+1, now
@@ -126,9 +125,9 @@ func Append(ctx context.Context, chain authz.ID, by Author, events []Event) erro
 			e.at = last.at.Add(time.Microsecond)
 		}
 		previous, last = e.hash(previous), *e
-		write.Queue(insertEntry, append(e.fields(), previous)...)
+		write.Exec(clause.Raw(insertEntry, append(e.fields(), previous)...))
 	}
-	return store.From(ctx).Batch(ctx, write)
+	return write.Send(ctx)
 }
 
 var insertEntry = func() string {

@@ -1,12 +1,13 @@
 package audit
 
 import (
+	"cmp"
 	"time"
 
 	"privity/internal/authz"
-	"privity/internal/clause"
-	"privity/internal/gid"
-	"privity/internal/text"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
+	"privity/internal/value/text"
 )
 
 // Filter narrows a list of events.
@@ -38,5 +39,5 @@ func (f *Filter) Condition() (clause.SQL, error) {
 	if f.Action != nil {
 		parts = append(parts, clause.New("action = ?", f.Action.String()))
 	}
-	return clause.And(parts...), text.First(text.Name.Optional("operation", f.Operation), text.Name.Optional("correlationId", f.CorrelationID))
+	return clause.And(parts...), cmp.Or(text.Name.Optional("operation", f.Operation), text.Name.Optional("correlationId", f.CorrelationID))
 }

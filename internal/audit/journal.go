@@ -6,8 +6,8 @@ import (
 	"sync"
 
 	"privity/internal/authz"
-	"privity/internal/fault"
-	"privity/internal/gid"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 // Changes is what an event changed. Nothing that a client wrote belongs in it: only ids, and who holds what.

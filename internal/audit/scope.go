@@ -4,12 +4,12 @@ import (
 	"context"
 	"slices"
 
-	"github.com/jackc/pgx/v5"
-
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/gid"
-	"privity/internal/page"
+	"privity/internal/fence/access"
+	"privity/internal/fence/door"
+	"privity/internal/fence/page"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
 )
 
 // locate finds the targets that events have not placed, and whatever else their callers named.
@@ -33,7 +33,7 @@ const scopeAbove = `SELECT ARRAY(
 
 // place gives an entry its anchor and its scope: the places, and the clients, a wall over any of which hides it.
 // Of a document's anchors the first stands for all.
-func (e *entry) place(batch *pgx.Batch, event Event, located map[gid.ID]*authz.Resource) {
+func (e *entry) place(batch *door.Batch, event Event, located map[gid.ID]*authz.Resource) {
 	about, at := event.About, event.At
 	if about == nil && at.Account == 0 {
 		about = located[event.Target]
@@ -59,7 +59,7 @@ func (e *entry) place(batch *pgx.Batch, event Event, located map[gid.ID]*authz.R
 		e.scope = append(e.scope, at.Place())
 	}
 	if e.scope = append(e.scope, namedActors(event)...); len(anchors) > 0 {
-		batch.Queue(scopeAbove, e.firm, e.scope).QueryRow(func(row pgx.Row) error { return row.Scan(&e.scope) })
+		batch.Each(clause.Raw(scopeAbove, e.firm, e.scope), []any{&e.scope}, func() {})
 	}
 }
 

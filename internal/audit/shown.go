@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"privity/ent"
-	"privity/internal/access"
 	"privity/internal/authz"
-	"privity/internal/db"
-	"privity/internal/fault"
-	"privity/internal/gid"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 // ShownReasonCode tells someone no more of their own refusal than they were told at the time.
@@ -103,11 +103,11 @@ func sawPurged(v *access.Viewer, e *ent.AuditEvent) bool {
 // readableAmong counts a deleted document as readable for those in whose trash it is.
 func readableAmong(ctx context.Context, ids []gid.ID) (map[gid.ID]bool, error) {
 	ids = slices.DeleteFunc(ids, func(id gid.ID) bool { return id.Row == 0 })
-	readable, err := db.Visible(ctx, ids)
+	readable, err := orm.Visible(ctx, ids)
 	if err != nil {
 		return nil, err
 	}
-	trashed, err := db.Visible(access.InTrash(ctx), slices.DeleteFunc(ids, func(id gid.ID) bool { return id.Kind != gid.Document || readable[id] }))
+	trashed, err := orm.Visible(access.InTrash(ctx), slices.DeleteFunc(ids, func(id gid.ID) bool { return id.Kind != gid.Document || readable[id] }))
 	maps.Copy(readable, trashed)
 	return readable, err
 }

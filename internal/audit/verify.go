@@ -14,7 +14,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"privity/internal/authz"
-	"privity/internal/gid"
+	"privity/internal/value/gid"
 )
 
 // Head is the last event of a chain. Kept elsewhere, it shows later that no event up to it was cut off or rewritten.

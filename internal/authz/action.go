@@ -14,7 +14,7 @@ type Action uint8
 type Spec struct {
 	Key   string
 	About string
-	// Type is the resource type that the action belongs to.
+	// Type is the resource type that the action belongs to: the start of its key, unless it says otherwise.
 	Type ResourceType
 	// On lists what the action is decided on, where that is not just Type.
 	On []ResourceType
@@ -52,6 +52,14 @@ var (
 func register(spec Spec) Action {
 	if len(registry) == len(ActionSet{})*64 {
 		panic("authz: ActionSet is too small for " + spec.Key)
+	}
+	if prefix, _, _ := strings.Cut(spec.Key, "."); spec.Type == "" {
+		spec.Type = ResourceType(prefix)
+	}
+	for _, scope := range spec.Portal {
+		if !slices.Contains(PortalScopes, scope) {
+			PortalScopes = append(PortalScopes, scope)
+		}
 	}
 	if spec.On == nil {
 		spec.On = []ResourceType{spec.Type}

@@ -9,19 +9,19 @@ var (
 var (
 	ContactRead = register(Spec{
 		Key: "contact.read", About: "See an account's contacts.",
-		Type: TypeContact, Reads: true, Firm: from(RoleReadOnly, RoleBillingViewer), Portal: scoped(ScopeContactRead),
+		Reads: true, Firm: from(RoleReadOnly, RoleBillingViewer), Portal: scoped("portal:contact:read"),
 	})
 	ContactCreate = register(Spec{
 		Key: "contact.create", About: "Add a contact to an account.",
-		Type: TypeContact, On: onAccount, Firm: from(RoleStaff),
+		On: onAccount, Firm: from(RoleStaff),
 	})
 	ContactUpdate = register(Spec{
 		Key: "contact.update", About: "Edit any contact.",
-		Type: TypeContact, Firm: from(RoleStaff),
+		Firm: from(RoleStaff),
 	})
 	ContactUpdatePhone = register(Spec{
 		Key: "contact.update_phone", About: "Change a phone number: one's own or, beside contact.update, anyone's.",
-		Type: TypeContact, OwnUnless: ContactUpdate, Firm: from(RoleStaff), Portal: scoped(ScopeContactRead, ScopeContactUpdate),
+		OwnUnless: ContactUpdate, Firm: from(RoleStaff), Portal: scoped("portal:contact:read", "portal:contact:update"),
 	})
 )
 
@@ -29,19 +29,19 @@ var (
 var (
 	EngagementLineRead = register(Spec{
 		Key: "engagement_line.read", About: "See an engagement's services and their prices.",
-		Type: TypeEngagementLine, Reads: true, Firm: from(RoleReadOnly, RoleBillingViewer), Engagement: RoleViewer,
+		Reads: true, Firm: from(RoleReadOnly, RoleBillingViewer), Engagement: RoleViewer,
 	})
 	EngagementLineCreate = register(Spec{
 		Key: "engagement_line.create", About: "Add a service to an engagement.",
-		Type: TypeEngagementLine, On: onEngagement, Firm: from(RoleManager), Engagement: RoleMaintainer,
+		On: onEngagement, Firm: from(RoleManager), Engagement: RoleMaintainer,
 	})
 	EngagementLineUpdate = register(Spec{
 		Key: "engagement_line.update", About: "Change a service's description, quantity or price.",
-		Type: TypeEngagementLine, Firm: from(RoleManager), Engagement: RoleMaintainer,
+		Firm: from(RoleManager), Engagement: RoleMaintainer,
 	})
 	EngagementLineTransition = register(Spec{
 		Key: "engagement_line.transition", About: "Move a service to a next state.",
-		Type: TypeEngagementLine, Firm: from(RoleManager), Engagement: RoleMaintainer,
+		Firm: from(RoleManager), Engagement: RoleMaintainer,
 	})
 )
 
@@ -49,31 +49,31 @@ var (
 var (
 	WorkItemRead = register(Spec{
 		Key: "work_item.read", About: "See a work item's title, state and due date.",
-		Type: TypeWorkItem, Reads: true, Firm: from(RoleReadOnly), Engagement: RoleViewer, Portal: scoped(ScopeWorkRead),
+		Reads: true, Firm: from(RoleReadOnly), Engagement: RoleViewer, Portal: scoped("portal:work:read"),
 	})
 	WorkItemReadInternal = register(Spec{
 		Key: "work_item.read_internal", About: "See a work item's notes, and who has it.",
-		Type: TypeWorkItem, Reads: true, Firm: from(RoleReadOnly), Engagement: RoleViewer,
+		Reads: true, Firm: from(RoleReadOnly), Engagement: RoleViewer,
 	})
 	WorkItemCreate = register(Spec{
 		Key: "work_item.create", About: "Add a work item, as its owner.",
-		Type: TypeWorkItem, On: onPlaces, Firm: from(RoleStaff), Engagement: RoleContributor,
+		On: onPlaces, Firm: from(RoleStaff), Engagement: RoleContributor,
 	})
 	WorkItemAssign = register(Spec{
 		Key: "work_item.assign", About: "Set a work item's owner and assignee.",
-		Type: TypeWorkItem, ChangesAccess: true, Firm: from(RoleManager), Engagement: RoleMaintainer,
+		ChangesAccess: true, Firm: from(RoleManager), Engagement: RoleMaintainer,
 	})
 	WorkItemUpdate = register(Spec{
 		Key: "work_item.update", About: "Edit a work item: one's own or, beside work_item.assign, any.",
-		Type: TypeWorkItem, OwnUnless: WorkItemAssign, Firm: from(RoleStaff), Engagement: RoleContributor,
+		OwnUnless: WorkItemAssign, Firm: from(RoleStaff), Engagement: RoleContributor,
 	})
 	WorkItemTransition = register(Spec{
 		Key: "work_item.transition", About: "Move a work item on: one's own or, beside work_item.assign, any.",
-		Type: TypeWorkItem, OwnUnless: WorkItemAssign, Firm: from(RoleStaff), Engagement: RoleContributor,
+		OwnUnless: WorkItemAssign, Firm: from(RoleStaff), Engagement: RoleContributor,
 	})
 	WorkItemApprove = register(Spec{
 		Key: "work_item.approve", About: "Approve submitted work.",
-		Type: TypeWorkItem, Firm: from(RoleManager), Engagement: RoleMaintainer,
+		Firm: from(RoleManager), Engagement: RoleMaintainer,
 	})
 )
 
@@ -81,31 +81,31 @@ var (
 var (
 	QuoteRead = register(Spec{
 		Key: "quote.read", About: "See a quote; for a client, what was delivered to them.",
-		Type: TypeQuote, Reads: true, Firm: from(RoleReadOnly, RoleBillingViewer), Engagement: RoleViewer, Portal: scoped(ScopeQuoteRead),
+		Reads: true, Firm: from(RoleReadOnly, RoleBillingViewer), Engagement: RoleViewer, Portal: scoped("portal:quote:read"),
 	})
 	QuoteReadInternal = register(Spec{
 		Key: "quote.read_internal", About: "See a version's number and who received it.",
-		Type: TypeQuote, Reads: true, Firm: from(RoleReadOnly, RoleBillingViewer), Engagement: RoleViewer,
+		Reads: true, Firm: from(RoleReadOnly, RoleBillingViewer), Engagement: RoleViewer,
 	})
 	QuoteCreate = register(Spec{
 		Key: "quote.create", About: "Begin a quote.",
-		Type: TypeQuote, On: onPlaces, Firm: from(RoleStaff), Engagement: RoleContributor,
+		On: onPlaces, Firm: from(RoleStaff), Engagement: RoleContributor,
 	})
 	QuoteUpdate = register(Spec{
 		Key: "quote.update", About: "Draft a quote's versions.",
-		Type: TypeQuote, Firm: from(RoleStaff), Engagement: RoleContributor,
+		Firm: from(RoleStaff), Engagement: RoleContributor,
 	})
 	QuoteApprove = register(Spec{
 		Key: "quote.approve", About: "Issue a version, after which it never changes.",
-		Type: TypeQuote, Firm: from(RoleManager), Engagement: RoleMaintainer,
+		Firm: from(RoleManager), Engagement: RoleMaintainer,
 	})
 	QuoteDeliver = register(Spec{
 		Key: "quote.deliver", About: "Deliver an issued version to a client.",
-		Type: TypeQuote, ChangesAccess: true, Firm: from(RoleManager), Engagement: RoleMaintainer,
+		ChangesAccess: true, Firm: from(RoleManager), Engagement: RoleMaintainer,
 	})
 	QuoteAccept = register(Spec{
 		Key: "quote.accept", About: "Accept a version, or record that the client has.",
-		Type: TypeQuote, Firm: from(RoleManager), Portal: scoped(ScopeQuoteRead, ScopeQuoteAccept),
+		Firm: from(RoleManager), Portal: scoped("portal:quote:read", "portal:quote:accept"),
 	})
 )
 
@@ -113,15 +113,15 @@ var (
 var (
 	AppointmentRead = register(Spec{
 		Key: "appointment.read", About: "See an appointment.",
-		Type: TypeAppointment, Reads: true, Firm: from(RoleReadOnly), Engagement: RoleViewer, Portal: scoped(ScopeAppointmentRead),
+		Reads: true, Firm: from(RoleReadOnly), Engagement: RoleViewer, Portal: scoped("portal:appointment:read"),
 	})
 	AppointmentCreate = register(Spec{
 		Key: "appointment.create", About: "Book an appointment.",
-		Type: TypeAppointment, On: onPlaces, Firm: from(RoleStaff), Engagement: RoleContributor, Portal: scoped(ScopeAppointmentBook),
+		On: onPlaces, Firm: from(RoleStaff), Engagement: RoleContributor, Portal: scoped("portal:appointment:book"),
 	})
 	AppointmentCancel = register(Spec{
 		Key: "appointment.cancel", About: "Cancel an appointment.",
-		Type: TypeAppointment, Firm: from(RoleStaff), Engagement: RoleContributor, Portal: scoped(ScopeAppointmentRead, ScopeAppointmentCancel),
+		Firm: from(RoleStaff), Engagement: RoleContributor, Portal: scoped("portal:appointment:read", "portal:appointment:cancel"),
 	})
 )
 
@@ -129,23 +129,23 @@ var (
 var (
 	ConversationRead = register(Spec{
 		Key: "conversation.read", About: "Read a conversation; for a client, one created as client-visible.",
-		Type: TypeConversation, Reads: true, Firm: from(RoleReadOnly), Engagement: RoleViewer, Portal: scoped(ScopeMessageRead),
+		Reads: true, Firm: from(RoleReadOnly), Engagement: RoleViewer, Portal: scoped(ScopeMessageRead),
 	})
 	ConversationCreate = register(Spec{
 		Key: "conversation.create", About: "Begin a conversation at an account or an engagement.",
-		Type: TypeConversation, On: onPlaces, Firm: from(RoleStaff), Engagement: RoleContributor, Portal: scoped(ScopeMessageRead, ScopeMessageSend),
+		On: onPlaces, Firm: from(RoleStaff), Engagement: RoleContributor, Portal: scoped(ScopeMessageRead, ScopeMessageSend),
 	})
 	ConversationSend = register(Spec{
 		Key: "conversation.send", About: "Send a message.",
-		Type: TypeConversation, Firm: from(RoleStaff), Engagement: RoleContributor, Portal: scoped(ScopeMessageRead, ScopeMessageSend),
+		Firm: from(RoleStaff), Engagement: RoleContributor, Portal: scoped(ScopeMessageRead, ScopeMessageSend),
 	})
 	ConversationCreateChannel = register(Spec{
 		Key: "conversation.create_channel", About: "Begin an internal channel.",
-		Type: TypeConversation, On: onFirm, ChangesAccess: true, Firm: from(RoleStaff),
+		On: onFirm, ChangesAccess: true, Firm: from(RoleStaff),
 	})
 	ConversationAssign = register(Spec{
 		Key: "conversation.assign", About: "Change the members of a channel that one is in.",
-		Type: TypeConversation, ChangesAccess: true, Firm: from(RoleStaff),
+		ChangesAccess: true, Firm: from(RoleStaff),
 	})
 )
 
@@ -153,42 +153,42 @@ var (
 var (
 	InvoiceRead = register(Spec{
 		Key: "invoice.read", About: "See an invoice; for a client, one that has been issued.",
-		Type: TypeInvoice, Reads: true, Firm: from(RoleManager, RoleBillingViewer), Portal: scoped(ScopeInvoiceRead),
+		Reads: true, Firm: from(RoleManager, RoleBillingViewer), Portal: scoped("portal:invoice:read"),
 	})
 	InvoiceCreate = register(Spec{
 		Key: "invoice.create", About: "Draft an invoice.",
-		Type: TypeInvoice, On: onPlaces, Firm: from(RoleBilling),
+		On: onPlaces, Firm: from(RoleBilling),
 	})
 	InvoiceUpdate = register(Spec{
 		Key: "invoice.update", About: "Edit a draft invoice.",
-		Type: TypeInvoice, Firm: from(RoleBilling),
+		Firm: from(RoleBilling),
 	})
 	InvoiceIssue = register(Spec{
 		Key: "invoice.issue_invoice", About: "Issue an invoice, which posts it to the ledger.",
-		Type: TypeInvoice, Firm: from(RoleBilling),
+		Firm: from(RoleBilling),
 	})
 	InvoiceReportPayment = register(Spec{
 		Key: "invoice.report_payment", About: "Report a payment, for billing to confirm.",
-		Type: TypeInvoice, Firm: from(RoleBilling), Portal: scoped(ScopeInvoiceRead, ScopeInvoicePay),
+		Firm: from(RoleBilling), Portal: scoped("portal:invoice:read", "portal:invoice:pay"),
 	})
 	InvoicePostPayment = register(Spec{
 		Key: "invoice.post_payment", About: "Post a payment, or confirm or reject a reported one.",
-		Type: TypeInvoice, Firm: from(RoleBilling),
+		Firm: from(RoleBilling),
 	})
 	InvoiceApplyRetainer = register(Spec{
 		Key: "invoice.apply_retainer", About: "Settle an invoice from the retainer at its anchor.",
-		Type: TypeInvoice, Firm: from(RoleBilling),
+		Firm: from(RoleBilling),
 	})
 	InvoiceVoid = register(Spec{
 		Key: "invoice.void_invoice", About: "Void an invoice on which nothing has been paid.",
-		Type: TypeInvoice, Firm: from(RoleBilling),
+		Firm: from(RoleBilling),
 	})
 	LedgerEntryRead = register(Spec{
 		Key: "ledger_entry.read", About: "See the ledger and its balances.",
-		Type: TypeLedgerEntry, Reads: true, Firm: from(RoleBillingViewer),
+		Reads: true, Firm: from(RoleBillingViewer),
 	})
 	LedgerEntryCreate = register(Spec{
 		Key: "ledger_entry.create", About: "Post a retainer that a client has paid in.",
-		Type: TypeLedgerEntry, On: onPlaces, Firm: from(RoleBilling),
+		On: onPlaces, Firm: from(RoleBilling),
 	})
 )

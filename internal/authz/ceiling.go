@@ -133,7 +133,7 @@ func (s *Snapshot) Only(binding ID, now time.Time) *Snapshot {
 	facts := s.facts.Clone()
 	facts.Bindings = slices.DeleteFunc(facts.Bindings, func(b Binding) bool { return b.ID != binding })
 	only := *s
-	only.standing = NewSnapshot(s.firm, *facts, now).standing
+	only.grantIndex = NewSnapshot(s.firm, *facts, now).grantIndex
 	return &only
 }
 
@@ -196,7 +196,7 @@ var namingActors = []Action{
 }
 
 // SeesAllAccess reports whether no binding, portal grant, wall or override of the firm can be hidden from
-// the actor. It goes by their own standing alone, so that it does not tell whether any is.
+// the actor. It goes by their own grants alone, so that it does not tell whether any is.
 func (s *Snapshot) SeesAllAccess() bool {
 	const places = AtAccount | AtUnshielded | AtShielded
 	return s.CanInFirm(RoleAssign) && len(s.walls)+len(s.denied) == 0 && s.actor.Clearance == Restricted &&

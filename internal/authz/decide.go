@@ -162,7 +162,7 @@ func (s *Snapshot) judge(q query, r *Resource) Decision {
 
 // knows fails closed on an engagement that the snapshot has not heard of, since
 // the walls above it would be unknown too.
-func (s *standing) knows(r *Resource) bool {
+func (s *grantIndex) knows(r *Resource) bool {
 	for at := range r.Anchors {
 		if at.Engagement != 0 {
 			if n := s.firm.Tree.nodes[at.Engagement]; n == nil || n.Account != at.Account {

@@ -71,7 +71,7 @@ func (s *Snapshot) granted(q query, r *Resource) match {
 }
 
 // A channel is its members' to read. To do more there, a member must hold the action somewhere.
-func (s *standing) grantedInChannel(q query, r *Resource) match {
+func (s *grantIndex) grantedInChannel(q query, r *Resource) match {
 	if s.actor.Kind != Staff || !slices.Contains(r.Members, s.actor.ID) {
 		return match{}
 	}
@@ -107,7 +107,7 @@ func (s *Snapshot) grantedByLinks(q query, r *Resource) match {
 	return best
 }
 
-func (s *standing) grantedInTriage(q query, r *Resource) match {
+func (s *grantIndex) grantedInTriage(q query, r *Resource) match {
 	intake := Link{Anchor: r.Anchor, Shared: true}
 	if r.UploadedBy == s.actor.ID && readAndDownload.Contains(q.needs) {
 		if s.actor.Kind == Portal {
@@ -122,7 +122,7 @@ func (s *standing) grantedInTriage(q query, r *Resource) match {
 }
 
 // grantedAt finds the grant that best fits one anchor.
-func (s *standing) grantedAt(q query, link Link) match {
+func (s *grantIndex) grantedAt(q query, link Link) match {
 	var best match
 	exposure := s.firm.Tree.exposure(link.Anchor)
 	for _, placed := range [...]bool{false, true} {
@@ -158,10 +158,10 @@ func (s *standing) grantedAt(q query, link Link) match {
 
 // reachesAnchor is the table of how far a role reaches. A placed grant is only
 // asked about anchors of its own account.
-func (s *standing) reachesAnchor(g *Grant, a Action, at Anchor, exposure Exposure) bool {
+func (s *grantIndex) reachesAnchor(g *Grant, a Action, at Anchor, exposure Exposure) bool {
 	switch g.Source {
 	case FromFirmRole:
-		if s.sweep(g)&exposure != 0 {
+		if s.wideReach(g)&exposure != 0 {
 			return true
 		}
 		if at.Engagement == 0 {
@@ -186,31 +186,31 @@ func (s *standing) reachesAnchor(g *Grant, a Action, at Anchor, exposure Exposur
 // reachings widen the reach of the firm role that lists them, and are no deed of their own.
 var reachings = SetOf(FirmReachAll, FirmReachUnshielded)
 
-// sweep is the classes of anchor that a firm role reaches wholesale.
-func (s *standing) sweep(g *Grant) Exposure {
-	swept := Unanchored
+// wideReach is the classes of anchor that a firm role reaches wholesale.
+func (s *grantIndex) wideReach(g *Grant) Exposure {
+	classes := Unanchored
 	if s.firm.Reach == ReachFirm || g.Actions.Has(FirmReachUnshielded) {
-		swept |= AtAccount | AtUnshielded
+		classes |= AtAccount | AtUnshielded
 	}
 	if g.Actions.Has(FirmReachAll) {
-		swept |= AtAccount
+		classes |= AtAccount
 		if s.firm.AdminReach {
-			swept |= AtUnshielded | AtShielded
+			classes |= AtUnshielded | AtShielded
 		}
 	}
-	return swept
+	return classes
 }
 
 // widens reports whether a binding lends reach to the actor's other grants.
 // Break-glass does not, or it could be used to change access through them.
 func (g *Grant) widens() bool { return g.Source == FromEngagementRole && !g.Disabled && !g.BreakGlass }
 
-func (s *standing) serves(account ID) bool {
+func (s *grantIndex) serves(account ID) bool {
 	return s.created[account] || slices.ContainsFunc(s.placed[account], (*Grant).widens)
 }
 
 // isOn reports whether a binding of the actor covers the engagement.
-func (s *standing) isOn(at Anchor) bool {
+func (s *grantIndex) isOn(at Anchor) bool {
 	for _, g := range s.placed[at.Account] {
 		if g.widens() && s.firm.Tree.covers(g.At.Engagement, at.Engagement) {
 			return true

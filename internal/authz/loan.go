@@ -50,7 +50,7 @@ func (l Loan) endsWith(loss Loss) bool {
 
 // LoanBook is where loans are kept: the database, or a simulation's copy of it.
 type LoanBook interface {
-	// Loans lists the standing loans from some sources.
+	// Loans lists the live loans from some sources.
 	Loans(sources []ID) ([]Loan, error)
 	Facts(actor ID) (*Facts, error)
 	// Pass gives a loan another source.

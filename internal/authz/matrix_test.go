@@ -7,27 +7,23 @@ import (
 	"testing"
 
 	. "privity/internal/authz"
+	"privity/internal/testkit/matrix"
 	"privity/internal/testkit/want"
 )
 
 type matrixRow struct {
+	matrix.Row
 	action Action
-	on     string
-	// marks has one for each column.
-	marks  string
-	others []string
 }
 
 func matrixRows(t *testing.T) (rows []matrixRow) {
 	t.Helper()
-	for line := range strings.Lines(matrix) {
-		if words := strings.Fields(line); len(words) > 0 {
-			action, known := ParseAction(words[0])
-			if !known {
-				t.Fatalf("the matrix has %s, and the registry does not", words[0])
-			}
-			rows = append(rows, matrixRow{action, words[1], words[2] + words[3], words[4:]})
+	for _, row := range matrix.Rows() {
+		action, known := ParseAction(row.Key)
+		if !known {
+			t.Fatalf("the matrix has %s, and the registry does not", row.Key)
 		}
+		rows = append(rows, matrixRow{row, action})
 	}
 	return rows
 }
@@ -36,12 +32,12 @@ func matrixRows(t *testing.T) (rows []matrixRow) {
 func (row matrixRow) resource(owner ID) *Resource {
 	at := Anchor{Account: acme, Engagement: open}
 	kind, _, _ := strings.Cut(row.action.String(), ".")
-	switch row.on {
+	switch row.On {
 	case "firm":
 		return FirmResource(firm)
 	case "account":
 		return PlaceResource(firm, Anchor{Account: acme})
-	case "engagement":
+	case "engagement", "place":
 		return PlaceResource(firm, at)
 	case "document":
 		return &Resource{Type: TypeDocument, Firm: firm, ID: paper, Links: []Link{{Anchor: at, Shared: true}}}
@@ -66,30 +62,30 @@ func TestTheMatrixLeavesNothingOut(t *testing.T) {
 	var listed []Action
 	for _, row := range matrixRows(t) {
 		listed = append(listed, row.action)
-		want.Equal(t, "the marks of "+row.action.String(), len(row.marks), len(strings.Fields(firmColumns+" "+engagementColumns)))
+		want.Equal(t, "the marks of "+row.action.String(), len(row.Marks), len(matrix.Roles))
 	}
 	want.Equal(t, "actions with no expectation", SetOf(slices.Collect(Actions())...).Without(SetOf(listed...)).Keys(), nil)
 	var roles, scopes []string
 	for _, role := range BuiltInRoles() {
 		roles = append(roles, role.Name)
 	}
-	want.Equal(t, "the roles", roles, strings.Fields(firmColumns+" engagement_client "+engagementColumns))
+	want.Equal(t, "the roles", roles, slices.Concat(matrix.FirmRoles, []string{"engagement_client"}, matrix.EngagementRoles))
 	for _, scope := range PortalScopes {
 		scopes = append(scopes, strings.TrimPrefix(string(scope), "portal:"))
 	}
-	want.Equal(t, "the scopes", scopes, strings.Fields(allScopes))
+	want.Equal(t, "the scopes", slices.Sorted(slices.Values(scopes)), matrix.AllScopes())
 }
 
 func TestEveryBuiltInRoleAgainstEveryAction(t *testing.T) {
 	t.Parallel()
-	for column, name := range strings.Fields(firmColumns + " " + engagementColumns) {
+	for column, name := range matrix.Roles {
 		place := ID(0)
 		if strings.HasPrefix(name, "engagement_") {
 			place = open
 		}
 		s := snapshot(bound(name, place))
 		for _, row := range matrixRows(t) {
-			mark := row.marks[column]
+			mark := row.Marks[column]
 			row.expect(t, name, s, mark != '.', mark != '.' && mark != '?')
 		}
 	}
@@ -97,7 +93,7 @@ func TestEveryBuiltInRoleAgainstEveryAction(t *testing.T) {
 
 func TestEveryPortalScopeAgainstEveryAction(t *testing.T) {
 	t.Parallel()
-	all, rows := strings.Fields(allScopes), matrixRows(t)
+	all, rows := matrix.AllScopes(), matrixRows(t)
 	grants := [][]string{nil, all}
 	for i, scope := range all {
 		grants = append(grants, slices.Delete(slices.Clone(all), i, i+1))
@@ -115,10 +111,10 @@ func TestEveryPortalScopeAgainstEveryAction(t *testing.T) {
 			w.Actor.Kind, w.PortalGrants = Portal, []PortalGrant{grant}
 		})
 		for _, row := range rows {
-			needed := slices.DeleteFunc(slices.Clone(row.others), func(word string) bool { return !strings.Contains(word, ":") })
-			allowed := slices.Contains(row.others, "any") ||
+			needed := row.Scopes()
+			allowed := slices.Contains(row.Others, "any") ||
 				len(needed) > 0 && !slices.ContainsFunc(needed, func(scope string) bool { return !slices.Contains(held, scope) })
-			row.expect(t, fmt.Sprint("a client with ", held), s, allowed, allowed && !slices.Contains(row.others, "?"))
+			row.expect(t, fmt.Sprint("a client with ", held), s, allowed, allowed && !slices.Contains(row.Others, "?"))
 		}
 	}
 }
@@ -127,13 +123,13 @@ func TestWhatNeedsNoGrantAgainstEveryAction(t *testing.T) {
 	t.Parallel()
 	for _, row := range matrixRows(t) {
 		for _, kind := range []ActorKind{Staff, Portal, Service} {
-			allowed := slices.Contains(row.others, string(kind))
+			allowed := slices.Contains(row.Others, string(kind))
 			row.expect(t, "a bare "+string(kind), snapshot(func(w *world) { w.Actor.Kind = kind }), allowed, allowed)
 		}
 		for _, role := range []PlatformRole{"platform_user", "platform_ops", "platform_superadmin"} {
-			want.Equal(t, fmt.Sprintf("%s holds %s", role, row.action), role.Holds(row.action), slices.Contains(row.others, string(role)))
+			want.Equal(t, fmt.Sprintf("%s holds %s", role, row.action), role.Holds(row.action), slices.Contains(row.Others, string(role)))
 		}
-		allowed := slices.Contains(row.others, "OVERRIDE") || slices.Contains(row.others, "STAFF")
+		allowed := slices.Contains(row.Others, "OVERRIDE") || slices.Contains(row.Others, "STAFF")
 		row.expect(t, "a superadmin with no role", snapshot().AsSuperadmin(), allowed, allowed)
 	}
 }

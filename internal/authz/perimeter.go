@@ -26,7 +26,7 @@ func (s *Snapshot) Perimeter() *Perimeter {
 	if !s.Enabled() {
 		return &Perimeter{}
 	}
-	p := remember(s.standing, perimeterKey{}, s.perimeter)
+	p := remember(s.grantIndex, perimeterKey{}, s.perimeter)
 	if s.superadmin {
 		raised := *p
 		raised.Administers = true
@@ -35,7 +35,7 @@ func (s *Snapshot) Perimeter() *Perimeter {
 	return p
 }
 
-func (s *standing) perimeter() *Perimeter {
+func (s *grantIndex) perimeter() *Perimeter {
 	p := &Perimeter{
 		Walls: s.wallTargets(), IntakeWalls: s.intakeWalls(), Allowed: slices.Sorted(maps.Keys(s.allowed)),
 		Administers: s.held.Has(RoleAssign) || s.held.Has(SimulatorUse) || s.held.Has(AuditRead),
@@ -45,7 +45,7 @@ func (s *standing) perimeter() *Perimeter {
 	}
 	for _, g := range s.firmGrants {
 		if !g.Disabled {
-			p.Places.Classes |= s.sweep(g)
+			p.Places.Classes |= s.wideReach(g)
 		}
 	}
 	p.Places.IDs = s.nearby(p.Places.Classes, func(at Anchor) bool {

@@ -48,7 +48,7 @@ func (p *Policy) lists(a Action) bool {
 }
 
 // specificity ranks a policy at an engagement, or at none; it is negative where the policy is out of scope.
-func (s *standing) specificity(p *Policy, engagement ID) int {
+func (s *grantIndex) specificity(p *Policy, engagement ID) int {
 	switch {
 	case p.Global:
 		return 0

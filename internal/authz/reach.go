@@ -68,7 +68,7 @@ func (s *Snapshot) Reach(a Action) *Reach {
 	if !s.Enabled() || !s.keyAllows(a) || a.Spec().Clearance > s.actor.Clearance {
 		return &Reach{Firm: s.firm.ID, Actor: s.actor.ID}
 	}
-	r := remember(s.standing, a, func() *Reach { return s.reach(a) })
+	r := remember(s.grantIndex, a, func() *Reach { return s.reach(a) })
 	if s.keyScopes == nil && s.policies == nil {
 		return r
 	}
@@ -87,7 +87,7 @@ func (s *Snapshot) Reach(a Action) *Reach {
 	return &narrowed
 }
 
-func remember[K comparable, V any](s *standing, key K, compute func() V) V {
+func remember[K comparable, V any](s *grantIndex, key K, compute func() V) V {
 	known, ok := s.reaches.Load(key)
 	if !ok {
 		known, _ = s.reaches.LoadOrStore(key, compute())
@@ -95,7 +95,7 @@ func remember[K comparable, V any](s *standing, key K, compute func() V) V {
 	return known.(V) // Each key type has one value type.
 }
 
-func (s *standing) reach(a Action) *Reach {
+func (s *grantIndex) reach(a Action) *Reach {
 	q := ask(a)
 	r := &Reach{
 		Firm: s.firm.ID, Actor: s.actor.ID, Granted: s.places(q), Walls: s.wallTargets(),
@@ -128,18 +128,18 @@ func (s *standing) reach(a Action) *Reach {
 }
 
 // places puts the question that Decide asks of one anchor to every anchor that could pass.
-func (s *standing) places(q query) Places {
+func (s *grantIndex) places(q query) Places {
 	return remember(s, q, func() Places { return s.findPlaces(q) })
 }
 
-func (s *standing) findPlaces(q query) Places {
+func (s *grantIndex) findPlaces(q query) Places {
 	var p Places
 	if !s.held.Contains(q.needs) {
 		return p
 	}
 	for _, g := range s.firmGrants {
 		if !g.Disabled && g.Actions.Contains(q.needs) {
-			p.Classes |= s.sweep(g)
+			p.Classes |= s.wideReach(g)
 		}
 	}
 	p.IDs = s.nearby(p.Classes, func(at Anchor) bool { return s.grantedAt(q, Link{Anchor: at, Shared: true}).fit == Grants })
@@ -147,7 +147,7 @@ func (s *standing) findPlaces(q query) Places {
 }
 
 // placesOfBoth is where two questions each pass, by the same grant or by different ones.
-func (s *standing) placesOfBoth(a, b query) Places {
+func (s *grantIndex) placesOfBoth(a, b query) Places {
 	first, second := s.places(a), s.places(b)
 	both := Places{Classes: first.Classes & second.Classes &^ Unanchored}
 	for _, id := range slices.Concat(first.IDs, second.IDs) {
@@ -172,7 +172,7 @@ func (p Places) holds(id ID, exposure Exposure) bool {
 }
 
 // nearby lists the anchors outside some classes that the actor has any tie to and that keep accepts.
-func (s *standing) nearby(outside Exposure, keep func(Anchor) bool) []ID {
+func (s *grantIndex) nearby(outside Exposure, keep func(Anchor) bool) []ID {
 	var ids []ID
 	tree := s.firm.Tree
 	try := func(at Anchor) {
@@ -199,7 +199,7 @@ func (s *standing) nearby(outside Exposure, keep func(Anchor) bool) []ID {
 	return slices.Clip(slices.Compact(ids))
 }
 
-func (s *standing) wallTargets() []ID {
+func (s *grantIndex) wallTargets() []ID {
 	var ids []ID
 	for _, w := range s.walls {
 		ids = append(ids, w.Target.Place())
@@ -207,7 +207,7 @@ func (s *standing) wallTargets() []ID {
 	return ids
 }
 
-func (s *standing) intakeWalls() []ID {
+func (s *grantIndex) intakeWalls() []ID {
 	var ids []ID
 	if s.actor.Kind != Portal {
 		for _, w := range s.walls {

@@ -16,14 +16,11 @@ const (
 	TypeEngagement ResourceType = "engagement"
 	TypeDocument   ResourceType = "document"
 
-	TypeContact        ResourceType = "contact"
-	TypeEngagementLine ResourceType = "engagement_line"
-	TypeWorkItem       ResourceType = "work_item"
-	TypeQuote          ResourceType = "quote"
-	TypeAppointment    ResourceType = "appointment"
-	TypeConversation   ResourceType = "conversation"
-	TypeInvoice        ResourceType = "invoice"
-	TypeLedgerEntry    ResourceType = "ledger_entry"
+	// Documents link to these. Any other record's type is named only by its actions' keys.
+	TypeWorkItem     ResourceType = "work_item"
+	TypeQuote        ResourceType = "quote"
+	TypeConversation ResourceType = "conversation"
+	TypeInvoice      ResourceType = "invoice"
 
 	TypeIntegrationConnection  ResourceType = "integration_connection"
 	TypeSyncAttemptLog         ResourceType = "sync_attempt_log"

@@ -5,24 +5,14 @@ import "slices"
 // PortalScope is one thing that a portal grant opens.
 type PortalScope string
 
-// The portal scopes.
+// The scopes of the core. A record type spells its own where it registers its actions.
 const (
-	ScopeMessageRead       PortalScope = "portal:message:read"
-	ScopeMessageSend       PortalScope = "portal:message:send"
-	ScopeDocumentList      PortalScope = "portal:document:list"
-	ScopeDocumentDownload  PortalScope = "portal:document:download"
-	ScopeDocumentUpload    PortalScope = "portal:document:upload"
-	ScopeAppointmentBook   PortalScope = "portal:appointment:book"
-	ScopeAppointmentRead   PortalScope = "portal:appointment:read"
-	ScopeAppointmentCancel PortalScope = "portal:appointment:cancel"
-	ScopeInvoiceRead       PortalScope = "portal:invoice:read"
-	ScopeInvoicePay        PortalScope = "portal:invoice:pay"
-	ScopeWorkRead          PortalScope = "portal:work:read"
-	ScopeEngagementRead    PortalScope = "portal:engagement:read"
-	ScopeContactRead       PortalScope = "portal:contact:read"
-	ScopeContactUpdate     PortalScope = "portal:contact:update"
-	ScopeQuoteRead         PortalScope = "portal:quote:read"
-	ScopeQuoteAccept       PortalScope = "portal:quote:accept"
+	ScopeMessageRead      PortalScope = "portal:message:read"
+	ScopeMessageSend      PortalScope = "portal:message:send"
+	ScopeDocumentList     PortalScope = "portal:document:list"
+	ScopeDocumentDownload PortalScope = "portal:document:download"
+	ScopeDocumentUpload   PortalScope = "portal:document:upload"
+	ScopeEngagementRead   PortalScope = "portal:engagement:read"
 )
 
 var (
@@ -30,11 +20,8 @@ var (
 	DefaultPortalScopes = []PortalScope{
 		ScopeMessageRead, ScopeMessageSend, ScopeDocumentList, ScopeDocumentDownload, ScopeDocumentUpload,
 	}
-	// PortalScopes lists every scope.
-	PortalScopes = slices.Concat(DefaultPortalScopes, []PortalScope{
-		ScopeAppointmentBook, ScopeAppointmentRead, ScopeAppointmentCancel, ScopeInvoiceRead, ScopeInvoicePay,
-		ScopeWorkRead, ScopeEngagementRead, ScopeContactRead, ScopeContactUpdate, ScopeQuoteRead, ScopeQuoteAccept,
-	})
+	// PortalScopes lists every scope: those that the registered actions need.
+	PortalScopes = slices.Clone(DefaultPortalScopes)
 )
 
 // PortalActions returns what a grant with these scopes lists.

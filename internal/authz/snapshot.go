@@ -43,15 +43,15 @@ type Grant struct {
 
 // Snapshot is one actor's access at one moment. It never changes and is safe to share.
 type Snapshot struct {
-	*standing
+	*grantIndex
 	keyScopes  *ActionSet
 	superadmin bool
 	policies   []Policy
 	watch      func(Asked)
 }
 
-// standing is the part of a snapshot that does not depend on the request.
-type standing struct {
+// grantIndex is an actor's grants and denials, filed by place: the part of a snapshot that does not depend on the request.
+type grantIndex struct {
 	firm       Firm
 	actor      Actor
 	facts      Facts
@@ -76,7 +76,7 @@ type standing struct {
 
 // NewSnapshot keeps the facts that are live at now.
 func NewSnapshot(firm Firm, facts Facts, now time.Time) *Snapshot {
-	s := &standing{firm: firm, actor: facts.Actor, facts: facts, placed: map[ID][]*Grant{}}
+	s := &grantIndex{firm: firm, actor: facts.Actor, facts: facts, placed: map[ID][]*Grant{}}
 	var grants []*Grant
 	for i := range facts.Bindings {
 		if b := &facts.Bindings[i]; s.live(b.Expires, now) {
@@ -115,11 +115,11 @@ func NewSnapshot(firm Firm, facts Facts, now time.Time) *Snapshot {
 	if facts.Sponsor != nil {
 		s.takeSponsor(facts.Sponsor, now)
 	}
-	return &Snapshot{standing: s}
+	return &Snapshot{grantIndex: s}
 }
 
 // live reports whether a deadline is still to come, and keeps the snapshot from outlasting it.
-func (s *standing) live(deadline, now time.Time) bool {
+func (s *grantIndex) live(deadline, now time.Time) bool {
 	if passed(deadline, now) {
 		return false
 	}
@@ -128,7 +128,7 @@ func (s *standing) live(deadline, now time.Time) bool {
 }
 
 // takeDenials adds someone's walls and DENY overrides.
-func (s *standing) takeDenials(of *Facts, now time.Time) {
+func (s *grantIndex) takeDenials(of *Facts, now time.Time) {
 	for _, w := range of.Walls {
 		if s.live(w.Expires, now) {
 			s.walls = append(s.walls, w)
@@ -151,7 +151,7 @@ func put[V any](m *map[ID]V, key ID, value V) {
 }
 
 // grantOf returns nil for a binding that should never have been stored.
-func (s *standing) grantOf(b *Binding, now time.Time) *Grant {
+func (s *grantIndex) grantOf(b *Binding, now time.Time) *Grant {
 	if b.Role.CheckHolder(s.actor.Kind) != nil || (b.Role.Scope == FirmScope) != (b.Engagement == 0) {
 		return nil
 	}
@@ -185,7 +185,7 @@ func (s *standing) grantOf(b *Binding, now time.Time) *Grant {
 }
 
 // file indexes the grants, the best first, so that the first match is the one to report.
-func (s *standing) file(grants []*Grant) {
+func (s *grantIndex) file(grants []*Grant) {
 	slices.SortFunc(grants, func(a, b *Grant) int { return cmp.Or(compareGrants(a, b), cmp.Compare(a.ID, b.ID)) })
 	for _, g := range grants {
 		if g.Source == FromFirmRole {
@@ -278,7 +278,7 @@ func (s *Snapshot) FirmRoles() []string {
 // Grants lists the enabled grants, firm roles first.
 func (s *Snapshot) Grants() []*Grant { return s.grants() }
 
-func (s *standing) grants() []*Grant {
+func (s *grantIndex) grants() []*Grant {
 	var placed []*Grant
 	for _, grants := range s.placed {
 		placed = append(placed, grants...)

@@ -15,7 +15,7 @@ func (f *Facts) ByKeyOf(sponsor *Facts) Facts {
 }
 
 // takeSponsor narrows a service to what the sponsor of its key is not barred from.
-func (s *standing) takeSponsor(sponsor *Facts, now time.Time) {
+func (s *grantIndex) takeSponsor(sponsor *Facts, now time.Time) {
 	s.takeDenials(sponsor, now)
 	s.actor.Clearance = min(s.actor.Clearance, sponsor.Actor.Clearance)
 	unwalled := *sponsor

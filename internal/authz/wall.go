@@ -3,7 +3,7 @@ package authz
 import "slices"
 
 // wallOn returns a wall that bars the actor from the resource, or zero.
-func (s *standing) wallOn(r *Resource) ID {
+func (s *grantIndex) wallOn(r *Resource) ID {
 	for _, w := range s.walls {
 		for at := range r.Anchors {
 			if at.Account != w.Target.Account {
@@ -52,7 +52,7 @@ func (s *Snapshot) LastUnwalled(at Anchor, others []*Snapshot) bool {
 	})
 }
 
-func (s *standing) beneath(at, target Anchor) bool {
+func (s *grantIndex) beneath(at, target Anchor) bool {
 	if target.Engagement == 0 {
 		return at.Account == target.Account
 	}

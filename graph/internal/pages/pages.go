@@ -7,9 +7,9 @@ package pages
 import (
 	"privity/ent"
 	"privity/graph/model"
-	"privity/internal/documents"
-	"privity/internal/page"
-	"privity/internal/simulate"
+	"privity/internal/firm/documents"
+	"privity/internal/fence/page"
+	"privity/internal/firm/simulate"
 )
 
 var _ model.Node = (*ent.Account)(nil)

@@ -13,8 +13,8 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"privity/internal/fault"
-	"privity/internal/identity"
+	"privity/internal/caller/identity"
+	"privity/internal/value/fault"
 )
 
 // Client calls the API as one caller.

@@ -13,17 +13,18 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"privity/internal/app"
 	"privity/internal/authz"
-	"privity/internal/blob"
-	"privity/internal/demo"
-	"privity/internal/firmfile"
-	"privity/internal/gid"
-	"privity/internal/identity"
-	"privity/internal/limits"
-	"privity/internal/playground"
-	"privity/internal/store"
+	"privity/internal/caller/identity"
+	"privity/internal/recordtype"
+	"privity/internal/storage/blob"
+	"privity/internal/storage/postgres"
+	"privity/internal/surface/app"
+	"privity/internal/surface/demo"
+	"privity/internal/surface/playground"
+	"privity/internal/surface/server"
 	"privity/internal/testkit/pgtest"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 // Server is a running product with a database of its own.
@@ -48,9 +49,9 @@ func New(t testing.TB, options ...Option) *Server {
 	var secret [32]byte
 	_, _ = rand.Read(secret[:])
 	issuer := identity.NewDevIssuer(secret)
-	config := app.Config{Database: store.Options{URL: database.ServerURL}, DevIssuer: issuer, Verifier: issuer.Verifier()}
+	config := app.Config{Database: postgres.Options{URL: database.ServerURL}, DevIssuer: issuer, Verifier: issuer.Verifier()}
 	// Tests ask faster, and for more, than any UI.
-	config.Limits = limits.Default
+	config.Limits = server.DefaultLimits
 	config.Limits.Rate, config.Limits.Rows = 0, 0
 	config.Files.Store = blob.Folder(t.TempDir())
 	return start(t, database, config, options)
@@ -131,7 +132,12 @@ func (s *Server) Count(sql string, args ...any) (n int) {
 }
 
 // Table names the table that holds rows of a kind.
-func Table(kind gid.Kind) string { return strings.Replace(string(kind)+"s", "rys", "ries", 1) }
+func Table(kind gid.Kind) string {
+	if t := recordtype.Of(kind); t != nil {
+		return t.Table
+	}
+	return string(kind) + "s"
+}
 
 // IDs maps the refs of one firm's rows of a kind to their ids.
 func (s *Server) IDs(firm authz.ID, kind gid.Kind) map[string]gid.ID {

@@ -9,8 +9,8 @@ import (
 	"sync"
 	"testing"
 
-	"privity/internal/localpg"
-	"privity/internal/store"
+	"privity/internal/storage/localpg"
+	"privity/internal/storage/postgres"
 )
 
 const templateName = "migrated"
@@ -56,7 +56,7 @@ func (l *lazyCluster) migrateTemplate() error {
 	l.migrateOnce.Do(func() {
 		ctx := context.Background()
 		if l.migrateErr = l.cluster.EnsureDatabase(ctx, templateName); l.migrateErr == nil {
-			l.migrateErr = store.Migrate(ctx, l.cluster.OwnerURL(templateName))
+			l.migrateErr = postgres.Migrate(ctx, l.cluster.OwnerURL(templateName))
 		}
 	})
 	return l.migrateErr

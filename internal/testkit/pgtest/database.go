@@ -8,7 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"privity/internal/localpg"
+	"privity/internal/storage/localpg"
 )
 
 // Database is one test's database, as each role reaches it. It is dropped when the test ends.

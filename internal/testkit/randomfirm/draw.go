@@ -6,7 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"privity/internal/firmfile"
+	"privity/internal/recordtype"
+	"privity/internal/transfer/firmfile"
 )
 
 // No test runs near either time, so a firm's answers do not depend on the clock.
@@ -143,11 +144,11 @@ func (d *drawing) drawEngagements() {
 	}
 }
 
-func (d *drawing) place() firmfile.Place {
+func (d *drawing) place() recordtype.Place {
 	if d.oneIn(4) {
-		return firmfile.Place{Account: pick(d, d.Accounts...).Ref}
+		return recordtype.Place{Account: pick(d, d.Accounts...).Ref}
 	}
-	return firmfile.Place{Engagement: pick(d, d.Engagements...).Ref}
+	return recordtype.Place{Engagement: pick(d, d.Engagements...).Ref}
 }
 
 func (d *drawing) engagementsOf(account string) []string {

@@ -5,7 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"privity/internal/firmfile"
+	"privity/internal/recordtype"
+	"privity/internal/transfer/firmfile"
 )
 
 // period is open-ended two times in three, and otherwise ends in one of the ways that a fact can.
@@ -148,7 +149,7 @@ func (d *drawing) addPortalGrant(grant firmfile.PortalGrant) {
 }
 
 func (d *drawing) drawWalls() {
-	add := func(actor string, place firmfile.Place) {
+	add := func(actor string, place recordtype.Place) {
 		d.Walls = append(d.Walls, firmfile.Wall{
 			Ref: fmt.Sprint("wall-", len(d.Walls)+1), Actor: actor, Place: place, Reason: "Acted for the other side.", Period: d.period(),
 		})
@@ -159,7 +160,7 @@ func (d *drawing) drawWalls() {
 	// A wall shows only where there was access, so these go beside a binding or a grant.
 	for range 4 {
 		if b := pick(d, d.Bindings...); b.Actor != "" && b.Actor != "owner" && b.Engagement != "" {
-			add(b.Actor, firmfile.Place{Engagement: pick(d, d.lineage(b.Engagement)...).Ref})
+			add(b.Actor, recordtype.Place{Engagement: pick(d, d.lineage(b.Engagement)...).Ref})
 		}
 	}
 	for range 2 {
@@ -168,9 +169,9 @@ func (d *drawing) drawWalls() {
 	}
 }
 
-func (d *drawing) placeIn(account string) firmfile.Place {
+func (d *drawing) placeIn(account string) recordtype.Place {
 	if engagements := d.engagementsOf(account); len(engagements) > 0 && d.oneIn(2) {
-		return firmfile.Place{Engagement: pick(d, engagements...)}
+		return recordtype.Place{Engagement: pick(d, engagements...)}
 	}
-	return firmfile.Place{Account: account}
+	return recordtype.Place{Account: account}
 }

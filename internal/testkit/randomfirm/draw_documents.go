@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"privity/internal/firmfile"
+	"privity/internal/transfer/firmfile"
 )
 
 // Several of these differ only in case or accents, so titles tie when sorted and share search terms.

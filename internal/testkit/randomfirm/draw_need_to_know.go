@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"privity/internal/firmfile"
+	"privity/internal/transfer/firmfile"
 )
 
 // drawNeedToKnow narrows a firm that was drawn with every default. Each narrowing is dealt at least once.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"privity/internal/firmfile"
+	"privity/internal/transfer/firmfile"
 )
 
 // Words that no title has, so a search for one can match only through a version.

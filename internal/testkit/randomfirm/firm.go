@@ -7,7 +7,8 @@ import (
 	"bytes"
 	"io"
 
-	"privity/internal/firmfile"
+	"privity/internal/recordtype"
+	"privity/internal/transfer/firmfile"
 )
 
 // Firm is the records of one firm file. Nothing is cached, so a test may change them at any time.
@@ -26,17 +27,18 @@ type Firm struct {
 	Documents     []firmfile.Document
 	Overrides     []firmfile.DocumentOverride
 
-	Contacts      []firmfile.Contact
-	Lines         []firmfile.EngagementLine
-	WorkItems     []firmfile.WorkItem
-	Quotes        []firmfile.Quote
-	QuoteVersions []firmfile.QuoteVersion
-	Appointments  []firmfile.Appointment
-	Conversations []firmfile.Conversation
-	Messages      []firmfile.Message
-	Invoices      []firmfile.Invoice
-	Reports       []firmfile.PaymentReport
-	Ledger        []firmfile.LedgerEntry
+	Contacts      []recordtype.Contact
+	Lines         []recordtype.EngagementLine
+	WorkItems     []recordtype.WorkItem
+	Quotes        []recordtype.Quote
+	QuoteVersions []recordtype.QuoteVersion
+	Conversations []recordtype.Conversation
+	Messages      []recordtype.Message
+	Invoices      []recordtype.Invoice
+	Reports       []recordtype.PaymentReport
+	Ledger        []recordtype.LedgerEntry
+	// Sampled holds the lines of every other declared type.
+	Sampled []any
 
 	keyScopes []string
 	sponsor   string
@@ -76,12 +78,12 @@ func (f *Firm) Reader() io.Reader {
 	write(encoder, f.WorkItems...)
 	write(encoder, f.Quotes...)
 	write(encoder, f.QuoteVersions...)
-	write(encoder, f.Appointments...)
 	write(encoder, f.Conversations...)
 	write(encoder, f.Messages...)
 	write(encoder, f.Invoices...)
 	write(encoder, f.Reports...)
 	write(encoder, f.Ledger...)
+	write(encoder, f.Sampled...)
 	write(encoder, f.Documents...)
 	write(encoder, f.Overrides...)
 	return &file

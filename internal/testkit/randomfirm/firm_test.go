@@ -4,16 +4,16 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
 
-	"privity/internal/blob"
-	"privity/internal/demo"
-	"privity/internal/firmfile"
+	"privity/internal/recordtype"
+	"privity/internal/storage/blob"
+	"privity/internal/surface/demo"
 	"privity/internal/testkit/pgtest"
 	"privity/internal/testkit/randomfirm"
+	"privity/internal/transfer/firmfile"
 )
 
 func TestMain(m *testing.M) { pgtest.Main(m) }
@@ -69,8 +69,11 @@ func TestFourSeedsMeetEverySettingReasonAndAction(t *testing.T) {
 	for seed := range int64(4) {
 		firm := randomfirm.New(seed)
 		settings[fmt.Sprint(firm.Reach, *firm.AdminReach)] = true
-		for _, resourceType := range strings.Fields(`account engagement document contact engagement_line work_item quote quote_version
-			appointment conversation message invoice payment_report ledger_entry`) {
+		resourceTypes := []string{"account", "engagement", "document"}
+		for _, t := range recordtype.All() {
+			resourceTypes = append(resourceTypes, string(t.Kind))
+		}
+		for _, resourceType := range resourceTypes {
 			for _, action := range randomfirm.Actions(resourceType) {
 				wanted = append(wanted, action)
 				for _, actor := range firm.Actors {

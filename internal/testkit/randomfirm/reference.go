@@ -3,7 +3,7 @@ package randomfirm
 import (
 	"slices"
 
-	"privity/internal/firmfile"
+	"privity/internal/transfer/firmfile"
 )
 
 // NotGranted is a denial for want of a grant, where the rules leave open which of NOT_SHARED,

@@ -13,6 +13,8 @@ type action struct {
 	on []string
 	// The lowest roles that hold the action, on each ladder.
 	firm, billing, engagement string
+	// roles stands in for the ladders where every holder is listed.
+	roles []string
 	// portal lists the scopes needed; nil means that no portal grant will do.
 	portal      []string
 	reads       bool
@@ -128,5 +130,5 @@ func (a *action) isInBuiltInRole(role string) bool {
 	atLeast := func(ladder []string, lowest string) bool {
 		return lowest != "" && slices.Index(ladder, role) >= slices.Index(ladder, lowest)
 	}
-	return atLeast(firmLadder, a.firm) || atLeast(billingLadder, a.billing) || atLeast(engagementLadder, a.engagement)
+	return slices.Contains(a.roles, role) || atLeast(firmLadder, a.firm) || atLeast(billingLadder, a.billing) || atLeast(engagementLadder, a.engagement)
 }

@@ -3,7 +3,7 @@ package randomfirm
 import (
 	"slices"
 
-	"privity/internal/firmfile"
+	"privity/internal/transfer/firmfile"
 )
 
 // outcome is the result of looking for a grant. Of several, the least is the first that fits.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"privity/internal/firmfile"
+	"privity/internal/transfer/firmfile"
 )
 
 // grant is a live binding as one actor holds it.
@@ -105,7 +105,7 @@ func (s subject) reaches(g grant, a *action, at anchor) bool {
 	case firmRole:
 		return isOpen() ||
 			g.lists(reachAll) && isOn(s.firm.AdminReach) ||
-			a.engagement == "" && s.isCovered(at.engagement)
+			!a.isInBuiltInRole(engagementOwner) && s.isCovered(at.engagement)
 	case at.engagement == "":
 		return a.key == "account.read" && s.isInAccount(g, at.account)
 	}

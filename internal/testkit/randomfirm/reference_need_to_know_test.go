@@ -5,14 +5,15 @@ import (
 	"strings"
 	"testing"
 
-	"privity/internal/firmfile"
+	"privity/internal/recordtype"
 	"privity/internal/testkit/randomfirm"
+	"privity/internal/transfer/firmfile"
 )
 
 // guardedExample has a private account and an open one, in a firm where people see only what they are put on.
 func guardedExample() *randomfirm.Firm {
 	lists := []string{"portal:document:list", "portal:engagement:read", "portal:work:read", "portal:contact:read"}
-	atMill, atSale := firmfile.Place{Account: "mill"}, firmfile.Place{Engagement: "sale"}
+	atMill, atSale := recordtype.Place{Account: "mill"}, recordtype.Place{Engagement: "sale"}
 	f := &randomfirm.Firm{
 		Firm:     firmfile.Firm{Ref: "example", Reach: "ASSIGNED", AdminReach: new(false)},
 		Actors:   []firmfile.Actor{{Ref: "client", Kind: "PORTAL"}, {Ref: "guest", Kind: "PORTAL"}},
@@ -30,12 +31,12 @@ func guardedExample() *randomfirm.Firm {
 			{Actor: "client", Account: "manor", Scopes: append(slices.Clip(lists), "portal:document:download")},
 			{Actor: "guest", Account: "mill", Scopes: lists, AccountRecords: new(false)},
 		},
-		Contacts:  []firmfile.Contact{{Ref: "miller", Account: "mill"}},
-		WorkItems: []firmfile.WorkItem{{Ref: "shown", Place: atSale}, {Ref: "kept", Place: atSale, ClientVisible: new(false)}},
+		Contacts:  []recordtype.Contact{{Ref: "miller", Account: "mill"}},
+		WorkItems: []recordtype.WorkItem{{Ref: "shown", Place: atSale}, {Ref: "kept", Place: atSale, ClientVisible: new(false)}},
 		Documents: []firmfile.Document{
 			{Ref: "letter", Classification: "STANDARD", Versions: make([]firmfile.Version, 3), Links: []firmfile.Link{
 				{Place: atMill, Role: "DELIVERABLE", PublishedVersions: []int{1}},
-				{Place: firmfile.Place{Engagement: "will"}, Role: "DELIVERABLE", PublishedVersions: []int{3}},
+				{Place: recordtype.Place{Engagement: "will"}, Role: "DELIVERABLE", PublishedVersions: []int{3}},
 				{Place: atSale, Role: "DELIVERABLE"},
 			}},
 			{Ref: "upload", Classification: "STANDARD", UploadedBy: "client", Intake: atMill, Versions: []firmfile.Version{{UploadedBy: "client"}, {UploadedBy: "manager"}}},

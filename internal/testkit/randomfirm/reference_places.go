@@ -3,13 +3,14 @@ package randomfirm
 import (
 	"slices"
 
-	"privity/internal/firmfile"
+	"privity/internal/recordtype"
+	"privity/internal/transfer/firmfile"
 )
 
 // anchor is an account, or an engagement with its account. The zero anchor is nowhere.
 type anchor struct{ account, engagement string }
 
-func (f *Firm) anchorOf(place firmfile.Place) anchor {
+func (f *Firm) anchorOf(place recordtype.Place) anchor {
 	if place.Engagement != "" {
 		return anchor{f.Engagement(place.Engagement).Account, place.Engagement}
 	}

@@ -3,13 +3,15 @@ package randomfirm
 import (
 	"slices"
 
-	"privity/internal/firmfile"
+	"privity/internal/recordtype"
+	"privity/internal/transfer/firmfile"
+	"privity/internal/value/gid"
 )
 
 // record is what the rules say matters of a client record other than a place or a document.
 type record struct {
 	ref   string
-	place firmfile.Place
+	place recordtype.Place
 	// internal keeps it from every client, and addressed from all but its recipients.
 	internal, addressed         bool
 	recipients, owners, members []string
@@ -18,44 +20,40 @@ type record struct {
 func (f *Firm) records(resourceType string) []record {
 	switch resourceType {
 	case "contact":
-		return each(f.Contacts, func(c firmfile.Contact) record {
-			return record{ref: c.Ref, place: firmfile.Place{Account: c.Account}, owners: []string{c.Actor}}
+		return each(f.Contacts, func(c recordtype.Contact) record {
+			return record{ref: c.Ref, place: recordtype.Place{Account: c.Account}, owners: []string{c.Actor}}
 		})
 	case "engagement_line":
-		return each(f.Lines, func(l firmfile.EngagementLine) record {
-			return record{ref: l.Ref, place: firmfile.Place{Engagement: l.Engagement}}
+		return each(f.Lines, func(l recordtype.EngagementLine) record {
+			return record{ref: l.Ref, place: recordtype.Place{Engagement: l.Engagement}}
 		})
 	case "work_item":
-		return each(f.WorkItems, func(w firmfile.WorkItem) record {
+		return each(f.WorkItems, func(w recordtype.WorkItem) record {
 			return record{ref: w.Ref, place: w.Place, internal: !isOn(w.ClientVisible), owners: []string{w.Owner, w.Assignee}}
 		})
 	case "quote":
-		return each(f.Quotes, func(q firmfile.Quote) record {
+		return each(f.Quotes, func(q recordtype.Quote) record {
 			return record{ref: q.Ref, place: q.Place, addressed: true, recipients: q.Recipients}
 		})
 	case "quote_version":
-		return partsOf(f.records("quote"), f.QuoteVersions, func(v firmfile.QuoteVersion) (string, string) { return v.Ref, v.Quote },
-			func(v firmfile.QuoteVersion, r *record) { r.recipients = v.Recipients })
-	case "appointment":
-		return each(f.Appointments, func(a firmfile.Appointment) record {
-			return record{ref: a.Ref, place: a.Place, internal: !a.ClientVisible}
-		})
+		return partsOf(f.records("quote"), f.QuoteVersions, func(v recordtype.QuoteVersion) (string, string) { return v.Ref, v.Quote },
+			func(v recordtype.QuoteVersion, r *record) { r.recipients = v.Recipients })
 	case "conversation":
-		return each(f.Conversations, func(c firmfile.Conversation) record {
+		return each(f.Conversations, func(c recordtype.Conversation) record {
 			return record{ref: c.Ref, place: c.Place, internal: !c.ClientVisible, members: c.Members}
 		})
 	case "message":
-		return partsOf(f.records("conversation"), f.Messages, func(m firmfile.Message) (string, string) { return m.Ref, m.Conversation }, nil)
+		return partsOf(f.records("conversation"), f.Messages, func(m recordtype.Message) (string, string) { return m.Ref, m.Conversation }, nil)
 	case "invoice":
-		return each(f.Invoices, func(i firmfile.Invoice) record {
+		return each(f.Invoices, func(i recordtype.Invoice) record {
 			return record{ref: i.Ref, place: i.Place, internal: i.IssuedAt.IsZero()}
 		})
 	case "payment_report":
-		return partsOf(f.records("invoice"), f.Reports, func(r firmfile.PaymentReport) (string, string) { return r.Ref, r.Invoice }, nil)
+		return partsOf(f.records("invoice"), f.Reports, func(r recordtype.PaymentReport) (string, string) { return r.Ref, r.Invoice }, nil)
 	case "ledger_entry":
-		return each(f.Ledger, func(e firmfile.LedgerEntry) record { return record{ref: e.Ref, place: e.Place} })
+		return each(f.Ledger, func(e recordtype.LedgerEntry) record { return record{ref: e.Ref, place: e.Place} })
 	}
-	panic("randomfirm: unknown resource type " + resourceType)
+	return f.sampled(recordtype.Of(gid.Kind(resourceType)))
 }
 
 // partsOf gives each part the facts of the whole that it belongs to.

@@ -6,12 +6,13 @@ import (
 	"strings"
 	"testing"
 
-	"privity/internal/firmfile"
+	"privity/internal/recordtype"
 	"privity/internal/testkit/randomfirm"
+	"privity/internal/transfer/firmfile"
 )
 
 func link(engagement, role string) firmfile.Link {
-	return firmfile.Link{Place: firmfile.Place{Engagement: engagement}, Role: role}
+	return firmfile.Link{Place: recordtype.Place{Engagement: engagement}, Role: role}
 }
 
 // workedExample has one account, whose open engagement holds a private one, which holds a third.
@@ -36,11 +37,11 @@ func workedExample() *randomfirm.Firm {
 			{Team: "desk", Role: "engagement_owner", Engagement: "open"},
 		},
 		PortalGrants: []firmfile.PortalGrant{{Actor: "client", Account: "mill", Scopes: []string{"portal:document:list"}}},
-		Walls:        []firmfile.Wall{{Actor: "admin", Place: firmfile.Place{Engagement: "inner"}}},
+		Walls:        []firmfile.Wall{{Actor: "admin", Place: recordtype.Place{Engagement: "inner"}}},
 		Documents: []firmfile.Document{
 			{Ref: "both", Classification: "STANDARD", Links: []firmfile.Link{link("open", "WORKING"), link("inner", "DELIVERABLE")}},
 			{Ref: "secret", Classification: "RESTRICTED", Links: []firmfile.Link{link("open", "DELIVERABLE")}},
-			{Ref: "upload", Classification: "STANDARD", UploadedBy: "client", Intake: firmfile.Place{Account: "mill"}},
+			{Ref: "upload", Classification: "STANDARD", UploadedBy: "client", Intake: recordtype.Place{Account: "mill"}},
 		},
 		Overrides: []firmfile.DocumentOverride{
 			{Document: "upload", Actor: "retired", Effect: "ALLOW"},

@@ -3,7 +3,7 @@ package randomfirm
 import (
 	"slices"
 
-	"privity/internal/firmfile"
+	"privity/internal/transfer/firmfile"
 )
 
 // IsShared reports whether a link faces the client.

@@ -3,7 +3,8 @@ package randomfirm
 import (
 	"slices"
 
-	"privity/internal/firmfile"
+	"privity/internal/recordtype"
+	"privity/internal/transfer/firmfile"
 )
 
 // The narrowings that Without can lift.
@@ -25,7 +26,7 @@ func (f *Firm) Without(rule string) *Firm {
 	case HiddenEngagements:
 		c.Engagements = changed(f.Engagements, func(e *firmfile.Engagement) { e.ClientVisible = nil })
 	case HiddenWork:
-		c.WorkItems = changed(f.WorkItems, func(w *firmfile.WorkItem) { w.ClientVisible = nil })
+		c.WorkItems = changed(f.WorkItems, func(w *recordtype.WorkItem) { w.ClientVisible = nil })
 	case Guests:
 		c.PortalGrants = changed(f.PortalGrants, func(g *firmfile.PortalGrant) { g.AccountRecords = nil })
 	case SeatExpiries:

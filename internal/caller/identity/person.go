@@ -1,0 +1,111 @@
+package identity
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/storage/postgres"
+	"privity/internal/value/fault"
+)
+
+// Principal is who a credential stands for, as the database has them now.
+type Principal struct {
+	// Person is zero for a service, and for someone who has never claimed an invitation.
+	Person   authz.ID
+	Platform authz.PlatformRole
+	Actors   []Membership
+	// Invitations are the actors that the token's address can claim.
+	Invitations []Membership
+	Now         time.Time
+	// Expires is when the credential stops working.
+	Expires time.Time
+	// The rest is set for an API key.
+	Key              authz.ID
+	KeyScopes        authz.ActionSet
+	KeyUseUnrecorded bool
+}
+
+// Membership is one of a principal's actors.
+type Membership struct {
+	access.ActorVersion
+	FirmRef  string
+	FirmName string
+	Kind     authz.ActorKind
+	Disabled bool
+}
+
+// Resolve looks up a token's person in the open transaction.
+func Resolve(ctx context.Context, token *Token) (*Principal, error) {
+	rows, err := postgres.From(ctx).Query(ctx, `
+		SELECT clock_timestamp(), coalesce(person_id, 0), signed_out_at, coalesce(platform_role, 'platform_user'), claimed,
+			coalesce(actor_id, 0), coalesce(kind, ''), coalesce(disabled, true), coalesce(firm_id, 0), coalesce(firm_ref, ''),
+			coalesce(firm_name, ''), coalesce(reach, ''), coalesce(admin_reach, false), coalesce(suspended, true),
+			coalesce(access_version, 0), coalesce(tree_version, 0)
+		FROM actors_of($1, $2, $3) ORDER BY firm_ref, kind`, token.Issuer, token.Subject, token.Email)
+	if err != nil {
+		return nil, err
+	}
+	p := &Principal{Expires: token.Expires}
+	var m Membership
+	var claimed bool
+	var signedOut *time.Time
+	_, err = pgx.ForEachRow(rows, []any{
+		&p.Now, &p.Person, &signedOut, &p.Platform, &claimed, &m.Actor, &m.Kind, &m.Disabled, &m.Firm.ID, &m.FirmRef,
+		&m.FirmName, &m.Firm.Reach, &m.Firm.AdminReach, &m.Firm.Suspended, &m.AccessVersion, &m.TreeVersion,
+	}, func() error {
+		if claimed {
+			p.Actors = append(p.Actors, m)
+		} else if m.Actor != 0 {
+			p.Invitations = append(p.Invitations, m)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if signedOut != nil && !token.IssuedAt.After(*signedOut) {
+		return nil, fault.Unauthenticated.Errorf("the token was issued before its owner signed out everywhere")
+	}
+	// A person is one actor of each kind in a firm, so a second invitation stays unclaimed.
+	p.Invitations = slices.DeleteFunc(p.Invitations, func(invited Membership) bool {
+		return slices.ContainsFunc(p.Actors, func(m Membership) bool { return m.Firm.ID == invited.Firm.ID && m.Kind == invited.Kind })
+	})
+	return p, nil
+}
+
+// The headers with which a person picks one of their actors.
+const (
+	FirmHeader     = "Privity-Firm"
+	ActingAsHeader = "Privity-Acting-As"
+)
+
+// Choose picks the actor that the headers name. It returns nil if there is none.
+func (p *Principal) Choose(firm, actingAs string) (*Membership, error) {
+	kind := authz.ActorKind(strings.ToUpper(actingAs))
+	if !slices.Contains([]authz.ActorKind{"", authz.Staff, authz.Portal, authz.Service}, kind) {
+		return nil, fault.BadInput.Errorf("%s must be staff or portal", ActingAsHeader)
+	}
+	var chosen *Membership
+	var ambiguity error
+	for i := range p.Actors {
+		switch m := &p.Actors[i]; {
+		case (firm != "" && m.FirmRef != firm) || (kind != "" && m.Kind != kind):
+		case chosen == nil:
+			chosen = m
+		case chosen.Firm.ID != m.Firm.ID:
+			return nil, fault.BadInput.Errorf("you act in several firms; send the header %s with a firm's ref", FirmHeader)
+		default:
+			ambiguity = fault.BadInput.Errorf("you are both staff and a client here; send the header %s with staff or portal", ActingAsHeader)
+		}
+	}
+	if ambiguity != nil {
+		return nil, ambiguity
+	}
+	return chosen, nil
+}

@@ -1,0 +1,210 @@
+// Package session is the one path from a credential to a transaction that acts as its actor.
+package session
+
+import (
+	"cmp"
+	"context"
+	"net/netip"
+	"sync"
+
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/caller/identity"
+	"privity/internal/fence/access"
+	"privity/internal/fence/condition"
+	"privity/internal/storage/postgres"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
+)
+
+// Caller is what a request says of itself.
+type Caller struct {
+	// One of Token, Key and Pass is set.
+	Token *identity.Token
+	Key   *identity.Key
+	Pass  *identity.Pass
+	// BaseURL is where the caller reaches this server.
+	BaseURL string
+	// Firm and ActingAs pick among a person's actors.
+	Firm, ActingAs string
+	Address        netip.Addr
+}
+
+// Manager opens sessions.
+type Manager struct {
+	pool  *postgres.Pool
+	cache *access.Cache
+	hooks []access.DecisionHook
+}
+
+// NewManager makes a manager with an empty cache.
+func NewManager(pool *postgres.Pool, hooks ...access.DecisionHook) *Manager {
+	return &Manager{pool, access.NewCache(), hooks}
+}
+
+// Session is one request's transactions, one after another.
+type Session struct {
+	Caller
+	manager *Manager
+	conn    *postgres.Conn
+	viewer  *access.Slot
+	journal *audit.Journal
+
+	principal *identity.Principal
+	member    *identity.Membership
+	// ambiguity says why no actor was chosen though the person has some.
+	ambiguity error
+	// signedOut is set once a mutation has ended its own credential.
+	signedOut  error
+	breakGlass bool
+	reached    sync.Map
+	// confirmations put a mutation's decisions to the hooks.
+	confirmations []func(context.Context) error
+}
+
+type sessionKey struct{}
+
+// Open starts a session, which has no transaction yet. The caller must Close it.
+func (m *Manager) Open(ctx context.Context, caller Caller) (context.Context, *Session) {
+	s := &Session{Caller: caller, manager: m}
+	ctx, s.conn = m.pool.Attach(ctx)
+	ctx, s.viewer = access.WithSlot(ctx)
+	ctx, s.journal = audit.WithJournal(ctx)
+	return context.WithValue(ctx, sessionKey{}, s), s
+}
+
+// From returns the context's session, or nil.
+func From(ctx context.Context) *Session {
+	s, _ := ctx.Value(sessionKey{}).(*Session)
+	return s
+}
+
+// Close ends the open transaction.
+func (s *Session) Close(ctx context.Context) { s.conn.Rollback(ctx) }
+
+// Err says why the session could not go on after its last mutation, if it could not.
+func (s *Session) Err() error {
+	if v := s.viewer.Load(); v != nil {
+		return v.Err
+	}
+	return s.signedOut
+}
+
+// Principal is who the credential stands for.
+func (s *Session) Principal() *identity.Principal { return s.principal }
+
+// Member returns the actor that the request acts as, which is nil if there is none.
+func (s *Session) Member() (*identity.Membership, error) { return s.member, s.ambiguity }
+
+// Read opens a transaction that sees one moment, as the caller's actor at that moment.
+func (s *Session) Read(ctx context.Context) error {
+	if err := s.begin(ctx, postgres.Read); err != nil {
+		return err
+	}
+	if len(s.principal.Invitations) > 0 || s.principal.KeyUseUnrecorded {
+		if err := s.signIn(ctx); err != nil {
+			return err
+		}
+		if err := s.begin(ctx, postgres.Read); err != nil {
+			return err
+		}
+	}
+	if err := s.enter(ctx); err != nil || !s.breakGlass {
+		return err
+	}
+	watched := *s.viewer.Load()
+	watched.Reached = s.recordReached
+	s.viewer.Store(&watched)
+	return nil
+}
+
+// recordReached audits a row that was read under break-glass, once for each request.
+func (s *Session) recordReached(id gid.ID) {
+	if _, recorded := s.reached.LoadOrStore(id, true); !recorded {
+		s.journal.Add(audit.Event{Target: id, High: true, Operation: audit.Operation{Name: "read", Action: access.ReadActionOf(id.Kind)}})
+	}
+}
+
+func (s *Session) begin(ctx context.Context, mode postgres.Mode) error {
+	s.viewer.Store(nil)
+	if err := s.conn.Begin(ctx, mode); err != nil {
+		return err
+	}
+	return s.resolve(ctx)
+}
+
+func (s *Session) resolve(ctx context.Context) error {
+	var principal *identity.Principal
+	var err error
+	switch {
+	case s.Key != nil:
+		principal, err = identity.ResolveKey(ctx, s.Key)
+	case s.Pass != nil:
+		principal, err = identity.ResolvePass(ctx, s.Pass)
+	default:
+		principal, err = identity.Resolve(ctx, s.Token)
+	}
+	if err != nil {
+		return err
+	}
+	s.principal = principal
+	s.member, s.ambiguity = principal.Choose(s.Firm, s.ActingAs)
+	return nil
+}
+
+// enter confines the open transaction to the chosen actor.
+func (s *Session) enter(ctx context.Context) error {
+	p := s.principal
+	v := &access.Viewer{Person: p.Person, Platform: p.Platform, Now: p.Now, Request: s.request(), Hooks: s.manager.hooks}
+	if s.member != nil {
+		snapshot, err := s.manager.cache.Enter(ctx, s.member.ActorVersion, v.Request)
+		if err != nil {
+			return err
+		}
+		if p.Platform == authz.PlatformSuperadmin {
+			snapshot = snapshot.AsSuperadmin()
+			s.conn.Assume(postgres.ActorIdentity(snapshot))
+		}
+		if p.Key != 0 {
+			snapshot, v.Key = snapshot.WithKeyScopes(p.KeyScopes), p.Key
+		}
+		// A suspended firm stops the sponsor too, and is told as such.
+		if s.member.Kind == authz.Service && !s.member.Firm.Suspended && (snapshot.Sponsor() == 0 || snapshot.Unsponsored()) {
+			return errUnsponsored
+		}
+		s.breakGlass = snapshot.UnderBreakGlass()
+		v.Snapshot, v.FirmID = snapshot, s.member.Firm.ID
+	}
+	s.viewer.Store(v)
+	return nil
+}
+
+var errUnsponsored = fault.Unauthenticated.Errorf("the API key's sponsor could no longer issue it; an administrator can adopt or rotate it")
+
+func (s *Session) request() condition.Request {
+	request := condition.Request{Time: s.principal.Now, Address: s.Address, APIKey: s.principal.Key != 0}
+	if s.Token != nil {
+		request.Methods, request.Level = s.Token.Methods, s.Token.Level
+	} else if s.Pass != nil {
+		request.Methods, request.Level = s.Pass.Methods, s.Pass.Level
+	}
+	return request
+}
+
+// Actor returns the viewer if the request has an enabled actor, and else says why not.
+func (s *Session) Actor() (*access.Viewer, error) {
+	switch v := s.viewer.Load(); {
+	case v == nil:
+		return nil, cmp.Or(s.signedOut, postgres.ErrNoTransaction)
+	case v.Err != nil:
+		return nil, v.Err
+	case s.ambiguity != nil:
+		return nil, s.ambiguity
+	case v.Snapshot == nil:
+		return nil, &fault.Error{Code: fault.Forbidden, Message: "you have no actor here", Reason: authz.MembershipMissing}
+	case !v.Enabled():
+		return nil, &fault.Error{Code: fault.Forbidden, Message: "your actor is disabled or its firm is suspended", Reason: authz.ActorDisabled}
+	default:
+		return v, nil
+	}
+}

@@ -1,0 +1,72 @@
+package session
+
+import (
+	"context"
+	"crypto/rand"
+
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/storage/postgres"
+	"privity/internal/telemetry"
+)
+
+// Agent is who acts where no request does.
+type Agent struct {
+	Firm authz.ID
+	// Kind is SYSTEM for a job and OPERATOR for a command.
+	Kind string
+	// Actor is the one on whose behalf a job works, if there is one.
+	Actor authz.ID
+}
+
+// The kinds of agent.
+const (
+	System   = "SYSTEM"
+	Operator = "OPERATOR"
+)
+
+// Act runs a change for a job or an operator's command, under its firm's lock,
+// and commits it with its events. It has no actor, so it reaches rows only through the doors.
+func (m *Manager) Act(ctx context.Context, agent Agent, operation string, change func(context.Context) error) error {
+	ctx, s := m.Open(ctx, Caller{})
+	defer s.Close(ctx)
+	if telemetry.CorrelationID(ctx) == "" {
+		ctx = telemetry.WithCorrelationID(ctx, rand.Text())
+	}
+	if err := s.conn.Begin(ctx, postgres.Write); err != nil {
+		return err
+	}
+	if err := audit.Lock(ctx, agent.Firm); err != nil {
+		return err
+	}
+	v := &access.Viewer{FirmID: agent.Firm}
+	if err := s.conn.Get(ctx, "SELECT clock_timestamp()", nil, &v.Now); err != nil {
+		return err
+	}
+	s.viewer.Store(v)
+	s.conn.Assume(postgres.FirmIdentity(agent.Firm))
+	if err := change(ctx); err != nil {
+		return err
+	}
+	if events := s.journal.Take(); len(events) > 0 {
+		for i := range events {
+			events[i].Operation.Name = operation
+		}
+		if err := audit.Append(ctx, agent.Firm, audit.Author{Actor: agent.Actor, Kind: agent.Kind}, events); err != nil {
+			return err
+		}
+	}
+	return s.conn.Commit(ctx)
+}
+
+// Look is Act for a read, as by a job that must learn whether there is work. It takes no lock.
+func (m *Manager) Look(ctx context.Context, firm authz.ID, read func(context.Context) error) error {
+	ctx, conn := m.pool.Attach(ctx)
+	if err := conn.Begin(ctx, postgres.Read); err != nil {
+		return err
+	}
+	defer conn.Rollback(ctx)
+	conn.Assume(postgres.FirmIdentity(firm))
+	return read(ctx)
+}

@@ -1,0 +1,31 @@
+package access
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+
+	"privity/internal/authz"
+	"privity/internal/storage/clause"
+	"privity/internal/storage/postgres"
+)
+
+// Aliases gives the names by which the viewer knows those of some clients whom they have only met by
+// inviting them. Such a client's own profile was written for an account that is hidden from the viewer.
+func (v *Viewer) Aliases(ctx context.Context, clients []authz.ID) (map[authz.ID]string, error) {
+	aliases := map[authz.ID]string{}
+	var client authz.ID
+	var name string
+	sql, args := clause.New(`SELECT actor_id, (array_agg(known_as ORDER BY created_at DESC, id))[1] FROM portal_grants
+		WHERE firm_id = ? AND actor_id = ANY (?) AND ? GROUP BY actor_id HAVING bool_and(known_as IS NOT NULL)`,
+		v.FirmID, clients, OfAccount(authz.AccountRead)(ctx, v)).Render()
+	rows, err := postgres.From(ctx).Query(ctx, sql, args...)
+	if err != nil {
+		return nil, err
+	}
+	_, err = pgx.ForEachRow(rows, []any{&client, &name}, func() error {
+		aliases[client] = name
+		return nil
+	})
+	return aliases, err
+}

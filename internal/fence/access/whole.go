@@ -1,0 +1,136 @@
+package access
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"privity/internal/authz"
+	"privity/internal/fence/door"
+	"privity/internal/recordtype"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
+)
+
+// part is a table whose rows have no access of their own, with the kind of record that they belong to.
+type part struct {
+	of             gid.Kind
+	table, columns string
+}
+
+var parts = func() map[gid.Kind]part {
+	all := map[gid.Kind]part{
+		gid.DocumentLink:    {gid.Document, "document_links", "document_id, 0, NULL::bigint"},
+		gid.DocumentVersion: {gid.Document, "document_versions", "document_id, coalesce(number, 0), uploaded_by"},
+	}
+	for _, t := range recordtype.All() {
+		if t.Whole != "" {
+			all[t.Kind] = part{gid.Kind(t.DecidedAs()), t.Table, t.Whole + ", 0, NULL::bigint"}
+		}
+	}
+	return all
+}()
+
+// IsPart reports whether rows of a kind are decided as the record that they belong to.
+func IsPart(kind gid.Kind) bool { return parts[kind].of != "" }
+
+// Whole is Resource for a question, which may name a message, a version or a link. That is decided as the record it belongs to.
+func (m Moment) Whole(ctx context.Context, id gid.ID) (*authz.Resource, error) {
+	found, err := m.Wholes(ctx, id.Kind, []authz.ID{id.Row})
+	return found[id.Row], err
+}
+
+// Wholes is Whole for many rows of one kind.
+func (m Moment) Wholes(ctx context.Context, kind gid.Kind, ids []authz.ID) (map[authz.ID]*authz.Resource, error) {
+	part, isPart := parts[kind]
+	if !isPart {
+		return m.Resources(ctx, kind, ids)
+	}
+	type belonging struct {
+		id, to  authz.ID
+		version authz.Version
+	}
+	var rows []belonging
+	var row belonging
+	var owners []authz.ID
+	batch := &door.Batch{}
+	batch.Each(clause.New("SELECT id, "+part.columns+" FROM ? p WHERE id = ANY (?)", m.rows(part.table), ids),
+		[]any{&row.id, &row.to, &row.version.Number, orNone(&row.version.UploadedBy)}, func() { rows, owners = append(rows, row), append(owners, row.to) })
+	found := absent(ids)
+	if err := batch.Send(ctx); err != nil || len(rows) == 0 {
+		return found, err
+	}
+	wholes, err := m.Resources(ctx, part.of, owners)
+	for _, row := range rows {
+		whole := *wholes[row.to]
+		switch {
+		case kind == gid.DocumentLink:
+			whole.Link = row.id
+		case kind != gid.DocumentVersion:
+		case row.version.Number == 0: // An upload is no version yet.
+			continue
+		default:
+			whole.Version = &authz.Version{Number: row.version.Number, UploadedBy: cmp.Or(row.version.UploadedBy, whole.UploadedBy)}
+		}
+		found[row.id] = &whole
+	}
+	return found, err
+}
+
+// The access facts that sit at a place, with the columns of their anchor. An override goes by its document.
+var placedFacts = map[gid.Kind]string{
+	gid.Binding:          "account_id, engagement_id, NULL::bigint FROM bindings",
+	gid.Wall:             "account_id, engagement_id, NULL::bigint FROM walls",
+	gid.Role:             "account_id, engagement_id, NULL::bigint FROM roles",
+	gid.Policy:           "account_id, engagement_id, NULL::bigint FROM policies",
+	gid.PortalGrant:      "account_id, NULL::bigint, NULL::bigint FROM portal_grants",
+	gid.DocumentOverride: "NULL::bigint, NULL::bigint, document_id FROM document_overrides",
+	// A client of one account only.
+	gid.Actor: `(SELECT min(account_id) FROM portal_grants WHERE firm_id = actors.firm_id AND actor_id = actors.id HAVING count(DISTINCT account_id) = 1),
+		NULL::bigint, NULL::bigint FROM actors`,
+}
+
+// Locate finds where any rows sit, for the audit log. Only the anchors of what it gives have a meaning, and a document's id.
+func (m Moment) Locate(ctx context.Context, ids []gid.ID) (map[gid.ID]*authz.Resource, error) {
+	byKind := map[gid.Kind][]authz.ID{}
+	for _, id := range ids {
+		byKind[id.Kind] = append(byKind[id.Kind], id.Row)
+	}
+	located := map[gid.ID]*authz.Resource{}
+	for kind, rows := range byKind {
+		load := m.Wholes
+		if placedFacts[kind] != "" {
+			load = m.locateFacts
+		}
+		found, err := load(ctx, kind, rows)
+		if err != nil {
+			return nil, err
+		}
+		for row, r := range found {
+			located[kind.ID(row)] = r
+		}
+	}
+	return located, nil
+}
+
+func (m Moment) locateFacts(ctx context.Context, kind gid.Kind, ids []authz.ID) (map[authz.ID]*authz.Resource, error) {
+	found, documentOf := absent(ids), map[authz.ID]authz.ID{}
+	var id, document authz.ID
+	var at authz.Anchor
+	batch := &door.Batch{}
+	batch.Each(clause.New("SELECT id, "+placedFacts[kind]+" WHERE firm_id = ? AND id = ANY (?)", m.Firm, ids),
+		[]any{&id, orNone(&at.Account), orNone(&at.Engagement), orNone(&document)}, func() {
+			if found[id].Anchor = at; document != 0 {
+				documentOf[id] = document
+			}
+		})
+	if err := batch.Send(ctx); err != nil || len(documentOf) == 0 {
+		return found, err
+	}
+	documents, err := m.Resources(ctx, gid.Document, slices.Collect(maps.Values(documentOf)))
+	for id, document := range documentOf {
+		found[id] = documents[document]
+	}
+	return found, err
+}

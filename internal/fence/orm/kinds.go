@@ -1,0 +1,63 @@
+package orm
+
+import (
+	"context"
+	"slices"
+
+	"entgo.io/ent/dialect/sql"
+
+	"privity/internal/authz"
+	"privity/internal/fence/page"
+	"privity/internal/recordtype"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
+)
+
+// The kinds that node finds, beside the declared records.
+var coreKinds = []gid.Kind{
+	gid.Account, gid.Actor, gid.APIKey, gid.AuditEvent, gid.Binding, gid.Document, gid.DocumentLink, gid.DocumentOverride, gid.DocumentVersion,
+	gid.Engagement, gid.Firm, gid.Policy, gid.PortalGrant, gid.Role, gid.Team, gid.TeamMember, gid.Wall,
+}
+
+func byKind(ids []gid.ID) map[gid.Kind][]authz.ID {
+	wanted := map[gid.Kind][]authz.ID{}
+	for _, id := range ids {
+		if slices.Contains(coreKinds, id.Kind) || recordtype.Of(id.Kind) != nil {
+			wanted[id.Kind] = append(wanted[id.Kind], id.Row)
+		}
+	}
+	return wanted
+}
+
+// Rows fetches those of some rows that the viewer may see, at one statement for each kind among them.
+func Rows(ctx context.Context, ids []gid.ID) (map[gid.ID]page.Row, error) {
+	found := map[gid.ID]page.Row{}
+	for kind, wanted := range byKind(ids) {
+		rows, err := Client.QueryOf(kind).FetchAny(ctx, clause.New("id = ANY (?)", wanted).Where)
+		if err != nil {
+			return nil, err
+		}
+		for _, fetched := range rows {
+			if row, ok := fetched.(page.Row); ok {
+				found[row.GlobalID()] = row
+			}
+		}
+	}
+	return found, nil
+}
+
+// Visible is Rows without fetching them.
+func Visible(ctx context.Context, ids []gid.ID) (map[gid.ID]bool, error) {
+	visible := map[gid.ID]bool{}
+	for kind, wanted := range byKind(ids) {
+		var seen []authz.ID
+		err := Client.QueryOf(kind).Aggregated(ctx, &seen, clause.New("id = ANY (?)", wanted).Where, func(s *sql.Selector) { s.Select("id") })
+		if err != nil {
+			return nil, err
+		}
+		for _, row := range seen {
+			visible[kind.ID(row)] = true
+		}
+	}
+	return visible, nil
+}

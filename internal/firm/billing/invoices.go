@@ -1,0 +1,134 @@
+// Package billing keeps invoices and the ledger. It moves no money; it records what has moved.
+//
+// Each change runs inside session.Mutate, under its firm's lock, so balances are read and written as one step.
+package billing
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"privity/ent"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/firm/edit"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
+	"privity/internal/value/money"
+	"privity/internal/value/text"
+)
+
+// CreateInvoiceInput is an invoice to draft.
+type CreateInvoiceInput struct {
+	TargetID              gid.ID
+	Description, Currency string
+	Amount                money.Amount
+	DueAt                 *time.Time
+}
+
+// UpdateInvoiceInput is what to change of a draft.
+type UpdateInvoiceInput struct {
+	Description *string
+	Amount      *money.Amount
+	DueAt       graphql.Omittable[*time.Time]
+}
+
+// CreateInvoice drafts an invoice.
+func CreateInvoice(ctx context.Context, in CreateInvoiceInput) (*ent.Invoice, error) {
+	at, err := access.AuthorizeAt(ctx, authz.InvoiceCreate, in.TargetID)
+	if err := cmp.Or(err, text.Title.Require("description", in.Description), in.Amount.Check("amount", 1), money.CheckCurrency(in.Currency)); err != nil {
+		return nil, err
+	}
+	return edit.Save(ctx, orm.Client.Invoice.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetDescription(in.Description).
+		SetAmount(in.Amount).SetCurrency(in.Currency).SetPaid(0).SetNillableDueAt(in.DueAt).SetState(lifecycle.InvoiceDraft).Save, nil)
+}
+
+func findInvoice(ctx context.Context, a authz.Action, id gid.ID) (*ent.Invoice, error) {
+	return edit.Find(ctx, a, id, orm.Client.Invoice.Query())
+}
+
+func mustBe(invoice *ent.Invoice, wanted lifecycle.Invoice) error {
+	if invoice.State != wanted {
+		return fault.Conflict.Errorf("the invoice is %s, not %s", invoice.State, wanted)
+	}
+	return nil
+}
+
+// UpdateInvoice edits a draft.
+func UpdateInvoice(ctx context.Context, id gid.ID, in UpdateInvoiceInput) (*ent.Invoice, error) {
+	invoice, err := findInvoice(ctx, authz.InvoiceUpdate, id)
+	if err != nil {
+		return nil, err
+	}
+	update := invoice.Update()
+	changes := edit.On(update.Mutation()).Check(mustBe(invoice, lifecycle.InvoiceDraft)).Name("description", text.Title, in.Description).
+		Check(cmp.Or(in.Amount, &invoice.Amount).Check("amount", 1))
+	return edit.Update(ctx, invoice, edit.Nullable(edit.Value(changes, "amount", in.Amount), "due_at", in.DueAt), update.Save)
+}
+
+// IssueInvoice posts a draft to the ledger and shows it to the client.
+func IssueInvoice(ctx context.Context, id gid.ID, key string) (*ent.Invoice, error) {
+	invoice, err := findInvoice(ctx, authz.InvoiceIssue, id)
+	if err != nil {
+		return nil, err
+	}
+	_, err = post(ctx, on(invoice, money.InvoiceIssued, invoice.Amount, key), func() (err error) {
+		if err = mustBe(invoice, lifecycle.InvoiceDraft); err == nil {
+			invoice, err = move(ctx, invoice, invoice.Update().SetIssuedAt(access.From(ctx).Now).SetClientVisible(true), lifecycle.InvoiceIssued, "")
+		}
+		return err
+	})
+	return invoice, err
+}
+
+// VoidInvoice voids a draft, or an issued invoice on which nothing has been paid.
+func VoidInvoice(ctx context.Context, id gid.ID, reason, key string) (*ent.Invoice, error) {
+	invoice, err := findInvoice(ctx, authz.InvoiceVoid, id)
+	if err := cmp.Or(err, text.Reason.Require("reason", reason)); err != nil {
+		return nil, err
+	}
+	if invoice.IssuedAt == nil {
+		return move(ctx, invoice, invoice.Update(), lifecycle.InvoiceVoid, reason)
+	}
+	_, err = post(ctx, on(invoice, money.InvoiceVoided, invoice.Amount, key), func() (err error) {
+		if invoice.Paid > 0 {
+			return fault.Conflict.Errorf("something has been paid on the invoice")
+		}
+		if err = mustBe(invoice, lifecycle.InvoiceIssued); err == nil {
+			invoice, err = move(ctx, invoice, invoice.Update(), lifecycle.InvoiceVoid, reason)
+		}
+		return err
+	})
+	return invoice, err
+}
+
+func move(ctx context.Context, invoice *ent.Invoice, update *ent.InvoiceUpdateOne, to lifecycle.Invoice, reason string) (*ent.Invoice, error) {
+	return edit.SaveWithReason(ctx, update.SetState(to).Save, audit.Changes{"state": audit.Change(invoice.State, to)}, reason)
+}
+
+func checkPayable(invoice *ent.Invoice, amount money.Amount) error {
+	if err := mustBe(invoice, lifecycle.InvoiceIssued); err != nil {
+		return err
+	}
+	if due := invoice.Amount - invoice.Paid; amount > due {
+		return fault.Conflict.Errorf("only %d is outstanding", due)
+	}
+	return nil
+}
+
+func settle(ctx context.Context, invoice *ent.Invoice, amount money.Amount) error {
+	if err := checkPayable(invoice, amount); err != nil {
+		return err
+	}
+	to := lifecycle.InvoiceIssued
+	if invoice.Paid+amount == invoice.Amount {
+		to = lifecycle.InvoicePaid
+	}
+	_, err := move(ctx, invoice, invoice.Update().SetPaid(invoice.Paid+amount), to, "")
+	return err
+}

@@ -1,0 +1,97 @@
+package documents
+
+import (
+	"cmp"
+	"context"
+
+	"privity/ent"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/fence/door"
+	"privity/internal/fence/orm"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
+	"privity/internal/value/text"
+)
+
+// Draft is a document whose first file is still to come.
+type Draft struct {
+	Target          Target
+	Title, FileName string
+	Role            authz.LinkRole
+	Classification  authz.Classification
+}
+
+// Begin stores a pending document: linked to its target or, from a client, in that target's triage.
+func Begin(ctx context.Context, d Draft) (*ent.Document, error) {
+	v := access.From(ctx)
+	link := d.Target.LinkTo(authz.IsShared(d.Role, false))
+	if err := cmp.Or(text.Title.Require("title", d.Title), mayBegin(v, link, d.Classification)); err != nil {
+		return nil, err
+	}
+	create := orm.Client.Document.Create().SetPending(true).SetClassification(d.Classification).SetUploadedBy(v.ActorID()).
+		SetIntakeAccountID(link.Anchor.Account).SetIntakeEngagementID(link.Anchor.Engagement)
+	Name(create.Mutation(), d.Title, []*ent.DocumentVersion{{FileName: d.FileName}})
+	document, err := create.Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	about := &authz.Resource{Type: authz.TypeDocument, ID: document.ID, Anchor: link.Anchor, Classification: d.Classification}
+	if document.Triage = v.Actor().Kind == authz.Portal; !document.Triage {
+		// An upload's own link needs no more than mayBegin has asked.
+		if err := door.Write(ctx, d.Target.create(document.ID, d.Role, false)); err != nil {
+			return nil, err
+		}
+		about.Links = []authz.Link{link}
+	}
+	audit.Record(ctx, audit.Event{Target: document.GlobalID(), About: about, At: link.Anchor, Changes: audit.Changes{"after": audience(about)}})
+	return document, nil
+}
+
+func mayBegin(v *access.Viewer, link authz.Link, classification authz.Classification) error {
+	needs := []authz.Action{authz.DocumentUpload}
+	if link.Shared {
+		needs = append(needs, authz.DocumentShare)
+	}
+	if err := requireAt(v, link.Anchor, needs...); err != nil {
+		return err
+	}
+	if classification > v.Actor().Clearance {
+		return errAboveClearance
+	}
+	return nil
+}
+
+// CheckDraft returns what the rules know of the document of an upload. While it is pending, its uploader must
+// still be allowed to begin it; they need not be allowed to read it, as a client who only sends files is not.
+func CheckDraft(ctx context.Context, id authz.ID) (*authz.Resource, error) {
+	v := access.From(ctx)
+	about, err := v.Present().Resource(ctx, gid.Document.ID(id))
+	if err != nil || !about.Pending {
+		return about, err
+	}
+	if about.Deleted || v.Walled(about) {
+		return nil, fault.Missing(authz.ScopeMismatch)
+	}
+	link := authz.Link{Anchor: about.Anchor}
+	if len(about.Links) > 0 {
+		link = about.Links[0]
+	}
+	return about, mayBegin(v, link, about.Classification)
+}
+
+// NoteArrival has a document found by the name of its newest file, and ends its wait for a first.
+func NoteArrival(ctx context.Context, about *authz.Resource) error {
+	update := orm.Client.Document.UpdateOneID(about.ID).SetPending(false)
+	// An uploader who cannot read it has had no way to change the name that Begin gave it.
+	if access.From(ctx).Sees(about) {
+		document, err := orm.One(ctx, orm.Client.Document.Query(), about.ID)
+		versions, versionsErr := Versions(access.OfShownDocuments(ctx), about.ID)
+		if err := cmp.Or(err, versionsErr); err != nil {
+			return err
+		}
+		Name(update.Mutation(), document.Title, versions)
+	}
+	return door.Write(ctx, update)
+}

@@ -1,0 +1,78 @@
+package files
+
+import (
+	"bufio"
+	"context"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"net"
+	"strings"
+	"time"
+)
+
+// clamdVerdict is what a scan found.
+type clamdVerdict struct {
+	// Signature names what was found, if anything was.
+	Signature string
+	// BeyondLimits means that clamd did not look at all of the file.
+	BeyondLimits bool
+}
+
+const chunkSize = 64 << 10
+
+// askClamd streams a file to clamd at HOST:PORT or at a socket's path. An error means that there is no verdict yet.
+func askClamd(ctx context.Context, address string, file io.Reader) (clamdVerdict, error) {
+	network := "tcp"
+	if strings.HasPrefix(address, "/") {
+		network = "unix"
+	}
+	conn, err := (&net.Dialer{Timeout: 5 * time.Second}).DialContext(ctx, network, address)
+	if err != nil {
+		return clamdVerdict{}, err
+	}
+	defer conn.Close()
+	defer context.AfterFunc(ctx, func() { conn.Close() })()
+	// Past its StreamMaxLength clamd answers and hangs up, so a failed write may still have a reply.
+	sent, err := streamToClamd(conn, file)
+	if err != nil {
+		return clamdVerdict{}, err
+	}
+	reply, err := bufio.NewReader(io.LimitReader(conn, 4<<10)).ReadString(0)
+	if err != nil {
+		return clamdVerdict{}, fmt.Errorf("clamd gave no answer: %w", err)
+	}
+	reply = strings.TrimPrefix(strings.TrimSuffix(reply, "\x00"), "stream: ")
+	signature, found := strings.CutSuffix(reply, " FOUND")
+	switch {
+	case strings.Contains(reply, "size limit exceeded"), found && strings.HasPrefix(signature, "Heuristics.Limits.Exceeded"):
+		return clamdVerdict{BeyondLimits: true}, nil
+	case found:
+		return clamdVerdict{Signature: signature}, nil
+	case reply == "OK" && sent:
+		return clamdVerdict{}, nil
+	}
+	return clamdVerdict{}, fmt.Errorf("clamd answered %q", reply)
+}
+
+// streamToClamd reports whether clamd took the whole file. Its error is the file's.
+func streamToClamd(conn net.Conn, file io.Reader) (bool, error) {
+	if _, err := conn.Write([]byte("zINSTREAM\x00")); err != nil {
+		return false, nil
+	}
+	chunk := make([]byte, 4+chunkSize)
+	for {
+		n, err := file.Read(chunk[4:])
+		if err != nil && err != io.EOF {
+			return false, err
+		}
+		if n == 0 && err == nil {
+			continue
+		}
+		// A chunk of no bytes ends the stream.
+		binary.BigEndian.PutUint32(chunk, uint32(n))
+		if _, err := conn.Write(chunk[:4+n]); err != nil || n == 0 {
+			return err == nil, nil
+		}
+	}
+}

@@ -1,0 +1,120 @@
+package documents
+
+import (
+	"cmp"
+	"context"
+
+	"privity/ent"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/storage/clause"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
+	"privity/internal/value/text"
+)
+
+var errAboveClearance error = &fault.Error{Code: fault.Forbidden, Message: "nobody classifies above their own clearance", Reason: authz.ClassificationCap}
+
+// Classify changes a document's classification.
+func Classify(ctx context.Context, id gid.ID, to authz.Classification) (*ent.Document, error) {
+	v := access.From(ctx)
+	document, err := access.Authorize(ctx, authz.DocumentClassify, id)
+	switch {
+	case err != nil:
+		return nil, err
+	case to > v.Actor().Clearance:
+		return nil, errAboveClearance
+	case to < document.Classification:
+		if err := v.Refusal(authz.DocumentClassify, document, v.DecideEverywhere(authz.DocumentClassify, document)); err != nil {
+			return nil, err
+		}
+	}
+	changed, err := orm.Client.Document.UpdateOneID(id.Row).SetClassification(to).Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return changed, recordChange(ctx, document, audit.Event{Target: id})
+}
+
+// Retitle changes a document's title.
+func Retitle(ctx context.Context, id gid.ID, title string) (*ent.Document, error) {
+	document, about, err := Find(ctx, authz.DocumentUpdate, id)
+	if err := cmp.Or(err, text.Title.Require("title", title)); err != nil {
+		return nil, err
+	}
+	return retitle(ctx, document, about, title)
+}
+
+func retitle(ctx context.Context, document *ent.Document, about *authz.Resource, title string) (*ent.Document, error) {
+	versions, err := orm.Client.DocumentVersion.Query().Where(clause.New("document_id = ?", document.ID).Where).All(ctx)
+	if err != nil {
+		return nil, err
+	}
+	audit.Record(ctx, audit.Event{Target: document.GlobalID(), About: about, Changes: audit.Changes{"fields": []string{"title"}}})
+	update := document.Update()
+	Name(update.Mutation(), title, versions)
+	return update.Save(ctx)
+}
+
+// SetLegalHold places or releases a hold, in the trash too.
+func SetLegalHold(ctx context.Context, id gid.ID, hold bool, reason string) (*ent.Document, error) {
+	document, about, err := findEvenInTrash(ctx, authz.DocumentSetLegalHold, id)
+	if err := cmp.Or(err, text.Reason.Require("reason", reason)); err != nil {
+		return nil, err
+	}
+	if document.Pending {
+		return nil, fault.Conflict.Errorf("the document's first file has not arrived")
+	}
+	audit.Record(ctx, audit.Event{Target: id, About: about, Reason: reason, Changes: audit.Changes{"legalHold": audit.Change(document.LegalHold, hold)}})
+	return document.Update().SetLegalHold(hold).Save(ctx)
+}
+
+// Delete moves a document to the trash.
+func Delete(ctx context.Context, id gid.ID, reason *string) (*ent.Document, error) {
+	document, before, err := Find(ctx, authz.DocumentDelete, id)
+	if err := cmp.Or(err, text.Reason.Optional("reason", reason)); err != nil {
+		return nil, err
+	}
+	if document.LegalHold {
+		return nil, ErrHeld
+	}
+	if document, err = document.Update().SetDeletedAt(access.From(ctx).Now).Save(ctx); err != nil {
+		return nil, err
+	}
+	return document, recordChange(ctx, before, audit.Event{Target: id, Reason: audit.Text(reason)})
+}
+
+var errNotInTrash = fault.Conflict.Errorf("the document is not in the trash")
+
+// Restore takes a document out of the trash.
+func Restore(ctx context.Context, id gid.ID, reason *string) (*ent.Document, error) {
+	document, before, err := findEvenInTrash(ctx, authz.DocumentDelete, id)
+	if err := cmp.Or(err, text.Reason.Optional("reason", reason)); err != nil {
+		return nil, err
+	}
+	if before.Deleted = document.DeletedAt != nil; !before.Deleted {
+		return nil, errNotInTrash
+	}
+	if document, err = document.Update().ClearDeletedAt().Save(ctx); err != nil {
+		return nil, err
+	}
+	return document, recordChange(ctx, before, audit.Event{Target: id, Reason: audit.Text(reason)})
+}
+
+// Purge destroys a document that is in the trash. The next clean-up removes its files.
+func Purge(ctx context.Context, id gid.ID, reason string) (*gid.ID, error) {
+	document, about, err := findEvenInTrash(ctx, authz.DocumentPurge, id)
+	switch err := cmp.Or(err, text.Reason.Require("reason", reason)); {
+	case err != nil:
+		return nil, err
+	case document.LegalHold:
+		return nil, ErrHeld
+	case document.DeletedAt == nil:
+		return nil, errNotInTrash
+	}
+	about.Deleted = true
+	audit.Record(ctx, audit.Event{Target: id, About: about, Reason: reason, High: true, Changes: audit.Changes{"before": audience(about), "after": nil}})
+	return &id, orm.Client.Document.DeleteOneID(id.Row).Exec(ctx)
+}

@@ -1,0 +1,170 @@
+package documents
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"privity/ent"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/fence/door"
+	"privity/internal/fence/orm"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
+	"privity/internal/value/text"
+)
+
+const maxLinks = 100
+
+// LinkDocumentInput is a link to make.
+type LinkDocumentInput struct {
+	DocumentID, TargetID gid.ID
+	Role                 authz.LinkRole
+	PortalVisible        *bool
+	Version              *int
+	Reason               *string
+}
+
+// UpdateDocumentLinkInput is what to change of a link.
+type UpdateDocumentLinkInput struct {
+	LinkID        gid.ID
+	Role          *authz.LinkRole
+	PortalVisible *bool
+	Version       *int
+	Reason        *string
+}
+
+// Target is something that the caller can see and that documents link to.
+type Target struct{ *authz.Resource }
+
+// FindTarget finds what an id names.
+func FindTarget(ctx context.Context, id gid.ID) (Target, error) {
+	v := access.From(ctx)
+	r, err := v.Present().Resource(ctx, id)
+	switch {
+	case err != nil:
+		return Target{}, err
+	case !v.Sees(r):
+		return Target{}, v.Require(r.Type.Read(), r)
+	case !r.TakesLinks():
+		return Target{}, fault.BadInput.Errorf("documents link to accounts, engagements, work items, quotes, invoices, and conversations that are not channels")
+	}
+	return Target{r}, nil
+}
+
+func (t Target) isOf(link authz.Link) bool {
+	return cmp.Or(link.RecordID(), link.Anchor.Place()) == t.ID
+}
+
+func (t Target) create(document authz.ID, role authz.LinkRole, portalVisible bool) *ent.DocumentLinkCreate {
+	link := t.LinkTo(false)
+	return orm.Client.DocumentLink.Create().SetDocumentID(document).SetRecordKind(link.Kind()).SetRecordID(link.RecordID()).
+		SetAccountID(t.Anchor.Account).SetEngagementID(t.Anchor.Engagement).
+		SetRole(role).SetPortalVisible(portalVisible).SetShared(authz.IsShared(role, portalVisible))
+}
+
+// requireAt is for a place of which the caller already knows.
+func requireAt(v *access.Viewer, at authz.Anchor, actions ...authz.Action) error {
+	for _, a := range actions {
+		if d := v.Decide(a, v.Place(at)); !d.Allowed {
+			return fault.Refused(a, d.Reason)
+		}
+	}
+	return nil
+}
+
+// File gives a document in triage its first link.
+func File(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) {
+	document, _, err := Find(ctx, authz.DocumentTriage, in.DocumentID)
+	if err != nil {
+		return nil, err
+	}
+	if !document.Triage {
+		return nil, fault.Conflict.Errorf("the document is not in triage")
+	}
+	return Link(ctx, in)
+}
+
+// Link links a document to one more place.
+func Link(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) {
+	v := access.From(ctx)
+	_, before, err := Find(ctx, authz.DocumentShare, in.DocumentID)
+	if err != nil {
+		return nil, err
+	}
+	target, err := FindTarget(ctx, in.TargetID)
+	if err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(text.Reason.Optional("reason", in.Reason), requireAt(v, target.Anchor, authz.DocumentUpload, authz.DocumentShare)); err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(before.Links, target.isOf) {
+		return nil, fault.Conflict.Errorf("the document is already linked there")
+	}
+	if len(before.Links) >= maxLinks {
+		return nil, fault.LimitExceeded.Errorf("a document has at most %d links", maxLinks)
+	}
+	if v.CrossesAccounts(before, target.Anchor.Account) {
+		err := cmp.Or(v.Require(authz.DocumentShareAcross, before), requireAt(v, target.Anchor, authz.DocumentShareAcross),
+			text.Reason.Require("the reason for a link into a second account", audit.Text(in.Reason)))
+		if err != nil {
+			return nil, err
+		}
+	}
+	visible := in.PortalVisible != nil && *in.PortalVisible
+	published, err := reshare(ctx, before, &ent.DocumentLink{}, authz.IsShared(in.Role, visible), in.Version)
+	if err != nil {
+		return nil, err
+	}
+	link, err := target.create(before.ID, in.Role, visible).SetPublished(published).Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return link, recordChange(ctx, before, audit.Event{Target: link.GlobalID(), At: link.Anchor(), Reason: audit.Text(in.Reason)})
+}
+
+func findLink(ctx context.Context, id gid.ID, reason *string) (*ent.DocumentLink, *authz.Resource, error) {
+	link, err := orm.One(ctx, orm.Client.DocumentLink.Query(), id.As(gid.DocumentLink))
+	if err != nil {
+		return nil, nil, err
+	}
+	document, err := access.Authorize(ctx, authz.DocumentShare, gid.Document.ID(link.DocumentID))
+	return link, document, cmp.Or(err, requireAt(access.From(ctx), link.Anchor(), authz.DocumentShare), text.Reason.Optional("reason", reason))
+}
+
+// UpdateLink changes a link's role or its portal visibility.
+func UpdateLink(ctx context.Context, in UpdateDocumentLinkInput) (*ent.DocumentLink, error) {
+	link, before, err := findLink(ctx, in.LinkID, in.Reason)
+	if err != nil {
+		return nil, err
+	}
+	role, visible := *cmp.Or(in.Role, &link.Role), *cmp.Or(in.PortalVisible, &link.PortalVisible)
+	changes := audit.Changes{"role": audit.Change(link.Role, role), "portalVisible": audit.Change(link.PortalVisible, visible)}
+	shared := authz.IsShared(role, visible)
+	published, err := reshare(ctx, before, link, shared, in.Version)
+	if err != nil {
+		return nil, err
+	}
+	if link, err = link.Update().SetRole(role).SetPortalVisible(visible).SetShared(shared).SetPublished(published).Save(ctx); err != nil {
+		return nil, err
+	}
+	return link, recordChange(ctx, before, audit.Event{Target: in.LinkID, At: link.Anchor(), Reason: audit.Text(in.Reason), Changes: changes})
+}
+
+// Unlink removes a link.
+func Unlink(ctx context.Context, id gid.ID, reason *string) (*ent.DocumentLink, error) {
+	link, before, err := findLink(ctx, id, reason)
+	if err != nil {
+		return nil, err
+	}
+	if len(before.Links) == 1 {
+		return nil, fault.Conflict.Errorf("a document's last link cannot be removed; link it elsewhere first, or delete it")
+	}
+	if link, err = door.ReadingBack(link.Update().SetRevokedAt(access.From(ctx).Now))(ctx); err != nil {
+		return nil, err
+	}
+	return link, recordChange(ctx, before, audit.Event{Target: id, At: link.Anchor(), Reason: audit.Text(reason)})
+}

@@ -1,0 +1,237 @@
+package governance
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"privity/ent"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/caller/session"
+	"privity/internal/fence/access"
+	"privity/internal/fence/door"
+	"privity/internal/fence/orm"
+	"privity/internal/storage/clause"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
+	"privity/internal/value/text"
+)
+
+// AssignRoleInput is a role to bind.
+type AssignRoleInput struct {
+	EngagementID          *gid.ID
+	HolderID              gid.ID
+	Role                  string
+	Participation, Reason *string
+	ExpiresAt             *time.Time
+}
+
+// NewBinding is a binding that has been decided on.
+type NewBinding struct {
+	Firm, Actor, Team     authz.ID
+	Role                  authz.Role
+	At                    authz.Anchor
+	Participation, Reason *string
+	Expires               *time.Time
+	DerivedFrom           authz.ID
+	BreakGlass            bool
+}
+
+// AssignRole binds a role to an actor or a team.
+func AssignRole(ctx context.Context, in AssignRoleInput) (*ent.Binding, error) {
+	v := access.From(ctx)
+	b := NewBinding{Firm: v.FirmID, Participation: in.Participation, Reason: in.Reason, Expires: in.ExpiresAt}
+	if in.EngagementID != nil {
+		var known bool
+		if b.At, known = v.Firm().Tree.Anchor(in.EngagementID.As(gid.Engagement)); !known {
+			return nil, fault.Missing(authz.ScopeMismatch)
+		}
+	}
+	// First without the role, so that a hidden engagement is not found before anything else is said of it.
+	if _, err := mayAssign(v, b.At, authz.ActionSet{}); err != nil {
+		return nil, err
+	}
+	err := cmp.Or(text.Name.Optional("participation", in.Participation), text.Reason.Optional("reason", in.Reason), CheckExpiry(ctx, in.ExpiresAt))
+	if err != nil {
+		return nil, err
+	}
+	if b.Role, err = BindableRole(ctx, v.FirmID, in.Role, v.Firm().Tree.Lineage(b.At.Engagement)); err != nil {
+		return nil, err
+	}
+	own, kind, err := b.holdBy(ctx, in.HolderID)
+	if err != nil {
+		return nil, err
+	}
+	grant, err := mayAssign(v, b.At, b.Role.Actions)
+	if err != nil {
+		return nil, err
+	}
+	// The caller's walls hold for themselves, and a service's keys are narrowed by their sponsors'.
+	if b.Actor != v.ActorID() && kind != authz.Service && !v.Confer(b.At, b.Role.Actions).Allowed {
+		return nil, errBeyondReach
+	}
+	if own {
+		b.Expires, b.DerivedFrom = CutTo(b.Expires, grant), grant.ID
+	}
+	return Bind(ctx, b, audit.Event{High: own, Operation: assigning(b.At)})
+}
+
+func assigning(at authz.Anchor) audit.Operation {
+	if at.Engagement != 0 {
+		return audit.Operation{Action: authz.EngagementAssign}
+	}
+	return audit.Operation{Action: authz.RoleAssign}
+}
+
+// holdBy sets the holder, and reports whether the caller gains by the binding. A team counts as staff.
+func (b *NewBinding) holdBy(ctx context.Context, holder gid.ID) (own bool, kind authz.ActorKind, err error) {
+	v := access.From(ctx)
+	if kind = authz.Staff; holder.Kind == gid.Team {
+		if _, err := orm.One(ctx, orm.Client.Team.Query(), holder.Row); err != nil {
+			return false, kind, err
+		}
+		if b.Team = holder.Row; b.At.Engagement == 0 {
+			return false, kind, fault.BadInput.Errorf("a team holds only engagement roles")
+		}
+		seat, err := findSeat(ctx, b.Team, cmp.Or(v.Sponsor(), v.ActorID()))
+		if own = seat != nil && IsLive(nil, seat.ExpiresAt, v.Now); err != nil {
+			return false, kind, err
+		}
+	} else {
+		actor, err := FindActor(ctx, holder)
+		if err != nil {
+			return false, kind, err
+		}
+		b.Actor, kind = actor.ID, actor.Kind
+		if own, err = IsOwnPerson(ctx, actor.ID); err != nil {
+			return false, kind, err
+		}
+	}
+	switch err := b.Role.CheckHolder(kind); {
+	case err != nil:
+		return false, kind, fault.BadInput.Errorf("%v", err)
+	case own && kind == authz.Portal:
+		return false, kind, errOwnPortal
+	case own && kind == authz.Staff && v.Sponsor() != 0:
+		return false, kind, errOwnSponsor
+	}
+	return own, kind, nil
+}
+
+// mayAssign returns the grant through which the viewer may bind or revoke such a role there.
+func mayAssign(v *access.Viewer, at authz.Anchor, actions authz.ActionSet) (*authz.Grant, error) {
+	authority := v.Assign(at, actions)
+	switch {
+	case authority.Allowed:
+		return authority.Grant, nil
+	case authority.Reason == authz.Walled:
+		return nil, fault.Missing(authz.Walled)
+	case at.Engagement == 0 || v.CanInFirm(authz.RoleAssign):
+		return nil, v.Permitted(authz.RoleAssign, authz.FirmResource(v.FirmID), authority)
+	}
+	return nil, v.Permitted(authz.EngagementAssign, v.Place(at), authority)
+}
+
+// BindableRole finds the version of a role that a new binding gets at the first
+// engagement of a lineage, or firm-wide if that is empty.
+func BindableRole(ctx context.Context, firm authz.ID, name string, lineage []authz.ID) (authz.Role, error) {
+	roles, err := access.Moment{Firm: firm}.Roles(ctx)
+	if err != nil {
+		return authz.Role{}, err
+	}
+	return Bindable(roles, name, lineage)
+}
+
+// Bindable is BindableRole among roles already loaded.
+func Bindable(roles *access.Roles, name string, lineage []authz.ID) (authz.Role, error) {
+	role, known := roles.Latest(name, lineage)
+	switch {
+	case !known:
+		return role, fault.BadInput.Errorf("there is no role %.100q to bind here", name)
+	case !role.Stops.IsZero():
+		return role, fault.BadInput.Errorf("the role %s is disabled", name)
+	case role.Scope == authz.FirmScope && len(lineage) > 0:
+		return role, fault.BadInput.Errorf("%s is a firm role; leave out engagementId", name)
+	case role.Scope == authz.EngagementScope && len(lineage) == 0:
+		return role, fault.BadInput.Errorf("%s is an engagement role; give an engagementId", name)
+	}
+	return role, nil
+}
+
+// Bind stores a binding, unless its holder has that role there already, and records the event.
+func Bind(ctx context.Context, b NewBinding, event audit.Event) (*ent.Binding, error) {
+	create, err := binding(ctx, b, event)
+	if err != nil {
+		return nil, err
+	}
+	return create.Save(ctx)
+}
+
+// bindInConsequence is Bind for a role that comes with another change, and that the caller need not be able to assign.
+func bindInConsequence(ctx context.Context, b NewBinding) error {
+	create, err := binding(ctx, b, audit.Event{})
+	if err != nil {
+		return err
+	}
+	return door.Write(ctx, create)
+}
+
+func binding(ctx context.Context, b NewBinding, event audit.Event) (*ent.BindingCreate, error) {
+	v := access.From(ctx)
+	holder := gid.Actor.ID(b.Actor)
+	if b.Team != 0 {
+		holder = gid.Team.ID(b.Team)
+	}
+	held, err := door.Rows(ctx, orm.Client.Binding.Query(), clause.And(
+		clause.New("firm_id = ? AND "+string(holder.Kind)+"_id = ? AND role = ? AND coalesce(engagement_id, 0) = ?", b.Firm, holder.Row, b.Role.Name, b.At.Engagement),
+		v.Live(live)).Where)
+	if err != nil {
+		return nil, err
+	}
+	if len(held) > 0 {
+		return nil, fault.Conflict.Errorf("the holder already has the role %s there", b.Role.Name)
+	}
+	row := &ent.Binding{ID: gid.New(), ActorID: b.Actor, TeamID: b.Team, Role: b.Role.Name, ExpiresAt: b.Expires, BreakGlass: b.BreakGlass}
+	create := orm.Client.Binding.Create().SetID(row.ID).SetFirmID(b.Firm).SetActorID(b.Actor).SetTeamID(b.Team).SetRole(b.Role.Name).SetRoleID(b.Role.ID).
+		SetAccountID(b.At.Account).SetEngagementID(b.At.Engagement).SetNillableParticipation(b.Participation).SetNillableReason(b.Reason).
+		SetNillableExpiresAt(b.Expires).SetDerivedFrom(b.DerivedFrom).SetBreakGlass(b.BreakGlass)
+	if event.Firm == 0 {
+		create.SetGrantedBy(v.ActorID())
+	}
+	if b.Role.ID != 0 {
+		row.RoleVersion = &b.Role.Version
+	}
+	event.Target, event.At, event.Reason, event.Changes = row.GlobalID(), b.At, audit.Text(b.Reason), bindingFacts(row)
+	audit.Record(ctx, event)
+	return create.SetNillableRoleVersion(row.RoleVersion), nil
+}
+
+// Holder is the id of a binding's actor or team.
+func Holder(b *ent.Binding) gid.ID {
+	if b.TeamID != 0 {
+		return gid.Team.ID(b.TeamID)
+	}
+	return gid.Actor.ID(b.ActorID)
+}
+
+func bindingFacts(b *ent.Binding) audit.Changes {
+	return audit.Changes{"holder": Holder(b), "role": b.Role, "version": b.RoleVersion, "expiresAt": b.ExpiresAt, "breakGlass": b.BreakGlass}
+}
+
+// BindCreator puts the creator of an engagement on it, for as long as the grant that they acted through lasts.
+// A disabled role takes no new binding, and then the creator must see the engagement without one.
+func BindCreator(ctx context.Context, at authz.Anchor, through *authz.Grant) error {
+	v, role := access.From(ctx), authz.CreatorRole(through)
+	disabling, err := RoleSwitch{Firm: v.FirmID, Name: role.Name}.current(ctx)
+	if err != nil {
+		return err
+	}
+	if disabling == nil {
+		return bindInConsequence(ctx, NewBinding{Firm: v.FirmID, Actor: v.ActorID(), Role: role, At: at, Expires: CutTo(nil, through), DerivedFrom: through.ID})
+	}
+	if err := session.From(ctx).Refresh(ctx); err != nil || access.From(ctx).Sees(v.Place(at)) {
+		return err
+	}
+	return fault.BadInput.Errorf("the role %s is disabled, and without it you could not see the new engagement", role.Name)
+}

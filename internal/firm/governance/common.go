@@ -1,0 +1,80 @@
+// Package governance changes who holds what: actors, keys, roles, bindings, teams, portal grants and walls.
+//
+// Each function runs inside session.Mutate, which rolls back its writes and its events if it fails.
+package governance
+
+import (
+	"context"
+	"time"
+
+	"privity/ent"
+	"privity/internal/authz"
+	"privity/internal/caller/session"
+	"privity/internal/fence/access"
+	"privity/internal/fence/door"
+	"privity/internal/fence/orm"
+	"privity/internal/storage/clause"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
+)
+
+var (
+	live                 = new(true)
+	errAboveOwnCap error = &fault.Error{Code: fault.Forbidden, Message: "that concerns a clearance above your own", Reason: authz.ClassificationCap}
+	errBeyondReach       = fault.Denied("that would open more than you could give access to yourself")
+	errOwnSponsor        = fault.Denied("a key confers nothing on its own sponsor")
+)
+
+// CheckExpiry refuses an expiry that has passed.
+func CheckExpiry(ctx context.Context, expires *time.Time) error {
+	if expires != nil && !expires.After(access.From(ctx).Now) {
+		return fault.BadInput.Errorf("expiresAt is in the past")
+	}
+	return nil
+}
+
+// CutTo shortens an expiry to the life of the grant that allowed it.
+func CutTo(expires *time.Time, grant *authz.Grant) *time.Time {
+	if outlasts(expires, grant) {
+		return &grant.Expires
+	}
+	return expires
+}
+
+func outlasts(expires *time.Time, grant *authz.Grant) bool {
+	return !grant.Expires.IsZero() && (expires == nil || expires.After(grant.Expires))
+}
+
+// FindActor returns an actor that the viewer may see.
+func FindActor(ctx context.Context, id gid.ID) (*ent.Actor, error) {
+	return orm.One(ctx, orm.Client.Actor.Query(), id.As(gid.Actor))
+}
+
+// IsOwnPerson reports whether an actor is the caller in any guise, or an invitation that they could claim.
+// Behind a service's key stands its sponsor. The caller need not be able to see the actor.
+func IsOwnPerson(ctx context.Context, actor authz.ID) (own bool, err error) {
+	v := access.From(ctx)
+	if actor == 0 || actor == v.ActorID() {
+		return actor != 0, nil
+	}
+	var sponsor authz.ID
+	if v.Snapshot != nil {
+		sponsor = v.Sponsor()
+	}
+	var address string
+	if token := session.From(ctx).Token; token != nil {
+		address = token.Email
+	}
+	err = door.Get(ctx, clause.Raw(`
+		SELECT coalesce(a.person_id = caller.person OR a.person_id IS NULL AND (a.email = $4 OR EXISTS (
+			SELECT FROM actors WHERE firm_id = a.firm_id AND person_id = caller.person AND email = a.email)), false)
+		FROM actors a, LATERAL (SELECT CASE WHEN $2::bigint = 0 THEN $3::bigint
+			ELSE (SELECT person_id FROM actors WHERE firm_id = a.firm_id AND id = $2) END) caller (person)
+		WHERE a.firm_id = request_firm() AND a.id = $1`, actor, sponsor, v.Person, address), &own)
+	return own, err
+}
+
+func factsOf(ctx context.Context, actor authz.ID) (*authz.Facts, error) {
+	facts, err := access.From(ctx).Present().Facts(ctx, []authz.ID{actor})
+	return facts[actor], err
+}

@@ -1,0 +1,67 @@
+package governance
+
+import (
+	"context"
+	"slices"
+
+	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/fence/door"
+	"privity/internal/storage/clause"
+	"privity/internal/value/fault"
+)
+
+// owners lists a firm's enabled owners, and those of them who last: they have signed in, and their role neither expires nor is on loan.
+func owners(ctx context.Context, firm authz.ID) (all, lasting []authz.ID, err error) {
+	err = door.Get(ctx, clause.Raw(`
+		SELECT array_agg(a.id), array_agg(a.id) FILTER (WHERE b.expires_at IS NULL AND b.derived_from IS NULL AND a.person_id IS NOT NULL)
+		FROM bindings b JOIN actors a ON a.firm_id = b.firm_id AND a.id = b.actor_id
+		WHERE b.firm_id = $1 AND b.engagement_id IS NULL AND b.role = $2 AND b.role_id IS NULL
+			AND b.revoked_at IS NULL AND (b.expires_at IS NULL OR b.expires_at > $3) AND NOT b.break_glass AND NOT a.disabled`,
+		firm, authz.RoleOwner, access.From(ctx).Now), &all, &lasting)
+	return all, lasting, err
+}
+
+// KeepingAnOwner makes a change, unless it would take the firm's last lasting owner.
+// The firm's lock is held, so two such changes cannot each count on the other's owner.
+func KeepingAnOwner(ctx context.Context, firm authz.ID, change func() error) error {
+	_, had, err := owners(ctx, firm)
+	if err != nil {
+		return err
+	}
+	if err := change(); err != nil {
+		return err
+	}
+	_, has, err := owners(ctx, firm)
+	if err == nil && len(had) > 0 && len(has) == 0 {
+		return fault.Conflict.Errorf("the firm must keep one enabled owner who has signed in and whose role does not expire")
+	}
+	return err
+}
+
+// checkOwnerRemains refuses a wall that would leave a place with no unwalled owner, unless that owner raises it.
+// An owner who may never sign in, or will expire, does not stand in for one who lasts.
+func checkOwnerRemains(ctx context.Context, actor authz.ID, at authz.Anchor) error {
+	v := access.From(ctx)
+	all, lasting, err := owners(ctx, v.FirmID)
+	if err != nil || actor == v.ActorID() || !slices.Contains(all, actor) {
+		return err
+	}
+	if slices.Contains(lasting, actor) {
+		all = lasting
+	}
+	facts, err := v.Present().Facts(ctx, all)
+	if err != nil {
+		return err
+	}
+	var others []*authz.Snapshot
+	for owner, theirs := range facts {
+		if owner != actor {
+			others = append(others, authz.NewSnapshot(v.Firm(), *theirs, v.Now))
+		}
+	}
+	if authz.NewSnapshot(v.Firm(), *facts[actor], v.Now).LastUnwalled(at, others) {
+		return fault.Conflict.Errorf("no owner would be left who can see all of it; only that owner can raise this wall, or name another owner first")
+	}
+	return nil
+}

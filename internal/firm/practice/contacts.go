@@ -1,0 +1,64 @@
+package practice
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"privity/ent"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/fence/orm"
+	"privity/internal/firm/edit"
+	"privity/internal/firm/governance"
+	"privity/internal/value/gid"
+	"privity/internal/value/text"
+)
+
+// CreateContactInput is a contact to add.
+type CreateContactInput struct {
+	AccountID    gid.ID
+	Name         string
+	Email, Phone *string
+}
+
+// CreateContact adds a contact to an account.
+func CreateContact(ctx context.Context, in CreateContactInput) (*ent.Contact, error) {
+	at, err := access.AuthorizeAt(ctx, authz.ContactCreate, in.AccountID)
+	email, emailErr := text.OptionalEmail(in.Email)
+	if err := cmp.Or(err, emailErr, text.Name.Require("name", in.Name), text.Ref.Optional("phone", in.Phone)); err != nil {
+		return nil, err
+	}
+	return edit.Save(ctx, orm.Client.Contact.Create().SetAccountID(at.Account).SetName(in.Name).SetNillableEmail(email).SetNillablePhone(in.Phone).Save, nil)
+}
+
+// UpdateContactInput is what to change of a contact.
+type UpdateContactInput struct {
+	Name         *string
+	Email, Phone graphql.Omittable[*string]
+}
+
+// UpdateContact edits a contact. A client may change their own phone number and nothing else.
+func UpdateContact(ctx context.Context, id gid.ID, in UpdateContactInput) (*ent.Contact, error) {
+	action := authz.ContactUpdatePhone
+	if in.Name != nil || in.Email.IsSet() {
+		action = authz.ContactUpdate
+	}
+	contact, err := edit.Find(ctx, action, id, orm.Client.Contact.Query())
+	if err != nil {
+		return nil, err
+	}
+	update := contact.Update()
+	changes := edit.On(update.Mutation()).Name("name", text.Name, in.Name).Text("phone", text.Ref, in.Phone)
+	if in.Email.IsSet() {
+		email, err := text.OptionalEmail(in.Email.Value())
+		edit.Nullable(changes.Check(err), "email", graphql.OmittableOf(email))
+	}
+	was := contact.Email
+	if contact, err = edit.Update(ctx, contact, changes, update.Save); err != nil || audit.Text(was) == audit.Text(contact.Email) {
+		return contact, err
+	}
+	return contact, governance.WithdrawInvitation(ctx, contact)
+}

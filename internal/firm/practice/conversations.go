@@ -1,0 +1,110 @@
+package practice
+
+import (
+	"cmp"
+	"context"
+
+	"privity/ent"
+	"privity/internal/audit"
+	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/fence/door"
+	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/edit"
+	"privity/internal/recordtype"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
+	"privity/internal/value/text"
+)
+
+const maxMembers = 200
+
+// CreateConversationInput is a conversation to begin.
+type CreateConversationInput struct {
+	TargetID      gid.ID
+	Title         string
+	ClientVisible bool
+}
+
+// CreateConversation begins a conversation at an account or an engagement. Whether clients see it never changes.
+func CreateConversation(ctx context.Context, in CreateConversationInput) (*ent.Conversation, error) {
+	at, err := access.AuthorizeAt(ctx, authz.ConversationCreate, in.TargetID)
+	if err := cmp.Or(err, text.Title.Require("title", in.Title), checkClientVisible(access.From(ctx), in.ClientVisible)); err != nil {
+		return nil, err
+	}
+	return edit.Save(ctx, orm.Client.Conversation.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
+		SetClientVisible(in.ClientVisible).Save, audit.Changes{"clientVisible": in.ClientVisible})
+}
+
+// CreateChannel begins an internal channel, with the caller among its members.
+func CreateChannel(ctx context.Context, title string, ids []*gid.ID) (*ent.Conversation, error) {
+	members, err := findMembers(ctx, append(ids, new(gid.Actor.ID(access.From(ctx).ActorID()))))
+	if err := cmp.Or(err, text.Title.Require("title", title)); err != nil {
+		return nil, err
+	}
+	return edit.Save(ctx, orm.Client.Conversation.Create().SetTitle(title).SetClientVisible(false).SetMembers(members).Save,
+		audit.Changes{"members": actorIDs(members)})
+}
+
+// SetChannelMembers replaces a channel's members. A new one can read all that was said before.
+func SetChannelMembers(ctx context.Context, id gid.ID, ids []*gid.ID) (*ent.Conversation, error) {
+	channel, err := edit.Find(ctx, authz.ConversationAssign, id, orm.Client.Conversation.Query())
+	if err != nil {
+		return nil, err
+	}
+	if channel.AccountID != 0 {
+		return nil, fault.BadInput.Errorf("only an internal channel has members")
+	}
+	members, err := findMembers(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
+	return edit.Save(ctx, door.ReadingBack(channel.Update().SetMembers(members)),
+		audit.Changes{"members": audit.Change(actorIDs(channel.Members), actorIDs(members))})
+}
+
+func findMembers(ctx context.Context, ids []*gid.ID) ([]authz.ID, error) {
+	members := page.IDs(ids, func(id *gid.ID) authz.ID { return cmp.Or(id.As(gid.Actor), -1) })
+	if len(members) == 0 {
+		return nil, fault.BadInput.Errorf("a channel has at least one member")
+	}
+	if len(members) > maxMembers {
+		return nil, fault.LimitExceeded.Errorf("a channel has at most %d members", maxMembers)
+	}
+	actors, err := orm.ByID(ctx, orm.Client.Actor.Query(), members)
+	for _, member := range members {
+		switch {
+		case err != nil:
+		case actors[member] == nil:
+			err = fault.Missing(authz.ScopeMismatch)
+		case actors[member].Kind != authz.Staff:
+			err = fault.BadInput.Errorf("only staff are members of a channel")
+		}
+	}
+	return members, err
+}
+
+func actorIDs(rows []authz.ID) []gid.ID {
+	ids := make([]gid.ID, len(rows))
+	for i, row := range rows {
+		ids[i] = gid.Actor.ID(row)
+	}
+	return ids
+}
+
+// SendMessage adds a message to a conversation.
+func SendMessage(ctx context.Context, id gid.ID, body string) (*ent.Message, error) {
+	conversation, err := edit.Find(ctx, authz.ConversationSend, id, orm.Client.Conversation.Query())
+	if err := cmp.Or(err, text.Notes.Require("body", body)); err != nil {
+		return nil, err
+	}
+	author, err := orm.One(ctx, orm.Client.Actor.Query(), access.From(ctx).ActorID())
+	if err != nil {
+		return nil, err
+	}
+	message := gid.New()
+	audit.Record(ctx, audit.Event{Target: recordtype.Messages.Kind.ID(message), At: conversation.Anchor(), Changes: audit.Changes{"conversation": id}})
+	return orm.Client.Message.Create().SetID(message).SetConversationID(conversation.ID).SetAuthorID(author.ID).SetAuthorName(author.Name).
+		SetAuthorKind(author.Kind).SetBody(body).Save(ctx)
+}

@@ -1,0 +1,14 @@
+package recordtype
+
+// Mutations and the firm file must agree on these, or an export could not be imported again.
+const (
+	MaxPolicies         = 200
+	MaxDocumentVersions = 200
+	MaxQuoteVersions    = 100
+)
+
+// What one client may hold of the calendar at a time, until their firm says otherwise: bookings to come, and their hours.
+const (
+	DefaultClientBookings     = 20
+	DefaultClientBookingHours = 24
+)

@@ -1,0 +1,38 @@
+package postgres
+
+import (
+	"errors"
+	"io"
+	"net"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
+)
+
+// PostgreSQL's error codes that callers tell apart.
+const (
+	UniqueViolation       = "23505"
+	ExclusionViolation    = "23P01"
+	QueryCanceled         = "57014"
+	undefinedTable        = "42P01"
+	insufficientPrivilege = "42501"
+)
+
+// Code returns PostgreSQL's code for an error, or "" if it did not come from there.
+func Code(err error) string {
+	if cause, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return cause.Code
+	}
+	return ""
+}
+
+// IsUnavailable reports whether the error means that the database cannot be reached just now.
+func IsUnavailable(err error) bool {
+	var connect *pgconn.ConnectError
+	var network net.Error
+	code := Code(err)
+	// Classes 08, 53 and 57P: a lost connection, no resources, a shutdown.
+	return strings.HasPrefix(code, "08") || strings.HasPrefix(code, "53") || strings.HasPrefix(code, "57P") ||
+		errors.As(err, &connect) || errors.As(err, &network) ||
+		errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
+}

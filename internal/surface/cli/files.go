@@ -1,0 +1,92 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+
+	"github.com/jackc/pgx/v5"
+
+	"privity/internal/caller/signedurl"
+	"privity/internal/firm/documents/files"
+	"privity/internal/storage/blob"
+	"privity/internal/storage/localpg"
+)
+
+// storeFlags say where documents' files are kept.
+type storeFlags struct {
+	Files string `placeholder:"DIR|URL" help:"Where documents' files are kept: a folder, or s3://BUCKET[/PREFIX]?endpoint=URL (default: files under --data)."`
+}
+
+// store opens the file store. An empty dataDir is that of a production install.
+func (f *storeFlags) store(ctx context.Context, dataDir string) (blob.Store, error) {
+	location := f.Files
+	if location == "" && dataDir == "" {
+		dev, err := localpg.DefaultDir()
+		if err != nil {
+			return nil, fmt.Errorf("set --files: %w", err)
+		}
+		dataDir = filepath.Dir(dev)
+	}
+	if location == "" {
+		location = filepath.Join(dataDir, "files")
+	}
+	store, err := blob.At(ctx, location)
+	if err != nil {
+		return nil, fmt.Errorf("--files: %w", err)
+	}
+	return store, nil
+}
+
+// storeBeside opens, at its first use, the store of the server that has a database: dev's for the private one, else serve's.
+func (f *storeFlags) storeBeside(ctx context.Context, database *databaseFlags) func() (blob.Store, error) {
+	return sync.OnceValues(func() (blob.Store, error) {
+		if database.DatabaseURL != "" {
+			return f.store(ctx, database.Data)
+		}
+		dir, err := database.dataDir()
+		if err != nil {
+			return nil, err
+		}
+		return f.store(ctx, dir)
+	})
+}
+
+// uploadFlags say which uploads are taken and how they are checked.
+type uploadFlags struct {
+	MaxFileBytes  int    `default:"${fileBytes}" placeholder:"BYTES" help:"The largest upload (default: 2 GiB)."`
+	Clamd         string `placeholder:"HOST:PORT|PATH" help:"ClamAV's daemon, which then scans every upload before it is released. Without it, files are released unscanned."`
+	ClamdMaxBytes int    `default:"${clamdBytes}" placeholder:"BYTES" help:"The largest upload while --clamd is set: no more than clamd's StreamMaxLength, MaxFileSize and MaxScanSize (default: 25 MiB)."`
+}
+
+func (f *uploadFlags) limits() (files.Config, error) {
+	if f.MaxFileBytes < 1 || f.ClamdMaxBytes < 1 {
+		return files.Config{}, errors.New("--max-file-bytes and --clamd-max-bytes must be at least 1")
+	}
+	if _, _, err := net.SplitHostPort(f.Clamd); f.Clamd != "" && !strings.HasPrefix(f.Clamd, "/") && (err != nil || strings.Contains(f.Clamd, "/")) {
+		return files.Config{}, fmt.Errorf("--clamd %q must be HOST:PORT or the absolute path of a socket", f.Clamd)
+	}
+	return files.Config{MaxBytes: f.MaxFileBytes, Clamd: f.Clamd, ClamdMaxBytes: f.ClamdMaxBytes}, nil
+}
+
+type rotateURLKeyCommand struct {
+	databaseFlags
+	Revoke bool `help:"End the URLs already issued now, as after a leak. Otherwise they live out their five minutes."`
+}
+
+func (c *rotateURLKeyCommand) Run(ctx context.Context) error {
+	return c.use(ctx, func(d *database) error {
+		return d.asOwner(ctx, func(conn *pgx.Conn) error {
+			if err := signedurl.Rotate(ctx, conn, c.Revoke); err != nil {
+				return err
+			}
+			fmt.Fprintln(os.Stderr, "Every replica now signs upload and download URLs with a new key.")
+			return nil
+		})
+	})
+}

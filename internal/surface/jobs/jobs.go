@@ -1,0 +1,80 @@
+// Package jobs runs background work on River. A job's arguments name its firm, and hold nothing but ids.
+package jobs
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver/riverpgxv5"
+
+	"privity/internal/caller/session"
+	"privity/internal/firm/documents/files"
+	"privity/internal/storage/postgres"
+)
+
+// Config is what the jobs need.
+type Config struct {
+	Pool     *postgres.Pool
+	Sessions *session.Manager
+	Files    *files.Service
+	// ExpiryInterval is how often expiries and leftovers are looked for; a minute if zero.
+	ExpiryInterval time.Duration
+}
+
+// Queue is the running workers.
+type Queue struct{ client *river.Client[pgx.Tx] }
+
+// Start starts the workers. They run until Stop.
+func Start(ctx context.Context, config Config) (*Queue, error) {
+	workers := river.NewWorkers()
+	river.AddWorker(workers, river.WorkFunc(config.findExpiries))
+	river.AddWorker(workers, river.WorkFunc(config.recordExpiries))
+	river.AddWorker(workers, river.WorkFunc(config.findFileWork))
+	river.AddWorker(workers, river.WorkFunc(config.cleanUpFiles))
+	river.AddWorker(workers, &scanner{files: config.Files})
+	interval := cmp.Or(config.ExpiryInterval, time.Minute)
+	client, err := river.NewClient(riverpgxv5.New(config.Pool.Pgx()), &river.Config{
+		Schema: postgres.JobSchema, Workers: workers, Queues: map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: 2}, scanQueue: {MaxWorkers: 2}},
+		Logger: slog.New(warningsOnly{slog.Default().Handler()}),
+		// LISTEN does not survive a pooler in transaction mode.
+		PollOnly: true, FetchPollInterval: 500 * time.Millisecond,
+		CompletedJobRetentionPeriod: time.Hour,
+		// A file whose scan a crash cut off waits this long.
+		RescueStuckJobsAfter: scanTime + time.Minute,
+		// Rebuilding indexes is for the tables' owner.
+		ReindexerSchedule: river.NeverSchedule(),
+		PeriodicJobs:      []*river.PeriodicJob{every(interval, findExpiries{}), every(interval, findFileWork{})},
+	})
+	if err != nil {
+		return nil, err
+	}
+	config.Files.QueueScan = func(ctx context.Context, scan files.Scan) error {
+		_, err := client.Insert(ctx, scanFile(scan), nil)
+		return err
+	}
+	return &Queue{client}, client.Start(context.WithoutCancel(ctx))
+}
+
+func every(interval time.Duration, args river.JobArgs) *river.PeriodicJob {
+	return river.NewPeriodicJob(river.PeriodicInterval(interval),
+		func() (river.JobArgs, *river.InsertOpts) { return args, &river.InsertOpts{MaxAttempts: 1} }, nil)
+}
+
+// Stop cancels the running jobs, each of which is safe to run again, and waits for them.
+func (q *Queue) Stop() {
+	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Second)
+	defer cancel()
+	if err := q.client.StopAndCancel(ctx); err != nil {
+		slog.Warn("some jobs were still running at shutdown", "error", err)
+	}
+}
+
+type warningsOnly struct{ slog.Handler }
+
+func (h warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && h.Handler.Enabled(ctx, level)
+}

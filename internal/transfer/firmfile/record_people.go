@@ -1,0 +1,103 @@
+package firmfile
+
+import (
+	"errors"
+	"time"
+
+	"privity/internal/authz"
+	"privity/internal/value/gid"
+)
+
+// Actor is a member of staff, a client or a service.
+type Actor struct {
+	Ref                 string    `json:"ref" is:"ref"`
+	Kind                string    `json:"kind" oneOf:"STAFF PORTAL SERVICE"`
+	Email               string    `json:"email,omitzero" is:"email"`
+	Name                string    `json:"name" is:"name"`
+	JobTitle            string    `json:"jobTitle,omitzero" is:"name"`
+	Clearance           string    `json:"clearance,omitzero" is:"classification"`
+	Disabled            bool      `json:"disabled,omitzero"`
+	SignIn              SignIn    `json:"signIn,omitzero" column:"-"`
+	InvitationExpiresAt time.Time `json:"invitationExpiresAt,omitzero"`
+	CreatedAt           time.Time `json:"createdAt,omitzero"`
+}
+
+// SignIn is the identity that has claimed an actor.
+type SignIn struct {
+	Issuer  string `json:"issuer" is:"name"`
+	Subject string `json:"subject" is:"name"`
+}
+
+var actors = declare(declaration{name: "actor", table: "actors", selects: map[string]string{
+	"signIn": `SELECT json_build_object('issuer', issuer, 'subject', subject) FROM persons WHERE id = t.person_id`,
+}}, prepareActor)
+
+func prepareActor(im *importer, actor *Actor, r row) error {
+	kind := authz.ActorKind(actor.Kind)
+	im.actorKinds[r.id("id")] = kind
+	if actor.Clearance == "" {
+		r["clearance"] = int16(kind.DefaultClearance())
+	}
+	switch {
+	case kind == authz.Service && actor.SignIn != SignIn{}:
+		return errors.New("a service uses API keys and has no signIn")
+	case kind != authz.Service && actor.Email == "":
+		return errors.New("email is missing")
+	case actor.Email == "":
+		return nil
+	}
+	if err := im.claim(claim{rule: "another " + actor.Kind + " actor has this email", text: actor.Email}); err != nil {
+		return err
+	}
+	return im.attachPerson(actor, r)
+}
+
+// A person may already be an actor of another firm. The idle update makes RETURNING yield that row.
+const findOrCreatePerson = `
+	INSERT INTO persons (id, issuer, subject, email, created_at) VALUES ($1, $2, $3, $4, $5)
+	ON CONFLICT (issuer, subject) DO UPDATE SET email = persons.email RETURNING id`
+
+func (im *importer) attachPerson(actor *Actor, r row) error {
+	if actor.SignIn == (SignIn{}) {
+		return nil
+	}
+	if im.options.OnlyIssuer != "" && actor.SignIn.Issuer != im.options.OnlyIssuer {
+		// The actor is an invitation again, and the first one's deadline would lock them out.
+		delete(r, "invitation_expires_at")
+		return nil
+	}
+	var person authz.ID
+	err := im.tx.QueryRow(im.ctx, findOrCreatePerson, gid.New(), actor.SignIn.Issuer, actor.SignIn.Subject, actor.Email, im.started).Scan(&person)
+	if err != nil {
+		return databaseError(err)
+	}
+	r["person_id"] = person
+	return im.claim(claim{rule: "another " + actor.Kind + " actor has this signIn", holder: person})
+}
+
+// Team holds engagement roles for its members.
+type Team struct {
+	Ref       string    `json:"ref" is:"ref"`
+	Name      string    `json:"name" is:"name"`
+	CreatedAt time.Time `json:"createdAt,omitzero"`
+}
+
+var teams = declare[Team](declaration{name: "team", table: "teams"}, nil)
+
+// TeamMember is a seat in a team.
+type TeamMember struct {
+	Team        string    `json:"team" names:"team"`
+	Actor       string    `json:"actor" names:"actor"`
+	Role        string    `json:"role" oneOf:"LEAD MEMBER VIEWER"`
+	DerivedFrom string    `json:"derivedFrom,omitzero" names:"binding" column:"derived_from"`
+	ExpiresAt   time.Time `json:"expiresAt,omitzero"`
+	CreatedAt   time.Time `json:"createdAt,omitzero"`
+}
+
+var teamMembers = declare(declaration{name: "teamMember", table: "team_members", where: "t.revoked_at IS NULL"},
+	func(im *importer, _ *TeamMember, r row) error {
+		if err := im.requireKind(r, authz.Staff, "a seat in a team"); err != nil {
+			return err
+		}
+		return im.claim(claim{rule: "the actor already has a seat in this team", holder: r.id("actor_id"), place: r.id("team_id")})
+	})
