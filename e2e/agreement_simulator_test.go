@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"privity/internal/recordtype"
@@ -128,5 +129,30 @@ func TestToAWalledInquirerNothingIsHeldBehindTheWall(t *testing.T) {
 				want.Equal(t, user.Ref+" asks who else reads "+q.name, beyond(able, []string{user.Ref}), expected)
 			}
 		}
+	})
+}
+
+func TestCapabilitiesAreWhatEachActorIsToldThemselves(t *testing.T) {
+	t.Parallel()
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
+		owner, account, compared := tr.as(tr.Actors[0]), tr.Engagements[0].Account, 0
+		for _, actor := range tr.people() {
+			for _, kind := range clientKinds {
+				var expected []string
+				for _, row := range tr.as(actor).Must("{%ss(first:200){nodes{ref id allowedActions}}}", kind).Get("nodes").Array() {
+					if tr.liesIn(account, kind, row.Get("ref").String()) {
+						expected = append(expected, row.Get("[id,allowedActions]").Raw)
+					}
+				}
+				page := owner.Must("{capabilities(actorId:%q,accountId:%q,type:%s,first:200)%s}",
+					tr.ids[gid.Actor][actor.Ref], tr.ids[gid.Account][account], strings.ToUpper(string(kind)), wholeCapabilities)
+				want.Equal(t, fmt.Sprintf("%s's %ss", actor.Ref, kind), apptest.Strings(page.Get("nodes.#.[resource.id,actions]")), expected)
+				want.Equal(t, "their count", int(page.Get("totalCount").Int()), len(expected))
+				compared += len(expected)
+			}
+		}
+		want.True(t, "many rows were compared", compared > 100)
+		arguments := fmt.Sprintf("actorId:%q,accountId:%q,type:DOCUMENT", tr.ids[gid.Actor]["owner"], tr.ids[gid.Account][account])
+		want.Equal(t, "small pages", owner.Walk("capabilities", arguments, "actions", 4, false), owner.Walk("capabilities", arguments, "actions", 200, false))
 	})
 }

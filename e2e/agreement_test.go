@@ -173,7 +173,9 @@ func TestAnExportedFirmGivesEveryActorTheSameView(t *testing.T) {
 		want.NoError(t, err)
 		lists := []string{"accounts", "engagements", "documents"}
 		for _, listed := range listedTypes() {
-			lists = append(lists, listed.List())
+			if !listed.IsPart() {
+				lists = append(lists, listed.List())
+			}
 		}
 		for _, actor := range tr.people() {
 			for _, list := range lists {

@@ -18,7 +18,7 @@ import (
 	"privity/internal/testkit/want"
 )
 
-const backupPage = "../docs/backup.md"
+var backupPage = inRepository("docs/backup.md")
 
 // shell runs a script in the program's folder, with the program and PostgreSQL's own on the path.
 func (p program) shell(script string, variables ...string) {

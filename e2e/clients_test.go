@@ -20,11 +20,11 @@ func node(t *testing.T, folder, name string, args ...string) *exec.Cmd {
 	t.Helper()
 	installing.Lock()
 	defer installing.Unlock()
-	if out, err := exec.CommandContext(t.Context(), "make", "-C", "..", folder+"/node_modules/.package-lock.json").CombinedOutput(); err != nil {
+	if out, err := exec.CommandContext(t.Context(), "make", "-C", inRepository("."), folder+"/node_modules/.package-lock.json").CombinedOutput(); err != nil {
 		t.Fatalf("installing %s: %v\n%s", folder, err, out)
 	}
 	cmd := exec.CommandContext(t.Context(), name, args...)
-	cmd.Dir = filepath.Join("..", folder)
+	cmd.Dir = inRepository(folder)
 	return cmd
 }
 

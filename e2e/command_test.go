@@ -30,11 +30,17 @@ type program struct {
 
 // The binary stays in the ignored bin folder, so a run with no change links nothing.
 var builtProgram = sync.OnceValues(func() (string, error) {
-	path, err := filepath.Abs("../bin/test/privity")
+	path := inRepository("bin/test/privity")
+	// Several packages' tests may come here at once.
+	lock, err := os.Open(inRepository("go.mod"))
 	if err != nil {
 		return "", err
 	}
-	if out, err := exec.CommandContext(context.Background(), "go", "build", "-buildvcs=false", "-o", path, "../cmd/privity").CombinedOutput(); err != nil {
+	defer lock.Close()
+	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
+		return "", err
+	}
+	if out, err := exec.CommandContext(context.Background(), "go", "build", "-buildvcs=false", "-o", path, inRepository("cmd/privity")).CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w: %s", err, out)
 	}
 	return path, nil

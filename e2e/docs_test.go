@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -27,7 +28,7 @@ func TestTheAPIPagesExamplesRun(t *testing.T) {
 	t.Parallel()
 	c := demoFirm(t)
 	shows := []string{"supply agreement", "portal:engagement:read", "/files/", "Shop lease", `"allowed":true`}
-	examples := fenced(t, "../docs/api.md", "graphql")
+	examples := fenced(t, inRepository("docs/api.md"), "graphql")
 	want.Equal(t, "the examples", len(examples), len(shows))
 	// The portal's examples run as a client who was invited as the page says.
 	const address = "cleo@acorn-bakery.example"
@@ -51,7 +52,7 @@ func TestTheNeedToKnowPagesExamplesRun(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t, bootstrappedBy(founderEmail))
 	root := s.As(founderEmail)
-	examples := fenced(t, "../docs/need-to-know.md", "graphql")
+	examples := fenced(t, inRepository("docs/need-to-know.md"), "graphql")
 	root.Must("%s", examples[0])
 	root.Must("%s", examples[1])
 	account := root.Create(`createAccount(input:{name:"Acme"})`)
@@ -70,7 +71,7 @@ func TestTheNeedToKnowPagesExamplesRun(t *testing.T) {
 func TestTheReadmesFirstQueryRuns(t *testing.T) {
 	t.Parallel()
 	_, url := build(t).start("dev")
-	script := strings.ReplaceAll(fenced(t, "../README.md", "sh")[1], "localhost:8080", url)
+	script := strings.ReplaceAll(fenced(t, inRepository("README.md"), "sh")[1], "localhost:8080", url)
 	out, err := exec.CommandContext(t.Context(), "sh", "-ec", script).Output()
 	want.NoError(t, err)
 	want.Contains(t, string(out), "Invoice 1001")
@@ -78,14 +79,14 @@ func TestTheReadmesFirstQueryRuns(t *testing.T) {
 
 func TestEveryLinkInTheDocsLeadsSomewhere(t *testing.T) {
 	t.Parallel()
-	pages, err := filepath.Glob("../docs/*.md")
+	pages, err := filepath.Glob(inRepository("docs/*.md"))
 	want.NoError(t, err)
-	readme, err := os.ReadFile("../README.md")
+	readme, err := os.ReadFile(inRepository("README.md"))
 	want.NoError(t, err)
 	for _, page := range pages {
 		want.Contains(t, string(readme), "(docs/"+filepath.Base(page))
 	}
-	for _, page := range append(pages, "../README.md") {
+	for _, page := range append(pages, inRepository("README.md")) {
 		content, err := os.ReadFile(page)
 		want.NoError(t, err)
 		for _, link := range regexp.MustCompile(`\]\(([^):#]+)#?([^):]*)\)`).FindAllStringSubmatch(string(content), -1) {
@@ -94,4 +95,10 @@ func TestEveryLinkInTheDocsLeadsSomewhere(t *testing.T) {
 			want.True(t, page+" links to "+link[0], err == nil && (link[2] == "" || heading.Match(target)))
 		}
 	}
+}
+
+// inRepository is the absolute path of one of the project's files.
+func inRepository(path string) string {
+	_, here, _, _ := runtime.Caller(0)
+	return filepath.Join(here, "../../../..", path)
 }

@@ -20,9 +20,10 @@ import (
 
 const versionNames = `SELECT coalesce(d.ref, 'a hidden document') || ' v' || number FROM document_versions v LEFT JOIN documents d ON d.id = v.document_id`
 
-// coarse redraws a firm as row-level security sees it, which knows of places but not of scopes or of a link's record.
+// coarse redraws a firm as row-level security sees it, which knows of places, but not of scopes, of a link's record or of a firm's reach.
 func coarse(f *randomfirm.Firm) *randomfirm.Firm {
 	c := *f
+	c.Reach = "FIRM"
 	c.PortalGrants, c.Documents = slices.Clone(f.PortalGrants), slices.Clone(f.Documents)
 	var scopes []string
 	for _, grant := range f.PortalGrants {
@@ -155,6 +156,32 @@ func TestSummariesFollowAnAccountsVisibility(t *testing.T) {
 					want.Equal(t, fmt.Sprintf("%s's %ss", actor.Ref, kind), tr.as(actor).Refs(string(kind)+"s", ""), tr.visible(actor.Ref, kind))
 				}
 			}
+		}
+	})
+}
+
+func TestRowSecurityKeepsToOneFirmAndWithholdsEveryWalledOrCappedRow(t *testing.T) {
+	t.Parallel()
+	eachFirm(t, 4, func(t *testing.T, tr trial) {
+		pool, tables := openPool(t, tr.Database.ServerURL), ownerColumn(t, tr.Server, firmTables)
+		for _, actor := range tr.Actors {
+			within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, _ *access.Viewer) {
+				for _, table := range tables {
+					foreign := raw(postgres.PastRowSecurity(ctx), t, "SELECT 'row' FROM "+table+" WHERE firm_id <> request_firm()")
+					want.Equal(t, "other firms' rows of "+table, len(foreign), 0)
+				}
+				for _, kind := range slices.Concat(clientKinds, practiceKinds) {
+					withheld := []string{"WALLED", "CLASSIFICATION_CAP", "ACTOR_DISABLED"}
+					if slices.Contains(practiceKinds, kind) {
+						withheld = append(withheld, "NOT_SHARED")
+					}
+					for _, ref := range raw(ctx, t, "SELECT ref FROM "+apptest.Table(kind)) {
+						if reason := tr.Denial(actor.Ref, randomfirm.ReadAction(string(kind)), string(kind), ref); slices.Contains(withheld, reason) {
+							t.Errorf("%s is shown %s despite %s", actor.Ref, ref, reason)
+						}
+					}
+				}
+			})
 		}
 	})
 }

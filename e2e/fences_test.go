@@ -19,7 +19,6 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/storage/postgres"
 	"privity/internal/testkit/apptest"
-	"privity/internal/testkit/randomfirm"
 	"privity/internal/testkit/want"
 	"privity/internal/value/gid"
 )
@@ -82,32 +81,6 @@ func TestRowSecurityAloneWithholdsWhatTheRulesDo(t *testing.T) {
 			}
 		})
 	}
-}
-
-func TestRowSecurityKeepsToOneFirmAndWithholdsEveryWalledOrCappedRow(t *testing.T) {
-	t.Parallel()
-	eachFirm(t, 4, func(t *testing.T, tr trial) {
-		pool, tables := openPool(t, tr.Database.ServerURL), ownerColumn(t, tr.Server, firmTables)
-		for _, actor := range tr.Actors {
-			within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, _ *access.Viewer) {
-				for _, table := range tables {
-					foreign := raw(postgres.PastRowSecurity(ctx), t, "SELECT 'row' FROM "+table+" WHERE firm_id <> request_firm()")
-					want.Equal(t, "other firms' rows of "+table, len(foreign), 0)
-				}
-				for _, kind := range slices.Concat(clientKinds, practiceKinds) {
-					withheld := []string{"WALLED", "CLASSIFICATION_CAP", "ACTOR_DISABLED"}
-					if slices.Contains(practiceKinds, kind) {
-						withheld = append(withheld, "NOT_SHARED")
-					}
-					for _, ref := range raw(ctx, t, "SELECT ref FROM "+apptest.Table(kind)) {
-						if reason := tr.Denial(actor.Ref, randomfirm.ReadAction(string(kind)), string(kind), ref); slices.Contains(withheld, reason) {
-							t.Errorf("%s is shown %s despite %s", actor.Ref, ref, reason)
-						}
-					}
-				}
-			})
-		}
-	})
 }
 
 func TestAConnectionKeepsNoIdentityFromItsLastTransaction(t *testing.T) {

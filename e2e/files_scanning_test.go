@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"privity/internal/firm/documents/files"
+	"privity/internal/firm/documents/files/clamd"
 	"privity/internal/storage/postgres"
 	"privity/internal/surface/app"
 	"privity/internal/testkit/want"
@@ -65,7 +65,7 @@ func (s *scanner) start(settings ...string) {
 		_ = cmd.Wait()
 	}
 	eventually(s.t, "clamd answers", func() bool {
-		_, err := files.Scan(s.t.Context(), s.address, strings.NewReader(""))
+		_, err := clamd.Scan(s.t.Context(), s.address, strings.NewReader(""))
 		return err == nil
 	})
 }
@@ -151,8 +151,8 @@ func TestWhatClamdAnswersAtItsLimits(t *testing.T) {
 	want.NoError(t, free.Close())
 	large := strings.Repeat("a", 8<<20) + marker
 	files := []string{large, zipped(t, large)}
-	missed, held, found := files.Verdict{}, files.Verdict{BeyondLimits: true}, files.Verdict{Signature: "Privity.Test.UNOFFICIAL"}
-	for settings, verdicts := range map[string][]files.Verdict{
+	missed, held, found := clamd.Verdict{}, clamd.Verdict{BeyondLimits: true}, clamd.Verdict{Signature: "Privity.Test.UNOFFICIAL"}
+	for settings, verdicts := range map[string][]clamd.Verdict{
 		"StreamMaxLength 1M":                                  {held, found},
 		"MaxFileSize 1M\nMaxScanSize 1M":                      {missed, missed},
 		"MaxFileSize 1M\nAlertExceedsMax yes":                 {held, missed},
@@ -160,7 +160,7 @@ func TestWhatClamdAnswersAtItsLimits(t *testing.T) {
 	} {
 		s.start(settings)
 		for i, file := range files {
-			verdict, err := files.Scan(t.Context(), s.address, strings.NewReader(file))
+			verdict, err := clamd.Scan(t.Context(), s.address, strings.NewReader(file))
 			want.NoError(t, err)
 			want.Equal(t, fmt.Sprintf("file %d under %q", i, settings), verdict, verdicts[i])
 		}

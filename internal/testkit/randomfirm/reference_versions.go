@@ -42,10 +42,14 @@ func (f *Firm) VersionDenial(actorRef, actionKey, documentRef string, number int
 	if slices.Contains(f.Versions(actorRef, actionKey, documentRef), number) {
 		return ""
 	}
-	switch reason := f.Denial(actorRef, actionKey, "document", documentRef); {
-	case reason == "" && len(f.Document(documentRef).Links) > 0:
+	reason, document := f.Denial(actorRef, actionKey, "document", documentRef), f.Document(documentRef)
+	// The grant is looked for before walls, constraints and the cap.
+	unshared := slices.Contains([]string{"", "WALLED", "POLICY_CONSTRAINT_DENIED", "CLASSIFICATION_CAP"}, reason) &&
+		!f.subject(actorRef).getsVersion(actionNamed(actionKey), document, number)
+	switch {
+	case unshared && len(document.Links) > 0:
 		return "NOT_SHARED"
-	case reason == "":
+	case unshared:
 		// The rules name no reason for someone else's version of one's own upload.
 		return NotGranted
 	default:

@@ -10,6 +10,7 @@ import (
 	"privity/internal/caller/session"
 	"privity/internal/fence/access"
 	"privity/internal/firm/documents"
+	"privity/internal/firm/documents/files/clamd"
 	"privity/internal/storage/blob"
 	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
@@ -68,7 +69,7 @@ func (s *Service) judge(ctx context.Context, file *ent.DocumentVersion) (lifecyc
 		return "", "", err
 	}
 	defer content.Close()
-	verdict, err := askClamd(ctx, s.Clamd, content)
+	verdict, err := clamd.Scan(ctx, s.Clamd, content)
 	switch {
 	case verdict.BeyondLimits:
 		return lifecycle.FileUnscannable, "", err

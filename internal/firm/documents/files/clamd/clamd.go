@@ -1,4 +1,5 @@
-package files
+// Package clamd has ClamAV's daemon scan a stream.
+package clamd
 
 import (
 	"bufio"
@@ -11,8 +12,8 @@ import (
 	"time"
 )
 
-// clamdVerdict is what a scan found.
-type clamdVerdict struct {
+// Verdict is what a scan found.
+type Verdict struct {
 	// Signature names what was found, if anything was.
 	Signature string
 	// BeyondLimits means that clamd did not look at all of the file.
@@ -21,42 +22,42 @@ type clamdVerdict struct {
 
 const chunkSize = 64 << 10
 
-// askClamd streams a file to clamd at HOST:PORT or at a socket's path. An error means that there is no verdict yet.
-func askClamd(ctx context.Context, address string, file io.Reader) (clamdVerdict, error) {
+// Scan streams a file to clamd at HOST:PORT or at a socket's path. An error means that there is no verdict yet.
+func Scan(ctx context.Context, address string, file io.Reader) (Verdict, error) {
 	network := "tcp"
 	if strings.HasPrefix(address, "/") {
 		network = "unix"
 	}
 	conn, err := (&net.Dialer{Timeout: 5 * time.Second}).DialContext(ctx, network, address)
 	if err != nil {
-		return clamdVerdict{}, err
+		return Verdict{}, err
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
 	// Past its StreamMaxLength clamd answers and hangs up, so a failed write may still have a reply.
-	sent, err := streamToClamd(conn, file)
+	sent, err := send(conn, file)
 	if err != nil {
-		return clamdVerdict{}, err
+		return Verdict{}, err
 	}
 	reply, err := bufio.NewReader(io.LimitReader(conn, 4<<10)).ReadString(0)
 	if err != nil {
-		return clamdVerdict{}, fmt.Errorf("clamd gave no answer: %w", err)
+		return Verdict{}, fmt.Errorf("clamd gave no answer: %w", err)
 	}
 	reply = strings.TrimPrefix(strings.TrimSuffix(reply, "\x00"), "stream: ")
 	signature, found := strings.CutSuffix(reply, " FOUND")
 	switch {
 	case strings.Contains(reply, "size limit exceeded"), found && strings.HasPrefix(signature, "Heuristics.Limits.Exceeded"):
-		return clamdVerdict{BeyondLimits: true}, nil
+		return Verdict{BeyondLimits: true}, nil
 	case found:
-		return clamdVerdict{Signature: signature}, nil
+		return Verdict{Signature: signature}, nil
 	case reply == "OK" && sent:
-		return clamdVerdict{}, nil
+		return Verdict{}, nil
 	}
-	return clamdVerdict{}, fmt.Errorf("clamd answered %q", reply)
+	return Verdict{}, fmt.Errorf("clamd answered %q", reply)
 }
 
-// streamToClamd reports whether clamd took the whole file. Its error is the file's.
-func streamToClamd(conn net.Conn, file io.Reader) (bool, error) {
+// send reports whether clamd took the whole file. Its error is the file's.
+func send(conn net.Conn, file io.Reader) (bool, error) {
 	if _, err := conn.Write([]byte("zINSTREAM\x00")); err != nil {
 		return false, nil
 	}
