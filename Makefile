@@ -1,11 +1,12 @@
 CONFORMANCE_PARTS ?= lists fields edges lookups search simulator guards changes
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo development)
+CONCURRENT := ./internal/caller/identity ./internal/firm/feed ./internal/surface/server ./internal/surface/mcp ./e2e/races
 GOLANGCI_LINT := bin/golangci-lint
 INSTALLED := node_modules/.package-lock.json
 CHECK_SCHEMA := node tools/graphql/compatible.js schema tools/graphql/promised.graphql
 
 .DEFAULT_GOAL := help
-.PHONY: help dev build test generate check-generated check-schema record-schema lint conformance soak bench playground
+.PHONY: help dev build test quick race generate check-generated check-schema record-schema lint conformance soak bench playground
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -19,7 +20,14 @@ build: playground ## Build bin/privity
 test: bin/opa ## Run every test, first installing the system packages they need
 	@scripts/install-test-packages
 	@scripts/fetch-playground
-	go test -timeout 30m ./...
+	go test -vet=off -timeout 30m ./...
+
+quick: ## Run the tests that lie beside the code, for the packages in ONLY or else those with uncommitted changes
+	go test -vet=off $(or $(ONLY),$(shell scripts/changed-packages))
+
+# Unoptimised, since compiling everything again would take longer than the tests.
+race: bin/opa ## Run the tests of what is concurrent under the race detector
+	go test -vet=off -race -gcflags='all=-N -l -dwarf=false' -timeout 30m $(CONCURRENT)
 
 generate: ## Regenerate the ent and gqlgen code, and docs/roles.md
 	go generate ./ent ./graph ./internal/authz/rolesdoc
