@@ -77,11 +77,11 @@ func (s Sample) text(t *recordtype.Type, field reflect.StructField) string {
 	return cmp.Or(map[string]string{"email": "someone@sample.example", "currency": "EUR", "classification": "STANDARD"}[field.Tag.Get("is")], s.Text)
 }
 
-// Lacking writes, for each declared type of which a firm file has no line, a plain sample and a whole one.
+// Lacking writes, for each sampled type of which a firm file has no line, a plain sample and a whole one.
 func (s Sample) Lacking(file string) string {
 	var lines strings.Builder
 	for _, t := range recordtype.All() {
-		if !regexp.MustCompile(`"type": ?"` + t.Name() + `"`).MatchString(file) {
+		if !hasOwnDrawing(t) && !regexp.MustCompile(`"type": ?"` + t.Name() + `"`).MatchString(file) {
 			plain, whole := s, s
 			plain.Ref, whole.Ref, whole.Number, whole.Whole = s.Ref+t.Name(), s.Ref+t.Name()+"Whole", s.Number+1, true
 			write(firmfile.NewEncoder(&lines), plain.Of(t), whole.Of(t))

@@ -26,8 +26,8 @@ type Program struct {
 // The binary stays in the ignored bin folder, so a run with no change links nothing.
 var builtProgram = sync.OnceValues(func() (string, error) {
 	path := InRepository("bin/test/privity")
-	// Several packages' tests may come here at once.
-	lock, err := os.Open(InRepository("go.mod"))
+	// Several packages' tests may come here at once. The go command locks go.mod itself.
+	lock, err := os.Open(InRepository("Makefile"))
 	if err != nil {
 		return "", err
 	}
