@@ -1,4 +1,4 @@
-// Package bare serves the page of documents with gqlgen and ent alone: no sign-in, no transaction, no authorization.
+// Package bare serves the page of documents, and takes messages, with gqlgen and ent alone: no sign-in and no authorization.
 package bare
 
 import (

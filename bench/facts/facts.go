@@ -56,7 +56,7 @@ func (f *Firm) read(ctx context.Context, work func(context.Context, access.Momen
 	}
 	defer pool.Close()
 	ctx, conn := pool.Attach(ctx)
-	if err := conn.Begin(ctx, postgres.Read); err != nil {
+	if err := conn.Begin(ctx, postgres.Read, 0); err != nil {
 		return err
 	}
 	defer conn.Rollback(ctx)

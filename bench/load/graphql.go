@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"strings"
 	"sync"
 	"time"
 )
@@ -36,6 +37,19 @@ func (c Caller) Post(ctx context.Context, payload, answer any) error {
 		return err
 	}
 	return c.post(ctx, body, func(received []byte) error { return json.Unmarshal(received, answer) })
+}
+
+// Make sends a mutation, given without its braces or its selection, and returns the id of its result.
+func (c Caller) Make(ctx context.Context, format string, args ...any) (string, error) {
+	var data struct{ Made struct{ ID string } }
+	err := c.Ask(ctx, "mutation{made:"+fmt.Sprintf(format, args...)+"{id}}", nil, &data)
+	return data.Made.ID, err
+}
+
+// Import sends a spreadsheet to a path, and fails unless it has no problem.
+func (c Caller) Import(ctx context.Context, path string, file []byte) error {
+	c.URL = strings.TrimSuffix(c.URL, "/graphql") + path
+	return c.post(ctx, file, func([]byte) error { return nil })
 }
 
 // Request prepares an operation whose answer must contain the given text.
@@ -82,7 +96,7 @@ func (c Caller) post(ctx context.Context, body []byte, read func([]byte) error) 
 		return err
 	}
 	if response.StatusCode != http.StatusOK || bytes.Contains(buffer.Bytes(), []byte(`"errors":`)) {
-		return fmt.Errorf("%s answered %s with %s: %.500s", c.URL, body, response.Status, buffer)
+		return fmt.Errorf("%s answered %.300s with %s: %.500s", c.URL, body, response.Status, buffer)
 	}
 	return read(buffer.Bytes())
 }

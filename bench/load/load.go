@@ -47,6 +47,11 @@ func (p Plan) Throughput(ctx context.Context, sides ...Side) ([]Result, error) {
 	return p.run(ctx, Connections, sides)
 }
 
+// ThroughputOn is Throughput with another number in flight.
+func (p Plan) ThroughputOn(ctx context.Context, connections int, sides ...Side) ([]Result, error) {
+	return p.run(ctx, connections, sides)
+}
+
 // The sides take turns, so that a noisy moment does not fall on one alone.
 func (p Plan) run(ctx context.Context, connections int, sides []Side) ([]Result, error) {
 	runners := make([]runner, len(sides))

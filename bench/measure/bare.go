@@ -12,15 +12,7 @@ import (
 )
 
 func (r *run) besideBare(ctx context.Context) error {
-	address, err := child.FreeAddress(ctx)
-	if err != nil {
-		return err
-	}
-	_, port, _ := net.SplitHostPort(address)
-	anyone := load.Caller{URL: "http://" + address}
-	command := r.Command("bare", "bin/bare", "-port", port, "-firm", fmt.Sprint(r.Large.ID))
-	command.Env = []string{"DATABASE_URL=" + r.Cluster.AdminURL(r.Large.Database)}
-	server, err := command.Serve(ctx, anyone.Request(stage.PageQuery, nil, "edges"))
+	anyone, server, err := r.startBare(ctx)
 	if err != nil {
 		return err
 	}
@@ -45,8 +37,21 @@ func (r *run) besideBare(ctx context.Context) error {
 	for i, kind := range r.Large.Kinds {
 		r.Add(report.Row{
 			Measure: "Newest 50, " + kind.Name, Beside: "bare gqlgen and ent",
-			Ours: report.Rate(results[i+1]), Theirs: report.Rate(results[0]), Target: report.AtLeast(0.25),
+			Ours: report.Rate(results[i+1]), Theirs: report.Rate(results[0]), Target: report.AtLeast(0.8),
 		})
 	}
 	return nil
+}
+
+func (r *run) startBare(ctx context.Context) (load.Caller, *child.Process, error) {
+	address, err := child.FreeAddress(ctx)
+	if err != nil {
+		return load.Caller{}, nil, err
+	}
+	_, port, _ := net.SplitHostPort(address)
+	anyone := load.Caller{URL: "http://" + address}
+	command := r.Command("bare", "bin/bare", "-port", port, "-firm", fmt.Sprint(r.Large.ID))
+	command.Env = []string{"DATABASE_URL=" + r.Cluster.AdminURL(r.Large.Database)}
+	server, err := command.Serve(ctx, anyone.Request(stage.PageQuery, nil, "edges"))
+	return anyone, server, err
 }

@@ -37,6 +37,10 @@ var measures = []measure{
 	{name: "whocan", take: (*run).whoCan, large: true},
 	{name: "change", take: (*run).afterChange, large: true},
 	{name: "churn", take: (*run).duringChanges, large: true},
+	{name: "opening", take: (*run).opening, large: true, tenth: true},
+	{name: "messages", take: (*run).messages, large: true},
+	{name: "spreadsheets", take: (*run).spreadsheets},
+	{name: "neighbours", take: (*run).besideLargeFirms},
 	{name: "memory", take: (*run).memory, large: true},
 }
 

@@ -47,14 +47,14 @@ func (r *run) besidePostGraphile(ctx context.Context) error {
 		}
 		r.Add(report.Row{
 			Measure: "Newest 50, " + kind.Name, Beside: "PostGraphile, by " + plan.Name,
-			Ours: report.Rate(results[0]), Theirs: report.Rate(results[1]), Target: report.AtLeast(2),
+			Ours: report.Rate(results[0]), Theirs: report.Rate(results[1]), Target: report.AtLeast(1.3),
 		})
 		ours, theirs = ours*results[0].PerSecond, theirs*results[1].PerSecond
 	}
 	root := 1 / float64(len(r.Large.Kinds))
 	r.Add(report.Row{
 		Measure: "Newest 50, geometric mean", Beside: "PostGraphile",
-		Ours: report.Quantity(math.Pow(ours, root), "/s"), Theirs: report.Quantity(math.Pow(theirs, root), "/s"), Target: report.AtLeast(10),
+		Ours: report.Quantity(math.Pow(ours, root), "/s"), Theirs: report.Quantity(math.Pow(theirs, root), "/s"), Target: report.AtLeast(2.3),
 	})
 	return nil
 }

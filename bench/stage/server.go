@@ -31,7 +31,7 @@ func (s *Site) Serve(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := s.start(ctx, owner); err != nil {
+	if err := s.Start(ctx); err != nil {
 		return err
 	}
 	if s.Owner, err = s.member(ctx, s.Facts.Actors[owner]); err != nil {
@@ -55,7 +55,8 @@ func (s *Site) readEmails(ctx context.Context) (owner authz.ID, err error) {
 	return owner, err
 }
 
-func (s *Site) start(ctx context.Context, owner authz.ID) error {
+// Start runs `privity dev` on the database until the stage closes.
+func (s *Site) Start(ctx context.Context) error {
 	if s.Server != nil {
 		return nil
 	}
@@ -73,7 +74,7 @@ func (s *Site) start(ctx context.Context, owner authz.ID) error {
 	dev := s.privity("dev", "--listen", address, "--data", dir, "--files", dir+"/files", "--bootstrap-email", "nobody@staff.example")
 	dev.Env = append(dev.Env, "PRIVITY_RATE_LIMIT=0", "PRIVITY_LOG_LEVEL=warn")
 	s.Server, err = dev.Serve(ctx, func(ctx context.Context) error {
-		_, err := s.SignIn(ctx, owner)
+		_, err := s.As(ctx, "nobody@staff.example")
 		return err
 	})
 	if err == nil {
@@ -82,19 +83,23 @@ func (s *Site) start(ctx context.Context, owner authz.ID) error {
 	return err
 }
 
-// SignIn gets an actor a token and uses it once, since the first use writes.
 func (s *Site) SignIn(ctx context.Context, actor authz.ID) (load.Caller, error) {
 	if caller, ok := s.callers.Load(actor); ok {
 		return caller.(load.Caller), nil
 	}
+	caller, err := s.As(ctx, s.emails[actor])
+	if err == nil {
+		s.callers.Store(actor, caller)
+	}
+	return caller, err
+}
+
+// As is SignIn by address.
+func (s *Site) As(ctx context.Context, email string) (load.Caller, error) {
 	var issued struct{ Token string }
-	if err := (load.Caller{URL: s.baseURL + "/dev/token"}).Post(ctx, load.Variables{"email": s.emails[actor]}, &issued); err != nil {
+	if err := (load.Caller{URL: s.baseURL + "/dev/token"}).Post(ctx, load.Variables{"email": email}, &issued); err != nil {
 		return load.Caller{}, err
 	}
 	caller := load.Caller{URL: s.baseURL + "/graphql", Token: issued.Token}
-	if err := caller.Request("{me{actor{id}}}", nil, `"id":`)(ctx); err != nil {
-		return load.Caller{}, err
-	}
-	s.callers.Store(actor, caller)
-	return caller, nil
+	return caller, caller.Request("{me{email}}", nil, email)(ctx)
 }

@@ -61,6 +61,19 @@ func (s *Site) Load(ctx context.Context) error {
 	if s.ID != 0 {
 		return nil
 	}
+	if err := s.migrate(ctx); err != nil {
+		return err
+	}
+	if err := s.findFirm(ctx); !errors.Is(err, pgx.ErrNoRows) {
+		return err
+	}
+	if err := s.importFirm(ctx); err != nil {
+		return err
+	}
+	return s.findFirm(ctx)
+}
+
+func (s *Site) migrate(ctx context.Context) error {
 	if err := s.stage.Cluster.EnsureDatabase(ctx, s.Database); err != nil {
 		return err
 	}
@@ -72,13 +85,7 @@ func (s *Site) Load(ctx context.Context) error {
 		return err
 	}
 	s.stage.closers = append(s.stage.closers, s.Admin.Close)
-	if err := s.findFirm(ctx); !errors.Is(err, pgx.ErrNoRows) {
-		return err
-	}
-	if err := s.importFirm(ctx); err != nil {
-		return err
-	}
-	return s.findFirm(ctx)
+	return nil
 }
 
 func (s *Site) findFirm(ctx context.Context) error {

@@ -97,13 +97,13 @@ func TestRowSecurityAloneHoldsAKeyToItsSponsorsWallsAndClearance(t *testing.T) {
 		whole.widenService()
 		pool := OpenPool(t, whole.Database.ServerURL)
 		whole.eachSponsor(func(sponsor string, tr trial) {
-			standing := access.ActorVersion{Actor: tr.ids[gid.Actor][sponsoredService].Row, Sponsor: tr.ids[gid.Actor][sponsor].Row}
+			version := access.ActorVersion{Actor: tr.ids[gid.Actor][sponsoredService].Row, Sponsor: tr.ids[gid.Actor][sponsor].Row}
 			want.NoError(t, tr.Owner.QueryRow(t.Context(), "SELECT id, reach, admin_reach FROM firms WHERE id = $1", tr.firm).
-				Scan(&standing.Firm.ID, &standing.Firm.Reach, &standing.Firm.AdminReach))
+				Scan(&version.Firm.ID, &version.Firm.Reach, &version.Firm.AdminReach))
 			ctx, conn := pool.Attach(t.Context())
-			want.NoError(t, conn.Begin(ctx, postgres.Write))
+			want.NoError(t, conn.Begin(ctx, postgres.Write, tr.firm))
 			defer conn.Rollback(ctx)
-			_, err := access.NewCache().Enter(ctx, standing, condition.Request{Time: time.Now()})
+			_, err := access.NewCache().Enter(ctx, version, condition.Request{Time: time.Now()})
 			want.NoError(t, err)
 			for _, kind := range slices.Concat(ClientKinds, PracticeKinds) {
 				shown := RawColumn(ctx, t, "SELECT ref FROM "+apptest.Table(kind))

@@ -59,7 +59,7 @@ func (p *pair) choices(op *operation, s *slot, rows []*row) (choices []any) {
 		}
 	}
 	if choices == nil {
-		p.covered.lacks("%s: add to values something to pass for %s, a %s", op.name, s.path, s.typeName)
+		p.covered.lacks("%s: add to values, in values_test.go, something to pass for %s, a %s", op.name, s.path, s.typeName)
 	}
 	return choices
 }

@@ -4,7 +4,7 @@
 // hidden from them is missing or worded otherwise. They send the same requests to both. The requests are
 // made from what the server says it offers, and the test fails on anything there that it cannot exercise.
 //
-// For a new type, add rows to testdata/places.tmpl. For a new argument, see values_test.go. For a difference
+// A declared record type gets its rows by itself; for another, add them to testdata/places.tmpl. For a new argument, see values_test.go. For a difference
 // that the access model allows, see exceptions_test.go. The observers share out the values of each argument;
 // with -thorough, each tries them all.
 package twins

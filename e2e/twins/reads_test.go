@@ -44,6 +44,14 @@ func (p *pair) read(op *operation, keep func([]call) []call) {
 	if p.mayDiffer(base) {
 		// Only their words can be compared.
 		calls = some(p, op.name, 20, calls)
+		// Whether an exception is needed must not depend on how the values were shared out.
+		for _, s := range op.slots {
+			if s.typeName == "ID" && s.under == "" {
+				for _, value := range p.choices(op, s, firstOfEach(p.rowsThat(isAbsent), func(r *row) string { return string(r.kind) })) {
+					p.ask(p.varied(base, s, value))
+				}
+			}
+		}
 	}
 	for _, c := range p.worthwhile(op, keep(calls)) {
 		p.ask(c)

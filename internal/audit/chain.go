@@ -6,10 +6,12 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"privity/internal/authz"
+	"privity/internal/fence/access"
 	"privity/internal/fence/door"
 	"privity/internal/storage/clause"
 	"privity/internal/storage/postgres"
@@ -52,9 +54,16 @@ func (e *entry) fields() []any {
 }
 
 func (e *entry) hash(previous []byte) []byte {
-	data := append([]byte{}, previous...)
+	sum := sha256.Sum256(appendHashed(slices.Clone(previous), e.fields()))
+	return sum[:]
+}
+
+// sealed counts the first fields, up to the time, whose bytes the database's seal_events supplies.
+const sealed = 4
+
+func appendHashed(data []byte, fields []any) []byte {
 	number := func(n int64) { data = binary.BigEndian.AppendUint64(data, uint64(n)) }
-	for _, field := range e.fields() {
+	for _, field := range fields {
 		switch value := field.(type) {
 		case *authz.ID:
 			number(int64(*value))
@@ -72,70 +81,93 @@ func (e *entry) hash(previous []byte) []byte {
 			}
 		}
 	}
-	sum := sha256.Sum256(data)
-	return sum[:]
+	return data
 }
 
-// Any number will do that the other advisory locks do not use.
+// seal_events has the same number, which is no firm's.
 const platformLock = 0x70726976_706c6174
 
-// Lock makes the open transaction the only writer of a firm, or of the platform, until it ends.
-// Whoever needs both takes the platform's first.
-func Lock(ctx context.Context, chain authz.ID) error {
-	if chain == PlatformChain {
-		_, err := postgres.From(ctx).Exec(ctx, "SELECT pg_advisory_xact_lock($1)", platformLock)
-		return err
-	}
-	var locked authz.ID
-	return door.Get(door.In(ctx, chain), clause.Raw("SELECT id FROM firms WHERE id = $1 FOR NO KEY UPDATE", chain), &locked)
+// LockPlatform makes the open transaction the platform's only writer until it ends. Whoever needs a firm's lock too takes this first.
+func LockPlatform(ctx context.Context) { access.LockFirm(ctx, platformLock, true) }
+
+// Entries are events that are ready for their chain.
+type Entries struct {
+	chain   authz.ID
+	entries []*entry
 }
 
-// Append adds events to a chain in the open transaction.
-func Append(ctx context.Context, chain authz.ID, by Author, events []Event) error {
-	if err := Lock(ctx, chain); err != nil {
-		return err
-	}
+// Prepare does all that need not wait for the chain's turn. The tree, if there is one, spares it a statement.
+func Prepare(ctx context.Context, chain authz.ID, tree *authz.Tree, by Author, events []Event) (Entries, error) {
 	ctx = door.In(ctx, chain)
-	var last entry
-	var previous []byte
-	var now time.Time
-	look := &door.Batch{}
-	look.Each(clause.Raw(`SELECT clock_timestamp(), coalesce(seq, 0), coalesce(created_at, 'epoch'), hash
-		FROM (SELECT) one LEFT JOIN (SELECT * FROM audit_events WHERE firm_id = $1 ORDER BY seq DESC LIMIT 1) head ON true`, chain),
-		[]any{&now, &last.seq, &last.at, door.Text(&previous)}, func() {})
 	located, err := locate(ctx, chain, events)
 	if err != nil {
-		return err
+		return Entries{}, err
 	}
+	var look door.Batch
 	entries := make([]*entry, len(events))
 	for i, event := range events {
 		if entries[i], err = newEntry(ctx, chain, by, event); err != nil {
-			return err
+			return Entries{}, err
 		}
-		entries[i].place(look, event, located)
+		entries[i].place(&look, tree, event, located)
 	}
-	if err := look.Send(ctx); err != nil {
-		return err
-	}
-	write := &door.Batch{}
-	for _, e := range entries {
-		// Times rise strictly, so that they order the log: the numbers are not shown, since their gaps tell of hidden events.
-		e.seq, e.at = last.seq+1, now
-		if !now.After(last.at) {
-			e.at = last.at.Add(time.Microsecond)
-		}
-		previous, last = e.hash(previous), *e
-		write.Exec(clause.Raw(insertEntry, append(e.fields(), previous)...))
-	}
-	return write.Send(ctx)
+	return Entries{chain, entries}, look.Send(ctx)
 }
 
-var insertEntry = func() string {
-	places := make([]string, len((&entry{}).fields())+1)
-	for i := range places {
-		places[i] = fmt.Sprintf("$%d", i+1)
+// Append adds the events with the transaction's next statement, which should be its commit: the chain's turn lasts until then.
+// Given a version of the firm's rules, it fails that statement as a clash if they have since changed.
+func (all Entries) Append(ctx context.Context, rules *int64) {
+	var ids []authz.ID
+	var tails [][]byte
+	columns := make([]any, len((&entry{}).fields())-sealed)
+	for _, e := range all.entries {
+		fields := e.fields()[sealed:]
+		ids, tails = append(ids, e.id), append(tails, appendHashed(nil, fields))
+		for i, field := range fields {
+			columns[i] = appendColumn(columns[i], field)
+		}
 	}
-	return "INSERT INTO audit_events (" + columns + ", hash) VALUES (" + strings.Join(places, ", ") + ")"
+	door.WriteWithNext(door.In(ctx, all.chain), clause.Raw(insertEntries, append([]any{all.chain, rules, ids, tails}, columns...)...))
+}
+
+// Append is Prepare and Append for an agent, who has neither a tree nor rules.
+func Append(ctx context.Context, chain authz.ID, by Author, events []Event) error {
+	entries, err := Prepare(ctx, chain, nil, by, events)
+	if err == nil {
+		entries.Append(ctx, nil)
+	}
+	return err
+}
+
+// appendColumn adds a field to an array parameter. An array cannot hold arrays of several lengths, so a scope goes as text.
+func appendColumn(column, field any) any {
+	texts, _ := column.([]string)
+	switch value := field.(type) {
+	case *authz.ID:
+		ids, _ := column.([]int64)
+		return append(ids, int64(*value))
+	case *[]authz.ID:
+		return append(texts, postgres.ArrayText(*value))
+	case *string:
+		return append(texts, *value)
+	}
+	panic("audit: a field of no known type")
+}
+
+var insertEntries = func() string {
+	var arrays, values []string
+	for i, field := range (&entry{}).fields()[sealed:] {
+		array, value := "text", fmt.Sprint("c", i)
+		switch field.(type) {
+		case *authz.ID:
+			array = "bigint"
+		case *[]authz.ID:
+			value += "::bigint[]"
+		}
+		arrays, values = append(arrays, fmt.Sprintf("unnest($%d::%s[])", i+5, array)), append(values, value)
+	}
+	return fmt.Sprintf("INSERT INTO audit_events (%s, hash) SELECT $1::bigint, id, seq, at, %s, hash FROM ROWS FROM (seal_events($2, $3, $4), unnest($3::bigint[]), %s) e (seq, at, hash, id, %s)",
+		columns, strings.Join(values, ", "), strings.Join(arrays, ", "), strings.ReplaceAll(strings.Join(values, ", "), "::bigint[]", ""))
 }()
 
 func newEntry(ctx context.Context, chain authz.ID, by Author, event Event) (*entry, error) {

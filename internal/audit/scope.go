@@ -33,7 +33,7 @@ const scopeAbove = `SELECT ARRAY(
 
 // place gives an entry its anchor and its scope: the places, and the clients, a wall over any of which hides it.
 // Of a document's anchors the first stands for all.
-func (e *entry) place(batch *door.Batch, event Event, located map[gid.ID]*authz.Resource) {
+func (e *entry) place(batch *door.Batch, tree *authz.Tree, event Event, located map[gid.ID]*authz.Resource) {
 	about, at := event.About, event.At
 	if about == nil && at.Account == 0 {
 		about = located[event.Target]
@@ -55,10 +55,18 @@ func (e *entry) place(batch *door.Batch, event Event, located map[gid.ID]*authz.
 			anchors = slices.AppendSeq(anchors, r.Anchors)
 		}
 	}
+	e.scope = append(e.scope, namedActors(event)...)
+	known := true
 	for _, at := range anchors {
-		e.scope = append(e.scope, at.Place())
+		var lineage []authz.ID
+		if tree != nil {
+			lineage = tree.Lineage(at.Engagement)
+		}
+		known = known && (at.Engagement == 0 || lineage != nil)
+		e.scope = append(append(e.scope, lineage...), at.Place(), at.Account)
 	}
-	if e.scope = append(e.scope, namedActors(event)...); len(anchors) > 0 {
+	slices.Sort(e.scope)
+	if e.scope = slices.Compact(e.scope); !known {
 		batch.Each(clause.Raw(scopeAbove, e.firm, e.scope), []any{&e.scope}, func() {})
 	}
 }

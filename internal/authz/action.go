@@ -86,6 +86,14 @@ func (a Action) Enum() string { return registry[a].enum }
 // AppliesTo reports whether the action is decided on resources of this type.
 func (a Action) AppliesTo(t ResourceType) bool { return slices.Contains(registry[a].On, t) }
 
+// IsOrdered reports whether a firm makes such a change alone, since it can take away what other changes rest on.
+// A new place, channel or import only adds, and a document's own facts bear only on itself.
+func (a Action) IsOrdered() bool {
+	spec := a.Spec()
+	return spec.ChangesAccess && (spec.Type != TypeDocument || a == DocumentOverride) &&
+		a != EngagementCreate && a != ConversationCreateChannel && a != FirmImport
+}
+
 // ParseAction takes a key or its GraphQL spelling.
 func ParseAction(name string) (Action, bool) {
 	action, ok := byName[name]

@@ -66,8 +66,8 @@ func (s *Snapshot) MayUnshield(at Anchor) bool {
 		return false
 	}
 	// Whatever reaches an engagement reaches those that it covers. An account is reached by serving just one.
-	return at.Engagement != 0 || s.CanInFirm(RoleAssign) || !slices.ContainsFunc(s.firm.Tree.ofAccount[at.Account], func(n *node) bool {
-		return n.parent == nil && !n.Private && !s.Can(EngagementSetVisibility, PlaceResource(s.firm.ID, n.anchor()))
+	return at.Engagement != 0 || s.CanInFirm(RoleAssign) || !slices.ContainsFunc(slices.Collect(s.firm.Tree.beneath(at.Account)), func(n *node) bool {
+		return !n.Private && !s.Can(EngagementSetVisibility, PlaceResource(s.firm.ID, n.anchor()))
 	})
 }
 

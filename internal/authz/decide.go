@@ -165,7 +165,7 @@ func (s *Snapshot) judge(q query, r *Resource) Decision {
 func (s *grantIndex) knows(r *Resource) bool {
 	for at := range r.Anchors {
 		if at.Engagement != 0 {
-			if n := s.firm.Tree.nodes[at.Engagement]; n == nil || n.Account != at.Account {
+			if n := s.firm.Tree.nodes.get(at.Engagement); n == nil || n.Account != at.Account {
 				return false
 			}
 		}

@@ -56,7 +56,7 @@ func (s *grantIndex) specificity(p *Policy, engagement ID) int {
 		return 1
 	}
 	rank := 2 + MaxDepth
-	for n := s.firm.Tree.nodes[engagement]; n != nil; n, rank = n.parent, rank-1 {
+	for n := s.firm.Tree.nodes.get(engagement); n != nil; n, rank = n.parent, rank-1 {
 		if n.ID == p.Engagement {
 			return rank
 		}
@@ -122,12 +122,12 @@ func (s *Snapshot) bar(a Action) Bar {
 		if (s.policyAt(a, n.ID) != nil) != b.Everywhere {
 			b.Engagements = append(b.Engagements, n.ID)
 		}
-		for _, child := range n.children {
+		for child := range s.firm.Tree.beneath(n.ID) {
 			visit(child)
 		}
 	}
 	for _, p := range s.policies {
-		if root := s.firm.Tree.nodes[p.Engagement]; root != nil {
+		if root := s.firm.Tree.nodes.get(p.Engagement); root != nil {
 			visit(root)
 		}
 	}

@@ -187,11 +187,10 @@ func (s *grantIndex) nearby(outside Exposure, keep func(Anchor) bool) []ID {
 		try(Anchor{Account: account})
 		for _, g := range grants {
 			if g.Source == FromEngagementRole {
-				tree.nodes[g.At.Engagement].eachCovered(func(n *node) { try(n.anchor()) })
-			} else if g.AllEngagements {
-				for _, n := range tree.ofAccount[account] {
-					try(n.anchor())
-				}
+				try(g.At)
+			}
+			if g.Source == FromEngagementRole || g.AllEngagements {
+				tree.eachCovered(g.At.Place(), func(n *node) { try(n.anchor()) })
 			}
 		}
 	}

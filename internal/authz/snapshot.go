@@ -67,7 +67,7 @@ type grantIndex struct {
 	breakGlass bool
 	size       int
 	validUntil time.Time
-	reaches    sync.Map
+	reaches    *sync.Map
 	// sponsor is nil but for a service's key. It has none of their walls, which narrow the key and do not stop it.
 	sponsor *Snapshot
 	// unsponsored is set once the sponsor could no longer issue the key.
@@ -76,7 +76,7 @@ type grantIndex struct {
 
 // NewSnapshot keeps the facts that are live at now.
 func NewSnapshot(firm Firm, facts Facts, now time.Time) *Snapshot {
-	s := &grantIndex{firm: firm, actor: facts.Actor, facts: facts, placed: map[ID][]*Grant{}}
+	s := &grantIndex{firm: firm, actor: facts.Actor, facts: facts, placed: map[ID][]*Grant{}, reaches: &sync.Map{}}
 	var grants []*Grant
 	for i := range facts.Bindings {
 		if b := &facts.Bindings[i]; s.live(b.Expires, now) {
@@ -241,9 +241,6 @@ func (s *Snapshot) Enabled() bool { return !s.actor.Disabled && !s.firm.Suspende
 
 // ValidAt reports whether no fact has expired between the snapshot's making and now.
 func (s *Snapshot) ValidAt(now time.Time) bool { return !passed(s.validUntil, now) }
-
-// Size counts the facts held, for caches to weigh the snapshot by.
-func (s *Snapshot) Size() int { return s.size }
 
 // UnderBreakGlass reports whether any live grant is break-glass.
 func (s *Snapshot) UnderBreakGlass() bool { return s.breakGlass }

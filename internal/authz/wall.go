@@ -56,7 +56,7 @@ func (s *grantIndex) beneath(at, target Anchor) bool {
 	if target.Engagement == 0 {
 		return at.Account == target.Account
 	}
-	for n := s.firm.Tree.nodes[at.Engagement]; n != nil; n = n.parent {
+	for n := s.firm.Tree.nodes.get(at.Engagement); n != nil; n = n.parent {
 		if n.ID == target.Engagement {
 			return true
 		}

@@ -18,4 +18,4 @@ type Message struct {
 }
 
 // Messages declares Message.
-var Messages = declare[Message](Type{Read: authz.ConversationRead, Order: 61, Whole: "conversation_id"})
+var Messages = declare[Message](Type{Read: authz.ConversationRead, Order: 61, Whole: "conversation_id", Unanchored: true})

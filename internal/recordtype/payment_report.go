@@ -20,4 +20,4 @@ type PaymentReport struct {
 }
 
 // PaymentReports declares PaymentReport.
-var PaymentReports = declare[PaymentReport](Type{Read: authz.InvoiceRead, Order: 71})
+var PaymentReports = declare[PaymentReport](Type{Read: authz.InvoiceRead, Order: 71, Whole: "invoice_id"})

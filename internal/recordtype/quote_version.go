@@ -23,4 +23,4 @@ type QuoteVersion struct {
 }
 
 // QuoteVersions declares QuoteVersion.
-var QuoteVersions = declare[QuoteVersion](Type{Read: authz.QuoteRead, Order: 41, Recipients: "recipients"})
+var QuoteVersions = declare[QuoteVersion](Type{Read: authz.QuoteRead, Order: 41, Whole: "quote_id", Recipients: "recipients"})

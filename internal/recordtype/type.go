@@ -33,8 +33,11 @@ type Type struct {
 	Owners []string
 	// Members is a JSON list of those who see a row that has no anchor.
 	Members string
-	// Whole is set for a part with no anchor of its own. It names the record that the row belongs to.
+	// Whole names the record that a part belongs to.
 	Whole string
+
+	// Unanchored marks a part that does not repeat its whole's anchor.
+	Unanchored bool
 
 	// The rest follows from the struct. For WorkItem, Kind is work_item and Table is work_items.
 	Kind  gid.Kind

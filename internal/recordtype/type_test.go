@@ -25,6 +25,7 @@ func TestEachDeclarationFitsItsTable(t *testing.T) {
 		want.True(t, declared.Name()+" has an order of its own", declared.Order > 0 && !orders[declared.Order])
 		orders[declared.Order] = true
 		want.True(t, declared.Name()+" is shown by a read action", declared.Read != 0 && declared.DecidedAs().Read() == declared.Read)
+		want.Equal(t, declared.Name()+" names its whole", declared.Whole != "", declared.IsPart())
 		var columns, changing []string
 		var history string
 		want.NoError(t, conn.QueryRow(t.Context(), `

@@ -69,12 +69,14 @@ type database struct{ pool *postgres.Pool }
 var (
 	connections = prometheus.NewDesc("privity_pool_connections", "Database connections, by state.", []string{"state"}, nil)
 	poolWait    = prometheus.NewDesc("privity_pool_wait_seconds_total", "Time spent waiting for a free connection.", nil, nil)
+	reads       = prometheus.NewDesc("privity_standby_reads_total", "Reads that a standby could have answered, by where they began.", []string{"server"}, nil)
 	jobs        = prometheus.NewDesc("privity_jobs", "Background jobs of all replicas, by kind and state.", []string{"kind", "state"}, nil)
 )
 
 func (database) Describe(out chan<- *prometheus.Desc) {
 	out <- connections
 	out <- poolWait
+	out <- reads
 	out <- jobs
 }
 
@@ -83,7 +85,10 @@ func (d database) Collect(out chan<- prometheus.Metric) {
 	for state, n := range map[string]int32{"busy": stat.AcquiredConns(), "idle": stat.IdleConns(), "limit": stat.MaxConns()} {
 		out <- prometheus.MustNewConstMetric(connections, prometheus.GaugeValue, float64(n), state)
 	}
-	out <- prometheus.MustNewConstMetric(poolWait, prometheus.CounterValue, stat.EmptyAcquireWaitTime().Seconds())
+	out <- prometheus.MustNewConstMetric(poolWait, prometheus.CounterValue, d.pool.Waited().Seconds())
+	onStandby, onPrimary := d.pool.Reads()
+	out <- prometheus.MustNewConstMetric(reads, prometheus.CounterValue, float64(onStandby), "standby")
+	out <- prometheus.MustNewConstMetric(reads, prometheus.CounterValue, float64(onPrimary), "primary")
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
 	defer cancel()
 	rows, _ := d.pool.Pgx().Query(ctx, postgres.CountJobs)

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"privity/bench/bare/ent/document"
+	"privity/bench/bare/ent/event"
+	"privity/bench/bare/ent/message"
 	"reflect"
 	"sync"
 
@@ -74,6 +76,8 @@ func checkColumn(t, c string) error {
 	initCheck.Do(func() {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
 			document.Table: document.ValidColumn,
+			event.Table:    event.ValidColumn,
+			message.Table:  message.ValidColumn,
 		})
 	})
 	return columnCheck(t, c)

@@ -27,6 +27,13 @@ type DocumentEdge struct {
 	Node   *Document `json:"node"`
 }
 
+type Message struct {
+	ID string `json:"id"`
+}
+
+type Mutation struct {
+}
+
 type PageInfo struct {
 	HasNextPage bool    `json:"hasNextPage"`
 	EndCursor   *string `json:"endCursor,omitempty"`

@@ -32,13 +32,14 @@ func ResolvePass(ctx context.Context, pass *Pass) (*Principal, error) {
 	var scopes []string
 	err := door.Get(door.In(ctx, pass.Firm), clause.Raw(`
 		SELECT clock_timestamp(), coalesce(k.scopes, '[]'), coalesce(a.person_id, 0), coalesce(k.sponsor_id, 0), a.kind, a.disabled,
-			f.id, f.ref, f.name, f.reach, f.admin_reach, f.suspended, f.access_version, f.tree_version
+			f.id, f.ref, f.name, f.reach, f.admin_reach, f.suspended, `+versionColumns+`
 		FROM actors a JOIN firms f ON f.id = a.firm_id LEFT JOIN persons p ON p.id = a.person_id
 		LEFT JOIN api_keys k ON k.firm_id = a.firm_id AND k.id = $3 AND k.revoked_at IS NULL AND k.expires_at > clock_timestamp()
 		WHERE a.firm_id = $1 AND a.id = $2 AND CASE WHEN $3 <> 0 THEN k.id IS NOT NULL ELSE p.signed_out_at IS NULL OR p.signed_out_at < $4 END`,
 		pass.Firm, pass.Actor, pass.Key, pass.IssuedAt),
 		&p.Now, door.Text(&scopes), &p.Person, &m.Sponsor, &m.Kind, &m.Disabled,
-		&m.Firm.ID, door.Text(&m.FirmRef), door.Text(&m.FirmName), &m.Firm.Reach, &m.Firm.AdminReach, &m.Firm.Suspended, &m.AccessVersion, &m.TreeVersion)
+		&m.Firm.ID, door.Text(&m.FirmRef), door.Text(&m.FirmName), &m.Firm.Reach, &m.Firm.AdminReach, &m.Firm.Suspended,
+		&m.Grants.Rules, &m.Grants.Own, &m.Grants.Sponsor, &m.TreeVersion, &m.VisibilityVersion)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil, fault.Unauthenticated.Errorf("the sign-in that this URL came from has ended")
 	}

@@ -40,14 +40,19 @@ type Membership struct {
 	Disabled bool
 }
 
+// The versions of the firm f, the actor a, and the sponsor of the key k.
+const versionColumns = `f.rules_version,
+	coalesce((SELECT version FROM actor_versions WHERE firm_id = f.id AND actor_id = a.id), 0),
+	coalesce((SELECT version FROM actor_versions WHERE firm_id = f.id AND actor_id = k.sponsor_id), 0), f.tree_version, f.visibility_version`
+
 // Resolve looks up a token's person in the open transaction.
 func Resolve(ctx context.Context, token *Token) (*Principal, error) {
 	rows, err := postgres.From(ctx).Query(ctx, `
 		SELECT clock_timestamp(), coalesce(person_id, 0), signed_out_at, coalesce(platform_role, 'platform_user'), claimed,
 			coalesce(actor_id, 0), coalesce(kind, ''), coalesce(disabled, true), coalesce(firm_id, 0), coalesce(firm_ref, ''),
 			coalesce(firm_name, ''), coalesce(reach, ''), coalesce(admin_reach, false), coalesce(suspended, true),
-			coalesce(access_version, 0), coalesce(tree_version, 0)
-		FROM actors_of($1, $2, $3) ORDER BY firm_ref, kind`, token.Issuer, token.Subject, token.Email)
+			coalesce(rules_version, 0), coalesce(actor_version, 0), coalesce(tree_version, 0), coalesce(visibility_version, 0)
+		FROM memberships_of($1, $2, $3) ORDER BY firm_ref, kind`, token.Issuer, token.Subject, token.Email)
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +62,7 @@ func Resolve(ctx context.Context, token *Token) (*Principal, error) {
 	var signedOut *time.Time
 	_, err = pgx.ForEachRow(rows, []any{
 		&p.Now, &p.Person, &signedOut, &p.Platform, &claimed, &m.Actor, &m.Kind, &m.Disabled, &m.Firm.ID, &m.FirmRef,
-		&m.FirmName, &m.Firm.Reach, &m.Firm.AdminReach, &m.Firm.Suspended, &m.AccessVersion, &m.TreeVersion,
+		&m.FirmName, &m.Firm.Reach, &m.Firm.AdminReach, &m.Firm.Suspended, &m.Grants.Rules, &m.Grants.Own, &m.TreeVersion, &m.VisibilityVersion,
 	}, func() error {
 		if claimed {
 			p.Actors = append(p.Actors, m)

@@ -2,25 +2,25 @@ package session
 
 import (
 	"context"
+	"errors"
 
 	"privity/internal/audit"
 	"privity/internal/caller/identity"
+	"privity/internal/fence/access"
 	"privity/internal/storage/postgres"
 	"privity/internal/value/gid"
 )
 
 func (s *Session) claim(ctx context.Context, invitation identity.Membership) error {
-	if err := s.conn.Begin(ctx, postgres.Write); err != nil {
+	firm := invitation.Firm.ID
+	if err := s.conn.Begin(ctx, postgres.Ordered, firm); err != nil {
 		return err
 	}
-	firm := invitation.Firm.ID
 	person, err := identity.EnsurePerson(ctx, s.Token)
 	if err != nil {
 		return err
 	}
-	if err := audit.Lock(ctx, firm); err != nil {
-		return err
-	}
+	access.LockFirm(ctx, firm, true)
 	if claimed, err := identity.Claim(ctx, firm, person, invitation.Actor); err != nil || !claimed {
 		return err
 	}
@@ -30,4 +30,22 @@ func (s *Session) claim(ctx context.Context, invitation identity.Membership) err
 		return err
 	}
 	return s.conn.Commit(ctx)
+}
+
+// greet does the writing that a first request may need: claiming invitations, or noting a key's use.
+func (s *Session) greet(ctx context.Context) error {
+	if s.principal.KeyUseUnrecorded {
+		if err := s.conn.Begin(ctx, postgres.Write, s.firm); err != nil {
+			return err
+		}
+		if err := identity.RecordKeyUse(ctx, s.Key); err != nil {
+			return err
+		}
+		return s.conn.Commit(ctx)
+	}
+	var err error
+	for _, invitation := range s.principal.Invitations {
+		err = errors.Join(err, s.claim(ctx, invitation))
+	}
+	return err
 }

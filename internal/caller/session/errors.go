@@ -13,6 +13,8 @@ import (
 	"privity/internal/value/fault"
 )
 
+var errBusy = fault.Unavailable.Errorf("the request waited too long for its turn, and changed nothing; try again")
+
 // Public turns any error into one that the caller may be shown: none tells of SQL or of a stack.
 func Public(err error) *fault.Error { return fault.Of(translate(err)) }
 
@@ -29,6 +31,8 @@ func translate(err error) error {
 		return fault.Conflict.Errorf("that already exists")
 	case code == postgres.QueryCanceled:
 		return fault.LimitExceeded.Errorf("a statement ran past the time limit; ask for less at once")
+	case postgres.IsBusy(err):
+		return errBusy
 	case postgres.IsUnavailable(err), errors.Is(err, postgres.ErrNoTransaction), errors.Is(err, context.Canceled):
 		return fault.Unavailable.Errorf("the database cannot be reached just now; try again")
 	}

@@ -7,6 +7,8 @@ import (
 	"net/netip"
 	"sync"
 
+	"github.com/maypok86/otter/v2"
+
 	"privity/internal/audit"
 	"privity/internal/authz"
 	"privity/internal/caller/identity"
@@ -14,7 +16,6 @@ import (
 	"privity/internal/fence/condition"
 	"privity/internal/storage/postgres"
 	"privity/internal/value/fault"
-	"privity/internal/value/gid"
 )
 
 // Caller is what a request says of itself.
@@ -35,11 +36,15 @@ type Manager struct {
 	pool  *postgres.Pool
 	cache *access.Cache
 	hooks []access.DecisionHook
+	// firms remembers where each person last acted, so that they wait their firm's turn before they hold a connection.
+	firms *otter.Cache[personIn, authz.ID]
 }
+
+type personIn struct{ issuer, subject, firm string }
 
 // NewManager makes a manager with an empty cache.
 func NewManager(pool *postgres.Pool, hooks ...access.DecisionHook) *Manager {
-	return &Manager{pool, access.NewCache(), hooks}
+	return &Manager{pool, access.NewCache(), hooks, otter.Must(&otter.Options[personIn, authz.ID]{MaximumSize: 100_000})}
 }
 
 // Session is one request's transactions, one after another.
@@ -50,16 +55,21 @@ type Session struct {
 	viewer  *access.Slot
 	journal *audit.Journal
 
+	// firm is the one that the caller is expected to act in, until a transaction says otherwise.
+	firm      authz.ID
 	principal *identity.Principal
 	member    *identity.Membership
 	// ambiguity says why no actor was chosen though the person has some.
 	ambiguity error
+	// entered is set once a transaction has acted as the caller. Until then, turnedAway says why the first could not.
+	entered    bool
+	turnedAway error
+	// greeted is set once the writing that a first request may need has been tried.
+	greeted bool
 	// signedOut is set once a mutation has ended its own credential.
 	signedOut  error
 	breakGlass bool
 	reached    sync.Map
-	// confirmations put a mutation's decisions to the hooks.
-	confirmations []func(context.Context) error
 }
 
 type sessionKey struct{}
@@ -67,6 +77,14 @@ type sessionKey struct{}
 // Open starts a session, which has no transaction yet. The caller must Close it.
 func (m *Manager) Open(ctx context.Context, caller Caller) (context.Context, *Session) {
 	s := &Session{Caller: caller, manager: m}
+	switch {
+	case caller.Key != nil:
+		s.firm = caller.Key.Firm
+	case caller.Pass != nil:
+		s.firm = caller.Pass.Firm
+	case caller.Token != nil:
+		s.firm, _ = m.firms.GetIfPresent(s.person())
+	}
 	ctx, s.conn = m.pool.Attach(ctx)
 	ctx, s.viewer = access.WithSlot(ctx)
 	ctx, s.journal = audit.WithJournal(ctx)
@@ -82,6 +100,8 @@ func From(ctx context.Context) *Session {
 // Close ends the open transaction.
 func (s *Session) Close(ctx context.Context) { s.conn.Rollback(ctx) }
 
+func (s *Session) person() personIn { return personIn{s.Token.Issuer, s.Token.Subject, s.Firm} }
+
 // Err says why the session could not go on after its last mutation, if it could not.
 func (s *Session) Err() error {
 	if v := s.viewer.Load(); v != nil {
@@ -91,46 +111,15 @@ func (s *Session) Err() error {
 }
 
 // Principal is who the credential stands for.
-func (s *Session) Principal() *identity.Principal { return s.principal }
+func (s *Session) Principal() *identity.Principal {
+	s.viewer.Load()
+	return s.principal
+}
 
 // Member returns the actor that the request acts as, which is nil if there is none.
-func (s *Session) Member() (*identity.Membership, error) { return s.member, s.ambiguity }
-
-// Read opens a transaction that sees one moment, as the caller's actor at that moment.
-func (s *Session) Read(ctx context.Context) error {
-	if err := s.begin(ctx, postgres.Read); err != nil {
-		return err
-	}
-	if len(s.principal.Invitations) > 0 || s.principal.KeyUseUnrecorded {
-		if err := s.signIn(ctx); err != nil {
-			return err
-		}
-		if err := s.begin(ctx, postgres.Read); err != nil {
-			return err
-		}
-	}
-	if err := s.enter(ctx); err != nil || !s.breakGlass {
-		return err
-	}
-	watched := *s.viewer.Load()
-	watched.Reached = s.recordReached
-	s.viewer.Store(&watched)
-	return nil
-}
-
-// recordReached audits a row that was read under break-glass, once for each request.
-func (s *Session) recordReached(id gid.ID) {
-	if _, recorded := s.reached.LoadOrStore(id, true); !recorded {
-		s.journal.Add(audit.Event{Target: id, High: true, Operation: audit.Operation{Name: "read", Action: access.ReadActionOf(id.Kind)}})
-	}
-}
-
-func (s *Session) begin(ctx context.Context, mode postgres.Mode) error {
-	s.viewer.Store(nil)
-	if err := s.conn.Begin(ctx, mode); err != nil {
-		return err
-	}
-	return s.resolve(ctx)
+func (s *Session) Member() (*identity.Membership, error) {
+	s.viewer.Load()
+	return s.member, s.ambiguity
 }
 
 func (s *Session) resolve(ctx context.Context) error {
@@ -147,19 +136,51 @@ func (s *Session) resolve(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if earliest := s.conn.NotBefore(); principal.Now.Before(earliest) {
+		principal.Now = earliest
+	}
 	s.principal = principal
 	s.member, s.ambiguity = principal.Choose(s.Firm, s.ActingAs)
 	return nil
 }
 
+// errBeginAgain ends a transaction that was begun on a wrong guess, or overtaken. It has changed nothing.
+var errBeginAgain = fault.Unavailable.Errorf("your access kept changing during the request; send it again")
+
+// maxAttempts bounds how often one read or change is begun.
+const maxAttempts = 6
+
+// identify resolves the credential in the open transaction. That must begin again if it is in another firm's lanes or
+// under its lock, or if this is a first request, which has some writing to do.
+func (s *Session) identify(ctx context.Context) error {
+	if err := s.resolve(ctx); err != nil {
+		return err
+	}
+	if !s.greeted && (len(s.principal.Invitations) > 0 || s.principal.KeyUseUnrecorded) {
+		s.greeted = true
+		return cmp.Or(s.greet(ctx), errBeginAgain)
+	}
+	var firm authz.ID
+	if s.member != nil {
+		firm = s.member.Firm.ID
+	}
+	if firm == s.firm {
+		return nil
+	}
+	if s.firm = firm; s.Token != nil {
+		s.manager.firms.Set(s.person(), firm)
+	}
+	return errBeginAgain
+}
+
 // enter confines the open transaction to the chosen actor.
-func (s *Session) enter(ctx context.Context) error {
+func (s *Session) enter(ctx context.Context) (*access.Viewer, error) {
 	p := s.principal
 	v := &access.Viewer{Person: p.Person, Platform: p.Platform, Now: p.Now, Request: s.request(), Hooks: s.manager.hooks}
 	if s.member != nil {
 		snapshot, err := s.manager.cache.Enter(ctx, s.member.ActorVersion, v.Request)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if p.Platform == authz.PlatformSuperadmin {
 			snapshot = snapshot.AsSuperadmin()
@@ -170,13 +191,13 @@ func (s *Session) enter(ctx context.Context) error {
 		}
 		// A suspended firm stops the sponsor too, and is told as such.
 		if s.member.Kind == authz.Service && !s.member.Firm.Suspended && (snapshot.Sponsor() == 0 || snapshot.Unsponsored()) {
-			return errUnsponsored
+			return nil, errUnsponsored
 		}
 		s.breakGlass = snapshot.UnderBreakGlass()
 		v.Snapshot, v.FirmID = snapshot, s.member.Firm.ID
 	}
-	s.viewer.Store(v)
-	return nil
+	s.entered = true
+	return v, nil
 }
 
 var errUnsponsored = fault.Unauthenticated.Errorf("the API key's sponsor could no longer issue it; an administrator can adopt or rotate it")
@@ -195,7 +216,7 @@ func (s *Session) request() condition.Request {
 func (s *Session) Actor() (*access.Viewer, error) {
 	switch v := s.viewer.Load(); {
 	case v == nil:
-		return nil, cmp.Or(s.signedOut, postgres.ErrNoTransaction)
+		return nil, cmp.Or(s.signedOut, s.turnedAway, postgres.ErrNoTransaction)
 	case v.Err != nil:
 		return nil, v.Err
 	case s.ambiguity != nil:

@@ -9,6 +9,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/storage/postgres"
 	"privity/internal/telemetry"
+	"privity/internal/value/gid"
 )
 
 // Agent is who acts where no request does.
@@ -18,6 +19,9 @@ type Agent struct {
 	Kind string
 	// Actor is the one on whose behalf a job works, if there is one.
 	Actor authz.ID
+	// Ordered has the change made alone. Otherwise it is made side by side with others, and locks only Document.
+	Ordered  bool
+	Document authz.ID
 }
 
 // The kinds of agent.
@@ -26,19 +30,30 @@ const (
 	Operator = "OPERATOR"
 )
 
-// Act runs a change for a job or an operator's command, under its firm's lock,
-// and commits it with its events. It has no actor, so it reaches rows only through the doors.
+// Act runs a change for a job or an operator's command, and
+// commits it with its events. It has no actor, so it reaches rows only through the doors.
 func (m *Manager) Act(ctx context.Context, agent Agent, operation string, change func(context.Context) error) error {
 	ctx, s := m.Open(ctx, Caller{})
 	defer s.Close(ctx)
 	if telemetry.CorrelationID(ctx) == "" {
 		ctx = telemetry.WithCorrelationID(ctx, rand.Text())
 	}
-	if err := s.conn.Begin(ctx, postgres.Write); err != nil {
+	mode := postgres.Write
+	if agent.Ordered {
+		mode = postgres.Ordered
+	}
+	if err := s.conn.Begin(ctx, mode, agent.Firm); err != nil {
 		return err
 	}
-	if err := audit.Lock(ctx, agent.Firm); err != nil {
-		return err
+	if agent.Document != 0 {
+		if err := access.LockRows(ctx, agent.Firm, authz.DocumentUpdate, []gid.ID{gid.Document.ID(agent.Document)}); err != nil {
+			return err
+		}
+	}
+	if agent.Firm == audit.PlatformChain {
+		audit.LockPlatform(ctx)
+	} else {
+		access.LockFirm(ctx, agent.Firm, agent.Ordered)
 	}
 	v := &access.Viewer{FirmID: agent.Firm}
 	if err := s.conn.Get(ctx, "SELECT clock_timestamp()", nil, &v.Now); err != nil {
@@ -63,7 +78,7 @@ func (m *Manager) Act(ctx context.Context, agent Agent, operation string, change
 // Look is Act for a read, as by a job that must learn whether there is work. It takes no lock.
 func (m *Manager) Look(ctx context.Context, firm authz.ID, read func(context.Context) error) error {
 	ctx, conn := m.pool.Attach(ctx)
-	if err := conn.Begin(ctx, postgres.Read); err != nil {
+	if err := conn.Begin(ctx, postgres.Read, firm); err != nil {
 		return err
 	}
 	defer conn.Rollback(ctx)

@@ -6,72 +6,83 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"time"
 
 	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/caller/identity"
 	"privity/internal/fence/access"
 	"privity/internal/storage/postgres"
 	"privity/internal/value/fault"
 )
 
-// Mutate runs one change in a transaction of its own and commits it with its
-// events. A refusal changes nothing but the audit log. Afterwards the session
-// reads again, as the actor now is.
+// Mutate runs one change in a transaction of its own and commits it with its events. A refusal changes
+// nothing but the audit log. Whatever is asked afterwards is read as the actor now is.
 //
-// The change is decided after its firm's lock is taken, so it cannot overtake
-// the revocation of its own permission.
+// The change is decided under the locks that package access describes. It may be run more than once, so it must do nothing outside the database.
 func (s *Session) Mutate(ctx context.Context, op audit.Operation, change func(context.Context) error) error {
-	if err := s.Flush(ctx); err != nil {
+	if err := cmp.Or(s.turnedAway, s.Flush(ctx)); err != nil {
 		return err
 	}
-	err := s.attempt(ctx, op, change)
+	err := s.attemptUntilSettled(ctx, op, change)
+	s.conn.Rollback(ctx)
+	if !s.entered {
+		s.turnedAway = err
+		return err
+	}
 	if err != nil {
-		s.journal.Take()
 		if refusal := Public(err); !slices.Contains([]fault.Code{fault.Internal, fault.Unavailable, fault.Unauthenticated}, refusal.Code) {
-			err = cmp.Or(s.recordRefusal(ctx, op, refusal), err)
+			err = cmp.Or(s.record(ctx, op, []audit.Event{{Operation: op, Target: op.Target, Refusal: refusal}}), err)
 		}
 	}
-	s.readAgain(ctx)
+	s.viewer.Postpone(func() *access.Viewer { return s.readAgain(ctx) })
 	return err
 }
 
-func (s *Session) readAgain(ctx context.Context) {
-	switch err := s.Read(ctx); {
-	case err == nil:
-	case fault.CodeOf(err) == fault.Unauthenticated:
-		s.signedOut = err
-	default:
-		s.conn.Rollback(ctx)
-		s.viewer.Store(access.Failed(err))
+// A change that names more rows than this is bulk work.
+const mostRowsUnderLock = 20
+
+// modeOf is how a change begins. One that turns out to take access away begins again as ordered.
+func modeOf(op audit.Operation) postgres.Mode {
+	switch a := op.Action; {
+	case isPlatform(op) || a.IsOrdered():
+		return postgres.Ordered
+	case a == authz.FirmImport || len(op.Supplied) > mostRowsUnderLock:
+		return postgres.Bulk
 	}
+	return postgres.Write
 }
 
-func (s *Session) attempt(ctx context.Context, op audit.Operation, change func(context.Context) error) error {
-	if err := s.begin(ctx, postgres.Write); err != nil {
+func (s *Session) attemptUntilSettled(ctx context.Context, op audit.Operation, change func(context.Context) error) (err error) {
+	mode := modeOf(op)
+	for range maxAttempts {
+		err = s.attempt(access.Remembering(ctx), op, mode, change)
+		s.journal.Take()
+		if errors.Is(err, access.ErrMustBeOrdered) {
+			mode = postgres.Ordered
+		} else if !errors.Is(err, errBeginAgain) && !postgres.IsClash(err) {
+			break
+		}
+	}
+	return err
+}
+
+func (s *Session) attempt(ctx context.Context, op audit.Operation, mode postgres.Mode, change func(context.Context) error) error {
+	s.viewer.Store(nil)
+	if err := s.beginLocked(ctx, op, mode); err != nil {
 		return err
 	}
-	if chain := s.chain(op); chain != audit.PlatformChain || isPlatform(op) {
-		if err := audit.Lock(ctx, chain); err != nil {
-			return err
-		}
-		if err := s.resolve(ctx); err != nil {
-			return err
-		}
-		if s.chain(op) != chain {
-			return fault.Conflict.Errorf("your actors changed during the request; send it again")
-		}
+	if err := s.identify(ctx); err != nil {
+		return err
 	}
-	s.confirmations = nil
-	err := s.enterWatched(ctx)
-	if err == nil {
-		err = change(ctx)
-	}
-	for _, confirm := range s.confirmations {
-		err = cmp.Or(err, confirm(ctx))
-	}
+	v, err := s.enter(ctx)
 	if err != nil {
+		return err
+	}
+	hooked, confirm := v.Hooked()
+	s.viewer.Store(hooked)
+	if err := cmp.Or(change(ctx), confirm(ctx)); err != nil {
 		return err
 	}
 	events := s.journal.Take()
@@ -81,29 +92,53 @@ func (s *Session) attempt(ctx context.Context, op audit.Operation, change func(c
 	if op.DryRun {
 		events = events[len(events)-1:]
 		events[0].Changes = audit.Changes{"dryRun": events[0].Changes}
-		if err := s.conn.Begin(ctx, postgres.Write); err != nil {
-			return err
-		}
+		return s.record(ctx, op, events)
 	}
 	return s.commit(ctx, op, events)
 }
 
-func (s *Session) enterWatched(ctx context.Context) error {
-	if err := s.enter(ctx); err != nil {
+func (s *Session) beginLocked(ctx context.Context, op audit.Operation, mode postgres.Mode) error {
+	if isPlatform(op) {
+		err := s.conn.Begin(ctx, mode, audit.PlatformChain)
+		audit.LockPlatform(ctx)
 		return err
 	}
-	watched, confirm := s.viewer.Load().Hooked()
-	s.viewer.Store(watched)
-	s.confirmations = append(s.confirmations, confirm)
+	if err := s.conn.Begin(ctx, mode, s.firm); err != nil || s.firm == 0 {
+		return err
+	}
+	if mode != postgres.Ordered {
+		if err := access.LockRows(ctx, s.firm, op.Action, append(slices.Clip(op.Supplied), op.Target)); err != nil {
+			return err
+		}
+	}
+	if mode != postgres.Bulk {
+		access.LockFirm(ctx, s.firm, mode == postgres.Ordered)
+	}
 	return nil
 }
 
-// Refresh reads the actor's grants again inside a mutation, for one whose later steps rest on its earlier ones.
-func (s *Session) Refresh(ctx context.Context) error {
-	if err := s.resolve(ctx); err != nil {
+// An ordered change may itself be waiting for a row of the bulk work's. This is less than PostgreSQL takes to call that a deadlock.
+const bulkWait = 500 * time.Millisecond
+
+// lockUnchanged takes the firm's lock for bulk work, which must begin again unless its actor's access is still what it was decided on.
+func (s *Session) lockUnchanged(ctx context.Context) error {
+	v, before, platform := s.viewer.Load(), s.member.ActorVersion, s.principal.Platform
+	s.conn.WaitAtMost(bulkWait)
+	access.LockFirm(ctx, s.firm, false)
+	switch err := s.resolve(ctx); {
+	case postgres.IsBusy(err):
+		return errBeginAgain
+	case err != nil:
 		return err
+	case s.member == nil:
+		return errBeginAgain
 	}
-	return s.enterWatched(ctx)
+	before.TreeVersion = s.member.TreeVersion
+	if before != s.member.ActorVersion || platform != s.principal.Platform || !v.ValidAt(s.principal.Now) {
+		return errBeginAgain
+	}
+	s.conn.WaitAtMost(math.MaxInt64)
+	return nil
 }
 
 func isPlatform(op audit.Operation) bool { return op.Action.Spec().Platform != "" }
@@ -124,8 +159,44 @@ func (s *Session) author(op audit.Operation) audit.Author {
 	return by
 }
 
-// commit appends events, each to its chains, and commits.
+// commit commits a change with its events.
 func (s *Session) commit(ctx context.Context, op audit.Operation, events []audit.Event) error {
+	var tree *authz.Tree
+	var rules *int64
+	if s.chain(op) != audit.PlatformChain {
+		tree, rules = s.viewer.Load().Firm().Tree, new(s.member.Grants.Rules)
+	}
+	chains, err := s.prepare(ctx, op, tree, events)
+	if err == nil && s.conn.Mode() == postgres.Bulk && s.member != nil {
+		err = s.lockUnchanged(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	for _, entries := range chains {
+		entries.Append(ctx, rules)
+	}
+	return s.conn.Commit(ctx)
+}
+
+// record commits events that go with no change, and so need no lock but their chain's.
+func (s *Session) record(ctx context.Context, op audit.Operation, events []audit.Event) error {
+	if err := s.conn.Begin(ctx, postgres.Write, s.firm); err != nil {
+		return err
+	}
+	defer s.conn.Rollback(ctx)
+	chains, err := s.prepare(ctx, op, nil, events)
+	if err != nil {
+		return err
+	}
+	for _, entries := range chains {
+		entries.Append(ctx, nil)
+	}
+	return s.conn.Commit(ctx)
+}
+
+// prepare sorts events into their chains, in the order in which those take turns.
+func (s *Session) prepare(ctx context.Context, op audit.Operation, tree *authz.Tree, events []audit.Event) (chains []audit.Entries, err error) {
 	type destination struct {
 		chain authz.ID
 		by    audit.Author
@@ -142,49 +213,12 @@ func (s *Session) commit(ctx context.Context, op audit.Operation, events []audit
 		}
 		sorted[own] = append(sorted[own], event)
 	}
-	// In the order of their locks.
 	for _, to := range slices.SortedFunc(maps.Keys(sorted), func(a, b destination) int { return cmp.Compare(a.chain, b.chain) }) {
-		if err := audit.Append(ctx, to.chain, to.by, sorted[to]); err != nil {
-			return err
+		entries, err := audit.Prepare(ctx, to.chain, tree, to.by, sorted[to])
+		if err != nil {
+			return nil, err
 		}
+		chains = append(chains, entries)
 	}
-	return s.conn.Commit(ctx)
-}
-
-func (s *Session) recordRefusal(ctx context.Context, op audit.Operation, refusal *fault.Error) error {
-	if err := s.conn.Begin(ctx, postgres.Write); err != nil {
-		return err
-	}
-	return s.commit(ctx, op, []audit.Event{{Operation: op, Target: op.Target, Refusal: refusal}})
-}
-
-// Flush ends the read, and commits the events that it recorded. Its answer may be sent only if this succeeds.
-func (s *Session) Flush(ctx context.Context) error {
-	events := s.journal.Take()
-	if len(events) == 0 {
-		s.conn.Rollback(ctx)
-		return nil
-	}
-	if err := s.conn.Begin(ctx, postgres.Write); err != nil {
-		return err
-	}
-	return s.commit(ctx, audit.Operation{}, events)
-}
-
-// signIn does the writing that a first request may need: claiming invitations, or noting a key's use.
-func (s *Session) signIn(ctx context.Context) error {
-	if s.principal.KeyUseUnrecorded {
-		if err := s.conn.Begin(ctx, postgres.Write); err != nil {
-			return err
-		}
-		if err := identity.RecordKeyUse(ctx, s.Key); err != nil {
-			return err
-		}
-		return s.conn.Commit(ctx)
-	}
-	var err error
-	for _, invitation := range s.principal.Invitations {
-		err = errors.Join(err, s.claim(ctx, invitation))
-	}
-	return err
+	return chains, nil
 }

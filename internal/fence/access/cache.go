@@ -4,12 +4,13 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
+	"sync/atomic"
 
 	"github.com/maypok86/otter/v2"
 
 	"privity/internal/authz"
 	"privity/internal/fence/condition"
+	"privity/internal/fence/door"
 	"privity/internal/storage/postgres"
 )
 
@@ -20,94 +21,89 @@ type ActorVersion struct {
 	Firm  authz.Firm
 	Actor authz.ID
 	// Sponsor is set for a service that acts by a key.
-	Sponsor       authz.ID
-	AccessVersion int64
-	TreeVersion   int64
+	Sponsor authz.ID
+	Grants  GrantVersions
+	// TreeVersion rises with any change to the firm's places, and VisibilityVersion with any but a new place.
+	TreeVersion, VisibilityVersion int64
 }
+
+// GrantVersions rise with the facts of a whole firm, of one actor, and of their key's sponsor.
+type GrantVersions struct{ Rules, Own, Sponsor int64 }
 
 // Cache keeps engagement trees and actors' snapshots between requests.
 type Cache struct {
-	trees     *otter.Cache[authz.ID, cachedTree]
+	trees     *treeCache
 	snapshots *otter.Cache[sponsored, *cachedSnapshot]
 }
 
 type sponsored struct{ actor, sponsor authz.ID }
 
-type cachedTree struct {
-	version int64
-	tree    *authz.Tree
-}
-
 type cachedSnapshot struct {
-	version  int64
-	snapshot *authz.Snapshot
+	versions GrantVersions
+	kept     *authz.Kept
 	identity postgres.Identity
 	policies Policies
+	// fitted is the last version of the tree that it was found to fit.
+	fitted atomic.Int64
 }
 
 // The caches are weighed in engagements and in facts, of a few hundred bytes each.
 const (
-	maxCachedEngagements = 250_000
+	maxCachedEngagements = 1_000_000
 	maxCachedFacts       = 250_000
 )
 
 // NewCache makes an empty, bounded cache.
 func NewCache() *Cache {
-	return &Cache{
-		trees: otter.Must(&otter.Options[authz.ID, cachedTree]{
-			MaximumWeight: maxCachedEngagements,
-			Weigher:       func(_ authz.ID, t cachedTree) uint32 { return weight(t.tree.Size()) },
-		}),
-		snapshots: otter.Must(&otter.Options[sponsored, *cachedSnapshot]{
-			MaximumWeight: maxCachedFacts,
-			Weigher:       func(_ sponsored, s *cachedSnapshot) uint32 { return weight(s.snapshot.Size() + len(s.policies)) },
-		}),
-	}
+	return &Cache{newTreeCache(), otter.Must(&otter.Options[sponsored, *cachedSnapshot]{
+		MaximumWeight: maxCachedFacts,
+		Weigher:       func(_ sponsored, s *cachedSnapshot) uint32 { return weight(s.kept.Size() + len(s.policies)) },
+	})}
 }
 
 func weight(size int) uint32 { return uint32(min(size, 1<<30)) + 8 }
 
 // Enter returns the actor's snapshot for a request, and confines the open transaction to it.
-func (c *Cache) Enter(ctx context.Context, s ActorVersion, request condition.Request) (*authz.Snapshot, error) {
+func (c *Cache) Enter(ctx context.Context, s ActorVersion, request condition.Request) (snapshot *authz.Snapshot, err error) {
 	conn, now, key := postgres.From(ctx), request.Time, sponsored{s.Actor, s.Sponsor}
-	cached, ok := c.snapshots.GetIfPresent(key)
-	if !ok || cached.version != s.AccessVersion || !cached.snapshot.ValidAt(now) {
-		conn.Assume(postgres.FirmIdentity(s.Firm.ID))
-		snapshot, err := c.load(ctx, s, now)
-		if err != nil {
+	if s.Firm.Tree, err = c.trees.at(door.In(ctx, s.Firm.ID), s.Firm.ID, s.TreeVersion); err != nil {
+		return nil, err
+	}
+	cached, current := c.snapshots.GetIfPresent(key)
+	current = current && cached.versions == s.Grants
+	if !current || !cached.kept.ValidAt(now) || (cached.fitted.Load() != s.TreeVersion && !cached.kept.Fits(s.Firm.Tree)) {
+		var facts authz.Facts
+		var policies Policies
+		if current {
+			facts, policies = cached.kept.Facts(), cached.policies
+		} else if facts, policies, err = load(door.In(ctx, s.Firm.ID), s); err != nil {
 			return nil, err
 		}
-		policies, err := Moment{Firm: s.Firm.ID}.Policies(ctx)
-		if err != nil {
-			return nil, err
+		snapshot = authz.NewSnapshot(s.Firm, facts, now)
+		cached = &cachedSnapshot{versions: s.Grants, kept: snapshot.Keep(), identity: postgres.ActorIdentity(snapshot), policies: policies}
+		cached.fitted.Store(s.TreeVersion)
+		if conn.Mode() != postgres.Bulk { // It holds no lock, so what it has read may be newer than its versions.
+			c.snapshots.Set(key, cached)
 		}
-		cached = &cachedSnapshot{s.AccessVersion, snapshot, postgres.ActorIdentity(snapshot), policies}
-		c.snapshots.Set(key, cached)
+	} else {
+		snapshot = cached.kept.Under(s.Firm.Tree)
+		cached.fitted.Store(s.TreeVersion)
 	}
 	conn.Assume(cached.identity)
-	return cached.policies.Apply(cached.snapshot, request), nil
+	return cached.policies.Apply(snapshot, request), nil
 }
 
-func (c *Cache) load(ctx context.Context, s ActorVersion, now time.Time) (*authz.Snapshot, error) {
+func load(ctx context.Context, s ActorVersion) (authz.Facts, Policies, error) {
 	present := Moment{Firm: s.Firm.ID}
-	known, ok := c.trees.GetIfPresent(s.Firm.ID)
-	if !ok || known.version != s.TreeVersion {
-		tree, err := present.Tree(ctx)
-		if err != nil {
-			return nil, err
-		}
-		known = cachedTree{s.TreeVersion, tree}
-		c.trees.Set(s.Firm.ID, known)
-	}
-	s.Firm.Tree = known.tree
 	facts, err := present.Facts(ctx, slices.DeleteFunc([]authz.ID{s.Actor, s.Sponsor}, func(id authz.ID) bool { return id == 0 }))
 	if err != nil {
-		return nil, err
+		return authz.Facts{}, nil, err
 	}
 	own := facts[s.Actor]
 	if own == nil {
-		return nil, fmt.Errorf("actor %d is not in firm %d", s.Actor, s.Firm.ID)
+		return authz.Facts{}, nil, fmt.Errorf("actor %d is not in firm %d", s.Actor, s.Firm.ID)
 	}
 	own.Sponsor = facts[s.Sponsor]
-	return authz.NewSnapshot(s.Firm, *own, now), nil
+	policies, err := present.Policies(ctx)
+	return *own, policies, err
 }

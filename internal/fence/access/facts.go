@@ -9,21 +9,6 @@ import (
 	"privity/internal/storage/clause"
 )
 
-// Tree loads the firm's places as the rules know them.
-func (m Moment) Tree(ctx context.Context) (*authz.Tree, error) {
-	var engagements []authz.Engagement
-	var private []authz.ID
-	var e authz.Engagement
-	batch := &door.Batch{}
-	batch.Each(clause.New("SELECT id, account_id, parent_id, ? = 'PRIVATE', ? FROM ? e",
-		m.then("e", "visibility", "text"), m.then("e", "client_visible", "boolean"), m.rows("engagements")),
-		[]any{&e.ID, &e.Account, orNone(&e.Parent), &e.Private, &e.ClientVisible}, func() { engagements = append(engagements, e) })
-	batch.Each(clause.New("SELECT id FROM ? a WHERE ? = 'PRIVATE'", m.rows("accounts"), m.then("a", "visibility", "text")),
-		[]any{&e.Account}, func() { private = append(private, e.Account) })
-	err := batch.Send(ctx)
-	return authz.NewTree(engagements, private...), err
-}
-
 // Facts loads, in one round trip, what bears on the access of the given actors, or of all if given nil.
 func (m Moment) Facts(ctx context.Context, actors []authz.ID) (map[authz.ID]*authz.Facts, error) {
 	facts, _, err := m.FactsOf(ctx, Wanted{Actors: actors})

@@ -21,7 +21,7 @@ func DecidedAs(kind gid.Kind) authz.ResourceType {
 
 // anchoredType returns the declared type of a kind if its rows have anchors of their own, and else nil.
 func anchoredType(kind gid.Kind) *recordtype.Type {
-	if t := recordtype.Of(kind); t != nil && t.Whole == "" {
+	if t := recordtype.Of(kind); t != nil && !t.Unanchored {
 		return t
 	}
 	return nil
@@ -29,7 +29,7 @@ func anchoredType(kind gid.Kind) *recordtype.Type {
 
 // Visible filters a type's table by its read action.
 func Visible(r *recordtype.Type) Filter {
-	if r.Whole != "" {
+	if r.Unanchored {
 		whole := recordtype.Of(gid.Kind(r.DecidedAs()))
 		return Through(r.Table+"."+r.Whole, whole.Table, Visible(whole))
 	}

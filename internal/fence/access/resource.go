@@ -20,6 +20,14 @@ func (m Moment) Resource(ctx context.Context, id gid.ID) (*authz.Resource, error
 
 // Resources is Resource for many rows of one kind, in one statement.
 func (m Moment) Resources(ctx context.Context, kind gid.Kind, ids []authz.ID) (map[authz.ID]*authz.Resource, error) {
+	if len(ids) == 1 && kind != gid.Document && m.Past.IsZero() && remembered(ctx) != nil {
+		r, err := m.record(ctx, kind.ID(ids[0]))
+		return map[authz.ID]*authz.Resource{ids[0]: r}, err
+	}
+	return m.load(ctx, kind, ids)
+}
+
+func (m Moment) load(ctx context.Context, kind gid.Kind, ids []authz.ID) (map[authz.ID]*authz.Resource, error) {
 	found, batch := absent(ids), &door.Batch{}
 	var at authz.Anchor
 	switch kind {

@@ -4,6 +4,7 @@ package access
 
 import (
 	"context"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -88,7 +89,33 @@ func (v *Viewer) Seen(id gid.ID) (authz.Anchor, bool) {
 func (v *Viewer) Place(at authz.Anchor) *authz.Resource { return authz.PlaceResource(v.FirmID, at) }
 
 // Slot holds a request's viewer, which changes with each of its transactions.
-type Slot = atomic.Pointer[Viewer]
+type Slot struct {
+	viewer  atomic.Pointer[Viewer]
+	pending atomic.Pointer[func()]
+}
+
+// Store sets the viewer.
+func (s *Slot) Store(v *Viewer) {
+	s.viewer.Store(v)
+	s.pending.Store(nil)
+}
+
+// Postpone has the viewer read when it is first wanted.
+func (s *Slot) Postpone(read func() *Viewer) {
+	s.viewer.Store(nil)
+	s.pending.Store(new(sync.OnceFunc(func() { s.viewer.Store(read()) })))
+}
+
+// Settle gives up a postponed viewer. A reader who comes later must not open a transaction that nobody will end.
+func (s *Slot) Settle() { s.pending.Store(nil) }
+
+// Load returns the viewer, or nil.
+func (s *Slot) Load() *Viewer {
+	if read := s.pending.Load(); read != nil {
+		(*read)()
+	}
+	return s.viewer.Load()
+}
 
 type slotKey struct{}
 
@@ -106,4 +133,14 @@ func From(ctx context.Context) *Viewer {
 		}
 	}
 	return &Viewer{}
+}
+
+// Having makes the context's viewer one who has some engagements that are about to be stored, and their own bindings on them.
+func Having(ctx context.Context, engagements []authz.Engagement, bindings []authz.Binding) *Viewer {
+	later := *From(ctx)
+	later.Snapshot = later.Having(engagements, bindings, later.Now)
+	if slot, ok := ctx.Value(slotKey{}).(*Slot); ok {
+		slot.Store(&later)
+	}
+	return &later
 }

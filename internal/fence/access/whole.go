@@ -25,7 +25,7 @@ var parts = func() map[gid.Kind]part {
 		gid.DocumentVersion: {gid.Document, "document_versions", "document_id, coalesce(number, 0), uploaded_by"},
 	}
 	for _, t := range recordtype.All() {
-		if t.Whole != "" {
+		if t.Unanchored {
 			all[t.Kind] = part{gid.Kind(t.DecidedAs()), t.Table, t.Whole + ", 0, NULL::bigint"}
 		}
 	}

@@ -41,8 +41,8 @@ func passes(t reflect.Type) bool {
 	}
 }
 
-// The two texts that Rows keeps, since they serve as ids.
-var keptTexts = map[string]bool{"Binding.Role": true, "Actor.Ref": true}
+// The texts that Rows keeps, since they serve as ids.
+var keptTexts = map[string]bool{"Binding.Role": true, "RoleDisabling.Role": true, "Actor.Ref": true}
 
 // Rows fetches entities whoever may see them, with every field that does not pass left empty.
 func Rows[T any](ctx context.Context, query Query[T], shapes ...func(*sql.Selector)) ([]*T, error) {
@@ -90,6 +90,12 @@ func Write(ctx context.Context, change interface{ Exec(context.Context) error })
 	return change.Exec(open(ctx))
 }
 
+// WriteWithNext is Write for SQL that travels with the transaction's next statement, which fails if it does.
+func WriteWithNext(ctx context.Context, statement Statement) {
+	text, args := statement.Render()
+	postgres.From(ctx).DeferUnder(open(ctx), text, args...)
+}
+
 // StoredID is the id that a row under change holds in a field, for privacy to judge the change by.
 func StoredID(ctx context.Context, m ent.Mutation, field string) (authz.ID, error) {
 	value, err := m.OldField(open(ctx), field)
@@ -97,12 +103,12 @@ func StoredID(ctx context.Context, m ent.Mutation, field string) (authz.ID, erro
 	return id, err
 }
 
-// ReadingBack saves an update that puts its row out of the caller's sight, where ent would not find
-// it again. Privacy still judges the update, so the row is one that the caller saw a moment ago.
+// ReadingBack saves a change whose row is then out of the caller's sight, where ent would not find it
+// again. Privacy still judges the change, so the row is one that the caller saw a moment ago, or made.
 func ReadingBack[T any](update interface {
-	Save(context.Context) (*T, error)
-}) func(context.Context) (*T, error) {
-	return func(ctx context.Context) (*T, error) { return update.Save(postgres.PastRowSecurity(ctx)) }
+	Save(context.Context) (T, error)
+}) func(context.Context) (T, error) {
+	return func(ctx context.Context) (T, error) { return update.Save(postgres.PastRowSecurity(ctx)) }
 }
 
 // In turns the doors to a firm in which the transaction has no actor: for signing in, and for

@@ -112,7 +112,7 @@ func TestEveryTableIsFencedAndKeyedByItsFirm(t *testing.T) {
 		WHERE contype = 'f' AND attnum <> ALL (conkey) AND confrelid <> 'persons'::regclass`), nil)
 	want.Equal(t, "owner's functions that the server may call", Sorted(OwnerColumn(t, s, `
 		SELECT proname FROM pg_proc WHERE prosecdef AND has_function_privilege('privity_app', oid, 'EXECUTE')`)),
-		[]string{"actors_of", "clients_behind", "count_swept_documents", "document_is_walled", "has_portal_grants", "rarest_term"})
+		strings.Fields("actors_of clients_behind count_swept_documents document_is_walled has_portal_grants has_replayed memberships_of primary_position rarest_term seal_events"))
 }
 
 func TestEveryEntityDeniesWithoutAViewer(t *testing.T) {

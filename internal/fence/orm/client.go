@@ -14,7 +14,7 @@ var Client = newClient()
 
 func newClient() *ent.Client {
 	client := ent.NewClient(ent.Driver(door.Driver))
-	client.Use(access.Stamp)
+	client.Use(access.RequireOrder, access.Stamp)
 	client.Intercept(ent.InterceptFunc(noteReached))
 	client.Actor.Intercept(ent.InterceptFunc(fetchAsKnown))
 	client.Actor.Use(saveAsKnown)

@@ -1,6 +1,6 @@
 // Package billing keeps invoices and the ledger. It moves no money; it records what has moved.
 //
-// Each change runs inside session.Mutate, under its firm's lock, so balances are read and written as one step.
+// Each change runs inside session.Mutate, which locks its invoice, so that what is due is read and written as one step.
 package billing
 
 import (

@@ -46,6 +46,7 @@ func earlier[T any, Q door.Query[T]](ctx context.Context, query func() Q, by str
 		return nil, nil
 	}
 	v := access.From(ctx)
+	access.LockSum(ctx, v.ActorID())
 	keyed := clause.New("firm_id = ? AND "+by+" = ? AND idempotency_key = ?", v.FirmID, v.ActorID(), *key)
 	rows, err := door.Rows(ctx, query(), keyed.Where)
 	if len(rows) == 0 {
@@ -131,6 +132,7 @@ func ApplyRetainer(ctx context.Context, in PaymentInput) (*ent.LedgerEntry, erro
 	p := on(invoice, money.RetainerApplied, in.Amount, in.IdempotencyKey)
 	p.reference = in.Reference
 	return post(ctx, p, func() error {
+		access.LockSum(ctx, invoice.Anchor().Place())
 		balances, err := Balances(ctx, clause.New("coalesce(engagement_id, account_id) = ? AND currency = ?", invoice.Anchor().Place(), invoice.Currency))
 		if err != nil {
 			return err

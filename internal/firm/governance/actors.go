@@ -22,12 +22,6 @@ import (
 // InvitationLifetime is how long an invitation can be claimed.
 const InvitationLifetime = 14 * 24 * time.Hour
 
-// InviteStaffInput is a member of staff to invite.
-type InviteStaffInput struct {
-	Email, Name string
-	JobTitle    *string
-}
-
 // UpdateProfileInput is what to change of a profile.
 type UpdateProfileInput struct {
 	Name     *string
@@ -40,28 +34,6 @@ type Invitation struct {
 	Email, JobTitle *string
 	Name            string
 	Clearance       authz.Classification
-}
-
-// InviteStaff invites a member of staff, with the role member.
-func InviteStaff(ctx context.Context, in InviteStaffInput) (*ent.Actor, error) {
-	v := access.From(ctx)
-	email, err := text.Email(in.Email)
-	if err := cmp.Or(err, text.Name.Optional("jobTitle", in.JobTitle)); err != nil {
-		return nil, err
-	}
-	if taken, err := ActorByEmail(ctx, v.FirmID, authz.Staff, email); err != nil || taken != nil {
-		return nil, cmp.Or(err, fault.Conflict.Errorf("%s is already a member of staff, or has been invited", email))
-	}
-	member, _ := authz.BuiltInRole(authz.RoleMember)
-	firm := authz.FirmResource(v.FirmID)
-	if err := v.Permitted(authz.ActorInvite, firm, v.DecideWithin(authz.ActorInvite, firm, member.Actions)); err != nil {
-		return nil, err
-	}
-	actor, err := Invite(ctx, Invitation{authz.Staff, &email, in.JobTitle, in.Name, startingClearance(v, authz.Staff)}, audit.Event{})
-	if err != nil {
-		return nil, err
-	}
-	return actor, bindInConsequence(ctx, NewBinding{Firm: v.FirmID, Actor: actor.ID, Role: member})
 }
 
 // CreateServiceAccount creates an actor for a program.
@@ -124,14 +96,15 @@ func subordinate(ctx context.Context, a authz.Action, id gid.ID) (*ent.Actor, *a
 	if err != nil {
 		return nil, nil, err
 	}
+	return actor, facts, checkSubordinate(v, a, facts.Holdings(v.Now), actor.Clearance)
+}
+
+func checkSubordinate(v *access.Viewer, a authz.Action, holdings authz.ActionSet, clearance authz.Classification) error {
 	firm := authz.FirmResource(v.FirmID)
-	if err := v.Permitted(a, firm, v.DecideWithin(a, firm, facts.Holdings(v.Now))); err != nil {
-		return nil, nil, err
+	if err := v.Permitted(a, firm, v.DecideWithin(a, firm, holdings)); err != nil || clearance <= v.Actor().Clearance {
+		return err
 	}
-	if actor.Clearance > v.Actor().Clearance {
-		return nil, nil, errAboveOwnCap
-	}
-	return actor, facts, nil
+	return errAboveOwnCap
 }
 
 // SetDisabled stops an actor, or lets them act again.
@@ -160,12 +133,21 @@ func SetClearance(ctx context.Context, id gid.ID, clearance authz.Classification
 	if err := cmp.Or(err, text.Reason.Optional("reason", reason)); err != nil {
 		return nil, err
 	}
-	if own, err := IsOwnPerson(ctx, actor.ID); err != nil || (own && clearance > actor.Clearance) {
-		return nil, cmp.Or(err, fault.Denied("nobody raises their own clearance"))
+	own, err := IsOwnPerson(ctx, actor.ID)
+	if err := cmp.Or(err, reclear(ctx, id, own, actor.Clearance, clearance, reason)); err != nil {
+		return nil, err
 	}
-	if clearance > access.From(ctx).Actor().Clearance {
-		return nil, errAboveOwnCap
-	}
-	audit.Record(ctx, audit.Event{Target: id, Reason: audit.Text(reason), Changes: audit.Changes{"clearance": audit.Change(actor.Clearance.String(), clearance.String())}})
 	return actor.Update().SetClearance(clearance).Save(ctx)
+}
+
+// reclear decides on a subordinate's new clearance, and records its event.
+func reclear(ctx context.Context, actor gid.ID, own bool, from, to authz.Classification, reason *string) error {
+	switch {
+	case own && to > from:
+		return fault.Denied("nobody raises their own clearance")
+	case to > access.From(ctx).Actor().Clearance:
+		return errAboveOwnCap
+	}
+	audit.Record(ctx, audit.Event{Target: actor, Reason: audit.Text(reason), Changes: audit.Changes{"clearance": audit.Change(from.String(), to.String())}})
+	return nil
 }

@@ -8,7 +8,6 @@ import (
 	"privity/ent"
 	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/caller/session"
 	"privity/internal/fence/access"
 	"privity/internal/fence/door"
 	"privity/internal/fence/orm"
@@ -63,18 +62,35 @@ func AssignRole(ctx context.Context, in AssignRoleInput) (*ent.Binding, error) {
 	if err != nil {
 		return nil, err
 	}
-	grant, err := mayAssign(v, b.At, b.Role.Actions)
+	event, err := b.authorize(v, own, kind)
 	if err != nil {
 		return nil, err
 	}
+	return Bind(ctx, b, event)
+}
+
+// authorize weighs a binding for a holder of a kind, and makes it a loan if that is the caller's own person.
+func (b *NewBinding) authorize(v *access.Viewer, own bool, kind authz.ActorKind) (event audit.Event, err error) {
+	switch err := b.Role.CheckHolder(kind); {
+	case err != nil:
+		return event, fault.BadInput.Errorf("%v", err)
+	case own && kind == authz.Portal:
+		return event, errOwnPortal
+	case own && kind == authz.Staff && v.Sponsor() != 0:
+		return event, errOwnSponsor
+	}
+	grant, err := mayAssign(v, b.At, b.Role.Actions)
+	if err != nil {
+		return event, err
+	}
 	// The caller's walls hold for themselves, and a service's keys are narrowed by their sponsors'.
 	if b.Actor != v.ActorID() && kind != authz.Service && !v.Confer(b.At, b.Role.Actions).Allowed {
-		return nil, errBeyondReach
+		return event, errBeyondReach
 	}
 	if own {
 		b.Expires, b.DerivedFrom = CutTo(b.Expires, grant), grant.ID
 	}
-	return Bind(ctx, b, audit.Event{High: own, Operation: assigning(b.At)})
+	return audit.Event{High: own, Operation: assigning(b.At)}, nil
 }
 
 func assigning(at authz.Anchor) audit.Operation {
@@ -107,14 +123,6 @@ func (b *NewBinding) holdBy(ctx context.Context, holder gid.ID) (own bool, kind 
 		if own, err = IsOwnPerson(ctx, actor.ID); err != nil {
 			return false, kind, err
 		}
-	}
-	switch err := b.Role.CheckHolder(kind); {
-	case err != nil:
-		return false, kind, fault.BadInput.Errorf("%v", err)
-	case own && kind == authz.Portal:
-		return false, kind, errOwnPortal
-	case own && kind == authz.Staff && v.Sponsor() != 0:
-		return false, kind, errOwnSponsor
 	}
 	return own, kind, nil
 }
@@ -161,23 +169,6 @@ func Bindable(roles *access.Roles, name string, lineage []authz.ID) (authz.Role,
 
 // Bind stores a binding, unless its holder has that role there already, and records the event.
 func Bind(ctx context.Context, b NewBinding, event audit.Event) (*ent.Binding, error) {
-	create, err := binding(ctx, b, event)
-	if err != nil {
-		return nil, err
-	}
-	return create.Save(ctx)
-}
-
-// bindInConsequence is Bind for a role that comes with another change, and that the caller need not be able to assign.
-func bindInConsequence(ctx context.Context, b NewBinding) error {
-	create, err := binding(ctx, b, audit.Event{})
-	if err != nil {
-		return err
-	}
-	return door.Write(ctx, create)
-}
-
-func binding(ctx context.Context, b NewBinding, event audit.Event) (*ent.BindingCreate, error) {
 	v := access.From(ctx)
 	holder := gid.Actor.ID(b.Actor)
 	if b.Team != 0 {
@@ -190,21 +181,26 @@ func binding(ctx context.Context, b NewBinding, event audit.Event) (*ent.Binding
 		return nil, err
 	}
 	if len(held) > 0 {
-		return nil, fault.Conflict.Errorf("the holder already has the role %s there", b.Role.Name)
+		return nil, errHeld(b.Role)
 	}
+	return PlanBinding(ctx, b, event).Save(ctx)
+}
+
+// PlanBinding is Bind short of the insert, for a holder or a place so new that it cannot be a second one.
+func PlanBinding(ctx context.Context, b NewBinding, event audit.Event) *ent.BindingCreate {
 	row := &ent.Binding{ID: gid.New(), ActorID: b.Actor, TeamID: b.Team, Role: b.Role.Name, ExpiresAt: b.Expires, BreakGlass: b.BreakGlass}
 	create := orm.Client.Binding.Create().SetID(row.ID).SetFirmID(b.Firm).SetActorID(b.Actor).SetTeamID(b.Team).SetRole(b.Role.Name).SetRoleID(b.Role.ID).
 		SetAccountID(b.At.Account).SetEngagementID(b.At.Engagement).SetNillableParticipation(b.Participation).SetNillableReason(b.Reason).
 		SetNillableExpiresAt(b.Expires).SetDerivedFrom(b.DerivedFrom).SetBreakGlass(b.BreakGlass)
 	if event.Firm == 0 {
-		create.SetGrantedBy(v.ActorID())
+		create.SetGrantedBy(access.From(ctx).ActorID())
 	}
 	if b.Role.ID != 0 {
 		row.RoleVersion = &b.Role.Version
 	}
 	event.Target, event.At, event.Reason, event.Changes = row.GlobalID(), b.At, audit.Text(b.Reason), bindingFacts(row)
 	audit.Record(ctx, event)
-	return create.SetNillableRoleVersion(row.RoleVersion), nil
+	return create.SetNillableRoleVersion(row.RoleVersion)
 }
 
 // Holder is the id of a binding's actor or team.
@@ -219,19 +215,6 @@ func bindingFacts(b *ent.Binding) audit.Changes {
 	return audit.Changes{"holder": Holder(b), "role": b.Role, "version": b.RoleVersion, "expiresAt": b.ExpiresAt, "breakGlass": b.BreakGlass}
 }
 
-// BindCreator puts the creator of an engagement on it, for as long as the grant that they acted through lasts.
-// A disabled role takes no new binding, and then the creator must see the engagement without one.
-func BindCreator(ctx context.Context, at authz.Anchor, through *authz.Grant) error {
-	v, role := access.From(ctx), authz.CreatorRole(through)
-	disabling, err := RoleSwitch{Firm: v.FirmID, Name: role.Name}.current(ctx)
-	if err != nil {
-		return err
-	}
-	if disabling == nil {
-		return bindInConsequence(ctx, NewBinding{Firm: v.FirmID, Actor: v.ActorID(), Role: role, At: at, Expires: CutTo(nil, through), DerivedFrom: through.ID})
-	}
-	if err := session.From(ctx).Refresh(ctx); err != nil || access.From(ctx).Sees(v.Place(at)) {
-		return err
-	}
-	return fault.BadInput.Errorf("the role %s is disabled, and without it you could not see the new engagement", role.Name)
+func errHeld(role authz.Role) error {
+	return fault.Conflict.Errorf("the holder already has the role %s there", role.Name)
 }

@@ -57,21 +57,27 @@ func IsOwnPerson(ctx context.Context, actor authz.ID) (own bool, err error) {
 	if actor == 0 || actor == v.ActorID() {
 		return actor != 0, nil
 	}
-	var sponsor authz.ID
-	if v.Snapshot != nil {
-		sponsor = v.Sponsor()
-	}
-	var address string
-	if token := session.From(ctx).Token; token != nil {
-		address = token.Email
-	}
-	err = door.Get(ctx, clause.Raw(`
-		SELECT coalesce(a.person_id = caller.person OR a.person_id IS NULL AND (a.email = $4 OR EXISTS (
-			SELECT FROM actors WHERE firm_id = a.firm_id AND person_id = caller.person AND email = a.email)), false)
-		FROM actors a, LATERAL (SELECT CASE WHEN $2::bigint = 0 THEN $3::bigint
-			ELSE (SELECT person_id FROM actors WHERE firm_id = a.firm_id AND id = $2) END) caller (person)
-		WHERE a.firm_id = request_firm() AND a.id = $1`, actor, sponsor, v.Person, address), &own)
+	err = door.Get(ctx, clause.New("SELECT CASE WHEN a.person_id IS NULL THEN ? ELSE a.person_id = ? END FROM actors a WHERE a.firm_id = request_firm() AND a.id = ?",
+		isOwnAddress(ctx, "a.email"), ownPerson(v), actor), &own)
 	return own, err
+}
+
+// ownPerson is zero, which no row has, for a caller who is no person yet.
+func ownPerson(v *access.Viewer) clause.SQL {
+	if v.Snapshot != nil && v.Sponsor() != 0 {
+		return clause.New("(SELECT coalesce(person_id, 0) FROM actors WHERE firm_id = request_firm() AND id = ?)", v.Sponsor())
+	}
+	return clause.New("?::bigint", v.Person)
+}
+
+// isOwnAddress is the condition that the caller could claim an invitation to the address in a column.
+func isOwnAddress(ctx context.Context, column string) clause.SQL {
+	var verified string
+	if token := session.From(ctx).Token; token != nil {
+		verified = token.Email
+	}
+	return clause.New("coalesce("+column+" = ? OR EXISTS (SELECT FROM actors mine WHERE mine.firm_id = request_firm() AND mine.person_id = ? AND mine.email = "+column+"), false)",
+		verified, ownPerson(access.From(ctx)))
 }
 
 func factsOf(ctx context.Context, actor authz.ID) (*authz.Facts, error) {

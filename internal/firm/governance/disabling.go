@@ -108,3 +108,12 @@ func (s RoleSwitch) Enable(ctx context.Context, reason string) error {
 	audit.Record(ctx, s.Event)
 	return period.Update().SetRevokedAt(access.From(ctx).Now).SetRevokeReason(reason).Exec(ctx)
 }
+
+// DisabledRoles names the roles of the viewer's firm that take no new binding.
+func DisabledRoles(ctx context.Context) (names []string, err error) {
+	periods, err := door.Rows(ctx, orm.Client.RoleDisabling.Query(), clause.New("firm_id = ? AND revoked_at IS NULL", access.From(ctx).FirmID).Where)
+	for _, period := range periods {
+		names = append(names, period.Role)
+	}
+	return names, err
+}

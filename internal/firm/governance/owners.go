@@ -23,7 +23,7 @@ func owners(ctx context.Context, firm authz.ID) (all, lasting []authz.ID, err er
 }
 
 // KeepingAnOwner makes a change, unless it would take the firm's last lasting owner.
-// The firm's lock is held, so two such changes cannot each count on the other's owner.
+// It is ordered, so two such changes cannot each count on the other's owner.
 func KeepingAnOwner(ctx context.Context, firm authz.ID, change func() error) error {
 	_, had, err := owners(ctx, firm)
 	if err != nil {

@@ -6,17 +6,15 @@ package platform
 import (
 	"cmp"
 	"context"
-	"errors"
 	"regexp"
 	"slices"
-
-	"github.com/jackc/pgx/v5"
 
 	"privity/ent"
 	"privity/internal/audit"
 	"privity/internal/authz"
 	"privity/internal/caller/identity"
 	"privity/internal/caller/session"
+	"privity/internal/fence/access"
 	"privity/internal/fence/door"
 	"privity/internal/fence/orm"
 	"privity/internal/value/fault"
@@ -108,16 +106,13 @@ func enter(ctx context.Context, id gid.ID, reason string) (context.Context, *ent
 	if row == 0 {
 		return nil, nil, fault.Missing(authz.ScopeMismatch)
 	}
-	err := audit.Lock(ctx, row)
-	if errors.Is(err, pgx.ErrNoRows) {
-		err = fault.Missing(authz.ScopeMismatch)
-	}
+	access.LockFirm(ctx, row, true)
+	ctx = door.Platform(ctx, row)
+	firm, err := orm.Client.Firm.Get(ctx, row)
 	if err := cmp.Or(err, text.Reason.Require("reason", reason)); err != nil {
 		return nil, nil, err
 	}
-	ctx = door.Platform(ctx, row)
-	firm, err := orm.Client.Firm.Get(ctx, row)
-	return ctx, firm, err
+	return ctx, firm, nil
 }
 
 // SetSuspended stops every actor of a firm, or lets them work again.

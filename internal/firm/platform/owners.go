@@ -54,7 +54,7 @@ func RestoreOwner(ctx context.Context, sessions *session.Manager, firmRef, email
 	if err != nil {
 		return err
 	}
-	return sessions.Act(ctx, session.Agent{Firm: id, Kind: session.Operator}, "restoreOwner", func(ctx context.Context) error {
+	return sessions.Act(ctx, session.Agent{Firm: id, Kind: session.Operator, Ordered: true}, "restoreOwner", func(ctx context.Context) error {
 		_, err := makeOwner(door.Platform(ctx, id), id, email, email, &reason)
 		return err
 	})

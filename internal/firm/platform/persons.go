@@ -98,7 +98,7 @@ func NameSuperadmin(ctx context.Context, sessions *session.Manager, address, rea
 	if err := cmp.Or(err, text.Reason.Require("the reason", reason)); err != nil {
 		return err
 	}
-	return sessions.Act(ctx, session.Agent{Firm: audit.PlatformChain, Kind: session.Operator}, "nameSuperadmin", func(ctx context.Context) error {
+	return sessions.Act(ctx, session.Agent{Firm: audit.PlatformChain, Kind: session.Operator, Ordered: true}, "nameSuperadmin", func(ctx context.Context) error {
 		persons, err := orm.Client.Person.Query().Where(clause.New("email = ?", email).Where).IDs(inNoFirm(ctx))
 		if err != nil || len(persons) != 1 {
 			return cmp.Or(err, fmt.Errorf("%d people have signed in as %s; there must be exactly one", len(persons), email))

@@ -36,6 +36,15 @@ type UpdateAccountInput struct {
 
 // CreateAccount opens an account.
 func CreateAccount(ctx context.Context, in CreateAccountInput) (*ent.Account, error) {
+	create, err := PlanAccount(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	return create.Save(ctx)
+}
+
+// PlanAccount is CreateAccount short of the insert, for a caller who makes many at once. It sends no statement.
+func PlanAccount(ctx context.Context, in CreateAccountInput) (*ent.AccountCreate, error) {
 	v := access.From(ctx)
 	if err := cmp.Or(checkRef(v, authz.TypeAccount, in.Ref), text.Name.Require("name", in.Name),
 		text.Notes.Optional("internalNotes", in.InternalNotes), text.Name.Optional("taxId", in.TaxID)); err != nil {
@@ -44,7 +53,7 @@ func CreateAccount(ctx context.Context, in CreateAccountInput) (*ent.Account, er
 	id, visibility := gid.New(), *cmp.Or(in.Visibility, new(authz.VisibilityFirm))
 	audit.Record(ctx, audit.Event{Target: gid.Account.ID(id), At: authz.Anchor{Account: id}, Changes: audit.Changes{"visibility": visibility}})
 	return orm.Client.Account.Create().SetID(id).SetVisibility(visibility).SetName(in.Name).SetNillableRef(in.Ref).SetNillableInternalNotes(in.InternalNotes).
-		SetNillableTaxID(in.TaxID).SetCreatedBy(v.ActorID()).Save(ctx)
+		SetNillableTaxID(in.TaxID).SetCreatedBy(v.ActorID()), nil
 }
 
 func checkRef(v *access.Viewer, t authz.ResourceType, ref *string) error {

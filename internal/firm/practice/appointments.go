@@ -72,6 +72,7 @@ func checkShareOfCalendar(ctx context.Context, more time.Duration) error {
 	if err != nil {
 		return err
 	}
+	access.LockSum(ctx, v.ActorID())
 	booked, err := door.Rows(ctx, orm.Client.Appointment.Query(),
 		clause.New("firm_id = ? AND booked_by = ? AND cancelled_at IS NULL AND ends_at > ?", v.FirmID, v.ActorID(), v.Now).Where)
 	for _, appointment := range booked {

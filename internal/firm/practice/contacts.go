@@ -13,6 +13,7 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/firm/edit"
 	"privity/internal/firm/governance"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"privity/internal/value/text"
 )
@@ -27,11 +28,25 @@ type CreateContactInput struct {
 // CreateContact adds a contact to an account.
 func CreateContact(ctx context.Context, in CreateContactInput) (*ent.Contact, error) {
 	at, err := access.AuthorizeAt(ctx, authz.ContactCreate, in.AccountID)
-	email, emailErr := text.OptionalEmail(in.Email)
-	if err := cmp.Or(err, emailErr, text.Name.Require("name", in.Name), text.Ref.Optional("phone", in.Phone)); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.Contact.Create().SetAccountID(at.Account).SetName(in.Name).SetNillableEmail(email).SetNillablePhone(in.Phone).Save, nil)
+	create, err := PlanContact(ctx, at, in)
+	if err != nil {
+		return nil, err
+	}
+	return create.Save(ctx)
+}
+
+// PlanContact is to CreateContact what PlanAccount is to CreateAccount. The account must exist.
+func PlanContact(ctx context.Context, at authz.Anchor, in CreateContactInput) (*ent.ContactCreate, error) {
+	v, id := access.From(ctx), gid.New()
+	email, emailErr := text.OptionalEmail(in.Email)
+	if err := cmp.Or(v.Require(authz.ContactCreate, v.Place(at)), emailErr, text.Name.Require("name", in.Name), text.Ref.Optional("phone", in.Phone)); err != nil {
+		return nil, err
+	}
+	audit.Record(ctx, audit.Event{Target: recordtype.Contacts.Kind.ID(id), At: at})
+	return orm.Client.Contact.Create().SetID(id).SetAccountID(at.Account).SetName(in.Name).SetNillableEmail(email).SetNillablePhone(in.Phone), nil
 }
 
 // UpdateContactInput is what to change of a contact.

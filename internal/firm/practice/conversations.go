@@ -95,7 +95,7 @@ func actorIDs(rows []authz.ID) []gid.ID {
 
 // SendMessage adds a message to a conversation.
 func SendMessage(ctx context.Context, id gid.ID, body string) (*ent.Message, error) {
-	conversation, err := edit.Find(ctx, authz.ConversationSend, id, orm.Client.Conversation.Query())
+	conversation, err := access.Authorize(ctx, authz.ConversationSend, id)
 	if err := cmp.Or(err, text.Notes.Require("body", body)); err != nil {
 		return nil, err
 	}
@@ -104,7 +104,7 @@ func SendMessage(ctx context.Context, id gid.ID, body string) (*ent.Message, err
 		return nil, err
 	}
 	message := gid.New()
-	audit.Record(ctx, audit.Event{Target: recordtype.Messages.Kind.ID(message), At: conversation.Anchor(), Changes: audit.Changes{"conversation": id}})
+	audit.Record(ctx, audit.Event{Target: recordtype.Messages.Kind.ID(message), At: conversation.Anchor, Changes: audit.Changes{"conversation": id}})
 	return orm.Client.Message.Create().SetID(message).SetConversationID(conversation.ID).SetAuthorID(author.ID).SetAuthorName(author.Name).
 		SetAuthorKind(author.Kind).SetBody(body).Save(ctx)
 }

@@ -13,24 +13,10 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/firm/edit"
-	"privity/internal/firm/governance"
-	"privity/internal/storage/postgres"
-	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 	"privity/internal/value/text"
 )
-
-// CreateEngagementInput is an engagement to open.
-type CreateEngagementInput struct {
-	ParentID           *gid.ID
-	AccountID          gid.ID
-	Name               string
-	Visibility         *authz.Visibility
-	ClientVisible      *bool
-	Ref, InternalNotes *string
-	StartsAt, DueAt    *time.Time
-}
 
 // UpdateEngagementInput is what to change of an engagement.
 type UpdateEngagementInput struct {
@@ -38,55 +24,6 @@ type UpdateEngagementInput struct {
 	ClientVisible   *bool
 	InternalNotes   graphql.Omittable[*string]
 	StartsAt, DueAt graphql.Omittable[*time.Time]
-}
-
-// CreateEngagement opens an engagement and binds its creator to it.
-func CreateEngagement(ctx context.Context, in CreateEngagementInput) (*ent.Engagement, error) {
-	v := access.From(ctx)
-	above := gid.Account.ID(in.AccountID.As(gid.Account))
-	if in.ParentID != nil {
-		above = gid.Engagement.ID(in.ParentID.As(gid.Engagement))
-	}
-	at, err := access.AuthorizeAt(ctx, authz.EngagementCreate, above)
-	switch {
-	case err != nil:
-		return nil, err
-	case at.Account != in.AccountID.As(gid.Account):
-		return nil, fault.BadInput.Errorf("the parent belongs to another account")
-	case len(v.Firm().Tree.Lineage(at.Engagement)) >= authz.MaxDepth:
-		return nil, fault.LimitExceeded.Errorf("engagements nest at most %d deep", authz.MaxDepth)
-	}
-	if err := cmp.Or(checkRef(v, authz.TypeEngagement, in.Ref), text.Name.Require("name", in.Name),
-		text.Notes.Optional("internalNotes", in.InternalNotes), checkNotArchived(ctx, at)); err != nil {
-		return nil, err
-	}
-	visibility := authz.VisibilityFirm
-	if in.Visibility != nil {
-		visibility = *in.Visibility
-	}
-	shown, err := governance.SharedUnlessSaid(ctx, in.ClientVisible)
-	if err != nil {
-		return nil, err
-	}
-	engagement, err := orm.Client.Engagement.Create().SetClientVisible(shown).SetAccountID(at.Account).SetParentID(at.Engagement).SetName(in.Name).
-		SetVisibility(visibility).SetState(lifecycle.EngagementDraft).SetNillableRef(in.Ref).SetNillableInternalNotes(in.InternalNotes).
-		SetNillableStartsAt(in.StartsAt).SetNillableDueAt(in.DueAt).Save(ctx)
-	if err != nil {
-		return nil, err
-	}
-	audit.Record(ctx, audit.Event{Target: engagement.GlobalID(), At: engagement.Anchor(), Changes: audit.Changes{"visibility": visibility, "clientVisible": shown}})
-	return engagement, governance.BindCreator(ctx, engagement.Anchor(), v.Decide(authz.EngagementCreate, v.Place(at)).Grant)
-}
-
-// Only the place that the caller named is looked at, since they have been shown to see it.
-func checkNotArchived(ctx context.Context, at authz.Anchor) error {
-	var archived bool
-	place := gid.Place(at)
-	err := postgres.From(ctx).Get(ctx, "SELECT archived_at IS NOT NULL FROM "+string(place.Kind)+"s WHERE id = $1", []any{place.Row}, &archived)
-	if archived {
-		return fault.Conflict.Errorf("the %s is archived", place.Kind)
-	}
-	return err
 }
 
 // UpdateEngagement edits an engagement.
@@ -136,6 +73,10 @@ func OverrideEngagementState(ctx context.Context, id gid.ID, to lifecycle.Engage
 }
 
 func setState(ctx context.Context, e *ent.Engagement, to lifecycle.Engagement, reason string) (*ent.Engagement, error) {
-	audit.Record(ctx, audit.Event{Target: e.GlobalID(), At: e.Anchor(), Reason: reason, Changes: audit.Changes{"state": audit.Change(e.State, to)}})
+	recordState(ctx, e.Anchor(), e.State, to, reason)
 	return e.Update().SetState(to).Save(ctx)
+}
+
+func recordState(ctx context.Context, at authz.Anchor, from, to lifecycle.Engagement, reason string) {
+	audit.Record(ctx, audit.Event{Target: gid.Place(at), At: at, Reason: reason, Changes: audit.Changes{"state": audit.Change(from, to)}})
 }

@@ -19,6 +19,8 @@ type Options struct {
 	// Settings override the default PostgreSQL parameters, except for where it listens.
 	Settings map[string]string
 	Log      *slog.Logger
+	// StandbyOf makes a new cluster a streaming hot standby of a running one, with its roles and passwords.
+	StandbyOf *Cluster
 }
 
 // Cluster is a running PostgreSQL with Privity's roles.
@@ -72,7 +74,9 @@ func (c *Cluster) boot(ctx context.Context, options Options, source binaries) er
 	if c.install, err = source.find(ctx, launcher, dataMajor, options.Log); err != nil {
 		return err
 	}
-	if isNew {
+	if isNew && options.StandbyOf != nil {
+		err = c.copyFrom(ctx, launcher, options.StandbyOf)
+	} else if isNew {
 		options.Log.InfoContext(ctx, "creating a PostgreSQL cluster", "dir", c.home.path)
 		c.connection = newConnection()
 		err = c.initialize(ctx, launcher, options.Disposable)
@@ -82,7 +86,7 @@ func (c *Cluster) boot(ctx context.Context, options Options, source binaries) er
 	if err != nil {
 		return err
 	}
-	if err := c.startPostmaster(ctx, launcher, options); err != nil {
+	if err := c.startPostmaster(ctx, launcher, options); err != nil || options.StandbyOf != nil {
 		return err
 	}
 	return c.ensureRoles(ctx)

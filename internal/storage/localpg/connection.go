@@ -42,10 +42,13 @@ func (c *Cluster) ServerURL(database string) string {
 func (c connection) url(role, password, database string) string {
 	address := url.URL{
 		Scheme:   "postgres",
-		User:     url.UserPassword(role, password),
+		User:     url.User(role),
 		Host:     net.JoinHostPort(loopback, strconv.Itoa(c.Port)),
 		Path:     "/" + database,
 		RawQuery: "sslmode=disable",
+	}
+	if password != "" {
+		address.User = url.UserPassword(role, password)
 	}
 	return address.String()
 }

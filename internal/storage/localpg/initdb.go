@@ -12,11 +12,28 @@ import (
 
 const stagingPrefix = "unfinished-"
 
-// initialize builds the data beside its final place, so that an interrupted first start leaves no half-made cluster.
 func (c *Cluster) initialize(ctx context.Context, l *launcher, disposable bool) error {
+	return c.build(ctx, l, "initdb", func(staging string) []string {
+		args := []string{"--pwfile", staging + "/password", "--username", adminRole, "--auth", "scram-sha-256", "--encoding", "UTF8", "--locale", "C"}
+		if disposable {
+			args = append(args, "--no-sync")
+		}
+		return args
+	})
+}
+
+func (c *Cluster) copyFrom(ctx context.Context, l *launcher, primary *Cluster) error {
+	c.connection = primary.connection
+	c.connection.Port = 0
+	return c.build(ctx, l, "pg_basebackup", func(string) []string {
+		return []string{"--dbname", primary.connection.url(adminRole, "", maintenanceDatabase), "--write-recovery-conf", "--checkpoint", "fast", "--no-sync"}
+	})
+}
+
+// build has a program make the data beside its final place, so that an interrupted first start leaves no half-made cluster.
+func (c *Cluster) build(ctx context.Context, l *launcher, program string, args func(staging string) []string) error {
 	c.home.removeStaging()
 	defer c.home.removeStaging()
-
 	staging := stagingPrefix + rand.Text()
 	if err := os.Mkdir(c.home.file(staging), 0o700); err != nil {
 		return err
@@ -27,24 +44,19 @@ func (c *Cluster) initialize(ctx context.Context, l *launcher, disposable bool) 
 	if err := giveTo(l.account, c.home.file(staging)); err != nil {
 		return err
 	}
-	args := []string{
-		"--pgdata", l.path(staging + "/" + dataName), "--pwfile", l.path(staging + "/password"),
-		"--username", adminRole, "--auth", "scram-sha-256", "--encoding", "UTF8", "--locale", "C",
-	}
-	if disposable {
-		args = append(args, "--no-sync")
-	}
+
 	var output bytes.Buffer
-	cmd := l.command(ctx, c.install.program("initdb"), args...)
+	cmd := l.command(ctx, c.install.program(program), append(args(l.path(staging)), "--pgdata", l.path(staging+"/"+dataName))...)
+	cmd.Env = append(cmd.Env, "PGPASSWORD="+c.connection.AdminPassword)
 	cmd.Stdout, cmd.Stderr = &output, &output
-	// The whole group, since initdb does its work in child processes.
+	// The whole group, since the work is done in child processes.
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
-	initdb, err := spawn(cmd)
+	running, err := spawn(cmd)
 	if err != nil {
-		return fmt.Errorf("run initdb: %w", err)
+		return fmt.Errorf("run %s: %w", program, err)
 	}
-	if <-initdb.done; initdb.err != nil {
-		return fmt.Errorf("initdb: %w\n%s", initdb.err, bytes.TrimSpace(output.Bytes()))
+	if <-running.done; running.err != nil {
+		return fmt.Errorf("%s: %w\n%s", program, running.err, bytes.TrimSpace(output.Bytes()))
 	}
 	if err := c.home.saveConnection(c.connection); err != nil {
 		return err

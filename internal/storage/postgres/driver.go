@@ -42,7 +42,7 @@ func (d Driver) Exec(ctx context.Context, query string, args, result any) error 
 func (d Driver) Query(ctx context.Context, query string, args, result any) error {
 	into, ok := result.(*entsql.Rows)
 	if !ok {
-		return fmt.Errorf("store: cannot scan into %T", result)
+		return fmt.Errorf("postgres: cannot scan into %T", result)
 	}
 	values, _ := args.([]any)
 	rows, err := From(ctx).Query(d.Derive(ctx), query, values...)

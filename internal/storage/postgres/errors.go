@@ -14,6 +14,9 @@ const (
 	UniqueViolation       = "23505"
 	ExclusionViolation    = "23P01"
 	QueryCanceled         = "57014"
+	LockNotAvailable      = "55P03"
+	serializationFailure  = "40001"
+	deadlockDetected      = "40P01"
 	undefinedTable        = "42P01"
 	insufficientPrivilege = "42501"
 )
@@ -35,4 +38,18 @@ func IsUnavailable(err error) bool {
 	return strings.HasPrefix(code, "08") || strings.HasPrefix(code, "53") || strings.HasPrefix(code, "57P") ||
 		errors.As(err, &connect) || errors.As(err, &network) ||
 		errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
+}
+
+// IsClash reports whether a transaction lost to another and changed nothing, so that it can be begun again.
+// On a standby, the other is the replay.
+func IsClash(err error) bool {
+	return Code(err) == serializationFailure || Code(err) == deadlockDetected
+}
+
+// ErrBusy means that no connection came free in time.
+var ErrBusy = errors.New("postgres: the wait for a connection timed out")
+
+// IsBusy reports whether the error is of a wait, for a connection or for a lock, that timed out.
+func IsBusy(err error) bool {
+	return errors.Is(err, ErrBusy) || Code(err) == LockNotAvailable || IsClash(err)
 }

@@ -26,7 +26,7 @@ func ActorIdentity(s *authz.Snapshot) Identity {
 		copy(identity.settings[2:], []any{
 			strconv.FormatBool(actor.Kind == authz.Portal), strconv.FormatBool(p.Administers),
 			number(actor.Clearance), number(p.Places.Classes),
-			array(p.Places.IDs), array(p.Walls), array(p.IntakeWalls), array(p.Allowed), array(p.GuestOf),
+			ArrayText(p.Places.IDs), ArrayText(p.Walls), ArrayText(p.IntakeWalls), ArrayText(p.Allowed), ArrayText(p.GuestOf),
 		})
 	}
 	return identity
@@ -48,7 +48,8 @@ func (c *Conn) Assume(identity Identity) {
 
 func number[N ~int64 | ~int16](n N) string { return strconv.FormatInt(int64(n), 10) }
 
-func array(ids []authz.ID) string {
+// ArrayText spells ids as PostgreSQL reads an array.
+func ArrayText(ids []authz.ID) string {
 	text := append(make([]byte, 0, 2+20*len(ids)), '{')
 	for i, id := range ids {
 		if i > 0 {

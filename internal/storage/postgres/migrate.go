@@ -93,7 +93,7 @@ func (p *Pool) CheckMigrated(ctx context.Context) error {
 		return err
 	}
 	var applied int
-	err = p.pgx.QueryRow(ctx, `SELECT coalesce(max(version_id), 0) FROM goose_db_version`).Scan(&applied)
+	err = p.primary.pgx.QueryRow(ctx, `SELECT coalesce(max(version_id), 0) FROM goose_db_version`).Scan(&applied)
 	switch code := Code(err); {
 	case code == insufficientPrivilege:
 		return errors.New("the database role may not read Privity's tables; run: GRANT privity_app TO <that role>")

@@ -6,9 +6,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
@@ -18,6 +22,8 @@ const AppRole = "privity_app"
 // Options configures a Pool.
 type Options struct {
 	URL string
+	// ReadURLs name hot standbys of that database.
+	ReadURLs []string
 	// SwitchRole makes each connection act as AppRole, for a URL that names the owner.
 	SwitchRole       bool
 	StatementTimeout time.Duration
@@ -26,18 +32,61 @@ type Options struct {
 
 // Pool is the server's connections.
 type Pool struct {
-	pgx              *pgxpool.Pool
-	statementTimeout time.Duration
+	primary  *server
+	standbys []*server
+	// turn shares the reads among the standbys.
+	turn atomic.Uint32
+	// These count the reads that a standby could have answered, by who did.
+	onStandby, onPrimary atomic.Int64
+	// maxWait bounds each wait for a connection or for a lock.
+	maxWait, statementTimeout time.Duration
 }
 
-// Open connects.
+// server is the connections to one PostgreSQL.
+type server struct {
+	pgx   *pgxpool.Pool
+	lanes sync.Map
+	// waited is the nanoseconds spent waiting in the lanes.
+	waited atomic.Int64
+	// avoidedUntil, in Unix nanoseconds, keeps requests from a standby that has just lagged or failed.
+	avoidedUntil atomic.Int64
+}
+
+const longestWait = 10 * time.Second
+
+// Open connects. A standby need not be there yet.
 func Open(ctx context.Context, options Options) (*Pool, error) {
-	config, err := pgxpool.ParseConfig(options.URL)
+	p := &Pool{maxWait: longestWait, statementTimeout: options.StatementTimeout}
+	// A wait must time out as a wait, before its statement does.
+	if options.StatementTimeout > 0 {
+		p.maxWait = min(p.maxWait, options.StatementTimeout*2/3)
+	}
+	var err error
+	if p.primary, err = connect(ctx, options.URL, options, true); err != nil {
+		return nil, err
+	}
+	for _, url := range options.ReadURLs {
+		standby, err := connect(ctx, url, options, false)
+		if err != nil {
+			p.Close()
+			return nil, fmt.Errorf("a standby: %w", err)
+		}
+		p.standbys = append(p.standbys, standby)
+	}
+	if err := p.primary.pgx.Ping(ctx); err != nil {
+		p.Close()
+		return nil, fmt.Errorf("cannot reach the database: %w", err)
+	}
+	return p, nil
+}
+
+func connect(ctx context.Context, url string, options Options, writes bool) (*server, error) {
+	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		return nil, fmt.Errorf("the database URL is not valid: %w", err)
 	}
 	// pgx's default, one connection a core, is too few when a request holds one throughout.
-	if plain, err := pgx.ParseConfig(options.URL); err == nil && plain.RuntimeParams["pool_max_conns"] == "" {
+	if plain, err := pgx.ParseConfig(url); err == nil && plain.RuntimeParams["pool_max_conns"] == "" {
 		config.MaxConns = 16
 	}
 	if config.ConnConfig.ConnectTimeout == 0 {
@@ -47,28 +96,59 @@ func Open(ctx context.Context, options Options) (*Pool, error) {
 	if options.SwitchRole {
 		config.ConnConfig.RuntimeParams["role"] = AppRole
 	}
+	// Of several hosts it takes the one that can be written to, and so follows a promotion.
+	if writes && config.ConnConfig.ValidateConnect == nil {
+		config.ConnConfig.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
+	}
+	// A standby has the primary's roles, but its URL may name another of them.
+	if !writes {
+		config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
+			err := checkFenced(ctx, conn)
+			if err != nil && !IsUnavailable(err) {
+				slog.ErrorContext(ctx, "a standby is not used", "error", err)
+			}
+			return err
+		}
+	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
-	if err != nil {
-		return nil, err
+	return &server{pgx: pool}, err
+}
+
+// answering bounds a round trip. A server that has vanished keeps no time limit, and TCP would wait a quarter of an hour for it.
+func (p *Pool) answering(ctx context.Context) (context.Context, context.CancelFunc) {
+	if p.statementTimeout == 0 {
+		return ctx, func() {}
 	}
-	if err := pool.Ping(ctx); err != nil {
-		pool.Close()
-		return nil, fmt.Errorf("cannot reach the database: %w", err)
-	}
-	return &Pool{pgx: pool, statementTimeout: options.StatementTimeout}, nil
+	return context.WithTimeout(ctx, 2*p.statementTimeout+time.Second)
 }
 
 // Close waits for connections in use, then closes all.
-func (p *Pool) Close() { p.pgx.Close() }
+func (p *Pool) Close() {
+	for _, s := range append(p.standbys, p.primary) {
+		s.pgx.Close()
+	}
+}
 
 // Pgx is for the job queue and for health checks. It carries no identity, so it sees no firm's rows.
-func (p *Pool) Pgx() *pgxpool.Pool { return p.pgx }
+func (p *Pool) Pgx() *pgxpool.Pool { return p.primary.pgx }
+
+// Waited is the time that requests have spent waiting for one of the primary's connections.
+func (p *Pool) Waited() time.Duration {
+	return time.Duration(p.primary.waited.Load()) + p.primary.pgx.Stat().EmptyAcquireWaitTime()
+}
+
+// Reads counts those that a standby could have answered, by where they began.
+func (p *Pool) Reads() (onStandby, onPrimary int64) { return p.onStandby.Load(), p.onPrimary.Load() }
 
 // CheckFenced fails if the pool's role could get past row-level security.
-func (p *Pool) CheckFenced(ctx context.Context) error {
+func (p *Pool) CheckFenced(ctx context.Context) error { return checkFenced(ctx, p.primary.pgx) }
+
+func checkFenced(ctx context.Context, db interface {
+	QueryRow(context.Context, string, ...any) pgx.Row
+}) error {
 	var role string
 	var bypasses, owns bool
-	err := p.pgx.QueryRow(ctx, `
+	err := db.QueryRow(ctx, `
 		SELECT current_user,
 			EXISTS (SELECT FROM pg_roles WHERE (rolsuper OR rolbypassrls) AND pg_has_role(current_user, oid, 'MEMBER')),
 			EXISTS (SELECT FROM pg_class WHERE relrowsecurity AND pg_has_role(current_user, relowner, 'MEMBER'))`,

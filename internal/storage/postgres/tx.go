@@ -10,23 +10,26 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/pgxpool"
 
 	"privity/internal/authz"
 )
 
 // Mode is the kind of a transaction.
-type Mode string
+type Mode int
 
-// A read sees one moment throughout, so grants and rows agree. A write takes
-// its firm's lock first, and must then see what committed while it waited.
+// A read sees one moment throughout, so grants and rows agree. The others must see what committed while they waited for a lock.
 const (
-	Read  Mode = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-	Write Mode = "BEGIN ISOLATION LEVEL READ COMMITTED"
+	Read Mode = iota
+	// Write is an ordinary change, of which a firm makes many at once.
+	Write
+	// Ordered is a change of access, which a firm makes alone.
+	Ordered
+	// Bulk is a long change. It takes its firm's lock only to commit.
+	Bulk
 )
 
 // ErrNoTransaction means that a statement was run outside Begin and Commit.
-var ErrNoTransaction = errors.New("store: no open transaction")
+var ErrNoTransaction = errors.New("postgres: no open transaction")
 
 // Conn is one request's use of the database: one transaction after another,
 // one statement at a time. Resolvers share it across goroutines.
@@ -34,7 +37,11 @@ type Conn struct {
 	pool *Pool
 
 	mu   sync.Mutex
-	conn *pgxpool.Conn
+	conn *lease
+	// The next three describe the last transaction.
+	server    *server
+	mode      Mode
+	notBefore time.Time
 	// pending statements travel with the next query, which saves their round trips.
 	pending []statement
 	// firm is the identity's, and lifted what the last statement ran past.
@@ -85,28 +92,50 @@ func InFirm(ctx context.Context, firm authz.ID) context.Context {
 	return context.WithValue(ctx, firmKey{}, number(firm))
 }
 
-// Statements are shaped for their actor, so one plan serves all their values and planning is paid once.
-const prepareTransaction = `SELECT set_config('statement_timeout', $1, true),
-	set_config('plan_cache_mode', 'force_generic_plan', true), set_config('jit', 'off', true)`
+// Statements are shaped for their actor, so one plan serves all their values and planning is paid once. That plan is made
+// for the average firm, so it must not scan a table: every index begins with the firm, and so costs no other firm's rows.
+const prepareTransaction = `SELECT set_config('statement_timeout', $1, true), set_config('lock_timeout', $2, true),
+	set_config('plan_cache_mode', 'force_generic_plan', true), set_config('enable_seqscan', 'off', true),
+	set_config('max_parallel_workers_per_gather', '0', true), set_config('jit', 'off', true)`
 
 // Begin ends any open transaction without committing it and opens another, with no identity.
-func (c *Conn) Begin(ctx context.Context, mode Mode) error {
+// It counts against a firm's share of the connections; zero stands for all who have none.
+func (c *Conn) Begin(ctx context.Context, mode Mode, firm authz.ID) error {
 	c.Rollback(ctx)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	conn, err := c.pool.pgx.Acquire(ctx)
-	if err != nil {
-		return err
+	held, err := c.pool.primary.acquire(ctx, mode, firm, c.pool.maxWait)
+	if err == nil {
+		c.start(held, mode)
 	}
-	c.conn, c.firm, c.lifted = conn, "", lift{}
-	timeout := strconv.FormatInt(c.pool.statementTimeout.Milliseconds(), 10)
-	c.pending = append(c.pending[:0], statement{sql: string(mode)}, statement{prepareTransaction, []any{timeout}})
-	return nil
+	return err
 }
 
-// Commit commits and gives the connection back.
+func (c *Conn) start(held *lease, mode Mode) {
+	begin := "BEGIN ISOLATION LEVEL READ COMMITTED"
+	if mode == Read {
+		begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.conn, c.server, c.mode, c.notBefore, c.firm, c.lifted = held, held.server, mode, time.Time{}, "", lift{}
+	c.pending = append(c.pending[:0], statement{sql: begin}, statement{prepareTransaction, []any{milliseconds(c.pool.statementTimeout), milliseconds(c.pool.maxWait)}})
+}
+
+func milliseconds(d time.Duration) string { return strconv.FormatInt(d.Milliseconds(), 10) }
+
+// Mode is that of the last transaction.
+func (c *Conn) Mode() Mode { return c.mode }
+
+// WaitAtMost shortens the rest of the transaction's waits for locks.
+func (c *Conn) WaitAtMost(d time.Duration) {
+	c.Defer("SELECT set_config('lock_timeout', $1, true)", milliseconds(min(d, c.pool.maxWait)))
+}
+
+// Commit commits, in one round trip with the deferred statements, and gives the connection back.
 func (c *Conn) Commit(ctx context.Context) error {
-	tag, err := c.Exec(ctx, "COMMIT")
+	c.mu.Lock()
+	unchanged := context.WithValue(ctx, liftKey{}, c.lifted)
+	c.mu.Unlock()
+	tag, err := c.Exec(unchanged, "COMMIT")
 	c.Rollback(ctx)
 	if err == nil && tag.String() != "COMMIT" {
 		return pgx.ErrTxCommitRollback
@@ -118,17 +147,10 @@ func (c *Conn) Commit(ctx context.Context) error {
 func (c *Conn) Rollback(ctx context.Context) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.conn == nil {
-		return
+	if c.conn != nil {
+		c.conn.end(ctx)
+		c.conn = nil
 	}
-	if c.conn.Conn().PgConn().TxStatus() != 'I' {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
-		defer cancel()
-		// On failure the pool destroys the connection, which is still in its transaction.
-		_, _ = c.conn.Exec(ctx, "ROLLBACK")
-	}
-	c.conn.Release()
-	c.conn = nil
 }
 
 // Defer queues a statement to run before the next one.
@@ -138,13 +160,15 @@ func (c *Conn) Defer(sql string, args ...any) {
 	c.pending = append(c.pending, statement{sql, args})
 }
 
-// send locks the Conn, which the caller unlocks unless there is an error.
-func (c *Conn) send(ctx context.Context, queries ...*pgx.QueuedQuery) (pgx.BatchResults, error) {
+// DeferUnder is Defer for a statement that runs past whatever the context lifts.
+func (c *Conn) DeferUnder(ctx context.Context, sql string, args ...any) {
 	c.mu.Lock()
-	if c.conn == nil {
-		c.mu.Unlock()
-		return nil, ErrNoTransaction
-	}
+	defer c.mu.Unlock()
+	c.liftAs(ctx)
+	c.pending = append(c.pending, statement{sql, args})
+}
+
+func (c *Conn) liftAs(ctx context.Context) {
 	if lifted, _ := ctx.Value(liftKey{}).(lift); lifted != c.lifted {
 		c.lifted = lifted
 		c.pending = append(c.pending, statement{
@@ -152,17 +176,29 @@ func (c *Conn) send(ctx context.Context, queries ...*pgx.QueuedQuery) (pgx.Batch
 			[]any{strconv.FormatBool(lifted.policies), cmp.Or(lifted.firm, c.firm)},
 		})
 	}
+}
+
+// send locks the Conn, which the caller unlocks unless there is an error.
+func (c *Conn) send(ctx context.Context, queries ...*pgx.QueuedQuery) (pgx.BatchResults, error) {
+	c.mu.Lock()
+	if c.conn == nil {
+		c.mu.Unlock()
+		return nil, ErrNoTransaction
+	}
+	c.liftAs(ctx)
 	batch := &pgx.Batch{}
 	for _, s := range c.pending {
 		batch.Queue(s.sql, s.args...)
 	}
 	batch.QueuedQueries = append(batch.QueuedQueries, queries...)
-	results := c.conn.SendBatch(ctx, batch)
+	answered, cancel := c.pool.answering(ctx)
+	results := boundedResults{c.conn.SendBatch(answered, batch), cancel}
 	for range c.pending {
 		if _, err := results.Exec(); err != nil {
 			// The identity may not be the one asked for, so nothing more runs here.
 			_ = results.Close()
-			c.conn.Release()
+			c.conn.forgetIfLost(ctx)
+			c.conn.end(ctx)
 			c.conn = nil
 			c.mu.Unlock()
 			return nil, err
@@ -170,6 +206,16 @@ func (c *Conn) send(ctx context.Context, queries ...*pgx.QueuedQuery) (pgx.Batch
 	}
 	c.pending = c.pending[:0]
 	return results, nil
+}
+
+type boundedResults struct {
+	pgx.BatchResults
+	cancel context.CancelFunc
+}
+
+func (r boundedResults) Close() error {
+	defer r.cancel()
+	return r.BatchResults.Close()
 }
 
 // Batch runs queries, and their callbacks, in one round trip.

@@ -13,11 +13,12 @@ import (
 
 type serveCommand struct {
 	serverFlags
-	DatabaseURL string `name:"database-url" placeholder:"URL" help:"Required. A PostgreSQL URL for a role that is a member of privity_app and owns nothing."`
-	Issuer      string `name:"oidc-issuer" placeholder:"URL" help:"Required. The OIDC issuer, exactly as its tokens spell it in iss."`
-	Audience    string `name:"oidc-audience" placeholder:"AUDIENCE" help:"Required. What the issuer's tokens for Privity hold in aud."`
-	Data        string `placeholder:"DIR" type:"path" help:"Where the server keeps files, unless --files says otherwise (default: privity in the user's data folder)."`
-	Listen      string `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"Where to serve plain HTTP, behind a proxy that ends TLS (default: ${default})."`
+	DatabaseURL     string   `name:"database-url" placeholder:"URL" help:"Required. A PostgreSQL URL for a role that is a member of privity_app and owns nothing."`
+	ReadDatabaseURL []string `name:"read-database-url" sep:" " placeholder:"URL" help:"A hot standby of that database, for reads; repeat it for several. One that lags or is away is passed over."`
+	Issuer          string   `name:"oidc-issuer" placeholder:"URL" help:"Required. The OIDC issuer, exactly as its tokens spell it in iss."`
+	Audience        string   `name:"oidc-audience" placeholder:"AUDIENCE" help:"Required. What the issuer's tokens for Privity hold in aud."`
+	Data            string   `placeholder:"DIR" type:"path" help:"Where the server keeps files, unless --files says otherwise (default: privity in the user's data folder)."`
+	Listen          string   `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"Where to serve plain HTTP, behind a proxy that ends TLS (default: ${default})."`
 
 	ExplorerClientID string `name:"explorer-client-id" placeholder:"ID" help:"The issuer's public client with which /explorer signs in. Without it, nobody can."`
 }
@@ -38,7 +39,7 @@ func (c *serveCommand) Validate() error {
 }
 
 func (c *serveCommand) Run(ctx context.Context) error {
-	config, err := c.config(postgres.Options{URL: c.DatabaseURL})
+	config, err := c.config(postgres.Options{URL: c.DatabaseURL, ReadURLs: c.ReadDatabaseURL})
 	if err != nil {
 		return err
 	}

@@ -31,7 +31,7 @@ func (c Config) findExpiries(ctx context.Context, _ *river.Job[findExpiries]) er
 }
 
 func (c Config) recordExpiries(ctx context.Context, job *river.Job[recordExpiries]) error {
-	return c.Sessions.Act(ctx, session.Agent{Firm: job.Args.Firm, Kind: session.System}, "recordExpiries", governance.RecordExpiries)
+	return c.Sessions.Act(ctx, session.Agent{Firm: job.Args.Firm, Kind: session.System, Ordered: true}, "recordExpiries", governance.RecordExpiries)
 }
 
 // forFirmsThat queues a job for each firm that has work, so that one firm's failure holds up no other.

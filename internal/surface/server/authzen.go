@@ -63,14 +63,14 @@ func (c *Config) answerAuthZEN(w http.ResponseWriter, r *http.Request, answer au
 		}
 		return fault.BadInput.Errorf("the body must be a JSON object")
 	}
-	if err := s.Read(ctx); err != nil {
-		return err
-	}
-	if _, err := s.Actor(); err != nil {
-		return err
-	}
-	result, err := answer(ctx, request)
-	if err = cmp.Or(err, s.Flush(ctx)); err == nil {
+	var result any
+	unread := s.Reading(ctx, func() bool {
+		if _, err = s.Actor(); err == nil {
+			result, err = answer(ctx, request)
+		}
+		return err != nil && session.Public(err).Code == fault.Unavailable
+	})
+	if err = cmp.Or(unread, err, s.Flush(ctx)); err == nil {
 		writeJSON(w, http.StatusOK, result)
 	}
 	return err

@@ -74,11 +74,21 @@ func (g *graphQL) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	ctx, s := g.Sessions.Open(ctx, caller)
 	defer s.Close(ctx)
-	if err := s.Read(ctx); err != nil {
+	var response *graphql.Response
+	var err error
+	if operation.Operation.Operation == ast.Mutation {
+		response = g.execute(ctx, operation)
+		err = s.Admitted(ctx)
+	} else {
+		err = s.Reading(ctx, func() bool {
+			response = g.execute(ctx, operation)
+			return isUnavailable(response)
+		})
+	}
+	if err != nil {
 		refuse(w, r, err)
 		return
 	}
-	response := g.execute(ctx, operation)
 	g.observeAnswer(ctx, operation, response)
 	if err := s.Flush(ctx); err != nil {
 		refuse(w, r, err)

@@ -82,9 +82,9 @@ func TestASlowStatementIsCutOff(t *testing.T) {
 	c := DemoFirm(t)
 	impatient := CastOf(c.Replica(func(c *app.Config) { c.Database.StatementTimeout = 500 * time.Millisecond }))
 	c.Olive.Must("{me{email}}")
-	c.Exec("BEGIN; SELECT FROM firms FOR UPDATE")
+	c.Exec(`CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(60); RETURN NULL; END';
+		CREATE TRIGGER dawdle AFTER INSERT ON teams EXECUTE FUNCTION dawdle()`)
 	reply := impatient.Olive.Refused(fault.LimitExceeded, `createTeam(name:"Late")`)
-	c.Exec("ROLLBACK")
 	want.Contains(t, string(reply.Body), "time limit")
 }
 

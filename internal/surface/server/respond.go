@@ -40,6 +40,9 @@ func statusFor(w http.ResponseWriter, err *fault.Error) int {
 		w.Header().Set("Retry-After", "1")
 		return http.StatusTooManyRequests
 	}
+	if err.Code == fault.Unavailable {
+		w.Header().Set("Retry-After", "1")
+	}
 	if err.Code == fault.Unauthenticated {
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	}
@@ -80,11 +83,18 @@ func writeResponse(w http.ResponseWriter, response *graphql.Response) {
 		write(w, http.StatusOK, []byte(`{"data":`), response.Data, []byte("}"))
 		return
 	}
+	if isUnavailable(response) {
+		w.Header().Set("Retry-After", "1")
+	}
 	// Resolvers run concurrently, and one question should always get the same bytes.
 	slices.SortStableFunc(response.Errors, func(a, b *gqlerror.Error) int {
 		return cmp.Or(cmp.Compare(a.Path.String(), b.Path.String()), cmp.Compare(a.Message, b.Message))
 	})
 	writeJSON(w, http.StatusOK, response)
+}
+
+func isUnavailable(response *graphql.Response) bool {
+	return slices.ContainsFunc(response.Errors, func(e *gqlerror.Error) bool { return e.Extensions["code"] == fault.Unavailable })
 }
 
 // present gives every error of an operation one of the API's codes.

@@ -45,7 +45,12 @@ type Option func(*app.Config)
 // New starts a server on an empty, migrated database.
 func New(t testing.TB, options ...Option) *Server {
 	t.Helper()
-	database := pgtest.New(t)
+	return On(t, pgtest.New(t), options...)
+}
+
+// On is New for a database that the test has made by other means.
+func On(t testing.TB, database pgtest.Database, options ...Option) *Server {
+	t.Helper()
 	var secret [32]byte
 	_, _ = rand.Read(secret[:])
 	issuer := identity.NewDevIssuer(secret)

@@ -73,16 +73,16 @@ func OpenPool(t *testing.T, url string) *postgres.Pool {
 // Within runs work in a transaction as an actor, beneath GraphQL, and rolls it back.
 func Within(t *testing.T, s *apptest.Server, pool *postgres.Pool, actor gid.ID, work func(context.Context, *access.Viewer)) {
 	t.Helper()
-	standing := access.ActorVersion{Actor: actor.Row}
+	version := access.ActorVersion{Actor: actor.Row}
 	want.NoError(t, s.Owner.QueryRow(t.Context(), "SELECT f.id, reach, admin_reach FROM firms f JOIN actors a ON a.firm_id = f.id WHERE a.id = $1", actor.Row).
-		Scan(&standing.Firm.ID, &standing.Firm.Reach, &standing.Firm.AdminReach))
+		Scan(&version.Firm.ID, &version.Firm.Reach, &version.Firm.AdminReach))
 	ctx, conn := pool.Attach(t.Context())
 	ctx, slot := access.WithSlot(ctx)
-	want.NoError(t, conn.Begin(ctx, postgres.Write))
+	want.NoError(t, conn.Begin(ctx, postgres.Ordered, version.Firm.ID))
 	defer conn.Rollback(ctx)
-	snapshot, err := access.NewCache().Enter(ctx, standing, condition.Request{Time: time.Now()})
+	snapshot, err := access.NewCache().Enter(ctx, version, condition.Request{Time: time.Now()})
 	want.NoError(t, err)
-	slot.Store(&access.Viewer{Snapshot: snapshot, FirmID: standing.Firm.ID, Now: time.Now()})
+	slot.Store(&access.Viewer{Snapshot: snapshot, FirmID: version.Firm.ID, Now: time.Now()})
 	work(ctx, slot.Load())
 }
 

@@ -13,7 +13,7 @@ var (
 
 func declaredKinds() (anchored, all []gid.Kind) {
 	for _, t := range recordtype.All() {
-		if all = append(all, t.Kind); t.Whole == "" {
+		if all = append(all, t.Kind); !t.Unanchored {
 			anchored = append(anchored, t.Kind)
 		}
 	}

@@ -47,7 +47,13 @@ const officeRecords = `{"type":"actor","ref":"client","kind":"PORTAL","email":"c
 func OpenOffice(t *testing.T, options ...apptest.Option) *Office {
 	t.Helper()
 	t.Parallel()
-	o := &Office{Server: apptest.New(t, options...), T: t, Clients: map[string]*apptest.Client{}}
+	return OfficeAt(t, apptest.New(t, options...))
+}
+
+// OfficeAt is OpenOffice on a server that the test has started.
+func OfficeAt(t *testing.T, s *apptest.Server) *Office {
+	t.Helper()
+	o := &Office{Server: s, T: t, Clients: map[string]*apptest.Client{}}
 	lines := []string{`{"type":"firm","ref":"office","name":"Office"}`}
 	for _, name := range strings.Fields("owner admin partner manager staff insider ann bob") {
 		role, clearance := name, "CONFIDENTIAL"

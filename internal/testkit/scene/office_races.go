@@ -1,9 +1,13 @@
 package scene
 
 import (
+	"fmt"
 	"sync"
 
+	"github.com/jackc/pgx/v5"
+
 	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/want"
 )
 
 const LastingOwners = `SELECT count(*) FROM bindings b JOIN actors a ON (a.firm_id, a.id) = (b.firm_id, b.actor_id)
@@ -15,26 +19,45 @@ type Attempt struct {
 	Mutation string
 }
 
-// Contend holds the firm's row until every attempt waits for a lock, so that all have begun
-// before any commits, and they go on in the order given. It returns their codes, "" for success.
 func (o *Office) Contend(attempts ...Attempt) []string {
+	o.T.Helper()
+	return o.Holding("SELECT FROM firms FOR UPDATE", attempts, func() {})
+}
+
+// Holding is Contend behind whatever a statement locks, with work to do while all the attempts wait.
+func (o *Office) Holding(lock string, attempts []Attempt, meanwhile func()) []string {
 	o.T.Helper()
 	codes := make([]string, len(attempts))
 	var running sync.WaitGroup
-	o.Exec("BEGIN; SELECT FROM firms FOR UPDATE")
+	defer running.Wait()
+	defer o.Hold(lock)()
 	for i, a := range attempts {
 		mutation := o.Fill(a.Mutation)
 		running.Go(func() {
 			codes[i] = a.Client.Send("mutation{%s{__typename}}", mutation).Get("errors.0.extensions.code").String()
 		})
-		Eventually(o.T, "the mutation waits its turn", func() bool {
-			o.Exec("SELECT pg_stat_clear_snapshot()")
-			return o.Count("SELECT count(*) FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE NOT granted AND datname = current_database()") > i
-		})
+		o.AwaitWaiters(i + 1)
 	}
-	o.Exec("ROLLBACK")
-	running.Wait()
+	meanwhile()
 	return codes
+}
+
+// Hold runs a statement in a transaction of its own, whose locks last until it is released.
+func (o *Office) Hold(lock string) (release func()) {
+	o.T.Helper()
+	conn, err := pgx.Connect(o.T.Context(), o.Database.OwnerURL)
+	want.NoError(o.T, err)
+	_, err = conn.Exec(o.T.Context(), "BEGIN; "+lock)
+	want.NoError(o.T, err)
+	return func() { conn.Close(o.T.Context()) }
+}
+
+// AwaitWaiters returns once so many connections wait for a lock.
+func (o *Office) AwaitWaiters(n int) {
+	o.T.Helper()
+	Eventually(o.T, fmt.Sprint(n, " changes wait their turn"), func() bool {
+		return o.Count("SELECT count(*) FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE NOT granted AND datname = current_database()") >= n
+	})
 }
 
 // AttemptBy is one side of a race.

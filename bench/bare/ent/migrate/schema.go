@@ -3,6 +3,7 @@
 package migrate
 
 import (
+	"entgo.io/ent/dialect/entsql"
 	"entgo.io/ent/dialect/sql/schema"
 	"entgo.io/ent/schema/field"
 )
@@ -23,11 +24,48 @@ var (
 		Columns:    DocumentsColumns,
 		PrimaryKey: []*schema.Column{DocumentsColumns[0]},
 	}
+	// BareEventsColumns holds the columns for the "bare_events" table.
+	BareEventsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt64, Increment: true},
+		{Name: "firm_id", Type: field.TypeInt64},
+		{Name: "seq", Type: field.TypeInt64},
+		{Name: "target", Type: field.TypeString},
+		{Name: "created_at", Type: field.TypeTime},
+	}
+	// BareEventsTable holds the schema information for the "bare_events" table.
+	BareEventsTable = &schema.Table{
+		Name:       "bare_events",
+		Columns:    BareEventsColumns,
+		PrimaryKey: []*schema.Column{BareEventsColumns[0]},
+	}
+	// BareMessagesColumns holds the columns for the "bare_messages" table.
+	BareMessagesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt64, Increment: true},
+		{Name: "firm_id", Type: field.TypeInt64},
+		{Name: "conversation_id", Type: field.TypeInt64},
+		{Name: "author_name", Type: field.TypeString},
+		{Name: "body", Type: field.TypeString},
+		{Name: "created_at", Type: field.TypeTime},
+	}
+	// BareMessagesTable holds the schema information for the "bare_messages" table.
+	BareMessagesTable = &schema.Table{
+		Name:       "bare_messages",
+		Columns:    BareMessagesColumns,
+		PrimaryKey: []*schema.Column{BareMessagesColumns[0]},
+	}
 	// Tables holds all the tables in the schema.
 	Tables = []*schema.Table{
 		DocumentsTable,
+		BareEventsTable,
+		BareMessagesTable,
 	}
 )
 
 func init() {
+	BareEventsTable.Annotation = &entsql.Annotation{
+		Table: "bare_events",
+	}
+	BareMessagesTable.Annotation = &entsql.Annotation{
+		Table: "bare_messages",
+	}
 }

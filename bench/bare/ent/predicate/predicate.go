@@ -8,3 +8,9 @@ import (
 
 // Document is the predicate function for document builders.
 type Document func(*sql.Selector)
+
+// Event is the predicate function for event builders.
+type Event func(*sql.Selector)
+
+// Message is the predicate function for message builders.
+type Message func(*sql.Selector)

@@ -32,11 +32,19 @@ func NeedsCleanUp(ctx context.Context, firm authz.ID) (needs bool, err error) {
 func (s *Service) CleanUp(ctx context.Context, firm authz.ID) error {
 	agent := session.Agent{Firm: firm, Kind: session.System}
 	var orphans []authz.ID
-	var waiting []*ent.DocumentVersion
-	err := s.Sessions.Act(ctx, agent, "dropAbandonedUpload", func(ctx context.Context) (err error) {
-		if err := dropAbandoned(ctx); err != nil {
-			return err
-		}
+	var abandoned, waiting []*ent.DocumentVersion
+	err := s.Sessions.Look(ctx, firm, func(ctx context.Context) (err error) {
+		abandoned, err = door.Rows(ctx, orm.Client.DocumentVersion.Query().Limit(cleanUpSize), clause.New("firm_id = ?", firm).Where, isAbandoned.Where)
+		return err
+	})
+	for _, upload := range abandoned {
+		err = cmp.Or(err, s.Sessions.Act(ctx, session.Agent{Firm: firm, Kind: session.System, Document: upload.DocumentID}, "dropAbandonedUpload",
+			func(ctx context.Context) error { return dropAbandoned(ctx, upload.ID) }))
+	}
+	if err != nil {
+		return err
+	}
+	err = s.Sessions.Look(ctx, firm, func(ctx context.Context) (err error) {
 		if waiting, err = door.Rows(ctx, orm.Client.DocumentVersion.Query().Limit(cleanUpSize), clause.New("firm_id = ? AND status = 'SCANNING'", firm).Where); err != nil {
 			return err
 		}
@@ -72,30 +80,23 @@ func (s *Service) remove(ctx context.Context, agent session.Agent, orphans []aut
 	}))
 }
 
-func dropAbandoned(ctx context.Context) error {
-	v := access.From(ctx)
-	expired := v.Now.Add(-signedurl.Lifetime)
-	uploads, err := door.Rows(ctx, orm.Client.DocumentVersion.Query().Limit(cleanUpSize), clause.New(
-		"firm_id = ? AND (status = 'AWAITED' AND created_at < ? OR status = 'ARRIVING' AND created_at < ?)",
-		v.FirmID, expired, expired.Add(-MaxUploadTime)).Where)
+var isAbandoned = clause.New("(status = 'AWAITED' AND created_at < now() - ?::interval OR status = 'ARRIVING' AND created_at < now() - ?::interval)",
+	signedurl.Lifetime, signedurl.Lifetime+MaxUploadTime)
+
+// dropAbandoned asks again, since the upload may have gone on before its document was locked.
+func dropAbandoned(ctx context.Context, id authz.ID) error {
+	uploads, err := door.Rows(ctx, orm.Client.DocumentVersion.Query(), clause.New("id = ?", id).Where, isAbandoned.Where)
+	if len(uploads) == 0 {
+		return err
+	}
+	document := gid.Document.ID(uploads[0].DocumentID)
+	about, err := access.From(ctx).Present().Resource(ctx, document)
 	if err != nil {
 		return err
 	}
-	for _, upload := range uploads {
-		id := gid.Document.ID(upload.DocumentID)
-		about, err := v.Present().Resource(ctx, id)
-		if err != nil {
-			return err
-		}
-		audit.Record(ctx, audit.Event{Target: id, About: about, Changes: audit.Changes{"documentRemoved": about.Pending}})
-		if about.Pending {
-			err = door.Write(ctx, orm.Client.Document.DeleteOneID(id.Row))
-		} else {
-			err = door.Write(ctx, orm.Client.DocumentVersion.DeleteOneID(upload.ID))
-		}
-		if err != nil {
-			return err
-		}
+	audit.Record(ctx, audit.Event{Target: document, About: about, Changes: audit.Changes{"documentRemoved": about.Pending}})
+	if about.Pending {
+		return door.Write(ctx, orm.Client.Document.DeleteOneID(document.Row))
 	}
-	return nil
+	return door.Write(ctx, orm.Client.DocumentVersion.DeleteOneID(id))
 }

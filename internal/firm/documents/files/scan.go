@@ -42,7 +42,7 @@ func (s *Service) RunScan(ctx context.Context, scan Scan) error {
 	if err != nil {
 		return err
 	}
-	return s.Sessions.Act(ctx, session.Agent{Firm: scan.Firm, Kind: session.System, Actor: scan.Actor}, "scan", func(ctx context.Context) error {
+	return s.Sessions.Act(ctx, session.Agent{Firm: scan.Firm, Kind: session.System, Actor: scan.Actor, Document: file.DocumentID}, "scan", func(ctx context.Context) error {
 		settled, err := moveOn(ctx, clause.New("id = ?", file.ID), lifecycle.FileScanning, status)
 		if err != nil || settled == 0 {
 			return err

@@ -177,7 +177,7 @@ func (s *Service) finish(ctx context.Context, claims *signedurl.Claims, meter *b
 
 // reopen undoes a failed PUT. It asks the database first, since a commit can succeed and yet be reported as failed.
 func (s *Service) reopen(ctx context.Context, upload *ent.DocumentVersion) error {
-	agent := session.Agent{Firm: upload.FirmID, Kind: session.System, Actor: upload.UploadedBy}
+	agent := session.Agent{Firm: upload.FirmID, Kind: session.System, Actor: upload.UploadedBy, Document: upload.DocumentID}
 	var finished bool
 	err := s.Sessions.Act(ctx, agent, "reopenUpload", func(ctx context.Context) error {
 		return door.Get(ctx, clause.New("SELECT EXISTS (SELECT FROM document_versions WHERE firm_id = ? AND id = ? AND number IS NOT NULL)", upload.FirmID, upload.ID), &finished)

@@ -1,0 +1,122 @@
+package measure
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"privity/bench/firm"
+	"privity/bench/load"
+	"privity/bench/report"
+	"privity/bench/stage"
+)
+
+const spreadsheetRows = 5000
+
+// importer is a new small firm, with a spreadsheet to import and a colleague to disable.
+type importer struct {
+	owner     load.Caller
+	path      string
+	file      []byte
+	colleague string
+}
+
+func newImporter(ctx context.Context, site *stage.Site, ref, list string) (*importer, error) {
+	if _, err := site.AddFirm(ctx, firm.Small(ref)); err != nil {
+		return nil, err
+	}
+	owner, ownerErr := site.As(ctx, "owner@"+ref+".example")
+	colleague, err := site.As(ctx, "colleague@"+ref+".example")
+	var data struct {
+		Me struct{ Actor struct{ ID string } }
+	}
+	err = errors.Join(ownerErr, err, colleague.Ask(ctx, "{me{actor{id}}}", nil, &data))
+	file, _ := firm.Rows(list, ref, spreadsheetRows)
+	return &importer{owner, "/imports/" + list, file, data.Me.Actor.ID}, err
+}
+
+func (r *run) spreadsheets(ctx context.Context) error {
+	site, err := r.Shared(ctx, "spreadsheets")
+	if err != nil {
+		return err
+	}
+	if err := site.Start(ctx); err != nil {
+		return err
+	}
+	defer site.Server.Stop()
+	neighbour, err := newImporter(ctx, site, "neighbour", "accounts")
+	if err != nil {
+		return err
+	}
+	page := neighbour.owner.Request(stage.PageQuery, nil, "Letter")
+	var idle, dry, written probes
+	for _, list := range firm.Lists {
+		if err := r.besideFirmFile(ctx, site, list); err != nil {
+			return err
+		}
+		i, err := newImporter(ctx, site, "probed-"+list, list)
+		if err != nil {
+			return err
+		}
+		err = errors.Join(
+			idle.during(ctx, page, i, func() error { time.Sleep(r.Round); return nil }),
+			dry.during(ctx, page, i, func() error { return i.owner.Import(ctx, i.path+"?dryRun=true", i.file) }),
+			written.during(ctx, page, i, func() error { return i.owner.Import(ctx, i.path, i.file) }))
+		if err != nil {
+			return err
+		}
+	}
+	for i, p := range []probes{dry, written} {
+		during := fmt.Sprintf(" during a %s of %d rows", []string{"dry run", "real import"}[i], spreadsheetRows)
+		r.Add(report.Row{Measure: "Another firm's page" + during, Beside: "idle", Ours: latency(p.pages), Theirs: latency(idle.pages), Target: report.AtMost(3)})
+		r.Add(report.Row{Measure: "`disableActor`" + during, Beside: "idle", Ours: latency(p.revocations), Theirs: latency(idle.revocations), Target: report.AtMost(20)})
+	}
+	return nil
+}
+
+func latency(times []time.Duration) report.Figure { return report.Latency(load.Summarize(times)) }
+
+func (r *run) besideFirmFile(ctx context.Context, site *stage.Site, list string) error {
+	_, records := firm.Rows(list, "filed-"+list, spreadsheetRows)
+	theirs, err := site.AddFirm(ctx, append(firm.Small("filed-"+list), records...))
+	if err != nil {
+		return err
+	}
+	i, err := newImporter(ctx, site, "timed-"+list, list)
+	if err != nil {
+		return err
+	}
+	ours, err := load.Time(ctx, func(ctx context.Context) error { return i.owner.Import(ctx, i.path, i.file) })
+	if err == nil {
+		r.Add(report.Row{
+			Measure: fmt.Sprintf("Importing a spreadsheet of %d %s", spreadsheetRows, list), Beside: "`privity import` of the same rows",
+			Ours: report.Elapsed(ours), Theirs: report.Elapsed(theirs), Target: report.AtMost(10),
+		})
+	}
+	return err
+}
+
+type probes struct{ pages, revocations []time.Duration }
+
+// during times another firm's page, and a revocation in the importer's, in turn for as long as some work runs.
+func (p *probes) during(ctx context.Context, page load.Request, i *importer, work func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- work() }()
+	change := func(mutation string) load.Request {
+		return i.owner.Request("mutation($id:ID!){"+mutation+"(id:$id){id}}", load.Variables{"id": i.colleague}, `"id":`)
+	}
+	for {
+		reading, readErr := load.Time(ctx, page)
+		revoking, revokeErr := load.Time(ctx, change("disableActor"))
+		if err := errors.Join(readErr, revokeErr, change("enableActor")(ctx)); err != nil {
+			return errors.Join(err, <-done)
+		}
+		p.pages, p.revocations = append(p.pages, reading), append(p.revocations, revoking)
+		select {
+		case err := <-done:
+			return err
+		default:
+		}
+	}
+}

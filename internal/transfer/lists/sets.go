@@ -1,0 +1,49 @@
+package lists
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"privity/ent"
+	"privity/internal/fence/access"
+	"privity/internal/fence/door"
+	"privity/internal/fence/orm"
+)
+
+// insert writes one set of rows.
+type insert func(context.Context) error
+
+// Sets of one size share a prepared statement, and this one stays far below the limit on parameters.
+const setSize = 250
+
+// inSets has privacy judge each row as its own creation would be, by the viewer who planned it. The rows
+// need not be in sight yet, since a new place enters its creator's only as it commits.
+func inSets[C interface{ SetCreatedAt(time.Time) C }, T any, B interface {
+	Save(context.Context) ([]T, error)
+}](creates []C, bulk func(...C) B) insert {
+	return func(ctx context.Context) error {
+		// Lists go by time, so this keeps the rows in the order in which they were planned.
+		for i, create := range creates {
+			create.SetCreatedAt(access.From(ctx).Now.Add(time.Duration(i) * time.Microsecond))
+		}
+		for set := range slices.Chunk(creates, setSize) {
+			if _, err := door.ReadingBack(bulk(set...))(ctx); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// consequent writes the bindings that come with the rows before them.
+func consequent(bindings []*ent.BindingCreate) insert {
+	return func(ctx context.Context) error {
+		for set := range slices.Chunk(bindings, setSize) {
+			if err := door.Write(ctx, orm.Client.Binding.CreateBulk(set...)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
