@@ -91,7 +91,7 @@ func (l *load) settle() {
 }
 
 func (l *load) recordedEvents() map[string]bool {
-	conn, err := pgx.Connect(l.t.Context(), l.site.ownerURL)
+	conn, err := pgx.Connect(l.t.Context(), l.site.primary.OwnerURL(databaseName))
 	want.NoError(l.t, err)
 	defer conn.Close(l.t.Context())
 	rows, _ := conn.Query(l.t.Context(), "SELECT operation || ' ' || target FROM audit_events WHERE refusal = ''")

@@ -28,8 +28,7 @@ const databaseName = "privity"
 type site struct {
 	t              *testing.T
 	dir            string
-	cluster        *localpg.Cluster
-	ownerURL       string
+	primary, standby *database
 	bucket, issuer *line
 	oidc           *mockoidc.MockOIDC
 	servers        [2]*server
@@ -39,42 +38,20 @@ type site struct {
 
 func openSite(t *testing.T) *site {
 	s := &site{t: t, dir: t.TempDir(), bucket: newLine(t), issuer: newLine(t)}
-	s.startDatabase()
-	t.Cleanup(s.stopDatabase)
-	want.NoError(t, s.cluster.EnsureDatabase(t.Context(), databaseName))
+	s.primary = newDatabase(t, nil)
+	want.NoError(t, s.primary.EnsureDatabase(t.Context(), databaseName))
+	s.standby = newDatabase(t, s.primary)
 	files := s.serveBucket()
 	s.serveIssuer()
 	s.operate("migrate")
 	s.operate("import", "testdata/firm.jsonl", "--files", files)
 	s.operate("import", "testdata/neighbour.jsonl", "--files", files)
 	for i := range s.servers {
-		s.servers[i] = startServer(t, "--database-url", s.cluster.ServerURL(databaseName), "--files", files,
+		s.servers[i] = startServer(t, "--database-url", either(s.primary, s.standby), "--files", files,
+			"--read-database-url", s.primary.ServerURL(databaseName), "--read-database-url", s.standby.ServerURL(databaseName),
 			"--oidc-issuer", s.oidc.Issuer(), "--oidc-audience", s.oidc.ClientID, "--rate-limit", "0")
 	}
 	return s
-}
-
-func (s *site) startDatabase() {
-	cluster, err := localpg.Start(s.t.Context(), localpg.Options{Dir: s.dir})
-	want.NoError(s.t, err)
-	s.cluster = cluster
-	if s.ownerURL != "" && s.ownerURL != cluster.OwnerURL(databaseName) {
-		s.t.Fatal("another program took PostgreSQL's port while it was down; run again")
-	}
-	s.ownerURL = cluster.OwnerURL(databaseName)
-}
-
-func (s *site) stopDatabase() { want.NoError(s.t, s.cluster.Stop()) }
-
-// crashDatabase leaves PostgreSQL no time for a checkpoint, so that it has to recover from its log.
-func (s *site) crashDatabase() {
-	content, err := os.ReadFile(filepath.Join(s.dir, "postgres/data/postmaster.pid"))
-	want.NoError(s.t, err)
-	pid, err := strconv.Atoi(strings.Fields(string(content))[0])
-	want.NoError(s.t, err)
-	want.NoError(s.t, syscall.Kill(pid, syscall.SIGQUIT))
-	<-s.cluster.Done()
-	s.stopDatabase()
 }
 
 func (s *site) serveBucket() (location string) {
@@ -113,7 +90,7 @@ func (s *site) token(key *mockoidc.Keypair, name string) string {
 // operate runs an operator's command as the tables' owner, and returns its output.
 func (s *site) operate(arguments ...string) []byte {
 	var said strings.Builder
-	cmd := command(s.t, append(arguments, "--database-url", s.ownerURL)...)
+	cmd := command(s.t, append(arguments, "--database-url", s.primary.OwnerURL(databaseName))...)
 	cmd.Stderr = &said
 	out, err := cmd.Output()
 	if err != nil {

@@ -29,17 +29,25 @@ type outage struct {
 	begin, end func()
 	// meanwhile is what must go on working, if anything.
 	meanwhile func() bool
+	// unnoticed means that no request may go unserved.
+	unnoticed bool
 }
 
 func outages(s *site, l *load) []outage {
 	first, second := s.servers[0], s.servers[1]
+	// Which database is which changes with a failover.
+	primary := func(do func(*database)) func() { return func() { do(s.primary) } }
+	standby := func(do func(*database)) func() { return func() { do(s.standby) } }
 	return []outage{
-		{"the first server is killed", first.kill, first.start, func() bool { return l.fullService(second) }},
-		{"PostgreSQL is shut down", s.stopDatabase, s.startDatabase, nil},
-		{"the file store goes away", s.bucket.cut, s.bucket.mend, func() bool { return l.createsAccount(first) && l.createsAccount(second) }},
-		{"the second server is killed", second.kill, second.start, func() bool { return l.fullService(first) }},
-		{"PostgreSQL crashes", s.crashDatabase, s.startDatabase, nil},
-		{"the issuer goes away", s.issuer.cut, s.issuer.mend, func() bool { return l.sharesMatter(first, second) && l.sharesMatter(second, first) }},
+		{name: "the first server is killed", begin: first.kill, end: first.start, meanwhile: func() bool { return l.fullService(second) }},
+		{name: "PostgreSQL is shut down", begin: primary((*database).stop), end: primary((*database).start)},
+		{name: "the standby's replay is paused", begin: standby((*database).pauseReplay), end: standby((*database).resumeReplay), meanwhile: l.allServe, unnoticed: true},
+		{name: "the file store goes away", begin: s.bucket.cut, end: s.bucket.mend, meanwhile: func() bool { return l.createsAccount(first) && l.createsAccount(second) }},
+		{name: "the primary is lost, and its synchronous standby promoted", begin: l.losePrimary, end: s.failOver},
+		{name: "the second server is killed", begin: second.kill, end: second.start, meanwhile: func() bool { return l.fullService(first) }},
+		{name: "the standby crashes", begin: standby((*database).crash), end: standby((*database).start), meanwhile: l.allServe, unnoticed: true},
+		{name: "PostgreSQL crashes", begin: primary((*database).crash), end: primary((*database).start)},
+		{name: "the issuer goes away", begin: s.issuer.cut, end: s.issuer.mend, meanwhile: func() bool { return l.sharesMatter(first, second) && l.sharesMatter(second, first) }},
 	}
 }
 
@@ -61,6 +69,7 @@ func TestSoak(t *testing.T) {
 		for _, o := range chosen {
 			time.Sleep(*calmTime)
 			s.verifyChains()
+			l.await("the standby answers reads", s.standbyAnswers)
 			endure(t, l, o)
 		}
 	}
@@ -77,12 +86,13 @@ func endure(t *testing.T, l *load, o outage) {
 	before := l.unserved.Load()
 	o.begin()
 	time.Sleep(*outageTime)
-	l.await("the load notices that "+o.name, func() bool { return l.unserved.Load() > before })
+	l.await("the load notices that "+o.name, func() bool { return o.unnoticed || l.unserved.Load() > before })
 	if o.meanwhile != nil {
 		l.await("the rest works while "+o.name, o.meanwhile)
 	}
 	o.end()
 	ended := time.Now()
 	l.await("service returns after "+o.name, l.allServe)
+	want.True(t, "every request was served while "+o.name, !o.unnoticed || l.unserved.Load() == before)
 	t.Logf("  %d requests unserved; both servers passed a full check %s after its end", l.unserved.Load()-before, time.Since(ended).Round(10*time.Millisecond))
 }

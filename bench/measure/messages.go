@@ -34,7 +34,7 @@ func (r *run) messages(ctx context.Context) error {
 	defer server.Stop()
 	var ours, theirs load.Side
 	for i, account := range accountsOf(r.Large)[:8*senders] {
-		conversation, err := r.Large.Owner.Make(ctx, `createConversation(input:{targetId:%q,title:"Measured"})`, account)
+		conversation, err := r.Large.Owner.Make(ctx, `createConversation(input:{targetId:%q,title:"Measured",clientVisible:false})`, account)
 		if err != nil {
 			return err
 		}

@@ -272,7 +272,8 @@ CREATE FUNCTION has_replayed(firm bigint, wal pg_lsn, heads bigint[]) RETURNS bo
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = public, pg_temp SET enable_seqscan = off AS $$
 BEGIN
   FOR attempt IN 1..20 LOOP
-    IF pg_is_in_recovery() AND pg_last_wal_replay_lsn() >= wal THEN
+    EXIT WHEN NOT pg_is_in_recovery();
+    IF pg_last_wal_replay_lsn() >= wal THEN
       RETURN (heads[1] IS NULL OR EXISTS (SELECT FROM audit_events WHERE firm_id = firm AND id = heads[1]))
         AND (heads[2] IS NULL OR EXISTS (SELECT FROM audit_events WHERE firm_id = 0 AND id = heads[2]))
         AND EXISTS (SELECT FROM firms WHERE id = firm);

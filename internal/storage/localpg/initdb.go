@@ -23,8 +23,10 @@ func (c *Cluster) initialize(ctx context.Context, l *launcher, disposable bool) 
 }
 
 func (c *Cluster) copyFrom(ctx context.Context, l *launcher, primary *Cluster) error {
+	// One that takes the place of earlier data keeps its port.
+	earlier, _ := c.home.loadConnection()
 	c.connection = primary.connection
-	c.connection.Port = 0
+	c.connection.Port = earlier.Port
 	return c.build(ctx, l, "pg_basebackup", func(string) []string {
 		return []string{"--dbname", primary.connection.url(adminRole, "", maintenanceDatabase), "--write-recovery-conf", "--checkpoint", "fast", "--no-sync"}
 	})

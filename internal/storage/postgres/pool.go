@@ -92,6 +92,7 @@ func connect(ctx context.Context, url string, options Options, writes bool) (*se
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = 5 * time.Second
 	}
+	config.PingTimeout = cmp.Or(config.PingTimeout, 2*time.Second)
 	config.ConnConfig.Tracer = options.Tracer
 	if options.SwitchRole {
 		config.ConnConfig.RuntimeParams["role"] = AppRole
