@@ -199,14 +199,14 @@ CREATE FUNCTION memberships_of(token_issuer text, token_subject text, verified_e
 RETURNS TABLE (
   person_id bigint, signed_out_at timestamptz, platform_role text, claimed boolean,
   firm_id bigint, firm_ref text, firm_name text, reach text, admin_reach boolean, suspended boolean,
-  rules_version bigint, tree_version bigint, visibility_version bigint, actor_version bigint, actor_id bigint, kind text, disabled boolean
+  rules_version bigint, tree_version bigint, visibility_version bigint, actor_version bigint, actor_id bigint, kind text, disabled boolean, name text
 ) LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = public, pg_temp AS $$
 BEGIN
   RETURN QUERY
   SELECT p.id, p.signed_out_at,
     (SELECT max(b.role) FROM platform_bindings b WHERE b.person_id = p.id AND b.revoked_at IS NULL),
     a.person_id IS NOT NULL, f.id, f.ref, f.name, f.reach, f.admin_reach, f.suspended,
-    f.rules_version, f.tree_version, f.visibility_version, v.version, a.id, a.kind, a.disabled
+    f.rules_version, f.tree_version, f.visibility_version, v.version, a.id, a.kind, a.disabled, a.name
   FROM (SELECT) token
   LEFT JOIN persons p ON p.issuer = token_issuer AND p.subject = token_subject
   LEFT JOIN LATERAL (
@@ -254,6 +254,28 @@ BEGIN
   END LOOP;
 END $$;
 GRANT EXECUTE ON FUNCTION seal_events TO privity_app;
+
+-- A list first finds the ids and times of candidates, and then reads each as a document, under its policy.
+-- Setting that policy up for the finding too would cost as much as the page. These hold no text and no other firm.
+CREATE VIEW candidate_links AS
+  SELECT firm_id, account_id, place, record_id, class, shared, revoked_at, document_id, document_created_at,
+    document_classification, document_classes, document_scope, document_word_bits, document_deleted
+  FROM document_links WHERE firm_id = (SELECT request_firm());
+CREATE VIEW candidate_documents AS
+  SELECT id, created_at, triage, uploaded_by, places[1] AS intake FROM documents WHERE firm_id = (SELECT request_firm());
+GRANT SELECT ON candidate_links, candidate_documents TO privity_app;
+
+-- The same rule with fewer sub-queries. The long array comes first, since && takes its second apart for every row.
+CALL refence('documents', $$
+  classification <= (SELECT request_clearance())
+  AND NOT scope && (SELECT request_walls())
+  AND NOT (triage AND places && (SELECT request_intake_walls()))
+  AND CASE WHEN (SELECT request_is_portal())
+    THEN (SELECT request_places()) && CASE WHEN triage AND uploaded_by = request_actor() THEN shared_places || places ELSE shared_places END
+    ELSE exposure & (SELECT request_classes()) <> 0 OR (SELECT request_places()) && places
+      OR triage AND uploaded_by = request_actor() OR id = ANY ((SELECT request_allowed())::bigint[])
+  END
+$$);
 
 -- How far a standby must have come to answer for a firm. A position alone could be one in another
 -- history, as after a failover, so the newest events of the firm and of the platform go with it.

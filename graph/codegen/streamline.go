@@ -28,8 +28,11 @@ var plainField = regexp.MustCompile(`(?m)^\treturn graphql\.ResolveField\(
 \t\ttrue,
 \t\)`)
 
-// streamline makes two changes for which gqlgen has no setting. Lists are marshalled in order, as
-// generated/slice.go explains. And a plain field gets no context of its own, which cost more than its value.
+// objectEnd matches the end of an object's marshaller, which sees to fields under @defer.
+var objectEnd = regexp.MustCompile(`\tif n := len\(deferred\.Defers\); n > 0 {\n.*\n.*\n\t}\n\n\treturn out\n`)
+
+// streamline makes changes for which gqlgen has no setting. Lists and objects are marshalled as generated/slice.go
+// explains. A plain field gets no context of its own, which cost more than its value. And nothing is made ready for @defer, which the server refuses.
 func streamline() error {
 	files, err := filepath.Glob("graph/generated/*.generated.go")
 	for _, file := range files {
@@ -39,6 +42,9 @@ func streamline() error {
 		}
 		if err == nil {
 			code = bytes.ReplaceAll(code, []byte("graphql.MarshalSliceConcurrently("), []byte("marshalSliceInOrder("))
+			code = bytes.ReplaceAll(code, []byte("\tdeferred := graphql.NewDeferredGroup(ctx)\n"), nil)
+			code = bytes.ReplaceAll(code, []byte("ec.OperationContext, &deferred, "), []byte("ec.OperationContext, nil, "))
+			code = objectEnd.ReplaceAll(code, []byte("\treturn &object{fields, out.Values}\n"))
 			code, err = imports.Process(file, plainField.ReplaceAll(code, []byte("\treturn $2(ctx, field.Selections, $1)")), nil)
 		}
 		if err == nil {

@@ -2,6 +2,7 @@
 package model
 
 import (
+	"io"
 	"strings"
 	"time"
 
@@ -13,6 +14,15 @@ import (
 	"privity/internal/value/gid"
 	"privity/internal/value/money"
 )
+
+// plain is a string of ours in which JSON escapes nothing.
+type plain string
+
+func (p plain) MarshalGQL(w io.Writer) {
+	for _, text := range [...]string{`"`, string(p), `"`} {
+		_, _ = io.WriteString(w, text)
+	}
+}
 
 // MarshalID spells an id.
 func MarshalID(id gid.ID) graphql.Marshaler { return graphql.MarshalString(id.String()) }
@@ -28,7 +38,7 @@ func UnmarshalID(v any) (gid.ID, error) {
 
 // MarshalTime spells a time in UTC.
 func MarshalTime(t time.Time) graphql.Marshaler {
-	return graphql.MarshalString(t.UTC().Format(time.RFC3339Nano))
+	return plain(t.UTC().Format(time.RFC3339Nano))
 }
 
 // UnmarshalTime reads a time, to the microsecond that PostgreSQL keeps.
@@ -43,7 +53,7 @@ func UnmarshalTime(v any) (time.Time, error) {
 }
 
 // MarshalCursor spells a cursor.
-func MarshalCursor(c page.Cursor) graphql.Marshaler { return graphql.MarshalString(c.String()) }
+func MarshalCursor(c page.Cursor) graphql.Marshaler { return plain(c.String()) }
 
 // UnmarshalCursor reads a cursor.
 func UnmarshalCursor(v any) (page.Cursor, error) {
@@ -61,7 +71,7 @@ func UnmarshalAction(v any) (authz.Action, error) {
 
 // MarshalClassification spells a classification.
 func MarshalClassification(c authz.Classification) graphql.Marshaler {
-	return graphql.MarshalString(c.String())
+	return plain(c.String())
 }
 
 // UnmarshalClassification reads a classification.

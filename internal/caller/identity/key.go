@@ -68,10 +68,10 @@ func ResolveKey(ctx context.Context, key *Key) (*Principal, error) {
 	var used time.Time
 	err := door.Get(door.In(ctx, key.Firm), clause.Raw(`
 		SELECT clock_timestamp(), k.secret_hash, k.scopes, k.expires_at, coalesce(k.last_used_at, 'epoch'), coalesce(a.person_id, 0),
-			coalesce(k.sponsor_id, 0), a.id, a.kind, a.disabled, f.id, f.ref, f.name, f.reach, f.admin_reach, f.suspended, `+versionColumns+`
+			coalesce(k.sponsor_id, 0), a.id, a.name, a.kind, a.disabled, f.id, f.ref, f.name, f.reach, f.admin_reach, f.suspended, `+versionColumns+`
 		FROM api_keys k JOIN actors a ON a.firm_id = k.firm_id AND a.id = k.actor_id JOIN firms f ON f.id = k.firm_id
 		WHERE k.firm_id = $1 AND k.id = $2 AND k.revoked_at IS NULL`, key.Firm, key.ID),
-		&p.Now, door.Text(&hash), door.Text(&scopes), &p.Expires, &used, &p.Person, &m.Sponsor, &m.Actor, &m.Kind, &m.Disabled, &m.Firm.ID, door.Text(&m.FirmRef), door.Text(&m.FirmName),
+		&p.Now, door.Text(&hash), door.Text(&scopes), &p.Expires, &used, &p.Person, &m.Sponsor, &m.Actor, door.Text(&m.Name), &m.Kind, &m.Disabled, &m.Firm.ID, door.Text(&m.FirmRef), door.Text(&m.FirmName),
 		&m.Firm.Reach, &m.Firm.AdminReach, &m.Firm.Suspended,
 		&m.Grants.Rules, &m.Grants.Own, &m.Grants.Sponsor, &m.TreeVersion, &m.VisibilityVersion)
 	if err != nil && !errors.Is(err, pgx.ErrNoRows) {

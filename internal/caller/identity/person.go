@@ -36,6 +36,8 @@ type Membership struct {
 	access.ActorVersion
 	FirmRef  string
 	FirmName string
+	// Name is the actor's own. A pass has none.
+	Name     string
 	Kind     authz.ActorKind
 	Disabled bool
 }
@@ -51,7 +53,7 @@ func Resolve(ctx context.Context, token *Token) (*Principal, error) {
 		SELECT clock_timestamp(), coalesce(person_id, 0), signed_out_at, coalesce(platform_role, 'platform_user'), claimed,
 			coalesce(actor_id, 0), coalesce(kind, ''), coalesce(disabled, true), coalesce(firm_id, 0), coalesce(firm_ref, ''),
 			coalesce(firm_name, ''), coalesce(reach, ''), coalesce(admin_reach, false), coalesce(suspended, true),
-			coalesce(rules_version, 0), coalesce(actor_version, 0), coalesce(tree_version, 0), coalesce(visibility_version, 0)
+			coalesce(rules_version, 0), coalesce(actor_version, 0), coalesce(tree_version, 0), coalesce(visibility_version, 0), coalesce(name, '')
 		FROM memberships_of($1, $2, $3) ORDER BY firm_ref, kind`, token.Issuer, token.Subject, token.Email)
 	if err != nil {
 		return nil, err
@@ -62,7 +64,7 @@ func Resolve(ctx context.Context, token *Token) (*Principal, error) {
 	var signedOut *time.Time
 	_, err = pgx.ForEachRow(rows, []any{
 		&p.Now, &p.Person, &signedOut, &p.Platform, &claimed, &m.Actor, &m.Kind, &m.Disabled, &m.Firm.ID, &m.FirmRef,
-		&m.FirmName, &m.Firm.Reach, &m.Firm.AdminReach, &m.Firm.Suspended, &m.Grants.Rules, &m.Grants.Own, &m.TreeVersion, &m.VisibilityVersion,
+		&m.FirmName, &m.Firm.Reach, &m.Firm.AdminReach, &m.Firm.Suspended, &m.Grants.Rules, &m.Grants.Own, &m.TreeVersion, &m.VisibilityVersion, &m.Name,
 	}, func() error {
 		if claimed {
 			p.Actors = append(p.Actors, m)

@@ -194,7 +194,7 @@ func (s *Session) enter(ctx context.Context) (*access.Viewer, error) {
 			return nil, errUnsponsored
 		}
 		s.breakGlass = snapshot.UnderBreakGlass()
-		v.Snapshot, v.FirmID = snapshot, s.member.Firm.ID
+		v.Snapshot, v.FirmID, v.Name = snapshot, s.member.Firm.ID, s.member.Name
 	}
 	s.entered = true
 	return v, nil

@@ -15,12 +15,14 @@ import (
 type Finder struct {
 	reach *authz.Reach
 	links linkGrants
+	// table is where links are read. Where only the documents are judged, it is a view with no row policy to set up.
+	table string
 }
 
 // Finder plans for the viewer's document.read.
 func (v *Viewer) Finder() Finder {
 	reach := v.Reach(authz.DocumentRead)
-	return Finder{reach, linkGrantsOf(reach)}
+	return Finder{reach, linkGrantsOf(reach), "document_links"}
 }
 
 // FirmWide reports whether the viewer reads whole classes of place, so that most documents in order will do.
@@ -59,12 +61,13 @@ func (f Finder) Linked(scan LinkScan) clause.SQL {
 }
 
 func (f Finder) scan(scan LinkScan, where clause.SQL) clause.SQL {
-	return scan.first(clause.New("document_created_at, document_id FROM document_links WHERE firm_id = ? AND ?",
+	return scan.first(clause.New("document_created_at, document_id FROM "+f.table+" WHERE firm_id = ? AND ?",
 		f.reach.Firm, clause.And(ofListedDocument, linksOfReadable(f.reach), where, scan.Where)))
 }
 
 // Nearby yields (created_at, id) of a superset of the documents that the viewer reads other than firm-wide.
 func (f Finder) Nearby(scan LinkScan) clause.SQL {
+	f.table = "candidate_links"
 	return clause.Join(" UNION ALL ", f.atGrantedPlaces(scan), f.Unlinked())
 }
 
@@ -118,9 +121,9 @@ func (f Finder) atPlaces(scan LinkScan) clause.SQL {
 func (f Finder) Unlinked() clause.SQL {
 	r := f.reach
 	documents := func(where clause.SQL) clause.SQL {
-		return clause.If(!where.IsFalse(), clause.New("SELECT created_at, id FROM documents WHERE firm_id = ? AND ?", r.Firm, where))
+		return clause.If(!where.IsFalse(), clause.New("SELECT created_at, id FROM candidate_documents WHERE ?", where))
 	}
-	intakes := anyOf("triage AND places[1] = ANY (?)", r.Triage.IDs)
+	intakes := anyOf("triage AND intake = ANY (?)", r.Triage.IDs)
 	if r.Triage.Classes != 0 {
 		intakes = clause.New("triage")
 	}

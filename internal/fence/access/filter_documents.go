@@ -72,7 +72,7 @@ func linkedIn(r *authz.Reach) clause.SQL {
 	}
 	return clause.And(clause.New("NOT triage"), clause.Or(
 		inClasses("classes", firmWide),
-		clause.And(clause.New("NOT ?", toRecords), anyOf("places && ?", r.Granted.IDs)),
+		clause.And(clause.New("NOT ?", toRecords), anyOf("? && places", r.Granted.IDs)),
 		clause.If(len(g.listed) > 0 || firmWide != g.firmWide, clause.And(toRecords, each(g.granting())))))
 }
 
@@ -113,6 +113,9 @@ func linkGrantsOf(r *authz.Reach) linkGrants {
 
 // byPlace gives each listed place once, beside all the classes that count at it.
 func (g linkGrants) byPlace() (ids []authz.ID, classes []int32) {
+	if len(g.listed) == 1 {
+		return g.listed[0].ids, slices.Repeat([]int32{g.listed[0].classes}, len(g.listed[0].ids))
+	}
 	for _, l := range g.listed {
 		ids = append(ids, l.ids...)
 	}

@@ -18,7 +18,9 @@ import (
 type Viewer struct {
 	// Snapshot is nil where there is no actor: for a stranger, the platform or the system.
 	*authz.Snapshot
-	FirmID   authz.ID
+	FirmID authz.ID
+	// Name is the actor's own.
+	Name     string
 	Person   authz.ID
 	Platform authz.PlatformRole
 	// Key is the API key that signed the request, if one did.

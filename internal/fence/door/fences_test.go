@@ -110,6 +110,10 @@ func TestEveryTableIsFencedAndKeyedByItsFirm(t *testing.T) {
 		SELECT indexrelid::regclass::text FROM pg_index JOIN firm ON attrelid = indrelid WHERE indisunique AND attnum <> ALL (indkey)
 		UNION ALL SELECT conname FROM pg_constraint JOIN firm ON attrelid = conrelid
 		WHERE contype = 'f' AND attnum <> ALL (conkey) AND confrelid <> 'persons'::regclass`), nil)
+	want.Equal(t, "views, which no policy holds", Sorted(OwnerColumn(t, s, "SELECT viewname FROM pg_views WHERE schemaname = 'public'")),
+		[]string{"candidate_documents", "candidate_links"})
+	want.Equal(t, "text in them", OwnerColumn(t, s, `
+		SELECT column_name FROM information_schema.columns WHERE table_name LIKE 'candidate%' AND udt_name !~ '^_?(int|bool|timestamp)'`), nil)
 	want.Equal(t, "owner's functions that the server may call", Sorted(OwnerColumn(t, s, `
 		SELECT proname FROM pg_proc WHERE prosecdef AND has_function_privilege('privity_app', oid, 'EXECUTE')`)),
 		strings.Fields("actors_of clients_behind count_swept_documents document_is_walled has_portal_grants has_replayed memberships_of primary_position rarest_term seal_events"))

@@ -34,7 +34,7 @@ const (
 )
 
 func (c Cursor) String() string {
-	raw := binary.BigEndian.AppendUint64(nil, uint64(c.ID))
+	raw := binary.BigEndian.AppendUint64(make([]byte, 0, 32), uint64(c.ID))
 	switch key := c.Key.(type) {
 	case time.Time:
 		raw = binary.BigEndian.AppendUint64(append(raw, timeKey), uint64(key.UnixMicro()))

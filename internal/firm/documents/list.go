@@ -3,12 +3,14 @@ package documents
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
 
 	"privity/ent"
+	"privity/ent/document"
 	"privity/internal/authz"
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
@@ -179,8 +181,17 @@ func (l *listing) rows(ctx context.Context, w page.Window, nest page.Shape) ([]*
 		window, order = w.ShapeBy("found_at", "found_id"), " ORDER BY "+w.OrderBy("1", "2")
 	}
 	where := clause.And(l.onBoth(""), l.onDocument(ctx), arrived)
-	return orm.Client.Document.Query().Fetch(ctx, l.among(candidates, order), where.Where, window, nest)
+	query := orm.Client.Document.Query()
+	if !l.order.IsText {
+		query.Select(shownColumns...)
+	}
+	return query.Fetch(ctx, l.among(candidates, order), where.Where, window, nest)
 }
+
+// shownColumns leaves out those that serve only to search and to sort by title.
+var shownColumns = slices.DeleteFunc(slices.Clone(document.Columns), func(column string) bool {
+	return slices.Contains([]string{document.FieldSortTitle, document.FieldTerms, document.FieldTitleTerms, document.FieldWordBits}, column)
+})
 
 func (l *listing) count(ctx context.Context, nest page.Shape) ([]page.Tally, error) {
 	where := clause.And(l.onBoth(""), l.onDocument(ctx))

@@ -99,12 +99,8 @@ func SendMessage(ctx context.Context, id gid.ID, body string) (*ent.Message, err
 	if err := cmp.Or(err, text.Notes.Require("body", body)); err != nil {
 		return nil, err
 	}
-	author, err := orm.One(ctx, orm.Client.Actor.Query(), access.From(ctx).ActorID())
-	if err != nil {
-		return nil, err
-	}
-	message := gid.New()
+	author, message := access.From(ctx), gid.New()
 	audit.Record(ctx, audit.Event{Target: recordtype.Messages.Kind.ID(message), At: conversation.Anchor, Changes: audit.Changes{"conversation": id}})
-	return orm.Client.Message.Create().SetID(message).SetConversationID(conversation.ID).SetAuthorID(author.ID).SetAuthorName(author.Name).
-		SetAuthorKind(author.Kind).SetBody(body).Save(ctx)
+	return orm.Client.Message.Create().SetID(message).SetConversationID(conversation.ID).SetAuthorID(author.ActorID()).SetAuthorName(author.Name).
+		SetAuthorKind(author.Actor().Kind).SetBody(body).Save(ctx)
 }

@@ -3,6 +3,7 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -101,15 +102,16 @@ func connect(ctx context.Context, url string, options Options, writes bool) (*se
 	if writes && config.ConnConfig.ValidateConnect == nil {
 		config.ConnConfig.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
 	}
-	// A standby has the primary's roles, but its URL may name another of them.
-	if !writes {
-		config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
-			err := checkFenced(ctx, conn)
-			if err != nil && !IsUnavailable(err) {
-				slog.ErrorContext(ctx, "a standby is not used", "error", err)
-			}
-			return err
+	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
+		if sendIDsDirectly(conn.TypeMap()); writes {
+			return nil
 		}
+		// A standby has the primary's roles, but its URL may name another of them.
+		err := checkFenced(ctx, conn)
+		if err != nil && !IsUnavailable(err) {
+			slog.ErrorContext(ctx, "a standby is not used", "error", err)
+		}
+		return err
 	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	return &server{pgx: pool}, err

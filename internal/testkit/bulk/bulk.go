@@ -24,7 +24,7 @@ const copyStatements = `
 			WHEN table_name = 'appointments' AND column_name IN ('starts_at', 'ends_at') THEN '%I + copy * make_interval(days => 30)'
 			ELSE '%I' END, column_name), ', '))
 	FROM information_schema.columns
-	WHERE table_schema = 'public' AND is_generated = 'NEVER' AND identity_generation IS NULL
+	WHERE table_schema = 'public' AND table_name IN (SELECT tablename FROM pg_tables) AND is_generated = 'NEVER' AND identity_generation IS NULL
 	GROUP BY table_name HAVING bool_or(column_name = 'firm_id')`
 
 // Multiply gives a firm that nobody has signed in to so many times its rows, in every table. It needs a superuser,

@@ -53,7 +53,8 @@ func OwnerColumn(t *testing.T, s *apptest.Server, sql string) []string {
 	return values
 }
 
-const FirmTables = `SELECT table_name FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'firm_id'`
+const FirmTables = `SELECT table_name FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'firm_id'
+	AND table_name IN (SELECT tablename FROM pg_tables)`
 
 // RowsHolding counts the rows, in every table, whose text has a part.
 func RowsHolding(s *apptest.Server, part string) int {

@@ -1,0 +1,115 @@
+package audit
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"privity/internal/authz"
+	"privity/internal/fence/door"
+	"privity/internal/storage/clause"
+	"privity/internal/storage/postgres"
+	"privity/internal/telemetry"
+	"privity/internal/value/gid"
+)
+
+// Entries are events that are ready for their chain.
+type Entries struct {
+	chain   authz.ID
+	entries []*entry
+}
+
+// Prepare does all that need not wait for the chain's turn. The tree, if there is one, spares it a statement.
+func Prepare(ctx context.Context, chain authz.ID, tree *authz.Tree, by Author, events []Event) (Entries, error) {
+	ctx = door.In(ctx, chain)
+	located, err := locate(ctx, chain, events)
+	if err != nil {
+		return Entries{}, err
+	}
+	var look door.Batch
+	entries := make([]*entry, len(events))
+	for i, event := range events {
+		if entries[i], err = newEntry(ctx, chain, by, event); err != nil {
+			return Entries{}, err
+		}
+		entries[i].place(&look, tree, event, located)
+	}
+	return Entries{chain, entries}, look.Send(ctx)
+}
+
+// Append adds the events with the transaction's next statement, which should be its commit: the chain's turn lasts until then.
+// Given a version of the firm's rules, it fails that statement as a clash if they have since changed.
+func (all Entries) Append(ctx context.Context, rules *int64) {
+	var ids []authz.ID
+	var tails [][]byte
+	columns := make([]any, len((&entry{}).fields())-sealed)
+	for _, e := range all.entries {
+		fields := e.fields()[sealed:]
+		ids, tails = append(ids, e.id), append(tails, appendHashed(nil, fields))
+		for i, field := range fields {
+			columns[i] = appendColumn(columns[i], field)
+		}
+	}
+	door.WriteWithNext(door.In(ctx, all.chain), clause.Raw(insertEntries, append([]any{all.chain, rules, ids, tails}, columns...)...))
+}
+
+// Append is Prepare and Append for an agent, who has neither a tree nor rules.
+func Append(ctx context.Context, chain authz.ID, by Author, events []Event) error {
+	entries, err := Prepare(ctx, chain, nil, by, events)
+	if err == nil {
+		entries.Append(ctx, nil)
+	}
+	return err
+}
+
+// appendColumn adds a field to an array parameter. An array cannot hold arrays of several lengths, so a scope goes as text.
+func appendColumn(column, field any) any {
+	texts, _ := column.([]string)
+	switch value := field.(type) {
+	case *authz.ID:
+		ids, _ := column.([]int64)
+		return append(ids, int64(*value))
+	case *[]authz.ID:
+		return append(texts, postgres.ArrayText(*value))
+	case *string:
+		return append(texts, *value)
+	}
+	panic("audit: a field of no known type")
+}
+
+var insertEntries = func() string {
+	var arrays, values []string
+	for i, field := range (&entry{}).fields()[sealed:] {
+		array, value := "text", fmt.Sprint("c", i)
+		switch field.(type) {
+		case *authz.ID:
+			array = "bigint"
+		case *[]authz.ID:
+			value += "::bigint[]"
+		}
+		arrays, values = append(arrays, fmt.Sprintf("unnest($%d::%s[])", i+5, array)), append(values, value)
+	}
+	return fmt.Sprintf("INSERT INTO audit_events (%s, hash) SELECT $1::bigint, id, seq, at, %s, hash FROM ROWS FROM (seal_events($2, $3, $4), unnest($3::bigint[]), %s) e (seq, at, hash, id, %s)",
+		columns, strings.Join(values, ", "), strings.Join(arrays, ", "), strings.ReplaceAll(strings.Join(values, ", "), "::bigint[]", ""))
+}()
+
+func newEntry(ctx context.Context, chain authz.ID, by Author, event Event) (*entry, error) {
+	e := &entry{
+		firm: chain, id: gid.New(), correlation: telemetry.CorrelationID(ctx), scope: []authz.ID{}, severity: "INFO", changes: "{}",
+		actor: by.Actor, kind: by.Kind, person: by.Person, key: by.Key, platform: string(by.Platform),
+		action: event.Operation.Action.String(), operation: event.Operation.Name, target: event.Target.String(), reason: event.Reason,
+	}
+	if event.Refusal != nil {
+		e.severity, e.refusal, e.reasonCode = "WARNING", string(event.Refusal.Code), string(event.Refusal.Reason)
+	}
+	if event.High || by.BreakGlass {
+		e.severity = "HIGH"
+	}
+	if len(event.Changes) == 0 {
+		return e, nil
+	}
+	changes, err := json.Marshal(event.Changes)
+	e.changes = string(changes)
+	return e, err
+}
