@@ -1,5 +1,7 @@
 # Untested: it was written where no container engine runs.
 FROM node:22-bookworm-slim AS playground
+# The script checks the bundles with it, and without it leaves them to a CDN.
+RUN apt-get update && apt-get install -y --no-install-recommends openssl && rm -rf /var/lib/apt/lists/*
 WORKDIR /src
 COPY scripts/fetch-playground scripts/
 COPY internal/surface/playground internal/surface/playground

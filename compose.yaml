@@ -3,6 +3,7 @@
 services:
   postgres:
     image: postgres:17
+    restart: unless-stopped
     environment:
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?choose a password for the superuser}
     configs:
@@ -25,6 +26,7 @@ services:
 
   privity:
     build: .
+    restart: unless-stopped
     environment:
       PRIVITY_DATABASE_URL: postgres://privity_server:${SERVER_PASSWORD}@postgres/privity
       PRIVITY_OIDC_ISSUER: ${OIDC_ISSUER:?give the URL of your OIDC issuer}

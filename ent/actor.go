@@ -39,6 +39,18 @@ type Actor struct {
 	PersonID authz.ID `json:"person_id,omitempty"`
 	// InvitationExpiresAt holds the value of the "invitation_expires_at" field.
 	InvitationExpiresAt *time.Time `json:"invitation_expires_at,omitempty"`
+	// Replaced holds the value of the "replaced" field.
+	Replaced bool `json:"replaced,omitempty"`
+	// DirectoryName holds the value of the "directory_name" field.
+	DirectoryName *string `json:"directory_name,omitempty"`
+	// DirectoryID holds the value of the "directory_id" field.
+	DirectoryID *string `json:"directory_id,omitempty"`
+	// DirectoryProfile holds the value of the "directory_profile" field.
+	DirectoryProfile *string `json:"directory_profile,omitempty"`
+	// DirectoryDisabled holds the value of the "directory_disabled" field.
+	DirectoryDisabled bool `json:"directory_disabled,omitempty"`
+	// DirectoryDeleted holds the value of the "directory_deleted" field.
+	DirectoryDeleted bool `json:"directory_deleted,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
@@ -51,11 +63,11 @@ func (*Actor) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case actor.FieldDisabled:
+		case actor.FieldDisabled, actor.FieldReplaced, actor.FieldDirectoryDisabled, actor.FieldDirectoryDeleted:
 			values[i] = new(sql.NullBool)
 		case actor.FieldID, actor.FieldClearance, actor.FieldPersonID, actor.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case actor.FieldRef, actor.FieldKind, actor.FieldEmail, actor.FieldName, actor.FieldJobTitle:
+		case actor.FieldRef, actor.FieldKind, actor.FieldEmail, actor.FieldName, actor.FieldJobTitle, actor.FieldDirectoryName, actor.FieldDirectoryID, actor.FieldDirectoryProfile:
 			values[i] = new(sql.NullString)
 		case actor.FieldCreatedAt, actor.FieldInvitationExpiresAt:
 			values[i] = new(sql.NullTime)
@@ -144,6 +156,45 @@ func (_m *Actor) assignValues(columns []string, values []any) error {
 				_m.InvitationExpiresAt = new(time.Time)
 				*_m.InvitationExpiresAt = value.Time
 			}
+		case actor.FieldReplaced:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field replaced", values[i])
+			} else if value.Valid {
+				_m.Replaced = value.Bool
+			}
+		case actor.FieldDirectoryName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field directory_name", values[i])
+			} else if value.Valid {
+				_m.DirectoryName = new(string)
+				*_m.DirectoryName = value.String
+			}
+		case actor.FieldDirectoryID:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field directory_id", values[i])
+			} else if value.Valid {
+				_m.DirectoryID = new(string)
+				*_m.DirectoryID = value.String
+			}
+		case actor.FieldDirectoryProfile:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field directory_profile", values[i])
+			} else if value.Valid {
+				_m.DirectoryProfile = new(string)
+				*_m.DirectoryProfile = value.String
+			}
+		case actor.FieldDirectoryDisabled:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field directory_disabled", values[i])
+			} else if value.Valid {
+				_m.DirectoryDisabled = value.Bool
+			}
+		case actor.FieldDirectoryDeleted:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field directory_deleted", values[i])
+			} else if value.Valid {
+				_m.DirectoryDeleted = value.Bool
+			}
 		case actor.FieldFirmID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
 				return fmt.Errorf("unexpected type %T for field firm_id", values[i])
@@ -223,6 +274,30 @@ func (_m *Actor) String() string {
 		builder.WriteString("invitation_expires_at=")
 		builder.WriteString(v.Format(time.ANSIC))
 	}
+	builder.WriteString(", ")
+	builder.WriteString("replaced=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Replaced))
+	builder.WriteString(", ")
+	if v := _m.DirectoryName; v != nil {
+		builder.WriteString("directory_name=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	if v := _m.DirectoryID; v != nil {
+		builder.WriteString("directory_id=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	if v := _m.DirectoryProfile; v != nil {
+		builder.WriteString("directory_profile=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	builder.WriteString("directory_disabled=")
+	builder.WriteString(fmt.Sprintf("%v", _m.DirectoryDisabled))
+	builder.WriteString(", ")
+	builder.WriteString("directory_deleted=")
+	builder.WriteString(fmt.Sprintf("%v", _m.DirectoryDeleted))
 	builder.WriteString(", ")
 	builder.WriteString("firm_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.FirmID))

@@ -129,6 +129,90 @@ func (_c *ActorCreate) SetNillableInvitationExpiresAt(v *time.Time) *ActorCreate
 	return _c
 }
 
+// SetReplaced sets the "replaced" field.
+func (_c *ActorCreate) SetReplaced(v bool) *ActorCreate {
+	_c.mutation.SetReplaced(v)
+	return _c
+}
+
+// SetNillableReplaced sets the "replaced" field if the given value is not nil.
+func (_c *ActorCreate) SetNillableReplaced(v *bool) *ActorCreate {
+	if v != nil {
+		_c.SetReplaced(*v)
+	}
+	return _c
+}
+
+// SetDirectoryName sets the "directory_name" field.
+func (_c *ActorCreate) SetDirectoryName(v string) *ActorCreate {
+	_c.mutation.SetDirectoryName(v)
+	return _c
+}
+
+// SetNillableDirectoryName sets the "directory_name" field if the given value is not nil.
+func (_c *ActorCreate) SetNillableDirectoryName(v *string) *ActorCreate {
+	if v != nil {
+		_c.SetDirectoryName(*v)
+	}
+	return _c
+}
+
+// SetDirectoryID sets the "directory_id" field.
+func (_c *ActorCreate) SetDirectoryID(v string) *ActorCreate {
+	_c.mutation.SetDirectoryID(v)
+	return _c
+}
+
+// SetNillableDirectoryID sets the "directory_id" field if the given value is not nil.
+func (_c *ActorCreate) SetNillableDirectoryID(v *string) *ActorCreate {
+	if v != nil {
+		_c.SetDirectoryID(*v)
+	}
+	return _c
+}
+
+// SetDirectoryProfile sets the "directory_profile" field.
+func (_c *ActorCreate) SetDirectoryProfile(v string) *ActorCreate {
+	_c.mutation.SetDirectoryProfile(v)
+	return _c
+}
+
+// SetNillableDirectoryProfile sets the "directory_profile" field if the given value is not nil.
+func (_c *ActorCreate) SetNillableDirectoryProfile(v *string) *ActorCreate {
+	if v != nil {
+		_c.SetDirectoryProfile(*v)
+	}
+	return _c
+}
+
+// SetDirectoryDisabled sets the "directory_disabled" field.
+func (_c *ActorCreate) SetDirectoryDisabled(v bool) *ActorCreate {
+	_c.mutation.SetDirectoryDisabled(v)
+	return _c
+}
+
+// SetNillableDirectoryDisabled sets the "directory_disabled" field if the given value is not nil.
+func (_c *ActorCreate) SetNillableDirectoryDisabled(v *bool) *ActorCreate {
+	if v != nil {
+		_c.SetDirectoryDisabled(*v)
+	}
+	return _c
+}
+
+// SetDirectoryDeleted sets the "directory_deleted" field.
+func (_c *ActorCreate) SetDirectoryDeleted(v bool) *ActorCreate {
+	_c.mutation.SetDirectoryDeleted(v)
+	return _c
+}
+
+// SetNillableDirectoryDeleted sets the "directory_deleted" field if the given value is not nil.
+func (_c *ActorCreate) SetNillableDirectoryDeleted(v *bool) *ActorCreate {
+	if v != nil {
+		_c.SetDirectoryDeleted(*v)
+	}
+	return _c
+}
+
 // SetFirmID sets the "firm_id" field.
 func (_c *ActorCreate) SetFirmID(v authz.ID) *ActorCreate {
 	_c.mutation.SetFirmID(v)
@@ -190,6 +274,18 @@ func (_c *ActorCreate) defaults() error {
 		v := actor.DefaultDisabled
 		_c.mutation.SetDisabled(v)
 	}
+	if _, ok := _c.mutation.Replaced(); !ok {
+		v := actor.DefaultReplaced
+		_c.mutation.SetReplaced(v)
+	}
+	if _, ok := _c.mutation.DirectoryDisabled(); !ok {
+		v := actor.DefaultDirectoryDisabled
+		_c.mutation.SetDirectoryDisabled(v)
+	}
+	if _, ok := _c.mutation.DirectoryDeleted(); !ok {
+		v := actor.DefaultDirectoryDeleted
+		_c.mutation.SetDirectoryDeleted(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		if actor.DefaultID == nil {
 			return fmt.Errorf("ent: uninitialized actor.DefaultID (forgotten import ent/runtime?)")
@@ -216,6 +312,15 @@ func (_c *ActorCreate) check() error {
 	}
 	if _, ok := _c.mutation.Disabled(); !ok {
 		return &ValidationError{Name: "disabled", err: errors.New(`ent: missing required field "Actor.disabled"`)}
+	}
+	if _, ok := _c.mutation.Replaced(); !ok {
+		return &ValidationError{Name: "replaced", err: errors.New(`ent: missing required field "Actor.replaced"`)}
+	}
+	if _, ok := _c.mutation.DirectoryDisabled(); !ok {
+		return &ValidationError{Name: "directory_disabled", err: errors.New(`ent: missing required field "Actor.directory_disabled"`)}
+	}
+	if _, ok := _c.mutation.DirectoryDeleted(); !ok {
+		return &ValidationError{Name: "directory_deleted", err: errors.New(`ent: missing required field "Actor.directory_deleted"`)}
 	}
 	if _, ok := _c.mutation.FirmID(); !ok {
 		return &ValidationError{Name: "firm_id", err: errors.New(`ent: missing required field "Actor.firm_id"`)}
@@ -291,6 +396,30 @@ func (_c *ActorCreate) createSpec() (*Actor, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.InvitationExpiresAt(); ok {
 		_spec.SetField(actor.FieldInvitationExpiresAt, field.TypeTime, value)
 		_node.InvitationExpiresAt = &value
+	}
+	if value, ok := _c.mutation.Replaced(); ok {
+		_spec.SetField(actor.FieldReplaced, field.TypeBool, value)
+		_node.Replaced = value
+	}
+	if value, ok := _c.mutation.DirectoryName(); ok {
+		_spec.SetField(actor.FieldDirectoryName, field.TypeString, value)
+		_node.DirectoryName = &value
+	}
+	if value, ok := _c.mutation.DirectoryID(); ok {
+		_spec.SetField(actor.FieldDirectoryID, field.TypeString, value)
+		_node.DirectoryID = &value
+	}
+	if value, ok := _c.mutation.DirectoryProfile(); ok {
+		_spec.SetField(actor.FieldDirectoryProfile, field.TypeString, value)
+		_node.DirectoryProfile = &value
+	}
+	if value, ok := _c.mutation.DirectoryDisabled(); ok {
+		_spec.SetField(actor.FieldDirectoryDisabled, field.TypeBool, value)
+		_node.DirectoryDisabled = value
+	}
+	if value, ok := _c.mutation.DirectoryDeleted(); ok {
+		_spec.SetField(actor.FieldDirectoryDeleted, field.TypeBool, value)
+		_node.DirectoryDeleted = value
 	}
 	if value, ok := _c.mutation.FirmID(); ok {
 		_spec.SetField(actor.FieldFirmID, field.TypeInt64, value)

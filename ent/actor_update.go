@@ -30,6 +30,26 @@ func (_u *ActorUpdate) Where(ps ...predicate.Actor) *ActorUpdate {
 	return _u
 }
 
+// SetEmail sets the "email" field.
+func (_u *ActorUpdate) SetEmail(v string) *ActorUpdate {
+	_u.mutation.SetEmail(v)
+	return _u
+}
+
+// SetNillableEmail sets the "email" field if the given value is not nil.
+func (_u *ActorUpdate) SetNillableEmail(v *string) *ActorUpdate {
+	if v != nil {
+		_u.SetEmail(*v)
+	}
+	return _u
+}
+
+// ClearEmail clears the value of the "email" field.
+func (_u *ActorUpdate) ClearEmail() *ActorUpdate {
+	_u.mutation.ClearEmail()
+	return _u
+}
+
 // SetName sets the "name" field.
 func (_u *ActorUpdate) SetName(v string) *ActorUpdate {
 	_u.mutation.SetName(v)
@@ -146,6 +166,108 @@ func (_u *ActorUpdate) ClearInvitationExpiresAt() *ActorUpdate {
 	return _u
 }
 
+// SetReplaced sets the "replaced" field.
+func (_u *ActorUpdate) SetReplaced(v bool) *ActorUpdate {
+	_u.mutation.SetReplaced(v)
+	return _u
+}
+
+// SetNillableReplaced sets the "replaced" field if the given value is not nil.
+func (_u *ActorUpdate) SetNillableReplaced(v *bool) *ActorUpdate {
+	if v != nil {
+		_u.SetReplaced(*v)
+	}
+	return _u
+}
+
+// SetDirectoryName sets the "directory_name" field.
+func (_u *ActorUpdate) SetDirectoryName(v string) *ActorUpdate {
+	_u.mutation.SetDirectoryName(v)
+	return _u
+}
+
+// SetNillableDirectoryName sets the "directory_name" field if the given value is not nil.
+func (_u *ActorUpdate) SetNillableDirectoryName(v *string) *ActorUpdate {
+	if v != nil {
+		_u.SetDirectoryName(*v)
+	}
+	return _u
+}
+
+// ClearDirectoryName clears the value of the "directory_name" field.
+func (_u *ActorUpdate) ClearDirectoryName() *ActorUpdate {
+	_u.mutation.ClearDirectoryName()
+	return _u
+}
+
+// SetDirectoryID sets the "directory_id" field.
+func (_u *ActorUpdate) SetDirectoryID(v string) *ActorUpdate {
+	_u.mutation.SetDirectoryID(v)
+	return _u
+}
+
+// SetNillableDirectoryID sets the "directory_id" field if the given value is not nil.
+func (_u *ActorUpdate) SetNillableDirectoryID(v *string) *ActorUpdate {
+	if v != nil {
+		_u.SetDirectoryID(*v)
+	}
+	return _u
+}
+
+// ClearDirectoryID clears the value of the "directory_id" field.
+func (_u *ActorUpdate) ClearDirectoryID() *ActorUpdate {
+	_u.mutation.ClearDirectoryID()
+	return _u
+}
+
+// SetDirectoryProfile sets the "directory_profile" field.
+func (_u *ActorUpdate) SetDirectoryProfile(v string) *ActorUpdate {
+	_u.mutation.SetDirectoryProfile(v)
+	return _u
+}
+
+// SetNillableDirectoryProfile sets the "directory_profile" field if the given value is not nil.
+func (_u *ActorUpdate) SetNillableDirectoryProfile(v *string) *ActorUpdate {
+	if v != nil {
+		_u.SetDirectoryProfile(*v)
+	}
+	return _u
+}
+
+// ClearDirectoryProfile clears the value of the "directory_profile" field.
+func (_u *ActorUpdate) ClearDirectoryProfile() *ActorUpdate {
+	_u.mutation.ClearDirectoryProfile()
+	return _u
+}
+
+// SetDirectoryDisabled sets the "directory_disabled" field.
+func (_u *ActorUpdate) SetDirectoryDisabled(v bool) *ActorUpdate {
+	_u.mutation.SetDirectoryDisabled(v)
+	return _u
+}
+
+// SetNillableDirectoryDisabled sets the "directory_disabled" field if the given value is not nil.
+func (_u *ActorUpdate) SetNillableDirectoryDisabled(v *bool) *ActorUpdate {
+	if v != nil {
+		_u.SetDirectoryDisabled(*v)
+	}
+	return _u
+}
+
+// SetDirectoryDeleted sets the "directory_deleted" field.
+func (_u *ActorUpdate) SetDirectoryDeleted(v bool) *ActorUpdate {
+	_u.mutation.SetDirectoryDeleted(v)
+	return _u
+}
+
+// SetNillableDirectoryDeleted sets the "directory_deleted" field if the given value is not nil.
+func (_u *ActorUpdate) SetNillableDirectoryDeleted(v *bool) *ActorUpdate {
+	if v != nil {
+		_u.SetDirectoryDeleted(*v)
+	}
+	return _u
+}
+
 // Mutation returns the ActorMutation object of the builder.
 func (_u *ActorUpdate) Mutation() *ActorMutation {
 	return _u.mutation
@@ -196,6 +318,9 @@ func (_u *ActorUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(actor.FieldRef, field.TypeString)
 	}
+	if value, ok := _u.mutation.Email(); ok {
+		_spec.SetField(actor.FieldEmail, field.TypeString, value)
+	}
 	if _u.mutation.EmailCleared() {
 		_spec.ClearField(actor.FieldEmail, field.TypeString)
 	}
@@ -232,6 +357,33 @@ func (_u *ActorUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if _u.mutation.InvitationExpiresAtCleared() {
 		_spec.ClearField(actor.FieldInvitationExpiresAt, field.TypeTime)
 	}
+	if value, ok := _u.mutation.Replaced(); ok {
+		_spec.SetField(actor.FieldReplaced, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.DirectoryName(); ok {
+		_spec.SetField(actor.FieldDirectoryName, field.TypeString, value)
+	}
+	if _u.mutation.DirectoryNameCleared() {
+		_spec.ClearField(actor.FieldDirectoryName, field.TypeString)
+	}
+	if value, ok := _u.mutation.DirectoryID(); ok {
+		_spec.SetField(actor.FieldDirectoryID, field.TypeString, value)
+	}
+	if _u.mutation.DirectoryIDCleared() {
+		_spec.ClearField(actor.FieldDirectoryID, field.TypeString)
+	}
+	if value, ok := _u.mutation.DirectoryProfile(); ok {
+		_spec.SetField(actor.FieldDirectoryProfile, field.TypeString, value)
+	}
+	if _u.mutation.DirectoryProfileCleared() {
+		_spec.ClearField(actor.FieldDirectoryProfile, field.TypeString)
+	}
+	if value, ok := _u.mutation.DirectoryDisabled(); ok {
+		_spec.SetField(actor.FieldDirectoryDisabled, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.DirectoryDeleted(); ok {
+		_spec.SetField(actor.FieldDirectoryDeleted, field.TypeBool, value)
+	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -252,6 +404,26 @@ type ActorUpdateOne struct {
 	hooks     []Hook
 	mutation  *ActorMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetEmail sets the "email" field.
+func (_u *ActorUpdateOne) SetEmail(v string) *ActorUpdateOne {
+	_u.mutation.SetEmail(v)
+	return _u
+}
+
+// SetNillableEmail sets the "email" field if the given value is not nil.
+func (_u *ActorUpdateOne) SetNillableEmail(v *string) *ActorUpdateOne {
+	if v != nil {
+		_u.SetEmail(*v)
+	}
+	return _u
+}
+
+// ClearEmail clears the value of the "email" field.
+func (_u *ActorUpdateOne) ClearEmail() *ActorUpdateOne {
+	_u.mutation.ClearEmail()
+	return _u
 }
 
 // SetName sets the "name" field.
@@ -370,6 +542,108 @@ func (_u *ActorUpdateOne) ClearInvitationExpiresAt() *ActorUpdateOne {
 	return _u
 }
 
+// SetReplaced sets the "replaced" field.
+func (_u *ActorUpdateOne) SetReplaced(v bool) *ActorUpdateOne {
+	_u.mutation.SetReplaced(v)
+	return _u
+}
+
+// SetNillableReplaced sets the "replaced" field if the given value is not nil.
+func (_u *ActorUpdateOne) SetNillableReplaced(v *bool) *ActorUpdateOne {
+	if v != nil {
+		_u.SetReplaced(*v)
+	}
+	return _u
+}
+
+// SetDirectoryName sets the "directory_name" field.
+func (_u *ActorUpdateOne) SetDirectoryName(v string) *ActorUpdateOne {
+	_u.mutation.SetDirectoryName(v)
+	return _u
+}
+
+// SetNillableDirectoryName sets the "directory_name" field if the given value is not nil.
+func (_u *ActorUpdateOne) SetNillableDirectoryName(v *string) *ActorUpdateOne {
+	if v != nil {
+		_u.SetDirectoryName(*v)
+	}
+	return _u
+}
+
+// ClearDirectoryName clears the value of the "directory_name" field.
+func (_u *ActorUpdateOne) ClearDirectoryName() *ActorUpdateOne {
+	_u.mutation.ClearDirectoryName()
+	return _u
+}
+
+// SetDirectoryID sets the "directory_id" field.
+func (_u *ActorUpdateOne) SetDirectoryID(v string) *ActorUpdateOne {
+	_u.mutation.SetDirectoryID(v)
+	return _u
+}
+
+// SetNillableDirectoryID sets the "directory_id" field if the given value is not nil.
+func (_u *ActorUpdateOne) SetNillableDirectoryID(v *string) *ActorUpdateOne {
+	if v != nil {
+		_u.SetDirectoryID(*v)
+	}
+	return _u
+}
+
+// ClearDirectoryID clears the value of the "directory_id" field.
+func (_u *ActorUpdateOne) ClearDirectoryID() *ActorUpdateOne {
+	_u.mutation.ClearDirectoryID()
+	return _u
+}
+
+// SetDirectoryProfile sets the "directory_profile" field.
+func (_u *ActorUpdateOne) SetDirectoryProfile(v string) *ActorUpdateOne {
+	_u.mutation.SetDirectoryProfile(v)
+	return _u
+}
+
+// SetNillableDirectoryProfile sets the "directory_profile" field if the given value is not nil.
+func (_u *ActorUpdateOne) SetNillableDirectoryProfile(v *string) *ActorUpdateOne {
+	if v != nil {
+		_u.SetDirectoryProfile(*v)
+	}
+	return _u
+}
+
+// ClearDirectoryProfile clears the value of the "directory_profile" field.
+func (_u *ActorUpdateOne) ClearDirectoryProfile() *ActorUpdateOne {
+	_u.mutation.ClearDirectoryProfile()
+	return _u
+}
+
+// SetDirectoryDisabled sets the "directory_disabled" field.
+func (_u *ActorUpdateOne) SetDirectoryDisabled(v bool) *ActorUpdateOne {
+	_u.mutation.SetDirectoryDisabled(v)
+	return _u
+}
+
+// SetNillableDirectoryDisabled sets the "directory_disabled" field if the given value is not nil.
+func (_u *ActorUpdateOne) SetNillableDirectoryDisabled(v *bool) *ActorUpdateOne {
+	if v != nil {
+		_u.SetDirectoryDisabled(*v)
+	}
+	return _u
+}
+
+// SetDirectoryDeleted sets the "directory_deleted" field.
+func (_u *ActorUpdateOne) SetDirectoryDeleted(v bool) *ActorUpdateOne {
+	_u.mutation.SetDirectoryDeleted(v)
+	return _u
+}
+
+// SetNillableDirectoryDeleted sets the "directory_deleted" field if the given value is not nil.
+func (_u *ActorUpdateOne) SetNillableDirectoryDeleted(v *bool) *ActorUpdateOne {
+	if v != nil {
+		_u.SetDirectoryDeleted(*v)
+	}
+	return _u
+}
+
 // Mutation returns the ActorMutation object of the builder.
 func (_u *ActorUpdateOne) Mutation() *ActorMutation {
 	return _u.mutation
@@ -450,6 +724,9 @@ func (_u *ActorUpdateOne) sqlSave(ctx context.Context) (_node *Actor, err error)
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(actor.FieldRef, field.TypeString)
 	}
+	if value, ok := _u.mutation.Email(); ok {
+		_spec.SetField(actor.FieldEmail, field.TypeString, value)
+	}
 	if _u.mutation.EmailCleared() {
 		_spec.ClearField(actor.FieldEmail, field.TypeString)
 	}
@@ -485,6 +762,33 @@ func (_u *ActorUpdateOne) sqlSave(ctx context.Context) (_node *Actor, err error)
 	}
 	if _u.mutation.InvitationExpiresAtCleared() {
 		_spec.ClearField(actor.FieldInvitationExpiresAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Replaced(); ok {
+		_spec.SetField(actor.FieldReplaced, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.DirectoryName(); ok {
+		_spec.SetField(actor.FieldDirectoryName, field.TypeString, value)
+	}
+	if _u.mutation.DirectoryNameCleared() {
+		_spec.ClearField(actor.FieldDirectoryName, field.TypeString)
+	}
+	if value, ok := _u.mutation.DirectoryID(); ok {
+		_spec.SetField(actor.FieldDirectoryID, field.TypeString, value)
+	}
+	if _u.mutation.DirectoryIDCleared() {
+		_spec.ClearField(actor.FieldDirectoryID, field.TypeString)
+	}
+	if value, ok := _u.mutation.DirectoryProfile(); ok {
+		_spec.SetField(actor.FieldDirectoryProfile, field.TypeString, value)
+	}
+	if _u.mutation.DirectoryProfileCleared() {
+		_spec.ClearField(actor.FieldDirectoryProfile, field.TypeString)
+	}
+	if value, ok := _u.mutation.DirectoryDisabled(); ok {
+		_spec.SetField(actor.FieldDirectoryDisabled, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.DirectoryDeleted(); ok {
+		_spec.SetField(actor.FieldDirectoryDeleted, field.TypeBool, value)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Actor{config: _u.config}

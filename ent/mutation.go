@@ -2983,6 +2983,12 @@ type ActorMutation struct {
 	person_id             *authz.ID
 	addperson_id          *authz.ID
 	invitation_expires_at *time.Time
+	replaced              *bool
+	directory_name        *string
+	directory_id          *string
+	directory_profile     *string
+	directory_disabled    *bool
+	directory_deleted     *bool
 	firm_id               *authz.ID
 	addfirm_id            *authz.ID
 	clearedFields         map[string]struct{}
@@ -3561,6 +3567,261 @@ func (m *ActorMutation) ResetInvitationExpiresAt() {
 	delete(m.clearedFields, actor.FieldInvitationExpiresAt)
 }
 
+// SetReplaced sets the "replaced" field.
+func (m *ActorMutation) SetReplaced(b bool) {
+	m.replaced = &b
+}
+
+// Replaced returns the value of the "replaced" field in the mutation.
+func (m *ActorMutation) Replaced() (r bool, exists bool) {
+	v := m.replaced
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReplaced returns the old "replaced" field's value of the Actor entity.
+// If the Actor object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActorMutation) OldReplaced(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReplaced is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReplaced requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReplaced: %w", err)
+	}
+	return oldValue.Replaced, nil
+}
+
+// ResetReplaced resets all changes to the "replaced" field.
+func (m *ActorMutation) ResetReplaced() {
+	m.replaced = nil
+}
+
+// SetDirectoryName sets the "directory_name" field.
+func (m *ActorMutation) SetDirectoryName(s string) {
+	m.directory_name = &s
+}
+
+// DirectoryName returns the value of the "directory_name" field in the mutation.
+func (m *ActorMutation) DirectoryName() (r string, exists bool) {
+	v := m.directory_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDirectoryName returns the old "directory_name" field's value of the Actor entity.
+// If the Actor object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActorMutation) OldDirectoryName(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDirectoryName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDirectoryName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDirectoryName: %w", err)
+	}
+	return oldValue.DirectoryName, nil
+}
+
+// ClearDirectoryName clears the value of the "directory_name" field.
+func (m *ActorMutation) ClearDirectoryName() {
+	m.directory_name = nil
+	m.clearedFields[actor.FieldDirectoryName] = struct{}{}
+}
+
+// DirectoryNameCleared returns if the "directory_name" field was cleared in this mutation.
+func (m *ActorMutation) DirectoryNameCleared() bool {
+	_, ok := m.clearedFields[actor.FieldDirectoryName]
+	return ok
+}
+
+// ResetDirectoryName resets all changes to the "directory_name" field.
+func (m *ActorMutation) ResetDirectoryName() {
+	m.directory_name = nil
+	delete(m.clearedFields, actor.FieldDirectoryName)
+}
+
+// SetDirectoryID sets the "directory_id" field.
+func (m *ActorMutation) SetDirectoryID(s string) {
+	m.directory_id = &s
+}
+
+// DirectoryID returns the value of the "directory_id" field in the mutation.
+func (m *ActorMutation) DirectoryID() (r string, exists bool) {
+	v := m.directory_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDirectoryID returns the old "directory_id" field's value of the Actor entity.
+// If the Actor object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActorMutation) OldDirectoryID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDirectoryID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDirectoryID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDirectoryID: %w", err)
+	}
+	return oldValue.DirectoryID, nil
+}
+
+// ClearDirectoryID clears the value of the "directory_id" field.
+func (m *ActorMutation) ClearDirectoryID() {
+	m.directory_id = nil
+	m.clearedFields[actor.FieldDirectoryID] = struct{}{}
+}
+
+// DirectoryIDCleared returns if the "directory_id" field was cleared in this mutation.
+func (m *ActorMutation) DirectoryIDCleared() bool {
+	_, ok := m.clearedFields[actor.FieldDirectoryID]
+	return ok
+}
+
+// ResetDirectoryID resets all changes to the "directory_id" field.
+func (m *ActorMutation) ResetDirectoryID() {
+	m.directory_id = nil
+	delete(m.clearedFields, actor.FieldDirectoryID)
+}
+
+// SetDirectoryProfile sets the "directory_profile" field.
+func (m *ActorMutation) SetDirectoryProfile(s string) {
+	m.directory_profile = &s
+}
+
+// DirectoryProfile returns the value of the "directory_profile" field in the mutation.
+func (m *ActorMutation) DirectoryProfile() (r string, exists bool) {
+	v := m.directory_profile
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDirectoryProfile returns the old "directory_profile" field's value of the Actor entity.
+// If the Actor object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActorMutation) OldDirectoryProfile(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDirectoryProfile is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDirectoryProfile requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDirectoryProfile: %w", err)
+	}
+	return oldValue.DirectoryProfile, nil
+}
+
+// ClearDirectoryProfile clears the value of the "directory_profile" field.
+func (m *ActorMutation) ClearDirectoryProfile() {
+	m.directory_profile = nil
+	m.clearedFields[actor.FieldDirectoryProfile] = struct{}{}
+}
+
+// DirectoryProfileCleared returns if the "directory_profile" field was cleared in this mutation.
+func (m *ActorMutation) DirectoryProfileCleared() bool {
+	_, ok := m.clearedFields[actor.FieldDirectoryProfile]
+	return ok
+}
+
+// ResetDirectoryProfile resets all changes to the "directory_profile" field.
+func (m *ActorMutation) ResetDirectoryProfile() {
+	m.directory_profile = nil
+	delete(m.clearedFields, actor.FieldDirectoryProfile)
+}
+
+// SetDirectoryDisabled sets the "directory_disabled" field.
+func (m *ActorMutation) SetDirectoryDisabled(b bool) {
+	m.directory_disabled = &b
+}
+
+// DirectoryDisabled returns the value of the "directory_disabled" field in the mutation.
+func (m *ActorMutation) DirectoryDisabled() (r bool, exists bool) {
+	v := m.directory_disabled
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDirectoryDisabled returns the old "directory_disabled" field's value of the Actor entity.
+// If the Actor object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActorMutation) OldDirectoryDisabled(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDirectoryDisabled is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDirectoryDisabled requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDirectoryDisabled: %w", err)
+	}
+	return oldValue.DirectoryDisabled, nil
+}
+
+// ResetDirectoryDisabled resets all changes to the "directory_disabled" field.
+func (m *ActorMutation) ResetDirectoryDisabled() {
+	m.directory_disabled = nil
+}
+
+// SetDirectoryDeleted sets the "directory_deleted" field.
+func (m *ActorMutation) SetDirectoryDeleted(b bool) {
+	m.directory_deleted = &b
+}
+
+// DirectoryDeleted returns the value of the "directory_deleted" field in the mutation.
+func (m *ActorMutation) DirectoryDeleted() (r bool, exists bool) {
+	v := m.directory_deleted
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDirectoryDeleted returns the old "directory_deleted" field's value of the Actor entity.
+// If the Actor object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActorMutation) OldDirectoryDeleted(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDirectoryDeleted is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDirectoryDeleted requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDirectoryDeleted: %w", err)
+	}
+	return oldValue.DirectoryDeleted, nil
+}
+
+// ResetDirectoryDeleted resets all changes to the "directory_deleted" field.
+func (m *ActorMutation) ResetDirectoryDeleted() {
+	m.directory_deleted = nil
+}
+
 // SetFirmID sets the "firm_id" field.
 func (m *ActorMutation) SetFirmID(a authz.ID) {
 	m.firm_id = &a
@@ -3651,7 +3912,7 @@ func (m *ActorMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ActorMutation) Fields() []string {
-	fields := make([]string, 0, 11)
+	fields := make([]string, 0, 17)
 	if m.created_at != nil {
 		fields = append(fields, actor.FieldCreatedAt)
 	}
@@ -3681,6 +3942,24 @@ func (m *ActorMutation) Fields() []string {
 	}
 	if m.invitation_expires_at != nil {
 		fields = append(fields, actor.FieldInvitationExpiresAt)
+	}
+	if m.replaced != nil {
+		fields = append(fields, actor.FieldReplaced)
+	}
+	if m.directory_name != nil {
+		fields = append(fields, actor.FieldDirectoryName)
+	}
+	if m.directory_id != nil {
+		fields = append(fields, actor.FieldDirectoryID)
+	}
+	if m.directory_profile != nil {
+		fields = append(fields, actor.FieldDirectoryProfile)
+	}
+	if m.directory_disabled != nil {
+		fields = append(fields, actor.FieldDirectoryDisabled)
+	}
+	if m.directory_deleted != nil {
+		fields = append(fields, actor.FieldDirectoryDeleted)
 	}
 	if m.firm_id != nil {
 		fields = append(fields, actor.FieldFirmID)
@@ -3713,6 +3992,18 @@ func (m *ActorMutation) Field(name string) (ent.Value, bool) {
 		return m.PersonID()
 	case actor.FieldInvitationExpiresAt:
 		return m.InvitationExpiresAt()
+	case actor.FieldReplaced:
+		return m.Replaced()
+	case actor.FieldDirectoryName:
+		return m.DirectoryName()
+	case actor.FieldDirectoryID:
+		return m.DirectoryID()
+	case actor.FieldDirectoryProfile:
+		return m.DirectoryProfile()
+	case actor.FieldDirectoryDisabled:
+		return m.DirectoryDisabled()
+	case actor.FieldDirectoryDeleted:
+		return m.DirectoryDeleted()
 	case actor.FieldFirmID:
 		return m.FirmID()
 	}
@@ -3744,6 +4035,18 @@ func (m *ActorMutation) OldField(ctx context.Context, name string) (ent.Value, e
 		return m.OldPersonID(ctx)
 	case actor.FieldInvitationExpiresAt:
 		return m.OldInvitationExpiresAt(ctx)
+	case actor.FieldReplaced:
+		return m.OldReplaced(ctx)
+	case actor.FieldDirectoryName:
+		return m.OldDirectoryName(ctx)
+	case actor.FieldDirectoryID:
+		return m.OldDirectoryID(ctx)
+	case actor.FieldDirectoryProfile:
+		return m.OldDirectoryProfile(ctx)
+	case actor.FieldDirectoryDisabled:
+		return m.OldDirectoryDisabled(ctx)
+	case actor.FieldDirectoryDeleted:
+		return m.OldDirectoryDeleted(ctx)
 	case actor.FieldFirmID:
 		return m.OldFirmID(ctx)
 	}
@@ -3824,6 +4127,48 @@ func (m *ActorMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetInvitationExpiresAt(v)
+		return nil
+	case actor.FieldReplaced:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReplaced(v)
+		return nil
+	case actor.FieldDirectoryName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDirectoryName(v)
+		return nil
+	case actor.FieldDirectoryID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDirectoryID(v)
+		return nil
+	case actor.FieldDirectoryProfile:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDirectoryProfile(v)
+		return nil
+	case actor.FieldDirectoryDisabled:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDirectoryDisabled(v)
+		return nil
+	case actor.FieldDirectoryDeleted:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDirectoryDeleted(v)
 		return nil
 	case actor.FieldFirmID:
 		v, ok := value.(authz.ID)
@@ -3916,6 +4261,15 @@ func (m *ActorMutation) ClearedFields() []string {
 	if m.FieldCleared(actor.FieldInvitationExpiresAt) {
 		fields = append(fields, actor.FieldInvitationExpiresAt)
 	}
+	if m.FieldCleared(actor.FieldDirectoryName) {
+		fields = append(fields, actor.FieldDirectoryName)
+	}
+	if m.FieldCleared(actor.FieldDirectoryID) {
+		fields = append(fields, actor.FieldDirectoryID)
+	}
+	if m.FieldCleared(actor.FieldDirectoryProfile) {
+		fields = append(fields, actor.FieldDirectoryProfile)
+	}
 	return fields
 }
 
@@ -3944,6 +4298,15 @@ func (m *ActorMutation) ClearField(name string) error {
 		return nil
 	case actor.FieldInvitationExpiresAt:
 		m.ClearInvitationExpiresAt()
+		return nil
+	case actor.FieldDirectoryName:
+		m.ClearDirectoryName()
+		return nil
+	case actor.FieldDirectoryID:
+		m.ClearDirectoryID()
+		return nil
+	case actor.FieldDirectoryProfile:
+		m.ClearDirectoryProfile()
 		return nil
 	}
 	return fmt.Errorf("unknown Actor nullable field %s", name)
@@ -3982,6 +4345,24 @@ func (m *ActorMutation) ResetField(name string) error {
 		return nil
 	case actor.FieldInvitationExpiresAt:
 		m.ResetInvitationExpiresAt()
+		return nil
+	case actor.FieldReplaced:
+		m.ResetReplaced()
+		return nil
+	case actor.FieldDirectoryName:
+		m.ResetDirectoryName()
+		return nil
+	case actor.FieldDirectoryID:
+		m.ResetDirectoryID()
+		return nil
+	case actor.FieldDirectoryProfile:
+		m.ResetDirectoryProfile()
+		return nil
+	case actor.FieldDirectoryDisabled:
+		m.ResetDirectoryDisabled()
+		return nil
+	case actor.FieldDirectoryDeleted:
+		m.ResetDirectoryDeleted()
 		return nil
 	case actor.FieldFirmID:
 		m.ResetFirmID()
@@ -31219,18 +31600,20 @@ func (m *RoleVersionMutation) ResetEdge(name string) error {
 // TeamMutation represents an operation that mutates the Team nodes in the graph.
 type TeamMutation struct {
 	config
-	op            Op
-	typ           string
-	id            *authz.ID
-	created_at    *time.Time
-	ref           *string
-	name          *string
-	firm_id       *authz.ID
-	addfirm_id    *authz.ID
-	clearedFields map[string]struct{}
-	done          bool
-	oldValue      func(context.Context) (*Team, error)
-	predicates    []predicate.Team
+	op                Op
+	typ               string
+	id                *authz.ID
+	created_at        *time.Time
+	ref               *string
+	name              *string
+	directory_id      *string
+	directory_deleted *bool
+	firm_id           *authz.ID
+	addfirm_id        *authz.ID
+	clearedFields     map[string]struct{}
+	done              bool
+	oldValue          func(context.Context) (*Team, error)
+	predicates        []predicate.Team
 }
 
 var _ ent.Mutation = (*TeamMutation)(nil)
@@ -31458,6 +31841,91 @@ func (m *TeamMutation) ResetName() {
 	m.name = nil
 }
 
+// SetDirectoryID sets the "directory_id" field.
+func (m *TeamMutation) SetDirectoryID(s string) {
+	m.directory_id = &s
+}
+
+// DirectoryID returns the value of the "directory_id" field in the mutation.
+func (m *TeamMutation) DirectoryID() (r string, exists bool) {
+	v := m.directory_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDirectoryID returns the old "directory_id" field's value of the Team entity.
+// If the Team object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TeamMutation) OldDirectoryID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDirectoryID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDirectoryID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDirectoryID: %w", err)
+	}
+	return oldValue.DirectoryID, nil
+}
+
+// ClearDirectoryID clears the value of the "directory_id" field.
+func (m *TeamMutation) ClearDirectoryID() {
+	m.directory_id = nil
+	m.clearedFields[team.FieldDirectoryID] = struct{}{}
+}
+
+// DirectoryIDCleared returns if the "directory_id" field was cleared in this mutation.
+func (m *TeamMutation) DirectoryIDCleared() bool {
+	_, ok := m.clearedFields[team.FieldDirectoryID]
+	return ok
+}
+
+// ResetDirectoryID resets all changes to the "directory_id" field.
+func (m *TeamMutation) ResetDirectoryID() {
+	m.directory_id = nil
+	delete(m.clearedFields, team.FieldDirectoryID)
+}
+
+// SetDirectoryDeleted sets the "directory_deleted" field.
+func (m *TeamMutation) SetDirectoryDeleted(b bool) {
+	m.directory_deleted = &b
+}
+
+// DirectoryDeleted returns the value of the "directory_deleted" field in the mutation.
+func (m *TeamMutation) DirectoryDeleted() (r bool, exists bool) {
+	v := m.directory_deleted
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDirectoryDeleted returns the old "directory_deleted" field's value of the Team entity.
+// If the Team object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TeamMutation) OldDirectoryDeleted(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDirectoryDeleted is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDirectoryDeleted requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDirectoryDeleted: %w", err)
+	}
+	return oldValue.DirectoryDeleted, nil
+}
+
+// ResetDirectoryDeleted resets all changes to the "directory_deleted" field.
+func (m *TeamMutation) ResetDirectoryDeleted() {
+	m.directory_deleted = nil
+}
+
 // SetFirmID sets the "firm_id" field.
 func (m *TeamMutation) SetFirmID(a authz.ID) {
 	m.firm_id = &a
@@ -31548,7 +32016,7 @@ func (m *TeamMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *TeamMutation) Fields() []string {
-	fields := make([]string, 0, 4)
+	fields := make([]string, 0, 6)
 	if m.created_at != nil {
 		fields = append(fields, team.FieldCreatedAt)
 	}
@@ -31557,6 +32025,12 @@ func (m *TeamMutation) Fields() []string {
 	}
 	if m.name != nil {
 		fields = append(fields, team.FieldName)
+	}
+	if m.directory_id != nil {
+		fields = append(fields, team.FieldDirectoryID)
+	}
+	if m.directory_deleted != nil {
+		fields = append(fields, team.FieldDirectoryDeleted)
 	}
 	if m.firm_id != nil {
 		fields = append(fields, team.FieldFirmID)
@@ -31575,6 +32049,10 @@ func (m *TeamMutation) Field(name string) (ent.Value, bool) {
 		return m.Ref()
 	case team.FieldName:
 		return m.Name()
+	case team.FieldDirectoryID:
+		return m.DirectoryID()
+	case team.FieldDirectoryDeleted:
+		return m.DirectoryDeleted()
 	case team.FieldFirmID:
 		return m.FirmID()
 	}
@@ -31592,6 +32070,10 @@ func (m *TeamMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldRef(ctx)
 	case team.FieldName:
 		return m.OldName(ctx)
+	case team.FieldDirectoryID:
+		return m.OldDirectoryID(ctx)
+	case team.FieldDirectoryDeleted:
+		return m.OldDirectoryDeleted(ctx)
 	case team.FieldFirmID:
 		return m.OldFirmID(ctx)
 	}
@@ -31623,6 +32105,20 @@ func (m *TeamMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetName(v)
+		return nil
+	case team.FieldDirectoryID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDirectoryID(v)
+		return nil
+	case team.FieldDirectoryDeleted:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDirectoryDeleted(v)
 		return nil
 	case team.FieldFirmID:
 		v, ok := value.(authz.ID)
@@ -31679,6 +32175,9 @@ func (m *TeamMutation) ClearedFields() []string {
 	if m.FieldCleared(team.FieldRef) {
 		fields = append(fields, team.FieldRef)
 	}
+	if m.FieldCleared(team.FieldDirectoryID) {
+		fields = append(fields, team.FieldDirectoryID)
+	}
 	return fields
 }
 
@@ -31696,6 +32195,9 @@ func (m *TeamMutation) ClearField(name string) error {
 	case team.FieldRef:
 		m.ClearRef()
 		return nil
+	case team.FieldDirectoryID:
+		m.ClearDirectoryID()
+		return nil
 	}
 	return fmt.Errorf("unknown Team nullable field %s", name)
 }
@@ -31712,6 +32214,12 @@ func (m *TeamMutation) ResetField(name string) error {
 		return nil
 	case team.FieldName:
 		m.ResetName()
+		return nil
+	case team.FieldDirectoryID:
+		m.ResetDirectoryID()
+		return nil
+	case team.FieldDirectoryDeleted:
+		m.ResetDirectoryDeleted()
 		return nil
 	case team.FieldFirmID:
 		m.ResetFirmID()

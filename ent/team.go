@@ -25,6 +25,10 @@ type Team struct {
 	Ref *string `json:"ref,omitempty"`
 	// Name holds the value of the "name" field.
 	Name string `json:"name,omitempty"`
+	// DirectoryID holds the value of the "directory_id" field.
+	DirectoryID *string `json:"directory_id,omitempty"`
+	// DirectoryDeleted holds the value of the "directory_deleted" field.
+	DirectoryDeleted bool `json:"directory_deleted,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
@@ -37,9 +41,11 @@ func (*Team) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case team.FieldDirectoryDeleted:
+			values[i] = new(sql.NullBool)
 		case team.FieldID, team.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case team.FieldRef, team.FieldName:
+		case team.FieldRef, team.FieldName, team.FieldDirectoryID:
 			values[i] = new(sql.NullString)
 		case team.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -82,6 +88,19 @@ func (_m *Team) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field name", values[i])
 			} else if value.Valid {
 				_m.Name = value.String
+			}
+		case team.FieldDirectoryID:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field directory_id", values[i])
+			} else if value.Valid {
+				_m.DirectoryID = new(string)
+				*_m.DirectoryID = value.String
+			}
+		case team.FieldDirectoryDeleted:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field directory_deleted", values[i])
+			} else if value.Valid {
+				_m.DirectoryDeleted = value.Bool
 			}
 		case team.FieldFirmID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -135,6 +154,14 @@ func (_m *Team) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("name=")
 	builder.WriteString(_m.Name)
+	builder.WriteString(", ")
+	if v := _m.DirectoryID; v != nil {
+		builder.WriteString("directory_id=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	builder.WriteString("directory_deleted=")
+	builder.WriteString(fmt.Sprintf("%v", _m.DirectoryDeleted))
 	builder.WriteString(", ")
 	builder.WriteString("firm_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.FirmID))

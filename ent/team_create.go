@@ -47,6 +47,34 @@ func (_c *TeamCreate) SetName(v string) *TeamCreate {
 	return _c
 }
 
+// SetDirectoryID sets the "directory_id" field.
+func (_c *TeamCreate) SetDirectoryID(v string) *TeamCreate {
+	_c.mutation.SetDirectoryID(v)
+	return _c
+}
+
+// SetNillableDirectoryID sets the "directory_id" field if the given value is not nil.
+func (_c *TeamCreate) SetNillableDirectoryID(v *string) *TeamCreate {
+	if v != nil {
+		_c.SetDirectoryID(*v)
+	}
+	return _c
+}
+
+// SetDirectoryDeleted sets the "directory_deleted" field.
+func (_c *TeamCreate) SetDirectoryDeleted(v bool) *TeamCreate {
+	_c.mutation.SetDirectoryDeleted(v)
+	return _c
+}
+
+// SetNillableDirectoryDeleted sets the "directory_deleted" field if the given value is not nil.
+func (_c *TeamCreate) SetNillableDirectoryDeleted(v *bool) *TeamCreate {
+	if v != nil {
+		_c.SetDirectoryDeleted(*v)
+	}
+	return _c
+}
+
 // SetFirmID sets the "firm_id" field.
 func (_c *TeamCreate) SetFirmID(v authz.ID) *TeamCreate {
 	_c.mutation.SetFirmID(v)
@@ -104,6 +132,10 @@ func (_c *TeamCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *TeamCreate) defaults() error {
+	if _, ok := _c.mutation.DirectoryDeleted(); !ok {
+		v := team.DefaultDirectoryDeleted
+		_c.mutation.SetDirectoryDeleted(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		if team.DefaultID == nil {
 			return fmt.Errorf("ent: uninitialized team.DefaultID (forgotten import ent/runtime?)")
@@ -121,6 +153,9 @@ func (_c *TeamCreate) check() error {
 	}
 	if _, ok := _c.mutation.Name(); !ok {
 		return &ValidationError{Name: "name", err: errors.New(`ent: missing required field "Team.name"`)}
+	}
+	if _, ok := _c.mutation.DirectoryDeleted(); !ok {
+		return &ValidationError{Name: "directory_deleted", err: errors.New(`ent: missing required field "Team.directory_deleted"`)}
 	}
 	if _, ok := _c.mutation.FirmID(); !ok {
 		return &ValidationError{Name: "firm_id", err: errors.New(`ent: missing required field "Team.firm_id"`)}
@@ -168,6 +203,14 @@ func (_c *TeamCreate) createSpec() (*Team, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Name(); ok {
 		_spec.SetField(team.FieldName, field.TypeString, value)
 		_node.Name = value
+	}
+	if value, ok := _c.mutation.DirectoryID(); ok {
+		_spec.SetField(team.FieldDirectoryID, field.TypeString, value)
+		_node.DirectoryID = &value
+	}
+	if value, ok := _c.mutation.DirectoryDeleted(); ok {
+		_spec.SetField(team.FieldDirectoryDeleted, field.TypeBool, value)
+		_node.DirectoryDeleted = value
 	}
 	if value, ok := _c.mutation.FirmID(); ok {
 		_spec.SetField(team.FieldFirmID, field.TypeInt64, value)

@@ -42,6 +42,40 @@ func (_u *TeamUpdate) SetNillableName(v *string) *TeamUpdate {
 	return _u
 }
 
+// SetDirectoryID sets the "directory_id" field.
+func (_u *TeamUpdate) SetDirectoryID(v string) *TeamUpdate {
+	_u.mutation.SetDirectoryID(v)
+	return _u
+}
+
+// SetNillableDirectoryID sets the "directory_id" field if the given value is not nil.
+func (_u *TeamUpdate) SetNillableDirectoryID(v *string) *TeamUpdate {
+	if v != nil {
+		_u.SetDirectoryID(*v)
+	}
+	return _u
+}
+
+// ClearDirectoryID clears the value of the "directory_id" field.
+func (_u *TeamUpdate) ClearDirectoryID() *TeamUpdate {
+	_u.mutation.ClearDirectoryID()
+	return _u
+}
+
+// SetDirectoryDeleted sets the "directory_deleted" field.
+func (_u *TeamUpdate) SetDirectoryDeleted(v bool) *TeamUpdate {
+	_u.mutation.SetDirectoryDeleted(v)
+	return _u
+}
+
+// SetNillableDirectoryDeleted sets the "directory_deleted" field if the given value is not nil.
+func (_u *TeamUpdate) SetNillableDirectoryDeleted(v *bool) *TeamUpdate {
+	if v != nil {
+		_u.SetDirectoryDeleted(*v)
+	}
+	return _u
+}
+
 // Mutation returns the TeamMutation object of the builder.
 func (_u *TeamUpdate) Mutation() *TeamMutation {
 	return _u.mutation
@@ -95,6 +129,15 @@ func (_u *TeamUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(team.FieldName, field.TypeString, value)
 	}
+	if value, ok := _u.mutation.DirectoryID(); ok {
+		_spec.SetField(team.FieldDirectoryID, field.TypeString, value)
+	}
+	if _u.mutation.DirectoryIDCleared() {
+		_spec.ClearField(team.FieldDirectoryID, field.TypeString)
+	}
+	if value, ok := _u.mutation.DirectoryDeleted(); ok {
+		_spec.SetField(team.FieldDirectoryDeleted, field.TypeBool, value)
+	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -127,6 +170,40 @@ func (_u *TeamUpdateOne) SetName(v string) *TeamUpdateOne {
 func (_u *TeamUpdateOne) SetNillableName(v *string) *TeamUpdateOne {
 	if v != nil {
 		_u.SetName(*v)
+	}
+	return _u
+}
+
+// SetDirectoryID sets the "directory_id" field.
+func (_u *TeamUpdateOne) SetDirectoryID(v string) *TeamUpdateOne {
+	_u.mutation.SetDirectoryID(v)
+	return _u
+}
+
+// SetNillableDirectoryID sets the "directory_id" field if the given value is not nil.
+func (_u *TeamUpdateOne) SetNillableDirectoryID(v *string) *TeamUpdateOne {
+	if v != nil {
+		_u.SetDirectoryID(*v)
+	}
+	return _u
+}
+
+// ClearDirectoryID clears the value of the "directory_id" field.
+func (_u *TeamUpdateOne) ClearDirectoryID() *TeamUpdateOne {
+	_u.mutation.ClearDirectoryID()
+	return _u
+}
+
+// SetDirectoryDeleted sets the "directory_deleted" field.
+func (_u *TeamUpdateOne) SetDirectoryDeleted(v bool) *TeamUpdateOne {
+	_u.mutation.SetDirectoryDeleted(v)
+	return _u
+}
+
+// SetNillableDirectoryDeleted sets the "directory_deleted" field if the given value is not nil.
+func (_u *TeamUpdateOne) SetNillableDirectoryDeleted(v *bool) *TeamUpdateOne {
+	if v != nil {
+		_u.SetDirectoryDeleted(*v)
 	}
 	return _u
 }
@@ -213,6 +290,15 @@ func (_u *TeamUpdateOne) sqlSave(ctx context.Context) (_node *Team, err error) {
 	}
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(team.FieldName, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.DirectoryID(); ok {
+		_spec.SetField(team.FieldDirectoryID, field.TypeString, value)
+	}
+	if _u.mutation.DirectoryIDCleared() {
+		_spec.ClearField(team.FieldDirectoryID, field.TypeString)
+	}
+	if value, ok := _u.mutation.DirectoryDeleted(); ok {
+		_spec.SetField(team.FieldDirectoryDeleted, field.TypeBool, value)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Team{config: _u.config}

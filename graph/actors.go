@@ -31,9 +31,9 @@ func (root) Me() generated.MeResolver         { return me{} }
 
 func (query) Me(ctx context.Context) (*model.Me, error) {
 	s := session.From(ctx)
-	me := &model.Me{PlatformRole: s.Principal().Platform, Memberships: []*model.Membership{}}
+	me := &model.Me{PlatformRole: s.Principal().Platform, Memberships: []*model.Membership{}, Notices: s.Notices()}
 	if s.Token != nil {
-		me.Email, me.Subject = unlessEmpty(s.Token.Email), &s.Token.Subject
+		me.Email, me.Subject, me.SignInMethods = unlessEmpty(s.Token.Email), &s.Token.Subject, s.Token.Methods
 	}
 	for _, m := range s.Principal().Actors {
 		me.Memberships = append(me.Memberships, &model.Membership{
@@ -154,6 +154,10 @@ func (mutation) InviteStaff(ctx context.Context, in governance.InviteStaffInput)
 
 func (mutation) RenewInvitation(ctx context.Context, id gid.ID) (*ent.Actor, error) {
 	return governance.RenewInvitation(ctx, id)
+}
+
+func (mutation) ResetSignIn(ctx context.Context, id gid.ID, email *string, reason string) (*ent.Actor, error) {
+	return governance.ResetSignIn(ctx, id, email, reason)
 }
 
 func (mutation) CreateServiceAccount(ctx context.Context, name string) (*ent.Actor, error) {

@@ -54,3 +54,7 @@ func (mutation) RequestDownload(ctx context.Context, id gid.ID, version *int) (*
 func (mutation) RescanDocument(ctx context.Context, id gid.ID) (*ent.Document, error) {
 	return files.Rescan(ctx, id)
 }
+
+func (mutation) ReleaseVersion(ctx context.Context, id gid.ID, version int, reason string) (*ent.Document, error) {
+	return files.Release(ctx, id, version, reason)
+}

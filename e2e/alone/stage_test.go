@@ -127,7 +127,7 @@ func (s *stage) constants() map[string]string {
 		every = every.Union(authz.SetOf(action))
 	}
 	for name, actions := range map[string]authz.ActionSet{
-		"everyAction": every.Without(authz.SetOf(authz.DecisionAsk)), "everyActionAndAsking": every,
+		"everyAction": every.Without(authz.SetOf(authz.DecisionAsk, authz.DirectorySync)), "everyActionAndAsking": every,
 		"looking": looking, "staffing": staffing, "viewing": actionsOf(authz.RoleViewer),
 		"owningAMatter": actionsOf(authz.RoleEngagementOwner), "administering": actionsOf(authz.RoleAdmin),
 	} {

@@ -1,7 +1,6 @@
 package operations
 
 import (
-	"context"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,7 +10,6 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"privity/internal/storage/blob"
-	"privity/internal/storage/localpg"
 	"privity/internal/surface/app"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/pgtest"
@@ -30,20 +28,6 @@ func shell(p Program, script string, variables ...string) {
 	}
 }
 
-// bareCluster starts a PostgreSQL that has none of Privity's roles.
-func bareCluster(t *testing.T) *localpg.Cluster {
-	t.Helper()
-	cluster, err := localpg.Start(t.Context(), localpg.Options{Dir: t.TempDir(), Disposable: true})
-	want.NoError(t, err)
-	t.Cleanup(func() { want.NoError(t, cluster.Stop()) })
-	conn, err := pgx.Connect(t.Context(), cluster.AdminURL("postgres"))
-	want.NoError(t, err)
-	defer conn.Close(context.WithoutCancel(t.Context()))
-	_, err = conn.Exec(t.Context(), "DROP ROLE "+localpg.ServerRole+", "+localpg.AppRole+", "+localpg.OwnerRole)
-	want.NoError(t, err)
-	return cluster
-}
-
 func passwordIn(t *testing.T, url string) string {
 	t.Helper()
 	config, err := pgx.ParseConfig(url)
@@ -58,9 +42,10 @@ func TestABackupRestoredByTheManualGivesTheSameAnswers(t *testing.T) {
 	views := liveAWhile(t, source)
 	shell(p, scripts[0], "OWNER_URL="+source.Database.OwnerURL, "FILES="+string(source.Config.Files.Store.(blob.Folder)))
 
-	target, files := bareCluster(t), filepath.Join(t.TempDir(), "files")
+	target, adminURL := ManagedCluster(t)
+	files := filepath.Join(t.TempDir(), "files")
 	ownerURL, serverURL := target.OwnerURL("privity"), target.ServerURL("privity")
-	shell(p, scripts[1], "ADMIN_URL="+target.AdminURL("postgres"), "OWNER_URL="+ownerURL, "FILES="+files,
+	shell(p, scripts[1], "ADMIN_URL="+adminURL, "OWNER_URL="+ownerURL, "FILES="+files,
 		"OWNER_PASSWORD="+passwordIn(t, ownerURL), "SERVER_PASSWORD="+passwordIn(t, serverURL))
 	want.Equal(t, "rows", rowCounts(t, target.AdminURL("privity")), rowCounts(t, source.Database.AdminURL))
 	want.Equal(t, "fences", fencesOf(t, ownerURL), fencesOf(t, source.Database.OwnerURL))

@@ -2,10 +2,8 @@ package operations
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/tidwall/gjson"
@@ -14,26 +12,11 @@ import (
 	"privity/internal/testkit/want"
 )
 
-var installing sync.Mutex
-
-// node prepares a command in one of the project's npm packages, which it installs if need be.
-func node(t *testing.T, folder, name string, args ...string) *exec.Cmd {
-	t.Helper()
-	installing.Lock()
-	defer installing.Unlock()
-	if out, err := exec.CommandContext(t.Context(), "make", "-C", InRepository("."), folder+"/node_modules/.package-lock.json").CombinedOutput(); err != nil {
-		t.Fatalf("installing %s: %v\n%s", folder, err, out)
-	}
-	cmd := exec.CommandContext(t.Context(), name, args...)
-	cmd.Dir = InRepository(folder)
-	return cmd
-}
-
 func TestTheGraphQLOverHTTPAuditPasses(t *testing.T) {
 	t.Parallel()
 	c := DemoFirm(t)
 	for _, token := range []string{"", strings.TrimPrefix(c.Ada.Header.Get("Authorization"), "Bearer ")} {
-		out, err := node(t, "tools/graphql", "node", "audit.js", c.URL+"/graphql", token).Output()
+		out, err := Node(t, "tools/graphql", "node", "audit.js", c.URL+"/graphql", token).Output()
 		want.NoError(t, err)
 		passed := map[string]int{}
 		for _, result := range gjson.ParseBytes(out).Array() {
@@ -50,7 +33,7 @@ func TestTheGraphQLOverHTTPAuditPasses(t *testing.T) {
 
 func TestApolloRunsAPortalsDayWithGeneratedTypes(t *testing.T) {
 	t.Parallel()
-	day := node(t, "examples/portal", "npm", "start", "--silent")
+	day := Node(t, "examples/portal", "npm", "start", "--silent")
 	_, url := BuildProgram(t).Start("dev")
 	documents := SignIn(t, url, "ada@acorn-bakery.example").Must("{documents{totalCount}}").Get("totalCount").String()
 	day.Env, day.Stderr = append(os.Environ(), "PRIVITY_URL="+url), t.Output()
@@ -76,7 +59,7 @@ func TestTheSchemaCheckTellsABreakFromAnAddition(t *testing.T) {
 		folder := t.TempDir()
 		want.NoError(t, os.WriteFile(filepath.Join(folder, "a.graphql"), []byte(schema), 0o600))
 		want.NoError(t, os.WriteFile(filepath.Join(folder, "promised"), []byte(promised), 0o600))
-		out, err := node(t, "tools/graphql", "node", "compatible.js", folder, filepath.Join(folder, "promised")).CombinedOutput()
+		out, err := Node(t, "tools/graphql", "node", "compatible.js", folder, filepath.Join(folder, "promised")).CombinedOutput()
 		want.Equal(t, schema+" passes", err == nil, complaint == "")
 		want.Contains(t, string(out), complaint)
 	}

@@ -77,7 +77,7 @@ var exceptions = []exception{
 		reason: "the ceiling is weighed wherever a change confers access", tells: "FORBIDDEN",
 		where: []string{
 			"Mutation.assignRole", "Mutation.setTeamMember", "Mutation.createApiKey", "Mutation.renewInvitation",
-			"Mutation.grantPortalAccess", "Mutation.invitePortalContact",
+			"Mutation.grantPortalAccess", "Mutation.invitePortalContact", "Mutation.resetSignIn",
 		},
 		when: confersOnHidden,
 	},
@@ -103,6 +103,7 @@ func (o observer) administersByID() bool {
 func confersOnHidden(o observer, c call) bool {
 	through := map[string]string{
 		"Mutation.assignRole": "estate", "Mutation.setTeamMember": "desk", "Mutation.createApiKey": "scanner", "Mutation.renewInvitation": "insider",
+		"Mutation.resetSignIn": "insider",
 	}
 	return naming(through[c.name])(o, c) || o.Walled && c.value("allEngagements") == true && !c.names(isAbsent)
 }

@@ -49,7 +49,7 @@ func (p *pair) issueKey() {
 	p.t.Helper()
 	var scopes []string
 	for _, action := range p.schema.types["Action"].EnumValues {
-		if action.Name != "DECISION_ASK" || p.asksForOthers {
+		if (action.Name != "DECISION_ASK" && action.Name != "DIRECTORY_SYNC") || p.asksForOthers {
 			scopes = append(scopes, action.Name)
 		}
 	}

@@ -34,6 +34,18 @@ const (
 	FieldPersonID = "person_id"
 	// FieldInvitationExpiresAt holds the string denoting the invitation_expires_at field in the database.
 	FieldInvitationExpiresAt = "invitation_expires_at"
+	// FieldReplaced holds the string denoting the replaced field in the database.
+	FieldReplaced = "replaced"
+	// FieldDirectoryName holds the string denoting the directory_name field in the database.
+	FieldDirectoryName = "directory_name"
+	// FieldDirectoryID holds the string denoting the directory_id field in the database.
+	FieldDirectoryID = "directory_id"
+	// FieldDirectoryProfile holds the string denoting the directory_profile field in the database.
+	FieldDirectoryProfile = "directory_profile"
+	// FieldDirectoryDisabled holds the string denoting the directory_disabled field in the database.
+	FieldDirectoryDisabled = "directory_disabled"
+	// FieldDirectoryDeleted holds the string denoting the directory_deleted field in the database.
+	FieldDirectoryDeleted = "directory_deleted"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
 	FieldFirmID = "firm_id"
 	// Table holds the table name of the actor in the database.
@@ -53,6 +65,12 @@ var Columns = []string{
 	FieldDisabled,
 	FieldPersonID,
 	FieldInvitationExpiresAt,
+	FieldReplaced,
+	FieldDirectoryName,
+	FieldDirectoryID,
+	FieldDirectoryProfile,
+	FieldDirectoryDisabled,
+	FieldDirectoryDeleted,
 	FieldFirmID,
 }
 
@@ -76,6 +94,12 @@ var (
 	Policy ent.Policy
 	// DefaultDisabled holds the default value on creation for the "disabled" field.
 	DefaultDisabled bool
+	// DefaultReplaced holds the default value on creation for the "replaced" field.
+	DefaultReplaced bool
+	// DefaultDirectoryDisabled holds the default value on creation for the "directory_disabled" field.
+	DefaultDirectoryDisabled bool
+	// DefaultDirectoryDeleted holds the default value on creation for the "directory_deleted" field.
+	DefaultDirectoryDeleted bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() authz.ID
 )
@@ -136,6 +160,36 @@ func ByPersonID(opts ...sql.OrderTermOption) OrderOption {
 // ByInvitationExpiresAt orders the results by the invitation_expires_at field.
 func ByInvitationExpiresAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldInvitationExpiresAt, opts...).ToFunc()
+}
+
+// ByReplaced orders the results by the replaced field.
+func ByReplaced(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldReplaced, opts...).ToFunc()
+}
+
+// ByDirectoryName orders the results by the directory_name field.
+func ByDirectoryName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDirectoryName, opts...).ToFunc()
+}
+
+// ByDirectoryID orders the results by the directory_id field.
+func ByDirectoryID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDirectoryID, opts...).ToFunc()
+}
+
+// ByDirectoryProfile orders the results by the directory_profile field.
+func ByDirectoryProfile(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDirectoryProfile, opts...).ToFunc()
+}
+
+// ByDirectoryDisabled orders the results by the directory_disabled field.
+func ByDirectoryDisabled(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDirectoryDisabled, opts...).ToFunc()
+}
+
+// ByDirectoryDeleted orders the results by the directory_deleted field.
+func ByDirectoryDeleted(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDirectoryDeleted, opts...).ToFunc()
 }
 
 // ByFirmID orders the results by the firm_id field.

@@ -108,6 +108,36 @@ func InvitationExpiresAt(v time.Time) predicate.Actor {
 	return predicate.Actor(sql.FieldEQ(FieldInvitationExpiresAt, v))
 }
 
+// Replaced applies equality check predicate on the "replaced" field. It's identical to ReplacedEQ.
+func Replaced(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldReplaced, v))
+}
+
+// DirectoryName applies equality check predicate on the "directory_name" field. It's identical to DirectoryNameEQ.
+func DirectoryName(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDirectoryName, v))
+}
+
+// DirectoryID applies equality check predicate on the "directory_id" field. It's identical to DirectoryIDEQ.
+func DirectoryID(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDirectoryID, v))
+}
+
+// DirectoryProfile applies equality check predicate on the "directory_profile" field. It's identical to DirectoryProfileEQ.
+func DirectoryProfile(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDirectoryProfile, v))
+}
+
+// DirectoryDisabled applies equality check predicate on the "directory_disabled" field. It's identical to DirectoryDisabledEQ.
+func DirectoryDisabled(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDirectoryDisabled, v))
+}
+
+// DirectoryDeleted applies equality check predicate on the "directory_deleted" field. It's identical to DirectoryDeletedEQ.
+func DirectoryDeleted(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDirectoryDeleted, v))
+}
+
 // FirmID applies equality check predicate on the "firm_id" field. It's identical to FirmIDEQ.
 func FirmID(v authz.ID) predicate.Actor {
 	vc := int64(v)
@@ -704,6 +734,261 @@ func InvitationExpiresAtIsNil() predicate.Actor {
 // InvitationExpiresAtNotNil applies the NotNil predicate on the "invitation_expires_at" field.
 func InvitationExpiresAtNotNil() predicate.Actor {
 	return predicate.Actor(sql.FieldNotNull(FieldInvitationExpiresAt))
+}
+
+// ReplacedEQ applies the EQ predicate on the "replaced" field.
+func ReplacedEQ(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldReplaced, v))
+}
+
+// ReplacedNEQ applies the NEQ predicate on the "replaced" field.
+func ReplacedNEQ(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldNEQ(FieldReplaced, v))
+}
+
+// DirectoryNameEQ applies the EQ predicate on the "directory_name" field.
+func DirectoryNameEQ(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDirectoryName, v))
+}
+
+// DirectoryNameNEQ applies the NEQ predicate on the "directory_name" field.
+func DirectoryNameNEQ(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldNEQ(FieldDirectoryName, v))
+}
+
+// DirectoryNameIn applies the In predicate on the "directory_name" field.
+func DirectoryNameIn(vs ...string) predicate.Actor {
+	return predicate.Actor(sql.FieldIn(FieldDirectoryName, vs...))
+}
+
+// DirectoryNameNotIn applies the NotIn predicate on the "directory_name" field.
+func DirectoryNameNotIn(vs ...string) predicate.Actor {
+	return predicate.Actor(sql.FieldNotIn(FieldDirectoryName, vs...))
+}
+
+// DirectoryNameGT applies the GT predicate on the "directory_name" field.
+func DirectoryNameGT(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldGT(FieldDirectoryName, v))
+}
+
+// DirectoryNameGTE applies the GTE predicate on the "directory_name" field.
+func DirectoryNameGTE(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldGTE(FieldDirectoryName, v))
+}
+
+// DirectoryNameLT applies the LT predicate on the "directory_name" field.
+func DirectoryNameLT(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldLT(FieldDirectoryName, v))
+}
+
+// DirectoryNameLTE applies the LTE predicate on the "directory_name" field.
+func DirectoryNameLTE(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldLTE(FieldDirectoryName, v))
+}
+
+// DirectoryNameContains applies the Contains predicate on the "directory_name" field.
+func DirectoryNameContains(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldContains(FieldDirectoryName, v))
+}
+
+// DirectoryNameHasPrefix applies the HasPrefix predicate on the "directory_name" field.
+func DirectoryNameHasPrefix(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldHasPrefix(FieldDirectoryName, v))
+}
+
+// DirectoryNameHasSuffix applies the HasSuffix predicate on the "directory_name" field.
+func DirectoryNameHasSuffix(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldHasSuffix(FieldDirectoryName, v))
+}
+
+// DirectoryNameIsNil applies the IsNil predicate on the "directory_name" field.
+func DirectoryNameIsNil() predicate.Actor {
+	return predicate.Actor(sql.FieldIsNull(FieldDirectoryName))
+}
+
+// DirectoryNameNotNil applies the NotNil predicate on the "directory_name" field.
+func DirectoryNameNotNil() predicate.Actor {
+	return predicate.Actor(sql.FieldNotNull(FieldDirectoryName))
+}
+
+// DirectoryNameEqualFold applies the EqualFold predicate on the "directory_name" field.
+func DirectoryNameEqualFold(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEqualFold(FieldDirectoryName, v))
+}
+
+// DirectoryNameContainsFold applies the ContainsFold predicate on the "directory_name" field.
+func DirectoryNameContainsFold(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldContainsFold(FieldDirectoryName, v))
+}
+
+// DirectoryIDEQ applies the EQ predicate on the "directory_id" field.
+func DirectoryIDEQ(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDirectoryID, v))
+}
+
+// DirectoryIDNEQ applies the NEQ predicate on the "directory_id" field.
+func DirectoryIDNEQ(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldNEQ(FieldDirectoryID, v))
+}
+
+// DirectoryIDIn applies the In predicate on the "directory_id" field.
+func DirectoryIDIn(vs ...string) predicate.Actor {
+	return predicate.Actor(sql.FieldIn(FieldDirectoryID, vs...))
+}
+
+// DirectoryIDNotIn applies the NotIn predicate on the "directory_id" field.
+func DirectoryIDNotIn(vs ...string) predicate.Actor {
+	return predicate.Actor(sql.FieldNotIn(FieldDirectoryID, vs...))
+}
+
+// DirectoryIDGT applies the GT predicate on the "directory_id" field.
+func DirectoryIDGT(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldGT(FieldDirectoryID, v))
+}
+
+// DirectoryIDGTE applies the GTE predicate on the "directory_id" field.
+func DirectoryIDGTE(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldGTE(FieldDirectoryID, v))
+}
+
+// DirectoryIDLT applies the LT predicate on the "directory_id" field.
+func DirectoryIDLT(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldLT(FieldDirectoryID, v))
+}
+
+// DirectoryIDLTE applies the LTE predicate on the "directory_id" field.
+func DirectoryIDLTE(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldLTE(FieldDirectoryID, v))
+}
+
+// DirectoryIDContains applies the Contains predicate on the "directory_id" field.
+func DirectoryIDContains(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldContains(FieldDirectoryID, v))
+}
+
+// DirectoryIDHasPrefix applies the HasPrefix predicate on the "directory_id" field.
+func DirectoryIDHasPrefix(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldHasPrefix(FieldDirectoryID, v))
+}
+
+// DirectoryIDHasSuffix applies the HasSuffix predicate on the "directory_id" field.
+func DirectoryIDHasSuffix(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldHasSuffix(FieldDirectoryID, v))
+}
+
+// DirectoryIDIsNil applies the IsNil predicate on the "directory_id" field.
+func DirectoryIDIsNil() predicate.Actor {
+	return predicate.Actor(sql.FieldIsNull(FieldDirectoryID))
+}
+
+// DirectoryIDNotNil applies the NotNil predicate on the "directory_id" field.
+func DirectoryIDNotNil() predicate.Actor {
+	return predicate.Actor(sql.FieldNotNull(FieldDirectoryID))
+}
+
+// DirectoryIDEqualFold applies the EqualFold predicate on the "directory_id" field.
+func DirectoryIDEqualFold(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEqualFold(FieldDirectoryID, v))
+}
+
+// DirectoryIDContainsFold applies the ContainsFold predicate on the "directory_id" field.
+func DirectoryIDContainsFold(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldContainsFold(FieldDirectoryID, v))
+}
+
+// DirectoryProfileEQ applies the EQ predicate on the "directory_profile" field.
+func DirectoryProfileEQ(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDirectoryProfile, v))
+}
+
+// DirectoryProfileNEQ applies the NEQ predicate on the "directory_profile" field.
+func DirectoryProfileNEQ(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldNEQ(FieldDirectoryProfile, v))
+}
+
+// DirectoryProfileIn applies the In predicate on the "directory_profile" field.
+func DirectoryProfileIn(vs ...string) predicate.Actor {
+	return predicate.Actor(sql.FieldIn(FieldDirectoryProfile, vs...))
+}
+
+// DirectoryProfileNotIn applies the NotIn predicate on the "directory_profile" field.
+func DirectoryProfileNotIn(vs ...string) predicate.Actor {
+	return predicate.Actor(sql.FieldNotIn(FieldDirectoryProfile, vs...))
+}
+
+// DirectoryProfileGT applies the GT predicate on the "directory_profile" field.
+func DirectoryProfileGT(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldGT(FieldDirectoryProfile, v))
+}
+
+// DirectoryProfileGTE applies the GTE predicate on the "directory_profile" field.
+func DirectoryProfileGTE(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldGTE(FieldDirectoryProfile, v))
+}
+
+// DirectoryProfileLT applies the LT predicate on the "directory_profile" field.
+func DirectoryProfileLT(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldLT(FieldDirectoryProfile, v))
+}
+
+// DirectoryProfileLTE applies the LTE predicate on the "directory_profile" field.
+func DirectoryProfileLTE(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldLTE(FieldDirectoryProfile, v))
+}
+
+// DirectoryProfileContains applies the Contains predicate on the "directory_profile" field.
+func DirectoryProfileContains(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldContains(FieldDirectoryProfile, v))
+}
+
+// DirectoryProfileHasPrefix applies the HasPrefix predicate on the "directory_profile" field.
+func DirectoryProfileHasPrefix(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldHasPrefix(FieldDirectoryProfile, v))
+}
+
+// DirectoryProfileHasSuffix applies the HasSuffix predicate on the "directory_profile" field.
+func DirectoryProfileHasSuffix(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldHasSuffix(FieldDirectoryProfile, v))
+}
+
+// DirectoryProfileIsNil applies the IsNil predicate on the "directory_profile" field.
+func DirectoryProfileIsNil() predicate.Actor {
+	return predicate.Actor(sql.FieldIsNull(FieldDirectoryProfile))
+}
+
+// DirectoryProfileNotNil applies the NotNil predicate on the "directory_profile" field.
+func DirectoryProfileNotNil() predicate.Actor {
+	return predicate.Actor(sql.FieldNotNull(FieldDirectoryProfile))
+}
+
+// DirectoryProfileEqualFold applies the EqualFold predicate on the "directory_profile" field.
+func DirectoryProfileEqualFold(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEqualFold(FieldDirectoryProfile, v))
+}
+
+// DirectoryProfileContainsFold applies the ContainsFold predicate on the "directory_profile" field.
+func DirectoryProfileContainsFold(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldContainsFold(FieldDirectoryProfile, v))
+}
+
+// DirectoryDisabledEQ applies the EQ predicate on the "directory_disabled" field.
+func DirectoryDisabledEQ(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDirectoryDisabled, v))
+}
+
+// DirectoryDisabledNEQ applies the NEQ predicate on the "directory_disabled" field.
+func DirectoryDisabledNEQ(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldNEQ(FieldDirectoryDisabled, v))
+}
+
+// DirectoryDeletedEQ applies the EQ predicate on the "directory_deleted" field.
+func DirectoryDeletedEQ(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDirectoryDeleted, v))
+}
+
+// DirectoryDeletedNEQ applies the NEQ predicate on the "directory_deleted" field.
+func DirectoryDeletedNEQ(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldNEQ(FieldDirectoryDeleted, v))
 }
 
 // FirmIDEQ applies the EQ predicate on the "firm_id" field.

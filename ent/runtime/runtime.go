@@ -107,6 +107,18 @@ func init() {
 	actorDescDisabled := actorFields[8].Descriptor()
 	// actor.DefaultDisabled holds the default value on creation for the disabled field.
 	actor.DefaultDisabled = actorDescDisabled.Default.(bool)
+	// actorDescReplaced is the schema descriptor for replaced field.
+	actorDescReplaced := actorFields[11].Descriptor()
+	// actor.DefaultReplaced holds the default value on creation for the replaced field.
+	actor.DefaultReplaced = actorDescReplaced.Default.(bool)
+	// actorDescDirectoryDisabled is the schema descriptor for directory_disabled field.
+	actorDescDirectoryDisabled := actorFields[15].Descriptor()
+	// actor.DefaultDirectoryDisabled holds the default value on creation for the directory_disabled field.
+	actor.DefaultDirectoryDisabled = actorDescDirectoryDisabled.Default.(bool)
+	// actorDescDirectoryDeleted is the schema descriptor for directory_deleted field.
+	actorDescDirectoryDeleted := actorFields[16].Descriptor()
+	// actor.DefaultDirectoryDeleted holds the default value on creation for the directory_deleted field.
+	actor.DefaultDirectoryDeleted = actorDescDirectoryDeleted.Default.(bool)
 	// actorDescID is the schema descriptor for id field.
 	actorDescID := actorFields[0].Descriptor()
 	// actor.DefaultID holds the default value on creation for the id field.
@@ -553,6 +565,10 @@ func init() {
 	}
 	teamFields := schema.Team{}.Fields()
 	_ = teamFields
+	// teamDescDirectoryDeleted is the schema descriptor for directory_deleted field.
+	teamDescDirectoryDeleted := teamFields[5].Descriptor()
+	// team.DefaultDirectoryDeleted holds the default value on creation for the directory_deleted field.
+	team.DefaultDirectoryDeleted = teamDescDirectoryDeleted.Default.(bool)
 	// teamDescID is the schema descriptor for id field.
 	teamDescID := teamFields[0].Descriptor()
 	// team.DefaultID holds the default value on creation for the id field.

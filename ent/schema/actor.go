@@ -16,13 +16,19 @@ func (Actor) Fields() []ent.Field {
 	return firmRow(
 		ref(),
 		field.String("kind").GoType(authz.Staff).Immutable(),
-		field.String("email").Optional().Nillable().Immutable(),
+		optionalText("email"),
 		field.String("name"),
 		optionalText("job_title"),
 		classification("clearance"),
 		flag("disabled"),
 		changingID("person_id"),
 		optionalTime("invitation_expires_at"),
+		flag("replaced"),
+		optionalText("directory_name"),
+		optionalText("directory_id"),
+		optionalText("directory_profile"),
+		flag("directory_disabled"),
+		flag("directory_deleted"),
 	)
 }
 
@@ -34,7 +40,8 @@ func (Actor) Policy() ent.Policy {
 		Read:   access.Actors,
 		Create: access.CanInFirm(authz.ActorInvite),
 		Update: access.Fields(access.Either(self, administer), "name", "job_title").
-			And(administer, "clearance", "disabled").
-			And(access.CanInFirm(authz.ActorInvite), "invitation_expires_at"),
+			And(administer, "clearance", "disabled", "email", "person_id").
+			And(administer, "directory_name", "directory_id", "directory_profile", "directory_disabled", "directory_deleted").
+			And(access.CanInFirm(authz.ActorInvite), "invitation_expires_at", "replaced"),
 	}
 }

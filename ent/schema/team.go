@@ -13,11 +13,11 @@ type Team struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Team) Fields() []ent.Field {
-	return firmRow(ref(), field.String("name"))
+	return firmRow(ref(), field.String("name"), optionalText("directory_id"), flag("directory_deleted"))
 }
 
 // Policy implements ent.Interface.
 func (Team) Policy() ent.Policy {
 	manage := access.CanInFirm(authz.TeamManage)
-	return access.Policy{Read: access.Directory, Create: manage, Update: access.Fields(manage, "name")}
+	return access.Policy{Read: access.Directory, Create: manage, Update: access.Fields(manage, "name", "directory_id", "directory_deleted")}
 }

@@ -20,6 +20,10 @@ const (
 	FieldRef = "ref"
 	// FieldName holds the string denoting the name field in the database.
 	FieldName = "name"
+	// FieldDirectoryID holds the string denoting the directory_id field in the database.
+	FieldDirectoryID = "directory_id"
+	// FieldDirectoryDeleted holds the string denoting the directory_deleted field in the database.
+	FieldDirectoryDeleted = "directory_deleted"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
 	FieldFirmID = "firm_id"
 	// Table holds the table name of the team in the database.
@@ -32,6 +36,8 @@ var Columns = []string{
 	FieldCreatedAt,
 	FieldRef,
 	FieldName,
+	FieldDirectoryID,
+	FieldDirectoryDeleted,
 	FieldFirmID,
 }
 
@@ -53,6 +59,8 @@ func ValidColumn(column string) bool {
 var (
 	Hooks  [1]ent.Hook
 	Policy ent.Policy
+	// DefaultDirectoryDeleted holds the default value on creation for the "directory_deleted" field.
+	DefaultDirectoryDeleted bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() authz.ID
 )
@@ -78,6 +86,16 @@ func ByRef(opts ...sql.OrderTermOption) OrderOption {
 // ByName orders the results by the name field.
 func ByName(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldName, opts...).ToFunc()
+}
+
+// ByDirectoryID orders the results by the directory_id field.
+func ByDirectoryID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDirectoryID, opts...).ToFunc()
+}
+
+// ByDirectoryDeleted orders the results by the directory_deleted field.
+func ByDirectoryDeleted(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDirectoryDeleted, opts...).ToFunc()
 }
 
 // ByFirmID orders the results by the firm_id field.

@@ -70,6 +70,16 @@ func Name(v string) predicate.Team {
 	return predicate.Team(sql.FieldEQ(FieldName, v))
 }
 
+// DirectoryID applies equality check predicate on the "directory_id" field. It's identical to DirectoryIDEQ.
+func DirectoryID(v string) predicate.Team {
+	return predicate.Team(sql.FieldEQ(FieldDirectoryID, v))
+}
+
+// DirectoryDeleted applies equality check predicate on the "directory_deleted" field. It's identical to DirectoryDeletedEQ.
+func DirectoryDeleted(v bool) predicate.Team {
+	return predicate.Team(sql.FieldEQ(FieldDirectoryDeleted, v))
+}
+
 // FirmID applies equality check predicate on the "firm_id" field. It's identical to FirmIDEQ.
 func FirmID(v authz.ID) predicate.Team {
 	vc := int64(v)
@@ -254,6 +264,91 @@ func NameEqualFold(v string) predicate.Team {
 // NameContainsFold applies the ContainsFold predicate on the "name" field.
 func NameContainsFold(v string) predicate.Team {
 	return predicate.Team(sql.FieldContainsFold(FieldName, v))
+}
+
+// DirectoryIDEQ applies the EQ predicate on the "directory_id" field.
+func DirectoryIDEQ(v string) predicate.Team {
+	return predicate.Team(sql.FieldEQ(FieldDirectoryID, v))
+}
+
+// DirectoryIDNEQ applies the NEQ predicate on the "directory_id" field.
+func DirectoryIDNEQ(v string) predicate.Team {
+	return predicate.Team(sql.FieldNEQ(FieldDirectoryID, v))
+}
+
+// DirectoryIDIn applies the In predicate on the "directory_id" field.
+func DirectoryIDIn(vs ...string) predicate.Team {
+	return predicate.Team(sql.FieldIn(FieldDirectoryID, vs...))
+}
+
+// DirectoryIDNotIn applies the NotIn predicate on the "directory_id" field.
+func DirectoryIDNotIn(vs ...string) predicate.Team {
+	return predicate.Team(sql.FieldNotIn(FieldDirectoryID, vs...))
+}
+
+// DirectoryIDGT applies the GT predicate on the "directory_id" field.
+func DirectoryIDGT(v string) predicate.Team {
+	return predicate.Team(sql.FieldGT(FieldDirectoryID, v))
+}
+
+// DirectoryIDGTE applies the GTE predicate on the "directory_id" field.
+func DirectoryIDGTE(v string) predicate.Team {
+	return predicate.Team(sql.FieldGTE(FieldDirectoryID, v))
+}
+
+// DirectoryIDLT applies the LT predicate on the "directory_id" field.
+func DirectoryIDLT(v string) predicate.Team {
+	return predicate.Team(sql.FieldLT(FieldDirectoryID, v))
+}
+
+// DirectoryIDLTE applies the LTE predicate on the "directory_id" field.
+func DirectoryIDLTE(v string) predicate.Team {
+	return predicate.Team(sql.FieldLTE(FieldDirectoryID, v))
+}
+
+// DirectoryIDContains applies the Contains predicate on the "directory_id" field.
+func DirectoryIDContains(v string) predicate.Team {
+	return predicate.Team(sql.FieldContains(FieldDirectoryID, v))
+}
+
+// DirectoryIDHasPrefix applies the HasPrefix predicate on the "directory_id" field.
+func DirectoryIDHasPrefix(v string) predicate.Team {
+	return predicate.Team(sql.FieldHasPrefix(FieldDirectoryID, v))
+}
+
+// DirectoryIDHasSuffix applies the HasSuffix predicate on the "directory_id" field.
+func DirectoryIDHasSuffix(v string) predicate.Team {
+	return predicate.Team(sql.FieldHasSuffix(FieldDirectoryID, v))
+}
+
+// DirectoryIDIsNil applies the IsNil predicate on the "directory_id" field.
+func DirectoryIDIsNil() predicate.Team {
+	return predicate.Team(sql.FieldIsNull(FieldDirectoryID))
+}
+
+// DirectoryIDNotNil applies the NotNil predicate on the "directory_id" field.
+func DirectoryIDNotNil() predicate.Team {
+	return predicate.Team(sql.FieldNotNull(FieldDirectoryID))
+}
+
+// DirectoryIDEqualFold applies the EqualFold predicate on the "directory_id" field.
+func DirectoryIDEqualFold(v string) predicate.Team {
+	return predicate.Team(sql.FieldEqualFold(FieldDirectoryID, v))
+}
+
+// DirectoryIDContainsFold applies the ContainsFold predicate on the "directory_id" field.
+func DirectoryIDContainsFold(v string) predicate.Team {
+	return predicate.Team(sql.FieldContainsFold(FieldDirectoryID, v))
+}
+
+// DirectoryDeletedEQ applies the EQ predicate on the "directory_deleted" field.
+func DirectoryDeletedEQ(v bool) predicate.Team {
+	return predicate.Team(sql.FieldEQ(FieldDirectoryDeleted, v))
+}
+
+// DirectoryDeletedNEQ applies the NEQ predicate on the "directory_deleted" field.
+func DirectoryDeletedNEQ(v bool) predicate.Team {
+	return predicate.Team(sql.FieldNEQ(FieldDirectoryDeleted, v))
 }
 
 // FirmIDEQ applies the EQ predicate on the "firm_id" field.

@@ -248,10 +248,15 @@ type Mutation {
   signOutEverywhere: Boolean @auth(action: PERSON_SIGN_OUT)
   "Changes the caller's own name or job title."
   updateProfile(input: UpdateProfileInput!): Actor @auth(action: PROFILE_UPDATE)
-  "Invites a member of staff, with the role ` + "`" + `member` + "`" + `. The first token with that verified address, within 14 days, claims it."
+  "Invites a member of staff, with the role ` + "`" + `member` + "`" + `. The first token with that verified address, within 14 days, claims it. At a disabled actor's address it makes a new actor, who inherits nothing."
   inviteStaff(input: InviteStaffInput!): Actor @auth(action: ACTOR_INVITE)
   "Gives an unclaimed staff invitation another 14 days, if the caller could make every grant that waits on it. For a client, invite the contact again."
   renewInvitation(id: ID!): Actor @auth(action: ACTOR_INVITE)
+  """
+  Unties an actor from their person, stops their keys, and opens a fresh invitation: to ` + "`" + `email` + "`" + `, or else to their address.
+  Whoever claims it has all of the actor's access, so the caller must be able to give all of it, and be walled from none.
+  """
+  resetSignIn(id: ID!, email: String, reason: String!): Actor @auth(action: ACTOR_UPDATE)
   "Creates an actor for a program. It holds nothing until it is bound to an engagement."
   createServiceAccount(name: String!): Actor @auth(action: ACTOR_INVITE)
   "Changes another actor's name or job title."
@@ -276,8 +281,12 @@ type Mutation {
 type Me {
   "The token's address, if its issuer has verified it."
   email: String
-  "The token's subject; null for an API key."
+  "Who the token is of at its issuer: its ` + "`" + `sub` + "`" + `, or what the issuer's profile takes instead. Null for an API key."
   subject: String
+  "The token's ` + "`" + `amr` + "`" + ` claim, which policies can ask about."
+  signInMethods: [String!]!
+  "Why the sign-in may give less than is expected, in words for the user: an unverified address, or a rule that denies this request."
+  notices: [String!]!
   "The actor that this request acts as; null if there is none."
   actor: Actor
   "That actor's clearance."
@@ -328,10 +337,12 @@ type Actor implements Node {
   name: String!
   "Shown to others; it decides nothing."
   jobTitle: String
-  "The address that was invited. It never changes."
+  "The address that was invited. Only ` + "`" + `resetSignIn` + "`" + ` changes it."
   email: String
   "Whether the actor is stopped."
   disabled: Boolean!
+  "Whether the address has since been invited again, as another actor's."
+  replaced: Boolean!
   "Whether someone has signed in and claimed the invitation."
   claimed: Boolean!
   "When an unclaimed invitation lapses."
@@ -1284,6 +1295,8 @@ input OverrideDocumentAccessInput {
   requestDownload(documentId: ID!, version: Int): SignedUrl @auth(action: DOCUMENT_DOWNLOAD)
   "Queues the versions that were too much for the scanner again, after its limits have been raised."
   rescanDocument(id: ID!): Document @auth(action: DOCUMENT_UPDATE)
+  "Lets an ` + "`" + `UNSCANNABLE` + "`" + ` version be downloaded, as ` + "`" + `UNSCANNED` + "`" + `. It is a high-severity audit event."
+  releaseVersion(documentId: ID!, version: Int!, reason: String!): Document @auth(action: DOCUMENT_CLASSIFY)
 }
 
 "An address that needs no token. It serves one object and one operation, and only while its actor has the access."
@@ -1330,7 +1343,7 @@ enum FileStatus {
   UNSCANNED
   "Quarantined."
   INFECTED
-  "Held back, because it is beyond the scanner's limits."
+  "Held back, because it has a password or is beyond the scanner's limits."
   UNSCANNABLE
 }
 
@@ -1502,6 +1515,8 @@ enum Action {
   PROFILE_MANAGE_KEYS
   "As a service, ask for decisions about other actors."
   DECISION_ASK
+  "By SCIM, invite and disable staff and seat them in teams, as far as the key's sponsor could."
+  DIRECTORY_SYNC
   "Seat the members of a team that one leads."
   TEAM_LEAD
   "See who one is signed in as."
@@ -3822,6 +3837,8 @@ func (ec *executionContext) childFields_Actor(ctx context.Context, field graphql
 		return ec.fieldContext_Actor_email(ctx, field)
 	case "disabled":
 		return ec.fieldContext_Actor_disabled(ctx, field)
+	case "replaced":
+		return ec.fieldContext_Actor_replaced(ctx, field)
 	case "claimed":
 		return ec.fieldContext_Actor_claimed(ctx, field)
 	case "invitationExpiresAt":
@@ -4738,6 +4755,10 @@ func (ec *executionContext) childFields_Me(ctx context.Context, field graphql.Co
 		return ec.fieldContext_Me_email(ctx, field)
 	case "subject":
 		return ec.fieldContext_Me_subject(ctx, field)
+	case "signInMethods":
+		return ec.fieldContext_Me_signInMethods(ctx, field)
+	case "notices":
+		return ec.fieldContext_Me_notices(ctx, field)
 	case "actor":
 		return ec.fieldContext_Me_actor(ctx, field)
 	case "clearance":

@@ -14,9 +14,10 @@ type Node interface{ GlobalID() gid.ID }
 
 // Me is the caller.
 type Me struct {
-	Email, Subject *string
-	PlatformRole   authz.PlatformRole
-	Memberships    []*Membership
+	Email, Subject         *string
+	SignInMethods, Notices []string
+	PlatformRole           authz.PlatformRole
+	Memberships            []*Membership
 }
 
 // Membership is one of a person's actors.

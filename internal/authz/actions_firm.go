@@ -85,6 +85,12 @@ var DecisionAsk = register(Spec{
 	Key: "decision.ask", About: "As a service, ask for decisions about other actors.", Type: TypeProfile, On: onFirm, Reads: true, Kinds: []ActorKind{Service},
 })
 
+// DirectorySync comes with an API key's scope too. What it may change is bounded by the key's sponsor.
+var DirectorySync = register(Spec{
+	Key: "directory.sync", About: "By SCIM, invite and disable staff and seat them in teams, as far as the key's sponsor could.",
+	Type: TypeProfile, On: onFirm, ChangesAccess: true, Kinds: []ActorKind{Service},
+})
+
 // TeamLead comes with a LEAD seat, and from no role.
 var TeamLead = register(Spec{
 	Key: "team.lead", About: "Seat the members of a team that one leads.", Type: TypeFirm, On: []ResourceType{}, ChangesAccess: true,

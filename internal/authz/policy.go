@@ -105,6 +105,16 @@ func (s *Snapshot) policyOn(a Action, r *Resource) *Policy {
 	return s.policyAt(a, 0)
 }
 
+// DeniedFirmWide lists the actions that policies name, and deny this request wherever no engagement's policy stands in for them.
+func (s *Snapshot) DeniedFirmWide() (denied ActionSet) {
+	for a := range Actions() {
+		if p := s.policyAt(a, 0); p != nil && p.Actions.Has(a) {
+			denied = denied.Union(SetOf(a))
+		}
+	}
+	return denied
+}
+
 // Bar is where policies deny an action: at the listed engagements or, if Everywhere, at all but those.
 type Bar struct {
 	Everywhere  bool

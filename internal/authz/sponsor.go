@@ -40,7 +40,8 @@ func (s *Snapshot) DecideKeyFor(service *Facts, now time.Time) Authority {
 
 // MayLendScopes reports whether the actor has what a service's key gets from its scopes alone.
 func (s *Snapshot) MayLendScopes(scopes ActionSet) bool {
-	return !scopes.Has(DecisionAsk) || s.CanInFirm(SimulatorUse)
+	return (!scopes.Has(DecisionAsk) || s.CanInFirm(SimulatorUse)) &&
+		(!scopes.Has(DirectorySync) || (s.CanInFirm(ActorInvite) && s.CanInFirm(ActorUpdate) && s.CanInFirm(TeamManage)))
 }
 
 // Unsponsored reports whether the request's key has a sponsor who could no longer issue it.

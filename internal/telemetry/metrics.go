@@ -20,8 +20,8 @@ import (
 // Metrics is one server's Prometheus metrics. No label names a firm, an actor or a row.
 type Metrics struct {
 	*prometheus.Registry
-	decisions, errors *prometheus.CounterVec
-	requests          *prometheus.HistogramVec
+	decisions, errors, failedJobs *prometheus.CounterVec
+	requests                      *prometheus.HistogramVec
 }
 
 // NewMetrics makes the metrics, with those of the Go runtime and the process.
@@ -34,7 +34,8 @@ func NewMetrics() *Metrics {
 		decisions: registered.NewCounterVec(prometheus.CounterOpts{
 			Name: "privity_decisions_total", Help: "Decisions behind mutations, downloads and checks, by reason.",
 		}, []string{"reason"}),
-		errors: registered.NewCounterVec(prometheus.CounterOpts{Name: "privity_graphql_errors_total", Help: "Errors in GraphQL answers, by code."}, []string{"code"}),
+		errors:     registered.NewCounterVec(prometheus.CounterOpts{Name: "privity_graphql_errors_total", Help: "Errors in GraphQL answers, by code."}, []string{"code"}),
+		failedJobs: registered.NewCounterVec(prometheus.CounterOpts{Name: "privity_job_failures_total", Help: "Failed attempts at background jobs, by kind."}, []string{"kind"}),
 		requests: registered.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "privity_request_duration_seconds", Help: "How long requests take, by route and status.", Buckets: prometheus.ExponentialBuckets(0.001, 2, 15),
 		}, []string{"route", "status"}),
@@ -60,6 +61,9 @@ func (m *Metrics) Request(route string, status int, took time.Duration) {
 
 // Error counts an error in a GraphQL answer.
 func (m *Metrics) Error(code string) { m.errors.WithLabelValues(code).Inc() }
+
+// FailedJob counts an attempt at a job that failed.
+func (m *Metrics) FailedJob(kind string) { m.failedJobs.WithLabelValues(kind).Inc() }
 
 // Watch adds the pool's connections and the job queue, which are read when the metrics are.
 func (m *Metrics) Watch(pool *postgres.Pool) { m.MustRegister(database{pool}) }

@@ -1,8 +1,11 @@
 package telemetry
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
+	"os"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -20,13 +23,29 @@ type Traces struct {
 	provider *sdktrace.TracerProvider
 }
 
-// StartTraces sends to an OTLP/HTTP URL, such as http://localhost:4318/v1/traces.
+// TracesAreAskedFor reports whether OpenTelemetry's own variables name a collector that speaks HTTP, and do not turn traces off.
+func TracesAreAskedFor() bool {
+	setting := func(name string) string {
+		return strings.ToLower(cmp.Or(os.Getenv("OTEL_EXPORTER_OTLP_TRACES_"+name), os.Getenv("OTEL_EXPORTER_OTLP_"+name)))
+	}
+	return setting("ENDPOINT") != "" && setting("PROTOCOL") != "grpc" &&
+		!strings.EqualFold(os.Getenv("OTEL_SDK_DISABLED"), "true") && cmp.Or(os.Getenv("OTEL_TRACES_EXPORTER"), "otlp") == "otlp"
+}
+
+// StartTraces sends to an OTLP/HTTP URL, such as http://localhost:4318/v1/traces, or else to where the variables say.
 func StartTraces(ctx context.Context, url, version string) (*Traces, error) {
-	exporter, err := otlptracehttp.New(ctx, otlptracehttp.WithEndpointURL(url))
+	var options []otlptracehttp.Option
+	if url != "" {
+		options = append(options, otlptracehttp.WithEndpointURL(url))
+	}
+	exporter, err := otlptracehttp.New(ctx, options...)
 	if err != nil {
 		return nil, err
 	}
-	service := resource.NewSchemaless(attribute.String("service.name", "privity"), attribute.String("service.version", version))
+	service, err := resource.Merge(resource.NewSchemaless(attribute.String("service.name", "privity"), attribute.String("service.version", version)), resource.Environment())
+	if err != nil {
+		return nil, err
+	}
 	provider := sdktrace.NewTracerProvider(sdktrace.WithBatcher(exporter), sdktrace.WithResource(service))
 	return &Traces{provider.Tracer("privity"), provider}, nil
 }

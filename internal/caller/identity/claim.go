@@ -27,6 +27,13 @@ func EnsurePerson(ctx context.Context, token *Token) (authz.ID, error) {
 func Claim(ctx context.Context, firm, person, actor authz.ID) (bool, error) {
 	changed, err := door.Exec(door.In(ctx, firm), clause.Raw(`
 		UPDATE actors SET person_id = $1, invitation_expires_at = NULL
-		WHERE id = $2 AND person_id IS NULL AND (invitation_expires_at IS NULL OR invitation_expires_at > clock_timestamp())`, person, actor))
+		WHERE id = $2 AND person_id IS NULL AND NOT replaced AND (invitation_expires_at IS NULL OR invitation_expires_at > clock_timestamp())`, person, actor))
+	return changed == 1, err
+}
+
+// Move stores a person under the token's subject in place of its Former one, unless that has been done.
+func Move(ctx context.Context, token *Token, person authz.ID) (bool, error) {
+	changed, err := door.Exec(ctx, clause.Raw(`UPDATE persons SET subject = $1
+		WHERE id = $2 AND subject = $3 AND NOT EXISTS (SELECT FROM persons WHERE issuer = $4 AND subject = $1)`, token.Subject, person, token.Former, token.Issuer))
 	return changed == 1, err
 }

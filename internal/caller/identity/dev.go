@@ -30,7 +30,7 @@ func NewDevIssuer(seed [ed25519.SeedSize]byte) *DevIssuer {
 
 // Verifier checks this issuer's tokens as any other's are checked.
 func (d *DevIssuer) Verifier() *Verifier {
-	return newVerifier(DevIssuerName, devAudience, &oidc.StaticKeySet{PublicKeys: []crypto.PublicKey{d.key.Public()}})
+	return newVerifier(trust(Issuer{URL: DevIssuerName, Audiences: []string{devAudience}}, &oidc.StaticKeySet{PublicKeys: []crypto.PublicKey{d.key.Public()}}))
 }
 
 // Issue signs a token that says the address is verified and names the given sign-in methods.

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -21,35 +22,49 @@ const (
 	maxIssuerBytes = 1 << 20
 )
 
-// Discover finds an OIDC issuer's keys, and returns a verifier of its tokens for one audience.
-func Discover(ctx context.Context, issuer, audience string) (*Verifier, error) {
-	if audience == "" {
-		return nil, errors.New("the audience is empty")
+// Discover finds some OIDC issuers' keys, and returns a verifier of their tokens.
+func Discover(ctx context.Context, issuers ...Issuer) (*Verifier, error) {
+	var all []Trusted
+	for i, issuer := range issuers {
+		trusted, err := Trusted{}, issuer.check(issuers[:i])
+		if same := slices.IndexFunc(all, func(t Trusted) bool { return t.URL == issuer.URL }); same >= 0 {
+			trusted = Trusted{issuer, all[same].Endpoints, all[same].oidc}
+		} else if err == nil {
+			trusted, err = discover(ctx, issuer)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", issuer.URL, err)
+		}
+		all = append(all, trusted)
 	}
+	return newVerifier(all...), nil
+}
+
+func discover(ctx context.Context, issuer Issuer) (none Trusted, err error) {
 	client := &http.Client{Timeout: issuerTimeout, Transport: issuerTransport{http.DefaultTransport}}
-	provider, err := oidc.NewProvider(oidc.ClientContext(ctx, client), issuer)
+	provider, err := oidc.NewProvider(oidc.ClientContext(ctx, client), issuer.URL)
 	if mismatch, ok := errors.AsType[*oidc.IssuerMismatchError](err); ok {
-		return nil, fmt.Errorf("the issuer calls itself %q; give exactly that", mismatch.Discovered)
+		return none, fmt.Errorf("the issuer calls itself %q; give exactly that", mismatch.Discovered)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the issuer's /.well-known/openid-configuration: %.300s", err.Error())
+		return none, fmt.Errorf("cannot read the issuer's /.well-known/openid-configuration: %.300s", err.Error())
 	}
 	var published struct {
 		KeysURL string `json:"jwks_uri"`
 	}
 	if provider.Claims(&published) != nil || published.KeysURL == "" {
-		return nil, errors.New("the issuer's configuration names no jwks_uri")
+		return none, errors.New("the issuer's configuration names no jwks_uri")
 	}
 	keys, err := newKeySet(ctx, func(ctx context.Context) ([]jose.JSONWebKey, error) { return fetchKeys(ctx, client, published.KeysURL) })
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the issuer's keys: %w", err)
+		return none, fmt.Errorf("cannot read the issuer's keys: %w", err)
 	}
 	if len(keys.current.Load().keys) == 0 {
-		return nil, errors.New("the issuer publishes no RSA, ECDSA or Ed25519 signing key")
+		return none, errors.New("the issuer publishes no RSA, ECDSA or Ed25519 signing key")
 	}
-	verifier := newVerifier(issuer, audience, keys)
-	verifier.Endpoints = Endpoints{provider.Endpoint().AuthURL, provider.Endpoint().TokenURL}
-	return verifier, nil
+	trusted := trust(issuer, keys)
+	trusted.Endpoints = Endpoints{provider.Endpoint().AuthURL, provider.Endpoint().TokenURL}
+	return trusted, nil
 }
 
 func fetchKeys(ctx context.Context, client *http.Client, address string) ([]jose.JSONWebKey, error) {

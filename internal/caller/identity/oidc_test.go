@@ -52,7 +52,7 @@ func TestDiscoverySaysWhatIsWrongWithAnIssuer(t *testing.T) {
 		})
 		web := httptest.NewServer(mux)
 		t.Cleanup(web.Close)
-		if _, err := Discover(t.Context(), web.URL, "privity"); issuer.cause == "" {
+		if _, err := Discover(t.Context(), Issuer{URL: web.URL, Audiences: []string{"privity"}}); issuer.cause == "" {
 			want.NoError(t, err)
 		} else {
 			want.Error(t, err, issuer.cause)

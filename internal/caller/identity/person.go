@@ -22,7 +22,11 @@ type Principal struct {
 	Actors   []Membership
 	// Invitations are the actors that the token's address can claim.
 	Invitations []Membership
-	Now         time.Time
+	// OfOtherKinds counts the actors and invitations that the token's issuer does not sign in.
+	OfOtherKinds int
+	// Moves is set for a person who is still stored under the token's Former subject.
+	Moves bool
+	Now   time.Time
 	// Expires is when the credential stops working.
 	Expires time.Time
 	// The rest is set for an API key.
@@ -49,12 +53,23 @@ const versionColumns = `f.rules_version,
 
 // Resolve looks up a token's person in the open transaction.
 func Resolve(ctx context.Context, token *Token) (*Principal, error) {
+	p, err := resolve(ctx, token, token.Subject)
+	if err != nil || p.Person != 0 || token.Former == "" {
+		return p, err
+	}
+	if p, err = resolve(ctx, token, token.Former); err == nil {
+		p.Moves = p.Person != 0
+	}
+	return p, err
+}
+
+func resolve(ctx context.Context, token *Token, subject string) (*Principal, error) {
 	rows, err := postgres.From(ctx).Query(ctx, `
 		SELECT clock_timestamp(), coalesce(person_id, 0), signed_out_at, coalesce(platform_role, 'platform_user'), claimed,
 			coalesce(actor_id, 0), coalesce(kind, ''), coalesce(disabled, true), coalesce(firm_id, 0), coalesce(firm_ref, ''),
 			coalesce(firm_name, ''), coalesce(reach, ''), coalesce(admin_reach, false), coalesce(suspended, true),
 			coalesce(rules_version, 0), coalesce(actor_version, 0), coalesce(tree_version, 0), coalesce(visibility_version, 0), coalesce(name, '')
-		FROM memberships_of($1, $2, $3) ORDER BY firm_ref, kind`, token.Issuer, token.Subject, token.Email)
+		FROM memberships_of($1, $2, $3) ORDER BY firm_ref, kind`, token.Issuer, subject, token.Email)
 	if err != nil {
 		return nil, err
 	}
@@ -66,9 +81,13 @@ func Resolve(ctx context.Context, token *Token) (*Principal, error) {
 		&p.Now, &p.Person, &signedOut, &p.Platform, &claimed, &m.Actor, &m.Kind, &m.Disabled, &m.Firm.ID, &m.FirmRef,
 		&m.FirmName, &m.Firm.Reach, &m.Firm.AdminReach, &m.Firm.Suspended, &m.Grants.Rules, &m.Grants.Own, &m.TreeVersion, &m.VisibilityVersion, &m.Name,
 	}, func() error {
-		if claimed {
+		switch {
+		case m.Actor == 0:
+		case !token.SignsIn(m.Kind):
+			p.OfOtherKinds++
+		case claimed:
 			p.Actors = append(p.Actors, m)
-		} else if m.Actor != 0 {
+		default:
 			p.Invitations = append(p.Invitations, m)
 		}
 		return nil
@@ -77,13 +96,24 @@ func Resolve(ctx context.Context, token *Token) (*Principal, error) {
 		return nil, err
 	}
 	if signedOut != nil && !token.IssuedAt.After(*signedOut) {
-		return nil, fault.Unauthenticated.Errorf("the token was issued before its owner signed out everywhere")
+		return nil, errSignedOut(token)
+	}
+	if !token.SignsIn(authz.Staff) {
+		p.Platform = authz.PlatformUser
 	}
 	// A person is one actor of each kind in a firm, so a second invitation stays unclaimed.
 	p.Invitations = slices.DeleteFunc(p.Invitations, func(invited Membership) bool {
 		return slices.ContainsFunc(p.Actors, func(m Membership) bool { return m.Firm.ID == invited.Firm.ID && m.Kind == invited.Kind })
 	})
 	return p, nil
+}
+
+func errSignedOut(token *Token) error {
+	const refusal = "the token was issued before its owner signed out everywhere"
+	if token.backdated {
+		return fault.Unauthenticated.Errorf(refusal + "; Entra ID dates its tokens five minutes back, so get a new one five minutes after signing out")
+	}
+	return fault.Unauthenticated.Errorf(refusal)
 }
 
 // The headers with which a person picks one of their actors.

@@ -32,7 +32,25 @@ func (s *Session) claim(ctx context.Context, invitation identity.Membership) err
 	return s.conn.Commit(ctx)
 }
 
-// greet does the writing that a first request may need: claiming invitations, or noting a key's use.
+func (s *Session) move(ctx context.Context) error {
+	if err := s.conn.Begin(ctx, postgres.Ordered, audit.PlatformChain); err != nil {
+		return err
+	}
+	audit.LockPlatform(ctx)
+	person := s.principal.Person
+	if moved, err := identity.Move(ctx, s.Token, person); err != nil || !moved {
+		return err
+	}
+	event := audit.Event{
+		Target: gid.Person.ID(person), Operation: audit.Operation{Name: "movePerson"}, Changes: audit.Changes{"subject": audit.Change(s.Token.Former, s.Token.Subject)},
+	}
+	if err := audit.Append(ctx, audit.PlatformChain, audit.Author{Kind: "PERSON", Person: person, Platform: s.principal.Platform}, []audit.Event{event}); err != nil {
+		return err
+	}
+	return s.conn.Commit(ctx)
+}
+
+// greet does the writing that a first request may need: moving a person, claiming invitations, or noting a key's use.
 func (s *Session) greet(ctx context.Context) error {
 	if s.principal.KeyUseUnrecorded {
 		if err := s.conn.Begin(ctx, postgres.Write, s.firm); err != nil {
@@ -42,6 +60,11 @@ func (s *Session) greet(ctx context.Context) error {
 			return err
 		}
 		return s.conn.Commit(ctx)
+	}
+	if s.principal.Moves {
+		if err := s.move(ctx); err != nil {
+			return err
+		}
 	}
 	var err error
 	for _, invitation := range s.principal.Invitations {

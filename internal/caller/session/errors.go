@@ -34,7 +34,7 @@ func translate(err error) error {
 	case postgres.IsBusy(err):
 		return errBusy
 	case postgres.IsUnavailable(err), errors.Is(err, postgres.ErrNoTransaction), errors.Is(err, context.Canceled):
-		return fault.Unavailable.Errorf("the database cannot be reached just now; try again")
+		return fault.Unavailable.Errorf("the database cannot be reached, or written to, just now; try again")
 	}
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"net/netip"
+	"strings"
 	"sync"
 
 	"github.com/maypok86/otter/v2"
@@ -29,6 +30,8 @@ type Caller struct {
 	// Firm and ActingAs pick among a person's actors.
 	Firm, ActingAs string
 	Address        netip.Addr
+	// IsDirectory marks a SCIM request, which is decided as its key's sponsor and audited as its key.
+	IsDirectory bool
 }
 
 // Manager opens sessions.
@@ -156,7 +159,7 @@ func (s *Session) identify(ctx context.Context) error {
 	if err := s.resolve(ctx); err != nil {
 		return err
 	}
-	if !s.greeted && (len(s.principal.Invitations) > 0 || s.principal.KeyUseUnrecorded) {
+	if !s.greeted && (len(s.principal.Invitations) > 0 || s.principal.KeyUseUnrecorded || s.principal.Moves) {
 		s.greeted = true
 		return cmp.Or(s.greet(ctx), errBeginAgain)
 	}
@@ -194,11 +197,35 @@ func (s *Session) enter(ctx context.Context) (*access.Viewer, error) {
 			return nil, errUnsponsored
 		}
 		s.breakGlass = snapshot.UnderBreakGlass()
+		if s.IsDirectory {
+			if snapshot, err = s.enterAsSponsor(ctx, snapshot, v.Request); err != nil {
+				return nil, err
+			}
+		}
 		v.Snapshot, v.FirmID, v.Name = snapshot, s.member.Firm.ID, s.member.Name
 	}
 	s.entered = true
 	return v, nil
 }
+
+// enterAsSponsor turns from a directory's key to whoever answers for it: its sponsor, or else its holder.
+func (s *Session) enterAsSponsor(ctx context.Context, key *authz.Snapshot, request condition.Request) (*authz.Snapshot, error) {
+	if !key.Enabled() || !s.principal.KeyScopes.Has(authz.DirectorySync) {
+		return nil, ErrNoDirectory
+	}
+	version := s.member.ActorVersion
+	if version.Sponsor != 0 {
+		version.Actor, version.Sponsor, version.Grants.Own, version.Grants.Sponsor = version.Sponsor, 0, version.Grants.Sponsor, 0
+	}
+	sponsor, err := s.manager.cache.Enter(ctx, version, request)
+	if err == nil && !sponsor.MayLendScopes(authz.SetOf(authz.DirectorySync)) {
+		return nil, ErrNoDirectory
+	}
+	return sponsor, err
+}
+
+// ErrNoDirectory refuses any other caller of SCIM.
+var ErrNoDirectory = fault.Denied("SCIM needs an API key with the scope directory.sync, whose sponsor has actor.invite, actor.update and team.manage")
 
 var errUnsponsored = fault.Unauthenticated.Errorf("the API key's sponsor could no longer issue it; an administrator can adopt or rotate it")
 
@@ -222,7 +249,7 @@ func (s *Session) Actor() (*access.Viewer, error) {
 	case s.ambiguity != nil:
 		return nil, s.ambiguity
 	case v.Snapshot == nil:
-		return nil, &fault.Error{Code: fault.Forbidden, Message: "you have no actor here", Reason: authz.MembershipMissing}
+		return nil, &fault.Error{Code: fault.Forbidden, Message: strings.Join(append([]string{"you have no actor here"}, s.Notices()...), "; "), Reason: authz.MembershipMissing}
 	case !v.Enabled():
 		return nil, &fault.Error{Code: fault.Forbidden, Message: "your actor is disabled or its firm is suspended", Reason: authz.ActorDisabled}
 	default:

@@ -53,7 +53,7 @@ var encoding = base64.RawURLEncoding.Strict()
 // Sign makes a URL for the session's actor.
 func Sign(ctx context.Context, method string, document, version authz.ID) (*URL, error) {
 	v, s := access.From(ctx), session.From(ctx)
-	claims := Claims{identity.Pass{Firm: v.FirmID, Actor: v.ActorID(), Key: v.Key}, method, document, version, v.Now.Add(Lifetime)}
+	claims := Claims{identity.Pass{Firm: v.FirmID, Actor: v.ActorID(), Key: v.Key, Person: v.Person}, method, document, version, v.Now.Add(Lifetime)}
 	if s.Token != nil {
 		claims.IssuedAt, claims.Methods, claims.Level = s.Token.IssuedAt, s.Token.Methods, s.Token.Level
 	}

@@ -98,7 +98,7 @@ var (
 // accessColumns gives, for the other entities, the columns that bear on access. A document's do so only on itself, which is locked.
 var accessColumns = func() map[string][]string {
 	columns := map[string][]string{
-		"Account": {"visibility"}, "Engagement": {"visibility", "client_visible"}, "Actor": {"clearance", "disabled", "invitation_expires_at"},
+		"Account": {"visibility"}, "Engagement": {"visibility", "client_visible"}, "Actor": {"clearance", "disabled", "invitation_expires_at", "person_id", "email", "replaced"},
 	}
 	for _, t := range recordtype.All() {
 		columns[t.Line.Name()] = append([]string{t.ClientVisible, t.Recipients, t.Members}, t.Owners...)

@@ -70,7 +70,7 @@ func inviting(ctx context.Context, in Invitation, event audit.Event) *ent.ActorC
 
 // ActorByEmail returns nil if the firm has no such actor.
 func ActorByEmail(ctx context.Context, firm authz.ID, kind authz.ActorKind, email string) (*ent.Actor, error) {
-	actor, err := orm.Client.Actor.Query().Where(clause.New("firm_id = ? AND kind = ? AND email = ?", firm, kind, email).Where).Only(ctx)
+	actor, err := orm.Client.Actor.Query().Where(clause.New("firm_id = ? AND kind = ? AND email = ? AND NOT replaced", firm, kind, email).Where).Only(ctx)
 	return actor, ent.MaskNotFound(err)
 }
 
@@ -113,7 +113,8 @@ func SetDisabled(ctx context.Context, id gid.ID, disabled bool, reason *string) 
 	if err := cmp.Or(err, text.Reason.Optional("reason", reason)); err != nil {
 		return nil, err
 	}
-	if actor.Disabled == disabled {
+	// To disable whom the directory disabled is to keep it from enabling them.
+	if actor.Disabled == disabled && !(disabled && actor.DirectoryDisabled) {
 		return nil, fault.Conflict.Errorf("the actor is in that state already")
 	}
 	if own, err := IsOwnPerson(ctx, actor.ID); err != nil || (own && !disabled) {
@@ -121,7 +122,7 @@ func SetDisabled(ctx context.Context, id gid.ID, disabled bool, reason *string) 
 	}
 	audit.Record(ctx, audit.Event{Target: id, Reason: audit.Text(reason), Changes: audit.Changes{"disabled": disabled}})
 	err = KeepingAnOwner(ctx, actor.FirmID, func() error {
-		actor, err = actor.Update().SetDisabled(disabled).Save(ctx)
+		actor, err = actor.Update().SetDisabled(disabled).SetDirectoryDisabled(false).SetDirectoryDeleted(actor.DirectoryDeleted && disabled).Save(ctx)
 		return err
 	})
 	return actor, err

@@ -50,15 +50,16 @@ func FindActor(ctx context.Context, id gid.ID) (*ent.Actor, error) {
 	return orm.One(ctx, orm.Client.Actor.Query(), id.As(gid.Actor))
 }
 
-// IsOwnPerson reports whether an actor is the caller in any guise, or an invitation that they could claim.
+// IsOwnPerson reports whether an actor is the caller in any guise: their person, or at their address, as through a second issuer.
 // Behind a service's key stands its sponsor. The caller need not be able to see the actor.
 func IsOwnPerson(ctx context.Context, actor authz.ID) (own bool, err error) {
 	v := access.From(ctx)
 	if actor == 0 || actor == v.ActorID() {
 		return actor != 0, nil
 	}
-	err = door.Get(ctx, clause.New("SELECT CASE WHEN a.person_id IS NULL THEN ? ELSE a.person_id = ? END FROM actors a WHERE a.firm_id = request_firm() AND a.id = ?",
-		isOwnAddress(ctx, "a.email"), ownPerson(v), actor), &own)
+	err = door.Get(ctx, clause.New(`SELECT coalesce(a.person_id = ?, false) OR (NOT a.replaced AND ?)
+		FROM actors a WHERE a.firm_id = request_firm() AND a.id = ?`,
+		ownPerson(v), isOwnAddress(ctx, "a.email"), actor), &own)
 	return own, err
 }
 

@@ -28,6 +28,8 @@ func RenewInvitation(ctx context.Context, id gid.ID) (*ent.Actor, error) {
 		return nil, fault.BadInput.Errorf("only a staff invitation is renewed this way")
 	case actor.PersonID != 0:
 		return nil, fault.Conflict.Errorf("the invitation has been claimed")
+	case actor.Replaced:
+		return nil, fault.Conflict.Errorf("its address has been invited again; give the actor another with resetSignIn")
 	}
 	if beyond, err := beyondCaller(ctx, facts); err != nil || len(beyond) > 0 {
 		return nil, cmp.Or(err, fault.Denied("a grant that you could not make yourself waits on the invitation"))

@@ -21,8 +21,13 @@ type InviteStaffInput struct {
 	JobTitle    *string
 }
 
-// InviteStaff invites a member of staff, with the role member.
+// InviteStaff invites a member of staff, with the role member. At a leaver's address, that is a new actor.
 func InviteStaff(ctx context.Context, in InviteStaffInput) (*ent.Actor, error) {
+	if email, err := text.Email(in.Email); err == nil {
+		if err := freeAddress(ctx, email, 0); err != nil {
+			return nil, err
+		}
+	}
 	inviter, err := NewInviter(ctx, in.Email)
 	if err != nil {
 		return nil, err
@@ -58,7 +63,7 @@ func NewInviter(ctx context.Context, addresses ...string) (*Inviter, error) {
 	var batch door.Batch
 	var position int
 	var taken, own bool
-	batch.Each(clause.New(`SELECT position, EXISTS (SELECT FROM actors WHERE firm_id = ? AND kind = 'STAFF' AND email = invited.email), ?
+	batch.Each(clause.New(`SELECT position, EXISTS (SELECT FROM actors WHERE firm_id = ? AND kind = 'STAFF' AND email = invited.email AND NOT replaced), ?
 		FROM unnest(?::text[]) WITH ORDINALITY invited (email, position)`, v.FirmID, isOwnAddress(ctx, "invited.email"), emails),
 		[]any{&position, &taken, &own}, func() { i.taken[emails[position-1]], i.own[emails[position-1]] = taken, own })
 	err := batch.Send(ctx)

@@ -72,8 +72,12 @@ func sponsorFor(ctx context.Context, holder gid.ID, scopes authz.ActionSet) (spo
 	if holder.As(gid.Actor) != v.ActorID() {
 		sponsor, err = v.ActorID(), maySponsor(ctx, holder)
 	}
-	if err == nil && scopes.Has(authz.DecisionAsk) && (sponsor == 0 || !v.MayLendScopes(scopes)) {
+	switch {
+	case err != nil:
+	case scopes.Has(authz.DecisionAsk) && (sponsor == 0 || !v.MayLendScopes(authz.SetOf(authz.DecisionAsk))):
 		err = fault.Denied("decision.ask is for a service's key, and sponsoring one needs simulator.use")
+	case !v.MayLendScopes(scopes):
+		err = fault.Denied("a key with directory.sync needs actor.invite, actor.update and team.manage")
 	}
 	return sponsor, err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"privity/ent"
 	"privity/internal/authz"
 	"privity/internal/fence/access"
 	"privity/internal/fence/door"
@@ -20,6 +21,12 @@ func owners(ctx context.Context, firm authz.ID) (all, lasting []authz.ID, err er
 			AND b.revoked_at IS NULL AND (b.expires_at IS NULL OR b.expires_at > $3) AND NOT b.break_glass AND NOT a.disabled`,
 		firm, authz.RoleOwner, access.From(ctx).Now), &all, &lasting)
 	return all, lasting, err
+}
+
+// IsLastingOwner reports whether an actor is one of those.
+func IsLastingOwner(ctx context.Context, actor *ent.Actor) (bool, error) {
+	_, lasting, err := owners(ctx, actor.FirmID)
+	return slices.Contains(lasting, actor.ID), err
 }
 
 // KeepingAnOwner makes a change, unless it would take the firm's last lasting owner.

@@ -88,7 +88,7 @@ func InvitePortalContact(ctx context.Context, in InvitePortalContactInput) (*ent
 // invitation. The address may be a client of a hidden account, and a duplicate error would say so.
 func clientAt(ctx context.Context, contact *ent.Contact) (actor *ent.Actor, resending bool, err error) {
 	v := access.From(ctx)
-	found, err := door.Rows(ctx, orm.Client.Actor.Query(), clause.New("firm_id = ? AND kind = ? AND email = ?", v.FirmID, authz.Portal, *contact.Email).Where)
+	found, err := door.Rows(ctx, orm.Client.Actor.Query(), clause.New("firm_id = ? AND kind = ? AND email = ? AND NOT replaced", v.FirmID, authz.Portal, *contact.Email).Where)
 	switch {
 	case err != nil:
 		return nil, false, err

@@ -44,8 +44,13 @@ type CreateFirmInput struct {
 // Every platform change holds one advisory lock, so of many racing callers one finds the install empty.
 func Bootstrap(ctx context.Context, permitted []string, in BootstrapInput) (*ent.Firm, error) {
 	token := session.From(ctx).Token
-	if token == nil || token.Email == "" || !slices.Contains(permitted, token.Email) {
+	switch {
+	case token != nil && token.Email == "":
+		return nil, fault.Denied("bootstrapping needs a verified address, but " + token.Unverified)
+	case token == nil || !slices.Contains(permitted, token.Email):
 		return nil, fault.Denied("the operator has not named your verified address for bootstrapping")
+	case !token.SignsIn(authz.Staff):
+		return nil, fault.Denied("bootstrapping needs a token of an issuer that signs in staff")
 	}
 	if used, err := orm.Client.Firm.Query().Exist(inNoFirm(ctx)); err != nil || used {
 		return nil, cmp.Or(err, fault.Conflict.Errorf("this install already has a firm"))

@@ -39,25 +39,41 @@ func NameOwner(ctx context.Context, id gid.ID, email, reason string) (*ent.Firm,
 
 // RestoreOwner is NameOwner for the operator of a firm that has locked itself out.
 // The manager's pool may connect as the tables' owner or as the server.
-func RestoreOwner(ctx context.Context, sessions *session.Manager, firmRef, email, reason string) error {
-	if err := text.Reason.Require("the reason", reason); err != nil {
-		return err
+// It reports whether the owner is tied to an earlier sign-in, as they are unless they never had one or it is reset.
+func RestoreOwner(ctx context.Context, sessions *session.Manager, firmRef, address, reason string, reset bool) (tied bool, err error) {
+	email, err := text.Email(address)
+	if err := cmp.Or(text.Reason.Require("the reason", reason), err); err != nil {
+		return false, err
 	}
 	var id authz.ID
-	err := sessions.Look(ctx, audit.PlatformChain, func(ctx context.Context) (err error) {
+	err = sessions.Look(ctx, audit.PlatformChain, func(ctx context.Context) (err error) {
 		id, err = orm.Client.Firm.Query().Where(firm.Ref(firmRef)).OnlyID(inNoFirm(ctx))
 		return err
 	})
 	if ent.IsNotFound(err) {
-		return fmt.Errorf("there is no firm %q", firmRef)
+		return false, fmt.Errorf("there is no firm %q", firmRef)
 	}
 	if err != nil {
-		return err
+		return false, err
 	}
-	return sessions.Act(ctx, session.Agent{Firm: id, Kind: session.Operator, Ordered: true}, "restoreOwner", func(ctx context.Context) error {
-		_, err := makeOwner(door.Platform(ctx, id), id, email, email, &reason)
+	err = sessions.Act(ctx, session.Agent{Firm: id, Kind: session.Operator, Ordered: true}, "restoreOwner", func(ctx context.Context) error {
+		ctx = door.Platform(ctx, id)
+		before, err := governance.ActorByEmail(ctx, id, authz.Staff, email)
+		if err != nil {
+			return err
+		}
+		if tied = before != nil && before.PersonID != 0 && !reset; tied && before.Clearance == authz.Restricted {
+			if lasts, err := governance.IsLastingOwner(ctx, before); err != nil || lasts {
+				return cmp.Or(err, fmt.Errorf("%s is an owner already, so nothing was changed; if the account that they signed in with is gone, add --reset-sign-in", email))
+			}
+		}
+		owner, err := makeOwner(ctx, id, email, email, &reason)
+		if err == nil && reset && owner.PersonID != 0 {
+			_, err = governance.Untie(ctx, owner, email, audit.Event{Firm: id, Reason: reason})
+		}
 		return err
 	})
+	return tied, err
 }
 
 // makeOwner leaves an address with an enabled, fully cleared staff actor who is an owner without expiry.
@@ -102,7 +118,7 @@ func makeOwner(ctx context.Context, firm authz.ID, address, name string, reason 
 }
 
 func revive(ctx context.Context, actor *ent.Actor, event audit.Event) (*ent.Actor, error) {
-	update := actor.Update().SetDisabled(false).SetClearance(authz.Restricted)
+	update := actor.Update().SetDisabled(false).SetDirectoryDisabled(false).SetDirectoryDeleted(false).SetClearance(authz.Restricted)
 	if actor.InvitationExpiresAt != nil {
 		update.SetInvitationExpiresAt(access.From(ctx).Now.Add(governance.InvitationLifetime))
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"privity/ent"
 	"privity/ent/platformbinding"
@@ -48,8 +49,7 @@ func BindRole(ctx context.Context, subject string, role authz.PlatformRole, reas
 	if role == authz.PlatformUser {
 		return nil, fault.BadInput.Errorf("everyone is a platform user already")
 	}
-	// Dated after any sign-out of theirs, which must not refuse the caller.
-	them := &identity.Token{Issuer: session.From(ctx).Token.Issuer, Subject: subject, IssuedAt: access.From(ctx).Now.Add(2 * identity.MaxClockSkew)}
+	them := identity.Named(session.From(ctx).Token.Issuer, subject)
 	// A mistyped subject must not come to count as the last superadmin.
 	if role == authz.PlatformSuperadmin {
 		known, err := identity.Resolve(ctx, them)
@@ -99,9 +99,9 @@ func NameSuperadmin(ctx context.Context, sessions *session.Manager, address, rea
 		return err
 	}
 	return sessions.Act(ctx, session.Agent{Firm: audit.PlatformChain, Kind: session.Operator, Ordered: true}, "nameSuperadmin", func(ctx context.Context) error {
-		persons, err := orm.Client.Person.Query().Where(clause.New("email = ?", email).Where).IDs(inNoFirm(ctx))
+		persons, err := staffKnownAs(ctx, email)
 		if err != nil || len(persons) != 1 {
-			return cmp.Or(err, fmt.Errorf("%d people have signed in as %s; there must be exactly one", len(persons), email))
+			return cmp.Or(err, fmt.Errorf("%d people have signed in as %s and are enabled staff; there must be exactly one", len(persons), email))
 		}
 		_, err = bindPlatform(ctx, persons[0], authz.PlatformSuperadmin, &reason)
 		if postgres.Code(err) == postgres.UniqueViolation {
@@ -109,4 +109,19 @@ func NameSuperadmin(ctx context.Context, sessions *session.Manager, address, rea
 		}
 		return err
 	})
+}
+
+// staffKnownAs leaves out whoever had the address before, and clients of the same address at another issuer.
+func staffKnownAs(ctx context.Context, email string) (ids []authz.ID, err error) {
+	persons, err := orm.Client.Person.Query().Where(clause.New("email = ?", email).Where).All(inNoFirm(ctx))
+	for _, person := range persons {
+		p, err := identity.Resolve(ctx, identity.Named(person.Issuer, person.Subject))
+		if err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(p.Actors, func(m identity.Membership) bool { return m.Kind == authz.Staff && !m.Disabled }) {
+			ids = append(ids, person.ID)
+		}
+	}
+	return ids, err
 }

@@ -98,6 +98,9 @@ func (c *Cluster) Stop() error { return c.stop() }
 // Done is closed when PostgreSQL has exited, whether or not Stop asked it to.
 func (c *Cluster) Done() <-chan struct{} { return c.postmaster.done }
 
+// Major is PostgreSQL's version.
+func (c *Cluster) Major() int { return c.install.major }
+
 // BinDir holds the programs of this cluster's version, such as pg_dump.
 func (c *Cluster) BinDir() string { return c.install.binDir }
 

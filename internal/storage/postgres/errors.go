@@ -17,6 +17,7 @@ const (
 	LockNotAvailable      = "55P03"
 	serializationFailure  = "40001"
 	deadlockDetected      = "40P01"
+	readOnly              = "25006"
 	undefinedTable        = "42P01"
 	insufficientPrivilege = "42501"
 )
@@ -29,13 +30,13 @@ func Code(err error) string {
 	return ""
 }
 
-// IsUnavailable reports whether the error means that the database cannot be reached just now.
+// IsUnavailable reports whether the error means that the database cannot be reached just now, or written to.
 func IsUnavailable(err error) bool {
 	var connect *pgconn.ConnectError
 	var network net.Error
 	code := Code(err)
 	// Classes 08, 53 and 57P: a lost connection, no resources, a shutdown.
-	return strings.HasPrefix(code, "08") || strings.HasPrefix(code, "53") || strings.HasPrefix(code, "57P") ||
+	return strings.HasPrefix(code, "08") || strings.HasPrefix(code, "53") || strings.HasPrefix(code, "57P") || code == readOnly ||
 		errors.As(err, &connect) || errors.As(err, &network) ||
 		errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
 }

@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"log/slog"
 	"strconv"
+	"strings"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
@@ -22,11 +22,11 @@ import (
 
 // Migrate brings the database up to date. The role of the URL comes to own every table.
 func Migrate(ctx context.Context, ownerURL string) error {
-	config, err := pgx.ParseConfig(ownerURL)
+	config, err := parseURL(ownerURL)
 	if err != nil {
-		return fmt.Errorf("the database URL is not valid: %w", err)
+		return err
 	}
-	db := stdlib.OpenDB(*config)
+	db := stdlib.OpenDB(*config.ConnConfig)
 	return errors.Join(migrate(ctx, db), db.Close())
 }
 
@@ -35,6 +35,10 @@ const JobSchema = "river"
 
 // CountJobs counts the jobs by kind and state.
 const CountJobs = "SELECT kind, state::text, count(*) FROM " + JobSchema + ".river_job GROUP BY 1, 2 ORDER BY 1, 2"
+
+// LastFailedJob gives the kind and the error of the job that failed last, if one has within an hour.
+const LastFailedJob = "SELECT kind, errors[cardinality(errors)]->>'error' FROM " + JobSchema + `.river_job
+	WHERE state IN ('retryable', 'discarded') AND errors IS NOT NULL AND attempted_at > now() - interval '1 hour' ORDER BY attempted_at DESC LIMIT 1`
 
 // Any number will do that the other advisory locks do not use.
 const jobMigrationLock = 0x70726976_6a6f6273
@@ -78,6 +82,9 @@ func migrate(ctx context.Context, db *sql.DB) error {
 	if _, err := provider.Up(ctx); err != nil {
 		// goose quotes the whole failed file; PostgreSQL's own words name the cause.
 		partial, failed := errors.AsType[*goose.PartialError](err)
+		if Code(err) == insufficientPrivilege && strings.Contains(err.Error(), "schema public") {
+			return fmt.Errorf("%w; as an administrator, in this database, run: GRANT ALL ON SCHEMA public TO <the role that migrates>", err)
+		}
 		if cause, ok := errors.AsType[*pgconn.PgError](err); ok && failed {
 			return fmt.Errorf("migration %s: %w", cmp.Or(partial.Failed.Source.Path, strconv.FormatInt(partial.Failed.Source.Version, 10)), cause)
 		}

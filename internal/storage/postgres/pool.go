@@ -5,9 +5,9 @@ package postgres
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -81,10 +81,35 @@ func Open(ctx context.Context, options Options) (*Pool, error) {
 	return p, nil
 }
 
-func connect(ctx context.Context, url string, options Options, writes bool) (*server, error) {
+// parseURL takes the pool's parameters out of any URL, so that one URL serves every command.
+func parseURL(url string) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		return nil, fmt.Errorf("the database URL is not valid: %w", err)
+	}
+	// Of several hosts it takes the one that can be written to, and so follows a promotion. A lone one must not be a standby, which may lag.
+	if to := config.ConnConfig; to.ValidateConnect == nil {
+		to.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsPrimary
+		if slices.ContainsFunc(to.Fallbacks, func(other *pgconn.FallbackConfig) bool { return other.Host != to.Host || other.Port != to.Port }) {
+			to.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
+		}
+	}
+	return config, nil
+}
+
+// Connect opens one connection, for an operator's command.
+func Connect(ctx context.Context, url string) (*pgx.Conn, error) {
+	config, err := parseURL(url)
+	if err != nil {
+		return nil, err
+	}
+	return pgx.ConnectConfig(ctx, config.ConnConfig)
+}
+
+func connect(ctx context.Context, url string, options Options, writes bool) (*server, error) {
+	config, err := parseURL(url)
+	if err != nil {
+		return nil, err
 	}
 	// pgx's default, one connection a core, is too few when a request holds one throughout.
 	if plain, err := pgx.ParseConfig(url); err == nil && plain.RuntimeParams["pool_max_conns"] == "" {
@@ -98,9 +123,8 @@ func connect(ctx context.Context, url string, options Options, writes bool) (*se
 	if options.SwitchRole {
 		config.ConnConfig.RuntimeParams["role"] = AppRole
 	}
-	// Of several hosts it takes the one that can be written to, and so follows a promotion.
-	if writes && config.ConnConfig.ValidateConnect == nil {
-		config.ConnConfig.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
+	if !writes {
+		config.ConnConfig.ValidateConnect = nil
 	}
 	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
 		if sendIDsDirectly(conn.TypeMap()); writes {
@@ -142,26 +166,3 @@ func (p *Pool) Waited() time.Duration {
 
 // Reads counts those that a standby could have answered, by where they began.
 func (p *Pool) Reads() (onStandby, onPrimary int64) { return p.onStandby.Load(), p.onPrimary.Load() }
-
-// CheckFenced fails if the pool's role could get past row-level security.
-func (p *Pool) CheckFenced(ctx context.Context) error { return checkFenced(ctx, p.primary.pgx) }
-
-func checkFenced(ctx context.Context, db interface {
-	QueryRow(context.Context, string, ...any) pgx.Row
-}) error {
-	var role string
-	var bypasses, owns bool
-	err := db.QueryRow(ctx, `
-		SELECT current_user,
-			EXISTS (SELECT FROM pg_roles WHERE (rolsuper OR rolbypassrls) AND pg_has_role(current_user, oid, 'MEMBER')),
-			EXISTS (SELECT FROM pg_class WHERE relrowsecurity AND pg_has_role(current_user, relowner, 'MEMBER'))`,
-	).Scan(&role, &bypasses, &owns)
-	const advice = "; connect as a role made with: CREATE ROLE privity_server LOGIN IN ROLE " + AppRole
-	switch {
-	case bypasses:
-		return errors.New("the database role " + role + " bypasses row-level security" + advice)
-	case owns:
-		return errors.New("the database role " + role + " owns the tables, so it can bypass row-level security" + advice)
-	}
-	return err
-}

@@ -103,7 +103,7 @@ func Start(ctx context.Context, config Config) (*App, error) {
 	}
 	sessions := session.NewManager(pool, hooks...)
 	resolvers.Files = &files.Service{Config: config.Files, Sessions: sessions}
-	queue, err := jobs.Start(ctx, jobs.Config{Pool: pool, Sessions: sessions, Files: resolvers.Files, ExpiryInterval: config.ExpiryInterval})
+	queue, err := jobs.Start(ctx, jobs.Config{Pool: pool, Sessions: sessions, Files: resolvers.Files, Metrics: config.Metrics, ExpiryInterval: config.ExpiryInterval})
 	if err != nil {
 		stopOPA()
 		pool.Close()
@@ -111,7 +111,7 @@ func Start(ctx context.Context, config Config) (*App, error) {
 	}
 	stopping, endStreams := context.WithCancel(context.WithoutCancel(ctx))
 	return &App{Metrics: config.Metrics, pool: pool, queue: queue, stopOPA: stopOPA, EndStreams: endStreams, Handler: server.New(server.Config{
-		Schema: graph.NewSchema(resolvers), Sessions: sessions, Verifier: config.Verifier, Ready: pool.Pgx().Ping,
+		Schema: graph.NewSchema(resolvers), Sessions: sessions, Verifier: config.Verifier, Ready: pool.CheckWritable,
 		Feed: feed.NewFeed(sessions), Limits: cmp.Or(config.Limits, server.DefaultLimits), Stopping: stopping, TrustedProxies: config.TrustedProxies,
 		Metrics: config.Metrics, Traces: config.Traces, Version: config.Version,
 		Files: resolvers.Files, PublicURL: config.PublicURL, Playground: config.Playground, Origins: config.Origins, DevIssuer: config.DevIssuer,

@@ -17,7 +17,7 @@ import (
 
 // SearchSubjects lists the actors who may take an action on a resource.
 func SearchSubjects(ctx context.Context, request Request) (any, error) {
-	if request.Subject == nil || request.Subject.Type != string(gid.Actor) {
+	if request.Subject == nil || request.Subject.Type == "" {
 		return nil, fault.BadInput.Errorf(`the subject must be {"type": "actor"}`)
 	}
 	a, badAction := request.action()
@@ -25,6 +25,9 @@ func SearchSubjects(ctx context.Context, request Request) (any, error) {
 	w, err := request.window()
 	if err := cmp.Or(badAction, badResource, err, mayAskAboutOthers(ctx)); err != nil {
 		return nil, err
+	}
+	if request.Subject.Type != string(gid.Actor) {
+		return results[Entity](w, nil, nil), nil
 	}
 	actors, err := simulate.Allowed(ctx, "subjectSearch", a, subject, request.Context.attributes())
 	if err != nil {
@@ -34,6 +37,14 @@ func SearchSubjects(ctx context.Context, request Request) (any, error) {
 		func(_ context.Context, ids []authz.ID) ([]authz.ID, error) { return ids, nil })
 }
 
+// searcher is party for a search, in which a subject of another type is one that has nothing.
+func (q Question) searcher(ctx context.Context) (party, error) {
+	if s := q.Subject; s != nil && s.Type != "" && s.ID != "" && s.Type != string(gid.Actor) {
+		return party{}, nil
+	}
+	return q.party(ctx)
+}
+
 // SearchResources lists the resources of one type on which an actor may take an action.
 func SearchResources(ctx context.Context, request Request) (any, error) {
 	if request.Resource == nil || request.Resource.Type == "" {
@@ -41,7 +52,7 @@ func SearchResources(ctx context.Context, request Request) (any, error) {
 	}
 	a, badAction := request.action()
 	w, badPage := request.window()
-	p, err := request.party(ctx)
+	p, err := request.searcher(ctx)
 	t, kind := authz.ResourceType(request.Resource.Type), gid.Kind(request.Resource.Type)
 	if err = cmp.Or(badAction, badPage, err); err != nil || p.Viewer == nil {
 		return results[Entity](w, nil, nil), err
@@ -106,7 +117,7 @@ func scan(
 func SearchActions(ctx context.Context, request Request) (any, error) {
 	subject, badResource := request.resource()
 	w, badPage := request.window()
-	p, err := request.party(ctx)
+	p, err := request.searcher(ctx)
 	if err = cmp.Or(badResource, badPage, err); err != nil || p.Viewer == nil {
 		return results[Action](w, nil, nil), err
 	}

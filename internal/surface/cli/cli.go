@@ -18,6 +18,8 @@ import (
 type commands struct {
 	Dev            devCommand            `cmd:"" help:"Run everything on this machine: PostgreSQL, a sign-in issuer, a demo firm and the Playground."`
 	Serve          serveCommand          `cmd:"" help:"Serve in production, with your PostgreSQL and your OIDC issuer."`
+	Doctor         doctorCommand         `cmd:"" help:"Check the database, the issuers, the file store and clamd that serve's flags name, and say what to change."`
+	CheckToken     checkTokenCommand     `cmd:"" help:"Say who the token on standard input would be, or why it is refused."`
 	Migrate        migrateCommand        `cmd:"" help:"Create or upgrade the tables, as the role that will own them."`
 	Import         importCommand         `cmd:"" help:"Load a firm file: all of it, or nothing."`
 	Export         exportCommand         `cmd:"" help:"Write a firm as a firm file."`
@@ -25,6 +27,7 @@ type commands struct {
 	Audit          auditCommands         `cmd:"" help:"Check the audit log."`
 	RestoreOwner   restoreOwnerCommand   `cmd:"" help:"Give an owner to a firm that has locked itself out."`
 	NameSuperadmin nameSuperadminCommand `cmd:"" help:"Make someone a platform superadmin, on an install that began with an import or has lost its own."`
+	MoveIssuer     moveIssuerCommand     `cmd:"" help:"Move people to an issuer that has been renamed or replaced."`
 	RotateURLKey   rotateURLKeyCommand   `cmd:"" name:"rotate-url-key" help:"Replace the key that signs upload and download URLs."`
 
 	LogLevel  slog.Level       `help:"The least that is logged: debug, info, warn or error." default:"info"`

@@ -66,7 +66,7 @@ func (d *database) close() error {
 }
 
 func (d *database) asOwner(ctx context.Context, work func(*pgx.Conn) error) error {
-	conn, err := pgx.Connect(ctx, d.ownerURL)
+	conn, err := postgres.Connect(ctx, d.ownerURL)
 	if err != nil {
 		return fmt.Errorf("cannot reach the database: %w", err)
 	}

@@ -18,8 +18,8 @@ type observeFlags struct {
 
 // run starts the server with its metrics and traces, and serves until the context ends.
 func (f observeFlags) run(ctx context.Context, config app.Config, l *listener, announce func(url string)) (err error) {
-	if f.TracesURL != "" {
-		if u, err := url.Parse(f.TracesURL); err != nil || u.Host == "" {
+	if f.TracesURL != "" || telemetry.TracesAreAskedFor() {
+		if u, err := url.Parse(f.TracesURL); f.TracesURL != "" && (err != nil || u.Host == "") {
 			return fmt.Errorf("--traces-url %q must be a URL such as http://localhost:4318/v1/traces", f.TracesURL)
 		}
 		if config.Traces, err = telemetry.StartTraces(ctx, f.TracesURL, release); err != nil {

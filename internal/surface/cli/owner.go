@@ -14,14 +14,21 @@ type restoreOwnerCommand struct {
 	Firm   string `required:"" placeholder:"REF" help:"The firm's ref."`
 	Email  string `required:"" placeholder:"ADDRESS" help:"The member of staff to make an owner. They are invited or enabled if need be."`
 	Reason string `required:"" placeholder:"TEXT" help:"Why, for the firm's audit log."`
+
+	ResetSignIn bool `help:"Also untie them from the account that they signed in with, as when it is gone, and invite the address afresh."`
 }
 
 func (c *restoreOwnerCommand) Run(ctx context.Context) error {
 	return c.operate(ctx, func(sessions *session.Manager) error {
-		if err := platform.RestoreOwner(ctx, sessions, c.Firm, c.Email, c.Reason); err != nil {
+		tied, err := platform.RestoreOwner(ctx, sessions, c.Firm, c.Email, c.Reason, c.ResetSignIn)
+		if err != nil {
 			return err
 		}
-		fmt.Fprintf(os.Stderr, "%s is an owner of %s. If they have never signed in, they have 14 days to do so.\n", c.Email, c.Firm)
+		next := "They have 14 days to sign in."
+		if tied {
+			next = "They sign in with the account that they used before; if that is gone, run this again with --reset-sign-in."
+		}
+		fmt.Fprintf(os.Stderr, "%s is an owner of %s. %s\n", c.Email, c.Firm, next)
 		return nil
 	})
 }

@@ -1,10 +1,13 @@
 package explorer
 
 import (
+	"errors"
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 
+	"privity/internal/authz"
 	"privity/internal/caller/identity"
 )
 
@@ -14,15 +17,28 @@ type Issuer struct {
 	ClientID string `json:"clientId"`
 	// Audience is what the server requires in a token's aud.
 	Audience              string `json:"audience"`
+	Scope                 string `json:"scope"`
 	AuthorizationEndpoint string `json:"authorizationEndpoint"`
 	TokenEndpoint         string `json:"tokenEndpoint"`
 
 	tokenOrigin string
 }
 
-// NewIssuer checks an issuer's endpoints here, so that the page's policy can name the one other origin that it calls.
-func NewIssuer(issuer, clientID, audience string, endpoints identity.Endpoints) (found *Issuer, err error) {
-	found = &Issuer{URL: issuer, ClientID: clientID, Audience: audience, AuthorizationEndpoint: endpoints.Authorization, TokenEndpoint: endpoints.Token}
+// NewIssuer picks the first issuer of staff that takes the client, and checks its endpoints
+// here, so that the page's policy can name the one other origin that it calls.
+func NewIssuer(verifier *identity.Verifier, clientID string) (found *Issuer, err error) {
+	for _, i := range verifier.Issuers {
+		audiences := slices.DeleteFunc(slices.Clone(i.Audiences), func(audience string) bool { return !i.FromFlags && identity.IsForMCP(audience) })
+		if found == nil && len(audiences) > 0 && slices.Contains(i.Kinds(), authz.Staff) && (i.Clients == nil || slices.Contains(i.Clients, clientID)) {
+			found = &Issuer{
+				URL: i.URL, ClientID: clientID, Audience: audiences[max(0, slices.Index(audiences, clientID))], Scope: strings.Join(i.AskedScopes(), " "),
+				AuthorizationEndpoint: i.Endpoints.Authorization, TokenEndpoint: i.Endpoints.Token,
+			}
+		}
+	}
+	if found == nil {
+		return nil, errors.New("no issuer of staff has it among its clients")
+	}
 	if _, err := origin(found.AuthorizationEndpoint); err != nil {
 		return nil, fmt.Errorf("the issuer's authorization_endpoint: %w", err)
 	}

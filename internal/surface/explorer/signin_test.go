@@ -123,3 +123,15 @@ func TestTheExplorerSignsInByCodeWithPKCE(t *testing.T) {
 	inTab(e, chromedp.Navigate(withoutClient+"/explorer"))
 	e.shows("#notice", "--explorer-client-id")
 }
+
+func TestTheExplorerSignsInAtACertifiedIssuer(t *testing.T) {
+	t.Parallel()
+	p, c, provider := BuildProgram(t), DemoFirm(t), StartProvider(t, OliveEmail)
+	issuers := p.File("issuers.json", `[{"url":%q,"audiences":["portal"],"signsIn":"portal"},{"url":%q,"audiences":["privity","desk"],"clients":["desk"],"signsIn":"staff"}]`, StartIssuer(t).Issuer(), provider)
+	_, url := p.Start("serve", "--database-url", c.Database.ServerURL, "--issuers", issuers, "--explorer-client-id", "desk")
+	e := explorerTab{t, browser.New(t)}
+	inTab(e, chromedp.Navigate(url+"/explorer#actor="+c.Actor("ada")+"&action=document.read&resource="+c.Document("lease-draft")))
+	e.shows("#session button", "Sign in")
+	e.click("#session button")
+	e.shows("#reason", "NOT_SHARED")
+}

@@ -53,6 +53,7 @@ const scanTime = 15 * time.Minute
 type scanner struct {
 	river.WorkerDefaults[scanFile]
 	files *files.Service
+	failures
 }
 
 func (*scanner) Timeout(*river.Job[scanFile]) time.Duration { return scanTime }
@@ -60,6 +61,7 @@ func (*scanner) Timeout(*river.Job[scanFile]) time.Duration { return scanTime }
 // Work snoozes rather than fails, so that a file waits however long the scanner is away.
 func (s *scanner) Work(ctx context.Context, job *river.Job[scanFile]) error {
 	if err := s.files.RunScan(ctx, files.Scan(job.Args)); err != nil {
+		s.metrics.FailedJob(job.Kind)
 		slog.WarnContext(ctx, "a scan will be tried again", "version", gid.DocumentVersion.ID(job.Args.Version).String(), "error", err)
 		return river.JobSnooze(cmp.Or(s.files.ScanRetry, 15*time.Second))
 	}

@@ -4,16 +4,20 @@ package jobs
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"log/slog"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
+	"github.com/riverqueue/river/rivertype"
 
 	"privity/internal/caller/session"
 	"privity/internal/firm/documents/files"
 	"privity/internal/storage/postgres"
+	"privity/internal/telemetry"
 )
 
 // Config is what the jobs need.
@@ -21,6 +25,7 @@ type Config struct {
 	Pool     *postgres.Pool
 	Sessions *session.Manager
 	Files    *files.Service
+	Metrics  *telemetry.Metrics
 	// ExpiryInterval is how often expiries and leftovers are looked for; a minute if zero.
 	ExpiryInterval time.Duration
 }
@@ -35,11 +40,11 @@ func Start(ctx context.Context, config Config) (*Queue, error) {
 	river.AddWorker(workers, river.WorkFunc(config.recordExpiries))
 	river.AddWorker(workers, river.WorkFunc(config.findFileWork))
 	river.AddWorker(workers, river.WorkFunc(config.cleanUpFiles))
-	river.AddWorker(workers, &scanner{files: config.Files})
+	river.AddWorker(workers, &scanner{files: config.Files, failures: failures{config.Metrics}})
 	interval := cmp.Or(config.ExpiryInterval, time.Minute)
 	client, err := river.NewClient(riverpgxv5.New(config.Pool.Pgx()), &river.Config{
 		Schema: postgres.JobSchema, Workers: workers, Queues: map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: 2}, scanQueue: {MaxWorkers: 2}},
-		Logger: slog.New(warningsOnly{slog.Default().Handler()}),
+		Logger: slog.New(warningsOnly{slog.Default().Handler()}), ErrorHandler: failures{config.Metrics},
 		// LISTEN does not survive a pooler in transaction mode.
 		PollOnly: true, FetchPollInterval: 500 * time.Millisecond,
 		CompletedJobRetentionPeriod: time.Hour,
@@ -71,6 +76,22 @@ func (q *Queue) Stop() {
 	if err := q.client.StopAndCancel(ctx); err != nil {
 		slog.Warn("some jobs were still running at shutdown", "error", err)
 	}
+}
+
+// failures logs and counts the attempts that fail. River itself mentions them only among its chatter.
+type failures struct{ metrics *telemetry.Metrics }
+
+func (f failures) HandleError(ctx context.Context, job *rivertype.JobRow, err error) *river.ErrorHandlerResult {
+	// A shutdown cancels what is running, and that is no failure.
+	if !errors.Is(err, context.Canceled) {
+		f.metrics.FailedJob(job.Kind)
+		slog.ErrorContext(ctx, "a job failed", "kind", job.Kind, "arguments", string(job.EncodedArgs), "attempt", job.Attempt, "error", err)
+	}
+	return nil
+}
+
+func (f failures) HandlePanic(ctx context.Context, job *rivertype.JobRow, cause any, trace string) *river.ErrorHandlerResult {
+	return f.HandleError(ctx, job, fmt.Errorf("panic: %v\n%s", cause, trace))
 }
 
 type warningsOnly struct{ slog.Handler }

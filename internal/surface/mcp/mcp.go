@@ -32,7 +32,11 @@ const instructions = "Read-only access to a firm's documents and records, limite
 
 // New returns the handler of requests whose context carries a session that has signed in.
 func New(config Config) http.Handler {
-	options := &mcp.ServerOptions{Instructions: instructions, SchemaCache: mcp.NewSchemaCache()}
+	options := &mcp.ServerOptions{
+		Instructions: instructions, SchemaCache: mcp.NewSchemaCache(),
+		// The tools never change, so no client need stay to hear of it.
+		Capabilities: &mcp.ServerCapabilities{Tools: &mcp.ToolCapabilities{}},
+	}
 	return mcp.NewStreamableHTTPHandler(func(r *http.Request) *mcp.Server {
 		u := user{config, r.Context(), mcp.NewServer(&mcp.Implementation{Name: "privity", Version: config.Version}, options)}
 		offer(u, "search_documents", "Find documents by words of their titles and file names, newest first.", u.search)

@@ -8,6 +8,8 @@ import (
 	"net/http"
 	"strings"
 
+	exact "github.com/go-jose/go-jose/v4/json"
+
 	"privity/internal/caller/session"
 	"privity/internal/surface/authzen"
 	"privity/internal/value/fault"
@@ -57,8 +59,12 @@ func (c *Config) answerAuthZEN(w http.ResponseWriter, r *http.Request, answer au
 		return err
 	}
 	var request authzen.Request
-	if err := json.Unmarshal(body, &request); err != nil {
-		if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mistyped.Field != "" {
+	// encoding/json would take "Subject" for "subject", and the last of two, where a gateway has read the other.
+	if err := exact.Unmarshal(body, &request); err != nil {
+		if strings.Contains(err.Error(), "duplicate key") {
+			return fault.BadInput.Errorf("the body has a member twice")
+		}
+		if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](json.Unmarshal(body, &authzen.Request{})); ok && mistyped.Field != "" {
 			return fault.BadInput.Errorf("%s cannot be a JSON %.20s", embedded.Replace(mistyped.Field), mistyped.Value)
 		}
 		return fault.BadInput.Errorf("the body must be a JSON object")

@@ -5,10 +5,12 @@ import (
 	"crypto/rand"
 	"net/http"
 	"regexp"
+	"slices"
 	"strings"
 
 	"privity/internal/caller/identity"
 	"privity/internal/caller/session"
+	"privity/internal/surface/scim"
 	"privity/internal/telemetry"
 	"privity/internal/value/fault"
 )
@@ -49,6 +51,10 @@ func (c *Config) caller(r *http.Request) (session.Caller, error) {
 	} else {
 		caller.Token, err = c.Verifier.Verify(r.Context(), credential)
 	}
+	if caller.Token != nil && caller.Token.OnlyMCP && r.URL.Path != mcpPath {
+		return caller, fault.Unauthenticated.Errorf("the token is for another audience: the MCP endpoint")
+	}
+	caller.IsDirectory = strings.HasPrefix(r.URL.Path, scim.Path)
 	return caller, err
 }
 
@@ -63,12 +69,20 @@ func (c *Config) baseURL(r *http.Request) string {
 	return "https://" + r.Host
 }
 
+// checkOrigin refuses a web page that is neither ours nor named by the operator.
+func (c *Config) checkOrigin(r *http.Request) error {
+	if origin := r.Header.Get("Origin"); origin != "" && origin != c.baseURL(r) && !slices.Contains(c.Origins, origin) {
+		return fault.Forbidden.Errorf("that origin may not call the API")
+	}
+	return nil
+}
+
 // throttle counts a request against its caller's rate. It goes by the credential, and by the address
 // where there is none, so that it costs no statement. A person's actors share one rate.
 func (c *Config) throttle(caller session.Caller) error {
 	switch {
 	case caller.Token != nil:
-		return c.rates.Allow(caller.Token.Subject)
+		return c.rates.Allow(caller.Token.Issuer + " " + caller.Token.Subject)
 	case caller.Key != nil:
 		return c.rates.Allow(string(caller.Key.Hash))
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/felixge/httpsnoop"
 	"github.com/vektah/gqlparser/v2/ast"
 	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/codes"
 	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/trace"
 
@@ -32,11 +33,16 @@ func (c *Config) observe(routes *http.ServeMux) http.Handler {
 		if c.Traces != nil {
 			var span trace.Span
 			ctx, span = c.Traces.Start(propagation.TraceContext{}.Extract(ctx, propagation.HeaderCarrier(r.Header)), route,
-				trace.WithSpanKind(trace.SpanKindServer), trace.WithAttributes(attribute.String("privity.correlation_id", telemetry.CorrelationID(ctx))))
+				trace.WithSpanKind(trace.SpanKindServer), trace.WithAttributes(
+					attribute.String("http.route", route), attribute.String("http.request.method", r.Method), attribute.String("url.scheme", "http"),
+					attribute.String("privity.correlation_id", telemetry.CorrelationID(ctx))))
 			defer span.End()
 		}
 		answer := httpsnoop.CaptureMetrics(routes, w, r.WithContext(ctx))
 		trace.SpanFromContext(ctx).SetAttributes(attribute.Int("http.response.status_code", answer.Code))
+		if answer.Code >= http.StatusInternalServerError {
+			trace.SpanFromContext(ctx).SetStatus(codes.Error, "")
+		}
 		c.Metrics.Request(route, answer.Code, answer.Duration)
 		if answer.Code >= http.StatusBadRequest {
 			level = slog.LevelInfo

@@ -43,7 +43,7 @@ func statusFor(w http.ResponseWriter, err *fault.Error) int {
 	if err.Code == fault.Unavailable {
 		w.Header().Set("Retry-After", "1")
 	}
-	if err.Code == fault.Unauthenticated {
+	if err.Code == fault.Unauthenticated && w.Header().Get("WWW-Authenticate") == "" {
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	}
 	return statusOf[err.Code]

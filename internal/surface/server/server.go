@@ -5,6 +5,7 @@ import (
 	"context"
 	"net/http"
 	"net/netip"
+	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/rs/cors"
@@ -16,6 +17,7 @@ import (
 	"privity/internal/firm/feed"
 	"privity/internal/surface/explorer"
 	"privity/internal/surface/playground"
+	"privity/internal/surface/scim"
 	"privity/internal/telemetry"
 )
 
@@ -24,7 +26,7 @@ type Config struct {
 	Schema   graphql.ExecutableSchema
 	Sessions *session.Manager
 	Verifier *identity.Verifier
-	// Ready reports whether the database can be reached.
+	// Ready reports whether the database can be reached and written to.
 	Ready      func(context.Context) error
 	Playground playground.Config
 	Explorer   explorer.Config
@@ -55,7 +57,8 @@ func New(config Config) http.Handler {
 	mux := http.NewServeMux()
 	api := newGraphQL(&config)
 	mux.Handle("/graphql", api)
-	mux.Handle("/mcp", api.mcp())
+	api.routeMCP(mux)
+	mux.HandleFunc(scim.Path, config.signedIn(refuseInSCIM, config.serveSCIM))
 	config.routeAuthZEN(mux)
 	mux.HandleFunc("GET "+signedurl.Path+"{token}", config.download)
 	mux.HandleFunc("PUT "+signedurl.Path+"{token}", config.upload)
@@ -64,7 +67,7 @@ func New(config Config) http.Handler {
 	mux.HandleFunc("GET /healthz", healthy)
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
 		if config.Ready(r.Context()) != nil {
-			http.Error(w, "the database cannot be reached", http.StatusServiceUnavailable)
+			http.Error(w, "the database cannot be reached, or is read-only", http.StatusServiceUnavailable)
 			return
 		}
 		healthy(w, r)
@@ -104,9 +107,11 @@ func allowOrigins(origins []string, next http.Handler) http.Handler {
 	}
 	return cors.New(cors.Options{
 		AllowedOrigins: origins,
-		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut},
-		AllowedHeaders: []string{"Authorization", "Content-Type", "Range", identity.FirmHeader, identity.ActingAsHeader, correlationHeader},
-		ExposedHeaders: []string{correlationHeader, partialHeader, "Retry-After", "Content-Disposition", "Content-Range"},
+		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodDelete},
+		AllowedHeaders: append(strings.Fields(`Authorization Content-Type Range If-Range Last-Event-ID Traceparent Tracestate Baggage Sentry-Trace
+			MCP-Protocol-Version MCP-Session-ID MCP-Method MCP-Name ApolloGraphQL-Client-Name ApolloGraphQL-Client-Version`),
+			identity.FirmHeader, identity.ActingAsHeader, correlationHeader, requestIDHeader),
+		ExposedHeaders: []string{correlationHeader, requestIDHeader, partialHeader, "Retry-After", "Content-Disposition", "Content-Range", "WWW-Authenticate"},
 		MaxAge:         600,
 	}).Handler(next)
 }

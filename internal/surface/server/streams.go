@@ -32,8 +32,6 @@ const (
 	recheckInterval = 2 * time.Second
 	// maxStreamsPerActor bounds the subscriptions of one actor on one server.
 	maxStreamsPerActor = 50
-	// socketForbidden is the closing code of graphql-transport-ws for a refused connection.
-	socketForbidden = 4403
 )
 
 // streams serves operations over WebSocket and server-sent events. Each event of a subscription is an
@@ -45,7 +43,11 @@ type streams struct {
 	open     map[authz.ID]int
 }
 
-type callerKey struct{}
+type (
+	callerKey struct{}
+	// endKey holds what ends the connection, with a cause.
+	endKey struct{}
+)
 
 func newStreams(config *Config, exec *executor.Executor) *streams {
 	s := &streams{Config: config, executor: exec, open: map[authz.ID]int{}}
@@ -65,7 +67,7 @@ func (s *streams) connect(ctx context.Context, r *http.Request) (context.Context
 		return nil, nil, err
 	}
 	ctx, end := context.WithCancelCause(context.WithValue(ctx, callerKey{}, caller))
-	ctx, cancel := context.WithDeadlineCause(ctx, opened.Principal().Expires, fault.Unauthenticated.Errorf("the credential has expired"))
+	ctx, cancel := context.WithDeadlineCause(context.WithValue(ctx, endKey{}, end), opened.Principal().Expires, fault.Unauthenticated.Errorf("the credential has expired"))
 	stop := context.AfterFunc(s.Stopping, func() { end(fault.Unavailable.Errorf("the server is stopping; subscribe again")) })
 	return ctx, func() {
 		stop()
@@ -84,19 +86,39 @@ func (s *streams) serveEvents(w http.ResponseWriter, r *http.Request, params *gr
 	body, _ := json.Marshal(params) // It was JSON a moment ago.
 	r = r.WithContext(ctx)
 	r.Body = io.NopCloser(bytes.NewReader(body))
-	transport.SSE{KeepAlivePingInterval: keepAlive}.Do(w, r, s.executor)
+	// Otherwise nginx holds the events until it has a buffer full.
+	w.Header().Set("X-Accel-Buffering", "no")
+	transport.SSE{KeepAlivePingInterval: keepAlive}.Do(eventWriter{w, ctx}, r, s.executor)
 }
 
+// eventWriter leaves out the last event of a stream that an outage has ended. That event tells a client not to come back.
+type eventWriter struct {
+	http.ResponseWriter
+	connection context.Context
+}
+
+func (w eventWriter) Write(event []byte) (int, error) {
+	if isOutage(context.Cause(w.connection)) && bytes.HasPrefix(event, []byte("event: complete")) {
+		return len(event), nil
+	}
+	return w.ResponseWriter.Write(event)
+}
+
+func (w eventWriter) Flush() { _ = http.NewResponseController(w.ResponseWriter).Flush() }
+
+func isOutage(cause error) bool { return cause != nil && fault.CodeOf(cause) == fault.Unavailable }
+
 func (s *streams) serveSocket(w http.ResponseWriter, r *http.Request) {
-	if origin := r.Header.Get("Origin"); origin != "" && origin != s.baseURL(r) && !slices.Contains(s.Origins, origin) {
-		refuse(w, r, fault.Forbidden.Errorf("that origin may not call the API"))
+	if err := s.checkOrigin(r); err != nil {
+		refuse(w, r, err)
 		return
 	}
 	r.Header.Del("Origin") // It has been judged; the library would allow only our own.
 	disconnect := func() {}
 	defer func() { disconnect() }()
+	socket := &strictSocket{}
 	transport.Websocket{
-		InitTimeout: 10 * time.Second, PingPongInterval: keepAlive, PayloadReadLimit: new(int64(s.Limits.BodyBytes)),
+		Implementation: socket, InitTimeout: 10 * time.Second, PingPongInterval: keepAlive, PayloadReadLimit: new(int64(s.Limits.BodyBytes)),
 		// A browser cannot set a socket's headers, so they may come in the first message.
 		InitFunc: func(ctx context.Context, payload transport.InitPayload) (context.Context, *transport.InitPayload, error) {
 			asked := r.Clone(ctx)
@@ -110,13 +132,15 @@ func (s *streams) serveSocket(w http.ResponseWriter, r *http.Request) {
 			if err != nil {
 				// The protocol has no message for a refusal, so the closing frame must say it.
 				refusal := session.Report(ctx, err)
-				return transport.AppendCloseReason(transport.WithWebsocketCloseCode(ctx, socketForbidden), string(refusal.Code)), nil, refusal
+				return transport.AppendCloseReason(transport.WithWebsocketCloseCode(ctx, closingCode(refusal)), string(refusal.Code)), nil, refusal
 			}
-			disconnect = cancel
+			disconnect, socket.connection = cancel, connected
 			return connected, nil, nil
 		},
 	}.Do(w, r.WithContext(graphql.StartOperationTrace(r.Context())), s.executor)
 }
+
+var errLost = fault.Unavailable.Errorf("the database cannot be reached just now; subscribe again")
 
 func failure(ctx context.Context, err error) *graphql.Response {
 	return &graphql.Response{Errors: gqlerror.List{describe(&gqlerror.Error{}, session.Report(ctx, err))}}
@@ -146,9 +170,16 @@ func (s *streams) operate(ctx context.Context, next graphql.OperationHandler) gr
 	if err := s.throttle(caller); err != nil {
 		return graphql.OneShot(failure(ctx, err))
 	}
+	// A client comes back after its connection has ended, but not after its subscription has.
+	endIfLost := func(response *graphql.Response) *graphql.Response {
+		if end, _ := ctx.Value(endKey{}).(context.CancelCauseFunc); response != nil && len(response.Data) == 0 && isUnavailable(response) && operation.Operation.Operation == ast.Subscription {
+			end(errLost)
+		}
+		return response
+	}
 	first, v := s.run(ctx, next)
 	if first != nil || v == nil || v.Snapshot == nil || operation.Operation.Operation != ast.Subscription {
-		return graphql.OneShot(first)
+		return graphql.OneShot(endIfLost(first))
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	changes, from, err := s.Feed.Subscribe(ctx, v.FirmID)
@@ -157,7 +188,7 @@ func (s *streams) operate(ctx context.Context, next graphql.OperationHandler) gr
 	}
 	if err != nil {
 		cancel()
-		return graphql.OneShot(failure(ctx, err))
+		return graphql.OneShot(endIfLost(failure(ctx, err)))
 	}
 	field := graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Subscription"})[0].Name
 	recheck := time.NewTicker(recheckInterval)
@@ -181,7 +212,7 @@ func (s *streams) operate(ctx context.Context, next graphql.OperationHandler) gr
 			}
 			if response, _ := s.run(feed.WithChange(ctx, change), next); response != nil && ctx.Err() == nil {
 				// With no data, the refusal was of the subscription itself.
-				if len(response.Data) == 0 {
+				if told = len(endIfLost(response).Data) == 0; told {
 					cancel()
 				}
 				return response

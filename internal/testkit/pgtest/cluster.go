@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strconv"
 	"sync"
 	"testing"
 
@@ -48,6 +49,10 @@ func (l *lazyCluster) start() error {
 			return
 		}
 		l.cluster, l.startErr = localpg.Start(context.Background(), localpg.Options{Dir: l.dir, Disposable: true})
+		// One that cannot be run is passed over for the next, which must not pass for it.
+		if wanted := os.Getenv("PRIVITY_TEST_POSTGRES"); l.startErr == nil && wanted != "" && wanted != strconv.Itoa(l.cluster.Major()) {
+			l.startErr = fmt.Errorf("PostgreSQL %s was asked for, but %d was started", wanted, l.cluster.Major())
+		}
 	})
 	return l.startErr
 }

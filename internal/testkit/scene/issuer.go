@@ -49,7 +49,7 @@ func StartIssuer(t *testing.T) *OIDCIssuer {
 
 // Trusted makes a server take this issuer's tokens and no others.
 func (i *OIDCIssuer) Trusted(config *app.Config) {
-	verifier, err := identity.Discover(i.T.Context(), i.Issuer(), i.ClientID)
+	verifier, err := identity.Discover(i.T.Context(), identity.Issuer{URL: i.Issuer(), Audiences: []string{i.ClientID}})
 	want.NoError(i.T, err)
 	config.Verifier, config.DevIssuer = verifier, nil
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -21,6 +22,8 @@ import (
 type Program struct {
 	T         *testing.T
 	Path, Dir string
+	// Env adds to the variables that it is run with.
+	Env []string
 }
 
 // The binary stays in the ignored bin folder, so a run with no change links nothing.
@@ -45,13 +48,13 @@ func BuildProgram(t *testing.T) Program {
 	t.Helper()
 	path, err := builtProgram()
 	want.NoError(t, err)
-	return Program{t, path, t.TempDir()}
+	return Program{T: t, Path: path, Dir: t.TempDir()}
 }
 
 func (p Program) Command(args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(p.T.Context(), p.Path, args...)
 	cmd.Dir = p.Dir
-	cmd.Env = append(os.Environ(), "PRIVITY_DATA=data", "PRIVITY_LISTEN=127.0.0.1:0")
+	cmd.Env = slices.Concat(os.Environ(), []string{"PRIVITY_DATA=data", "PRIVITY_LISTEN=127.0.0.1:0"}, p.Env)
 	return cmd
 }
 

@@ -20,6 +20,13 @@ type Actor struct {
 	SignIn              SignIn    `json:"signIn,omitzero" column:"-"`
 	InvitationExpiresAt time.Time `json:"invitationExpiresAt,omitzero"`
 	CreatedAt           time.Time `json:"createdAt,omitzero"`
+	Replaced            bool      `json:"replaced,omitzero"`
+
+	DirectoryName     string `json:"directoryName,omitzero" is:"name"`
+	DirectoryID       string `json:"directoryId,omitzero" is:"name"`
+	DirectoryProfile  string `json:"directoryProfile,omitzero" is:"notes"`
+	DirectoryDisabled bool   `json:"directoryDisabled,omitzero"`
+	DirectoryDeleted  bool   `json:"directoryDeleted,omitzero"`
 }
 
 // SignIn is the identity that has claimed an actor.
@@ -43,8 +50,18 @@ func prepareActor(im *importer, actor *Actor, r row) error {
 		return errors.New("a service uses API keys and has no signIn")
 	case kind != authz.Service && actor.Email == "":
 		return errors.New("email is missing")
+	case kind != authz.Staff && (actor.Replaced || actor.DirectoryName != ""):
+		return errors.New("only a member of staff is replaced, or has a directoryName")
 	case actor.Email == "":
 		return nil
+	}
+	if actor.DirectoryName != "" {
+		if err := im.claim(claim{rule: "another actor has this directoryName", text: actor.DirectoryName}); err != nil {
+			return err
+		}
+	}
+	if actor.Replaced {
+		return im.attachPerson(actor, r)
 	}
 	if err := im.claim(claim{rule: "another " + actor.Kind + " actor has this email", text: actor.Email}); err != nil {
 		return err
@@ -80,6 +97,9 @@ type Team struct {
 	Ref       string    `json:"ref" is:"ref"`
 	Name      string    `json:"name" is:"name"`
 	CreatedAt time.Time `json:"createdAt,omitzero"`
+
+	DirectoryID      string `json:"directoryId,omitzero" is:"name"`
+	DirectoryDeleted bool   `json:"directoryDeleted,omitzero"`
 }
 
 var teams = declare[Team](declaration{name: "team", table: "teams"}, nil)

@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -16,6 +17,7 @@ import (
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
+	"privity/internal/value/text"
 )
 
 // Scan is a version to scan, on behalf of the actor who uploaded it.
@@ -71,10 +73,17 @@ func (s *Service) judge(ctx context.Context, file *ent.DocumentVersion) (lifecyc
 	defer content.Close()
 	verdict, err := clamd.Scan(ctx, s.Clamd, content)
 	switch {
-	case verdict.BeyondLimits:
-		return lifecycle.FileUnscannable, "", err
+	case err != nil:
+		return "", "", err
+	case verdict.Unread:
+		return lifecycle.FileUnscannable, verdict.Signature, nil
 	case verdict.Signature != "":
-		return lifecycle.FileInfected, verdict.Signature, err
+		return lifecycle.FileInfected, verdict.Signature, nil
+	}
+	// Unless it is told to say so, clamd calls such a file clean.
+	locked, err := isLockedZip(content, file.Size)
+	if locked {
+		return lifecycle.FileUnscannable, "", err
 	}
 	return lifecycle.FileClean, "", err
 }
@@ -90,5 +99,21 @@ func Rescan(ctx context.Context, id gid.ID) (*ent.Document, error) {
 		err = fault.Conflict.Errorf("no version of the document is UNSCANNABLE")
 	}
 	audit.Record(ctx, audit.Event{Target: id, About: about, Changes: audit.Changes{"status": audit.Change(lifecycle.FileUnscannable, lifecycle.FileScanning)}})
+	return document, err
+}
+
+// Release lets a version be downloaded that the scanner could not read.
+func Release(ctx context.Context, id gid.ID, version int, reason string) (*ent.Document, error) {
+	document, about, err := documents.Find(ctx, authz.DocumentClassify, id)
+	if err := cmp.Or(err, text.Reason.Require("reason", reason)); err != nil {
+		return nil, err
+	}
+	released, err := moveOn(ctx, clause.New("document_id = ? AND number = ?::bigint", id.Row, version), lifecycle.FileUnscannable, lifecycle.FileUnscanned)
+	if err == nil && released == 0 {
+		err = fault.Conflict.Errorf("the document has no such version that is UNSCANNABLE")
+	}
+	audit.Record(ctx, audit.Event{Target: id, About: about, Reason: reason, High: true, Changes: audit.Changes{
+		"version": version, "status": audit.Change(lifecycle.FileUnscannable, lifecycle.FileUnscanned),
+	}})
 	return document, err
 }

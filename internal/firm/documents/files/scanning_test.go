@@ -152,7 +152,7 @@ func TestWhatClamdAnswersAtItsLimits(t *testing.T) {
 	want.NoError(t, free.Close())
 	large := strings.Repeat("a", 8<<20) + marker
 	files := []string{large, zipped(t, large)}
-	missed, held, found := clamd.Verdict{}, clamd.Verdict{BeyondLimits: true}, clamd.Verdict{Signature: "Privity.Test.UNOFFICIAL"}
+	missed, held, found := clamd.Verdict{}, clamd.Verdict{Unread: true}, clamd.Verdict{Signature: "Privity.Test.UNOFFICIAL"}
 	for settings, verdicts := range map[string][]clamd.Verdict{
 		"StreamMaxLength 1M":                                  {held, found},
 		"MaxFileSize 1M\nMaxScanSize 1M":                      {missed, missed},
@@ -165,5 +165,33 @@ func TestWhatClamdAnswersAtItsLimits(t *testing.T) {
 			want.NoError(t, err)
 			want.Equal(t, fmt.Sprintf("file %d under %q", i, settings), verdict, verdicts[i])
 		}
+	}
+}
+
+func TestAFileWithAPasswordIsHeldUntilSomeoneReleasesIt(t *testing.T) {
+	t.Parallel()
+	for setting, finding := range map[string]string{"AlertEncrypted no": "warn  clamd: files with a password", "AlertEncrypted yes": "ok    clamd: files with a password"} {
+		t.Run(setting, func(t *testing.T) {
+			s := newScanner(t)
+			s.start(setting)
+			o, locked := OpenOffice(t, s.scans), string(clamd.LockedZip())
+			o.Uploads("locked", "staff", "open", locked)
+			o.Uploads("plain", "staff", "open", zipped(t, "Nothing to hide"))
+			o.Uploads("infected", "staff", "open", marker)
+			settles(o, "locked", "UNSCANNABLE")
+			settles(o, "plain", "CLEAN")
+			settles(o, "infected", "INFECTED")
+			release := func(name string) string {
+				return `releaseVersion(documentId:$` + name + `,version:1,reason:"The client rang")`
+			}
+			o.Cannot(fault.Conflict, "manager", DownloadOf("locked"), release("infected"), release("plain"))
+			o.Cannot(fault.Forbidden, "staff", release("locked"))
+			o.Does("manager", release("locked"))
+			settles(o, "locked", "UNSCANNED")
+			o.Downloads("staff", "locked", locked)
+			want.Equal(t, "the event", o.LastEvent("releaseVersion").Get("severity").String(), "HIGH")
+			said, _ := BuildProgram(t).Tries("", "doctor", "--clamd", s.address, "--clamd-max-bytes", "100000")
+			want.Contains(t, said, finding)
+		})
 	}
 }

@@ -16,7 +16,7 @@ export async function leaveForIssuer(issuer) {
   const url = new URL(issuer.authorizationEndpoint);
   const parameters = {
     response_type: "code",
-    scope: "openid email",
+    scope: issuer.scope,
     client_id: issuer.clientId,
     redirect_uri: redirectURI(),
     state: pending.state,

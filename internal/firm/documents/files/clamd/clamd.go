@@ -2,7 +2,9 @@
 package clamd
 
 import (
+	"archive/zip"
 	"bufio"
+	"bytes"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -16,8 +18,8 @@ import (
 type Verdict struct {
 	// Signature names what was found, if anything was.
 	Signature string
-	// BeyondLimits means that clamd did not look at all of the file.
-	BeyondLimits bool
+	// Unread means that clamd did not look at all of the file: it has a password, or is beyond the limits.
+	Unread bool
 }
 
 const chunkSize = 64 << 10
@@ -47,7 +49,9 @@ func Scan(ctx context.Context, address string, file io.Reader) (Verdict, error) 
 	signature, found := strings.CutSuffix(reply, " FOUND")
 	switch {
 	case strings.Contains(reply, "size limit exceeded"), found && strings.HasPrefix(signature, "Heuristics.Limits.Exceeded"):
-		return Verdict{BeyondLimits: true}, nil
+		return Verdict{Unread: true}, nil
+	case found && strings.HasPrefix(signature, "Heuristics.Encrypted."):
+		return Verdict{signature, true}, nil
 	case found:
 		return Verdict{Signature: signature}, nil
 	case reply == "OK" && sent:
@@ -76,4 +80,14 @@ func send(conn net.Conn, file io.Reader) (bool, error) {
 			return err == nil, nil
 		}
 	}
+}
+
+// LockedZip is a harmless zip whose one member is marked as having a password, to learn what clamd says of those.
+func LockedZip() []byte {
+	var file bytes.Buffer
+	archive := zip.NewWriter(&file)
+	member, _ := archive.CreateRaw(&zip.FileHeader{Name: "locked.txt", Flags: 1, CompressedSize64: 76, UncompressedSize64: 64}) // Memory does not fail.
+	_, _ = member.Write(bytes.Repeat([]byte{0x5a}, 76))
+	_ = archive.Close()
+	return file.Bytes()
 }
