@@ -141,7 +141,7 @@ BEGIN
 END $$;
 DROP TRIGGER raise_version ON firms;
 DROP FUNCTION firm_settings_changed;
-CREATE TRIGGER raise_version AFTER UPDATE OF reach, admin_reach, suspended ON firms FOR EACH ROW EXECUTE FUNCTION concern_everyone();
+CREATE TRIGGER raise_version AFTER UPDATE OF reach, admin_reach, suspended, share_by_default ON firms FOR EACH ROW EXECUTE FUNCTION concern_everyone();
 -- A loan stops with the roles that it rests on, however far up, so one that moves can concern anybody beneath it.
 CREATE TRIGGER loan_moved AFTER UPDATE OF derived_from ON bindings FOR EACH ROW EXECUTE FUNCTION concern_everyone();
 CREATE TRIGGER loan_moved AFTER INSERT OR UPDATE ON team_members FOR EACH ROW WHEN (NEW.derived_from IS NOT NULL) EXECUTE FUNCTION concern_everyone();
@@ -276,6 +276,33 @@ CALL refence('documents', $$
       OR triage AND uploaded_by = request_actor() OR id = ANY ((SELECT request_allowed())::bigint[])
   END
 $$);
+
+-- Bulk work holds no firm's lock, so whoever waits for one of its rows may hold that lock, with a revocation behind them.
+CREATE FUNCTION give_way() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  IF EXISTS (SELECT FROM pg_locks WHERE NOT granted AND transactionid = xid(pg_current_xact_id_if_assigned())) THEN
+    RAISE serialization_failure USING MESSAGE = 'bulk work gave way to another change';
+  END IF;
+END $$;
+
+-- Takes a firm's lock, shared, for bulk work that must go on giving way while it waits.
+CREATE FUNCTION share_firm_giving_way(firm bigint, patience interval) RETURNS void LANGUAGE plpgsql SET lock_timeout = '100ms' AS $$
+DECLARE
+  deadline timestamptz := clock_timestamp() + patience;
+BEGIN
+  LOOP
+    PERFORM give_way();
+    BEGIN
+      PERFORM pg_advisory_xact_lock_shared(firm);
+      RETURN;
+    EXCEPTION WHEN lock_not_available THEN
+      IF clock_timestamp() > deadline THEN
+        RAISE;
+      END IF;
+    END;
+  END LOOP;
+END $$;
+GRANT EXECUTE ON FUNCTION give_way, share_firm_giving_way TO privity_app;
 
 -- How far a standby must have come to answer for a firm. A position alone could be one in another
 -- history, as after a failover, so the newest events of the firm and of the platform go with it.

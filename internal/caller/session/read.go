@@ -26,7 +26,7 @@ func (s *Session) Reading(ctx context.Context, work func() (lost bool)) error {
 	if err := s.Read(ctx); err != nil || !work() || !s.conn.OnStandby() {
 		return err
 	}
-	s.conn.AvoidStandby()
+	s.conn.AvoidStandby(ctx)
 	s.journal.Take()
 	s.reached.Clear()
 	v, err := s.read(ctx, s.beginOnPrimary)
@@ -49,9 +49,9 @@ func (s *Session) read(ctx context.Context, begin func(context.Context, authz.ID
 			v, err = s.enter(ctx)
 		}
 		if s.conn.OnStandby() && (postgres.IsUnavailable(err) || postgres.IsBusy(err)) {
-			s.conn.AvoidStandby()
+			s.conn.AvoidStandby(ctx)
 			begin = s.beginOnPrimary
-		} else if !errors.Is(err, errBeginAgain) {
+		} else if !errors.Is(err, ErrBeginAgain) {
 			break
 		}
 	}

@@ -144,8 +144,8 @@ func (s *Session) resolve(ctx context.Context) error {
 	return nil
 }
 
-// errBeginAgain ends a transaction that was begun on a wrong guess, or overtaken. It has changed nothing.
-var errBeginAgain = fault.Unavailable.Errorf("your access kept changing during the request; send it again")
+// ErrBeginAgain ends a transaction that was begun on a wrong guess, or overtaken. It has changed nothing.
+var ErrBeginAgain = fault.Unavailable.Errorf("what the request rests on kept changing, so it changed nothing; send it again")
 
 // maxAttempts bounds how often one read or change is begun.
 const maxAttempts = 6
@@ -158,7 +158,7 @@ func (s *Session) identify(ctx context.Context) error {
 	}
 	if !s.greeted && (len(s.principal.Invitations) > 0 || s.principal.KeyUseUnrecorded) {
 		s.greeted = true
-		return cmp.Or(s.greet(ctx), errBeginAgain)
+		return cmp.Or(s.greet(ctx), ErrBeginAgain)
 	}
 	var firm authz.ID
 	if s.member != nil {
@@ -170,7 +170,7 @@ func (s *Session) identify(ctx context.Context) error {
 	if s.firm = firm; s.Token != nil {
 		s.manager.firms.Set(s.person(), firm)
 	}
-	return errBeginAgain
+	return ErrBeginAgain
 }
 
 // enter confines the open transaction to the chosen actor.

@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
-	"time"
 
 	"privity/internal/audit"
 	"privity/internal/authz"
@@ -48,8 +46,12 @@ func modeOf(op audit.Operation) postgres.Mode {
 	switch a := op.Action; {
 	case isPlatform(op) || a.IsOrdered():
 		return postgres.Ordered
-	case a == authz.FirmImport || len(op.Supplied) > mostRowsUnderLock:
-		return postgres.Bulk
+	case a == authz.FirmImport:
+		return postgres.Import
+	case len(op.Supplied) > mostRowsUnderLock:
+		return postgres.Batch
+	case a.Spec().Reads:
+		return postgres.Note
 	}
 	return postgres.Write
 }
@@ -61,11 +63,17 @@ func (s *Session) attemptUntilSettled(ctx context.Context, op audit.Operation, c
 		s.journal.Take()
 		if errors.Is(err, access.ErrMustBeOrdered) {
 			mode = postgres.Ordered
-		} else if !errors.Is(err, errBeginAgain) && !postgres.IsClash(err) {
+		} else if !errors.Is(err, ErrBeginAgain) && !postgres.IsClash(err) && !s.wasOvertaken(err) {
 			break
 		}
 	}
 	return err
+}
+
+// wasOvertaken reports whether bulk work met another change's rows. Checked again, an import can say which of its own are at fault.
+func (s *Session) wasOvertaken(err error) bool {
+	code := postgres.Code(err)
+	return s.conn.IsGivingWay() && (code == postgres.LockNotAvailable || (code == postgres.UniqueViolation && s.conn.Mode() == postgres.Import))
 }
 
 func (s *Session) attempt(ctx context.Context, op audit.Operation, mode postgres.Mode, change func(context.Context) error) error {
@@ -75,6 +83,9 @@ func (s *Session) attempt(ctx context.Context, op audit.Operation, mode postgres
 	}
 	if err := s.identify(ctx); err != nil {
 		return err
+	}
+	if mode.IsBulk() {
+		s.conn.GiveWay()
 	}
 	v, err := s.enter(ctx)
 	if err != nil {
@@ -111,33 +122,29 @@ func (s *Session) beginLocked(ctx context.Context, op audit.Operation, mode post
 			return err
 		}
 	}
-	if mode != postgres.Bulk {
+	// Two imports could each keep giving way to the other.
+	if mode == postgres.Import {
+		access.LockSum(ctx, s.firm)
+	}
+	if mode.IsBulk() {
+		access.AwaitFirm(ctx, s.firm)
+	} else {
 		access.LockFirm(ctx, s.firm, mode == postgres.Ordered)
 	}
 	return nil
 }
 
-// An ordered change may itself be waiting for a row of the bulk work's. This is less than PostgreSQL takes to call that a deadlock.
-const bulkWait = 500 * time.Millisecond
-
 // lockUnchanged takes the firm's lock for bulk work, which must begin again unless its actor's access is still what it was decided on.
 func (s *Session) lockUnchanged(ctx context.Context) error {
 	v, before, platform := s.viewer.Load(), s.member.ActorVersion, s.principal.Platform
-	s.conn.WaitAtMost(bulkWait)
-	access.LockFirm(ctx, s.firm, false)
-	switch err := s.resolve(ctx); {
-	case postgres.IsBusy(err):
-		return errBeginAgain
-	case err != nil:
-		return err
-	case s.member == nil:
-		return errBeginAgain
+	s.conn.StandFirm(s.firm)
+	if err := s.resolve(ctx); err != nil || s.member == nil {
+		return cmp.Or(err, ErrBeginAgain)
 	}
 	before.TreeVersion = s.member.TreeVersion
 	if before != s.member.ActorVersion || platform != s.principal.Platform || !v.ValidAt(s.principal.Now) {
-		return errBeginAgain
+		return ErrBeginAgain
 	}
-	s.conn.WaitAtMost(math.MaxInt64)
 	return nil
 }
 
@@ -167,7 +174,7 @@ func (s *Session) commit(ctx context.Context, op audit.Operation, events []audit
 		tree, rules = s.viewer.Load().Firm().Tree, new(s.member.Grants.Rules)
 	}
 	chains, err := s.prepare(ctx, op, tree, events)
-	if err == nil && s.conn.Mode() == postgres.Bulk && s.member != nil {
+	if err == nil && s.conn.Mode().IsBulk() && s.member != nil {
 		err = s.lockUnchanged(ctx)
 	}
 	if err != nil {
@@ -181,7 +188,7 @@ func (s *Session) commit(ctx context.Context, op audit.Operation, events []audit
 
 // record commits events that go with no change, and so need no lock but their chain's.
 func (s *Session) record(ctx context.Context, op audit.Operation, events []audit.Event) error {
-	if err := s.conn.Begin(ctx, postgres.Write, s.firm); err != nil {
+	if err := s.conn.Begin(ctx, postgres.Note, s.firm); err != nil {
 		return err
 	}
 	defer s.conn.Rollback(ctx)

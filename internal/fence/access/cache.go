@@ -82,7 +82,7 @@ func (c *Cache) Enter(ctx context.Context, s ActorVersion, request condition.Req
 		snapshot = authz.NewSnapshot(s.Firm, facts, now)
 		cached = &cachedSnapshot{versions: s.Grants, kept: snapshot.Keep(), identity: postgres.ActorIdentity(snapshot), policies: policies}
 		cached.fitted.Store(s.TreeVersion)
-		if conn.Mode() != postgres.Bulk { // It holds no lock, so what it has read may be newer than its versions.
+		if !conn.Mode().IsBulk() { // It holds no lock, so what it has read may be newer than its versions.
 			c.snapshots.Set(key, cached)
 		}
 	} else {

@@ -29,6 +29,14 @@ func LockFirm(ctx context.Context, firm authz.ID, alone bool) {
 	}
 }
 
+// AwaitFirm has the open transaction wait for the ordered changes that are under way, and hold nothing afterwards.
+func AwaitFirm(ctx context.Context, firm authz.ID) {
+	postgres.From(ctx).Defer("SAVEPOINT awaiting")
+	LockFirm(ctx, firm, false)
+	postgres.From(ctx).Defer("ROLLBACK TO awaiting")
+	postgres.From(ctx).Defer("RELEASE awaiting")
+}
+
 // LockRows is LockFirm for the rows that an action names, or the records that they are parts of. It comes
 // first, so that a change which waits for a row keeps no revocation waiting. A place is shared with
 // whatever else is made there, and any row with those who only read it.
@@ -73,7 +81,7 @@ func wholeOf(kind gid.Kind) (table, column string) {
 	return "", ""
 }
 
-// LockSum keeps other changes from a sum over many rows, such as a balance, that is named by an actor or a place.
+// LockSum keeps other changes from a sum over many rows, such as a balance, that is named by an actor, a place or the firm.
 // A change that takes both takes the actor's first.
 func LockSum(ctx context.Context, of authz.ID) { lockKey(ctx, -of, true) }
 
@@ -119,7 +127,7 @@ func RequireOrder(next ent.Mutator) ent.Mutator {
 		if !m.Op().Is(ent.OpCreate) {
 			takes = takes || slices.Contains(accessFacts, m.Type()) || slices.ContainsFunc(slices.Concat(m.Fields(), m.ClearedFields()), bears)
 		}
-		if mode := postgres.From(ctx).Mode(); takes && (mode == postgres.Write || mode == postgres.Bulk) {
+		if mode := postgres.From(ctx).Mode(); takes && mode != postgres.Ordered && mode != postgres.Read {
 			return nil, ErrMustBeOrdered
 		}
 		if !m.Op().Is(ent.OpCreate) {

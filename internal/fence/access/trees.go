@@ -83,7 +83,7 @@ func (c *treeCache) at(ctx context.Context, firm authz.ID, number int64) (tree *
 		tree, err = Moment{Firm: firm}.Tree(ctx)
 	}
 	// Bulk work holds no lock, so what it has read may be newer than its version.
-	if err != nil || postgres.From(ctx).Mode() == postgres.Bulk {
+	if err != nil || postgres.From(ctx).Mode().IsBulk() {
 		return tree, err
 	}
 	versions := append(slices.Clone(*cmp.Or(f.versions.Load(), &[]treeVersion{})), treeVersion{number, tree})

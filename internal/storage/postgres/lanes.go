@@ -11,12 +11,12 @@ import (
 
 // lanes bound the connections that one firm holds, so that its waiters and its slow work leave some for every
 // other. Those who wait here hold none. Ordered changes have a lane apart, which nothing else can fill.
-type lanes struct{ all, writes, bulk, ordered chan struct{} }
+type lanes struct{ all, writes, notes, imports, ordered chan struct{} }
 
-// Of 16 connections, a firm holds up to 12: at most 6 for ordinary changes and 1 for bulk work. It may hold 2 more for ordered changes.
+// Of 16 connections, a firm holds up to 12: at most 6 for ordinary changes, 3 for downloads and 1 for imports. It may hold 2 more for ordered changes.
 func newLanes(connections int) *lanes {
 	lane := func(width int) chan struct{} { return make(chan struct{}, max(1, width)) }
-	return &lanes{all: lane(connections * 3 / 4), writes: lane(connections * 3 / 8), bulk: lane(1), ordered: lane(min(2, connections/8))}
+	return &lanes{all: lane(connections * 3 / 4), writes: lane(connections * 3 / 8), notes: lane(connections * 3 / 16), imports: lane(1), ordered: lane(min(2, connections/8))}
 }
 
 // of lists the lanes that a transaction takes, narrowest first.
@@ -24,10 +24,12 @@ func (l *lanes) of(mode Mode) []chan struct{} {
 	switch mode {
 	case Ordered:
 		return []chan struct{}{l.ordered}
-	case Write:
+	case Note:
+		return []chan struct{}{l.notes, l.all}
+	case Write, Batch:
 		return []chan struct{}{l.writes, l.all}
-	case Bulk:
-		return []chan struct{}{l.bulk, l.all}
+	case Import:
+		return []chan struct{}{l.imports, l.all}
 	default:
 		return []chan struct{}{l.all}
 	}

@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -51,6 +50,8 @@ type server struct {
 	waited atomic.Int64
 	// avoidedUntil, in Unix nanoseconds, keeps requests from a standby that has just lagged or failed.
 	avoidedUntil atomic.Int64
+	// warnedAt, likewise, is when that was last logged.
+	warnedAt atomic.Int64
 }
 
 const longestWait = 10 * time.Second
@@ -107,11 +108,7 @@ func connect(ctx context.Context, url string, options Options, writes bool) (*se
 			return nil
 		}
 		// A standby has the primary's roles, but its URL may name another of them.
-		err := checkFenced(ctx, conn)
-		if err != nil && !IsUnavailable(err) {
-			slog.ErrorContext(ctx, "a standby is not used", "error", err)
-		}
-		return err
+		return checkFenced(ctx, conn)
 	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	return &server{pgx: pool}, err

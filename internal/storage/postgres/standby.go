@@ -1,7 +1,9 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"log/slog"
 	"time"
 
@@ -70,28 +72,43 @@ func (p *Pool) position(ctx context.Context, firm authz.ID) (now position, err e
 func (s *server) caughtUp(ctx context.Context, firm authz.ID, wanted position) *lease {
 	asking, cancel := context.WithTimeout(ctx, standbyWait)
 	defer cancel()
-	var has bool
+	var has, isStandby bool
 	held, err := s.acquire(asking, Read, firm, standbyWait)
 	if err == nil {
-		if err = held.QueryRow(asking, "SELECT has_replayed($1, $2::text::pg_lsn, $3)", firm, wanted.wal, wanted.heads).Scan(&has); has {
+		if err = held.QueryRow(asking, "SELECT has_replayed($1, $2::text::pg_lsn, $3), pg_is_in_recovery()", firm, wanted.wal, wanted.heads).Scan(&has, &isStandby); has {
 			return held
 		}
-		held.release()
+		if held.release(); err == nil && !isStandby {
+			err = errIsPrimary
+		}
 	}
 	if ctx.Err() == nil {
-		slog.DebugContext(ctx, "a standby lags or is away", "error", err)
-		s.avoid()
+		s.avoid(ctx, cmp.Or(err, errBehind))
 	}
 	return nil
 }
 
-func (s *server) avoid() { s.avoidedUntil.Store(time.Now().Add(standbyAvoided).UnixNano()) }
+var errBehind = errors.New("it lags, is paused, or is a copy of another database")
+
+func (s *server) avoid(ctx context.Context, cause error) {
+	now := time.Now()
+	s.avoidedUntil.Store(now.Add(standbyAvoided).UnixNano())
+	// The primary is named among the standbys so that the list stays right after a failover.
+	if last := s.warnedAt.Load(); !errors.Is(cause, errIsPrimary) && now.Sub(time.Unix(0, last)) > time.Minute && s.warnedAt.CompareAndSwap(last, now.UnixNano()) {
+		to := s.pgx.Config().ConnConfig
+		slog.WarnContext(ctx, "a standby is passed over", "host", to.Host, "port", to.Port, "error", cause)
+	}
+}
+
+var errIsPrimary = errors.New("it is a primary")
 
 // OnStandby reports whether the last transaction was begun on a standby.
 func (c *Conn) OnStandby() bool { return c.server != nil && c.server != c.pool.primary }
 
 // AvoidStandby leaves the standby of the last transaction alone for a while, after it has failed a request.
-func (c *Conn) AvoidStandby() { c.server.avoid() }
+func (c *Conn) AvoidStandby(ctx context.Context) {
+	c.server.avoid(ctx, errors.New("it failed a request"))
+}
 
 // NotBefore is the primary's clock as a transaction on a standby began. What had expired by then has expired there too.
 func (c *Conn) NotBefore() time.Time { return c.notBefore }

@@ -22,11 +22,17 @@ const (
 	Read Mode = iota
 	// Write is an ordinary change, of which a firm makes many at once.
 	Write
+	// Note is a Write of nothing but audit events, as for a download.
+	Note
 	// Ordered is a change of access, which a firm makes alone.
 	Ordered
-	// Bulk is a long change. It takes its firm's lock only to commit.
-	Bulk
+	// Batch and Import are bulk work, which takes its firm's lock only to commit, and until then gives way to any other change.
+	Batch
+	Import
 )
+
+// IsBulk reports whether the transaction is decided without its firm's lock.
+func (m Mode) IsBulk() bool { return m == Batch || m == Import }
 
 // ErrNoTransaction means that a statement was run outside Begin and Commit.
 var ErrNoTransaction = errors.New("postgres: no open transaction")
@@ -42,6 +48,8 @@ type Conn struct {
 	server    *server
 	mode      Mode
 	notBefore time.Time
+	// lookedBack is when bulk work last looked for anyone waiting behind it. It is zero unless the transaction gives way.
+	lookedBack time.Time
 	// pending statements travel with the next query, which saves their round trips.
 	pending []statement
 	// firm is the identity's, and lifted what the last statement ran past.
@@ -117,6 +125,7 @@ func (c *Conn) start(held *lease, mode Mode) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.conn, c.server, c.mode, c.notBefore, c.firm, c.lifted = held, held.server, mode, time.Time{}, "", lift{}
+	c.lookedBack = time.Time{}
 	c.pending = append(c.pending[:0], statement{sql: begin}, statement{prepareTransaction, []any{milliseconds(c.pool.statementTimeout), milliseconds(c.pool.maxWait)}})
 }
 
@@ -125,9 +134,30 @@ func milliseconds(d time.Duration) string { return strconv.FormatInt(d.Milliseco
 // Mode is that of the last transaction.
 func (c *Conn) Mode() Mode { return c.mode }
 
-// WaitAtMost shortens the rest of the transaction's waits for locks.
-func (c *Conn) WaitAtMost(d time.Duration) {
-	c.Defer("SELECT set_config('lock_timeout', $1, true)", milliseconds(min(d, c.pool.maxWait)))
+const (
+	lookBackEvery = 20 * time.Millisecond
+	// Where two wait for each other, this ends the bulk work's wait well before PostgreSQL would choose between them.
+	bulkWait = 150 * time.Millisecond
+)
+
+// GiveWay has the transaction's statements fail as a clash once another waits for one of its rows, or it has waited a moment for theirs.
+func (c *Conn) GiveWay() {
+	c.waitAtMost(min(bulkWait, c.pool.maxWait))
+	c.lookedBack = time.Now()
+}
+
+// StandFirm ends that, once the transaction has its firm's lock, shared.
+func (c *Conn) StandFirm(firm authz.ID) {
+	c.waitAtMost(c.pool.maxWait)
+	c.Defer("SELECT share_firm_giving_way($1, $2)", firm, c.pool.maxWait)
+	c.lookedBack = time.Time{}
+}
+
+// IsGivingWay reports whether the last transaction was doing so.
+func (c *Conn) IsGivingWay() bool { return !c.lookedBack.IsZero() }
+
+func (c *Conn) waitAtMost(d time.Duration) {
+	c.Defer("SELECT set_config('lock_timeout', $1, true)", milliseconds(d))
 }
 
 // Commit commits, in one round trip with the deferred statements, and gives the connection back.
@@ -186,6 +216,9 @@ func (c *Conn) send(ctx context.Context, queries ...*pgx.QueuedQuery) (pgx.Batch
 		return nil, ErrNoTransaction
 	}
 	c.liftAs(ctx)
+	if c.IsGivingWay() && time.Since(c.lookedBack) > lookBackEvery {
+		c.pending, c.lookedBack = append(c.pending, statement{sql: "SELECT give_way()"}), time.Now()
+	}
 	batch := &pgx.Batch{}
 	for _, s := range c.pending {
 		batch.Queue(s.sql, s.args...)

@@ -47,7 +47,7 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 		"own_upgrades.revoked_at", "role_disablings.revoke_reason", "role_disablings.revoked_at", "team_members.revoked_at",
 	}
 	var unfilled, empty []string
-	for _, table := range query[[]string](t, conn, "SELECT array_agg(table_name::text ORDER BY table_name) FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'firm_id'") {
+	for _, table := range query[[]string](t, conn, "SELECT array_agg(table_name::text ORDER BY table_name) FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'firm_id' AND table_name IN (SELECT tablename FROM pg_tables)") {
 		if query[int](t, conn, "SELECT count(*) FROM "+table) == 0 {
 			empty = append(empty, table)
 		}

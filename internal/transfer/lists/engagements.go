@@ -2,11 +2,15 @@ package lists
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"strings"
 
 	"privity/ent"
 	"privity/internal/authz"
+	"privity/internal/caller/session"
+	"privity/internal/fence/access"
+	"privity/internal/fence/door"
 	"privity/internal/fence/orm"
 	"privity/internal/firm/practice"
 	"privity/internal/storage/clause"
@@ -41,6 +45,8 @@ type matters struct {
 	opener            *practice.Opener
 	accounts, parents places
 	refs              takenRefs
+	// beneath holds the places that rows go into.
+	beneath map[authz.ID]bool
 }
 
 func loadMatters(ctx context.Context, rows []*row) (m matters, err error) {
@@ -51,6 +57,7 @@ func loadMatters(ctx context.Context, rows []*row) (m matters, err error) {
 		return m, err
 	}
 	nesting := []authz.ID{}
+	m.beneath = map[authz.ID]bool{}
 	for _, r := range rows {
 		if found := m.accounts.matching(0, r.Cells["account"]); len(found) == 1 && r.Cells["parent"] != "" {
 			nesting = append(nesting, found[0].ID)
@@ -87,7 +94,19 @@ func planEngagements(ctx context.Context, rows []*row) ([]insert, error) {
 		}
 		rows = later
 	}
-	return []insert{inSets(creates, orm.Client.Engagement.CreateBulk), consequent(bindings)}, nil
+	return []insert{inSets(creates, orm.Client.Engagement.CreateBulk), consequent(bindings), m.checkUnarchived}, nil
+}
+
+// checkUnarchived comes last, since nothing kept the places from being archived while the rows went in.
+func (m matters) checkUnarchived(ctx context.Context) error {
+	var archived bool
+	err := door.Get(ctx, clause.Raw(`SELECT EXISTS (SELECT FROM accounts WHERE firm_id = $1 AND id = ANY ($2) AND archived_at IS NOT NULL)
+		OR EXISTS (SELECT FROM engagements WHERE firm_id = $1 AND id = ANY ($2) AND archived_at IS NOT NULL)`,
+		access.From(ctx).FirmID, slices.Collect(maps.Keys(m.beneath))), &archived)
+	if archived {
+		return session.ErrBeginAgain
+	}
+	return err
 }
 
 // firstGeneration parts the rows whose parent is none of the others from the rest.
@@ -157,5 +176,6 @@ func (m matters) plan(ctx context.Context, r *row) *practice.Opening {
 	if !r.note("", err) || !m.refs.take(r, ref) {
 		return nil
 	}
+	m.beneath[above.ID] = true
 	return opening
 }
