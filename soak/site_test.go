@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -26,12 +25,12 @@ const databaseName = "privity"
 
 // site is a production install on loopback.
 type site struct {
-	t              *testing.T
-	dir            string
+	t                *testing.T
+	dir              string
 	primary, standby *database
-	bucket, issuer *line
-	oidc           *mockoidc.MockOIDC
-	servers        [2]*server
+	bucket, issuer   *line
+	oidc             *mockoidc.MockOIDC
+	servers          [2]*server
 	// heads is what the last audit verify printed.
 	heads []byte
 }

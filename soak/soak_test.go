@@ -11,6 +11,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"privity/internal/testkit/want"
 )
 
 var (

@@ -81,7 +81,7 @@ func (s *Service) judge(ctx context.Context, file *ent.DocumentVersion) (lifecyc
 		return lifecycle.FileInfected, verdict.Signature, nil
 	}
 	// Unless it is told to say so, clamd calls such a file clean.
-	locked, err := isLockedZip(content, file.Size)
+	locked, err := isLockedZip(content, int64(file.Size))
 	if locked {
 		return lifecycle.FileUnscannable, "", err
 	}
