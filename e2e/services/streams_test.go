@@ -53,7 +53,12 @@ func TestEventsArriveThroughNginx(t *testing.T) {
 		o := OpenOffice(t)
 		stream := open(t, behindNginx(t, o.URL), o.Person("staff").Header, retitled).AwaitLive(func(word string) { o.Does("owner", Retitle("memo", word)) })
 		o.Does("owner", Retitle("letter", "Through the proxy"))
-		want.Contains(t, stream.Next().Raw, "Through the proxy")
+		event := stream.Next()
+		// An event shows the title as it is by then, so more than one may say Ready.
+		for strings.Contains(event.Raw, "Ready") {
+			event = stream.Next()
+		}
+		want.Contains(t, event.Raw, "Through the proxy")
 	})
 }
 
