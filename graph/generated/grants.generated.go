@@ -1616,6 +1616,9 @@ func (ec *executionContext) unmarshalInputInvitePortalContactInput(ctx context.C
 		asMap[k] = v
 	}
 
+	if _, present := asMap["newPerson"]; !present {
+		asMap["newPerson"] = false
+	}
 	if _, present := asMap["allEngagements"]; !present {
 		asMap["allEngagements"] = true
 	}
@@ -1623,7 +1626,7 @@ func (ec *executionContext) unmarshalInputInvitePortalContactInput(ctx context.C
 		asMap["accountRecords"] = true
 	}
 
-	fieldsInOrder := [...]string{"contactId", "scopes", "allEngagements", "accountRecords", "expiresAt"}
+	fieldsInOrder := [...]string{"contactId", "newPerson", "scopes", "allEngagements", "accountRecords", "expiresAt"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1637,6 +1640,13 @@ func (ec *executionContext) unmarshalInputInvitePortalContactInput(ctx context.C
 				return it, err
 			}
 			it.ContactID = data
+		case "newPerson":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("newPerson"))
+			data, err := ec.unmarshalNBoolean2bool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.NewPerson = data
 		case "scopes":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("scopes"))
 			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)

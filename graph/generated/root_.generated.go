@@ -2389,6 +2389,8 @@ input GrantPortalAccessInput {
 input InvitePortalContactInput {
   "A contact with an email address."
   contactId: ID!
+  "Says that the contact is not whoever may have signed in at that address before, as when they succeed someone. The invitation then makes a new actor."
+  newPerson: Boolean! = false
   "The message and document scopes, if left out."
   scopes: [String!]
   "Whether the grant covers every engagement that is on show."

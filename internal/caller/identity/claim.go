@@ -37,3 +37,9 @@ func Move(ctx context.Context, token *Token, person authz.ID) (bool, error) {
 		WHERE id = $2 AND subject = $3 AND NOT EXISTS (SELECT FROM persons WHERE issuer = $4 AND subject = $1)`, token.Subject, person, token.Former, token.Issuer))
 	return changed == 1, err
 }
+
+// RecordAddress notes the address that a person now signs in with.
+func RecordAddress(ctx context.Context, token *Token, person authz.ID) error {
+	_, err := door.Exec(ctx, clause.Raw("UPDATE persons SET last_email = $1 WHERE id = $2", token.Email, person))
+	return err
+}

@@ -38,6 +38,9 @@ func ParseIssuers(file []byte) (issuers []Issuer, err error) {
 	decoder := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(file, []byte("\uFEFF"))))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&issuers); err != nil {
+		if wrong, is := errors.AsType[*json.UnmarshalTypeError](err); is {
+			err = fmt.Errorf("%s cannot be a JSON %s", cmp.Or(wrong.Field, "the file or an entry"), wrong.Value)
+		}
 		return nil, fmt.Errorf("it must be a JSON list of objects with url, profile, audiences, clients, signsIn, scopes and movesPeople: %w", err)
 	}
 	if decoder.More() || len(issuers) == 0 || len(issuers) > maxIssuers {

@@ -26,7 +26,9 @@ type Principal struct {
 	OfOtherKinds int
 	// Moves is set for a person who is still stored under the token's Former subject.
 	Moves bool
-	Now   time.Time
+	// HasNewAddress is set where the token's is not the one that the person last signed in with.
+	HasNewAddress bool
+	Now           time.Time
 	// Expires is when the credential stops working.
 	Expires time.Time
 	// The rest is set for an API key.
@@ -65,11 +67,11 @@ func Resolve(ctx context.Context, token *Token) (*Principal, error) {
 
 func resolve(ctx context.Context, token *Token, subject string) (*Principal, error) {
 	rows, err := postgres.From(ctx).Query(ctx, `
-		SELECT clock_timestamp(), coalesce(person_id, 0), signed_out_at, coalesce(platform_role, 'platform_user'), claimed,
+		SELECT clock_timestamp(), coalesce(person_id, 0), signed_out_at, coalesce(last_email <> nullif($3, ''), false), coalesce(platform_role, 'platform_user'), claimed,
 			coalesce(actor_id, 0), coalesce(kind, ''), coalesce(disabled, true), coalesce(firm_id, 0), coalesce(firm_ref, ''),
 			coalesce(firm_name, ''), coalesce(reach, ''), coalesce(admin_reach, false), coalesce(suspended, true),
 			coalesce(rules_version, 0), coalesce(actor_version, 0), coalesce(tree_version, 0), coalesce(visibility_version, 0), coalesce(name, '')
-		FROM memberships_of($1, $2, $3) ORDER BY firm_ref, kind`, token.Issuer, subject, token.Email)
+		FROM memberships_of($1, $2, $3, $4) ORDER BY firm_ref, kind`, token.Issuer, subject, token.Email, token.IssuedAt)
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +80,7 @@ func resolve(ctx context.Context, token *Token, subject string) (*Principal, err
 	var claimed bool
 	var signedOut *time.Time
 	_, err = pgx.ForEachRow(rows, []any{
-		&p.Now, &p.Person, &signedOut, &p.Platform, &claimed, &m.Actor, &m.Kind, &m.Disabled, &m.Firm.ID, &m.FirmRef,
+		&p.Now, &p.Person, &signedOut, &p.HasNewAddress, &p.Platform, &claimed, &m.Actor, &m.Kind, &m.Disabled, &m.Firm.ID, &m.FirmRef,
 		&m.FirmName, &m.Firm.Reach, &m.Firm.AdminReach, &m.Firm.Suspended, &m.Grants.Rules, &m.Grants.Own, &m.TreeVersion, &m.VisibilityVersion, &m.Name,
 	}, func() error {
 		switch {

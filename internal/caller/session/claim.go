@@ -25,7 +25,7 @@ func (s *Session) claim(ctx context.Context, invitation identity.Membership) err
 		return err
 	}
 	by := audit.Author{Actor: invitation.Actor, Kind: string(invitation.Kind), Person: person, Platform: s.principal.Platform}
-	event := audit.Event{Target: gid.Actor.ID(invitation.Actor), Operation: audit.Operation{Name: "claimInvitation"}}
+	event := audit.Event{Target: gid.Actor.ID(invitation.Actor), Operation: audit.Operation{Name: "claimInvitation"}, Changes: audit.Changes{"issuer": s.Token.Issuer, "subject": s.Token.Subject}}
 	if err := audit.Append(ctx, firm, by, []audit.Event{event}); err != nil {
 		return err
 	}
@@ -50,16 +50,10 @@ func (s *Session) move(ctx context.Context) error {
 	return s.conn.Commit(ctx)
 }
 
-// greet does the writing that a first request may need: moving a person, claiming invitations, or noting a key's use.
+// greet does the writing that a first request may need: moving a person, claiming invitations, or noting a key's use or a new address.
 func (s *Session) greet(ctx context.Context) error {
 	if s.principal.KeyUseUnrecorded {
-		if err := s.conn.Begin(ctx, postgres.Write, s.firm); err != nil {
-			return err
-		}
-		if err := identity.RecordKeyUse(ctx, s.Key); err != nil {
-			return err
-		}
-		return s.conn.Commit(ctx)
+		return s.note(ctx, func() error { return identity.RecordKeyUse(ctx, s.Key) })
 	}
 	if s.principal.Moves {
 		if err := s.move(ctx); err != nil {
@@ -67,8 +61,22 @@ func (s *Session) greet(ctx context.Context) error {
 		}
 	}
 	var err error
+	if s.principal.HasNewAddress {
+		err = s.note(ctx, func() error { return identity.RecordAddress(ctx, s.Token, s.principal.Person) })
+	}
 	for _, invitation := range s.principal.Invitations {
 		err = errors.Join(err, s.claim(ctx, invitation))
 	}
 	return err
+}
+
+// note commits a write that is no event.
+func (s *Session) note(ctx context.Context, write func() error) error {
+	if err := s.conn.Begin(ctx, postgres.Write, s.firm); err != nil {
+		return err
+	}
+	if err := write(); err != nil {
+		return err
+	}
+	return s.conn.Commit(ctx)
 }

@@ -24,5 +24,9 @@ func (s *Session) Notices() []string {
 	if s.principal.OfOtherKinds > 0 {
 		notices = append(notices, "you are invited, but as a kind of actor that this issuer does not sign in")
 	}
+	if len(notices) == 0 && s.Token != nil && len(s.principal.Actors) == 0 {
+		notices = append(notices, "no invitation waits for this sign-in: there is none to "+s.Token.Email+
+			", or it has expired, or another account claimed it; if it was reset, sign in afresh, and otherwise ask the firm")
+	}
 	return notices
 }

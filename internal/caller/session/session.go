@@ -159,7 +159,7 @@ func (s *Session) identify(ctx context.Context) error {
 	if err := s.resolve(ctx); err != nil {
 		return err
 	}
-	if !s.greeted && (len(s.principal.Invitations) > 0 || s.principal.KeyUseUnrecorded || s.principal.Moves) {
+	if !s.greeted && (len(s.principal.Invitations) > 0 || s.principal.KeyUseUnrecorded || s.principal.Moves || s.principal.HasNewAddress) {
 		s.greeted = true
 		return cmp.Or(s.greet(ctx), ErrBeginAgain)
 	}
@@ -225,7 +225,7 @@ func (s *Session) enterAsSponsor(ctx context.Context, key *authz.Snapshot, reque
 }
 
 // ErrNoDirectory refuses any other caller of SCIM.
-var ErrNoDirectory = fault.Denied("SCIM needs an API key with the scope directory.sync, whose sponsor has actor.invite, actor.update and team.manage")
+var ErrNoDirectory = fault.Denied("SCIM needs an API key with the scope directory.sync, whose sponsor has actor.invite, actor.update and team.manage, none of them denied by a policy")
 
 var errUnsponsored = fault.Unauthenticated.Errorf("the API key's sponsor could no longer issue it; an administrator can adopt or rotate it")
 

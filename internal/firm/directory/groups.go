@@ -34,6 +34,7 @@ func FindGroup(ctx context.Context, id gid.ID) (*ent.Team, error) {
 // Members gives those who sit in each of some teams, in the order in which they were seated.
 func Members(ctx context.Context, teams ...*ent.Team) (map[authz.ID][]gid.ID, error) {
 	seats, err := orm.Client.TeamMember.Query().Order(ent.Asc("created_at", "id")).Where(access.From(ctx).Live(new(true)).Where,
+		clause.New("EXISTS (SELECT FROM actors WHERE firm_id = team_members.firm_id AND id = actor_id AND ? OFFSET 0)", Users).Where,
 		clause.New("team_id = ANY (?)", page.IDs(teams, func(t *ent.Team) authz.ID { return t.ID })).Where).All(ctx)
 	members := map[authz.ID][]gid.ID{}
 	for _, seat := range seats {
@@ -51,7 +52,7 @@ func SaveGroup(ctx context.Context, id gid.ID, name, externalID string) (team *e
 		if team, err = FindGroup(ctx, id); err != nil {
 			return nil, err
 		}
-		audit.Record(ctx, audit.Event{Target: id})
+		audit.Record(ctx, audit.Event{Target: id, Changes: audit.Changes{"renamed": team.Name != name}})
 	}
 	if team == nil || team.Name != name {
 		// The directory finds its group again by name.

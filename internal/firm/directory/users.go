@@ -5,6 +5,7 @@ package directory
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"privity/ent"
@@ -55,6 +56,8 @@ func CreateUser(ctx context.Context, u User) (*ent.Actor, error) {
 	actor, err := governance.ActorByEmail(ctx, access.From(ctx).FirmID, authz.Staff, email)
 	if err == nil && (actor == nil || actor.Disabled || actor.DirectoryName != nil) {
 		actor, err = governance.InviteStaff(ctx, governance.InviteStaffInput{Email: email, Name: u.Name})
+	} else if err == nil {
+		audit.Record(ctx, audit.Event{Target: actor.GlobalID(), High: true, Changes: audit.Changes{"takenUp": true}})
 	}
 	if err != nil {
 		return nil, err
@@ -73,21 +76,34 @@ func checkName(ctx context.Context, userName string, holder authz.ID) error {
 	return err
 }
 
-// UpdateUser stores what the directory now says. The invited address stays: to change it would be to hand the actor over.
+// UpdateUser stores what the directory now says.
 func UpdateUser(ctx context.Context, actor *ent.Actor, u User) (*ent.Actor, error) {
 	if err := cmp.Or(checkName(ctx, u.UserName, actor.ID), text.Name.Require("the name", u.Name), text.Name.Optional("title", &u.JobTitle),
 		text.Name.Optional("externalId", &u.ExternalID), text.Notes.Optional("the profile", &u.Profile)); err != nil {
 		return nil, err
 	}
 	// A directory matches by name, and so can take a joiner for the leaver who had that name.
-	if actor.Disabled && actor.DirectoryID != nil && *actor.DirectoryID != u.ExternalID {
+	otherID := audit.Text(actor.DirectoryID) != u.ExternalID
+	if actor.Disabled && otherID && (actor.DirectoryID != nil || u.Active) {
 		return nil, fault.Conflict.Errorf("that is a leaver with another externalId; delete them first")
 	}
 	actor, err := SetActive(ctx, actor, u.Active)
+	if err == nil {
+		actor, err = followInvitation(ctx, actor, u.Email)
+	}
 	if err != nil {
 		return nil, err
 	}
-	audit.Record(ctx, audit.Event{Target: actor.GlobalID()})
+	fields := []string{}
+	for name, changes := range map[string]bool{
+		"externalId": otherID, "userName": audit.Text(actor.DirectoryName) != strings.ToLower(u.UserName), "name": actor.Name != u.Name, "job_title": audit.Text(actor.JobTitle) != u.JobTitle,
+	} {
+		if changes {
+			fields = append(fields, name)
+		}
+	}
+	slices.Sort(fields)
+	audit.Record(ctx, audit.Event{Target: actor.GlobalID(), High: otherID && actor.DirectoryID != nil, Changes: audit.Changes{"fields": fields}})
 	update := actor.Update().SetDirectoryName(strings.ToLower(u.UserName)).SetDirectoryProfile(u.Profile).SetName(u.Name)
 	if u.ExternalID != "" {
 		update.SetDirectoryID(u.ExternalID)
@@ -102,14 +118,36 @@ func UpdateUser(ctx context.Context, actor *ent.Actor, u User) (*ent.Actor, erro
 
 // SetActive disables a user, or enables one whom the directory disabled. Whom the firm itself has disabled stays so.
 func SetActive(ctx context.Context, actor *ent.Actor, active bool) (*ent.Actor, error) {
+	if !active && actor.PersonID == 0 && !actor.Replaced {
+		if err := disableEarlierSelves(ctx, actor); err != nil {
+			return nil, err
+		}
+	}
 	if actor.Disabled != active || (active && !actor.DirectoryDisabled) {
 		return actor, nil
 	}
+	if actor.ID == access.From(ctx).ActorID() {
+		audit.Record(ctx, audit.Event{Target: actor.GlobalID(), High: true, Reason: "The directory disabled its own sponsor, so its key stops until someone adopts it."})
+	}
 	actor, err := governance.SetDisabled(ctx, actor.GlobalID(), !active, new("The directory said so."))
-	if err != nil || active {
+	if err == nil && !active {
+		actor, err = actor.Update().SetDirectoryDisabled(true).Save(ctx)
+	}
+	if err != nil || actor.PersonID != 0 {
 		return actor, err
 	}
-	return actor.Update().SetDirectoryDisabled(true).Save(ctx)
+	return reinvite(ctx, actor, *actor.Email, active)
+}
+
+// disableEarlierSelves stops someone who came back as the actor that they were before, and so never claimed the one that the directory knows.
+func disableEarlierSelves(ctx context.Context, user *ent.Actor) error {
+	earlier, err := orm.Client.Actor.Query().Where(clause.New("kind = 'STAFF' AND replaced AND NOT disabled AND email = ?", user.Email).Where).All(ctx)
+	for _, actor := range earlier {
+		if err == nil {
+			_, err = SetActive(ctx, actor, false)
+		}
+	}
+	return err
 }
 
 // DeleteUser disables a leaver, and takes them out of the directory's sight. Their name is free again.

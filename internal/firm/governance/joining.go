@@ -23,8 +23,9 @@ type InviteStaffInput struct {
 
 // InviteStaff invites a member of staff, with the role member. At a leaver's address, that is a new actor.
 func InviteStaff(ctx context.Context, in InviteStaffInput) (*ent.Actor, error) {
+	var leaver *ent.Actor
 	if email, err := text.Email(in.Email); err == nil {
-		if err := freeAddress(ctx, email, 0); err != nil {
+		if leaver, err = freeAddress(ctx, email); err != nil {
 			return nil, err
 		}
 	}
@@ -38,6 +39,9 @@ func InviteStaff(ctx context.Context, in InviteStaffInput) (*ent.Actor, error) {
 	}
 	actor, err := joiner.Create.Save(ctx)
 	if err != nil {
+		return nil, err
+	}
+	if err := carryDenials(ctx, leaver, actor); err != nil {
 		return nil, err
 	}
 	return actor, door.Write(ctx, joiner.Member)

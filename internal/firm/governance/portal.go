@@ -42,6 +42,7 @@ type GrantPortalAccessInput struct {
 // InvitePortalContactInput is a contact to invite.
 type InvitePortalContactInput struct {
 	ContactID gid.ID
+	NewPerson bool
 	PortalTerms
 }
 
@@ -74,7 +75,7 @@ func InvitePortalContact(ctx context.Context, in InvitePortalContactInput) (*ent
 	if contact.Email == nil {
 		return nil, fault.BadInput.Errorf("the contact has no email address")
 	}
-	actor, resending, err := clientAt(ctx, contact)
+	actor, resending, err := clientAt(ctx, contact, in.NewPerson)
 	if err != nil {
 		return nil, err
 	}
@@ -86,9 +87,12 @@ func InvitePortalContact(ctx context.Context, in InvitePortalContactInput) (*ent
 
 // clientAt finds or invites the portal actor at a contact's address, and reports whether it is this contact's unclaimed
 // invitation. The address may be a client of a hidden account, and a duplicate error would say so.
-func clientAt(ctx context.Context, contact *ent.Contact) (actor *ent.Actor, resending bool, err error) {
+func clientAt(ctx context.Context, contact *ent.Contact, newPerson bool) (actor *ent.Actor, resending bool, err error) {
 	v := access.From(ctx)
 	found, err := door.Rows(ctx, orm.Client.Actor.Query(), clause.New("firm_id = ? AND kind = ? AND email = ? AND NOT replaced", v.FirmID, authz.Portal, *contact.Email).Where)
+	if newPerson && len(found) > 0 && found[0].PersonID != 0 {
+		found, err = nil, door.Write(ctx, replacing(ctx, found[0]))
+	}
 	switch {
 	case err != nil:
 		return nil, false, err

@@ -3,6 +3,7 @@ package governance
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"privity/ent"
 	"privity/internal/audit"
@@ -27,6 +28,10 @@ func ResetSignIn(ctx context.Context, id gid.ID, address *string, reason string)
 	if actor.Kind == authz.Service {
 		return nil, fault.BadInput.Errorf("a service signs in by its keys; rotate those")
 	}
+	// Whoever now has a leaver's address would claim the actor, and get it all if it were ever enabled.
+	if actor.Disabled {
+		return nil, fault.Conflict.Errorf("the actor is disabled; enable someone who comes back first, and invite a newcomer instead")
+	}
 	email, err := text.Email(*cmp.Or(address, actor.Email))
 	if err := cmp.Or(err, text.Reason.Require("reason", reason)); err != nil {
 		return nil, err
@@ -34,10 +39,13 @@ func ResetSignIn(ctx context.Context, id gid.ID, address *string, reason string)
 	if err := mayHandOver(ctx, actor, facts, email); err != nil {
 		return nil, err
 	}
-	if actor.Kind == authz.Staff {
-		if err := freeAddress(ctx, email, actor.ID); err != nil {
-			return nil, err
-		}
+	if address == nil {
+		err = checkAddressStands(ctx, actor)
+	} else if email != *actor.Email {
+		err = changeAddress(ctx, actor, email)
+	}
+	if err != nil {
+		return nil, err
 	}
 	err = KeepingAnOwner(ctx, actor.FirmID, func() error {
 		actor, err = Untie(ctx, actor, email, audit.Event{Reason: reason})
@@ -47,6 +55,46 @@ func ResetSignIn(ctx context.Context, id gid.ID, address *string, reason string)
 		return nil, fault.Conflict.Errorf("another actor has the address %s", email)
 	}
 	return actor, err
+}
+
+// checkAddressStands refuses to invite again an address that its holder is known to have given up.
+func checkAddressStands(ctx context.Context, actor *ent.Actor) error {
+	var stale bool
+	err := door.Get(ctx, clause.Raw(`SELECT EXISTS (SELECT FROM persons WHERE id = $1 AND last_email <> $2)
+		OR EXISTS (SELECT FROM contacts WHERE firm_id = $3 AND actor_id = $4 AND email <> $2)`, actor.PersonID, actor.Email, actor.FirmID, actor.ID), &stale)
+	if err == nil && stale {
+		return fault.BadInput.Errorf("they have had another address since %s was invited, and someone else may hold that now; give the email to invite", *actor.Email)
+	}
+	return err
+}
+
+// changeAddress prepares for an actor to go to another address, which may be the caller's friend's.
+func changeAddress(ctx context.Context, actor *ent.Actor, email string) error {
+	if actor.Kind == authz.Staff {
+		if _, err := freeAddress(ctx, email); err != nil {
+			return err
+		}
+		return leaveChannels(ctx, actor)
+	}
+	// Inviting a contact again must not go back to the old address.
+	contacts, err := door.Rows(ctx, orm.Client.Contact.Query(), clause.New("actor_id = ? AND email = ?", actor.ID, actor.Email).Where)
+	for _, contact := range contacts {
+		audit.Record(ctx, audit.Event{Target: contact.GlobalID(), At: contact.Anchor(), Changes: audit.Changes{"fields": []string{"email"}}})
+		err = cmp.Or(err, door.Write(ctx, orm.Client.Contact.UpdateOneID(contact.ID).SetEmail(email)))
+	}
+	return err
+}
+
+// leaveChannels takes an actor out of the channels that the caller is not in, since only a member can let someone in.
+func leaveChannels(ctx context.Context, actor *ent.Actor) error {
+	channels, err := door.Rows(ctx, orm.Client.Conversation.Query(),
+		clause.New("account_id IS NULL AND members @> to_jsonb(?::bigint) AND NOT members @> to_jsonb(?::bigint)", actor.ID, access.From(ctx).ActorID()).Where)
+	for _, channel := range channels {
+		audit.Record(ctx, audit.Event{Target: channel.GlobalID(), Changes: audit.Changes{"left": actor.GlobalID()}})
+		members := slices.DeleteFunc(channel.Members, func(member authz.ID) bool { return member == actor.ID })
+		err = cmp.Or(err, door.Write(ctx, orm.Client.Conversation.UpdateOneID(channel.ID).SetMembers(members)))
+	}
+	return err
 }
 
 func mayHandOver(ctx context.Context, actor *ent.Actor, facts *authz.Facts, email string) error {
@@ -95,18 +143,10 @@ func Untie(ctx context.Context, actor *ent.Actor, email string, event audit.Even
 	if err != nil {
 		return nil, err
 	}
-	event.Target, event.High, event.Changes = actor.GlobalID(), true, audit.Changes{"email": audit.Change(audit.Text(actor.Email), email), "claimed": actor.PersonID != 0}
+	event.Target, event.High, event.Changes = actor.GlobalID(), true, audit.Changes{"email": audit.Change(audit.Text(actor.Email), email), "untied": gid.Person.Optional(actor.PersonID)}
+	if actor.PersonID != 0 {
+		door.WriteWithNext(ctx, clause.Raw("INSERT INTO former_sign_ins VALUES ($1, $2, $3, $4)", actor.FirmID, actor.ID, actor.PersonID, now))
+	}
 	audit.Record(ctx, event)
 	return actor.Update().ClearPersonID().SetEmail(email).SetReplaced(false).SetInvitationExpiresAt(now.Add(InvitationLifetime)).Save(ctx)
-}
-
-// freeAddress takes an address from the disabled member of staff who has it, if that is not the one who is to keep it. They stay
-// tied to their person, who therefore cannot claim another actor there, and shed their walls by coming back.
-func freeAddress(ctx context.Context, email string, keeper authz.ID) error {
-	leaver, err := ActorByEmail(ctx, access.From(ctx).FirmID, authz.Staff, email)
-	if leaver == nil || !leaver.Disabled || leaver.ID == keeper {
-		return err
-	}
-	audit.Record(ctx, audit.Event{Target: leaver.GlobalID(), Changes: audit.Changes{"replaced": true}})
-	return leaver.Update().SetReplaced(true).Exec(ctx)
 }

@@ -6,6 +6,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/golang-jwt/jwt/v5"
+
+	"privity/internal/testkit/apptest"
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
 	"privity/internal/value/fault"
@@ -66,7 +69,6 @@ func TestNobodyResetsSomeoneWhoReachesWhatBarsThem(t *testing.T) {
 		"beneath an account":    {[]string{WallOff("admin", "zenith"), "setAccountVisibility(id:$zenith,visibility:PRIVATE)", Bind("ann", "engagement_viewer", "other")}, "ann", "staff"},
 		"by a team":             {[]string{WallOff("admin", "other"), Bind("desk", "engagement_viewer", "other"), SeatIn("desk", "ann", "VIEWER")}, "ann", "bob"},
 		"a denied document":     {[]string{OverrideFor("memo", "admin", "DENY"), OverrideFor("memo", "manager", "DENY")}, "staff", "manager"},
-		"while disabled":        {[]string{WallOff("admin", "acme"), "disableActor(id:$staff)"}, "staff", "ann"},
 		"as an administrator":   {[]string{WallOff("admin", "secret"), Bind("ann", "admin", "")}, "ann", "bob"},
 		"once a wall has ended": {[]string{WallOff("admin", "acme"), WallOff("manager", "acme"), `raiseWall(input:{actorId:$staff,targetId:$acme,reason:"Short",` + ExpiringIn(time.Hour) + `})`}, "staff", "manager"},
 	} {
@@ -102,4 +104,86 @@ func TestALeaversAddressIsInvitedAgainAsSomeoneWhoInheritsNothing(t *testing.T) 
 	o.Does("admin", "enableActor(id:$partner)")
 	o.Cannot(fault.Conflict, "admin", "renewInvitation(id:$partner)", resetOf("partner", ""))
 	want.Equal(t, "whom the address claims", ActingID(o.Person("partner")), o.Named("next"))
+}
+
+// accounts gives each name an account at an issuer, whose address can change.
+func accounts(t *testing.T) (*Office, func(subject, email string, claims jwt.MapClaims) *apptest.Client) {
+	o, issuer := OpenOffice(t), StartIssuer(t)
+	s := o.Replica(issuer.Trusted)
+	return o, func(subject, email string, claims jwt.MapClaims) *apptest.Client {
+		return s.Bearer(issuer.Token(subject, email, claims))
+	}
+}
+
+func TestAnOldTokenDoesNotUndoAReset(t *testing.T) {
+	o, account := accounts(t)
+	old := account("lost", "ann@office.example", jwt.MapClaims{"iat": time.Now().Add(-time.Minute).Unix()})
+	want.Equal(t, "at first", ActingID(old), o.Named("ann"))
+	o.Does("admin", resetOf("ann", ""))
+	want.Equal(t, "the old token", ActingID(old), "")
+	want.Contains(t, old.Must("{me{notices}}").Raw, "sign in afresh")
+	want.Equal(t, "after a reset by mistake, a later one", ActingID(account("lost", "ann@office.example", nil)), o.Named("ann"))
+}
+
+func TestNobodyShedsADenialThroughAReset(t *testing.T) {
+	for _, denial := range []string{WallOff("ann", "acme"), OverrideFor("memo", "ann", "DENY")} {
+		t.Run("", func(t *testing.T) {
+			o, account := accounts(t)
+			ActingID(account("ann", "ann@office.example", nil))
+			ActingID(account("bob", "bob@office.example", nil))
+			o.Does("owner", denial, resetOf("ann", `email:"a@office.example"`), resetOf("bob", `email:"b@office.example"`))
+			o.Makes("second", "owner", `inviteStaff(input:{email:"ann@office.example",name:"Ann"})`)
+			o.Makes("third", "owner", `inviteStaff(input:{email:"bob@office.example",name:"Bob"})`)
+			want.Equal(t, "with a denial", ActingID(account("ann", "ann@office.example", nil)), "")
+			want.Equal(t, "with none", ActingID(account("bob", "bob@office.example", nil)), o.Named("third"))
+		})
+	}
+}
+
+func TestAWallOnSomeoneWhoNeverSignedInStandsOnTheNextInvitation(t *testing.T) {
+	o := OpenOffice(t)
+	o.Does("owner", WallOff("ann", "zenith"), OverrideFor("memo", "ann", "DENY"), "disableActor(id:$ann)")
+	o.Makes("ann", "admin", `inviteStaff(input:{email:"ann@office.example",name:"Ann"})`)
+	o.Does("owner", Bind("ann", "staff", ""))
+	o.Sees("ann", "letter")
+	o.Misses("ann", "zenith")
+	o.Misses("ann", "memo")
+}
+
+func TestAResetDoesNotReopenAnAddressThatWasGivenUp(t *testing.T) {
+	o, account := accounts(t)
+	ActingID(account("ann", "ann@office.example", nil))
+	ActingID(account("ann", "married@office.example", nil))
+	o.Cannot(fault.BadInput, "admin", resetOf("ann", ""))
+	o.Does("admin", resetOf("ann", `email:"married@office.example"`), "disableActor(id:$bob)")
+	o.Cannot(fault.Conflict, "admin", resetOf("bob", ""))
+
+	o.Makes("contact", "owner", `createContact(input:{accountId:$acme,name:"Hal",email:"hal@acme.example"})`)
+	o.Names["hal"] = o.Person("owner").Must("%s", o.Fill("mutation{invitePortalContact(input:{contactId:$contact}){actor{id}}}")).Get("actor.id").String()
+	ActingID(o.As("hal@acme.example"))
+	o.Does("owner", resetOf("hal", `email:"new@acme.example"`))
+	o.Has("owner", "contact", "Contact", "email", `{"email":"new@acme.example"}`)
+	ActingID(o.As("new@acme.example"))
+	o.Does("owner", `updateContact(id:$contact,input:{email:"newer@acme.example"})`)
+	o.Cannot(fault.BadInput, "owner", resetOf("hal", ""))
+}
+
+func TestAnActorSentToAnotherAddressLeavesTheChannelsThatTheCallerIsNotIn(t *testing.T) {
+	o := OpenOffice(t)
+	o.Makes("closed", "partner", `createChannel(title:"Partners",memberIds:[$staff,$manager])`)
+	o.Makes("shared", "partner", `createChannel(title:"All",memberIds:[$staff,$admin])`)
+	o.Does("admin", resetOf("staff", `email:"friend@office.example"`), resetOf("manager", ""))
+	friend := o.As("friend@office.example")
+	want.True(t, "the friend is only where the caller is", friend.Sees(o.Named("shared")) && !friend.Sees(o.Named("closed")))
+	o.Sees("manager", "closed")
+}
+
+func TestAClientsSuccessorGetsTheGrantAndTheirPredecessorDoesNot(t *testing.T) {
+	o, account := accounts(t)
+	kim, lee := account("kim", "client@office.example", nil), account("lee", "client@office.example", nil)
+	want.Equal(t, "at first", ActingID(kim), o.Named("client"))
+	o.Makes("contact", "partner", `createContact(input:{accountId:$zenith,name:"Lee",email:"client@office.example"})`)
+	o.Does("partner", "invitePortalContact(input:{contactId:$contact,newPerson:true})")
+	want.True(t, "only the successor sees the account", !kim.Sees(o.Named("zenith")) && lee.Sees(o.Named("zenith")))
+	want.Equal(t, "the predecessor is who they were", ActingID(kim), o.Named("client"))
 }

@@ -22,7 +22,7 @@ import (
 
 // MovePeople stores everyone of one issuer under another, all or none. Subjects, unless it is nil,
 // gives the new subject of each who is to move; otherwise all keep theirs. It returns how many moved.
-func MovePeople(ctx context.Context, sessions *session.Manager, from, to string, subjects map[string]string, reason string) (moved int, err error) {
+func MovePeople(ctx context.Context, sessions *session.Manager, from, to string, subjects map[string]string, merge bool, reason string) (moved int, err error) {
 	if err := cmp.Or(text.Reason.Require("the reason", reason), text.Name.Require("the new issuer", to)); err != nil {
 		return 0, err
 	}
@@ -45,9 +45,14 @@ func MovePeople(ctx context.Context, sessions *session.Manager, from, to string,
 					subjects[p.Subject] = p.Subject
 				}
 			}
+		} else {
+			merge = true
 		}
 		if moved = len(subjects); moved == 0 {
 			return fmt.Errorf("nobody has signed in through %q; spell it exactly as its tokens did", from)
+		}
+		if !merge && slices.ContainsFunc(persons, func(p *ent.Person) bool { return p.Issuer == to && stored[[2]string{from, p.Subject}] == nil }) {
+			return fmt.Errorf("other people sign in through %q already; if these are to join them, add --merge", to)
 		}
 		var ids []authz.ID
 		var renamed []string
@@ -85,4 +90,12 @@ func makeWay(ctx context.Context, person *ent.Person) error {
 	}
 	_, err = door.Exec(ctx, clause.Raw("UPDATE persons SET issuer = 'replaced', subject = id::text WHERE id = $1", person.ID))
 	return err
+}
+
+// CountPeopleBeyond counts those who are stored under none of some issuers.
+func CountPeopleBeyond(ctx context.Context, sessions *session.Manager, issuers []string) (count int, err error) {
+	err = sessions.Look(ctx, audit.PlatformChain, func(ctx context.Context) error {
+		return door.Get(ctx, clause.Raw("SELECT count(*) FROM persons WHERE issuer <> ALL ($1) AND issuer <> 'replaced'", issuers), &count)
+	})
+	return count, err
 }

@@ -39,11 +39,11 @@ func NameOwner(ctx context.Context, id gid.ID, email, reason string) (*ent.Firm,
 
 // RestoreOwner is NameOwner for the operator of a firm that has locked itself out.
 // The manager's pool may connect as the tables' owner or as the server.
-// It reports whether the owner is tied to an earlier sign-in, as they are unless they never had one or it is reset.
-func RestoreOwner(ctx context.Context, sessions *session.Manager, firmRef, address, reason string, reset bool) (tied bool, err error) {
+// It returns the actor as they were before, or nil if they are new.
+func RestoreOwner(ctx context.Context, sessions *session.Manager, firmRef, address, reason string, reset bool) (before *ent.Actor, err error) {
 	email, err := text.Email(address)
 	if err := cmp.Or(text.Reason.Require("the reason", reason), err); err != nil {
-		return false, err
+		return nil, err
 	}
 	var id authz.ID
 	err = sessions.Look(ctx, audit.PlatformChain, func(ctx context.Context) (err error) {
@@ -51,18 +51,18 @@ func RestoreOwner(ctx context.Context, sessions *session.Manager, firmRef, addre
 		return err
 	})
 	if ent.IsNotFound(err) {
-		return false, fmt.Errorf("there is no firm %q", firmRef)
+		return nil, fmt.Errorf("there is no firm %q", firmRef)
 	}
 	if err != nil {
-		return false, err
+		return nil, err
 	}
 	err = sessions.Act(ctx, session.Agent{Firm: id, Kind: session.Operator, Ordered: true}, "restoreOwner", func(ctx context.Context) error {
 		ctx = door.Platform(ctx, id)
-		before, err := governance.ActorByEmail(ctx, id, authz.Staff, email)
+		before, err = governance.ActorByEmail(ctx, id, authz.Staff, email)
 		if err != nil {
 			return err
 		}
-		if tied = before != nil && before.PersonID != 0 && !reset; tied && before.Clearance == authz.Restricted {
+		if before != nil && before.PersonID != 0 && !reset && before.Clearance == authz.Restricted {
 			if lasts, err := governance.IsLastingOwner(ctx, before); err != nil || lasts {
 				return cmp.Or(err, fmt.Errorf("%s is an owner already, so nothing was changed; if the account that they signed in with is gone, add --reset-sign-in", email))
 			}
@@ -73,7 +73,7 @@ func RestoreOwner(ctx context.Context, sessions *session.Manager, firmRef, addre
 		}
 		return err
 	})
-	return tied, err
+	return before, err
 }
 
 // makeOwner leaves an address with an enabled, fully cleared staff actor who is an owner without expiry.

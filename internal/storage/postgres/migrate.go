@@ -83,7 +83,7 @@ func migrate(ctx context.Context, db *sql.DB) error {
 		// goose quotes the whole failed file; PostgreSQL's own words name the cause.
 		partial, failed := errors.AsType[*goose.PartialError](err)
 		if Code(err) == insufficientPrivilege && strings.Contains(err.Error(), "schema public") {
-			return fmt.Errorf("%w; as an administrator, in this database, run: GRANT ALL ON SCHEMA public TO <the role that migrates>", err)
+			return fmt.Errorf("%w; migrate as the role that is to own the tables, never the server's; if this is that role, have an administrator run, in this database: GRANT ALL ON SCHEMA public TO <that role>", err)
 		}
 		if cause, ok := errors.AsType[*pgconn.PgError](err); ok && failed {
 			return fmt.Errorf("migration %s: %w", cmp.Or(partial.Failed.Source.Path, strconv.FormatInt(partial.Failed.Source.Version, 10)), cause)

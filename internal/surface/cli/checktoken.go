@@ -120,15 +120,17 @@ func describeHolder(ctx context.Context, token *identity.Token) error {
 	if err := describeUnclaimable(ctx, token, p); err != nil || working > 0 {
 		return err
 	}
-	return errors.New("the token is good, but acts as nobody: it has no enabled actor, and no invitation waits for it")
+	return errors.New("the token is good, but acts as nobody: it has no enabled actor, and no invitation waits for it; " +
+		"that is so of everyone before bootstrap, and the owner's --database-url may say more")
 }
 
 // describeUnclaimable finds nothing as the server's role, which sees no firm's rows here.
 func describeUnclaimable(ctx context.Context, token *identity.Token, p *identity.Principal) error {
 	rows, err := postgres.From(ctx).Query(ctx, `SELECT a.kind, f.ref, CASE
+			WHEN a.disabled THEN 'it is disabled; invite a newcomer at that address as a new actor'
 			WHEN a.person_id IS NOT NULL THEN format('it is tied to the subject %L at %s; resetSignIn or move-issuer changes that', o.subject, o.issuer)
 			WHEN a.invitation_expires_at <= now() THEN 'its invitation has expired; renew it'
-			ELSE 'this person has another actor there, whom enableActor brings back' END
+			ELSE 'this token is older than a reset, or its person has or had another actor there' END
 		FROM firms f JOIN actors a ON a.firm_id = f.id AND a.kind = ANY ($3) AND a.email = $1 AND NOT a.replaced LEFT JOIN persons o ON o.id = a.person_id
 		WHERE a.id <> ALL ($2) ORDER BY 2, 1`, token.Email,
 		page.IDs(slices.Concat(p.Actors, p.Invitations), func(m identity.Membership) authz.ID { return m.Actor }), token.Kinds)

@@ -15,7 +15,9 @@ import (
 
 	"privity/internal/authz"
 	"privity/internal/caller/identity"
+	"privity/internal/caller/session"
 	"privity/internal/firm/documents/files/clamd"
+	"privity/internal/firm/platform"
 	"privity/internal/storage/blob"
 	"privity/internal/storage/postgres"
 )
@@ -53,8 +55,7 @@ func (d *doctorCommand) Run(ctx context.Context) error {
 		_, err := f.config(postgres.Options{})
 		return err
 	})
-	c.database(ctx, f)
-	c.issuers(ctx, f)
+	c.database(ctx, f, c.issuers(ctx, f))
 	c.check(ctx, "file store: write, read and delete", func(ctx context.Context) error {
 		store, err := f.store(ctx, f.Data)
 		if err != nil {
@@ -69,7 +70,7 @@ func (d *doctorCommand) Run(ctx context.Context) error {
 	return nil
 }
 
-func (c *checkup) database(ctx context.Context, f *serveFlags) {
+func (c *checkup) database(ctx context.Context, f *serveFlags, issuers []string) {
 	var pool *postgres.Pool
 	if !c.check(ctx, "database: connection", func(ctx context.Context) (err error) {
 		if f.DatabaseURL == "" {
@@ -95,6 +96,15 @@ func (c *checkup) database(ctx context.Context, f *serveFlags) {
 			return err
 		})
 	}
+	if len(issuers) > 0 {
+		c.check(ctx, "database: people", func(ctx context.Context) error {
+			strays, err := platform.CountPeopleBeyond(ctx, session.NewManager(pool), issuers)
+			if err == nil && strays > 0 {
+				return warning{fmt.Errorf("%d signed in through an issuer that is not named; name it, or use move-issuer", strays)}
+			}
+			return err
+		})
+	}
 	c.check(ctx, "jobs", func(ctx context.Context) error {
 		var kind, cause string
 		err := pool.Pgx().QueryRow(ctx, postgres.LastFailedJob).Scan(&kind, &cause)
@@ -107,7 +117,8 @@ func (c *checkup) database(ctx context.Context, f *serveFlags) {
 	})
 }
 
-func (c *checkup) issuers(ctx context.Context, f *serveFlags) {
+// issuers returns their URLs.
+func (c *checkup) issuers(ctx context.Context, f *serveFlags) (urls []string) {
 	var issuers []identity.Issuer
 	if !c.check(ctx, "issuers: settings", func(ctx context.Context) (err error) {
 		issuers, err = f.read(ctx)
@@ -116,9 +127,10 @@ func (c *checkup) issuers(ctx context.Context, f *serveFlags) {
 		}
 		return err
 	}) {
-		return
+		return nil
 	}
 	for _, issuer := range issuers {
+		urls = append(urls, issuer.URL)
 		c.check(ctx, "issuer "+issuer.URL, func(ctx context.Context) error {
 			if _, err := identity.Discover(ctx, issuer); err != nil {
 				return errors.Unwrap(err)
@@ -126,9 +138,13 @@ func (c *checkup) issuers(ctx context.Context, f *serveFlags) {
 			if vendor := issuer.LikelyProfile(); vendor != "" && vendor != issuer.ProfileName() {
 				return warning{fmt.Errorf("its URL suggests the profile %s; set that in --issuers", vendor)}
 			}
+			if issuer.SignsIn == "" && slices.ContainsFunc(issuers, func(other identity.Issuer) bool { return other.URL != issuer.URL }) {
+				return warning{errors.New("it can claim the invitations of staff and of clients alike; say which in signsIn")}
+			}
 			return nil
 		})
 	}
+	return urls
 }
 
 func (c *checkup) scanner(ctx context.Context, f *serveFlags) {

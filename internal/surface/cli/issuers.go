@@ -7,7 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net/url"
 	"os"
+	"strings"
 
 	"privity/internal/caller/identity"
 	"privity/internal/caller/session"
@@ -82,16 +84,20 @@ type moveIssuerCommand struct {
 	From     string `required:"" placeholder:"URL" help:"The issuer's old URL, exactly as its tokens spelled it."`
 	To       string `required:"" placeholder:"URL" help:"Its new one."`
 	Subjects string `placeholder:"FILE" type:"path" help:"A CSV file of old and new subjects, with no header. Only those move. Without it, all do, and keep their subjects."`
+	Merge    bool   `help:"Move everyone although people already sign in through the new issuer. It cannot be undone without --subjects."`
 	Reason   string `required:"" placeholder:"TEXT" help:"Why, for the platform's audit log."`
 }
 
 func (c *moveIssuerCommand) Run(ctx context.Context) error {
+	if to, err := url.Parse(c.To); err != nil || to.Host == "" || !identity.IsPrivate(to) {
+		return fmt.Errorf("--to: %w", identity.ErrNotPrivate)
+	}
 	subjects, err := c.readSubjects()
 	if err != nil {
 		return fmt.Errorf("--subjects: %w", err)
 	}
 	return c.operate(ctx, func(sessions *session.Manager) error {
-		moved, err := platform.MovePeople(ctx, sessions, c.From, c.To, subjects, c.Reason)
+		moved, err := platform.MovePeople(ctx, sessions, c.From, c.To, subjects, c.Merge, c.Reason)
 		if err == nil {
 			fmt.Fprintf(os.Stderr, "%d people now sign in through %s.\n", moved, c.To)
 		}
@@ -112,7 +118,7 @@ func (c *moveIssuerCommand) readSubjects() (map[string]string, error) {
 	pairs, err := reader.ReadAll()
 	subjects := map[string]string{}
 	for _, pair := range pairs {
-		subjects[pair[0]] = pair[1]
+		subjects[strings.TrimSpace(pair[0])] = strings.TrimSpace(pair[1])
 	}
 	if err == nil && (len(pairs) == 0 || len(subjects) != len(pairs)) {
 		err = errors.New("it must name some old subjects, each once")

@@ -203,3 +203,44 @@ func TestBadRequestsAreNamedAndALeaverIsStoppedAllTheSame(t *testing.T) {
 		want.Equal(t, who+" is disabled", d.Reads("owner", who, "Actor", "disabled").Raw, "true")
 	}
 }
+
+func TestARehireWhoLeavesAgainIsStoppedAsWhoeverTheyCameBack(t *testing.T) {
+	d := connect(OpenOffice(t), "owner")
+	d.Sees("staff", "acme")
+	d.send(http.StatusNoContent, http.MethodDelete, "Users/:staff", "")
+	d.creates("again", "Users", `{"userName":"staff@office.example"}`)
+	d.Does("owner", "enableActor(id:$staff)")
+	d.Sees("staff", "acme")
+	d.patch(http.StatusOK, "Users/:again", deactivate)
+	d.Person("staff").Fails(fault.Forbidden, "{accounts{totalCount}}")
+}
+
+func TestAnInvitationFollowsTheDirectoryOnlyWhileItHoldsNothingOfTheFirms(t *testing.T) {
+	d := connect(OpenOffice(t), "owner")
+	correct := func(to string) string {
+		return `{"op":"Replace","path":"userName","value":"` + to + `@office.example"}`
+	}
+	d.creates("plain", "Users", `{"userName":"typo@office.example"}`)
+	d.patch(http.StatusOK, "Users/:plain", correct("plain"))
+	want.Equal(t, "the mistyped address, and the right one", ActingID(d.Person("typo"))+ActingID(d.Person("plain")), d.Named("plain"))
+
+	d.creates("bound", "Users", `{"userName":"slip@office.example"}`)
+	d.Does("owner", Bind("bound", "partner", ""))
+	d.patch(http.StatusOK, "Users/:bound", correct("bound"))
+	want.Equal(t, "either address, where a role waits", ActingID(d.Person("slip"))+ActingID(d.Person("bound")), "")
+	d.Does("owner", `resetSignIn(id:$bound,email:"chosen@office.example",reason:"Mistyped")`)
+	d.patch(http.StatusOK, "Users/:bound", `{"op":"Add","path":"title","value":"Partner"}`)
+	want.Equal(t, "the address that the firm chose", ActingID(d.Person("chosen")), d.Named("bound"))
+
+	d.Exec("UPDATE actors SET invitation_expires_at = now() WHERE ref = 'ann'")
+	for _, who := range []string{"ann", "partner"} {
+		d.patch(http.StatusOK, "Users/:"+who, deactivate)
+		d.patch(http.StatusConflict, "Users/:"+who, reactivate+`,{"op":"Add","path":"externalId","value":"namesake"}`)
+		d.patch(http.StatusOK, "Users/:"+who, reactivate)
+	}
+	want.Equal(t, "after a return, only the plain invitation", ActingID(d.Person("ann"))+ActingID(d.Person("partner")), d.Named("ann"))
+
+	d.patch(http.StatusOK, "Users/:plain", `{"op":"Add","path":"externalId","value":"one"}`)
+	d.patch(http.StatusOK, "Users/:plain", `{"op":"Replace","path":"externalId","value":"another"}`)
+	want.Equal(t, "a change of externalId", d.LastEvent("scimUpdateUser").Get("severity").String(), "HIGH")
+}

@@ -110,7 +110,7 @@ func (u *user) changeEmails(c change) error {
 			var e email
 			e.Value, _ = member(item, "value").(string)
 			e.Type, _ = member(item, "type").(string)
-			if e.Primary, _ = flag(member(item, "primary")); len(u.Emails) <= maxEmails && !slices.Contains(u.Emails, e) {
+			if e.Primary, _ = flag(member(item, "primary")); e.Value != "" && len(u.Emails) <= maxEmails && !slices.Contains(u.Emails, e) {
 				u.Emails = append(u.Emails, e)
 			}
 		}

@@ -109,7 +109,7 @@ func allowOrigins(origins []string, next http.Handler) http.Handler {
 		AllowedOrigins: origins,
 		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodDelete},
 		AllowedHeaders: append(strings.Fields(`Authorization Content-Type Range If-Range Last-Event-ID Traceparent Tracestate Baggage Sentry-Trace
-			MCP-Protocol-Version MCP-Session-ID MCP-Method MCP-Name ApolloGraphQL-Client-Name ApolloGraphQL-Client-Version`),
+			MCP-Protocol-Version MCP-Session-ID MCP-Method MCP-Name ApolloGraphQL-Client-Name ApolloGraphQL-Client-Version Apollo-Require-Preflight`),
 			identity.FirmHeader, identity.ActingAsHeader, correlationHeader, requestIDHeader),
 		ExposedHeaders: []string{correlationHeader, requestIDHeader, partialHeader, "Retry-After", "Content-Disposition", "Content-Range", "WWW-Authenticate"},
 		MaxAge:         600,

@@ -50,8 +50,10 @@ func prepareActor(im *importer, actor *Actor, r row) error {
 		return errors.New("a service uses API keys and has no signIn")
 	case kind != authz.Service && actor.Email == "":
 		return errors.New("email is missing")
-	case kind != authz.Staff && (actor.Replaced || actor.DirectoryName != ""):
-		return errors.New("only a member of staff is replaced, or has a directoryName")
+	case kind == authz.Service && actor.Replaced:
+		return errors.New("a service is never replaced")
+	case kind != authz.Staff && actor.DirectoryName != "":
+		return errors.New("only a member of staff has a directoryName")
 	case actor.Email == "":
 		return nil
 	}
