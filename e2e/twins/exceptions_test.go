@@ -99,13 +99,13 @@ func (o observer) administersByID() bool {
 }
 
 // confersOnHidden reports whether a call would open a hidden place: one beneath the estate, one on which the
-// team, the service or the invited colleague is bound, or all of an account's engagements.
+// team, the service, the invited colleague or a client is bound, or all of an account's engagements.
 func confersOnHidden(o observer, c call) bool {
 	through := map[string]string{
 		"Mutation.assignRole": "estate", "Mutation.setTeamMember": "desk", "Mutation.createApiKey": "scanner", "Mutation.renewInvitation": "insider",
 		"Mutation.resetSignIn": "insider",
 	}
-	return naming(through[c.name])(o, c) || o.Walled && c.value("allEngagements") == true && !c.names(isAbsent)
+	return naming(through[c.name])(o, c) || c.name == "Mutation.resetSignIn" && naming("art")(o, c) || o.Walled && c.value("allEngagements") == true && !c.names(isAbsent)
 }
 
 // naming matches the calls that name one of some rows, and nothing else that is hidden.

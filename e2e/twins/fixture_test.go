@@ -82,6 +82,7 @@ func (o observer) lines(t *testing.T, name string) (lines []line) {
 	samples := 0
 	templates, err := template.New("").Funcs(template.FuncMap{
 		"account": placeOf("account"), "engagement": placeOf("engagement"),
+		"soon":   func() string { return encode(time.Now().AddDate(0, 0, 7)) },
 		"scopes": func() string { return encode(authz.PortalScopes) },
 		// A declared type that the templates leave out gets samples at every place.
 		"samples": func(p place) string {

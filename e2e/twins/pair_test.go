@@ -84,7 +84,7 @@ func (p *pair) row(label string) *row {
 func (p *pair) client(w *twin, who string) *apptest.Client {
 	if w.clients[who] == nil {
 		record := p.row(who).record
-		w.clients[who] = w.As(record["email"].(string)).Acting(firmRef, record["kind"].(string))
+		w.clients[who] = w.As(record["email"].(string), "pwd").Acting(firmRef, record["kind"].(string))
 	}
 	return w.clients[who]
 }

@@ -47,7 +47,7 @@ var hints = map[string][]string{
 	"Mutation.purgeDocument id": {"permit.trashed"}, "Mutation.purgeDocuments ids": {"backstage.trashed"},
 	"Mutation.publishVersion linkId": {"contract.link1"}, "Mutation.withdrawVersion linkId": {"contract.link1"},
 	"Mutation.adoptApiKey id": {"printer.key"}, "Mutation.createEngagement accountId": {"reserve"},
-	"Mutation.rescanDocument id": {"bulky"}, "Mutation.requestDownload documentId": {"lease.letter"},
+	"Mutation.rescanDocument id": {"bulky"}, "Mutation.releaseVersion documentId": {"locked"}, "Mutation.requestDownload documentId": {"lease.letter"},
 }
 
 // values lists what may do, the likeliest first. An enum that is not here takes all of its values.
