@@ -37,7 +37,7 @@ CREATE TABLE former_sign_ins (
 CALL fence('former_sign_ins', 'false', NULL);
 
 -- After a reset, its former person claims the same actor only by a later token, and another only once it has no denial to shed.
-DROP FUNCTION memberships_of;
+DROP FUNCTION actors_of, memberships_of;
 CREATE FUNCTION memberships_of(token_issuer text, token_subject text, verified_email text, issued_at timestamptz)
 RETURNS TABLE (
   person_id bigint, signed_out_at timestamptz, last_email text, platform_role text, claimed boolean,

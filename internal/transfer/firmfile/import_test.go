@@ -75,11 +75,11 @@ func TestFirmsShareAPersonUnlessTheIssuerIsDropped(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	const firmsOf = "SELECT string_agg(DISTINCT firm_ref, ' ') FROM actors_of"
-	if claimed := query[string](t, conn, firmsOf+"('https://id.heron.example', 'u-1', NULL)"); claimed != "0 1" {
+	const firmsOf = "SELECT string_agg(DISTINCT firm_ref, ' ') FROM memberships_of"
+	if claimed := query[string](t, conn, firmsOf+"('https://id.heron.example', 'u-1', NULL, now())"); claimed != "0 1" {
 		t.Errorf("the person is in the firms %s", claimed)
 	}
-	if invited := query[string](t, conn, firmsOf+"('new', 'new', 'ines@heron.example') WHERE kind = 'STAFF'"); invited != "2" {
+	if invited := query[string](t, conn, firmsOf+"('new', 'new', 'ines@heron.example', now()) WHERE kind = 'STAFF'"); invited != "2" {
 		t.Errorf("the address is invited to the firms %s", invited)
 	}
 }
