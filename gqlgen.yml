@@ -1,4 +1,4 @@
-# graph/codegen adds the bindings that follow a pattern: nodes, connections and edges.
+# graph/codegen adds the bindings that follow a pattern: nodes, orders, connections and edges.
 schema:
   - schema/*.graphql
 exec:
@@ -38,7 +38,7 @@ models:
   EngagementState: { model: privity/internal/value/lifecycle.Engagement }
 
   DocumentFilter: { model: privity/internal/firm/documents.Filter }
-  Document: { fields: { inTriage: { fieldName: Triage }, uploadedBy: { resolver: true } } }
+  Document: { fields: { inTriage: { fieldName: Triage }, tags: { resolver: true }, uploadedBy: { resolver: true } } }
   DocumentVersion: { fields: { sha256: { resolver: true }, uploadedBy: { resolver: true } } }
   FileStatus: { model: privity/internal/value/lifecycle.File }
   OverrideEffect: { model: privity/internal/authz.Effect }
@@ -111,3 +111,8 @@ models:
 
   Policy: { model: privity/ent.AccessPolicy, fields: { actions: { resolver: true } } }
   PolicyScope: { model: github.com/99designs/gqlgen/graphql.String }
+
+  SearchHit: { model: privity/internal/firm/search.Hit, fields: { node: { resolver: true } } }
+  SearchField: { model: privity/internal/firm/search.Field }
+  SearchMatch: { model: privity/internal/value/text.Match }
+  TextStatus: { model: privity/internal/value/lifecycle.Text }

@@ -23,6 +23,14 @@ type Account struct {
 	CreatedAt time.Time `json:"created_at,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
+	// Terms holds the value of the "terms" field.
+	Terms string `json:"-"`
+	// BodyTerms holds the value of the "body_terms" field.
+	BodyTerms string `json:"-"`
+	// SortName holds the value of the "sort_name" field.
+	SortName string `json:"-"`
+	// SortRef holds the value of the "sort_ref" field.
+	SortRef string `json:"-"`
 	// Name holds the value of the "name" field.
 	Name string `json:"name,omitempty"`
 	// Visibility holds the value of the "visibility" field.
@@ -49,7 +57,7 @@ func (*Account) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case account.FieldID, account.FieldCreatedBy, account.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case account.FieldRef, account.FieldName, account.FieldVisibility, account.FieldInternalNotes, account.FieldTaxID:
+		case account.FieldRef, account.FieldTerms, account.FieldBodyTerms, account.FieldSortName, account.FieldSortRef, account.FieldName, account.FieldVisibility, account.FieldInternalNotes, account.FieldTaxID:
 			values[i] = new(sql.NullString)
 		case account.FieldCreatedAt, account.FieldArchivedAt:
 			values[i] = new(sql.NullTime)
@@ -86,6 +94,30 @@ func (_m *Account) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.Ref = new(string)
 				*_m.Ref = value.String
+			}
+		case account.FieldTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field terms", values[i])
+			} else if value.Valid {
+				_m.Terms = value.String
+			}
+		case account.FieldBodyTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field body_terms", values[i])
+			} else if value.Valid {
+				_m.BodyTerms = value.String
+			}
+		case account.FieldSortName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field sort_name", values[i])
+			} else if value.Valid {
+				_m.SortName = value.String
+			}
+		case account.FieldSortRef:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field sort_ref", values[i])
+			} else if value.Valid {
+				_m.SortRef = value.String
 			}
 		case account.FieldName:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -175,6 +207,18 @@ func (_m *Account) String() string {
 		builder.WriteString("ref=")
 		builder.WriteString(*v)
 	}
+	builder.WriteString(", ")
+	builder.WriteString("terms=")
+	builder.WriteString(_m.Terms)
+	builder.WriteString(", ")
+	builder.WriteString("body_terms=")
+	builder.WriteString(_m.BodyTerms)
+	builder.WriteString(", ")
+	builder.WriteString("sort_name=")
+	builder.WriteString(_m.SortName)
+	builder.WriteString(", ")
+	builder.WriteString("sort_ref=")
+	builder.WriteString(_m.SortRef)
 	builder.WriteString(", ")
 	builder.WriteString("name=")
 	builder.WriteString(_m.Name)

@@ -41,6 +41,62 @@ func (_c *AccountCreate) SetNillableRef(v *string) *AccountCreate {
 	return _c
 }
 
+// SetTerms sets the "terms" field.
+func (_c *AccountCreate) SetTerms(v string) *AccountCreate {
+	_c.mutation.SetTerms(v)
+	return _c
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_c *AccountCreate) SetNillableTerms(v *string) *AccountCreate {
+	if v != nil {
+		_c.SetTerms(*v)
+	}
+	return _c
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (_c *AccountCreate) SetBodyTerms(v string) *AccountCreate {
+	_c.mutation.SetBodyTerms(v)
+	return _c
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_c *AccountCreate) SetNillableBodyTerms(v *string) *AccountCreate {
+	if v != nil {
+		_c.SetBodyTerms(*v)
+	}
+	return _c
+}
+
+// SetSortName sets the "sort_name" field.
+func (_c *AccountCreate) SetSortName(v string) *AccountCreate {
+	_c.mutation.SetSortName(v)
+	return _c
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_c *AccountCreate) SetNillableSortName(v *string) *AccountCreate {
+	if v != nil {
+		_c.SetSortName(*v)
+	}
+	return _c
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (_c *AccountCreate) SetSortRef(v string) *AccountCreate {
+	_c.mutation.SetSortRef(v)
+	return _c
+}
+
+// SetNillableSortRef sets the "sort_ref" field if the given value is not nil.
+func (_c *AccountCreate) SetNillableSortRef(v *string) *AccountCreate {
+	if v != nil {
+		_c.SetSortRef(*v)
+	}
+	return _c
+}
+
 // SetName sets the "name" field.
 func (_c *AccountCreate) SetName(v string) *AccountCreate {
 	_c.mutation.SetName(v)
@@ -229,6 +285,22 @@ func (_c *AccountCreate) createSpec() (*Account, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(account.FieldRef, field.TypeString, value)
 		_node.Ref = &value
+	}
+	if value, ok := _c.mutation.Terms(); ok {
+		_spec.SetField(account.FieldTerms, field.TypeString, value)
+		_node.Terms = value
+	}
+	if value, ok := _c.mutation.BodyTerms(); ok {
+		_spec.SetField(account.FieldBodyTerms, field.TypeString, value)
+		_node.BodyTerms = value
+	}
+	if value, ok := _c.mutation.SortName(); ok {
+		_spec.SetField(account.FieldSortName, field.TypeString, value)
+		_node.SortName = value
+	}
+	if value, ok := _c.mutation.SortRef(); ok {
+		_spec.SetField(account.FieldSortRef, field.TypeString, value)
+		_node.SortRef = value
 	}
 	if value, ok := _c.mutation.Name(); ok {
 		_spec.SetField(account.FieldName, field.TypeString, value)

@@ -30,6 +30,106 @@ func (_u *AccountUpdate) Where(ps ...predicate.Account) *AccountUpdate {
 	return _u
 }
 
+// SetRef sets the "ref" field.
+func (_u *AccountUpdate) SetRef(v string) *AccountUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableRef(v *string) *AccountUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *AccountUpdate) ClearRef() *AccountUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
+// SetTerms sets the "terms" field.
+func (_u *AccountUpdate) SetTerms(v string) *AccountUpdate {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableTerms(v *string) *AccountUpdate {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *AccountUpdate) ClearTerms() *AccountUpdate {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (_u *AccountUpdate) SetBodyTerms(v string) *AccountUpdate {
+	_u.mutation.SetBodyTerms(v)
+	return _u
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableBodyTerms(v *string) *AccountUpdate {
+	if v != nil {
+		_u.SetBodyTerms(*v)
+	}
+	return _u
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (_u *AccountUpdate) ClearBodyTerms() *AccountUpdate {
+	_u.mutation.ClearBodyTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *AccountUpdate) SetSortName(v string) *AccountUpdate {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableSortName(v *string) *AccountUpdate {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *AccountUpdate) ClearSortName() *AccountUpdate {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (_u *AccountUpdate) SetSortRef(v string) *AccountUpdate {
+	_u.mutation.SetSortRef(v)
+	return _u
+}
+
+// SetNillableSortRef sets the "sort_ref" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableSortRef(v *string) *AccountUpdate {
+	if v != nil {
+		_u.SetSortRef(*v)
+	}
+	return _u
+}
+
+// ClearSortRef clears the value of the "sort_ref" field.
+func (_u *AccountUpdate) ClearSortRef() *AccountUpdate {
+	_u.mutation.ClearSortRef()
+	return _u
+}
+
 // SetName sets the "name" field.
 func (_u *AccountUpdate) SetName(v string) *AccountUpdate {
 	_u.mutation.SetName(v)
@@ -165,8 +265,35 @@ func (_u *AccountUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(account.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(account.FieldRef, field.TypeString)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(account.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(account.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.BodyTerms(); ok {
+		_spec.SetField(account.FieldBodyTerms, field.TypeString, value)
+	}
+	if _u.mutation.BodyTermsCleared() {
+		_spec.ClearField(account.FieldBodyTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(account.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(account.FieldSortName, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortRef(); ok {
+		_spec.SetField(account.FieldSortRef, field.TypeString, value)
+	}
+	if _u.mutation.SortRefCleared() {
+		_spec.ClearField(account.FieldSortRef, field.TypeString)
 	}
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(account.FieldName, field.TypeString, value)
@@ -215,6 +342,106 @@ type AccountUpdateOne struct {
 	hooks     []Hook
 	mutation  *AccountMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetRef sets the "ref" field.
+func (_u *AccountUpdateOne) SetRef(v string) *AccountUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableRef(v *string) *AccountUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *AccountUpdateOne) ClearRef() *AccountUpdateOne {
+	_u.mutation.ClearRef()
+	return _u
+}
+
+// SetTerms sets the "terms" field.
+func (_u *AccountUpdateOne) SetTerms(v string) *AccountUpdateOne {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableTerms(v *string) *AccountUpdateOne {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *AccountUpdateOne) ClearTerms() *AccountUpdateOne {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (_u *AccountUpdateOne) SetBodyTerms(v string) *AccountUpdateOne {
+	_u.mutation.SetBodyTerms(v)
+	return _u
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableBodyTerms(v *string) *AccountUpdateOne {
+	if v != nil {
+		_u.SetBodyTerms(*v)
+	}
+	return _u
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (_u *AccountUpdateOne) ClearBodyTerms() *AccountUpdateOne {
+	_u.mutation.ClearBodyTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *AccountUpdateOne) SetSortName(v string) *AccountUpdateOne {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableSortName(v *string) *AccountUpdateOne {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *AccountUpdateOne) ClearSortName() *AccountUpdateOne {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (_u *AccountUpdateOne) SetSortRef(v string) *AccountUpdateOne {
+	_u.mutation.SetSortRef(v)
+	return _u
+}
+
+// SetNillableSortRef sets the "sort_ref" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableSortRef(v *string) *AccountUpdateOne {
+	if v != nil {
+		_u.SetSortRef(*v)
+	}
+	return _u
+}
+
+// ClearSortRef clears the value of the "sort_ref" field.
+func (_u *AccountUpdateOne) ClearSortRef() *AccountUpdateOne {
+	_u.mutation.ClearSortRef()
+	return _u
 }
 
 // SetName sets the "name" field.
@@ -382,8 +609,35 @@ func (_u *AccountUpdateOne) sqlSave(ctx context.Context) (_node *Account, err er
 			}
 		}
 	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(account.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(account.FieldRef, field.TypeString)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(account.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(account.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.BodyTerms(); ok {
+		_spec.SetField(account.FieldBodyTerms, field.TypeString, value)
+	}
+	if _u.mutation.BodyTermsCleared() {
+		_spec.ClearField(account.FieldBodyTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(account.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(account.FieldSortName, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortRef(); ok {
+		_spec.SetField(account.FieldSortRef, field.TypeString, value)
+	}
+	if _u.mutation.SortRefCleared() {
+		_spec.ClearField(account.FieldSortRef, field.TypeString)
 	}
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(account.FieldName, field.TypeString, value)

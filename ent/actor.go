@@ -41,6 +41,10 @@ type Actor struct {
 	InvitationExpiresAt *time.Time `json:"invitation_expires_at,omitempty"`
 	// Replaced holds the value of the "replaced" field.
 	Replaced bool `json:"replaced,omitempty"`
+	// Terms holds the value of the "terms" field.
+	Terms string `json:"-"`
+	// SortName holds the value of the "sort_name" field.
+	SortName string `json:"-"`
 	// DirectoryName holds the value of the "directory_name" field.
 	DirectoryName *string `json:"directory_name,omitempty"`
 	// DirectoryID holds the value of the "directory_id" field.
@@ -67,7 +71,7 @@ func (*Actor) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullBool)
 		case actor.FieldID, actor.FieldClearance, actor.FieldPersonID, actor.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case actor.FieldRef, actor.FieldKind, actor.FieldEmail, actor.FieldName, actor.FieldJobTitle, actor.FieldDirectoryName, actor.FieldDirectoryID, actor.FieldDirectoryProfile:
+		case actor.FieldRef, actor.FieldKind, actor.FieldEmail, actor.FieldName, actor.FieldJobTitle, actor.FieldTerms, actor.FieldSortName, actor.FieldDirectoryName, actor.FieldDirectoryID, actor.FieldDirectoryProfile:
 			values[i] = new(sql.NullString)
 		case actor.FieldCreatedAt, actor.FieldInvitationExpiresAt:
 			values[i] = new(sql.NullTime)
@@ -161,6 +165,18 @@ func (_m *Actor) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field replaced", values[i])
 			} else if value.Valid {
 				_m.Replaced = value.Bool
+			}
+		case actor.FieldTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field terms", values[i])
+			} else if value.Valid {
+				_m.Terms = value.String
+			}
+		case actor.FieldSortName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field sort_name", values[i])
+			} else if value.Valid {
+				_m.SortName = value.String
 			}
 		case actor.FieldDirectoryName:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -277,6 +293,12 @@ func (_m *Actor) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("replaced=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Replaced))
+	builder.WriteString(", ")
+	builder.WriteString("terms=")
+	builder.WriteString(_m.Terms)
+	builder.WriteString(", ")
+	builder.WriteString("sort_name=")
+	builder.WriteString(_m.SortName)
 	builder.WriteString(", ")
 	if v := _m.DirectoryName; v != nil {
 		builder.WriteString("directory_name=")

@@ -143,6 +143,34 @@ func (_c *ActorCreate) SetNillableReplaced(v *bool) *ActorCreate {
 	return _c
 }
 
+// SetTerms sets the "terms" field.
+func (_c *ActorCreate) SetTerms(v string) *ActorCreate {
+	_c.mutation.SetTerms(v)
+	return _c
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_c *ActorCreate) SetNillableTerms(v *string) *ActorCreate {
+	if v != nil {
+		_c.SetTerms(*v)
+	}
+	return _c
+}
+
+// SetSortName sets the "sort_name" field.
+func (_c *ActorCreate) SetSortName(v string) *ActorCreate {
+	_c.mutation.SetSortName(v)
+	return _c
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_c *ActorCreate) SetNillableSortName(v *string) *ActorCreate {
+	if v != nil {
+		_c.SetSortName(*v)
+	}
+	return _c
+}
+
 // SetDirectoryName sets the "directory_name" field.
 func (_c *ActorCreate) SetDirectoryName(v string) *ActorCreate {
 	_c.mutation.SetDirectoryName(v)
@@ -400,6 +428,14 @@ func (_c *ActorCreate) createSpec() (*Actor, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Replaced(); ok {
 		_spec.SetField(actor.FieldReplaced, field.TypeBool, value)
 		_node.Replaced = value
+	}
+	if value, ok := _c.mutation.Terms(); ok {
+		_spec.SetField(actor.FieldTerms, field.TypeString, value)
+		_node.Terms = value
+	}
+	if value, ok := _c.mutation.SortName(); ok {
+		_spec.SetField(actor.FieldSortName, field.TypeString, value)
+		_node.SortName = value
 	}
 	if value, ok := _c.mutation.DirectoryName(); ok {
 		_spec.SetField(actor.FieldDirectoryName, field.TypeString, value)

@@ -180,6 +180,46 @@ func (_u *ActorUpdate) SetNillableReplaced(v *bool) *ActorUpdate {
 	return _u
 }
 
+// SetTerms sets the "terms" field.
+func (_u *ActorUpdate) SetTerms(v string) *ActorUpdate {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *ActorUpdate) SetNillableTerms(v *string) *ActorUpdate {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *ActorUpdate) ClearTerms() *ActorUpdate {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *ActorUpdate) SetSortName(v string) *ActorUpdate {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *ActorUpdate) SetNillableSortName(v *string) *ActorUpdate {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *ActorUpdate) ClearSortName() *ActorUpdate {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
 // SetDirectoryName sets the "directory_name" field.
 func (_u *ActorUpdate) SetDirectoryName(v string) *ActorUpdate {
 	_u.mutation.SetDirectoryName(v)
@@ -359,6 +399,18 @@ func (_u *ActorUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.Replaced(); ok {
 		_spec.SetField(actor.FieldReplaced, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(actor.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(actor.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(actor.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(actor.FieldSortName, field.TypeString)
 	}
 	if value, ok := _u.mutation.DirectoryName(); ok {
 		_spec.SetField(actor.FieldDirectoryName, field.TypeString, value)
@@ -553,6 +605,46 @@ func (_u *ActorUpdateOne) SetNillableReplaced(v *bool) *ActorUpdateOne {
 	if v != nil {
 		_u.SetReplaced(*v)
 	}
+	return _u
+}
+
+// SetTerms sets the "terms" field.
+func (_u *ActorUpdateOne) SetTerms(v string) *ActorUpdateOne {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *ActorUpdateOne) SetNillableTerms(v *string) *ActorUpdateOne {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *ActorUpdateOne) ClearTerms() *ActorUpdateOne {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *ActorUpdateOne) SetSortName(v string) *ActorUpdateOne {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *ActorUpdateOne) SetNillableSortName(v *string) *ActorUpdateOne {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *ActorUpdateOne) ClearSortName() *ActorUpdateOne {
+	_u.mutation.ClearSortName()
 	return _u
 }
 
@@ -765,6 +857,18 @@ func (_u *ActorUpdateOne) sqlSave(ctx context.Context) (_node *Actor, err error)
 	}
 	if value, ok := _u.mutation.Replaced(); ok {
 		_spec.SetField(actor.FieldReplaced, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(actor.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(actor.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(actor.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(actor.FieldSortName, field.TypeString)
 	}
 	if value, ok := _u.mutation.DirectoryName(); ok {
 		_spec.SetField(actor.FieldDirectoryName, field.TypeString, value)

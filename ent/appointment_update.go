@@ -49,6 +49,26 @@ func (_u *AppointmentUpdate) ClearCancelledAt() *AppointmentUpdate {
 	return _u
 }
 
+// SetRef sets the "ref" field.
+func (_u *AppointmentUpdate) SetRef(v string) *AppointmentUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *AppointmentUpdate) SetNillableRef(v *string) *AppointmentUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *AppointmentUpdate) ClearRef() *AppointmentUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the AppointmentMutation object of the builder.
 func (_u *AppointmentUpdate) Mutation() *AppointmentMutation {
 	return _u.mutation
@@ -108,6 +128,9 @@ func (_u *AppointmentUpdate) sqlSave(ctx context.Context) (_node int, err error)
 	if _u.mutation.CancelledAtCleared() {
 		_spec.ClearField(appointment.FieldCancelledAt, field.TypeTime)
 	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(appointment.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(appointment.FieldRef, field.TypeString)
 	}
@@ -153,6 +176,26 @@ func (_u *AppointmentUpdateOne) SetNillableCancelledAt(v *time.Time) *Appointmen
 // ClearCancelledAt clears the value of the "cancelled_at" field.
 func (_u *AppointmentUpdateOne) ClearCancelledAt() *AppointmentUpdateOne {
 	_u.mutation.ClearCancelledAt()
+	return _u
+}
+
+// SetRef sets the "ref" field.
+func (_u *AppointmentUpdateOne) SetRef(v string) *AppointmentUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *AppointmentUpdateOne) SetNillableRef(v *string) *AppointmentUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *AppointmentUpdateOne) ClearRef() *AppointmentUpdateOne {
+	_u.mutation.ClearRef()
 	return _u
 }
 
@@ -244,6 +287,9 @@ func (_u *AppointmentUpdateOne) sqlSave(ctx context.Context) (_node *Appointment
 	}
 	if _u.mutation.CancelledAtCleared() {
 		_spec.ClearField(appointment.FieldCancelledAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(appointment.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(appointment.FieldRef, field.TypeString)

@@ -21,10 +21,12 @@ import (
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
+	"privity/ent/documenttext"
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
 	"privity/ent/engagementline"
 	"privity/ent/firm"
+	"privity/ent/folder"
 	"privity/ent/invoice"
 	"privity/ent/ledgerentry"
 	"privity/ent/message"
@@ -77,6 +79,8 @@ type Client struct {
 	DocumentLink *DocumentLinkClient
 	// DocumentOverride is the client for interacting with the DocumentOverride builders.
 	DocumentOverride *DocumentOverrideClient
+	// DocumentText is the client for interacting with the DocumentText builders.
+	DocumentText *DocumentTextClient
 	// DocumentVersion is the client for interacting with the DocumentVersion builders.
 	DocumentVersion *DocumentVersionClient
 	// Engagement is the client for interacting with the Engagement builders.
@@ -85,6 +89,8 @@ type Client struct {
 	EngagementLine *EngagementLineClient
 	// Firm is the client for interacting with the Firm builders.
 	Firm *FirmClient
+	// Folder is the client for interacting with the Folder builders.
+	Folder *FolderClient
 	// Invoice is the client for interacting with the Invoice builders.
 	Invoice *InvoiceClient
 	// LedgerEntry is the client for interacting with the LedgerEntry builders.
@@ -139,10 +145,12 @@ func (c *Client) init() {
 	c.Document = NewDocumentClient(c.config)
 	c.DocumentLink = NewDocumentLinkClient(c.config)
 	c.DocumentOverride = NewDocumentOverrideClient(c.config)
+	c.DocumentText = NewDocumentTextClient(c.config)
 	c.DocumentVersion = NewDocumentVersionClient(c.config)
 	c.Engagement = NewEngagementClient(c.config)
 	c.EngagementLine = NewEngagementLineClient(c.config)
 	c.Firm = NewFirmClient(c.config)
+	c.Folder = NewFolderClient(c.config)
 	c.Invoice = NewInvoiceClient(c.config)
 	c.LedgerEntry = NewLedgerEntryClient(c.config)
 	c.Message = NewMessageClient(c.config)
@@ -263,10 +271,12 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		Document:         NewDocumentClient(cfg),
 		DocumentLink:     NewDocumentLinkClient(cfg),
 		DocumentOverride: NewDocumentOverrideClient(cfg),
+		DocumentText:     NewDocumentTextClient(cfg),
 		DocumentVersion:  NewDocumentVersionClient(cfg),
 		Engagement:       NewEngagementClient(cfg),
 		EngagementLine:   NewEngagementLineClient(cfg),
 		Firm:             NewFirmClient(cfg),
+		Folder:           NewFolderClient(cfg),
 		Invoice:          NewInvoiceClient(cfg),
 		LedgerEntry:      NewLedgerEntryClient(cfg),
 		Message:          NewMessageClient(cfg),
@@ -314,10 +324,12 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		Document:         NewDocumentClient(cfg),
 		DocumentLink:     NewDocumentLinkClient(cfg),
 		DocumentOverride: NewDocumentOverrideClient(cfg),
+		DocumentText:     NewDocumentTextClient(cfg),
 		DocumentVersion:  NewDocumentVersionClient(cfg),
 		Engagement:       NewEngagementClient(cfg),
 		EngagementLine:   NewEngagementLineClient(cfg),
 		Firm:             NewFirmClient(cfg),
+		Folder:           NewFolderClient(cfg),
 		Invoice:          NewInvoiceClient(cfg),
 		LedgerEntry:      NewLedgerEntryClient(cfg),
 		Message:          NewMessageClient(cfg),
@@ -365,10 +377,11 @@ func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
 		c.APIKey, c.AccessPolicy, c.Account, c.Actor, c.Appointment, c.AuditEvent,
 		c.Binding, c.Contact, c.Conversation, c.Document, c.DocumentLink,
-		c.DocumentOverride, c.DocumentVersion, c.Engagement, c.EngagementLine, c.Firm,
-		c.Invoice, c.LedgerEntry, c.Message, c.PaymentReport, c.Person,
-		c.PlatformBinding, c.PortalGrant, c.Quote, c.QuoteVersion, c.Role,
-		c.RoleDisabling, c.RoleVersion, c.Team, c.TeamMember, c.Wall, c.WorkItem,
+		c.DocumentOverride, c.DocumentText, c.DocumentVersion, c.Engagement,
+		c.EngagementLine, c.Firm, c.Folder, c.Invoice, c.LedgerEntry, c.Message,
+		c.PaymentReport, c.Person, c.PlatformBinding, c.PortalGrant, c.Quote,
+		c.QuoteVersion, c.Role, c.RoleDisabling, c.RoleVersion, c.Team, c.TeamMember,
+		c.Wall, c.WorkItem,
 	} {
 		n.Use(hooks...)
 	}
@@ -380,10 +393,11 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
 		c.APIKey, c.AccessPolicy, c.Account, c.Actor, c.Appointment, c.AuditEvent,
 		c.Binding, c.Contact, c.Conversation, c.Document, c.DocumentLink,
-		c.DocumentOverride, c.DocumentVersion, c.Engagement, c.EngagementLine, c.Firm,
-		c.Invoice, c.LedgerEntry, c.Message, c.PaymentReport, c.Person,
-		c.PlatformBinding, c.PortalGrant, c.Quote, c.QuoteVersion, c.Role,
-		c.RoleDisabling, c.RoleVersion, c.Team, c.TeamMember, c.Wall, c.WorkItem,
+		c.DocumentOverride, c.DocumentText, c.DocumentVersion, c.Engagement,
+		c.EngagementLine, c.Firm, c.Folder, c.Invoice, c.LedgerEntry, c.Message,
+		c.PaymentReport, c.Person, c.PlatformBinding, c.PortalGrant, c.Quote,
+		c.QuoteVersion, c.Role, c.RoleDisabling, c.RoleVersion, c.Team, c.TeamMember,
+		c.Wall, c.WorkItem,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -416,6 +430,8 @@ func (c *Client) QueryOf(kind gid.Kind) AnyQuery {
 		return c.DocumentLink.Query()
 	case "document_override":
 		return c.DocumentOverride.Query()
+	case "document_text":
+		return c.DocumentText.Query()
 	case "document_version":
 		return c.DocumentVersion.Query()
 	case "engagement":
@@ -424,6 +440,8 @@ func (c *Client) QueryOf(kind gid.Kind) AnyQuery {
 		return c.EngagementLine.Query()
 	case "firm":
 		return c.Firm.Query()
+	case "folder":
+		return c.Folder.Query()
 	case "invoice":
 		return c.Invoice.Query()
 	case "ledger_entry":
@@ -460,6 +478,39 @@ func (c *Client) QueryOf(kind gid.Kind) AnyQuery {
 	return nil
 }
 
+// SetRef gives a ref to a row of a kind that can be given one, and returns the row.
+func (c *Client) SetRef(ctx context.Context, id gid.ID, ref string) (any, error) {
+	switch id.Kind {
+	case "account":
+		return c.Account.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "appointment":
+		return c.Appointment.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "contact":
+		return c.Contact.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "conversation":
+		return c.Conversation.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "document":
+		return c.Document.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "engagement":
+		return c.Engagement.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "engagement_line":
+		return c.EngagementLine.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "invoice":
+		return c.Invoice.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "ledger_entry":
+		return c.LedgerEntry.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "payment_report":
+		return c.PaymentReport.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "quote":
+		return c.Quote.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "quote_version":
+		return c.QuoteVersion.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "work_item":
+		return c.WorkItem.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	}
+	return nil, fmt.Errorf("ent: a %s takes no later ref", id.Kind)
+}
+
 // Mutate implements the ent.Mutator interface.
 func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 	switch m := m.(type) {
@@ -487,6 +538,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.DocumentLink.mutate(ctx, m)
 	case *DocumentOverrideMutation:
 		return c.DocumentOverride.mutate(ctx, m)
+	case *DocumentTextMutation:
+		return c.DocumentText.mutate(ctx, m)
 	case *DocumentVersionMutation:
 		return c.DocumentVersion.mutate(ctx, m)
 	case *EngagementMutation:
@@ -495,6 +548,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.EngagementLine.mutate(ctx, m)
 	case *FirmMutation:
 		return c.Firm.mutate(ctx, m)
+	case *FolderMutation:
+		return c.Folder.mutate(ctx, m)
 	case *InvoiceMutation:
 		return c.Invoice.mutate(ctx, m)
 	case *LedgerEntryMutation:
@@ -2140,6 +2195,140 @@ func (c *DocumentOverrideClient) mutate(ctx context.Context, m *DocumentOverride
 	}
 }
 
+// DocumentTextClient is a client for the DocumentText schema.
+type DocumentTextClient struct {
+	config
+}
+
+// NewDocumentTextClient returns a client for the DocumentText from the given config.
+func NewDocumentTextClient(c config) *DocumentTextClient {
+	return &DocumentTextClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `documenttext.Hooks(f(g(h())))`.
+func (c *DocumentTextClient) Use(hooks ...Hook) {
+	c.hooks.DocumentText = append(c.hooks.DocumentText, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `documenttext.Intercept(f(g(h())))`.
+func (c *DocumentTextClient) Intercept(interceptors ...Interceptor) {
+	c.inters.DocumentText = append(c.inters.DocumentText, interceptors...)
+}
+
+// Create returns a builder for creating a DocumentText entity.
+func (c *DocumentTextClient) Create() *DocumentTextCreate {
+	mutation := newDocumentTextMutation(c.config, OpCreate)
+	return &DocumentTextCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of DocumentText entities.
+func (c *DocumentTextClient) CreateBulk(builders ...*DocumentTextCreate) *DocumentTextCreateBulk {
+	return &DocumentTextCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *DocumentTextClient) MapCreateBulk(slice any, setFunc func(*DocumentTextCreate, int)) *DocumentTextCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &DocumentTextCreateBulk{err: fmt.Errorf("calling to DocumentTextClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*DocumentTextCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &DocumentTextCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for DocumentText.
+func (c *DocumentTextClient) Update() *DocumentTextUpdate {
+	mutation := newDocumentTextMutation(c.config, OpUpdate)
+	return &DocumentTextUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *DocumentTextClient) UpdateOne(_m *DocumentText) *DocumentTextUpdateOne {
+	mutation := newDocumentTextMutation(c.config, OpUpdateOne, withDocumentText(_m))
+	return &DocumentTextUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *DocumentTextClient) UpdateOneID(id authz.ID) *DocumentTextUpdateOne {
+	mutation := newDocumentTextMutation(c.config, OpUpdateOne, withDocumentTextID(id))
+	return &DocumentTextUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for DocumentText.
+func (c *DocumentTextClient) Delete() *DocumentTextDelete {
+	mutation := newDocumentTextMutation(c.config, OpDelete)
+	return &DocumentTextDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *DocumentTextClient) DeleteOne(_m *DocumentText) *DocumentTextDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *DocumentTextClient) DeleteOneID(id authz.ID) *DocumentTextDeleteOne {
+	builder := c.Delete().Where(documenttext.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &DocumentTextDeleteOne{builder}
+}
+
+// Query returns a query builder for DocumentText.
+func (c *DocumentTextClient) Query() *DocumentTextQuery {
+	return &DocumentTextQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeDocumentText},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a DocumentText entity by its id.
+func (c *DocumentTextClient) Get(ctx context.Context, id authz.ID) (*DocumentText, error) {
+	return c.Query().Where(documenttext.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *DocumentTextClient) GetX(ctx context.Context, id authz.ID) *DocumentText {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *DocumentTextClient) Hooks() []Hook {
+	hooks := c.hooks.DocumentText
+	return append(hooks[:len(hooks):len(hooks)], documenttext.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *DocumentTextClient) Interceptors() []Interceptor {
+	return c.inters.DocumentText
+}
+
+func (c *DocumentTextClient) mutate(ctx context.Context, m *DocumentTextMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&DocumentTextCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&DocumentTextUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&DocumentTextUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&DocumentTextDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown DocumentText mutation op: %q", m.Op())
+	}
+}
+
 // DocumentVersionClient is a client for the DocumentVersion schema.
 type DocumentVersionClient struct {
 	config
@@ -2673,6 +2862,140 @@ func (c *FirmClient) mutate(ctx context.Context, m *FirmMutation) (Value, error)
 		return (&FirmDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown Firm mutation op: %q", m.Op())
+	}
+}
+
+// FolderClient is a client for the Folder schema.
+type FolderClient struct {
+	config
+}
+
+// NewFolderClient returns a client for the Folder from the given config.
+func NewFolderClient(c config) *FolderClient {
+	return &FolderClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `folder.Hooks(f(g(h())))`.
+func (c *FolderClient) Use(hooks ...Hook) {
+	c.hooks.Folder = append(c.hooks.Folder, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `folder.Intercept(f(g(h())))`.
+func (c *FolderClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Folder = append(c.inters.Folder, interceptors...)
+}
+
+// Create returns a builder for creating a Folder entity.
+func (c *FolderClient) Create() *FolderCreate {
+	mutation := newFolderMutation(c.config, OpCreate)
+	return &FolderCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Folder entities.
+func (c *FolderClient) CreateBulk(builders ...*FolderCreate) *FolderCreateBulk {
+	return &FolderCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *FolderClient) MapCreateBulk(slice any, setFunc func(*FolderCreate, int)) *FolderCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &FolderCreateBulk{err: fmt.Errorf("calling to FolderClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*FolderCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &FolderCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Folder.
+func (c *FolderClient) Update() *FolderUpdate {
+	mutation := newFolderMutation(c.config, OpUpdate)
+	return &FolderUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *FolderClient) UpdateOne(_m *Folder) *FolderUpdateOne {
+	mutation := newFolderMutation(c.config, OpUpdateOne, withFolder(_m))
+	return &FolderUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *FolderClient) UpdateOneID(id authz.ID) *FolderUpdateOne {
+	mutation := newFolderMutation(c.config, OpUpdateOne, withFolderID(id))
+	return &FolderUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Folder.
+func (c *FolderClient) Delete() *FolderDelete {
+	mutation := newFolderMutation(c.config, OpDelete)
+	return &FolderDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *FolderClient) DeleteOne(_m *Folder) *FolderDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *FolderClient) DeleteOneID(id authz.ID) *FolderDeleteOne {
+	builder := c.Delete().Where(folder.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &FolderDeleteOne{builder}
+}
+
+// Query returns a query builder for Folder.
+func (c *FolderClient) Query() *FolderQuery {
+	return &FolderQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeFolder},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Folder entity by its id.
+func (c *FolderClient) Get(ctx context.Context, id authz.ID) (*Folder, error) {
+	return c.Query().Where(folder.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *FolderClient) GetX(ctx context.Context, id authz.ID) *Folder {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *FolderClient) Hooks() []Hook {
+	hooks := c.hooks.Folder
+	return append(hooks[:len(hooks):len(hooks)], folder.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *FolderClient) Interceptors() []Interceptor {
+	return c.inters.Folder
+}
+
+func (c *FolderClient) mutate(ctx context.Context, m *FolderMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&FolderCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&FolderUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&FolderUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&FolderDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Folder mutation op: %q", m.Op())
 	}
 }
 
@@ -4824,16 +5147,18 @@ func (c *WorkItemClient) mutate(ctx context.Context, m *WorkItemMutation) (Value
 type (
 	hooks struct {
 		APIKey, AccessPolicy, Account, Actor, Appointment, AuditEvent, Binding, Contact,
-		Conversation, Document, DocumentLink, DocumentOverride, DocumentVersion,
-		Engagement, EngagementLine, Firm, Invoice, LedgerEntry, Message, PaymentReport,
-		Person, PlatformBinding, PortalGrant, Quote, QuoteVersion, Role, RoleDisabling,
-		RoleVersion, Team, TeamMember, Wall, WorkItem []ent.Hook
+		Conversation, Document, DocumentLink, DocumentOverride, DocumentText,
+		DocumentVersion, Engagement, EngagementLine, Firm, Folder, Invoice,
+		LedgerEntry, Message, PaymentReport, Person, PlatformBinding, PortalGrant,
+		Quote, QuoteVersion, Role, RoleDisabling, RoleVersion, Team, TeamMember, Wall,
+		WorkItem []ent.Hook
 	}
 	inters struct {
 		APIKey, AccessPolicy, Account, Actor, Appointment, AuditEvent, Binding, Contact,
-		Conversation, Document, DocumentLink, DocumentOverride, DocumentVersion,
-		Engagement, EngagementLine, Firm, Invoice, LedgerEntry, Message, PaymentReport,
-		Person, PlatformBinding, PortalGrant, Quote, QuoteVersion, Role, RoleDisabling,
-		RoleVersion, Team, TeamMember, Wall, WorkItem []ent.Interceptor
+		Conversation, Document, DocumentLink, DocumentOverride, DocumentText,
+		DocumentVersion, Engagement, EngagementLine, Firm, Folder, Invoice,
+		LedgerEntry, Message, PaymentReport, Person, PlatformBinding, PortalGrant,
+		Quote, QuoteVersion, Role, RoleDisabling, RoleVersion, Team, TeamMember, Wall,
+		WorkItem []ent.Interceptor
 	}
 )

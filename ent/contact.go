@@ -29,6 +29,10 @@ type Contact struct {
 	Phone *string `json:"phone,omitempty"`
 	// ActorID holds the value of the "actor_id" field.
 	ActorID authz.ID `json:"actor_id,omitempty"`
+	// Terms holds the value of the "terms" field.
+	Terms string `json:"-"`
+	// SortName holds the value of the "sort_name" field.
+	SortName string `json:"-"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// AccountID holds the value of the "account_id" field.
@@ -49,7 +53,7 @@ func (*Contact) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case contact.FieldID, contact.FieldActorID, contact.FieldAccountID, contact.FieldEngagementID, contact.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case contact.FieldName, contact.FieldEmail, contact.FieldPhone, contact.FieldRef:
+		case contact.FieldName, contact.FieldEmail, contact.FieldPhone, contact.FieldTerms, contact.FieldSortName, contact.FieldRef:
 			values[i] = new(sql.NullString)
 		case contact.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -105,6 +109,18 @@ func (_m *Contact) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field actor_id", values[i])
 			} else if value.Valid {
 				_m.ActorID = authz.ID(value.Int64)
+			}
+		case contact.FieldTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field terms", values[i])
+			} else if value.Valid {
+				_m.Terms = value.String
+			}
+		case contact.FieldSortName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field sort_name", values[i])
+			} else if value.Valid {
+				_m.SortName = value.String
 			}
 		case contact.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -185,6 +201,12 @@ func (_m *Contact) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("actor_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.ActorID))
+	builder.WriteString(", ")
+	builder.WriteString("terms=")
+	builder.WriteString(_m.Terms)
+	builder.WriteString(", ")
+	builder.WriteString("sort_name=")
+	builder.WriteString(_m.SortName)
 	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")

@@ -75,6 +75,34 @@ func (_c *ContactCreate) SetNillableActorID(v *authz.ID) *ContactCreate {
 	return _c
 }
 
+// SetTerms sets the "terms" field.
+func (_c *ContactCreate) SetTerms(v string) *ContactCreate {
+	_c.mutation.SetTerms(v)
+	return _c
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_c *ContactCreate) SetNillableTerms(v *string) *ContactCreate {
+	if v != nil {
+		_c.SetTerms(*v)
+	}
+	return _c
+}
+
+// SetSortName sets the "sort_name" field.
+func (_c *ContactCreate) SetSortName(v string) *ContactCreate {
+	_c.mutation.SetSortName(v)
+	return _c
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_c *ContactCreate) SetNillableSortName(v *string) *ContactCreate {
+	if v != nil {
+		_c.SetSortName(*v)
+	}
+	return _c
+}
+
 // SetRef sets the "ref" field.
 func (_c *ContactCreate) SetRef(v string) *ContactCreate {
 	_c.mutation.SetRef(v)
@@ -241,6 +269,14 @@ func (_c *ContactCreate) createSpec() (*Contact, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.ActorID(); ok {
 		_spec.SetField(contact.FieldActorID, field.TypeInt64, value)
 		_node.ActorID = value
+	}
+	if value, ok := _c.mutation.Terms(); ok {
+		_spec.SetField(contact.FieldTerms, field.TypeString, value)
+		_node.Terms = value
+	}
+	if value, ok := _c.mutation.SortName(); ok {
+		_spec.SetField(contact.FieldSortName, field.TypeString, value)
+		_node.SortName = value
 	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(contact.FieldRef, field.TypeString, value)

@@ -110,6 +110,66 @@ func (_u *ContactUpdate) ClearActorID() *ContactUpdate {
 	return _u
 }
 
+// SetTerms sets the "terms" field.
+func (_u *ContactUpdate) SetTerms(v string) *ContactUpdate {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *ContactUpdate) SetNillableTerms(v *string) *ContactUpdate {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *ContactUpdate) ClearTerms() *ContactUpdate {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *ContactUpdate) SetSortName(v string) *ContactUpdate {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *ContactUpdate) SetNillableSortName(v *string) *ContactUpdate {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *ContactUpdate) ClearSortName() *ContactUpdate {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
+// SetRef sets the "ref" field.
+func (_u *ContactUpdate) SetRef(v string) *ContactUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *ContactUpdate) SetNillableRef(v *string) *ContactUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *ContactUpdate) ClearRef() *ContactUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the ContactMutation object of the builder.
 func (_u *ContactUpdate) Mutation() *ContactMutation {
 	return _u.mutation
@@ -180,6 +240,21 @@ func (_u *ContactUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.ActorIDCleared() {
 		_spec.ClearField(contact.FieldActorID, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(contact.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(contact.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(contact.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(contact.FieldSortName, field.TypeString)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(contact.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(contact.FieldRef, field.TypeString)
@@ -290,6 +365,66 @@ func (_u *ContactUpdateOne) ClearActorID() *ContactUpdateOne {
 	return _u
 }
 
+// SetTerms sets the "terms" field.
+func (_u *ContactUpdateOne) SetTerms(v string) *ContactUpdateOne {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *ContactUpdateOne) SetNillableTerms(v *string) *ContactUpdateOne {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *ContactUpdateOne) ClearTerms() *ContactUpdateOne {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *ContactUpdateOne) SetSortName(v string) *ContactUpdateOne {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *ContactUpdateOne) SetNillableSortName(v *string) *ContactUpdateOne {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *ContactUpdateOne) ClearSortName() *ContactUpdateOne {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
+// SetRef sets the "ref" field.
+func (_u *ContactUpdateOne) SetRef(v string) *ContactUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *ContactUpdateOne) SetNillableRef(v *string) *ContactUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *ContactUpdateOne) ClearRef() *ContactUpdateOne {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the ContactMutation object of the builder.
 func (_u *ContactUpdateOne) Mutation() *ContactMutation {
 	return _u.mutation
@@ -390,6 +525,21 @@ func (_u *ContactUpdateOne) sqlSave(ctx context.Context) (_node *Contact, err er
 	}
 	if _u.mutation.ActorIDCleared() {
 		_spec.ClearField(contact.FieldActorID, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(contact.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(contact.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(contact.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(contact.FieldSortName, field.TypeString)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(contact.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(contact.FieldRef, field.TypeString)

@@ -34,6 +34,10 @@ type Conversation struct {
 	ClientVisible bool `json:"client_visible,omitempty"`
 	// Members holds the value of the "members" field.
 	Members []authz.ID `json:"members,omitempty"`
+	// Terms holds the value of the "terms" field.
+	Terms string `json:"-"`
+	// Derived by the database.
+	LastMessageAt *time.Time `json:"last_message_at,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
@@ -52,9 +56,9 @@ func (*Conversation) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullBool)
 		case conversation.FieldID, conversation.FieldAccountID, conversation.FieldEngagementID, conversation.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case conversation.FieldRef, conversation.FieldTitle:
+		case conversation.FieldRef, conversation.FieldTitle, conversation.FieldTerms:
 			values[i] = new(sql.NullString)
-		case conversation.FieldCreatedAt:
+		case conversation.FieldCreatedAt, conversation.FieldLastMessageAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -122,6 +126,19 @@ func (_m *Conversation) assignValues(columns []string, values []any) error {
 					return fmt.Errorf("unmarshal field members: %w", err)
 				}
 			}
+		case conversation.FieldTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field terms", values[i])
+			} else if value.Valid {
+				_m.Terms = value.String
+			}
+		case conversation.FieldLastMessageAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field last_message_at", values[i])
+			} else if value.Valid {
+				_m.LastMessageAt = new(time.Time)
+				*_m.LastMessageAt = value.Time
+			}
 		case conversation.FieldFirmID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
 				return fmt.Errorf("unexpected type %T for field firm_id", values[i])
@@ -186,6 +203,14 @@ func (_m *Conversation) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("members=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Members))
+	builder.WriteString(", ")
+	builder.WriteString("terms=")
+	builder.WriteString(_m.Terms)
+	builder.WriteString(", ")
+	if v := _m.LastMessageAt; v != nil {
+		builder.WriteString("last_message_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
 	builder.WriteString(", ")
 	builder.WriteString("firm_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.FirmID))

@@ -87,6 +87,34 @@ func (_c *ConversationCreate) SetMembers(v []authz.ID) *ConversationCreate {
 	return _c
 }
 
+// SetTerms sets the "terms" field.
+func (_c *ConversationCreate) SetTerms(v string) *ConversationCreate {
+	_c.mutation.SetTerms(v)
+	return _c
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_c *ConversationCreate) SetNillableTerms(v *string) *ConversationCreate {
+	if v != nil {
+		_c.SetTerms(*v)
+	}
+	return _c
+}
+
+// SetLastMessageAt sets the "last_message_at" field.
+func (_c *ConversationCreate) SetLastMessageAt(v time.Time) *ConversationCreate {
+	_c.mutation.SetLastMessageAt(v)
+	return _c
+}
+
+// SetNillableLastMessageAt sets the "last_message_at" field if the given value is not nil.
+func (_c *ConversationCreate) SetNillableLastMessageAt(v *time.Time) *ConversationCreate {
+	if v != nil {
+		_c.SetLastMessageAt(*v)
+	}
+	return _c
+}
+
 // SetFirmID sets the "firm_id" field.
 func (_c *ConversationCreate) SetFirmID(v authz.ID) *ConversationCreate {
 	_c.mutation.SetFirmID(v)
@@ -234,6 +262,14 @@ func (_c *ConversationCreate) createSpec() (*Conversation, *sqlgraph.CreateSpec)
 	if value, ok := _c.mutation.Members(); ok {
 		_spec.SetField(conversation.FieldMembers, field.TypeJSON, value)
 		_node.Members = value
+	}
+	if value, ok := _c.mutation.Terms(); ok {
+		_spec.SetField(conversation.FieldTerms, field.TypeString, value)
+		_node.Terms = value
+	}
+	if value, ok := _c.mutation.LastMessageAt(); ok {
+		_spec.SetField(conversation.FieldLastMessageAt, field.TypeTime, value)
+		_node.LastMessageAt = &value
 	}
 	if value, ok := _c.mutation.FirmID(); ok {
 		_spec.SetField(conversation.FieldFirmID, field.TypeInt64, value)

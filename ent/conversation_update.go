@@ -30,6 +30,26 @@ func (_u *ConversationUpdate) Where(ps ...predicate.Conversation) *ConversationU
 	return _u
 }
 
+// SetRef sets the "ref" field.
+func (_u *ConversationUpdate) SetRef(v string) *ConversationUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *ConversationUpdate) SetNillableRef(v *string) *ConversationUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *ConversationUpdate) ClearRef() *ConversationUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // SetMembers sets the "members" field.
 func (_u *ConversationUpdate) SetMembers(v []authz.ID) *ConversationUpdate {
 	_u.mutation.SetMembers(v)
@@ -39,6 +59,26 @@ func (_u *ConversationUpdate) SetMembers(v []authz.ID) *ConversationUpdate {
 // AppendMembers appends value to the "members" field.
 func (_u *ConversationUpdate) AppendMembers(v []authz.ID) *ConversationUpdate {
 	_u.mutation.AppendMembers(v)
+	return _u
+}
+
+// SetTerms sets the "terms" field.
+func (_u *ConversationUpdate) SetTerms(v string) *ConversationUpdate {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *ConversationUpdate) SetNillableTerms(v *string) *ConversationUpdate {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *ConversationUpdate) ClearTerms() *ConversationUpdate {
+	_u.mutation.ClearTerms()
 	return _u
 }
 
@@ -89,6 +129,9 @@ func (_u *ConversationUpdate) sqlSave(ctx context.Context) (_node int, err error
 			}
 		}
 	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(conversation.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(conversation.FieldRef, field.TypeString)
 	}
@@ -105,6 +148,15 @@ func (_u *ConversationUpdate) sqlSave(ctx context.Context) (_node int, err error
 		_spec.AddModifier(func(u *sql.UpdateBuilder) {
 			sqljson.Append(u, conversation.FieldMembers, value)
 		})
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(conversation.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(conversation.FieldTerms, field.TypeString)
+	}
+	if _u.mutation.LastMessageAtCleared() {
+		_spec.ClearField(conversation.FieldLastMessageAt, field.TypeTime)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
@@ -128,6 +180,26 @@ type ConversationUpdateOne struct {
 	modifiers []func(*sql.UpdateBuilder)
 }
 
+// SetRef sets the "ref" field.
+func (_u *ConversationUpdateOne) SetRef(v string) *ConversationUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *ConversationUpdateOne) SetNillableRef(v *string) *ConversationUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *ConversationUpdateOne) ClearRef() *ConversationUpdateOne {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // SetMembers sets the "members" field.
 func (_u *ConversationUpdateOne) SetMembers(v []authz.ID) *ConversationUpdateOne {
 	_u.mutation.SetMembers(v)
@@ -137,6 +209,26 @@ func (_u *ConversationUpdateOne) SetMembers(v []authz.ID) *ConversationUpdateOne
 // AppendMembers appends value to the "members" field.
 func (_u *ConversationUpdateOne) AppendMembers(v []authz.ID) *ConversationUpdateOne {
 	_u.mutation.AppendMembers(v)
+	return _u
+}
+
+// SetTerms sets the "terms" field.
+func (_u *ConversationUpdateOne) SetTerms(v string) *ConversationUpdateOne {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *ConversationUpdateOne) SetNillableTerms(v *string) *ConversationUpdateOne {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *ConversationUpdateOne) ClearTerms() *ConversationUpdateOne {
+	_u.mutation.ClearTerms()
 	return _u
 }
 
@@ -217,6 +309,9 @@ func (_u *ConversationUpdateOne) sqlSave(ctx context.Context) (_node *Conversati
 			}
 		}
 	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(conversation.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(conversation.FieldRef, field.TypeString)
 	}
@@ -233,6 +328,15 @@ func (_u *ConversationUpdateOne) sqlSave(ctx context.Context) (_node *Conversati
 		_spec.AddModifier(func(u *sql.UpdateBuilder) {
 			sqljson.Append(u, conversation.FieldMembers, value)
 		})
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(conversation.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(conversation.FieldTerms, field.TypeString)
+	}
+	if _u.mutation.LastMessageAtCleared() {
+		_spec.ClearField(conversation.FieldLastMessageAt, field.TypeTime)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Conversation{config: _u.config}

@@ -3,6 +3,7 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/document"
 	"privity/internal/authz"
@@ -26,13 +27,17 @@ type Document struct {
 	// Title holds the value of the "title" field.
 	Title string `json:"title,omitempty"`
 	// SortTitle holds the value of the "sort_title" field.
-	SortTitle string `json:"sort_title,omitempty"`
+	SortTitle string `json:"-"`
+	// SortName holds the value of the "sort_name" field.
+	SortName string `json:"-"`
 	// Terms holds the value of the "terms" field.
-	Terms string `json:"terms,omitempty"`
+	Terms string `json:"-"`
 	// TitleTerms holds the value of the "title_terms" field.
-	TitleTerms *string `json:"title_terms,omitempty"`
+	TitleTerms string `json:"-"`
 	// WordBits holds the value of the "word_bits" field.
-	WordBits int64 `json:"word_bits,omitempty"`
+	WordBits int64 `json:"-"`
+	// Tags holds the value of the "tags" field.
+	Tags []string `json:"tags,omitempty"`
 	// Classification holds the value of the "classification" field.
 	Classification authz.Classification `json:"classification,omitempty"`
 	// LegalHold holds the value of the "legal_hold" field.
@@ -61,11 +66,13 @@ func (*Document) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case document.FieldTags:
+			values[i] = new([]byte)
 		case document.FieldLegalHold, document.FieldPending, document.FieldTriage:
 			values[i] = new(sql.NullBool)
 		case document.FieldID, document.FieldWordBits, document.FieldClassification, document.FieldUploadedBy, document.FieldIntakeAccountID, document.FieldIntakeEngagementID, document.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case document.FieldRef, document.FieldTitle, document.FieldSortTitle, document.FieldTerms, document.FieldTitleTerms:
+		case document.FieldRef, document.FieldTitle, document.FieldSortTitle, document.FieldSortName, document.FieldTerms, document.FieldTitleTerms:
 			values[i] = new(sql.NullString)
 		case document.FieldCreatedAt, document.FieldDeletedAt:
 			values[i] = new(sql.NullTime)
@@ -115,6 +122,12 @@ func (_m *Document) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.SortTitle = value.String
 			}
+		case document.FieldSortName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field sort_name", values[i])
+			} else if value.Valid {
+				_m.SortName = value.String
+			}
 		case document.FieldTerms:
 			if value, ok := values[i].(*sql.NullString); !ok {
 				return fmt.Errorf("unexpected type %T for field terms", values[i])
@@ -125,14 +138,21 @@ func (_m *Document) assignValues(columns []string, values []any) error {
 			if value, ok := values[i].(*sql.NullString); !ok {
 				return fmt.Errorf("unexpected type %T for field title_terms", values[i])
 			} else if value.Valid {
-				_m.TitleTerms = new(string)
-				*_m.TitleTerms = value.String
+				_m.TitleTerms = value.String
 			}
 		case document.FieldWordBits:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
 				return fmt.Errorf("unexpected type %T for field word_bits", values[i])
 			} else if value.Valid {
 				_m.WordBits = value.Int64
+			}
+		case document.FieldTags:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field tags", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Tags); err != nil {
+					return fmt.Errorf("unmarshal field tags: %w", err)
+				}
 			}
 		case document.FieldClassification:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -239,16 +259,20 @@ func (_m *Document) String() string {
 	builder.WriteString("sort_title=")
 	builder.WriteString(_m.SortTitle)
 	builder.WriteString(", ")
+	builder.WriteString("sort_name=")
+	builder.WriteString(_m.SortName)
+	builder.WriteString(", ")
 	builder.WriteString("terms=")
 	builder.WriteString(_m.Terms)
 	builder.WriteString(", ")
-	if v := _m.TitleTerms; v != nil {
-		builder.WriteString("title_terms=")
-		builder.WriteString(*v)
-	}
+	builder.WriteString("title_terms=")
+	builder.WriteString(_m.TitleTerms)
 	builder.WriteString(", ")
 	builder.WriteString("word_bits=")
 	builder.WriteString(fmt.Sprintf("%v", _m.WordBits))
+	builder.WriteString(", ")
+	builder.WriteString("tags=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Tags))
 	builder.WriteString(", ")
 	builder.WriteString("classification=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Classification))

@@ -53,9 +53,39 @@ func (_c *DocumentCreate) SetSortTitle(v string) *DocumentCreate {
 	return _c
 }
 
+// SetNillableSortTitle sets the "sort_title" field if the given value is not nil.
+func (_c *DocumentCreate) SetNillableSortTitle(v *string) *DocumentCreate {
+	if v != nil {
+		_c.SetSortTitle(*v)
+	}
+	return _c
+}
+
+// SetSortName sets the "sort_name" field.
+func (_c *DocumentCreate) SetSortName(v string) *DocumentCreate {
+	_c.mutation.SetSortName(v)
+	return _c
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_c *DocumentCreate) SetNillableSortName(v *string) *DocumentCreate {
+	if v != nil {
+		_c.SetSortName(*v)
+	}
+	return _c
+}
+
 // SetTerms sets the "terms" field.
 func (_c *DocumentCreate) SetTerms(v string) *DocumentCreate {
 	_c.mutation.SetTerms(v)
+	return _c
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_c *DocumentCreate) SetNillableTerms(v *string) *DocumentCreate {
+	if v != nil {
+		_c.SetTerms(*v)
+	}
 	return _c
 }
 
@@ -84,6 +114,12 @@ func (_c *DocumentCreate) SetNillableWordBits(v *int64) *DocumentCreate {
 	if v != nil {
 		_c.SetWordBits(*v)
 	}
+	return _c
+}
+
+// SetTags sets the "tags" field.
+func (_c *DocumentCreate) SetTags(v []string) *DocumentCreate {
+	_c.mutation.SetTags(v)
 	return _c
 }
 
@@ -274,12 +310,6 @@ func (_c *DocumentCreate) check() error {
 	if _, ok := _c.mutation.Title(); !ok {
 		return &ValidationError{Name: "title", err: errors.New(`ent: missing required field "Document.title"`)}
 	}
-	if _, ok := _c.mutation.SortTitle(); !ok {
-		return &ValidationError{Name: "sort_title", err: errors.New(`ent: missing required field "Document.sort_title"`)}
-	}
-	if _, ok := _c.mutation.Terms(); !ok {
-		return &ValidationError{Name: "terms", err: errors.New(`ent: missing required field "Document.terms"`)}
-	}
 	if _, ok := _c.mutation.Classification(); !ok {
 		return &ValidationError{Name: "classification", err: errors.New(`ent: missing required field "Document.classification"`)}
 	}
@@ -340,17 +370,25 @@ func (_c *DocumentCreate) createSpec() (*Document, *sqlgraph.CreateSpec) {
 		_spec.SetField(document.FieldSortTitle, field.TypeString, value)
 		_node.SortTitle = value
 	}
+	if value, ok := _c.mutation.SortName(); ok {
+		_spec.SetField(document.FieldSortName, field.TypeString, value)
+		_node.SortName = value
+	}
 	if value, ok := _c.mutation.Terms(); ok {
 		_spec.SetField(document.FieldTerms, field.TypeString, value)
 		_node.Terms = value
 	}
 	if value, ok := _c.mutation.TitleTerms(); ok {
 		_spec.SetField(document.FieldTitleTerms, field.TypeString, value)
-		_node.TitleTerms = &value
+		_node.TitleTerms = value
 	}
 	if value, ok := _c.mutation.WordBits(); ok {
 		_spec.SetField(document.FieldWordBits, field.TypeInt64, value)
 		_node.WordBits = value
+	}
+	if value, ok := _c.mutation.Tags(); ok {
+		_spec.SetField(document.FieldTags, field.TypeJSON, value)
+		_node.Tags = value
 	}
 	if value, ok := _c.mutation.Classification(); ok {
 		_spec.SetField(document.FieldClassification, field.TypeInt16, value)

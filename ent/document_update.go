@@ -13,6 +13,7 @@ import (
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+	"entgo.io/ent/dialect/sql/sqljson"
 	"entgo.io/ent/schema/field"
 )
 
@@ -27,6 +28,26 @@ type DocumentUpdate struct {
 // Where appends a list predicates to the DocumentUpdate builder.
 func (_u *DocumentUpdate) Where(ps ...predicate.Document) *DocumentUpdate {
 	_u.mutation.Where(ps...)
+	return _u
+}
+
+// SetRef sets the "ref" field.
+func (_u *DocumentUpdate) SetRef(v string) *DocumentUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *DocumentUpdate) SetNillableRef(v *string) *DocumentUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *DocumentUpdate) ClearRef() *DocumentUpdate {
+	_u.mutation.ClearRef()
 	return _u
 }
 
@@ -58,6 +79,32 @@ func (_u *DocumentUpdate) SetNillableSortTitle(v *string) *DocumentUpdate {
 	return _u
 }
 
+// ClearSortTitle clears the value of the "sort_title" field.
+func (_u *DocumentUpdate) ClearSortTitle() *DocumentUpdate {
+	_u.mutation.ClearSortTitle()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *DocumentUpdate) SetSortName(v string) *DocumentUpdate {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *DocumentUpdate) SetNillableSortName(v *string) *DocumentUpdate {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *DocumentUpdate) ClearSortName() *DocumentUpdate {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
 // SetTerms sets the "terms" field.
 func (_u *DocumentUpdate) SetTerms(v string) *DocumentUpdate {
 	_u.mutation.SetTerms(v)
@@ -69,6 +116,12 @@ func (_u *DocumentUpdate) SetNillableTerms(v *string) *DocumentUpdate {
 	if v != nil {
 		_u.SetTerms(*v)
 	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *DocumentUpdate) ClearTerms() *DocumentUpdate {
+	_u.mutation.ClearTerms()
 	return _u
 }
 
@@ -116,6 +169,24 @@ func (_u *DocumentUpdate) AddWordBits(v int64) *DocumentUpdate {
 // ClearWordBits clears the value of the "word_bits" field.
 func (_u *DocumentUpdate) ClearWordBits() *DocumentUpdate {
 	_u.mutation.ClearWordBits()
+	return _u
+}
+
+// SetTags sets the "tags" field.
+func (_u *DocumentUpdate) SetTags(v []string) *DocumentUpdate {
+	_u.mutation.SetTags(v)
+	return _u
+}
+
+// AppendTags appends value to the "tags" field.
+func (_u *DocumentUpdate) AppendTags(v []string) *DocumentUpdate {
+	_u.mutation.AppendTags(v)
+	return _u
+}
+
+// ClearTags clears the value of the "tags" field.
+func (_u *DocumentUpdate) ClearTags() *DocumentUpdate {
+	_u.mutation.ClearTags()
 	return _u
 }
 
@@ -235,6 +306,9 @@ func (_u *DocumentUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(document.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(document.FieldRef, field.TypeString)
 	}
@@ -244,8 +318,20 @@ func (_u *DocumentUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.SortTitle(); ok {
 		_spec.SetField(document.FieldSortTitle, field.TypeString, value)
 	}
+	if _u.mutation.SortTitleCleared() {
+		_spec.ClearField(document.FieldSortTitle, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(document.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(document.FieldSortName, field.TypeString)
+	}
 	if value, ok := _u.mutation.Terms(); ok {
 		_spec.SetField(document.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(document.FieldTerms, field.TypeString)
 	}
 	if value, ok := _u.mutation.TitleTerms(); ok {
 		_spec.SetField(document.FieldTitleTerms, field.TypeString, value)
@@ -261,6 +347,17 @@ func (_u *DocumentUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.WordBitsCleared() {
 		_spec.ClearField(document.FieldWordBits, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.Tags(); ok {
+		_spec.SetField(document.FieldTags, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedTags(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, document.FieldTags, value)
+		})
+	}
+	if _u.mutation.TagsCleared() {
+		_spec.ClearField(document.FieldTags, field.TypeJSON)
 	}
 	if value, ok := _u.mutation.Classification(); ok {
 		_spec.SetField(document.FieldClassification, field.TypeInt16, value)
@@ -314,6 +411,26 @@ type DocumentUpdateOne struct {
 	modifiers []func(*sql.UpdateBuilder)
 }
 
+// SetRef sets the "ref" field.
+func (_u *DocumentUpdateOne) SetRef(v string) *DocumentUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *DocumentUpdateOne) SetNillableRef(v *string) *DocumentUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *DocumentUpdateOne) ClearRef() *DocumentUpdateOne {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // SetTitle sets the "title" field.
 func (_u *DocumentUpdateOne) SetTitle(v string) *DocumentUpdateOne {
 	_u.mutation.SetTitle(v)
@@ -342,6 +459,32 @@ func (_u *DocumentUpdateOne) SetNillableSortTitle(v *string) *DocumentUpdateOne 
 	return _u
 }
 
+// ClearSortTitle clears the value of the "sort_title" field.
+func (_u *DocumentUpdateOne) ClearSortTitle() *DocumentUpdateOne {
+	_u.mutation.ClearSortTitle()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *DocumentUpdateOne) SetSortName(v string) *DocumentUpdateOne {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *DocumentUpdateOne) SetNillableSortName(v *string) *DocumentUpdateOne {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *DocumentUpdateOne) ClearSortName() *DocumentUpdateOne {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
 // SetTerms sets the "terms" field.
 func (_u *DocumentUpdateOne) SetTerms(v string) *DocumentUpdateOne {
 	_u.mutation.SetTerms(v)
@@ -353,6 +496,12 @@ func (_u *DocumentUpdateOne) SetNillableTerms(v *string) *DocumentUpdateOne {
 	if v != nil {
 		_u.SetTerms(*v)
 	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *DocumentUpdateOne) ClearTerms() *DocumentUpdateOne {
+	_u.mutation.ClearTerms()
 	return _u
 }
 
@@ -400,6 +549,24 @@ func (_u *DocumentUpdateOne) AddWordBits(v int64) *DocumentUpdateOne {
 // ClearWordBits clears the value of the "word_bits" field.
 func (_u *DocumentUpdateOne) ClearWordBits() *DocumentUpdateOne {
 	_u.mutation.ClearWordBits()
+	return _u
+}
+
+// SetTags sets the "tags" field.
+func (_u *DocumentUpdateOne) SetTags(v []string) *DocumentUpdateOne {
+	_u.mutation.SetTags(v)
+	return _u
+}
+
+// AppendTags appends value to the "tags" field.
+func (_u *DocumentUpdateOne) AppendTags(v []string) *DocumentUpdateOne {
+	_u.mutation.AppendTags(v)
+	return _u
+}
+
+// ClearTags clears the value of the "tags" field.
+func (_u *DocumentUpdateOne) ClearTags() *DocumentUpdateOne {
+	_u.mutation.ClearTags()
 	return _u
 }
 
@@ -549,6 +716,9 @@ func (_u *DocumentUpdateOne) sqlSave(ctx context.Context) (_node *Document, err 
 			}
 		}
 	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(document.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(document.FieldRef, field.TypeString)
 	}
@@ -558,8 +728,20 @@ func (_u *DocumentUpdateOne) sqlSave(ctx context.Context) (_node *Document, err 
 	if value, ok := _u.mutation.SortTitle(); ok {
 		_spec.SetField(document.FieldSortTitle, field.TypeString, value)
 	}
+	if _u.mutation.SortTitleCleared() {
+		_spec.ClearField(document.FieldSortTitle, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(document.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(document.FieldSortName, field.TypeString)
+	}
 	if value, ok := _u.mutation.Terms(); ok {
 		_spec.SetField(document.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(document.FieldTerms, field.TypeString)
 	}
 	if value, ok := _u.mutation.TitleTerms(); ok {
 		_spec.SetField(document.FieldTitleTerms, field.TypeString, value)
@@ -575,6 +757,17 @@ func (_u *DocumentUpdateOne) sqlSave(ctx context.Context) (_node *Document, err 
 	}
 	if _u.mutation.WordBitsCleared() {
 		_spec.ClearField(document.FieldWordBits, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.Tags(); ok {
+		_spec.SetField(document.FieldTags, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedTags(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, document.FieldTags, value)
+		})
+	}
+	if _u.mutation.TagsCleared() {
+		_spec.ClearField(document.FieldTags, field.TypeJSON)
 	}
 	if value, ok := _u.mutation.Classification(); ok {
 		_spec.SetField(document.FieldClassification, field.TypeInt16, value)

@@ -40,6 +40,8 @@ type DocumentLink struct {
 	Shared bool `json:"shared,omitempty"`
 	// Published holds the value of the "published" field.
 	Published []int `json:"published,omitempty"`
+	// FolderID holds the value of the "folder_id" field.
+	FolderID authz.ID `json:"folder_id,omitempty"`
 	// RevokedAt holds the value of the "revoked_at" field.
 	RevokedAt *time.Time `json:"revoked_at,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
@@ -58,7 +60,7 @@ func (*DocumentLink) scanValues(columns []string) ([]any, error) {
 			values[i] = new([]byte)
 		case documentlink.FieldPortalVisible, documentlink.FieldShared:
 			values[i] = new(sql.NullBool)
-		case documentlink.FieldID, documentlink.FieldDocumentID, documentlink.FieldAccountID, documentlink.FieldEngagementID, documentlink.FieldRecordKind, documentlink.FieldRecordID, documentlink.FieldFirmID:
+		case documentlink.FieldID, documentlink.FieldDocumentID, documentlink.FieldAccountID, documentlink.FieldEngagementID, documentlink.FieldRecordKind, documentlink.FieldRecordID, documentlink.FieldFolderID, documentlink.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case documentlink.FieldRole:
 			values[i] = new(sql.NullString)
@@ -147,6 +149,12 @@ func (_m *DocumentLink) assignValues(columns []string, values []any) error {
 					return fmt.Errorf("unmarshal field published: %w", err)
 				}
 			}
+		case documentlink.FieldFolderID:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field folder_id", values[i])
+			} else if value.Valid {
+				_m.FolderID = authz.ID(value.Int64)
+			}
 		case documentlink.FieldRevokedAt:
 			if value, ok := values[i].(*sql.NullTime); !ok {
 				return fmt.Errorf("unexpected type %T for field revoked_at", values[i])
@@ -225,6 +233,9 @@ func (_m *DocumentLink) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("published=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Published))
+	builder.WriteString(", ")
+	builder.WriteString("folder_id=")
+	builder.WriteString(fmt.Sprintf("%v", _m.FolderID))
 	builder.WriteString(", ")
 	if v := _m.RevokedAt; v != nil {
 		builder.WriteString("revoked_at=")

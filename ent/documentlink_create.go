@@ -113,6 +113,20 @@ func (_c *DocumentLinkCreate) SetPublished(v []int) *DocumentLinkCreate {
 	return _c
 }
 
+// SetFolderID sets the "folder_id" field.
+func (_c *DocumentLinkCreate) SetFolderID(v authz.ID) *DocumentLinkCreate {
+	_c.mutation.SetFolderID(v)
+	return _c
+}
+
+// SetNillableFolderID sets the "folder_id" field if the given value is not nil.
+func (_c *DocumentLinkCreate) SetNillableFolderID(v *authz.ID) *DocumentLinkCreate {
+	if v != nil {
+		_c.SetFolderID(*v)
+	}
+	return _c
+}
+
 // SetRevokedAt sets the "revoked_at" field.
 func (_c *DocumentLinkCreate) SetRevokedAt(v time.Time) *DocumentLinkCreate {
 	_c.mutation.SetRevokedAt(v)
@@ -306,6 +320,10 @@ func (_c *DocumentLinkCreate) createSpec() (*DocumentLink, *sqlgraph.CreateSpec)
 	if value, ok := _c.mutation.Published(); ok {
 		_spec.SetField(documentlink.FieldPublished, field.TypeJSON, value)
 		_node.Published = value
+	}
+	if value, ok := _c.mutation.FolderID(); ok {
+		_spec.SetField(documentlink.FieldFolderID, field.TypeInt64, value)
+		_node.FolderID = value
 	}
 	if value, ok := _c.mutation.RevokedAt(); ok {
 		_spec.SetField(documentlink.FieldRevokedAt, field.TypeTime, value)

@@ -85,6 +85,33 @@ func (_u *DocumentLinkUpdate) AppendPublished(v []int) *DocumentLinkUpdate {
 	return _u
 }
 
+// SetFolderID sets the "folder_id" field.
+func (_u *DocumentLinkUpdate) SetFolderID(v authz.ID) *DocumentLinkUpdate {
+	_u.mutation.ResetFolderID()
+	_u.mutation.SetFolderID(v)
+	return _u
+}
+
+// SetNillableFolderID sets the "folder_id" field if the given value is not nil.
+func (_u *DocumentLinkUpdate) SetNillableFolderID(v *authz.ID) *DocumentLinkUpdate {
+	if v != nil {
+		_u.SetFolderID(*v)
+	}
+	return _u
+}
+
+// AddFolderID adds value to the "folder_id" field.
+func (_u *DocumentLinkUpdate) AddFolderID(v authz.ID) *DocumentLinkUpdate {
+	_u.mutation.AddFolderID(v)
+	return _u
+}
+
+// ClearFolderID clears the value of the "folder_id" field.
+func (_u *DocumentLinkUpdate) ClearFolderID() *DocumentLinkUpdate {
+	_u.mutation.ClearFolderID()
+	return _u
+}
+
 // SetRevokedAt sets the "revoked_at" field.
 func (_u *DocumentLinkUpdate) SetRevokedAt(v time.Time) *DocumentLinkUpdate {
 	_u.mutation.SetRevokedAt(v)
@@ -175,6 +202,15 @@ func (_u *DocumentLinkUpdate) sqlSave(ctx context.Context) (_node int, err error
 			sqljson.Append(u, documentlink.FieldPublished, value)
 		})
 	}
+	if value, ok := _u.mutation.FolderID(); ok {
+		_spec.SetField(documentlink.FieldFolderID, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedFolderID(); ok {
+		_spec.AddField(documentlink.FieldFolderID, field.TypeInt64, value)
+	}
+	if _u.mutation.FolderIDCleared() {
+		_spec.ClearField(documentlink.FieldFolderID, field.TypeInt64)
+	}
 	if value, ok := _u.mutation.RevokedAt(); ok {
 		_spec.SetField(documentlink.FieldRevokedAt, field.TypeTime, value)
 	}
@@ -254,6 +290,33 @@ func (_u *DocumentLinkUpdateOne) SetPublished(v []int) *DocumentLinkUpdateOne {
 // AppendPublished appends value to the "published" field.
 func (_u *DocumentLinkUpdateOne) AppendPublished(v []int) *DocumentLinkUpdateOne {
 	_u.mutation.AppendPublished(v)
+	return _u
+}
+
+// SetFolderID sets the "folder_id" field.
+func (_u *DocumentLinkUpdateOne) SetFolderID(v authz.ID) *DocumentLinkUpdateOne {
+	_u.mutation.ResetFolderID()
+	_u.mutation.SetFolderID(v)
+	return _u
+}
+
+// SetNillableFolderID sets the "folder_id" field if the given value is not nil.
+func (_u *DocumentLinkUpdateOne) SetNillableFolderID(v *authz.ID) *DocumentLinkUpdateOne {
+	if v != nil {
+		_u.SetFolderID(*v)
+	}
+	return _u
+}
+
+// AddFolderID adds value to the "folder_id" field.
+func (_u *DocumentLinkUpdateOne) AddFolderID(v authz.ID) *DocumentLinkUpdateOne {
+	_u.mutation.AddFolderID(v)
+	return _u
+}
+
+// ClearFolderID clears the value of the "folder_id" field.
+func (_u *DocumentLinkUpdateOne) ClearFolderID() *DocumentLinkUpdateOne {
+	_u.mutation.ClearFolderID()
 	return _u
 }
 
@@ -376,6 +439,15 @@ func (_u *DocumentLinkUpdateOne) sqlSave(ctx context.Context) (_node *DocumentLi
 		_spec.AddModifier(func(u *sql.UpdateBuilder) {
 			sqljson.Append(u, documentlink.FieldPublished, value)
 		})
+	}
+	if value, ok := _u.mutation.FolderID(); ok {
+		_spec.SetField(documentlink.FieldFolderID, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedFolderID(); ok {
+		_spec.AddField(documentlink.FieldFolderID, field.TypeInt64, value)
+	}
+	if _u.mutation.FolderIDCleared() {
+		_spec.ClearField(documentlink.FieldFolderID, field.TypeInt64)
 	}
 	if value, ok := _u.mutation.RevokedAt(); ok {
 		_spec.SetField(documentlink.FieldRevokedAt, field.TypeTime, value)

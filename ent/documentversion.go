@@ -29,7 +29,7 @@ type DocumentVersion struct {
 	// FileName holds the value of the "file_name" field.
 	FileName string `json:"file_name,omitempty"`
 	// Terms holds the value of the "terms" field.
-	Terms string `json:"terms,omitempty"`
+	Terms string `json:"-"`
 	// Publish holds the value of the "publish" field.
 	Publish *bool `json:"publish,omitempty"`
 	// Size holds the value of the "size" field.
@@ -42,6 +42,10 @@ type DocumentVersion struct {
 	Status lifecycle.File `json:"status,omitempty"`
 	// UploadedBy holds the value of the "uploaded_by" field.
 	UploadedBy authz.ID `json:"uploaded_by,omitempty"`
+	// TextStatus holds the value of the "text_status" field.
+	TextStatus lifecycle.Text `json:"text_status,omitempty"`
+	// TextNote holds the value of the "text_note" field.
+	TextNote *string `json:"text_note,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
@@ -60,7 +64,7 @@ func (*DocumentVersion) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullBool)
 		case documentversion.FieldID, documentversion.FieldDocumentID, documentversion.FieldNumber, documentversion.FieldSize, documentversion.FieldUploadedBy, documentversion.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case documentversion.FieldFileName, documentversion.FieldTerms, documentversion.FieldContentType, documentversion.FieldStatus:
+		case documentversion.FieldFileName, documentversion.FieldTerms, documentversion.FieldContentType, documentversion.FieldStatus, documentversion.FieldTextStatus, documentversion.FieldTextNote:
 			values[i] = new(sql.NullString)
 		case documentversion.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -152,6 +156,19 @@ func (_m *DocumentVersion) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.UploadedBy = authz.ID(value.Int64)
 			}
+		case documentversion.FieldTextStatus:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field text_status", values[i])
+			} else if value.Valid {
+				_m.TextStatus = lifecycle.Text(value.String)
+			}
+		case documentversion.FieldTextNote:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field text_note", values[i])
+			} else if value.Valid {
+				_m.TextNote = new(string)
+				*_m.TextNote = value.String
+			}
 		case documentversion.FieldFirmID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
 				return fmt.Errorf("unexpected type %T for field firm_id", values[i])
@@ -228,6 +245,14 @@ func (_m *DocumentVersion) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("uploaded_by=")
 	builder.WriteString(fmt.Sprintf("%v", _m.UploadedBy))
+	builder.WriteString(", ")
+	builder.WriteString("text_status=")
+	builder.WriteString(fmt.Sprintf("%v", _m.TextStatus))
+	builder.WriteString(", ")
+	if v := _m.TextNote; v != nil {
+		builder.WriteString("text_note=")
+		builder.WriteString(*v)
+	}
 	builder.WriteString(", ")
 	builder.WriteString("firm_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.FirmID))

@@ -60,6 +60,14 @@ func (_c *DocumentVersionCreate) SetTerms(v string) *DocumentVersionCreate {
 	return _c
 }
 
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_c *DocumentVersionCreate) SetNillableTerms(v *string) *DocumentVersionCreate {
+	if v != nil {
+		_c.SetTerms(*v)
+	}
+	return _c
+}
+
 // SetPublish sets the "publish" field.
 func (_c *DocumentVersionCreate) SetPublish(v bool) *DocumentVersionCreate {
 	_c.mutation.SetPublish(v)
@@ -116,6 +124,34 @@ func (_c *DocumentVersionCreate) SetUploadedBy(v authz.ID) *DocumentVersionCreat
 func (_c *DocumentVersionCreate) SetNillableUploadedBy(v *authz.ID) *DocumentVersionCreate {
 	if v != nil {
 		_c.SetUploadedBy(*v)
+	}
+	return _c
+}
+
+// SetTextStatus sets the "text_status" field.
+func (_c *DocumentVersionCreate) SetTextStatus(v lifecycle.Text) *DocumentVersionCreate {
+	_c.mutation.SetTextStatus(v)
+	return _c
+}
+
+// SetNillableTextStatus sets the "text_status" field if the given value is not nil.
+func (_c *DocumentVersionCreate) SetNillableTextStatus(v *lifecycle.Text) *DocumentVersionCreate {
+	if v != nil {
+		_c.SetTextStatus(*v)
+	}
+	return _c
+}
+
+// SetTextNote sets the "text_note" field.
+func (_c *DocumentVersionCreate) SetTextNote(v string) *DocumentVersionCreate {
+	_c.mutation.SetTextNote(v)
+	return _c
+}
+
+// SetNillableTextNote sets the "text_note" field if the given value is not nil.
+func (_c *DocumentVersionCreate) SetNillableTextNote(v *string) *DocumentVersionCreate {
+	if v != nil {
+		_c.SetTextNote(*v)
 	}
 	return _c
 }
@@ -197,9 +233,6 @@ func (_c *DocumentVersionCreate) check() error {
 	}
 	if _, ok := _c.mutation.FileName(); !ok {
 		return &ValidationError{Name: "file_name", err: errors.New(`ent: missing required field "DocumentVersion.file_name"`)}
-	}
-	if _, ok := _c.mutation.Terms(); !ok {
-		return &ValidationError{Name: "terms", err: errors.New(`ent: missing required field "DocumentVersion.terms"`)}
 	}
 	if _, ok := _c.mutation.Size(); !ok {
 		return &ValidationError{Name: "size", err: errors.New(`ent: missing required field "DocumentVersion.size"`)}
@@ -285,6 +318,14 @@ func (_c *DocumentVersionCreate) createSpec() (*DocumentVersion, *sqlgraph.Creat
 	if value, ok := _c.mutation.UploadedBy(); ok {
 		_spec.SetField(documentversion.FieldUploadedBy, field.TypeInt64, value)
 		_node.UploadedBy = value
+	}
+	if value, ok := _c.mutation.TextStatus(); ok {
+		_spec.SetField(documentversion.FieldTextStatus, field.TypeString, value)
+		_node.TextStatus = value
+	}
+	if value, ok := _c.mutation.TextNote(); ok {
+		_spec.SetField(documentversion.FieldTextNote, field.TypeString, value)
+		_node.TextNote = &value
 	}
 	if value, ok := _c.mutation.FirmID(); ok {
 		_spec.SetField(documentversion.FieldFirmID, field.TypeInt64, value)

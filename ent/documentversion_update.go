@@ -56,6 +56,26 @@ func (_u *DocumentVersionUpdate) ClearNumber() *DocumentVersionUpdate {
 	return _u
 }
 
+// SetTerms sets the "terms" field.
+func (_u *DocumentVersionUpdate) SetTerms(v string) *DocumentVersionUpdate {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *DocumentVersionUpdate) SetNillableTerms(v *string) *DocumentVersionUpdate {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *DocumentVersionUpdate) ClearTerms() *DocumentVersionUpdate {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
 // SetSha256 sets the "sha256" field.
 func (_u *DocumentVersionUpdate) SetSha256(v []byte) *DocumentVersionUpdate {
 	_u.mutation.SetSha256(v)
@@ -158,6 +178,12 @@ func (_u *DocumentVersionUpdate) sqlSave(ctx context.Context) (_node int, err er
 	if _u.mutation.NumberCleared() {
 		_spec.ClearField(documentversion.FieldNumber, field.TypeInt)
 	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(documentversion.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(documentversion.FieldTerms, field.TypeString)
+	}
 	if _u.mutation.PublishCleared() {
 		_spec.ClearField(documentversion.FieldPublish, field.TypeBool)
 	}
@@ -178,6 +204,12 @@ func (_u *DocumentVersionUpdate) sqlSave(ctx context.Context) (_node int, err er
 	}
 	if _u.mutation.UploadedByCleared() {
 		_spec.ClearField(documentversion.FieldUploadedBy, field.TypeInt64)
+	}
+	if _u.mutation.TextStatusCleared() {
+		_spec.ClearField(documentversion.FieldTextStatus, field.TypeString)
+	}
+	if _u.mutation.TextNoteCleared() {
+		_spec.ClearField(documentversion.FieldTextNote, field.TypeString)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
@@ -225,6 +257,26 @@ func (_u *DocumentVersionUpdateOne) AddNumber(v int) *DocumentVersionUpdateOne {
 // ClearNumber clears the value of the "number" field.
 func (_u *DocumentVersionUpdateOne) ClearNumber() *DocumentVersionUpdateOne {
 	_u.mutation.ClearNumber()
+	return _u
+}
+
+// SetTerms sets the "terms" field.
+func (_u *DocumentVersionUpdateOne) SetTerms(v string) *DocumentVersionUpdateOne {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *DocumentVersionUpdateOne) SetNillableTerms(v *string) *DocumentVersionUpdateOne {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *DocumentVersionUpdateOne) ClearTerms() *DocumentVersionUpdateOne {
+	_u.mutation.ClearTerms()
 	return _u
 }
 
@@ -360,6 +412,12 @@ func (_u *DocumentVersionUpdateOne) sqlSave(ctx context.Context) (_node *Documen
 	if _u.mutation.NumberCleared() {
 		_spec.ClearField(documentversion.FieldNumber, field.TypeInt)
 	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(documentversion.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(documentversion.FieldTerms, field.TypeString)
+	}
 	if _u.mutation.PublishCleared() {
 		_spec.ClearField(documentversion.FieldPublish, field.TypeBool)
 	}
@@ -380,6 +438,12 @@ func (_u *DocumentVersionUpdateOne) sqlSave(ctx context.Context) (_node *Documen
 	}
 	if _u.mutation.UploadedByCleared() {
 		_spec.ClearField(documentversion.FieldUploadedBy, field.TypeInt64)
+	}
+	if _u.mutation.TextStatusCleared() {
+		_spec.ClearField(documentversion.FieldTextStatus, field.TypeString)
+	}
+	if _u.mutation.TextNoteCleared() {
+		_spec.ClearField(documentversion.FieldTextNote, field.TypeString)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &DocumentVersion{config: _u.config}

@@ -24,6 +24,14 @@ type Engagement struct {
 	CreatedAt time.Time `json:"created_at,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
+	// Terms holds the value of the "terms" field.
+	Terms string `json:"-"`
+	// BodyTerms holds the value of the "body_terms" field.
+	BodyTerms string `json:"-"`
+	// SortName holds the value of the "sort_name" field.
+	SortName string `json:"-"`
+	// SortRef holds the value of the "sort_ref" field.
+	SortRef string `json:"-"`
 	// AccountID holds the value of the "account_id" field.
 	AccountID authz.ID `json:"account_id,omitempty"`
 	// ParentID holds the value of the "parent_id" field.
@@ -60,7 +68,7 @@ func (*Engagement) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullBool)
 		case engagement.FieldID, engagement.FieldAccountID, engagement.FieldParentID, engagement.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case engagement.FieldRef, engagement.FieldName, engagement.FieldVisibility, engagement.FieldState, engagement.FieldInternalNotes:
+		case engagement.FieldRef, engagement.FieldTerms, engagement.FieldBodyTerms, engagement.FieldSortName, engagement.FieldSortRef, engagement.FieldName, engagement.FieldVisibility, engagement.FieldState, engagement.FieldInternalNotes:
 			values[i] = new(sql.NullString)
 		case engagement.FieldCreatedAt, engagement.FieldStartsAt, engagement.FieldDueAt, engagement.FieldArchivedAt:
 			values[i] = new(sql.NullTime)
@@ -97,6 +105,30 @@ func (_m *Engagement) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.Ref = new(string)
 				*_m.Ref = value.String
+			}
+		case engagement.FieldTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field terms", values[i])
+			} else if value.Valid {
+				_m.Terms = value.String
+			}
+		case engagement.FieldBodyTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field body_terms", values[i])
+			} else if value.Valid {
+				_m.BodyTerms = value.String
+			}
+		case engagement.FieldSortName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field sort_name", values[i])
+			} else if value.Valid {
+				_m.SortName = value.String
+			}
+		case engagement.FieldSortRef:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field sort_ref", values[i])
+			} else if value.Valid {
+				_m.SortRef = value.String
 			}
 		case engagement.FieldAccountID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -211,6 +243,18 @@ func (_m *Engagement) String() string {
 		builder.WriteString("ref=")
 		builder.WriteString(*v)
 	}
+	builder.WriteString(", ")
+	builder.WriteString("terms=")
+	builder.WriteString(_m.Terms)
+	builder.WriteString(", ")
+	builder.WriteString("body_terms=")
+	builder.WriteString(_m.BodyTerms)
+	builder.WriteString(", ")
+	builder.WriteString("sort_name=")
+	builder.WriteString(_m.SortName)
+	builder.WriteString(", ")
+	builder.WriteString("sort_ref=")
+	builder.WriteString(_m.SortRef)
 	builder.WriteString(", ")
 	builder.WriteString("account_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.AccountID))

@@ -42,6 +42,62 @@ func (_c *EngagementCreate) SetNillableRef(v *string) *EngagementCreate {
 	return _c
 }
 
+// SetTerms sets the "terms" field.
+func (_c *EngagementCreate) SetTerms(v string) *EngagementCreate {
+	_c.mutation.SetTerms(v)
+	return _c
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_c *EngagementCreate) SetNillableTerms(v *string) *EngagementCreate {
+	if v != nil {
+		_c.SetTerms(*v)
+	}
+	return _c
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (_c *EngagementCreate) SetBodyTerms(v string) *EngagementCreate {
+	_c.mutation.SetBodyTerms(v)
+	return _c
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_c *EngagementCreate) SetNillableBodyTerms(v *string) *EngagementCreate {
+	if v != nil {
+		_c.SetBodyTerms(*v)
+	}
+	return _c
+}
+
+// SetSortName sets the "sort_name" field.
+func (_c *EngagementCreate) SetSortName(v string) *EngagementCreate {
+	_c.mutation.SetSortName(v)
+	return _c
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_c *EngagementCreate) SetNillableSortName(v *string) *EngagementCreate {
+	if v != nil {
+		_c.SetSortName(*v)
+	}
+	return _c
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (_c *EngagementCreate) SetSortRef(v string) *EngagementCreate {
+	_c.mutation.SetSortRef(v)
+	return _c
+}
+
+// SetNillableSortRef sets the "sort_ref" field if the given value is not nil.
+func (_c *EngagementCreate) SetNillableSortRef(v *string) *EngagementCreate {
+	if v != nil {
+		_c.SetSortRef(*v)
+	}
+	return _c
+}
+
 // SetAccountID sets the "account_id" field.
 func (_c *EngagementCreate) SetAccountID(v authz.ID) *EngagementCreate {
 	_c.mutation.SetAccountID(v)
@@ -271,6 +327,22 @@ func (_c *EngagementCreate) createSpec() (*Engagement, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(engagement.FieldRef, field.TypeString, value)
 		_node.Ref = &value
+	}
+	if value, ok := _c.mutation.Terms(); ok {
+		_spec.SetField(engagement.FieldTerms, field.TypeString, value)
+		_node.Terms = value
+	}
+	if value, ok := _c.mutation.BodyTerms(); ok {
+		_spec.SetField(engagement.FieldBodyTerms, field.TypeString, value)
+		_node.BodyTerms = value
+	}
+	if value, ok := _c.mutation.SortName(); ok {
+		_spec.SetField(engagement.FieldSortName, field.TypeString, value)
+		_node.SortName = value
+	}
+	if value, ok := _c.mutation.SortRef(); ok {
+		_spec.SetField(engagement.FieldSortRef, field.TypeString, value)
+		_node.SortRef = value
 	}
 	if value, ok := _c.mutation.AccountID(); ok {
 		_spec.SetField(engagement.FieldAccountID, field.TypeInt64, value)

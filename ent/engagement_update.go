@@ -31,6 +31,106 @@ func (_u *EngagementUpdate) Where(ps ...predicate.Engagement) *EngagementUpdate 
 	return _u
 }
 
+// SetRef sets the "ref" field.
+func (_u *EngagementUpdate) SetRef(v string) *EngagementUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *EngagementUpdate) SetNillableRef(v *string) *EngagementUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *EngagementUpdate) ClearRef() *EngagementUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
+// SetTerms sets the "terms" field.
+func (_u *EngagementUpdate) SetTerms(v string) *EngagementUpdate {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *EngagementUpdate) SetNillableTerms(v *string) *EngagementUpdate {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *EngagementUpdate) ClearTerms() *EngagementUpdate {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (_u *EngagementUpdate) SetBodyTerms(v string) *EngagementUpdate {
+	_u.mutation.SetBodyTerms(v)
+	return _u
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_u *EngagementUpdate) SetNillableBodyTerms(v *string) *EngagementUpdate {
+	if v != nil {
+		_u.SetBodyTerms(*v)
+	}
+	return _u
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (_u *EngagementUpdate) ClearBodyTerms() *EngagementUpdate {
+	_u.mutation.ClearBodyTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *EngagementUpdate) SetSortName(v string) *EngagementUpdate {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *EngagementUpdate) SetNillableSortName(v *string) *EngagementUpdate {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *EngagementUpdate) ClearSortName() *EngagementUpdate {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (_u *EngagementUpdate) SetSortRef(v string) *EngagementUpdate {
+	_u.mutation.SetSortRef(v)
+	return _u
+}
+
+// SetNillableSortRef sets the "sort_ref" field if the given value is not nil.
+func (_u *EngagementUpdate) SetNillableSortRef(v *string) *EngagementUpdate {
+	if v != nil {
+		_u.SetSortRef(*v)
+	}
+	return _u
+}
+
+// ClearSortRef clears the value of the "sort_ref" field.
+func (_u *EngagementUpdate) ClearSortRef() *EngagementUpdate {
+	_u.mutation.ClearSortRef()
+	return _u
+}
+
 // SetName sets the "name" field.
 func (_u *EngagementUpdate) SetName(v string) *EngagementUpdate {
 	_u.mutation.SetName(v)
@@ -214,8 +314,35 @@ func (_u *EngagementUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 			}
 		}
 	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(engagement.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(engagement.FieldRef, field.TypeString)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(engagement.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(engagement.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.BodyTerms(); ok {
+		_spec.SetField(engagement.FieldBodyTerms, field.TypeString, value)
+	}
+	if _u.mutation.BodyTermsCleared() {
+		_spec.ClearField(engagement.FieldBodyTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(engagement.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(engagement.FieldSortName, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortRef(); ok {
+		_spec.SetField(engagement.FieldSortRef, field.TypeString, value)
+	}
+	if _u.mutation.SortRefCleared() {
+		_spec.ClearField(engagement.FieldSortRef, field.TypeString)
 	}
 	if _u.mutation.ParentIDCleared() {
 		_spec.ClearField(engagement.FieldParentID, field.TypeInt64)
@@ -276,6 +403,106 @@ type EngagementUpdateOne struct {
 	hooks     []Hook
 	mutation  *EngagementMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetRef sets the "ref" field.
+func (_u *EngagementUpdateOne) SetRef(v string) *EngagementUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *EngagementUpdateOne) SetNillableRef(v *string) *EngagementUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *EngagementUpdateOne) ClearRef() *EngagementUpdateOne {
+	_u.mutation.ClearRef()
+	return _u
+}
+
+// SetTerms sets the "terms" field.
+func (_u *EngagementUpdateOne) SetTerms(v string) *EngagementUpdateOne {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *EngagementUpdateOne) SetNillableTerms(v *string) *EngagementUpdateOne {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *EngagementUpdateOne) ClearTerms() *EngagementUpdateOne {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (_u *EngagementUpdateOne) SetBodyTerms(v string) *EngagementUpdateOne {
+	_u.mutation.SetBodyTerms(v)
+	return _u
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_u *EngagementUpdateOne) SetNillableBodyTerms(v *string) *EngagementUpdateOne {
+	if v != nil {
+		_u.SetBodyTerms(*v)
+	}
+	return _u
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (_u *EngagementUpdateOne) ClearBodyTerms() *EngagementUpdateOne {
+	_u.mutation.ClearBodyTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *EngagementUpdateOne) SetSortName(v string) *EngagementUpdateOne {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *EngagementUpdateOne) SetNillableSortName(v *string) *EngagementUpdateOne {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *EngagementUpdateOne) ClearSortName() *EngagementUpdateOne {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (_u *EngagementUpdateOne) SetSortRef(v string) *EngagementUpdateOne {
+	_u.mutation.SetSortRef(v)
+	return _u
+}
+
+// SetNillableSortRef sets the "sort_ref" field if the given value is not nil.
+func (_u *EngagementUpdateOne) SetNillableSortRef(v *string) *EngagementUpdateOne {
+	if v != nil {
+		_u.SetSortRef(*v)
+	}
+	return _u
+}
+
+// ClearSortRef clears the value of the "sort_ref" field.
+func (_u *EngagementUpdateOne) ClearSortRef() *EngagementUpdateOne {
+	_u.mutation.ClearSortRef()
+	return _u
 }
 
 // SetName sets the "name" field.
@@ -491,8 +718,35 @@ func (_u *EngagementUpdateOne) sqlSave(ctx context.Context) (_node *Engagement, 
 			}
 		}
 	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(engagement.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(engagement.FieldRef, field.TypeString)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(engagement.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(engagement.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.BodyTerms(); ok {
+		_spec.SetField(engagement.FieldBodyTerms, field.TypeString, value)
+	}
+	if _u.mutation.BodyTermsCleared() {
+		_spec.ClearField(engagement.FieldBodyTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(engagement.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(engagement.FieldSortName, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortRef(); ok {
+		_spec.SetField(engagement.FieldSortRef, field.TypeString, value)
+	}
+	if _u.mutation.SortRefCleared() {
+		_spec.ClearField(engagement.FieldSortRef, field.TypeString)
 	}
 	if _u.mutation.ParentIDCleared() {
 		_spec.ClearField(engagement.FieldParentID, field.TypeInt64)

@@ -100,6 +100,26 @@ func (_u *EngagementLineUpdate) SetNillableState(v *lifecycle.Line) *EngagementL
 	return _u
 }
 
+// SetRef sets the "ref" field.
+func (_u *EngagementLineUpdate) SetRef(v string) *EngagementLineUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *EngagementLineUpdate) SetNillableRef(v *string) *EngagementLineUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *EngagementLineUpdate) ClearRef() *EngagementLineUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the EngagementLineMutation object of the builder.
 func (_u *EngagementLineUpdate) Mutation() *EngagementLineMutation {
 	return _u.mutation
@@ -164,6 +184,9 @@ func (_u *EngagementLineUpdate) sqlSave(ctx context.Context) (_node int, err err
 	}
 	if value, ok := _u.mutation.State(); ok {
 		_spec.SetField(engagementline.FieldState, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(engagementline.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(engagementline.FieldRef, field.TypeString)
@@ -263,6 +286,26 @@ func (_u *EngagementLineUpdateOne) SetNillableState(v *lifecycle.Line) *Engageme
 	return _u
 }
 
+// SetRef sets the "ref" field.
+func (_u *EngagementLineUpdateOne) SetRef(v string) *EngagementLineUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *EngagementLineUpdateOne) SetNillableRef(v *string) *EngagementLineUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *EngagementLineUpdateOne) ClearRef() *EngagementLineUpdateOne {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the EngagementLineMutation object of the builder.
 func (_u *EngagementLineUpdateOne) Mutation() *EngagementLineMutation {
 	return _u.mutation
@@ -357,6 +400,9 @@ func (_u *EngagementLineUpdateOne) sqlSave(ctx context.Context) (_node *Engageme
 	}
 	if value, ok := _u.mutation.State(); ok {
 		_spec.SetField(engagementline.FieldState, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(engagementline.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(engagementline.FieldRef, field.TypeString)

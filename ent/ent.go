@@ -18,10 +18,12 @@ import (
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
+	"privity/ent/documenttext"
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
 	"privity/ent/engagementline"
 	"privity/ent/firm"
+	"privity/ent/folder"
 	"privity/ent/invoice"
 	"privity/ent/ledgerentry"
 	"privity/ent/message"
@@ -116,10 +118,12 @@ func checkColumn(t, c string) error {
 			document.Table:         document.ValidColumn,
 			documentlink.Table:     documentlink.ValidColumn,
 			documentoverride.Table: documentoverride.ValidColumn,
+			documenttext.Table:     documenttext.ValidColumn,
 			documentversion.Table:  documentversion.ValidColumn,
 			engagement.Table:       engagement.ValidColumn,
 			engagementline.Table:   engagementline.ValidColumn,
 			firm.Table:             firm.ValidColumn,
+			folder.Table:           folder.ValidColumn,
 			invoice.Table:          invoice.ValidColumn,
 			ledgerentry.Table:      ledgerentry.ValidColumn,
 			message.Table:          message.ValidColumn,

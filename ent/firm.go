@@ -37,6 +37,12 @@ type Firm struct {
 	ClientBookingHours int `json:"client_booking_hours,omitempty"`
 	// RoleGraceHours holds the value of the "role_grace_hours" field.
 	RoleGraceHours *int `json:"role_grace_hours,omitempty"`
+	// AccountPattern holds the value of the "account_pattern" field.
+	AccountPattern *string `json:"account_pattern,omitempty"`
+	// EngagementPattern holds the value of the "engagement_pattern" field.
+	EngagementPattern *string `json:"engagement_pattern,omitempty"`
+	// InvoicePattern holds the value of the "invoice_pattern" field.
+	InvoicePattern *string `json:"invoice_pattern,omitempty"`
 	// Suspended holds the value of the "suspended" field.
 	Suspended    bool `json:"suspended,omitempty"`
 	selectValues sql.SelectValues
@@ -53,7 +59,7 @@ func (*Firm) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullBool)
 		case firm.FieldID, firm.FieldClientBookingCount, firm.FieldClientBookingHours, firm.FieldRoleGraceHours:
 			values[i] = new(sql.NullInt64)
-		case firm.FieldRef, firm.FieldName, firm.FieldReach:
+		case firm.FieldRef, firm.FieldName, firm.FieldReach, firm.FieldAccountPattern, firm.FieldEngagementPattern, firm.FieldInvoicePattern:
 			values[i] = new(sql.NullString)
 		case firm.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -133,6 +139,27 @@ func (_m *Firm) assignValues(columns []string, values []any) error {
 				_m.RoleGraceHours = new(int)
 				*_m.RoleGraceHours = int(value.Int64)
 			}
+		case firm.FieldAccountPattern:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field account_pattern", values[i])
+			} else if value.Valid {
+				_m.AccountPattern = new(string)
+				*_m.AccountPattern = value.String
+			}
+		case firm.FieldEngagementPattern:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field engagement_pattern", values[i])
+			} else if value.Valid {
+				_m.EngagementPattern = new(string)
+				*_m.EngagementPattern = value.String
+			}
+		case firm.FieldInvoicePattern:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field invoice_pattern", values[i])
+			} else if value.Valid {
+				_m.InvoicePattern = new(string)
+				*_m.InvoicePattern = value.String
+			}
 		case firm.FieldSuspended:
 			if value, ok := values[i].(*sql.NullBool); !ok {
 				return fmt.Errorf("unexpected type %T for field suspended", values[i])
@@ -202,6 +229,21 @@ func (_m *Firm) String() string {
 	if v := _m.RoleGraceHours; v != nil {
 		builder.WriteString("role_grace_hours=")
 		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.AccountPattern; v != nil {
+		builder.WriteString("account_pattern=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	if v := _m.EngagementPattern; v != nil {
+		builder.WriteString("engagement_pattern=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	if v := _m.InvoicePattern; v != nil {
+		builder.WriteString("invoice_pattern=")
+		builder.WriteString(*v)
 	}
 	builder.WriteString(", ")
 	builder.WriteString("suspended=")

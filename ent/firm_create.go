@@ -123,6 +123,48 @@ func (_c *FirmCreate) SetNillableRoleGraceHours(v *int) *FirmCreate {
 	return _c
 }
 
+// SetAccountPattern sets the "account_pattern" field.
+func (_c *FirmCreate) SetAccountPattern(v string) *FirmCreate {
+	_c.mutation.SetAccountPattern(v)
+	return _c
+}
+
+// SetNillableAccountPattern sets the "account_pattern" field if the given value is not nil.
+func (_c *FirmCreate) SetNillableAccountPattern(v *string) *FirmCreate {
+	if v != nil {
+		_c.SetAccountPattern(*v)
+	}
+	return _c
+}
+
+// SetEngagementPattern sets the "engagement_pattern" field.
+func (_c *FirmCreate) SetEngagementPattern(v string) *FirmCreate {
+	_c.mutation.SetEngagementPattern(v)
+	return _c
+}
+
+// SetNillableEngagementPattern sets the "engagement_pattern" field if the given value is not nil.
+func (_c *FirmCreate) SetNillableEngagementPattern(v *string) *FirmCreate {
+	if v != nil {
+		_c.SetEngagementPattern(*v)
+	}
+	return _c
+}
+
+// SetInvoicePattern sets the "invoice_pattern" field.
+func (_c *FirmCreate) SetInvoicePattern(v string) *FirmCreate {
+	_c.mutation.SetInvoicePattern(v)
+	return _c
+}
+
+// SetNillableInvoicePattern sets the "invoice_pattern" field if the given value is not nil.
+func (_c *FirmCreate) SetNillableInvoicePattern(v *string) *FirmCreate {
+	if v != nil {
+		_c.SetInvoicePattern(*v)
+	}
+	return _c
+}
+
 // SetSuspended sets the "suspended" field.
 func (_c *FirmCreate) SetSuspended(v bool) *FirmCreate {
 	_c.mutation.SetSuspended(v)
@@ -318,6 +360,18 @@ func (_c *FirmCreate) createSpec() (*Firm, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.RoleGraceHours(); ok {
 		_spec.SetField(firm.FieldRoleGraceHours, field.TypeInt, value)
 		_node.RoleGraceHours = &value
+	}
+	if value, ok := _c.mutation.AccountPattern(); ok {
+		_spec.SetField(firm.FieldAccountPattern, field.TypeString, value)
+		_node.AccountPattern = &value
+	}
+	if value, ok := _c.mutation.EngagementPattern(); ok {
+		_spec.SetField(firm.FieldEngagementPattern, field.TypeString, value)
+		_node.EngagementPattern = &value
+	}
+	if value, ok := _c.mutation.InvoicePattern(); ok {
+		_spec.SetField(firm.FieldInvoicePattern, field.TypeString, value)
+		_node.InvoicePattern = &value
 	}
 	if value, ok := _c.mutation.Suspended(); ok {
 		_spec.SetField(firm.FieldSuspended, field.TypeBool, value)

@@ -154,6 +154,66 @@ func (_u *FirmUpdate) ClearRoleGraceHours() *FirmUpdate {
 	return _u
 }
 
+// SetAccountPattern sets the "account_pattern" field.
+func (_u *FirmUpdate) SetAccountPattern(v string) *FirmUpdate {
+	_u.mutation.SetAccountPattern(v)
+	return _u
+}
+
+// SetNillableAccountPattern sets the "account_pattern" field if the given value is not nil.
+func (_u *FirmUpdate) SetNillableAccountPattern(v *string) *FirmUpdate {
+	if v != nil {
+		_u.SetAccountPattern(*v)
+	}
+	return _u
+}
+
+// ClearAccountPattern clears the value of the "account_pattern" field.
+func (_u *FirmUpdate) ClearAccountPattern() *FirmUpdate {
+	_u.mutation.ClearAccountPattern()
+	return _u
+}
+
+// SetEngagementPattern sets the "engagement_pattern" field.
+func (_u *FirmUpdate) SetEngagementPattern(v string) *FirmUpdate {
+	_u.mutation.SetEngagementPattern(v)
+	return _u
+}
+
+// SetNillableEngagementPattern sets the "engagement_pattern" field if the given value is not nil.
+func (_u *FirmUpdate) SetNillableEngagementPattern(v *string) *FirmUpdate {
+	if v != nil {
+		_u.SetEngagementPattern(*v)
+	}
+	return _u
+}
+
+// ClearEngagementPattern clears the value of the "engagement_pattern" field.
+func (_u *FirmUpdate) ClearEngagementPattern() *FirmUpdate {
+	_u.mutation.ClearEngagementPattern()
+	return _u
+}
+
+// SetInvoicePattern sets the "invoice_pattern" field.
+func (_u *FirmUpdate) SetInvoicePattern(v string) *FirmUpdate {
+	_u.mutation.SetInvoicePattern(v)
+	return _u
+}
+
+// SetNillableInvoicePattern sets the "invoice_pattern" field if the given value is not nil.
+func (_u *FirmUpdate) SetNillableInvoicePattern(v *string) *FirmUpdate {
+	if v != nil {
+		_u.SetInvoicePattern(*v)
+	}
+	return _u
+}
+
+// ClearInvoicePattern clears the value of the "invoice_pattern" field.
+func (_u *FirmUpdate) ClearInvoicePattern() *FirmUpdate {
+	_u.mutation.ClearInvoicePattern()
+	return _u
+}
+
 // SetSuspended sets the "suspended" field.
 func (_u *FirmUpdate) SetSuspended(v bool) *FirmUpdate {
 	_u.mutation.SetSuspended(v)
@@ -247,6 +307,24 @@ func (_u *FirmUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.RoleGraceHoursCleared() {
 		_spec.ClearField(firm.FieldRoleGraceHours, field.TypeInt)
+	}
+	if value, ok := _u.mutation.AccountPattern(); ok {
+		_spec.SetField(firm.FieldAccountPattern, field.TypeString, value)
+	}
+	if _u.mutation.AccountPatternCleared() {
+		_spec.ClearField(firm.FieldAccountPattern, field.TypeString)
+	}
+	if value, ok := _u.mutation.EngagementPattern(); ok {
+		_spec.SetField(firm.FieldEngagementPattern, field.TypeString, value)
+	}
+	if _u.mutation.EngagementPatternCleared() {
+		_spec.ClearField(firm.FieldEngagementPattern, field.TypeString)
+	}
+	if value, ok := _u.mutation.InvoicePattern(); ok {
+		_spec.SetField(firm.FieldInvoicePattern, field.TypeString, value)
+	}
+	if _u.mutation.InvoicePatternCleared() {
+		_spec.ClearField(firm.FieldInvoicePattern, field.TypeString)
 	}
 	if value, ok := _u.mutation.Suspended(); ok {
 		_spec.SetField(firm.FieldSuspended, field.TypeBool, value)
@@ -398,6 +476,66 @@ func (_u *FirmUpdateOne) ClearRoleGraceHours() *FirmUpdateOne {
 	return _u
 }
 
+// SetAccountPattern sets the "account_pattern" field.
+func (_u *FirmUpdateOne) SetAccountPattern(v string) *FirmUpdateOne {
+	_u.mutation.SetAccountPattern(v)
+	return _u
+}
+
+// SetNillableAccountPattern sets the "account_pattern" field if the given value is not nil.
+func (_u *FirmUpdateOne) SetNillableAccountPattern(v *string) *FirmUpdateOne {
+	if v != nil {
+		_u.SetAccountPattern(*v)
+	}
+	return _u
+}
+
+// ClearAccountPattern clears the value of the "account_pattern" field.
+func (_u *FirmUpdateOne) ClearAccountPattern() *FirmUpdateOne {
+	_u.mutation.ClearAccountPattern()
+	return _u
+}
+
+// SetEngagementPattern sets the "engagement_pattern" field.
+func (_u *FirmUpdateOne) SetEngagementPattern(v string) *FirmUpdateOne {
+	_u.mutation.SetEngagementPattern(v)
+	return _u
+}
+
+// SetNillableEngagementPattern sets the "engagement_pattern" field if the given value is not nil.
+func (_u *FirmUpdateOne) SetNillableEngagementPattern(v *string) *FirmUpdateOne {
+	if v != nil {
+		_u.SetEngagementPattern(*v)
+	}
+	return _u
+}
+
+// ClearEngagementPattern clears the value of the "engagement_pattern" field.
+func (_u *FirmUpdateOne) ClearEngagementPattern() *FirmUpdateOne {
+	_u.mutation.ClearEngagementPattern()
+	return _u
+}
+
+// SetInvoicePattern sets the "invoice_pattern" field.
+func (_u *FirmUpdateOne) SetInvoicePattern(v string) *FirmUpdateOne {
+	_u.mutation.SetInvoicePattern(v)
+	return _u
+}
+
+// SetNillableInvoicePattern sets the "invoice_pattern" field if the given value is not nil.
+func (_u *FirmUpdateOne) SetNillableInvoicePattern(v *string) *FirmUpdateOne {
+	if v != nil {
+		_u.SetInvoicePattern(*v)
+	}
+	return _u
+}
+
+// ClearInvoicePattern clears the value of the "invoice_pattern" field.
+func (_u *FirmUpdateOne) ClearInvoicePattern() *FirmUpdateOne {
+	_u.mutation.ClearInvoicePattern()
+	return _u
+}
+
 // SetSuspended sets the "suspended" field.
 func (_u *FirmUpdateOne) SetSuspended(v bool) *FirmUpdateOne {
 	_u.mutation.SetSuspended(v)
@@ -521,6 +659,24 @@ func (_u *FirmUpdateOne) sqlSave(ctx context.Context) (_node *Firm, err error) {
 	}
 	if _u.mutation.RoleGraceHoursCleared() {
 		_spec.ClearField(firm.FieldRoleGraceHours, field.TypeInt)
+	}
+	if value, ok := _u.mutation.AccountPattern(); ok {
+		_spec.SetField(firm.FieldAccountPattern, field.TypeString, value)
+	}
+	if _u.mutation.AccountPatternCleared() {
+		_spec.ClearField(firm.FieldAccountPattern, field.TypeString)
+	}
+	if value, ok := _u.mutation.EngagementPattern(); ok {
+		_spec.SetField(firm.FieldEngagementPattern, field.TypeString, value)
+	}
+	if _u.mutation.EngagementPatternCleared() {
+		_spec.ClearField(firm.FieldEngagementPattern, field.TypeString)
+	}
+	if value, ok := _u.mutation.InvoicePattern(); ok {
+		_spec.SetField(firm.FieldInvoicePattern, field.TypeString, value)
+	}
+	if _u.mutation.InvoicePatternCleared() {
+		_spec.ClearField(firm.FieldInvoicePattern, field.TypeString)
 	}
 	if value, ok := _u.mutation.Suspended(); ok {
 		_spec.SetField(firm.FieldSuspended, field.TypeBool, value)

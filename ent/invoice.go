@@ -39,6 +39,10 @@ type Invoice struct {
 	IssuedAt *time.Time `json:"issued_at,omitempty"`
 	// ClientVisible holds the value of the "client_visible" field.
 	ClientVisible bool `json:"client_visible,omitempty"`
+	// Terms holds the value of the "terms" field.
+	Terms string `json:"-"`
+	// SortRef holds the value of the "sort_ref" field.
+	SortRef string `json:"-"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// AccountID holds the value of the "account_id" field.
@@ -61,7 +65,7 @@ func (*Invoice) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullBool)
 		case invoice.FieldID, invoice.FieldAmount, invoice.FieldPaid, invoice.FieldAccountID, invoice.FieldEngagementID, invoice.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case invoice.FieldDescription, invoice.FieldCurrency, invoice.FieldState, invoice.FieldRef:
+		case invoice.FieldDescription, invoice.FieldCurrency, invoice.FieldState, invoice.FieldTerms, invoice.FieldSortRef, invoice.FieldRef:
 			values[i] = new(sql.NullString)
 		case invoice.FieldCreatedAt, invoice.FieldDueAt, invoice.FieldIssuedAt:
 			values[i] = new(sql.NullTime)
@@ -141,6 +145,18 @@ func (_m *Invoice) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field client_visible", values[i])
 			} else if value.Valid {
 				_m.ClientVisible = value.Bool
+			}
+		case invoice.FieldTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field terms", values[i])
+			} else if value.Valid {
+				_m.Terms = value.String
+			}
+		case invoice.FieldSortRef:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field sort_ref", values[i])
+			} else if value.Valid {
+				_m.SortRef = value.String
 			}
 		case invoice.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -233,6 +249,12 @@ func (_m *Invoice) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("client_visible=")
 	builder.WriteString(fmt.Sprintf("%v", _m.ClientVisible))
+	builder.WriteString(", ")
+	builder.WriteString("terms=")
+	builder.WriteString(_m.Terms)
+	builder.WriteString(", ")
+	builder.WriteString("sort_ref=")
+	builder.WriteString(_m.SortRef)
 	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")

@@ -101,6 +101,34 @@ func (_c *InvoiceCreate) SetNillableClientVisible(v *bool) *InvoiceCreate {
 	return _c
 }
 
+// SetTerms sets the "terms" field.
+func (_c *InvoiceCreate) SetTerms(v string) *InvoiceCreate {
+	_c.mutation.SetTerms(v)
+	return _c
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_c *InvoiceCreate) SetNillableTerms(v *string) *InvoiceCreate {
+	if v != nil {
+		_c.SetTerms(*v)
+	}
+	return _c
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (_c *InvoiceCreate) SetSortRef(v string) *InvoiceCreate {
+	_c.mutation.SetSortRef(v)
+	return _c
+}
+
+// SetNillableSortRef sets the "sort_ref" field if the given value is not nil.
+func (_c *InvoiceCreate) SetNillableSortRef(v *string) *InvoiceCreate {
+	if v != nil {
+		_c.SetSortRef(*v)
+	}
+	return _c
+}
+
 // SetRef sets the "ref" field.
 func (_c *InvoiceCreate) SetRef(v string) *InvoiceCreate {
 	_c.mutation.SetRef(v)
@@ -302,6 +330,14 @@ func (_c *InvoiceCreate) createSpec() (*Invoice, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.ClientVisible(); ok {
 		_spec.SetField(invoice.FieldClientVisible, field.TypeBool, value)
 		_node.ClientVisible = value
+	}
+	if value, ok := _c.mutation.Terms(); ok {
+		_spec.SetField(invoice.FieldTerms, field.TypeString, value)
+		_node.Terms = value
+	}
+	if value, ok := _c.mutation.SortRef(); ok {
+		_spec.SetField(invoice.FieldSortRef, field.TypeString, value)
+		_node.SortRef = value
 	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(invoice.FieldRef, field.TypeString, value)

@@ -155,6 +155,66 @@ func (_u *InvoiceUpdate) SetNillableClientVisible(v *bool) *InvoiceUpdate {
 	return _u
 }
 
+// SetTerms sets the "terms" field.
+func (_u *InvoiceUpdate) SetTerms(v string) *InvoiceUpdate {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *InvoiceUpdate) SetNillableTerms(v *string) *InvoiceUpdate {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *InvoiceUpdate) ClearTerms() *InvoiceUpdate {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (_u *InvoiceUpdate) SetSortRef(v string) *InvoiceUpdate {
+	_u.mutation.SetSortRef(v)
+	return _u
+}
+
+// SetNillableSortRef sets the "sort_ref" field if the given value is not nil.
+func (_u *InvoiceUpdate) SetNillableSortRef(v *string) *InvoiceUpdate {
+	if v != nil {
+		_u.SetSortRef(*v)
+	}
+	return _u
+}
+
+// ClearSortRef clears the value of the "sort_ref" field.
+func (_u *InvoiceUpdate) ClearSortRef() *InvoiceUpdate {
+	_u.mutation.ClearSortRef()
+	return _u
+}
+
+// SetRef sets the "ref" field.
+func (_u *InvoiceUpdate) SetRef(v string) *InvoiceUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *InvoiceUpdate) SetNillableRef(v *string) *InvoiceUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *InvoiceUpdate) ClearRef() *InvoiceUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the InvoiceMutation object of the builder.
 func (_u *InvoiceUpdate) Mutation() *InvoiceMutation {
 	return _u.mutation
@@ -234,6 +294,21 @@ func (_u *InvoiceUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.ClientVisible(); ok {
 		_spec.SetField(invoice.FieldClientVisible, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(invoice.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(invoice.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortRef(); ok {
+		_spec.SetField(invoice.FieldSortRef, field.TypeString, value)
+	}
+	if _u.mutation.SortRefCleared() {
+		_spec.ClearField(invoice.FieldSortRef, field.TypeString)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(invoice.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(invoice.FieldRef, field.TypeString)
@@ -387,6 +462,66 @@ func (_u *InvoiceUpdateOne) SetNillableClientVisible(v *bool) *InvoiceUpdateOne 
 	return _u
 }
 
+// SetTerms sets the "terms" field.
+func (_u *InvoiceUpdateOne) SetTerms(v string) *InvoiceUpdateOne {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *InvoiceUpdateOne) SetNillableTerms(v *string) *InvoiceUpdateOne {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *InvoiceUpdateOne) ClearTerms() *InvoiceUpdateOne {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (_u *InvoiceUpdateOne) SetSortRef(v string) *InvoiceUpdateOne {
+	_u.mutation.SetSortRef(v)
+	return _u
+}
+
+// SetNillableSortRef sets the "sort_ref" field if the given value is not nil.
+func (_u *InvoiceUpdateOne) SetNillableSortRef(v *string) *InvoiceUpdateOne {
+	if v != nil {
+		_u.SetSortRef(*v)
+	}
+	return _u
+}
+
+// ClearSortRef clears the value of the "sort_ref" field.
+func (_u *InvoiceUpdateOne) ClearSortRef() *InvoiceUpdateOne {
+	_u.mutation.ClearSortRef()
+	return _u
+}
+
+// SetRef sets the "ref" field.
+func (_u *InvoiceUpdateOne) SetRef(v string) *InvoiceUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *InvoiceUpdateOne) SetNillableRef(v *string) *InvoiceUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *InvoiceUpdateOne) ClearRef() *InvoiceUpdateOne {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the InvoiceMutation object of the builder.
 func (_u *InvoiceUpdateOne) Mutation() *InvoiceMutation {
 	return _u.mutation
@@ -496,6 +631,21 @@ func (_u *InvoiceUpdateOne) sqlSave(ctx context.Context) (_node *Invoice, err er
 	}
 	if value, ok := _u.mutation.ClientVisible(); ok {
 		_spec.SetField(invoice.FieldClientVisible, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(invoice.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(invoice.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortRef(); ok {
+		_spec.SetField(invoice.FieldSortRef, field.TypeString, value)
+	}
+	if _u.mutation.SortRefCleared() {
+		_spec.ClearField(invoice.FieldSortRef, field.TypeString)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(invoice.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(invoice.FieldRef, field.TypeString)

@@ -50,6 +50,26 @@ func (_u *LedgerEntryUpdate) AddAmount(v money.Amount) *LedgerEntryUpdate {
 	return _u
 }
 
+// SetRef sets the "ref" field.
+func (_u *LedgerEntryUpdate) SetRef(v string) *LedgerEntryUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *LedgerEntryUpdate) SetNillableRef(v *string) *LedgerEntryUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *LedgerEntryUpdate) ClearRef() *LedgerEntryUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the LedgerEntryMutation object of the builder.
 func (_u *LedgerEntryUpdate) Mutation() *LedgerEntryMutation {
 	return _u.mutation
@@ -115,6 +135,9 @@ func (_u *LedgerEntryUpdate) sqlSave(ctx context.Context) (_node int, err error)
 	if _u.mutation.IdempotencyKeyCleared() {
 		_spec.ClearField(ledgerentry.FieldIdempotencyKey, field.TypeString)
 	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(ledgerentry.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(ledgerentry.FieldRef, field.TypeString)
 	}
@@ -161,6 +184,26 @@ func (_u *LedgerEntryUpdateOne) SetNillableAmount(v *money.Amount) *LedgerEntryU
 // AddAmount adds value to the "amount" field.
 func (_u *LedgerEntryUpdateOne) AddAmount(v money.Amount) *LedgerEntryUpdateOne {
 	_u.mutation.AddAmount(v)
+	return _u
+}
+
+// SetRef sets the "ref" field.
+func (_u *LedgerEntryUpdateOne) SetRef(v string) *LedgerEntryUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *LedgerEntryUpdateOne) SetNillableRef(v *string) *LedgerEntryUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *LedgerEntryUpdateOne) ClearRef() *LedgerEntryUpdateOne {
+	_u.mutation.ClearRef()
 	return _u
 }
 
@@ -258,6 +301,9 @@ func (_u *LedgerEntryUpdateOne) sqlSave(ctx context.Context) (_node *LedgerEntry
 	}
 	if _u.mutation.IdempotencyKeyCleared() {
 		_spec.ClearField(ledgerentry.FieldIdempotencyKey, field.TypeString)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(ledgerentry.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(ledgerentry.FieldRef, field.TypeString)

@@ -33,6 +33,8 @@ type Message struct {
 	AuthorKind authz.ActorKind `json:"author_kind,omitempty"`
 	// Body holds the value of the "body" field.
 	Body string `json:"body,omitempty"`
+	// BodyTerms holds the value of the "body_terms" field.
+	BodyTerms string `json:"-"`
 	// FirmID holds the value of the "firm_id" field.
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
@@ -47,7 +49,7 @@ func (*Message) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case message.FieldID, message.FieldConversationID, message.FieldAuthorID, message.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case message.FieldRef, message.FieldAuthorName, message.FieldAuthorKind, message.FieldBody:
+		case message.FieldRef, message.FieldAuthorName, message.FieldAuthorKind, message.FieldBody, message.FieldBodyTerms:
 			values[i] = new(sql.NullString)
 		case message.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -115,6 +117,12 @@ func (_m *Message) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.Body = value.String
 			}
+		case message.FieldBodyTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field body_terms", values[i])
+			} else if value.Valid {
+				_m.BodyTerms = value.String
+			}
 		case message.FieldFirmID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
 				return fmt.Errorf("unexpected type %T for field firm_id", values[i])
@@ -179,6 +187,9 @@ func (_m *Message) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("body=")
 	builder.WriteString(_m.Body)
+	builder.WriteString(", ")
+	builder.WriteString("body_terms=")
+	builder.WriteString(_m.BodyTerms)
 	builder.WriteString(", ")
 	builder.WriteString("firm_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.FirmID))

@@ -79,6 +79,20 @@ func (_c *MessageCreate) SetBody(v string) *MessageCreate {
 	return _c
 }
 
+// SetBodyTerms sets the "body_terms" field.
+func (_c *MessageCreate) SetBodyTerms(v string) *MessageCreate {
+	_c.mutation.SetBodyTerms(v)
+	return _c
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_c *MessageCreate) SetNillableBodyTerms(v *string) *MessageCreate {
+	if v != nil {
+		_c.SetBodyTerms(*v)
+	}
+	return _c
+}
+
 // SetFirmID sets the "firm_id" field.
 func (_c *MessageCreate) SetFirmID(v authz.ID) *MessageCreate {
 	_c.mutation.SetFirmID(v)
@@ -225,6 +239,10 @@ func (_c *MessageCreate) createSpec() (*Message, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Body(); ok {
 		_spec.SetField(message.FieldBody, field.TypeString, value)
 		_node.Body = value
+	}
+	if value, ok := _c.mutation.BodyTerms(); ok {
+		_spec.SetField(message.FieldBodyTerms, field.TypeString, value)
+		_node.BodyTerms = value
 	}
 	if value, ok := _c.mutation.FirmID(); ok {
 		_spec.SetField(message.FieldFirmID, field.TypeInt64, value)

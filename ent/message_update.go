@@ -28,6 +28,26 @@ func (_u *MessageUpdate) Where(ps ...predicate.Message) *MessageUpdate {
 	return _u
 }
 
+// SetBodyTerms sets the "body_terms" field.
+func (_u *MessageUpdate) SetBodyTerms(v string) *MessageUpdate {
+	_u.mutation.SetBodyTerms(v)
+	return _u
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_u *MessageUpdate) SetNillableBodyTerms(v *string) *MessageUpdate {
+	if v != nil {
+		_u.SetBodyTerms(*v)
+	}
+	return _u
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (_u *MessageUpdate) ClearBodyTerms() *MessageUpdate {
+	_u.mutation.ClearBodyTerms()
+	return _u
+}
+
 // Mutation returns the MessageMutation object of the builder.
 func (_u *MessageUpdate) Mutation() *MessageMutation {
 	return _u.mutation
@@ -81,6 +101,12 @@ func (_u *MessageUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if _u.mutation.AuthorIDCleared() {
 		_spec.ClearField(message.FieldAuthorID, field.TypeInt64)
 	}
+	if value, ok := _u.mutation.BodyTerms(); ok {
+		_spec.SetField(message.FieldBodyTerms, field.TypeString, value)
+	}
+	if _u.mutation.BodyTermsCleared() {
+		_spec.ClearField(message.FieldBodyTerms, field.TypeString)
+	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -101,6 +127,26 @@ type MessageUpdateOne struct {
 	hooks     []Hook
 	mutation  *MessageMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (_u *MessageUpdateOne) SetBodyTerms(v string) *MessageUpdateOne {
+	_u.mutation.SetBodyTerms(v)
+	return _u
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_u *MessageUpdateOne) SetNillableBodyTerms(v *string) *MessageUpdateOne {
+	if v != nil {
+		_u.SetBodyTerms(*v)
+	}
+	return _u
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (_u *MessageUpdateOne) ClearBodyTerms() *MessageUpdateOne {
+	_u.mutation.ClearBodyTerms()
+	return _u
 }
 
 // Mutation returns the MessageMutation object of the builder.
@@ -185,6 +231,12 @@ func (_u *MessageUpdateOne) sqlSave(ctx context.Context) (_node *Message, err er
 	}
 	if _u.mutation.AuthorIDCleared() {
 		_spec.ClearField(message.FieldAuthorID, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.BodyTerms(); ok {
+		_spec.SetField(message.FieldBodyTerms, field.TypeString, value)
+	}
+	if _u.mutation.BodyTermsCleared() {
+		_spec.ClearField(message.FieldBodyTerms, field.TypeString)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Message{config: _u.config}

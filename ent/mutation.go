@@ -18,10 +18,12 @@ import (
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
+	"privity/ent/documenttext"
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
 	"privity/ent/engagementline"
 	"privity/ent/firm"
+	"privity/ent/folder"
 	"privity/ent/invoice"
 	"privity/ent/ledgerentry"
 	"privity/ent/message"
@@ -70,10 +72,12 @@ const (
 	TypeDocument         = "Document"
 	TypeDocumentLink     = "DocumentLink"
 	TypeDocumentOverride = "DocumentOverride"
+	TypeDocumentText     = "DocumentText"
 	TypeDocumentVersion  = "DocumentVersion"
 	TypeEngagement       = "Engagement"
 	TypeEngagementLine   = "EngagementLine"
 	TypeFirm             = "Firm"
+	TypeFolder           = "Folder"
 	TypeInvoice          = "Invoice"
 	TypeLedgerEntry      = "LedgerEntry"
 	TypeMessage          = "Message"
@@ -2041,6 +2045,10 @@ type AccountMutation struct {
 	id             *authz.ID
 	created_at     *time.Time
 	ref            *string
+	terms          *string
+	body_terms     *string
+	sort_name      *string
+	sort_ref       *string
 	name           *string
 	visibility     *authz.Visibility
 	internal_notes *string
@@ -2243,6 +2251,202 @@ func (m *AccountMutation) RefCleared() bool {
 func (m *AccountMutation) ResetRef() {
 	m.ref = nil
 	delete(m.clearedFields, account.FieldRef)
+}
+
+// SetTerms sets the "terms" field.
+func (m *AccountMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *AccountMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (m *AccountMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[account.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *AccountMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[account.FieldTerms]
+	return ok
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *AccountMutation) ResetTerms() {
+	m.terms = nil
+	delete(m.clearedFields, account.FieldTerms)
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (m *AccountMutation) SetBodyTerms(s string) {
+	m.body_terms = &s
+}
+
+// BodyTerms returns the value of the "body_terms" field in the mutation.
+func (m *AccountMutation) BodyTerms() (r string, exists bool) {
+	v := m.body_terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBodyTerms returns the old "body_terms" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldBodyTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBodyTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBodyTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBodyTerms: %w", err)
+	}
+	return oldValue.BodyTerms, nil
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (m *AccountMutation) ClearBodyTerms() {
+	m.body_terms = nil
+	m.clearedFields[account.FieldBodyTerms] = struct{}{}
+}
+
+// BodyTermsCleared returns if the "body_terms" field was cleared in this mutation.
+func (m *AccountMutation) BodyTermsCleared() bool {
+	_, ok := m.clearedFields[account.FieldBodyTerms]
+	return ok
+}
+
+// ResetBodyTerms resets all changes to the "body_terms" field.
+func (m *AccountMutation) ResetBodyTerms() {
+	m.body_terms = nil
+	delete(m.clearedFields, account.FieldBodyTerms)
+}
+
+// SetSortName sets the "sort_name" field.
+func (m *AccountMutation) SetSortName(s string) {
+	m.sort_name = &s
+}
+
+// SortName returns the value of the "sort_name" field in the mutation.
+func (m *AccountMutation) SortName() (r string, exists bool) {
+	v := m.sort_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortName returns the old "sort_name" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldSortName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortName: %w", err)
+	}
+	return oldValue.SortName, nil
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (m *AccountMutation) ClearSortName() {
+	m.sort_name = nil
+	m.clearedFields[account.FieldSortName] = struct{}{}
+}
+
+// SortNameCleared returns if the "sort_name" field was cleared in this mutation.
+func (m *AccountMutation) SortNameCleared() bool {
+	_, ok := m.clearedFields[account.FieldSortName]
+	return ok
+}
+
+// ResetSortName resets all changes to the "sort_name" field.
+func (m *AccountMutation) ResetSortName() {
+	m.sort_name = nil
+	delete(m.clearedFields, account.FieldSortName)
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (m *AccountMutation) SetSortRef(s string) {
+	m.sort_ref = &s
+}
+
+// SortRef returns the value of the "sort_ref" field in the mutation.
+func (m *AccountMutation) SortRef() (r string, exists bool) {
+	v := m.sort_ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortRef returns the old "sort_ref" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldSortRef(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortRef: %w", err)
+	}
+	return oldValue.SortRef, nil
+}
+
+// ClearSortRef clears the value of the "sort_ref" field.
+func (m *AccountMutation) ClearSortRef() {
+	m.sort_ref = nil
+	m.clearedFields[account.FieldSortRef] = struct{}{}
+}
+
+// SortRefCleared returns if the "sort_ref" field was cleared in this mutation.
+func (m *AccountMutation) SortRefCleared() bool {
+	_, ok := m.clearedFields[account.FieldSortRef]
+	return ok
+}
+
+// ResetSortRef resets all changes to the "sort_ref" field.
+func (m *AccountMutation) ResetSortRef() {
+	m.sort_ref = nil
+	delete(m.clearedFields, account.FieldSortRef)
 }
 
 // SetName sets the "name" field.
@@ -2624,12 +2828,24 @@ func (m *AccountMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *AccountMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, account.FieldCreatedAt)
 	}
 	if m.ref != nil {
 		fields = append(fields, account.FieldRef)
+	}
+	if m.terms != nil {
+		fields = append(fields, account.FieldTerms)
+	}
+	if m.body_terms != nil {
+		fields = append(fields, account.FieldBodyTerms)
+	}
+	if m.sort_name != nil {
+		fields = append(fields, account.FieldSortName)
+	}
+	if m.sort_ref != nil {
+		fields = append(fields, account.FieldSortRef)
 	}
 	if m.name != nil {
 		fields = append(fields, account.FieldName)
@@ -2664,6 +2880,14 @@ func (m *AccountMutation) Field(name string) (ent.Value, bool) {
 		return m.CreatedAt()
 	case account.FieldRef:
 		return m.Ref()
+	case account.FieldTerms:
+		return m.Terms()
+	case account.FieldBodyTerms:
+		return m.BodyTerms()
+	case account.FieldSortName:
+		return m.SortName()
+	case account.FieldSortRef:
+		return m.SortRef()
 	case account.FieldName:
 		return m.Name()
 	case account.FieldVisibility:
@@ -2691,6 +2915,14 @@ func (m *AccountMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldCreatedAt(ctx)
 	case account.FieldRef:
 		return m.OldRef(ctx)
+	case account.FieldTerms:
+		return m.OldTerms(ctx)
+	case account.FieldBodyTerms:
+		return m.OldBodyTerms(ctx)
+	case account.FieldSortName:
+		return m.OldSortName(ctx)
+	case account.FieldSortRef:
+		return m.OldSortRef(ctx)
 	case account.FieldName:
 		return m.OldName(ctx)
 	case account.FieldVisibility:
@@ -2727,6 +2959,34 @@ func (m *AccountMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetRef(v)
+		return nil
+	case account.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case account.FieldBodyTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBodyTerms(v)
+		return nil
+	case account.FieldSortName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortName(v)
+		return nil
+	case account.FieldSortRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortRef(v)
 		return nil
 	case account.FieldName:
 		v, ok := value.(string)
@@ -2837,6 +3097,18 @@ func (m *AccountMutation) ClearedFields() []string {
 	if m.FieldCleared(account.FieldRef) {
 		fields = append(fields, account.FieldRef)
 	}
+	if m.FieldCleared(account.FieldTerms) {
+		fields = append(fields, account.FieldTerms)
+	}
+	if m.FieldCleared(account.FieldBodyTerms) {
+		fields = append(fields, account.FieldBodyTerms)
+	}
+	if m.FieldCleared(account.FieldSortName) {
+		fields = append(fields, account.FieldSortName)
+	}
+	if m.FieldCleared(account.FieldSortRef) {
+		fields = append(fields, account.FieldSortRef)
+	}
 	if m.FieldCleared(account.FieldInternalNotes) {
 		fields = append(fields, account.FieldInternalNotes)
 	}
@@ -2866,6 +3138,18 @@ func (m *AccountMutation) ClearField(name string) error {
 	case account.FieldRef:
 		m.ClearRef()
 		return nil
+	case account.FieldTerms:
+		m.ClearTerms()
+		return nil
+	case account.FieldBodyTerms:
+		m.ClearBodyTerms()
+		return nil
+	case account.FieldSortName:
+		m.ClearSortName()
+		return nil
+	case account.FieldSortRef:
+		m.ClearSortRef()
+		return nil
 	case account.FieldInternalNotes:
 		m.ClearInternalNotes()
 		return nil
@@ -2891,6 +3175,18 @@ func (m *AccountMutation) ResetField(name string) error {
 		return nil
 	case account.FieldRef:
 		m.ResetRef()
+		return nil
+	case account.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case account.FieldBodyTerms:
+		m.ResetBodyTerms()
+		return nil
+	case account.FieldSortName:
+		m.ResetSortName()
+		return nil
+	case account.FieldSortRef:
+		m.ResetSortRef()
 		return nil
 	case account.FieldName:
 		m.ResetName()
@@ -2984,6 +3280,8 @@ type ActorMutation struct {
 	addperson_id          *authz.ID
 	invitation_expires_at *time.Time
 	replaced              *bool
+	terms                 *string
+	sort_name             *string
 	directory_name        *string
 	directory_id          *string
 	directory_profile     *string
@@ -3603,6 +3901,104 @@ func (m *ActorMutation) ResetReplaced() {
 	m.replaced = nil
 }
 
+// SetTerms sets the "terms" field.
+func (m *ActorMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *ActorMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the Actor entity.
+// If the Actor object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActorMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (m *ActorMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[actor.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *ActorMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[actor.FieldTerms]
+	return ok
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *ActorMutation) ResetTerms() {
+	m.terms = nil
+	delete(m.clearedFields, actor.FieldTerms)
+}
+
+// SetSortName sets the "sort_name" field.
+func (m *ActorMutation) SetSortName(s string) {
+	m.sort_name = &s
+}
+
+// SortName returns the value of the "sort_name" field in the mutation.
+func (m *ActorMutation) SortName() (r string, exists bool) {
+	v := m.sort_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortName returns the old "sort_name" field's value of the Actor entity.
+// If the Actor object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActorMutation) OldSortName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortName: %w", err)
+	}
+	return oldValue.SortName, nil
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (m *ActorMutation) ClearSortName() {
+	m.sort_name = nil
+	m.clearedFields[actor.FieldSortName] = struct{}{}
+}
+
+// SortNameCleared returns if the "sort_name" field was cleared in this mutation.
+func (m *ActorMutation) SortNameCleared() bool {
+	_, ok := m.clearedFields[actor.FieldSortName]
+	return ok
+}
+
+// ResetSortName resets all changes to the "sort_name" field.
+func (m *ActorMutation) ResetSortName() {
+	m.sort_name = nil
+	delete(m.clearedFields, actor.FieldSortName)
+}
+
 // SetDirectoryName sets the "directory_name" field.
 func (m *ActorMutation) SetDirectoryName(s string) {
 	m.directory_name = &s
@@ -3912,7 +4308,7 @@ func (m *ActorMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ActorMutation) Fields() []string {
-	fields := make([]string, 0, 17)
+	fields := make([]string, 0, 19)
 	if m.created_at != nil {
 		fields = append(fields, actor.FieldCreatedAt)
 	}
@@ -3945,6 +4341,12 @@ func (m *ActorMutation) Fields() []string {
 	}
 	if m.replaced != nil {
 		fields = append(fields, actor.FieldReplaced)
+	}
+	if m.terms != nil {
+		fields = append(fields, actor.FieldTerms)
+	}
+	if m.sort_name != nil {
+		fields = append(fields, actor.FieldSortName)
 	}
 	if m.directory_name != nil {
 		fields = append(fields, actor.FieldDirectoryName)
@@ -3994,6 +4396,10 @@ func (m *ActorMutation) Field(name string) (ent.Value, bool) {
 		return m.InvitationExpiresAt()
 	case actor.FieldReplaced:
 		return m.Replaced()
+	case actor.FieldTerms:
+		return m.Terms()
+	case actor.FieldSortName:
+		return m.SortName()
 	case actor.FieldDirectoryName:
 		return m.DirectoryName()
 	case actor.FieldDirectoryID:
@@ -4037,6 +4443,10 @@ func (m *ActorMutation) OldField(ctx context.Context, name string) (ent.Value, e
 		return m.OldInvitationExpiresAt(ctx)
 	case actor.FieldReplaced:
 		return m.OldReplaced(ctx)
+	case actor.FieldTerms:
+		return m.OldTerms(ctx)
+	case actor.FieldSortName:
+		return m.OldSortName(ctx)
 	case actor.FieldDirectoryName:
 		return m.OldDirectoryName(ctx)
 	case actor.FieldDirectoryID:
@@ -4134,6 +4544,20 @@ func (m *ActorMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetReplaced(v)
+		return nil
+	case actor.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case actor.FieldSortName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortName(v)
 		return nil
 	case actor.FieldDirectoryName:
 		v, ok := value.(string)
@@ -4261,6 +4685,12 @@ func (m *ActorMutation) ClearedFields() []string {
 	if m.FieldCleared(actor.FieldInvitationExpiresAt) {
 		fields = append(fields, actor.FieldInvitationExpiresAt)
 	}
+	if m.FieldCleared(actor.FieldTerms) {
+		fields = append(fields, actor.FieldTerms)
+	}
+	if m.FieldCleared(actor.FieldSortName) {
+		fields = append(fields, actor.FieldSortName)
+	}
 	if m.FieldCleared(actor.FieldDirectoryName) {
 		fields = append(fields, actor.FieldDirectoryName)
 	}
@@ -4298,6 +4728,12 @@ func (m *ActorMutation) ClearField(name string) error {
 		return nil
 	case actor.FieldInvitationExpiresAt:
 		m.ClearInvitationExpiresAt()
+		return nil
+	case actor.FieldTerms:
+		m.ClearTerms()
+		return nil
+	case actor.FieldSortName:
+		m.ClearSortName()
 		return nil
 	case actor.FieldDirectoryName:
 		m.ClearDirectoryName()
@@ -4348,6 +4784,12 @@ func (m *ActorMutation) ResetField(name string) error {
 		return nil
 	case actor.FieldReplaced:
 		m.ResetReplaced()
+		return nil
+	case actor.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case actor.FieldSortName:
+		m.ResetSortName()
 		return nil
 	case actor.FieldDirectoryName:
 		m.ResetDirectoryName()
@@ -9098,6 +9540,8 @@ type ContactMutation struct {
 	phone            *string
 	actor_id         *authz.ID
 	addactor_id      *authz.ID
+	terms            *string
+	sort_name        *string
 	ref              *string
 	account_id       *authz.ID
 	addaccount_id    *authz.ID
@@ -9455,6 +9899,104 @@ func (m *ContactMutation) ResetActorID() {
 	delete(m.clearedFields, contact.FieldActorID)
 }
 
+// SetTerms sets the "terms" field.
+func (m *ContactMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *ContactMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the Contact entity.
+// If the Contact object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ContactMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (m *ContactMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[contact.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *ContactMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[contact.FieldTerms]
+	return ok
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *ContactMutation) ResetTerms() {
+	m.terms = nil
+	delete(m.clearedFields, contact.FieldTerms)
+}
+
+// SetSortName sets the "sort_name" field.
+func (m *ContactMutation) SetSortName(s string) {
+	m.sort_name = &s
+}
+
+// SortName returns the value of the "sort_name" field in the mutation.
+func (m *ContactMutation) SortName() (r string, exists bool) {
+	v := m.sort_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortName returns the old "sort_name" field's value of the Contact entity.
+// If the Contact object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ContactMutation) OldSortName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortName: %w", err)
+	}
+	return oldValue.SortName, nil
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (m *ContactMutation) ClearSortName() {
+	m.sort_name = nil
+	m.clearedFields[contact.FieldSortName] = struct{}{}
+}
+
+// SortNameCleared returns if the "sort_name" field was cleared in this mutation.
+func (m *ContactMutation) SortNameCleared() bool {
+	_, ok := m.clearedFields[contact.FieldSortName]
+	return ok
+}
+
+// ResetSortName resets all changes to the "sort_name" field.
+func (m *ContactMutation) ResetSortName() {
+	m.sort_name = nil
+	delete(m.clearedFields, contact.FieldSortName)
+}
+
 // SetRef sets the "ref" field.
 func (m *ContactMutation) SetRef(s string) {
 	m.ref = &s
@@ -9720,7 +10262,7 @@ func (m *ContactMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ContactMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 11)
 	if m.created_at != nil {
 		fields = append(fields, contact.FieldCreatedAt)
 	}
@@ -9735,6 +10277,12 @@ func (m *ContactMutation) Fields() []string {
 	}
 	if m.actor_id != nil {
 		fields = append(fields, contact.FieldActorID)
+	}
+	if m.terms != nil {
+		fields = append(fields, contact.FieldTerms)
+	}
+	if m.sort_name != nil {
+		fields = append(fields, contact.FieldSortName)
 	}
 	if m.ref != nil {
 		fields = append(fields, contact.FieldRef)
@@ -9766,6 +10314,10 @@ func (m *ContactMutation) Field(name string) (ent.Value, bool) {
 		return m.Phone()
 	case contact.FieldActorID:
 		return m.ActorID()
+	case contact.FieldTerms:
+		return m.Terms()
+	case contact.FieldSortName:
+		return m.SortName()
 	case contact.FieldRef:
 		return m.Ref()
 	case contact.FieldAccountID:
@@ -9793,6 +10345,10 @@ func (m *ContactMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldPhone(ctx)
 	case contact.FieldActorID:
 		return m.OldActorID(ctx)
+	case contact.FieldTerms:
+		return m.OldTerms(ctx)
+	case contact.FieldSortName:
+		return m.OldSortName(ctx)
 	case contact.FieldRef:
 		return m.OldRef(ctx)
 	case contact.FieldAccountID:
@@ -9844,6 +10400,20 @@ func (m *ContactMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetActorID(v)
+		return nil
+	case contact.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case contact.FieldSortName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortName(v)
 		return nil
 	case contact.FieldRef:
 		v, ok := value.(string)
@@ -9963,6 +10533,12 @@ func (m *ContactMutation) ClearedFields() []string {
 	if m.FieldCleared(contact.FieldActorID) {
 		fields = append(fields, contact.FieldActorID)
 	}
+	if m.FieldCleared(contact.FieldTerms) {
+		fields = append(fields, contact.FieldTerms)
+	}
+	if m.FieldCleared(contact.FieldSortName) {
+		fields = append(fields, contact.FieldSortName)
+	}
 	if m.FieldCleared(contact.FieldRef) {
 		fields = append(fields, contact.FieldRef)
 	}
@@ -9992,6 +10568,12 @@ func (m *ContactMutation) ClearField(name string) error {
 	case contact.FieldActorID:
 		m.ClearActorID()
 		return nil
+	case contact.FieldTerms:
+		m.ClearTerms()
+		return nil
+	case contact.FieldSortName:
+		m.ClearSortName()
+		return nil
 	case contact.FieldRef:
 		m.ClearRef()
 		return nil
@@ -10020,6 +10602,12 @@ func (m *ContactMutation) ResetField(name string) error {
 		return nil
 	case contact.FieldActorID:
 		m.ResetActorID()
+		return nil
+	case contact.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case contact.FieldSortName:
+		m.ResetSortName()
 		return nil
 	case contact.FieldRef:
 		m.ResetRef()
@@ -10101,6 +10689,8 @@ type ConversationMutation struct {
 	client_visible   *bool
 	members          *[]authz.ID
 	appendmembers    []authz.ID
+	terms            *string
+	last_message_at  *time.Time
 	firm_id          *authz.ID
 	addfirm_id       *authz.ID
 	clearedFields    map[string]struct{}
@@ -10561,6 +11151,104 @@ func (m *ConversationMutation) ResetMembers() {
 	m.appendmembers = nil
 }
 
+// SetTerms sets the "terms" field.
+func (m *ConversationMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *ConversationMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the Conversation entity.
+// If the Conversation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConversationMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (m *ConversationMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[conversation.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *ConversationMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[conversation.FieldTerms]
+	return ok
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *ConversationMutation) ResetTerms() {
+	m.terms = nil
+	delete(m.clearedFields, conversation.FieldTerms)
+}
+
+// SetLastMessageAt sets the "last_message_at" field.
+func (m *ConversationMutation) SetLastMessageAt(t time.Time) {
+	m.last_message_at = &t
+}
+
+// LastMessageAt returns the value of the "last_message_at" field in the mutation.
+func (m *ConversationMutation) LastMessageAt() (r time.Time, exists bool) {
+	v := m.last_message_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLastMessageAt returns the old "last_message_at" field's value of the Conversation entity.
+// If the Conversation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConversationMutation) OldLastMessageAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLastMessageAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLastMessageAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLastMessageAt: %w", err)
+	}
+	return oldValue.LastMessageAt, nil
+}
+
+// ClearLastMessageAt clears the value of the "last_message_at" field.
+func (m *ConversationMutation) ClearLastMessageAt() {
+	m.last_message_at = nil
+	m.clearedFields[conversation.FieldLastMessageAt] = struct{}{}
+}
+
+// LastMessageAtCleared returns if the "last_message_at" field was cleared in this mutation.
+func (m *ConversationMutation) LastMessageAtCleared() bool {
+	_, ok := m.clearedFields[conversation.FieldLastMessageAt]
+	return ok
+}
+
+// ResetLastMessageAt resets all changes to the "last_message_at" field.
+func (m *ConversationMutation) ResetLastMessageAt() {
+	m.last_message_at = nil
+	delete(m.clearedFields, conversation.FieldLastMessageAt)
+}
+
 // SetFirmID sets the "firm_id" field.
 func (m *ConversationMutation) SetFirmID(a authz.ID) {
 	m.firm_id = &a
@@ -10651,7 +11339,7 @@ func (m *ConversationMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ConversationMutation) Fields() []string {
-	fields := make([]string, 0, 8)
+	fields := make([]string, 0, 10)
 	if m.created_at != nil {
 		fields = append(fields, conversation.FieldCreatedAt)
 	}
@@ -10672,6 +11360,12 @@ func (m *ConversationMutation) Fields() []string {
 	}
 	if m.members != nil {
 		fields = append(fields, conversation.FieldMembers)
+	}
+	if m.terms != nil {
+		fields = append(fields, conversation.FieldTerms)
+	}
+	if m.last_message_at != nil {
+		fields = append(fields, conversation.FieldLastMessageAt)
 	}
 	if m.firm_id != nil {
 		fields = append(fields, conversation.FieldFirmID)
@@ -10698,6 +11392,10 @@ func (m *ConversationMutation) Field(name string) (ent.Value, bool) {
 		return m.ClientVisible()
 	case conversation.FieldMembers:
 		return m.Members()
+	case conversation.FieldTerms:
+		return m.Terms()
+	case conversation.FieldLastMessageAt:
+		return m.LastMessageAt()
 	case conversation.FieldFirmID:
 		return m.FirmID()
 	}
@@ -10723,6 +11421,10 @@ func (m *ConversationMutation) OldField(ctx context.Context, name string) (ent.V
 		return m.OldClientVisible(ctx)
 	case conversation.FieldMembers:
 		return m.OldMembers(ctx)
+	case conversation.FieldTerms:
+		return m.OldTerms(ctx)
+	case conversation.FieldLastMessageAt:
+		return m.OldLastMessageAt(ctx)
 	case conversation.FieldFirmID:
 		return m.OldFirmID(ctx)
 	}
@@ -10782,6 +11484,20 @@ func (m *ConversationMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetMembers(v)
+		return nil
+	case conversation.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case conversation.FieldLastMessageAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLastMessageAt(v)
 		return nil
 	case conversation.FieldFirmID:
 		v, ok := value.(authz.ID)
@@ -10868,6 +11584,12 @@ func (m *ConversationMutation) ClearedFields() []string {
 	if m.FieldCleared(conversation.FieldEngagementID) {
 		fields = append(fields, conversation.FieldEngagementID)
 	}
+	if m.FieldCleared(conversation.FieldTerms) {
+		fields = append(fields, conversation.FieldTerms)
+	}
+	if m.FieldCleared(conversation.FieldLastMessageAt) {
+		fields = append(fields, conversation.FieldLastMessageAt)
+	}
 	return fields
 }
 
@@ -10890,6 +11612,12 @@ func (m *ConversationMutation) ClearField(name string) error {
 		return nil
 	case conversation.FieldEngagementID:
 		m.ClearEngagementID()
+		return nil
+	case conversation.FieldTerms:
+		m.ClearTerms()
+		return nil
+	case conversation.FieldLastMessageAt:
+		m.ClearLastMessageAt()
 		return nil
 	}
 	return fmt.Errorf("unknown Conversation nullable field %s", name)
@@ -10919,6 +11647,12 @@ func (m *ConversationMutation) ResetField(name string) error {
 		return nil
 	case conversation.FieldMembers:
 		m.ResetMembers()
+		return nil
+	case conversation.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case conversation.FieldLastMessageAt:
+		m.ResetLastMessageAt()
 		return nil
 	case conversation.FieldFirmID:
 		m.ResetFirmID()
@@ -10985,10 +11719,13 @@ type DocumentMutation struct {
 	ref                     *string
 	title                   *string
 	sort_title              *string
+	sort_name               *string
 	terms                   *string
 	title_terms             *string
 	word_bits               *int64
 	addword_bits            *int64
+	tags                    *[]string
+	appendtags              []string
 	classification          *authz.Classification
 	addclassification       *authz.Classification
 	legal_hold              *bool
@@ -11265,9 +12002,71 @@ func (m *DocumentMutation) OldSortTitle(ctx context.Context) (v string, err erro
 	return oldValue.SortTitle, nil
 }
 
+// ClearSortTitle clears the value of the "sort_title" field.
+func (m *DocumentMutation) ClearSortTitle() {
+	m.sort_title = nil
+	m.clearedFields[document.FieldSortTitle] = struct{}{}
+}
+
+// SortTitleCleared returns if the "sort_title" field was cleared in this mutation.
+func (m *DocumentMutation) SortTitleCleared() bool {
+	_, ok := m.clearedFields[document.FieldSortTitle]
+	return ok
+}
+
 // ResetSortTitle resets all changes to the "sort_title" field.
 func (m *DocumentMutation) ResetSortTitle() {
 	m.sort_title = nil
+	delete(m.clearedFields, document.FieldSortTitle)
+}
+
+// SetSortName sets the "sort_name" field.
+func (m *DocumentMutation) SetSortName(s string) {
+	m.sort_name = &s
+}
+
+// SortName returns the value of the "sort_name" field in the mutation.
+func (m *DocumentMutation) SortName() (r string, exists bool) {
+	v := m.sort_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortName returns the old "sort_name" field's value of the Document entity.
+// If the Document object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentMutation) OldSortName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortName: %w", err)
+	}
+	return oldValue.SortName, nil
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (m *DocumentMutation) ClearSortName() {
+	m.sort_name = nil
+	m.clearedFields[document.FieldSortName] = struct{}{}
+}
+
+// SortNameCleared returns if the "sort_name" field was cleared in this mutation.
+func (m *DocumentMutation) SortNameCleared() bool {
+	_, ok := m.clearedFields[document.FieldSortName]
+	return ok
+}
+
+// ResetSortName resets all changes to the "sort_name" field.
+func (m *DocumentMutation) ResetSortName() {
+	m.sort_name = nil
+	delete(m.clearedFields, document.FieldSortName)
 }
 
 // SetTerms sets the "terms" field.
@@ -11301,9 +12100,22 @@ func (m *DocumentMutation) OldTerms(ctx context.Context) (v string, err error) {
 	return oldValue.Terms, nil
 }
 
+// ClearTerms clears the value of the "terms" field.
+func (m *DocumentMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[document.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *DocumentMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[document.FieldTerms]
+	return ok
+}
+
 // ResetTerms resets all changes to the "terms" field.
 func (m *DocumentMutation) ResetTerms() {
 	m.terms = nil
+	delete(m.clearedFields, document.FieldTerms)
 }
 
 // SetTitleTerms sets the "title_terms" field.
@@ -11323,7 +12135,7 @@ func (m *DocumentMutation) TitleTerms() (r string, exists bool) {
 // OldTitleTerms returns the old "title_terms" field's value of the Document entity.
 // If the Document object wasn't provided to the builder, the object is fetched from the database.
 // An error is returned if the mutation operation is not UpdateOne, or the database query fails.
-func (m *DocumentMutation) OldTitleTerms(ctx context.Context) (v *string, err error) {
+func (m *DocumentMutation) OldTitleTerms(ctx context.Context) (v string, err error) {
 	if !m.op.Is(OpUpdateOne) {
 		return v, errors.New("OldTitleTerms is only allowed on UpdateOne operations")
 	}
@@ -11423,6 +12235,71 @@ func (m *DocumentMutation) ResetWordBits() {
 	m.word_bits = nil
 	m.addword_bits = nil
 	delete(m.clearedFields, document.FieldWordBits)
+}
+
+// SetTags sets the "tags" field.
+func (m *DocumentMutation) SetTags(s []string) {
+	m.tags = &s
+	m.appendtags = nil
+}
+
+// Tags returns the value of the "tags" field in the mutation.
+func (m *DocumentMutation) Tags() (r []string, exists bool) {
+	v := m.tags
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTags returns the old "tags" field's value of the Document entity.
+// If the Document object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentMutation) OldTags(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTags is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTags requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTags: %w", err)
+	}
+	return oldValue.Tags, nil
+}
+
+// AppendTags adds s to the "tags" field.
+func (m *DocumentMutation) AppendTags(s []string) {
+	m.appendtags = append(m.appendtags, s...)
+}
+
+// AppendedTags returns the list of values that were appended to the "tags" field in this mutation.
+func (m *DocumentMutation) AppendedTags() ([]string, bool) {
+	if len(m.appendtags) == 0 {
+		return nil, false
+	}
+	return m.appendtags, true
+}
+
+// ClearTags clears the value of the "tags" field.
+func (m *DocumentMutation) ClearTags() {
+	m.tags = nil
+	m.appendtags = nil
+	m.clearedFields[document.FieldTags] = struct{}{}
+}
+
+// TagsCleared returns if the "tags" field was cleared in this mutation.
+func (m *DocumentMutation) TagsCleared() bool {
+	_, ok := m.clearedFields[document.FieldTags]
+	return ok
+}
+
+// ResetTags resets all changes to the "tags" field.
+func (m *DocumentMutation) ResetTags() {
+	m.tags = nil
+	m.appendtags = nil
+	delete(m.clearedFields, document.FieldTags)
 }
 
 // SetClassification sets the "classification" field.
@@ -11951,7 +12828,7 @@ func (m *DocumentMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentMutation) Fields() []string {
-	fields := make([]string, 0, 16)
+	fields := make([]string, 0, 18)
 	if m.created_at != nil {
 		fields = append(fields, document.FieldCreatedAt)
 	}
@@ -11964,6 +12841,9 @@ func (m *DocumentMutation) Fields() []string {
 	if m.sort_title != nil {
 		fields = append(fields, document.FieldSortTitle)
 	}
+	if m.sort_name != nil {
+		fields = append(fields, document.FieldSortName)
+	}
 	if m.terms != nil {
 		fields = append(fields, document.FieldTerms)
 	}
@@ -11972,6 +12852,9 @@ func (m *DocumentMutation) Fields() []string {
 	}
 	if m.word_bits != nil {
 		fields = append(fields, document.FieldWordBits)
+	}
+	if m.tags != nil {
+		fields = append(fields, document.FieldTags)
 	}
 	if m.classification != nil {
 		fields = append(fields, document.FieldClassification)
@@ -12016,12 +12899,16 @@ func (m *DocumentMutation) Field(name string) (ent.Value, bool) {
 		return m.Title()
 	case document.FieldSortTitle:
 		return m.SortTitle()
+	case document.FieldSortName:
+		return m.SortName()
 	case document.FieldTerms:
 		return m.Terms()
 	case document.FieldTitleTerms:
 		return m.TitleTerms()
 	case document.FieldWordBits:
 		return m.WordBits()
+	case document.FieldTags:
+		return m.Tags()
 	case document.FieldClassification:
 		return m.Classification()
 	case document.FieldLegalHold:
@@ -12057,12 +12944,16 @@ func (m *DocumentMutation) OldField(ctx context.Context, name string) (ent.Value
 		return m.OldTitle(ctx)
 	case document.FieldSortTitle:
 		return m.OldSortTitle(ctx)
+	case document.FieldSortName:
+		return m.OldSortName(ctx)
 	case document.FieldTerms:
 		return m.OldTerms(ctx)
 	case document.FieldTitleTerms:
 		return m.OldTitleTerms(ctx)
 	case document.FieldWordBits:
 		return m.OldWordBits(ctx)
+	case document.FieldTags:
+		return m.OldTags(ctx)
 	case document.FieldClassification:
 		return m.OldClassification(ctx)
 	case document.FieldLegalHold:
@@ -12118,6 +13009,13 @@ func (m *DocumentMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetSortTitle(v)
 		return nil
+	case document.FieldSortName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortName(v)
+		return nil
 	case document.FieldTerms:
 		v, ok := value.(string)
 		if !ok {
@@ -12138,6 +13036,13 @@ func (m *DocumentMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetWordBits(v)
+		return nil
+	case document.FieldTags:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTags(v)
 		return nil
 	case document.FieldClassification:
 		v, ok := value.(authz.Classification)
@@ -12310,11 +13215,23 @@ func (m *DocumentMutation) ClearedFields() []string {
 	if m.FieldCleared(document.FieldRef) {
 		fields = append(fields, document.FieldRef)
 	}
+	if m.FieldCleared(document.FieldSortTitle) {
+		fields = append(fields, document.FieldSortTitle)
+	}
+	if m.FieldCleared(document.FieldSortName) {
+		fields = append(fields, document.FieldSortName)
+	}
+	if m.FieldCleared(document.FieldTerms) {
+		fields = append(fields, document.FieldTerms)
+	}
 	if m.FieldCleared(document.FieldTitleTerms) {
 		fields = append(fields, document.FieldTitleTerms)
 	}
 	if m.FieldCleared(document.FieldWordBits) {
 		fields = append(fields, document.FieldWordBits)
+	}
+	if m.FieldCleared(document.FieldTags) {
+		fields = append(fields, document.FieldTags)
 	}
 	if m.FieldCleared(document.FieldTriage) {
 		fields = append(fields, document.FieldTriage)
@@ -12348,11 +13265,23 @@ func (m *DocumentMutation) ClearField(name string) error {
 	case document.FieldRef:
 		m.ClearRef()
 		return nil
+	case document.FieldSortTitle:
+		m.ClearSortTitle()
+		return nil
+	case document.FieldSortName:
+		m.ClearSortName()
+		return nil
+	case document.FieldTerms:
+		m.ClearTerms()
+		return nil
 	case document.FieldTitleTerms:
 		m.ClearTitleTerms()
 		return nil
 	case document.FieldWordBits:
 		m.ClearWordBits()
+		return nil
+	case document.FieldTags:
+		m.ClearTags()
 		return nil
 	case document.FieldTriage:
 		m.ClearTriage()
@@ -12389,6 +13318,9 @@ func (m *DocumentMutation) ResetField(name string) error {
 	case document.FieldSortTitle:
 		m.ResetSortTitle()
 		return nil
+	case document.FieldSortName:
+		m.ResetSortName()
+		return nil
 	case document.FieldTerms:
 		m.ResetTerms()
 		return nil
@@ -12397,6 +13329,9 @@ func (m *DocumentMutation) ResetField(name string) error {
 		return nil
 	case document.FieldWordBits:
 		m.ResetWordBits()
+		return nil
+	case document.FieldTags:
+		m.ResetTags()
 		return nil
 	case document.FieldClassification:
 		m.ResetClassification()
@@ -12499,6 +13434,8 @@ type DocumentLinkMutation struct {
 	shared           *bool
 	published        *[]int
 	appendpublished  []int
+	folder_id        *authz.ID
+	addfolder_id     *authz.ID
 	revoked_at       *time.Time
 	firm_id          *authz.ID
 	addfirm_id       *authz.ID
@@ -13115,6 +14052,76 @@ func (m *DocumentLinkMutation) ResetPublished() {
 	m.appendpublished = nil
 }
 
+// SetFolderID sets the "folder_id" field.
+func (m *DocumentLinkMutation) SetFolderID(a authz.ID) {
+	m.folder_id = &a
+	m.addfolder_id = nil
+}
+
+// FolderID returns the value of the "folder_id" field in the mutation.
+func (m *DocumentLinkMutation) FolderID() (r authz.ID, exists bool) {
+	v := m.folder_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFolderID returns the old "folder_id" field's value of the DocumentLink entity.
+// If the DocumentLink object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentLinkMutation) OldFolderID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFolderID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFolderID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFolderID: %w", err)
+	}
+	return oldValue.FolderID, nil
+}
+
+// AddFolderID adds a to the "folder_id" field.
+func (m *DocumentLinkMutation) AddFolderID(a authz.ID) {
+	if m.addfolder_id != nil {
+		*m.addfolder_id += a
+	} else {
+		m.addfolder_id = &a
+	}
+}
+
+// AddedFolderID returns the value that was added to the "folder_id" field in this mutation.
+func (m *DocumentLinkMutation) AddedFolderID() (r authz.ID, exists bool) {
+	v := m.addfolder_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearFolderID clears the value of the "folder_id" field.
+func (m *DocumentLinkMutation) ClearFolderID() {
+	m.folder_id = nil
+	m.addfolder_id = nil
+	m.clearedFields[documentlink.FieldFolderID] = struct{}{}
+}
+
+// FolderIDCleared returns if the "folder_id" field was cleared in this mutation.
+func (m *DocumentLinkMutation) FolderIDCleared() bool {
+	_, ok := m.clearedFields[documentlink.FieldFolderID]
+	return ok
+}
+
+// ResetFolderID resets all changes to the "folder_id" field.
+func (m *DocumentLinkMutation) ResetFolderID() {
+	m.folder_id = nil
+	m.addfolder_id = nil
+	delete(m.clearedFields, documentlink.FieldFolderID)
+}
+
 // SetRevokedAt sets the "revoked_at" field.
 func (m *DocumentLinkMutation) SetRevokedAt(t time.Time) {
 	m.revoked_at = &t
@@ -13254,7 +14261,7 @@ func (m *DocumentLinkMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentLinkMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, documentlink.FieldCreatedAt)
 	}
@@ -13284,6 +14291,9 @@ func (m *DocumentLinkMutation) Fields() []string {
 	}
 	if m.published != nil {
 		fields = append(fields, documentlink.FieldPublished)
+	}
+	if m.folder_id != nil {
+		fields = append(fields, documentlink.FieldFolderID)
 	}
 	if m.revoked_at != nil {
 		fields = append(fields, documentlink.FieldRevokedAt)
@@ -13319,6 +14329,8 @@ func (m *DocumentLinkMutation) Field(name string) (ent.Value, bool) {
 		return m.Shared()
 	case documentlink.FieldPublished:
 		return m.Published()
+	case documentlink.FieldFolderID:
+		return m.FolderID()
 	case documentlink.FieldRevokedAt:
 		return m.RevokedAt()
 	case documentlink.FieldFirmID:
@@ -13352,6 +14364,8 @@ func (m *DocumentLinkMutation) OldField(ctx context.Context, name string) (ent.V
 		return m.OldShared(ctx)
 	case documentlink.FieldPublished:
 		return m.OldPublished(ctx)
+	case documentlink.FieldFolderID:
+		return m.OldFolderID(ctx)
 	case documentlink.FieldRevokedAt:
 		return m.OldRevokedAt(ctx)
 	case documentlink.FieldFirmID:
@@ -13435,6 +14449,13 @@ func (m *DocumentLinkMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetPublished(v)
 		return nil
+	case documentlink.FieldFolderID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFolderID(v)
+		return nil
 	case documentlink.FieldRevokedAt:
 		v, ok := value.(time.Time)
 		if !ok {
@@ -13472,6 +14493,9 @@ func (m *DocumentLinkMutation) AddedFields() []string {
 	if m.addrecord_id != nil {
 		fields = append(fields, documentlink.FieldRecordID)
 	}
+	if m.addfolder_id != nil {
+		fields = append(fields, documentlink.FieldFolderID)
+	}
 	if m.addfirm_id != nil {
 		fields = append(fields, documentlink.FieldFirmID)
 	}
@@ -13493,6 +14517,8 @@ func (m *DocumentLinkMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedRecordKind()
 	case documentlink.FieldRecordID:
 		return m.AddedRecordID()
+	case documentlink.FieldFolderID:
+		return m.AddedFolderID()
 	case documentlink.FieldFirmID:
 		return m.AddedFirmID()
 	}
@@ -13539,6 +14565,13 @@ func (m *DocumentLinkMutation) AddField(name string, value ent.Value) error {
 		}
 		m.AddRecordID(v)
 		return nil
+	case documentlink.FieldFolderID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFolderID(v)
+		return nil
 	case documentlink.FieldFirmID:
 		v, ok := value.(authz.ID)
 		if !ok {
@@ -13559,6 +14592,9 @@ func (m *DocumentLinkMutation) ClearedFields() []string {
 	}
 	if m.FieldCleared(documentlink.FieldRecordID) {
 		fields = append(fields, documentlink.FieldRecordID)
+	}
+	if m.FieldCleared(documentlink.FieldFolderID) {
+		fields = append(fields, documentlink.FieldFolderID)
 	}
 	if m.FieldCleared(documentlink.FieldRevokedAt) {
 		fields = append(fields, documentlink.FieldRevokedAt)
@@ -13582,6 +14618,9 @@ func (m *DocumentLinkMutation) ClearField(name string) error {
 		return nil
 	case documentlink.FieldRecordID:
 		m.ClearRecordID()
+		return nil
+	case documentlink.FieldFolderID:
+		m.ClearFolderID()
 		return nil
 	case documentlink.FieldRevokedAt:
 		m.ClearRevokedAt()
@@ -13623,6 +14662,9 @@ func (m *DocumentLinkMutation) ResetField(name string) error {
 		return nil
 	case documentlink.FieldPublished:
 		m.ResetPublished()
+		return nil
+	case documentlink.FieldFolderID:
+		m.ResetFolderID()
 		return nil
 	case documentlink.FieldRevokedAt:
 		m.ResetRevokedAt()
@@ -14895,6 +15937,515 @@ func (m *DocumentOverrideMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown DocumentOverride edge %s", name)
 }
 
+// DocumentTextMutation represents an operation that mutates the DocumentText nodes in the graph.
+type DocumentTextMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *authz.ID
+	created_at     *time.Time
+	document_id    *authz.ID
+	adddocument_id *authz.ID
+	firm_id        *authz.ID
+	addfirm_id     *authz.ID
+	clearedFields  map[string]struct{}
+	done           bool
+	oldValue       func(context.Context) (*DocumentText, error)
+	predicates     []predicate.DocumentText
+}
+
+var _ ent.Mutation = (*DocumentTextMutation)(nil)
+
+// documenttextOption allows management of the mutation configuration using functional options.
+type documenttextOption func(*DocumentTextMutation)
+
+// newDocumentTextMutation creates new mutation for the DocumentText entity.
+func newDocumentTextMutation(c config, op Op, opts ...documenttextOption) *DocumentTextMutation {
+	m := &DocumentTextMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeDocumentText,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withDocumentTextID sets the ID field of the mutation.
+func withDocumentTextID(id authz.ID) documenttextOption {
+	return func(m *DocumentTextMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *DocumentText
+		)
+		m.oldValue = func(ctx context.Context) (*DocumentText, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().DocumentText.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withDocumentText sets the old DocumentText of the mutation.
+func withDocumentText(node *DocumentText) documenttextOption {
+	return func(m *DocumentTextMutation) {
+		m.oldValue = func(context.Context) (*DocumentText, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m DocumentTextMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m DocumentTextMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of DocumentText entities.
+func (m *DocumentTextMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *DocumentTextMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *DocumentTextMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().DocumentText.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *DocumentTextMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *DocumentTextMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the DocumentText entity.
+// If the DocumentText object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentTextMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *DocumentTextMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetDocumentID sets the "document_id" field.
+func (m *DocumentTextMutation) SetDocumentID(a authz.ID) {
+	m.document_id = &a
+	m.adddocument_id = nil
+}
+
+// DocumentID returns the value of the "document_id" field in the mutation.
+func (m *DocumentTextMutation) DocumentID() (r authz.ID, exists bool) {
+	v := m.document_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDocumentID returns the old "document_id" field's value of the DocumentText entity.
+// If the DocumentText object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentTextMutation) OldDocumentID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDocumentID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDocumentID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDocumentID: %w", err)
+	}
+	return oldValue.DocumentID, nil
+}
+
+// AddDocumentID adds a to the "document_id" field.
+func (m *DocumentTextMutation) AddDocumentID(a authz.ID) {
+	if m.adddocument_id != nil {
+		*m.adddocument_id += a
+	} else {
+		m.adddocument_id = &a
+	}
+}
+
+// AddedDocumentID returns the value that was added to the "document_id" field in this mutation.
+func (m *DocumentTextMutation) AddedDocumentID() (r authz.ID, exists bool) {
+	v := m.adddocument_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetDocumentID resets all changes to the "document_id" field.
+func (m *DocumentTextMutation) ResetDocumentID() {
+	m.document_id = nil
+	m.adddocument_id = nil
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *DocumentTextMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *DocumentTextMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the DocumentText entity.
+// If the DocumentText object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentTextMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *DocumentTextMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *DocumentTextMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *DocumentTextMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the DocumentTextMutation builder.
+func (m *DocumentTextMutation) Where(ps ...predicate.DocumentText) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the DocumentTextMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *DocumentTextMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.DocumentText, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *DocumentTextMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *DocumentTextMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (DocumentText).
+func (m *DocumentTextMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *DocumentTextMutation) Fields() []string {
+	fields := make([]string, 0, 3)
+	if m.created_at != nil {
+		fields = append(fields, documenttext.FieldCreatedAt)
+	}
+	if m.document_id != nil {
+		fields = append(fields, documenttext.FieldDocumentID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, documenttext.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *DocumentTextMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case documenttext.FieldCreatedAt:
+		return m.CreatedAt()
+	case documenttext.FieldDocumentID:
+		return m.DocumentID()
+	case documenttext.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *DocumentTextMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case documenttext.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case documenttext.FieldDocumentID:
+		return m.OldDocumentID(ctx)
+	case documenttext.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown DocumentText field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *DocumentTextMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case documenttext.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case documenttext.FieldDocumentID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDocumentID(v)
+		return nil
+	case documenttext.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown DocumentText field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *DocumentTextMutation) AddedFields() []string {
+	var fields []string
+	if m.adddocument_id != nil {
+		fields = append(fields, documenttext.FieldDocumentID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, documenttext.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *DocumentTextMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case documenttext.FieldDocumentID:
+		return m.AddedDocumentID()
+	case documenttext.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *DocumentTextMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case documenttext.FieldDocumentID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddDocumentID(v)
+		return nil
+	case documenttext.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown DocumentText numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *DocumentTextMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *DocumentTextMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *DocumentTextMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown DocumentText nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *DocumentTextMutation) ResetField(name string) error {
+	switch name {
+	case documenttext.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case documenttext.FieldDocumentID:
+		m.ResetDocumentID()
+		return nil
+	case documenttext.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown DocumentText field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *DocumentTextMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *DocumentTextMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *DocumentTextMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *DocumentTextMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *DocumentTextMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *DocumentTextMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *DocumentTextMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown DocumentText unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *DocumentTextMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown DocumentText edge %s", name)
+}
+
 // DocumentVersionMutation represents an operation that mutates the DocumentVersion nodes in the graph.
 type DocumentVersionMutation struct {
 	config
@@ -14916,6 +16467,8 @@ type DocumentVersionMutation struct {
 	status         *lifecycle.File
 	uploaded_by    *authz.ID
 	adduploaded_by *authz.ID
+	text_status    *lifecycle.Text
+	text_note      *string
 	firm_id        *authz.ID
 	addfirm_id     *authz.ID
 	clearedFields  map[string]struct{}
@@ -15257,9 +16810,22 @@ func (m *DocumentVersionMutation) OldTerms(ctx context.Context) (v string, err e
 	return oldValue.Terms, nil
 }
 
+// ClearTerms clears the value of the "terms" field.
+func (m *DocumentVersionMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[documentversion.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *DocumentVersionMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[documentversion.FieldTerms]
+	return ok
+}
+
 // ResetTerms resets all changes to the "terms" field.
 func (m *DocumentVersionMutation) ResetTerms() {
 	m.terms = nil
+	delete(m.clearedFields, documentversion.FieldTerms)
 }
 
 // SetPublish sets the "publish" field.
@@ -15571,6 +17137,104 @@ func (m *DocumentVersionMutation) ResetUploadedBy() {
 	delete(m.clearedFields, documentversion.FieldUploadedBy)
 }
 
+// SetTextStatus sets the "text_status" field.
+func (m *DocumentVersionMutation) SetTextStatus(l lifecycle.Text) {
+	m.text_status = &l
+}
+
+// TextStatus returns the value of the "text_status" field in the mutation.
+func (m *DocumentVersionMutation) TextStatus() (r lifecycle.Text, exists bool) {
+	v := m.text_status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTextStatus returns the old "text_status" field's value of the DocumentVersion entity.
+// If the DocumentVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentVersionMutation) OldTextStatus(ctx context.Context) (v lifecycle.Text, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTextStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTextStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTextStatus: %w", err)
+	}
+	return oldValue.TextStatus, nil
+}
+
+// ClearTextStatus clears the value of the "text_status" field.
+func (m *DocumentVersionMutation) ClearTextStatus() {
+	m.text_status = nil
+	m.clearedFields[documentversion.FieldTextStatus] = struct{}{}
+}
+
+// TextStatusCleared returns if the "text_status" field was cleared in this mutation.
+func (m *DocumentVersionMutation) TextStatusCleared() bool {
+	_, ok := m.clearedFields[documentversion.FieldTextStatus]
+	return ok
+}
+
+// ResetTextStatus resets all changes to the "text_status" field.
+func (m *DocumentVersionMutation) ResetTextStatus() {
+	m.text_status = nil
+	delete(m.clearedFields, documentversion.FieldTextStatus)
+}
+
+// SetTextNote sets the "text_note" field.
+func (m *DocumentVersionMutation) SetTextNote(s string) {
+	m.text_note = &s
+}
+
+// TextNote returns the value of the "text_note" field in the mutation.
+func (m *DocumentVersionMutation) TextNote() (r string, exists bool) {
+	v := m.text_note
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTextNote returns the old "text_note" field's value of the DocumentVersion entity.
+// If the DocumentVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentVersionMutation) OldTextNote(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTextNote is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTextNote requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTextNote: %w", err)
+	}
+	return oldValue.TextNote, nil
+}
+
+// ClearTextNote clears the value of the "text_note" field.
+func (m *DocumentVersionMutation) ClearTextNote() {
+	m.text_note = nil
+	m.clearedFields[documentversion.FieldTextNote] = struct{}{}
+}
+
+// TextNoteCleared returns if the "text_note" field was cleared in this mutation.
+func (m *DocumentVersionMutation) TextNoteCleared() bool {
+	_, ok := m.clearedFields[documentversion.FieldTextNote]
+	return ok
+}
+
+// ResetTextNote resets all changes to the "text_note" field.
+func (m *DocumentVersionMutation) ResetTextNote() {
+	m.text_note = nil
+	delete(m.clearedFields, documentversion.FieldTextNote)
+}
+
 // SetFirmID sets the "firm_id" field.
 func (m *DocumentVersionMutation) SetFirmID(a authz.ID) {
 	m.firm_id = &a
@@ -15661,7 +17325,7 @@ func (m *DocumentVersionMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentVersionMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 14)
 	if m.created_at != nil {
 		fields = append(fields, documentversion.FieldCreatedAt)
 	}
@@ -15694,6 +17358,12 @@ func (m *DocumentVersionMutation) Fields() []string {
 	}
 	if m.uploaded_by != nil {
 		fields = append(fields, documentversion.FieldUploadedBy)
+	}
+	if m.text_status != nil {
+		fields = append(fields, documentversion.FieldTextStatus)
+	}
+	if m.text_note != nil {
+		fields = append(fields, documentversion.FieldTextNote)
 	}
 	if m.firm_id != nil {
 		fields = append(fields, documentversion.FieldFirmID)
@@ -15728,6 +17398,10 @@ func (m *DocumentVersionMutation) Field(name string) (ent.Value, bool) {
 		return m.Status()
 	case documentversion.FieldUploadedBy:
 		return m.UploadedBy()
+	case documentversion.FieldTextStatus:
+		return m.TextStatus()
+	case documentversion.FieldTextNote:
+		return m.TextNote()
 	case documentversion.FieldFirmID:
 		return m.FirmID()
 	}
@@ -15761,6 +17435,10 @@ func (m *DocumentVersionMutation) OldField(ctx context.Context, name string) (en
 		return m.OldStatus(ctx)
 	case documentversion.FieldUploadedBy:
 		return m.OldUploadedBy(ctx)
+	case documentversion.FieldTextStatus:
+		return m.OldTextStatus(ctx)
+	case documentversion.FieldTextNote:
+		return m.OldTextNote(ctx)
 	case documentversion.FieldFirmID:
 		return m.OldFirmID(ctx)
 	}
@@ -15848,6 +17526,20 @@ func (m *DocumentVersionMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetUploadedBy(v)
+		return nil
+	case documentversion.FieldTextStatus:
+		v, ok := value.(lifecycle.Text)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTextStatus(v)
+		return nil
+	case documentversion.FieldTextNote:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTextNote(v)
 		return nil
 	case documentversion.FieldFirmID:
 		v, ok := value.(authz.ID)
@@ -15952,6 +17644,9 @@ func (m *DocumentVersionMutation) ClearedFields() []string {
 	if m.FieldCleared(documentversion.FieldNumber) {
 		fields = append(fields, documentversion.FieldNumber)
 	}
+	if m.FieldCleared(documentversion.FieldTerms) {
+		fields = append(fields, documentversion.FieldTerms)
+	}
 	if m.FieldCleared(documentversion.FieldPublish) {
 		fields = append(fields, documentversion.FieldPublish)
 	}
@@ -15963,6 +17658,12 @@ func (m *DocumentVersionMutation) ClearedFields() []string {
 	}
 	if m.FieldCleared(documentversion.FieldUploadedBy) {
 		fields = append(fields, documentversion.FieldUploadedBy)
+	}
+	if m.FieldCleared(documentversion.FieldTextStatus) {
+		fields = append(fields, documentversion.FieldTextStatus)
+	}
+	if m.FieldCleared(documentversion.FieldTextNote) {
+		fields = append(fields, documentversion.FieldTextNote)
 	}
 	return fields
 }
@@ -15981,6 +17682,9 @@ func (m *DocumentVersionMutation) ClearField(name string) error {
 	case documentversion.FieldNumber:
 		m.ClearNumber()
 		return nil
+	case documentversion.FieldTerms:
+		m.ClearTerms()
+		return nil
 	case documentversion.FieldPublish:
 		m.ClearPublish()
 		return nil
@@ -15992,6 +17696,12 @@ func (m *DocumentVersionMutation) ClearField(name string) error {
 		return nil
 	case documentversion.FieldUploadedBy:
 		m.ClearUploadedBy()
+		return nil
+	case documentversion.FieldTextStatus:
+		m.ClearTextStatus()
+		return nil
+	case documentversion.FieldTextNote:
+		m.ClearTextNote()
 		return nil
 	}
 	return fmt.Errorf("unknown DocumentVersion nullable field %s", name)
@@ -16033,6 +17743,12 @@ func (m *DocumentVersionMutation) ResetField(name string) error {
 		return nil
 	case documentversion.FieldUploadedBy:
 		m.ResetUploadedBy()
+		return nil
+	case documentversion.FieldTextStatus:
+		m.ResetTextStatus()
+		return nil
+	case documentversion.FieldTextNote:
+		m.ResetTextNote()
 		return nil
 	case documentversion.FieldFirmID:
 		m.ResetFirmID()
@@ -16097,6 +17813,10 @@ type EngagementMutation struct {
 	id             *authz.ID
 	created_at     *time.Time
 	ref            *string
+	terms          *string
+	body_terms     *string
+	sort_name      *string
+	sort_ref       *string
 	account_id     *authz.ID
 	addaccount_id  *authz.ID
 	parent_id      *authz.ID
@@ -16304,6 +18024,202 @@ func (m *EngagementMutation) RefCleared() bool {
 func (m *EngagementMutation) ResetRef() {
 	m.ref = nil
 	delete(m.clearedFields, engagement.FieldRef)
+}
+
+// SetTerms sets the "terms" field.
+func (m *EngagementMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *EngagementMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the Engagement entity.
+// If the Engagement object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (m *EngagementMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[engagement.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *EngagementMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[engagement.FieldTerms]
+	return ok
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *EngagementMutation) ResetTerms() {
+	m.terms = nil
+	delete(m.clearedFields, engagement.FieldTerms)
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (m *EngagementMutation) SetBodyTerms(s string) {
+	m.body_terms = &s
+}
+
+// BodyTerms returns the value of the "body_terms" field in the mutation.
+func (m *EngagementMutation) BodyTerms() (r string, exists bool) {
+	v := m.body_terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBodyTerms returns the old "body_terms" field's value of the Engagement entity.
+// If the Engagement object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementMutation) OldBodyTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBodyTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBodyTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBodyTerms: %w", err)
+	}
+	return oldValue.BodyTerms, nil
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (m *EngagementMutation) ClearBodyTerms() {
+	m.body_terms = nil
+	m.clearedFields[engagement.FieldBodyTerms] = struct{}{}
+}
+
+// BodyTermsCleared returns if the "body_terms" field was cleared in this mutation.
+func (m *EngagementMutation) BodyTermsCleared() bool {
+	_, ok := m.clearedFields[engagement.FieldBodyTerms]
+	return ok
+}
+
+// ResetBodyTerms resets all changes to the "body_terms" field.
+func (m *EngagementMutation) ResetBodyTerms() {
+	m.body_terms = nil
+	delete(m.clearedFields, engagement.FieldBodyTerms)
+}
+
+// SetSortName sets the "sort_name" field.
+func (m *EngagementMutation) SetSortName(s string) {
+	m.sort_name = &s
+}
+
+// SortName returns the value of the "sort_name" field in the mutation.
+func (m *EngagementMutation) SortName() (r string, exists bool) {
+	v := m.sort_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortName returns the old "sort_name" field's value of the Engagement entity.
+// If the Engagement object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementMutation) OldSortName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortName: %w", err)
+	}
+	return oldValue.SortName, nil
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (m *EngagementMutation) ClearSortName() {
+	m.sort_name = nil
+	m.clearedFields[engagement.FieldSortName] = struct{}{}
+}
+
+// SortNameCleared returns if the "sort_name" field was cleared in this mutation.
+func (m *EngagementMutation) SortNameCleared() bool {
+	_, ok := m.clearedFields[engagement.FieldSortName]
+	return ok
+}
+
+// ResetSortName resets all changes to the "sort_name" field.
+func (m *EngagementMutation) ResetSortName() {
+	m.sort_name = nil
+	delete(m.clearedFields, engagement.FieldSortName)
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (m *EngagementMutation) SetSortRef(s string) {
+	m.sort_ref = &s
+}
+
+// SortRef returns the value of the "sort_ref" field in the mutation.
+func (m *EngagementMutation) SortRef() (r string, exists bool) {
+	v := m.sort_ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortRef returns the old "sort_ref" field's value of the Engagement entity.
+// If the Engagement object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementMutation) OldSortRef(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortRef: %w", err)
+	}
+	return oldValue.SortRef, nil
+}
+
+// ClearSortRef clears the value of the "sort_ref" field.
+func (m *EngagementMutation) ClearSortRef() {
+	m.sort_ref = nil
+	m.clearedFields[engagement.FieldSortRef] = struct{}{}
+}
+
+// SortRefCleared returns if the "sort_ref" field was cleared in this mutation.
+func (m *EngagementMutation) SortRefCleared() bool {
+	_, ok := m.clearedFields[engagement.FieldSortRef]
+	return ok
+}
+
+// ResetSortRef resets all changes to the "sort_ref" field.
+func (m *EngagementMutation) ResetSortRef() {
+	m.sort_ref = nil
+	delete(m.clearedFields, engagement.FieldSortRef)
 }
 
 // SetAccountID sets the "account_id" field.
@@ -16862,12 +18778,24 @@ func (m *EngagementMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *EngagementMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 17)
 	if m.created_at != nil {
 		fields = append(fields, engagement.FieldCreatedAt)
 	}
 	if m.ref != nil {
 		fields = append(fields, engagement.FieldRef)
+	}
+	if m.terms != nil {
+		fields = append(fields, engagement.FieldTerms)
+	}
+	if m.body_terms != nil {
+		fields = append(fields, engagement.FieldBodyTerms)
+	}
+	if m.sort_name != nil {
+		fields = append(fields, engagement.FieldSortName)
+	}
+	if m.sort_ref != nil {
+		fields = append(fields, engagement.FieldSortRef)
 	}
 	if m.account_id != nil {
 		fields = append(fields, engagement.FieldAccountID)
@@ -16914,6 +18842,14 @@ func (m *EngagementMutation) Field(name string) (ent.Value, bool) {
 		return m.CreatedAt()
 	case engagement.FieldRef:
 		return m.Ref()
+	case engagement.FieldTerms:
+		return m.Terms()
+	case engagement.FieldBodyTerms:
+		return m.BodyTerms()
+	case engagement.FieldSortName:
+		return m.SortName()
+	case engagement.FieldSortRef:
+		return m.SortRef()
 	case engagement.FieldAccountID:
 		return m.AccountID()
 	case engagement.FieldParentID:
@@ -16949,6 +18885,14 @@ func (m *EngagementMutation) OldField(ctx context.Context, name string) (ent.Val
 		return m.OldCreatedAt(ctx)
 	case engagement.FieldRef:
 		return m.OldRef(ctx)
+	case engagement.FieldTerms:
+		return m.OldTerms(ctx)
+	case engagement.FieldBodyTerms:
+		return m.OldBodyTerms(ctx)
+	case engagement.FieldSortName:
+		return m.OldSortName(ctx)
+	case engagement.FieldSortRef:
+		return m.OldSortRef(ctx)
 	case engagement.FieldAccountID:
 		return m.OldAccountID(ctx)
 	case engagement.FieldParentID:
@@ -16993,6 +18937,34 @@ func (m *EngagementMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetRef(v)
+		return nil
+	case engagement.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case engagement.FieldBodyTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBodyTerms(v)
+		return nil
+	case engagement.FieldSortName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortName(v)
+		return nil
+	case engagement.FieldSortRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortRef(v)
 		return nil
 	case engagement.FieldAccountID:
 		v, ok := value.(authz.ID)
@@ -17143,6 +19115,18 @@ func (m *EngagementMutation) ClearedFields() []string {
 	if m.FieldCleared(engagement.FieldRef) {
 		fields = append(fields, engagement.FieldRef)
 	}
+	if m.FieldCleared(engagement.FieldTerms) {
+		fields = append(fields, engagement.FieldTerms)
+	}
+	if m.FieldCleared(engagement.FieldBodyTerms) {
+		fields = append(fields, engagement.FieldBodyTerms)
+	}
+	if m.FieldCleared(engagement.FieldSortName) {
+		fields = append(fields, engagement.FieldSortName)
+	}
+	if m.FieldCleared(engagement.FieldSortRef) {
+		fields = append(fields, engagement.FieldSortRef)
+	}
 	if m.FieldCleared(engagement.FieldParentID) {
 		fields = append(fields, engagement.FieldParentID)
 	}
@@ -17175,6 +19159,18 @@ func (m *EngagementMutation) ClearField(name string) error {
 	case engagement.FieldRef:
 		m.ClearRef()
 		return nil
+	case engagement.FieldTerms:
+		m.ClearTerms()
+		return nil
+	case engagement.FieldBodyTerms:
+		m.ClearBodyTerms()
+		return nil
+	case engagement.FieldSortName:
+		m.ClearSortName()
+		return nil
+	case engagement.FieldSortRef:
+		m.ClearSortRef()
+		return nil
 	case engagement.FieldParentID:
 		m.ClearParentID()
 		return nil
@@ -17203,6 +19199,18 @@ func (m *EngagementMutation) ResetField(name string) error {
 		return nil
 	case engagement.FieldRef:
 		m.ResetRef()
+		return nil
+	case engagement.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case engagement.FieldBodyTerms:
+		m.ResetBodyTerms()
+		return nil
+	case engagement.FieldSortName:
+		m.ResetSortName()
+		return nil
+	case engagement.FieldSortRef:
+		m.ResetSortRef()
 		return nil
 	case engagement.FieldAccountID:
 		m.ResetAccountID()
@@ -18335,6 +20343,9 @@ type FirmMutation struct {
 	addclient_booking_hours *int
 	role_grace_hours        *int
 	addrole_grace_hours     *int
+	account_pattern         *string
+	engagement_pattern      *string
+	invoice_pattern         *string
 	suspended               *bool
 	clearedFields           map[string]struct{}
 	done                    bool
@@ -18844,6 +20855,153 @@ func (m *FirmMutation) ResetRoleGraceHours() {
 	delete(m.clearedFields, firm.FieldRoleGraceHours)
 }
 
+// SetAccountPattern sets the "account_pattern" field.
+func (m *FirmMutation) SetAccountPattern(s string) {
+	m.account_pattern = &s
+}
+
+// AccountPattern returns the value of the "account_pattern" field in the mutation.
+func (m *FirmMutation) AccountPattern() (r string, exists bool) {
+	v := m.account_pattern
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountPattern returns the old "account_pattern" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldAccountPattern(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountPattern is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountPattern requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountPattern: %w", err)
+	}
+	return oldValue.AccountPattern, nil
+}
+
+// ClearAccountPattern clears the value of the "account_pattern" field.
+func (m *FirmMutation) ClearAccountPattern() {
+	m.account_pattern = nil
+	m.clearedFields[firm.FieldAccountPattern] = struct{}{}
+}
+
+// AccountPatternCleared returns if the "account_pattern" field was cleared in this mutation.
+func (m *FirmMutation) AccountPatternCleared() bool {
+	_, ok := m.clearedFields[firm.FieldAccountPattern]
+	return ok
+}
+
+// ResetAccountPattern resets all changes to the "account_pattern" field.
+func (m *FirmMutation) ResetAccountPattern() {
+	m.account_pattern = nil
+	delete(m.clearedFields, firm.FieldAccountPattern)
+}
+
+// SetEngagementPattern sets the "engagement_pattern" field.
+func (m *FirmMutation) SetEngagementPattern(s string) {
+	m.engagement_pattern = &s
+}
+
+// EngagementPattern returns the value of the "engagement_pattern" field in the mutation.
+func (m *FirmMutation) EngagementPattern() (r string, exists bool) {
+	v := m.engagement_pattern
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementPattern returns the old "engagement_pattern" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldEngagementPattern(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementPattern is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementPattern requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementPattern: %w", err)
+	}
+	return oldValue.EngagementPattern, nil
+}
+
+// ClearEngagementPattern clears the value of the "engagement_pattern" field.
+func (m *FirmMutation) ClearEngagementPattern() {
+	m.engagement_pattern = nil
+	m.clearedFields[firm.FieldEngagementPattern] = struct{}{}
+}
+
+// EngagementPatternCleared returns if the "engagement_pattern" field was cleared in this mutation.
+func (m *FirmMutation) EngagementPatternCleared() bool {
+	_, ok := m.clearedFields[firm.FieldEngagementPattern]
+	return ok
+}
+
+// ResetEngagementPattern resets all changes to the "engagement_pattern" field.
+func (m *FirmMutation) ResetEngagementPattern() {
+	m.engagement_pattern = nil
+	delete(m.clearedFields, firm.FieldEngagementPattern)
+}
+
+// SetInvoicePattern sets the "invoice_pattern" field.
+func (m *FirmMutation) SetInvoicePattern(s string) {
+	m.invoice_pattern = &s
+}
+
+// InvoicePattern returns the value of the "invoice_pattern" field in the mutation.
+func (m *FirmMutation) InvoicePattern() (r string, exists bool) {
+	v := m.invoice_pattern
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldInvoicePattern returns the old "invoice_pattern" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldInvoicePattern(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldInvoicePattern is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldInvoicePattern requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldInvoicePattern: %w", err)
+	}
+	return oldValue.InvoicePattern, nil
+}
+
+// ClearInvoicePattern clears the value of the "invoice_pattern" field.
+func (m *FirmMutation) ClearInvoicePattern() {
+	m.invoice_pattern = nil
+	m.clearedFields[firm.FieldInvoicePattern] = struct{}{}
+}
+
+// InvoicePatternCleared returns if the "invoice_pattern" field was cleared in this mutation.
+func (m *FirmMutation) InvoicePatternCleared() bool {
+	_, ok := m.clearedFields[firm.FieldInvoicePattern]
+	return ok
+}
+
+// ResetInvoicePattern resets all changes to the "invoice_pattern" field.
+func (m *FirmMutation) ResetInvoicePattern() {
+	m.invoice_pattern = nil
+	delete(m.clearedFields, firm.FieldInvoicePattern)
+}
+
 // SetSuspended sets the "suspended" field.
 func (m *FirmMutation) SetSuspended(b bool) {
 	m.suspended = &b
@@ -18914,7 +21072,7 @@ func (m *FirmMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *FirmMutation) Fields() []string {
-	fields := make([]string, 0, 10)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, firm.FieldCreatedAt)
 	}
@@ -18941,6 +21099,15 @@ func (m *FirmMutation) Fields() []string {
 	}
 	if m.role_grace_hours != nil {
 		fields = append(fields, firm.FieldRoleGraceHours)
+	}
+	if m.account_pattern != nil {
+		fields = append(fields, firm.FieldAccountPattern)
+	}
+	if m.engagement_pattern != nil {
+		fields = append(fields, firm.FieldEngagementPattern)
+	}
+	if m.invoice_pattern != nil {
+		fields = append(fields, firm.FieldInvoicePattern)
 	}
 	if m.suspended != nil {
 		fields = append(fields, firm.FieldSuspended)
@@ -18971,6 +21138,12 @@ func (m *FirmMutation) Field(name string) (ent.Value, bool) {
 		return m.ClientBookingHours()
 	case firm.FieldRoleGraceHours:
 		return m.RoleGraceHours()
+	case firm.FieldAccountPattern:
+		return m.AccountPattern()
+	case firm.FieldEngagementPattern:
+		return m.EngagementPattern()
+	case firm.FieldInvoicePattern:
+		return m.InvoicePattern()
 	case firm.FieldSuspended:
 		return m.Suspended()
 	}
@@ -19000,6 +21173,12 @@ func (m *FirmMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldClientBookingHours(ctx)
 	case firm.FieldRoleGraceHours:
 		return m.OldRoleGraceHours(ctx)
+	case firm.FieldAccountPattern:
+		return m.OldAccountPattern(ctx)
+	case firm.FieldEngagementPattern:
+		return m.OldEngagementPattern(ctx)
+	case firm.FieldInvoicePattern:
+		return m.OldInvoicePattern(ctx)
 	case firm.FieldSuspended:
 		return m.OldSuspended(ctx)
 	}
@@ -19073,6 +21252,27 @@ func (m *FirmMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetRoleGraceHours(v)
+		return nil
+	case firm.FieldAccountPattern:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountPattern(v)
+		return nil
+	case firm.FieldEngagementPattern:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementPattern(v)
+		return nil
+	case firm.FieldInvoicePattern:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetInvoicePattern(v)
 		return nil
 	case firm.FieldSuspended:
 		v, ok := value.(bool)
@@ -19153,6 +21353,15 @@ func (m *FirmMutation) ClearedFields() []string {
 	if m.FieldCleared(firm.FieldRoleGraceHours) {
 		fields = append(fields, firm.FieldRoleGraceHours)
 	}
+	if m.FieldCleared(firm.FieldAccountPattern) {
+		fields = append(fields, firm.FieldAccountPattern)
+	}
+	if m.FieldCleared(firm.FieldEngagementPattern) {
+		fields = append(fields, firm.FieldEngagementPattern)
+	}
+	if m.FieldCleared(firm.FieldInvoicePattern) {
+		fields = append(fields, firm.FieldInvoicePattern)
+	}
 	return fields
 }
 
@@ -19169,6 +21378,15 @@ func (m *FirmMutation) ClearField(name string) error {
 	switch name {
 	case firm.FieldRoleGraceHours:
 		m.ClearRoleGraceHours()
+		return nil
+	case firm.FieldAccountPattern:
+		m.ClearAccountPattern()
+		return nil
+	case firm.FieldEngagementPattern:
+		m.ClearEngagementPattern()
+		return nil
+	case firm.FieldInvoicePattern:
+		m.ClearInvoicePattern()
 		return nil
 	}
 	return fmt.Errorf("unknown Firm nullable field %s", name)
@@ -19204,6 +21422,15 @@ func (m *FirmMutation) ResetField(name string) error {
 		return nil
 	case firm.FieldRoleGraceHours:
 		m.ResetRoleGraceHours()
+		return nil
+	case firm.FieldAccountPattern:
+		m.ResetAccountPattern()
+		return nil
+	case firm.FieldEngagementPattern:
+		m.ResetEngagementPattern()
+		return nil
+	case firm.FieldInvoicePattern:
+		m.ResetInvoicePattern()
 		return nil
 	case firm.FieldSuspended:
 		m.ResetSuspended()
@@ -19260,6 +21487,986 @@ func (m *FirmMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Firm edge %s", name)
 }
 
+// FolderMutation represents an operation that mutates the Folder nodes in the graph.
+type FolderMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	name             *string
+	sort_name        *string
+	parent_id        *authz.ID
+	addparent_id     *authz.ID
+	deleted_at       *time.Time
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*Folder, error)
+	predicates       []predicate.Folder
+}
+
+var _ ent.Mutation = (*FolderMutation)(nil)
+
+// folderOption allows management of the mutation configuration using functional options.
+type folderOption func(*FolderMutation)
+
+// newFolderMutation creates new mutation for the Folder entity.
+func newFolderMutation(c config, op Op, opts ...folderOption) *FolderMutation {
+	m := &FolderMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeFolder,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withFolderID sets the ID field of the mutation.
+func withFolderID(id authz.ID) folderOption {
+	return func(m *FolderMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Folder
+		)
+		m.oldValue = func(ctx context.Context) (*Folder, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Folder.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withFolder sets the old Folder of the mutation.
+func withFolder(node *Folder) folderOption {
+	return func(m *FolderMutation) {
+		m.oldValue = func(context.Context) (*Folder, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m FolderMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m FolderMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Folder entities.
+func (m *FolderMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *FolderMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *FolderMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Folder.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *FolderMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *FolderMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *FolderMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *FolderMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *FolderMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *FolderMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[folder.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *FolderMutation) RefCleared() bool {
+	_, ok := m.clearedFields[folder.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *FolderMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, folder.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *FolderMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *FolderMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *FolderMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *FolderMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *FolderMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *FolderMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *FolderMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *FolderMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *FolderMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *FolderMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[folder.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *FolderMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[folder.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *FolderMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, folder.FieldEngagementID)
+}
+
+// SetName sets the "name" field.
+func (m *FolderMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *FolderMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *FolderMutation) ResetName() {
+	m.name = nil
+}
+
+// SetSortName sets the "sort_name" field.
+func (m *FolderMutation) SetSortName(s string) {
+	m.sort_name = &s
+}
+
+// SortName returns the value of the "sort_name" field in the mutation.
+func (m *FolderMutation) SortName() (r string, exists bool) {
+	v := m.sort_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortName returns the old "sort_name" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldSortName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortName: %w", err)
+	}
+	return oldValue.SortName, nil
+}
+
+// ResetSortName resets all changes to the "sort_name" field.
+func (m *FolderMutation) ResetSortName() {
+	m.sort_name = nil
+}
+
+// SetParentID sets the "parent_id" field.
+func (m *FolderMutation) SetParentID(a authz.ID) {
+	m.parent_id = &a
+	m.addparent_id = nil
+}
+
+// ParentID returns the value of the "parent_id" field in the mutation.
+func (m *FolderMutation) ParentID() (r authz.ID, exists bool) {
+	v := m.parent_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldParentID returns the old "parent_id" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldParentID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldParentID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldParentID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldParentID: %w", err)
+	}
+	return oldValue.ParentID, nil
+}
+
+// AddParentID adds a to the "parent_id" field.
+func (m *FolderMutation) AddParentID(a authz.ID) {
+	if m.addparent_id != nil {
+		*m.addparent_id += a
+	} else {
+		m.addparent_id = &a
+	}
+}
+
+// AddedParentID returns the value that was added to the "parent_id" field in this mutation.
+func (m *FolderMutation) AddedParentID() (r authz.ID, exists bool) {
+	v := m.addparent_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearParentID clears the value of the "parent_id" field.
+func (m *FolderMutation) ClearParentID() {
+	m.parent_id = nil
+	m.addparent_id = nil
+	m.clearedFields[folder.FieldParentID] = struct{}{}
+}
+
+// ParentIDCleared returns if the "parent_id" field was cleared in this mutation.
+func (m *FolderMutation) ParentIDCleared() bool {
+	_, ok := m.clearedFields[folder.FieldParentID]
+	return ok
+}
+
+// ResetParentID resets all changes to the "parent_id" field.
+func (m *FolderMutation) ResetParentID() {
+	m.parent_id = nil
+	m.addparent_id = nil
+	delete(m.clearedFields, folder.FieldParentID)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *FolderMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *FolderMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *FolderMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[folder.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *FolderMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[folder.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *FolderMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, folder.FieldDeletedAt)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *FolderMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *FolderMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *FolderMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *FolderMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *FolderMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the FolderMutation builder.
+func (m *FolderMutation) Where(ps ...predicate.Folder) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the FolderMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *FolderMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Folder, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *FolderMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *FolderMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Folder).
+func (m *FolderMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *FolderMutation) Fields() []string {
+	fields := make([]string, 0, 9)
+	if m.created_at != nil {
+		fields = append(fields, folder.FieldCreatedAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, folder.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, folder.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, folder.FieldEngagementID)
+	}
+	if m.name != nil {
+		fields = append(fields, folder.FieldName)
+	}
+	if m.sort_name != nil {
+		fields = append(fields, folder.FieldSortName)
+	}
+	if m.parent_id != nil {
+		fields = append(fields, folder.FieldParentID)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, folder.FieldDeletedAt)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, folder.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *FolderMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case folder.FieldCreatedAt:
+		return m.CreatedAt()
+	case folder.FieldRef:
+		return m.Ref()
+	case folder.FieldAccountID:
+		return m.AccountID()
+	case folder.FieldEngagementID:
+		return m.EngagementID()
+	case folder.FieldName:
+		return m.Name()
+	case folder.FieldSortName:
+		return m.SortName()
+	case folder.FieldParentID:
+		return m.ParentID()
+	case folder.FieldDeletedAt:
+		return m.DeletedAt()
+	case folder.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *FolderMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case folder.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case folder.FieldRef:
+		return m.OldRef(ctx)
+	case folder.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case folder.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case folder.FieldName:
+		return m.OldName(ctx)
+	case folder.FieldSortName:
+		return m.OldSortName(ctx)
+	case folder.FieldParentID:
+		return m.OldParentID(ctx)
+	case folder.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
+	case folder.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Folder field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *FolderMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case folder.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case folder.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case folder.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case folder.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case folder.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case folder.FieldSortName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortName(v)
+		return nil
+	case folder.FieldParentID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetParentID(v)
+		return nil
+	case folder.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
+		return nil
+	case folder.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Folder field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *FolderMutation) AddedFields() []string {
+	var fields []string
+	if m.addaccount_id != nil {
+		fields = append(fields, folder.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, folder.FieldEngagementID)
+	}
+	if m.addparent_id != nil {
+		fields = append(fields, folder.FieldParentID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, folder.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *FolderMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case folder.FieldAccountID:
+		return m.AddedAccountID()
+	case folder.FieldEngagementID:
+		return m.AddedEngagementID()
+	case folder.FieldParentID:
+		return m.AddedParentID()
+	case folder.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *FolderMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case folder.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case folder.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case folder.FieldParentID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddParentID(v)
+		return nil
+	case folder.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Folder numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *FolderMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(folder.FieldRef) {
+		fields = append(fields, folder.FieldRef)
+	}
+	if m.FieldCleared(folder.FieldEngagementID) {
+		fields = append(fields, folder.FieldEngagementID)
+	}
+	if m.FieldCleared(folder.FieldParentID) {
+		fields = append(fields, folder.FieldParentID)
+	}
+	if m.FieldCleared(folder.FieldDeletedAt) {
+		fields = append(fields, folder.FieldDeletedAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *FolderMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *FolderMutation) ClearField(name string) error {
+	switch name {
+	case folder.FieldRef:
+		m.ClearRef()
+		return nil
+	case folder.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	case folder.FieldParentID:
+		m.ClearParentID()
+		return nil
+	case folder.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Folder nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *FolderMutation) ResetField(name string) error {
+	switch name {
+	case folder.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case folder.FieldRef:
+		m.ResetRef()
+		return nil
+	case folder.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case folder.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case folder.FieldName:
+		m.ResetName()
+		return nil
+	case folder.FieldSortName:
+		m.ResetSortName()
+		return nil
+	case folder.FieldParentID:
+		m.ResetParentID()
+		return nil
+	case folder.FieldDeletedAt:
+		m.ResetDeletedAt()
+		return nil
+	case folder.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Folder field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *FolderMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *FolderMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *FolderMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *FolderMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *FolderMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *FolderMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *FolderMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Folder unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *FolderMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Folder edge %s", name)
+}
+
 // InvoiceMutation represents an operation that mutates the Invoice nodes in the graph.
 type InvoiceMutation struct {
 	config
@@ -19277,6 +22484,8 @@ type InvoiceMutation struct {
 	due_at           *time.Time
 	issued_at        *time.Time
 	client_visible   *bool
+	terms            *string
+	sort_ref         *string
 	ref              *string
 	account_id       *authz.ID
 	addaccount_id    *authz.ID
@@ -19784,6 +22993,104 @@ func (m *InvoiceMutation) ResetClientVisible() {
 	m.client_visible = nil
 }
 
+// SetTerms sets the "terms" field.
+func (m *InvoiceMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *InvoiceMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (m *InvoiceMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[invoice.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *InvoiceMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[invoice.FieldTerms]
+	return ok
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *InvoiceMutation) ResetTerms() {
+	m.terms = nil
+	delete(m.clearedFields, invoice.FieldTerms)
+}
+
+// SetSortRef sets the "sort_ref" field.
+func (m *InvoiceMutation) SetSortRef(s string) {
+	m.sort_ref = &s
+}
+
+// SortRef returns the value of the "sort_ref" field in the mutation.
+func (m *InvoiceMutation) SortRef() (r string, exists bool) {
+	v := m.sort_ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortRef returns the old "sort_ref" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldSortRef(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortRef: %w", err)
+	}
+	return oldValue.SortRef, nil
+}
+
+// ClearSortRef clears the value of the "sort_ref" field.
+func (m *InvoiceMutation) ClearSortRef() {
+	m.sort_ref = nil
+	m.clearedFields[invoice.FieldSortRef] = struct{}{}
+}
+
+// SortRefCleared returns if the "sort_ref" field was cleared in this mutation.
+func (m *InvoiceMutation) SortRefCleared() bool {
+	_, ok := m.clearedFields[invoice.FieldSortRef]
+	return ok
+}
+
+// ResetSortRef resets all changes to the "sort_ref" field.
+func (m *InvoiceMutation) ResetSortRef() {
+	m.sort_ref = nil
+	delete(m.clearedFields, invoice.FieldSortRef)
+}
+
 // SetRef sets the "ref" field.
 func (m *InvoiceMutation) SetRef(s string) {
 	m.ref = &s
@@ -20049,7 +23356,7 @@ func (m *InvoiceMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *InvoiceMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 15)
 	if m.created_at != nil {
 		fields = append(fields, invoice.FieldCreatedAt)
 	}
@@ -20076,6 +23383,12 @@ func (m *InvoiceMutation) Fields() []string {
 	}
 	if m.client_visible != nil {
 		fields = append(fields, invoice.FieldClientVisible)
+	}
+	if m.terms != nil {
+		fields = append(fields, invoice.FieldTerms)
+	}
+	if m.sort_ref != nil {
+		fields = append(fields, invoice.FieldSortRef)
 	}
 	if m.ref != nil {
 		fields = append(fields, invoice.FieldRef)
@@ -20115,6 +23428,10 @@ func (m *InvoiceMutation) Field(name string) (ent.Value, bool) {
 		return m.IssuedAt()
 	case invoice.FieldClientVisible:
 		return m.ClientVisible()
+	case invoice.FieldTerms:
+		return m.Terms()
+	case invoice.FieldSortRef:
+		return m.SortRef()
 	case invoice.FieldRef:
 		return m.Ref()
 	case invoice.FieldAccountID:
@@ -20150,6 +23467,10 @@ func (m *InvoiceMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldIssuedAt(ctx)
 	case invoice.FieldClientVisible:
 		return m.OldClientVisible(ctx)
+	case invoice.FieldTerms:
+		return m.OldTerms(ctx)
+	case invoice.FieldSortRef:
+		return m.OldSortRef(ctx)
 	case invoice.FieldRef:
 		return m.OldRef(ctx)
 	case invoice.FieldAccountID:
@@ -20229,6 +23550,20 @@ func (m *InvoiceMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetClientVisible(v)
+		return nil
+	case invoice.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case invoice.FieldSortRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortRef(v)
 		return nil
 	case invoice.FieldRef:
 		v, ok := value.(string)
@@ -20357,6 +23692,12 @@ func (m *InvoiceMutation) ClearedFields() []string {
 	if m.FieldCleared(invoice.FieldIssuedAt) {
 		fields = append(fields, invoice.FieldIssuedAt)
 	}
+	if m.FieldCleared(invoice.FieldTerms) {
+		fields = append(fields, invoice.FieldTerms)
+	}
+	if m.FieldCleared(invoice.FieldSortRef) {
+		fields = append(fields, invoice.FieldSortRef)
+	}
 	if m.FieldCleared(invoice.FieldRef) {
 		fields = append(fields, invoice.FieldRef)
 	}
@@ -20382,6 +23723,12 @@ func (m *InvoiceMutation) ClearField(name string) error {
 		return nil
 	case invoice.FieldIssuedAt:
 		m.ClearIssuedAt()
+		return nil
+	case invoice.FieldTerms:
+		m.ClearTerms()
+		return nil
+	case invoice.FieldSortRef:
+		m.ClearSortRef()
 		return nil
 	case invoice.FieldRef:
 		m.ClearRef()
@@ -20423,6 +23770,12 @@ func (m *InvoiceMutation) ResetField(name string) error {
 		return nil
 	case invoice.FieldClientVisible:
 		m.ResetClientVisible()
+		return nil
+	case invoice.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case invoice.FieldSortRef:
+		m.ResetSortRef()
 		return nil
 	case invoice.FieldRef:
 		m.ResetRef()
@@ -21750,6 +25103,7 @@ type MessageMutation struct {
 	author_name        *string
 	author_kind        *authz.ActorKind
 	body               *string
+	body_terms         *string
 	firm_id            *authz.ID
 	addfirm_id         *authz.ID
 	clearedFields      map[string]struct{}
@@ -22181,6 +25535,55 @@ func (m *MessageMutation) ResetBody() {
 	m.body = nil
 }
 
+// SetBodyTerms sets the "body_terms" field.
+func (m *MessageMutation) SetBodyTerms(s string) {
+	m.body_terms = &s
+}
+
+// BodyTerms returns the value of the "body_terms" field in the mutation.
+func (m *MessageMutation) BodyTerms() (r string, exists bool) {
+	v := m.body_terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBodyTerms returns the old "body_terms" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldBodyTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBodyTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBodyTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBodyTerms: %w", err)
+	}
+	return oldValue.BodyTerms, nil
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (m *MessageMutation) ClearBodyTerms() {
+	m.body_terms = nil
+	m.clearedFields[message.FieldBodyTerms] = struct{}{}
+}
+
+// BodyTermsCleared returns if the "body_terms" field was cleared in this mutation.
+func (m *MessageMutation) BodyTermsCleared() bool {
+	_, ok := m.clearedFields[message.FieldBodyTerms]
+	return ok
+}
+
+// ResetBodyTerms resets all changes to the "body_terms" field.
+func (m *MessageMutation) ResetBodyTerms() {
+	m.body_terms = nil
+	delete(m.clearedFields, message.FieldBodyTerms)
+}
+
 // SetFirmID sets the "firm_id" field.
 func (m *MessageMutation) SetFirmID(a authz.ID) {
 	m.firm_id = &a
@@ -22271,7 +25674,7 @@ func (m *MessageMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *MessageMutation) Fields() []string {
-	fields := make([]string, 0, 8)
+	fields := make([]string, 0, 9)
 	if m.created_at != nil {
 		fields = append(fields, message.FieldCreatedAt)
 	}
@@ -22292,6 +25695,9 @@ func (m *MessageMutation) Fields() []string {
 	}
 	if m.body != nil {
 		fields = append(fields, message.FieldBody)
+	}
+	if m.body_terms != nil {
+		fields = append(fields, message.FieldBodyTerms)
 	}
 	if m.firm_id != nil {
 		fields = append(fields, message.FieldFirmID)
@@ -22318,6 +25724,8 @@ func (m *MessageMutation) Field(name string) (ent.Value, bool) {
 		return m.AuthorKind()
 	case message.FieldBody:
 		return m.Body()
+	case message.FieldBodyTerms:
+		return m.BodyTerms()
 	case message.FieldFirmID:
 		return m.FirmID()
 	}
@@ -22343,6 +25751,8 @@ func (m *MessageMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldAuthorKind(ctx)
 	case message.FieldBody:
 		return m.OldBody(ctx)
+	case message.FieldBodyTerms:
+		return m.OldBodyTerms(ctx)
 	case message.FieldFirmID:
 		return m.OldFirmID(ctx)
 	}
@@ -22402,6 +25812,13 @@ func (m *MessageMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetBody(v)
+		return nil
+	case message.FieldBodyTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBodyTerms(v)
 		return nil
 	case message.FieldFirmID:
 		v, ok := value.(authz.ID)
@@ -22485,6 +25902,9 @@ func (m *MessageMutation) ClearedFields() []string {
 	if m.FieldCleared(message.FieldAuthorID) {
 		fields = append(fields, message.FieldAuthorID)
 	}
+	if m.FieldCleared(message.FieldBodyTerms) {
+		fields = append(fields, message.FieldBodyTerms)
+	}
 	return fields
 }
 
@@ -22504,6 +25924,9 @@ func (m *MessageMutation) ClearField(name string) error {
 		return nil
 	case message.FieldAuthorID:
 		m.ClearAuthorID()
+		return nil
+	case message.FieldBodyTerms:
+		m.ClearBodyTerms()
 		return nil
 	}
 	return fmt.Errorf("unknown Message nullable field %s", name)
@@ -22533,6 +25956,9 @@ func (m *MessageMutation) ResetField(name string) error {
 		return nil
 	case message.FieldBody:
 		m.ResetBody()
+		return nil
+	case message.FieldBodyTerms:
+		m.ResetBodyTerms()
 		return nil
 	case message.FieldFirmID:
 		m.ResetFirmID()
@@ -26484,6 +29910,7 @@ type QuoteMutation struct {
 	title            *string
 	recipients       *[]authz.ID
 	appendrecipients []authz.ID
+	terms            *string
 	ref              *string
 	account_id       *authz.ID
 	addaccount_id    *authz.ID
@@ -26722,6 +30149,55 @@ func (m *QuoteMutation) AppendedRecipients() ([]authz.ID, bool) {
 func (m *QuoteMutation) ResetRecipients() {
 	m.recipients = nil
 	m.appendrecipients = nil
+}
+
+// SetTerms sets the "terms" field.
+func (m *QuoteMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *QuoteMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the Quote entity.
+// If the Quote object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (m *QuoteMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[quote.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *QuoteMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[quote.FieldTerms]
+	return ok
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *QuoteMutation) ResetTerms() {
+	m.terms = nil
+	delete(m.clearedFields, quote.FieldTerms)
 }
 
 // SetRef sets the "ref" field.
@@ -26989,7 +30465,7 @@ func (m *QuoteMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *QuoteMutation) Fields() []string {
-	fields := make([]string, 0, 7)
+	fields := make([]string, 0, 8)
 	if m.created_at != nil {
 		fields = append(fields, quote.FieldCreatedAt)
 	}
@@ -26998,6 +30474,9 @@ func (m *QuoteMutation) Fields() []string {
 	}
 	if m.recipients != nil {
 		fields = append(fields, quote.FieldRecipients)
+	}
+	if m.terms != nil {
+		fields = append(fields, quote.FieldTerms)
 	}
 	if m.ref != nil {
 		fields = append(fields, quote.FieldRef)
@@ -27025,6 +30504,8 @@ func (m *QuoteMutation) Field(name string) (ent.Value, bool) {
 		return m.Title()
 	case quote.FieldRecipients:
 		return m.Recipients()
+	case quote.FieldTerms:
+		return m.Terms()
 	case quote.FieldRef:
 		return m.Ref()
 	case quote.FieldAccountID:
@@ -27048,6 +30529,8 @@ func (m *QuoteMutation) OldField(ctx context.Context, name string) (ent.Value, e
 		return m.OldTitle(ctx)
 	case quote.FieldRecipients:
 		return m.OldRecipients(ctx)
+	case quote.FieldTerms:
+		return m.OldTerms(ctx)
 	case quote.FieldRef:
 		return m.OldRef(ctx)
 	case quote.FieldAccountID:
@@ -27085,6 +30568,13 @@ func (m *QuoteMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetRecipients(v)
+		return nil
+	case quote.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
 		return nil
 	case quote.FieldRef:
 		v, ok := value.(string)
@@ -27183,6 +30673,9 @@ func (m *QuoteMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *QuoteMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(quote.FieldTerms) {
+		fields = append(fields, quote.FieldTerms)
+	}
 	if m.FieldCleared(quote.FieldRef) {
 		fields = append(fields, quote.FieldRef)
 	}
@@ -27203,6 +30696,9 @@ func (m *QuoteMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *QuoteMutation) ClearField(name string) error {
 	switch name {
+	case quote.FieldTerms:
+		m.ClearTerms()
+		return nil
 	case quote.FieldRef:
 		m.ClearRef()
 		return nil
@@ -27225,6 +30721,9 @@ func (m *QuoteMutation) ResetField(name string) error {
 		return nil
 	case quote.FieldRecipients:
 		m.ResetRecipients()
+		return nil
+	case quote.FieldTerms:
+		m.ResetTerms()
 		return nil
 	case quote.FieldRef:
 		m.ResetRef()
@@ -31608,6 +35107,8 @@ type TeamMutation struct {
 	name              *string
 	directory_id      *string
 	directory_deleted *bool
+	terms             *string
+	sort_name         *string
 	firm_id           *authz.ID
 	addfirm_id        *authz.ID
 	clearedFields     map[string]struct{}
@@ -31926,6 +35427,104 @@ func (m *TeamMutation) ResetDirectoryDeleted() {
 	m.directory_deleted = nil
 }
 
+// SetTerms sets the "terms" field.
+func (m *TeamMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *TeamMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the Team entity.
+// If the Team object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TeamMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (m *TeamMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[team.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *TeamMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[team.FieldTerms]
+	return ok
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *TeamMutation) ResetTerms() {
+	m.terms = nil
+	delete(m.clearedFields, team.FieldTerms)
+}
+
+// SetSortName sets the "sort_name" field.
+func (m *TeamMutation) SetSortName(s string) {
+	m.sort_name = &s
+}
+
+// SortName returns the value of the "sort_name" field in the mutation.
+func (m *TeamMutation) SortName() (r string, exists bool) {
+	v := m.sort_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortName returns the old "sort_name" field's value of the Team entity.
+// If the Team object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TeamMutation) OldSortName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortName: %w", err)
+	}
+	return oldValue.SortName, nil
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (m *TeamMutation) ClearSortName() {
+	m.sort_name = nil
+	m.clearedFields[team.FieldSortName] = struct{}{}
+}
+
+// SortNameCleared returns if the "sort_name" field was cleared in this mutation.
+func (m *TeamMutation) SortNameCleared() bool {
+	_, ok := m.clearedFields[team.FieldSortName]
+	return ok
+}
+
+// ResetSortName resets all changes to the "sort_name" field.
+func (m *TeamMutation) ResetSortName() {
+	m.sort_name = nil
+	delete(m.clearedFields, team.FieldSortName)
+}
+
 // SetFirmID sets the "firm_id" field.
 func (m *TeamMutation) SetFirmID(a authz.ID) {
 	m.firm_id = &a
@@ -32016,7 +35615,7 @@ func (m *TeamMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *TeamMutation) Fields() []string {
-	fields := make([]string, 0, 6)
+	fields := make([]string, 0, 8)
 	if m.created_at != nil {
 		fields = append(fields, team.FieldCreatedAt)
 	}
@@ -32031,6 +35630,12 @@ func (m *TeamMutation) Fields() []string {
 	}
 	if m.directory_deleted != nil {
 		fields = append(fields, team.FieldDirectoryDeleted)
+	}
+	if m.terms != nil {
+		fields = append(fields, team.FieldTerms)
+	}
+	if m.sort_name != nil {
+		fields = append(fields, team.FieldSortName)
 	}
 	if m.firm_id != nil {
 		fields = append(fields, team.FieldFirmID)
@@ -32053,6 +35658,10 @@ func (m *TeamMutation) Field(name string) (ent.Value, bool) {
 		return m.DirectoryID()
 	case team.FieldDirectoryDeleted:
 		return m.DirectoryDeleted()
+	case team.FieldTerms:
+		return m.Terms()
+	case team.FieldSortName:
+		return m.SortName()
 	case team.FieldFirmID:
 		return m.FirmID()
 	}
@@ -32074,6 +35683,10 @@ func (m *TeamMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldDirectoryID(ctx)
 	case team.FieldDirectoryDeleted:
 		return m.OldDirectoryDeleted(ctx)
+	case team.FieldTerms:
+		return m.OldTerms(ctx)
+	case team.FieldSortName:
+		return m.OldSortName(ctx)
 	case team.FieldFirmID:
 		return m.OldFirmID(ctx)
 	}
@@ -32119,6 +35732,20 @@ func (m *TeamMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetDirectoryDeleted(v)
+		return nil
+	case team.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case team.FieldSortName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortName(v)
 		return nil
 	case team.FieldFirmID:
 		v, ok := value.(authz.ID)
@@ -32178,6 +35805,12 @@ func (m *TeamMutation) ClearedFields() []string {
 	if m.FieldCleared(team.FieldDirectoryID) {
 		fields = append(fields, team.FieldDirectoryID)
 	}
+	if m.FieldCleared(team.FieldTerms) {
+		fields = append(fields, team.FieldTerms)
+	}
+	if m.FieldCleared(team.FieldSortName) {
+		fields = append(fields, team.FieldSortName)
+	}
 	return fields
 }
 
@@ -32197,6 +35830,12 @@ func (m *TeamMutation) ClearField(name string) error {
 		return nil
 	case team.FieldDirectoryID:
 		m.ClearDirectoryID()
+		return nil
+	case team.FieldTerms:
+		m.ClearTerms()
+		return nil
+	case team.FieldSortName:
+		m.ClearSortName()
 		return nil
 	}
 	return fmt.Errorf("unknown Team nullable field %s", name)
@@ -32220,6 +35859,12 @@ func (m *TeamMutation) ResetField(name string) error {
 		return nil
 	case team.FieldDirectoryDeleted:
 		m.ResetDirectoryDeleted()
+		return nil
+	case team.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case team.FieldSortName:
+		m.ResetSortName()
 		return nil
 	case team.FieldFirmID:
 		m.ResetFirmID()
@@ -34460,6 +38105,9 @@ type WorkItemMutation struct {
 	state            *lifecycle.Work
 	due_at           *time.Time
 	client_visible   *bool
+	terms            *string
+	body_terms       *string
+	sort_name        *string
 	owner_id         *authz.ID
 	addowner_id      *authz.ID
 	assignee_id      *authz.ID
@@ -34823,6 +38471,153 @@ func (m *WorkItemMutation) OldClientVisible(ctx context.Context) (v bool, err er
 // ResetClientVisible resets all changes to the "client_visible" field.
 func (m *WorkItemMutation) ResetClientVisible() {
 	m.client_visible = nil
+}
+
+// SetTerms sets the "terms" field.
+func (m *WorkItemMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *WorkItemMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (m *WorkItemMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[workitem.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *WorkItemMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldTerms]
+	return ok
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *WorkItemMutation) ResetTerms() {
+	m.terms = nil
+	delete(m.clearedFields, workitem.FieldTerms)
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (m *WorkItemMutation) SetBodyTerms(s string) {
+	m.body_terms = &s
+}
+
+// BodyTerms returns the value of the "body_terms" field in the mutation.
+func (m *WorkItemMutation) BodyTerms() (r string, exists bool) {
+	v := m.body_terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBodyTerms returns the old "body_terms" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldBodyTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBodyTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBodyTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBodyTerms: %w", err)
+	}
+	return oldValue.BodyTerms, nil
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (m *WorkItemMutation) ClearBodyTerms() {
+	m.body_terms = nil
+	m.clearedFields[workitem.FieldBodyTerms] = struct{}{}
+}
+
+// BodyTermsCleared returns if the "body_terms" field was cleared in this mutation.
+func (m *WorkItemMutation) BodyTermsCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldBodyTerms]
+	return ok
+}
+
+// ResetBodyTerms resets all changes to the "body_terms" field.
+func (m *WorkItemMutation) ResetBodyTerms() {
+	m.body_terms = nil
+	delete(m.clearedFields, workitem.FieldBodyTerms)
+}
+
+// SetSortName sets the "sort_name" field.
+func (m *WorkItemMutation) SetSortName(s string) {
+	m.sort_name = &s
+}
+
+// SortName returns the value of the "sort_name" field in the mutation.
+func (m *WorkItemMutation) SortName() (r string, exists bool) {
+	v := m.sort_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortName returns the old "sort_name" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldSortName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortName: %w", err)
+	}
+	return oldValue.SortName, nil
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (m *WorkItemMutation) ClearSortName() {
+	m.sort_name = nil
+	m.clearedFields[workitem.FieldSortName] = struct{}{}
+}
+
+// SortNameCleared returns if the "sort_name" field was cleared in this mutation.
+func (m *WorkItemMutation) SortNameCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldSortName]
+	return ok
+}
+
+// ResetSortName resets all changes to the "sort_name" field.
+func (m *WorkItemMutation) ResetSortName() {
+	m.sort_name = nil
+	delete(m.clearedFields, workitem.FieldSortName)
 }
 
 // SetOwnerID sets the "owner_id" field.
@@ -35300,7 +39095,7 @@ func (m *WorkItemMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *WorkItemMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 16)
 	if m.created_at != nil {
 		fields = append(fields, workitem.FieldCreatedAt)
 	}
@@ -35318,6 +39113,15 @@ func (m *WorkItemMutation) Fields() []string {
 	}
 	if m.client_visible != nil {
 		fields = append(fields, workitem.FieldClientVisible)
+	}
+	if m.terms != nil {
+		fields = append(fields, workitem.FieldTerms)
+	}
+	if m.body_terms != nil {
+		fields = append(fields, workitem.FieldBodyTerms)
+	}
+	if m.sort_name != nil {
+		fields = append(fields, workitem.FieldSortName)
 	}
 	if m.owner_id != nil {
 		fields = append(fields, workitem.FieldOwnerID)
@@ -35360,6 +39164,12 @@ func (m *WorkItemMutation) Field(name string) (ent.Value, bool) {
 		return m.DueAt()
 	case workitem.FieldClientVisible:
 		return m.ClientVisible()
+	case workitem.FieldTerms:
+		return m.Terms()
+	case workitem.FieldBodyTerms:
+		return m.BodyTerms()
+	case workitem.FieldSortName:
+		return m.SortName()
 	case workitem.FieldOwnerID:
 		return m.OwnerID()
 	case workitem.FieldAssigneeID:
@@ -35395,6 +39205,12 @@ func (m *WorkItemMutation) OldField(ctx context.Context, name string) (ent.Value
 		return m.OldDueAt(ctx)
 	case workitem.FieldClientVisible:
 		return m.OldClientVisible(ctx)
+	case workitem.FieldTerms:
+		return m.OldTerms(ctx)
+	case workitem.FieldBodyTerms:
+		return m.OldBodyTerms(ctx)
+	case workitem.FieldSortName:
+		return m.OldSortName(ctx)
 	case workitem.FieldOwnerID:
 		return m.OldOwnerID(ctx)
 	case workitem.FieldAssigneeID:
@@ -35459,6 +39275,27 @@ func (m *WorkItemMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetClientVisible(v)
+		return nil
+	case workitem.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case workitem.FieldBodyTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBodyTerms(v)
+		return nil
+	case workitem.FieldSortName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortName(v)
 		return nil
 	case workitem.FieldOwnerID:
 		v, ok := value.(authz.ID)
@@ -35620,6 +39457,15 @@ func (m *WorkItemMutation) ClearedFields() []string {
 	if m.FieldCleared(workitem.FieldDueAt) {
 		fields = append(fields, workitem.FieldDueAt)
 	}
+	if m.FieldCleared(workitem.FieldTerms) {
+		fields = append(fields, workitem.FieldTerms)
+	}
+	if m.FieldCleared(workitem.FieldBodyTerms) {
+		fields = append(fields, workitem.FieldBodyTerms)
+	}
+	if m.FieldCleared(workitem.FieldSortName) {
+		fields = append(fields, workitem.FieldSortName)
+	}
 	if m.FieldCleared(workitem.FieldOwnerID) {
 		fields = append(fields, workitem.FieldOwnerID)
 	}
@@ -35654,6 +39500,15 @@ func (m *WorkItemMutation) ClearField(name string) error {
 		return nil
 	case workitem.FieldDueAt:
 		m.ClearDueAt()
+		return nil
+	case workitem.FieldTerms:
+		m.ClearTerms()
+		return nil
+	case workitem.FieldBodyTerms:
+		m.ClearBodyTerms()
+		return nil
+	case workitem.FieldSortName:
+		m.ClearSortName()
 		return nil
 	case workitem.FieldOwnerID:
 		m.ClearOwnerID()
@@ -35695,6 +39550,15 @@ func (m *WorkItemMutation) ResetField(name string) error {
 		return nil
 	case workitem.FieldClientVisible:
 		m.ResetClientVisible()
+		return nil
+	case workitem.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case workitem.FieldBodyTerms:
+		m.ResetBodyTerms()
+		return nil
+	case workitem.FieldSortName:
+		m.ResetSortName()
 		return nil
 	case workitem.FieldOwnerID:
 		m.ResetOwnerID()

@@ -65,6 +65,26 @@ func (_u *PaymentReportUpdate) SetNillableState(v *lifecycle.Report) *PaymentRep
 	return _u
 }
 
+// SetRef sets the "ref" field.
+func (_u *PaymentReportUpdate) SetRef(v string) *PaymentReportUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *PaymentReportUpdate) SetNillableRef(v *string) *PaymentReportUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *PaymentReportUpdate) ClearRef() *PaymentReportUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the PaymentReportMutation object of the builder.
 func (_u *PaymentReportUpdate) Mutation() *PaymentReportMutation {
 	return _u.mutation
@@ -127,6 +147,9 @@ func (_u *PaymentReportUpdate) sqlSave(ctx context.Context) (_node int, err erro
 	if _u.mutation.IdempotencyKeyCleared() {
 		_spec.ClearField(paymentreport.FieldIdempotencyKey, field.TypeString)
 	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(paymentreport.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(paymentreport.FieldRef, field.TypeString)
 	}
@@ -187,6 +210,26 @@ func (_u *PaymentReportUpdateOne) SetNillableState(v *lifecycle.Report) *Payment
 	if v != nil {
 		_u.SetState(*v)
 	}
+	return _u
+}
+
+// SetRef sets the "ref" field.
+func (_u *PaymentReportUpdateOne) SetRef(v string) *PaymentReportUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *PaymentReportUpdateOne) SetNillableRef(v *string) *PaymentReportUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *PaymentReportUpdateOne) ClearRef() *PaymentReportUpdateOne {
+	_u.mutation.ClearRef()
 	return _u
 }
 
@@ -281,6 +324,9 @@ func (_u *PaymentReportUpdateOne) sqlSave(ctx context.Context) (_node *PaymentRe
 	}
 	if _u.mutation.IdempotencyKeyCleared() {
 		_spec.ClearField(paymentreport.FieldIdempotencyKey, field.TypeString)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(paymentreport.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(paymentreport.FieldRef, field.TypeString)

@@ -26,6 +26,8 @@ type Quote struct {
 	Title string `json:"title,omitempty"`
 	// Recipients holds the value of the "recipients" field.
 	Recipients []authz.ID `json:"recipients,omitempty"`
+	// Terms holds the value of the "terms" field.
+	Terms string `json:"-"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// AccountID holds the value of the "account_id" field.
@@ -48,7 +50,7 @@ func (*Quote) scanValues(columns []string) ([]any, error) {
 			values[i] = new([]byte)
 		case quote.FieldID, quote.FieldAccountID, quote.FieldEngagementID, quote.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case quote.FieldTitle, quote.FieldRef:
+		case quote.FieldTitle, quote.FieldTerms, quote.FieldRef:
 			values[i] = new(sql.NullString)
 		case quote.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -92,6 +94,12 @@ func (_m *Quote) assignValues(columns []string, values []any) error {
 				if err := json.Unmarshal(*value, &_m.Recipients); err != nil {
 					return fmt.Errorf("unmarshal field recipients: %w", err)
 				}
+			}
+		case quote.FieldTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field terms", values[i])
+			} else if value.Valid {
+				_m.Terms = value.String
 			}
 		case quote.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -162,6 +170,9 @@ func (_m *Quote) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("recipients=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Recipients))
+	builder.WriteString(", ")
+	builder.WriteString("terms=")
+	builder.WriteString(_m.Terms)
 	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")

@@ -39,6 +39,20 @@ func (_c *QuoteCreate) SetRecipients(v []authz.ID) *QuoteCreate {
 	return _c
 }
 
+// SetTerms sets the "terms" field.
+func (_c *QuoteCreate) SetTerms(v string) *QuoteCreate {
+	_c.mutation.SetTerms(v)
+	return _c
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_c *QuoteCreate) SetNillableTerms(v *string) *QuoteCreate {
+	if v != nil {
+		_c.SetTerms(*v)
+	}
+	return _c
+}
+
 // SetRef sets the "ref" field.
 func (_c *QuoteCreate) SetRef(v string) *QuoteCreate {
 	_c.mutation.SetRef(v)
@@ -204,6 +218,10 @@ func (_c *QuoteCreate) createSpec() (*Quote, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Recipients(); ok {
 		_spec.SetField(quote.FieldRecipients, field.TypeJSON, value)
 		_node.Recipients = value
+	}
+	if value, ok := _c.mutation.Terms(); ok {
+		_spec.SetField(quote.FieldTerms, field.TypeString, value)
+		_node.Terms = value
 	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(quote.FieldRef, field.TypeString, value)

@@ -56,6 +56,46 @@ func (_u *QuoteUpdate) AppendRecipients(v []authz.ID) *QuoteUpdate {
 	return _u
 }
 
+// SetTerms sets the "terms" field.
+func (_u *QuoteUpdate) SetTerms(v string) *QuoteUpdate {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *QuoteUpdate) SetNillableTerms(v *string) *QuoteUpdate {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *QuoteUpdate) ClearTerms() *QuoteUpdate {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetRef sets the "ref" field.
+func (_u *QuoteUpdate) SetRef(v string) *QuoteUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *QuoteUpdate) SetNillableRef(v *string) *QuoteUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *QuoteUpdate) ClearRef() *QuoteUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the QuoteMutation object of the builder.
 func (_u *QuoteUpdate) Mutation() *QuoteMutation {
 	return _u.mutation
@@ -114,6 +154,15 @@ func (_u *QuoteUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			sqljson.Append(u, quote.FieldRecipients, value)
 		})
 	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(quote.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(quote.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(quote.FieldRef, field.TypeString, value)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(quote.FieldRef, field.TypeString)
 	}
@@ -165,6 +214,46 @@ func (_u *QuoteUpdateOne) SetRecipients(v []authz.ID) *QuoteUpdateOne {
 // AppendRecipients appends value to the "recipients" field.
 func (_u *QuoteUpdateOne) AppendRecipients(v []authz.ID) *QuoteUpdateOne {
 	_u.mutation.AppendRecipients(v)
+	return _u
+}
+
+// SetTerms sets the "terms" field.
+func (_u *QuoteUpdateOne) SetTerms(v string) *QuoteUpdateOne {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *QuoteUpdateOne) SetNillableTerms(v *string) *QuoteUpdateOne {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *QuoteUpdateOne) ClearTerms() *QuoteUpdateOne {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetRef sets the "ref" field.
+func (_u *QuoteUpdateOne) SetRef(v string) *QuoteUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *QuoteUpdateOne) SetNillableRef(v *string) *QuoteUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *QuoteUpdateOne) ClearRef() *QuoteUpdateOne {
+	_u.mutation.ClearRef()
 	return _u
 }
 
@@ -255,6 +344,15 @@ func (_u *QuoteUpdateOne) sqlSave(ctx context.Context) (_node *Quote, err error)
 		_spec.AddModifier(func(u *sql.UpdateBuilder) {
 			sqljson.Append(u, quote.FieldRecipients, value)
 		})
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(quote.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(quote.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(quote.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(quote.FieldRef, field.TypeString)

@@ -180,6 +180,26 @@ func (_u *QuoteVersionUpdate) ClearAcceptedBy() *QuoteVersionUpdate {
 	return _u
 }
 
+// SetRef sets the "ref" field.
+func (_u *QuoteVersionUpdate) SetRef(v string) *QuoteVersionUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *QuoteVersionUpdate) SetNillableRef(v *string) *QuoteVersionUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *QuoteVersionUpdate) ClearRef() *QuoteVersionUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the QuoteVersionMutation object of the builder.
 func (_u *QuoteVersionUpdate) Mutation() *QuoteVersionMutation {
 	return _u.mutation
@@ -273,6 +293,9 @@ func (_u *QuoteVersionUpdate) sqlSave(ctx context.Context) (_node int, err error
 	}
 	if _u.mutation.AcceptedByCleared() {
 		_spec.ClearField(quoteversion.FieldAcceptedBy, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(quoteversion.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(quoteversion.FieldRef, field.TypeString)
@@ -450,6 +473,26 @@ func (_u *QuoteVersionUpdateOne) ClearAcceptedBy() *QuoteVersionUpdateOne {
 	return _u
 }
 
+// SetRef sets the "ref" field.
+func (_u *QuoteVersionUpdateOne) SetRef(v string) *QuoteVersionUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *QuoteVersionUpdateOne) SetNillableRef(v *string) *QuoteVersionUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *QuoteVersionUpdateOne) ClearRef() *QuoteVersionUpdateOne {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the QuoteVersionMutation object of the builder.
 func (_u *QuoteVersionUpdateOne) Mutation() *QuoteVersionMutation {
 	return _u.mutation
@@ -573,6 +616,9 @@ func (_u *QuoteVersionUpdateOne) sqlSave(ctx context.Context) (_node *QuoteVersi
 	}
 	if _u.mutation.AcceptedByCleared() {
 		_spec.ClearField(quoteversion.FieldAcceptedBy, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(quoteversion.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(quoteversion.FieldRef, field.TypeString)

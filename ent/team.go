@@ -29,6 +29,10 @@ type Team struct {
 	DirectoryID *string `json:"directory_id,omitempty"`
 	// DirectoryDeleted holds the value of the "directory_deleted" field.
 	DirectoryDeleted bool `json:"directory_deleted,omitempty"`
+	// Terms holds the value of the "terms" field.
+	Terms string `json:"-"`
+	// SortName holds the value of the "sort_name" field.
+	SortName string `json:"-"`
 	// FirmID holds the value of the "firm_id" field.
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
@@ -45,7 +49,7 @@ func (*Team) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullBool)
 		case team.FieldID, team.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case team.FieldRef, team.FieldName, team.FieldDirectoryID:
+		case team.FieldRef, team.FieldName, team.FieldDirectoryID, team.FieldTerms, team.FieldSortName:
 			values[i] = new(sql.NullString)
 		case team.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -101,6 +105,18 @@ func (_m *Team) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field directory_deleted", values[i])
 			} else if value.Valid {
 				_m.DirectoryDeleted = value.Bool
+			}
+		case team.FieldTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field terms", values[i])
+			} else if value.Valid {
+				_m.Terms = value.String
+			}
+		case team.FieldSortName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field sort_name", values[i])
+			} else if value.Valid {
+				_m.SortName = value.String
 			}
 		case team.FieldFirmID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -162,6 +178,12 @@ func (_m *Team) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("directory_deleted=")
 	builder.WriteString(fmt.Sprintf("%v", _m.DirectoryDeleted))
+	builder.WriteString(", ")
+	builder.WriteString("terms=")
+	builder.WriteString(_m.Terms)
+	builder.WriteString(", ")
+	builder.WriteString("sort_name=")
+	builder.WriteString(_m.SortName)
 	builder.WriteString(", ")
 	builder.WriteString("firm_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.FirmID))

@@ -75,6 +75,34 @@ func (_c *TeamCreate) SetNillableDirectoryDeleted(v *bool) *TeamCreate {
 	return _c
 }
 
+// SetTerms sets the "terms" field.
+func (_c *TeamCreate) SetTerms(v string) *TeamCreate {
+	_c.mutation.SetTerms(v)
+	return _c
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_c *TeamCreate) SetNillableTerms(v *string) *TeamCreate {
+	if v != nil {
+		_c.SetTerms(*v)
+	}
+	return _c
+}
+
+// SetSortName sets the "sort_name" field.
+func (_c *TeamCreate) SetSortName(v string) *TeamCreate {
+	_c.mutation.SetSortName(v)
+	return _c
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_c *TeamCreate) SetNillableSortName(v *string) *TeamCreate {
+	if v != nil {
+		_c.SetSortName(*v)
+	}
+	return _c
+}
+
 // SetFirmID sets the "firm_id" field.
 func (_c *TeamCreate) SetFirmID(v authz.ID) *TeamCreate {
 	_c.mutation.SetFirmID(v)
@@ -211,6 +239,14 @@ func (_c *TeamCreate) createSpec() (*Team, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.DirectoryDeleted(); ok {
 		_spec.SetField(team.FieldDirectoryDeleted, field.TypeBool, value)
 		_node.DirectoryDeleted = value
+	}
+	if value, ok := _c.mutation.Terms(); ok {
+		_spec.SetField(team.FieldTerms, field.TypeString, value)
+		_node.Terms = value
+	}
+	if value, ok := _c.mutation.SortName(); ok {
+		_spec.SetField(team.FieldSortName, field.TypeString, value)
+		_node.SortName = value
 	}
 	if value, ok := _c.mutation.FirmID(); ok {
 		_spec.SetField(team.FieldFirmID, field.TypeInt64, value)

@@ -76,6 +76,46 @@ func (_u *TeamUpdate) SetNillableDirectoryDeleted(v *bool) *TeamUpdate {
 	return _u
 }
 
+// SetTerms sets the "terms" field.
+func (_u *TeamUpdate) SetTerms(v string) *TeamUpdate {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *TeamUpdate) SetNillableTerms(v *string) *TeamUpdate {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *TeamUpdate) ClearTerms() *TeamUpdate {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *TeamUpdate) SetSortName(v string) *TeamUpdate {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *TeamUpdate) SetNillableSortName(v *string) *TeamUpdate {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *TeamUpdate) ClearSortName() *TeamUpdate {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
 // Mutation returns the TeamMutation object of the builder.
 func (_u *TeamUpdate) Mutation() *TeamMutation {
 	return _u.mutation
@@ -137,6 +177,18 @@ func (_u *TeamUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.DirectoryDeleted(); ok {
 		_spec.SetField(team.FieldDirectoryDeleted, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(team.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(team.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(team.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(team.FieldSortName, field.TypeString)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
@@ -205,6 +257,46 @@ func (_u *TeamUpdateOne) SetNillableDirectoryDeleted(v *bool) *TeamUpdateOne {
 	if v != nil {
 		_u.SetDirectoryDeleted(*v)
 	}
+	return _u
+}
+
+// SetTerms sets the "terms" field.
+func (_u *TeamUpdateOne) SetTerms(v string) *TeamUpdateOne {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *TeamUpdateOne) SetNillableTerms(v *string) *TeamUpdateOne {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *TeamUpdateOne) ClearTerms() *TeamUpdateOne {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *TeamUpdateOne) SetSortName(v string) *TeamUpdateOne {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *TeamUpdateOne) SetNillableSortName(v *string) *TeamUpdateOne {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *TeamUpdateOne) ClearSortName() *TeamUpdateOne {
+	_u.mutation.ClearSortName()
 	return _u
 }
 
@@ -299,6 +391,18 @@ func (_u *TeamUpdateOne) sqlSave(ctx context.Context) (_node *Team, err error) {
 	}
 	if value, ok := _u.mutation.DirectoryDeleted(); ok {
 		_spec.SetField(team.FieldDirectoryDeleted, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(team.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(team.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(team.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(team.FieldSortName, field.TypeString)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Team{config: _u.config}

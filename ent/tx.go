@@ -36,6 +36,8 @@ type Tx struct {
 	DocumentLink *DocumentLinkClient
 	// DocumentOverride is the client for interacting with the DocumentOverride builders.
 	DocumentOverride *DocumentOverrideClient
+	// DocumentText is the client for interacting with the DocumentText builders.
+	DocumentText *DocumentTextClient
 	// DocumentVersion is the client for interacting with the DocumentVersion builders.
 	DocumentVersion *DocumentVersionClient
 	// Engagement is the client for interacting with the Engagement builders.
@@ -44,6 +46,8 @@ type Tx struct {
 	EngagementLine *EngagementLineClient
 	// Firm is the client for interacting with the Firm builders.
 	Firm *FirmClient
+	// Folder is the client for interacting with the Folder builders.
+	Folder *FolderClient
 	// Invoice is the client for interacting with the Invoice builders.
 	Invoice *InvoiceClient
 	// LedgerEntry is the client for interacting with the LedgerEntry builders.
@@ -219,10 +223,12 @@ func (tx *Tx) init() {
 	tx.Document = NewDocumentClient(tx.config)
 	tx.DocumentLink = NewDocumentLinkClient(tx.config)
 	tx.DocumentOverride = NewDocumentOverrideClient(tx.config)
+	tx.DocumentText = NewDocumentTextClient(tx.config)
 	tx.DocumentVersion = NewDocumentVersionClient(tx.config)
 	tx.Engagement = NewEngagementClient(tx.config)
 	tx.EngagementLine = NewEngagementLineClient(tx.config)
 	tx.Firm = NewFirmClient(tx.config)
+	tx.Folder = NewFolderClient(tx.config)
 	tx.Invoice = NewInvoiceClient(tx.config)
 	tx.LedgerEntry = NewLedgerEntryClient(tx.config)
 	tx.Message = NewMessageClient(tx.config)

@@ -32,6 +32,12 @@ type WorkItem struct {
 	DueAt *time.Time `json:"due_at,omitempty"`
 	// ClientVisible holds the value of the "client_visible" field.
 	ClientVisible bool `json:"client_visible,omitempty"`
+	// Terms holds the value of the "terms" field.
+	Terms string `json:"-"`
+	// BodyTerms holds the value of the "body_terms" field.
+	BodyTerms string `json:"-"`
+	// SortName holds the value of the "sort_name" field.
+	SortName string `json:"-"`
 	// OwnerID holds the value of the "owner_id" field.
 	OwnerID authz.ID `json:"owner_id,omitempty"`
 	// AssigneeID holds the value of the "assignee_id" field.
@@ -60,7 +66,7 @@ func (*WorkItem) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullBool)
 		case workitem.FieldID, workitem.FieldOwnerID, workitem.FieldAssigneeID, workitem.FieldApprovedBy, workitem.FieldAccountID, workitem.FieldEngagementID, workitem.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case workitem.FieldTitle, workitem.FieldNotes, workitem.FieldState, workitem.FieldRef:
+		case workitem.FieldTitle, workitem.FieldNotes, workitem.FieldState, workitem.FieldTerms, workitem.FieldBodyTerms, workitem.FieldSortName, workitem.FieldRef:
 			values[i] = new(sql.NullString)
 		case workitem.FieldCreatedAt, workitem.FieldDueAt:
 			values[i] = new(sql.NullTime)
@@ -122,6 +128,24 @@ func (_m *WorkItem) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field client_visible", values[i])
 			} else if value.Valid {
 				_m.ClientVisible = value.Bool
+			}
+		case workitem.FieldTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field terms", values[i])
+			} else if value.Valid {
+				_m.Terms = value.String
+			}
+		case workitem.FieldBodyTerms:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field body_terms", values[i])
+			} else if value.Valid {
+				_m.BodyTerms = value.String
+			}
+		case workitem.FieldSortName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field sort_name", values[i])
+			} else if value.Valid {
+				_m.SortName = value.String
 			}
 		case workitem.FieldOwnerID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -223,6 +247,15 @@ func (_m *WorkItem) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("client_visible=")
 	builder.WriteString(fmt.Sprintf("%v", _m.ClientVisible))
+	builder.WriteString(", ")
+	builder.WriteString("terms=")
+	builder.WriteString(_m.Terms)
+	builder.WriteString(", ")
+	builder.WriteString("body_terms=")
+	builder.WriteString(_m.BodyTerms)
+	builder.WriteString(", ")
+	builder.WriteString("sort_name=")
+	builder.WriteString(_m.SortName)
 	builder.WriteString(", ")
 	builder.WriteString("owner_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.OwnerID))

@@ -74,6 +74,48 @@ func (_c *WorkItemCreate) SetClientVisible(v bool) *WorkItemCreate {
 	return _c
 }
 
+// SetTerms sets the "terms" field.
+func (_c *WorkItemCreate) SetTerms(v string) *WorkItemCreate {
+	_c.mutation.SetTerms(v)
+	return _c
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_c *WorkItemCreate) SetNillableTerms(v *string) *WorkItemCreate {
+	if v != nil {
+		_c.SetTerms(*v)
+	}
+	return _c
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (_c *WorkItemCreate) SetBodyTerms(v string) *WorkItemCreate {
+	_c.mutation.SetBodyTerms(v)
+	return _c
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_c *WorkItemCreate) SetNillableBodyTerms(v *string) *WorkItemCreate {
+	if v != nil {
+		_c.SetBodyTerms(*v)
+	}
+	return _c
+}
+
+// SetSortName sets the "sort_name" field.
+func (_c *WorkItemCreate) SetSortName(v string) *WorkItemCreate {
+	_c.mutation.SetSortName(v)
+	return _c
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_c *WorkItemCreate) SetNillableSortName(v *string) *WorkItemCreate {
+	if v != nil {
+		_c.SetSortName(*v)
+	}
+	return _c
+}
+
 // SetOwnerID sets the "owner_id" field.
 func (_c *WorkItemCreate) SetOwnerID(v authz.ID) *WorkItemCreate {
 	_c.mutation.SetOwnerID(v)
@@ -292,6 +334,18 @@ func (_c *WorkItemCreate) createSpec() (*WorkItem, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.ClientVisible(); ok {
 		_spec.SetField(workitem.FieldClientVisible, field.TypeBool, value)
 		_node.ClientVisible = value
+	}
+	if value, ok := _c.mutation.Terms(); ok {
+		_spec.SetField(workitem.FieldTerms, field.TypeString, value)
+		_node.Terms = value
+	}
+	if value, ok := _c.mutation.BodyTerms(); ok {
+		_spec.SetField(workitem.FieldBodyTerms, field.TypeString, value)
+		_node.BodyTerms = value
+	}
+	if value, ok := _c.mutation.SortName(); ok {
+		_spec.SetField(workitem.FieldSortName, field.TypeString, value)
+		_node.SortName = value
 	}
 	if value, ok := _c.mutation.OwnerID(); ok {
 		_spec.SetField(workitem.FieldOwnerID, field.TypeInt64, value)

@@ -113,6 +113,66 @@ func (_u *WorkItemUpdate) SetNillableClientVisible(v *bool) *WorkItemUpdate {
 	return _u
 }
 
+// SetTerms sets the "terms" field.
+func (_u *WorkItemUpdate) SetTerms(v string) *WorkItemUpdate {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *WorkItemUpdate) SetNillableTerms(v *string) *WorkItemUpdate {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *WorkItemUpdate) ClearTerms() *WorkItemUpdate {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (_u *WorkItemUpdate) SetBodyTerms(v string) *WorkItemUpdate {
+	_u.mutation.SetBodyTerms(v)
+	return _u
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_u *WorkItemUpdate) SetNillableBodyTerms(v *string) *WorkItemUpdate {
+	if v != nil {
+		_u.SetBodyTerms(*v)
+	}
+	return _u
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (_u *WorkItemUpdate) ClearBodyTerms() *WorkItemUpdate {
+	_u.mutation.ClearBodyTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *WorkItemUpdate) SetSortName(v string) *WorkItemUpdate {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *WorkItemUpdate) SetNillableSortName(v *string) *WorkItemUpdate {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *WorkItemUpdate) ClearSortName() *WorkItemUpdate {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
 // SetOwnerID sets the "owner_id" field.
 func (_u *WorkItemUpdate) SetOwnerID(v authz.ID) *WorkItemUpdate {
 	_u.mutation.ResetOwnerID()
@@ -194,6 +254,26 @@ func (_u *WorkItemUpdate) ClearApprovedBy() *WorkItemUpdate {
 	return _u
 }
 
+// SetRef sets the "ref" field.
+func (_u *WorkItemUpdate) SetRef(v string) *WorkItemUpdate {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *WorkItemUpdate) SetNillableRef(v *string) *WorkItemUpdate {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *WorkItemUpdate) ClearRef() *WorkItemUpdate {
+	_u.mutation.ClearRef()
+	return _u
+}
+
 // Mutation returns the WorkItemMutation object of the builder.
 func (_u *WorkItemUpdate) Mutation() *WorkItemMutation {
 	return _u.mutation
@@ -262,6 +342,24 @@ func (_u *WorkItemUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.ClientVisible(); ok {
 		_spec.SetField(workitem.FieldClientVisible, field.TypeBool, value)
 	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(workitem.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(workitem.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.BodyTerms(); ok {
+		_spec.SetField(workitem.FieldBodyTerms, field.TypeString, value)
+	}
+	if _u.mutation.BodyTermsCleared() {
+		_spec.ClearField(workitem.FieldBodyTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(workitem.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(workitem.FieldSortName, field.TypeString)
+	}
 	if value, ok := _u.mutation.OwnerID(); ok {
 		_spec.SetField(workitem.FieldOwnerID, field.TypeInt64, value)
 	}
@@ -288,6 +386,9 @@ func (_u *WorkItemUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.ApprovedByCleared() {
 		_spec.ClearField(workitem.FieldApprovedBy, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(workitem.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(workitem.FieldRef, field.TypeString)
@@ -399,6 +500,66 @@ func (_u *WorkItemUpdateOne) SetNillableClientVisible(v *bool) *WorkItemUpdateOn
 	return _u
 }
 
+// SetTerms sets the "terms" field.
+func (_u *WorkItemUpdateOne) SetTerms(v string) *WorkItemUpdateOne {
+	_u.mutation.SetTerms(v)
+	return _u
+}
+
+// SetNillableTerms sets the "terms" field if the given value is not nil.
+func (_u *WorkItemUpdateOne) SetNillableTerms(v *string) *WorkItemUpdateOne {
+	if v != nil {
+		_u.SetTerms(*v)
+	}
+	return _u
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (_u *WorkItemUpdateOne) ClearTerms() *WorkItemUpdateOne {
+	_u.mutation.ClearTerms()
+	return _u
+}
+
+// SetBodyTerms sets the "body_terms" field.
+func (_u *WorkItemUpdateOne) SetBodyTerms(v string) *WorkItemUpdateOne {
+	_u.mutation.SetBodyTerms(v)
+	return _u
+}
+
+// SetNillableBodyTerms sets the "body_terms" field if the given value is not nil.
+func (_u *WorkItemUpdateOne) SetNillableBodyTerms(v *string) *WorkItemUpdateOne {
+	if v != nil {
+		_u.SetBodyTerms(*v)
+	}
+	return _u
+}
+
+// ClearBodyTerms clears the value of the "body_terms" field.
+func (_u *WorkItemUpdateOne) ClearBodyTerms() *WorkItemUpdateOne {
+	_u.mutation.ClearBodyTerms()
+	return _u
+}
+
+// SetSortName sets the "sort_name" field.
+func (_u *WorkItemUpdateOne) SetSortName(v string) *WorkItemUpdateOne {
+	_u.mutation.SetSortName(v)
+	return _u
+}
+
+// SetNillableSortName sets the "sort_name" field if the given value is not nil.
+func (_u *WorkItemUpdateOne) SetNillableSortName(v *string) *WorkItemUpdateOne {
+	if v != nil {
+		_u.SetSortName(*v)
+	}
+	return _u
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (_u *WorkItemUpdateOne) ClearSortName() *WorkItemUpdateOne {
+	_u.mutation.ClearSortName()
+	return _u
+}
+
 // SetOwnerID sets the "owner_id" field.
 func (_u *WorkItemUpdateOne) SetOwnerID(v authz.ID) *WorkItemUpdateOne {
 	_u.mutation.ResetOwnerID()
@@ -477,6 +638,26 @@ func (_u *WorkItemUpdateOne) AddApprovedBy(v authz.ID) *WorkItemUpdateOne {
 // ClearApprovedBy clears the value of the "approved_by" field.
 func (_u *WorkItemUpdateOne) ClearApprovedBy() *WorkItemUpdateOne {
 	_u.mutation.ClearApprovedBy()
+	return _u
+}
+
+// SetRef sets the "ref" field.
+func (_u *WorkItemUpdateOne) SetRef(v string) *WorkItemUpdateOne {
+	_u.mutation.SetRef(v)
+	return _u
+}
+
+// SetNillableRef sets the "ref" field if the given value is not nil.
+func (_u *WorkItemUpdateOne) SetNillableRef(v *string) *WorkItemUpdateOne {
+	if v != nil {
+		_u.SetRef(*v)
+	}
+	return _u
+}
+
+// ClearRef clears the value of the "ref" field.
+func (_u *WorkItemUpdateOne) ClearRef() *WorkItemUpdateOne {
+	_u.mutation.ClearRef()
 	return _u
 }
 
@@ -578,6 +759,24 @@ func (_u *WorkItemUpdateOne) sqlSave(ctx context.Context) (_node *WorkItem, err 
 	if value, ok := _u.mutation.ClientVisible(); ok {
 		_spec.SetField(workitem.FieldClientVisible, field.TypeBool, value)
 	}
+	if value, ok := _u.mutation.Terms(); ok {
+		_spec.SetField(workitem.FieldTerms, field.TypeString, value)
+	}
+	if _u.mutation.TermsCleared() {
+		_spec.ClearField(workitem.FieldTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.BodyTerms(); ok {
+		_spec.SetField(workitem.FieldBodyTerms, field.TypeString, value)
+	}
+	if _u.mutation.BodyTermsCleared() {
+		_spec.ClearField(workitem.FieldBodyTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.SortName(); ok {
+		_spec.SetField(workitem.FieldSortName, field.TypeString, value)
+	}
+	if _u.mutation.SortNameCleared() {
+		_spec.ClearField(workitem.FieldSortName, field.TypeString)
+	}
 	if value, ok := _u.mutation.OwnerID(); ok {
 		_spec.SetField(workitem.FieldOwnerID, field.TypeInt64, value)
 	}
@@ -604,6 +803,9 @@ func (_u *WorkItemUpdateOne) sqlSave(ctx context.Context) (_node *WorkItem, err 
 	}
 	if _u.mutation.ApprovedByCleared() {
 		_spec.ClearField(workitem.FieldApprovedBy, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.Ref(); ok {
+		_spec.SetField(workitem.FieldRef, field.TypeString, value)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(workitem.FieldRef, field.TypeString)

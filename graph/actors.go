@@ -14,9 +14,11 @@ import (
 	"privity/internal/fence/page"
 	"privity/internal/firm/governance"
 	"privity/internal/firm/platform"
+	"privity/internal/firm/search"
 	"privity/internal/firm/simulate"
 	"privity/internal/storage/clause"
 	"privity/internal/value/gid"
+	"privity/internal/value/text"
 )
 
 type (
@@ -83,8 +85,25 @@ func (me) AllowedActions(ctx context.Context, _ *model.Me) ([]authz.Action, erro
 	return access.From(ctx).AllowedActions(authz.FirmResource(member.Firm.ID)), nil
 }
 
-func (query) Actors(_ context.Context, first *int, after *cursor, last *int, before *cursor, kind *authz.ActorKind) (*page.Connection[*ent.Actor], error) {
-	return page.From(orm.Client.Actor.Query, clause.Given("kind = ?", kind)).Page(page.Ask(first, after, last, before))
+func (query) Actors(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor,
+	kind *authz.ActorKind, disabled *bool, role, words *string, order *model.Order,
+) (*page.Connection[*ent.Actor], error) {
+	v := access.From(ctx)
+	list, err := search.Actors(ctx, search.List[*ent.Actor, *ent.ActorQuery]{
+		Kind: gid.Actor, Query: orm.Client.Actor.Query, Order: order.Order(), Search: words,
+		Where: clause.And(clause.Given("kind = ?", kind), clause.Given("disabled = ?", disabled), clause.If(role != nil, clause.New(
+			"EXISTS (SELECT FROM bindings WHERE firm_id = ? AND actor_id = actors.id AND role = ? AND ? OFFSET 0)", v.FirmID, role, clause.And(v.Live(new(true)), access.Bindings(ctx, v))))),
+	})
+	if err := cmp.Or(err, text.Ref.Optional("role", role)); err != nil {
+		return nil, err
+	}
+	return list.Page(ctx, page.Ask(first, after, last, before))
+}
+
+func (actor) IsLastOwner(ctx context.Context, a *ent.Actor) (*bool, error) {
+	last, err := ent.LoadWithPeers(a, asked(ctx), func([]*ent.Actor) (authz.ID, error) { return governance.LastOwner(ctx) })
+	return new(last == a.ID), err
 }
 
 func (actor) Claimed(_ context.Context, a *ent.Actor) (bool, error) { return a.PersonID != 0, nil }

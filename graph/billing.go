@@ -2,14 +2,18 @@ package graph
 
 import (
 	"context"
+	"time"
 
 	"privity/ent"
 	"privity/graph/generated"
+	"privity/graph/model"
 	"privity/internal/authz"
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
 	"privity/internal/firm/billing"
+	"privity/internal/firm/search"
+	"privity/internal/recordtype"
 	"privity/internal/storage/clause"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
@@ -26,22 +30,57 @@ func (root) PaymentReport() generated.PaymentReportResolver { return paymentRepo
 func (root) LedgerEntry() generated.LedgerEntryResolver     { return ledgerEntry{} }
 func (root) Invoice() generated.InvoiceResolver             { return invoice{} }
 
+func invoices(
+	ctx context.Context, state *lifecycle.Invoice, overdue *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
+) search.List[*ent.Invoice, *ent.InvoiceQuery] {
+	return search.List[*ent.Invoice, *ent.InvoiceQuery]{
+		Kind: recordtype.Invoices.Kind, Query: orm.Client.Invoice.Query, Order: order.Order(), Search: words, Ref: ref,
+		Where: clause.And(clause.Given("state = ?", state), due(dueFrom, dueBefore),
+			clause.If(overdue != nil, clause.New("((state = 'ISSUED' AND due_at < ?) IS TRUE) = ?", access.From(ctx).Now, overdue))),
+	}
+}
+
 func (query) Invoices(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *lifecycle.Invoice,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor,
+	filter *access.RecordFilter, state *lifecycle.Invoice, overdue *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
 ) (*page.Connection[*ent.Invoice], error) {
-	return listOf(ctx, orm.Client.Invoice.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in))
+	return invoices(ctx, state, overdue, dueFrom, dueBefore, words, ref, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+}
+
+func (place[P]) Invoices(
+	ctx context.Context, row P, first *int, after *cursor, last *int, before *cursor,
+	state *lifecycle.Invoice, overdue *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
+) (*page.Connection[*ent.Invoice], error) {
+	return atPlace(ctx, row, invoices(ctx, state, overdue, dueFrom, dueBefore, words, ref, order), page.Ask(first, after, last, before))
 }
 
 func (query) PaymentReports(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *lifecycle.Report,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor,
+	filter *access.RecordFilter, state *lifecycle.Report, order *model.Order,
 ) (*page.Connection[*ent.PaymentReport], error) {
-	return listOf(ctx, orm.Client.PaymentReport.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in))
+	return search.List[*ent.PaymentReport, *ent.PaymentReportQuery]{
+		Kind: recordtype.PaymentReports.Kind, Query: orm.Client.PaymentReport.Query, Order: order.Order(), Where: clause.Given("state = ?", state),
+	}.In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+}
+
+func ledgerEntries(
+	_ context.Context, order *model.Order,
+) search.List[*ent.LedgerEntry, *ent.LedgerEntryQuery] {
+	return search.List[*ent.LedgerEntry, *ent.LedgerEntryQuery]{
+		Kind: recordtype.LedgerEntries.Kind, Query: orm.Client.LedgerEntry.Query, Order: order.Order(),
+	}
 }
 
 func (query) LedgerEntries(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, order *model.Order,
 ) (*page.Connection[*ent.LedgerEntry], error) {
-	return listOf(ctx, orm.Client.LedgerEntry.Query, filter, page.Ask(first, after, last, before))
+	return ledgerEntries(ctx, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+}
+
+func (place[P]) LedgerEntries(
+	ctx context.Context, row P, first *int, after *cursor, last *int, before *cursor, order *model.Order,
+) (*page.Connection[*ent.LedgerEntry], error) {
+	return atPlace(ctx, row, ledgerEntries(ctx, order), page.Ask(first, after, last, before))
 }
 
 func (query) LedgerBalances(ctx context.Context, filter *access.RecordFilter) ([]*billing.LedgerBalance, error) {

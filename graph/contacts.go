@@ -5,11 +5,14 @@ import (
 
 	"privity/ent"
 	"privity/graph/generated"
+	"privity/graph/model"
 	"privity/internal/authz"
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
 	"privity/internal/firm/practice"
+	"privity/internal/firm/search"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 )
 
@@ -17,14 +20,24 @@ type contact struct{ clientRecord[*ent.Contact] }
 
 func (root) Contact() generated.ContactResolver { return contact{} }
 
-func (query) Contacts(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter,
-) (*page.Connection[*ent.Contact], error) {
-	return listOf(ctx, orm.Client.Contact.Query, filter, page.Ask(first, after, last, before))
+func contacts(
+	_ context.Context, words, ref *string, order *model.Order,
+) search.List[*ent.Contact, *ent.ContactQuery] {
+	return search.List[*ent.Contact, *ent.ContactQuery]{
+		Kind: recordtype.Contacts.Kind, Query: orm.Client.Contact.Query, Order: order.Order(), Search: words, Ref: ref,
+	}
 }
 
-func (account) Contacts(ctx context.Context, row *ent.Account, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Contact], error) {
-	return under(ctx, row, orm.Client.Contact.Query, "account_id", page.Ask(first, after, last, before))
+func (query) Contacts(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, words, ref *string, order *model.Order,
+) (*page.Connection[*ent.Contact], error) {
+	return contacts(ctx, words, ref, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+}
+
+func (account) Contacts(
+	ctx context.Context, row *ent.Account, first *int, after *cursor, last *int, before *cursor, words, ref *string, order *model.Order,
+) (*page.Connection[*ent.Contact], error) {
+	return atPlace(ctx, row, contacts(ctx, words, ref, order), page.Ask(first, after, last, before))
 }
 
 func (contact) Actor(ctx context.Context, row *ent.Contact) (*ent.Actor, error) {

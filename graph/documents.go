@@ -25,9 +25,9 @@ func (root) DocumentLink() generated.DocumentLinkResolver         { return docum
 func (root) Document() generated.DocumentResolver                 { return document{} }
 
 func (query) Documents(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, order *model.DocumentOrder, filter *documents.Filter,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, order *model.Order, filter *documents.Filter,
 ) (*page.Connection[*ent.Document], error) {
-	list, err := documents.List(ctx, filter, order.Order())
+	list, err := documents.List(ctx, filter, order.OfDocuments())
 	if err != nil {
 		return nil, err
 	}
@@ -35,9 +35,9 @@ func (query) Documents(
 }
 
 func documentsUnder[P page.Parent[P]](
-	ctx context.Context, parent P, link clause.SQL, args page.Args, order *model.DocumentOrder, filter *documents.Filter,
+	ctx context.Context, parent P, link clause.SQL, args page.Args, order *model.Order, filter *documents.Filter,
 ) (*page.Connection[*ent.Document], error) {
-	list, err := documents.List(ctx, filter, order.Order(), link)
+	list, err := documents.List(ctx, filter, order.OfDocuments(), link)
 	if err != nil {
 		return nil, err
 	}

@@ -13,6 +13,7 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
 	"privity/internal/firm/governance"
+	"privity/internal/firm/search"
 	"privity/internal/storage/clause"
 	"privity/internal/value/gid"
 	"privity/internal/value/text"
@@ -142,8 +143,11 @@ func (query) Walls(ctx context.Context, first *int, after *cursor, last *int, be
 	return page.From(orm.Client.Wall.Query, access.From(ctx).Live(live), naming("actor_id", gid.Actor, actor)).Page(page.Ask(first, after, last, before))
 }
 
-func (query) Teams(_ context.Context, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Team], error) {
-	return page.From(orm.Client.Team.Query).Page(page.Ask(first, after, last, before))
+func (query) Teams(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, words *string, order *model.Order,
+) (*page.Connection[*ent.Team], error) {
+	return search.List[*ent.Team, *ent.TeamQuery]{Kind: gid.Team, Query: orm.Client.Team.Query, Order: order.Order(), Search: words}.
+		Page(ctx, page.Ask(first, after, last, before))
 }
 
 func (team) Members(ctx context.Context, t *ent.Team, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.TeamMember], error) {

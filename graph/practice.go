@@ -2,51 +2,83 @@ package graph
 
 import (
 	"context"
+	"time"
 
 	"privity/ent"
 	"privity/graph/generated"
 	"privity/graph/model"
 	"privity/internal/authz"
+	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
 	"privity/internal/firm/documents"
 	"privity/internal/firm/practice"
+	"privity/internal/firm/refs"
+	"privity/internal/firm/search"
 	"privity/internal/storage/clause"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 )
 
 type (
-	account    struct{ governed[*ent.Account] }
+	account struct {
+		governed[*ent.Account]
+		place[*ent.Account]
+	}
 	engagement struct {
 		governed[*ent.Engagement]
 		anchored[*ent.Engagement]
+		place[*ent.Engagement]
 	}
 )
 
 func (root) Engagement() generated.EngagementResolver { return engagement{} }
 func (root) Account() generated.AccountResolver       { return account{} }
 
-func (query) Accounts(_ context.Context, first *int, after *cursor, last *int, before *cursor, archived *bool) (*page.Connection[*ent.Account], error) {
-	return page.From(orm.Client.Account.Query, isArchived(archived)).Page(page.Ask(first, after, last, before))
+func (query) Accounts(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, archived, mine *bool, words, ref *string, order *model.Order,
+) (*page.Connection[*ent.Account], error) {
+	_, served := access.From(ctx).Assignments()
+	among, where := whether(mine, clause.New("id = ANY (?)", served))
+	return search.List[*ent.Account, *ent.AccountQuery]{
+		Kind: gid.Account, Query: orm.Client.Account.Query, Order: order.Order(), Search: words, Ref: ref, Among: among, Where: clause.And(where, isArchived(archived)),
+	}.Page(ctx, page.Ask(first, after, last, before))
 }
 
 func isArchived(archived *bool) clause.SQL {
 	return clause.Given("(archived_at IS NOT NULL) = ?", archived)
 }
 
-func (query) Engagements(
-	_ context.Context, first *int, after *cursor, last *int, before *cursor, archived *bool, in *lifecycle.Engagement,
-) (*page.Connection[*ent.Engagement], error) {
-	return page.From(orm.Client.Engagement.Query, isArchived(archived), clause.Given("state = ?", in)).Page(page.Ask(first, after, last, before))
+func engagements(
+	ctx context.Context, archived *bool, state *lifecycle.Engagement, mine *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
+) search.List[*ent.Engagement, *ent.EngagementQuery] {
+	var assigned []authz.ID
+	if mine != nil {
+		assigned, _ = access.From(ctx).Assignments()
+	}
+	among, where := whether(mine, clause.New("id = ANY (?)", assigned))
+	return search.List[*ent.Engagement, *ent.EngagementQuery]{
+		Kind: gid.Engagement, Query: orm.Client.Engagement.Query, Order: order.Order(), Search: words, Ref: ref,
+		Among: among, Where: clause.And(where, isArchived(archived), clause.Given("state = ?", state), due(dueFrom, dueBefore)),
+	}
 }
 
-func (account) Engagements(ctx context.Context, a *ent.Account, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Engagement], error) {
-	return under(ctx, a, orm.Client.Engagement.Query, "account_id", page.Ask(first, after, last, before))
+func (query) Engagements(
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor,
+	filter *access.RecordFilter, archived *bool, state *lifecycle.Engagement, mine *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
+) (*page.Connection[*ent.Engagement], error) {
+	return engagements(ctx, archived, state, mine, dueFrom, dueBefore, words, ref, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+}
+
+func (account) Engagements(
+	ctx context.Context, a *ent.Account, first *int, after *cursor, last *int, before *cursor,
+	archived *bool, state *lifecycle.Engagement, mine *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
+) (*page.Connection[*ent.Engagement], error) {
+	return atPlace(ctx, a, engagements(ctx, archived, state, mine, dueFrom, dueBefore, words, ref, order), page.Ask(first, after, last, before))
 }
 
 func (account) Documents(
-	ctx context.Context, a *ent.Account, first *int, after *cursor, last *int, before *cursor, order *model.DocumentOrder, filter *documents.Filter,
+	ctx context.Context, a *ent.Account, first *int, after *cursor, last *int, before *cursor, order *model.Order, filter *documents.Filter,
 ) (*page.Connection[*ent.Document], error) {
 	return documentsUnder(ctx, a, documents.InParentAccount, page.Ask(first, after, last, before), order, filter)
 }
@@ -55,12 +87,15 @@ func (engagement) Parent(ctx context.Context, e *ent.Engagement) (*ent.Engagemen
 	return related(ctx, e, func(e *ent.Engagement) authz.ID { return e.ParentID }, orm.Client.Engagement.Query)
 }
 
-func (engagement) Children(ctx context.Context, e *ent.Engagement, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.Engagement], error) {
-	return under(ctx, e, orm.Client.Engagement.Query, "parent_id", page.Ask(first, after, last, before))
+func (engagement) Children(
+	ctx context.Context, e *ent.Engagement, first *int, after *cursor, last *int, before *cursor,
+	archived *bool, state *lifecycle.Engagement, mine *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
+) (*page.Connection[*ent.Engagement], error) {
+	return beneath(ctx, e, "parent_id", engagements(ctx, archived, state, mine, dueFrom, dueBefore, words, ref, order), page.Ask(first, after, last, before))
 }
 
 func (engagement) Documents(
-	ctx context.Context, e *ent.Engagement, first *int, after *cursor, last *int, before *cursor, order *model.DocumentOrder, filter *documents.Filter,
+	ctx context.Context, e *ent.Engagement, first *int, after *cursor, last *int, before *cursor, order *model.Order, filter *documents.Filter,
 ) (*page.Connection[*ent.Document], error) {
 	return documentsUnder(ctx, e, documents.AtParentEngagement, page.Ask(first, after, last, before), order, filter)
 }
@@ -103,4 +138,8 @@ func (mutation) TransitionEngagement(ctx context.Context, id gid.ID, to lifecycl
 
 func (mutation) OverrideEngagementState(ctx context.Context, id gid.ID, to lifecycle.Engagement, reason string) (*ent.Engagement, error) {
 	return practice.OverrideEngagementState(ctx, id, to, reason)
+}
+
+func (mutation) SetRef(ctx context.Context, id gid.ID, ref *string) (model.Node, error) {
+	return refs.Set(ctx, id, ref)
 }

@@ -6,11 +6,14 @@ import (
 
 	"privity/ent"
 	"privity/graph/generated"
+	"privity/graph/model"
 	"privity/internal/authz"
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
 	"privity/internal/firm/practice"
+	"privity/internal/firm/search"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 )
 
@@ -22,10 +25,24 @@ type (
 func (root) QuoteVersion() generated.QuoteVersionResolver { return quoteVersion{} }
 func (root) Quote() generated.QuoteResolver               { return quote{} }
 
+func quotes(
+	_ context.Context, words, ref *string, order *model.Order,
+) search.List[*ent.Quote, *ent.QuoteQuery] {
+	return search.List[*ent.Quote, *ent.QuoteQuery]{
+		Kind: recordtype.Quotes.Kind, Query: orm.Client.Quote.Query, Order: order.Order(), Search: words, Ref: ref,
+	}
+}
+
 func (query) Quotes(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, words, ref *string, order *model.Order,
 ) (*page.Connection[*ent.Quote], error) {
-	return listOf(ctx, orm.Client.Quote.Query, filter, page.Ask(first, after, last, before))
+	return quotes(ctx, words, ref, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+}
+
+func (place[P]) Quotes(
+	ctx context.Context, row P, first *int, after *cursor, last *int, before *cursor, words, ref *string, order *model.Order,
+) (*page.Connection[*ent.Quote], error) {
+	return atPlace(ctx, row, quotes(ctx, words, ref, order), page.Ask(first, after, last, before))
 }
 
 func (quote) Versions(ctx context.Context, q *ent.Quote) ([]*ent.QuoteVersion, error) {
@@ -46,8 +63,8 @@ func (quoteVersion) AcceptedBy(ctx context.Context, row *ent.QuoteVersion) (*ent
 	return relatedActor(ctx, row, func(r *ent.QuoteVersion) authz.ID { return r.AcceptedBy })
 }
 
-func (mutation) CreateQuote(ctx context.Context, target gid.ID, title string) (*ent.Quote, error) {
-	return practice.CreateQuote(ctx, target, title)
+func (mutation) CreateQuote(ctx context.Context, target gid.ID, title string, ref *string) (*ent.Quote, error) {
+	return practice.CreateQuote(ctx, target, title, ref)
 }
 
 func (mutation) AddQuoteVersion(ctx context.Context, id gid.ID, in practice.QuoteTermsInput) (*ent.QuoteVersion, error) {

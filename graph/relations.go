@@ -2,6 +2,7 @@ package graph
 
 import (
 	"context"
+	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 
@@ -12,6 +13,7 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
 	"privity/internal/firm/documents"
+	"privity/internal/firm/search"
 	"privity/internal/storage/clause"
 	"privity/internal/value/gid"
 )
@@ -75,11 +77,41 @@ func naming(column string, kind gid.Kind, id *gid.ID) clause.SQL {
 	return clause.New(column+" = ?", id.As(kind))
 }
 
-// listOf returns a page of one type of client record.
-func listOf[T page.Row, Q page.Query[T]](
-	ctx context.Context, query func() Q, filter *access.RecordFilter, args page.Args, conditions ...clause.SQL,
+// place supplies the lists that both an account and an engagement have.
+type place[P page.Parent[P]] struct{}
+
+// atPlace returns a page of a list beneath an account or an engagement.
+func atPlace[P page.Parent[P], T page.Row, Q page.Query[T]](ctx context.Context, parent P, list search.List[T, Q], args page.Args) (*page.Connection[T], error) {
+	return beneath(ctx, parent, string(parent.GlobalID().Kind)+"_id", list, args)
+}
+
+// beneath is under for a list that can be searched and sorted.
+func beneath[P page.Parent[P], T page.Row, Q page.Query[T]](
+	ctx context.Context, parent P, column string, list search.List[T, Q], args page.Args,
 ) (*page.Connection[T], error) {
-	return page.From(query, append(conditions, access.From(ctx).Placed(filter))...).Page(args)
+	list.At = clause.And(list.At, clause.New(column+" = parent.id"))
+	source, err := list.Source(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return page.Under(parent, asked(ctx), source, args)
+}
+
+// namingActor is naming for a column that may hold an actor whom the caller does not see.
+func namingActor(ctx context.Context, column string, id *gid.ID) clause.SQL {
+	if id == nil {
+		return clause.True
+	}
+	return access.From(ctx).IfActorSeen(ctx, column, *id)
+}
+
+func due(from, before *time.Time) clause.SQL {
+	return clause.And(clause.Given("due_at >= ?", from), clause.Given("due_at < ?", before))
+}
+
+// whether is the condition of an optional flag, in two parts: an index can follow the first.
+func whether(flag *bool, holds clause.SQL) (among, where clause.SQL) {
+	return clause.If(flag != nil && *flag, holds), clause.If(flag != nil && !*flag, clause.New("? IS NOT TRUE", clause.And(holds)))
 }
 
 // clientRecord supplies the fields that every client record has.
@@ -92,7 +124,7 @@ type clientRecord[T anchoredRow[T]] struct {
 type linkable[T anchoredRow[T]] struct{ clientRecord[T] }
 
 func (linkable[T]) Documents(
-	ctx context.Context, row T, first *int, after *cursor, last *int, before *cursor, order *model.DocumentOrder, filter *documents.Filter,
+	ctx context.Context, row T, first *int, after *cursor, last *int, before *cursor, order *model.Order, filter *documents.Filter,
 ) (*page.Connection[*ent.Document], error) {
 	return documentsUnder(ctx, row, documents.OfParentRecord, page.Ask(first, after, last, before), order, filter)
 }

@@ -2,14 +2,18 @@ package graph
 
 import (
 	"context"
+	"time"
 
 	"privity/ent"
 	"privity/graph/generated"
+	"privity/graph/model"
 	"privity/internal/authz"
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
 	"privity/internal/firm/practice"
+	"privity/internal/firm/search"
+	"privity/internal/recordtype"
 	"privity/internal/storage/clause"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
@@ -25,25 +29,53 @@ type (
 func (root) WorkItem() generated.WorkItemResolver             { return workItem{} }
 func (root) EngagementLine() generated.EngagementLineResolver { return engagementLine{} }
 
+func lines(
+	_ context.Context, state *lifecycle.Line, ref *string, order *model.Order,
+) search.List[*ent.EngagementLine, *ent.EngagementLineQuery] {
+	return search.List[*ent.EngagementLine, *ent.EngagementLineQuery]{
+		Kind: recordtype.EngagementLines.Kind, Query: orm.Client.EngagementLine.Query, Order: order.Order(), Ref: ref,
+		Where: clause.Given("state = ?", state),
+	}
+}
+
 func (query) EngagementLines(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor,
+	filter *access.RecordFilter, state *lifecycle.Line, ref *string, order *model.Order,
 ) (*page.Connection[*ent.EngagementLine], error) {
-	return listOf(ctx, orm.Client.EngagementLine.Query, filter, page.Ask(first, after, last, before))
+	return lines(ctx, state, ref, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+}
+
+func workItems(
+	ctx context.Context, state *lifecycle.Work, mine, open *bool, assignee, owner *gid.ID, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
+) search.List[*ent.WorkItem, *ent.WorkItemQuery] {
+	v := access.From(ctx)
+	among, where := whether(mine, clause.New("(owner_id = ? OR assignee_id = ?)", v.ActorID(), v.ActorID()))
+	return search.List[*ent.WorkItem, *ent.WorkItemQuery]{
+		Kind: recordtype.WorkItems.Kind, Query: orm.Client.WorkItem.Query, Order: order.Order(), Search: words, Ref: ref,
+		At: clause.And(namingActor(ctx, "assignee_id", assignee), namingActor(ctx, "owner_id", owner)), Among: among,
+		Where: clause.And(where, clause.Given("state = ?", state), clause.Given("(state NOT IN ('APPROVED', 'CANCELLED')) = ?", open), due(dueFrom, dueBefore),
+			clause.If(assignee != nil || owner != nil, v.Field(authz.WorkItemReadInternal))),
+	}
 }
 
 func (query) WorkItems(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, in *lifecycle.Work, mine *bool,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor,
+	filter *access.RecordFilter, state *lifecycle.Work, mine, open *bool, assignee, owner *gid.ID, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
 ) (*page.Connection[*ent.WorkItem], error) {
-	return listOf(ctx, orm.Client.WorkItem.Query, filter, page.Ask(first, after, last, before), clause.Given("state = ?", in),
-		clause.If(mine != nil, clause.New("coalesce(? IN (owner_id, assignee_id), false) = ?", access.From(ctx).ActorID(), mine)))
+	return workItems(ctx, state, mine, open, assignee, owner, dueFrom, dueBefore, words, ref, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
 }
 
-func (engagement) Lines(ctx context.Context, row *ent.Engagement, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.EngagementLine], error) {
-	return under(ctx, row, orm.Client.EngagementLine.Query, "coalesce(engagement_id, account_id)", page.Ask(first, after, last, before))
+func (place[P]) WorkItems(
+	ctx context.Context, row P, first *int, after *cursor, last *int, before *cursor,
+	state *lifecycle.Work, mine, open *bool, assignee, owner *gid.ID, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
+) (*page.Connection[*ent.WorkItem], error) {
+	return atPlace(ctx, row, workItems(ctx, state, mine, open, assignee, owner, dueFrom, dueBefore, words, ref, order), page.Ask(first, after, last, before))
 }
 
-func (engagement) WorkItems(ctx context.Context, row *ent.Engagement, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.WorkItem], error) {
-	return under(ctx, row, orm.Client.WorkItem.Query, "coalesce(engagement_id, account_id)", page.Ask(first, after, last, before))
+func (engagement) Lines(
+	ctx context.Context, row *ent.Engagement, first *int, after *cursor, last *int, before *cursor, state *lifecycle.Line, ref *string, order *model.Order,
+) (*page.Connection[*ent.EngagementLine], error) {
+	return atPlace(ctx, row, lines(ctx, state, ref, order), page.Ask(first, after, last, before))
 }
 
 func (workItem) Owner(ctx context.Context, row *ent.WorkItem) (*ent.Actor, error) {

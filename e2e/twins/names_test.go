@@ -82,8 +82,11 @@ func (n names) read(text string, c clock) (string, []newcomer) {
 			return raw
 		}
 		key := fmt.Sprint(cursor.Key)
-		if at, isTime := cursor.Key.(time.Time); isTime {
-			key = c.name(at)
+		switch k := cursor.Key.(type) {
+		case time.Time:
+			key = c.name(k)
+		case page.Ranked:
+			key = fmt.Sprint(k.Rank, " ", c.name(k.At))
 		}
 		name := "«cursor " + key + " " + label("", cursor.ID) + "»"
 		n.meant[name] = raw

@@ -56,6 +56,7 @@ func (w *twin) load(t *testing.T, f *firmFile) {
 		Files: filesOf(f.rows), Store: func() (blob.Store, error) { return w.Config.Files.Store, nil },
 	})
 	want.NoError(t, err)
+	w.ReadTexts()
 	stored := map[gid.Kind]map[int64]authz.ID{}
 	for _, r := range f.rows {
 		if stored[r.kind] == nil {
@@ -86,12 +87,15 @@ func (w *twin) idsByTime(t *testing.T, kind gid.Kind) map[int64]authz.ID {
 	return ids
 }
 
-// filesOf gives each version a file that holds its own name.
+// filesOf gives each version a file that holds its own name, and words that no name has. Two hold no text.
 func filesOf(rows []*row) fs.FS {
 	files := fstest.MapFS{}
 	for _, r := range rows {
 		if name, has := r.record["file"].(string); has {
-			files[name] = &fstest.MapFile{Data: []byte("The text of " + name)}
+			files[name] = &fstest.MapFile{Data: []byte("The text of " + name + " is " + strings.ReplaceAll(name, " ", "ly "))}
+			if r.label == "locked.version1" || r.label == "deed.version1" {
+				files[name].Data = []byte{0, 1, 2}
+			}
 		}
 	}
 	return files

@@ -27,6 +27,8 @@ const anyKind gid.Kind = "*"
 var idKinds = map[string][]gid.Kind{
 	"targetId": places, "resourceId": everyKind, "holderId": {gid.Actor, gid.Team}, "linkId": {gid.DocumentLink}, "linkIds": {gid.DocumentLink},
 	"hostId": {gid.Actor}, "ownerId": {gid.Actor}, "assigneeId": {gid.Actor}, "memberIds": {gid.Actor}, "parentId": {gid.Engagement},
+	"uploadedById": {gid.Actor}, "intakeId": places, "Mutation.createFolder parentId": {gid.Folder}, "Mutation.updateFolder parentId": {gid.Folder},
+	"Mutation.deleteFolder id": {gid.Folder}, "Mutation.setRef id": {gid.Engagement, gid.Account, gid.Document, recordtype.WorkItems.Kind},
 
 	"removeRole": {gid.Binding}, "shareLink": {gid.DocumentLink}, "removeLink": {gid.DocumentLink}, "removeWall": {gid.Wall},
 	"removeOverride": {gid.DocumentOverride}, "enableActor": {gid.Actor},
@@ -61,6 +63,10 @@ var values = map[string][]any{
 	"currency": {"EUR"}, "quantity": {1}, "fileName": {"upload.txt"}, "size": {len(upload)}, "version": {1, 2, 3}, "roleGraceHours": {24},
 	"clientBookingCount": {100}, "clientBookingHours": {100},
 	"role": {"engagement_viewer", "read_only"}, "scopes": {"portal:document:list"}, "denyWhen": {"false"},
+	"text":    {"t", plainWord, hiddenWord[:4], otherWord, "text ", plainWord + "ly", hiddenWord + "ly", `"the text" letter`, "some " + hiddenWord, "acme " + hiddenWord},
+	"content": {"text", hiddenWord + "ly", `"is ` + plainWord + `ly"`}, "types": {"DOCUMENT", "CONVERSATION"}, "tool search types": {[]any{"document"}}, "offset": {0},
+	"tag": {plainWord, hiddenWord}, "tags": {"a tag"}, "accountPattern": {"A{1}"}, "engagementPattern": {"E{1}"}, "invoicePattern": {"I{1}"},
+	"dueFrom": {"2089-01-01T00:00:00Z"}, "dueBefore": {"2091-01-01T00:00:00Z"},
 	"search": {plainWord, hiddenWord, otherWord, "letter"}, "words": {plainWord, hiddenWord, otherWord}, "limit": {2},
 	"operation": {"raiseWall", "disableActor"}, "correlationId": {"step-9"},
 	"ip": {"192.0.2.1"}, "amr": {"mfa"}, "acr": {"1"},

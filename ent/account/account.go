@@ -18,6 +18,14 @@ const (
 	FieldCreatedAt = "created_at"
 	// FieldRef holds the string denoting the ref field in the database.
 	FieldRef = "ref"
+	// FieldTerms holds the string denoting the terms field in the database.
+	FieldTerms = "terms"
+	// FieldBodyTerms holds the string denoting the body_terms field in the database.
+	FieldBodyTerms = "body_terms"
+	// FieldSortName holds the string denoting the sort_name field in the database.
+	FieldSortName = "sort_name"
+	// FieldSortRef holds the string denoting the sort_ref field in the database.
+	FieldSortRef = "sort_ref"
 	// FieldName holds the string denoting the name field in the database.
 	FieldName = "name"
 	// FieldVisibility holds the string denoting the visibility field in the database.
@@ -41,6 +49,10 @@ var Columns = []string{
 	FieldID,
 	FieldCreatedAt,
 	FieldRef,
+	FieldTerms,
+	FieldBodyTerms,
+	FieldSortName,
+	FieldSortRef,
 	FieldName,
 	FieldVisibility,
 	FieldInternalNotes,
@@ -66,7 +78,7 @@ func ValidColumn(column string) bool {
 //
 //	import _ "privity/ent/runtime"
 var (
-	Hooks  [1]ent.Hook
+	Hooks  [2]ent.Hook
 	Policy ent.Policy
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() authz.ID
@@ -88,6 +100,26 @@ func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
 // ByRef orders the results by the ref field.
 func ByRef(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldRef, opts...).ToFunc()
+}
+
+// ByTerms orders the results by the terms field.
+func ByTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTerms, opts...).ToFunc()
+}
+
+// ByBodyTerms orders the results by the body_terms field.
+func ByBodyTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldBodyTerms, opts...).ToFunc()
+}
+
+// BySortName orders the results by the sort_name field.
+func BySortName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSortName, opts...).ToFunc()
+}
+
+// BySortRef orders the results by the sort_ref field.
+func BySortRef(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSortRef, opts...).ToFunc()
 }
 
 // ByName orders the results by the name field.

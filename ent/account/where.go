@@ -65,6 +65,26 @@ func Ref(v string) predicate.Account {
 	return predicate.Account(sql.FieldEQ(FieldRef, v))
 }
 
+// Terms applies equality check predicate on the "terms" field. It's identical to TermsEQ.
+func Terms(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldTerms, v))
+}
+
+// BodyTerms applies equality check predicate on the "body_terms" field. It's identical to BodyTermsEQ.
+func BodyTerms(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldBodyTerms, v))
+}
+
+// SortName applies equality check predicate on the "sort_name" field. It's identical to SortNameEQ.
+func SortName(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldSortName, v))
+}
+
+// SortRef applies equality check predicate on the "sort_ref" field. It's identical to SortRefEQ.
+func SortRef(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldSortRef, v))
+}
+
 // Name applies equality check predicate on the "name" field. It's identical to NameEQ.
 func Name(v string) predicate.Account {
 	return predicate.Account(sql.FieldEQ(FieldName, v))
@@ -216,6 +236,306 @@ func RefEqualFold(v string) predicate.Account {
 // RefContainsFold applies the ContainsFold predicate on the "ref" field.
 func RefContainsFold(v string) predicate.Account {
 	return predicate.Account(sql.FieldContainsFold(FieldRef, v))
+}
+
+// TermsEQ applies the EQ predicate on the "terms" field.
+func TermsEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldTerms, v))
+}
+
+// TermsNEQ applies the NEQ predicate on the "terms" field.
+func TermsNEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldNEQ(FieldTerms, v))
+}
+
+// TermsIn applies the In predicate on the "terms" field.
+func TermsIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldIn(FieldTerms, vs...))
+}
+
+// TermsNotIn applies the NotIn predicate on the "terms" field.
+func TermsNotIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldNotIn(FieldTerms, vs...))
+}
+
+// TermsGT applies the GT predicate on the "terms" field.
+func TermsGT(v string) predicate.Account {
+	return predicate.Account(sql.FieldGT(FieldTerms, v))
+}
+
+// TermsGTE applies the GTE predicate on the "terms" field.
+func TermsGTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldGTE(FieldTerms, v))
+}
+
+// TermsLT applies the LT predicate on the "terms" field.
+func TermsLT(v string) predicate.Account {
+	return predicate.Account(sql.FieldLT(FieldTerms, v))
+}
+
+// TermsLTE applies the LTE predicate on the "terms" field.
+func TermsLTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldLTE(FieldTerms, v))
+}
+
+// TermsContains applies the Contains predicate on the "terms" field.
+func TermsContains(v string) predicate.Account {
+	return predicate.Account(sql.FieldContains(FieldTerms, v))
+}
+
+// TermsHasPrefix applies the HasPrefix predicate on the "terms" field.
+func TermsHasPrefix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasPrefix(FieldTerms, v))
+}
+
+// TermsHasSuffix applies the HasSuffix predicate on the "terms" field.
+func TermsHasSuffix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasSuffix(FieldTerms, v))
+}
+
+// TermsIsNil applies the IsNil predicate on the "terms" field.
+func TermsIsNil() predicate.Account {
+	return predicate.Account(sql.FieldIsNull(FieldTerms))
+}
+
+// TermsNotNil applies the NotNil predicate on the "terms" field.
+func TermsNotNil() predicate.Account {
+	return predicate.Account(sql.FieldNotNull(FieldTerms))
+}
+
+// TermsEqualFold applies the EqualFold predicate on the "terms" field.
+func TermsEqualFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldEqualFold(FieldTerms, v))
+}
+
+// TermsContainsFold applies the ContainsFold predicate on the "terms" field.
+func TermsContainsFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldContainsFold(FieldTerms, v))
+}
+
+// BodyTermsEQ applies the EQ predicate on the "body_terms" field.
+func BodyTermsEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldBodyTerms, v))
+}
+
+// BodyTermsNEQ applies the NEQ predicate on the "body_terms" field.
+func BodyTermsNEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldNEQ(FieldBodyTerms, v))
+}
+
+// BodyTermsIn applies the In predicate on the "body_terms" field.
+func BodyTermsIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldIn(FieldBodyTerms, vs...))
+}
+
+// BodyTermsNotIn applies the NotIn predicate on the "body_terms" field.
+func BodyTermsNotIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldNotIn(FieldBodyTerms, vs...))
+}
+
+// BodyTermsGT applies the GT predicate on the "body_terms" field.
+func BodyTermsGT(v string) predicate.Account {
+	return predicate.Account(sql.FieldGT(FieldBodyTerms, v))
+}
+
+// BodyTermsGTE applies the GTE predicate on the "body_terms" field.
+func BodyTermsGTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldGTE(FieldBodyTerms, v))
+}
+
+// BodyTermsLT applies the LT predicate on the "body_terms" field.
+func BodyTermsLT(v string) predicate.Account {
+	return predicate.Account(sql.FieldLT(FieldBodyTerms, v))
+}
+
+// BodyTermsLTE applies the LTE predicate on the "body_terms" field.
+func BodyTermsLTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldLTE(FieldBodyTerms, v))
+}
+
+// BodyTermsContains applies the Contains predicate on the "body_terms" field.
+func BodyTermsContains(v string) predicate.Account {
+	return predicate.Account(sql.FieldContains(FieldBodyTerms, v))
+}
+
+// BodyTermsHasPrefix applies the HasPrefix predicate on the "body_terms" field.
+func BodyTermsHasPrefix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasPrefix(FieldBodyTerms, v))
+}
+
+// BodyTermsHasSuffix applies the HasSuffix predicate on the "body_terms" field.
+func BodyTermsHasSuffix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasSuffix(FieldBodyTerms, v))
+}
+
+// BodyTermsIsNil applies the IsNil predicate on the "body_terms" field.
+func BodyTermsIsNil() predicate.Account {
+	return predicate.Account(sql.FieldIsNull(FieldBodyTerms))
+}
+
+// BodyTermsNotNil applies the NotNil predicate on the "body_terms" field.
+func BodyTermsNotNil() predicate.Account {
+	return predicate.Account(sql.FieldNotNull(FieldBodyTerms))
+}
+
+// BodyTermsEqualFold applies the EqualFold predicate on the "body_terms" field.
+func BodyTermsEqualFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldEqualFold(FieldBodyTerms, v))
+}
+
+// BodyTermsContainsFold applies the ContainsFold predicate on the "body_terms" field.
+func BodyTermsContainsFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldContainsFold(FieldBodyTerms, v))
+}
+
+// SortNameEQ applies the EQ predicate on the "sort_name" field.
+func SortNameEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldSortName, v))
+}
+
+// SortNameNEQ applies the NEQ predicate on the "sort_name" field.
+func SortNameNEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldNEQ(FieldSortName, v))
+}
+
+// SortNameIn applies the In predicate on the "sort_name" field.
+func SortNameIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldIn(FieldSortName, vs...))
+}
+
+// SortNameNotIn applies the NotIn predicate on the "sort_name" field.
+func SortNameNotIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldNotIn(FieldSortName, vs...))
+}
+
+// SortNameGT applies the GT predicate on the "sort_name" field.
+func SortNameGT(v string) predicate.Account {
+	return predicate.Account(sql.FieldGT(FieldSortName, v))
+}
+
+// SortNameGTE applies the GTE predicate on the "sort_name" field.
+func SortNameGTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldGTE(FieldSortName, v))
+}
+
+// SortNameLT applies the LT predicate on the "sort_name" field.
+func SortNameLT(v string) predicate.Account {
+	return predicate.Account(sql.FieldLT(FieldSortName, v))
+}
+
+// SortNameLTE applies the LTE predicate on the "sort_name" field.
+func SortNameLTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldLTE(FieldSortName, v))
+}
+
+// SortNameContains applies the Contains predicate on the "sort_name" field.
+func SortNameContains(v string) predicate.Account {
+	return predicate.Account(sql.FieldContains(FieldSortName, v))
+}
+
+// SortNameHasPrefix applies the HasPrefix predicate on the "sort_name" field.
+func SortNameHasPrefix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasPrefix(FieldSortName, v))
+}
+
+// SortNameHasSuffix applies the HasSuffix predicate on the "sort_name" field.
+func SortNameHasSuffix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasSuffix(FieldSortName, v))
+}
+
+// SortNameIsNil applies the IsNil predicate on the "sort_name" field.
+func SortNameIsNil() predicate.Account {
+	return predicate.Account(sql.FieldIsNull(FieldSortName))
+}
+
+// SortNameNotNil applies the NotNil predicate on the "sort_name" field.
+func SortNameNotNil() predicate.Account {
+	return predicate.Account(sql.FieldNotNull(FieldSortName))
+}
+
+// SortNameEqualFold applies the EqualFold predicate on the "sort_name" field.
+func SortNameEqualFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldEqualFold(FieldSortName, v))
+}
+
+// SortNameContainsFold applies the ContainsFold predicate on the "sort_name" field.
+func SortNameContainsFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldContainsFold(FieldSortName, v))
+}
+
+// SortRefEQ applies the EQ predicate on the "sort_ref" field.
+func SortRefEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldSortRef, v))
+}
+
+// SortRefNEQ applies the NEQ predicate on the "sort_ref" field.
+func SortRefNEQ(v string) predicate.Account {
+	return predicate.Account(sql.FieldNEQ(FieldSortRef, v))
+}
+
+// SortRefIn applies the In predicate on the "sort_ref" field.
+func SortRefIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldIn(FieldSortRef, vs...))
+}
+
+// SortRefNotIn applies the NotIn predicate on the "sort_ref" field.
+func SortRefNotIn(vs ...string) predicate.Account {
+	return predicate.Account(sql.FieldNotIn(FieldSortRef, vs...))
+}
+
+// SortRefGT applies the GT predicate on the "sort_ref" field.
+func SortRefGT(v string) predicate.Account {
+	return predicate.Account(sql.FieldGT(FieldSortRef, v))
+}
+
+// SortRefGTE applies the GTE predicate on the "sort_ref" field.
+func SortRefGTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldGTE(FieldSortRef, v))
+}
+
+// SortRefLT applies the LT predicate on the "sort_ref" field.
+func SortRefLT(v string) predicate.Account {
+	return predicate.Account(sql.FieldLT(FieldSortRef, v))
+}
+
+// SortRefLTE applies the LTE predicate on the "sort_ref" field.
+func SortRefLTE(v string) predicate.Account {
+	return predicate.Account(sql.FieldLTE(FieldSortRef, v))
+}
+
+// SortRefContains applies the Contains predicate on the "sort_ref" field.
+func SortRefContains(v string) predicate.Account {
+	return predicate.Account(sql.FieldContains(FieldSortRef, v))
+}
+
+// SortRefHasPrefix applies the HasPrefix predicate on the "sort_ref" field.
+func SortRefHasPrefix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasPrefix(FieldSortRef, v))
+}
+
+// SortRefHasSuffix applies the HasSuffix predicate on the "sort_ref" field.
+func SortRefHasSuffix(v string) predicate.Account {
+	return predicate.Account(sql.FieldHasSuffix(FieldSortRef, v))
+}
+
+// SortRefIsNil applies the IsNil predicate on the "sort_ref" field.
+func SortRefIsNil() predicate.Account {
+	return predicate.Account(sql.FieldIsNull(FieldSortRef))
+}
+
+// SortRefNotNil applies the NotNil predicate on the "sort_ref" field.
+func SortRefNotNil() predicate.Account {
+	return predicate.Account(sql.FieldNotNull(FieldSortRef))
+}
+
+// SortRefEqualFold applies the EqualFold predicate on the "sort_ref" field.
+func SortRefEqualFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldEqualFold(FieldSortRef, v))
+}
+
+// SortRefContainsFold applies the ContainsFold predicate on the "sort_ref" field.
+func SortRefContainsFold(v string) predicate.Account {
+	return predicate.Account(sql.FieldContainsFold(FieldSortRef, v))
 }
 
 // NameEQ applies the EQ predicate on the "name" field.

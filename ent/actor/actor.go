@@ -36,6 +36,10 @@ const (
 	FieldInvitationExpiresAt = "invitation_expires_at"
 	// FieldReplaced holds the string denoting the replaced field in the database.
 	FieldReplaced = "replaced"
+	// FieldTerms holds the string denoting the terms field in the database.
+	FieldTerms = "terms"
+	// FieldSortName holds the string denoting the sort_name field in the database.
+	FieldSortName = "sort_name"
 	// FieldDirectoryName holds the string denoting the directory_name field in the database.
 	FieldDirectoryName = "directory_name"
 	// FieldDirectoryID holds the string denoting the directory_id field in the database.
@@ -66,6 +70,8 @@ var Columns = []string{
 	FieldPersonID,
 	FieldInvitationExpiresAt,
 	FieldReplaced,
+	FieldTerms,
+	FieldSortName,
 	FieldDirectoryName,
 	FieldDirectoryID,
 	FieldDirectoryProfile,
@@ -90,7 +96,7 @@ func ValidColumn(column string) bool {
 //
 //	import _ "privity/ent/runtime"
 var (
-	Hooks  [1]ent.Hook
+	Hooks  [2]ent.Hook
 	Policy ent.Policy
 	// DefaultDisabled holds the default value on creation for the "disabled" field.
 	DefaultDisabled bool
@@ -165,6 +171,16 @@ func ByInvitationExpiresAt(opts ...sql.OrderTermOption) OrderOption {
 // ByReplaced orders the results by the replaced field.
 func ByReplaced(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldReplaced, opts...).ToFunc()
+}
+
+// ByTerms orders the results by the terms field.
+func ByTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTerms, opts...).ToFunc()
+}
+
+// BySortName orders the results by the sort_name field.
+func BySortName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSortName, opts...).ToFunc()
 }
 
 // ByDirectoryName orders the results by the directory_name field.

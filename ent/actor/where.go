@@ -113,6 +113,16 @@ func Replaced(v bool) predicate.Actor {
 	return predicate.Actor(sql.FieldEQ(FieldReplaced, v))
 }
 
+// Terms applies equality check predicate on the "terms" field. It's identical to TermsEQ.
+func Terms(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldTerms, v))
+}
+
+// SortName applies equality check predicate on the "sort_name" field. It's identical to SortNameEQ.
+func SortName(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldSortName, v))
+}
+
 // DirectoryName applies equality check predicate on the "directory_name" field. It's identical to DirectoryNameEQ.
 func DirectoryName(v string) predicate.Actor {
 	return predicate.Actor(sql.FieldEQ(FieldDirectoryName, v))
@@ -744,6 +754,156 @@ func ReplacedEQ(v bool) predicate.Actor {
 // ReplacedNEQ applies the NEQ predicate on the "replaced" field.
 func ReplacedNEQ(v bool) predicate.Actor {
 	return predicate.Actor(sql.FieldNEQ(FieldReplaced, v))
+}
+
+// TermsEQ applies the EQ predicate on the "terms" field.
+func TermsEQ(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldTerms, v))
+}
+
+// TermsNEQ applies the NEQ predicate on the "terms" field.
+func TermsNEQ(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldNEQ(FieldTerms, v))
+}
+
+// TermsIn applies the In predicate on the "terms" field.
+func TermsIn(vs ...string) predicate.Actor {
+	return predicate.Actor(sql.FieldIn(FieldTerms, vs...))
+}
+
+// TermsNotIn applies the NotIn predicate on the "terms" field.
+func TermsNotIn(vs ...string) predicate.Actor {
+	return predicate.Actor(sql.FieldNotIn(FieldTerms, vs...))
+}
+
+// TermsGT applies the GT predicate on the "terms" field.
+func TermsGT(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldGT(FieldTerms, v))
+}
+
+// TermsGTE applies the GTE predicate on the "terms" field.
+func TermsGTE(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldGTE(FieldTerms, v))
+}
+
+// TermsLT applies the LT predicate on the "terms" field.
+func TermsLT(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldLT(FieldTerms, v))
+}
+
+// TermsLTE applies the LTE predicate on the "terms" field.
+func TermsLTE(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldLTE(FieldTerms, v))
+}
+
+// TermsContains applies the Contains predicate on the "terms" field.
+func TermsContains(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldContains(FieldTerms, v))
+}
+
+// TermsHasPrefix applies the HasPrefix predicate on the "terms" field.
+func TermsHasPrefix(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldHasPrefix(FieldTerms, v))
+}
+
+// TermsHasSuffix applies the HasSuffix predicate on the "terms" field.
+func TermsHasSuffix(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldHasSuffix(FieldTerms, v))
+}
+
+// TermsIsNil applies the IsNil predicate on the "terms" field.
+func TermsIsNil() predicate.Actor {
+	return predicate.Actor(sql.FieldIsNull(FieldTerms))
+}
+
+// TermsNotNil applies the NotNil predicate on the "terms" field.
+func TermsNotNil() predicate.Actor {
+	return predicate.Actor(sql.FieldNotNull(FieldTerms))
+}
+
+// TermsEqualFold applies the EqualFold predicate on the "terms" field.
+func TermsEqualFold(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEqualFold(FieldTerms, v))
+}
+
+// TermsContainsFold applies the ContainsFold predicate on the "terms" field.
+func TermsContainsFold(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldContainsFold(FieldTerms, v))
+}
+
+// SortNameEQ applies the EQ predicate on the "sort_name" field.
+func SortNameEQ(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldSortName, v))
+}
+
+// SortNameNEQ applies the NEQ predicate on the "sort_name" field.
+func SortNameNEQ(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldNEQ(FieldSortName, v))
+}
+
+// SortNameIn applies the In predicate on the "sort_name" field.
+func SortNameIn(vs ...string) predicate.Actor {
+	return predicate.Actor(sql.FieldIn(FieldSortName, vs...))
+}
+
+// SortNameNotIn applies the NotIn predicate on the "sort_name" field.
+func SortNameNotIn(vs ...string) predicate.Actor {
+	return predicate.Actor(sql.FieldNotIn(FieldSortName, vs...))
+}
+
+// SortNameGT applies the GT predicate on the "sort_name" field.
+func SortNameGT(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldGT(FieldSortName, v))
+}
+
+// SortNameGTE applies the GTE predicate on the "sort_name" field.
+func SortNameGTE(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldGTE(FieldSortName, v))
+}
+
+// SortNameLT applies the LT predicate on the "sort_name" field.
+func SortNameLT(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldLT(FieldSortName, v))
+}
+
+// SortNameLTE applies the LTE predicate on the "sort_name" field.
+func SortNameLTE(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldLTE(FieldSortName, v))
+}
+
+// SortNameContains applies the Contains predicate on the "sort_name" field.
+func SortNameContains(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldContains(FieldSortName, v))
+}
+
+// SortNameHasPrefix applies the HasPrefix predicate on the "sort_name" field.
+func SortNameHasPrefix(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldHasPrefix(FieldSortName, v))
+}
+
+// SortNameHasSuffix applies the HasSuffix predicate on the "sort_name" field.
+func SortNameHasSuffix(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldHasSuffix(FieldSortName, v))
+}
+
+// SortNameIsNil applies the IsNil predicate on the "sort_name" field.
+func SortNameIsNil() predicate.Actor {
+	return predicate.Actor(sql.FieldIsNull(FieldSortName))
+}
+
+// SortNameNotNil applies the NotNil predicate on the "sort_name" field.
+func SortNameNotNil() predicate.Actor {
+	return predicate.Actor(sql.FieldNotNull(FieldSortName))
+}
+
+// SortNameEqualFold applies the EqualFold predicate on the "sort_name" field.
+func SortNameEqualFold(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldEqualFold(FieldSortName, v))
+}
+
+// SortNameContainsFold applies the ContainsFold predicate on the "sort_name" field.
+func SortNameContainsFold(v string) predicate.Actor {
+	return predicate.Actor(sql.FieldContainsFold(FieldSortName, v))
 }
 
 // DirectoryNameEQ applies the EQ predicate on the "directory_name" field.

@@ -24,6 +24,10 @@ const (
 	FieldPhone = "phone"
 	// FieldActorID holds the string denoting the actor_id field in the database.
 	FieldActorID = "actor_id"
+	// FieldTerms holds the string denoting the terms field in the database.
+	FieldTerms = "terms"
+	// FieldSortName holds the string denoting the sort_name field in the database.
+	FieldSortName = "sort_name"
 	// FieldRef holds the string denoting the ref field in the database.
 	FieldRef = "ref"
 	// FieldAccountID holds the string denoting the account_id field in the database.
@@ -44,6 +48,8 @@ var Columns = []string{
 	FieldEmail,
 	FieldPhone,
 	FieldActorID,
+	FieldTerms,
+	FieldSortName,
 	FieldRef,
 	FieldAccountID,
 	FieldEngagementID,
@@ -66,7 +72,7 @@ func ValidColumn(column string) bool {
 //
 //	import _ "privity/ent/runtime"
 var (
-	Hooks  [1]ent.Hook
+	Hooks  [2]ent.Hook
 	Policy ent.Policy
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() authz.ID
@@ -103,6 +109,16 @@ func ByPhone(opts ...sql.OrderTermOption) OrderOption {
 // ByActorID orders the results by the actor_id field.
 func ByActorID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldActorID, opts...).ToFunc()
+}
+
+// ByTerms orders the results by the terms field.
+func ByTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTerms, opts...).ToFunc()
+}
+
+// BySortName orders the results by the sort_name field.
+func BySortName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSortName, opts...).ToFunc()
 }
 
 // ByRef orders the results by the ref field.

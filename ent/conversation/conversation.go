@@ -28,6 +28,10 @@ const (
 	FieldClientVisible = "client_visible"
 	// FieldMembers holds the string denoting the members field in the database.
 	FieldMembers = "members"
+	// FieldTerms holds the string denoting the terms field in the database.
+	FieldTerms = "terms"
+	// FieldLastMessageAt holds the string denoting the last_message_at field in the database.
+	FieldLastMessageAt = "last_message_at"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
 	FieldFirmID = "firm_id"
 	// Table holds the table name of the conversation in the database.
@@ -44,6 +48,8 @@ var Columns = []string{
 	FieldTitle,
 	FieldClientVisible,
 	FieldMembers,
+	FieldTerms,
+	FieldLastMessageAt,
 	FieldFirmID,
 }
 
@@ -63,7 +69,7 @@ func ValidColumn(column string) bool {
 //
 //	import _ "privity/ent/runtime"
 var (
-	Hooks  [1]ent.Hook
+	Hooks  [2]ent.Hook
 	Policy ent.Policy
 	// DefaultMembers holds the default value on creation for the "members" field.
 	DefaultMembers []authz.ID
@@ -107,6 +113,16 @@ func ByTitle(opts ...sql.OrderTermOption) OrderOption {
 // ByClientVisible orders the results by the client_visible field.
 func ByClientVisible(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldClientVisible, opts...).ToFunc()
+}
+
+// ByTerms orders the results by the terms field.
+func ByTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTerms, opts...).ToFunc()
+}
+
+// ByLastMessageAt orders the results by the last_message_at field.
+func ByLastMessageAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldLastMessageAt, opts...).ToFunc()
 }
 
 // ByFirmID orders the results by the firm_id field.

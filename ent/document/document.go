@@ -22,12 +22,16 @@ const (
 	FieldTitle = "title"
 	// FieldSortTitle holds the string denoting the sort_title field in the database.
 	FieldSortTitle = "sort_title"
+	// FieldSortName holds the string denoting the sort_name field in the database.
+	FieldSortName = "sort_name"
 	// FieldTerms holds the string denoting the terms field in the database.
 	FieldTerms = "terms"
 	// FieldTitleTerms holds the string denoting the title_terms field in the database.
 	FieldTitleTerms = "title_terms"
 	// FieldWordBits holds the string denoting the word_bits field in the database.
 	FieldWordBits = "word_bits"
+	// FieldTags holds the string denoting the tags field in the database.
+	FieldTags = "tags"
 	// FieldClassification holds the string denoting the classification field in the database.
 	FieldClassification = "classification"
 	// FieldLegalHold holds the string denoting the legal_hold field in the database.
@@ -57,9 +61,11 @@ var Columns = []string{
 	FieldRef,
 	FieldTitle,
 	FieldSortTitle,
+	FieldSortName,
 	FieldTerms,
 	FieldTitleTerms,
 	FieldWordBits,
+	FieldTags,
 	FieldClassification,
 	FieldLegalHold,
 	FieldPending,
@@ -123,6 +129,11 @@ func ByTitle(opts ...sql.OrderTermOption) OrderOption {
 // BySortTitle orders the results by the sort_title field.
 func BySortTitle(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldSortTitle, opts...).ToFunc()
+}
+
+// BySortName orders the results by the sort_name field.
+func BySortName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSortName, opts...).ToFunc()
 }
 
 // ByTerms orders the results by the terms field.

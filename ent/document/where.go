@@ -75,6 +75,11 @@ func SortTitle(v string) predicate.Document {
 	return predicate.Document(sql.FieldEQ(FieldSortTitle, v))
 }
 
+// SortName applies equality check predicate on the "sort_name" field. It's identical to SortNameEQ.
+func SortName(v string) predicate.Document {
+	return predicate.Document(sql.FieldEQ(FieldSortName, v))
+}
+
 // Terms applies equality check predicate on the "terms" field. It's identical to TermsEQ.
 func Terms(v string) predicate.Document {
 	return predicate.Document(sql.FieldEQ(FieldTerms, v))
@@ -375,6 +380,16 @@ func SortTitleHasSuffix(v string) predicate.Document {
 	return predicate.Document(sql.FieldHasSuffix(FieldSortTitle, v))
 }
 
+// SortTitleIsNil applies the IsNil predicate on the "sort_title" field.
+func SortTitleIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldSortTitle))
+}
+
+// SortTitleNotNil applies the NotNil predicate on the "sort_title" field.
+func SortTitleNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldSortTitle))
+}
+
 // SortTitleEqualFold applies the EqualFold predicate on the "sort_title" field.
 func SortTitleEqualFold(v string) predicate.Document {
 	return predicate.Document(sql.FieldEqualFold(FieldSortTitle, v))
@@ -383,6 +398,81 @@ func SortTitleEqualFold(v string) predicate.Document {
 // SortTitleContainsFold applies the ContainsFold predicate on the "sort_title" field.
 func SortTitleContainsFold(v string) predicate.Document {
 	return predicate.Document(sql.FieldContainsFold(FieldSortTitle, v))
+}
+
+// SortNameEQ applies the EQ predicate on the "sort_name" field.
+func SortNameEQ(v string) predicate.Document {
+	return predicate.Document(sql.FieldEQ(FieldSortName, v))
+}
+
+// SortNameNEQ applies the NEQ predicate on the "sort_name" field.
+func SortNameNEQ(v string) predicate.Document {
+	return predicate.Document(sql.FieldNEQ(FieldSortName, v))
+}
+
+// SortNameIn applies the In predicate on the "sort_name" field.
+func SortNameIn(vs ...string) predicate.Document {
+	return predicate.Document(sql.FieldIn(FieldSortName, vs...))
+}
+
+// SortNameNotIn applies the NotIn predicate on the "sort_name" field.
+func SortNameNotIn(vs ...string) predicate.Document {
+	return predicate.Document(sql.FieldNotIn(FieldSortName, vs...))
+}
+
+// SortNameGT applies the GT predicate on the "sort_name" field.
+func SortNameGT(v string) predicate.Document {
+	return predicate.Document(sql.FieldGT(FieldSortName, v))
+}
+
+// SortNameGTE applies the GTE predicate on the "sort_name" field.
+func SortNameGTE(v string) predicate.Document {
+	return predicate.Document(sql.FieldGTE(FieldSortName, v))
+}
+
+// SortNameLT applies the LT predicate on the "sort_name" field.
+func SortNameLT(v string) predicate.Document {
+	return predicate.Document(sql.FieldLT(FieldSortName, v))
+}
+
+// SortNameLTE applies the LTE predicate on the "sort_name" field.
+func SortNameLTE(v string) predicate.Document {
+	return predicate.Document(sql.FieldLTE(FieldSortName, v))
+}
+
+// SortNameContains applies the Contains predicate on the "sort_name" field.
+func SortNameContains(v string) predicate.Document {
+	return predicate.Document(sql.FieldContains(FieldSortName, v))
+}
+
+// SortNameHasPrefix applies the HasPrefix predicate on the "sort_name" field.
+func SortNameHasPrefix(v string) predicate.Document {
+	return predicate.Document(sql.FieldHasPrefix(FieldSortName, v))
+}
+
+// SortNameHasSuffix applies the HasSuffix predicate on the "sort_name" field.
+func SortNameHasSuffix(v string) predicate.Document {
+	return predicate.Document(sql.FieldHasSuffix(FieldSortName, v))
+}
+
+// SortNameIsNil applies the IsNil predicate on the "sort_name" field.
+func SortNameIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldSortName))
+}
+
+// SortNameNotNil applies the NotNil predicate on the "sort_name" field.
+func SortNameNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldSortName))
+}
+
+// SortNameEqualFold applies the EqualFold predicate on the "sort_name" field.
+func SortNameEqualFold(v string) predicate.Document {
+	return predicate.Document(sql.FieldEqualFold(FieldSortName, v))
+}
+
+// SortNameContainsFold applies the ContainsFold predicate on the "sort_name" field.
+func SortNameContainsFold(v string) predicate.Document {
+	return predicate.Document(sql.FieldContainsFold(FieldSortName, v))
 }
 
 // TermsEQ applies the EQ predicate on the "terms" field.
@@ -438,6 +528,16 @@ func TermsHasPrefix(v string) predicate.Document {
 // TermsHasSuffix applies the HasSuffix predicate on the "terms" field.
 func TermsHasSuffix(v string) predicate.Document {
 	return predicate.Document(sql.FieldHasSuffix(FieldTerms, v))
+}
+
+// TermsIsNil applies the IsNil predicate on the "terms" field.
+func TermsIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldTerms))
+}
+
+// TermsNotNil applies the NotNil predicate on the "terms" field.
+func TermsNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldTerms))
 }
 
 // TermsEqualFold applies the EqualFold predicate on the "terms" field.
@@ -573,6 +673,16 @@ func WordBitsIsNil() predicate.Document {
 // WordBitsNotNil applies the NotNil predicate on the "word_bits" field.
 func WordBitsNotNil() predicate.Document {
 	return predicate.Document(sql.FieldNotNull(FieldWordBits))
+}
+
+// TagsIsNil applies the IsNil predicate on the "tags" field.
+func TagsIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldTags))
+}
+
+// TagsNotNil applies the NotNil predicate on the "tags" field.
+func TagsNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldTags))
 }
 
 // ClassificationEQ applies the EQ predicate on the "classification" field.

@@ -34,6 +34,8 @@ const (
 	FieldShared = "shared"
 	// FieldPublished holds the string denoting the published field in the database.
 	FieldPublished = "published"
+	// FieldFolderID holds the string denoting the folder_id field in the database.
+	FieldFolderID = "folder_id"
 	// FieldRevokedAt holds the string denoting the revoked_at field in the database.
 	FieldRevokedAt = "revoked_at"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
@@ -55,6 +57,7 @@ var Columns = []string{
 	FieldPortalVisible,
 	FieldShared,
 	FieldPublished,
+	FieldFolderID,
 	FieldRevokedAt,
 	FieldFirmID,
 }
@@ -138,6 +141,11 @@ func ByPortalVisible(opts ...sql.OrderTermOption) OrderOption {
 // ByShared orders the results by the shared field.
 func ByShared(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldShared, opts...).ToFunc()
+}
+
+// ByFolderID orders the results by the folder_id field.
+func ByFolderID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldFolderID, opts...).ToFunc()
 }
 
 // ByRevokedAt orders the results by the revoked_at field.

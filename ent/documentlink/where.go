@@ -106,6 +106,12 @@ func Shared(v bool) predicate.DocumentLink {
 	return predicate.DocumentLink(sql.FieldEQ(FieldShared, v))
 }
 
+// FolderID applies equality check predicate on the "folder_id" field. It's identical to FolderIDEQ.
+func FolderID(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldEQ(FieldFolderID, vc))
+}
+
 // RevokedAt applies equality check predicate on the "revoked_at" field. It's identical to RevokedAtEQ.
 func RevokedAt(v time.Time) predicate.DocumentLink {
 	return predicate.DocumentLink(sql.FieldEQ(FieldRevokedAt, v))
@@ -549,6 +555,70 @@ func SharedEQ(v bool) predicate.DocumentLink {
 // SharedNEQ applies the NEQ predicate on the "shared" field.
 func SharedNEQ(v bool) predicate.DocumentLink {
 	return predicate.DocumentLink(sql.FieldNEQ(FieldShared, v))
+}
+
+// FolderIDEQ applies the EQ predicate on the "folder_id" field.
+func FolderIDEQ(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldEQ(FieldFolderID, vc))
+}
+
+// FolderIDNEQ applies the NEQ predicate on the "folder_id" field.
+func FolderIDNEQ(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldNEQ(FieldFolderID, vc))
+}
+
+// FolderIDIn applies the In predicate on the "folder_id" field.
+func FolderIDIn(vs ...authz.ID) predicate.DocumentLink {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.DocumentLink(sql.FieldIn(FieldFolderID, v...))
+}
+
+// FolderIDNotIn applies the NotIn predicate on the "folder_id" field.
+func FolderIDNotIn(vs ...authz.ID) predicate.DocumentLink {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.DocumentLink(sql.FieldNotIn(FieldFolderID, v...))
+}
+
+// FolderIDGT applies the GT predicate on the "folder_id" field.
+func FolderIDGT(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldGT(FieldFolderID, vc))
+}
+
+// FolderIDGTE applies the GTE predicate on the "folder_id" field.
+func FolderIDGTE(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldGTE(FieldFolderID, vc))
+}
+
+// FolderIDLT applies the LT predicate on the "folder_id" field.
+func FolderIDLT(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldLT(FieldFolderID, vc))
+}
+
+// FolderIDLTE applies the LTE predicate on the "folder_id" field.
+func FolderIDLTE(v authz.ID) predicate.DocumentLink {
+	vc := int64(v)
+	return predicate.DocumentLink(sql.FieldLTE(FieldFolderID, vc))
+}
+
+// FolderIDIsNil applies the IsNil predicate on the "folder_id" field.
+func FolderIDIsNil() predicate.DocumentLink {
+	return predicate.DocumentLink(sql.FieldIsNull(FieldFolderID))
+}
+
+// FolderIDNotNil applies the NotNil predicate on the "folder_id" field.
+func FolderIDNotNil() predicate.DocumentLink {
+	return predicate.DocumentLink(sql.FieldNotNull(FieldFolderID))
 }
 
 // RevokedAtEQ applies the EQ predicate on the "revoked_at" field.

@@ -36,6 +36,10 @@ const (
 	FieldStatus = "status"
 	// FieldUploadedBy holds the string denoting the uploaded_by field in the database.
 	FieldUploadedBy = "uploaded_by"
+	// FieldTextStatus holds the string denoting the text_status field in the database.
+	FieldTextStatus = "text_status"
+	// FieldTextNote holds the string denoting the text_note field in the database.
+	FieldTextNote = "text_note"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
 	FieldFirmID = "firm_id"
 	// Table holds the table name of the documentversion in the database.
@@ -56,6 +60,8 @@ var Columns = []string{
 	FieldContentType,
 	FieldStatus,
 	FieldUploadedBy,
+	FieldTextStatus,
+	FieldTextNote,
 	FieldFirmID,
 }
 
@@ -137,6 +143,16 @@ func ByStatus(opts ...sql.OrderTermOption) OrderOption {
 // ByUploadedBy orders the results by the uploaded_by field.
 func ByUploadedBy(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldUploadedBy, opts...).ToFunc()
+}
+
+// ByTextStatus orders the results by the text_status field.
+func ByTextStatus(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTextStatus, opts...).ToFunc()
+}
+
+// ByTextNote orders the results by the text_note field.
+func ByTextNote(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTextNote, opts...).ToFunc()
 }
 
 // ByFirmID orders the results by the firm_id field.

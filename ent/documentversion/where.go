@@ -114,6 +114,17 @@ func UploadedBy(v authz.ID) predicate.DocumentVersion {
 	return predicate.DocumentVersion(sql.FieldEQ(FieldUploadedBy, vc))
 }
 
+// TextStatus applies equality check predicate on the "text_status" field. It's identical to TextStatusEQ.
+func TextStatus(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldEQ(FieldTextStatus, vc))
+}
+
+// TextNote applies equality check predicate on the "text_note" field. It's identical to TextNoteEQ.
+func TextNote(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldEQ(FieldTextNote, v))
+}
+
 // FirmID applies equality check predicate on the "firm_id" field. It's identical to FirmIDEQ.
 func FirmID(v authz.ID) predicate.DocumentVersion {
 	vc := int64(v)
@@ -382,6 +393,16 @@ func TermsHasPrefix(v string) predicate.DocumentVersion {
 // TermsHasSuffix applies the HasSuffix predicate on the "terms" field.
 func TermsHasSuffix(v string) predicate.DocumentVersion {
 	return predicate.DocumentVersion(sql.FieldHasSuffix(FieldTerms, v))
+}
+
+// TermsIsNil applies the IsNil predicate on the "terms" field.
+func TermsIsNil() predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldIsNull(FieldTerms))
+}
+
+// TermsNotNil applies the NotNil predicate on the "terms" field.
+func TermsNotNil() predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNotNull(FieldTerms))
 }
 
 // TermsEqualFold applies the EqualFold predicate on the "terms" field.
@@ -725,6 +746,175 @@ func UploadedByIsNil() predicate.DocumentVersion {
 // UploadedByNotNil applies the NotNil predicate on the "uploaded_by" field.
 func UploadedByNotNil() predicate.DocumentVersion {
 	return predicate.DocumentVersion(sql.FieldNotNull(FieldUploadedBy))
+}
+
+// TextStatusEQ applies the EQ predicate on the "text_status" field.
+func TextStatusEQ(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldEQ(FieldTextStatus, vc))
+}
+
+// TextStatusNEQ applies the NEQ predicate on the "text_status" field.
+func TextStatusNEQ(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldNEQ(FieldTextStatus, vc))
+}
+
+// TextStatusIn applies the In predicate on the "text_status" field.
+func TextStatusIn(vs ...lifecycle.Text) predicate.DocumentVersion {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = string(vs[i])
+	}
+	return predicate.DocumentVersion(sql.FieldIn(FieldTextStatus, v...))
+}
+
+// TextStatusNotIn applies the NotIn predicate on the "text_status" field.
+func TextStatusNotIn(vs ...lifecycle.Text) predicate.DocumentVersion {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = string(vs[i])
+	}
+	return predicate.DocumentVersion(sql.FieldNotIn(FieldTextStatus, v...))
+}
+
+// TextStatusGT applies the GT predicate on the "text_status" field.
+func TextStatusGT(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldGT(FieldTextStatus, vc))
+}
+
+// TextStatusGTE applies the GTE predicate on the "text_status" field.
+func TextStatusGTE(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldGTE(FieldTextStatus, vc))
+}
+
+// TextStatusLT applies the LT predicate on the "text_status" field.
+func TextStatusLT(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldLT(FieldTextStatus, vc))
+}
+
+// TextStatusLTE applies the LTE predicate on the "text_status" field.
+func TextStatusLTE(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldLTE(FieldTextStatus, vc))
+}
+
+// TextStatusContains applies the Contains predicate on the "text_status" field.
+func TextStatusContains(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldContains(FieldTextStatus, vc))
+}
+
+// TextStatusHasPrefix applies the HasPrefix predicate on the "text_status" field.
+func TextStatusHasPrefix(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldHasPrefix(FieldTextStatus, vc))
+}
+
+// TextStatusHasSuffix applies the HasSuffix predicate on the "text_status" field.
+func TextStatusHasSuffix(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldHasSuffix(FieldTextStatus, vc))
+}
+
+// TextStatusIsNil applies the IsNil predicate on the "text_status" field.
+func TextStatusIsNil() predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldIsNull(FieldTextStatus))
+}
+
+// TextStatusNotNil applies the NotNil predicate on the "text_status" field.
+func TextStatusNotNil() predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNotNull(FieldTextStatus))
+}
+
+// TextStatusEqualFold applies the EqualFold predicate on the "text_status" field.
+func TextStatusEqualFold(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldEqualFold(FieldTextStatus, vc))
+}
+
+// TextStatusContainsFold applies the ContainsFold predicate on the "text_status" field.
+func TextStatusContainsFold(v lifecycle.Text) predicate.DocumentVersion {
+	vc := string(v)
+	return predicate.DocumentVersion(sql.FieldContainsFold(FieldTextStatus, vc))
+}
+
+// TextNoteEQ applies the EQ predicate on the "text_note" field.
+func TextNoteEQ(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldEQ(FieldTextNote, v))
+}
+
+// TextNoteNEQ applies the NEQ predicate on the "text_note" field.
+func TextNoteNEQ(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNEQ(FieldTextNote, v))
+}
+
+// TextNoteIn applies the In predicate on the "text_note" field.
+func TextNoteIn(vs ...string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldIn(FieldTextNote, vs...))
+}
+
+// TextNoteNotIn applies the NotIn predicate on the "text_note" field.
+func TextNoteNotIn(vs ...string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNotIn(FieldTextNote, vs...))
+}
+
+// TextNoteGT applies the GT predicate on the "text_note" field.
+func TextNoteGT(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldGT(FieldTextNote, v))
+}
+
+// TextNoteGTE applies the GTE predicate on the "text_note" field.
+func TextNoteGTE(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldGTE(FieldTextNote, v))
+}
+
+// TextNoteLT applies the LT predicate on the "text_note" field.
+func TextNoteLT(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldLT(FieldTextNote, v))
+}
+
+// TextNoteLTE applies the LTE predicate on the "text_note" field.
+func TextNoteLTE(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldLTE(FieldTextNote, v))
+}
+
+// TextNoteContains applies the Contains predicate on the "text_note" field.
+func TextNoteContains(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldContains(FieldTextNote, v))
+}
+
+// TextNoteHasPrefix applies the HasPrefix predicate on the "text_note" field.
+func TextNoteHasPrefix(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldHasPrefix(FieldTextNote, v))
+}
+
+// TextNoteHasSuffix applies the HasSuffix predicate on the "text_note" field.
+func TextNoteHasSuffix(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldHasSuffix(FieldTextNote, v))
+}
+
+// TextNoteIsNil applies the IsNil predicate on the "text_note" field.
+func TextNoteIsNil() predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldIsNull(FieldTextNote))
+}
+
+// TextNoteNotNil applies the NotNil predicate on the "text_note" field.
+func TextNoteNotNil() predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNotNull(FieldTextNote))
+}
+
+// TextNoteEqualFold applies the EqualFold predicate on the "text_note" field.
+func TextNoteEqualFold(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldEqualFold(FieldTextNote, v))
+}
+
+// TextNoteContainsFold applies the ContainsFold predicate on the "text_note" field.
+func TextNoteContainsFold(v string) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldContainsFold(FieldTextNote, v))
 }
 
 // FirmIDEQ applies the EQ predicate on the "firm_id" field.

@@ -18,6 +18,14 @@ const (
 	FieldCreatedAt = "created_at"
 	// FieldRef holds the string denoting the ref field in the database.
 	FieldRef = "ref"
+	// FieldTerms holds the string denoting the terms field in the database.
+	FieldTerms = "terms"
+	// FieldBodyTerms holds the string denoting the body_terms field in the database.
+	FieldBodyTerms = "body_terms"
+	// FieldSortName holds the string denoting the sort_name field in the database.
+	FieldSortName = "sort_name"
+	// FieldSortRef holds the string denoting the sort_ref field in the database.
+	FieldSortRef = "sort_ref"
 	// FieldAccountID holds the string denoting the account_id field in the database.
 	FieldAccountID = "account_id"
 	// FieldParentID holds the string denoting the parent_id field in the database.
@@ -49,6 +57,10 @@ var Columns = []string{
 	FieldID,
 	FieldCreatedAt,
 	FieldRef,
+	FieldTerms,
+	FieldBodyTerms,
+	FieldSortName,
+	FieldSortRef,
 	FieldAccountID,
 	FieldParentID,
 	FieldName,
@@ -78,7 +90,7 @@ func ValidColumn(column string) bool {
 //
 //	import _ "privity/ent/runtime"
 var (
-	Hooks  [1]ent.Hook
+	Hooks  [2]ent.Hook
 	Policy ent.Policy
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() authz.ID
@@ -100,6 +112,26 @@ func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
 // ByRef orders the results by the ref field.
 func ByRef(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldRef, opts...).ToFunc()
+}
+
+// ByTerms orders the results by the terms field.
+func ByTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTerms, opts...).ToFunc()
+}
+
+// ByBodyTerms orders the results by the body_terms field.
+func ByBodyTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldBodyTerms, opts...).ToFunc()
+}
+
+// BySortName orders the results by the sort_name field.
+func BySortName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSortName, opts...).ToFunc()
+}
+
+// BySortRef orders the results by the sort_ref field.
+func BySortRef(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSortRef, opts...).ToFunc()
 }
 
 // ByAccountID orders the results by the account_id field.

@@ -66,6 +66,26 @@ func Ref(v string) predicate.Engagement {
 	return predicate.Engagement(sql.FieldEQ(FieldRef, v))
 }
 
+// Terms applies equality check predicate on the "terms" field. It's identical to TermsEQ.
+func Terms(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldTerms, v))
+}
+
+// BodyTerms applies equality check predicate on the "body_terms" field. It's identical to BodyTermsEQ.
+func BodyTerms(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldBodyTerms, v))
+}
+
+// SortName applies equality check predicate on the "sort_name" field. It's identical to SortNameEQ.
+func SortName(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldSortName, v))
+}
+
+// SortRef applies equality check predicate on the "sort_ref" field. It's identical to SortRefEQ.
+func SortRef(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldSortRef, v))
+}
+
 // AccountID applies equality check predicate on the "account_id" field. It's identical to AccountIDEQ.
 func AccountID(v authz.ID) predicate.Engagement {
 	vc := int64(v)
@@ -239,6 +259,306 @@ func RefEqualFold(v string) predicate.Engagement {
 // RefContainsFold applies the ContainsFold predicate on the "ref" field.
 func RefContainsFold(v string) predicate.Engagement {
 	return predicate.Engagement(sql.FieldContainsFold(FieldRef, v))
+}
+
+// TermsEQ applies the EQ predicate on the "terms" field.
+func TermsEQ(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldTerms, v))
+}
+
+// TermsNEQ applies the NEQ predicate on the "terms" field.
+func TermsNEQ(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNEQ(FieldTerms, v))
+}
+
+// TermsIn applies the In predicate on the "terms" field.
+func TermsIn(vs ...string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldIn(FieldTerms, vs...))
+}
+
+// TermsNotIn applies the NotIn predicate on the "terms" field.
+func TermsNotIn(vs ...string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotIn(FieldTerms, vs...))
+}
+
+// TermsGT applies the GT predicate on the "terms" field.
+func TermsGT(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGT(FieldTerms, v))
+}
+
+// TermsGTE applies the GTE predicate on the "terms" field.
+func TermsGTE(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGTE(FieldTerms, v))
+}
+
+// TermsLT applies the LT predicate on the "terms" field.
+func TermsLT(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLT(FieldTerms, v))
+}
+
+// TermsLTE applies the LTE predicate on the "terms" field.
+func TermsLTE(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLTE(FieldTerms, v))
+}
+
+// TermsContains applies the Contains predicate on the "terms" field.
+func TermsContains(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldContains(FieldTerms, v))
+}
+
+// TermsHasPrefix applies the HasPrefix predicate on the "terms" field.
+func TermsHasPrefix(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldHasPrefix(FieldTerms, v))
+}
+
+// TermsHasSuffix applies the HasSuffix predicate on the "terms" field.
+func TermsHasSuffix(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldHasSuffix(FieldTerms, v))
+}
+
+// TermsIsNil applies the IsNil predicate on the "terms" field.
+func TermsIsNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldIsNull(FieldTerms))
+}
+
+// TermsNotNil applies the NotNil predicate on the "terms" field.
+func TermsNotNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotNull(FieldTerms))
+}
+
+// TermsEqualFold applies the EqualFold predicate on the "terms" field.
+func TermsEqualFold(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEqualFold(FieldTerms, v))
+}
+
+// TermsContainsFold applies the ContainsFold predicate on the "terms" field.
+func TermsContainsFold(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldContainsFold(FieldTerms, v))
+}
+
+// BodyTermsEQ applies the EQ predicate on the "body_terms" field.
+func BodyTermsEQ(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldBodyTerms, v))
+}
+
+// BodyTermsNEQ applies the NEQ predicate on the "body_terms" field.
+func BodyTermsNEQ(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNEQ(FieldBodyTerms, v))
+}
+
+// BodyTermsIn applies the In predicate on the "body_terms" field.
+func BodyTermsIn(vs ...string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldIn(FieldBodyTerms, vs...))
+}
+
+// BodyTermsNotIn applies the NotIn predicate on the "body_terms" field.
+func BodyTermsNotIn(vs ...string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotIn(FieldBodyTerms, vs...))
+}
+
+// BodyTermsGT applies the GT predicate on the "body_terms" field.
+func BodyTermsGT(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGT(FieldBodyTerms, v))
+}
+
+// BodyTermsGTE applies the GTE predicate on the "body_terms" field.
+func BodyTermsGTE(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGTE(FieldBodyTerms, v))
+}
+
+// BodyTermsLT applies the LT predicate on the "body_terms" field.
+func BodyTermsLT(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLT(FieldBodyTerms, v))
+}
+
+// BodyTermsLTE applies the LTE predicate on the "body_terms" field.
+func BodyTermsLTE(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLTE(FieldBodyTerms, v))
+}
+
+// BodyTermsContains applies the Contains predicate on the "body_terms" field.
+func BodyTermsContains(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldContains(FieldBodyTerms, v))
+}
+
+// BodyTermsHasPrefix applies the HasPrefix predicate on the "body_terms" field.
+func BodyTermsHasPrefix(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldHasPrefix(FieldBodyTerms, v))
+}
+
+// BodyTermsHasSuffix applies the HasSuffix predicate on the "body_terms" field.
+func BodyTermsHasSuffix(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldHasSuffix(FieldBodyTerms, v))
+}
+
+// BodyTermsIsNil applies the IsNil predicate on the "body_terms" field.
+func BodyTermsIsNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldIsNull(FieldBodyTerms))
+}
+
+// BodyTermsNotNil applies the NotNil predicate on the "body_terms" field.
+func BodyTermsNotNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotNull(FieldBodyTerms))
+}
+
+// BodyTermsEqualFold applies the EqualFold predicate on the "body_terms" field.
+func BodyTermsEqualFold(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEqualFold(FieldBodyTerms, v))
+}
+
+// BodyTermsContainsFold applies the ContainsFold predicate on the "body_terms" field.
+func BodyTermsContainsFold(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldContainsFold(FieldBodyTerms, v))
+}
+
+// SortNameEQ applies the EQ predicate on the "sort_name" field.
+func SortNameEQ(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldSortName, v))
+}
+
+// SortNameNEQ applies the NEQ predicate on the "sort_name" field.
+func SortNameNEQ(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNEQ(FieldSortName, v))
+}
+
+// SortNameIn applies the In predicate on the "sort_name" field.
+func SortNameIn(vs ...string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldIn(FieldSortName, vs...))
+}
+
+// SortNameNotIn applies the NotIn predicate on the "sort_name" field.
+func SortNameNotIn(vs ...string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotIn(FieldSortName, vs...))
+}
+
+// SortNameGT applies the GT predicate on the "sort_name" field.
+func SortNameGT(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGT(FieldSortName, v))
+}
+
+// SortNameGTE applies the GTE predicate on the "sort_name" field.
+func SortNameGTE(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGTE(FieldSortName, v))
+}
+
+// SortNameLT applies the LT predicate on the "sort_name" field.
+func SortNameLT(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLT(FieldSortName, v))
+}
+
+// SortNameLTE applies the LTE predicate on the "sort_name" field.
+func SortNameLTE(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLTE(FieldSortName, v))
+}
+
+// SortNameContains applies the Contains predicate on the "sort_name" field.
+func SortNameContains(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldContains(FieldSortName, v))
+}
+
+// SortNameHasPrefix applies the HasPrefix predicate on the "sort_name" field.
+func SortNameHasPrefix(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldHasPrefix(FieldSortName, v))
+}
+
+// SortNameHasSuffix applies the HasSuffix predicate on the "sort_name" field.
+func SortNameHasSuffix(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldHasSuffix(FieldSortName, v))
+}
+
+// SortNameIsNil applies the IsNil predicate on the "sort_name" field.
+func SortNameIsNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldIsNull(FieldSortName))
+}
+
+// SortNameNotNil applies the NotNil predicate on the "sort_name" field.
+func SortNameNotNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotNull(FieldSortName))
+}
+
+// SortNameEqualFold applies the EqualFold predicate on the "sort_name" field.
+func SortNameEqualFold(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEqualFold(FieldSortName, v))
+}
+
+// SortNameContainsFold applies the ContainsFold predicate on the "sort_name" field.
+func SortNameContainsFold(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldContainsFold(FieldSortName, v))
+}
+
+// SortRefEQ applies the EQ predicate on the "sort_ref" field.
+func SortRefEQ(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldSortRef, v))
+}
+
+// SortRefNEQ applies the NEQ predicate on the "sort_ref" field.
+func SortRefNEQ(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNEQ(FieldSortRef, v))
+}
+
+// SortRefIn applies the In predicate on the "sort_ref" field.
+func SortRefIn(vs ...string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldIn(FieldSortRef, vs...))
+}
+
+// SortRefNotIn applies the NotIn predicate on the "sort_ref" field.
+func SortRefNotIn(vs ...string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotIn(FieldSortRef, vs...))
+}
+
+// SortRefGT applies the GT predicate on the "sort_ref" field.
+func SortRefGT(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGT(FieldSortRef, v))
+}
+
+// SortRefGTE applies the GTE predicate on the "sort_ref" field.
+func SortRefGTE(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGTE(FieldSortRef, v))
+}
+
+// SortRefLT applies the LT predicate on the "sort_ref" field.
+func SortRefLT(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLT(FieldSortRef, v))
+}
+
+// SortRefLTE applies the LTE predicate on the "sort_ref" field.
+func SortRefLTE(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLTE(FieldSortRef, v))
+}
+
+// SortRefContains applies the Contains predicate on the "sort_ref" field.
+func SortRefContains(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldContains(FieldSortRef, v))
+}
+
+// SortRefHasPrefix applies the HasPrefix predicate on the "sort_ref" field.
+func SortRefHasPrefix(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldHasPrefix(FieldSortRef, v))
+}
+
+// SortRefHasSuffix applies the HasSuffix predicate on the "sort_ref" field.
+func SortRefHasSuffix(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldHasSuffix(FieldSortRef, v))
+}
+
+// SortRefIsNil applies the IsNil predicate on the "sort_ref" field.
+func SortRefIsNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldIsNull(FieldSortRef))
+}
+
+// SortRefNotNil applies the NotNil predicate on the "sort_ref" field.
+func SortRefNotNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotNull(FieldSortRef))
+}
+
+// SortRefEqualFold applies the EqualFold predicate on the "sort_ref" field.
+func SortRefEqualFold(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEqualFold(FieldSortRef, v))
+}
+
+// SortRefContainsFold applies the ContainsFold predicate on the "sort_ref" field.
+func SortRefContainsFold(v string) predicate.Engagement {
+	return predicate.Engagement(sql.FieldContainsFold(FieldSortRef, v))
 }
 
 // AccountIDEQ applies the EQ predicate on the "account_id" field.

@@ -32,6 +32,12 @@ const (
 	FieldClientBookingHours = "client_booking_hours"
 	// FieldRoleGraceHours holds the string denoting the role_grace_hours field in the database.
 	FieldRoleGraceHours = "role_grace_hours"
+	// FieldAccountPattern holds the string denoting the account_pattern field in the database.
+	FieldAccountPattern = "account_pattern"
+	// FieldEngagementPattern holds the string denoting the engagement_pattern field in the database.
+	FieldEngagementPattern = "engagement_pattern"
+	// FieldInvoicePattern holds the string denoting the invoice_pattern field in the database.
+	FieldInvoicePattern = "invoice_pattern"
 	// FieldSuspended holds the string denoting the suspended field in the database.
 	FieldSuspended = "suspended"
 	// Table holds the table name of the firm in the database.
@@ -50,6 +56,9 @@ var Columns = []string{
 	FieldClientBookingCount,
 	FieldClientBookingHours,
 	FieldRoleGraceHours,
+	FieldAccountPattern,
+	FieldEngagementPattern,
+	FieldInvoicePattern,
 	FieldSuspended,
 }
 
@@ -138,6 +147,21 @@ func ByClientBookingHours(opts ...sql.OrderTermOption) OrderOption {
 // ByRoleGraceHours orders the results by the role_grace_hours field.
 func ByRoleGraceHours(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldRoleGraceHours, opts...).ToFunc()
+}
+
+// ByAccountPattern orders the results by the account_pattern field.
+func ByAccountPattern(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAccountPattern, opts...).ToFunc()
+}
+
+// ByEngagementPattern orders the results by the engagement_pattern field.
+func ByEngagementPattern(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldEngagementPattern, opts...).ToFunc()
+}
+
+// ByInvoicePattern orders the results by the invoice_pattern field.
+func ByInvoicePattern(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldInvoicePattern, opts...).ToFunc()
 }
 
 // BySuspended orders the results by the suspended field.

@@ -101,6 +101,21 @@ func RoleGraceHours(v int) predicate.Firm {
 	return predicate.Firm(sql.FieldEQ(FieldRoleGraceHours, v))
 }
 
+// AccountPattern applies equality check predicate on the "account_pattern" field. It's identical to AccountPatternEQ.
+func AccountPattern(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldAccountPattern, v))
+}
+
+// EngagementPattern applies equality check predicate on the "engagement_pattern" field. It's identical to EngagementPatternEQ.
+func EngagementPattern(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldEngagementPattern, v))
+}
+
+// InvoicePattern applies equality check predicate on the "invoice_pattern" field. It's identical to InvoicePatternEQ.
+func InvoicePattern(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldInvoicePattern, v))
+}
+
 // Suspended applies equality check predicate on the "suspended" field. It's identical to SuspendedEQ.
 func Suspended(v bool) predicate.Firm {
 	return predicate.Firm(sql.FieldEQ(FieldSuspended, v))
@@ -508,6 +523,231 @@ func RoleGraceHoursIsNil() predicate.Firm {
 // RoleGraceHoursNotNil applies the NotNil predicate on the "role_grace_hours" field.
 func RoleGraceHoursNotNil() predicate.Firm {
 	return predicate.Firm(sql.FieldNotNull(FieldRoleGraceHours))
+}
+
+// AccountPatternEQ applies the EQ predicate on the "account_pattern" field.
+func AccountPatternEQ(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldAccountPattern, v))
+}
+
+// AccountPatternNEQ applies the NEQ predicate on the "account_pattern" field.
+func AccountPatternNEQ(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldNEQ(FieldAccountPattern, v))
+}
+
+// AccountPatternIn applies the In predicate on the "account_pattern" field.
+func AccountPatternIn(vs ...string) predicate.Firm {
+	return predicate.Firm(sql.FieldIn(FieldAccountPattern, vs...))
+}
+
+// AccountPatternNotIn applies the NotIn predicate on the "account_pattern" field.
+func AccountPatternNotIn(vs ...string) predicate.Firm {
+	return predicate.Firm(sql.FieldNotIn(FieldAccountPattern, vs...))
+}
+
+// AccountPatternGT applies the GT predicate on the "account_pattern" field.
+func AccountPatternGT(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldGT(FieldAccountPattern, v))
+}
+
+// AccountPatternGTE applies the GTE predicate on the "account_pattern" field.
+func AccountPatternGTE(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldGTE(FieldAccountPattern, v))
+}
+
+// AccountPatternLT applies the LT predicate on the "account_pattern" field.
+func AccountPatternLT(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldLT(FieldAccountPattern, v))
+}
+
+// AccountPatternLTE applies the LTE predicate on the "account_pattern" field.
+func AccountPatternLTE(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldLTE(FieldAccountPattern, v))
+}
+
+// AccountPatternContains applies the Contains predicate on the "account_pattern" field.
+func AccountPatternContains(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldContains(FieldAccountPattern, v))
+}
+
+// AccountPatternHasPrefix applies the HasPrefix predicate on the "account_pattern" field.
+func AccountPatternHasPrefix(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldHasPrefix(FieldAccountPattern, v))
+}
+
+// AccountPatternHasSuffix applies the HasSuffix predicate on the "account_pattern" field.
+func AccountPatternHasSuffix(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldHasSuffix(FieldAccountPattern, v))
+}
+
+// AccountPatternIsNil applies the IsNil predicate on the "account_pattern" field.
+func AccountPatternIsNil() predicate.Firm {
+	return predicate.Firm(sql.FieldIsNull(FieldAccountPattern))
+}
+
+// AccountPatternNotNil applies the NotNil predicate on the "account_pattern" field.
+func AccountPatternNotNil() predicate.Firm {
+	return predicate.Firm(sql.FieldNotNull(FieldAccountPattern))
+}
+
+// AccountPatternEqualFold applies the EqualFold predicate on the "account_pattern" field.
+func AccountPatternEqualFold(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEqualFold(FieldAccountPattern, v))
+}
+
+// AccountPatternContainsFold applies the ContainsFold predicate on the "account_pattern" field.
+func AccountPatternContainsFold(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldContainsFold(FieldAccountPattern, v))
+}
+
+// EngagementPatternEQ applies the EQ predicate on the "engagement_pattern" field.
+func EngagementPatternEQ(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldEngagementPattern, v))
+}
+
+// EngagementPatternNEQ applies the NEQ predicate on the "engagement_pattern" field.
+func EngagementPatternNEQ(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldNEQ(FieldEngagementPattern, v))
+}
+
+// EngagementPatternIn applies the In predicate on the "engagement_pattern" field.
+func EngagementPatternIn(vs ...string) predicate.Firm {
+	return predicate.Firm(sql.FieldIn(FieldEngagementPattern, vs...))
+}
+
+// EngagementPatternNotIn applies the NotIn predicate on the "engagement_pattern" field.
+func EngagementPatternNotIn(vs ...string) predicate.Firm {
+	return predicate.Firm(sql.FieldNotIn(FieldEngagementPattern, vs...))
+}
+
+// EngagementPatternGT applies the GT predicate on the "engagement_pattern" field.
+func EngagementPatternGT(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldGT(FieldEngagementPattern, v))
+}
+
+// EngagementPatternGTE applies the GTE predicate on the "engagement_pattern" field.
+func EngagementPatternGTE(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldGTE(FieldEngagementPattern, v))
+}
+
+// EngagementPatternLT applies the LT predicate on the "engagement_pattern" field.
+func EngagementPatternLT(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldLT(FieldEngagementPattern, v))
+}
+
+// EngagementPatternLTE applies the LTE predicate on the "engagement_pattern" field.
+func EngagementPatternLTE(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldLTE(FieldEngagementPattern, v))
+}
+
+// EngagementPatternContains applies the Contains predicate on the "engagement_pattern" field.
+func EngagementPatternContains(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldContains(FieldEngagementPattern, v))
+}
+
+// EngagementPatternHasPrefix applies the HasPrefix predicate on the "engagement_pattern" field.
+func EngagementPatternHasPrefix(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldHasPrefix(FieldEngagementPattern, v))
+}
+
+// EngagementPatternHasSuffix applies the HasSuffix predicate on the "engagement_pattern" field.
+func EngagementPatternHasSuffix(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldHasSuffix(FieldEngagementPattern, v))
+}
+
+// EngagementPatternIsNil applies the IsNil predicate on the "engagement_pattern" field.
+func EngagementPatternIsNil() predicate.Firm {
+	return predicate.Firm(sql.FieldIsNull(FieldEngagementPattern))
+}
+
+// EngagementPatternNotNil applies the NotNil predicate on the "engagement_pattern" field.
+func EngagementPatternNotNil() predicate.Firm {
+	return predicate.Firm(sql.FieldNotNull(FieldEngagementPattern))
+}
+
+// EngagementPatternEqualFold applies the EqualFold predicate on the "engagement_pattern" field.
+func EngagementPatternEqualFold(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEqualFold(FieldEngagementPattern, v))
+}
+
+// EngagementPatternContainsFold applies the ContainsFold predicate on the "engagement_pattern" field.
+func EngagementPatternContainsFold(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldContainsFold(FieldEngagementPattern, v))
+}
+
+// InvoicePatternEQ applies the EQ predicate on the "invoice_pattern" field.
+func InvoicePatternEQ(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldInvoicePattern, v))
+}
+
+// InvoicePatternNEQ applies the NEQ predicate on the "invoice_pattern" field.
+func InvoicePatternNEQ(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldNEQ(FieldInvoicePattern, v))
+}
+
+// InvoicePatternIn applies the In predicate on the "invoice_pattern" field.
+func InvoicePatternIn(vs ...string) predicate.Firm {
+	return predicate.Firm(sql.FieldIn(FieldInvoicePattern, vs...))
+}
+
+// InvoicePatternNotIn applies the NotIn predicate on the "invoice_pattern" field.
+func InvoicePatternNotIn(vs ...string) predicate.Firm {
+	return predicate.Firm(sql.FieldNotIn(FieldInvoicePattern, vs...))
+}
+
+// InvoicePatternGT applies the GT predicate on the "invoice_pattern" field.
+func InvoicePatternGT(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldGT(FieldInvoicePattern, v))
+}
+
+// InvoicePatternGTE applies the GTE predicate on the "invoice_pattern" field.
+func InvoicePatternGTE(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldGTE(FieldInvoicePattern, v))
+}
+
+// InvoicePatternLT applies the LT predicate on the "invoice_pattern" field.
+func InvoicePatternLT(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldLT(FieldInvoicePattern, v))
+}
+
+// InvoicePatternLTE applies the LTE predicate on the "invoice_pattern" field.
+func InvoicePatternLTE(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldLTE(FieldInvoicePattern, v))
+}
+
+// InvoicePatternContains applies the Contains predicate on the "invoice_pattern" field.
+func InvoicePatternContains(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldContains(FieldInvoicePattern, v))
+}
+
+// InvoicePatternHasPrefix applies the HasPrefix predicate on the "invoice_pattern" field.
+func InvoicePatternHasPrefix(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldHasPrefix(FieldInvoicePattern, v))
+}
+
+// InvoicePatternHasSuffix applies the HasSuffix predicate on the "invoice_pattern" field.
+func InvoicePatternHasSuffix(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldHasSuffix(FieldInvoicePattern, v))
+}
+
+// InvoicePatternIsNil applies the IsNil predicate on the "invoice_pattern" field.
+func InvoicePatternIsNil() predicate.Firm {
+	return predicate.Firm(sql.FieldIsNull(FieldInvoicePattern))
+}
+
+// InvoicePatternNotNil applies the NotNil predicate on the "invoice_pattern" field.
+func InvoicePatternNotNil() predicate.Firm {
+	return predicate.Firm(sql.FieldNotNull(FieldInvoicePattern))
+}
+
+// InvoicePatternEqualFold applies the EqualFold predicate on the "invoice_pattern" field.
+func InvoicePatternEqualFold(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEqualFold(FieldInvoicePattern, v))
+}
+
+// InvoicePatternContainsFold applies the ContainsFold predicate on the "invoice_pattern" field.
+func InvoicePatternContainsFold(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldContainsFold(FieldInvoicePattern, v))
 }
 
 // SuspendedEQ applies the EQ predicate on the "suspended" field.

@@ -32,6 +32,10 @@ const (
 	FieldIssuedAt = "issued_at"
 	// FieldClientVisible holds the string denoting the client_visible field in the database.
 	FieldClientVisible = "client_visible"
+	// FieldTerms holds the string denoting the terms field in the database.
+	FieldTerms = "terms"
+	// FieldSortRef holds the string denoting the sort_ref field in the database.
+	FieldSortRef = "sort_ref"
 	// FieldRef holds the string denoting the ref field in the database.
 	FieldRef = "ref"
 	// FieldAccountID holds the string denoting the account_id field in the database.
@@ -56,6 +60,8 @@ var Columns = []string{
 	FieldDueAt,
 	FieldIssuedAt,
 	FieldClientVisible,
+	FieldTerms,
+	FieldSortRef,
 	FieldRef,
 	FieldAccountID,
 	FieldEngagementID,
@@ -78,7 +84,7 @@ func ValidColumn(column string) bool {
 //
 //	import _ "privity/ent/runtime"
 var (
-	Hooks  [1]ent.Hook
+	Hooks  [2]ent.Hook
 	Policy ent.Policy
 	// DefaultClientVisible holds the default value on creation for the "client_visible" field.
 	DefaultClientVisible bool
@@ -137,6 +143,16 @@ func ByIssuedAt(opts ...sql.OrderTermOption) OrderOption {
 // ByClientVisible orders the results by the client_visible field.
 func ByClientVisible(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldClientVisible, opts...).ToFunc()
+}
+
+// ByTerms orders the results by the terms field.
+func ByTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTerms, opts...).ToFunc()
+}
+
+// BySortRef orders the results by the sort_ref field.
+func BySortRef(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSortRef, opts...).ToFunc()
 }
 
 // ByRef orders the results by the ref field.

@@ -105,6 +105,16 @@ func ClientVisible(v bool) predicate.Invoice {
 	return predicate.Invoice(sql.FieldEQ(FieldClientVisible, v))
 }
 
+// Terms applies equality check predicate on the "terms" field. It's identical to TermsEQ.
+func Terms(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldEQ(FieldTerms, v))
+}
+
+// SortRef applies equality check predicate on the "sort_ref" field. It's identical to SortRefEQ.
+func SortRef(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldEQ(FieldSortRef, v))
+}
+
 // Ref applies equality check predicate on the "ref" field. It's identical to RefEQ.
 func Ref(v string) predicate.Invoice {
 	return predicate.Invoice(sql.FieldEQ(FieldRef, v))
@@ -598,6 +608,156 @@ func ClientVisibleEQ(v bool) predicate.Invoice {
 // ClientVisibleNEQ applies the NEQ predicate on the "client_visible" field.
 func ClientVisibleNEQ(v bool) predicate.Invoice {
 	return predicate.Invoice(sql.FieldNEQ(FieldClientVisible, v))
+}
+
+// TermsEQ applies the EQ predicate on the "terms" field.
+func TermsEQ(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldEQ(FieldTerms, v))
+}
+
+// TermsNEQ applies the NEQ predicate on the "terms" field.
+func TermsNEQ(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldNEQ(FieldTerms, v))
+}
+
+// TermsIn applies the In predicate on the "terms" field.
+func TermsIn(vs ...string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldIn(FieldTerms, vs...))
+}
+
+// TermsNotIn applies the NotIn predicate on the "terms" field.
+func TermsNotIn(vs ...string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldNotIn(FieldTerms, vs...))
+}
+
+// TermsGT applies the GT predicate on the "terms" field.
+func TermsGT(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldGT(FieldTerms, v))
+}
+
+// TermsGTE applies the GTE predicate on the "terms" field.
+func TermsGTE(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldGTE(FieldTerms, v))
+}
+
+// TermsLT applies the LT predicate on the "terms" field.
+func TermsLT(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldLT(FieldTerms, v))
+}
+
+// TermsLTE applies the LTE predicate on the "terms" field.
+func TermsLTE(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldLTE(FieldTerms, v))
+}
+
+// TermsContains applies the Contains predicate on the "terms" field.
+func TermsContains(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldContains(FieldTerms, v))
+}
+
+// TermsHasPrefix applies the HasPrefix predicate on the "terms" field.
+func TermsHasPrefix(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldHasPrefix(FieldTerms, v))
+}
+
+// TermsHasSuffix applies the HasSuffix predicate on the "terms" field.
+func TermsHasSuffix(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldHasSuffix(FieldTerms, v))
+}
+
+// TermsIsNil applies the IsNil predicate on the "terms" field.
+func TermsIsNil() predicate.Invoice {
+	return predicate.Invoice(sql.FieldIsNull(FieldTerms))
+}
+
+// TermsNotNil applies the NotNil predicate on the "terms" field.
+func TermsNotNil() predicate.Invoice {
+	return predicate.Invoice(sql.FieldNotNull(FieldTerms))
+}
+
+// TermsEqualFold applies the EqualFold predicate on the "terms" field.
+func TermsEqualFold(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldEqualFold(FieldTerms, v))
+}
+
+// TermsContainsFold applies the ContainsFold predicate on the "terms" field.
+func TermsContainsFold(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldContainsFold(FieldTerms, v))
+}
+
+// SortRefEQ applies the EQ predicate on the "sort_ref" field.
+func SortRefEQ(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldEQ(FieldSortRef, v))
+}
+
+// SortRefNEQ applies the NEQ predicate on the "sort_ref" field.
+func SortRefNEQ(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldNEQ(FieldSortRef, v))
+}
+
+// SortRefIn applies the In predicate on the "sort_ref" field.
+func SortRefIn(vs ...string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldIn(FieldSortRef, vs...))
+}
+
+// SortRefNotIn applies the NotIn predicate on the "sort_ref" field.
+func SortRefNotIn(vs ...string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldNotIn(FieldSortRef, vs...))
+}
+
+// SortRefGT applies the GT predicate on the "sort_ref" field.
+func SortRefGT(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldGT(FieldSortRef, v))
+}
+
+// SortRefGTE applies the GTE predicate on the "sort_ref" field.
+func SortRefGTE(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldGTE(FieldSortRef, v))
+}
+
+// SortRefLT applies the LT predicate on the "sort_ref" field.
+func SortRefLT(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldLT(FieldSortRef, v))
+}
+
+// SortRefLTE applies the LTE predicate on the "sort_ref" field.
+func SortRefLTE(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldLTE(FieldSortRef, v))
+}
+
+// SortRefContains applies the Contains predicate on the "sort_ref" field.
+func SortRefContains(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldContains(FieldSortRef, v))
+}
+
+// SortRefHasPrefix applies the HasPrefix predicate on the "sort_ref" field.
+func SortRefHasPrefix(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldHasPrefix(FieldSortRef, v))
+}
+
+// SortRefHasSuffix applies the HasSuffix predicate on the "sort_ref" field.
+func SortRefHasSuffix(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldHasSuffix(FieldSortRef, v))
+}
+
+// SortRefIsNil applies the IsNil predicate on the "sort_ref" field.
+func SortRefIsNil() predicate.Invoice {
+	return predicate.Invoice(sql.FieldIsNull(FieldSortRef))
+}
+
+// SortRefNotNil applies the NotNil predicate on the "sort_ref" field.
+func SortRefNotNil() predicate.Invoice {
+	return predicate.Invoice(sql.FieldNotNull(FieldSortRef))
+}
+
+// SortRefEqualFold applies the EqualFold predicate on the "sort_ref" field.
+func SortRefEqualFold(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldEqualFold(FieldSortRef, v))
+}
+
+// SortRefContainsFold applies the ContainsFold predicate on the "sort_ref" field.
+func SortRefContainsFold(v string) predicate.Invoice {
+	return predicate.Invoice(sql.FieldContainsFold(FieldSortRef, v))
 }
 
 // RefEQ applies the EQ predicate on the "ref" field.

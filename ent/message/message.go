@@ -28,6 +28,8 @@ const (
 	FieldAuthorKind = "author_kind"
 	// FieldBody holds the string denoting the body field in the database.
 	FieldBody = "body"
+	// FieldBodyTerms holds the string denoting the body_terms field in the database.
+	FieldBodyTerms = "body_terms"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
 	FieldFirmID = "firm_id"
 	// Table holds the table name of the message in the database.
@@ -44,6 +46,7 @@ var Columns = []string{
 	FieldAuthorName,
 	FieldAuthorKind,
 	FieldBody,
+	FieldBodyTerms,
 	FieldFirmID,
 }
 
@@ -63,7 +66,7 @@ func ValidColumn(column string) bool {
 //
 //	import _ "privity/ent/runtime"
 var (
-	Hooks  [1]ent.Hook
+	Hooks  [2]ent.Hook
 	Policy ent.Policy
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() authz.ID
@@ -110,6 +113,11 @@ func ByAuthorKind(opts ...sql.OrderTermOption) OrderOption {
 // ByBody orders the results by the body field.
 func ByBody(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldBody, opts...).ToFunc()
+}
+
+// ByBodyTerms orders the results by the body_terms field.
+func ByBodyTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldBodyTerms, opts...).ToFunc()
 }
 
 // ByFirmID orders the results by the firm_id field.

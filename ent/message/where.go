@@ -93,6 +93,11 @@ func Body(v string) predicate.Message {
 	return predicate.Message(sql.FieldEQ(FieldBody, v))
 }
 
+// BodyTerms applies equality check predicate on the "body_terms" field. It's identical to BodyTermsEQ.
+func BodyTerms(v string) predicate.Message {
+	return predicate.Message(sql.FieldEQ(FieldBodyTerms, v))
+}
+
 // FirmID applies equality check predicate on the "firm_id" field. It's identical to FirmIDEQ.
 func FirmID(v authz.ID) predicate.Message {
 	vc := int64(v)
@@ -544,6 +549,81 @@ func BodyEqualFold(v string) predicate.Message {
 // BodyContainsFold applies the ContainsFold predicate on the "body" field.
 func BodyContainsFold(v string) predicate.Message {
 	return predicate.Message(sql.FieldContainsFold(FieldBody, v))
+}
+
+// BodyTermsEQ applies the EQ predicate on the "body_terms" field.
+func BodyTermsEQ(v string) predicate.Message {
+	return predicate.Message(sql.FieldEQ(FieldBodyTerms, v))
+}
+
+// BodyTermsNEQ applies the NEQ predicate on the "body_terms" field.
+func BodyTermsNEQ(v string) predicate.Message {
+	return predicate.Message(sql.FieldNEQ(FieldBodyTerms, v))
+}
+
+// BodyTermsIn applies the In predicate on the "body_terms" field.
+func BodyTermsIn(vs ...string) predicate.Message {
+	return predicate.Message(sql.FieldIn(FieldBodyTerms, vs...))
+}
+
+// BodyTermsNotIn applies the NotIn predicate on the "body_terms" field.
+func BodyTermsNotIn(vs ...string) predicate.Message {
+	return predicate.Message(sql.FieldNotIn(FieldBodyTerms, vs...))
+}
+
+// BodyTermsGT applies the GT predicate on the "body_terms" field.
+func BodyTermsGT(v string) predicate.Message {
+	return predicate.Message(sql.FieldGT(FieldBodyTerms, v))
+}
+
+// BodyTermsGTE applies the GTE predicate on the "body_terms" field.
+func BodyTermsGTE(v string) predicate.Message {
+	return predicate.Message(sql.FieldGTE(FieldBodyTerms, v))
+}
+
+// BodyTermsLT applies the LT predicate on the "body_terms" field.
+func BodyTermsLT(v string) predicate.Message {
+	return predicate.Message(sql.FieldLT(FieldBodyTerms, v))
+}
+
+// BodyTermsLTE applies the LTE predicate on the "body_terms" field.
+func BodyTermsLTE(v string) predicate.Message {
+	return predicate.Message(sql.FieldLTE(FieldBodyTerms, v))
+}
+
+// BodyTermsContains applies the Contains predicate on the "body_terms" field.
+func BodyTermsContains(v string) predicate.Message {
+	return predicate.Message(sql.FieldContains(FieldBodyTerms, v))
+}
+
+// BodyTermsHasPrefix applies the HasPrefix predicate on the "body_terms" field.
+func BodyTermsHasPrefix(v string) predicate.Message {
+	return predicate.Message(sql.FieldHasPrefix(FieldBodyTerms, v))
+}
+
+// BodyTermsHasSuffix applies the HasSuffix predicate on the "body_terms" field.
+func BodyTermsHasSuffix(v string) predicate.Message {
+	return predicate.Message(sql.FieldHasSuffix(FieldBodyTerms, v))
+}
+
+// BodyTermsIsNil applies the IsNil predicate on the "body_terms" field.
+func BodyTermsIsNil() predicate.Message {
+	return predicate.Message(sql.FieldIsNull(FieldBodyTerms))
+}
+
+// BodyTermsNotNil applies the NotNil predicate on the "body_terms" field.
+func BodyTermsNotNil() predicate.Message {
+	return predicate.Message(sql.FieldNotNull(FieldBodyTerms))
+}
+
+// BodyTermsEqualFold applies the EqualFold predicate on the "body_terms" field.
+func BodyTermsEqualFold(v string) predicate.Message {
+	return predicate.Message(sql.FieldEqualFold(FieldBodyTerms, v))
+}
+
+// BodyTermsContainsFold applies the ContainsFold predicate on the "body_terms" field.
+func BodyTermsContainsFold(v string) predicate.Message {
+	return predicate.Message(sql.FieldContainsFold(FieldBodyTerms, v))
 }
 
 // FirmIDEQ applies the EQ predicate on the "firm_id" field.

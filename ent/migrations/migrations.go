@@ -16,7 +16,7 @@ var Files embed.FS
 
 // Programs are the migrations that SQL cannot do. They share the numbering of the files.
 func Programs() []*goose.Migration {
-	return []*goose.Migration{goose.NewGoMigration(15, &goose.GoFunc{RunTx: separateTerms}, nil)}
+	return []*goose.Migration{goose.NewGoMigration(19, &goose.GoFunc{RunTx: deriveTerms}, nil)}
 }
 
 // Latest is the number of the last migration.

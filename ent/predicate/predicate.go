@@ -42,6 +42,9 @@ type DocumentLink func(*sql.Selector)
 // DocumentOverride is the predicate function for documentoverride builders.
 type DocumentOverride func(*sql.Selector)
 
+// DocumentText is the predicate function for documenttext builders.
+type DocumentText func(*sql.Selector)
+
 // DocumentVersion is the predicate function for documentversion builders.
 type DocumentVersion func(*sql.Selector)
 
@@ -53,6 +56,9 @@ type EngagementLine func(*sql.Selector)
 
 // Firm is the predicate function for firm builders.
 type Firm func(*sql.Selector)
+
+// Folder is the predicate function for folder builders.
+type Folder func(*sql.Selector)
 
 // Invoice is the predicate function for invoice builders.
 type Invoice func(*sql.Selector)

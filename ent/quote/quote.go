@@ -20,6 +20,8 @@ const (
 	FieldTitle = "title"
 	// FieldRecipients holds the string denoting the recipients field in the database.
 	FieldRecipients = "recipients"
+	// FieldTerms holds the string denoting the terms field in the database.
+	FieldTerms = "terms"
 	// FieldRef holds the string denoting the ref field in the database.
 	FieldRef = "ref"
 	// FieldAccountID holds the string denoting the account_id field in the database.
@@ -38,6 +40,7 @@ var Columns = []string{
 	FieldCreatedAt,
 	FieldTitle,
 	FieldRecipients,
+	FieldTerms,
 	FieldRef,
 	FieldAccountID,
 	FieldEngagementID,
@@ -60,7 +63,7 @@ func ValidColumn(column string) bool {
 //
 //	import _ "privity/ent/runtime"
 var (
-	Hooks  [1]ent.Hook
+	Hooks  [2]ent.Hook
 	Policy ent.Policy
 	// DefaultRecipients holds the default value on creation for the "recipients" field.
 	DefaultRecipients []authz.ID
@@ -84,6 +87,11 @@ func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
 // ByTitle orders the results by the title field.
 func ByTitle(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldTitle, opts...).ToFunc()
+}
+
+// ByTerms orders the results by the terms field.
+func ByTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTerms, opts...).ToFunc()
 }
 
 // ByRef orders the results by the ref field.

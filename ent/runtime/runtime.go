@@ -16,10 +16,12 @@ import (
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
+	"privity/ent/documenttext"
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
 	"privity/ent/engagementline"
 	"privity/ent/firm"
+	"privity/ent/folder"
 	"privity/ent/invoice"
 	"privity/ent/ledgerentry"
 	"privity/ent/message"
@@ -86,6 +88,9 @@ func init() {
 			return next.Mutate(ctx, m)
 		})
 	}
+	accountHooks := schema.Account{}.Hooks()
+
+	account.Hooks[1] = accountHooks[0]
 	accountFields := schema.Account{}.Fields()
 	_ = accountFields
 	// accountDescID is the schema descriptor for id field.
@@ -101,6 +106,9 @@ func init() {
 			return next.Mutate(ctx, m)
 		})
 	}
+	actorHooks := schema.Actor{}.Hooks()
+
+	actor.Hooks[1] = actorHooks[0]
 	actorFields := schema.Actor{}.Fields()
 	_ = actorFields
 	// actorDescDisabled is the schema descriptor for disabled field.
@@ -112,11 +120,11 @@ func init() {
 	// actor.DefaultReplaced holds the default value on creation for the replaced field.
 	actor.DefaultReplaced = actorDescReplaced.Default.(bool)
 	// actorDescDirectoryDisabled is the schema descriptor for directory_disabled field.
-	actorDescDirectoryDisabled := actorFields[15].Descriptor()
+	actorDescDirectoryDisabled := actorFields[17].Descriptor()
 	// actor.DefaultDirectoryDisabled holds the default value on creation for the directory_disabled field.
 	actor.DefaultDirectoryDisabled = actorDescDirectoryDisabled.Default.(bool)
 	// actorDescDirectoryDeleted is the schema descriptor for directory_deleted field.
-	actorDescDirectoryDeleted := actorFields[16].Descriptor()
+	actorDescDirectoryDeleted := actorFields[18].Descriptor()
 	// actor.DefaultDirectoryDeleted holds the default value on creation for the directory_deleted field.
 	actor.DefaultDirectoryDeleted = actorDescDirectoryDeleted.Default.(bool)
 	// actorDescID is the schema descriptor for id field.
@@ -181,6 +189,9 @@ func init() {
 			return next.Mutate(ctx, m)
 		})
 	}
+	contactHooks := schema.Contact{}.Hooks()
+
+	contact.Hooks[1] = contactHooks[0]
 	contactFields := schema.Contact{}.Fields()
 	_ = contactFields
 	// contactDescID is the schema descriptor for id field.
@@ -196,6 +207,9 @@ func init() {
 			return next.Mutate(ctx, m)
 		})
 	}
+	conversationHooks := schema.Conversation{}.Hooks()
+
+	conversation.Hooks[1] = conversationHooks[0]
 	conversationFields := schema.Conversation{}.Fields()
 	_ = conversationFields
 	// conversationDescMembers is the schema descriptor for members field.
@@ -221,11 +235,11 @@ func init() {
 	documentFields := schema.Document{}.Fields()
 	_ = documentFields
 	// documentDescLegalHold is the schema descriptor for legal_hold field.
-	documentDescLegalHold := documentFields[9].Descriptor()
+	documentDescLegalHold := documentFields[11].Descriptor()
 	// document.DefaultLegalHold holds the default value on creation for the legal_hold field.
 	document.DefaultLegalHold = documentDescLegalHold.Default.(bool)
 	// documentDescPending is the schema descriptor for pending field.
-	documentDescPending := documentFields[10].Descriptor()
+	documentDescPending := documentFields[12].Descriptor()
 	// document.DefaultPending holds the default value on creation for the pending field.
 	document.DefaultPending = documentDescPending.Default.(bool)
 	// documentDescID is the schema descriptor for id field.
@@ -274,6 +288,21 @@ func init() {
 	documentoverrideDescID := documentoverrideFields[0].Descriptor()
 	// documentoverride.DefaultID holds the default value on creation for the id field.
 	documentoverride.DefaultID = documentoverrideDescID.Default.(func() authz.ID)
+	documenttext.Policy = privacy.NewPolicies(schema.DocumentText{})
+	documenttext.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := documenttext.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	documenttextFields := schema.DocumentText{}.Fields()
+	_ = documenttextFields
+	// documenttextDescID is the schema descriptor for id field.
+	documenttextDescID := documenttextFields[0].Descriptor()
+	// documenttext.DefaultID holds the default value on creation for the id field.
+	documenttext.DefaultID = documenttextDescID.Default.(func() authz.ID)
 	documentversion.Policy = privacy.NewPolicies(schema.DocumentVersion{})
 	documentversion.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -298,6 +327,9 @@ func init() {
 			return next.Mutate(ctx, m)
 		})
 	}
+	engagementHooks := schema.Engagement{}.Hooks()
+
+	engagement.Hooks[1] = engagementHooks[0]
 	engagementFields := schema.Engagement{}.Fields()
 	_ = engagementFields
 	// engagementDescID is the schema descriptor for id field.
@@ -351,13 +383,28 @@ func init() {
 	// firm.DefaultClientBookingHours holds the default value on creation for the client_booking_hours field.
 	firm.DefaultClientBookingHours = firmDescClientBookingHours.Default.(int)
 	// firmDescSuspended is the schema descriptor for suspended field.
-	firmDescSuspended := firmFields[10].Descriptor()
+	firmDescSuspended := firmFields[13].Descriptor()
 	// firm.DefaultSuspended holds the default value on creation for the suspended field.
 	firm.DefaultSuspended = firmDescSuspended.Default.(bool)
 	// firmDescID is the schema descriptor for id field.
 	firmDescID := firmFields[0].Descriptor()
 	// firm.DefaultID holds the default value on creation for the id field.
 	firm.DefaultID = firmDescID.Default.(func() authz.ID)
+	folder.Policy = privacy.NewPolicies(schema.Folder{})
+	folder.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := folder.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	folderFields := schema.Folder{}.Fields()
+	_ = folderFields
+	// folderDescID is the schema descriptor for id field.
+	folderDescID := folderFields[0].Descriptor()
+	// folder.DefaultID holds the default value on creation for the id field.
+	folder.DefaultID = folderDescID.Default.(func() authz.ID)
 	invoice.Policy = privacy.NewPolicies(schema.Invoice{})
 	invoice.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -367,6 +414,9 @@ func init() {
 			return next.Mutate(ctx, m)
 		})
 	}
+	invoiceHooks := schema.Invoice{}.Hooks()
+
+	invoice.Hooks[1] = invoiceHooks[0]
 	invoiceFields := schema.Invoice{}.Fields()
 	_ = invoiceFields
 	// invoiceDescClientVisible is the schema descriptor for client_visible field.
@@ -401,6 +451,9 @@ func init() {
 			return next.Mutate(ctx, m)
 		})
 	}
+	messageHooks := schema.Message{}.Hooks()
+
+	message.Hooks[1] = messageHooks[0]
 	messageFields := schema.Message{}.Fields()
 	_ = messageFields
 	// messageDescID is the schema descriptor for id field.
@@ -476,6 +529,9 @@ func init() {
 			return next.Mutate(ctx, m)
 		})
 	}
+	quoteHooks := schema.Quote{}.Hooks()
+
+	quote.Hooks[1] = quoteHooks[0]
 	quoteFields := schema.Quote{}.Fields()
 	_ = quoteFields
 	// quoteDescRecipients is the schema descriptor for recipients field.
@@ -563,6 +619,9 @@ func init() {
 			return next.Mutate(ctx, m)
 		})
 	}
+	teamHooks := schema.Team{}.Hooks()
+
+	team.Hooks[1] = teamHooks[0]
 	teamFields := schema.Team{}.Fields()
 	_ = teamFields
 	// teamDescDirectoryDeleted is the schema descriptor for directory_deleted field.
@@ -612,6 +671,9 @@ func init() {
 			return next.Mutate(ctx, m)
 		})
 	}
+	workitemHooks := schema.WorkItem{}.Hooks()
+
+	workitem.Hooks[1] = workitemHooks[0]
 	workitemFields := schema.WorkItem{}.Fields()
 	_ = workitemFields
 	// workitemDescID is the schema descriptor for id field.

@@ -15,7 +15,8 @@ type Account struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Account) Fields() []ent.Field {
 	return firmRow(
-		ref(),
+		laterRef(),
+		derived("terms"), derived("body_terms"), derived("sort_name"), derived("sort_ref"),
 		field.String("name"),
 		field.String("visibility").GoType(authz.VisibilityFirm),
 		optionalText("internal_notes"),
@@ -32,9 +33,12 @@ func (Account) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Accounts,
 		Create: access.Each(access.CanInFirm(authz.AccountCreate), access.IsViewer("created_by")),
-		Update: access.Fields(update, "name", "archived_at").
+		Update: access.Fields(update, "name", "ref", "archived_at").
 			And(access.Can(authz.AccountSetVisibility, itself), "visibility").
 			And(access.Each(update, access.Can(authz.AccountReadInternal, itself)), "internal_notes").
 			And(access.Each(update, access.Can(authz.AccountReadSensitive, itself)), "tax_id"),
 	}
 }
+
+// Hooks implements ent.Interface.
+func (Account) Hooks() []ent.Hook { return []ent.Hook{access.Derive} }

@@ -24,6 +24,7 @@ func (Actor) Fields() []ent.Field {
 		changingID("person_id"),
 		optionalTime("invitation_expires_at"),
 		flag("replaced"),
+		derived("terms"), derived("sort_name"),
 		optionalText("directory_name"),
 		optionalText("directory_id"),
 		optionalText("directory_profile"),
@@ -45,3 +46,6 @@ func (Actor) Policy() ent.Policy {
 			And(access.CanInFirm(authz.ActorInvite), "invitation_expires_at", "replaced"),
 	}
 }
+
+// Hooks implements ent.Interface.
+func (Actor) Hooks() []ent.Hook { return []ent.Hook{access.Derive} }

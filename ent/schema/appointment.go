@@ -23,6 +23,7 @@ func (Appointment) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Visible(recordtype.Appointments),
 		Create: access.Each(access.IsViewer("booked_by"), access.Can(authz.AppointmentCreate, access.ItsAnchor)),
-		Update: access.Fields(access.CanOn(recordtype.Appointments, authz.AppointmentCancel), "cancelled_at"),
+		Update: access.Fields(access.CanOn(recordtype.Appointments, authz.AppointmentCancel), "cancelled_at").
+			And(access.Can(authz.AppointmentCreate, access.ItsAnchor), "ref"),
 	}
 }

@@ -33,12 +33,8 @@ func (Binding) Policy() ent.Policy {
 	assign := access.Either(
 		access.Each(access.CanInFirm(authz.RoleAssign), access.NotWalled(access.ItsAnchor)),
 		access.Each(access.Names("engagement_id"), access.Can(authz.EngagementAssign, access.ItsAnchor)))
-	onEngagement := access.Where("engagement_id IS NOT NULL")
 	return access.Policy{
-		Read: access.AnyOf(
-			access.AllOf(access.WithFirmAction(authz.RoleAssign), access.Unwalled),
-			access.AllOf(onEngagement, access.Anchored(authz.EngagementReadInternal)),
-			access.AllOf(access.Own("actor_id"), access.AnyOf(access.Where("engagement_id IS NULL"), access.Anchored(authz.EngagementRead)))),
+		Read:   access.Bindings,
 		Create: assign,
 		Update: access.Fields(assign, revocation...),
 	}

@@ -14,7 +14,7 @@ type Contact struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Contact) Fields() []ent.Field {
-	return record(field.String("name"), optionalText("email"), optionalText("phone"), changingID("actor_id"))
+	return record(field.String("name"), optionalText("email"), optionalText("phone"), changingID("actor_id"), derived("terms"), derived("sort_name"))
 }
 
 // Policy implements ent.Interface.
@@ -22,8 +22,11 @@ func (Contact) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Visible(recordtype.Contacts),
 		Create: access.Can(authz.ContactCreate, access.ItsAnchor),
-		Update: access.Fields(access.CanOn(recordtype.Contacts, authz.ContactUpdate), "name", "email").
+		Update: access.Fields(access.CanOn(recordtype.Contacts, authz.ContactUpdate), "name", "ref", "email").
 			And(access.CanOn(recordtype.Contacts, authz.ContactUpdatePhone), "phone").
 			And(access.Can(authz.AccountGrantPortalAccess, access.ItsAnchor), "actor_id"),
 	}
 }
+
+// Hooks implements ent.Interface.
+func (Contact) Hooks() []ent.Hook { return []ent.Hook{access.Derive} }

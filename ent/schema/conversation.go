@@ -14,8 +14,9 @@ type Conversation struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Conversation) Fields() []ent.Field {
-	return firmRow(ref(), optionalID("account_id"), optionalID("engagement_id"), fixedText("title"),
-		field.Bool("client_visible").Immutable(), actorList("members"))
+	return firmRow(laterRef(), optionalID("account_id"), optionalID("engagement_id"), fixedText("title"),
+		field.Bool("client_visible").Immutable(), actorList("members"), derived("terms"),
+		field.Time("last_message_at").Optional().Nillable().Immutable().Comment("Derived by the database."))
 }
 
 // Policy implements ent.Interface.
@@ -25,6 +26,10 @@ func (Conversation) Policy() ent.Policy {
 		Create: access.Either(
 			access.Each(access.Names("account_id"), access.Can(authz.ConversationCreate, access.ItsAnchor)),
 			access.Anchorless(access.CanInFirm(authz.ConversationCreateChannel))),
-		Update: access.Fields(access.CanOn(recordtype.Conversations, authz.ConversationAssign), "members"),
+		Update: access.Fields(access.CanOn(recordtype.Conversations, authz.ConversationAssign), "members").
+			And(access.Can(authz.ConversationCreate, access.ItsAnchor), "ref"),
 	}
 }
+
+// Hooks implements ent.Interface.
+func (Conversation) Hooks() []ent.Hook { return []ent.Hook{access.Derive} }

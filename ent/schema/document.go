@@ -2,7 +2,6 @@ package schema
 
 import (
 	"context"
-	"strings"
 
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
@@ -19,12 +18,11 @@ type Document struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Document) Fields() []ent.Field {
 	return firmRow(
-		ref(),
+		laterRef(),
 		field.String("title"),
-		field.String("sort_title"),
-		field.String("terms"),
-		optionalText("title_terms"),
-		field.Int64("word_bits").Optional(),
+		derived("sort_title"), derived("sort_name"), derived("terms"), derived("title_terms"),
+		field.Int64("word_bits").Optional().StructTag(`json:"-"`),
+		field.Strings("tags").Optional(),
 		classification("classification"),
 		flag("legal_hold"),
 		flag("pending"),
@@ -43,7 +41,8 @@ func (Document) Policy() ent.Policy {
 		Read: access.Documents,
 		Create: access.Each(access.IsViewer("uploaded_by"),
 			access.Can(authz.DocumentUpload, access.PlaceIn("intake_account_id", "intake_engagement_id"))),
-		Update: access.Fields(access.Can(authz.DocumentUpdate, itself), "title", "sort_title", "terms", "title_terms").
+		Update: access.Fields(access.Can(authz.DocumentUpdate, itself), "title", "sort_title", "sort_name", "terms", "title_terms", "ref").
+			And(access.Each(access.Can(authz.DocumentUpdate, itself), access.Can(authz.DocumentReadInternal, itself)), "tags").
 			And(access.Can(authz.DocumentClassify, itself), "classification").
 			And(access.Can(authz.DocumentSetLegalHold, access.EvenInTrash(itself)), "legal_hold").
 			And(access.Can(authz.DocumentDelete, access.EvenInTrash(itself)), "deleted_at"),
@@ -57,7 +56,7 @@ func (Document) Hooks() []ent.Hook {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
 			value, _ := m.Field("terms")
 			if terms, set := value.(string); set {
-				if err := m.SetField("word_bits", text.WordBits(strings.Fields(terms))); err != nil {
+				if err := m.SetField("word_bits", text.WordBits(terms)); err != nil {
 					return nil, err
 				}
 			}

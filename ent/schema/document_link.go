@@ -24,6 +24,7 @@ func (DocumentLink) Fields() []ent.Field {
 		flag("portal_visible"),
 		field.Bool("shared"),
 		field.Ints("published").Default([]int{}),
+		changingID("folder_id"),
 		optionalTime("revoked_at"),
 	)
 }
@@ -36,6 +37,7 @@ func (DocumentLink) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Links,
 		Create: access.Each(share, access.Can(authz.DocumentUpload, access.ItsAnchor), access.SeesLinkedRecord),
-		Update: access.Fields(share, "role", "portal_visible", "shared", "published", "revoked_at"),
+		Update: access.Fields(share, "role", "portal_visible", "shared", "published", "revoked_at").
+			And(access.Each(access.Can(authz.DocumentUpdate, access.Row(gid.Document, "document_id")), access.Can(authz.DocumentUpdate, access.ItsAnchor)), "folder_id"),
 	}
 }

@@ -19,13 +19,15 @@ func (DocumentVersion) Fields() []ent.Field {
 		id("document_id"),
 		field.Int("number").Optional(),
 		field.String("file_name").Immutable(),
-		fixedText("terms"),
+		derived("terms"),
 		field.Bool("publish").Optional().Nillable().Immutable(),
 		field.Int("size").Immutable(),
 		field.Bytes("sha256").Optional(),
 		field.String("content_type").Optional(),
 		field.String("status").GoType(lifecycle.FileAwaited),
 		optionalID("uploaded_by"),
+		field.String("text_status").GoType(lifecycle.TextPending).Optional().Immutable(),
+		optionalFixedText("text_note"),
 	)
 }
 

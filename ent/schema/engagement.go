@@ -15,7 +15,8 @@ type Engagement struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Engagement) Fields() []ent.Field {
 	return firmRow(
-		ref(),
+		laterRef(),
+		derived("terms"), derived("body_terms"), derived("sort_name"), derived("sort_ref"),
 		id("account_id"),
 		optionalID("parent_id"),
 		field.String("name"),
@@ -35,9 +36,12 @@ func (Engagement) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Engagements,
 		Create: access.Can(authz.EngagementCreate, access.PlaceIn("account_id", "parent_id")),
-		Update: access.Fields(can(authz.EngagementUpdate), "name", "starts_at", "due_at", "archived_at", "client_visible").
+		Update: access.Fields(can(authz.EngagementUpdate), "name", "ref", "starts_at", "due_at", "archived_at", "client_visible").
 			And(access.Each(can(authz.EngagementUpdate), can(authz.EngagementReadInternal)), "internal_notes").
 			And(can(authz.EngagementSetVisibility), "visibility").
 			And(access.Either(can(authz.EngagementTransition), can(authz.EngagementOverride)), "state"),
 	}
 }
+
+// Hooks implements ent.Interface.
+func (Engagement) Hooks() []ent.Hook { return []ent.Hook{access.Derive} }

@@ -24,7 +24,7 @@ func (EngagementLine) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Visible(recordtype.EngagementLines),
 		Create: access.Can(authz.EngagementLineCreate, access.ItsAnchor),
-		Update: access.Fields(access.CanOn(recordtype.EngagementLines, authz.EngagementLineUpdate), "description", "quantity", "unit_price").
+		Update: access.Fields(access.CanOn(recordtype.EngagementLines, authz.EngagementLineUpdate), "description", "ref", "quantity", "unit_price").
 			And(access.CanOn(recordtype.EngagementLines, authz.EngagementLineTransition), "state"),
 	}
 }

@@ -51,7 +51,7 @@ func classification(name string) ent.Field { return field.Int16(name).GoType(aut
 
 // record is firmRow for a client record, which sits at one anchor for good.
 func record(fields ...ent.Field) []ent.Field {
-	return firmRow(append(fields, ref(), id("account_id"), optionalID("engagement_id"))...)
+	return firmRow(append(fields, laterRef(), id("account_id"), optionalID("engagement_id"))...)
 }
 
 func amount(name string) ent.Field { return field.Int64(name).GoType(money.Amount(0)) }
@@ -63,3 +63,9 @@ func fixedText(name string) ent.Field { return field.String(name).Immutable() }
 func optionalFixedText(name string) ent.Field {
 	return field.String(name).Optional().Nillable().Immutable()
 }
+
+// laterRef is a ref that a row without one can still be given.
+func laterRef() ent.Field { return optionalText("ref") }
+
+// derived is a column that only SQL finds and sorts by, so Fetch leaves it out.
+func derived(name string) ent.Field { return field.String(name).Optional().StructTag(`json:"-"`) }

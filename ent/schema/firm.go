@@ -24,6 +24,9 @@ func (Firm) Fields() []ent.Field {
 		field.Int("client_booking_count").Default(recordtype.DefaultClientBookings),
 		field.Int("client_booking_hours").Default(recordtype.DefaultClientBookingHours),
 		field.Int("role_grace_hours").Optional().Nillable(),
+		optionalText("account_pattern"),
+		optionalText("engagement_pattern"),
+		optionalText("invoice_pattern"),
 		flag("suspended"),
 	)
 }
@@ -34,6 +37,7 @@ func (Firm) Policy() ent.Policy {
 		FirmColumn: "id",
 		Read:       access.WithFirmAction(authz.FirmRead),
 		Update: access.Fields(access.Can(authz.FirmUpdate, access.Row(gid.Firm, "id")),
-			"name", "reach", "admin_reach", "role_grace_hours", "share_by_default", "client_booking_count", "client_booking_hours"),
+			"name", "reach", "admin_reach", "role_grace_hours", "share_by_default", "client_booking_count", "client_booking_hours",
+			"account_pattern", "engagement_pattern", "invoice_pattern"),
 	}
 }

@@ -16,7 +16,7 @@ type Invoice struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Invoice) Fields() []ent.Field {
 	return record(field.String("description"), amount("amount"), fixedText("currency"), amount("paid"), field.String("state").GoType(lifecycle.InvoiceDraft),
-		optionalTime("due_at"), optionalTime("issued_at"), flag("client_visible"))
+		optionalTime("due_at"), optionalTime("issued_at"), flag("client_visible"), derived("terms"), derived("sort_ref"))
 }
 
 // Policy implements ent.Interface.
@@ -28,7 +28,11 @@ func (Invoice) Policy() ent.Policy {
 		Create: access.Can(authz.InvoiceCreate, access.ItsAnchor),
 		Update: access.Fields(can(authz.InvoiceUpdate), "description", "amount", "due_at").
 			And(can(authz.InvoiceIssue), "issued_at", "client_visible").
+			And(access.Either(can(authz.InvoiceUpdate), can(authz.InvoiceIssue)), "ref").
 			And(settle, "paid").
 			And(access.Either(can(authz.InvoiceIssue), can(authz.InvoiceVoid), settle), "state"),
 	}
 }
+
+// Hooks implements ent.Interface.
+func (Invoice) Hooks() []ent.Hook { return []ent.Hook{access.Derive} }

@@ -15,7 +15,7 @@ type Message struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Message) Fields() []ent.Field {
 	return firmRow(ref(), id("conversation_id"), optionalID("author_id"), fixedText("author_name"),
-		field.String("author_kind").GoType(authz.Staff).Immutable(), fixedText("body"))
+		field.String("author_kind").GoType(authz.Staff).Immutable(), fixedText("body"), derived("body_terms"))
 }
 
 // Policy implements ent.Interface.
@@ -25,3 +25,6 @@ func (Message) Policy() ent.Policy {
 		Create: access.Each(access.IsViewer("author_id"), access.Can(authz.ConversationSend, access.Row(recordtype.Conversations.Kind, "conversation_id"))),
 	}
 }
+
+// Hooks implements ent.Interface.
+func (Message) Hooks() []ent.Hook { return []ent.Hook{access.Derive} }

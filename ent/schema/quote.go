@@ -14,7 +14,7 @@ type Quote struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Quote) Fields() []ent.Field {
-	return record(field.String("title"), actorList("recipients"))
+	return record(field.String("title"), actorList("recipients"), derived("terms"))
 }
 
 // Policy implements ent.Interface.
@@ -22,6 +22,10 @@ func (Quote) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Visible(recordtype.Quotes),
 		Create: access.Can(authz.QuoteCreate, access.ItsAnchor),
-		Update: access.Fields(access.CanOn(recordtype.Quotes, authz.QuoteDeliver), "recipients"),
+		Update: access.Fields(access.CanOn(recordtype.Quotes, authz.QuoteDeliver), "recipients").
+			And(access.CanOn(recordtype.Quotes, authz.QuoteUpdate), "ref"),
 	}
 }
+
+// Hooks implements ent.Interface.
+func (Quote) Hooks() []ent.Hook { return []ent.Hook{access.Derive} }

@@ -13,7 +13,7 @@ type Team struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Team) Fields() []ent.Field {
-	return firmRow(ref(), field.String("name"), optionalText("directory_id"), flag("directory_deleted"))
+	return firmRow(ref(), field.String("name"), optionalText("directory_id"), flag("directory_deleted"), derived("terms"), derived("sort_name"))
 }
 
 // Policy implements ent.Interface.
@@ -21,3 +21,6 @@ func (Team) Policy() ent.Policy {
 	manage := access.CanInFirm(authz.TeamManage)
 	return access.Policy{Read: access.Directory, Create: manage, Update: access.Fields(manage, "name", "directory_id", "directory_deleted")}
 }
+
+// Hooks implements ent.Interface.
+func (Team) Hooks() []ent.Hook { return []ent.Hook{access.Derive} }

@@ -16,7 +16,7 @@ type WorkItem struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (WorkItem) Fields() []ent.Field {
 	return record(field.String("title"), optionalText("notes"), field.String("state").GoType(lifecycle.WorkOpen), optionalTime("due_at"),
-		field.Bool("client_visible"),
+		field.Bool("client_visible"), derived("terms"), derived("body_terms"), derived("sort_name"),
 		changingID("owner_id"), changingID("assignee_id"), changingID("approved_by"))
 }
 
@@ -26,10 +26,13 @@ func (WorkItem) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Visible(recordtype.WorkItems),
 		Create: access.Each(access.IsViewer("owner_id"), access.Can(authz.WorkItemCreate, access.ItsAnchor)),
-		Update: access.Fields(can(authz.WorkItemUpdate), "title", "due_at", "client_visible").
+		Update: access.Fields(can(authz.WorkItemUpdate), "title", "ref", "due_at", "client_visible").
 			And(access.Each(can(authz.WorkItemUpdate), can(authz.WorkItemReadInternal)), "notes").
 			And(can(authz.WorkItemAssign), "owner_id", "assignee_id").
 			And(access.Either(can(authz.WorkItemTransition), can(authz.WorkItemApprove)), "state").
 			And(can(authz.WorkItemApprove), "approved_by"),
 	}
 }
+
+// Hooks implements ent.Interface.
+func (WorkItem) Hooks() []ent.Hook { return []ent.Hook{access.Derive} }

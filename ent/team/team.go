@@ -24,6 +24,10 @@ const (
 	FieldDirectoryID = "directory_id"
 	// FieldDirectoryDeleted holds the string denoting the directory_deleted field in the database.
 	FieldDirectoryDeleted = "directory_deleted"
+	// FieldTerms holds the string denoting the terms field in the database.
+	FieldTerms = "terms"
+	// FieldSortName holds the string denoting the sort_name field in the database.
+	FieldSortName = "sort_name"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
 	FieldFirmID = "firm_id"
 	// Table holds the table name of the team in the database.
@@ -38,6 +42,8 @@ var Columns = []string{
 	FieldName,
 	FieldDirectoryID,
 	FieldDirectoryDeleted,
+	FieldTerms,
+	FieldSortName,
 	FieldFirmID,
 }
 
@@ -57,7 +63,7 @@ func ValidColumn(column string) bool {
 //
 //	import _ "privity/ent/runtime"
 var (
-	Hooks  [1]ent.Hook
+	Hooks  [2]ent.Hook
 	Policy ent.Policy
 	// DefaultDirectoryDeleted holds the default value on creation for the "directory_deleted" field.
 	DefaultDirectoryDeleted bool
@@ -96,6 +102,16 @@ func ByDirectoryID(opts ...sql.OrderTermOption) OrderOption {
 // ByDirectoryDeleted orders the results by the directory_deleted field.
 func ByDirectoryDeleted(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldDirectoryDeleted, opts...).ToFunc()
+}
+
+// ByTerms orders the results by the terms field.
+func ByTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTerms, opts...).ToFunc()
+}
+
+// BySortName orders the results by the sort_name field.
+func BySortName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSortName, opts...).ToFunc()
 }
 
 // ByFirmID orders the results by the firm_id field.

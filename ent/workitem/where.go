@@ -87,6 +87,21 @@ func ClientVisible(v bool) predicate.WorkItem {
 	return predicate.WorkItem(sql.FieldEQ(FieldClientVisible, v))
 }
 
+// Terms applies equality check predicate on the "terms" field. It's identical to TermsEQ.
+func Terms(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldTerms, v))
+}
+
+// BodyTerms applies equality check predicate on the "body_terms" field. It's identical to BodyTermsEQ.
+func BodyTerms(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldBodyTerms, v))
+}
+
+// SortName applies equality check predicate on the "sort_name" field. It's identical to SortNameEQ.
+func SortName(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldSortName, v))
+}
+
 // OwnerID applies equality check predicate on the "owner_id" field. It's identical to OwnerIDEQ.
 func OwnerID(v authz.ID) predicate.WorkItem {
 	vc := int64(v)
@@ -450,6 +465,231 @@ func ClientVisibleEQ(v bool) predicate.WorkItem {
 // ClientVisibleNEQ applies the NEQ predicate on the "client_visible" field.
 func ClientVisibleNEQ(v bool) predicate.WorkItem {
 	return predicate.WorkItem(sql.FieldNEQ(FieldClientVisible, v))
+}
+
+// TermsEQ applies the EQ predicate on the "terms" field.
+func TermsEQ(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldTerms, v))
+}
+
+// TermsNEQ applies the NEQ predicate on the "terms" field.
+func TermsNEQ(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNEQ(FieldTerms, v))
+}
+
+// TermsIn applies the In predicate on the "terms" field.
+func TermsIn(vs ...string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldIn(FieldTerms, vs...))
+}
+
+// TermsNotIn applies the NotIn predicate on the "terms" field.
+func TermsNotIn(vs ...string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNotIn(FieldTerms, vs...))
+}
+
+// TermsGT applies the GT predicate on the "terms" field.
+func TermsGT(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldGT(FieldTerms, v))
+}
+
+// TermsGTE applies the GTE predicate on the "terms" field.
+func TermsGTE(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldGTE(FieldTerms, v))
+}
+
+// TermsLT applies the LT predicate on the "terms" field.
+func TermsLT(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldLT(FieldTerms, v))
+}
+
+// TermsLTE applies the LTE predicate on the "terms" field.
+func TermsLTE(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldLTE(FieldTerms, v))
+}
+
+// TermsContains applies the Contains predicate on the "terms" field.
+func TermsContains(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldContains(FieldTerms, v))
+}
+
+// TermsHasPrefix applies the HasPrefix predicate on the "terms" field.
+func TermsHasPrefix(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldHasPrefix(FieldTerms, v))
+}
+
+// TermsHasSuffix applies the HasSuffix predicate on the "terms" field.
+func TermsHasSuffix(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldHasSuffix(FieldTerms, v))
+}
+
+// TermsIsNil applies the IsNil predicate on the "terms" field.
+func TermsIsNil() predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldIsNull(FieldTerms))
+}
+
+// TermsNotNil applies the NotNil predicate on the "terms" field.
+func TermsNotNil() predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNotNull(FieldTerms))
+}
+
+// TermsEqualFold applies the EqualFold predicate on the "terms" field.
+func TermsEqualFold(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEqualFold(FieldTerms, v))
+}
+
+// TermsContainsFold applies the ContainsFold predicate on the "terms" field.
+func TermsContainsFold(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldContainsFold(FieldTerms, v))
+}
+
+// BodyTermsEQ applies the EQ predicate on the "body_terms" field.
+func BodyTermsEQ(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldBodyTerms, v))
+}
+
+// BodyTermsNEQ applies the NEQ predicate on the "body_terms" field.
+func BodyTermsNEQ(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNEQ(FieldBodyTerms, v))
+}
+
+// BodyTermsIn applies the In predicate on the "body_terms" field.
+func BodyTermsIn(vs ...string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldIn(FieldBodyTerms, vs...))
+}
+
+// BodyTermsNotIn applies the NotIn predicate on the "body_terms" field.
+func BodyTermsNotIn(vs ...string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNotIn(FieldBodyTerms, vs...))
+}
+
+// BodyTermsGT applies the GT predicate on the "body_terms" field.
+func BodyTermsGT(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldGT(FieldBodyTerms, v))
+}
+
+// BodyTermsGTE applies the GTE predicate on the "body_terms" field.
+func BodyTermsGTE(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldGTE(FieldBodyTerms, v))
+}
+
+// BodyTermsLT applies the LT predicate on the "body_terms" field.
+func BodyTermsLT(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldLT(FieldBodyTerms, v))
+}
+
+// BodyTermsLTE applies the LTE predicate on the "body_terms" field.
+func BodyTermsLTE(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldLTE(FieldBodyTerms, v))
+}
+
+// BodyTermsContains applies the Contains predicate on the "body_terms" field.
+func BodyTermsContains(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldContains(FieldBodyTerms, v))
+}
+
+// BodyTermsHasPrefix applies the HasPrefix predicate on the "body_terms" field.
+func BodyTermsHasPrefix(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldHasPrefix(FieldBodyTerms, v))
+}
+
+// BodyTermsHasSuffix applies the HasSuffix predicate on the "body_terms" field.
+func BodyTermsHasSuffix(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldHasSuffix(FieldBodyTerms, v))
+}
+
+// BodyTermsIsNil applies the IsNil predicate on the "body_terms" field.
+func BodyTermsIsNil() predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldIsNull(FieldBodyTerms))
+}
+
+// BodyTermsNotNil applies the NotNil predicate on the "body_terms" field.
+func BodyTermsNotNil() predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNotNull(FieldBodyTerms))
+}
+
+// BodyTermsEqualFold applies the EqualFold predicate on the "body_terms" field.
+func BodyTermsEqualFold(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEqualFold(FieldBodyTerms, v))
+}
+
+// BodyTermsContainsFold applies the ContainsFold predicate on the "body_terms" field.
+func BodyTermsContainsFold(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldContainsFold(FieldBodyTerms, v))
+}
+
+// SortNameEQ applies the EQ predicate on the "sort_name" field.
+func SortNameEQ(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldSortName, v))
+}
+
+// SortNameNEQ applies the NEQ predicate on the "sort_name" field.
+func SortNameNEQ(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNEQ(FieldSortName, v))
+}
+
+// SortNameIn applies the In predicate on the "sort_name" field.
+func SortNameIn(vs ...string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldIn(FieldSortName, vs...))
+}
+
+// SortNameNotIn applies the NotIn predicate on the "sort_name" field.
+func SortNameNotIn(vs ...string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNotIn(FieldSortName, vs...))
+}
+
+// SortNameGT applies the GT predicate on the "sort_name" field.
+func SortNameGT(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldGT(FieldSortName, v))
+}
+
+// SortNameGTE applies the GTE predicate on the "sort_name" field.
+func SortNameGTE(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldGTE(FieldSortName, v))
+}
+
+// SortNameLT applies the LT predicate on the "sort_name" field.
+func SortNameLT(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldLT(FieldSortName, v))
+}
+
+// SortNameLTE applies the LTE predicate on the "sort_name" field.
+func SortNameLTE(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldLTE(FieldSortName, v))
+}
+
+// SortNameContains applies the Contains predicate on the "sort_name" field.
+func SortNameContains(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldContains(FieldSortName, v))
+}
+
+// SortNameHasPrefix applies the HasPrefix predicate on the "sort_name" field.
+func SortNameHasPrefix(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldHasPrefix(FieldSortName, v))
+}
+
+// SortNameHasSuffix applies the HasSuffix predicate on the "sort_name" field.
+func SortNameHasSuffix(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldHasSuffix(FieldSortName, v))
+}
+
+// SortNameIsNil applies the IsNil predicate on the "sort_name" field.
+func SortNameIsNil() predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldIsNull(FieldSortName))
+}
+
+// SortNameNotNil applies the NotNil predicate on the "sort_name" field.
+func SortNameNotNil() predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNotNull(FieldSortName))
+}
+
+// SortNameEqualFold applies the EqualFold predicate on the "sort_name" field.
+func SortNameEqualFold(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEqualFold(FieldSortName, v))
+}
+
+// SortNameContainsFold applies the ContainsFold predicate on the "sort_name" field.
+func SortNameContainsFold(v string) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldContainsFold(FieldSortName, v))
 }
 
 // OwnerIDEQ applies the EQ predicate on the "owner_id" field.

@@ -26,6 +26,12 @@ const (
 	FieldDueAt = "due_at"
 	// FieldClientVisible holds the string denoting the client_visible field in the database.
 	FieldClientVisible = "client_visible"
+	// FieldTerms holds the string denoting the terms field in the database.
+	FieldTerms = "terms"
+	// FieldBodyTerms holds the string denoting the body_terms field in the database.
+	FieldBodyTerms = "body_terms"
+	// FieldSortName holds the string denoting the sort_name field in the database.
+	FieldSortName = "sort_name"
 	// FieldOwnerID holds the string denoting the owner_id field in the database.
 	FieldOwnerID = "owner_id"
 	// FieldAssigneeID holds the string denoting the assignee_id field in the database.
@@ -53,6 +59,9 @@ var Columns = []string{
 	FieldState,
 	FieldDueAt,
 	FieldClientVisible,
+	FieldTerms,
+	FieldBodyTerms,
+	FieldSortName,
 	FieldOwnerID,
 	FieldAssigneeID,
 	FieldApprovedBy,
@@ -78,7 +87,7 @@ func ValidColumn(column string) bool {
 //
 //	import _ "privity/ent/runtime"
 var (
-	Hooks  [1]ent.Hook
+	Hooks  [2]ent.Hook
 	Policy ent.Policy
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() authz.ID
@@ -120,6 +129,21 @@ func ByDueAt(opts ...sql.OrderTermOption) OrderOption {
 // ByClientVisible orders the results by the client_visible field.
 func ByClientVisible(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldClientVisible, opts...).ToFunc()
+}
+
+// ByTerms orders the results by the terms field.
+func ByTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldTerms, opts...).ToFunc()
+}
+
+// ByBodyTerms orders the results by the body_terms field.
+func ByBodyTerms(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldBodyTerms, opts...).ToFunc()
+}
+
+// BySortName orders the results by the sort_name field.
+func BySortName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSortName, opts...).ToFunc()
 }
 
 // ByOwnerID orders the results by the owner_id field.

@@ -32,8 +32,9 @@ var (
 	//go:embed connections.tmpl
 	modelTemplate string
 
-	connectionUse  = regexp.MustCompile(`: (\w+)Connection\b`)
-	nodeDefinition = regexp.MustCompile(`(?m)^type (\w+) implements Node\b`)
+	connectionUse   = regexp.MustCompile(`: (\w+)Connection\b`)
+	orderDefinition = regexp.MustCompile(`(?m)^input (\w+Order) `)
+	nodeDefinition  = regexp.MustCompile(`(?m)^type (\w+) implements Node\b`)
 )
 
 // listed is a type that has a connection.
@@ -59,6 +60,10 @@ func run() error {
 	}
 	for _, name := range names(nodeDefinition, written) {
 		bindNode(cfg, name)
+	}
+	for _, name := range names(orderDefinition, written) {
+		cfg.Models[name] = config.TypeMapEntry{Model: config.StringList{"privity/graph/model.Order"}}
+		cfg.Models[name+"Field"] = config.TypeMapEntry{Model: config.StringList{"privity/graph/model.OrderField"}}
 	}
 	var lists []listed
 	for _, name := range names(connectionUse, written) {

@@ -292,7 +292,7 @@ func (ec *executionContext) unmarshalInputBookAppointmentInput(ctx context.Conte
 		asMap["clientVisible"] = true
 	}
 
-	fieldsInOrder := [...]string{"targetId", "title", "startsAt", "endsAt", "hostId", "clientVisible"}
+	fieldsInOrder := [...]string{"targetId", "title", "startsAt", "endsAt", "hostId", "clientVisible", "ref"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -341,6 +341,13 @@ func (ec *executionContext) unmarshalInputBookAppointmentInput(ctx context.Conte
 				return it, err
 			}
 			it.ClientVisible = data
+		case "ref":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ref"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Ref = data
 		}
 	}
 	return it, nil

@@ -29,7 +29,7 @@ type InvoiceResolver interface {
 	Account(ctx context.Context, obj *ent.Invoice) (*ent.Account, error)
 	Engagement(ctx context.Context, obj *ent.Invoice) (*ent.Engagement, error)
 	AllowedActions(ctx context.Context, obj *ent.Invoice) ([]authz.Action, error)
-	Documents(ctx context.Context, obj *ent.Invoice, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.DocumentOrder, filter *documents.Filter) (*page.Connection[*ent.Document], error)
+	Documents(ctx context.Context, obj *ent.Invoice, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.Order, filter *documents.Filter) (*page.Connection[*ent.Document], error)
 }
 type LedgerEntryResolver interface {
 	Debit(ctx context.Context, obj *ent.LedgerEntry) (money.Account, error)
@@ -88,8 +88,8 @@ func (ec *executionContext) field_Invoice_documents_args(ctx context.Context, ra
 	}
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
-		func(ctx context.Context, v any) (*model.DocumentOrder, error) {
-			return ec.unmarshalODocumentOrder2ᚖprivityᚋgraphᚋmodelᚐDocumentOrder(ctx, v)
+		func(ctx context.Context, v any) (*model.Order, error) {
+			return ec.unmarshalODocumentOrder2ᚖprivityᚋgraphᚋmodelᚐOrder(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -537,7 +537,7 @@ func (ec *executionContext) _Invoice_documents(ctx context.Context, field graphq
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Invoice().Documents(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["orderBy"].(*model.DocumentOrder), fc.Args["filter"].(*documents.Filter))
+			return ec.Resolvers.Invoice().Documents(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["orderBy"].(*model.Order), fc.Args["filter"].(*documents.Filter))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
@@ -1103,7 +1103,7 @@ func (ec *executionContext) unmarshalInputCreateInvoiceInput(ctx context.Context
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"targetId", "description", "amount", "currency", "dueAt"}
+	fieldsInOrder := [...]string{"targetId", "description", "amount", "currency", "dueAt", "ref"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1145,6 +1145,13 @@ func (ec *executionContext) unmarshalInputCreateInvoiceInput(ctx context.Context
 				return it, err
 			}
 			it.DueAt = data
+		case "ref":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ref"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Ref = data
 		}
 	}
 	return it, nil

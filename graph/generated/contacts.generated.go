@@ -225,7 +225,7 @@ func (ec *executionContext) unmarshalInputCreateContactInput(ctx context.Context
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"accountId", "name", "email", "phone"}
+	fieldsInOrder := [...]string{"accountId", "name", "email", "phone", "ref"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -260,6 +260,13 @@ func (ec *executionContext) unmarshalInputCreateContactInput(ctx context.Context
 				return it, err
 			}
 			it.Phone = data
+		case "ref":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ref"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Ref = data
 		}
 	}
 	return it, nil
@@ -276,7 +283,11 @@ func (ec *executionContext) unmarshalInputRecordFilter(ctx context.Context, obj 
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"accountId", "engagementId"}
+	if _, present := asMap["withChildren"]; !present {
+		asMap["withChildren"] = false
+	}
+
+	fieldsInOrder := [...]string{"accountId", "engagementId", "withChildren"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -297,6 +308,13 @@ func (ec *executionContext) unmarshalInputRecordFilter(ctx context.Context, obj 
 				return it, err
 			}
 			it.EngagementID = data
+		case "withChildren":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("withChildren"))
+			data, err := ec.unmarshalNBoolean2bool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.WithChildren = data
 		}
 	}
 	return it, nil

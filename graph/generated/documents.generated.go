@@ -31,6 +31,7 @@ type DocumentResolver interface {
 	Overrides(ctx context.Context, obj *ent.Document, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool) (*page.Connection[*ent.DocumentOverride], error)
 	Links(ctx context.Context, obj *ent.Document) ([]*ent.DocumentLink, error)
 	AllowedActions(ctx context.Context, obj *ent.Document) ([]authz.Action, error)
+	Tags(ctx context.Context, obj *ent.Document) ([]string, error)
 }
 type DocumentLinkResolver interface {
 	PublishedVersions(ctx context.Context, obj *ent.DocumentLink) ([]int, error)
@@ -38,6 +39,7 @@ type DocumentLinkResolver interface {
 	Account(ctx context.Context, obj *ent.DocumentLink) (*ent.Account, error)
 	Engagement(ctx context.Context, obj *ent.DocumentLink) (*ent.Engagement, error)
 	Record(ctx context.Context, obj *ent.DocumentLink) (model.Node, error)
+	Folder(ctx context.Context, obj *ent.DocumentLink) (*ent.Folder, error)
 }
 type DocumentOverrideResolver interface {
 	Document(ctx context.Context, obj *ent.DocumentOverride) (*ent.Document, error)
@@ -503,6 +505,47 @@ func (ec *executionContext) fieldContext_Document_allowedActions(_ context.Conte
 	return graphql.NewScalarFieldContext("Document", field, true, true, "Action")
 }
 
+func (ec *executionContext) _Document_tags(ctx context.Context, field graphql.CollectedField, obj *ent.Document) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Document_tags(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Document().Tags(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "DOCUMENT_READ_INTERNAL")
+				if err != nil {
+					var zeroVal []string
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal []string
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalOString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Document_tags(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Document", field, true, true, "String")
+}
+
 func (ec *executionContext) _DocumentLink_id(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentLink) (ret graphql.Marshaler) {
 	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
@@ -693,6 +736,38 @@ func (ec *executionContext) fieldContext_DocumentLink_record(_ context.Context, 
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return nil, errors.New("FieldContext.Child cannot be called on type INTERFACE")
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _DocumentLink_folder(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentLink) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DocumentLink_folder(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.DocumentLink().Folder(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.Folder) graphql.Marshaler {
+			return ec.marshalOFolder2ᚖprivityᚋentᚐFolder(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DocumentLink_folder(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DocumentLink",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Folder(ctx, field)
 		},
 	}
 	return fc, nil
@@ -1126,7 +1201,11 @@ func (ec *executionContext) unmarshalInputDocumentFilter(ctx context.Context, ob
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"accountId", "engagementId", "search", "classifications", "createdFrom", "createdBefore", "inTriage"}
+	if _, present := asMap["withChildren"]; !present {
+		asMap["withChildren"] = false
+	}
+
+	fieldsInOrder := [...]string{"accountId", "engagementId", "search", "classifications", "createdFrom", "createdBefore", "inTriage", "content", "withChildren", "folderId", "inFolder", "shared", "intakeId", "uploadedById", "tag", "ref"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1182,13 +1261,76 @@ func (ec *executionContext) unmarshalInputDocumentFilter(ctx context.Context, ob
 				return it, err
 			}
 			it.InTriage = data
+		case "content":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("content"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Content = data
+		case "withChildren":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("withChildren"))
+			data, err := ec.unmarshalNBoolean2bool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.WithChildren = data
+		case "folderId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("folderId"))
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.FolderID = data
+		case "inFolder":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("inFolder"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.InFolder = data
+		case "shared":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("shared"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Shared = data
+		case "intakeId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("intakeId"))
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.IntakeID = data
+		case "uploadedById":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("uploadedById"))
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.UploadedByID = data
+		case "tag":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("tag"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Tag = data
+		case "ref":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ref"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Ref = data
 		}
 	}
 	return it, nil
 }
 
-func (ec *executionContext) unmarshalInputDocumentOrder(ctx context.Context, obj any) (model.DocumentOrder, error) {
-	var it model.DocumentOrder
+func (ec *executionContext) unmarshalInputDocumentOrder(ctx context.Context, obj any) (model.Order, error) {
+	var it model.Order
 	if obj == nil {
 		return it, nil
 	}
@@ -1211,7 +1353,7 @@ func (ec *executionContext) unmarshalInputDocumentOrder(ctx context.Context, obj
 		switch k {
 		case "field":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("field"))
-			data, err := ec.unmarshalNDocumentOrderField2privityᚋgraphᚋmodelᚐDocumentOrderField(ctx, v)
+			data, err := ec.unmarshalNDocumentOrderField2privityᚋgraphᚋmodelᚐOrderField(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1239,7 +1381,7 @@ func (ec *executionContext) unmarshalInputLinkDocumentInput(ctx context.Context,
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"documentId", "targetId", "role", "portalVisible", "version", "reason"}
+	fieldsInOrder := [...]string{"documentId", "targetId", "role", "portalVisible", "version", "reason", "folderId"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1288,6 +1430,13 @@ func (ec *executionContext) unmarshalInputLinkDocumentInput(ctx context.Context,
 				return it, err
 			}
 			it.Reason = data
+		case "folderId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("folderId"))
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.FolderID = data
 		}
 	}
 	return it, nil
@@ -1515,6 +1664,12 @@ func (ec *executionContext) _Document(ctx context.Context, sel ast.SelectionSet,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Document_allowedActions(ctx, field, obj)
 				})
+		case "tags":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Document_tags(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1586,6 +1741,12 @@ func (ec *executionContext) _DocumentLink(ctx context.Context, sel ast.Selection
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._DocumentLink_record(ctx, field, obj)
+				})
+		case "folder":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DocumentLink_folder(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1804,13 +1965,13 @@ func (ec *executionContext) marshalNDocumentLink2ᚖprivityᚋentᚐDocumentLink
 	return ec._DocumentLink(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNDocumentOrderField2privityᚋgraphᚋmodelᚐDocumentOrderField(ctx context.Context, v any) (model.DocumentOrderField, error) {
+func (ec *executionContext) unmarshalNDocumentOrderField2privityᚋgraphᚋmodelᚐOrderField(ctx context.Context, v any) (model.OrderField, error) {
 	tmp, err := graphql.UnmarshalString(v)
-	res := model.DocumentOrderField(tmp)
+	res := model.OrderField(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNDocumentOrderField2privityᚋgraphᚋmodelᚐDocumentOrderField(ctx context.Context, sel ast.SelectionSet, v model.DocumentOrderField) graphql.Marshaler {
+func (ec *executionContext) marshalNDocumentOrderField2privityᚋgraphᚋmodelᚐOrderField(ctx context.Context, sel ast.SelectionSet, v model.OrderField) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -2083,7 +2244,7 @@ func (ec *executionContext) marshalODocumentLink2ᚖprivityᚋentᚐDocumentLink
 	return ec._DocumentLink(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalODocumentOrder2ᚖprivityᚋgraphᚋmodelᚐDocumentOrder(ctx context.Context, v any) (*model.DocumentOrder, error) {
+func (ec *executionContext) unmarshalODocumentOrder2ᚖprivityᚋgraphᚋmodelᚐOrder(ctx context.Context, v any) (*model.Order, error) {
 	if v == nil {
 		return nil, nil
 	}

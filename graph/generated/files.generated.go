@@ -151,6 +151,52 @@ func (ec *executionContext) fieldContext_DocumentVersion_createdAt(_ context.Con
 	return graphql.NewScalarFieldContext("DocumentVersion", field, false, false, "Time")
 }
 
+func (ec *executionContext) _DocumentVersion_textStatus(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentVersion) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DocumentVersion_textStatus(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TextStatus, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v lifecycle.Text) graphql.Marshaler {
+			return ec.marshalNTextStatus2privityᚋinternalᚋvalueᚋlifecycleᚐText(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DocumentVersion_textStatus(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DocumentVersion", field, false, false, "TextStatus")
+}
+
+func (ec *executionContext) _DocumentVersion_textNote(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentVersion) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DocumentVersion_textNote(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TextNote, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DocumentVersion_textNote(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DocumentVersion", field, false, false, "String")
+}
+
 func (ec *executionContext) _SignedUrl_url(ctx context.Context, field graphql.CollectedField, obj *signedurl.URL) (ret graphql.Marshaler) {
 	return ec.marshalNString2string(ctx, field.Selections, obj.URL)
 }
@@ -244,7 +290,7 @@ func (ec *executionContext) unmarshalInputRequestUploadInput(ctx context.Context
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"targetId", "fileName", "size", "title", "linkRole", "classification", "publish"}
+	fieldsInOrder := [...]string{"targetId", "fileName", "size", "title", "linkRole", "classification", "publish", "ref", "folderId"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -300,6 +346,20 @@ func (ec *executionContext) unmarshalInputRequestUploadInput(ctx context.Context
 				return it, err
 			}
 			it.Publish = data
+		case "ref":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ref"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Ref = data
+		case "folderId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("folderId"))
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.FolderID = data
 		}
 	}
 	return it, nil
@@ -368,6 +428,16 @@ func (ec *executionContext) _DocumentVersion(ctx context.Context, sel ast.Select
 		case "createdAt":
 			out.Values[i] = ec._DocumentVersion_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "textStatus":
+			out.Values[i] = ec._DocumentVersion_textStatus(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "textNote":
+			out.Values[i] = ec._DocumentVersion_textNote(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
 		default:
@@ -500,6 +570,21 @@ func (ec *executionContext) marshalNSignedUrl2ᚖprivityᚋinternalᚋcallerᚋs
 		return graphql.Null
 	}
 	return ec._SignedUrl(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalNTextStatus2privityᚋinternalᚋvalueᚋlifecycleᚐText(ctx context.Context, v any) (lifecycle.Text, error) {
+	tmp, err := graphql.UnmarshalString(v)
+	res := lifecycle.Text(tmp)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNTextStatus2privityᚋinternalᚋvalueᚋlifecycleᚐText(ctx context.Context, sel ast.SelectionSet, v lifecycle.Text) graphql.Marshaler {
+	_ = sel
+	res := graphql.MarshalString(string(v))
+	if res == graphql.Null {
+		graphql.AddInvalidNullFromMarshaler(ctx, "TextStatus!")
+	}
+	return res
 }
 
 func (ec *executionContext) marshalODocumentVersion2ᚖprivityᚋentᚐDocumentVersion(ctx context.Context, sel ast.SelectionSet, v *ent.DocumentVersion) graphql.Marshaler {

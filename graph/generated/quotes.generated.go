@@ -29,7 +29,7 @@ type QuoteResolver interface {
 	Account(ctx context.Context, obj *ent.Quote) (*ent.Account, error)
 	Engagement(ctx context.Context, obj *ent.Quote) (*ent.Engagement, error)
 	AllowedActions(ctx context.Context, obj *ent.Quote) ([]authz.Action, error)
-	Documents(ctx context.Context, obj *ent.Quote, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.DocumentOrder, filter *documents.Filter) (*page.Connection[*ent.Document], error)
+	Documents(ctx context.Context, obj *ent.Quote, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.Order, filter *documents.Filter) (*page.Connection[*ent.Document], error)
 }
 type QuoteVersionResolver interface {
 	Quote(ctx context.Context, obj *ent.QuoteVersion) (*ent.Quote, error)
@@ -80,8 +80,8 @@ func (ec *executionContext) field_Quote_documents_args(ctx context.Context, rawA
 	}
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
-		func(ctx context.Context, v any) (*model.DocumentOrder, error) {
-			return ec.unmarshalODocumentOrder2ᚖprivityᚋgraphᚋmodelᚐDocumentOrder(ctx, v)
+		func(ctx context.Context, v any) (*model.Order, error) {
+			return ec.unmarshalODocumentOrder2ᚖprivityᚋgraphᚋmodelᚐOrder(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -275,7 +275,7 @@ func (ec *executionContext) _Quote_documents(ctx context.Context, field graphql.
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Quote().Documents(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["orderBy"].(*model.DocumentOrder), fc.Args["filter"].(*documents.Filter))
+			return ec.Resolvers.Quote().Documents(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["orderBy"].(*model.Order), fc.Args["filter"].(*documents.Filter))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {

@@ -37,6 +37,7 @@ type ResolverRoot interface {
 	DocumentVersion() DocumentVersionResolver
 	Engagement() EngagementResolver
 	EngagementLine() EngagementLineResolver
+	Folder() FolderResolver
 	Invoice() InvoiceResolver
 	LedgerEntry() LedgerEntryResolver
 	Me() MeResolver
@@ -52,6 +53,7 @@ type ResolverRoot interface {
 	Role() RoleResolver
 	RoleBinding() RoleBindingResolver
 	RoleVersion() RoleVersionResolver
+	SearchHit() SearchHitResolver
 	Subscription() SubscriptionResolver
 	Team() TeamResolver
 	TeamMember() TeamMemberResolver
@@ -86,12 +88,15 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 	ec := newExecutionContext(opCtx, e, make(chan graphql.DeferredResult))
 	inputUnmarshalers := func() *graphql.InputUnmarshalerIndex {
 		return graphql.NewInputUnmarshalerIndex(
+			graphql.NewInputUnmarshaler("AccountOrder", ec.unmarshalInputAccountOrder),
+			graphql.NewInputUnmarshaler("AppointmentOrder", ec.unmarshalInputAppointmentOrder),
 			graphql.NewInputUnmarshaler("AssignRoleInput", ec.unmarshalInputAssignRoleInput),
 			graphql.NewInputUnmarshaler("AssignWorkItemInput", ec.unmarshalInputAssignWorkItemInput),
 			graphql.NewInputUnmarshaler("AuditEventFilter", ec.unmarshalInputAuditEventFilter),
 			graphql.NewInputUnmarshaler("BookAppointmentInput", ec.unmarshalInputBookAppointmentInput),
 			graphql.NewInputUnmarshaler("BootstrapInput", ec.unmarshalInputBootstrapInput),
 			graphql.NewInputUnmarshaler("BreakGlassInput", ec.unmarshalInputBreakGlassInput),
+			graphql.NewInputUnmarshaler("ConversationOrder", ec.unmarshalInputConversationOrder),
 			graphql.NewInputUnmarshaler("CreateAccountInput", ec.unmarshalInputCreateAccountInput),
 			graphql.NewInputUnmarshaler("CreateApiKeyInput", ec.unmarshalInputCreateApiKeyInput),
 			graphql.NewInputUnmarshaler("CreateContactInput", ec.unmarshalInputCreateContactInput),
@@ -99,11 +104,14 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("CreateEngagementInput", ec.unmarshalInputCreateEngagementInput),
 			graphql.NewInputUnmarshaler("CreateEngagementLineInput", ec.unmarshalInputCreateEngagementLineInput),
 			graphql.NewInputUnmarshaler("CreateFirmInput", ec.unmarshalInputCreateFirmInput),
+			graphql.NewInputUnmarshaler("CreateFolderInput", ec.unmarshalInputCreateFolderInput),
 			graphql.NewInputUnmarshaler("CreateInvoiceInput", ec.unmarshalInputCreateInvoiceInput),
 			graphql.NewInputUnmarshaler("CreateRoleInput", ec.unmarshalInputCreateRoleInput),
 			graphql.NewInputUnmarshaler("CreateWorkItemInput", ec.unmarshalInputCreateWorkItemInput),
+			graphql.NewInputUnmarshaler("CreationOrder", ec.unmarshalInputCreationOrder),
 			graphql.NewInputUnmarshaler("DocumentFilter", ec.unmarshalInputDocumentFilter),
 			graphql.NewInputUnmarshaler("DocumentOrder", ec.unmarshalInputDocumentOrder),
+			graphql.NewInputUnmarshaler("EngagementOrder", ec.unmarshalInputEngagementOrder),
 			graphql.NewInputUnmarshaler("GrantPortalAccessInput", ec.unmarshalInputGrantPortalAccessInput),
 			graphql.NewInputUnmarshaler("HypotheticalAccountVisibility", ec.unmarshalInputHypotheticalAccountVisibility),
 			graphql.NewInputUnmarshaler("HypotheticalChange", ec.unmarshalInputHypotheticalChange),
@@ -120,7 +128,9 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("HypotheticalWall", ec.unmarshalInputHypotheticalWall),
 			graphql.NewInputUnmarshaler("InvitePortalContactInput", ec.unmarshalInputInvitePortalContactInput),
 			graphql.NewInputUnmarshaler("InviteStaffInput", ec.unmarshalInputInviteStaffInput),
+			graphql.NewInputUnmarshaler("InvoiceOrder", ec.unmarshalInputInvoiceOrder),
 			graphql.NewInputUnmarshaler("LinkDocumentInput", ec.unmarshalInputLinkDocumentInput),
+			graphql.NewInputUnmarshaler("NameOrder", ec.unmarshalInputNameOrder),
 			graphql.NewInputUnmarshaler("OverrideDocumentAccessInput", ec.unmarshalInputOverrideDocumentAccessInput),
 			graphql.NewInputUnmarshaler("PaymentInput", ec.unmarshalInputPaymentInput),
 			graphql.NewInputUnmarshaler("QuoteTermsInput", ec.unmarshalInputQuoteTermsInput),
@@ -138,10 +148,12 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("UpdateEngagementInput", ec.unmarshalInputUpdateEngagementInput),
 			graphql.NewInputUnmarshaler("UpdateEngagementLineInput", ec.unmarshalInputUpdateEngagementLineInput),
 			graphql.NewInputUnmarshaler("UpdateFirmInput", ec.unmarshalInputUpdateFirmInput),
+			graphql.NewInputUnmarshaler("UpdateFolderInput", ec.unmarshalInputUpdateFolderInput),
 			graphql.NewInputUnmarshaler("UpdateInvoiceInput", ec.unmarshalInputUpdateInvoiceInput),
 			graphql.NewInputUnmarshaler("UpdateProfileInput", ec.unmarshalInputUpdateProfileInput),
 			graphql.NewInputUnmarshaler("UpdateRoleInput", ec.unmarshalInputUpdateRoleInput),
 			graphql.NewInputUnmarshaler("UpdateWorkItemInput", ec.unmarshalInputUpdateWorkItemInput),
+			graphql.NewInputUnmarshaler("WorkItemOrder", ec.unmarshalInputWorkItemOrder),
 		)
 	}
 	first := true
@@ -236,8 +248,11 @@ func newExecutionContext(
 
 var sources = []*ast.Source{
 	{Name: "../../schema/actors.graphql", Input: `extend type Query {
-  "The staff directory, with service accounts, and the portal actors of accounts that the caller may read."
-  actors(first: Int, after: Cursor, last: Int, before: Cursor, kind: ActorKind): ActorConnection! @auth(action: ACTOR_READ, or: [ENGAGEMENT_ASSIGN])
+  "The staff directory, with service accounts, and the portal actors of accounts that the caller may read. ` + "`" + `role` + "`" + ` goes by the live bindings of their own that the caller may see."
+  actors(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    kind: ActorKind, disabled: Boolean, role: String, search: String, orderBy: NameOrder
+  ): ActorConnection! @auth(action: ACTOR_READ, or: [ENGAGEMENT_ASSIGN])
   "The caller's API keys or, with ` + "`" + `actor.update` + "`" + `, everyone's."
   apiKeys(first: Int, after: Cursor, last: Int, before: Cursor, actorId: ID): ApiKeyConnection! @auth(action: PROFILE_MANAGE_KEYS)
 }
@@ -355,6 +370,8 @@ type Actor implements Node {
   portalGrants(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): PortalGrantConnection!
   "The actor's present seats in teams."
   seats(first: Int, after: Cursor, last: Int, before: Cursor): TeamMemberConnection!
+  "Whether the actor is the only owner who is enabled, has signed in and does not expire, and so cannot be removed."
+  isLastOwner: Boolean @auth(action: ROLE_ASSIGN)
 }
 
 "A credential for a program. It never gives more than its actor has."
@@ -420,8 +437,11 @@ input CreateApiKeyInput {
 }
 `, BuiltIn: false},
 	{Name: "../../schema/appointments.graphql", Input: `extend type Query {
-  "The appointments that the caller may read, the last booked first. ` + "`" + `from` + "`" + ` and ` + "`" + `until` + "`" + ` keep those that overlap that span."
-  appointments(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter, from: Time, until: Time, cancelled: Boolean): AppointmentConnection! @auth(action: APPOINTMENT_READ)
+  "The appointments that the caller may read. ` + "`" + `from` + "`" + ` and ` + "`" + `until` + "`" + ` keep those that overlap that span."
+  appointments(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter, from: Time, until: Time, cancelled: Boolean, hostId: ID, ref: String, orderBy: AppointmentOrder
+  ): AppointmentConnection! @auth(action: APPOINTMENT_READ)
 }
 
 extend type Mutation {
@@ -475,6 +495,24 @@ input BookAppointmentInput {
   hostId: ID
   "Whether clients see it."
   clientVisible: Boolean! = true
+  "The firm's own key for it. A client cannot give one."
+  ref: String
+}
+
+extend type Account {
+  "Its appointments that the caller may read, those of its engagements included."
+  appointments(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    from: Time, until: Time, cancelled: Boolean, hostId: ID, ref: String, orderBy: AppointmentOrder
+  ): AppointmentConnection!
+}
+
+extend type Engagement {
+  "Its appointments that the caller may read, without those of the engagements in it."
+  appointments(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    from: Time, until: Time, cancelled: Boolean, hostId: ID, ref: String, orderBy: AppointmentOrder
+  ): AppointmentConnection!
 }
 `, BuiltIn: false},
 	{Name: "../../schema/audit.graphql", Input: `extend type Query {
@@ -559,12 +597,21 @@ input AuditEventFilter {
 scalar Money
 
 extend type Query {
-  "The invoices that the caller may read, newest first; for a client, those that have been issued."
-  invoices(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter, state: InvoiceState): InvoiceConnection! @auth(action: INVOICE_READ)
-  "The payments that have been reported on those invoices, newest first."
-  paymentReports(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter, state: ReportState): PaymentReportConnection! @auth(action: INVOICE_READ)
-  "The ledger entries that the caller may read, newest first. A client has none."
-  ledgerEntries(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter): LedgerEntryConnection! @auth(action: LEDGER_ENTRY_READ)
+  "The invoices that the caller may read; for a client, those that have been issued. ` + "`" + `overdue` + "`" + ` keeps those that are issued and past their due time."
+  invoices(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter, state: InvoiceState, overdue: Boolean, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: InvoiceOrder
+  ): InvoiceConnection! @auth(action: INVOICE_READ)
+  "The payments that have been reported on those invoices."
+  paymentReports(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter, state: ReportState, orderBy: CreationOrder
+  ): PaymentReportConnection! @auth(action: INVOICE_READ)
+  "The ledger entries that the caller may read. A client has none."
+  ledgerEntries(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter, orderBy: CreationOrder
+  ): LedgerEntryConnection! @auth(action: LEDGER_ENTRY_READ)
   "The sums of those entries. In each currency they come to zero."
   ledgerBalances(filter: RecordFilter): [LedgerBalance!]! @auth(action: LEDGER_ENTRY_READ)
 }
@@ -734,6 +781,8 @@ input CreateInvoiceInput {
   currency: String!
   "When it is due."
   dueAt: Time
+  "The firm's own key for it. Left out, it is numbered by the firm's pattern, if there is one, when it is issued."
+  ref: String
 }
 
 "What to change of a draft. A field left out stays as it is; null removes the date."
@@ -771,10 +820,39 @@ input ReceiveRetainerInput {
   "As in PaymentInput."
   idempotencyKey: String!
 }
+
+extend type Account {
+  "Its invoices that the caller may read, those of its engagements included."
+  invoices(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    state: InvoiceState, overdue: Boolean, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: InvoiceOrder
+  ): InvoiceConnection!
+}
+
+extend type Engagement {
+  "Its invoices that the caller may read, without those of the engagements in it."
+  invoices(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    state: InvoiceState, overdue: Boolean, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: InvoiceOrder
+  ): InvoiceConnection!
+}
+
+extend type Account {
+  "Its ledger entries that the caller may read, those of its engagements included."
+  ledgerEntries(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: CreationOrder): LedgerEntryConnection!
+}
+
+extend type Engagement {
+  "Its ledger entries that the caller may read, without those of the engagements in it."
+  ledgerEntries(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: CreationOrder): LedgerEntryConnection!
+}
 `, BuiltIn: false},
 	{Name: "../../schema/contacts.graphql", Input: `extend type Query {
-  "The contacts that the caller may read, newest first."
-  contacts(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter): ContactConnection! @auth(action: CONTACT_READ)
+  "The contacts that the caller may read. ` + "`" + `search` + "`" + ` takes in their addresses and phone numbers."
+  contacts(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter, search: String, ref: String, orderBy: NameOrder
+  ): ContactConnection! @auth(action: CONTACT_READ)
 }
 
 extend type Mutation {
@@ -790,6 +868,8 @@ input RecordFilter {
   accountId: ID
   "At the engagement itself."
   engagementId: ID
+  "Widens ` + "`" + `engagementId` + "`" + ` to the engagements in it, at every depth."
+  withChildren: Boolean! = false
 }
 
 "A person at a client."
@@ -824,6 +904,8 @@ input CreateContactInput {
   email: String
   "Their phone number."
   phone: String
+  "The firm's own key for it. A client cannot give one."
+  ref: String
 }
 
 "What to change of a contact. A field left out stays as it is; null removes an address or a number."
@@ -838,12 +920,15 @@ input UpdateContactInput {
 
 extend type Account {
   "Its contacts that the caller may read."
-  contacts(first: Int, after: Cursor, last: Int, before: Cursor): ContactConnection!
+  contacts(first: Int, after: Cursor, last: Int, before: Cursor, search: String, ref: String, orderBy: NameOrder): ContactConnection!
 }
 `, BuiltIn: false},
 	{Name: "../../schema/conversations.graphql", Input: `extend type Query {
-  "The conversations that the caller may read, newest first. ` + "`" + `channels` + "`" + ` keeps only internal channels, or leaves them out."
-  conversations(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter, channels: Boolean): ConversationConnection! @auth(action: CONVERSATION_READ)
+  "The conversations that the caller may read. ` + "`" + `channels` + "`" + ` keeps only internal channels, or leaves them out."
+  conversations(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter, channels: Boolean, search: String, ref: String, orderBy: ConversationOrder
+  ): ConversationConnection! @auth(action: CONVERSATION_READ)
 }
 
 extend type Mutation {
@@ -869,8 +954,8 @@ type Conversation implements Node {
   clientVisible: Boolean!
   "An internal channel's members; empty for any other conversation."
   memberIds: [ID!]!
-  "Its messages, newest first."
-  messages(first: Int, after: Cursor, last: Int, before: Cursor): MessageConnection!
+  "Its messages."
+  messages(first: Int, after: Cursor, last: Int, before: Cursor, search: String, orderBy: CreationOrder): MessageConnection!
   "When it was created."
   createdAt: Time!
   "Its account, if the caller may read that."
@@ -881,6 +966,8 @@ type Conversation implements Node {
   allowedActions: [Action!]!
   "The documents linked to it that the caller may see."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+  "When its newest message was sent."
+  lastMessageAt: Time
 }
 
 "One message. It never changes."
@@ -911,6 +998,18 @@ input CreateConversationInput {
   title: String!
   "Whether clients see it, for good. A client gives true."
   clientVisible: Boolean!
+  "The firm's own key for it. A client cannot give one."
+  ref: String
+}
+
+extend type Account {
+  "Its conversations that the caller may read, those of its engagements included."
+  conversations(first: Int, after: Cursor, last: Int, before: Cursor, search: String, ref: String, orderBy: ConversationOrder): ConversationConnection!
+}
+
+extend type Engagement {
+  "Its conversations that the caller may read, without those of the engagements in it."
+  conversations(first: Int, after: Cursor, last: Int, before: Cursor, search: String, ref: String, orderBy: ConversationOrder): ConversationConnection!
 }
 `, BuiltIn: false},
 	{Name: "../../schema/core.graphql", Input: `"""
@@ -1119,6 +1218,8 @@ type Document implements Node {
   links: [DocumentLink!]!
   "What the caller may do to it."
   allowedActions: [Action!]!
+  "Its tags, in order."
+  tags: [String!] @auth(action: DOCUMENT_READ_INTERNAL)
 }
 
 "What a document is to the place it is linked to. All but WORKING share the link with the client."
@@ -1149,6 +1250,8 @@ type DocumentLink implements Node {
   engagement: Engagement
   "The work item, quote, conversation or invoice, for a link to one of those."
   record: Node
+  "The folder that it is in."
+  folder: Folder
 }
 
 "What one client gets of a document through one link."
@@ -1170,6 +1273,8 @@ enum DocumentOrderField {
   CREATED_AT
   "Without regard to case or accents."
   TITLE
+  "The same, with numbers by their value: Exhibit 1, 2, 10."
+  NATURAL_TITLE
 }
 
 "How to sort documents. Ties go by id."
@@ -1186,7 +1291,7 @@ input DocumentFilter {
   accountId: ID
   "A link that the caller may see, to the engagement itself."
   engagementId: ID
-  "Whole words of the title, or of the names of the versions that the caller sees, all of which must match. Case and accents are ignored."
+  "Whole words of the title, or of the names of the versions that the caller sees, all of which must match. A star after one makes it a prefix."
   search: String
   "Any of these classifications."
   classifications: [Classification!]
@@ -1196,6 +1301,24 @@ input DocumentFilter {
   createdBefore: Time
   "Only the documents in triage, or only those with a link."
   inTriage: Boolean
+  "Words and quoted phrases in the text of the version that a download would give. It needs ` + "`" + `document.download` + "`" + `, and is audited."
+  content: String
+  "Widens ` + "`" + `engagementId` + "`" + ` and ` + "`" + `intakeId` + "`" + ` to the engagements in that one, at every depth."
+  withChildren: Boolean! = false
+  "Has a visible link in this folder itself."
+  folderId: ID
+  "Whether a visible link is in a folder. In a list of one place it is asked of the link there, so false gives the top level."
+  inFolder: Boolean
+  "Whether a visible link is shared with the client. In a list of one place it is asked of the link there."
+  shared: Boolean
+  "In triage at this engagement, or anywhere in this account."
+  intakeId: ID
+  "Brought in by this actor."
+  uploadedById: ID
+  "Has this tag. Like the tags, it needs ` + "`" + `document.read_internal` + "`" + `."
+  tag: String
+  "Has exactly this ref."
+  ref: String
 }
 
 "A link to make."
@@ -1212,6 +1335,8 @@ input LinkDocumentInput {
   version: Int
   "Why. A link into a second account needs one, and ` + "`" + `document.share_across` + "`" + `."
   reason: String
+  "A folder of the account or engagement at which the link sits."
+  folderId: ID
 }
 
 "What to change of a link. A field left out stays as it is."
@@ -1331,6 +1456,10 @@ input RequestUploadInput {
   classification: Classification
   "Whether a shared link publishes the file; true, if left out."
   publish: Boolean
+  "The firm's own key for it. A client cannot give one."
+  ref: String
+  "A folder of the account or engagement at which the link sits."
+  folderId: ID
 }
 
 "Whether a version may be downloaded."
@@ -1367,6 +1496,90 @@ type DocumentVersion implements Node {
   uploadedBy: Actor
   "When its upload began."
   createdAt: Time!
+  "Whether its text can be searched."
+  textStatus: TextStatus!
+  "Why it has no text, or not all of it."
+  textNote: String
+}
+
+"What has come of reading a version's text."
+enum TextStatus {
+  "It has not been read yet. Only a released version is."
+  PENDING
+  "Its text can be searched."
+  INDEXED
+  "It holds no text, or is of a type that is not read."
+  NO_TEXT
+  "It is damaged, has a password or is beyond a limit. It can still be downloaded."
+  UNREADABLE
+}
+`, BuiltIn: false},
+	{Name: "../../schema/folders.graphql", Input: `extend type Mutation {
+  "Makes a folder. It needs ` + "`" + `document.update` + "`" + ` at its account or engagement."
+  createFolder(input: CreateFolderInput!): Folder @auth(action: DOCUMENT_UPDATE)
+  "Renames a folder, or moves it within its account or engagement."
+  updateFolder(id: ID!, input: UpdateFolderInput!): Folder @auth(action: DOCUMENT_UPDATE)
+  "Removes a folder. The links and folders in it move to its parent. Returns its id."
+  deleteFolder(id: ID!): ID @auth(action: DOCUMENT_UPDATE)
+  "Puts a link into a folder of its account or engagement or, with no ` + "`" + `folderId` + "`" + `, into none."
+  moveDocumentLink(linkId: ID!, folderId: ID): DocumentLink @auth(action: DOCUMENT_UPDATE)
+  "Replaces a document's tags: up to 20, of 50 characters each. They are kept in lower case, and no client sees them."
+  setDocumentTags(id: ID!, tags: [String!]!): Document @auth(action: DOCUMENT_UPDATE)
+}
+
+extend type Account {
+  "Its own top-level folders that the caller may see or, with ` + "`" + `all` + "`" + `, those of every depth. They go by name."
+  folders(first: Int, after: Cursor, last: Int, before: Cursor, all: Boolean! = false): FolderConnection!
+}
+
+extend type Engagement {
+  "Its own top-level folders that the caller may see or, with ` + "`" + `all` + "`" + `, those of every depth. They go by name."
+  folders(first: Int, after: Cursor, last: Int, before: Cursor, all: Boolean! = false): FolderConnection!
+}
+
+"""
+A named group of the links at one account or engagement. It grants nothing. Staff who read documents
+there see every folder; a client sees one only while they see a document in or beneath it.
+"""
+type Folder implements Node {
+  "The folder's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "Its name, which no other in the same parent has."
+  name: String!
+  "When it was made."
+  createdAt: Time!
+  "Its account, if the caller may read that."
+  account: Account
+  "Its engagement, if it has one and the caller may read that."
+  engagement: Engagement
+  "The folder that it is in."
+  parent: Folder
+  "The folders above it, outermost first."
+  ancestors: [Folder!]!
+  "The folders directly in it that the caller may see, by name."
+  children(first: Int, after: Cursor, last: Int, before: Cursor): FolderConnection!
+  "The documents with a link, which the caller may see, in this folder itself."
+  documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+}
+
+"A folder to make."
+input CreateFolderInput {
+  "An account or an engagement."
+  targetId: ID!
+  "Its name. A client sees it once a document in or beneath it is shared."
+  name: String!
+  "The folder of that place to put it in. Folders nest to depth 16."
+  parentId: ID
+}
+
+"What to change of a folder. A field left out stays as it is."
+input UpdateFolderInput {
+  "Its name."
+  name: String
+  "The folder to move it into; null moves it to the top."
+  parentId: ID
 }
 `, BuiltIn: false},
 	{Name: "../../schema/generated.graphql", Input: `# Code generated by graph/codegen. DO NOT EDIT.
@@ -1880,6 +2093,26 @@ type EngagementLineEdge {
   cursor: Cursor!
 }
 
+"A page of Folder rows."
+type FolderConnection {
+  "The page's rows, each with its cursor."
+  edges: [FolderEdge]
+  "The page's rows."
+  nodes: [Folder!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Folder and its position."
+type FolderEdge {
+  "The row."
+  node: Folder
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
 "A page of Impact rows."
 type ImpactConnection {
   "The page's rows, each with its cursor."
@@ -2120,6 +2353,26 @@ type RoleBindingEdge {
   cursor: Cursor!
 }
 
+"A page of SearchHit rows."
+type SearchHitConnection {
+  "The page's rows, each with its cursor."
+  edges: [SearchHitEdge]
+  "The page's rows."
+  nodes: [SearchHit!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One SearchHit and its position."
+type SearchHitEdge {
+  "The row."
+  node: SearchHit
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
 "A page of Team rows."
 type TeamConnection {
   "The page's rows, each with its cursor."
@@ -2229,7 +2482,10 @@ type WorkItemEdge {
   "The walls on places that the caller may manage. One that bars the caller is not among them."
   walls(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean, actorId: ID): WallConnection! @auth(action: WALL_MANAGE)
   "The firm's teams."
-  teams(first: Int, after: Cursor, last: Int, before: Cursor): TeamConnection! @auth(action: ACTOR_READ, or: [TEAM_MANAGE, ENGAGEMENT_ASSIGN])
+  teams(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    search: String, orderBy: NameOrder
+  ): TeamConnection! @auth(action: ACTOR_READ, or: [TEAM_MANAGE, ENGAGEMENT_ASSIGN])
 }
 
 extend type Mutation {
@@ -2639,6 +2895,127 @@ input HypotheticalPublication {
   version: Int!
 }
 `, BuiltIn: false},
+	{Name: "../../schema/orders.graphql", Input: `# A list is newest first unless it is ordered otherwise, and ties go by id. Names, titles and refs sort without regard to
+# case or accents, and numbers in them by their value. Rows without the value come last, whichever way the list runs.
+
+"What accounts can be sorted by."
+enum AccountOrderField {
+  CREATED_AT
+  NAME
+  REF
+}
+
+"How to sort accounts."
+input AccountOrder {
+  "What to sort by."
+  field: AccountOrderField!
+  "Which way."
+  direction: OrderDirection! = ASC
+}
+
+"What engagements can be sorted by."
+enum EngagementOrderField {
+  CREATED_AT
+  NAME
+  REF
+  DUE_AT
+}
+
+"How to sort engagements."
+input EngagementOrder {
+  "What to sort by."
+  field: EngagementOrderField!
+  "Which way."
+  direction: OrderDirection! = ASC
+}
+
+"What work items can be sorted by."
+enum WorkItemOrderField {
+  CREATED_AT
+  TITLE
+  DUE_AT
+}
+
+"How to sort work items."
+input WorkItemOrder {
+  "What to sort by."
+  field: WorkItemOrderField!
+  "Which way."
+  direction: OrderDirection! = ASC
+}
+
+"What invoices can be sorted by."
+enum InvoiceOrderField {
+  CREATED_AT
+  REF
+  DUE_AT
+  ISSUED_AT
+}
+
+"How to sort invoices."
+input InvoiceOrder {
+  "What to sort by."
+  field: InvoiceOrderField!
+  "Which way."
+  direction: OrderDirection! = ASC
+}
+
+"What conversations can be sorted by."
+enum ConversationOrderField {
+  CREATED_AT
+  "One with no message goes by when it began."
+  LAST_MESSAGE_AT
+}
+
+"How to sort conversations."
+input ConversationOrder {
+  "What to sort by."
+  field: ConversationOrderField!
+  "Which way."
+  direction: OrderDirection! = ASC
+}
+
+"What appointments can be sorted by."
+enum AppointmentOrderField {
+  CREATED_AT
+  STARTS_AT
+}
+
+"How to sort appointments."
+input AppointmentOrder {
+  "What to sort by."
+  field: AppointmentOrderField!
+  "Which way."
+  direction: OrderDirection! = ASC
+}
+
+"What contacts, actors and teams can be sorted by."
+enum NameOrderField {
+  CREATED_AT
+  NAME
+}
+
+"How to sort contacts, actors and teams."
+input NameOrder {
+  "What to sort by."
+  field: NameOrderField!
+  "Which way."
+  direction: OrderDirection! = ASC
+}
+
+"What the other lists can be sorted by."
+enum CreationOrderField {
+  CREATED_AT
+}
+
+"How to sort the other lists."
+input CreationOrder {
+  "What to sort by."
+  field: CreationOrderField!
+  "Which way."
+  direction: OrderDirection! = ASC
+}
+`, BuiltIn: false},
 	{Name: "../../schema/platform.graphql", Input: `extend type Query {
   "The install's health."
   platformStatus: PlatformStatus! @auth(action: PLATFORM_READ)
@@ -2868,11 +3245,16 @@ extend type Simulation {
 }
 `, BuiltIn: false},
 	{Name: "../../schema/practice.graphql", Input: `extend type Query {
-  "The accounts that the caller may read, newest first."
-  accounts(first: Int, after: Cursor, last: Int, before: Cursor, archived: Boolean): AccountConnection! @auth(action: ACCOUNT_READ)
-  "The engagements that the caller may read, of every depth, newest first."
-  engagements(first: Int, after: Cursor, last: Int, before: Cursor, archived: Boolean, state: EngagementState): EngagementConnection!
-    @auth(action: ENGAGEMENT_READ)
+  "The accounts that the caller may read. ` + "`" + `mine` + "`" + ` keeps those with an engagement on which they, or a team of theirs, hold a role."
+  accounts(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    archived: Boolean, mine: Boolean, search: String, ref: String, orderBy: AccountOrder
+  ): AccountConnection! @auth(action: ACCOUNT_READ)
+  "The engagements that the caller may read, of every depth. ` + "`" + `mine` + "`" + ` keeps those on which they, or a team of theirs, hold a role."
+  engagements(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter, archived: Boolean, state: EngagementState, mine: Boolean, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: EngagementOrder
+  ): EngagementConnection! @auth(action: ENGAGEMENT_READ)
 }
 
 extend type Mutation {
@@ -2899,6 +3281,15 @@ extend type Mutation {
   transitionEngagement(id: ID!, state: EngagementState!): Engagement @auth(action: ENGAGEMENT_TRANSITION)
   "Moves an engagement to any state."
   overrideEngagementState(id: ID!, state: EngagementState!, reason: String!): Engagement @auth(action: ENGAGEMENT_OVERRIDE)
+  """
+  Gives a ref to a record that has none, for good. It needs the action that edits the record or, for an appointment or a
+  conversation, the one that makes it. With no ` + "`" + `ref` + "`" + `, an account or an engagement gets the next number of the firm's pattern.
+  """
+  setRef(id: ID!, ref: String): Node
+    @auth(
+      action: ACCOUNT_UPDATE
+      or: [ENGAGEMENT_UPDATE, DOCUMENT_UPDATE, CONTACT_UPDATE, ENGAGEMENT_LINE_UPDATE, WORK_ITEM_UPDATE, QUOTE_UPDATE, INVOICE_UPDATE, APPOINTMENT_CREATE, CONVERSATION_CREATE]
+    )
 }
 
 "A client of the firm."
@@ -2922,7 +3313,10 @@ type Account implements Node {
   "What the caller may do to it."
   allowedActions: [Action!]!
   "Its engagements of every depth that the caller may read."
-  engagements(first: Int, after: Cursor, last: Int, before: Cursor): EngagementConnection!
+  engagements(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    archived: Boolean, state: EngagementState, mine: Boolean, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: EngagementOrder
+  ): EngagementConnection!
   "The documents with a link, which the caller may see, to it or to one of its engagements."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
 }
@@ -2973,7 +3367,10 @@ type Engagement implements Node {
   "The engagement it is nested in; null if there is none, or the caller may not read it."
   parent: Engagement
   "The engagements nested directly in it that the caller may read."
-  children(first: Int, after: Cursor, last: Int, before: Cursor): EngagementConnection!
+  children(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    archived: Boolean, state: EngagementState, mine: Boolean, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: EngagementOrder
+  ): EngagementConnection!
   "What the caller may do to it."
   allowedActions: [Action!]!
   "The documents with a link, which the caller may see, to this engagement itself."
@@ -2986,7 +3383,7 @@ input CreateAccountInput {
   name: String!
   "FIRM, if left out."
   visibility: Visibility
-  "The firm's own key. Since a clash would tell of a hidden row, only someone with no wall whose role reaches across the firm may choose it."
+  "The firm's own key for it. Left out, it is numbered by the firm's pattern, if there is one."
   ref: String
   "Notes for staff."
   internalNotes: String
@@ -3016,7 +3413,7 @@ input CreateEngagementInput {
   visibility: Visibility
   "Whether it may be on show to clients; the firm's ` + "`" + `shareByDefault` + "`" + `, if left out."
   clientVisible: Boolean
-  "The firm's own key. Since a clash would tell of a hidden row, only an administrator with no wall may choose it."
+  "The firm's own key for it. Left out, it is numbered by the firm's pattern, if there is one."
   ref: String
   "Notes for staff."
   internalNotes: String
@@ -3041,13 +3438,16 @@ input UpdateEngagementInput {
 }
 `, BuiltIn: false},
 	{Name: "../../schema/quotes.graphql", Input: `extend type Query {
-  "The quotes that the caller may read, newest first; for a client, those delivered to them."
-  quotes(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter): QuoteConnection! @auth(action: QUOTE_READ)
+  "The quotes that the caller may read; for a client, those delivered to them."
+  quotes(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter, search: String, ref: String, orderBy: CreationOrder
+  ): QuoteConnection! @auth(action: QUOTE_READ)
 }
 
 extend type Mutation {
   "Begins a quote at an account or an engagement."
-  createQuote(targetId: ID!, title: String!): Quote @auth(action: QUOTE_CREATE)
+  createQuote(targetId: ID!, title: String!, ref: String): Quote @auth(action: QUOTE_CREATE)
   "Drafts a version; a quote has at most 100."
   addQuoteVersion(quoteId: ID!, input: QuoteTermsInput!): QuoteVersion @auth(action: QUOTE_UPDATE)
   "Replaces a draft's terms."
@@ -3125,6 +3525,16 @@ input QuoteTermsInput {
   "When it can no longer be accepted."
   validUntil: Time
 }
+
+extend type Account {
+  "Its quotes that the caller may read, those of its engagements included."
+  quotes(first: Int, after: Cursor, last: Int, before: Cursor, search: String, ref: String, orderBy: CreationOrder): QuoteConnection!
+}
+
+extend type Engagement {
+  "Its quotes that the caller may read, without those of the engagements in it."
+  quotes(first: Int, after: Cursor, last: Int, before: Cursor, search: String, ref: String, orderBy: CreationOrder): QuoteConnection!
+}
 `, BuiltIn: false},
 	{Name: "../../schema/roles.graphql", Input: `extend type Query {
   "The caller's firm."
@@ -3181,6 +3591,12 @@ type Firm implements Node {
   clientBookingCount: Int @auth(action: FIRM_READ_SETTINGS)
   "How many hours those may take together."
   clientBookingHours: Int @auth(action: FIRM_READ_SETTINGS)
+  "How accounts are numbered, if they are."
+  accountPattern: String @auth(action: FIRM_READ_SETTINGS)
+  "How engagements are numbered, if they are."
+  engagementPattern: String @auth(action: FIRM_READ_SETTINGS)
+  "How invoices are numbered, if they are."
+  invoicePattern: String @auth(action: FIRM_READ_SETTINGS)
 }
 
 "What to change of the firm. A field left out stays as it is."
@@ -3199,6 +3615,12 @@ input UpdateFirmInput {
   clientBookingCount: Int
   "How many hours those may take together, from 1 to 8,760."
   clientBookingHours: Int
+  "Text with one running number, such as ` + "`" + `C{0001}` + "`" + `, and perhaps ` + "`" + `{YYYY}` + "`" + ` or ` + "`" + `{YY}` + "`" + `. Null ends the numbering."
+  accountPattern: String
+  "The same, and it can hold the account's ref as ` + "`" + `{CLIENT}` + "`" + `."
+  engagementPattern: String
+  "The same as for engagements."
+  invoicePattern: String
 }
 
 "Where a role is bound."
@@ -3293,6 +3715,51 @@ input UpdateRoleInput {
   name: String
   "The actions of a new version."
   actions: [Action!]
+}
+`, BuiltIn: false},
+	{Name: "../../schema/search.graphql", Input: `extend type Query {
+  """
+  Finds accounts, engagements, contacts, documents, work items and messages that hold every word and "quoted phrase" of a text.
+  A word with a star after it is a prefix, and so is the last, unless a space follows it. Exact names come first, then
+  other hits in names, then hits in notes, messages and files, the best first. In ` + "`" + `types` + "`" + `, CONVERSATION stands for messages.
+  ` + "`" + `namesOnly` + "`" + ` leaves out notes, messages and files, as a picker would. A hit in a file is audited, without the words.
+  """
+  search(text: String!, types: [ResourceType!], namesOnly: Boolean! = false, first: Int, after: Cursor): SearchHitConnection!
+    @auth(action: PROFILE_READ)
+}
+
+"A row that a search has found. No row is found twice."
+type SearchHit {
+  "The row."
+  node: Node!
+  "Where the snippet comes from."
+  field: SearchField!
+  "Up to 240 characters around the matches, on one line. It is plain text that a user wrote, so escape it."
+  snippet: String
+  "Where in the snippet the words are, in order."
+  matches: [SearchMatch!]!
+  "For a hit in a file, the number of its version."
+  version: Int
+}
+
+"Which part of a row a hit is in."
+enum SearchField {
+  "Its name, title or ref, a contact's address or phone number, or the name of a file."
+  NAME
+  "Its notes for staff."
+  NOTES
+  "A message's body."
+  BODY
+  "The text of a file."
+  CONTENT
+}
+
+"A part of a snippet, counted in UTF-16 code units, as JavaScript counts."
+type SearchMatch {
+  "Where it begins, from 0."
+  start: Int!
+  "How long it is."
+  length: Int!
 }
 `, BuiltIn: false},
 	{Name: "../../schema/simulator.graphql", Input: `extend type Query {
@@ -3593,10 +4060,16 @@ type DocumentEvent {
 }
 `, BuiltIn: false},
 	{Name: "../../schema/work.graphql", Input: `extend type Query {
-  "The services that the caller may read, newest first."
-  engagementLines(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter): EngagementLineConnection! @auth(action: ENGAGEMENT_LINE_READ)
-  "The work items that the caller may read, newest first. ` + "`" + `mine` + "`" + ` keeps those that they own or are assigned."
-  workItems(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter, state: WorkState, mine: Boolean): WorkItemConnection! @auth(action: WORK_ITEM_READ)
+  "The services that the caller may read."
+  engagementLines(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter, state: LineState, ref: String, orderBy: CreationOrder
+  ): EngagementLineConnection! @auth(action: ENGAGEMENT_LINE_READ)
+  "The work items that the caller may read. ` + "`" + `mine` + "`" + ` keeps those that they own or are assigned, and ` + "`" + `open` + "`" + ` those neither approved nor cancelled."
+  workItems(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter, state: WorkState, mine: Boolean, open: Boolean, assigneeId: ID, ownerId: ID, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: WorkItemOrder
+  ): WorkItemConnection! @auth(action: WORK_ITEM_READ)
 }
 
 extend type Mutation {
@@ -3620,9 +4093,12 @@ extend type Mutation {
 
 extend type Engagement {
   "Its services that the caller may read."
-  lines(first: Int, after: Cursor, last: Int, before: Cursor): EngagementLineConnection!
+  lines(first: Int, after: Cursor, last: Int, before: Cursor, state: LineState, ref: String, orderBy: CreationOrder): EngagementLineConnection!
   "Its own work items that the caller may read."
-  workItems(first: Int, after: Cursor, last: Int, before: Cursor): WorkItemConnection!
+  workItems(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    state: WorkState, mine: Boolean, open: Boolean, assigneeId: ID, ownerId: ID, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: WorkItemOrder
+  ): WorkItemConnection!
 }
 
 "Where a service is in its life."
@@ -3671,6 +4147,8 @@ input CreateEngagementLineInput {
   unitPrice: Money!
   "An ISO 4217 code, such as EUR."
   currency: String!
+  "The firm's own key for it. A client cannot give one."
+  ref: String
 }
 
 "What to change of a service. A field left out stays as it is."
@@ -3738,6 +4216,8 @@ input CreateWorkItemInput {
   dueAt: Time
   "Whether clients see it; the firm's ` + "`" + `shareByDefault` + "`" + `, if left out."
   clientVisible: Boolean
+  "The firm's own key for it. A client cannot give one."
+  ref: String
 }
 
 "What to change of a work item. A field left out stays as it is; null removes a note or a date."
@@ -3758,6 +4238,14 @@ input AssignWorkItemInput {
   ownerId: ID
   "Who does it."
   assigneeId: ID
+}
+
+extend type Account {
+  "Its work items that the caller may read, those of its engagements included."
+  workItems(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    state: WorkState, mine: Boolean, open: Boolean, assigneeId: ID, ownerId: ID, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: WorkItemOrder
+  ): WorkItemConnection!
 }
 `, BuiltIn: false},
 }
@@ -3791,10 +4279,24 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_engagements(ctx, field)
 	case "documents":
 		return ec.fieldContext_Account_documents(ctx, field)
+	case "appointments":
+		return ec.fieldContext_Account_appointments(ctx, field)
+	case "invoices":
+		return ec.fieldContext_Account_invoices(ctx, field)
+	case "ledgerEntries":
+		return ec.fieldContext_Account_ledgerEntries(ctx, field)
 	case "contacts":
 		return ec.fieldContext_Account_contacts(ctx, field)
+	case "conversations":
+		return ec.fieldContext_Account_conversations(ctx, field)
+	case "folders":
+		return ec.fieldContext_Account_folders(ctx, field)
 	case "portalGrants":
 		return ec.fieldContext_Account_portalGrants(ctx, field)
+	case "quotes":
+		return ec.fieldContext_Account_quotes(ctx, field)
+	case "workItems":
+		return ec.fieldContext_Account_workItems(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Account", field.Name)
 }
@@ -3853,6 +4355,8 @@ func (ec *executionContext) childFields_Actor(ctx context.Context, field graphql
 		return ec.fieldContext_Actor_portalGrants(ctx, field)
 	case "seats":
 		return ec.fieldContext_Actor_seats(ctx, field)
+	case "isLastOwner":
+		return ec.fieldContext_Actor_isLastOwner(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Actor", field.Name)
 }
@@ -4191,6 +4695,8 @@ func (ec *executionContext) childFields_Conversation(ctx context.Context, field 
 		return ec.fieldContext_Conversation_allowedActions(ctx, field)
 	case "documents":
 		return ec.fieldContext_Conversation_documents(ctx, field)
+	case "lastMessageAt":
+		return ec.fieldContext_Conversation_lastMessageAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Conversation", field.Name)
 }
@@ -4269,6 +4775,8 @@ func (ec *executionContext) childFields_Document(ctx context.Context, field grap
 		return ec.fieldContext_Document_links(ctx, field)
 	case "allowedActions":
 		return ec.fieldContext_Document_allowedActions(ctx, field)
+	case "tags":
+		return ec.fieldContext_Document_tags(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Document", field.Name)
 }
@@ -4329,6 +4837,8 @@ func (ec *executionContext) childFields_DocumentLink(ctx context.Context, field 
 		return ec.fieldContext_DocumentLink_engagement(ctx, field)
 	case "record":
 		return ec.fieldContext_DocumentLink_record(ctx, field)
+	case "folder":
+		return ec.fieldContext_DocumentLink_folder(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DocumentLink", field.Name)
 }
@@ -4409,6 +4919,10 @@ func (ec *executionContext) childFields_DocumentVersion(ctx context.Context, fie
 		return ec.fieldContext_DocumentVersion_uploadedBy(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_DocumentVersion_createdAt(ctx, field)
+	case "textStatus":
+		return ec.fieldContext_DocumentVersion_textStatus(ctx, field)
+	case "textNote":
+		return ec.fieldContext_DocumentVersion_textNote(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DocumentVersion", field.Name)
 }
@@ -4447,8 +4961,20 @@ func (ec *executionContext) childFields_Engagement(ctx context.Context, field gr
 		return ec.fieldContext_Engagement_allowedActions(ctx, field)
 	case "documents":
 		return ec.fieldContext_Engagement_documents(ctx, field)
+	case "appointments":
+		return ec.fieldContext_Engagement_appointments(ctx, field)
+	case "invoices":
+		return ec.fieldContext_Engagement_invoices(ctx, field)
+	case "ledgerEntries":
+		return ec.fieldContext_Engagement_ledgerEntries(ctx, field)
+	case "conversations":
+		return ec.fieldContext_Engagement_conversations(ctx, field)
+	case "folders":
+		return ec.fieldContext_Engagement_folders(ctx, field)
 	case "participants":
 		return ec.fieldContext_Engagement_participants(ctx, field)
+	case "quotes":
+		return ec.fieldContext_Engagement_quotes(ctx, field)
 	case "lines":
 		return ec.fieldContext_Engagement_lines(ctx, field)
 	case "workItems":
@@ -4553,8 +5079,64 @@ func (ec *executionContext) childFields_Firm(ctx context.Context, field graphql.
 		return ec.fieldContext_Firm_clientBookingCount(ctx, field)
 	case "clientBookingHours":
 		return ec.fieldContext_Firm_clientBookingHours(ctx, field)
+	case "accountPattern":
+		return ec.fieldContext_Firm_accountPattern(ctx, field)
+	case "engagementPattern":
+		return ec.fieldContext_Firm_engagementPattern(ctx, field)
+	case "invoicePattern":
+		return ec.fieldContext_Firm_invoicePattern(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Firm", field.Name)
+}
+
+func (ec *executionContext) childFields_Folder(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Folder_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Folder_ref(ctx, field)
+	case "name":
+		return ec.fieldContext_Folder_name(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Folder_createdAt(ctx, field)
+	case "account":
+		return ec.fieldContext_Folder_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_Folder_engagement(ctx, field)
+	case "parent":
+		return ec.fieldContext_Folder_parent(ctx, field)
+	case "ancestors":
+		return ec.fieldContext_Folder_ancestors(ctx, field)
+	case "children":
+		return ec.fieldContext_Folder_children(ctx, field)
+	case "documents":
+		return ec.fieldContext_Folder_documents(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Folder", field.Name)
+}
+
+func (ec *executionContext) childFields_FolderConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_FolderConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_FolderConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_FolderConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_FolderConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FolderConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_FolderEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_FolderEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_FolderEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FolderEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Impact(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -5365,6 +5947,56 @@ func (ec *executionContext) childFields_RoleVersion(ctx context.Context, field g
 		return ec.fieldContext_RoleVersion_createdBy(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RoleVersion", field.Name)
+}
+
+func (ec *executionContext) childFields_SearchHit(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_SearchHit_node(ctx, field)
+	case "field":
+		return ec.fieldContext_SearchHit_field(ctx, field)
+	case "snippet":
+		return ec.fieldContext_SearchHit_snippet(ctx, field)
+	case "matches":
+		return ec.fieldContext_SearchHit_matches(ctx, field)
+	case "version":
+		return ec.fieldContext_SearchHit_version(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SearchHit", field.Name)
+}
+
+func (ec *executionContext) childFields_SearchHitConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_SearchHitConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_SearchHitConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_SearchHitConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_SearchHitConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SearchHitConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_SearchHitEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_SearchHitEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_SearchHitEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SearchHitEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_SearchMatch(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "start":
+		return ec.fieldContext_SearchMatch_start(ctx, field)
+	case "length":
+		return ec.fieldContext_SearchMatch_length(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SearchMatch", field.Name)
 }
 
 func (ec *executionContext) childFields_SignedUrl(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

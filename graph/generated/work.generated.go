@@ -36,7 +36,7 @@ type WorkItemResolver interface {
 	Account(ctx context.Context, obj *ent.WorkItem) (*ent.Account, error)
 	Engagement(ctx context.Context, obj *ent.WorkItem) (*ent.Engagement, error)
 	AllowedActions(ctx context.Context, obj *ent.WorkItem) ([]authz.Action, error)
-	Documents(ctx context.Context, obj *ent.WorkItem, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.DocumentOrder, filter *documents.Filter) (*page.Connection[*ent.Document], error)
+	Documents(ctx context.Context, obj *ent.WorkItem, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.Order, filter *documents.Filter) (*page.Connection[*ent.Document], error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -79,8 +79,8 @@ func (ec *executionContext) field_WorkItem_documents_args(ctx context.Context, r
 	}
 	args["before"] = arg3
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
-		func(ctx context.Context, v any) (*model.DocumentOrder, error) {
-			return ec.unmarshalODocumentOrder2ᚖprivityᚋgraphᚋmodelᚐDocumentOrder(ctx, v)
+		func(ctx context.Context, v any) (*model.Order, error) {
+			return ec.unmarshalODocumentOrder2ᚖprivityᚋgraphᚋmodelᚐOrder(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -693,7 +693,7 @@ func (ec *executionContext) _WorkItem_documents(ctx context.Context, field graph
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.WorkItem().Documents(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["orderBy"].(*model.DocumentOrder), fc.Args["filter"].(*documents.Filter))
+			return ec.Resolvers.WorkItem().Documents(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["orderBy"].(*model.Order), fc.Args["filter"].(*documents.Filter))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
@@ -779,7 +779,7 @@ func (ec *executionContext) unmarshalInputCreateEngagementLineInput(ctx context.
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"engagementId", "description", "quantity", "unitPrice", "currency"}
+	fieldsInOrder := [...]string{"engagementId", "description", "quantity", "unitPrice", "currency", "ref"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -821,6 +821,13 @@ func (ec *executionContext) unmarshalInputCreateEngagementLineInput(ctx context.
 				return it, err
 			}
 			it.Currency = data
+		case "ref":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ref"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Ref = data
 		}
 	}
 	return it, nil
@@ -837,7 +844,7 @@ func (ec *executionContext) unmarshalInputCreateWorkItemInput(ctx context.Contex
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"targetId", "title", "notes", "dueAt", "clientVisible"}
+	fieldsInOrder := [...]string{"targetId", "title", "notes", "dueAt", "clientVisible", "ref"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -879,6 +886,13 @@ func (ec *executionContext) unmarshalInputCreateWorkItemInput(ctx context.Contex
 				return it, err
 			}
 			it.ClientVisible = data
+		case "ref":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ref"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Ref = data
 		}
 	}
 	return it, nil
@@ -1283,6 +1297,25 @@ func (ec *executionContext) marshalOEngagementLine2ᚖprivityᚋentᚐEngagement
 		return graphql.Null
 	}
 	return ec._EngagementLine(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalOLineState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐLine(ctx context.Context, v any) (*lifecycle.Line, error) {
+	if v == nil {
+		return nil, nil
+	}
+	tmp, err := graphql.UnmarshalString(v)
+	res := lifecycle.Line(tmp)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOLineState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐLine(ctx context.Context, sel ast.SelectionSet, v *lifecycle.Line) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	_ = sel
+	_ = ctx
+	res := graphql.MarshalString(string(*v))
+	return res
 }
 
 func (ec *executionContext) marshalOWorkItem2ᚖprivityᚋentᚐWorkItem(ctx context.Context, sel ast.SelectionSet, v *ent.WorkItem) graphql.Marshaler {

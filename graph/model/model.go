@@ -4,8 +4,6 @@ import (
 	"time"
 
 	"privity/internal/authz"
-	"privity/internal/fence/page"
-	"privity/internal/firm/documents"
 	"privity/internal/value/gid"
 )
 
@@ -42,29 +40,4 @@ type RoleBindingFilter struct {
 	HolderID, EngagementID *gid.ID
 	Role                   *string
 	Live                   *bool
-}
-
-// The enums that only the API has.
-type (
-	OrderDirection     string
-	DocumentOrderField string
-)
-
-// DocumentOrder is how a list of documents is sorted.
-type DocumentOrder struct {
-	Field     DocumentOrderField
-	Direction OrderDirection
-}
-
-// Order gives the page order; with none asked for, newest first.
-func (o *DocumentOrder) Order() page.Order {
-	if o == nil {
-		return page.Newest
-	}
-	order := page.Oldest
-	if o.Field == "TITLE" {
-		order = documents.ByTitle
-	}
-	order.Descending = o.Direction == "DESC"
-	return order
 }

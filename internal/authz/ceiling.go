@@ -175,15 +175,8 @@ func CreatorRole(through *Grant) Role {
 	return owner
 }
 
-// MayChooseRef reports whether the actor may pick the ref of a new account or engagement.
-// Refs are unique, so a clash can tell that a hidden row has one. It is audited, and few can cause it.
-func (s *Snapshot) MayChooseRef(t ResourceType) bool {
-	all := AtUnshielded | AtShielded
-	if t == TypeAccount {
-		all = AtAccount
-	}
-	return len(s.walls) == 0 && (s.Reach(t.Read()).Granted.Classes&all == all || s.CanInFirm(RoleAssign))
-}
+// MayChooseRef reports whether the actor may pick the ref of what they create. A clash tells that a ref is taken, which is not for clients to try.
+func (s *Snapshot) MayChooseRef() bool { return s.actor.Kind != Portal }
 
 // SeesDirectory reports whether the actor sees staff and teams: to read them, or to pick among them.
 func (s *Snapshot) SeesDirectory() bool {

@@ -116,6 +116,14 @@ func (t *Tree) beneath(place ID) iter.Seq[*node] {
 	}
 }
 
+// Children lists those.
+func (t *Tree) Children(place ID) (children []ID) {
+	for n := range t.beneath(place) {
+		children = append(children, n.ID)
+	}
+	return children
+}
+
 // Size is about the number of places held, for caches to weigh the tree by.
 func (t *Tree) Size() int { return len(t.nodes.base) + len(t.nodes.recent) + len(t.accounts.base) }
 

@@ -12,3 +12,10 @@ const (
 	DefaultClientBookings     = 20
 	DefaultClientBookingHours = 24
 )
+
+// The limits on arranging documents.
+const (
+	MaxFolderDepth = 16
+	// MaxFolders is for one account or engagement.
+	MaxFolders = 2000
+)

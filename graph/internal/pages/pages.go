@@ -9,6 +9,7 @@ import (
 	"privity/graph/model"
 	"privity/internal/firm/documents"
 	"privity/internal/fence/page"
+	"privity/internal/firm/search"
 	"privity/internal/firm/simulate"
 )
 
@@ -50,6 +51,9 @@ type EngagementEdge = page.Edge[*ent.Engagement]
 type EngagementLineConnection = page.Connection[*ent.EngagementLine]
 type EngagementLineEdge = page.Edge[*ent.EngagementLine]
 
+type FolderConnection = page.Connection[*ent.Folder]
+type FolderEdge = page.Edge[*ent.Folder]
+
 type ImpactConnection = page.Connection[*simulate.Impact]
 type ImpactEdge = page.Edge[*simulate.Impact]
 
@@ -85,6 +89,9 @@ type RoleEdge = page.Edge[*ent.Role]
 
 type RoleBindingConnection = page.Connection[*ent.Binding]
 type RoleBindingEdge = page.Edge[*ent.Binding]
+
+type SearchHitConnection = page.Connection[*search.Hit]
+type SearchHitEdge = page.Edge[*search.Hit]
 
 type TeamConnection = page.Connection[*ent.Team]
 type TeamEdge = page.Edge[*ent.Team]

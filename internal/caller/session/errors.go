@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"strings"
 
 	"entgo.io/ent/privacy"
 
@@ -27,6 +28,8 @@ func translate(err error) error {
 		return &fault.Error{Code: fault.Forbidden, Message: "that is not allowed", Reason: authz.PermissionDenied}
 	case ent.IsNotFound(err):
 		return fault.Missing(authz.ScopeMismatch)
+	case code == postgres.UniqueViolation && strings.HasSuffix(postgres.Constraint(err), "_firm_id_ref_key"):
+		return fault.Conflict.Errorf("that ref is taken")
 	case code == postgres.UniqueViolation:
 		return fault.Conflict.Errorf("that already exists")
 	case code == postgres.QueryCanceled:

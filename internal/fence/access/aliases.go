@@ -11,14 +11,18 @@ import (
 )
 
 // Aliases gives the names by which the viewer knows those of some clients whom they have only met by
-// inviting them. Such a client's own profile was written for an account that is hidden from the viewer.
+// inviting them. Such a client's own profile was written for an account that is hidden from the viewer. Nil asks for all.
 func (v *Viewer) Aliases(ctx context.Context, clients []authz.ID) (map[authz.ID]string, error) {
 	aliases := map[authz.ID]string{}
 	var client authz.ID
 	var name string
+	among := clause.New("?", clients)
+	if clients == nil {
+		among = clause.New("ARRAY(SELECT actor_id FROM portal_grants WHERE firm_id = ? AND known_as IS NOT NULL)", v.FirmID)
+	}
 	sql, args := clause.New(`SELECT actor_id, (array_agg(known_as ORDER BY created_at DESC, id))[1] FROM portal_grants
 		WHERE firm_id = ? AND actor_id = ANY (?) AND ? GROUP BY actor_id HAVING bool_and(known_as IS NOT NULL)`,
-		v.FirmID, clients, OfAccount(authz.AccountRead)(ctx, v)).Render()
+		v.FirmID, among, OfAccount(authz.AccountRead)(ctx, v)).Render()
 	rows, err := postgres.From(ctx).Query(ctx, sql, args...)
 	if err != nil {
 		return nil, err

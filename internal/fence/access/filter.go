@@ -66,7 +66,10 @@ func Accounts(_ context.Context, v *Viewer) clause.SQL {
 
 // Engagements filters engagements.
 func Engagements(_ context.Context, v *Viewer) clause.SQL {
-	r := v.Reach(authz.EngagementRead)
+	return engagementsIn(v.Reach(authz.EngagementRead))
+}
+
+func engagementsIn(r *authz.Reach) clause.SQL {
 	return clause.And(
 		clause.Or(inClasses("exposure", r.Granted.Classes), anyOf("id = ANY (?)", r.Granted.IDs)),
 		noneOf("scope && ?", r.Walls), unbarred(r.Barred, "id"))
@@ -161,6 +164,12 @@ func Actors(ctx context.Context, v *Viewer) clause.SQL {
 			clause.New("EXISTS (SELECT FROM portal_grants g WHERE g.firm_id = ? AND g.actor_id = actors.id AND ? OFFSET 0)", v.FirmID, accounts)),
 		clause.If(v.CanInFirm(authz.ActorUpdate) || v.HoldsAnywhere(authz.AccountGrantPortalAccess), clause.New("NOT has_portal_grants(id)")))
 }
+
+// Bindings shows them all to who assigns roles, those on an engagement to who reads its notes, and one's own.
+var Bindings = AnyOf(
+	AllOf(WithFirmAction(authz.RoleAssign), Unwalled),
+	AllOf(Where("engagement_id IS NOT NULL"), Anchored(authz.EngagementReadInternal)),
+	AllOf(Own("actor_id"), AnyOf(Where("engagement_id IS NULL"), Anchored(authz.EngagementRead))))
 
 // Directory shows every row to those who see the staff directory.
 func Directory(_ context.Context, v *Viewer) clause.SQL { return holds(v.SeesDirectory()) }

@@ -176,10 +176,14 @@ func OfShownDocuments(ctx context.Context) context.Context {
 
 // Versions shows the finished versions of the documents that the viewer may read: for a client, those that are theirs to see.
 func Versions(ctx context.Context, v *Viewer) clause.SQL {
-	r := v.Reach(authz.DocumentRead)
-	return AllOf(Where("number IS NOT NULL"), Through("document_versions.document_id", "documents", func(context.Context, *Viewer) clause.SQL {
+	return versionsWith(authz.DocumentRead)(ctx, v)
+}
+
+func versionsWith(a authz.Action) Filter {
+	return AllOf(Where("number IS NOT NULL"), Through("document_versions.document_id", "documents", func(ctx context.Context, v *Viewer) clause.SQL {
+		r := v.Reach(a)
 		return clause.And(clause.If(ctx.Value(unlistedKey{}) == nil, clause.New("deleted_at IS NULL")), documentsIn(r), clause.If(r.SharedOnly, showsVersion(r)))
-	}))(ctx, v)
+	}))
 }
 
 // showsVersion is the condition that a document which a client reads gives them a row of document_versions.
@@ -192,15 +196,6 @@ func showsVersion(r *authz.Reach) clause.SQL {
 // sharedLinksIn is the condition that a link grants a client the action.
 func sharedLinksIn(r *authz.Reach) clause.SQL {
 	return clause.And(clause.New("revoked_at IS NULL AND shared"), linkGrantsOf(r).granting(), recordShared(r))
-}
-
-// WithTerms is the condition that the viewer finds a document, which they may read, by all of some words.
-func (v *Viewer) WithTerms(terms []string) clause.SQL {
-	r := v.Reach(authz.DocumentRead)
-	return clause.And(clause.New("string_to_array(terms, ' ') @> ?", terms), clause.If(r.SharedOnly, clause.New(
-		`(title_terms IS NULL OR string_to_array(title_terms, ' ') || ARRAY(
-			SELECT string_to_table(terms, ' ') FROM document_versions WHERE firm_id = ? AND document_id = documents.id AND number IS NOT NULL AND ?) @> ?)`,
-		r.Firm, showsVersion(r), terms)))
 }
 
 // linksOfReadable is all that a link must meet besides being at a granted place.

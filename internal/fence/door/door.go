@@ -59,7 +59,7 @@ func Rows[T any](ctx context.Context, query Query[T], shapes ...func(*sql.Select
 }
 
 // Text marks a target that takes text all the same: a role's name, action keys, a policy's condition, a firm's
-// or the caller's name, a hash, a signing key, or the audit log's own columns. Lint allows it only beneath the firm's subjects.
+// or the caller's name, a hash, a signing key, the audit log's own columns, or names on their way into their own row's terms. Lint allows it only beneath the firm's subjects.
 func Text(target any) any { return text{target} }
 
 type text struct{ target any }

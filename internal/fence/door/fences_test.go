@@ -111,12 +111,12 @@ func TestEveryTableIsFencedAndKeyedByItsFirm(t *testing.T) {
 		UNION ALL SELECT conname FROM pg_constraint JOIN firm ON attrelid = conrelid
 		WHERE contype = 'f' AND attnum <> ALL (conkey) AND confrelid <> 'persons'::regclass`), nil)
 	want.Equal(t, "views, which no policy holds", Sorted(OwnerColumn(t, s, "SELECT viewname FROM pg_views WHERE schemaname = 'public'")),
-		[]string{"candidate_documents", "candidate_links"})
+		[]string{"candidate_documents", "candidate_links", "candidate_texts"})
 	want.Equal(t, "text in them", OwnerColumn(t, s, `
 		SELECT column_name FROM information_schema.columns WHERE table_name LIKE 'candidate%' AND udt_name !~ '^_?(int|bool|timestamp)'`), nil)
 	want.Equal(t, "owner's functions that the server may call", Sorted(OwnerColumn(t, s, `
 		SELECT proname FROM pg_proc WHERE prosecdef AND has_function_privilege('privity_app', oid, 'EXECUTE')`)),
-		strings.Fields("clients_behind count_swept_documents document_is_walled has_portal_grants has_replayed memberships_of primary_position rarest_term seal_events"))
+		strings.Fields("clients_behind count_swept_documents document_is_walled find_by_words folder_and_beneath has_portal_grants has_replayed memberships_of primary_position rarest_term seal_events"))
 }
 
 func TestEveryEntityDeniesWithoutAViewer(t *testing.T) {

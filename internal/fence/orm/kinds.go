@@ -16,7 +16,7 @@ import (
 // The kinds that node finds, beside the declared records.
 var coreKinds = []gid.Kind{
 	gid.Account, gid.Actor, gid.APIKey, gid.AuditEvent, gid.Binding, gid.Document, gid.DocumentLink, gid.DocumentOverride, gid.DocumentVersion,
-	gid.Engagement, gid.Firm, gid.Policy, gid.PortalGrant, gid.Role, gid.Team, gid.TeamMember, gid.Wall,
+	gid.Engagement, gid.Firm, gid.Folder, gid.Policy, gid.PortalGrant, gid.Role, gid.Team, gid.TeamMember, gid.Wall,
 }
 
 func byKind(ids []gid.ID) map[gid.Kind][]authz.ID {
@@ -60,4 +60,16 @@ func Visible(ctx context.Context, ids []gid.ID) (map[gid.ID]bool, error) {
 		}
 	}
 	return visible, nil
+}
+
+// Naming is the condition of an optional filter by a row's id. A hidden row matches nothing, as an unknown one does.
+func Naming(ctx context.Context, column string, kind gid.Kind, id *gid.ID) (clause.SQL, error) {
+	if id == nil {
+		return clause.True, nil
+	}
+	visible, err := Visible(ctx, []gid.ID{kind.ID(id.As(kind))})
+	if !visible[*id] {
+		return clause.False, err
+	}
+	return clause.New(column+" = ?", id.Row), nil
 }

@@ -48,7 +48,7 @@ func OfIDs[T any](
 
 // OfSorted pages forward through a list that is in memory and in the order of its ids. finish completes each page.
 func OfSorted[T any](args Args, all []T, id func(T) authz.ID, finish func(context.Context, []T) ([]T, error)) (*Connection[T], error) {
-	w, err := args.window(Order{IsText: true})
+	w, err := args.window(Order{start: ""})
 	c := &Connection[T]{window: w, count: func(context.Context) (int, error) { return len(all), nil }}
 	c.fetch = func(ctx context.Context) ([]Edge[T], error) {
 		rest := all
@@ -59,4 +59,10 @@ func OfSorted[T any](args Args, all []T, id func(T) authz.ID, finish func(contex
 		return edgesOf(rows, func(i int) Cursor { return Cursor{"", id(rest[i])} }), err
 	}
 	return c, err
+}
+
+// OfRanked pages forward through a list whose keys are Ranked. fetch gives up to limit edges, of which the page shows all but the last that was asked for.
+func OfRanked[T any](args Args, fetch func(ctx context.Context, limit int) ([]Edge[T], error), count func(context.Context) (int, error)) (*Connection[T], error) {
+	w, err := args.window(Order{start: Ranked{}})
+	return &Connection[T]{window: w, count: count, fetch: func(ctx context.Context) ([]Edge[T], error) { return fetch(ctx, w.Limit()) }}, err
 }

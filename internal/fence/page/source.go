@@ -40,8 +40,6 @@ type Tally struct {
 // conditions call the parent's id parent.id.
 type Source[T Row] struct {
 	Order Order
-	// TextKey gives a row's key in a text order.
-	TextKey func(T) string
 	// Detail, if set, says why a row is in the list.
 	Detail func(context.Context, T) (any, error)
 	Rows   func(ctx context.Context, w Window, nest Shape) ([]T, error)
@@ -85,8 +83,8 @@ func (s Source[T]) connection(args Args) (*Connection[T], error) {
 
 func (s Source[T]) edges(rows []T) []Edge[T] {
 	return edgesOf(rows, func(i int) Cursor {
-		if s.Order.IsText {
-			return Cursor{s.TextKey(rows[i]), rows[i].GlobalID().Row}
+		if !s.Order.ByCreation() {
+			return Cursor{extra(rows[i], sortKey), rows[i].GlobalID().Row}
 		}
 		return Cursor{rows[i].Created(), rows[i].GlobalID().Row}
 	})
@@ -133,9 +131,8 @@ func Under[P Parent[P], T Row](parent P, list any, s Source[T], args Args) (*Con
 			rows, err := s.Rows(ctx, c.window, forEach(parents))
 			pages := map[authz.ID][]T{}
 			for _, row := range rows {
-				value, _ := row.Value("parent_row")
-				of := parentID(value)
-				pages[of] = append(pages[of], row)
+				of, _ := extra(row, "parent_row").(int64)
+				pages[authz.ID(of)] = append(pages[authz.ID(of)], row)
 			}
 			return pages, err
 		})
@@ -155,13 +152,39 @@ func Under[P Parent[P], T Row](parent P, list any, s Source[T], args Args) (*Con
 	return c, err
 }
 
-// ent hands back an extra column as the pointer it was scanned into.
-func parentID(value any) authz.ID {
+// extra reads a column that is no field. ent hands it back as the pointer that it was scanned into.
+func extra(row Row, column string) any {
+	value, _ := row.Value(column)
 	if scanned, ok := value.(*any); ok {
-		value = *scanned
+		return *scanned
 	}
-	id, _ := value.(int64)
-	return authz.ID(id)
+	return value
+}
+
+// Among makes a query of a table read only some candidates, which are (created_at, id) and may repeat. Empty ones leave it as it is.
+// With an order, as OrderBy spells it for "1" and "2", they are read no further than is needed, as found_at and found_id.
+func Among(table string, firm authz.ID, candidates clause.SQL, order string) Shape {
+	if order != "" {
+		order = " ORDER BY " + order
+	}
+	return func(s *sql.Selector) {
+		if !candidates.IsEmpty() {
+			s.FromExpr(clause.New(`(SELECT DISTINCT * FROM (?) found (found_at, found_id)`+order+`) candidate,
+				LATERAL (SELECT * FROM `+table+` WHERE firm_id = ? AND id = found_id OFFSET 0) `+table, candidates, firm).Expr())
+		}
+	}
+}
+
+// Among is Shape for a query of candidates.
+func (w Window) Among(table string, firm authz.ID, candidates clause.SQL) Shape {
+	among, window := Among(table, firm, candidates, ""), w.Shape
+	if w.order.ByCreation() && !candidates.IsEmpty() {
+		among, window = Among(table, firm, candidates, w.OrderBy("1", "2")), w.ShapeBy("found_at", "found_id")
+	}
+	return func(s *sql.Selector) {
+		among(s)
+		window(s)
+	}
 }
 
 // forEach runs a query once for every parent. A lateral join is a nested loop, so each parent's rows keep their order.

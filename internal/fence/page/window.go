@@ -2,15 +2,10 @@
 package page
 
 import (
-	"encoding/base64"
-	"encoding/binary"
-	"strings"
-	"time"
-	"unicode/utf8"
+	"reflect"
 
 	"entgo.io/ent/dialect/sql"
 
-	"privity/internal/authz"
 	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
 )
@@ -19,59 +14,6 @@ import (
 const (
 	DefaultSize = 50
 	MaxSize     = 200
-)
-
-// Cursor is a position in an order: a row's sort key and its id.
-type Cursor struct {
-	// Key is a time.Time or a string.
-	Key any
-	ID  authz.ID
-}
-
-const (
-	timeKey = 't'
-	textKey = 's'
-)
-
-func (c Cursor) String() string {
-	raw := binary.BigEndian.AppendUint64(make([]byte, 0, 32), uint64(c.ID))
-	switch key := c.Key.(type) {
-	case time.Time:
-		raw = binary.BigEndian.AppendUint64(append(raw, timeKey), uint64(key.UnixMicro()))
-	case string:
-		raw = append(append(raw, textKey), key...)
-	}
-	return base64.RawURLEncoding.EncodeToString(raw)
-}
-
-// ParseCursor is the inverse of Cursor.String.
-func ParseCursor(text string) (Cursor, error) {
-	raw, err := base64.RawURLEncoding.DecodeString(text)
-	if err == nil && len(raw) > 8 {
-		id, key := authz.ID(binary.BigEndian.Uint64(raw)), raw[9:]
-		if raw[8] == textKey && utf8.Valid(key) && !strings.ContainsRune(string(key), 0) {
-			return Cursor{string(key), id}, nil
-		}
-		if raw[8] == timeKey && len(key) == 8 {
-			if at := time.UnixMicro(int64(binary.BigEndian.Uint64(key))).UTC(); at.Year() >= 0 && at.Year() <= 9999 {
-				return Cursor{at, id}, nil
-			}
-		}
-	}
-	return Cursor{}, fault.BadInput.Errorf("that is not a cursor from this API")
-}
-
-// Order is a column to sort by. Ties go by id, in the same direction.
-type Order struct {
-	Column     string
-	Descending bool
-	IsText     bool
-}
-
-// The orders by time of creation. Newest is the default.
-var (
-	Newest = Order{Column: "created_at", Descending: true}
-	Oldest = Order{Column: "created_at"}
 )
 
 // Args is a connection's paging arguments.
@@ -110,10 +52,8 @@ func (a Args) window(order Order) (Window, error) {
 		return w, fault.LimitExceeded.Errorf("a page holds at most %d rows", MaxSize)
 	}
 	for _, c := range []*Cursor{a.After, a.Before} {
-		if c != nil {
-			if _, isText := c.Key.(string); isText != order.IsText {
-				return w, fault.BadInput.Errorf("the cursor comes from a list in another order")
-			}
+		if c != nil && reflect.TypeOf(c.Key) != reflect.TypeOf(order.start) {
+			return w, fault.BadInput.Errorf("the cursor comes from a list in another order")
 		}
 	}
 	return w, nil
@@ -126,7 +66,9 @@ func (w Window) Limit() int { return w.size + 1 }
 func (w Window) Descending() bool { return w.order.Descending != w.backward }
 
 // Between is the condition that a key and an id lie between the cursors.
-func (w Window) Between(key, id string) clause.SQL {
+func (w Window) Between(key, id string) clause.SQL { return w.between(clause.New(key), id) }
+
+func (w Window) between(key clause.SQL, id string) clause.SQL {
 	beyond := func(c *Cursor, greater bool) clause.SQL {
 		if c == nil {
 			return clause.SQL{}
@@ -135,7 +77,7 @@ func (w Window) Between(key, id string) clause.SQL {
 		if greater {
 			operator = ">"
 		}
-		return clause.New("("+key+", "+id+") "+operator+" (?, ?)", c.Key, c.ID)
+		return clause.New("(?, "+id+") "+operator+" (?, ?)", key, c.Key, c.ID)
 	}
 	return clause.And(beyond(w.After, !w.order.Descending), beyond(w.Before, w.order.Descending))
 }
@@ -148,8 +90,17 @@ func (w Window) OrderBy(key, id string) string {
 	return key + ", " + id
 }
 
-// Shape limits a query to the window.
-func (w Window) Shape(s *sql.Selector) { w.ShapeBy(w.order.Column, "id")(s) }
+// Shape limits a query to the window. In another order than that of creation, each row also brings its key.
+func (w Window) Shape(s *sql.Selector) {
+	if w.order.ByCreation() {
+		w.ShapeBy(created, "id")(s)
+		return
+	}
+	w.between(w.order.Key, "id").Where(s)
+	s.AppendSelectExpr(clause.New("? AS "+sortKey, w.order.Key).Expr()).OrderExpr(sql.Raw(w.OrderBy(sortKey, "id"))).Limit(w.Limit())
+}
+
+const sortKey = "sort_key"
 
 // ShapeBy is Shape where other columns hold the same key and id, and are cheaper to sort.
 func (w Window) ShapeBy(key, id string) Shape {
@@ -157,4 +108,9 @@ func (w Window) ShapeBy(key, id string) Shape {
 		w.Between(key, id).Where(s)
 		s.OrderExpr(sql.Raw(w.OrderBy(key, id))).Limit(w.Limit())
 	}
+}
+
+// Older is the window of the newest rows that lie beyond a position, if one is given.
+func Older(than *Cursor, rows int) Window {
+	return Window{Args: Args{After: than}, order: Newest, size: rows - 1}
 }

@@ -16,6 +16,8 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/firm/edit"
+	"privity/internal/firm/refs"
+	"privity/internal/recordtype"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
@@ -29,6 +31,7 @@ type CreateInvoiceInput struct {
 	Description, Currency string
 	Amount                money.Amount
 	DueAt                 *time.Time
+	Ref                   *string
 }
 
 // UpdateInvoiceInput is what to change of a draft.
@@ -41,10 +44,11 @@ type UpdateInvoiceInput struct {
 // CreateInvoice drafts an invoice.
 func CreateInvoice(ctx context.Context, in CreateInvoiceInput) (*ent.Invoice, error) {
 	at, err := access.AuthorizeAt(ctx, authz.InvoiceCreate, in.TargetID)
-	if err := cmp.Or(err, text.Title.Require("description", in.Description), in.Amount.Check("amount", 1), money.CheckCurrency(in.Currency)); err != nil {
+	if err := cmp.Or(err, text.Title.Require("description", in.Description), in.Amount.Check("amount", 1), money.CheckCurrency(in.Currency),
+		refs.CheckForInvoice(ctx, in.Ref)); err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.Invoice.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetDescription(in.Description).
+	return edit.Save(ctx, orm.Client.Invoice.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetDescription(in.Description).
 		SetAmount(in.Amount).SetCurrency(in.Currency).SetPaid(0).SetNillableDueAt(in.DueAt).SetState(lifecycle.InvoiceDraft).Save, nil)
 }
 
@@ -78,8 +82,13 @@ func IssueInvoice(ctx context.Context, id gid.ID, key string) (*ent.Invoice, err
 		return nil, err
 	}
 	_, err = post(ctx, on(invoice, money.InvoiceIssued, invoice.Amount, key), func() (err error) {
-		if err = mustBe(invoice, lifecycle.InvoiceDraft); err == nil {
-			invoice, err = move(ctx, invoice, invoice.Update().SetIssuedAt(access.From(ctx).Now).SetClientVisible(true), lifecycle.InvoiceIssued, "")
+		var number *string
+		if err = mustBe(invoice, lifecycle.InvoiceDraft); err == nil && invoice.Ref == nil {
+			number, err = refs.Next(ctx, recordtype.Invoices.Kind, invoice.AccountID)
+		}
+		if err == nil {
+			update := invoice.Update().SetNillableRef(number).SetIssuedAt(access.From(ctx).Now).SetClientVisible(true)
+			invoice, err = move(ctx, invoice, update, lifecycle.InvoiceIssued, "")
 		}
 		return err
 	})

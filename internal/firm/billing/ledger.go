@@ -133,7 +133,7 @@ func ApplyRetainer(ctx context.Context, in PaymentInput) (*ent.LedgerEntry, erro
 	p.reference = in.Reference
 	return post(ctx, p, func() error {
 		access.LockSum(ctx, invoice.Anchor().Place())
-		balances, err := Balances(ctx, clause.New("coalesce(engagement_id, account_id) = ? AND currency = ?", invoice.Anchor().Place(), invoice.Currency))
+		balances, err := Balances(ctx, clause.New("? AND currency = ?", access.At(invoice.Anchor()), invoice.Currency))
 		if err != nil {
 			return err
 		}

@@ -10,6 +10,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/door"
 	"privity/internal/fence/orm"
+	"privity/internal/firm/refs"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/text"
@@ -19,6 +20,8 @@ import (
 type Draft struct {
 	Target          Target
 	Title, FileName string
+	Ref             *string
+	Folder          *gid.ID
 	Role            authz.LinkRole
 	Classification  authz.Classification
 }
@@ -27,10 +30,17 @@ type Draft struct {
 func Begin(ctx context.Context, d Draft) (*ent.Document, error) {
 	v := access.From(ctx)
 	link := d.Target.LinkTo(authz.IsShared(d.Role, false))
-	if err := cmp.Or(text.Title.Require("title", d.Title), mayBegin(v, link, d.Classification)); err != nil {
+	if err := cmp.Or(text.Title.Require("title", d.Title), mayBegin(v, link, d.Classification), refs.Check(v, d.Ref)); err != nil {
 		return nil, err
 	}
-	create := orm.Client.Document.Create().SetPending(true).SetClassification(d.Classification).SetUploadedBy(v.ActorID()).
+	if d.Folder != nil && v.Actor().Kind == authz.Portal {
+		return nil, fault.BadInput.Errorf("a client's upload goes to triage, so it takes no folder")
+	}
+	folder, err := folderAt(ctx, link.Anchor, d.Folder)
+	if err != nil {
+		return nil, err
+	}
+	create := orm.Client.Document.Create().SetNillableRef(d.Ref).SetPending(true).SetClassification(d.Classification).SetUploadedBy(v.ActorID()).
 		SetIntakeAccountID(link.Anchor.Account).SetIntakeEngagementID(link.Anchor.Engagement)
 	Name(create.Mutation(), d.Title, []*ent.DocumentVersion{{FileName: d.FileName}})
 	document, err := create.Save(ctx)
@@ -40,7 +50,7 @@ func Begin(ctx context.Context, d Draft) (*ent.Document, error) {
 	about := &authz.Resource{Type: authz.TypeDocument, ID: document.ID, Anchor: link.Anchor, Classification: d.Classification}
 	if document.Triage = v.Actor().Kind == authz.Portal; !document.Triage {
 		// An upload's own link needs no more than mayBegin has asked.
-		if err := door.Write(ctx, d.Target.create(document.ID, d.Role, false)); err != nil {
+		if err := door.Write(ctx, d.Target.create(document.ID, d.Role, false).SetFolderID(folder)); err != nil {
 			return nil, err
 		}
 		about.Links = []authz.Link{link}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"privity/ent"
 	"privity/internal/authz"
@@ -54,16 +53,14 @@ func Name(m *ent.DocumentMutation, title string, versions []*ent.DocumentVersion
 	}
 	m.SetTitle(title)
 	m.SetSortTitle(text.SortKey(title))
-	m.SetTerms(Terms(texts...))
-	if own := Terms(title); own != Terms(texts...) {
+	m.SetSortName(text.NaturalKey(title))
+	m.SetTerms(text.Terms(texts...))
+	if own := text.Terms(title); own != text.Terms(texts...) {
 		m.SetTitleTerms(own)
 	} else if m.Op().Is(ent.OpUpdateOne) {
 		m.ClearTitleTerms()
 	}
 }
-
-// Terms is the stored form of some texts' words.
-func Terms(texts ...string) string { return strings.Join(text.Terms(texts...), " ") }
 
 // Each makes one change for every item. The first refusal is the whole batch's, and rolls it all back.
 func Each[I, R any](items []I, change func(I) (R, error)) ([]R, error) {

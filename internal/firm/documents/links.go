@@ -21,6 +21,7 @@ const maxLinks = 100
 // LinkDocumentInput is a link to make.
 type LinkDocumentInput struct {
 	DocumentID, TargetID gid.ID
+	FolderID             *gid.ID
 	Role                 authz.LinkRole
 	PortalVisible        *bool
 	Version              *int
@@ -119,7 +120,11 @@ func Link(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) 
 	if err != nil {
 		return nil, err
 	}
-	link, err := target.create(before.ID, in.Role, visible).SetPublished(published).Save(ctx)
+	folder, err := folderAt(ctx, target.Anchor, in.FolderID)
+	if err != nil {
+		return nil, err
+	}
+	link, err := target.create(before.ID, in.Role, visible).SetFolderID(folder).SetPublished(published).Save(ctx)
 	if err != nil {
 		return nil, err
 	}

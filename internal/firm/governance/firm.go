@@ -12,6 +12,7 @@ import (
 	"privity/internal/fence/door"
 	"privity/internal/fence/orm"
 	"privity/internal/firm/edit"
+	"privity/internal/recordtype"
 	"privity/internal/value/fault"
 	"privity/internal/value/text"
 )
@@ -23,11 +24,12 @@ const (
 
 // UpdateFirmInput is what to change of the firm.
 type UpdateFirmInput struct {
-	Name                                   *string
-	Reach                                  *authz.FirmReach
-	AdminReach, ShareByDefault             *bool
-	RoleGraceHours                         graphql.Omittable[*int]
-	ClientBookingCount, ClientBookingHours *int
+	Name                                              *string
+	Reach                                             *authz.FirmReach
+	AdminReach, ShareByDefault                        *bool
+	RoleGraceHours                                    graphql.Omittable[*int]
+	ClientBookingCount, ClientBookingHours            *int
+	AccountPattern, EngagementPattern, InvoicePattern graphql.Omittable[*string]
 }
 
 // UpdateFirm changes the firm's name or settings.
@@ -44,6 +46,9 @@ func UpdateFirm(ctx context.Context, in UpdateFirmInput) (*ent.Firm, error) {
 	setting(p, changes, "shareByDefault", "share_by_default", firm.ShareByDefault, in.ShareByDefault)
 	setting(p, changes, "clientBookingCount", "client_booking_count", firm.ClientBookingCount, in.ClientBookingCount)
 	setting(p, changes, "clientBookingHours", "client_booking_hours", firm.ClientBookingHours, in.ClientBookingHours)
+	pattern(p, "accountPattern", in.AccountPattern)
+	pattern(p, "engagementPattern", in.EngagementPattern)
+	pattern(p, "invoicePattern", in.InvoicePattern)
 	if edit.Nullable(p, "role_grace_hours", in.RoleGraceHours); in.RoleGraceHours.IsSet() {
 		changes["roleGraceHours"] = in.RoleGraceHours.Value()
 	}
@@ -53,6 +58,12 @@ func UpdateFirm(ctx context.Context, in UpdateFirmInput) (*ent.Firm, error) {
 func setting[T any](p *edit.Patch, changes audit.Changes, name, column string, from T, to *T) {
 	if edit.Value(p, column, to); to != nil {
 		changes[name] = audit.Change(from, *to)
+	}
+}
+
+func pattern(p *edit.Patch, name string, to graphql.Omittable[*string]) {
+	if edit.Nullable(p, recordtype.SnakeCase(name), to); to.Value() != nil {
+		p.Check(text.Pattern(*to.Value()).Check(name, name != "accountPattern"))
 	}
 }
 

@@ -72,3 +72,12 @@ func checkOwnerRemains(ctx context.Context, actor authz.ID, at authz.Anchor) err
 	}
 	return nil
 }
+
+// LastOwner is the firm's only lasting owner, or zero.
+func LastOwner(ctx context.Context) (authz.ID, error) {
+	_, lasting, err := owners(ctx, access.From(ctx).FirmID)
+	if lasting = slices.Compact(slices.Sorted(slices.Values(lasting))); len(lasting) != 1 {
+		return 0, err
+	}
+	return lasting[0], err
+}

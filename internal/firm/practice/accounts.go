@@ -16,6 +16,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/firm/edit"
+	"privity/internal/firm/refs"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/text"
@@ -40,13 +41,17 @@ func CreateAccount(ctx context.Context, in CreateAccountInput) (*ent.Account, er
 	if err != nil {
 		return nil, err
 	}
-	return create.Save(ctx)
+	ref, err := refs.OrNext(ctx, in.Ref, gid.Account, 0)
+	if err != nil {
+		return nil, err
+	}
+	return create.SetNillableRef(ref).Save(ctx)
 }
 
 // PlanAccount is CreateAccount short of the insert, for a caller who makes many at once. It sends no statement.
 func PlanAccount(ctx context.Context, in CreateAccountInput) (*ent.AccountCreate, error) {
 	v := access.From(ctx)
-	if err := cmp.Or(checkRef(v, authz.TypeAccount, in.Ref), text.Name.Require("name", in.Name),
+	if err := cmp.Or(refs.Check(v, in.Ref), text.Name.Require("name", in.Name),
 		text.Notes.Optional("internalNotes", in.InternalNotes), text.Name.Optional("taxId", in.TaxID)); err != nil {
 		return nil, err
 	}
@@ -54,13 +59,6 @@ func PlanAccount(ctx context.Context, in CreateAccountInput) (*ent.AccountCreate
 	audit.Record(ctx, audit.Event{Target: gid.Account.ID(id), At: authz.Anchor{Account: id}, Changes: audit.Changes{"visibility": visibility}})
 	return orm.Client.Account.Create().SetID(id).SetVisibility(visibility).SetName(in.Name).SetNillableRef(in.Ref).SetNillableInternalNotes(in.InternalNotes).
 		SetNillableTaxID(in.TaxID).SetCreatedBy(v.ActorID()), nil
-}
-
-func checkRef(v *access.Viewer, t authz.ResourceType, ref *string) error {
-	if ref != nil && !v.MayChooseRef(t) {
-		return fault.Denied("only an administrator, or someone whose role reaches across the firm, may choose a ref, and not from behind a wall; leave it out")
-	}
-	return text.Ref.RequireIfSet("ref", ref)
 }
 
 // UpdateAccount edits an account.

@@ -13,6 +13,7 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/firm/edit"
 	"privity/internal/firm/governance"
+	"privity/internal/firm/refs"
 	"privity/internal/recordtype"
 	"privity/internal/storage/clause"
 	"privity/internal/storage/postgres"
@@ -25,6 +26,7 @@ const longestAppointment = 24 * time.Hour
 
 // BookAppointmentInput is an appointment to book.
 type BookAppointmentInput struct {
+	Ref              *string
 	TargetID         gid.ID
 	HostID           *gid.ID
 	Title            string
@@ -48,7 +50,7 @@ func BookAppointment(ctx context.Context, in BookAppointmentInput) (*ent.Appoint
 	if in.HostID != nil {
 		host, err = involve(ctx, *in.HostID, authz.Staff, &authz.Resource{Type: recordtype.Appointments.DecidedAs(), Firm: v.FirmID, Anchor: at})
 	}
-	if err := cmp.Or(err, text.Title.Require("title", in.Title), checkClientVisible(v, in.ClientVisible)); err != nil {
+	if err := cmp.Or(err, refs.Check(access.From(ctx), in.Ref), text.Title.Require("title", in.Title), checkClientVisible(v, in.ClientVisible)); err != nil {
 		return nil, err
 	}
 	if v.Actor().Kind == authz.Portal {
@@ -56,7 +58,7 @@ func BookAppointment(ctx context.Context, in BookAppointmentInput) (*ent.Appoint
 			return nil, err
 		}
 	}
-	appointment, err := edit.Save(ctx, orm.Client.Appointment.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
+	appointment, err := edit.Save(ctx, orm.Client.Appointment.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
 		SetStartsAt(in.StartsAt).SetEndsAt(in.EndsAt).SetHostID(host).SetBookedBy(v.ActorID()).SetClientVisible(in.ClientVisible).Save,
 		audit.Changes{"clientVisible": in.ClientVisible})
 	if postgres.Code(err) == postgres.ExclusionViolation {

@@ -13,6 +13,7 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/firm/edit"
 	"privity/internal/firm/governance"
+	"privity/internal/firm/refs"
 	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"privity/internal/value/text"
@@ -20,9 +21,9 @@ import (
 
 // CreateContactInput is a contact to add.
 type CreateContactInput struct {
-	AccountID    gid.ID
-	Name         string
-	Email, Phone *string
+	AccountID         gid.ID
+	Name              string
+	Email, Phone, Ref *string
 }
 
 // CreateContact adds a contact to an account.
@@ -42,11 +43,11 @@ func CreateContact(ctx context.Context, in CreateContactInput) (*ent.Contact, er
 func PlanContact(ctx context.Context, at authz.Anchor, in CreateContactInput) (*ent.ContactCreate, error) {
 	v, id := access.From(ctx), gid.New()
 	email, emailErr := text.OptionalEmail(in.Email)
-	if err := cmp.Or(v.Require(authz.ContactCreate, v.Place(at)), emailErr, text.Name.Require("name", in.Name), text.Ref.Optional("phone", in.Phone)); err != nil {
+	if err := cmp.Or(v.Require(authz.ContactCreate, v.Place(at)), emailErr, refs.Check(v, in.Ref), text.Name.Require("name", in.Name), text.Ref.Optional("phone", in.Phone)); err != nil {
 		return nil, err
 	}
 	audit.Record(ctx, audit.Event{Target: recordtype.Contacts.Kind.ID(id), At: at})
-	return orm.Client.Contact.Create().SetID(id).SetAccountID(at.Account).SetName(in.Name).SetNillableEmail(email).SetNillablePhone(in.Phone), nil
+	return orm.Client.Contact.Create().SetID(id).SetNillableRef(in.Ref).SetAccountID(at.Account).SetName(in.Name).SetNillableEmail(email).SetNillablePhone(in.Phone), nil
 }
 
 // UpdateContactInput is what to change of a contact.

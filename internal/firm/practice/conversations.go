@@ -12,6 +12,7 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
 	"privity/internal/firm/edit"
+	"privity/internal/firm/refs"
 	"privity/internal/recordtype"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
@@ -24,16 +25,17 @@ const maxMembers = 200
 type CreateConversationInput struct {
 	TargetID      gid.ID
 	Title         string
+	Ref           *string
 	ClientVisible bool
 }
 
 // CreateConversation begins a conversation at an account or an engagement. Whether clients see it never changes.
 func CreateConversation(ctx context.Context, in CreateConversationInput) (*ent.Conversation, error) {
 	at, err := access.AuthorizeAt(ctx, authz.ConversationCreate, in.TargetID)
-	if err := cmp.Or(err, text.Title.Require("title", in.Title), checkClientVisible(access.From(ctx), in.ClientVisible)); err != nil {
+	if err := cmp.Or(err, refs.Check(access.From(ctx), in.Ref), text.Title.Require("title", in.Title), checkClientVisible(access.From(ctx), in.ClientVisible)); err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.Conversation.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
+	return edit.Save(ctx, orm.Client.Conversation.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
 		SetClientVisible(in.ClientVisible).Save, audit.Changes{"clientVisible": in.ClientVisible})
 }
 

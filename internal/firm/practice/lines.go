@@ -10,6 +10,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/firm/edit"
+	"privity/internal/firm/refs"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 	"privity/internal/value/money"
@@ -18,6 +19,7 @@ import (
 
 // CreateEngagementLineInput is a service to add.
 type CreateEngagementLineInput struct {
+	Ref                   *string
 	EngagementID          gid.ID
 	Description, Currency string
 	Quantity              int
@@ -34,10 +36,10 @@ type UpdateEngagementLineInput struct {
 // CreateEngagementLine adds a service to an engagement.
 func CreateEngagementLine(ctx context.Context, in CreateEngagementLineInput) (*ent.EngagementLine, error) {
 	at, err := access.AuthorizeAt(ctx, authz.EngagementLineCreate, in.EngagementID)
-	if err := cmp.Or(err, text.Title.Require("description", in.Description), money.CheckPrice(in.Quantity, in.UnitPrice), money.CheckCurrency(in.Currency)); err != nil {
+	if err := cmp.Or(err, refs.Check(access.From(ctx), in.Ref), text.Title.Require("description", in.Description), money.CheckPrice(in.Quantity, in.UnitPrice), money.CheckCurrency(in.Currency)); err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.EngagementLine.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetDescription(in.Description).
+	return edit.Save(ctx, orm.Client.EngagementLine.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetDescription(in.Description).
 		SetQuantity(in.Quantity).SetUnitPrice(in.UnitPrice).SetCurrency(in.Currency).SetState(lifecycle.LineProposed).Save, nil)
 }
 

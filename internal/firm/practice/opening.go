@@ -14,6 +14,7 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
 	"privity/internal/firm/governance"
+	"privity/internal/firm/refs"
 	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
@@ -56,7 +57,11 @@ func CreateEngagement(ctx context.Context, in CreateEngagementInput) (*ent.Engag
 	if err != nil {
 		return nil, err
 	}
-	engagement, err := opening.Create.Save(ctx)
+	ref, err := refs.OrNext(ctx, in.Ref, gid.Engagement, at.Account)
+	if err != nil {
+		return nil, err
+	}
+	engagement, err := opening.Create.SetNillableRef(ref).Save(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +108,7 @@ func (o *Opener) Plan(ctx context.Context, above authz.Anchor, archived bool, in
 	if len(v.Firm().Tree.Lineage(above.Engagement)) >= authz.MaxDepth {
 		return nil, fault.LimitExceeded.Errorf("engagements nest at most %d deep", authz.MaxDepth)
 	}
-	if err := cmp.Or(checkRef(v, authz.TypeEngagement, in.Ref), text.Name.Require("name", in.Name), text.Notes.Optional("internalNotes", in.InternalNotes)); err != nil {
+	if err := cmp.Or(refs.Check(v, in.Ref), text.Name.Require("name", in.Name), text.Notes.Optional("internalNotes", in.InternalNotes)); err != nil {
 		return nil, err
 	}
 	if archived {

@@ -14,6 +14,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/firm/edit"
+	"privity/internal/firm/refs"
 	"privity/internal/recordtype"
 	"privity/internal/storage/clause"
 	"privity/internal/storage/postgres"
@@ -37,12 +38,12 @@ func (in QuoteTermsInput) check() error {
 }
 
 // CreateQuote begins a quote with no version.
-func CreateQuote(ctx context.Context, target gid.ID, title string) (*ent.Quote, error) {
+func CreateQuote(ctx context.Context, target gid.ID, title string, ref *string) (*ent.Quote, error) {
 	at, err := access.AuthorizeAt(ctx, authz.QuoteCreate, target)
-	if err := cmp.Or(err, text.Title.Require("title", title)); err != nil {
+	if err := cmp.Or(err, refs.Check(access.From(ctx), ref), text.Title.Require("title", title)); err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.Quote.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(title).Save, nil)
+	return edit.Save(ctx, orm.Client.Quote.Create().SetNillableRef(ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(title).Save, nil)
 }
 
 // AddQuoteVersion drafts a version.

@@ -14,6 +14,7 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/firm/edit"
 	"privity/internal/firm/governance"
+	"privity/internal/firm/refs"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
@@ -24,7 +25,7 @@ import (
 type CreateWorkItemInput struct {
 	TargetID      gid.ID
 	Title         string
-	Notes         *string
+	Notes, Ref    *string
 	DueAt         *time.Time
 	ClientVisible *bool
 }
@@ -43,14 +44,14 @@ type AssignWorkItemInput struct{ OwnerID, AssigneeID graphql.Omittable[*gid.ID] 
 // CreateWorkItem adds a work item that the caller owns.
 func CreateWorkItem(ctx context.Context, in CreateWorkItemInput) (*ent.WorkItem, error) {
 	at, err := access.AuthorizeAt(ctx, authz.WorkItemCreate, in.TargetID)
-	if err := cmp.Or(err, text.Title.Require("title", in.Title), text.Notes.Optional("notes", in.Notes)); err != nil {
+	if err := cmp.Or(err, refs.Check(access.From(ctx), in.Ref), text.Title.Require("title", in.Title), text.Notes.Optional("notes", in.Notes)); err != nil {
 		return nil, err
 	}
 	shown, err := governance.SharedUnlessSaid(ctx, in.ClientVisible)
 	if err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.WorkItem.Create().SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
+	return edit.Save(ctx, orm.Client.WorkItem.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
 		SetNillableNotes(in.Notes).SetNillableDueAt(in.DueAt).SetState(lifecycle.WorkOpen).SetOwnerID(access.From(ctx).ActorID()).SetClientVisible(shown).Save,
 		audit.Changes{"clientVisible": shown})
 }

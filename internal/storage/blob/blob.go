@@ -17,6 +17,7 @@ import (
 type Store interface {
 	// Put stores exactly size bytes from r.
 	Put(ctx context.Context, key string, r io.Reader, size int64) error
+	// Open fails with fs.ErrNotExist for a file that is not there.
 	Open(ctx context.Context, key string) (io.ReadSeekCloser, error)
 	// Delete removes a file and whatever a broken Put left of it. A missing one is no error.
 	Delete(ctx context.Context, key string) error

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"net/http"
 	"net/url"
 	"os"
@@ -97,6 +98,9 @@ func (s *s3) Open(ctx context.Context, key string) (io.ReadSeekCloser, error) {
 	}
 	// Nothing has been sent yet, and a failure should come before the answer has begun.
 	if _, err := object.Stat(); err != nil {
+		if minio.ToErrorResponse(err).Code == "NoSuchKey" {
+			err = fmt.Errorf("%w: %w", fs.ErrNotExist, err)
+		}
 		return nil, errors.Join(err, object.Close())
 	}
 	return object, nil

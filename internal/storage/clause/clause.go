@@ -66,6 +66,9 @@ func Given[T any](test string, value *T) SQL {
 // IsEmpty reports whether there is no text.
 func (s SQL) IsEmpty() bool { return s.text == "" }
 
+// Is reports whether the SQL is just that text.
+func (s SQL) Is(text string) bool { return s.text == text }
+
 // IsFalse reports whether the condition is known to match nothing.
 func (s SQL) IsFalse() bool { return s.text == False.text }
 

@@ -30,6 +30,14 @@ func Code(err error) string {
 	return ""
 }
 
+// Constraint names the constraint that an error is of, if it is of one.
+func Constraint(err error) string {
+	if cause, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return cause.ConstraintName
+	}
+	return ""
+}
+
 // IsUnavailable reports whether the error means that the database cannot be reached just now, or written to.
 func IsUnavailable(err error) bool {
 	var connect *pgconn.ConnectError

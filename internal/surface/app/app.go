@@ -58,6 +58,7 @@ type Config struct {
 type App struct {
 	http.Handler
 	Metrics *telemetry.Metrics
+	Files   *files.Service
 	pool    *postgres.Pool
 	queue   *jobs.Queue
 	stopOPA func()
@@ -110,7 +111,7 @@ func Start(ctx context.Context, config Config) (*App, error) {
 		return nil, err
 	}
 	stopping, endStreams := context.WithCancel(context.WithoutCancel(ctx))
-	return &App{Metrics: config.Metrics, pool: pool, queue: queue, stopOPA: stopOPA, EndStreams: endStreams, Handler: server.New(server.Config{
+	return &App{Metrics: config.Metrics, Files: resolvers.Files, pool: pool, queue: queue, stopOPA: stopOPA, EndStreams: endStreams, Handler: server.New(server.Config{
 		Schema: graph.NewSchema(resolvers), Sessions: sessions, Verifier: config.Verifier, Ready: pool.CheckWritable,
 		Feed: feed.NewFeed(sessions), Limits: cmp.Or(config.Limits, server.DefaultLimits), Stopping: stopping, TrustedProxies: config.TrustedProxies,
 		Metrics: config.Metrics, Traces: config.Traces, Version: config.Version,

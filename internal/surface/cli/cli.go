@@ -28,6 +28,7 @@ type commands struct {
 	RestoreOwner   restoreOwnerCommand   `cmd:"" help:"Give an owner to a firm that has locked itself out."`
 	NameSuperadmin nameSuperadminCommand `cmd:"" help:"Make someone a platform superadmin, on an install that began with an import or has lost its own."`
 	MoveIssuer     moveIssuerCommand     `cmd:"" help:"Move people to an issuer that has been renamed or replaced."`
+	Reread         rereadCommand         `cmd:"" help:"Have the text of files read again, as after Tesseract has been set up."`
 	RotateURLKey   rotateURLKeyCommand   `cmd:"" name:"rotate-url-key" help:"Replace the key that signs upload and download URLs."`
 
 	LogLevel  slog.Level       `help:"The least that is logged: debug, info, warn or error." default:"info"`

@@ -63,7 +63,7 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
 
 // prepare loads the firms and settles the server's configuration.
 func (c *devCommand) prepare(ctx context.Context, d *database) (app.Config, error) {
-	config, err := c.config(d.server)
+	config, err := c.config(ctx, d.server)
 	if err != nil {
 		return config, err
 	}

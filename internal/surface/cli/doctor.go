@@ -51,8 +51,8 @@ func (c *checkup) check(ctx context.Context, what string, try func(context.Conte
 func (d *doctorCommand) Run(ctx context.Context) error {
 	var c checkup
 	f := &d.serveFlags
-	c.check(ctx, "flags", func(context.Context) error {
-		_, err := f.config(postgres.Options{})
+	c.check(ctx, "flags", func(ctx context.Context) error {
+		_, err := f.config(ctx, postgres.Options{})
 		return err
 	})
 	c.database(ctx, f, c.issuers(ctx, f))

@@ -14,6 +14,7 @@ import (
 
 	"privity/internal/caller/signedurl"
 	"privity/internal/firm/documents/files"
+	"privity/internal/firm/documents/files/extract"
 	"privity/internal/storage/blob"
 	"privity/internal/storage/localpg"
 )
@@ -59,19 +60,26 @@ func (f *storeFlags) storeBeside(ctx context.Context, database *databaseFlags) f
 
 // uploadFlags say which uploads are taken and how they are checked.
 type uploadFlags struct {
-	MaxFileBytes  int    `default:"${fileBytes}" placeholder:"BYTES" help:"The largest upload (default: 2 GiB)."`
-	Clamd         string `placeholder:"HOST:PORT|PATH" help:"ClamAV's daemon, which then scans every upload before it is released. Without it, files are released unscanned."`
-	ClamdMaxBytes int    `default:"${clamdBytes}" placeholder:"BYTES" help:"The largest upload while --clamd is set: no more than clamd's StreamMaxLength, MaxFileSize and MaxScanSize (default: 25 MiB)."`
+	MaxFileBytes       int    `default:"${fileBytes}" placeholder:"BYTES" help:"The largest upload (default: 2 GiB)."`
+	Clamd              string `placeholder:"HOST:PORT|PATH" help:"ClamAV's daemon, which then scans every upload before it is released. Without it, files are released unscanned."`
+	ClamdMaxBytes      int    `default:"${clamdBytes}" placeholder:"BYTES" help:"The largest upload while --clamd is set: no more than clamd's StreamMaxLength, MaxFileSize and MaxScanSize (default: 25 MiB)."`
+	ReadTexts          bool   `default:"true" negatable:"" help:"Read the text of files on this server, so that it can be searched. One server of an install is enough."`
+	Tesseract          string `placeholder:"PROGRAM" help:"Tesseract, which then reads scans and pictures. Without it they have no text."`
+	TesseractLanguages string `default:"eng" placeholder:"LIST" help:"The languages that it expects, such as eng+deu (default: eng)."`
 }
 
-func (f *uploadFlags) limits() (files.Config, error) {
+func (f *uploadFlags) limits(ctx context.Context) (files.Config, error) {
 	if f.MaxFileBytes < 1 || f.ClamdMaxBytes < 1 {
 		return files.Config{}, errors.New("--max-file-bytes and --clamd-max-bytes must be at least 1")
 	}
 	if _, _, err := net.SplitHostPort(f.Clamd); f.Clamd != "" && !strings.HasPrefix(f.Clamd, "/") && (err != nil || strings.Contains(f.Clamd, "/")) {
 		return files.Config{}, fmt.Errorf("--clamd %q must be HOST:PORT or the absolute path of a socket", f.Clamd)
 	}
-	return files.Config{MaxBytes: f.MaxFileBytes, Clamd: f.Clamd, ClamdMaxBytes: f.ClamdMaxBytes}, nil
+	ocr := extract.OCR{Tesseract: f.Tesseract, Languages: f.TesseractLanguages}
+	if err := ocr.Check(ctx); err != nil {
+		return files.Config{}, fmt.Errorf("--tesseract: %w", err)
+	}
+	return files.Config{MaxBytes: f.MaxFileBytes, Clamd: f.Clamd, ClamdMaxBytes: f.ClamdMaxBytes, ReadTexts: f.ReadTexts, OCR: ocr}, nil
 }
 
 type rotateURLKeyCommand struct {
@@ -87,6 +95,23 @@ func (c *rotateURLKeyCommand) Run(ctx context.Context) error {
 			}
 			fmt.Fprintln(os.Stderr, "Every replica now signs upload and download URLs with a new key.")
 			return nil
+		})
+	})
+}
+
+type rereadCommand struct {
+	databaseFlags
+	All bool `help:"Read every file again. Otherwise only those that gave no text, or not all of it."`
+}
+
+func (c *rereadCommand) Run(ctx context.Context) error {
+	return c.use(ctx, func(d *database) error {
+		return d.asOwner(ctx, func(conn *pgx.Conn) error {
+			queued, err := files.Reread(ctx, conn, c.All)
+			if err == nil {
+				fmt.Fprintf(os.Stderr, "%d files wait to be read again. Until a server has done so, their text is not found.\n", queued)
+			}
+			return err
 		})
 	})
 }

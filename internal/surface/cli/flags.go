@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"net/netip"
 	"net/url"
@@ -58,7 +59,7 @@ func (f limitFlags) requestLimits() server.Limits {
 	}
 }
 
-func (f *serverFlags) config(database postgres.Options) (app.Config, error) {
+func (f *serverFlags) config(ctx context.Context, database postgres.Options) (app.Config, error) {
 	database.StatementTimeout = f.StatementTimeout
 	for _, origin := range f.CORSOrigin {
 		if u, err := url.Parse(origin); err != nil || u.Host == "" || u.Scheme+"://"+u.Host != origin || strings.Contains(origin, "*") {
@@ -69,7 +70,7 @@ func (f *serverFlags) config(database postgres.Options) (app.Config, error) {
 		(err != nil || u.Host == "" || (u.Scheme != "http" && u.Scheme != "https") || strings.ContainsAny(f.PublicURL, "?#@")) {
 		return app.Config{}, fmt.Errorf("--public-url %q must be an http or https URL, with no query", f.PublicURL)
 	}
-	uploads, err := f.limits()
+	uploads, err := f.limits(ctx)
 	if err != nil {
 		return app.Config{}, err
 	}

@@ -35,7 +35,7 @@ func (c *serveCommand) Validate() error {
 }
 
 func (c *serveCommand) Run(ctx context.Context) error {
-	config, err := c.config(postgres.Options{URL: c.DatabaseURL, ReadURLs: c.ReadDatabaseURL})
+	config, err := c.config(ctx, postgres.Options{URL: c.DatabaseURL, ReadURLs: c.ReadDatabaseURL})
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"privity/internal/authz"
+	"privity/internal/firm/search"
 	"privity/internal/recordtype"
 )
 
@@ -14,15 +15,15 @@ type List struct {
 	Field string             `json:"field"`
 	// Label is the field that names a row.
 	Label string `json:"label"`
-	// Searchable lists take filter.search.
+	// Searchable types are found by search.
 	Searchable bool `json:"searchable"`
 }
 
 var lists = func() []List {
-	all := []List{{authz.TypeDocument, "documents", "title", true}, {authz.TypeEngagement, "engagements", "name", false}, {authz.TypeAccount, "accounts", "name", false}}
+	all := []List{{authz.TypeDocument, "documents", "title", true}, {authz.TypeEngagement, "engagements", "name", true}, {authz.TypeAccount, "accounts", "name", true}}
 	for _, t := range recordtype.All() {
 		if !t.IsPart() {
-			all = append(all, List{Type: t.DecidedAs(), Field: t.List(), Label: recordtype.CamelCase(cmp.Or(t.Label, "id"))})
+			all = append(all, List{Type: t.DecidedAs(), Field: t.List(), Label: recordtype.CamelCase(cmp.Or(t.Label, "id")), Searchable: search.Covers(t.DecidedAs())})
 		}
 	}
 	return all

@@ -3,11 +3,11 @@ package jobs
 import (
 	"cmp"
 	"context"
+	"errors"
 	"log/slog"
 	"time"
 
 	"github.com/riverqueue/river"
-	"github.com/riverqueue/river/rivertype"
 
 	"privity/internal/authz"
 	"privity/internal/firm/documents/files"
@@ -31,7 +31,8 @@ func (cleanUpFiles) Kind() string { return "sweep_files" }
 func (cleanUpFiles) InsertOpts() river.InsertOpts { return river.InsertOpts{MaxAttempts: 1} }
 
 func (c Config) findFileWork(ctx context.Context, _ *river.Job[findFileWork]) error {
-	return c.forFirmsThat(ctx, files.NeedsCleanUp, func(firm authz.ID) river.JobArgs { return cleanUpFiles{firm} })
+	return errors.Join(c.forFirmsThat(ctx, files.NeedsCleanUp, func(firm authz.ID) river.JobArgs { return cleanUpFiles{firm} }),
+		c.forFirmsThat(ctx, files.HasUnread, func(firm authz.ID) river.JobArgs { return readBacklog{firm} }))
 }
 
 func (c Config) cleanUpFiles(ctx context.Context, job *river.Job[cleanUpFiles]) error {
@@ -43,9 +44,7 @@ type scanFile files.Scan
 func (scanFile) Kind() string { return "scan_file" }
 
 func (scanFile) InsertOpts() river.InsertOpts {
-	return river.InsertOpts{Queue: scanQueue, UniqueOpts: river.UniqueOpts{ByArgs: true, ByState: []rivertype.JobState{
-		rivertype.JobStateAvailable, rivertype.JobStatePending, rivertype.JobStateRetryable, rivertype.JobStateRunning, rivertype.JobStateScheduled,
-	}}}
+	return river.InsertOpts{Queue: scanQueue, UniqueOpts: untilDone}
 }
 
 const scanTime = 15 * time.Minute

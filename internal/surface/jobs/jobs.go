@@ -31,7 +31,10 @@ type Config struct {
 }
 
 // Queue is the running workers.
-type Queue struct{ client *river.Client[pgx.Tx] }
+type Queue struct {
+	client      *river.Client[pgx.Tx]
+	stopReaders func()
+}
 
 // Start starts the workers. They run until Stop.
 func Start(ctx context.Context, config Config) (*Queue, error) {
@@ -41,9 +44,14 @@ func Start(ctx context.Context, config Config) (*Queue, error) {
 	river.AddWorker(workers, river.WorkFunc(config.findFileWork))
 	river.AddWorker(workers, river.WorkFunc(config.cleanUpFiles))
 	river.AddWorker(workers, &scanner{files: config.Files, failures: failures{config.Metrics}})
+	stopReaders := config.addTextWorkers(workers)
+	queues := map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: 2}, scanQueue: {MaxWorkers: 2}}
+	if config.Files.ReadTexts {
+		queues[textQueue], queues[backlogQueue] = river.QueueConfig{MaxWorkers: 1}, river.QueueConfig{MaxWorkers: 1}
+	}
 	interval := cmp.Or(config.ExpiryInterval, time.Minute)
 	client, err := river.NewClient(riverpgxv5.New(config.Pool.Pgx()), &river.Config{
-		Schema: postgres.JobSchema, Workers: workers, Queues: map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: 2}, scanQueue: {MaxWorkers: 2}},
+		Schema: postgres.JobSchema, Workers: workers, Queues: queues,
 		Logger: slog.New(warningsOnly{slog.Default().Handler()}), ErrorHandler: failures{config.Metrics},
 		// LISTEN does not survive a pooler in transaction mode.
 		PollOnly: true, FetchPollInterval: 500 * time.Millisecond,
@@ -61,7 +69,14 @@ func Start(ctx context.Context, config Config) (*Queue, error) {
 		_, err := client.Insert(ctx, scanFile(scan), nil)
 		return err
 	}
-	return &Queue{client}, client.Start(context.WithoutCancel(ctx))
+	config.Files.QueueText = func(ctx context.Context, file files.Unread) (err error) {
+		// Otherwise a server that reads texts finds it in the backlog.
+		if config.Files.ReadTexts {
+			_, err = client.Insert(ctx, readText(file), nil)
+		}
+		return err
+	}
+	return &Queue{client, stopReaders}, client.Start(context.WithoutCancel(ctx))
 }
 
 func every(interval time.Duration, args river.JobArgs) *river.PeriodicJob {
@@ -76,6 +91,7 @@ func (q *Queue) Stop() {
 	if err := q.client.StopAndCancel(ctx); err != nil {
 		slog.Warn("some jobs were still running at shutdown", "error", err)
 	}
+	q.stopReaders()
 }
 
 // failures logs and counts the attempts that fail. River itself mentions them only among its chatter.

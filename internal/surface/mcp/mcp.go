@@ -39,9 +39,11 @@ func New(config Config) http.Handler {
 	}
 	return mcp.NewStreamableHTTPHandler(func(r *http.Request) *mcp.Server {
 		u := user{config, r.Context(), mcp.NewServer(&mcp.Implementation{Name: "privity", Version: config.Version}, options)}
+		offer(u, "search", "Find accounts, engagements, contacts, documents, work items and messages by their names, their notes and the text of their files, "+
+			"best first, with snippets. A hit in a file is audited.", u.searchAll)
 		offer(u, "search_documents", "Find documents by words of their titles and file names, newest first.", u.search)
 		offer(u, "read_record", "Read a document, account, engagement or other record by its id.", u.read)
-		offer(u, "fetch_text", "Fetch a document's file, if it is UTF-8 text. This is audited as a download.", u.fetch)
+		offer(u, "fetch_text", "Fetch the text of a document's file, such as a PDF or a Word file. This is audited as a download.", u.fetch)
 		offer(u, "check_access", "Ask whether the user may take an action, and why not.", u.check)
 		return u.server
 	}, &mcp.StreamableHTTPOptions{

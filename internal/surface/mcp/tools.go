@@ -1,21 +1,13 @@
 package mcp
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
-	"io"
 	"strings"
-	"unicode/utf8"
 
-	"privity/ent"
-	"privity/internal/audit"
 	"privity/internal/authz"
-	"privity/internal/caller/session"
-	"privity/internal/firm/documents/files"
 	"privity/internal/value/fault"
-	"privity/internal/value/gid"
 )
 
 func (u user) ask(ctx context.Context, query string, variables map[string]any) (a answer, err error) {
@@ -57,6 +49,30 @@ func (u user) search(ctx context.Context, in searchInput) (any, error) {
 	return a.Root, err
 }
 
+type searchAllInput struct {
+	Text  string   `json:"text" jsonschema:"Words and quoted phrases that must all occur. The last word, and any with a star after it, may be the start of a longer one."`
+	Types []string `json:"types,omitempty" jsonschema:"Only some of account, engagement, contact, document, work_item and, for messages, conversation."`
+	Limit int      `json:"limit,omitempty" jsonschema:"How many to return: 20 by default, 200 at most."`
+	After string   `json:"after,omitempty" jsonschema:"The endCursor of the page before."`
+}
+
+func (u user) searchAll(ctx context.Context, in searchAllInput) (any, error) {
+	variables := map[string]any{"text": in.Text, "first": cmp.Or(in.Limit, 20), "after": optional(in.After)}
+	var types []any
+	for _, t := range in.Types {
+		types = append(types, strings.ToUpper(t))
+		variables["types"] = types
+	}
+	a, err := u.ask(ctx, `query($text: String!, $types: [ResourceType!], $first: Int, $after: Cursor) {
+		root: search(text: $text, types: $types, first: $first, after: $after) {
+			totalCount pageInfo { hasNextPage endCursor } nodes { field snippet version node { type: __typename id
+				... on Account { ref name } ... on Engagement { ref name } ... on Contact { name }
+				... on Document { ref title } ... on WorkItem { title } ... on Message { authorName createdAt conversation { id title } }
+			} }
+		}}`, variables)
+	return a.Root, err
+}
+
 type readInput struct {
 	ID string `json:"id" jsonschema:"The record's id."`
 }
@@ -90,39 +106,4 @@ func (u user) check(ctx context.Context, in checkInput) (any, error) {
 		root: check(action: $action, resourceId: $id, externalType: $type) { allowed reason appliedScope policySource } }`,
 		map[string]any{"action": action.Enum(), "id": optional(in.ResourceID), "type": optional(strings.ToUpper(in.ExternalType))})
 	return a.Root, err
-}
-
-// MaxTextBytes is the largest file that fetch_text returns.
-const MaxTextBytes = 1 << 20
-
-type fetchInput struct {
-	DocumentID string `json:"documentId" jsonschema:"The document's id."`
-	Version    *int   `json:"version,omitempty" jsonschema:"A version's number. Leave it out for the current one."`
-}
-
-func (u user) fetch(ctx context.Context, in fetchInput) (any, error) {
-	var file *ent.DocumentVersion
-	s, id := session.From(ctx), gid.Parse(in.DocumentID)
-	err := s.Mutate(ctx, audit.Operation{Name: "fetchText", Action: authz.DocumentDownload, Target: id}, func(ctx context.Context) (err error) {
-		if _, err = s.Actor(); err == nil {
-			file, err = files.Downloadable(ctx, id, in.Version)
-		}
-		if err == nil && file.Size > MaxTextBytes {
-			return fault.LimitExceeded.Errorf("the file has %d bytes, and this tool returns at most %d", file.Size, MaxTextBytes)
-		}
-		return err
-	})
-	if s.Close(ctx); err != nil {
-		return nil, err
-	}
-	stored, err := u.Files.Open(ctx, file)
-	if err != nil {
-		return nil, err
-	}
-	defer stored.Close()
-	content, err := io.ReadAll(stored)
-	if err == nil && (!utf8.Valid(content) || bytes.ContainsRune(content, 0)) {
-		return nil, fault.BadInput.Errorf("the file is not UTF-8 text; its type is %s", file.ContentType)
-	}
-	return map[string]any{"fileName": file.FileName, "version": file.Number, "text": strings.TrimPrefix(string(content), "\uFEFF")}, err
 }

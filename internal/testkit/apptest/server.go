@@ -10,11 +10,14 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
 	"privity/internal/authz"
 	"privity/internal/caller/identity"
+	"privity/internal/firm/documents/files"
+	"privity/internal/firm/documents/files/extract"
 	"privity/internal/recordtype"
 	"privity/internal/storage/blob"
 	"privity/internal/storage/postgres"
@@ -37,6 +40,7 @@ type Server struct {
 
 	t          testing.TB
 	statements *statementCounter
+	files      *files.Service
 }
 
 // Option changes the configuration before the server starts.
@@ -92,7 +96,7 @@ func start(t testing.TB, database pgtest.Database, config app.Config, options []
 	web := httptest.NewServer(running)
 	t.Cleanup(web.Close)
 	t.Cleanup(running.EndStreams)
-	s.URL, s.Config = web.URL, config
+	s.URL, s.Config, s.files = web.URL, config, running.Files
 	s.Owner, err = pgx.Connect(t.Context(), database.OwnerURL)
 	s.check(err)
 	t.Cleanup(func() { s.Owner.Close(context.WithoutCancel(t.Context())) })
@@ -120,6 +124,23 @@ func (s *Server) Import(file io.Reader) authz.ID {
 func (s *Server) Load(lines ...string) authz.ID {
 	s.t.Helper()
 	return s.Import(strings.NewReader(strings.Join(lines, "\n")))
+}
+
+// One process reads for all of a package's tests. It ends with them, when its input closes.
+var reader extract.Reader
+
+// ReadTexts reads the text of every file that waits. Unless a test asks for it, the server's own jobs do not.
+func (s *Server) ReadTexts() {
+	s.t.Helper()
+	var firms []authz.ID
+	s.check(s.Owner.QueryRow(s.t.Context(), "SELECT array_agg(id) FROM firms").Scan(&firms))
+	for _, firm := range firms {
+		for more := true; more; {
+			var err error
+			more, err = s.files.ReadBacklog(s.t.Context(), &reader, firm, time.Minute)
+			s.check(err)
+		}
+	}
 }
 
 // Exec runs SQL as the owner.

@@ -43,8 +43,10 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 		"document_links.revoked_at",
 		// What an uploader asked for is spent once the version is released.
 		"document_versions.publish",
+		// Texts are read again after an import.
+		"document_versions.text_note",
 		// These have ended too.
-		"own_upgrades.revoked_at", "role_disablings.revoke_reason", "role_disablings.revoked_at", "team_members.revoked_at",
+		"folders.deleted_at", "own_upgrades.revoked_at", "role_disablings.revoke_reason", "role_disablings.revoked_at", "team_members.revoked_at",
 	}
 	var unfilled, empty []string
 	for _, table := range query[[]string](t, conn, "SELECT array_agg(table_name::text ORDER BY table_name) FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'firm_id' AND table_name IN (SELECT tablename FROM pg_tables)") {

@@ -198,6 +198,7 @@ func (im *importer) store(t *lineType, record any) error {
 			return err
 		}
 	}
+	t.derive(r)
 	im.batches.add(t.table, r)
 	return t.prepare(im, record, r)
 }

@@ -27,6 +27,8 @@ type known struct {
 	// calendars is keyed by host.
 	calendars    map[authz.ID][]booking
 	livePolicies int
+	folders      map[authz.ID]knownFolder
+	foldersAt    map[authz.ID]int
 	// lastChecks need the whole file.
 	lastChecks []func() error
 }
@@ -37,7 +39,7 @@ func newKnown() known {
 		places: map[authz.ID]knownPlace{}, customRoles: map[string]customRole{}, recordPlaces: map[authz.ID]knownPlace{},
 		boundVersions: map[authz.ID]int{},
 		quotes:        map[authz.ID]*knownQuote{}, invoices: map[authz.ID]*knownInvoice{}, retainers: map[retainer]money.Amount{},
-		calendars: map[authz.ID][]booking{},
+		calendars: map[authz.ID][]booking{}, folders: map[authz.ID]knownFolder{}, foldersAt: map[authz.ID]int{},
 	}
 }
 

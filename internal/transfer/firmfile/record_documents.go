@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"privity/internal/authz"
@@ -21,6 +20,7 @@ type Document struct {
 	UploadedBy     string           `json:"uploadedBy,omitzero" names:"actor" column:"uploaded_by"`
 	Intake         recordtype.Place `json:"intake,omitzero"`
 	LegalHold      bool             `json:"legalHold,omitzero"`
+	Tags           []string         `json:"tags,omitzero" is:"name" column:"-"`
 	DeletedAt      time.Time        `json:"deletedAt,omitzero"`
 	File           string           `json:"file,omitzero" is:"title" column:"-"`
 	Versions       []Version        `json:"versions,omitzero" column:"-"`
@@ -29,9 +29,10 @@ type Document struct {
 
 var documents = declare(declaration{
 	name: "document", table: "documents", children: []string{"document_links", "document_versions"}, where: "NOT t.pending",
-	selects: map[string]string{"versions": selectVersions, "links": `
+	selects: map[string]string{"tags": "nullif(t.tags, '[]')", "versions": selectVersions, "links": `
 		SELECT json_agg(link ORDER BY l."createdAt" NULLS FIRST, link::text COLLATE "C") FROM (
-			SELECT ` + selectPlace("l", placeField{}) + selectLinkedRecords() + `, l.role, l.portal_visible AS "portalVisible",
+			SELECT ` + selectPlace("l", placeField{}) + selectLinkedRecords() + `, ` + selectRefOf("l", "folder_id", "folders", "folder") + ` AS folder,
+				l.role, l.portal_visible AS "portalVisible",
 				CASE WHEN l.shared AND EXISTS (SELECT FROM document_versions v WHERE v.firm_id = l.firm_id AND v.document_id = l.document_id AND v.number IS NOT NULL)
 					THEN l.published END AS "publishedVersions",
 				nullif(l.created_at, t.created_at) AS "createdAt"
@@ -58,11 +59,14 @@ func prepareDocument(im *importer, document *Document, r row) error {
 	if err != nil {
 		return err
 	}
-	terms := text.Terms(append(names, document.Title)...)
-	r["sort_title"], r["terms"], r["word_bits"] = text.SortKey(document.Title), strings.Join(terms, " "), text.WordBits(terms)
-	if len(names) > 0 {
-		if own := text.Terms(document.Title); len(own) != len(terms) {
-			r["title_terms"] = strings.Join(own, " ")
+	terms := text.Terms(append([]string{document.Title}, names...)...)
+	r["sort_title"], r["sort_name"], r["terms"], r["word_bits"] = text.SortKey(document.Title), text.NaturalKey(document.Title), terms, text.WordBits(terms)
+	if len(names) > 0 && text.Terms(document.Title) != terms {
+		r["title_terms"] = text.Terms(document.Title)
+	}
+	if len(document.Tags) > 0 {
+		if r["tags"], err = text.Tags(document.Tags); err != nil {
+			return err
 		}
 	}
 	var anchors []anchor

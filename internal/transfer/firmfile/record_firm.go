@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"privity/internal/recordtype"
+	"privity/internal/value/text"
 )
 
 // Firm is the first record of a file.
@@ -18,6 +19,9 @@ type Firm struct {
 	ShareByDefault     *bool     `json:"shareByDefault,omitzero"`
 	ClientBookingCount int       `json:"clientBookingCount,omitzero"`
 	ClientBookingHours int       `json:"clientBookingHours,omitzero"`
+	AccountPattern     string    `json:"accountPattern,omitzero" is:"name"`
+	EngagementPattern  string    `json:"engagementPattern,omitzero" is:"name"`
+	InvoicePattern     string    `json:"invoicePattern,omitzero" is:"name"`
 	Suspended          bool      `json:"suspended,omitzero"`
 	CreatedAt          time.Time `json:"createdAt,omitzero"`
 }
@@ -27,8 +31,16 @@ var firms = declare(declaration{name: "firm", table: "firms"}, func(im *importer
 	r["client_booking_count"] = cmp.Or(firm.ClientBookingCount, recordtype.DefaultClientBookings)
 	r["client_booking_hours"] = cmp.Or(firm.ClientBookingHours, recordtype.DefaultClientBookingHours)
 	im.summary.Firm, im.summary.Ref = r.id("id"), firm.Ref
-	return nil
+	return cmp.Or(checkPattern("accountPattern", firm.AccountPattern, false),
+		checkPattern("engagementPattern", firm.EngagementPattern, true), checkPattern("invoicePattern", firm.InvoicePattern, true))
 })
+
+func checkPattern(name, pattern string, ofClient bool) error {
+	if pattern == "" {
+		return nil
+	}
+	return text.Pattern(pattern).Check(name, ofClient)
+}
 
 // reserveFirm writes the firm at once, so that a ref already in use stops the import at its first line.
 func (im *importer) reserveFirm() error {

@@ -19,6 +19,7 @@ type Link struct {
 	Quote            string `json:"quote,omitzero" is:"ref" column:"-"`
 	Conversation     string `json:"conversation,omitzero" is:"ref" column:"-"`
 	Invoice          string `json:"invoice,omitzero" is:"ref" column:"-"`
+	Folder           string `json:"folder,omitzero" names:"folder"`
 	Role             string `json:"role" oneOf:"WORKING DELIVERABLE EVIDENCE_SHARED INVOICE_PDF"`
 	PortalVisible    bool   `json:"portalVisible,omitzero"`
 	// PublishedVersions is, if absent from a shared link, all of them.
@@ -70,6 +71,9 @@ func (im *importer) anchorOf(link *Link, versions int) (anchor, error) {
 	}
 	if r.place() == 0 {
 		return anchor{}, errors.New("account or engagement is missing, and it names no record")
+	}
+	if link.Folder != "" && im.folders[r.id("folder_id")].place != r.place() {
+		return anchor{}, fmt.Errorf("folder %q belongs to another account or engagement", link.Folder)
 	}
 	r["record_kind"], r["shared"] = linked.kind, authz.IsShared(authz.LinkRole(link.Role), link.PortalVisible)
 	linked.knownPlace = im.places[r.place()]

@@ -57,7 +57,7 @@ func (im *importer) addFiles(document *Document, r row) (names []string, err err
 			return nil, fmt.Errorf("file %q: %w", version.File, err)
 		}
 		versionRow["document_id"], versionRow["number"] = r.id("id"), i+1
-		versionRow["terms"] = strings.Join(text.Terms(version.FileName), " ")
+		versionRow["terms"] = text.Terms(version.FileName)
 		im.batches.add("document_versions", versionRow)
 		names = append(names, version.FileName)
 	}

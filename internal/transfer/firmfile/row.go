@@ -20,6 +20,11 @@ func (r row) id(column string) authz.ID {
 	return id
 }
 
+func (r row) text(column string) string {
+	text, _ := r[column].(string)
+	return text
+}
+
 func (r row) ids(column string) []authz.ID {
 	ids, _ := r[column].([]authz.ID)
 	return ids

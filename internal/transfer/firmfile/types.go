@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"privity/internal/recordtype"
+	"privity/internal/value/gid"
 )
 
 // lineTypes puts each type after those it names. Tables are written and exported in this order.
@@ -27,7 +28,7 @@ func init() {
 	}
 	lineTypes = slices.Concat([]*lineType{firms, actors, teams, accounts}, []*lineType{contacts},
 		[]*lineType{engagements, roles, disabledRoles, bindings, teamMembers, ownUpgrades, portalGrants, walls, policies},
-		declared, []*lineType{documents, documentOverrides})
+		declared, []*lineType{folders, documents, documentOverrides})
 }
 
 // declaration is what a record's tags leave unsaid. In its SQL the record's own row is t.
@@ -78,6 +79,15 @@ func findType(matches func(*lineType) bool) *lineType {
 		}
 	}
 	return nil
+}
+
+// derive adds the columns that a row is found and sorted by.
+func (t *lineType) derive(r row) {
+	if searched := recordtype.SearchedOf(gid.Kind(recordtype.SnakeCase(t.name))); searched != nil {
+		for column, derived := range searched.Derive(func(string) bool { return true }, r.text) {
+			r[column] = derived
+		}
+	}
 }
 
 // label names a record in a message: its type, and its ref if it has one.

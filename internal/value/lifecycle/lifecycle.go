@@ -108,3 +108,14 @@ const (
 	ReportConfirmed Report = "CONFIRMED"
 	ReportRejected  Report = "REJECTED"
 )
+
+// Text is what has come of reading a version's text.
+type Text string
+
+// The states of a text.
+const (
+	TextPending    Text = "PENDING"
+	TextIndexed    Text = "INDEXED"
+	NoText         Text = "NO_TEXT"
+	TextUnreadable Text = "UNREADABLE"
+)

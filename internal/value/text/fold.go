@@ -1,8 +1,7 @@
 package text
 
 import (
-	"hash/crc32"
-	"slices"
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -40,33 +39,16 @@ const (
 // SortKey is what titles are ordered by.
 func SortKey(title string) string { return clip(Fold(title), maxSortKey) }
 
-// Terms returns the distinct words of the texts, folded and sorted. Chinese and
-// Japanese put no space between words, so each of their characters is a term.
-func Terms(texts ...string) []string {
-	var terms []string
-	for _, s := range texts {
-		s = Fold(s)
-		start := 0
-		end := func(at int) {
-			if at > start {
-				terms = append(terms, clip(s[start:at], maxTerm))
-			}
-		}
-		for i, r := range s {
-			alone := r >= utf8.RuneSelf && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana)
-			if alone || !unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark) {
-				end(i)
-				start = i + utf8.RuneLen(r)
-			}
-			if alone {
-				terms = append(terms, string(r))
-			}
-		}
-		end(len(s))
-	}
-	slices.Sort(terms)
-	return slices.Compact(terms)
+// NaturalKey is SortKey where a run of digits goes by its value, so that 2 comes before 10.
+func NaturalKey(name string) string {
+	return digits.ReplaceAllStringFunc(SortKey(name), func(run string) string {
+		run = strings.TrimLeft(run, "0")
+		// A longer number is a greater one. The zero keeps digits where they sort among other characters.
+		return "0" + string(rune('0'+len(run))) + run
+	})
 }
+
+var digits = regexp.MustCompile(`[0-9]+`)
 
 func clip(s string, runes int) string {
 	for i := range s {
@@ -75,12 +57,4 @@ func clip(s string, runes int) string {
 		}
 	}
 	return s
-}
-
-// WordBits sets one of 64 bits for each term. A text can hold some terms only if its bits include theirs. The bits are stored.
-func WordBits(terms []string) (bits int64) {
-	for _, term := range terms {
-		bits |= 1 << (crc32.ChecksumIEEE([]byte(term)) % 64)
-	}
-	return bits
 }

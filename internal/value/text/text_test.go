@@ -11,15 +11,15 @@ import (
 func TestTermsIgnoreCaseAccentsAndPunctuation(t *testing.T) {
 	t.Parallel()
 	for input, terms := range map[string]string{
-		"Übergabe der SOCIÉTÉ":    "der societe ubergabe",
+		"Übergabe der SOCIÉTÉ":    "ubergabe der societe",
 		"socie\u0301te\u0301":     "societe",
-		"Straße Łódź Søren ﬁle":   "file lodz soren strasse",
+		"Straße Łódź Søren ﬁle":   "strasse lodz soren file",
 		"İSTANBUL":                "istanbul",
-		"tax_return-2024.PDF":     "2024 pdf return tax",
-		"契約 v2書":                  "v2 契 書 約",
+		"tax_return-2024.PDF":     "tax return 2024 pdf",
+		"契約 v2書":                  "契約 約 v2 書",
 		`'; DROP -- % _ \ "" & |`: "drop",
 	} {
-		want.Equal(t, input, strings.Join(text.Terms(input), " "), terms)
+		want.Equal(t, input, text.Terms(input), terms)
 	}
 }
 

@@ -18,6 +18,7 @@ import (
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
+	"privity/internal/value/text"
 )
 
 // RequestUploadInput is a document to bring in.
@@ -25,7 +26,8 @@ type RequestUploadInput struct {
 	TargetID       gid.ID
 	FileName       string
 	Size           int
-	Title          *string
+	Title, Ref     *string
+	FolderID       *gid.ID
 	LinkRole       *authz.LinkRole
 	Classification *authz.Classification
 	Publish        *bool
@@ -44,7 +46,7 @@ func (s *Service) RequestUpload(ctx context.Context, in RequestUploadInput) (*Up
 		return nil, err
 	}
 	document, err := documents.Begin(ctx, documents.Draft{
-		Target: target, Title: *cmp.Or(in.Title, &in.FileName), FileName: in.FileName,
+		Target: target, Title: *cmp.Or(in.Title, &in.FileName), FileName: in.FileName, Ref: in.Ref, Folder: in.FolderID,
 		Role: *cmp.Or(in.LinkRole, new(authz.Working)), Classification: *cmp.Or(in.Classification, new(authz.Standard)),
 	})
 	if err != nil {
@@ -91,7 +93,7 @@ func replaceable(ctx context.Context, id gid.ID) (*ent.Document, *authz.Resource
 }
 
 func awaiting(ctx context.Context, document *ent.Document, fileName string, size int, publish *bool) *ent.DocumentVersionCreate {
-	return orm.Client.DocumentVersion.Create().SetDocumentID(document.ID).SetFileName(fileName).SetTerms(documents.Terms(fileName)).SetSize(size).
+	return orm.Client.DocumentVersion.Create().SetDocumentID(document.ID).SetFileName(fileName).SetTerms(text.Terms(fileName)).SetSize(size).
 		SetNillablePublish(publish).SetStatus(lifecycle.FileAwaited).SetUploadedBy(access.From(ctx).ActorID())
 }
 

@@ -44,7 +44,7 @@ func (s *Service) RunScan(ctx context.Context, scan Scan) error {
 	if err != nil {
 		return err
 	}
-	return s.Sessions.Act(ctx, session.Agent{Firm: scan.Firm, Kind: session.System, Actor: scan.Actor, Document: file.DocumentID}, "scan", func(ctx context.Context) error {
+	err = s.Sessions.Act(ctx, session.Agent{Firm: scan.Firm, Kind: session.System, Actor: scan.Actor, Document: file.DocumentID}, "scan", func(ctx context.Context) error {
 		settled, err := moveOn(ctx, clause.New("id = ?", file.ID), lifecycle.FileScanning, status)
 		if err != nil || settled == 0 {
 			return err
@@ -56,6 +56,10 @@ func (s *Service) RunScan(ctx context.Context, scan Scan) error {
 		}})
 		return err
 	})
+	if err == nil && status.Released() {
+		logFailure(ctx, s.QueueText(ctx, Unread{scan.Firm, scan.Version}))
+	}
+	return err
 }
 
 func (s *Service) judge(ctx context.Context, file *ent.DocumentVersion) (lifecycle.File, string, error) {

@@ -15,6 +15,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/door"
 	"privity/internal/fence/orm"
+	"privity/internal/firm/documents/files/extract"
 	"privity/internal/storage/blob"
 	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
@@ -34,14 +35,18 @@ type Config struct {
 	ClamdMaxBytes int
 	// ScanRetry is the wait while the scanner is down; 15 seconds if zero.
 	ScanRetry time.Duration
+	// ReadTexts has this server read the text of files, for search.
+	ReadTexts bool
+	OCR       extract.OCR
 }
 
 // Service is the files of every firm.
 type Service struct {
 	Config
 	Sessions *session.Manager
-	// QueueScan is set by the job queue.
+	// QueueScan and QueueText are set by the job queue.
 	QueueScan func(context.Context, Scan) error
+	QueueText func(context.Context, Unread) error
 }
 
 // What Config takes where it says zero.

@@ -83,6 +83,8 @@ func (s *Service) Receive(ctx context.Context, caller session.Caller, token stri
 		logFailure(ctx, s.reopen(ctx, upload))
 	} else if s.Clamd != "" {
 		logFailure(ctx, s.QueueScan(ctx, Scan{upload.FirmID, upload.ID, upload.UploadedBy}))
+	} else {
+		logFailure(ctx, s.QueueText(ctx, Unread{upload.FirmID, upload.ID}))
 	}
 	return err
 }

@@ -47,14 +47,22 @@ export function searches(api) {
     if (!searchable || text === "") {
       return scan(field, `name: ${label}`, describe, text);
     }
-    const query = `query($text: String) { list: ${field}(first: ${ENOUGH}, filter: {search: $text}) { nodes { id ref name: ${label} } } }`;
-    return (await api(query, { text })).list.nodes.map((row) => ({ ...row, detail: describe(row) }));
+    const name = type.replace(/(?:^|_)(.)/g, (_, letter) => letter.toUpperCase());
+    const query = `query($text: String!) {
+      search(text: $text, types: [${type.toUpperCase()}], namesOnly: true, first: ${ENOUGH}) { nodes { node { id ... on ${name} { ref name: ${label} } } } }
+    }`;
+    return (await api(query, { text })).search.nodes.map(({ node }) => ({ ...node, detail: describe(node) }));
+  }
+
+  async function actors(text) {
+    const query = `query($text: String) { actors(first: ${ENOUGH}, search: $text, orderBy: {field: NAME}) { nodes { id ref name kind jobTitle email } } }`;
+    return (await api(query, { text })).actors.nodes.map((actor) => ({ ...actor, detail: describeActor(actor) }));
   }
 
   const pasted = (text) => ID.test(text) && [{ id: text, name: text, detail: `${kindOf(text)}, by id` }];
   const describeActor = (actor) => [actor.jobTitle ?? words(actor.kind), actor.email].filter(Boolean).join(" · ");
   return {
-    actors: async (text) => pasted(text) || scan("actors", "name kind jobTitle email", describeActor, text),
+    actors: async (text) => pasted(text) || actors(text),
     resources: async (action, text) => pasted(text) || (await Promise.all(action.lists.map((list) => within(list, text)))).flat(),
   };
 }

@@ -1,0 +1,40 @@
+package agreement
+
+import (
+	"strings"
+	"testing"
+
+	"privity/internal/testkit/apptest"
+	. "privity/internal/testkit/scene"
+	"privity/internal/testkit/want"
+)
+
+// Which version a download gives, and to whom, is compared with the reference elsewhere.
+func TestAFileIsFoundByExactlyThoseWhoWouldDownloadIt(t *testing.T) {
+	t.Parallel()
+	eachFirm(t, 2, func(t *testing.T, tr trial) {
+		tr.ReadTexts()
+		// Every version gets a word of its own number.
+		tr.Exec("UPDATE document_texts SET terms = 'anytext copy' || number")
+		found := 0
+		for _, actor := range tr.people() {
+			c, expected := tr.as(actor), map[string][]string{}
+			for _, d := range c.Must("{documents(first:200){nodes{ref allowedActions file{number}}}}").Get("nodes").Array() {
+				if d.Get("file.number").Exists() && strings.Contains(d.Get("allowedActions").Raw, "DOCUMENT_DOWNLOAD") {
+					for _, word := range []string{"anytext", "copy" + d.Get("file.number").Raw} {
+						expected[word] = append(expected[word], d.Get("ref").Str)
+					}
+				}
+			}
+			for _, word := range []string{"anytext", "copy1", "anytext copy2"} {
+				refs := Sorted(expected[strings.TrimPrefix(word, "anytext ")])
+				answer := c.Send("{search(first:200,text:%[1]q){totalCount nodes{node{...on Document{ref}}}} documents(first:200,filter:{content:%[1]q}){nodes{ref}}}", word).Get("data")
+				want.Equal(t, actor.Ref+"'s hits for "+word, apptest.Sorted(answer.Get("search.nodes.#.node.ref")), refs)
+				want.Equal(t, actor.Ref+"'s list for "+word, apptest.Sorted(answer.Get("documents.nodes.#.ref")), refs)
+				want.Equal(t, actor.Ref+"'s count for "+word, int(answer.Get("search.totalCount").Int()), len(refs))
+				found += len(refs)
+			}
+		}
+		want.True(t, "some are found", found > 10)
+	})
+}

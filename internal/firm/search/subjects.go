@@ -1,0 +1,117 @@
+package search
+
+import (
+	"slices"
+	"strings"
+
+	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/fence/words"
+	"privity/internal/recordtype"
+	"privity/internal/storage/clause"
+	"privity/internal/value/fault"
+	"privity/internal/value/gid"
+	"privity/internal/value/text"
+)
+
+// subject is a kind of row, as one viewer may search it.
+type subject struct {
+	number int
+	kind   gid.Kind
+	table  string
+	firm   authz.ID
+	// names and longText are terms. Either may be empty.
+	names, longText       clause.SQL
+	namesIndex, longIndex words.Source
+	listed, mayReadLong   clause.SQL
+	// near yields candidates for all that the viewer reads. It is empty where they read whole classes of place.
+	near clause.SQL
+	// exactIn lists the columns that a hit of the first tier equals.
+	exactIn []string
+}
+
+// The kinds in the order of their hits.
+var kinds = []gid.Kind{gid.Account, gid.Engagement, recordtype.Contacts.Kind, gid.Document, recordtype.WorkItems.Kind, recordtype.Messages.Kind}
+
+// Covers reports whether a search finds rows of a type by their names.
+func Covers(t authz.ResourceType) bool { return slices.Contains(kinds, gid.Kind(t)) }
+
+func subjectsOf(v *access.Viewer, types []authz.ResourceType) (subjects []*subject, err error) {
+	for _, t := range types {
+		if !slices.ContainsFunc(kinds, func(kind gid.Kind) bool { return access.DecidedAs(kind) == t }) {
+			return nil, fault.BadInput.Errorf("%s is not searched: types can hold ACCOUNT, ENGAGEMENT, CONTACT, DOCUMENT, WORK_ITEM and, for messages, CONVERSATION",
+				strings.ToUpper(string(t)))
+		}
+	}
+	for number, kind := range kinds {
+		if types != nil && !slices.Contains(types, access.DecidedAs(kind)) {
+			continue
+		}
+		s := &subject{number: number, kind: kind, table: recordtype.TableOf(kind), firm: v.FirmID}
+		if kind == gid.Document {
+			s.describeDocuments(v)
+		} else {
+			s.describe(v, recordtype.SearchedOf(kind))
+		}
+		subjects = append(subjects, s)
+	}
+	return subjects, nil
+}
+
+func (s *subject) describe(v *access.Viewer, declared *recordtype.Searched) {
+	if len(declared.Names) > 0 {
+		s.names, s.namesIndex, s.exactIn = clause.New("terms"), words.Column(s.table, "terms"), []string{"sort_name"}
+	}
+	if declared.ByRef {
+		s.exactIn = append(s.exactIn, "sort_ref")
+	}
+	s.longText, s.longIndex, s.mayReadLong = clause.New("body_terms"), words.Column(s.table, "body_terms"), clause.True
+	if declared.Body == "" {
+		s.mayReadLong = clause.False
+	} else if declared.BodyNeeds != 0 {
+		s.mayReadLong = v.Field(declared.BodyNeeds)
+	}
+	if near := v.Near(s.kind); !near.IsEmpty() {
+		s.near = s.rows(near)
+	}
+}
+
+func (s *subject) describeDocuments(v *access.Viewer) {
+	s.names, s.namesIndex, s.exactIn = v.DocumentNames(), words.DocumentNames, []string{"sort_name"}
+	s.longText, s.longIndex, s.mayReadLong = v.CurrentText("terms"), words.Texts(v), v.Field(authz.DocumentDownload)
+	s.listed = clause.New("deleted_at IS NULL AND NOT pending")
+	if finder := v.Finder(); !finder.FirmWide() {
+		s.near = finder.Nearby(access.LinkScan{})
+	}
+}
+
+// rows yields as candidates those that meet a condition.
+func (s *subject) rows(where clause.SQL) clause.SQL {
+	return clause.New("SELECT created_at, id FROM "+s.table+" WHERE firm_id = ? AND ?", s.firm, clause.And(s.listed, where))
+}
+
+func (s *subject) inNames(q text.Query, typed string) *segment {
+	g := &segment{subject: s, test: words.In(s.names, q), lookups: s.namesIndex.Lookups(q), inOrder: s.rows(clause.True)}
+	var equal []clause.SQL
+	for _, column := range s.exactIn {
+		equal = append(equal, clause.New(column+" = ?", text.NaturalKey(strings.Trim(typed, ` "`))))
+	}
+	g.exact = clause.Or(equal...)
+	return g
+}
+
+func (s *subject) inLongText(q text.Query) *segment {
+	notByName := clause.If(!s.names.IsEmpty(), clause.New("NOT ?", words.In(s.names, q)))
+	holds := words.InEither(s.names, s.longText, q)
+	if len(q) == 1 || s.names.IsEmpty() {
+		holds = words.In(s.longText, q.ForLongText())
+	}
+	g := &segment{subject: s, test: clause.And(s.mayReadLong, notByName, holds), lookups: words.EitherLookups(s.namesIndex, s.longIndex, q), inOrder: s.rows(clause.True)}
+	if s.kind == gid.Document {
+		g.inOrder = clause.New("TABLE candidate_texts")
+		if len(q.Keys()) == 1 && s.longIndex == words.NewestTexts {
+			g.testOfIndexed = clause.And(s.mayReadLong, notByName)
+		}
+	}
+	return g
+}
