@@ -7,6 +7,8 @@ run:
 
 linters:
   default: standard
+  # make lint runs go vet itself.
+  disable: [govet]
   enable:
     - bidichk
     - bodyclose

@@ -7,7 +7,7 @@ INSTALLED := node_modules/.package-lock.json
 CHECK_SCHEMA := node tools/graphql/compatible.js schema tools/graphql/promised.graphql
 
 .DEFAULT_GOAL := help
-.PHONY: help dev build test test-18 quick race generate check-generated check-schema record-schema lint conformance soak bench playground
+.PHONY: help dev build test thorough test-18 quick race generate check-generated check-schema record-schema lint conformance soak bench playground
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -18,10 +18,13 @@ dev: build ## Serve the demo firm and the Playground on a private PostgreSQL; fl
 build: playground ## Build bin/privity
 	go build -ldflags "-X privity/internal/surface/cli.release=$(VERSION)" -o bin/privity ./cmd/privity
 
-test: bin/opa ## Run every test, first installing the system packages they need
+test: bin/opa ## Run every test but those of the packages in EXCEPT, first installing the system packages they need
 	@scripts/install-test-packages
 	@scripts/fetch-playground
-	go test -vet=off -timeout 30m ./...
+	go test -vet=off -timeout 30m $(filter-out $(EXCEPT:./%=privity/%),$(shell go list ./...))
+
+thorough: bin/opa ## Run the tests that span subjects on four times as many firms, and with five times as many revocations
+	PRIVITY_TEST_THOROUGH=1 go test -vet=off -timeout 0 ./e2e/...
 
 # The package keeps its libraries' links in a list, which its own script makes.
 test-18: tools/postgres18/$(INSTALLED) ## Run the core of the tests on PostgreSQL 18

@@ -69,7 +69,7 @@ func TestNodeAndCheckAgreeWithTheReferenceOnRecordsAndTheirParts(t *testing.T) {
 		sorts = append(sorts, fmt.Sprint(kind, " hidden"), fmt.Sprint(kind, " allowed"), fmt.Sprint(kind, " refused"))
 	}
 	cases := mustMeet(t, sorts...)
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		versions, linkID, turn := tr.versions(t), tr.linkIDs(t), 0
 		tr.eachCaller(func(actor firmfile.Actor, c *apptest.Client) {
 			rows, visible := tr.rowsByID(actor.Ref), tr.visible(actor.Ref, gid.Document)

@@ -28,7 +28,7 @@ var grantReasons = []authz.Reason{authz.MembershipMissing, authz.PermissionDenie
 
 func TestDecideAgreesWithTheReference(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 4, func(t *testing.T, tr trial) {
+	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		pool, seen := OpenPool(t, tr.Database.ServerURL), map[authz.Reason]int{}
 		for _, actor := range tr.Actors {
 			Within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, v *access.Viewer) {
@@ -60,7 +60,7 @@ func TestDecideAgreesWithTheReference(t *testing.T) {
 // The owner role passes row-level security, so this is ent privacy standing alone.
 func TestPrivacyAloneAgreesWithTheReferenceForEveryDocumentAction(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 4, func(t *testing.T, tr trial) {
+	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		pool := OpenPool(t, tr.Database.OwnerURL)
 		for _, actor := range tr.Actors {
 			Within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, v *access.Viewer) {
@@ -83,7 +83,7 @@ func TestPrivacyAloneAgreesWithTheReferenceForEveryDocumentAction(t *testing.T) 
 
 func TestListsAndCountsAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 8, func(t *testing.T, tr trial) {
+	eachFirm(t, 4, func(t *testing.T, tr trial) {
 		partial := 0
 		for _, actor := range tr.people() {
 			c, documents := tr.as(actor), tr.visible(actor.Ref, gid.Document)
@@ -133,7 +133,7 @@ func (tr trial) accountOf(p recordtype.Place) string {
 
 func TestNestedPagesAndFiltersAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 4, func(t *testing.T, tr trial) {
+	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		matched := 0
 		for _, actor := range tr.people() {
 			c := tr.as(actor)
@@ -161,7 +161,7 @@ func TestNestedPagesAndFiltersAgreeWithTheReference(t *testing.T) {
 
 func TestAnExportedFirmGivesEveryActorTheSameView(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		var file strings.Builder
 		restored, folder := tr, t.TempDir()
 		restored.Server = apptest.New(t)

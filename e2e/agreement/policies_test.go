@@ -17,7 +17,7 @@ import (
 
 func TestListsEqualDecisionsUnderRandomPolicies(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 4, func(t *testing.T, tr trial) {
+	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		random, policies := rand.New(rand.NewPCG(uint64(len(tr.Bindings)), 8)), []drawnPolicy{}
 		pick := func(from ...string) string { return from[random.IntN(len(from))] }
 		for i, engagement := range append([]string{"", ""}, tr.Refs("engagement")...) {

@@ -51,7 +51,7 @@ func refsByPrivacy(ctx context.Context, t *testing.T) map[gid.Kind][]string {
 
 func TestPrivacyAloneAndDecideAgreeWithTheReferenceOnEveryRecordUnderAnyKey(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 4, func(t *testing.T, whole trial) {
+	eachFirm(t, 2, func(t *testing.T, whole trial) {
 		pool := OpenPool(t, whole.Database.OwnerURL)
 		for i, actor := range whole.Actors {
 			for _, key := range [][]string{nil, narrowKeys[i%len(narrowKeys)]} {
@@ -87,7 +87,7 @@ func (tr trial) decidedVisible(ctx context.Context, t *testing.T, kind gid.Kind)
 
 func TestRecordListsCountsAndBalancesAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 3, func(t *testing.T, tr trial) {
+	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		linked := 0
 		for i, actor := range tr.people() {
 			c := tr.as(actor)

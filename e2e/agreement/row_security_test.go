@@ -47,7 +47,7 @@ func TestRowSecurityAloneKeepsEachRuleOfNeedToKnow(t *testing.T) {
 	t.Parallel()
 	rules := []string{randomfirm.PrivateAccounts, randomfirm.HiddenEngagements, randomfirm.HiddenWork, randomfirm.Guests}
 	cases := mustMeet(t, append(slices.Clip(rules), "a published version", "an unpublished version")...)
-	eachFirm(t, 4, func(t *testing.T, tr trial) {
+	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		pool, firm, versions := OpenPool(t, tr.Database.ServerURL), coarse(tr.Firm), tr.versions(t)
 		without := map[string]*randomfirm.Firm{}
 		for _, rule := range rules {
@@ -93,7 +93,7 @@ func compareFencedVersions(t *testing.T, actor firmfile.Actor, shown []string, v
 func TestRowSecurityAloneHoldsAKeyToItsSponsorsWallsAndClearance(t *testing.T) {
 	t.Parallel()
 	cases := mustMeet(t, "", "WALLED", "CLASSIFICATION_CAP")
-	eachFirm(t, 2, func(t *testing.T, whole trial) {
+	eachFirm(t, 1, func(t *testing.T, whole trial) {
 		whole.widenService()
 		pool := OpenPool(t, whole.Database.ServerURL)
 		whole.eachSponsor(func(sponsor string, tr trial) {
@@ -163,7 +163,7 @@ func TestSummariesFollowAnAccountsVisibility(t *testing.T) {
 
 func TestRowSecurityKeepsToOneFirmAndWithholdsEveryWalledOrCappedRow(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 4, func(t *testing.T, tr trial) {
+	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		pool, tables := OpenPool(t, tr.Database.ServerURL), OwnerColumn(t, tr.Server, FirmTables)
 		for _, actor := range tr.Actors {
 			Within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, _ *access.Viewer) {

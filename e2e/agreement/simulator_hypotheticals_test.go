@@ -64,7 +64,7 @@ func checkBlast(t *testing.T, what string, blast gjson.Result, before, after she
 
 func TestAHypotheticalEqualsMakingTheChange(t *testing.T) {
 	t.Parallel()
-	eachLaboratory(t, 2, func(l *laboratory) {
+	eachLaboratory(t, 1, func(l *laboratory) {
 		// Two firms then show both values of each setting.
 		if *l.AdminReach {
 			l.owner.Must("mutation{updateFirm(input:{reach:ASSIGNED}){id}}")

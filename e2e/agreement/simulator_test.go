@@ -66,7 +66,7 @@ func (tr trial) actorsWho(holds func(actor string) bool) (refs []string) {
 func TestSimulateAndWhoCanAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
 	cases := mustMeet(t, "", "NOT_SHARED", "MEMBERSHIP_MISSING", "WALLED")
-	eachFirm(t, 4, func(t *testing.T, tr trial) {
+	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		owner, inquiries := tr.as(tr.Actors[0]), tr.inquiries(gid.Account, gid.Engagement, recordtype.WorkItems.Kind, recordtype.Contacts.Kind)
 		clientSees := func(document string) bool {
 			return slices.ContainsFunc(tr.Actors, func(a firmfile.Actor) bool {
@@ -106,7 +106,7 @@ func (tr trial) promote(actor, role string) {
 func TestToAWalledInquirerNothingIsHeldBehindTheWall(t *testing.T) {
 	t.Parallel()
 	cases := mustMeet(t, "walled", "the same answer", "a grant that does not exist")
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		inquiries := tr.inquiries(gid.Account, gid.Engagement)
 		for _, user := range tr.people() {
 			if user.Kind != "STAFF" || !slices.ContainsFunc(tr.Walls, func(w firmfile.Wall) bool { return w.Actor == user.Ref }) {

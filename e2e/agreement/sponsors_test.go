@@ -51,7 +51,7 @@ func (tr trial) eachSponsor(visit func(sponsor string, narrowed trial)) {
 func TestAKeyAndItsSimulationAgreeWithTheReferenceUnderEverySponsor(t *testing.T) {
 	t.Parallel()
 	cases := mustMeet(t, "", "ACTOR_DISABLED", "WALLED", "POLICY_CONSTRAINT_DENIED", "CLASSIFICATION_CAP", "out of scope")
-	eachFirm(t, 2, func(t *testing.T, whole trial) {
+	eachFirm(t, 1, func(t *testing.T, whole trial) {
 		whole.widenService()
 		owner, service := whole.as(whole.Actors[0]), whole.id(gid.Actor, sponsoredService)
 		key := IssueKey(owner, "actorId:%q,scopes:[ACCOUNT_READ ENGAGEMENT_READ DOCUMENT_READ WORK_ITEM_READ]", service)

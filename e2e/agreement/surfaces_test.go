@@ -16,7 +16,7 @@ import (
 // Whatever can be asked in more than one way gets one answer.
 func TestGraphQLAuthZENAndMCPAgree(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		owner := tr.As(tr.Actor("owner").Email)
 		tr.Exec("UPDATE walls SET revoked_at = now() WHERE actor_id = $1 AND revoked_at IS NULL", tr.ids[gid.Actor]["owner"].Row)
 		documents := slices.Sorted(maps.Keys(tr.ids[gid.Document]))

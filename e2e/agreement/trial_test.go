@@ -29,7 +29,7 @@ func listedTypes() []*recordtype.Type {
 // eachFirm runs a test on random firms, each with a neighbour in its database.
 func eachFirm(t *testing.T, firms int64, test func(*testing.T, trial)) {
 	t.Helper()
-	for seed := range firms {
+	for seed := range Rounds(firms, 4*firms) {
 		f := randomfirm.New(seed)
 		t.Run(f.Ref, func(t *testing.T) {
 			t.Parallel()

@@ -5,6 +5,9 @@ import (
 	"testing"
 
 	"privity/internal/testkit/pgtest"
+	"privity/internal/testkit/scene"
 )
 
 func TestMain(m *testing.M) { pgtest.Main(m) }
+
+var revocations = scene.Rounds(200, 1000)

@@ -47,7 +47,7 @@ func TestNoListOrCountReadsAnotherFirmsRows(t *testing.T) {
 	leading := OwnerColumn(t, s, `SELECT indexrelid::regclass::text FROM pg_index
 		JOIN pg_attribute ON (attrelid, attnum) = (indrelid, indkey[0]) WHERE attname = 'firm_id'`)
 	// A person is found across firms, by who they are.
-	acrossFirms := []string{"actors_person_id_firm_id_kind_key", "actors_unclaimed"}
+	acrossFirms := []string{"actors_person_id_firm_id_kind_key", "actors_unclaimed", "former_sign_ins_pkey"}
 	read, wide := map[string]bool{}, map[string]string{}
 	var visit func(query, table string, node gjson.Result)
 	visit = func(query, table string, node gjson.Result) {

@@ -18,7 +18,7 @@ func TestARevocationOnOneServerIsObeyedByTheNextRequestToAnother(t *testing.T) {
 	for writing, reading := range map[*apptest.Server]*apptest.Server{o.Server: replica, replica: o.Server} {
 		owner, reader := writing.As("owner@office.example"), reading.As("ann@office.example")
 		// The two bindings take turns, so that one request both checks a revocation and caches the next grant to go.
-		for round := range 500 {
+		for round := range revocations / 2 {
 			going, staying := round%2, 1-round%2
 			o.Exec("UPDATE bindings SET revoked_at = NULL WHERE id = $1", gid.Parse(bindings[staying]).Row)
 			if round == 0 {
@@ -30,5 +30,5 @@ func TestARevocationOnOneServerIsObeyedByTheNextRequestToAnother(t *testing.T) {
 			}
 		}
 	}
-	want.Equal(t, "revocations obeyed", obeyed, 1000)
+	want.Equal(t, "revocations obeyed", obeyed, revocations)
 }

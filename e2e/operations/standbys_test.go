@@ -72,7 +72,7 @@ func TestEveryRevocationIsObeyedThroughALaggingStandby(t *testing.T) {
 	r.awaitStandby()
 	bindings, places := []string{r.Named("a"), r.Named("b")}, []string{r.Named("secret"), r.Named("other")}
 	before, obeyed := r.standbyReads(), 0
-	for round := range 1000 {
+	for round := range revocations {
 		going, staying := round%2, 1-round%2
 		r.Exec("UPDATE bindings SET revoked_at = NULL WHERE id = $1", gid.Parse(bindings[staying]).Row)
 		r.Person("owner").Must("mutation{revokeRole(id:%q){__typename}}", bindings[going])
@@ -80,7 +80,7 @@ func TestEveryRevocationIsObeyedThroughALaggingStandby(t *testing.T) {
 			obeyed++
 		}
 	}
-	want.Equal(t, "revocations obeyed", obeyed, 1000)
+	want.Equal(t, "revocations obeyed", obeyed, revocations)
 	want.True(t, "the standby answered", r.standbyReads() > before)
 	t.Logf("the standby answered %d of them", r.standbyReads()-before)
 }

@@ -58,6 +58,10 @@ func (c *Cluster) launchPostmaster(ctx context.Context, l *launcher, options Opt
 	}
 	cmd := l.command(context.WithoutCancel(ctx), c.install.program("postgres"), args...)
 	cmd.Stdout, cmd.Stderr = log, log
+	if options.Disposable {
+		// Its backends live for a moment, a sixth of which would go to faulting in small pages.
+		cmd.Env = append(cmd.Env, "GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=8388608")
+	}
 	if c.postmaster, err = spawn(cmd); err != nil {
 		return fmt.Errorf("run PostgreSQL: %w", err)
 	}

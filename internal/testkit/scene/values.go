@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"os"
 	"slices"
 	"testing"
 	"time"
@@ -18,3 +19,11 @@ func Eventually(t *testing.T, claim string, holds func() bool) {
 }
 
 func Sorted(refs []string) []string { return slices.Sorted(slices.Values(refs)) }
+
+// Rounds is how often a test repeats itself: the first, or the second under `make thorough`.
+func Rounds[N int | int64](usually, thoroughly N) N {
+	if os.Getenv("PRIVITY_TEST_THOROUGH") != "" {
+		return thoroughly
+	}
+	return usually
+}

@@ -57,8 +57,8 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 	if diff := cmp.Diff(excused, unfilled); diff != "" {
 		t.Error(diff)
 	}
-	// Keys and events are bound to ids that an import changes, history is of the past, and so are orphaned files.
-	if diff := cmp.Diff([]string{"api_keys", "audit_events", "fact_history", "orphaned_files"}, empty); diff != "" {
+	// Keys and events are bound to ids that an import changes, history is of the past, and so are former sign-ins and orphaned files.
+	if diff := cmp.Diff([]string{"api_keys", "audit_events", "fact_history", "former_sign_ins", "orphaned_files"}, empty); diff != "" {
 		t.Error(diff)
 	}
 }
