@@ -24,6 +24,22 @@ func (s *Stage) Shared(ctx context.Context, name string) (*Site, error) {
 	return site, site.migrate(ctx)
 }
 
+// Kept is a database with one firm, which is imported unless an earlier run has.
+func (s *Stage) Kept(ctx context.Context, name string, records func() []any) (*Site, error) {
+	site := &Site{stage: s, Database: "privity_" + name}
+	if err := site.migrate(ctx); err != nil {
+		return nil, err
+	}
+	var there bool
+	if err := site.Admin.QueryRow(ctx, "SELECT EXISTS (TABLE firms)").Scan(&there); err != nil || there {
+		return site, err
+	}
+	if _, err := site.AddFirm(ctx, records()); err != nil {
+		return nil, err
+	}
+	return site, site.Settle(ctx)
+}
+
 // AddFirm times `privity import` of some records.
 func (s *Site) AddFirm(ctx context.Context, records []any) (time.Duration, error) {
 	var file bytes.Buffer

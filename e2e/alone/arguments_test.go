@@ -173,6 +173,8 @@ func (w *writer) text(name string) string {
 		return w.dice.oneOf("$herAddress", fmt.Sprintf(`"guest%d@elsewhere.example"`, w.number))
 	case name == "scopes":
 		return `"portal:document:list"`
+	case strings.HasSuffix(name, "pattern"):
+		return `"N{1}"`
 	case name == "currency":
 		return `"EUR"`
 	case name == "denywhen":

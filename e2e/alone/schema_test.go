@@ -148,6 +148,7 @@ var idNames = map[string][]gid.Kind{
 	"owner":            {gid.Actor},
 	"assignee":         {gid.Actor},
 	"member":           {gid.Actor},
+	"setRef":           {gid.Account, gid.Engagement, gid.Document},
 	"revokeBreakGlass": {gid.Binding},
 }
 
@@ -159,6 +160,9 @@ func (s *schema) kindsOfID(m field, argument string) []gid.Kind {
 			return []gid.Kind{kindOfType(d.Name)}
 		}
 		name = m.Name
+	}
+	if name == "parent" && strings.HasSuffix(m.Name, "Folder") {
+		name = "folder"
 	}
 	if kinds, known := idNames[name]; known {
 		return kinds

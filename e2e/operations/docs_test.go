@@ -37,6 +37,19 @@ func TestTheAPIPagesExamplesRun(t *testing.T) {
 	}
 }
 
+func TestTheSearchPagesExamplesRun(t *testing.T) {
+	t.Parallel()
+	c := DemoFirm(t)
+	shows := []string{`"snippet":"Shop lease`, `"invoices":{"totalCount"`, "supply agreement"}
+	examples := CodeBlocks(t, InRepository("docs/search.md"), "graphql")
+	want.Equal(t, "the examples", len(examples), len(shows))
+	for i, example := range examples {
+		reply := c.Preston.Post("/graphql", Object{"query": example})
+		want.Equal(t, "the errors of "+example, reply.Codes(), nil)
+		want.Contains(t, string(reply.Body), shows[i])
+	}
+}
+
 func TestTheNeedToKnowPagesExamplesRun(t *testing.T) {
 	t.Parallel()
 	s := apptest.New(t, BootstrappedBy(FounderEmail))

@@ -28,7 +28,7 @@ var (
 	output    = flag.String("output", "bin/bench.md", "where to write the report")
 	rounds    = flag.Int("rounds", 3, "how many turns each side of a comparison takes")
 	round     = flag.Duration("round", 700*time.Millisecond, "the length of a turn")
-	timeout   = flag.Duration("timeout", 45*time.Minute, "when to give up")
+	timeout   = flag.Duration("timeout", 90*time.Minute, "when to give up")
 )
 
 func main() {

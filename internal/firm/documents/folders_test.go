@@ -66,7 +66,8 @@ func TestFoldersStayATreeInOnePlace(t *testing.T) {
 	o.Cannot(fault.Conflict, "staff", folderIn("open", "ETE", ""), "updateFolder(id:$f1,input:{parentId:null})")
 	o.Cannot(fault.LimitExceeded, "staff", folderIn("open", "Too deep", "f15"), "updateFolder(id:$f0,input:{parentId:$beside})")
 	o.Cannot(fault.BadInput, "staff", "updateFolder(id:$f0,input:{parentId:$f3})", "updateFolder(id:$f0,input:{parentId:$f0})", folderIn("open", " ", ""),
-		folderIn("open", "X", "elsewhere"), "moveDocumentLink(linkId:$memoLink,folderId:$elsewhere)", LinkTo("memo", "inOpen", "WORKING", "folderId:$f0"))
+		folderIn("open", "X", "elsewhere"), "moveDocumentLink(linkId:$memoLink,folderId:$elsewhere)")
+	o.Cannot(fault.BadInput, "partner", LinkTo("memo", "inOpen", "WORKING", "folderId:$f0"))
 	o.Cannot(fault.NotFound, "staff", folderIn("open", "X", "hidden"), "moveDocumentLink(linkId:$memoLink,folderId:$hidden)")
 	o.Person("staff").Fails(fault.Conflict, "%s", o.Fill("mutation{deleteFolder(id:$f0)}"))
 

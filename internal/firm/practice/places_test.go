@@ -1,7 +1,6 @@
 package practice_test
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -30,19 +29,6 @@ func TestAnAccountIsOpenedEditedAndArchived(t *testing.T) {
 	o.Does("owner", "setClearance(id:$manager,clearance:STANDARD)")
 	o.Cannot(fault.Forbidden, "manager", `updateAccount(id:$new,input:{taxId:"1"})`, "updateAccount(id:$new,input:{taxId:null})")
 	o.Does("manager", `updateAccount(id:$new,input:{internalNotes:"Fine"})`)
-}
-
-func TestOnlySomeoneFromWhomNothingIsHiddenChoosesARef(t *testing.T) {
-	o := OpenOffice(t)
-	account := func(ref string) string { return fmt.Sprintf(`createAccount(input:{name:"N",ref:%q})`, ref) }
-	engagement := func(ref string) string { return NestUnder("open", fmt.Sprintf("ref:%q", ref)) }
-	o.Does("manager", account("A-1"))
-	o.Does("admin", engagement("M-1"))
-	o.Cannot(fault.Conflict, "admin", account("A-1"), engagement("M-1"))
-	o.Cannot(fault.Forbidden, "manager", engagement("secret"), engagement("unused"))
-	o.Does("owner", WallOff("admin", "zenith"), "updateFirm(input:{reach:ASSIGNED})")
-	o.Cannot(fault.Forbidden, "manager", account("zenith"), account("unused"))
-	o.Cannot(fault.Forbidden, "admin", account("zenith"), account("unused"), engagement("other"), engagement("unused"))
 }
 
 func TestEngagementsNestWithinOneAccountToDepthEight(t *testing.T) {

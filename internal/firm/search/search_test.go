@@ -10,6 +10,7 @@ import (
 	"privity/internal/firm/search"
 	"privity/internal/surface/app"
 	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/sample"
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
 	"privity/internal/value/fault"
@@ -96,7 +97,7 @@ func TestStaffSearchTheNewestVersionAndAClientTheNewestPublished(t *testing.T) {
 
 	o.Does("owner", "deleteDocument(id:$advice)")
 	finds(o, "partner", "markup")
-	o.Asks("owner", "mutation{"+PurgeOf("advice")+"}")
+	o.Asks("owner", PurgeOf("advice"))
 	want.Equal(t, "texts after the purge", o.Count("SELECT count(*) FROM document_texts"), 0)
 }
 
@@ -176,15 +177,15 @@ func TestACommonWordIsPagedAndCountedExactly(t *testing.T) {
 
 func TestTheServerReadsNewAndStoredFilesByItself(t *testing.T) {
 	o := OpenOffice(t, CleaningUpOften)
-	o.Uploads("stored", "partner", "open", DocxOf("Ovens in Word"))
-	o.Uploads("bad", "partner", "open", DocxOf("Cut short")[:90])
+	o.Uploads("stored", "partner", "open", sample.Docx("Ovens in Word"))
+	o.Uploads("bad", "partner", "open", sample.Docx("Cut short")[:90])
 	reading := o.Replica(func(c *app.Config) { c.Files.ReadTexts = true })
 	o.Clients["partner"] = reading.As("partner@office.example").Acting("office", "staff")
 	o.Uploads("new", "partner", "open", "Ovens in plain")
 	Eventually(t, "all are read", func() bool {
 		return o.Count("SELECT count(*) FROM document_versions WHERE text_status = 'PENDING'") == 0
 	})
-	finds(o, "partner", "ovens", "CONTENT Ovens in Word", "CONTENT Ovens in plain")
+	finds(o, "partner", "ovens", "CONTENT Ovens in plain", "CONTENT Ovens in Word")
 	o.Has("partner", "bad", "Document", "file{textStatus textNote}", `{"file":{"textStatus":"UNREADABLE","textNote":"the file is damaged"}}`)
 
 	assistant := ConnectAssistant(t, o.Person("staff"), o.URL)

@@ -36,15 +36,17 @@ var kinds = []gid.Kind{gid.Account, gid.Engagement, recordtype.Contacts.Kind, gi
 // Covers reports whether a search finds rows of a type by their names.
 func Covers(t authz.ResourceType) bool { return slices.Contains(kinds, gid.Kind(t)) }
 
+func typeOf(kind gid.Kind) authz.ResourceType { return access.ReadActionOf(kind).Spec().Type }
+
 func subjectsOf(v *access.Viewer, types []authz.ResourceType) (subjects []*subject, err error) {
 	for _, t := range types {
-		if !slices.ContainsFunc(kinds, func(kind gid.Kind) bool { return access.DecidedAs(kind) == t }) {
+		if !slices.ContainsFunc(kinds, func(kind gid.Kind) bool { return typeOf(kind) == t }) {
 			return nil, fault.BadInput.Errorf("%s is not searched: types can hold ACCOUNT, ENGAGEMENT, CONTACT, DOCUMENT, WORK_ITEM and, for messages, CONVERSATION",
 				strings.ToUpper(string(t)))
 		}
 	}
 	for number, kind := range kinds {
-		if types != nil && !slices.Contains(types, access.DecidedAs(kind)) {
+		if types != nil && !slices.Contains(types, typeOf(kind)) {
 			continue
 		}
 		s := &subject{number: number, kind: kind, table: recordtype.TableOf(kind), firm: v.FirmID}

@@ -60,7 +60,8 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 		t.Error(diff)
 	}
 	// Keys and events are bound to ids that an import changes, history is of the past, and so are former sign-ins and orphaned files.
-	if diff := cmp.Diff([]string{"api_keys", "audit_events", "fact_history", "former_sign_ins", "orphaned_files"}, empty); diff != "" {
+	// Texts and series follow from the files and the refs.
+	if diff := cmp.Diff([]string{"api_keys", "audit_events", "document_texts", "fact_history", "former_sign_ins", "number_series", "orphaned_files"}, empty); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -76,7 +77,7 @@ func TestAnExportImportedAgainExportsTheSameBytes(t *testing.T) {
 			tables = append(tables, declared.Table)
 		}
 		for _, table := range tables {
-			execute(t, source, "UPDATE "+table+" SET ref = NULL WHERE id % 3 = 0")
+			execute(t, source, "DROP TRIGGER IF EXISTS ref_stays ON "+table+"; UPDATE "+table+" SET ref = NULL WHERE id % 3 = 0")
 		}
 		exported := mustExport(t, source, summary.Ref)
 		if diff := cmp.Diff(summary.Records, mustImport(t, target, exported).Records); diff != "" {

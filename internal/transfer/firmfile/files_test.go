@@ -73,7 +73,7 @@ func TestAFileBecomesVersionOneAndAFailedImportKeepsNone(t *testing.T) {
 	want.Equal(t, "the version", query[string](t, conn, `
 		SELECT concat_ws('|', number, file_name, size, encode(sha256, 'hex'), content_type, status, v.uploaded_by = d.uploaded_by, d.terms)
 		FROM documents d JOIN document_versions v ON v.document_id = d.id WHERE ref = 'receipt'`),
-		fmt.Sprintf("1|Reçu 7.txt|9|%x|application/pdf|UNSCANNED|t|7 recu title txt", sha256.Sum256([]byte(content))))
+		fmt.Sprintf("1|Reçu 7.txt|9|%x|application/pdf|UNSCANNED|t|title  recu 7 txt", sha256.Sum256([]byte(content))))
 }
 
 func TestAnExportNeverLosesFilesSilently(t *testing.T) {

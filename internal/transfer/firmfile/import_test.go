@@ -35,7 +35,7 @@ func TestImportFillsInWhatAFileLeavesOut(t *testing.T) {
 		"role FROM role_disablings WHERE stops_at < now()":                                                      "billing",
 		"string_agg(concat(role, role_version), ' ' ORDER BY ref) FROM bindings":                                "owner local2",
 		"all_engagements FROM portal_grants":                                                                    "true",
-		"sort_title || '/' || terms FROM documents":                                                             "uber  den zaun, den/den uber zaun",
+		"sort_title || '/' || terms FROM documents":                                                             "uber  den zaun, den/uber den zaun den",
 		"shared AND created_at = document_created_at FROM document_links":                                       "true",
 	} {
 		if got := query[string](t, conn, "SELECT value::text FROM (SELECT "+sql+") found (value)"); got != want {

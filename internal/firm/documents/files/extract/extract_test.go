@@ -20,7 +20,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"privity/internal/firm/documents/files/extract"
-	. "privity/internal/testkit/scene"
+	"privity/internal/testkit/sample"
 	"privity/internal/testkit/want"
 	"privity/internal/value/lifecycle"
 )
@@ -59,17 +59,17 @@ func TestEachFormatGivesItsText(t *testing.T) {
 	r := newReader(t, &extract.Reader{})
 	russian, nihongo := "Договор аренды помещения заключён между сторонами на срок пять лет.", "この賃貸借契約は、当事者の間で五年間の期間について締結されたものです。"
 	for name, c := range map[string][2]string{
-		"docx": {ZipOf(
+		"docx": {sample.Zip(
 			"word/document.xml", `<d><p><r><t>Indem</t></r><del><r><delText>gone</delText></r></del><r><t>nity</t><tab/><t>clause</t></r></p><p><r><t>Next</t></r></p></d>`,
 			"word/footnotes.xml", `<f><p><r><t>A footnote</t></r></p></f>`), "Indemnity clause\nNext\nA footnote"},
-		"pptx": {ZipOf("ppt/presentation.xml", "<p/>", "ppt/slides/slide10.xml", "<s><p><t>Ten</t></p></s>", "ppt/slides/slide2.xml", "<s><p><t>Two</t></p></s>"), "Two\nTen"},
-		"odt":  {ZipOf("mimetype", "application/vnd.oasis.opendocument.text", "content.xml", "<d><h>Lease</h><p>Ov<span>ens</span><s/>stay</p></d>"), "Lease\nOvens stay"},
+		"pptx": {sample.Zip("ppt/presentation.xml", "<p/>", "ppt/slides/slide10.xml", "<s><p><t>Ten</t></p></s>", "ppt/slides/slide2.xml", "<s><p><t>Two</t></p></s>"), "Two\nTen"},
+		"odt":  {sample.Zip("mimetype", "application/vnd.oasis.opendocument.text", "content.xml", "<d><h>Lease</h><p>Ov<span>ens</span><s/>stay</p></d>"), "Lease\nOvens stay"},
 		"xlsx": {workbook(t), "Sheet1\nOvens 1200"},
 		"html": {"<!doctype html><style>p{}</style><p>Ov<b>en</b>s &amp; hobs<script>hidden()</script><p>stay", "Ovens & hobs\nstay"},
 		"eml": {"From: a@b.example\r\nSubject: =?utf-8?q?Caf=C3=A9?=\r\nMIME-Version: 1.0\r\nContent-Type: multipart/mixed; boundary=x\r\n\r\n" +
 			"--x\r\nContent-Type: text/plain; charset=iso-8859-1\r\nContent-Transfer-Encoding: quoted-printable\r\n\r\nCr=E8me\r\n" +
 			"--x\r\nContent-Type: application/octet-stream; name=a.docx\r\nContent-Transfer-Encoding: base64\r\n\r\n" +
-			base64.StdEncoding.EncodeToString([]byte(DocxOf("Attached"))) + "\r\n--x--\r\n", "Café\na@b.example\nCrème\na.docx\nAttached"},
+			base64.StdEncoding.EncodeToString([]byte(sample.Docx("Attached"))) + "\r\n--x--\r\n", "Café\na@b.example\nCrème\na.docx\nAttached"},
 		"UTF-8":        {"\uFEFFCafé\x01 au\r\nlait", "Café au\nlait"},
 		"UTF-16":       {encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "Café 契約"), "Café 契約"},
 		"bare UTF-16":  {encoded(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "Café au lait"), "Café au lait"},
@@ -94,10 +94,10 @@ func TestABadFileMarksItselfAndHarmsNoOther(t *testing.T) {
 		status lifecycle.Text
 		note   string
 	}{
-		{DocxOf("Cut short")[:90], lifecycle.TextUnreadable, "damaged"},
-		{ZipOf("word/document.xml", "<d><p>"), lifecycle.TextUnreadable, "damaged"},
+		{sample.Docx("Cut short")[:90], lifecycle.TextUnreadable, "damaged"},
+		{sample.Zip("word/document.xml", "<d><p>"), lifecycle.TextUnreadable, "damaged"},
 		{bomb.String(), lifecycle.TextUnreadable, "unpacks to more"},
-		{ZipOf("encrypted-package", "x"), lifecycle.TextUnreadable, "password"},
+		{sample.Zip("encrypted-package", "x"), lifecycle.TextUnreadable, "password"},
 		{"\x00\x01\x02\xfe binary", lifecycle.NoText, "not read"},
 		{picture.String(), lifecycle.NoText, "no program is set up"},
 		{"", lifecycle.NoText, ""},
@@ -122,34 +122,15 @@ func TestAFileThatTakesTooLongIsGivenUp(t *testing.T) {
 	want.Equal(t, "the next file", read(t, r, "Fine").Text, "Fine")
 }
 
-// pdfOf has a page for each content stream. /I is a picture. It has no index, which readers rebuild.
-func pdfOf(picture string, pages ...string) string {
-	stream := func(keys, data string) string {
-		return fmt.Sprintf("<<%s/Length %d>>stream\n%s\nendstream", keys, len(data), data)
-	}
-	objects, kids := []string{"<</Type/Catalog/Pages 2 0 R>>", "", stream("/Type/XObject/Subtype/Image/Width 15/Height 7/ColorSpace/DeviceGray/BitsPerComponent 8/Interpolate true", picture)}, ""
-	for _, page := range pages {
-		kids += fmt.Sprint(len(objects)+1, " 0 R ")
-		objects = append(objects, fmt.Sprintf("<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 120]/Contents %d 0 R"+
-			"/Resources<</XObject<</I 3 0 R>>/Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>>>>>", len(objects)+2), stream("", page))
-	}
-	objects[1] = fmt.Sprintf("<</Type/Pages/Count %d/Kids[%s]>>", len(pages), kids)
-	file := "%PDF-1.4\n"
-	for i, object := range objects {
-		file += fmt.Sprintf("%d 0 obj\n%s\nendobj\n", i+1, object)
-	}
-	return file + "trailer<</Root 1 0 R>>\n%%EOF"
-}
-
 func TestAPDFIsReadAndAScannedPageGoesThroughTesseract(t *testing.T) {
 	r := newReader(t, &extract.Reader{})
-	blank, line := strings.Repeat("\xff", 15*7), "BT /F 24 Tf 20 50 Td (%s) Tj ET"
-	want.Equal(t, "text", read(t, r, pdfOf(blank, fmt.Sprintf(line, "The ovens"), fmt.Sprintf(line, "stay behind"))),
+	const line = "BT /F 24 Tf 20 50 Td (%s) Tj ET"
+	want.Equal(t, "text", read(t, r, sample.PDF(fmt.Sprintf(line, "The ovens"), fmt.Sprintf(line, "stay behind"))),
 		extract.Result{Status: lifecycle.TextIndexed, Text: "The ovens\nstay behind", Pages: 2})
 	want.Equal(t, "damaged", read(t, r, "%PDF-1.4\nnothing").Status, lifecycle.TextUnreadable)
 
 	// With a picture on it, a page that has little text is drawn and read, so its words come twice.
-	scan := pdfOf(blank, "q 9 0 0 9 0 0 cm /I Do Q "+fmt.Sprintf(line, "Bakery lease"))
+	scan := sample.PDF("q 9 0 0 9 0 0 cm /I Do Q " + fmt.Sprintf(line, "Bakery lease"))
 	want.Contains(t, string(read(t, r, scan).Note), "no program is set up")
 	r.OCR.Tesseract = "tesseract"
 	want.NoError(t, r.OCR.Check(t.Context()))

@@ -58,7 +58,7 @@ func (r *reading) part(m *message.Entity) error {
 	}
 	content, _ := io.ReadAll(m.Body) // As above.
 	_, disposition, _ := m.Header.ContentDisposition()
-	if err := r.add(cmp.Or(disposition["filename"], parameters["name"]) + "\n"); err != nil {
+	if err := r.add("\n" + cmp.Or(disposition["filename"], parameters["name"]) + "\n"); err != nil {
 		return err
 	}
 	switch {
