@@ -11,6 +11,10 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"privity/bench/firm"
+	"privity/bench/load"
+	"privity/bench/report"
+	"privity/bench/stage"
 	"privity/internal/firm/documents/files/extract"
 	"privity/internal/testkit/sample"
 )

@@ -5,6 +5,11 @@ import (
 	"context"
 	"fmt"
 	"strings"
+
+	"privity/bench/firm"
+	"privity/bench/load"
+	"privity/bench/report"
+	"privity/bench/stage"
 )
 
 // The orders of each list, besides that of creation.

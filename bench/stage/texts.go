@@ -2,11 +2,13 @@ package stage
 
 import (
 	"context"
+	"log"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 
+	"privity/bench/firm"
 	"privity/internal/value/gid"
 	"privity/internal/value/text"
 )

@@ -54,7 +54,10 @@ var exceptions = []exception{
 		when: func(o observer, _ call) bool { return o.superadmin },
 	},
 	{
-		reason: "a ref is taken", tells: "CONFLICT", where: []string{"Mutation.createAccount", "Mutation.createEngagement", "Mutation.createRole"},
+		reason: "a ref is taken", tells: "CONFLICT", where: []string{
+			"Mutation.createAccount", "Mutation.createEngagement", "Mutation.createRole", "Mutation.createContact", "Mutation.createEngagementLine", "Mutation.createWorkItem",
+			"Mutation.createQuote", "Mutation.createInvoice", "Mutation.createConversation", "Mutation.bookAppointment", "Mutation.requestUpload|Mutation.setRef",
+		},
 		when: func(_ observer, c call) bool { return c.echoes("ref") },
 	},
 	{

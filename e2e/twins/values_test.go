@@ -49,6 +49,7 @@ var hints = map[string][]string{
 	"Mutation.purgeDocument id": {"permit.trashed"}, "Mutation.purgeDocuments ids": {"backstage.trashed"},
 	"Mutation.publishVersion linkId": {"contract.link1"}, "Mutation.withdrawVersion linkId": {"contract.link1"},
 	"Mutation.adoptApiKey id": {"printer.key"}, "Mutation.createEngagement accountId": {"reserve"},
+	"Mutation.setRef id":         {"notice"},
 	"Mutation.rescanDocument id": {"bulky"}, "Mutation.releaseVersion documentId": {"locked"}, "Mutation.requestDownload documentId": {"lease.letter"},
 }
 

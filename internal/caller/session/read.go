@@ -1,8 +1,10 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"privity/internal/audit"
 	"privity/internal/authz"
@@ -96,6 +98,8 @@ func (s *Session) Flush(ctx context.Context) error {
 	s.viewer.Settle()
 	s.conn.Rollback(ctx)
 	if events := s.journal.Take(); len(events) > 0 {
+		// Fields are resolved side by side. A question is logged before the rows that it reached, whichever came first.
+		slices.SortStableFunc(events, func(a, b audit.Event) int { return cmp.Compare(min(a.Target.Row, 1), min(b.Target.Row, 1)) })
 		return s.record(ctx, audit.Operation{}, events)
 	}
 	return nil

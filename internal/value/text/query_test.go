@@ -28,6 +28,7 @@ func TestWhatIsFoundIsMarked(t *testing.T) {
 		{"2026-0042", "Matter [2026/0042]"},
 		{"OConnor", "Ms [O’Connor's] will"},
 		{"O'Connor", "[OConnor]"},
+		{"protégé", "A [prot´eg´e]"},
 		{"connor", "[O'Connor]"},
 		{"agreement", "An [agree\u00adment]"},
 		{"كتاب", "هذا [كِتَابٌ]"},

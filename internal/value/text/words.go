@@ -46,6 +46,9 @@ func spelling(r rune) rune {
 	return r
 }
 
+// Some PDFs set an accent beside its letter, and some people type one for an apostrophe. Folding would make it a space.
+var looseAccents = strings.NewReplacer("´", "'", "¨", "'", "˜", "'", "¸", "'", "ˆ", "'", "ˇ", "'")
+
 var sameLetters = map[rune]rune{'ٱ': 'ا', 'ى': 'ي', 'ی': 'ي', 'ک': 'ك', 'ة': 'ه'}
 
 // letter is a folded character, with the bytes that it came from.
@@ -72,7 +75,7 @@ func letters(s string) iter.Seq[letter] {
 			cluster := s[at : at+size]
 			plain, known := folded[cluster]
 			if !known {
-				plain = norm.NFC.String(strings.Map(spelling, norm.NFD.String(Fold(cluster))))
+				plain = norm.NFC.String(strings.Map(spelling, norm.NFD.String(Fold(looseAccents.Replace(cluster)))))
 				folded[cluster] = plain
 			}
 			for _, r := range plain {

@@ -120,7 +120,7 @@ func (r *reading) any(file []byte) error {
 		return r.mail(file)
 	case is("text/html", "application/xhtml+xml"):
 		return r.html(decodeHTML(file))
-	case is("text/plain") && !is("text/rtf"), isBareUTF16(file):
+	case is("text/plain") && !is("text/rtf"), isBareUTF16(file), kind.Parent() == nil && isPadded(file):
 		return r.add(decode(file))
 	}
 	return unknown

@@ -71,6 +71,8 @@ func TestEachFormatGivesItsText(t *testing.T) {
 			"--x\r\nContent-Type: application/octet-stream; name=a.docx\r\nContent-Transfer-Encoding: base64\r\n\r\n" +
 			base64.StdEncoding.EncodeToString([]byte(sample.Docx("Attached"))) + "\r\n--x--\r\n", "Café\na@b.example\nCrème\na.docx\nAttached"},
 		"UTF-8":        {"\uFEFFCafé\x01 au\r\nlait", "Café au\nlait"},
+		"a stray byte": {"Zoë's crème brûlée \x92 café", "Zoë's crème brûlée \uFFFD café"},
+		"padded":       {"Ovens\x00\x00\x00 and hobs", "Ovens and hobs"},
 		"UTF-16":       {encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "Café 契約"), "Café 契約"},
 		"bare UTF-16":  {encoded(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "Café au lait"), "Café au lait"},
 		"Windows-1252": {encoded(t, charmap.Windows1252, "Café – 5 €"), "Café – 5 €"},

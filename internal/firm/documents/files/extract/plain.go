@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/gabriel-vasile/mimetype"
 	"github.com/gogs/chardet"
 	"golang.org/x/net/html"
 	"golang.org/x/net/html/charset"
@@ -40,10 +41,29 @@ func decode(file []byte) string {
 	case bytes.HasPrefix(file, []byte("\xff\xfe")), bytes.HasPrefix(file, []byte("\xfe\xff")), isBareUTF16(file):
 		decoded, _ := io.ReadAll(text.Unicode(bytes.NewReader(file))) // What is not valid becomes U+FFFD.
 		return string(decoded)
-	case utf8.Valid(file) && !bytes.Contains(file, []byte("\x1b$B")):
+	case isMostlyUTF8(file) && !bytes.Contains(file, []byte("\x1b$B")):
 		return string(file)
 	}
 	return decodeAs(guess(file[:min(len(file), sample)]), file)
+}
+
+// isMostlyUTF8 forgives a stray byte. Text in an older encoding has far more of those than of valid sequences.
+func isMostlyUTF8(file []byte) bool {
+	valid, stray := 0, 0
+	for _, r := range string(file) {
+		if r == utf8.RuneError {
+			stray++
+		} else if r >= utf8.RuneSelf {
+			valid++
+		}
+	}
+	return stray*3 <= valid || utf8.Valid(file)
+}
+
+// isPadded recognises text that has NULs in it, as fixed-width exports do.
+func isPadded(file []byte) bool {
+	rest := bytes.ReplaceAll(file[:min(len(file), sample)], []byte{0}, nil)
+	return len(rest) > 0 && file[0] != 0 && mimetype.Detect(rest).Is("text/plain") && isMostlyUTF8(rest)
 }
 
 func guess(start []byte) encoding.Encoding {
