@@ -28,7 +28,6 @@ linters:
     - nolintlint
     - rowserrcheck
     - sloglint
-    - tparallel
     - unconvert
     - usestdlibvars
     - usetesting

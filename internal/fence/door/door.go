@@ -29,12 +29,12 @@ func open(ctx context.Context) context.Context {
 
 // passes reports whether a value of this type can hold no words and no money.
 func passes(t reflect.Type) bool {
-	switch kind := t.Kind(); {
-	case kind == reflect.Pointer || kind == reflect.Slice:
+	switch kind := t.Kind(); kind {
+	case reflect.Pointer, reflect.Slice:
 		return t.Elem().Kind() != reflect.Uint8 && passes(t.Elem())
-	case kind == reflect.String:
+	case reflect.String:
 		return t != reflect.TypeFor[string]() // A named string is an enum.
-	case kind == reflect.Struct:
+	case reflect.Struct:
 		return t.ConvertibleTo(reflect.TypeFor[time.Time]())
 	default:
 		return kind >= reflect.Bool && kind <= reflect.Int64 && t != reflect.TypeFor[money.Amount]()

@@ -23,7 +23,7 @@ func listens(o *Office, open Opener, url string, c *apptest.Client, query string
 	return open(o.T, url, c.Header, o.Fill(query)).AwaitLive(func(word string) { o.Does("owner", Say("lobby", word)) })
 }
 
-func TestEachMessageIsAuthorizedAsAnotherReplicaDeliversIt(t *testing.T) { //nolint:tparallel // Opening an office does.
+func TestEachMessageIsAuthorizedAsAnotherReplicaDeliversIt(t *testing.T) {
 	EachTransport(t, func(t *testing.T, open Opener) {
 		o := OpenPractice(t, "message:read")
 		replica := o.Replica()
@@ -46,7 +46,7 @@ func TestEachMessageIsAuthorizedAsAnotherReplicaDeliversIt(t *testing.T) { //nol
 	})
 }
 
-func TestADocumentsChangesReachOnlyThoseWhoMayKnowOfThem(t *testing.T) { //nolint:tparallel // Opening an office does.
+func TestADocumentsChangesReachOnlyThoseWhoMayKnowOfThem(t *testing.T) {
 	EachTransport(t, func(t *testing.T, open Opener) {
 		o := OpenPractice(t, "message:read")
 		event := func(kind, title string) string {
@@ -72,7 +72,7 @@ func TestADocumentsChangesReachOnlyThoseWhoMayKnowOfThem(t *testing.T) { //nolin
 	})
 }
 
-func TestAStreamNeedsACredentialAndEndsWithItOrItsActor(t *testing.T) { //nolint:tparallel // Opening an office does.
+func TestAStreamNeedsACredentialAndEndsWithItOrItsActor(t *testing.T) {
 	EachTransport(t, func(t *testing.T, open Opener) {
 		o := OpenOffice(t)
 		replica := o.Replica()

@@ -114,7 +114,7 @@ func SetDisabled(ctx context.Context, id gid.ID, disabled bool, reason *string) 
 		return nil, err
 	}
 	// To disable whom the directory disabled is to keep it from enabling them.
-	if actor.Disabled == disabled && !(disabled && actor.DirectoryDisabled) {
+	if actor.Disabled == disabled && (!disabled || !actor.DirectoryDisabled) {
 		return nil, fault.Conflict.Errorf("the actor is in that state already")
 	}
 	if own, err := IsOwnPerson(ctx, actor.ID); err != nil || (own && !disabled) {

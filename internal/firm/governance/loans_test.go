@@ -19,7 +19,7 @@ func clerks(o *Office, holder, first, second string) {
 	o.Does("insider", "updateRole(id:$small,input:{actions:["+second+"]})")
 }
 
-func TestAnOwnUpgradeFallsBackWhenWhatAllowedItEnds(t *testing.T) { //nolint:tparallel // Opening an office does.
+func TestAnOwnUpgradeFallsBackWhenWhatAllowedItEnds(t *testing.T) {
 	for _, holder := range []string{"insider", "desk"} {
 		t.Run(holder, func(t *testing.T) {
 			o := OpenOffice(t)
@@ -118,7 +118,7 @@ func TestMakingATimedSeatLastTakesTheAuthorityToGiveIt(t *testing.T) {
 	o.Does("owner", SeatIn("desk", "ann", "LEAD"))
 }
 
-func TestALoanEndsWhenItsSourceNoLongerListsIt(t *testing.T) { //nolint:tparallel // Opening an office does.
+func TestALoanEndsWhenItsSourceNoLongerListsIt(t *testing.T) {
 	viewing := strings.Join(enums(authz.RoleViewer), ",")
 	for narrowed, keeps := range map[string]bool{
 		"ROLE_ASSIGN," + viewing:                 true,

@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/json"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -27,6 +28,7 @@ func (u user) ask(ctx context.Context, query string, variables map[string]any) (
 		}
 		a.withheld = append(a.withheld, failure.Path[1:].String())
 	}
+	slices.Sort(a.withheld)
 	err = json.Unmarshal(response.Data, &a)
 	return a, err
 }

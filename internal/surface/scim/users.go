@@ -173,11 +173,12 @@ func (users) save(ctx context.Context, id gid.ID, changes []change, replace bool
 				return err
 			}
 			wanted, err := changed(actor, changes, replace)
-			if onlyDeactivate && !wanted.Active && !actor.Disabled {
+			switch {
+			case onlyDeactivate && !wanted.Active && !actor.Disabled:
 				_, err = directory.SetActive(ctx, actor, false)
-			} else if onlyDeactivate {
+			case onlyDeactivate:
 				return fault.Conflict.Errorf("the user's state has changed meanwhile")
-			} else if err == nil {
+			case err == nil:
 				_, err = directory.UpdateUser(ctx, actor, wanted)
 			}
 			return err

@@ -81,7 +81,7 @@ func (s Sample) text(t *recordtype.Type, field reflect.StructField) string {
 func (s Sample) Lacking(file string) string {
 	var lines strings.Builder
 	for _, t := range recordtype.All() {
-		if !hasOwnDrawing(t) && !regexp.MustCompile(`"type": ?"` + t.Name() + `"`).MatchString(file) {
+		if !hasOwnDrawing(t) && !regexp.MustCompile(`"type": ?"`+t.Name()+`"`).MatchString(file) {
 			plain, whole := s, s
 			plain.Ref, whole.Ref, whole.Number, whole.Whole = s.Ref+t.Name(), s.Ref+t.Name()+"Whole", s.Number+1, true
 			write(firmfile.NewEncoder(&lines), plain.Of(t), whole.Of(t))

@@ -3,6 +3,7 @@ package files
 import (
 	"archive/zip"
 	"cmp"
+	"errors"
 	"io"
 	"slices"
 )
@@ -36,7 +37,7 @@ func (r *seekingReader) ReadAt(p []byte, offset int64) (n int, err error) {
 		}
 	}
 	n, err = io.ReadFull(r.content, p)
-	if r.at = offset + int64(n); err == io.ErrUnexpectedEOF || err == io.EOF {
+	if r.at = offset + int64(n); errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
 		return n, io.EOF
 	}
 	r.err = cmp.Or(r.err, err)
