@@ -81,6 +81,8 @@ func appendIDs(ids []gid.ID, value reflect.Value) []gid.ID {
 	case value.Type() == reflect.TypeFor[gid.ID]():
 		id, _ := value.Interface().(gid.ID)
 		return append(ids, id)
+	case value.Type() == reflect.TypeFor[graphql.Omittable[*gid.ID]]():
+		return appendIDs(ids, value.MethodByName("Value").Call(nil)[0])
 	case value.Kind() == reflect.Slice:
 		for _, item := range value.Seq2() {
 			ids = appendIDs(ids, item)

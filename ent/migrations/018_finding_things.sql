@@ -92,10 +92,14 @@ BEGIN
   EXECUTE format('CREATE INDEX ON %I (firm_id, engagement_id, created_at, id) WHERE engagement_id IS NOT NULL', name);
 END $$;
 
+-- An export names a row that has no ref by its id, which an import then stores as one. It counts as none.
+CREATE FUNCTION is_stand_in(ref text, tbl text) RETURNS boolean LANGUAGE sql IMMUTABLE RETURN ref ~ ('^' || left(tbl, -1) || '_[0-9a-z]{12,13}$');
+GRANT EXECUTE ON FUNCTION is_stand_in TO privity_app;
+
 CREATE PROCEDURE take_later_ref(tbl regclass) LANGUAGE plpgsql AS $$
 BEGIN
   EXECUTE format('GRANT UPDATE (ref) ON %s TO privity_app', tbl);
-  EXECUTE format('CREATE TRIGGER ref_stays BEFORE UPDATE OF ref ON %s FOR EACH ROW WHEN (OLD.ref IS NOT NULL) EXECUTE FUNCTION refuse_change()', tbl);
+  EXECUTE format('CREATE TRIGGER ref_stays BEFORE UPDATE OF ref ON %s FOR EACH ROW WHEN (NOT is_stand_in(OLD.ref, %1$L)) EXECUTE FUNCTION refuse_change()', tbl);
 END $$;
 
 DO $$

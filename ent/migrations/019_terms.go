@@ -17,11 +17,13 @@ type derivation struct {
 	derive             func(texts []string) []string
 }
 
-func name(texts []string) []string { return []string{text.Terms(texts...), text.NaturalKey(texts[0])} }
+func name(texts []string) []string { return []string{text.Names(texts...), text.NaturalKey(texts[0])} }
 
 func place(texts []string) []string {
 	return append(name(texts[:2]), text.NaturalKey(texts[1]), text.Terms(texts[2]))
 }
+
+func names(texts []string) []string { return []string{text.Names(texts...)} }
 
 func terms(texts []string) []string { return []string{text.Terms(texts...)} }
 
@@ -33,16 +35,16 @@ var derivations = []derivation{
 	{"engagements", "name, ref, internal_notes", "terms sort_name sort_ref body_terms", place},
 	{"contacts", "name, ref, email, phone", "terms sort_name", name},
 	{"work_items", "title, ref, notes", "terms sort_name body_terms", func(t []string) []string { return append(name(t[:2]), text.Terms(t[2])) }},
-	{"invoices", "description, ref", "terms sort_ref", func(t []string) []string { return append(terms(t), text.NaturalKey(t[1])) }},
-	{"quotes", "title, ref", "terms", terms},
-	{"conversations", "title, ref", "terms", terms},
+	{"invoices", "description, ref", "terms sort_ref", func(t []string) []string { return append(names(t), text.NaturalKey(t[1])) }},
+	{"quotes", "title, ref", "terms", names},
+	{"conversations", "title, ref", "terms", names},
 	{"messages", "body", "body_terms", terms},
 	{"actors", "name, email, job_title", "terms sort_name", name},
 	{"teams", "name", "terms sort_name", name},
 	{"document_versions", "file_name", "terms", terms},
 	{"documents", "title, " + fileNames, "terms sort_name title_terms word_bits", func(t []string) []string {
-		derived := name(append(t[:1:1], strings.Split(t[1], "\n")...))
-		return append(derived, text.Terms(t[0]), strconv.FormatInt(text.WordBits(derived[0]), 10))
+		all := text.Terms(append(t[:1:1], strings.Split(t[1], "\n")...)...)
+		return []string{all, text.NaturalKey(t[0]), text.Terms(t[0]), strconv.FormatInt(text.WordBits(all), 10)}
 	}},
 }
 
@@ -65,13 +67,14 @@ func deriveTerms(ctx context.Context, tx *sql.Tx) error {
 
 // read derives the next batch, as an array for each column.
 func (d derivation) read(ctx context.Context, tx *sql.Tx, firm, id int64) (firms, ids []int64, values []any, err error) {
-	rows, err := tx.QueryContext(ctx, "SELECT firm_id, id, "+d.reads+" FROM "+d.table+" t WHERE (firm_id, id) > ($1, $2) ORDER BY firm_id, id LIMIT 2000", firm, id)
+	reads := strings.Replace(d.reads, ", ref", ", CASE WHEN NOT is_stand_in(ref, '"+d.table+"') THEN ref END", 1)
+	rows, err := tx.QueryContext(ctx, "SELECT firm_id, id, "+reads+" FROM "+d.table+" t WHERE (firm_id, id) > ($1, $2) ORDER BY firm_id, id LIMIT 2000", firm, id)
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	names, err := rows.Columns()
-	stored, targets := make([]sql.NullString, len(names)), []any{&firm, &id}
-	for i := 2; i < len(names); i++ {
+	read, err := rows.Columns()
+	stored, targets := make([]sql.NullString, len(read)), []any{&firm, &id}
+	for i := 2; i < len(read); i++ {
 		targets = append(targets, &stored[i])
 	}
 	columns := make([][]string, len(strings.Fields(d.sets)))

@@ -1622,7 +1622,7 @@ enum Action {
   ENGAGEMENT_MANAGE_ROLES
   "See a document and its details."
   DOCUMENT_READ
-  "See whether a document is under legal hold."
+  "See a document's tags, and whether it is under legal hold."
   DOCUMENT_READ_INTERNAL
   "Fetch a document's content."
   DOCUMENT_DOWNLOAD
@@ -3719,9 +3719,9 @@ input UpdateRoleInput {
 `, BuiltIn: false},
 	{Name: "../../schema/search.graphql", Input: `extend type Query {
   """
-  Finds accounts, engagements, contacts, documents, work items and messages that hold every word and "quoted phrase" of a text.
+  Finds accounts, engagements, contacts, documents, work items, conversations and messages that hold every word and "quoted phrase" of a text.
   A word with a star after it is a prefix, and so is the last, unless a space follows it. Exact names come first, then
-  other hits in names, then hits in notes, messages and files, the best first. In ` + "`" + `types` + "`" + `, CONVERSATION stands for messages.
+  other hits in names, then hits in notes, messages and files, the best first. In ` + "`" + `types` + "`" + `, CONVERSATION takes in messages.
   ` + "`" + `namesOnly` + "`" + ` leaves out notes, messages and files, as a picker would. A hit in a file is audited, without the words.
   """
   search(text: String!, types: [ResourceType!], namesOnly: Boolean! = false, first: Int, after: Cursor): SearchHitConnection!

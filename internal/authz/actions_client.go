@@ -94,7 +94,7 @@ var (
 		Firm: from(RoleReadOnly), Engagement: RoleViewer, Portal: scoped(ScopeDocumentList),
 	})
 	DocumentReadInternal = register(Spec{
-		Key: "document.read_internal", About: "See whether a document is under legal hold.", Type: TypeDocument, Reads: true,
+		Key: "document.read_internal", About: "See a document's tags, and whether it is under legal hold.", Type: TypeDocument, Reads: true,
 		Firm: from(RoleReadOnly), Engagement: RoleViewer,
 	})
 	DocumentDownload = register(Spec{

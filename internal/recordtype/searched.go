@@ -51,13 +51,15 @@ func (s *Searched) Derive(changed func(column string) bool, value func(column st
 	if slices.ContainsFunc(s.Names, changed) {
 		var names []string
 		for _, column := range s.Names {
-			names = append(names, value(column))
+			if names = append(names, value(column)); column == "ref" && s.Kind.IsStandIn(value(column)) {
+				names[len(names)-1] = ""
+			}
 		}
-		if derived["terms"] = text.Terms(names...); s.ByName {
+		if derived["terms"] = text.Names(names...); s.ByName {
 			derived["sort_name"] = text.NaturalKey(names[0])
 		}
 		if s.ByRef {
-			derived["sort_ref"] = text.NaturalKey(value("ref"))
+			derived["sort_ref"] = text.NaturalKey(names[slices.Index(s.Names, "ref")])
 		}
 	}
 	if s.Body != "" && changed(s.Body) {

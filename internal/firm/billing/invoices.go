@@ -83,7 +83,7 @@ func IssueInvoice(ctx context.Context, id gid.ID, key string) (*ent.Invoice, err
 	}
 	_, err = post(ctx, on(invoice, money.InvoiceIssued, invoice.Amount, key), func() (err error) {
 		var number *string
-		if err = mustBe(invoice, lifecycle.InvoiceDraft); err == nil && invoice.Ref == nil {
+		if err = mustBe(invoice, lifecycle.InvoiceDraft); err == nil && (invoice.Ref == nil || id.Kind.IsStandIn(*invoice.Ref)) {
 			number, err = refs.Next(ctx, recordtype.Invoices.Kind, invoice.AccountID)
 		}
 		if err == nil {

@@ -108,6 +108,7 @@ func CreateFolder(ctx context.Context, in CreateFolderInput) (*ent.Folder, error
 		return nil, err
 	}
 	id := gid.New()
+	in.Name = strings.TrimSpace(in.Name)
 	parent, err := c.find(ctx, in.ParentID)
 	if err := cmp.Or(err, c.check(id, parent, in.Name)); err != nil {
 		return nil, err
@@ -134,6 +135,9 @@ func UpdateFolder(ctx context.Context, id gid.ID, in UpdateFolderInput) (*ent.Fo
 	folder, c, err := findFolder(ctx, id)
 	if err != nil {
 		return nil, err
+	}
+	if in.Name != nil {
+		in.Name = new(strings.TrimSpace(*in.Name))
 	}
 	name, parent := *cmp.Or(in.Name, &folder.Name), folder.ParentID
 	update := folder.Update().SetSortName(text.NaturalKey(name))

@@ -6,6 +6,7 @@ import (
 
 	"privity/internal/recordtype"
 	. "privity/internal/testkit/scene"
+	"privity/internal/testkit/want"
 	"privity/internal/value/fault"
 )
 
@@ -63,13 +64,18 @@ func TestFoldersStayATreeInOnePlace(t *testing.T) {
 	o.Makes("elsewhere", "staff", folderIn("acme", "Été", ""))
 	o.Makes("hidden", "insider", folderIn("secret", "Plans", ""))
 	o.NamesLink("memoLink", "memo", "open")
-	o.Cannot(fault.Conflict, "staff", folderIn("open", "ETE", ""), "updateFolder(id:$f1,input:{parentId:null})")
+	o.Cannot(fault.Conflict, "staff", folderIn("open", "ETE ", ""), "updateFolder(id:$f1,input:{parentId:null})")
 	o.Cannot(fault.LimitExceeded, "staff", folderIn("open", "Too deep", "f15"), "updateFolder(id:$f0,input:{parentId:$beside})")
 	o.Cannot(fault.BadInput, "staff", "updateFolder(id:$f0,input:{parentId:$f3})", "updateFolder(id:$f0,input:{parentId:$f0})", folderIn("open", " ", ""),
 		folderIn("open", "X", "elsewhere"), "moveDocumentLink(linkId:$memoLink,folderId:$elsewhere)")
 	o.Cannot(fault.BadInput, "partner", LinkTo("memo", "inOpen", "WORKING", "folderId:$f0"))
 	o.Cannot(fault.NotFound, "staff", folderIn("open", "X", "hidden"), "moveDocumentLink(linkId:$memoLink,folderId:$hidden)")
 	o.Person("staff").Fails(fault.Conflict, "%s", o.Fill("mutation{deleteFolder(id:$f0)}"))
+
+	// A wall hides a refusal that names a folder behind it.
+	o.Does("owner", WallOff("admin", "secret"))
+	o.Cannot(fault.BadInput, "owner", "updateFolder(id:$beside,input:{parentId:$hidden})")
+	want.Equal(t, "refusals in sight", len(Logged(o.Person("owner"), "id", `operation:"updateFolder"`))-len(Logged(o.Person("admin"), "id", `operation:"updateFolder"`)), 1)
 
 	// What is in a folder moves up, even what its deleter cannot see.
 	o.Does("owner", "moveDocumentLink(linkId:$memoLink,folderId:$f1)", ClassifyAs("memo", "RESTRICTED"))

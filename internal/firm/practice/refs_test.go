@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"privity/internal/testkit/apptest"
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
 	"privity/internal/value/fault"
@@ -86,4 +87,20 @@ func TestWhoeverMayMakeARecordGivesItsRefOnce(t *testing.T) {
 	}
 	o.Shows("owner", `search(text:"r-9"){totalCount}`, `{"totalCount":3}`)
 	o.Cannot(fault.BadInput, "owner", `setRef(id:$desk,ref:"R")`)
+}
+
+func TestAnIDThatStandsInForARefCountsAsNone(t *testing.T) {
+	t.Parallel()
+	s := apptest.New(t)
+	s.Load(`{"type":"firm","ref":"f","name":"F","engagementPattern":"{CLIENT}.{1}","invoicePattern":"I{1}"}`,
+		`{"type":"actor","ref":"o","kind":"STAFF","email":"o@f.example","name":"O"}`, `{"type":"binding","ref":"o","actor":"o","role":"owner"}`,
+		`{"type":"account","ref":"account_1k3v0q8z7m2xa","name":"A"}`,
+		`{"type":"invoice","ref":"invoice_1k3v0q8z7m2xb","account":"account_1k3v0q8z7m2xa","description":"D","amount":1,"currency":"EUR"}`)
+	owner := s.As("o@f.example")
+	account, invoice := owner.Must("{accounts{nodes{id}}}").Get("nodes.0.id").Str, owner.Must("{invoices{nodes{id}}}").Get("nodes.0.id").Str
+	want.Equal(t, "hits", owner.Must(`{search(text:"account"){totalCount}}`).Raw, `{"totalCount":0}`)
+	want.Equal(t, "the invoice", owner.Must(`mutation{issueInvoice(id:%q,idempotencyKey:"k"){ref}}`, invoice).Raw, `{"ref":"I1"}`)
+	owner.Refused(fault.Conflict, `createEngagement(input:{accountId:%q,name:"M"})`, account)
+	owner.Refused(fault.BadInput, `createAccount(input:{name:"B",ref:%q})`, account)
+	want.Equal(t, "the account", owner.Must(`mutation{setRef(id:%q,ref:" C7 "){...on Account{ref}}}`, account).Raw, `{"ref":"C7"}`)
 }

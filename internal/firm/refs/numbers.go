@@ -43,7 +43,7 @@ func Next(ctx context.Context, kind gid.Kind, account authz.ID) (*string, error)
 	v, table := access.From(ctx), recordtype.TableOf(kind)
 	among, client := clause.New("firm_id = ?", v.FirmID), clientNumber("")
 	if pattern.OfClient() {
-		if err := door.Get(ctx, clause.New("SELECT coalesce(ref, '') FROM accounts WHERE ? AND id = ?", among, account), &client); err != nil || client == "" {
+		if err := door.Get(ctx, clause.New("SELECT coalesce(ref, '') FROM accounts WHERE ? AND id = ?", among, account), &client); err != nil || client == "" || gid.Account.IsStandIn(string(client)) {
 			return nil, cmp.Or(err, fault.Conflict.Errorf("the firm's pattern holds the client's number, and this account has none; give it one with setRef"))
 		}
 		among = clause.New("? AND account_id = ?", among, account)

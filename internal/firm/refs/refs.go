@@ -4,6 +4,7 @@ package refs
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"privity/internal/audit"
 	"privity/internal/authz"
@@ -21,6 +22,9 @@ import (
 func Check(v *access.Viewer, ref *string) error {
 	if ref != nil && !v.MayChooseRef() {
 		return fault.Denied("a client cannot choose a ref; leave it out")
+	}
+	if kind := gid.Parse(audit.Text(ref)).Kind; actions[kind] != 0 && kind.IsStandIn(*ref) {
+		return fault.BadInput.Errorf("a ref cannot look like an id, since an export names a record that has none by its id")
 	}
 	return text.Ref.RequireIfSet("ref", ref)
 }
@@ -56,9 +60,12 @@ func Set(ctx context.Context, id gid.ID, ref *string) (page.Row, error) {
 		return nil, err
 	}
 	access.LockSum(ctx, id.Row)
-	var has bool
-	if err := page.Fenced(ctx, clause.New("SELECT ref IS NOT NULL FROM "+recordtype.TableOf(id.Kind)+" WHERE firm_id = ? AND id = ?", v.FirmID, id.Row), &has); err != nil || has {
+	has, table := false, recordtype.TableOf(id.Kind)
+	if err := page.Fenced(ctx, clause.New("SELECT coalesce(NOT is_stand_in(ref, ?), false) FROM "+table+" WHERE firm_id = ? AND id = ?", table, v.FirmID, id.Row), &has); err != nil || has {
 		return nil, cmp.Or(err, fault.Conflict.Errorf("it has a ref already, and a ref never changes"))
+	}
+	if ref != nil {
+		ref = new(strings.TrimSpace(*ref))
 	}
 	switch {
 	case ref != nil && id.Kind == recordtype.Invoices.Kind:

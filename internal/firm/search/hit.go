@@ -52,7 +52,7 @@ func (s *searching) edges(ctx context.Context, found []candidate, shown int) ([]
 		edges[i] = page.Edge[*Hit]{Node: hit, Cursor: c.cursor()}
 		switch {
 		case i >= shown && hit.Field == InContent && len(loader.inContent) == 0:
-			documents.RecordSearch(ctx, gid.ID{})
+			documents.RecordSearch(ctx, gid.Document.ID(c.ID))
 		case i >= shown:
 			continue
 		case hit.Field == InContent:
@@ -112,6 +112,8 @@ func (h *Hit) snippet(ctx context.Context) (text.Snippet, error) {
 		names = []*string{&row.Name, row.Ref, row.Email, row.Phone}
 	case *ent.WorkItem:
 		names, long = []*string{&row.Title, row.Ref}, []*string{row.Notes}
+	case *ent.Conversation:
+		names = []*string{&row.Title, row.Ref}
 	case *ent.Message:
 		long = []*string{&row.Body}
 	case *ent.Document:
@@ -129,7 +131,7 @@ func (h *Hit) snippet(ctx context.Context) (text.Snippet, error) {
 	}
 	var given []string
 	for _, name := range names {
-		if name != nil && *name != "" {
+		if name != nil && *name != "" && !h.Node.GlobalID().Kind.IsStandIn(*name) {
 			given = append(given, *name)
 		}
 	}

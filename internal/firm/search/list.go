@@ -117,7 +117,7 @@ func Actors(ctx context.Context, l List[*ent.Actor, *ent.ActorQuery]) (List[*ent
 	known, err := orm.ByID(ctx, l.Query(), slices.Collect(maps.Keys(aliases)))
 	ids, keys, matching := []authz.ID{}, []string{}, []authz.ID{}
 	for id, actor := range known {
-		if ids, keys = append(ids, id), append(keys, text.NaturalKey(actor.Name)); q.Matches(text.Terms(actor.Name, audit.Text(actor.Email))) {
+		if ids, keys = append(ids, id), append(keys, text.NaturalKey(actor.Name)); q.Matches(text.Names(actor.Name, audit.Text(actor.Email))) {
 			matching = append(matching, id)
 		}
 	}

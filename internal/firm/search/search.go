@@ -66,10 +66,10 @@ func (c candidate) position() *page.Cursor { return &page.Cursor{Key: c.At, ID: 
 
 // searching is one search, whose page and count may be asked for side by side.
 type searching struct {
-	query    text.Query
-	subjects []*subject
+	query text.Query
 	// names and long give those segments that may hold a hit.
 	names, long func() ([]*segment, error)
+	inFiles     bool
 	// after ranks before every hit, unless a cursor was given.
 	after candidate
 }
@@ -81,7 +81,7 @@ func Hits(ctx context.Context, request Request, args page.Args) (*page.Connectio
 	if err := cmp.Or(err, typesErr); err != nil {
 		return nil, err
 	}
-	s := &searching{query: q, subjects: subjects, after: candidate{rank: -1}}
+	s := &searching{query: q, after: candidate{rank: -1}}
 	if args.After != nil {
 		key, _ := args.After.Key.(page.Ranked)
 		s.after = candidate{ID: args.After.ID, At: key.At, rank: int(key.Rank)}
@@ -92,7 +92,7 @@ func Hits(ctx context.Context, request Request, args page.Args) (*page.Connectio
 			names = append(names, subject.inNames(q, request.Text))
 		}
 		if len(q) > 0 && !subject.mayReadLong.IsFalse() && !request.NamesOnly {
-			long = append(long, subject.inLongText(q))
+			long, s.inFiles = append(long, subject.inLongText(q)), s.inFiles || subject.kind == gid.Document
 		}
 	}
 	s.names = sync.OnceValues(func() ([]*segment, error) { return probe(ctx, names) })
@@ -136,7 +136,7 @@ func (s *searching) extend(ctx context.Context, found []candidate, limit int, g 
 func (s *searching) inNames(ctx context.Context, limit int) (found []candidate, err error) {
 	segments, err := s.names()
 	for _, g := range segments {
-		if err == nil {
+		if err == nil && !g.exact.IsFalse() {
 			found, err = s.extend(ctx, found, limit, g.onlyExact(), exactTier+g.number, nil)
 		}
 	}
@@ -184,14 +184,16 @@ func (s *searching) count(ctx context.Context) (total int, err error) {
 	if err := cmp.Or(err, longErr); err != nil {
 		return 0, err
 	}
-	for i, g := range slices.Concat(names, long) {
+	// Whatever it comes to, or the event would tell a walled reader of the log that something was found.
+	if s.inFiles {
+		documents.RecordSearch(ctx, gid.ID{})
+	}
+	for _, g := range slices.Concat(names, long) {
 		hits, err := g.count(ctx)
 		if err != nil {
 			return 0, err
 		}
-		if total += hits; hits > 0 && i >= len(names) && g.kind == gid.Document {
-			documents.RecordSearch(ctx, gid.ID{})
-		}
+		total += hits
 	}
 	return total, nil
 }

@@ -50,6 +50,7 @@ func TestOneSearchRanksEveryTypeAndShowsEachActorOnlyTheirs(t *testing.T) {
 	// Words can be spread over a name and the notes, but only for who reads both.
 	finds(o, "partner", "works late", "NOTES Late payers")
 	finds(o, "client", "works late")
+	finds(o, "client", "thread", "NAME Thread")
 	finds(o, "owner", "zzz")
 	finds(o, "owner", " ")
 	finds(o, "owner", `%_\'"&|!:*`)
@@ -106,15 +107,15 @@ func TestAHitInAFileIsAuditedWithoutItsWords(t *testing.T) {
 	o.Uploads("lease", "partner", "open", "The marzipan stays")
 	o.ReadTexts()
 	logged := func() []string { return Logged(o.Person("owner"), "targetId", `operation:"searchContent"`) }
-	o.Asks("staff", `{a:search(text:"lease"){totalCount nodes{snippet}} b:search(text:"absent"){totalCount nodes{snippet}}}`)
+	o.Asks("staff", `{a:search(text:"lease",namesOnly:true){totalCount nodes{snippet}} b:search(text:"absent"){nodes{snippet}}}`)
 	o.Asks("ann", `{search(text:"marzipan"){totalCount nodes{snippet}}}`)
 	want.Equal(t, "for names and misses", logged(), []string{})
 	o.Asks("staff", `{search(text:"marzipan"){nodes{field}}}`)
 	want.Equal(t, "for a hit", logged(), []string{o.Named("lease")})
-	for _, query := range []string{`search(text:"marzipan"){totalCount}`, `search(text:"marzipan",first:0){pageInfo{hasNextPage}}`, `documents(filter:{content:"marzipan"}){totalCount}`} {
+	for _, query := range []string{`search(text:"absent"){totalCount}`, `search(text:"marzipan",first:0){pageInfo{hasNextPage}}`, `documents(filter:{content:"marzipan"}){totalCount}`} {
 		o.Asks("staff", "{"+query+"}")
 	}
-	want.Equal(t, "for what tells of one", logged(), []string{o.Named("lease"), "", "", ""})
+	want.Equal(t, "for what tells of one", logged(), []string{o.Named("lease"), "", o.Named("lease"), ""})
 	want.Equal(t, "events with the word", o.Count("SELECT count(*) FROM audit_events e WHERE e::text LIKE '%marzipan%'"), 0)
 }
 

@@ -31,7 +31,7 @@ type subject struct {
 }
 
 // The kinds in the order of their hits.
-var kinds = []gid.Kind{gid.Account, gid.Engagement, recordtype.Contacts.Kind, gid.Document, recordtype.WorkItems.Kind, recordtype.Messages.Kind}
+var kinds = []gid.Kind{gid.Account, gid.Engagement, recordtype.Contacts.Kind, gid.Document, recordtype.WorkItems.Kind, recordtype.Conversations.Kind, recordtype.Messages.Kind}
 
 // Covers reports whether a search finds rows of a type by their names.
 func Covers(t authz.ResourceType) bool { return slices.Contains(kinds, gid.Kind(t)) }
@@ -41,7 +41,7 @@ func typeOf(kind gid.Kind) authz.ResourceType { return access.ReadActionOf(kind)
 func subjectsOf(v *access.Viewer, types []authz.ResourceType) (subjects []*subject, err error) {
 	for _, t := range types {
 		if !slices.ContainsFunc(kinds, func(kind gid.Kind) bool { return typeOf(kind) == t }) {
-			return nil, fault.BadInput.Errorf("%s is not searched: types can hold ACCOUNT, ENGAGEMENT, CONTACT, DOCUMENT, WORK_ITEM and, for messages, CONVERSATION",
+			return nil, fault.BadInput.Errorf("%s is not searched: types can hold ACCOUNT, ENGAGEMENT, CONTACT, DOCUMENT, WORK_ITEM and CONVERSATION, which takes in messages",
 				strings.ToUpper(string(t)))
 		}
 	}
@@ -62,7 +62,10 @@ func subjectsOf(v *access.Viewer, types []authz.ResourceType) (subjects []*subje
 
 func (s *subject) describe(v *access.Viewer, declared *recordtype.Searched) {
 	if len(declared.Names) > 0 {
-		s.names, s.namesIndex, s.exactIn = clause.New("terms"), words.Column(s.table, "terms"), []string{"sort_name"}
+		s.names, s.namesIndex = clause.New("terms"), words.Column(s.table, "terms")
+	}
+	if declared.ByName {
+		s.exactIn = append(s.exactIn, "sort_name")
 	}
 	if declared.ByRef {
 		s.exactIn = append(s.exactIn, "sort_ref")

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -23,6 +24,9 @@ const MaxTextBytes = 1 << 20
 
 // partSize is the characters of any other file's text that it returns at once.
 const partSize = 200_000
+
+// It stands for the hyphen that split a word over two lines of a PDF. In other scripts it is part of the spelling.
+var lineEndJoint = regexp.MustCompile(`([\p{Latin}\p{Cyrillic}\p{Greek}])\x{200c}`)
 
 type fetchInput struct {
 	DocumentID string `json:"documentId" jsonschema:"The document's id."`
@@ -70,7 +74,7 @@ func (u user) fetch(ctx context.Context, in fetchInput) (any, error) {
 
 func extractedPart(ctx context.Context, file *ent.DocumentVersion, offset int) (*fetched, error) {
 	text, more, err := files.Text(ctx, file.ID, offset, partSize)
-	part := &fetched{FileName: file.FileName, Version: file.Number, Text: text, Note: file.TextNote}
+	part := &fetched{FileName: file.FileName, Version: file.Number, Text: lineEndJoint.ReplaceAllString(text, "$1"), Note: file.TextNote}
 	if more {
 		part.NextOffset = offset + partSize
 	}

@@ -39,7 +39,7 @@ func New(config Config) http.Handler {
 	}
 	return mcp.NewStreamableHTTPHandler(func(r *http.Request) *mcp.Server {
 		u := user{config, r.Context(), mcp.NewServer(&mcp.Implementation{Name: "privity", Version: config.Version}, options)}
-		offer(u, "search", "Find accounts, engagements, contacts, documents, work items and messages by their names, their notes and the text of their files, "+
+		offer(u, "search", "Find accounts, engagements, contacts, documents, work items, conversations and messages by their names, their notes and the text of their files, "+
 			"best first, with snippets. A hit in a file is audited.", u.searchAll)
 		offer(u, "search_documents", "Find documents by words of their titles and file names, newest first.", u.search)
 		offer(u, "read_record", "Read a document, account, engagement or other record by its id.", u.read)

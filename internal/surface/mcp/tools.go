@@ -4,6 +4,11 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+<<<<<<< HEAD
+=======
+	"io"
+	"slices"
+>>>>>>> next
 	"strings"
 
 	"privity/internal/authz"
@@ -19,6 +24,7 @@ func (u user) ask(ctx context.Context, query string, variables map[string]any) (
 		}
 		a.withheld = append(a.withheld, failure.Path[1:].String())
 	}
+	slices.Sort(a.withheld)
 	err = json.Unmarshal(response.Data, &a)
 	return a, err
 }
@@ -51,7 +57,7 @@ func (u user) search(ctx context.Context, in searchInput) (any, error) {
 
 type searchAllInput struct {
 	Text  string   `json:"text" jsonschema:"Words and quoted phrases that must all occur. The last word, and any with a star after it, may be the start of a longer one."`
-	Types []string `json:"types,omitempty" jsonschema:"Only some of account, engagement, contact, document, work_item and, for messages, conversation."`
+	Types []string `json:"types,omitempty" jsonschema:"Only some of account, engagement, contact, document, work_item and conversation, which takes in messages."`
 	Limit int      `json:"limit,omitempty" jsonschema:"How many to return: 20 by default, 200 at most."`
 	After string   `json:"after,omitempty" jsonschema:"The endCursor of the page before."`
 }
@@ -67,7 +73,8 @@ func (u user) searchAll(ctx context.Context, in searchAllInput) (any, error) {
 		root: search(text: $text, types: $types, first: $first, after: $after) {
 			totalCount pageInfo { hasNextPage endCursor } nodes { field snippet version node { type: __typename id
 				... on Account { ref name } ... on Engagement { ref name } ... on Contact { name }
-				... on Document { ref title } ... on WorkItem { title } ... on Message { authorName createdAt conversation { id title } }
+				... on Document { ref title } ... on WorkItem { title } ... on Conversation { title }
+				... on Message { authorName createdAt conversation { id title } }
 			} }
 		}}`, variables)
 	return a.Root, err

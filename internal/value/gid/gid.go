@@ -4,6 +4,7 @@ package gid
 import (
 	"crypto/rand"
 	"encoding/binary"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -108,4 +109,12 @@ func Parse(text string) ID {
 		return id
 	}
 	return ID{}
+}
+
+var standIn = regexp.MustCompile(`^_[0-9a-z]{12,13}$`)
+
+// IsStandIn reports whether a ref is only the id that an export wrote for a row of this kind which had none. It counts as none.
+func (k Kind) IsStandIn(ref string) bool {
+	rest, is := strings.CutPrefix(ref, string(k))
+	return is && standIn.MatchString(rest)
 }

@@ -104,3 +104,16 @@ func FuzzPatterns(f *testing.F) {
 		}
 	})
 }
+
+func TestNamesAreFoundAsPeopleTypeThem(t *testing.T) {
+	t.Parallel()
+	for name, spellings := range map[string]string{
+		"J.P. Morgan": "JP Morgan,j p morgan", "AT&T": "att,at&t", "O'Connor & Sons": "Oconnor and sons", "C0001": "0001,c0001", "Smith-Jones": "smithjones,jones",
+		"(415) 555-0134": "4155550134,555-0134", "+44 (0)20 7946 0958": "020 7946 0958,02079460958,+442079460958",
+	} {
+		for typed := range strings.SplitSeq(spellings, ",") {
+			want.True(t, typed+" finds "+name, text.ParseQuery(typed).Matches(text.Names(name)))
+		}
+	}
+	want.Equal(t, "a plain name", text.Names("Acme Anvils"), "acme anvils")
+}

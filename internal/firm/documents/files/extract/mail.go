@@ -33,7 +33,7 @@ func (r *reading) mail(file []byte) error {
 	if m == nil {
 		return err
 	}
-	for _, name := range []string{"Subject", "From", "To", "Cc"} {
+	for _, name := range []string{"Subject", "From", "To", "Cc", "Bcc"} {
 		value, _ := m.Header.Text(name) // One that cannot be decoded comes as it is.
 		if err := r.add(value + "\n"); err != nil {
 			return err
