@@ -4,11 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-<<<<<<< HEAD
-=======
-	"io"
 	"slices"
->>>>>>> next
 	"strings"
 
 	"privity/internal/authz"
