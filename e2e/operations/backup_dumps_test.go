@@ -70,6 +70,8 @@ func wantDumpOpens(t *testing.T, folder string) {
 	restoreDump(t, database.OwnerURL, filepath.Join(folder, "dump.sql.gz"))
 	p.Run("migrate", "--database-url", database.OwnerURL)
 	counts := rowCounts(t, database.AdminURL)
+	// An index of words follows from the titles, and the kept answers include searches.
+	delete(kept.Rows, "document_terms")
 	for table, n := range kept.Rows {
 		want.Equal(t, "rows of "+table, counts[table], n)
 	}

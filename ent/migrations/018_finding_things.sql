@@ -35,11 +35,12 @@ END $$;
 CREATE FUNCTION firm_prefix(firm bigint) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
   RETURN lpad(to_hex(firm % 1048573), 5, '0');
 
+-- It names its schema, since a restore builds indexes with no search path.
 CREATE FUNCTION lexemes(firm bigint, terms text) RETURNS tsvector LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE COST 1000 AS $$
 DECLARE
-  prefix text COLLATE "C" := firm_prefix(firm);
+  prefix text COLLATE "C" := public.firm_prefix(firm);
 BEGIN
-  RETURN array_to_tsvector(array_remove(string_to_array(prefix || replace(spellings(terms), ' ', ' ' || prefix), ' '), prefix));
+  RETURN array_to_tsvector(array_remove(string_to_array(prefix || replace(public.spellings(terms), ' ', ' ' || prefix), ' '), prefix));
 END $$;
 GRANT EXECUTE ON FUNCTION spellings, relevance, firm_prefix, lexemes TO privity_app;
 

@@ -3,36 +3,28 @@
 package words
 
 import (
-	"context"
 	"slices"
 	"strings"
 
 	"privity/internal/authz"
 	"privity/internal/fence/access"
-	"privity/internal/fence/page"
 	"privity/internal/storage/clause"
 	"privity/internal/value/text"
 )
 
-// Patterns gives, for each phrase, what spellings(terms) must be LIKE. No term holds a wildcard.
-func Patterns(q text.Query) []string {
-	patterns := q.Needles()
-	for i, needle := range patterns {
-		patterns[i] = "%" + needle + "%"
-	}
-	return patterns
-}
-
 // In is the condition that some terms hold all of a query. Null terms hold nothing.
 func In(terms clause.SQL, q text.Query) clause.SQL {
-	return clause.New("coalesce(spellings(?) LIKE ALL (?::text[]), false)", terms, Patterns(q))
+	if len(q) == 1 {
+		return clause.New("coalesce(strpos(spellings(?), ?) > 0, false)", terms, q.Needles()[0])
+	}
+	return clause.New(`(SELECT bool_and(strpos(spelled, needle) > 0) FROM (SELECT spellings(coalesce(?, '')) AS spelled OFFSET 0) own, unnest(?::text[]) needle)`, terms, q.Needles())
 }
 
 // InEither is the condition that each phrase is in a row's names or in its long text.
 func InEither(names, long clause.SQL, q text.Query) clause.SQL {
-	return clause.New(`(SELECT bool_and(spelled.names LIKE wanted.short OR spelled.long LIKE wanted.long)
+	return clause.New(`(SELECT bool_and(strpos(spelled.names, wanted.short) > 0 OR strpos(spelled.long, wanted.long) > 0)
 		FROM (SELECT spellings(?) AS names, spellings(coalesce(?, '')) AS long OFFSET 0) spelled, unnest(?::text[], ?::text[]) wanted (short, long))`,
-		names, long, Patterns(q), Patterns(q.ForLongText()))
+		names, long, q.Needles(), q.ForLongText().Needles())
 }
 
 // Source names an index of words, as find_by_words knows it.
@@ -42,6 +34,8 @@ type Source string
 const (
 	DocumentNames Source = "documents.terms"
 	NewestTexts   Source = "newest texts"
+
+	allTexts Source = "all texts"
 )
 
 // Column is the index of a column of terms.
@@ -50,7 +44,7 @@ func Column(table, column string) Source { return Source(table + "." + column) }
 // Texts is the index of the texts that a viewer searches: for a client, the newest is not always theirs.
 func Texts(v *access.Viewer) Source {
 	if v.Actor().Kind == authz.Portal {
-		return "all texts"
+		return allTexts
 	}
 	return NewestTexts
 }
@@ -95,49 +89,6 @@ func (l Lookup) rows(most *int) clause.SQL {
 		parts = append(parts, clause.New("SELECT * FROM find_by_words(?, ?, ?)", string(q.source), q.keys, most))
 	}
 	return clause.Join(" UNION ALL ", parts...)
-}
-
-// Found is what the indexes say of a query.
-type Found struct {
-	// Candidates yields (created_at, id).
-	Candidates clause.SQL
-	// None and Few count hidden rows too.
-	None, Few bool
-}
-
-// Fewer candidates than this are quicker to follow than rows in order.
-const few = 1000
-
-// Probe finds the best of each set of lookups, in one statement.
-func Probe(ctx context.Context, sets ...[]Lookup) ([]Found, error) {
-	var counting []clause.SQL
-	for _, lookup := range slices.Concat(sets...) {
-		counting = append(counting, clause.New("(SELECT count(*) FROM (?) found)", lookup.rows(new(few))))
-	}
-	var counts []int
-	if err := page.Fenced(ctx, clause.New("SELECT ARRAY[?]::integer[]", clause.Join(", ", counting...)), &counts); err != nil {
-		return nil, err
-	}
-	found := make([]Found, len(sets))
-	for i, set := range sets {
-		least := slices.Min(counts[:len(set)])
-		if least < few {
-			found[i] = Found{set[slices.Index(counts, least)].rows(nil), least == 0, true}
-		} else {
-			found[i] = Found{Candidates: All(set)}
-		}
-		counts = counts[len(set):]
-	}
-	return found, nil
-}
-
-// All yields the candidates that every one of some lookups gives.
-func All(set []Lookup) clause.SQL {
-	var each []clause.SQL
-	for _, lookup := range set {
-		each = append(each, clause.New("(?)", lookup.rows(nil)))
-	}
-	return clause.Join(" INTERSECT ", each...)
 }
 
 // Parse reads the argument of a search. It gives nothing to look for in blank text, and says so; and none in punctuation, which matches no row.

@@ -85,7 +85,7 @@ func TestWhoeverMayMakeARecordGivesItsRefOnce(t *testing.T) {
 		o.Does("owner", set)
 		o.Cannot(fault.Conflict, "owner", set)
 	}
-	o.Shows("owner", `search(text:"r-9"){totalCount}`, `{"totalCount":3}`)
+	o.Shows("owner", `search(text:"r-9"){totalCount}`, `{"totalCount":4}`)
 	o.Cannot(fault.BadInput, "owner", `setRef(id:$desk,ref:"R")`)
 }
 

@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"strings"
+	"sync"
 
 	"privity/ent"
 	"privity/internal/audit"
@@ -34,6 +35,10 @@ type Hit struct {
 	query text.Query
 	// passages is shared by the hits of a page, and loaded when one of them is first asked for its snippet.
 	passages func(context.Context) (map[authz.ID]passage, error)
+
+	once sync.Once
+	cut  text.Snippet
+	err  error
 }
 
 // edges fetches the rows of the first hits, and audits those that tell of what is in a file. The others only say that more follow.
@@ -102,6 +107,11 @@ func (h *Hit) Version(ctx context.Context) (*int, error) {
 }
 
 func (h *Hit) snippet(ctx context.Context) (text.Snippet, error) {
+	h.once.Do(func() { h.cut, h.err = h.cutSnippet(ctx) })
+	return h.cut, h.err
+}
+
+func (h *Hit) cutSnippet(ctx context.Context) (text.Snippet, error) {
 	var names, long []*string
 	switch row := h.Node.(type) {
 	case *ent.Account:

@@ -135,8 +135,10 @@ func (s *searching) extend(ctx context.Context, found []candidate, limit int, g 
 
 func (s *searching) inNames(ctx context.Context, limit int) (found []candidate, err error) {
 	segments, err := s.names()
-	for _, g := range segments {
-		if err == nil && !g.exact.IsFalse() {
+	exact, exactErr := withExact(ctx, segments)
+	err = cmp.Or(err, exactErr)
+	for i, g := range segments {
+		if err == nil && exact[i] {
 			found, err = s.extend(ctx, found, limit, g.onlyExact(), exactTier+g.number, nil)
 		}
 	}

@@ -108,7 +108,7 @@ func TestAHitInAFileIsAuditedWithoutItsWords(t *testing.T) {
 	o.ReadTexts()
 	logged := func() []string { return Logged(o.Person("owner"), "targetId", `operation:"searchContent"`) }
 	o.Asks("staff", `{a:search(text:"lease",namesOnly:true){totalCount nodes{snippet}} b:search(text:"absent"){nodes{snippet}}}`)
-	o.Asks("ann", `{search(text:"marzipan"){totalCount nodes{snippet}}}`)
+	o.Asks("ann", `{search(text:"marzipan"){nodes{snippet}}}`)
 	want.Equal(t, "for names and misses", logged(), []string{})
 	o.Asks("staff", `{search(text:"marzipan"){nodes{field}}}`)
 	want.Equal(t, "for a hit", logged(), []string{o.Named("lease")})

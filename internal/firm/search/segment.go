@@ -41,8 +41,20 @@ func probe(ctx context.Context, segments []*segment) (kept []*segment, err error
 	return kept, err
 }
 
+// withExact says which of some segments may have an exact hit. Few do, so one statement here saves several.
+func withExact(ctx context.Context, segments []*segment) (may []bool, err error) {
+	var tests []clause.SQL
+	for _, g := range segments {
+		tests = append(tests, clause.New("EXISTS (?)", g.rows(g.exact)))
+	}
+	if len(tests) > 0 {
+		err = page.Fenced(ctx, clause.New("SELECT ARRAY[?]", clause.Join(", ", tests...)), &may)
+	}
+	return may, err
+}
+
 func (g segment) onlyExact() *segment {
-	g.found = words.Found{Candidates: g.rows(g.exact), Few: true}
+	g.found = words.Found{Candidates: g.rows(g.exact), Few: true, Sparse: true}
 	return &g
 }
 
@@ -54,9 +66,13 @@ func (g segment) withoutExact() *segment {
 // plan gives candidates that hold all of the segment, and the test that picks its hits from them.
 func (g *segment) plan() (candidates, test clause.SQL) {
 	switch {
-	case !g.found.Few && !g.near.IsEmpty():
+	case g.found.Few || g.near.IsEmpty():
+	case g.found.Sparse && g.manyPlaces:
+		return clause.New("(?) INTERSECT (?)", g.near, g.found.Candidates), g.test
+	default:
 		return g.near, g.test
-	case g.testOfIndexed.IsEmpty():
+	}
+	if g.testOfIndexed.IsEmpty() {
 		return g.found.Candidates, g.test
 	}
 	return g.found.Candidates, g.testOfIndexed
@@ -77,7 +93,7 @@ func (g *segment) newest(ctx context.Context, from *page.Cursor, limit int, rele
 		}
 		return hits, err
 	}
-	if !g.found.Few && g.near.IsEmpty() {
+	if !g.found.Sparse && g.near.IsEmpty() {
 		first := clause.New("SELECT * FROM (?) ordered WHERE ? ORDER BY 1 DESC, 2 DESC LIMIT ?::integer", g.inOrder, w.Between("created_at", "id"), triesPerHit*limit)
 		if hits, err := fetch(first, g.test); err != nil || len(hits) == limit {
 			return hits, err

@@ -25,7 +25,8 @@ type subject struct {
 	namesIndex, longIndex words.Source
 	listed, mayReadLong   clause.SQL
 	// near yields candidates for all that the viewer reads. It is empty where they read whole classes of place.
-	near clause.SQL
+	near       clause.SQL
+	manyPlaces bool
 	// exactIn lists the columns that a hit of the first tier equals.
 	exactIn []string
 }
@@ -81,12 +82,15 @@ func (s *subject) describe(v *access.Viewer, declared *recordtype.Searched) {
 	}
 }
 
+// With more than this, testing all of an actor's texts takes longer than listing a sparse word's candidates.
+const manyPlaces = 30
+
 func (s *subject) describeDocuments(v *access.Viewer) {
 	s.names, s.namesIndex, s.exactIn = v.DocumentNames(), words.DocumentNames, []string{"sort_name"}
 	s.longText, s.longIndex, s.mayReadLong = v.CurrentText("terms"), words.Texts(v), v.Field(authz.DocumentDownload)
 	s.listed = clause.New("deleted_at IS NULL AND NOT pending")
 	if finder := v.Finder(); !finder.FirmWide() {
-		s.near = finder.Nearby(access.LinkScan{})
+		s.near, s.manyPlaces = finder.Nearby(access.LinkScan{}), v.Actor().Kind != authz.Portal && len(v.Reach(authz.DocumentRead).Granted.IDs) > manyPlaces
 	}
 }
 

@@ -23,7 +23,7 @@ func TestAnAssistantFetchesWhatItsUserMayDownload(t *testing.T) {
 
 	tools, err := staff.ListTools(t.Context(), nil)
 	want.NoError(t, err)
-	want.Equal(t, "the tools", len(tools.Tools), 4)
+	want.Equal(t, "the tools", len(tools.Tools), 5)
 	for _, tool := range tools.Tools {
 		want.True(t, tool.Name+" only reads", tool.Annotations.ReadOnlyHint)
 	}

@@ -2,6 +2,7 @@ package text
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf16"
@@ -23,14 +24,36 @@ const snippetSize, snippetLead = 240, 60
 // span is where a phrase of a query lies in a text, in bytes.
 type span struct{ start, end, phrase int }
 
+// spans stops a snippet's length after the first place where all of the phrases lie close together.
 func (q Query) spans(s string) (spans []span) {
-	words := slices.Collect(Words(s))
-	for i := range words {
+	longest, end := 0, len(s)
+	for _, p := range q {
+		longest = max(longest, len(p.Terms))
+	}
+	var waiting []Word
+	lastSeen := map[int]int{}
+	take := func() {
 		for n, p := range q {
-			if length := p.lengthAt(words[i:]); length > 0 {
-				spans = append(spans, span{words[i].Start, words[i+length-1].End, n})
+			if length := p.lengthAt(waiting); length > 0 {
+				at := waiting[0].Start
+				spans, lastSeen[n] = append(spans, span{at, waiting[length-1].End, n}), at
+				if len(lastSeen) == len(q) && at-slices.Min(slices.Collect(maps.Values(lastSeen))) <= snippetSize-snippetLead {
+					end = min(end, at+len(clip(s[at:], snippetSize)))
+				}
 			}
 		}
+		waiting = slices.Delete(waiting, 0, 1)
+	}
+	for word := range Words(s) {
+		if waiting = append(waiting, word); waiting[0].Start > end {
+			return spans
+		}
+		if len(waiting) >= longest {
+			take()
+		}
+	}
+	for len(waiting) > 0 {
+		take()
 	}
 	return spans
 }
