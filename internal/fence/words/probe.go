@@ -35,7 +35,7 @@ func (l Lookup) enough() int {
 // common remembers the counts that are dearest to take, and most often asked for. A stale one can cost time, but never a hit.
 var common = otter.Must(&otter.Options[string, int]{MaximumSize: 20_000, ExpiryCalculator: otter.ExpiryWriting[string, int](10 * time.Minute)})
 
-// Probe finds the best of each set of lookups, in at most one statement.
+// Probe finds the best of each set of lookups, in at most one statement. Of an empty set it says nothing.
 func Probe(ctx context.Context, sets ...[]Lookup) ([]Found, error) {
 	counts, err := count(ctx, slices.Concat(sets...))
 	if err != nil {
@@ -43,6 +43,9 @@ func Probe(ctx context.Context, sets ...[]Lookup) ([]Found, error) {
 	}
 	found := make([]Found, len(sets))
 	for i, set := range sets {
+		if len(set) == 0 {
+			continue
+		}
 		least := slices.Min(counts[:len(set)])
 		best := set[slices.Index(counts, least)]
 		if found[i] = (Found{best.rows(nil), least == 0, least < few, least < best.enough()}); !found[i].Few {

@@ -1,11 +1,13 @@
 package search_test
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
+	"privity/internal/fence/access"
 	"privity/internal/firm/documents/files"
 	"privity/internal/firm/search"
 	"privity/internal/surface/app"
@@ -14,6 +16,7 @@ import (
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
 	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 )
 
 // hits gives each hit as its field and its snippet, and checks that small pages and the count agree.
@@ -100,6 +103,24 @@ func TestStaffSearchTheNewestVersionAndAClientTheNewestPublished(t *testing.T) {
 	finds(o, "partner", "markup")
 	o.Asks("owner", PurgeOf("advice"))
 	want.Equal(t, "texts after the purge", o.Count("SELECT count(*) FROM document_texts"), 0)
+}
+
+func TestRowSecurityAloneWithholdsTextsAndFolders(t *testing.T) {
+	o := OpenOffice(t)
+	o.Drafts()
+	o.Uploads("scheme", "insider", "secret", "Scheme")
+	o.Uploads("opinion", "owner", "open", "Opinion", "classification:RESTRICTED")
+	for name, place := range map[string]string{"Letters": "open", "Strategy": "open", "Bid": "secret"} {
+		o.Makes(name, "owner", fmt.Sprintf("createFolder(input:{targetId:$%s,name:%q})", place, name))
+	}
+	o.Does("owner", "updateDocumentLink(input:{linkId:$link,role:DELIVERABLE})", "moveDocumentLink(linkId:$link,folderId:$Letters)", WallOff("admin", "open"))
+	o.ReadTexts()
+	pool := OpenPool(t, o.Database.ServerURL)
+	for who, expected := range map[string]string{"client": "Final Letters", "staff": "Draft Final Letters Strategy", "admin": "Bid Scheme"} {
+		Within(t, o.Server, pool, gid.Parse(o.Named(who)), func(ctx context.Context, _ *access.Viewer) {
+			want.Equal(t, who, Sorted(RawColumn(ctx, t, "SELECT body FROM document_texts UNION ALL SELECT name FROM folders")), strings.Fields(expected))
+		})
+	}
 }
 
 func TestAHitInAFileIsAuditedWithoutItsWords(t *testing.T) {

@@ -78,19 +78,19 @@ func (s *subject) describe(v *access.Viewer, declared *recordtype.Searched) {
 		s.mayReadLong = v.Field(declared.BodyNeeds)
 	}
 	if near := v.Near(s.kind); !near.IsEmpty() {
-		s.near = s.rows(near)
+		s.near, s.manyPlaces = s.rows(near), len(v.Reach(access.ReadActionOf(s.kind)).Granted.IDs) > fewNamedPlaces
 	}
 }
 
-// With more than this, testing all of an actor's texts takes longer than listing a sparse word's candidates.
-const manyPlaces = 30
+// Up to so many places, an actor's own texts are quicker to test than a sparse word's candidates are to list, and their own names than an index is to ask.
+const fewTextPlaces, fewNamedPlaces = 30, 300
 
 func (s *subject) describeDocuments(v *access.Viewer) {
 	s.names, s.namesIndex, s.exactIn = v.DocumentNames(), words.DocumentNames, []string{"sort_name"}
 	s.longText, s.longIndex, s.mayReadLong = v.CurrentText("terms"), words.Texts(v), v.Field(authz.DocumentDownload)
 	s.listed = clause.New("deleted_at IS NULL AND NOT pending")
 	if finder := v.Finder(); !finder.FirmWide() {
-		s.near, s.manyPlaces = finder.Nearby(access.LinkScan{}), v.Actor().Kind != authz.Portal && len(v.Reach(authz.DocumentRead).Granted.IDs) > manyPlaces
+		s.near, s.manyPlaces = finder.Nearby(access.LinkScan{}), v.Actor().Kind != authz.Portal && len(v.Reach(authz.DocumentRead).Granted.IDs) > fewTextPlaces
 	}
 }
 
@@ -101,6 +101,9 @@ func (s *subject) rows(where clause.SQL) clause.SQL {
 
 func (s *subject) inNames(q text.Query, typed string) *segment {
 	g := &segment{subject: s, test: words.In(s.names, q), lookups: s.namesIndex.Lookups(q), inOrder: s.rows(clause.True)}
+	if s.kind != gid.Document && !s.near.IsEmpty() && !s.manyPlaces {
+		g.lookups = nil
+	}
 	var equal []clause.SQL
 	for _, column := range s.exactIn {
 		equal = append(equal, clause.New(column+" = ?", text.NaturalKey(strings.Trim(typed, ` "`))))

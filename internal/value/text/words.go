@@ -60,7 +60,8 @@ type letter struct {
 func letters(s string) iter.Seq[letter] {
 	return func(yield func(letter) bool) {
 		folded := map[string]string{}
-		for at, size := 0, 0; at < len(s); at += size {
+		var size int
+		for at := 0; at < len(s); at += size {
 			if s[at] < utf8.RuneSelf && (at+1 == len(s) || s[at+1] < utf8.RuneSelf) {
 				r := unicode.ToLower(rune(s[at]))
 				if r == '`' {

@@ -79,11 +79,12 @@ func (s *Service) Receive(ctx context.Context, caller session.Caller, token stri
 	}
 	// What follows must happen even if the caller has gone. If it fails, a later clean-up does it.
 	ctx = context.WithoutCancel(ctx)
-	if err != nil {
+	switch {
+	case err != nil:
 		logFailure(ctx, s.reopen(ctx, upload))
-	} else if s.Clamd != "" {
+	case s.Clamd != "":
 		logFailure(ctx, s.QueueScan(ctx, Scan{upload.FirmID, upload.ID, upload.UploadedBy}))
-	} else {
+	default:
 		logFailure(ctx, s.QueueText(ctx, Unread{upload.FirmID, upload.ID}))
 	}
 	return err
