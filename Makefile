@@ -78,7 +78,7 @@ $(GOLANGCI_LINT): tools/lint/go.mod
 
 # Only when missing, since a cold build takes minutes. Delete one after changing its version.
 bin/opa:
-	go build -C tools/opa -o "$(CURDIR)/$@" github.com/open-policy-agent/opa
+	go build -C tools/opa -tags opa_no_oci -o "$(CURDIR)/$@" github.com/open-policy-agent/opa
 
 bin/spicedb:
 	go build -C tools/spicedb -o "$(CURDIR)/$@" github.com/authzed/spicedb/cmd/spicedb

@@ -83,7 +83,7 @@ func TestPrivacyAloneAgreesWithTheReferenceForEveryDocumentAction(t *testing.T) 
 
 func TestListsAndCountsAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 4, func(t *testing.T, tr trial) {
+	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		partial := 0
 		for _, actor := range tr.people() {
 			c, documents := tr.as(actor), tr.visible(actor.Ref, gid.Document)

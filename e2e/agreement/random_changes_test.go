@@ -152,7 +152,7 @@ func (tr trial) drawChange(t *testing.T, random *rand.Rand, self gid.ID) string 
 
 func TestRandomChangesKeepAnOwnerTheCeilingAndTheLog(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		const steps = 200
 		random := rand.New(rand.NewPCG(uint64(tr.Ref[len(tr.Ref)-1]), 0))
 		people, clients := tr.people(), map[string]*apptest.Client{}

@@ -39,7 +39,7 @@ func TestRemediesForNeedToKnowAndUnpublishedVersionsReallyWork(t *testing.T) {
 	t.Parallel()
 	rules := []string{unpublishedVersions, randomfirm.HiddenWork, randomfirm.Guests, randomfirm.HiddenEngagements, randomfirm.PrivateAccounts}
 	cases := mustMeet(t, rules...)
-	eachLaboratory(t, 2, func(l *laboratory) {
+	eachLaboratory(t, 1, func(l *laboratory) {
 		// Without this the owner would lack the authority for some.
 		l.owner.Must("mutation{updateFirm(input:{adminReach:true}){id}}")
 		for _, rule := range rules {

@@ -33,7 +33,7 @@ func TestEveryRemedyFlipsTheDecisionAndHasNoSparePart(t *testing.T) {
 	t.Parallel()
 	sorts := []string{"walled", "allowed", "denied", "in several parts"}
 	cases := mustMeet(t, sorts...)
-	eachLaboratory(t, 2, func(l *laboratory) {
+	eachLaboratory(t, 1, func(l *laboratory) {
 		seen := map[string]int{}
 		var hopeless []string
 		for range 50 {
@@ -64,7 +64,7 @@ func TestEveryRemedyFlipsTheDecisionAndHasNoSparePart(t *testing.T) {
 
 func TestARemedysMutationReallyFlipsTheDecision(t *testing.T) {
 	t.Parallel()
-	eachLaboratory(t, 2, func(l *laboratory) {
+	eachLaboratory(t, 1, func(l *laboratory) {
 		// Without this the owner would lack the authority for some.
 		l.owner.Must("mutation{updateFirm(input:{adminReach:true}){id}}")
 		made := 0

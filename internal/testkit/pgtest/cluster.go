@@ -48,7 +48,10 @@ func (l *lazyCluster) start() error {
 		if l.startErr = os.Chmod(l.dir, 0o711); l.startErr != nil {
 			return
 		}
-		l.cluster, l.startErr = localpg.Start(context.Background(), localpg.Options{Dir: l.dir, Disposable: true})
+		l.cluster, l.startErr = localpg.Start(context.Background(), localpg.Options{Dir: l.dir, Disposable: true,
+			// Nothing replicates it, so copying the template need not be logged.
+			Settings: map[string]string{"wal_level": "minimal", "max_wal_senders": "0", "shared_preload_libraries": "plpgsql"},
+		})
 		// One that cannot be run is passed over for the next, which must not pass for it.
 		if wanted := os.Getenv("PRIVITY_TEST_POSTGRES"); l.startErr == nil && wanted != "" && wanted != strconv.Itoa(l.cluster.Major()) {
 			l.startErr = fmt.Errorf("PostgreSQL %s was asked for, but %d was started", wanted, l.cluster.Major())
