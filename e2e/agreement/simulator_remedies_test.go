@@ -33,7 +33,7 @@ func TestEveryRemedyFlipsTheDecisionAndHasNoSparePart(t *testing.T) {
 	t.Parallel()
 	sorts := []string{"walled", "allowed", "denied", "in several parts"}
 	cases := mustMeet(t, sorts...)
-	eachLaboratory(t, 1, func(l *laboratory) {
+	eachLaboratory(t, 2, func(l *laboratory) {
 		seen := map[string]int{}
 		var hopeless []string
 		for range 50 {

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"privity/internal/testkit/scene"
 	"privity/internal/value/gid"
 )
 
@@ -81,7 +80,7 @@ func (s *slot) share() int {
 	case strings.Contains(s.path, "[]."):
 		return 1
 	case s.under != "" && s.name() != "resourceId":
-		return scene.Rounds(1, 2)
+		return 2
 	}
 	return 3
 }

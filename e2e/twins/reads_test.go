@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"privity/internal/fence/page"
-	"privity/internal/testkit/scene"
 )
 
 // readClosely asks everything that only reads, with each argument in turn.
@@ -17,7 +16,7 @@ func (p *pair) readClosely() {
 	}
 	// These mostly share their arguments, and their code, with a root field.
 	for _, op := range p.nested() {
-		p.read(op, func(calls []call) []call { return some(p, op.name, scene.Rounds(3, 6), calls) })
+		p.read(op, func(calls []call) []call { return some(p, op.name, 4, calls) })
 	}
 }
 
