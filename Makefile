@@ -1,7 +1,7 @@
 CONFORMANCE_PARTS ?= lists fields edges lookups search simulator guards changes
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo development)
 CONCURRENT := ./internal/caller/identity ./internal/firm/feed ./internal/surface/server ./internal/surface/mcp ./e2e/races
-CORE := ./internal/audit ./internal/fence/door ./internal/firm/billing ./internal/firm/documents ./internal/transfer/lists ./e2e/races ./e2e/services
+CORE := ./internal/firm/search ./internal/audit ./internal/fence/door ./internal/firm/billing ./internal/firm/documents ./internal/transfer/lists ./e2e/races ./e2e/services
 GOLANGCI_LINT := bin/golangci-lint
 INSTALLED := node_modules/.package-lock.json
 CHECK_SCHEMA := node tools/graphql/compatible.js schema tools/graphql/promised.graphql
