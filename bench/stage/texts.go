@@ -41,12 +41,17 @@ func (s *Site) AddTexts(ctx context.Context) error {
 		if _, err := tx.Exec(ctx, "SET LOCAL session_replication_role = replica; SET LOCAL maintenance_work_mem = '1GB'; DROP INDEX "+textIndex); err != nil {
 			return err
 		}
+		var filters [][]any
 		_, err := tx.CopyFrom(ctx, pgx.Identifier{"document_texts"}, strings.Fields("firm_id id document_id created_at number superseded marks body terms"),
 			pgx.CopyFromSlice(len(documents), func(i int) ([]any, error) {
 				d := documents[i]
-				content := text.Index(firm.Text(d.Number, s.Documents))
-				return []any{int64(s.ID), int64(gid.New()), d.ID, d.Created, 1, false, content.Marks, content.Text, content.Terms}, nil
+				content, id := text.Index(firm.Text(d.Number, s.Documents)), int64(gid.New())
+				filters = append(filters, []any{int64(s.ID), id, d.ID, d.Created, content.Filter})
+				return []any{int64(s.ID), id, d.ID, d.Created, 1, false, content.Marks, content.Text, content.Terms}, nil
 			}))
+		if err == nil {
+			_, err = tx.CopyFrom(ctx, pgx.Identifier{"text_filters"}, strings.Fields("firm_id id document_id created_at bits"), pgx.CopyFromRows(filters))
+		}
 		if err != nil {
 			return err
 		}
@@ -64,11 +69,12 @@ func (s *Site) AddTexts(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return s.Settle(ctx, "document_texts", "document_versions", "document_links", "plain.texts")
+	return s.Settle(ctx, "document_texts", "text_filters", "document_versions", "document_links", "plain.texts")
 }
 
-// TextSizes gives the mebibytes of the index of words, and of the texts with all their indexes.
+// TextSizes gives the mebibytes of the index and the filters of words, and of the texts with all their indexes.
 func (s *Site) TextSizes(ctx context.Context) (index, whole float64, err error) {
-	err = s.Admin.QueryRow(ctx, "SELECT pg_relation_size($1) / 1048576.0, pg_total_relation_size('document_texts') / 1048576.0", textIndex).Scan(&index, &whole)
+	err = s.Admin.QueryRow(ctx, `SELECT (pg_relation_size($1) + filters) / 1048576.0, (pg_total_relation_size('document_texts') + filters) / 1048576.0
+		FROM pg_total_relation_size('text_filters') filters`, textIndex).Scan(&index, &whole)
 	return index, whole, err
 }

@@ -15,7 +15,7 @@ BEGIN
   RETURN replace(padded, '''', ' ') || replace(padded, '''', '') || replace(replace(padded, '''s ', ' s '), '''', '');
 END $$;
 
--- From 0 to 1,000, by how often a text has each phrase for its length. No other text plays a part, so no hidden one can.
+-- From 0 to 1,000, by how often a text has each phrase for its length; null if it has none. No other text plays a part, so no hidden one can.
 CREATE FUNCTION relevance(terms text, needles text[]) RETURNS integer LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 DECLARE
   spelled text COLLATE "C" := spellings(terms);
@@ -28,7 +28,7 @@ BEGIN
     times := (octet_length(spelled) - octet_length(replace(spelled, needle, '')))::float8 / octet_length(needle) / copies;
     total := total + times / (times + 0.3 + 0.9 * octet_length(terms) / 3000);
   END LOOP;
-  RETURN 1000 * total / cardinality(needles);
+  RETURN 1000 * nullif(total, 0) / cardinality(needles);
 END $$;
 
 -- Each firm's words have a prefix of their own, so that a look-up passes over no other firm's.
@@ -184,6 +184,18 @@ CREATE INDEX document_texts_of_document ON document_texts (firm_id, document_id)
 CALL fence('document_texts', $$CASE WHEN (SELECT request_is_portal())
   THEN EXISTS (SELECT FROM document_versions v WHERE v.firm_id = document_texts.firm_id AND v.id = document_texts.id OFFSET 0)
   ELSE $$ || document_is_visible('document_texts') || ' END', NULL);
+
+-- A Bloom filter of each text's words, as package text writes it. Most texts that lack a word are passed over without being unpacked.
+CREATE TABLE text_filters (
+  firm_id bigint NOT NULL,
+  id bigint NOT NULL,
+  document_id bigint NOT NULL,
+  created_at timestamptz NOT NULL,
+  bits bytea NOT NULL,
+  PRIMARY KEY (firm_id, id),
+  FOREIGN KEY (firm_id, id) REFERENCES document_texts ON DELETE CASCADE
+);
+CALL fence('text_filters', 'false', NULL);
 
 CREATE FUNCTION version_released() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = public, pg_temp AS $$
 BEGIN

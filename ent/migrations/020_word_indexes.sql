@@ -78,11 +78,34 @@ BEGIN
 END $do$;
 GRANT EXECUTE ON FUNCTION find_by_words TO privity_app;
 CREATE INDEX document_texts_by_terms ON document_texts USING gin (lexemes(firm_id, terms)) WITH (gin_pending_list_limit = 512);
-CREATE INDEX document_texts_in_order ON document_texts (firm_id, created_at, document_id);
-CREATE VIEW candidate_texts AS SELECT created_at, document_id AS id FROM document_texts WHERE firm_id = (SELECT request_firm());
+CREATE INDEX text_filters_in_order ON text_filters (firm_id, created_at, document_id);
+CREATE VIEW candidate_texts AS SELECT created_at, document_id AS id, bits FROM text_filters WHERE firm_id = (SELECT request_firm());
 GRANT SELECT ON candidate_texts TO privity_app;
 
-CREATE INDEX documents_by_name ON documents (firm_id, sort_name, id) WHERE deleted_at IS NULL;
+CREATE INDEX documents_by_name ON documents (firm_id, sort_name, id) INCLUDE (places, shared_places) WHERE deleted_at IS NULL;
+
+-- Walks that index alone, from a position and for so many steps, and gives the first documents that lie at some places or are named.
+-- The row policy would read each document on the way. They too are only candidates.
+DO $do$
+DECLARE
+  walk text := $$
+    RETURN QUERY SELECT d.id FROM (
+      SELECT t.id, CASE WHEN only_shared THEN t.shared_places ELSE t.places END AS at FROM documents t
+      WHERE t.firm_id = firm AND t.deleted_at IS NULL AND (t.sort_name, t.id) %s (coalesce(past_name, %s) COLLATE "C", past_id) ORDER BY t.sort_name %3$s, t.id %3$s LIMIT steps
+    ) d WHERE d.at[1] IN (SELECT unnest(wanted)) OR d.id IN (SELECT unnest(named)) OR cardinality(d.at) > 1 AND (d.at[2] IN (SELECT unnest(wanted)) OR d.at[3:] && wanted) LIMIT most;$$;
+BEGIN
+  EXECUTE format($sql$
+    CREATE FUNCTION first_by_name(wanted bigint[], only_shared boolean, named bigint[], descending boolean, past_name text, past_id bigint, steps integer, most integer)
+    RETURNS SETOF bigint LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = public, pg_temp
+    SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET jit = off AS $$
+    DECLARE
+      firm bigint := request_firm();
+    BEGIN
+      IF descending THEN %s ELSE %s END IF;
+    END $$
+  $sql$, format(walk, '<', 'chr(1114111)', 'DESC'), format(walk, '>', quote_literal(''), 'ASC'));
+END $do$;
+GRANT EXECUTE ON FUNCTION first_by_name TO privity_app;
 CREATE INDEX documents_by_uploader ON documents (firm_id, uploaded_by, created_at, id) WHERE deleted_at IS NULL AND uploaded_by IS NOT NULL;
 CREATE INDEX engagements_of_account ON engagements (firm_id, account_id, created_at, id);
 CREATE INDEX work_items_of_assignee ON work_items (firm_id, assignee_id, created_at, id) WHERE assignee_id IS NOT NULL;

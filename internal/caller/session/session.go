@@ -62,6 +62,8 @@ type Session struct {
 	firm      authz.ID
 	principal *identity.Principal
 	member    *identity.Membership
+	// tree is the last that the actor was read with. An engagement's ancestors never change, so an old one still places an event.
+	tree *authz.Tree
 	// ambiguity says why no actor was chosen though the person has some.
 	ambiguity error
 	// entered is set once a transaction has acted as the caller. Until then, turnedAway says why the first could not.
@@ -203,6 +205,7 @@ func (s *Session) enter(ctx context.Context) (*access.Viewer, error) {
 			}
 		}
 		v.Snapshot, v.FirmID, v.Name = snapshot, s.member.Firm.ID, s.member.Name
+		s.tree = snapshot.Firm().Tree
 	}
 	s.entered = true
 	return v, nil

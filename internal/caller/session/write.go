@@ -192,7 +192,7 @@ func (s *Session) record(ctx context.Context, op audit.Operation, events []audit
 		return err
 	}
 	defer s.conn.Rollback(ctx)
-	chains, err := s.prepare(ctx, op, nil, events)
+	chains, err := s.prepare(ctx, op, s.tree, events)
 	if err != nil {
 		return err
 	}

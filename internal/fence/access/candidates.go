@@ -17,12 +17,14 @@ type Finder struct {
 	links linkGrants
 	// table is where links are read. Where only the documents are judged, it is a view with no row policy to set up.
 	table string
+	// places counts the firm's.
+	places int
 }
 
 // Finder plans for the viewer's document.read.
 func (v *Viewer) Finder() Finder {
 	reach := v.Reach(authz.DocumentRead)
-	return Finder{reach, linkGrantsOf(reach), "document_links"}
+	return Finder{reach, linkGrantsOf(reach), "document_links", v.Firm().Tree.Size()}
 }
 
 // FirmWide reports whether the viewer reads whole classes of place, so that most documents in order will do.
@@ -171,4 +173,22 @@ func (f Finder) CountLinked(ctx context.Context) (int, error) {
 	sql, args := total.Render()
 	err := postgres.From(ctx).Get(ctx, sql, args, &count)
 	return count, err
+}
+
+// The entries of the index that one walk by name reads at most.
+const nameSteps = 30_000
+
+// FirstByName yields, as candidates, the first documents by natural title beyond a position that the viewer may be able to read.
+// There may be too few. It is empty for a viewer whose places are so few of the firm's that a walk would seldom fill a page.
+func (f Finder) FirstByName(descending bool, name *string, id authz.ID, most int) clause.SQL {
+	places := []authz.ID{}
+	for _, l := range f.links.listed {
+		places = append(places, l.ids...)
+	}
+	// The places that people are put on hold more than their share.
+	if 2*len(f.reach.Granted.IDs)*nameSteps < most*f.places {
+		return clause.SQL{}
+	}
+	return clause.New("SELECT now(), first_by_name(?, ?, ARRAY(SELECT id FROM (?) unlinked), ?, ?, ?, ?, ?)",
+		places, f.reach.SharedOnly, f.Unlinked(), descending, name, id, nameSteps, most)
 }

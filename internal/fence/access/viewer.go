@@ -56,6 +56,16 @@ func (v *Viewer) Require(a authz.Action, r *authz.Resource) error {
 	return v.Refusal(a, r, v.Decide(a, r))
 }
 
+// RequireAt is Require at a place of which the caller already knows.
+func (v *Viewer) RequireAt(at authz.Anchor, actions ...authz.Action) error {
+	for _, a := range actions {
+		if d := v.Decide(a, v.Place(at)); !d.Allowed {
+			return fault.Refused(a, d.Reason)
+		}
+	}
+	return nil
+}
+
 // Refusal is Require for a decision already made.
 func (v *Viewer) Refusal(a authz.Action, r *authz.Resource, d authz.Decision) error {
 	switch {

@@ -65,6 +65,14 @@ func (w Window) Limit() int { return w.size + 1 }
 // Descending is the direction in which rows are fetched.
 func (w Window) Descending() bool { return w.order.Descending != w.backward }
 
+// Start is the cursor beyond which the fetching begins, or nil.
+func (w Window) Start() *Cursor {
+	if w.backward {
+		return w.Before
+	}
+	return w.After
+}
+
 // Between is the condition that a key and an id lie between the cursors.
 func (w Window) Between(key, id string) clause.SQL { return w.between(clause.New(key), id) }
 

@@ -101,3 +101,14 @@ func Parse(name string, search *string, parse func(string) text.Query) (q text.Q
 	}
 	return parse(*search), true, nil
 }
+
+// MayHold is the condition that a row of candidate_texts could hold all of a query.
+func MayHold(q text.Query) clause.SQL {
+	var tests []clause.SQL
+	for _, key := range q.Longest(mostAsked).Keys() {
+		if bit, has := text.FilterBit(key); has && len(tests) < mostAsked {
+			tests = append(tests, clause.New("get_bit(bits, ?::bigint) = 1", bit))
+		}
+	}
+	return clause.And(tests...)
+}

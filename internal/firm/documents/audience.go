@@ -43,7 +43,7 @@ func Audience(ctx context.Context, documentID, targetID gid.ID, args page.Args) 
 	}
 	target, err := FindTarget(ctx, targetID)
 	if err == nil {
-		err = requireAt(v, target.Anchor, authz.DocumentShare)
+		err = v.RequireAt(target.Anchor, authz.DocumentShare)
 	}
 	if err != nil {
 		return nil, err

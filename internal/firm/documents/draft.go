@@ -64,7 +64,7 @@ func mayBegin(v *access.Viewer, link authz.Link, classification authz.Classifica
 	if link.Shared {
 		needs = append(needs, authz.DocumentShare)
 	}
-	if err := requireAt(v, link.Anchor, needs...); err != nil {
+	if err := v.RequireAt(link.Anchor, needs...); err != nil {
 		return err
 	}
 	if classification > v.Actor().Clearance {

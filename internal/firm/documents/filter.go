@@ -139,11 +139,8 @@ func (l *listing) followIfFew(ctx context.Context, lookups []words.Lookup) error
 		return nil
 	}
 	found, err := words.Probe(ctx, lookups)
-	if err != nil {
-		return err
-	}
-	l.indexed, l.counted = clause.If(found[0].Few, found[0].Candidates), found[0].Candidates
-	return nil
+	l.indexed, l.counted = clause.If(found.Few, found.Candidates), found.Candidates
+	return err
 }
 
 // RecordSearch audits a search that tells of what is in files, without its words. It names the document if it shows one's text.

@@ -42,7 +42,7 @@ type cabinet map[authz.ID]*ent.Folder
 
 // openCabinet requires the right to arrange a place, and keeps other changes from its folders until the end of this one.
 func openCabinet(ctx context.Context, at authz.Anchor) (cabinet, error) {
-	if err := requireAt(access.From(ctx), at, authz.DocumentRead, authz.DocumentUpdate); err != nil {
+	if err := access.From(ctx).RequireAt(at, authz.DocumentRead, authz.DocumentUpdate); err != nil {
 		return nil, err
 	}
 	access.LockSum(ctx, at.Place())
@@ -209,7 +209,7 @@ func MoveLink(ctx context.Context, id gid.ID, to *gid.ID) (*ent.DocumentLink, er
 		return nil, err
 	}
 	document, err := access.Authorize(ctx, authz.DocumentUpdate, gid.Document.ID(link.DocumentID))
-	if err := cmp.Or(err, requireAt(access.From(ctx), link.Anchor(), authz.DocumentUpdate)); err != nil {
+	if err := cmp.Or(err, access.From(ctx).RequireAt(link.Anchor(), authz.DocumentUpdate)); err != nil {
 		return nil, err
 	}
 	folder, err := folderAt(ctx, link.Anchor(), to)

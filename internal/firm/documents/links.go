@@ -66,16 +66,6 @@ func (t Target) create(document authz.ID, role authz.LinkRole, portalVisible boo
 		SetRole(role).SetPortalVisible(portalVisible).SetShared(authz.IsShared(role, portalVisible))
 }
 
-// requireAt is for a place of which the caller already knows.
-func requireAt(v *access.Viewer, at authz.Anchor, actions ...authz.Action) error {
-	for _, a := range actions {
-		if d := v.Decide(a, v.Place(at)); !d.Allowed {
-			return fault.Refused(a, d.Reason)
-		}
-	}
-	return nil
-}
-
 // File gives a document in triage its first link.
 func File(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) {
 	document, _, err := Find(ctx, authz.DocumentTriage, in.DocumentID)
@@ -99,7 +89,7 @@ func Link(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) 
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(text.Reason.Optional("reason", in.Reason), requireAt(v, target.Anchor, authz.DocumentUpload, authz.DocumentShare)); err != nil {
+	if err := cmp.Or(text.Reason.Optional("reason", in.Reason), v.RequireAt(target.Anchor, authz.DocumentUpload, authz.DocumentShare)); err != nil {
 		return nil, err
 	}
 	if slices.ContainsFunc(before.Links, target.isOf) {
@@ -109,7 +99,7 @@ func Link(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) 
 		return nil, fault.LimitExceeded.Errorf("a document has at most %d links", maxLinks)
 	}
 	if v.CrossesAccounts(before, target.Anchor.Account) {
-		err := cmp.Or(v.Require(authz.DocumentShareAcross, before), requireAt(v, target.Anchor, authz.DocumentShareAcross),
+		err := cmp.Or(v.Require(authz.DocumentShareAcross, before), v.RequireAt(target.Anchor, authz.DocumentShareAcross),
 			text.Reason.Require("the reason for a link into a second account", audit.Text(in.Reason)))
 		if err != nil {
 			return nil, err
@@ -137,7 +127,7 @@ func findLink(ctx context.Context, id gid.ID, reason *string) (*ent.DocumentLink
 		return nil, nil, err
 	}
 	document, err := access.Authorize(ctx, authz.DocumentShare, gid.Document.ID(link.DocumentID))
-	return link, document, cmp.Or(err, requireAt(access.From(ctx), link.Anchor(), authz.DocumentShare), text.Reason.Optional("reason", reason))
+	return link, document, cmp.Or(err, access.From(ctx).RequireAt(link.Anchor(), authz.DocumentShare), text.Reason.Optional("reason", reason))
 }
 
 // UpdateLink changes a link's role or its portal visibility.

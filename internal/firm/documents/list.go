@@ -130,7 +130,29 @@ func (l *listing) rows(ctx context.Context, w page.Window, nest page.Shape) ([]*
 		}
 	}
 	where := clause.And(l.onBoth(""), l.onDocument(ctx), arrived)
-	return orm.Client.Document.Query().Fetch(ctx, where.Where, w.Among(document.Table, l.viewer.FirmID, l.candidates(scan)), nest)
+	fetch := func(candidates clause.SQL) ([]*ent.Document, error) {
+		return orm.Client.Document.Query().Fetch(ctx, where.Where, w.Among(document.Table, l.viewer.FirmID, candidates), nest)
+	}
+	if first := l.firstByName(w); !first.IsEmpty() {
+		if rows, err := fetch(first); err != nil || len(rows) == w.Limit() {
+			return rows, err
+		}
+	}
+	return fetch(l.candidates(scan))
+}
+
+// firstByName is a short cut to a page by natural title, where all of a narrow actor's documents would otherwise be sorted.
+func (l *listing) firstByName(w page.Window) clause.SQL {
+	if !l.order.Key.Is("sort_name") || l.finder.FirmWide() || len(l.through)+len(l.tests) > 0 || l.onlyTriage() {
+		return clause.SQL{}
+	}
+	// Some of those at the right places are above the actor's clearance, or walled.
+	most := w.Limit() + w.Limit()/2 + 10
+	if from := w.Start(); from != nil {
+		name, _ := from.Key.(string)
+		return l.finder.FirstByName(w.Descending(), &name, from.ID, most)
+	}
+	return l.finder.FirstByName(w.Descending(), nil, 0, most)
 }
 
 func (l *listing) count(ctx context.Context, nest page.Shape) ([]page.Tally, error) {

@@ -109,10 +109,11 @@ func TestAStreamEndsWhenItsTokenExpires(t *testing.T) {
 	expires := time.Now().Add(3 * time.Second).Truncate(time.Second)
 	header := s.Bearer(issuer.Token("olive", email, jwt.MapClaims{"exp": expires.Unix()})).Header
 	events, socket := OverEvents(t, s.URL, header, newMessages), OverSocket(t, s.URL, header, newMessages)
-	// The socket is closed outright, and its error may or may not get in first.
-	want.True(t, "the socket had no event", !socket.Next().Get("data").IsObject())
+	// The socket is closed outright, so the cause may come as an error, in the closing frame, in both or in neither.
+	for result := socket.Next(); result.Exists(); result = socket.Next() {
+		want.Equal(t, "the code in "+result.Raw, result.Get("errors.0.extensions.code").String(), "UNAUTHENTICATED")
+	}
 	want.True(t, "it lasted as long as the token", !time.Now().Before(expires))
-	want.Equal(t, "what follows", socket.Next().Raw, "")
 	events.EndsWith("UNAUTHENTICATED")
 }
 

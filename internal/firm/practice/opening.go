@@ -15,6 +15,7 @@ import (
 	"privity/internal/fence/page"
 	"privity/internal/firm/governance"
 	"privity/internal/firm/refs"
+	"privity/internal/recordtype"
 	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
@@ -48,7 +49,7 @@ func CreateEngagement(ctx context.Context, in CreateEngagementInput) (*ent.Engag
 	}
 	// Only the place that the caller named is looked at, since they have been shown to see it.
 	var archived bool
-	err = page.Fenced(ctx, clause.New("SELECT archived_at IS NOT NULL FROM "+string(above.Kind)+"s WHERE id = ?", above.Row), &archived)
+	err = page.Fenced(ctx, clause.New("SELECT archived_at IS NOT NULL FROM "+recordtype.TableOf(above.Kind)+" WHERE id = ?", above.Row), &archived)
 	opener, openerErr := NewOpener(ctx)
 	if err := cmp.Or(err, openerErr); err != nil {
 		return nil, err

@@ -97,8 +97,5 @@ func authorize(ctx context.Context, a authz.Action, id gid.ID) (*authz.Resource,
 	if about.Anchor.Account == 0 {
 		return nil, fault.BadInput.Errorf("an internal channel takes no ref")
 	}
-	if d := v.Decide(a, v.Place(about.Anchor)); !d.Allowed {
-		return nil, fault.Refused(a, d.Reason)
-	}
-	return about, nil
+	return about, v.RequireAt(about.Anchor, a)
 }

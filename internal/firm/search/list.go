@@ -97,11 +97,8 @@ func (l List[T, Q]) searched(ctx context.Context, wide bool) (test clause.SQL, f
 	if test = words.In(clause.New(column), q); !wide {
 		return test, found, nil
 	}
-	probed, err := words.Probe(ctx, words.Column(recordtype.TableOf(l.Kind), column).Lookups(q))
-	if err != nil {
-		return test, found, err
-	}
-	return test, probed[0], nil
+	found, err = words.Probe(ctx, words.Column(recordtype.TableOf(l.Kind), column).Lookups(q))
+	return test, found, err
 }
 
 // Actors is a list of actors that goes by the names which the viewer knows them by.

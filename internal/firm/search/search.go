@@ -18,7 +18,6 @@ import (
 	"privity/internal/fence/page"
 	"privity/internal/fence/words"
 	"privity/internal/firm/documents"
-	"privity/internal/storage/clause"
 	"privity/internal/value/gid"
 	"privity/internal/value/text"
 )
@@ -95,8 +94,14 @@ func Hits(ctx context.Context, request Request, args page.Args) (*page.Connectio
 			long, s.inFiles = append(long, subject.inLongText(q)), s.inFiles || subject.kind == gid.Document
 		}
 	}
-	s.names = sync.OnceValues(func() ([]*segment, error) { return probe(ctx, names) })
-	s.long = sync.OnceValues(func() ([]*segment, error) { return probe(ctx, long) })
+	probed := sync.OnceValue(func() error { return probe(ctx, slices.Concat(names, long)) })
+	promising := func(segments []*segment) func() ([]*segment, error) {
+		return func() ([]*segment, error) {
+			err := probed()
+			return slices.DeleteFunc(slices.Clone(segments), func(g *segment) bool { return err != nil || g.found.None }), err
+		}
+	}
+	s.names, s.long = promising(names), promising(long)
 	return page.OfRanked(args, s.page, s.count)
 }
 
@@ -125,7 +130,7 @@ func (s *searching) extend(ctx context.Context, found []candidate, limit int, g 
 	if rank == s.after.rank {
 		from = s.after.position()
 	}
-	more, err := g.newest(ctx, from, limit-len(found), clause.New("0"))
+	more, err := g.newest(ctx, from, limit-len(found), false)
 	for _, hit := range more {
 		hit.rank = rank
 		found = append(found, hit)
@@ -135,10 +140,8 @@ func (s *searching) extend(ctx context.Context, found []candidate, limit int, g 
 
 func (s *searching) inNames(ctx context.Context, limit int) (found []candidate, err error) {
 	segments, err := s.names()
-	exact, exactErr := withExact(ctx, segments)
-	err = cmp.Or(err, exactErr)
-	for i, g := range segments {
-		if err == nil && exact[i] {
+	for _, g := range segments {
+		if err == nil && g.found.Also {
 			found, err = s.extend(ctx, found, limit, g.onlyExact(), exactTier+g.number, nil)
 		}
 	}
@@ -154,7 +157,7 @@ func (s *searching) inLongTexts(ctx context.Context, limit int) (found []candida
 	segments, err := s.long()
 	rest := map[*segment]*page.Cursor{}
 	for _, g := range segments {
-		head, err := g.newest(ctx, nil, Ranked, clause.New("relevance(?, ?::text[])", g.longText, s.query.ForLongText().Longest(mostWeighed).Needles()))
+		head, err := g.newest(ctx, nil, Ranked, true)
 		if err != nil {
 			return nil, err
 		}

@@ -15,42 +15,30 @@ import (
 type segment struct {
 	*subject
 	test, exact clause.SQL
-	// testOfIndexed, if set, is enough for what the index has found, since that answers the rest exactly.
-	testOfIndexed clause.SQL
-	lookups       []words.Lookup
-	found         words.Found
+	// holds, if set, is the dear part of the test. Any relevance proves it, and so does an index that is exact.
+	holds, relevance clause.SQL
+	indexIsExact     bool
+	// promising, if set, passes over many candidates before their rows are read.
+	promising clause.SQL
+	// wellFiltered is set where several words let inOrder pass over nearly all that are no hit.
+	wellFiltered bool
+	lookups      []words.Lookup
+	found        words.Found
 	// inOrder yields, from an index in the order of creation, every row that could be a hit.
 	inOrder clause.SQL
 }
 
-// probe asks the indexes about some segments, and keeps those for which they have candidates.
-func probe(ctx context.Context, segments []*segment) (kept []*segment, err error) {
-	if len(segments) == 0 {
-		return nil, nil
-	}
-	sets := make([][]words.Lookup, len(segments))
+// probe asks the indexes about some segments, and whether each may have an exact hit. Few do, so that saves several statements.
+func probe(ctx context.Context, segments []*segment) error {
+	questions := make([]words.Question, len(segments))
 	for i, g := range segments {
-		sets[i] = g.lookups
+		questions[i] = words.Question{Lookups: g.lookups, Also: clause.If(!g.exact.IsEmpty() && !g.exact.IsFalse(), g.rows(g.exact))}
 	}
-	found, err := words.Probe(ctx, sets...)
+	found, err := words.ProbeAll(ctx, questions)
 	for i := range found {
-		if segments[i].found = found[i]; !found[i].None {
-			kept = append(kept, segments[i])
-		}
+		segments[i].found = found[i]
 	}
-	return kept, err
-}
-
-// withExact says which of some segments may have an exact hit. Few do, so one statement here saves several.
-func withExact(ctx context.Context, segments []*segment) (may []bool, err error) {
-	var tests []clause.SQL
-	for _, g := range segments {
-		tests = append(tests, clause.New("EXISTS (?)", g.rows(g.exact)))
-	}
-	if len(tests) > 0 {
-		err = page.Fenced(ctx, clause.New("SELECT ARRAY[?]", clause.Join(", ", tests...)), &may)
-	}
-	return may, err
+	return err
 }
 
 func (g segment) onlyExact() *segment {
@@ -63,39 +51,47 @@ func (g segment) withoutExact() *segment {
 	return &g
 }
 
-// plan gives candidates that hold all of the segment, and the test that picks its hits from them.
-func (g *segment) plan() (candidates, test clause.SQL) {
+// plan gives candidates that hold all of the segment, and says whether they are the index's own.
+func (g *segment) plan() (candidates clause.SQL, indexed bool) {
 	switch {
 	case g.found.Few || g.near.IsEmpty():
-	case g.found.Sparse && g.manyPlaces:
-		return clause.New("(?) INTERSECT (?)", g.near, g.found.Candidates), g.test
-	default:
-		return g.near, g.test
+		return g.found.Candidates, true
+	case g.promising.IsEmpty():
+		if g.found.Sparse && g.manyPlaces {
+			return clause.New("(?) INTERSECT (?)", g.near, g.found.Candidates), false
+		}
+		return g.near, false
 	}
-	if g.testOfIndexed.IsEmpty() {
-		return g.found.Candidates, g.test
-	}
-	return g.found.Candidates, g.testOfIndexed
+	return clause.New("SELECT * FROM (SELECT DISTINCT * FROM (?) near (found_at, found_id) ORDER BY 1 DESC, 2 DESC OFFSET 0) near WHERE ?", g.near, g.promising), false
+}
+
+// tested is all that a candidate must meet.
+func (g *segment) tested(indexed bool) clause.SQL {
+	return clause.And(g.listed, g.test, clause.If(!indexed || !g.indexIsExact, g.holds))
 }
 
 // The rows that are tried in order for each hit that is wanted, before all of a common word's candidates are sorted instead.
 const triesPerHit = 20
 
-// newest gives up to limit hits beyond a position, with a relevance.
-func (g *segment) newest(ctx context.Context, from *page.Cursor, limit int, relevance clause.SQL) ([]candidate, error) {
+// newest gives up to limit hits beyond a position, with their relevance if they are to be ranked.
+func (g *segment) newest(ctx context.Context, from *page.Cursor, limit int, ranked bool) ([]candidate, error) {
 	w := page.Older(from, limit)
-	fetch := func(candidates, test clause.SQL) (hits []candidate, err error) {
-		err = orm.Client.QueryOf(g.kind).Aggregated(ctx, &hits, clause.And(g.listed, test).Where, w.Among(g.table, g.firm, candidates), func(s *sql.Selector) {
-			s.SelectExpr(clause.New("id, created_at, ? AS relevance", relevance).Expr())
+	fetch := func(candidates clause.SQL, indexed bool) (hits []candidate, err error) {
+		test, score := g.tested(indexed), clause.New("0")
+		if ranked {
+			test, score = clause.And(g.listed, g.test, clause.New("relevance IS NOT NULL")), g.relevance
+		}
+		err = orm.Client.QueryOf(g.kind).Aggregated(ctx, &hits, test.Where, w.Among(g.table, g.firm, candidates), func(s *sql.Selector) {
+			s.SelectExpr(sql.Raw("id, created_at, relevance")).AppendFromExpr(clause.New("LATERAL (SELECT ? AS relevance OFFSET 0) scored", score).Expr())
 		})
 		for i := range hits {
 			hits[i].of = g.subject
 		}
 		return hits, err
 	}
-	if !g.found.Sparse && g.near.IsEmpty() {
+	if (!g.found.Sparse || g.wellFiltered && !g.found.Few) && g.near.IsEmpty() {
 		first := clause.New("SELECT * FROM (?) ordered WHERE ? ORDER BY 1 DESC, 2 DESC LIMIT ?::integer", g.inOrder, w.Between("created_at", "id"), triesPerHit*limit)
-		if hits, err := fetch(first, g.test); err != nil || len(hits) == limit {
+		if hits, err := fetch(first, false); err != nil || len(hits) == limit {
 			return hits, err
 		}
 	}
@@ -104,8 +100,8 @@ func (g *segment) newest(ctx context.Context, from *page.Cursor, limit int, rele
 
 func (g *segment) count(ctx context.Context) (int, error) {
 	var totals []int
-	candidates, test := g.plan()
-	err := orm.Client.QueryOf(g.kind).Aggregated(ctx, &totals, clause.And(g.listed, test).Where, page.Among(g.table, g.firm, candidates, ""),
+	candidates, indexed := g.plan()
+	err := orm.Client.QueryOf(g.kind).Aggregated(ctx, &totals, g.tested(indexed).Where, page.Among(g.table, g.firm, candidates, ""),
 		func(s *sql.Selector) { s.SelectExpr(sql.Raw("count(*)")) })
 	if err != nil {
 		return 0, err

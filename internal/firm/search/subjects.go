@@ -101,7 +101,8 @@ func (s *subject) rows(where clause.SQL) clause.SQL {
 
 func (s *subject) inNames(q text.Query, typed string) *segment {
 	g := &segment{subject: s, test: words.In(s.names, q), lookups: s.namesIndex.Lookups(q), inOrder: s.rows(clause.True)}
-	if s.kind != gid.Document && !s.near.IsEmpty() && !s.manyPlaces {
+	// A short prefix would find most of the firm, where a whole word often rules the type out.
+	if s.kind != gid.Document && !s.near.IsEmpty() && !s.manyPlaces && len(q.WholeWords()) == 0 {
 		g.lookups = nil
 	}
 	var equal []clause.SQL
@@ -113,17 +114,24 @@ func (s *subject) inNames(q text.Query, typed string) *segment {
 }
 
 func (s *subject) inLongText(q text.Query) *segment {
-	notByName := clause.If(!s.names.IsEmpty(), clause.New("NOT ?", words.In(s.names, q)))
-	holds := words.InEither(s.names, s.longText, q)
-	if len(q) == 1 || s.names.IsEmpty() {
-		holds = words.In(s.longText, q.ForLongText())
+	g := &segment{subject: s, lookups: words.EitherLookups(s.namesIndex, s.longIndex, q), inOrder: s.rows(clause.True)}
+	g.test = clause.And(s.mayReadLong, clause.If(!s.names.IsEmpty(), clause.New("NOT ?", words.In(s.names, q))))
+	g.relevance = clause.New("relevance(?, ?::text[])", s.longText, q.ForLongText().Longest(mostWeighed).Needles())
+	switch {
+	case len(q) == 1:
+		g.holds = words.In(s.longText, q.ForLongText())
+	case s.names.IsEmpty():
+		g.test = clause.And(g.test, words.In(s.longText, q.ForLongText()))
+	default:
+		g.test = clause.And(g.test, words.InEither(s.names, s.longText, q))
 	}
-	g := &segment{subject: s, test: clause.And(s.mayReadLong, notByName, holds), lookups: words.EitherLookups(s.namesIndex, s.longIndex, q), inOrder: s.rows(clause.True)}
 	if s.kind == gid.Document {
-		g.inOrder = clause.New("TABLE candidate_texts")
-		if len(q.Keys()) == 1 && s.longIndex == words.NewestTexts {
-			g.testOfIndexed = clause.And(s.mayReadLong, notByName)
-		}
+		// Of several phrases, any but one may be in the names.
+		mayHold := clause.And(clause.If(len(q) == 1, words.MayHold(q.ForLongText())))
+		g.inOrder = clause.New("SELECT created_at, id FROM candidate_texts WHERE ?", mayHold)
+		g.promising = clause.New("EXISTS (SELECT FROM candidate_texts t WHERE t.created_at = found_at AND t.id = found_id AND ? OFFSET 0)", mayHold)
+		g.wellFiltered = len(q) == 1 && len(q.WholeWords()) > 1
+		g.indexIsExact = len(q.Keys()) == 1 && s.longIndex == words.NewestTexts
 	}
 	return g
 }

@@ -44,7 +44,9 @@ func (q Query) spans(s string) (spans []span) {
 		}
 		waiting = slices.Delete(waiting, 0, 1)
 	}
-	for word := range Words(s) {
+	from := q.plainLead(s)
+	for word := range Words(s[from:]) {
+		word.Start, word.End = word.Start+from, word.End+from
 		if waiting = append(waiting, word); waiting[0].Start > end {
 			return spans
 		}
@@ -56,6 +58,20 @@ func (q Query) spans(s string) (spans []span) {
 		take()
 	}
 	return spans
+}
+
+// plainLead counts the first bytes of a text, up to a space, that plainly hold no phrase's first word. Splitting them would cost more than the rest.
+func (q Query) plainLead(s string) int {
+	if odd := strings.IndexFunc(s, func(r rune) bool { return r >= utf8.RuneSelf || r == '\'' || r == '`' }); odd >= 0 {
+		s = s[:odd]
+	}
+	s = strings.ToLower(s)
+	for _, p := range q {
+		if at := strings.Index(s, p.Terms[0]); at >= 0 {
+			s = s[:strings.LastIndexByte(s[:at], ' ')+1]
+		}
+	}
+	return strings.LastIndexByte(s, ' ') + 1
 }
 
 // lengthAt is how many words the phrase takes from the start of some, or zero.

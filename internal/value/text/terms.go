@@ -52,6 +52,27 @@ type Content struct {
 	Text, Terms string
 	// Marks gives, for each passage of the text, how many characters of Terms come before it.
 	Marks []int32
+	// Filter has the FilterBit of each word set.
+	Filter []byte
+}
+
+// A word's bit goes by its start, so that it serves a prefix too. Both numbers are part of the stored format.
+const filterBytes, filteredStart = 256, 5
+
+// FilterBit is the bit, as PostgreSQL's get_bit counts, that a text has if it has one of a query's Keys. A short prefix has none.
+func FilterBit(key string) (bit int, has bool) {
+	word, isPrefix := strings.CutSuffix(key, "*")
+	return int(crc32.ChecksumIEEE([]byte(word[:min(len(word), filteredStart)])) % (8 * filterBytes)), !isPrefix || len(word) >= filteredStart
+}
+
+// FilterOf is the Filter of some terms.
+func FilterOf(terms string) []byte {
+	filter := make([]byte, filterBytes)
+	for word := range strings.FieldsSeq(Spellings(terms)) {
+		bit, _ := FilterBit(word)
+		filter[bit/8] |= 1 << (bit % 8)
+	}
+	return filter
 }
 
 // Index prepares a file's text for searching.
@@ -77,5 +98,5 @@ func Index(s string) Content {
 		terms.WriteString(word.Term)
 		terms.WriteByte(' ')
 	}
-	return Content{s, strings.TrimSuffix(terms.String(), " "), marks}
+	return Content{s, strings.TrimSuffix(terms.String(), " "), marks, FilterOf(terms.String())}
 }

@@ -105,6 +105,8 @@ func storeText(ctx context.Context, file *ent.DocumentVersion, result extract.Re
 		SELECT d.firm_id, $3, d.id, d.created_at, $4, EXISTS (SELECT FROM document_versions v
 			WHERE v.firm_id = $1 AND v.document_id = $2 AND v.number > $4 AND v.status IN ('CLEAN', 'UNSCANNED')), coalesce($5::integer[], '{}'), $6, $7
 		FROM documents d WHERE d.firm_id = $1 AND d.id = $2`, file.FirmID, file.DocumentID, file.ID, file.Number, content.Marks, content.Text, content.Terms))
+	door.WriteWithNext(ctx, clause.New("INSERT INTO text_filters SELECT firm_id, id, document_id, created_at, ? FROM document_texts WHERE firm_id = ? AND id = ?",
+		content.Filter, file.FirmID, file.ID))
 	return err
 }
 
