@@ -85,6 +85,10 @@ else := record_reason({"action": read, "needs": [read], "resource": record}) == 
 triage_fit(q) := own_upload_fit(q) if {
 	q.resource.uploaded_by == input.actor.id
 	only_reads_file(q)
+} else := fit_at(q, intake(q)) if {
+	q.resource.requested_by == input.actor.id
+	not portal
+	only_reads_file(q)
 } else := fit_at(object.union(q, {"needs": array.concat(q.needs, ["document.triage"])}), intake(q))
 
 own_upload_fit(q) := fit_at(q, object.union(intake(q), {"shared": own_version(q.resource.version)})) if portal

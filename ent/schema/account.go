@@ -15,6 +15,7 @@ type Account struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Account) Fields() []ent.Field {
 	return firmRow(
+		edits(), optionalTime("deleted_at"),
 		laterRef(),
 		derived("terms"), derived("body_terms"), derived("sort_name"), derived("sort_ref"),
 		field.String("name"),
@@ -34,6 +35,7 @@ func (Account) Policy() ent.Policy {
 		Read:   access.Accounts,
 		Create: access.Each(access.CanInFirm(authz.AccountCreate), access.IsViewer("created_by")),
 		Update: access.Fields(update, "name", "ref", "archived_at").
+			And(access.Deletes(gid.Account), "deleted_at").
 			And(access.Can(authz.AccountSetVisibility, itself), "visibility").
 			And(access.Each(update, access.Can(authz.AccountReadInternal, itself)), "internal_notes").
 			And(access.Each(update, access.Can(authz.AccountReadSensitive, itself)), "tax_id"),

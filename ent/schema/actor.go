@@ -14,6 +14,8 @@ type Actor struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Actor) Fields() []ent.Field {
 	return firmRow(
+		field.Bool("digests").Default(true),
+		edits(),
 		ref(),
 		field.String("kind").GoType(authz.Staff).Immutable(),
 		optionalText("email"),
@@ -41,6 +43,7 @@ func (Actor) Policy() ent.Policy {
 		Read:   access.Actors,
 		Create: access.CanInFirm(authz.ActorInvite),
 		Update: access.Fields(access.Either(self, administer), "name", "job_title").
+			And(self, "digests").
 			And(administer, "clearance", "disabled", "email", "person_id").
 			And(administer, "directory_name", "directory_id", "directory_profile", "directory_disabled", "directory_deleted").
 			And(access.CanInFirm(authz.ActorInvite), "invitation_expires_at", "replaced"),

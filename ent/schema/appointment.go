@@ -14,7 +14,8 @@ type Appointment struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Appointment) Fields() []ent.Field {
-	return record(fixedText("title"), field.Time("starts_at").Immutable(), field.Time("ends_at").Immutable(), optionalID("host_id"),
+	return record(edits(),
+		fixedText("title"), field.Time("starts_at").Immutable(), field.Time("ends_at").Immutable(), optionalID("host_id"),
 		optionalID("booked_by"), field.Bool("client_visible").Immutable(), optionalTime("cancelled_at"))
 }
 

@@ -14,6 +14,7 @@ type Binding struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Binding) Fields() []ent.Field {
 	return revocable(
+		edits(),
 		optionalID("actor_id"),
 		optionalID("team_id"),
 		field.String("role").Immutable(),
@@ -22,6 +23,7 @@ func (Binding) Fields() []ent.Field {
 		optionalID("account_id"),
 		optionalID("engagement_id"),
 		optionalText("participation"),
+		field.Bool("named_to_clients").Optional().Nillable(),
 		field.Bool("break_glass").Default(false).Immutable(),
 		changingID("derived_from"),
 		optionalText("reason"),
@@ -36,6 +38,6 @@ func (Binding) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Bindings,
 		Create: assign,
-		Update: access.Fields(assign, revocation...),
+		Update: access.Fields(assign, revocation...).And(assign, "participation", "named_to_clients"),
 	}
 }

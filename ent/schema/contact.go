@@ -14,7 +14,8 @@ type Contact struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Contact) Fields() []ent.Field {
-	return record(field.String("name"), optionalText("email"), optionalText("phone"), changingID("actor_id"), derived("terms"), derived("sort_name"))
+	return record(edits(), optionalTime("deleted_at"),
+		field.String("name"), optionalText("email"), optionalText("phone"), changingID("actor_id"), derived("terms"), derived("sort_name"))
 }
 
 // Policy implements ent.Interface.
@@ -23,6 +24,7 @@ func (Contact) Policy() ent.Policy {
 		Read:   access.Visible(recordtype.Contacts),
 		Create: access.Can(authz.ContactCreate, access.ItsAnchor),
 		Update: access.Fields(access.CanOn(recordtype.Contacts, authz.ContactUpdate), "name", "ref", "email").
+			And(access.Deletes(recordtype.Contacts.Kind), "deleted_at").
 			And(access.CanOn(recordtype.Contacts, authz.ContactUpdatePhone), "phone").
 			And(access.Can(authz.AccountGrantPortalAccess, access.ItsAnchor), "actor_id"),
 	}

@@ -14,7 +14,8 @@ type Conversation struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Conversation) Fields() []ent.Field {
-	return firmRow(laterRef(), optionalID("account_id"), optionalID("engagement_id"), fixedText("title"),
+	return firmRow(edits(),
+		laterRef(), optionalID("account_id"), optionalID("engagement_id"), fixedText("title"),
 		field.Bool("client_visible").Immutable(), actorList("members"), derived("terms"),
 		field.Time("last_message_at").Optional().Nillable().Immutable().Comment("Derived by the database."))
 }

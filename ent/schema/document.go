@@ -18,6 +18,7 @@ type Document struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Document) Fields() []ent.Field {
 	return firmRow(
+		edits(),
 		laterRef(),
 		field.String("title"),
 		derived("sort_title"), derived("sort_name"), derived("terms"), derived("title_terms"),
@@ -31,18 +32,23 @@ func (Document) Fields() []ent.Field {
 		optionalID("intake_account_id"),
 		optionalID("intake_engagement_id"),
 		optionalTime("deleted_at"),
+		changingID("checked_out_by"),
+		optionalTime("checked_out_at"),
+		optionalID("conversation_id"),
+		optionalID("request_item_id"),
+		optionalID("requested_by"),
 	)
 }
 
 // Policy implements ent.Interface.
 func (Document) Policy() ent.Policy {
-	itself := access.Row(gid.Document, "id")
+	itself, intake := access.Row(gid.Document, "id"), access.PlaceIn("intake_account_id", "intake_engagement_id")
 	return access.Policy{
 		Read: access.Documents,
-		Create: access.Each(access.IsViewer("uploaded_by"),
-			access.Can(authz.DocumentUpload, access.PlaceIn("intake_account_id", "intake_engagement_id"))),
+		Create: access.Each(access.IsViewer("uploaded_by"), access.Either(access.Can(authz.DocumentUpload, intake), access.Can(authz.InvoiceAttach, intake))),
 		Update: access.Fields(access.Can(authz.DocumentUpdate, itself), "title", "sort_title", "sort_name", "terms", "title_terms", "ref").
 			And(access.Each(access.Can(authz.DocumentUpdate, itself), access.Can(authz.DocumentReadInternal, itself)), "tags").
+			And(access.Either(access.Can(authz.DocumentUpdate, itself), access.Can(authz.DocumentShare, itself)), "checked_out_by", "checked_out_at").
 			And(access.Can(authz.DocumentClassify, itself), "classification").
 			And(access.Can(authz.DocumentSetLegalHold, access.EvenInTrash(itself)), "legal_hold").
 			And(access.Can(authz.DocumentDelete, access.EvenInTrash(itself)), "deleted_at"),

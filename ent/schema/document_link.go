@@ -15,6 +15,7 @@ type DocumentLink struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (DocumentLink) Fields() []ent.Field {
 	return firmRow(
+		edits(),
 		id("document_id"),
 		id("account_id"),
 		optionalID("engagement_id"),

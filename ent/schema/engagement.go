@@ -15,6 +15,7 @@ type Engagement struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Engagement) Fields() []ent.Field {
 	return firmRow(
+		edits(), optionalTime("deleted_at"),
 		laterRef(),
 		derived("terms"), derived("body_terms"), derived("sort_name"), derived("sort_ref"),
 		id("account_id"),
@@ -38,6 +39,7 @@ func (Engagement) Policy() ent.Policy {
 		Create: access.Can(authz.EngagementCreate, access.PlaceIn("account_id", "parent_id")),
 		Update: access.Fields(can(authz.EngagementUpdate), "name", "ref", "starts_at", "due_at", "archived_at", "client_visible").
 			And(access.Each(can(authz.EngagementUpdate), can(authz.EngagementReadInternal)), "internal_notes").
+			And(access.Deletes(gid.Engagement), "deleted_at").
 			And(can(authz.EngagementSetVisibility), "visibility").
 			And(access.Either(can(authz.EngagementTransition), can(authz.EngagementOverride)), "state"),
 	}

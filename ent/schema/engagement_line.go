@@ -15,7 +15,8 @@ type EngagementLine struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (EngagementLine) Fields() []ent.Field {
-	return record(field.String("description"), field.Int("quantity"), amount("unit_price"), fixedText("currency"),
+	return record(edits(),
+		field.String("description"), field.Int("quantity"), amount("unit_price"), fixedText("currency"),
 		field.String("state").GoType(lifecycle.LineProposed))
 }
 

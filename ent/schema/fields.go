@@ -69,3 +69,6 @@ func laterRef() ent.Field { return optionalText("ref") }
 
 // derived is a column that only SQL finds and sorts by, so Fetch leaves it out.
 func derived(name string) ent.Field { return field.String(name).Optional().StructTag(`json:"-"`) }
+
+// edits is kept by the database.
+func edits() ent.Field { return field.JSON("edits", []recordtype.Edit{}).Optional().Immutable() }

@@ -16,6 +16,7 @@ type Firm struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Firm) Fields() []ent.Field {
 	return row(
+		edits(),
 		field.String("ref").Immutable(),
 		field.String("name"),
 		field.String("reach").GoType(authz.ReachFirm).Default(string(authz.ReachFirm)),
@@ -27,6 +28,8 @@ func (Firm) Fields() []ent.Field {
 		optionalText("account_pattern"),
 		optionalText("engagement_pattern"),
 		optionalText("invoice_pattern"),
+		optionalText("staff_url"),
+		optionalText("portal_url"),
 		flag("suspended"),
 	)
 }
@@ -38,6 +41,6 @@ func (Firm) Policy() ent.Policy {
 		Read:       access.WithFirmAction(authz.FirmRead),
 		Update: access.Fields(access.Can(authz.FirmUpdate, access.Row(gid.Firm, "id")),
 			"name", "reach", "admin_reach", "role_grace_hours", "share_by_default", "client_booking_count", "client_booking_hours",
-			"account_pattern", "engagement_pattern", "invoice_pattern"),
+			"account_pattern", "engagement_pattern", "invoice_pattern", "staff_url", "portal_url"),
 	}
 }

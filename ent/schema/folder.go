@@ -13,7 +13,8 @@ type Folder struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Folder) Fields() []ent.Field {
-	return firmRow(ref(), id("account_id"), optionalID("engagement_id"), field.String("name"), field.String("sort_name"), changingID("parent_id"), optionalTime("deleted_at"))
+	return firmRow(edits(),
+		ref(), id("account_id"), optionalID("engagement_id"), field.String("name"), field.String("sort_name"), changingID("parent_id"), optionalTime("deleted_at"))
 }
 
 // Policy implements ent.Interface.

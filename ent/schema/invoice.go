@@ -15,7 +15,8 @@ type Invoice struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Invoice) Fields() []ent.Field {
-	return record(field.String("description"), amount("amount"), fixedText("currency"), amount("paid"), field.String("state").GoType(lifecycle.InvoiceDraft),
+	return record(edits(), optionalTime("deleted_at"),
+		field.String("description"), amount("amount"), fixedText("currency"), amount("paid"), field.String("state").GoType(lifecycle.InvoiceDraft),
 		optionalTime("due_at"), optionalTime("issued_at"), flag("client_visible"), derived("terms"), derived("sort_ref"))
 }
 
@@ -29,6 +30,7 @@ func (Invoice) Policy() ent.Policy {
 		Update: access.Fields(can(authz.InvoiceUpdate), "description", "amount", "due_at").
 			And(can(authz.InvoiceIssue), "issued_at", "client_visible").
 			And(access.Either(can(authz.InvoiceUpdate), can(authz.InvoiceIssue)), "ref").
+			And(access.Deletes(recordtype.Invoices.Kind), "deleted_at").
 			And(settle, "paid").
 			And(access.Either(can(authz.InvoiceIssue), can(authz.InvoiceVoid), settle), "state"),
 	}

@@ -15,7 +15,7 @@ type LedgerEntry struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (LedgerEntry) Fields() []ent.Field {
-	return record(field.String("kind").GoType(money.Payment).Immutable(), amount("amount"), fixedText("currency"), optionalID("invoice_id"),
+	return record(field.String("kind").GoType(money.Payment).Immutable(), amount("amount"), fixedText("currency"), optionalID("invoice_id"), optionalID("reverses_id"),
 		optionalFixedText("reference"), optionalID("posted_by"), optionalFixedText("idempotency_key"))
 }
 

@@ -14,7 +14,8 @@ type Quote struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Quote) Fields() []ent.Field {
-	return record(field.String("title"), actorList("recipients"), derived("terms"))
+	return record(edits(), optionalTime("deleted_at"),
+		field.String("title"), actorList("recipients"), derived("terms"))
 }
 
 // Policy implements ent.Interface.
@@ -23,6 +24,7 @@ func (Quote) Policy() ent.Policy {
 		Read:   access.Visible(recordtype.Quotes),
 		Create: access.Can(authz.QuoteCreate, access.ItsAnchor),
 		Update: access.Fields(access.CanOn(recordtype.Quotes, authz.QuoteDeliver), "recipients").
+			And(access.Deletes(recordtype.Quotes.Kind), "deleted_at").
 			And(access.CanOn(recordtype.Quotes, authz.QuoteUpdate), "ref"),
 	}
 }

@@ -14,7 +14,8 @@ type QuoteVersion struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (QuoteVersion) Fields() []ent.Field {
-	return record(id("quote_id"), field.Int("number").Immutable(), amount("amount"), field.String("currency"), field.String("terms"),
+	return record(edits(), optionalTime("deleted_at"),
+		id("quote_id"), field.Int("number").Immutable(), amount("amount"), field.String("currency"), field.String("terms"),
 		optionalTime("valid_until"), optionalTime("issued_at"), actorList("recipients"), optionalTime("accepted_at"), changingID("accepted_by"))
 }
 

@@ -14,6 +14,7 @@ type Role struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Role) Fields() []ent.Field {
 	return firmRow(
+		edits(),
 		field.String("ref").Immutable(),
 		field.String("name"),
 		field.String("role_scope").GoType(authz.FirmScope).Immutable(),

@@ -100,14 +100,14 @@ func sawPurged(v *access.Viewer, e *ent.AuditEvent) bool {
 	return known && v.Can(authz.DocumentDelete, was)
 }
 
-// readableAmong counts a deleted document as readable for those in whose trash it is.
+// readableAmong counts a deleted row as readable for those in whose trash it is.
 func readableAmong(ctx context.Context, ids []gid.ID) (map[gid.ID]bool, error) {
 	ids = slices.DeleteFunc(ids, func(id gid.ID) bool { return id.Row == 0 })
 	readable, err := orm.Visible(ctx, ids)
 	if err != nil {
 		return nil, err
 	}
-	trashed, err := orm.Visible(access.InTrash(ctx), slices.DeleteFunc(ids, func(id gid.ID) bool { return id.Kind != gid.Document || readable[id] }))
+	trashed, err := orm.Visible(access.InTrash(ctx), slices.DeleteFunc(ids, func(id gid.ID) bool { return !orm.HasTrash(id.Kind) || readable[id] }))
 	maps.Copy(readable, trashed)
 	return readable, err
 }

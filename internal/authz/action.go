@@ -25,7 +25,9 @@ type Spec struct {
 	// EveryAnchor marks a document action that one link is not enough for.
 	EveryAnchor bool
 	// OwnUnless limits the action to one's own records, unless its grant lists this other action too.
-	OwnUnless        Action
+	OwnUnless Action
+	// ComesWith is for an action that is younger than some stored roles and policies. See ActionSet.Granting.
+	ComesWith        []Action
 	OverrideEligible bool
 	Clearance        Classification
 
@@ -144,6 +146,17 @@ func actionsWhere(keep func(*Spec) bool) ActionSet {
 		}
 	}
 	return set
+}
+
+// Granting is what a custom role holds that lists the set: also each younger action, if it lists all that the action comes with.
+// Otherwise a role that could assign a built-in one would fall beneath the ceiling whenever that gained an action.
+func (s ActionSet) Granting() ActionSet {
+	return s.Union(actionsWhere(func(spec *Spec) bool { return spec.ComesWith != nil && s.Contains(SetOf(spec.ComesWith...)) }))
+}
+
+// Denying is what a policy denies that lists the set: also each younger action, if it lists any that the action comes with.
+func (s ActionSet) Denying() ActionSet {
+	return s.Union(actionsWhere(func(spec *Spec) bool { return s.Meets(SetOf(spec.ComesWith...)) }))
 }
 
 // Has reports whether the action is in the set.

@@ -96,14 +96,16 @@ func (s *Snapshot) Check(a Action, r *Resource) Decision {
 	return s.Decide(a, r)
 }
 
-var inTrash = SetOf(DocumentRead, DocumentReadInternal, DocumentDelete, DocumentPurge, DocumentSetLegalHold)
+func (a Action) worksInTrash(t ResourceType) bool {
+	return a == t.Delete() || a == DocumentPurge || a == DocumentSetLegalHold || a.Spec().Reads && a != DocumentDownload
+}
 
 // AllowedActions lists what the actor may do to the resource.
 func (s *Snapshot) AllowedActions(r *Resource) []Action {
 	allowed := []Action{}
 	for a := range Actions() {
 		if s.HoldsAnywhere(a) || a.Spec().Reads {
-			if a.AppliesTo(r.Type) && (!r.Trashed || inTrash.Has(a)) && s.Can(a, r) {
+			if a.AppliesTo(r.Type) && (!r.Trashed || a.worksInTrash(r.Type)) && s.Can(a, r) {
 				allowed = append(allowed, a)
 			}
 		}

@@ -117,7 +117,9 @@ func (s *grantIndex) grantedInTriage(q query, r *Resource) match {
 		q.trace.consider(intake, uploaderGrant, Grants)
 		return match{Grants, uploaderGrant}
 	}
-	q.needs = q.needs.Union(SetOf(DocumentTriage))
+	if r.RequestedBy != s.actor.ID || s.actor.Kind == Portal || !readAndDownload.Contains(q.needs) {
+		q.needs = q.needs.Union(SetOf(DocumentTriage))
+	}
 	return s.grantedAt(q, intake)
 }
 

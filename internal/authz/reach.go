@@ -56,6 +56,8 @@ type Reach struct {
 	// documents, and the actor's own, are allowed.
 	Triage     Places
 	OwnUploads Places
+	// Requested holds those at which the ones that the actor asked a client for are.
+	Requested Places
 	// IntakeWalls lists the accounts whose own intake is barred.
 	IntakeWalls []ID
 	Allowed     []ID
@@ -112,9 +114,9 @@ func (s *grantIndex) reach(a Action) *Reach {
 	}
 	if readAndDownload.Has(a) {
 		r.Allowed = slices.Sorted(maps.Keys(s.allowed))
-		r.OwnUploads = Places{Classes: Everywhere}
+		r.OwnUploads, r.Requested = Places{Classes: Everywhere}, r.Granted
 		if s.actor.Kind == Portal {
-			r.OwnUploads = r.Granted
+			r.OwnUploads, r.Requested = r.Granted, Places{}
 		}
 	}
 	if r.SharedOnly {

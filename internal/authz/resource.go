@@ -55,6 +55,9 @@ func (t ResourceType) Read() Action {
 	return reads[t]
 }
 
+// Delete returns the action that moves a record of this type to the trash, or zero.
+func (t ResourceType) Delete() Action { return byName[string(t)+".delete"] }
+
 // Anchor is where a record sits: an account, or an engagement and its account.
 type Anchor struct {
 	Account    ID
@@ -128,8 +131,10 @@ type Resource struct {
 	Links          []Link
 	Classification Classification
 	UploadedBy     ID
-	Deleted        bool
-	// Trashed marks a deleted document as its trash shows it.
+	// RequestedBy is who asked a client for the document.
+	RequestedBy ID
+	Deleted     bool
+	// Trashed marks a deleted row as its trash shows it.
 	Trashed bool
 	// Pending marks a document whose first file has not arrived. It exists for its uploader alone.
 	Pending bool
@@ -153,11 +158,18 @@ func PlaceResource(firm ID, at Anchor) *Resource {
 // InTriage reports whether the resource is a document with no link.
 func (r *Resource) InTriage() bool { return r.Type == TypeDocument && len(r.Links) == 0 }
 
-// Restored is the document as it would be out of the trash.
+// Restored is the row as it would be out of the trash.
 func (r *Resource) Restored() *Resource {
 	restored := *r
 	restored.Deleted = false
 	return &restored
+}
+
+// AsLinked is a record as the links to it count. Deleting it takes its documents from clients, but strands none.
+func (r *Resource) AsLinked() Resource {
+	linked := *r
+	linked.Deleted, linked.Internal = false, r.Internal || r.Deleted
+	return linked
 }
 
 // AtVersion is the document narrowed to one of its versions.

@@ -33,9 +33,23 @@ func (s *Snapshot) SharesThrough(link Link) bool {
 	return s.SeesLink(link) && s.Can(DocumentShare, PlaceResource(s.firm.ID, link.Anchor))
 }
 
-// AsShown returns a resource as it is decided on where it is shown: a deleted document, in the trash of those who could delete it.
+// Attaches reports whether the actor may bring in a document with this as its one link, though they may not upload there.
+func (s *Snapshot) Attaches(link Link) bool {
+	return link.Shared && link.Record != nil && s.Can(InvoiceAttach, link.Record.For(InvoiceAttach))
+}
+
+// IsNamedToClients reports whether a binding of the actor's tells an engagement's clients that the actor acts for them.
+// Unless someone has said, a firm that shares by default names those who were themselves put in charge.
+func (s *Snapshot) IsNamedToClients(at Anchor, binding ID, said *bool, shareByDefault bool) bool {
+	return s.actor.Kind == Staff && s.Can(EngagementRead, PlaceResource(s.firm.ID, at)) && slices.ContainsFunc(s.placed[at.Account], func(g *Grant) bool {
+		named := shareByDefault && g.Team == 0 && g.Actions.Has(EngagementUpdate)
+		return g.ID == binding && g.widens() && s.firm.Tree.covers(g.At.Engagement, at.Engagement) && *cmp.Or(said, &named)
+	})
+}
+
+// AsShown returns a resource as it is decided on where it is shown: a deleted one, in the trash of those who could delete it.
 func (s *Snapshot) AsShown(r *Resource) *Resource {
-	if r.Deleted && s.Can(DocumentDelete, r.Restored()) {
+	if r.Deleted && s.Can(r.Type.Delete(), r.Restored()) {
 		shown := r.Restored()
 		shown.Trashed = true
 		return shown

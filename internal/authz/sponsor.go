@@ -56,3 +56,14 @@ func (s *Snapshot) Sponsor() ID {
 	}
 	return s.sponsor.actor.ID
 }
+
+// Unattended is the snapshot for what acts in the actor's name while they are not there. Break-glass does not reach that far.
+func (s *Snapshot) Unattended(now time.Time) *Snapshot {
+	if !s.breakGlass {
+		return s
+	}
+	facts, narrowed := s.facts, *s
+	facts.Bindings = slices.DeleteFunc(slices.Clone(facts.Bindings), func(b Binding) bool { return b.BreakGlass })
+	narrowed.grantIndex = NewSnapshot(s.firm, facts, now).grantIndex
+	return &narrowed
+}

@@ -15,7 +15,9 @@ type Contact struct {
 	Phone     string    `json:"phone,omitzero" is:"ref"`
 	Actor     string    `json:"actor,omitzero" names:"actor"`
 	CreatedAt time.Time `json:"createdAt,omitzero"`
+	DeletedAt time.Time `json:"deletedAt,omitzero"`
+	Edits []Edit `json:"edits,omitzero"`
 }
 
 // Contacts declares Contact.
-var Contacts = declare[Contact](Type{Read: authz.ContactRead, Order: 10, Label: "name", Owners: []string{"actor_id"}})
+var Contacts = declare[Contact](Type{Read: authz.ContactRead, Delete: authz.ContactDelete, Order: 10, Label: "name", Owners: []string{"actor_id"}})

@@ -19,7 +19,9 @@ type Invoice struct {
 	DueAt       time.Time    `json:"dueAt,omitzero"`
 	IssuedAt    time.Time    `json:"issuedAt,omitzero"`
 	CreatedAt   time.Time    `json:"createdAt,omitzero"`
+	DeletedAt time.Time `json:"deletedAt,omitzero"`
+	Edits []Edit `json:"edits,omitzero"`
 }
 
 // Invoices declares Invoice.
-var Invoices = declare[Invoice](Type{Read: authz.InvoiceRead, Order: 70, Label: "description", ClientVisible: "client_visible"})
+var Invoices = declare[Invoice](Type{Read: authz.InvoiceRead, Delete: authz.InvoiceDelete, Order: 70, Label: "description", ClientVisible: "client_visible"})

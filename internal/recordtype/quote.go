@@ -13,7 +13,9 @@ type Quote struct {
 	Title      string    `json:"title" is:"title"`
 	Recipients []string  `json:"recipients,omitzero" names:"actor" column:"recipients"`
 	CreatedAt  time.Time `json:"createdAt,omitzero"`
+	DeletedAt time.Time `json:"deletedAt,omitzero"`
+	Edits []Edit `json:"edits,omitzero"`
 }
 
 // Quotes declares Quote.
-var Quotes = declare[Quote](Type{Read: authz.QuoteRead, Order: 40, Label: "title", Recipients: "recipients"})
+var Quotes = declare[Quote](Type{Read: authz.QuoteRead, Delete: authz.QuoteDelete, Order: 40, Label: "title", Recipients: "recipients"})

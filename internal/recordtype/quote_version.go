@@ -20,7 +20,8 @@ type QuoteVersion struct {
 	AcceptedAt time.Time    `json:"acceptedAt,omitzero"`
 	AcceptedBy string       `json:"acceptedBy,omitzero" names:"actor" column:"accepted_by"`
 	CreatedAt  time.Time    `json:"createdAt,omitzero"`
+	Edits []Edit `json:"edits,omitzero"`
 }
 
 // QuoteVersions declares QuoteVersion.
-var QuoteVersions = declare[QuoteVersion](Type{Read: authz.QuoteRead, Order: 41, Whole: "quote_id", Recipients: "recipients"})
+var QuoteVersions = declare[QuoteVersion](Type{Read: authz.QuoteRead, Delete: authz.QuoteDelete, Order: 41, Whole: "quote_id", Recipients: "recipients"})

@@ -18,6 +18,8 @@ import (
 type Type struct {
 	// Read is the action that shows a row. If it is another type's, a row is a part of such a record, and goes by its actions.
 	Read authz.Action
+	// Delete, if set, moves a row to the trash. The table then has deleted_at.
+	Delete authz.Action
 	// Order places the type in a firm file and in the Explorer. It comes after every type that it names.
 	Order int
 	// Label is the column that names a row to people, if one does.
@@ -27,7 +29,7 @@ type Type struct {
 
 	// ClientVisible is a flag without which no client sees the row.
 	ClientVisible string
-	// Recipients is a JSON list of the only clients who see the row.
+	// Recipients is a JSON list of the only clients who see the row. Null leaves it to all of them.
 	Recipients string
 	// Owners name the actors to whom the row is their own.
 	Owners []string
@@ -38,6 +40,8 @@ type Type struct {
 
 	// Unanchored marks a part that does not repeat its whole's anchor.
 	Unanchored bool
+	// LockedWith names a record that a change of the row's must lock, where that is not its Whole.
+	LockedWith string
 
 	// The rest follows from the struct. For WorkItem, Kind is work_item and Table is work_items.
 	Kind  gid.Kind

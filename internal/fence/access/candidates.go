@@ -130,7 +130,8 @@ func (f Finder) Unlinked() clause.SQL {
 		intakes = clause.New("triage")
 	}
 	return clause.Join(" UNION ALL ", documents(clause.New("triage AND uploaded_by = ?", r.Actor)),
-		documents(intakes), documents(anyOf("id = ANY (?)", r.Allowed)))
+		documents(intakes), clause.If(r.Triage.Classes == 0 && !r.Requested.Empty(), documents(clause.New("triage AND requested_by = ?", r.Actor))),
+		documents(anyOf("id = ANY (?)", r.Allowed)))
 }
 
 // A word in fewer documents than this is quicker to follow than an actor's places.

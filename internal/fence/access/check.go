@@ -62,7 +62,7 @@ func PlaceIn(account, engagement string) Locator {
 // ItsAnchor locates the place of an anchored row.
 var ItsAnchor = PlaceIn("account_id", "engagement_id")
 
-// EvenInTrash locates a document whether or not it is deleted.
+// EvenInTrash locates a row whether or not it is deleted.
 func EvenInTrash(locate Locator) Locator {
 	return func(c *Change) *authz.Resource { return locate(c).Restored() }
 }
@@ -71,6 +71,12 @@ func EvenInTrash(locate Locator) Locator {
 func Can(a authz.Action, locate Locator) Check {
 	return func(c *Change) bool { return c.Can(a, locate(c)) }
 }
+
+// Deletes needs the action that moves the row to the trash, wherever it is now.
+func Deletes(kind gid.Kind) Check { return Can(DecidedAs(kind).Delete(), EvenInTrash(Row(kind, "id"))) }
+
+// Whole locates the record that the row, which is a part of one, belongs to.
+func Whole(t *recordtype.Type) Locator { return Row(gid.Kind(t.DecidedAs()), t.Whole) }
 
 // CanInFirm needs an action on the firm.
 func CanInFirm(a authz.Action) Check {

@@ -60,13 +60,13 @@ func namesAccountIn(r *authz.Reach, column string) clause.SQL {
 }
 
 // Accounts filters accounts.
-func Accounts(_ context.Context, v *Viewer) clause.SQL {
-	return accountsIn(v.Reach(authz.AccountRead), "id", clause.New("exposure"))
+func Accounts(ctx context.Context, v *Viewer) clause.SQL {
+	return clause.And(v.Field(authz.AccountRead), liveOrTrashed(ctx, func() clause.SQL { return v.Field(authz.AccountDelete) }))
 }
 
 // Engagements filters engagements.
-func Engagements(_ context.Context, v *Viewer) clause.SQL {
-	return engagementsIn(v.Reach(authz.EngagementRead))
+func Engagements(ctx context.Context, v *Viewer) clause.SQL {
+	return clause.And(v.Field(authz.EngagementRead), liveOrTrashed(ctx, func() clause.SQL { return v.Field(authz.EngagementDelete) }))
 }
 
 func engagementsIn(r *authz.Reach) clause.SQL {
@@ -170,6 +170,9 @@ var Bindings = AnyOf(
 	AllOf(WithFirmAction(authz.RoleAssign), Unwalled),
 	AllOf(Where("engagement_id IS NOT NULL"), Anchored(authz.EngagementReadInternal)),
 	AllOf(Own("actor_id"), AnyOf(Where("engagement_id IS NULL"), Anchored(authz.EngagementRead))))
+
+// Receipts shows an uploader their own, wherever they may still send or list documents.
+var Receipts = AllOf(Own("uploaded_by"), AnyOf(Anchored(authz.DocumentUpload), Anchored(authz.DocumentRead), Anchored(authz.InvoiceAttach)))
 
 // Directory shows every row to those who see the staff directory.
 func Directory(_ context.Context, v *Viewer) clause.SQL { return holds(v.SeesDirectory()) }

@@ -10,21 +10,11 @@ import (
 	"privity/internal/value/gid"
 )
 
-type (
-	trashKey    struct{}
-	unlistedKey struct{}
-)
-
-// InTrash turns document queries from the live documents to the deleted ones that the viewer could delete.
-func InTrash(ctx context.Context) context.Context { return context.WithValue(ctx, trashKey{}, true) }
+type unlistedKey struct{}
 
 // Documents filters documents.
 func Documents(ctx context.Context, v *Viewer) clause.SQL {
-	if ctx.Value(trashKey{}) != nil {
-		return clause.And(clause.New("deleted_at IS NOT NULL"),
-			documentsIn(v.Reach(authz.DocumentRead)), documentsIn(v.Reach(authz.DocumentDelete)))
-	}
-	return DocumentsWith(authz.DocumentRead)(ctx, v)
+	return clause.And(liveOrTrashed(ctx, func() clause.SQL { return v.Field(authz.DocumentDelete) }), documentsIn(v.Reach(authz.DocumentRead)))
 }
 
 // DocumentsWith filters the live documents by an action on them.
@@ -40,7 +30,8 @@ func LiveDocumentsIn(r *authz.Reach) clause.SQL {
 func documentsIn(r *authz.Reach) clause.SQL {
 	intakes := clause.Or(
 		placedIn(r.Triage),
-		clause.And(clause.New("uploaded_by = ?", r.Actor), placedIn(r.OwnUploads)))
+		clause.And(clause.New("uploaded_by = ?", r.Actor), placedIn(r.OwnUploads)),
+		clause.And(clause.New("requested_by = ?", r.Actor), placedIn(r.Requested)))
 	return clause.And(
 		clause.New("classification <= ? AND (NOT pending OR uploaded_by = ?)", r.Clearance, r.Actor),
 		clause.Or(linkedIn(r), clause.And(clause.New("triage"), intakes), anyOf("id = ANY (?)", r.Allowed)),

@@ -47,7 +47,7 @@ func LockRows(ctx context.Context, firm authz.ID, a authz.Action, ids []gid.ID) 
 		table, column := wholeOf(id.Kind)
 		switch t := authz.ResourceType(id.Kind); {
 		case column != "":
-			wholes = append(wholes, clause.New("SELECT "+column+" FROM "+table+" WHERE firm_id = ? AND id = ?", firm, id.Row))
+			wholes = append(wholes, clause.New("SELECT coalesce("+column+", id) FROM "+table+" WHERE firm_id = ? AND id = ?", firm, id.Row))
 		case t == authz.TypeAccount || t == authz.TypeEngagement:
 			alone[id.Row] = alone[id.Row] || (a.Spec().Type == t && !a.Spec().Reads)
 		case t.Read() != 0:
@@ -73,7 +73,7 @@ func LockRows(ctx context.Context, firm authz.ID, a authz.Action, ids []gid.ID) 
 
 func wholeOf(kind gid.Kind) (table, column string) {
 	if t := recordtype.Of(kind); t != nil {
-		return t.Table, t.Whole
+		return t.Table, cmp.Or(t.Whole, t.LockedWith)
 	}
 	if part, isPart := parts[kind]; isPart {
 		return part.table, "document_id"

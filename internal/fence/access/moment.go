@@ -47,6 +47,11 @@ func (m Moment) then(alias, column, sqlType string) clause.SQL {
 		to_jsonb(`+current+`)) #>> '{}')::`+sqlType, m.Firm, m.Past)
 }
 
+// deleted is whether the row aliased was in the trash at the moment.
+func (m Moment) deleted(alias string) clause.SQL {
+	return clause.New("? IS NOT NULL", m.then(alias, "deleted_at", "timestamptz"))
+}
+
 // nullable scans SQL's null as the zero value, which the rules read as none or never.
 type (
 	nullableID   authz.ID

@@ -31,7 +31,7 @@ func (m Moment) Policies(ctx context.Context) (Policies, error) {
 	batch := &door.Batch{}
 	batch.Each(clause.New(columns+" UNION ALL "+columns+" ORDER BY name, id", m.unrevoked("policies"), Moment{GlobalPolicies, m.Past}.unrevoked("policies")),
 		[]any{&p.ID, door.Text(&p.Name), orNone(&p.Engagement), &p.Global, &p.ShadowsGlobal, door.Text(&keys), door.Text(&p.denyWhen)}, func() {
-			p.Actions = KnownActions(keys)
+			p.Actions = KnownActions(keys).Denying()
 			all = append(all, p)
 		})
 	err := batch.Send(ctx)

@@ -33,16 +33,21 @@ func Visible(r *recordtype.Type) Filter {
 		whole := recordtype.Of(gid.Kind(r.DecidedAs()))
 		return Through(r.Table+"."+r.Whole, whole.Table, Visible(whole))
 	}
-	return func(_ context.Context, v *Viewer) clause.SQL {
+	return func(ctx context.Context, v *Viewer) clause.SQL {
 		reach := v.Reach(r.Read)
+		var live clause.SQL
+		if r.Delete != 0 {
+			live = liveOrTrashed(ctx, func() clause.SQL { return v.Field(r.Delete) })
+		}
 		return clause.Or(
-			clause.And(anchoredIn(reach), clause.If(reach.SharedOnly, sharedWith(r, reach.Actor))),
+			clause.And(live, anchoredIn(reach), clause.If(reach.SharedOnly, sharedWith(r, reach.Actor))),
 			clause.If(r.Members != "" && reach.Channels, clause.New("account_id IS NULL AND "+r.Members+" @> to_jsonb(?::bigint)", reach.Actor)))
 	}
 }
 
 func sharedWith(r *recordtype.Type, client authz.ID) clause.SQL {
-	return clause.And(clause.New(r.ClientVisible), clause.If(r.Recipients != "", clause.New(r.Recipients+" @> to_jsonb(?::bigint)", client)))
+	return clause.And(clause.New(r.ClientVisible), clause.If(r.Delete != 0, clause.New("deleted_at IS NULL")),
+		clause.If(r.Recipients != "", clause.New("coalesce("+r.Recipients+" @> to_jsonb(?::bigint), true)", client)))
 }
 
 // CanOn needs an action on the record being changed.
@@ -59,11 +64,15 @@ func (m Moment) queueRecords(batch *door.Batch, r *recordtype.Type, ids []authz.
 	for _, name := range r.Owners {
 		owners = append(owners, m.then("r", name, "bigint"))
 	}
+	deleted := clause.False
+	if r.Delete != 0 {
+		deleted = m.deleted("r")
+	}
 	row := authz.Resource{Type: r.DecidedAs(), Firm: m.Firm, Part: r.IsPart()}
-	batch.Each(clause.New("SELECT id, account_id, engagement_id, NOT ?, ?, ?, array_remove(ARRAY[?]::bigint[], NULL) FROM ? r WHERE id = ANY (?)",
-		column(r.ClientVisible, "boolean", "true"), column(r.Recipients, "jsonb", "NULL"), column(r.Members, "jsonb", "NULL"),
+	batch.Each(clause.New("SELECT id, account_id, engagement_id, ?, NOT ?, ?, ?, array_remove(ARRAY[?]::bigint[], NULL) FROM ? r WHERE id = ANY (?)",
+		deleted, column(r.ClientVisible, "boolean", "true"), column(r.Recipients, "jsonb", "NULL"), column(r.Members, "jsonb", "NULL"),
 		clause.Join(", ", owners...), m.rows(r.Table), ids),
-		[]any{&row.ID, orNone(&row.Anchor.Account), orNone(&row.Anchor.Engagement), &row.Internal, &row.Recipients, &row.Members, &row.Owners},
+		[]any{&row.ID, orNone(&row.Anchor.Account), orNone(&row.Anchor.Engagement), &row.Deleted, &row.Internal, &row.Recipients, &row.Members, &row.Owners},
 		func() {
 			*found[row.ID] = row
 			row.Recipients, row.Members, row.Owners = nil, nil, nil

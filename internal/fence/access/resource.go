@@ -30,15 +30,18 @@ func (m Moment) Resources(ctx context.Context, kind gid.Kind, ids []authz.ID) (m
 func (m Moment) load(ctx context.Context, kind gid.Kind, ids []authz.ID) (map[authz.ID]*authz.Resource, error) {
 	found, batch := absent(ids), &door.Batch{}
 	var at authz.Anchor
+	var deleted bool
+	place := func() {
+		found[at.Place()] = authz.PlaceResource(m.Firm, at)
+		found[at.Place()].Deleted = deleted
+	}
 	switch kind {
 	case gid.Firm:
 		found[m.Firm] = authz.FirmResource(m.Firm)
 	case gid.Account:
-		batch.Each(clause.New("SELECT id FROM ? a WHERE id = ANY (?)", m.rows("accounts"), ids),
-			[]any{&at.Account}, func() { found[at.Account] = authz.PlaceResource(m.Firm, at) })
+		batch.Each(clause.New("SELECT id, ? FROM ? a WHERE id = ANY (?)", m.deleted("a"), m.rows("accounts"), ids), []any{&at.Account, &deleted}, place)
 	case gid.Engagement:
-		batch.Each(clause.New("SELECT id, account_id FROM ? e WHERE id = ANY (?)", m.rows("engagements"), ids),
-			[]any{&at.Engagement, &at.Account}, func() { found[at.Engagement] = authz.PlaceResource(m.Firm, at) })
+		batch.Each(clause.New("SELECT id, account_id, ? FROM ? e WHERE id = ANY (?)", m.deleted("e"), m.rows("engagements"), ids), []any{&at.Engagement, &at.Account, &deleted}, place)
 	case gid.Document:
 		m.queueDocuments(batch, ids, found)
 	default:
@@ -83,7 +86,7 @@ func (m Moment) loadLinkedRecords(ctx context.Context, found map[authz.ID]*authz
 		for _, stub := range stubs {
 			// A record that did not exist yet keeps its type, and so fails closed as another firm's would.
 			if record := whole[stub.ID]; record.ID != 0 {
-				*stub = *record
+				*stub = record.AsLinked()
 			}
 		}
 	}
@@ -96,14 +99,15 @@ func (m Moment) queueDocuments(batch *door.Batch, ids []authz.ID, found map[auth
 	var link authz.Link
 	var kind authz.LinkKind
 	var record authz.ID
-	batch.Each(clause.New(`SELECT d.id, ?, ? IS NOT NULL, ?, d.uploaded_by, d.intake_account_id, d.intake_engagement_id,
+	batch.Each(clause.New(`SELECT d.id, ?, ?, ?, d.uploaded_by, d.requested_by, d.intake_account_id, d.intake_engagement_id,
 				l.id, l.account_id, l.engagement_id, coalesce(?, false), ?, coalesce(l.record_kind, 0), l.record_id
 			FROM ? d LEFT JOIN LATERAL (SELECT * FROM ? l WHERE l.document_id = d.id OFFSET 0) l ON true
 			WHERE d.id = ANY (?) ORDER BY l.created_at, l.id`,
-		m.then("d", "classification", "smallint"), m.then("d", "deleted_at", "timestamptz"), m.then("d", "pending", "boolean"), m.then("l", "shared", "boolean"),
+		m.then("d", "classification", "smallint"), m.deleted("d"), m.then("d", "pending", "boolean"), m.then("l", "shared", "boolean"),
 		m.then("l", "published", "jsonb"), m.rows("documents"), m.unrevoked("document_links"), ids),
 		[]any{
-			&row.ID, &row.Classification, &row.Deleted, &row.Pending, orNone(&row.UploadedBy), orNone(&row.Anchor.Account), orNone(&row.Anchor.Engagement),
+			&row.ID, &row.Classification, &row.Deleted, &row.Pending, orNone(&row.UploadedBy), orNone(&row.RequestedBy),
+ orNone(&row.Anchor.Account), orNone(&row.Anchor.Engagement),
 			orNone(&link.ID), orNone(&link.Anchor.Account), orNone(&link.Anchor.Engagement), &link.Shared, &link.Published, &kind, orNone(&record),
 		}, func() {
 			document := found[row.ID]

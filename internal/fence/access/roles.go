@@ -36,7 +36,7 @@ func (m Moment) queueRoles(batch *door.Batch) *Roles {
 	batch.Each(clause.New(`SELECT r.id, r.ref, r.role_scope, r.for_services, r.engagement_id, r.deleted_at, v.version, v.actions
 			FROM ? r JOIN ? v ON v.role_id = r.id ORDER BY v.version`, m.rows("roles"), m.rows("role_versions")),
 		[]any{&r.ID, door.Text(&r.Name), &r.Scope, &r.ForServices, orNone(&home), orNever(&deleted), &r.Version, door.Text(&keys)}, func() {
-			r.Actions = KnownActions(keys)
+			r.Actions = KnownActions(keys).Granting()
 			roles.custom[r.Name] = append(roles.custom[r.Name], r)
 			roles.homes[r.Name] = home
 			if !deleted.IsZero() && (m.Past.IsZero() || !deleted.After(m.Past)) {

@@ -53,7 +53,7 @@ var environment = sync.OnceValues(func() (*cel.Env, error) {
 // Check refuses a condition that is not a well-typed, cheap test.
 func Check(source string) error {
 	if _, err := compile(source); err != nil {
-		return fault.BadInput.Errorf("the condition is not valid: %v", err)
+		return fault.Invalid("denyWhen", "the condition is not valid: %v", err)
 	}
 	return nil
 }

@@ -107,7 +107,7 @@ func (d describer) resource(r *authz.Resource) Object {
 	described := Object{
 		"type": orNull(r.Type), "id": gid.Kind(r.Type).Optional(r.ID), "firm": gid.Firm.Optional(r.Firm), "anchor": d.anchor(r.Anchor),
 		"classification": r.Classification.String(), "deleted": r.Deleted, "pending": r.Pending, "uploaded_by": gid.Actor.Optional(r.UploadedBy),
-		"internal": r.Internal, "owners": each(r.Owners, gid.Actor.ID), "members": each(r.Members, gid.Actor.ID), "recipients": nil, "version": nil,
+		"requested_by": gid.Actor.Optional(r.RequestedBy), "internal": r.Internal, "owners": each(r.Owners, gid.Actor.ID), "members": each(r.Members, gid.Actor.ID), "recipients": nil, "version": nil,
 		"links": each(r.Links, func(l authz.Link) Object {
 			return Object{"anchor": d.anchor(l.Anchor), "shared": l.Shared, "published": append([]int{}, l.Published...), "record": d.resource(l.Record)}
 		}),

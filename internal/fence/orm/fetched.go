@@ -63,7 +63,7 @@ func showAsKnown(ctx context.Context, actors ...*ent.Actor) error {
 	aliases, err := v.Aliases(ctx, clients)
 	for _, a := range actors {
 		if alias, ok := aliases[a.ID]; ok {
-			a.Name, a.JobTitle, a.Ref = alias, nil, nil
+			a.Name, a.JobTitle, a.Ref, a.Edits = alias, nil, nil, nil
 		}
 	}
 	return err

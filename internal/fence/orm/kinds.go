@@ -17,6 +17,7 @@ import (
 var coreKinds = []gid.Kind{
 	gid.Account, gid.Actor, gid.APIKey, gid.AuditEvent, gid.Binding, gid.Document, gid.DocumentLink, gid.DocumentOverride, gid.DocumentVersion,
 	gid.Engagement, gid.Firm, gid.Folder, gid.Policy, gid.PortalGrant, gid.Role, gid.Team, gid.TeamMember, gid.Wall,
+	gid.UploadReceipt, gid.Webhook, gid.WebhookDelivery,
 }
 
 func byKind(ids []gid.ID) map[gid.Kind][]authz.ID {
@@ -45,6 +46,20 @@ func Rows(ctx context.Context, ids []gid.ID) (map[gid.ID]page.Row, error) {
 	}
 	return found, nil
 }
+
+// RowsEvenInTrash is Rows with the deleted ones that are in the viewer's trash.
+func RowsEvenInTrash(ctx context.Context, ids []gid.ID) (map[gid.ID]page.Row, error) {
+	found, err := Rows(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
+	trashed, err := Rows(access.InTrash(ctx), slices.DeleteFunc(slices.Clone(ids), func(id gid.ID) bool { return found[id] != nil || !HasTrash(id.Kind) }))
+	maps.Copy(found, trashed)
+	return found, err
+}
+
+// HasTrash reports whether rows of a kind are deleted softly, and then shown to those who could delete them.
+func HasTrash(kind gid.Kind) bool { return kind == gid.Team || authz.ResourceType(kind).Delete() != 0 }
 
 // Visible is Rows without fetching them.
 func Visible(ctx context.Context, ids []gid.ID) (map[gid.ID]bool, error) {

@@ -39,7 +39,7 @@ func (a Args) window(order Order) (Window, error) {
 	w := Window{Args: a, order: order, size: DefaultSize, backward: a.Before != nil && a.After == nil}
 	switch {
 	case a.First != nil && a.Last != nil:
-		return w, fault.BadInput.Errorf("give first or last, not both")
+		return w, fault.Invalid("last", "give first or last, not both")
 	case a.First != nil:
 		w.size, w.backward = *a.First, false
 	case a.Last != nil:

@@ -34,7 +34,7 @@ func Begin(ctx context.Context, d Draft) (*ent.Document, error) {
 		return nil, err
 	}
 	if d.Folder != nil && v.Actor().Kind == authz.Portal {
-		return nil, fault.BadInput.Errorf("a client's upload goes to triage, so it takes no folder")
+		return nil, fault.Invalid("folderId", "a client's upload goes to triage, so it takes no folder")
 	}
 	folder, err := folderAt(ctx, link.Anchor, d.Folder)
 	if err != nil {

@@ -75,7 +75,7 @@ func Each[I, R any](items []I, change func(I) (R, error)) ([]R, error) {
 		var err error
 		results[i], err = change(item)
 		if refusal, ok := errors.AsType[*fault.Error](err); ok {
-			return nil, &fault.Error{Code: refusal.Code, Reason: refusal.Reason, Message: fmt.Sprintf("item %d: %s", i+1, refusal.Message)}
+			return nil, &fault.Error{Code: refusal.Code, Reason: refusal.Reason, Field: refusal.Field, Item: i + 1, Message: fmt.Sprintf("item %d: %s", i+1, refusal.Message)}
 		}
 		if err != nil {
 			return nil, err

@@ -60,10 +60,10 @@ func (c cabinet) find(ctx context.Context, id *gid.ID) (authz.ID, error) {
 		return cmp.Or(id, &gid.ID{}).Row, nil
 	}
 	_, err := orm.One(ctx, orm.Client.Folder.Query(), id.As(gid.Folder))
-	return 0, cmp.Or(err, errElsewhere)
+	return 0, fault.In("parentId", cmp.Or(err, errElsewhere))
 }
 
-var errElsewhere = fault.BadInput.Errorf("the folder belongs to another account or engagement")
+var errElsewhere = fault.Invalid("folderId", "the folder belongs to another account or engagement")
 
 // check judges the cabinet as it would be with one folder in a new position.
 func (c cabinet) check(id, parent authz.ID, name string) error {
@@ -73,7 +73,7 @@ func (c cabinet) check(id, parent authz.ID, name string) error {
 	c[id] = &ent.Folder{ID: id, ParentID: parent, Name: name}
 	for above := parent; above != 0; above = c[above].ParentID {
 		if above == id {
-			return fault.BadInput.Errorf("a folder cannot go inside itself")
+			return fault.Invalid("parentId", "a folder cannot go inside itself")
 		}
 	}
 	for _, other := range c {
@@ -101,7 +101,7 @@ func CreateFolder(ctx context.Context, in CreateFolderInput) (*ent.Folder, error
 		return nil, err
 	}
 	if in.TargetID != gid.Place(target.Anchor) {
-		return nil, fault.BadInput.Errorf("a folder belongs to an account or an engagement")
+		return nil, fault.Invalid("targetId", "a folder belongs to an account or an engagement")
 	}
 	c, err := openCabinet(ctx, target.Anchor)
 	if err != nil {

@@ -50,7 +50,7 @@ func FindTarget(ctx context.Context, id gid.ID) (Target, error) {
 	case !v.Sees(r):
 		return Target{}, v.Require(r.Type.Read(), r)
 	case !r.TakesLinks():
-		return Target{}, fault.BadInput.Errorf("documents link to accounts, engagements, work items, quotes, invoices, and conversations that are not channels")
+		return Target{}, fault.Invalid("targetId", "documents link to accounts, engagements, work items, quotes, invoices, and conversations that are not channels")
 	}
 	return Target{r}, nil
 }
@@ -100,7 +100,7 @@ func Link(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) 
 	}
 	if v.CrossesAccounts(before, target.Anchor.Account) {
 		err := cmp.Or(v.Require(authz.DocumentShareAcross, before), v.RequireAt(target.Anchor, authz.DocumentShareAcross),
-			text.Reason.Require("the reason for a link into a second account", audit.Text(in.Reason)))
+			fault.In("reason", text.Reason.Require("the reason for a link into a second account", audit.Text(in.Reason))))
 		if err != nil {
 			return nil, err
 		}

@@ -54,7 +54,7 @@ func Override(ctx context.Context, in OverrideDocumentAccessInput) (*ent.Documen
 	switch {
 	case err != nil || in.Effect == authz.Deny:
 	case actor.Kind != authz.Staff:
-		err = fault.BadInput.Errorf("ALLOW is for staff only")
+		err = fault.Invalid("effect", "ALLOW is for staff only")
 	default:
 		err = refuseOwn(ctx, actor.ID)
 	}

@@ -78,7 +78,7 @@ var errNotReleased = fault.Conflict.Errorf("the file has not been released: it i
 func reshare(ctx context.Context, document *authz.Resource, link *ent.DocumentLink, shared bool, chosen *int) ([]int, error) {
 	switch {
 	case chosen != nil && (!shared || link.Shared):
-		return nil, fault.BadInput.Errorf("version is for a link that becomes shared; on one that is, use publishVersion")
+		return nil, fault.Invalid("version", "version is for a link that becomes shared; on one that is, use publishVersion")
 	case !shared:
 		return []int{}, nil
 	case link.Shared:
@@ -178,7 +178,7 @@ func findOnLink(ctx context.Context, id gid.ID, number int, reason *string) (*en
 
 // ErrNoVersion is the one answer for a version that is hidden and for one that does not exist.
 func ErrNoVersion(number int) error {
-	return fault.BadInput.Errorf("the document has no version %d", number)
+	return fault.Invalid("version", "the document has no version %d", number)
 }
 
 func republish(ctx context.Context, link *ent.DocumentLink, before *authz.Resource, published []int, event audit.Event) (*ent.DocumentLink, error) {

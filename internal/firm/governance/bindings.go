@@ -73,7 +73,7 @@ func AssignRole(ctx context.Context, in AssignRoleInput) (*ent.Binding, error) {
 func (b *NewBinding) authorize(v *access.Viewer, own bool, kind authz.ActorKind) (event audit.Event, err error) {
 	switch err := b.Role.CheckHolder(kind); {
 	case err != nil:
-		return event, fault.BadInput.Errorf("%v", err)
+		return event, fault.Invalid("role", "%v", err)
 	case own && kind == authz.Portal:
 		return event, errOwnPortal
 	case own && kind == authz.Staff && v.Sponsor() != 0:
@@ -108,7 +108,7 @@ func (b *NewBinding) holdBy(ctx context.Context, holder gid.ID) (own bool, kind 
 			return false, kind, err
 		}
 		if b.Team = holder.Row; b.At.Engagement == 0 {
-			return false, kind, fault.BadInput.Errorf("a team holds only engagement roles")
+			return false, kind, fault.Invalid("holderId", "a team holds only engagement roles")
 		}
 		seat, err := findSeat(ctx, b.Team, cmp.Or(v.Sponsor(), v.ActorID()))
 		if own = seat != nil && IsLive(nil, seat.ExpiresAt, v.Now); err != nil {
@@ -156,13 +156,13 @@ func Bindable(roles *access.Roles, name string, lineage []authz.ID) (authz.Role,
 	role, known := roles.Latest(name, lineage)
 	switch {
 	case !known:
-		return role, fault.BadInput.Errorf("there is no role %.100q to bind here", name)
+		return role, fault.Invalid("role", "there is no role %.100q to bind here", name)
 	case !role.Stops.IsZero():
-		return role, fault.BadInput.Errorf("the role %s is disabled", name)
+		return role, fault.Invalid("role", "the role %s is disabled", name)
 	case role.Scope == authz.FirmScope && len(lineage) > 0:
-		return role, fault.BadInput.Errorf("%s is a firm role; leave out engagementId", name)
+		return role, fault.Invalid("engagementId", "%s is a firm role; leave out engagementId", name)
 	case role.Scope == authz.EngagementScope && len(lineage) == 0:
-		return role, fault.BadInput.Errorf("%s is an engagement role; give an engagementId", name)
+		return role, fault.Invalid("engagementId", "%s is an engagement role; give an engagementId", name)
 	}
 	return role, nil
 }

@@ -28,7 +28,7 @@ var (
 // CheckExpiry refuses an expiry that has passed.
 func CheckExpiry(ctx context.Context, expires *time.Time) error {
 	if expires != nil && !expires.After(access.From(ctx).Now) {
-		return fault.BadInput.Errorf("expiresAt is in the past")
+		return fault.Invalid("expiresAt", "expiresAt is in the past")
 	}
 	return nil
 }

@@ -74,7 +74,7 @@ func (s RoleSwitch) Disable(ctx context.Context, mode Disabling, reason *string)
 			return err
 		}
 		if firm.RoleGraceHours == nil {
-			return fault.BadInput.Errorf("BLOCK_NEW_ONLY needs the firm's roleGraceHours to be set")
+			return fault.Invalid("mode", "BLOCK_NEW_ONLY needs the firm's roleGraceHours to be set")
 		}
 		stops = now.Add(time.Duration(*firm.RoleGraceHours) * time.Hour)
 	}

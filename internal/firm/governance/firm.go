@@ -69,7 +69,7 @@ func pattern(p *edit.Patch, name string, to graphql.Omittable[*string]) {
 
 func inRange(name string, value *int, most int) error {
 	if value != nil && (*value < 1 || *value > most) {
-		return fault.BadInput.Errorf("%s must be from 1 to %d", name, most)
+		return fault.Invalid(name, "%s must be from 1 to %d", name, most)
 	}
 	return nil
 }

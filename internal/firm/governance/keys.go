@@ -46,10 +46,10 @@ func CreateAPIKey(ctx context.Context, in CreateAPIKeyInput) (*IssuedAPIKey, err
 		return nil, err
 	}
 	if len(in.Scopes) == 0 {
-		return nil, fault.BadInput.Errorf("a key needs at least one scope")
+		return nil, fault.Invalid("scopes", "a key needs at least one scope")
 	}
 	if err := authz.CheckReadsListed(scopes); err != nil {
-		return nil, fault.BadInput.Errorf("%v", err)
+		return nil, fault.Invalid("scopes", "%v", err)
 	}
 	expires := v.Now.Add(defaultKeyLifetime)
 	if in.ExpiresAt != nil {
@@ -89,7 +89,7 @@ func maySponsor(ctx context.Context, holder gid.ID) error {
 	case err != nil:
 		return err
 	case service.Kind != authz.Service:
-		return fault.BadInput.Errorf("a key is for oneself or for a service account")
+		return fault.Invalid("actorId", "a key is for oneself or for a service account")
 	case !v.DecideKeyFor(facts, v.Now).Allowed:
 		return fault.Denied("the service holds a role that you could not assign yourself")
 	}

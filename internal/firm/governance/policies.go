@@ -56,10 +56,10 @@ var errGlobalPolicy = fault.Denied("a global policy has that name, and only some
 // Check refuses a policy that could not be applied.
 func (in SetPolicyInput) Check() error {
 	if len(in.Actions) == 0 {
-		return fault.BadInput.Errorf("a policy lists at least one action")
+		return fault.Invalid("actions", "a policy lists at least one action")
 	}
 	if err := authz.CheckPolicyActions(authz.SetOf(in.Actions...)); err != nil {
-		return fault.BadInput.Errorf("%v", err)
+		return fault.Invalid("actions", "%v", err)
 	}
 	return cmp.Or(text.Ref.Require("name", in.Name), text.Reason.Require("denyWhen", in.DenyWhen), condition.Check(in.DenyWhen))
 }

@@ -57,7 +57,7 @@ func GrantPortalAccess(ctx context.Context, in GrantPortalAccessInput) (*ent.Por
 		return nil, err
 	}
 	if actor.Kind != authz.Portal {
-		return nil, fault.BadInput.Errorf("only a portal actor can have a portal grant")
+		return nil, fault.Invalid("actorId", "only a portal actor can have a portal grant")
 	}
 	return grantPortal(ctx, actor, actor.Name, at, in.PortalTerms, false)
 }
@@ -73,7 +73,7 @@ func InvitePortalContact(ctx context.Context, in InvitePortalContactInput) (*ent
 		return nil, err
 	}
 	if contact.Email == nil {
-		return nil, fault.BadInput.Errorf("the contact has no email address")
+		return nil, fault.Invalid("contactId", "the contact has no email address")
 	}
 	actor, resending, err := clientAt(ctx, contact, in.NewPerson)
 	if err != nil {
@@ -121,7 +121,7 @@ func ParseScopes(names []string) ([]authz.PortalScope, error) {
 	for _, name := range names {
 		scope := authz.PortalScope(name)
 		if !slices.Contains(authz.PortalScopes, scope) {
-			return nil, fault.BadInput.Errorf("%.60q is not a portal scope; they are %v", name, authz.PortalScopes)
+			return nil, fault.Invalid("scopes", "%.60q is not a portal scope; they are %v", name, authz.PortalScopes)
 		}
 		if !slices.Contains(scopes, scope) {
 			scopes = append(scopes, scope)

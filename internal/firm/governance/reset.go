@@ -63,7 +63,7 @@ func checkAddressStands(ctx context.Context, actor *ent.Actor) error {
 	err := door.Get(ctx, clause.Raw(`SELECT EXISTS (SELECT FROM persons WHERE id = $1 AND last_email <> $2)
 		OR EXISTS (SELECT FROM contacts WHERE firm_id = $3 AND actor_id = $4 AND email <> $2)`, actor.PersonID, actor.Email, actor.FirmID, actor.ID), &stale)
 	if err == nil && stale {
-		return fault.BadInput.Errorf("they have had another address since %s was invited, and someone else may hold that now; give the email to invite", *actor.Email)
+		return fault.Invalid("email", "they have had another address since %s was invited, and someone else may hold that now; give the email to invite", *actor.Email)
 	}
 	return err
 }

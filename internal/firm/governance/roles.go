@@ -79,25 +79,25 @@ func (in CreateRoleInput) ref() (string, error) {
 	_, builtIn := authz.BuiltInRole(strings.ToLower(ref))
 	switch {
 	case in.Scope == authz.FirmScope && (in.ForServices || in.EngagementID != nil):
-		return "", fault.BadInput.Errorf("a role for services, or of one engagement, needs the scope ENGAGEMENT")
+		return "", fault.Invalid("scope", "a role for services, or of one engagement, needs the scope ENGAGEMENT")
 	case in.EngagementID != nil && in.Ref != nil:
-		return "", fault.BadInput.Errorf("an engagement's role is given its ref; leave it out")
+		return "", fault.Invalid("ref", "an engagement's role is given its ref; leave it out")
 	case in.EngagementID != nil:
 		return engagementRolePrefix + strings.ToLower(rand.Text()), nil
 	case builtIn:
 		return "", fault.Conflict.Errorf("%s is a built-in role", ref)
 	case strings.HasPrefix(ref, engagementRolePrefix):
-		return "", fault.BadInput.Errorf("refs that start with %s are kept for engagements' roles", engagementRolePrefix)
+		return "", fault.Invalid("ref", "refs that start with %s are kept for engagements' roles", engagementRolePrefix)
 	}
 	return ref, text.Ref.Require("ref", ref)
 }
 
 func checkActions(scope authz.RoleScope, actions authz.ActionSet) error {
 	if actions == (authz.ActionSet{}) {
-		return fault.BadInput.Errorf("a role lists at least one action")
+		return fault.Invalid("actions", "a role lists at least one action")
 	}
 	if err := authz.CheckRoleActions(scope, actions); err != nil {
-		return fault.BadInput.Errorf("%v", err)
+		return fault.Invalid("actions", "%v", err)
 	}
 	return nil
 }
@@ -131,7 +131,7 @@ func findRole(ctx context.Context, id gid.ID) (governed, error) {
 	versions, err := orm.Client.RoleVersion.Query().Fetch(ctx, clause.New("role_id = ?", role.ID).Where, ent.Asc("version"))
 	g := governed{Role: role}
 	for _, version := range versions {
-		g.versions = append(g.versions, access.KnownActions(version.Actions))
+		g.versions = append(g.versions, access.KnownActions(version.Actions).Granting())
 	}
 	return g, err
 }

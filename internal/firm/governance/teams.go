@@ -87,7 +87,7 @@ func SetTeamMember(ctx context.Context, teamID, actorID gid.ID, seat authz.Seat)
 	case err != nil:
 		return nil, err
 	case s.actor.Kind != authz.Staff:
-		return nil, fault.BadInput.Errorf("only staff sit in teams")
+		return nil, fault.Invalid("actorId", "only staff sit in teams")
 	case s.held != nil && s.held.Role == seat:
 		return nil, fault.Conflict.Errorf("the actor already has that seat")
 	}

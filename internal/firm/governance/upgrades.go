@@ -24,7 +24,7 @@ func UpgradeRoleBindings(ctx context.Context, id gid.ID, from, to int, reason st
 		return nil, err
 	}
 	if from == to || min(from, to) < 1 || max(from, to) > len(role.versions) {
-		return nil, fault.BadInput.Errorf("from and to must be two of the versions 1 to %d", len(role.versions))
+		return nil, fault.Invalid("to", "from and to must be two of the versions 1 to %d", len(role.versions))
 	}
 	m := move{from: role.versions[from-1], to: role.versions[to-1]}
 	event, err := mayGovern(v, role.Anchor(), m.from.Union(m.to))

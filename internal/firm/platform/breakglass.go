@@ -39,11 +39,11 @@ func GrantBreakGlass(ctx context.Context, in BreakGlassInput) (*gid.ID, error) {
 		return nil, err
 	}
 	if in.ExpiresAt.Sub(access.From(ctx).Now) > maxBreakGlass {
-		return nil, fault.BadInput.Errorf("break-glass lasts at most 24 hours")
+		return nil, fault.Invalid("expiresAt", "break-glass lasts at most 24 hours")
 	}
 	actor, err := governance.ActorByEmail(ctx, firm.ID, authz.Staff, email)
 	if err != nil || actor == nil {
-		return nil, cmp.Or(err, fault.BadInput.Errorf("break-glass is for a member of that firm's staff"))
+		return nil, cmp.Or(err, fault.Invalid("email", "break-glass is for a member of that firm's staff"))
 	}
 	if own, err := governance.IsOwnPerson(ctx, actor.ID); err != nil || own {
 		return nil, cmp.Or(err, fault.Denied("break-glass never goes to its issuer"))
@@ -59,7 +59,7 @@ func GrantBreakGlass(ctx context.Context, in BreakGlassInput) (*gid.ID, error) {
 		return nil, err
 	}
 	if err := b.Role.CheckHolder(authz.Staff); err != nil {
-		return nil, fault.BadInput.Errorf("%v", err)
+		return nil, fault.Invalid("role", "%v", err)
 	}
 	binding, err := governance.Bind(ctx, b, audit.Event{Firm: firm.ID, High: true})
 	if err != nil {
@@ -108,7 +108,7 @@ func SwitchBuiltInRole(ctx context.Context, firmID gid.ID, name string, mode gov
 		return nil, err
 	}
 	if _, known := authz.BuiltInRole(name); !known {
-		return nil, fault.BadInput.Errorf("%.100q is not a built-in role", name)
+		return nil, fault.Invalid("role", "%.100q is not a built-in role", name)
 	}
 	role := governance.RoleSwitch{Firm: firm.ID, Name: name, Event: eventIn(firm, reason)}
 	switch {

@@ -82,7 +82,7 @@ var firmRef = regexp.MustCompile(`^[A-Za-z0-9][\w.-]{0,99}$`)
 
 func createFirm(ctx context.Context, in CreateFirmInput) (*ent.Firm, *ent.Actor, error) {
 	if !firmRef.MatchString(in.Ref) {
-		return nil, nil, fault.BadInput.Errorf("a firm's ref is up to 100 ASCII letters, digits, dots, dashes and underscores")
+		return nil, nil, fault.Invalid("ref", "a firm's ref is up to 100 ASCII letters, digits, dots, dashes and underscores")
 	}
 	if err := cmp.Or(text.Name.Require("the firm's name", in.Name), text.Name.Require("ownerName", in.OwnerName)); err != nil {
 		return nil, nil, err

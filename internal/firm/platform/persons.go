@@ -47,14 +47,14 @@ func BindRole(ctx context.Context, subject string, role authz.PlatformRole, reas
 		return nil, err
 	}
 	if role == authz.PlatformUser {
-		return nil, fault.BadInput.Errorf("everyone is a platform user already")
+		return nil, fault.Invalid("role", "everyone is a platform user already")
 	}
 	them := identity.Named(session.From(ctx).Token.Issuer, subject)
 	// A mistyped subject must not come to count as the last superadmin.
 	if role == authz.PlatformSuperadmin {
 		known, err := identity.Resolve(ctx, them)
 		if err != nil || len(known.Actors) == 0 {
-			return nil, cmp.Or(err, fault.BadInput.Errorf("nobody with that subject has signed in to a firm"))
+			return nil, cmp.Or(err, fault.Invalid("subject", "nobody with that subject has signed in to a firm"))
 		}
 	}
 	person, err := identity.EnsurePerson(ctx, them)

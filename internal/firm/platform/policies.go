@@ -24,7 +24,7 @@ func amongGlobal(ctx context.Context) context.Context {
 // SetPolicy saves a policy for every firm.
 func SetPolicy(ctx context.Context, in governance.SetPolicyInput) (*ent.AccessPolicy, error) {
 	if in.EngagementID != nil {
-		return nil, fault.BadInput.Errorf("a global policy has no engagement")
+		return nil, fault.Invalid("engagementId", "a global policy has no engagement")
 	}
 	if err := in.Check(); err != nil {
 		return nil, err

@@ -42,9 +42,9 @@ func BookAppointment(ctx context.Context, in BookAppointmentInput) (*ent.Appoint
 	case err != nil:
 		return nil, err
 	case length <= 0 || length > longestAppointment:
-		return nil, fault.BadInput.Errorf("an appointment ends after it starts, and within 24 hours")
+		return nil, fault.Invalid("endsAt", "an appointment ends after it starts, and within 24 hours")
 	case in.StartsAt.Before(v.Now):
-		return nil, fault.BadInput.Errorf("startsAt is in the past")
+		return nil, fault.Invalid("startsAt", "startsAt is in the past")
 	}
 	var host authz.ID
 	if in.HostID != nil {
@@ -89,7 +89,7 @@ func checkShareOfCalendar(ctx context.Context, more time.Duration) error {
 
 func checkClientVisible(v *access.Viewer, visible bool) error {
 	if !visible && v.Actor().Kind == authz.Portal {
-		return fault.BadInput.Errorf("what a client begins is client-visible")
+		return fault.Invalid("clientVisible", "what a client begins is client-visible")
 	}
 	return nil
 }

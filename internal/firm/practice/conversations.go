@@ -69,7 +69,7 @@ func SetChannelMembers(ctx context.Context, id gid.ID, ids []*gid.ID) (*ent.Conv
 func findMembers(ctx context.Context, ids []*gid.ID) ([]authz.ID, error) {
 	members := page.IDs(ids, func(id *gid.ID) authz.ID { return cmp.Or(id.As(gid.Actor), -1) })
 	if len(members) == 0 {
-		return nil, fault.BadInput.Errorf("a channel has at least one member")
+		return nil, fault.Invalid("memberIds", "a channel has at least one member")
 	}
 	if len(members) > maxMembers {
 		return nil, fault.LimitExceeded.Errorf("a channel has at most %d members", maxMembers)
@@ -81,7 +81,7 @@ func findMembers(ctx context.Context, ids []*gid.ID) ([]authz.ID, error) {
 		case actors[member] == nil:
 			err = fault.Missing(authz.ScopeMismatch)
 		case actors[member].Kind != authz.Staff:
-			err = fault.BadInput.Errorf("only staff are members of a channel")
+			err = fault.Invalid("memberIds", "only staff are members of a channel")
 		}
 	}
 	return members, err

@@ -45,7 +45,7 @@ func CreateEngagement(ctx context.Context, in CreateEngagementInput) (*ent.Engag
 		return nil, err
 	}
 	if at.Account != in.AccountID.As(gid.Account) {
-		return nil, fault.BadInput.Errorf("the parent belongs to another account")
+		return nil, fault.Invalid("parentId", "the parent belongs to another account")
 	}
 	// Only the place that the caller named is looked at, since they have been shown to see it.
 	var archived bool

@@ -24,7 +24,7 @@ func Check(v *access.Viewer, ref *string) error {
 		return fault.Denied("a client cannot choose a ref; leave it out")
 	}
 	if kind := gid.Parse(audit.Text(ref)).Kind; actions[kind] != 0 && kind.IsStandIn(*ref) {
-		return fault.BadInput.Errorf("a ref cannot look like an id, since an export names a record that has none by its id")
+		return fault.Invalid("ref", "a ref cannot look like an id, since an export names a record that has none by its id")
 	}
 	return text.Ref.RequireIfSet("ref", ref)
 }
@@ -36,7 +36,7 @@ func CheckForInvoice(ctx context.Context, ref *string) error {
 	}
 	pattern, err := patternOf(ctx, recordtype.Invoices.Kind)
 	if pattern != "" && pattern.Fits(*ref) {
-		return fault.BadInput.Errorf("that ref fits the firm's pattern, whose numbers are given as invoices are issued; leave it out")
+		return fault.Invalid("ref", "that ref fits the firm's pattern, whose numbers are given as invoices are issued; leave it out")
 	}
 	return err
 }
@@ -76,7 +76,7 @@ func Set(ctx context.Context, id gid.ID, ref *string) (page.Row, error) {
 		ref, err = Next(ctx, id.Kind, about.Anchor.Account)
 	}
 	if err != nil || ref == nil {
-		return nil, cmp.Or(err, fault.BadInput.Errorf("give a ref: only accounts and engagements are numbered on request, and only if the firm has a pattern for them"))
+		return nil, cmp.Or(err, fault.Invalid("ref", "give a ref: only accounts and engagements are numbered on request, and only if the firm has a pattern for them"))
 	}
 	saved, err := orm.Client.SetRef(ctx, id, *ref)
 	row, _ := saved.(page.Row)

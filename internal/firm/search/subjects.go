@@ -42,7 +42,7 @@ func typeOf(kind gid.Kind) authz.ResourceType { return access.ReadActionOf(kind)
 func subjectsOf(v *access.Viewer, types []authz.ResourceType) (subjects []*subject, err error) {
 	for _, t := range types {
 		if !slices.ContainsFunc(kinds, func(kind gid.Kind) bool { return typeOf(kind) == t }) {
-			return nil, fault.BadInput.Errorf("%s is not searched: types can hold ACCOUNT, ENGAGEMENT, CONTACT, DOCUMENT, WORK_ITEM and CONVERSATION, which takes in messages",
+			return nil, fault.Invalid("types", "%s is not searched: types can hold ACCOUNT, ENGAGEMENT, CONTACT, DOCUMENT, WORK_ITEM and CONVERSATION, which takes in messages",
 				strings.ToUpper(string(t)))
 		}
 	}

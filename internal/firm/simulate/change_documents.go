@@ -151,7 +151,7 @@ func (w *world) addOverride(ctx context.Context, c *OverrideChange) error {
 		return err
 	}
 	if c.Effect == authz.Allow && facts.Actor.Kind != authz.Staff {
-		return fault.BadInput.Errorf("ALLOW is for staff only")
+		return fault.Invalid("effect", "ALLOW is for staff only")
 	}
 	facts = w.edit(facts.Actor.ID)
 	facts.Overrides = append(facts.Overrides, authz.Override{ID: w.imagine(), Document: c.DocumentID.Row, Effect: c.Effect})

@@ -52,7 +52,7 @@ func (w *world) bindTeam(team authz.ID, b authz.Binding) error {
 		return errMissing
 	}
 	if b.Engagement == 0 || b.Role.CheckHolder(authz.Staff) != nil {
-		return fault.BadInput.Errorf("a team holds only staff's engagement roles")
+		return fault.Invalid("holderId", "a team holds only staff's engagement roles")
 	}
 	b.Team = team
 	w.teams[team] = append(slices.Clip(held), b)
@@ -116,7 +116,7 @@ func (w *world) setSeat(ctx context.Context, c *SeatChange) error {
 		return errMissing
 	}
 	if facts.Actor.Kind != authz.Staff {
-		return fault.BadInput.Errorf("only staff sit in teams")
+		return fault.Invalid("actorId", "only staff sit in teams")
 	}
 	return authz.Settle(loanBook{w}, w.reseat(facts.Actor.ID, team, *cmp.Or(c.Role, new(authz.Seat)))...)
 }
@@ -147,7 +147,7 @@ func (w *world) setPortalScopes(ctx context.Context, c *PortalChange) error {
 		return err
 	}
 	if facts.Actor.Kind != authz.Portal {
-		return fault.BadInput.Errorf("only a portal actor can have a portal grant")
+		return fault.Invalid("actorId", "only a portal actor can have a portal grant")
 	}
 	facts = w.edit(facts.Actor.ID)
 	facts.PortalGrants = slices.DeleteFunc(facts.PortalGrants, func(g authz.PortalGrant) bool { return g.Account == at.Account })

@@ -32,7 +32,7 @@ func (a *RequestAttributes) over(own condition.Request, now time.Time) (conditio
 	} else if a.IP != nil {
 		var err error
 		if own.Address, err = netip.ParseAddr(*a.IP); err != nil {
-			return own, fault.BadInput.Errorf("%.50q is not an IP address", *a.IP)
+			return own, fault.Invalid("ip", "%.50q is not an IP address", *a.IP)
 		}
 	}
 	return own, nil

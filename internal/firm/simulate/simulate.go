@@ -58,7 +58,7 @@ func Simulate(ctx context.Context, in SimulateInput) (_ *Simulation, err error) 
 			return nil, cmp.Or(err, errMissing)
 		}
 		if w.key.Actor != in.ActorID.As(gid.Actor) {
-			return nil, fault.BadInput.Errorf("the key is another actor's")
+			return nil, fault.Invalid("apiKeyId", "the key is another actor's")
 		}
 		// A sponsor answers for all that the service holds, wherever that is.
 		wanted, w.request.APIKey = access.Wanted{Actors: []authz.ID{w.key.Actor, w.key.Sponsor}}, true

@@ -29,6 +29,9 @@ type Error struct {
 	Message string
 	// Reason is the rules' true reason, for the audit log. The caller is told it only with Forbidden.
 	Reason authz.Reason
+	// Field names the argument or member of an input that is at fault, and Item which of a batch, from 1.
+	Field string
+	Item  int
 }
 
 func (e *Error) Error() string { return e.Message }
@@ -36,6 +39,19 @@ func (e *Error) Error() string { return e.Message }
 // Errorf makes an error with this code.
 func (c Code) Errorf(format string, args ...any) error {
 	return &Error{Code: c, Message: fmt.Sprintf(format, args...)}
+}
+
+// Invalid is bad input in one field.
+func Invalid(field, format string, args ...any) error {
+	return &Error{Code: BadInput, Message: fmt.Sprintf(format, args...), Field: field}
+}
+
+// In says which field an error about input is about. Any other error, and nil, it leaves as it is.
+func In(field string, err error) error {
+	if known, ok := errors.AsType[*Error](err); ok && known.Code == BadInput {
+		return Invalid(field, "%s", known.Message)
+	}
+	return err
 }
 
 // Missing is the one answer for a row that is hidden and for one that does not exist.

@@ -57,6 +57,7 @@ const (
 	FileUnscanned   File = "UNSCANNED"
 	FileInfected    File = "INFECTED"
 	FileUnscannable File = "UNSCANNABLE"
+	FileWithdrawn File = "WITHDRAWN"
 )
 
 // Released reports whether the file may be downloaded.
@@ -79,6 +80,7 @@ const (
 	WorkOpen      Work = "OPEN"
 	WorkSubmitted Work = "SUBMITTED"
 	WorkApproved  Work = "APPROVED"
+	WorkDone Work = "DONE"
 )
 
 // Works is a work item's life cycle, short of approval, which has an action of its own.
@@ -87,6 +89,45 @@ var Works = Machine[Work]{
 	"IN_PROGRESS": {WorkOpen, WorkSubmitted, "CANCELLED"},
 	WorkSubmitted: {"IN_PROGRESS", "CANCELLED"},
 }
+
+// Tasks is the life cycle of a work item that needs no approval.
+var Tasks = Machine[Work]{
+	WorkOpen:      {"IN_PROGRESS", WorkDone, "CANCELLED"},
+	"IN_PROGRESS": {WorkOpen, WorkSubmitted, WorkDone, "CANCELLED"},
+	WorkSubmitted: {"IN_PROGRESS", WorkDone, "CANCELLED"},
+	WorkDone:      {WorkOpen, "IN_PROGRESS"},
+}
+
+// Request is the state of a request for documents.
+type Request string
+
+// The states of a request.
+const (
+	RequestOpen      Request = "OPEN"
+	RequestComplete  Request = "COMPLETE"
+	RequestCancelled Request = "CANCELLED"
+)
+
+// Item is the state of one thing that a client was asked for.
+type Item string
+
+// The states of an item.
+const (
+	ItemWaiting  Item = "WAITING"
+	ItemReceived Item = "RECEIVED"
+	ItemAccepted Item = "ACCEPTED"
+)
+
+// Delivery is the state of one activity on its way to a webhook.
+type Delivery string
+
+// The states of a delivery.
+const (
+	DeliveryPending  Delivery = "PENDING"
+	Delivered        Delivery = "DELIVERED"
+	DeliveryFailed   Delivery = "FAILED"
+	DeliveryWithheld Delivery = "WITHHELD"
+)
 
 // Invoice is the state of an invoice.
 type Invoice string

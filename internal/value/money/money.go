@@ -2,6 +2,7 @@
 package money
 
 import (
+	current "github.com/bojanz/currency"
 	"golang.org/x/text/currency"
 
 	"privity/internal/value/fault"
@@ -16,7 +17,7 @@ const Max Amount = 10_000_000_000_000
 // Check refuses an amount below the least allowed, or beyond Max.
 func (a Amount) Check(field string, least Amount) error {
 	if a < least || a > Max {
-		return fault.BadInput.Errorf("%s must be from %d to %d minor units", field, least, Max)
+		return fault.Invalid(field, "%s must be from %d to %d minor units", field, least, Max)
 	}
 	return nil
 }
@@ -26,18 +27,18 @@ const maxQuantity = 1_000_000
 // CheckPrice refuses a quantity out of range, or a total beyond Max.
 func CheckPrice(quantity int, unitPrice Amount) error {
 	if quantity < 1 || quantity > maxQuantity {
-		return fault.BadInput.Errorf("quantity must be from 1 to %d", maxQuantity)
+		return fault.Invalid("quantity", "quantity must be from 1 to %d", maxQuantity)
 	}
 	if unitPrice > Max/Amount(quantity) {
-		return fault.BadInput.Errorf("the line's total must be at most %d minor units", Max)
+		return fault.Invalid("unitPrice", "the line's total must be at most %d minor units", Max)
 	}
 	return unitPrice.Check("unitPrice", 0)
 }
 
-// CheckCurrency refuses what is not an ISO 4217 code.
+// CheckCurrency refuses what is not an ISO 4217 code. One list is kept up to date, and the other has the codes that were withdrawn.
 func CheckCurrency(code string) error {
-	if unit, err := currency.ParseISO(code); err != nil || unit.String() != code {
-		return fault.BadInput.Errorf("%.20q is not a currency code such as EUR", code)
+	if unit, err := currency.ParseISO(code); (err != nil || unit.String() != code) && (code == "" || !current.IsValid(code)) {
+		return fault.Invalid("currency", "%.20q is not a currency code such as EUR", code)
 	}
 	return nil
 }
@@ -63,12 +64,21 @@ const (
 	RetainerReceived Posting = "RETAINER_RECEIVED"
 	RetainerApplied  Posting = "RETAINER_APPLIED"
 	InvoiceVoided    Posting = "INVOICE_VOIDED"
+	PaymentReversed Posting = "PAYMENT_REVERSED"
+	RetainerReversed Posting = "RETAINER_REVERSED"
+	RetainerRestored Posting = "RETAINER_RESTORED"
 )
 
 var sides = map[Posting][2]Account{
 	InvoiceIssued: {Receivable, Revenue}, Payment: {Cash, Receivable}, RetainerReceived: {Cash, Retainer},
 	RetainerApplied: {Retainer, Receivable}, InvoiceVoided: {Revenue, Receivable},
+	PaymentReversed: {Receivable, Cash}, RetainerReversed: {Retainer, Cash}, RetainerRestored: {Receivable, Retainer},
 }
+
+var contraries = map[Posting]Posting{Payment: PaymentReversed, RetainerReceived: RetainerReversed, RetainerApplied: RetainerRestored}
+
+// Contrary is the kind of entry that reverses such a one, or empty if none does.
+func (p Posting) Contrary() Posting { return contraries[p] }
 
 // Debit is the account that such an entry debits.
 func (p Posting) Debit() Account { return sides[p][0] }

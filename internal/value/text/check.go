@@ -3,6 +3,8 @@ package text
 
 import (
 	"net/mail"
+	"net/netip"
+	"net/url"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -30,11 +32,11 @@ func (l Limit) Check(field, value string) error {
 	control := func(r rune) bool { return unicode.IsControl(r) && (!l.Multiline || !strings.ContainsRune("\n\r\t", r)) }
 	switch {
 	case !utf8.ValidString(value):
-		return fault.BadInput.Errorf("%s is not valid UTF-8", field)
+		return fault.Invalid(field, "%s is not valid UTF-8", field)
 	case utf8.RuneCountInString(value) > l.Max:
-		return fault.BadInput.Errorf("%s is longer than %d characters", field, l.Max)
+		return fault.Invalid(field, "%s is longer than %d characters", field, l.Max)
 	case strings.ContainsFunc(value, control):
-		return fault.BadInput.Errorf("%s holds a control character", field)
+		return fault.Invalid(field, "%s holds a control character", field)
 	}
 	return nil
 }
@@ -42,7 +44,7 @@ func (l Limit) Check(field, value string) error {
 // Require is Check for text that may not be blank.
 func (l Limit) Require(field, value string) error {
 	if strings.TrimSpace(value) == "" {
-		return fault.BadInput.Errorf("%s must not be empty", field)
+		return fault.Invalid(field, "%s must not be empty", field)
 	}
 	return l.Check(field, value)
 }
@@ -69,7 +71,7 @@ const maxEmailBytes = 254
 func Email(address string) (string, error) {
 	address = strings.TrimSpace(address)
 	if parsed, err := mail.ParseAddress(address); err != nil || parsed.Address != address || len(address) > maxEmailBytes {
-		return "", fault.BadInput.Errorf("%.80q is not an email address", address)
+		return "", fault.Invalid("email", "%.80q is not an email address", address)
 	}
 	return strings.Map(func(r rune) rune {
 		// The Kelvin sign lowers to k: a look-alike address must not claim another's invitation.
@@ -87,4 +89,28 @@ func OptionalEmail(address *string) (*string, error) {
 	}
 	email, err := Email(*address)
 	return &email, err
+}
+
+const maxURLBytes = 2000
+
+// WebAddress reads an absolute http or https URL with no user and no fragment.
+func WebAddress(field, address string) (*url.URL, error) {
+	u, err := url.Parse(address)
+	if err != nil || u.Hostname() == "" || u.User != nil || u.Scheme != "https" && u.Scheme != "http" || len(address) > maxURLBytes ||
+		strings.ContainsFunc(address, func(r rune) bool { return r <= ' ' || r > '~' || r == '#' }) {
+		return nil, fault.Invalid(field, "%s must be an https URL of at most %d ASCII characters, with no user, space or fragment", field, maxURLBytes)
+	}
+	return u, nil
+}
+
+// CheckSignInPage is WebAddress for a page to which people are sent to sign in, which must be on https unless it is their own machine.
+func CheckSignInPage(field, address string) error {
+	u, err := WebAddress(field, address)
+	if err != nil || u.Scheme == "https" {
+		return err
+	}
+	if ip, _ := netip.ParseAddr(u.Hostname()); !ip.IsLoopback() && u.Hostname() != "localhost" {
+		return fault.Invalid(field, "%s must be an https URL", field)
+	}
+	return nil
 }

@@ -25,7 +25,7 @@ func (p Pattern) Check(name string, ofClient bool) error {
 		return err
 	}
 	if len(runningNumber.FindAllString(string(p), 2)) != 1 {
-		return fault.BadInput.Errorf("%s must hold one running number, such as {1} or {0001}", name)
+		return fault.Invalid(name, "%s must hold one running number, such as {1} or {0001}", name)
 	}
 	rest := placeholder.ReplaceAllStringFunc(string(p), func(part string) string {
 		if runningNumber.MatchString(part) || part == "{YYYY}" || part == "{YY}" || ofClient && part == clientPart {
@@ -34,7 +34,7 @@ func (p Pattern) Check(name string, ofClient bool) error {
 		return part
 	})
 	if strings.ContainsAny(rest, "{}") || strings.TrimSpace(string(p)) != string(p) {
-		return fault.BadInput.Errorf("%s can hold text, a running number, {YYYY}, {YY} and, unless it is for clients, {CLIENT}; and no space at its ends", name)
+		return fault.Invalid(name, "%s can hold text, a running number, {YYYY}, {YY} and, unless it is for clients, {CLIENT}; and no space at its ends", name)
 	}
 	return nil
 }

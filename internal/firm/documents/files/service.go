@@ -63,7 +63,7 @@ func (c Config) scanLimit() int { return cmp.Or(c.ClamdMaxBytes, DefaultClamdMax
 func (c Config) checkFile(name string, size int) error {
 	switch limit := cmp.Or(c.MaxBytes, DefaultMaxBytes); {
 	case size < 0:
-		return fault.BadInput.Errorf("size cannot be negative")
+		return fault.Invalid("size", "size cannot be negative")
 	case size > limit:
 		return fault.LimitExceeded.Errorf("a file can be at most %d bytes", limit)
 	case c.Clamd != "" && size > c.scanLimit():

@@ -1,0 +1,120 @@
+package access
+
+import (
+	"context"
+	"slices"
+
+	"privity/internal/authz"
+	"privity/internal/recordtype"
+	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
+	"privity/internal/value/news"
+)
+
+// Activities shows what happened to the rows that the viewer may read now, and which rows have left the places where they read.
+func Activities(ctx context.Context, v *Viewer) clause.SQL {
+	audience := clause.New("audience <> 'CLIENTS'")
+	if v.Actor().Kind == authz.Portal {
+		audience = clause.New("audience <> 'STAFF' AND (client_id IS NULL OR client_id = ?)", v.ActorID())
+	}
+	subjects := []clause.SQL{clause.New("WHEN gone THEN ?", departures(v))}
+	for _, kind := range news.Subjects() {
+		if visible := subjectFilter(kind)(ctx, v); !visible.IsFalse() {
+			subjects = append(subjects, clause.New("WHEN subject_kind = '"+string(kind)+"' THEN ?", visible))
+		}
+	}
+	return clause.And(holds(v.Enabled()), audience, Unwalled(ctx, v),
+		clause.New("(needs = '{}' OR needs <@ ?)", heldAtAnchor(v)), clause.New("CASE ? ELSE false END", clause.Join(" ", subjects...)))
+}
+
+func subjectFilter(kind gid.Kind) Filter {
+	visible := map[gid.Kind]Filter{gid.Account: Accounts, gid.Engagement: Engagements, gid.Binding: Bindings}[kind]
+	if t := recordtype.Of(kind); t != nil {
+		visible = Visible(t)
+	}
+	if kind == gid.Document {
+		return documentNews
+	}
+	return Through("activities.subject_id", recordtype.TableOf(kind), visible)
+}
+
+// documentNews goes by the one link through which a row tells of its document, so that news of a hidden link is absent.
+func documentNews(ctx context.Context, v *Viewer) clause.SQL {
+	link := Links(ctx, v)
+	if !link.IsFalse() {
+		link = clause.New(`EXISTS (SELECT FROM document_links WHERE firm_id = ? AND document_id = activities.subject_id AND place = activities.place
+			AND record_id IS NOT DISTINCT FROM activities.record_id AND ? OFFSET 0)`, v.FirmID, clause.And(link,
+			clause.If(v.Actor().Kind == authz.Portal, clause.New("(activities.version IS NULL OR published @> to_jsonb(activities.version))"))))
+	}
+	return clause.Or(clause.And(clause.New("linked"), link), clause.And(clause.New("NOT linked"), Through("activities.subject_id", "documents", Documents)(ctx, v)))
+}
+
+// departures is what a row that is out of sight must meet besides its needs: the denials that a document had of its own.
+func departures(v *Viewer) clause.SQL {
+	r := v.Reach(authz.DocumentRead)
+	return clause.And(clause.New("classification <= ? AND below > ?", v.Actor().Clearance, v.Actor().Clearance),
+		noneOf("subject_id = ANY (?)", r.Denied), noneOf("subject_kind = 'document' AND NOT linked AND place = ANY (?)", r.IntakeWalls))
+}
+
+// newsActions are all that an activity can need.
+var newsActions = func() []authz.Action {
+	actions := authz.SetOf(authz.AccountReadInternal, authz.AccountReadSensitive, authz.EngagementReadInternal, authz.WorkItemReadInternal,
+		authz.DocumentReadInternal, authz.DocumentTriage)
+	for _, kind := range news.Subjects() {
+		if read := ReadActionOf(kind); read != 0 {
+			actions = actions.Union(authz.SetOf(read))
+		}
+	}
+	return actions.List()
+}()
+
+// reachGroup is some actions that reach equally far. Most actors have only two or three.
+type reachGroup struct {
+	reach *authz.Reach
+	keys  []string
+}
+
+func (v *Viewer) newsReaches() (groups []reachGroup) {
+	for _, a := range newsActions {
+		r := v.Reach(a)
+		if r.Granted.Empty() {
+			continue
+		}
+		i := slices.IndexFunc(groups, func(g reachGroup) bool {
+			return g.reach.Barred.None() && r.Barred.None() && g.reach.Granted.Classes == r.Granted.Classes && slices.Equal(g.reach.Granted.IDs, r.Granted.IDs)
+		})
+		if i < 0 {
+			i, groups = len(groups), append(groups, reachGroup{reach: r})
+		}
+		groups[i].keys = append(groups[i].keys, a.String())
+	}
+	return groups
+}
+
+// heldAtAnchor is the array of those actions that the viewer has where a row sits.
+func heldAtAnchor(v *Viewer) clause.SQL {
+	parts := []clause.SQL{clause.New("'{}'::text[]")}
+	for _, g := range v.newsReaches() {
+		parts = append(parts, clause.New("CASE WHEN ? THEN ?::text[] END", anchoredIn(g.reach), g.keys))
+	}
+	return clause.New("(?)", clause.Join(" || ", parts...))
+}
+
+// NewsPlaces lists the places at which lies all the news of a viewer who reads no whole class of place, but for that of their channels.
+// It makes the feed quick, not safe.
+func (v *Viewer) NewsPlaces() (places []authz.ID, isAll bool) {
+	for _, g := range v.newsReaches() {
+		if g.reach.Granted.Classes != 0 {
+			return nil, false
+		}
+		places = append(places, g.reach.Granted.IDs...)
+	}
+	slices.Sort(places)
+	return slices.Compact(places), true
+}
+
+// Deliveries shows those who manage webhooks the deliveries of the activities that they may read.
+func Deliveries(ctx context.Context, v *Viewer) clause.SQL {
+	return clause.And(holds(v.CanInFirm(authz.WebhookManage)), clause.New(`EXISTS (SELECT FROM activities
+		WHERE firm_id = ? AND created_at = webhook_deliveries.created_at AND id = webhook_deliveries.activity_id AND ? OFFSET 0)`, v.FirmID, Activities(ctx, v)))
+}
