@@ -11,10 +11,12 @@ autobind:
   - privity/internal/firm/billing
   - privity/internal/firm/documents
   - privity/internal/firm/documents/files
+  - privity/internal/firm/documents/requests
   - privity/internal/firm/governance
   - privity/internal/firm/platform
   - privity/internal/firm/practice
   - privity/internal/firm/simulate
+  - privity/internal/firm/webhooks
 omit_complexity: true
 omit_root_models: true
 omit_typed_input_unmarshalers: true
@@ -38,7 +40,7 @@ models:
   EngagementState: { model: privity/internal/value/lifecycle.Engagement }
 
   DocumentFilter: { model: privity/internal/firm/documents.Filter }
-  Document: { fields: { inTriage: { fieldName: Triage }, tags: { resolver: true }, uploadedBy: { resolver: true } } }
+  Document: { fields: { inTriage: { fieldName: Triage }, tags: { resolver: true }, uploadedBy: { resolver: true }, checkedOutBy: { resolver: true } } }
   DocumentVersion: { fields: { sha256: { resolver: true }, uploadedBy: { resolver: true } } }
   FileStatus: { model: privity/internal/value/lifecycle.File }
   OverrideEffect: { model: privity/internal/authz.Effect }
@@ -59,7 +61,7 @@ models:
   CreateApiKeyInput: { model: privity/internal/firm/governance.CreateAPIKeyInput }
   RoleBinding:
     model: privity/ent.Binding
-    fields: { reason: { resolver: true }, revokeReason: { resolver: true }, participation: { resolver: true } }
+    fields: { reason: { resolver: true }, revokeReason: { resolver: true }, participation: { resolver: true }, namedToClients: { resolver: true } }
   Role: { fields: { scope: { fieldName: RoleScope }, createdBy: { resolver: true }, deletedBy: { resolver: true } } }
   RoleVersion: { model: privity/ent.RoleVersion, fields: { actions: { resolver: true }, createdBy: { resolver: true } } }
   PortalGrant: { fields: { scopes: { resolver: true } } }
@@ -116,3 +118,12 @@ models:
   SearchField: { model: privity/internal/firm/search.Field }
   SearchMatch: { model: privity/internal/value/text.Match }
   TextStatus: { model: privity/internal/value/lifecycle.Text }
+
+  Activity: { model: privity/ent.Activity, fields: { id: { fieldName: GlobalID }, kind: { resolver: true }, subjectId: { resolver: true }, actorName: { resolver: true } } }
+  Adviser: { model: privity/internal/fence/access.Adviser }
+  Message: { fields: { retractedBy: { resolver: true } } }
+  DocumentRequest: { fields: { requestedBy: { resolver: true } } }
+  UploadReceipt: { fields: { documentId: { resolver: true } } }
+  RequestState: { model: privity/internal/value/lifecycle.Request }
+  RequestItemState: { model: privity/internal/value/lifecycle.Item }
+  DeliveryState: { model: privity/internal/value/lifecycle.Delivery }

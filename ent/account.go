@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/account"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -21,6 +23,10 @@ type Account struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
+	// DeletedAt holds the value of the "deleted_at" field.
+	DeletedAt *time.Time `json:"deleted_at,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// Terms holds the value of the "terms" field.
@@ -55,11 +61,13 @@ func (*Account) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case account.FieldEdits:
+			values[i] = new([]byte)
 		case account.FieldID, account.FieldCreatedBy, account.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case account.FieldRef, account.FieldTerms, account.FieldBodyTerms, account.FieldSortName, account.FieldSortRef, account.FieldName, account.FieldVisibility, account.FieldInternalNotes, account.FieldTaxID:
 			values[i] = new(sql.NullString)
-		case account.FieldCreatedAt, account.FieldArchivedAt:
+		case account.FieldCreatedAt, account.FieldDeletedAt, account.FieldArchivedAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -87,6 +95,21 @@ func (_m *Account) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case account.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
+			}
+		case account.FieldDeletedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field deleted_at", values[i])
+			} else if value.Valid {
+				_m.DeletedAt = new(time.Time)
+				*_m.DeletedAt = value.Time
 			}
 		case account.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -203,6 +226,14 @@ func (_m *Account) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
+	if v := _m.DeletedAt; v != nil {
+		builder.WriteString("deleted_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")
 		builder.WriteString(*v)
@@ -269,6 +300,9 @@ func (_m *Account) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (a
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Account) Edited() []recordtype.Edit { return _m.Edits }
 
 // Anchor is the account itself.
 func (_m *Account) Anchor() authz.Anchor { return authz.Anchor{Account: _m.ID} }

@@ -469,7 +469,7 @@ func (_q *AccountQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *AccountQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*Account, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{account.FieldCreatedAt, account.FieldRef, account.FieldName, account.FieldVisibility, account.FieldInternalNotes, account.FieldTaxID, account.FieldCreatedBy, account.FieldArchivedAt, account.FieldFirmID}
+	_q.ctx.Fields = []string{account.FieldCreatedAt, account.FieldEdits, account.FieldDeletedAt, account.FieldRef, account.FieldName, account.FieldVisibility, account.FieldInternalNotes, account.FieldTaxID, account.FieldCreatedBy, account.FieldArchivedAt, account.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*Account]{rows: rows}
 	for _, row := range rows {

@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/actor"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -21,6 +23,10 @@ type Actor struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Digests holds the value of the "digests" field.
+	Digests bool `json:"digests,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// Kind holds the value of the "kind" field.
@@ -67,7 +73,9 @@ func (*Actor) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case actor.FieldDisabled, actor.FieldReplaced, actor.FieldDirectoryDisabled, actor.FieldDirectoryDeleted:
+		case actor.FieldEdits:
+			values[i] = new([]byte)
+		case actor.FieldDigests, actor.FieldDisabled, actor.FieldReplaced, actor.FieldDirectoryDisabled, actor.FieldDirectoryDeleted:
 			values[i] = new(sql.NullBool)
 		case actor.FieldID, actor.FieldClearance, actor.FieldPersonID, actor.FieldFirmID:
 			values[i] = new(sql.NullInt64)
@@ -101,6 +109,20 @@ func (_m *Actor) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case actor.FieldDigests:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field digests", values[i])
+			} else if value.Valid {
+				_m.Digests = value.Bool
+			}
+		case actor.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
 			}
 		case actor.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -256,6 +278,12 @@ func (_m *Actor) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("digests=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Digests))
+	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")
 		builder.WriteString(*v)
@@ -346,6 +374,9 @@ func (_m *Actor) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Actor) Edited() []recordtype.Edit { return _m.Edits }
 
 // Actors is a parsable slice of Actor.
 type Actors []*Actor

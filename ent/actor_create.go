@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/actor"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -24,6 +25,26 @@ type ActorCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *ActorCreate) SetCreatedAt(v time.Time) *ActorCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetDigests sets the "digests" field.
+func (_c *ActorCreate) SetDigests(v bool) *ActorCreate {
+	_c.mutation.SetDigests(v)
+	return _c
+}
+
+// SetNillableDigests sets the "digests" field if the given value is not nil.
+func (_c *ActorCreate) SetNillableDigests(v *bool) *ActorCreate {
+	if v != nil {
+		_c.SetDigests(*v)
+	}
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *ActorCreate) SetEdits(v []recordtype.Edit) *ActorCreate {
+	_c.mutation.SetEdits(v)
 	return _c
 }
 
@@ -298,6 +319,10 @@ func (_c *ActorCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *ActorCreate) defaults() error {
+	if _, ok := _c.mutation.Digests(); !ok {
+		v := actor.DefaultDigests
+		_c.mutation.SetDigests(v)
+	}
 	if _, ok := _c.mutation.Disabled(); !ok {
 		v := actor.DefaultDisabled
 		_c.mutation.SetDisabled(v)
@@ -328,6 +353,9 @@ func (_c *ActorCreate) defaults() error {
 func (_c *ActorCreate) check() error {
 	if _, ok := _c.mutation.CreatedAt(); !ok {
 		return &ValidationError{Name: "created_at", err: errors.New(`ent: missing required field "Actor.created_at"`)}
+	}
+	if _, ok := _c.mutation.Digests(); !ok {
+		return &ValidationError{Name: "digests", err: errors.New(`ent: missing required field "Actor.digests"`)}
 	}
 	if _, ok := _c.mutation.Kind(); !ok {
 		return &ValidationError{Name: "kind", err: errors.New(`ent: missing required field "Actor.kind"`)}
@@ -388,6 +416,14 @@ func (_c *ActorCreate) createSpec() (*Actor, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(actor.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.Digests(); ok {
+		_spec.SetField(actor.FieldDigests, field.TypeBool, value)
+		_node.Digests = value
+	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(actor.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
 	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(actor.FieldRef, field.TypeString, value)

@@ -469,7 +469,7 @@ func (_q *ActorQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *ActorQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*Actor, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{actor.FieldCreatedAt, actor.FieldRef, actor.FieldKind, actor.FieldEmail, actor.FieldName, actor.FieldJobTitle, actor.FieldClearance, actor.FieldDisabled, actor.FieldPersonID, actor.FieldInvitationExpiresAt, actor.FieldReplaced, actor.FieldDirectoryName, actor.FieldDirectoryID, actor.FieldDirectoryProfile, actor.FieldDirectoryDisabled, actor.FieldDirectoryDeleted, actor.FieldFirmID}
+	_q.ctx.Fields = []string{actor.FieldCreatedAt, actor.FieldDigests, actor.FieldEdits, actor.FieldRef, actor.FieldKind, actor.FieldEmail, actor.FieldName, actor.FieldJobTitle, actor.FieldClearance, actor.FieldDisabled, actor.FieldPersonID, actor.FieldInvitationExpiresAt, actor.FieldReplaced, actor.FieldDirectoryName, actor.FieldDirectoryID, actor.FieldDirectoryProfile, actor.FieldDirectoryDisabled, actor.FieldDirectoryDeleted, actor.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*Actor]{rows: rows}
 	for _, row := range rows {

@@ -30,6 +30,20 @@ func (_u *ActorUpdate) Where(ps ...predicate.Actor) *ActorUpdate {
 	return _u
 }
 
+// SetDigests sets the "digests" field.
+func (_u *ActorUpdate) SetDigests(v bool) *ActorUpdate {
+	_u.mutation.SetDigests(v)
+	return _u
+}
+
+// SetNillableDigests sets the "digests" field if the given value is not nil.
+func (_u *ActorUpdate) SetNillableDigests(v *bool) *ActorUpdate {
+	if v != nil {
+		_u.SetDigests(*v)
+	}
+	return _u
+}
+
 // SetEmail sets the "email" field.
 func (_u *ActorUpdate) SetEmail(v string) *ActorUpdate {
 	_u.mutation.SetEmail(v)
@@ -355,6 +369,12 @@ func (_u *ActorUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if value, ok := _u.mutation.Digests(); ok {
+		_spec.SetField(actor.FieldDigests, field.TypeBool, value)
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(actor.FieldEdits, field.TypeJSON)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(actor.FieldRef, field.TypeString)
 	}
@@ -456,6 +476,20 @@ type ActorUpdateOne struct {
 	hooks     []Hook
 	mutation  *ActorMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetDigests sets the "digests" field.
+func (_u *ActorUpdateOne) SetDigests(v bool) *ActorUpdateOne {
+	_u.mutation.SetDigests(v)
+	return _u
+}
+
+// SetNillableDigests sets the "digests" field if the given value is not nil.
+func (_u *ActorUpdateOne) SetNillableDigests(v *bool) *ActorUpdateOne {
+	if v != nil {
+		_u.SetDigests(*v)
+	}
+	return _u
 }
 
 // SetEmail sets the "email" field.
@@ -812,6 +846,12 @@ func (_u *ActorUpdateOne) sqlSave(ctx context.Context) (_node *Actor, err error)
 				ps[i](selector)
 			}
 		}
+	}
+	if value, ok := _u.mutation.Digests(); ok {
+		_spec.SetField(actor.FieldDigests, field.TypeBool, value)
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(actor.FieldEdits, field.TypeJSON)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(actor.FieldRef, field.TypeString)

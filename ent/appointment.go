@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/appointment"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -21,6 +23,8 @@ type Appointment struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
 	// Title holds the value of the "title" field.
 	Title string `json:"title,omitempty"`
 	// StartsAt holds the value of the "starts_at" field.
@@ -53,6 +57,8 @@ func (*Appointment) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case appointment.FieldEdits:
+			values[i] = new([]byte)
 		case appointment.FieldClientVisible:
 			values[i] = new(sql.NullBool)
 		case appointment.FieldID, appointment.FieldHostID, appointment.FieldBookedBy, appointment.FieldAccountID, appointment.FieldEngagementID, appointment.FieldFirmID:
@@ -87,6 +93,14 @@ func (_m *Appointment) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case appointment.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
 			}
 		case appointment.FieldTitle:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -195,6 +209,9 @@ func (_m *Appointment) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
 	builder.WriteString("title=")
 	builder.WriteString(_m.Title)
 	builder.WriteString(", ")
@@ -254,6 +271,12 @@ func (_m *Appointment) LoadForPeers(key any, fetch func([]authz.ID) (any, error)
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Appointment) Edited() []recordtype.Edit { return _m.Edits }
+
+// IsInternal reports whether its flag keeps it from clients.
+func (_m *Appointment) IsInternal() bool { return !_m.ClientVisible }
 
 // Anchor is where the row sits.
 func (_m *Appointment) Anchor() authz.Anchor {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/appointment"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -24,6 +25,12 @@ type AppointmentCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *AppointmentCreate) SetCreatedAt(v time.Time) *AppointmentCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *AppointmentCreate) SetEdits(v []recordtype.Edit) *AppointmentCreate {
+	_c.mutation.SetEdits(v)
 	return _c
 }
 
@@ -252,6 +259,10 @@ func (_c *AppointmentCreate) createSpec() (*Appointment, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(appointment.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(appointment.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
 	}
 	if value, ok := _c.mutation.Title(); ok {
 		_spec.SetField(appointment.FieldTitle, field.TypeString, value)

@@ -116,6 +116,9 @@ func (_u *AppointmentUpdate) sqlSave(ctx context.Context) (_node int, err error)
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(appointment.FieldEdits, field.TypeJSON)
+	}
 	if _u.mutation.HostIDCleared() {
 		_spec.ClearField(appointment.FieldHostID, field.TypeInt64)
 	}
@@ -275,6 +278,9 @@ func (_u *AppointmentUpdateOne) sqlSave(ctx context.Context) (_node *Appointment
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(appointment.FieldEdits, field.TypeJSON)
 	}
 	if _u.mutation.HostIDCleared() {
 		_spec.ClearField(appointment.FieldHostID, field.TypeInt64)

@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/binding"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -21,6 +23,8 @@ type Binding struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
 	// ActorID holds the value of the "actor_id" field.
 	ActorID authz.ID `json:"actor_id,omitempty"`
 	// TeamID holds the value of the "team_id" field.
@@ -37,6 +41,8 @@ type Binding struct {
 	EngagementID authz.ID `json:"engagement_id,omitempty"`
 	// Participation holds the value of the "participation" field.
 	Participation *string `json:"participation,omitempty"`
+	// NamedToClients holds the value of the "named_to_clients" field.
+	NamedToClients *bool `json:"named_to_clients,omitempty"`
 	// BreakGlass holds the value of the "break_glass" field.
 	BreakGlass bool `json:"break_glass,omitempty"`
 	// DerivedFrom holds the value of the "derived_from" field.
@@ -67,7 +73,9 @@ func (*Binding) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case binding.FieldBreakGlass:
+		case binding.FieldEdits:
+			values[i] = new([]byte)
+		case binding.FieldNamedToClients, binding.FieldBreakGlass:
 			values[i] = new(sql.NullBool)
 		case binding.FieldID, binding.FieldActorID, binding.FieldTeamID, binding.FieldRoleID, binding.FieldRoleVersion, binding.FieldAccountID, binding.FieldEngagementID, binding.FieldDerivedFrom, binding.FieldGrantedBy, binding.FieldRevokedBy, binding.FieldFirmID:
 			values[i] = new(sql.NullInt64)
@@ -101,6 +109,14 @@ func (_m *Binding) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case binding.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
 			}
 		case binding.FieldActorID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -151,6 +167,13 @@ func (_m *Binding) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.Participation = new(string)
 				*_m.Participation = value.String
+			}
+		case binding.FieldNamedToClients:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field named_to_clients", values[i])
+			} else if value.Valid {
+				_m.NamedToClients = new(bool)
+				*_m.NamedToClients = value.Bool
 			}
 		case binding.FieldBreakGlass:
 			if value, ok := values[i].(*sql.NullBool); !ok {
@@ -256,6 +279,9 @@ func (_m *Binding) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
 	builder.WriteString("actor_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.ActorID))
 	builder.WriteString(", ")
@@ -282,6 +308,11 @@ func (_m *Binding) String() string {
 	if v := _m.Participation; v != nil {
 		builder.WriteString("participation=")
 		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	if v := _m.NamedToClients; v != nil {
+		builder.WriteString("named_to_clients=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
 	}
 	builder.WriteString(", ")
 	builder.WriteString("break_glass=")
@@ -346,6 +377,9 @@ func (_m *Binding) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (a
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Binding) Edited() []recordtype.Edit { return _m.Edits }
 
 // Anchor is where the row sits.
 func (_m *Binding) Anchor() authz.Anchor {

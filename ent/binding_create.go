@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/binding"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -24,6 +25,12 @@ type BindingCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *BindingCreate) SetCreatedAt(v time.Time) *BindingCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *BindingCreate) SetEdits(v []recordtype.Edit) *BindingCreate {
+	_c.mutation.SetEdits(v)
 	return _c
 }
 
@@ -127,6 +134,20 @@ func (_c *BindingCreate) SetParticipation(v string) *BindingCreate {
 func (_c *BindingCreate) SetNillableParticipation(v *string) *BindingCreate {
 	if v != nil {
 		_c.SetParticipation(*v)
+	}
+	return _c
+}
+
+// SetNamedToClients sets the "named_to_clients" field.
+func (_c *BindingCreate) SetNamedToClients(v bool) *BindingCreate {
+	_c.mutation.SetNamedToClients(v)
+	return _c
+}
+
+// SetNillableNamedToClients sets the "named_to_clients" field if the given value is not nil.
+func (_c *BindingCreate) SetNillableNamedToClients(v *bool) *BindingCreate {
+	if v != nil {
+		_c.SetNamedToClients(*v)
 	}
 	return _c
 }
@@ -378,6 +399,10 @@ func (_c *BindingCreate) createSpec() (*Binding, *sqlgraph.CreateSpec) {
 		_spec.SetField(binding.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
 	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(binding.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
+	}
 	if value, ok := _c.mutation.ActorID(); ok {
 		_spec.SetField(binding.FieldActorID, field.TypeInt64, value)
 		_node.ActorID = value
@@ -409,6 +434,10 @@ func (_c *BindingCreate) createSpec() (*Binding, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Participation(); ok {
 		_spec.SetField(binding.FieldParticipation, field.TypeString, value)
 		_node.Participation = &value
+	}
+	if value, ok := _c.mutation.NamedToClients(); ok {
+		_spec.SetField(binding.FieldNamedToClients, field.TypeBool, value)
+		_node.NamedToClients = &value
 	}
 	if value, ok := _c.mutation.BreakGlass(); ok {
 		_spec.SetField(binding.FieldBreakGlass, field.TypeBool, value)

@@ -77,6 +77,26 @@ func (_u *BindingUpdate) ClearParticipation() *BindingUpdate {
 	return _u
 }
 
+// SetNamedToClients sets the "named_to_clients" field.
+func (_u *BindingUpdate) SetNamedToClients(v bool) *BindingUpdate {
+	_u.mutation.SetNamedToClients(v)
+	return _u
+}
+
+// SetNillableNamedToClients sets the "named_to_clients" field if the given value is not nil.
+func (_u *BindingUpdate) SetNillableNamedToClients(v *bool) *BindingUpdate {
+	if v != nil {
+		_u.SetNamedToClients(*v)
+	}
+	return _u
+}
+
+// ClearNamedToClients clears the value of the "named_to_clients" field.
+func (_u *BindingUpdate) ClearNamedToClients() *BindingUpdate {
+	_u.mutation.ClearNamedToClients()
+	return _u
+}
+
 // SetDerivedFrom sets the "derived_from" field.
 func (_u *BindingUpdate) SetDerivedFrom(v authz.ID) *BindingUpdate {
 	_u.mutation.ResetDerivedFrom()
@@ -238,6 +258,9 @@ func (_u *BindingUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(binding.FieldEdits, field.TypeJSON)
+	}
 	if _u.mutation.ActorIDCleared() {
 		_spec.ClearField(binding.FieldActorID, field.TypeInt64)
 	}
@@ -267,6 +290,12 @@ func (_u *BindingUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.ParticipationCleared() {
 		_spec.ClearField(binding.FieldParticipation, field.TypeString)
+	}
+	if value, ok := _u.mutation.NamedToClients(); ok {
+		_spec.SetField(binding.FieldNamedToClients, field.TypeBool, value)
+	}
+	if _u.mutation.NamedToClientsCleared() {
+		_spec.ClearField(binding.FieldNamedToClients, field.TypeBool)
 	}
 	if value, ok := _u.mutation.DerivedFrom(); ok {
 		_spec.SetField(binding.FieldDerivedFrom, field.TypeInt64, value)
@@ -379,6 +408,26 @@ func (_u *BindingUpdateOne) SetNillableParticipation(v *string) *BindingUpdateOn
 // ClearParticipation clears the value of the "participation" field.
 func (_u *BindingUpdateOne) ClearParticipation() *BindingUpdateOne {
 	_u.mutation.ClearParticipation()
+	return _u
+}
+
+// SetNamedToClients sets the "named_to_clients" field.
+func (_u *BindingUpdateOne) SetNamedToClients(v bool) *BindingUpdateOne {
+	_u.mutation.SetNamedToClients(v)
+	return _u
+}
+
+// SetNillableNamedToClients sets the "named_to_clients" field if the given value is not nil.
+func (_u *BindingUpdateOne) SetNillableNamedToClients(v *bool) *BindingUpdateOne {
+	if v != nil {
+		_u.SetNamedToClients(*v)
+	}
+	return _u
+}
+
+// ClearNamedToClients clears the value of the "named_to_clients" field.
+func (_u *BindingUpdateOne) ClearNamedToClients() *BindingUpdateOne {
+	_u.mutation.ClearNamedToClients()
 	return _u
 }
 
@@ -573,6 +622,9 @@ func (_u *BindingUpdateOne) sqlSave(ctx context.Context) (_node *Binding, err er
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(binding.FieldEdits, field.TypeJSON)
+	}
 	if _u.mutation.ActorIDCleared() {
 		_spec.ClearField(binding.FieldActorID, field.TypeInt64)
 	}
@@ -602,6 +654,12 @@ func (_u *BindingUpdateOne) sqlSave(ctx context.Context) (_node *Binding, err er
 	}
 	if _u.mutation.ParticipationCleared() {
 		_spec.ClearField(binding.FieldParticipation, field.TypeString)
+	}
+	if value, ok := _u.mutation.NamedToClients(); ok {
+		_spec.SetField(binding.FieldNamedToClients, field.TypeBool, value)
+	}
+	if _u.mutation.NamedToClientsCleared() {
+		_spec.ClearField(binding.FieldNamedToClients, field.TypeBool)
 	}
 	if value, ok := _u.mutation.DerivedFrom(); ok {
 		_spec.SetField(binding.FieldDerivedFrom, field.TypeInt64, value)

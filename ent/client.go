@@ -11,6 +11,7 @@ import (
 
 	"privity/ent/accesspolicy"
 	"privity/ent/account"
+	"privity/ent/activity"
 	"privity/ent/actor"
 	"privity/ent/apikey"
 	"privity/ent/appointment"
@@ -21,6 +22,8 @@ import (
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
+	"privity/ent/documentrequest"
+	"privity/ent/documentrequestitem"
 	"privity/ent/documenttext"
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
@@ -41,7 +44,10 @@ import (
 	"privity/ent/roleversion"
 	"privity/ent/team"
 	"privity/ent/teammember"
+	"privity/ent/uploadreceipt"
 	"privity/ent/wall"
+	"privity/ent/webhook"
+	"privity/ent/webhookdelivery"
 	"privity/ent/workitem"
 
 	"entgo.io/ent"
@@ -61,6 +67,8 @@ type Client struct {
 	AccessPolicy *AccessPolicyClient
 	// Account is the client for interacting with the Account builders.
 	Account *AccountClient
+	// Activity is the client for interacting with the Activity builders.
+	Activity *ActivityClient
 	// Actor is the client for interacting with the Actor builders.
 	Actor *ActorClient
 	// Appointment is the client for interacting with the Appointment builders.
@@ -79,6 +87,10 @@ type Client struct {
 	DocumentLink *DocumentLinkClient
 	// DocumentOverride is the client for interacting with the DocumentOverride builders.
 	DocumentOverride *DocumentOverrideClient
+	// DocumentRequest is the client for interacting with the DocumentRequest builders.
+	DocumentRequest *DocumentRequestClient
+	// DocumentRequestItem is the client for interacting with the DocumentRequestItem builders.
+	DocumentRequestItem *DocumentRequestItemClient
 	// DocumentText is the client for interacting with the DocumentText builders.
 	DocumentText *DocumentTextClient
 	// DocumentVersion is the client for interacting with the DocumentVersion builders.
@@ -119,8 +131,14 @@ type Client struct {
 	Team *TeamClient
 	// TeamMember is the client for interacting with the TeamMember builders.
 	TeamMember *TeamMemberClient
+	// UploadReceipt is the client for interacting with the UploadReceipt builders.
+	UploadReceipt *UploadReceiptClient
 	// Wall is the client for interacting with the Wall builders.
 	Wall *WallClient
+	// Webhook is the client for interacting with the Webhook builders.
+	Webhook *WebhookClient
+	// WebhookDelivery is the client for interacting with the WebhookDelivery builders.
+	WebhookDelivery *WebhookDeliveryClient
 	// WorkItem is the client for interacting with the WorkItem builders.
 	WorkItem *WorkItemClient
 }
@@ -136,6 +154,7 @@ func (c *Client) init() {
 	c.APIKey = NewAPIKeyClient(c.config)
 	c.AccessPolicy = NewAccessPolicyClient(c.config)
 	c.Account = NewAccountClient(c.config)
+	c.Activity = NewActivityClient(c.config)
 	c.Actor = NewActorClient(c.config)
 	c.Appointment = NewAppointmentClient(c.config)
 	c.AuditEvent = NewAuditEventClient(c.config)
@@ -145,6 +164,8 @@ func (c *Client) init() {
 	c.Document = NewDocumentClient(c.config)
 	c.DocumentLink = NewDocumentLinkClient(c.config)
 	c.DocumentOverride = NewDocumentOverrideClient(c.config)
+	c.DocumentRequest = NewDocumentRequestClient(c.config)
+	c.DocumentRequestItem = NewDocumentRequestItemClient(c.config)
 	c.DocumentText = NewDocumentTextClient(c.config)
 	c.DocumentVersion = NewDocumentVersionClient(c.config)
 	c.Engagement = NewEngagementClient(c.config)
@@ -165,7 +186,10 @@ func (c *Client) init() {
 	c.RoleVersion = NewRoleVersionClient(c.config)
 	c.Team = NewTeamClient(c.config)
 	c.TeamMember = NewTeamMemberClient(c.config)
+	c.UploadReceipt = NewUploadReceiptClient(c.config)
 	c.Wall = NewWallClient(c.config)
+	c.Webhook = NewWebhookClient(c.config)
+	c.WebhookDelivery = NewWebhookDeliveryClient(c.config)
 	c.WorkItem = NewWorkItemClient(c.config)
 }
 
@@ -257,42 +281,48 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 	cfg := c.config
 	cfg.driver = tx
 	return &Tx{
-		ctx:              ctx,
-		config:           cfg,
-		APIKey:           NewAPIKeyClient(cfg),
-		AccessPolicy:     NewAccessPolicyClient(cfg),
-		Account:          NewAccountClient(cfg),
-		Actor:            NewActorClient(cfg),
-		Appointment:      NewAppointmentClient(cfg),
-		AuditEvent:       NewAuditEventClient(cfg),
-		Binding:          NewBindingClient(cfg),
-		Contact:          NewContactClient(cfg),
-		Conversation:     NewConversationClient(cfg),
-		Document:         NewDocumentClient(cfg),
-		DocumentLink:     NewDocumentLinkClient(cfg),
-		DocumentOverride: NewDocumentOverrideClient(cfg),
-		DocumentText:     NewDocumentTextClient(cfg),
-		DocumentVersion:  NewDocumentVersionClient(cfg),
-		Engagement:       NewEngagementClient(cfg),
-		EngagementLine:   NewEngagementLineClient(cfg),
-		Firm:             NewFirmClient(cfg),
-		Folder:           NewFolderClient(cfg),
-		Invoice:          NewInvoiceClient(cfg),
-		LedgerEntry:      NewLedgerEntryClient(cfg),
-		Message:          NewMessageClient(cfg),
-		PaymentReport:    NewPaymentReportClient(cfg),
-		Person:           NewPersonClient(cfg),
-		PlatformBinding:  NewPlatformBindingClient(cfg),
-		PortalGrant:      NewPortalGrantClient(cfg),
-		Quote:            NewQuoteClient(cfg),
-		QuoteVersion:     NewQuoteVersionClient(cfg),
-		Role:             NewRoleClient(cfg),
-		RoleDisabling:    NewRoleDisablingClient(cfg),
-		RoleVersion:      NewRoleVersionClient(cfg),
-		Team:             NewTeamClient(cfg),
-		TeamMember:       NewTeamMemberClient(cfg),
-		Wall:             NewWallClient(cfg),
-		WorkItem:         NewWorkItemClient(cfg),
+		ctx:                 ctx,
+		config:              cfg,
+		APIKey:              NewAPIKeyClient(cfg),
+		AccessPolicy:        NewAccessPolicyClient(cfg),
+		Account:             NewAccountClient(cfg),
+		Activity:            NewActivityClient(cfg),
+		Actor:               NewActorClient(cfg),
+		Appointment:         NewAppointmentClient(cfg),
+		AuditEvent:          NewAuditEventClient(cfg),
+		Binding:             NewBindingClient(cfg),
+		Contact:             NewContactClient(cfg),
+		Conversation:        NewConversationClient(cfg),
+		Document:            NewDocumentClient(cfg),
+		DocumentLink:        NewDocumentLinkClient(cfg),
+		DocumentOverride:    NewDocumentOverrideClient(cfg),
+		DocumentRequest:     NewDocumentRequestClient(cfg),
+		DocumentRequestItem: NewDocumentRequestItemClient(cfg),
+		DocumentText:        NewDocumentTextClient(cfg),
+		DocumentVersion:     NewDocumentVersionClient(cfg),
+		Engagement:          NewEngagementClient(cfg),
+		EngagementLine:      NewEngagementLineClient(cfg),
+		Firm:                NewFirmClient(cfg),
+		Folder:              NewFolderClient(cfg),
+		Invoice:             NewInvoiceClient(cfg),
+		LedgerEntry:         NewLedgerEntryClient(cfg),
+		Message:             NewMessageClient(cfg),
+		PaymentReport:       NewPaymentReportClient(cfg),
+		Person:              NewPersonClient(cfg),
+		PlatformBinding:     NewPlatformBindingClient(cfg),
+		PortalGrant:         NewPortalGrantClient(cfg),
+		Quote:               NewQuoteClient(cfg),
+		QuoteVersion:        NewQuoteVersionClient(cfg),
+		Role:                NewRoleClient(cfg),
+		RoleDisabling:       NewRoleDisablingClient(cfg),
+		RoleVersion:         NewRoleVersionClient(cfg),
+		Team:                NewTeamClient(cfg),
+		TeamMember:          NewTeamMemberClient(cfg),
+		UploadReceipt:       NewUploadReceiptClient(cfg),
+		Wall:                NewWallClient(cfg),
+		Webhook:             NewWebhookClient(cfg),
+		WebhookDelivery:     NewWebhookDeliveryClient(cfg),
+		WorkItem:            NewWorkItemClient(cfg),
 	}, nil
 }
 
@@ -310,42 +340,48 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 	cfg := c.config
 	cfg.driver = &txDriver{tx: tx, drv: c.driver}
 	return &Tx{
-		ctx:              ctx,
-		config:           cfg,
-		APIKey:           NewAPIKeyClient(cfg),
-		AccessPolicy:     NewAccessPolicyClient(cfg),
-		Account:          NewAccountClient(cfg),
-		Actor:            NewActorClient(cfg),
-		Appointment:      NewAppointmentClient(cfg),
-		AuditEvent:       NewAuditEventClient(cfg),
-		Binding:          NewBindingClient(cfg),
-		Contact:          NewContactClient(cfg),
-		Conversation:     NewConversationClient(cfg),
-		Document:         NewDocumentClient(cfg),
-		DocumentLink:     NewDocumentLinkClient(cfg),
-		DocumentOverride: NewDocumentOverrideClient(cfg),
-		DocumentText:     NewDocumentTextClient(cfg),
-		DocumentVersion:  NewDocumentVersionClient(cfg),
-		Engagement:       NewEngagementClient(cfg),
-		EngagementLine:   NewEngagementLineClient(cfg),
-		Firm:             NewFirmClient(cfg),
-		Folder:           NewFolderClient(cfg),
-		Invoice:          NewInvoiceClient(cfg),
-		LedgerEntry:      NewLedgerEntryClient(cfg),
-		Message:          NewMessageClient(cfg),
-		PaymentReport:    NewPaymentReportClient(cfg),
-		Person:           NewPersonClient(cfg),
-		PlatformBinding:  NewPlatformBindingClient(cfg),
-		PortalGrant:      NewPortalGrantClient(cfg),
-		Quote:            NewQuoteClient(cfg),
-		QuoteVersion:     NewQuoteVersionClient(cfg),
-		Role:             NewRoleClient(cfg),
-		RoleDisabling:    NewRoleDisablingClient(cfg),
-		RoleVersion:      NewRoleVersionClient(cfg),
-		Team:             NewTeamClient(cfg),
-		TeamMember:       NewTeamMemberClient(cfg),
-		Wall:             NewWallClient(cfg),
-		WorkItem:         NewWorkItemClient(cfg),
+		ctx:                 ctx,
+		config:              cfg,
+		APIKey:              NewAPIKeyClient(cfg),
+		AccessPolicy:        NewAccessPolicyClient(cfg),
+		Account:             NewAccountClient(cfg),
+		Activity:            NewActivityClient(cfg),
+		Actor:               NewActorClient(cfg),
+		Appointment:         NewAppointmentClient(cfg),
+		AuditEvent:          NewAuditEventClient(cfg),
+		Binding:             NewBindingClient(cfg),
+		Contact:             NewContactClient(cfg),
+		Conversation:        NewConversationClient(cfg),
+		Document:            NewDocumentClient(cfg),
+		DocumentLink:        NewDocumentLinkClient(cfg),
+		DocumentOverride:    NewDocumentOverrideClient(cfg),
+		DocumentRequest:     NewDocumentRequestClient(cfg),
+		DocumentRequestItem: NewDocumentRequestItemClient(cfg),
+		DocumentText:        NewDocumentTextClient(cfg),
+		DocumentVersion:     NewDocumentVersionClient(cfg),
+		Engagement:          NewEngagementClient(cfg),
+		EngagementLine:      NewEngagementLineClient(cfg),
+		Firm:                NewFirmClient(cfg),
+		Folder:              NewFolderClient(cfg),
+		Invoice:             NewInvoiceClient(cfg),
+		LedgerEntry:         NewLedgerEntryClient(cfg),
+		Message:             NewMessageClient(cfg),
+		PaymentReport:       NewPaymentReportClient(cfg),
+		Person:              NewPersonClient(cfg),
+		PlatformBinding:     NewPlatformBindingClient(cfg),
+		PortalGrant:         NewPortalGrantClient(cfg),
+		Quote:               NewQuoteClient(cfg),
+		QuoteVersion:        NewQuoteVersionClient(cfg),
+		Role:                NewRoleClient(cfg),
+		RoleDisabling:       NewRoleDisablingClient(cfg),
+		RoleVersion:         NewRoleVersionClient(cfg),
+		Team:                NewTeamClient(cfg),
+		TeamMember:          NewTeamMemberClient(cfg),
+		UploadReceipt:       NewUploadReceiptClient(cfg),
+		Wall:                NewWallClient(cfg),
+		Webhook:             NewWebhookClient(cfg),
+		WebhookDelivery:     NewWebhookDeliveryClient(cfg),
+		WorkItem:            NewWorkItemClient(cfg),
 	}, nil
 }
 
@@ -375,13 +411,14 @@ func (c *Client) Close() error {
 // In order to add hooks to a specific client, call: `client.Node.Use(...)`.
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
-		c.APIKey, c.AccessPolicy, c.Account, c.Actor, c.Appointment, c.AuditEvent,
-		c.Binding, c.Contact, c.Conversation, c.Document, c.DocumentLink,
-		c.DocumentOverride, c.DocumentText, c.DocumentVersion, c.Engagement,
-		c.EngagementLine, c.Firm, c.Folder, c.Invoice, c.LedgerEntry, c.Message,
-		c.PaymentReport, c.Person, c.PlatformBinding, c.PortalGrant, c.Quote,
-		c.QuoteVersion, c.Role, c.RoleDisabling, c.RoleVersion, c.Team, c.TeamMember,
-		c.Wall, c.WorkItem,
+		c.APIKey, c.AccessPolicy, c.Account, c.Activity, c.Actor, c.Appointment,
+		c.AuditEvent, c.Binding, c.Contact, c.Conversation, c.Document, c.DocumentLink,
+		c.DocumentOverride, c.DocumentRequest, c.DocumentRequestItem, c.DocumentText,
+		c.DocumentVersion, c.Engagement, c.EngagementLine, c.Firm, c.Folder, c.Invoice,
+		c.LedgerEntry, c.Message, c.PaymentReport, c.Person, c.PlatformBinding,
+		c.PortalGrant, c.Quote, c.QuoteVersion, c.Role, c.RoleDisabling, c.RoleVersion,
+		c.Team, c.TeamMember, c.UploadReceipt, c.Wall, c.Webhook, c.WebhookDelivery,
+		c.WorkItem,
 	} {
 		n.Use(hooks...)
 	}
@@ -391,13 +428,14 @@ func (c *Client) Use(hooks ...Hook) {
 // In order to add interceptors to a specific client, call: `client.Node.Intercept(...)`.
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
-		c.APIKey, c.AccessPolicy, c.Account, c.Actor, c.Appointment, c.AuditEvent,
-		c.Binding, c.Contact, c.Conversation, c.Document, c.DocumentLink,
-		c.DocumentOverride, c.DocumentText, c.DocumentVersion, c.Engagement,
-		c.EngagementLine, c.Firm, c.Folder, c.Invoice, c.LedgerEntry, c.Message,
-		c.PaymentReport, c.Person, c.PlatformBinding, c.PortalGrant, c.Quote,
-		c.QuoteVersion, c.Role, c.RoleDisabling, c.RoleVersion, c.Team, c.TeamMember,
-		c.Wall, c.WorkItem,
+		c.APIKey, c.AccessPolicy, c.Account, c.Activity, c.Actor, c.Appointment,
+		c.AuditEvent, c.Binding, c.Contact, c.Conversation, c.Document, c.DocumentLink,
+		c.DocumentOverride, c.DocumentRequest, c.DocumentRequestItem, c.DocumentText,
+		c.DocumentVersion, c.Engagement, c.EngagementLine, c.Firm, c.Folder, c.Invoice,
+		c.LedgerEntry, c.Message, c.PaymentReport, c.Person, c.PlatformBinding,
+		c.PortalGrant, c.Quote, c.QuoteVersion, c.Role, c.RoleDisabling, c.RoleVersion,
+		c.Team, c.TeamMember, c.UploadReceipt, c.Wall, c.Webhook, c.WebhookDelivery,
+		c.WorkItem,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -412,6 +450,8 @@ func (c *Client) QueryOf(kind gid.Kind) AnyQuery {
 		return c.AccessPolicy.Query()
 	case "account":
 		return c.Account.Query()
+	case "activity":
+		return c.Activity.Query()
 	case "actor":
 		return c.Actor.Query()
 	case "appointment":
@@ -430,6 +470,10 @@ func (c *Client) QueryOf(kind gid.Kind) AnyQuery {
 		return c.DocumentLink.Query()
 	case "document_override":
 		return c.DocumentOverride.Query()
+	case "document_request":
+		return c.DocumentRequest.Query()
+	case "document_request_item":
+		return c.DocumentRequestItem.Query()
 	case "document_text":
 		return c.DocumentText.Query()
 	case "document_version":
@@ -470,8 +514,14 @@ func (c *Client) QueryOf(kind gid.Kind) AnyQuery {
 		return c.Team.Query()
 	case "team_member":
 		return c.TeamMember.Query()
+	case "upload_receipt":
+		return c.UploadReceipt.Query()
 	case "wall":
 		return c.Wall.Query()
+	case "webhook":
+		return c.Webhook.Query()
+	case "webhook_delivery":
+		return c.WebhookDelivery.Query()
 	case "work_item":
 		return c.WorkItem.Query()
 	}
@@ -491,6 +541,8 @@ func (c *Client) SetRef(ctx context.Context, id gid.ID, ref string) (any, error)
 		return c.Conversation.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
 	case "document":
 		return c.Document.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "document_request":
+		return c.DocumentRequest.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
 	case "engagement":
 		return c.Engagement.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
 	case "engagement_line":
@@ -520,6 +572,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.AccessPolicy.mutate(ctx, m)
 	case *AccountMutation:
 		return c.Account.mutate(ctx, m)
+	case *ActivityMutation:
+		return c.Activity.mutate(ctx, m)
 	case *ActorMutation:
 		return c.Actor.mutate(ctx, m)
 	case *AppointmentMutation:
@@ -538,6 +592,10 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.DocumentLink.mutate(ctx, m)
 	case *DocumentOverrideMutation:
 		return c.DocumentOverride.mutate(ctx, m)
+	case *DocumentRequestMutation:
+		return c.DocumentRequest.mutate(ctx, m)
+	case *DocumentRequestItemMutation:
+		return c.DocumentRequestItem.mutate(ctx, m)
 	case *DocumentTextMutation:
 		return c.DocumentText.mutate(ctx, m)
 	case *DocumentVersionMutation:
@@ -578,8 +636,14 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.Team.mutate(ctx, m)
 	case *TeamMemberMutation:
 		return c.TeamMember.mutate(ctx, m)
+	case *UploadReceiptMutation:
+		return c.UploadReceipt.mutate(ctx, m)
 	case *WallMutation:
 		return c.Wall.mutate(ctx, m)
+	case *WebhookMutation:
+		return c.Webhook.mutate(ctx, m)
+	case *WebhookDeliveryMutation:
+		return c.WebhookDelivery.mutate(ctx, m)
 	case *WorkItemMutation:
 		return c.WorkItem.mutate(ctx, m)
 	default:
@@ -986,6 +1050,140 @@ func (c *AccountClient) mutate(ctx context.Context, m *AccountMutation) (Value, 
 		return (&AccountDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown Account mutation op: %q", m.Op())
+	}
+}
+
+// ActivityClient is a client for the Activity schema.
+type ActivityClient struct {
+	config
+}
+
+// NewActivityClient returns a client for the Activity from the given config.
+func NewActivityClient(c config) *ActivityClient {
+	return &ActivityClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `activity.Hooks(f(g(h())))`.
+func (c *ActivityClient) Use(hooks ...Hook) {
+	c.hooks.Activity = append(c.hooks.Activity, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `activity.Intercept(f(g(h())))`.
+func (c *ActivityClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Activity = append(c.inters.Activity, interceptors...)
+}
+
+// Create returns a builder for creating a Activity entity.
+func (c *ActivityClient) Create() *ActivityCreate {
+	mutation := newActivityMutation(c.config, OpCreate)
+	return &ActivityCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Activity entities.
+func (c *ActivityClient) CreateBulk(builders ...*ActivityCreate) *ActivityCreateBulk {
+	return &ActivityCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ActivityClient) MapCreateBulk(slice any, setFunc func(*ActivityCreate, int)) *ActivityCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ActivityCreateBulk{err: fmt.Errorf("calling to ActivityClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ActivityCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ActivityCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Activity.
+func (c *ActivityClient) Update() *ActivityUpdate {
+	mutation := newActivityMutation(c.config, OpUpdate)
+	return &ActivityUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ActivityClient) UpdateOne(_m *Activity) *ActivityUpdateOne {
+	mutation := newActivityMutation(c.config, OpUpdateOne, withActivity(_m))
+	return &ActivityUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ActivityClient) UpdateOneID(id authz.ID) *ActivityUpdateOne {
+	mutation := newActivityMutation(c.config, OpUpdateOne, withActivityID(id))
+	return &ActivityUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Activity.
+func (c *ActivityClient) Delete() *ActivityDelete {
+	mutation := newActivityMutation(c.config, OpDelete)
+	return &ActivityDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ActivityClient) DeleteOne(_m *Activity) *ActivityDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ActivityClient) DeleteOneID(id authz.ID) *ActivityDeleteOne {
+	builder := c.Delete().Where(activity.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ActivityDeleteOne{builder}
+}
+
+// Query returns a query builder for Activity.
+func (c *ActivityClient) Query() *ActivityQuery {
+	return &ActivityQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeActivity},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Activity entity by its id.
+func (c *ActivityClient) Get(ctx context.Context, id authz.ID) (*Activity, error) {
+	return c.Query().Where(activity.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ActivityClient) GetX(ctx context.Context, id authz.ID) *Activity {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *ActivityClient) Hooks() []Hook {
+	hooks := c.hooks.Activity
+	return append(hooks[:len(hooks):len(hooks)], activity.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *ActivityClient) Interceptors() []Interceptor {
+	return c.inters.Activity
+}
+
+func (c *ActivityClient) mutate(ctx context.Context, m *ActivityMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ActivityCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ActivityUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ActivityUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ActivityDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Activity mutation op: %q", m.Op())
 	}
 }
 
@@ -2192,6 +2390,274 @@ func (c *DocumentOverrideClient) mutate(ctx context.Context, m *DocumentOverride
 		return (&DocumentOverrideDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown DocumentOverride mutation op: %q", m.Op())
+	}
+}
+
+// DocumentRequestClient is a client for the DocumentRequest schema.
+type DocumentRequestClient struct {
+	config
+}
+
+// NewDocumentRequestClient returns a client for the DocumentRequest from the given config.
+func NewDocumentRequestClient(c config) *DocumentRequestClient {
+	return &DocumentRequestClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `documentrequest.Hooks(f(g(h())))`.
+func (c *DocumentRequestClient) Use(hooks ...Hook) {
+	c.hooks.DocumentRequest = append(c.hooks.DocumentRequest, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `documentrequest.Intercept(f(g(h())))`.
+func (c *DocumentRequestClient) Intercept(interceptors ...Interceptor) {
+	c.inters.DocumentRequest = append(c.inters.DocumentRequest, interceptors...)
+}
+
+// Create returns a builder for creating a DocumentRequest entity.
+func (c *DocumentRequestClient) Create() *DocumentRequestCreate {
+	mutation := newDocumentRequestMutation(c.config, OpCreate)
+	return &DocumentRequestCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of DocumentRequest entities.
+func (c *DocumentRequestClient) CreateBulk(builders ...*DocumentRequestCreate) *DocumentRequestCreateBulk {
+	return &DocumentRequestCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *DocumentRequestClient) MapCreateBulk(slice any, setFunc func(*DocumentRequestCreate, int)) *DocumentRequestCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &DocumentRequestCreateBulk{err: fmt.Errorf("calling to DocumentRequestClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*DocumentRequestCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &DocumentRequestCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for DocumentRequest.
+func (c *DocumentRequestClient) Update() *DocumentRequestUpdate {
+	mutation := newDocumentRequestMutation(c.config, OpUpdate)
+	return &DocumentRequestUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *DocumentRequestClient) UpdateOne(_m *DocumentRequest) *DocumentRequestUpdateOne {
+	mutation := newDocumentRequestMutation(c.config, OpUpdateOne, withDocumentRequest(_m))
+	return &DocumentRequestUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *DocumentRequestClient) UpdateOneID(id authz.ID) *DocumentRequestUpdateOne {
+	mutation := newDocumentRequestMutation(c.config, OpUpdateOne, withDocumentRequestID(id))
+	return &DocumentRequestUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for DocumentRequest.
+func (c *DocumentRequestClient) Delete() *DocumentRequestDelete {
+	mutation := newDocumentRequestMutation(c.config, OpDelete)
+	return &DocumentRequestDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *DocumentRequestClient) DeleteOne(_m *DocumentRequest) *DocumentRequestDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *DocumentRequestClient) DeleteOneID(id authz.ID) *DocumentRequestDeleteOne {
+	builder := c.Delete().Where(documentrequest.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &DocumentRequestDeleteOne{builder}
+}
+
+// Query returns a query builder for DocumentRequest.
+func (c *DocumentRequestClient) Query() *DocumentRequestQuery {
+	return &DocumentRequestQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeDocumentRequest},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a DocumentRequest entity by its id.
+func (c *DocumentRequestClient) Get(ctx context.Context, id authz.ID) (*DocumentRequest, error) {
+	return c.Query().Where(documentrequest.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *DocumentRequestClient) GetX(ctx context.Context, id authz.ID) *DocumentRequest {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *DocumentRequestClient) Hooks() []Hook {
+	hooks := c.hooks.DocumentRequest
+	return append(hooks[:len(hooks):len(hooks)], documentrequest.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *DocumentRequestClient) Interceptors() []Interceptor {
+	return c.inters.DocumentRequest
+}
+
+func (c *DocumentRequestClient) mutate(ctx context.Context, m *DocumentRequestMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&DocumentRequestCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&DocumentRequestUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&DocumentRequestUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&DocumentRequestDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown DocumentRequest mutation op: %q", m.Op())
+	}
+}
+
+// DocumentRequestItemClient is a client for the DocumentRequestItem schema.
+type DocumentRequestItemClient struct {
+	config
+}
+
+// NewDocumentRequestItemClient returns a client for the DocumentRequestItem from the given config.
+func NewDocumentRequestItemClient(c config) *DocumentRequestItemClient {
+	return &DocumentRequestItemClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `documentrequestitem.Hooks(f(g(h())))`.
+func (c *DocumentRequestItemClient) Use(hooks ...Hook) {
+	c.hooks.DocumentRequestItem = append(c.hooks.DocumentRequestItem, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `documentrequestitem.Intercept(f(g(h())))`.
+func (c *DocumentRequestItemClient) Intercept(interceptors ...Interceptor) {
+	c.inters.DocumentRequestItem = append(c.inters.DocumentRequestItem, interceptors...)
+}
+
+// Create returns a builder for creating a DocumentRequestItem entity.
+func (c *DocumentRequestItemClient) Create() *DocumentRequestItemCreate {
+	mutation := newDocumentRequestItemMutation(c.config, OpCreate)
+	return &DocumentRequestItemCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of DocumentRequestItem entities.
+func (c *DocumentRequestItemClient) CreateBulk(builders ...*DocumentRequestItemCreate) *DocumentRequestItemCreateBulk {
+	return &DocumentRequestItemCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *DocumentRequestItemClient) MapCreateBulk(slice any, setFunc func(*DocumentRequestItemCreate, int)) *DocumentRequestItemCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &DocumentRequestItemCreateBulk{err: fmt.Errorf("calling to DocumentRequestItemClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*DocumentRequestItemCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &DocumentRequestItemCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for DocumentRequestItem.
+func (c *DocumentRequestItemClient) Update() *DocumentRequestItemUpdate {
+	mutation := newDocumentRequestItemMutation(c.config, OpUpdate)
+	return &DocumentRequestItemUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *DocumentRequestItemClient) UpdateOne(_m *DocumentRequestItem) *DocumentRequestItemUpdateOne {
+	mutation := newDocumentRequestItemMutation(c.config, OpUpdateOne, withDocumentRequestItem(_m))
+	return &DocumentRequestItemUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *DocumentRequestItemClient) UpdateOneID(id authz.ID) *DocumentRequestItemUpdateOne {
+	mutation := newDocumentRequestItemMutation(c.config, OpUpdateOne, withDocumentRequestItemID(id))
+	return &DocumentRequestItemUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for DocumentRequestItem.
+func (c *DocumentRequestItemClient) Delete() *DocumentRequestItemDelete {
+	mutation := newDocumentRequestItemMutation(c.config, OpDelete)
+	return &DocumentRequestItemDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *DocumentRequestItemClient) DeleteOne(_m *DocumentRequestItem) *DocumentRequestItemDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *DocumentRequestItemClient) DeleteOneID(id authz.ID) *DocumentRequestItemDeleteOne {
+	builder := c.Delete().Where(documentrequestitem.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &DocumentRequestItemDeleteOne{builder}
+}
+
+// Query returns a query builder for DocumentRequestItem.
+func (c *DocumentRequestItemClient) Query() *DocumentRequestItemQuery {
+	return &DocumentRequestItemQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeDocumentRequestItem},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a DocumentRequestItem entity by its id.
+func (c *DocumentRequestItemClient) Get(ctx context.Context, id authz.ID) (*DocumentRequestItem, error) {
+	return c.Query().Where(documentrequestitem.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *DocumentRequestItemClient) GetX(ctx context.Context, id authz.ID) *DocumentRequestItem {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *DocumentRequestItemClient) Hooks() []Hook {
+	hooks := c.hooks.DocumentRequestItem
+	return append(hooks[:len(hooks):len(hooks)], documentrequestitem.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *DocumentRequestItemClient) Interceptors() []Interceptor {
+	return c.inters.DocumentRequestItem
+}
+
+func (c *DocumentRequestItemClient) mutate(ctx context.Context, m *DocumentRequestItemMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&DocumentRequestItemCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&DocumentRequestItemUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&DocumentRequestItemUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&DocumentRequestItemDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown DocumentRequestItem mutation op: %q", m.Op())
 	}
 }
 
@@ -4875,6 +5341,140 @@ func (c *TeamMemberClient) mutate(ctx context.Context, m *TeamMemberMutation) (V
 	}
 }
 
+// UploadReceiptClient is a client for the UploadReceipt schema.
+type UploadReceiptClient struct {
+	config
+}
+
+// NewUploadReceiptClient returns a client for the UploadReceipt from the given config.
+func NewUploadReceiptClient(c config) *UploadReceiptClient {
+	return &UploadReceiptClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `uploadreceipt.Hooks(f(g(h())))`.
+func (c *UploadReceiptClient) Use(hooks ...Hook) {
+	c.hooks.UploadReceipt = append(c.hooks.UploadReceipt, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `uploadreceipt.Intercept(f(g(h())))`.
+func (c *UploadReceiptClient) Intercept(interceptors ...Interceptor) {
+	c.inters.UploadReceipt = append(c.inters.UploadReceipt, interceptors...)
+}
+
+// Create returns a builder for creating a UploadReceipt entity.
+func (c *UploadReceiptClient) Create() *UploadReceiptCreate {
+	mutation := newUploadReceiptMutation(c.config, OpCreate)
+	return &UploadReceiptCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of UploadReceipt entities.
+func (c *UploadReceiptClient) CreateBulk(builders ...*UploadReceiptCreate) *UploadReceiptCreateBulk {
+	return &UploadReceiptCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *UploadReceiptClient) MapCreateBulk(slice any, setFunc func(*UploadReceiptCreate, int)) *UploadReceiptCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &UploadReceiptCreateBulk{err: fmt.Errorf("calling to UploadReceiptClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*UploadReceiptCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &UploadReceiptCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for UploadReceipt.
+func (c *UploadReceiptClient) Update() *UploadReceiptUpdate {
+	mutation := newUploadReceiptMutation(c.config, OpUpdate)
+	return &UploadReceiptUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *UploadReceiptClient) UpdateOne(_m *UploadReceipt) *UploadReceiptUpdateOne {
+	mutation := newUploadReceiptMutation(c.config, OpUpdateOne, withUploadReceipt(_m))
+	return &UploadReceiptUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *UploadReceiptClient) UpdateOneID(id authz.ID) *UploadReceiptUpdateOne {
+	mutation := newUploadReceiptMutation(c.config, OpUpdateOne, withUploadReceiptID(id))
+	return &UploadReceiptUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for UploadReceipt.
+func (c *UploadReceiptClient) Delete() *UploadReceiptDelete {
+	mutation := newUploadReceiptMutation(c.config, OpDelete)
+	return &UploadReceiptDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *UploadReceiptClient) DeleteOne(_m *UploadReceipt) *UploadReceiptDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *UploadReceiptClient) DeleteOneID(id authz.ID) *UploadReceiptDeleteOne {
+	builder := c.Delete().Where(uploadreceipt.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &UploadReceiptDeleteOne{builder}
+}
+
+// Query returns a query builder for UploadReceipt.
+func (c *UploadReceiptClient) Query() *UploadReceiptQuery {
+	return &UploadReceiptQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeUploadReceipt},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a UploadReceipt entity by its id.
+func (c *UploadReceiptClient) Get(ctx context.Context, id authz.ID) (*UploadReceipt, error) {
+	return c.Query().Where(uploadreceipt.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *UploadReceiptClient) GetX(ctx context.Context, id authz.ID) *UploadReceipt {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *UploadReceiptClient) Hooks() []Hook {
+	hooks := c.hooks.UploadReceipt
+	return append(hooks[:len(hooks):len(hooks)], uploadreceipt.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *UploadReceiptClient) Interceptors() []Interceptor {
+	return c.inters.UploadReceipt
+}
+
+func (c *UploadReceiptClient) mutate(ctx context.Context, m *UploadReceiptMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&UploadReceiptCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&UploadReceiptUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&UploadReceiptUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&UploadReceiptDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown UploadReceipt mutation op: %q", m.Op())
+	}
+}
+
 // WallClient is a client for the Wall schema.
 type WallClient struct {
 	config
@@ -5006,6 +5606,274 @@ func (c *WallClient) mutate(ctx context.Context, m *WallMutation) (Value, error)
 		return (&WallDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown Wall mutation op: %q", m.Op())
+	}
+}
+
+// WebhookClient is a client for the Webhook schema.
+type WebhookClient struct {
+	config
+}
+
+// NewWebhookClient returns a client for the Webhook from the given config.
+func NewWebhookClient(c config) *WebhookClient {
+	return &WebhookClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `webhook.Hooks(f(g(h())))`.
+func (c *WebhookClient) Use(hooks ...Hook) {
+	c.hooks.Webhook = append(c.hooks.Webhook, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `webhook.Intercept(f(g(h())))`.
+func (c *WebhookClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Webhook = append(c.inters.Webhook, interceptors...)
+}
+
+// Create returns a builder for creating a Webhook entity.
+func (c *WebhookClient) Create() *WebhookCreate {
+	mutation := newWebhookMutation(c.config, OpCreate)
+	return &WebhookCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Webhook entities.
+func (c *WebhookClient) CreateBulk(builders ...*WebhookCreate) *WebhookCreateBulk {
+	return &WebhookCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *WebhookClient) MapCreateBulk(slice any, setFunc func(*WebhookCreate, int)) *WebhookCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &WebhookCreateBulk{err: fmt.Errorf("calling to WebhookClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*WebhookCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &WebhookCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Webhook.
+func (c *WebhookClient) Update() *WebhookUpdate {
+	mutation := newWebhookMutation(c.config, OpUpdate)
+	return &WebhookUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *WebhookClient) UpdateOne(_m *Webhook) *WebhookUpdateOne {
+	mutation := newWebhookMutation(c.config, OpUpdateOne, withWebhook(_m))
+	return &WebhookUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *WebhookClient) UpdateOneID(id authz.ID) *WebhookUpdateOne {
+	mutation := newWebhookMutation(c.config, OpUpdateOne, withWebhookID(id))
+	return &WebhookUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Webhook.
+func (c *WebhookClient) Delete() *WebhookDelete {
+	mutation := newWebhookMutation(c.config, OpDelete)
+	return &WebhookDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *WebhookClient) DeleteOne(_m *Webhook) *WebhookDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *WebhookClient) DeleteOneID(id authz.ID) *WebhookDeleteOne {
+	builder := c.Delete().Where(webhook.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &WebhookDeleteOne{builder}
+}
+
+// Query returns a query builder for Webhook.
+func (c *WebhookClient) Query() *WebhookQuery {
+	return &WebhookQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeWebhook},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Webhook entity by its id.
+func (c *WebhookClient) Get(ctx context.Context, id authz.ID) (*Webhook, error) {
+	return c.Query().Where(webhook.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *WebhookClient) GetX(ctx context.Context, id authz.ID) *Webhook {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *WebhookClient) Hooks() []Hook {
+	hooks := c.hooks.Webhook
+	return append(hooks[:len(hooks):len(hooks)], webhook.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *WebhookClient) Interceptors() []Interceptor {
+	return c.inters.Webhook
+}
+
+func (c *WebhookClient) mutate(ctx context.Context, m *WebhookMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&WebhookCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&WebhookUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&WebhookUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&WebhookDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Webhook mutation op: %q", m.Op())
+	}
+}
+
+// WebhookDeliveryClient is a client for the WebhookDelivery schema.
+type WebhookDeliveryClient struct {
+	config
+}
+
+// NewWebhookDeliveryClient returns a client for the WebhookDelivery from the given config.
+func NewWebhookDeliveryClient(c config) *WebhookDeliveryClient {
+	return &WebhookDeliveryClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `webhookdelivery.Hooks(f(g(h())))`.
+func (c *WebhookDeliveryClient) Use(hooks ...Hook) {
+	c.hooks.WebhookDelivery = append(c.hooks.WebhookDelivery, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `webhookdelivery.Intercept(f(g(h())))`.
+func (c *WebhookDeliveryClient) Intercept(interceptors ...Interceptor) {
+	c.inters.WebhookDelivery = append(c.inters.WebhookDelivery, interceptors...)
+}
+
+// Create returns a builder for creating a WebhookDelivery entity.
+func (c *WebhookDeliveryClient) Create() *WebhookDeliveryCreate {
+	mutation := newWebhookDeliveryMutation(c.config, OpCreate)
+	return &WebhookDeliveryCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of WebhookDelivery entities.
+func (c *WebhookDeliveryClient) CreateBulk(builders ...*WebhookDeliveryCreate) *WebhookDeliveryCreateBulk {
+	return &WebhookDeliveryCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *WebhookDeliveryClient) MapCreateBulk(slice any, setFunc func(*WebhookDeliveryCreate, int)) *WebhookDeliveryCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &WebhookDeliveryCreateBulk{err: fmt.Errorf("calling to WebhookDeliveryClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*WebhookDeliveryCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &WebhookDeliveryCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for WebhookDelivery.
+func (c *WebhookDeliveryClient) Update() *WebhookDeliveryUpdate {
+	mutation := newWebhookDeliveryMutation(c.config, OpUpdate)
+	return &WebhookDeliveryUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *WebhookDeliveryClient) UpdateOne(_m *WebhookDelivery) *WebhookDeliveryUpdateOne {
+	mutation := newWebhookDeliveryMutation(c.config, OpUpdateOne, withWebhookDelivery(_m))
+	return &WebhookDeliveryUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *WebhookDeliveryClient) UpdateOneID(id authz.ID) *WebhookDeliveryUpdateOne {
+	mutation := newWebhookDeliveryMutation(c.config, OpUpdateOne, withWebhookDeliveryID(id))
+	return &WebhookDeliveryUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for WebhookDelivery.
+func (c *WebhookDeliveryClient) Delete() *WebhookDeliveryDelete {
+	mutation := newWebhookDeliveryMutation(c.config, OpDelete)
+	return &WebhookDeliveryDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *WebhookDeliveryClient) DeleteOne(_m *WebhookDelivery) *WebhookDeliveryDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *WebhookDeliveryClient) DeleteOneID(id authz.ID) *WebhookDeliveryDeleteOne {
+	builder := c.Delete().Where(webhookdelivery.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &WebhookDeliveryDeleteOne{builder}
+}
+
+// Query returns a query builder for WebhookDelivery.
+func (c *WebhookDeliveryClient) Query() *WebhookDeliveryQuery {
+	return &WebhookDeliveryQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeWebhookDelivery},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a WebhookDelivery entity by its id.
+func (c *WebhookDeliveryClient) Get(ctx context.Context, id authz.ID) (*WebhookDelivery, error) {
+	return c.Query().Where(webhookdelivery.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *WebhookDeliveryClient) GetX(ctx context.Context, id authz.ID) *WebhookDelivery {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *WebhookDeliveryClient) Hooks() []Hook {
+	hooks := c.hooks.WebhookDelivery
+	return append(hooks[:len(hooks):len(hooks)], webhookdelivery.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *WebhookDeliveryClient) Interceptors() []Interceptor {
+	return c.inters.WebhookDelivery
+}
+
+func (c *WebhookDeliveryClient) mutate(ctx context.Context, m *WebhookDeliveryMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&WebhookDeliveryCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&WebhookDeliveryUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&WebhookDeliveryUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&WebhookDeliveryDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown WebhookDelivery mutation op: %q", m.Op())
 	}
 }
 
@@ -5146,19 +6014,21 @@ func (c *WorkItemClient) mutate(ctx context.Context, m *WorkItemMutation) (Value
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		APIKey, AccessPolicy, Account, Actor, Appointment, AuditEvent, Binding, Contact,
-		Conversation, Document, DocumentLink, DocumentOverride, DocumentText,
-		DocumentVersion, Engagement, EngagementLine, Firm, Folder, Invoice,
-		LedgerEntry, Message, PaymentReport, Person, PlatformBinding, PortalGrant,
-		Quote, QuoteVersion, Role, RoleDisabling, RoleVersion, Team, TeamMember, Wall,
-		WorkItem []ent.Hook
+		APIKey, AccessPolicy, Account, Activity, Actor, Appointment, AuditEvent,
+		Binding, Contact, Conversation, Document, DocumentLink, DocumentOverride,
+		DocumentRequest, DocumentRequestItem, DocumentText, DocumentVersion,
+		Engagement, EngagementLine, Firm, Folder, Invoice, LedgerEntry, Message,
+		PaymentReport, Person, PlatformBinding, PortalGrant, Quote, QuoteVersion, Role,
+		RoleDisabling, RoleVersion, Team, TeamMember, UploadReceipt, Wall, Webhook,
+		WebhookDelivery, WorkItem []ent.Hook
 	}
 	inters struct {
-		APIKey, AccessPolicy, Account, Actor, Appointment, AuditEvent, Binding, Contact,
-		Conversation, Document, DocumentLink, DocumentOverride, DocumentText,
-		DocumentVersion, Engagement, EngagementLine, Firm, Folder, Invoice,
-		LedgerEntry, Message, PaymentReport, Person, PlatformBinding, PortalGrant,
-		Quote, QuoteVersion, Role, RoleDisabling, RoleVersion, Team, TeamMember, Wall,
-		WorkItem []ent.Interceptor
+		APIKey, AccessPolicy, Account, Activity, Actor, Appointment, AuditEvent,
+		Binding, Contact, Conversation, Document, DocumentLink, DocumentOverride,
+		DocumentRequest, DocumentRequestItem, DocumentText, DocumentVersion,
+		Engagement, EngagementLine, Firm, Folder, Invoice, LedgerEntry, Message,
+		PaymentReport, Person, PlatformBinding, PortalGrant, Quote, QuoteVersion, Role,
+		RoleDisabling, RoleVersion, Team, TeamMember, UploadReceipt, Wall, Webhook,
+		WebhookDelivery, WorkItem []ent.Interceptor
 	}
 )

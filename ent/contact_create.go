@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/contact"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -24,6 +25,26 @@ type ContactCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *ContactCreate) SetCreatedAt(v time.Time) *ContactCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *ContactCreate) SetEdits(v []recordtype.Edit) *ContactCreate {
+	_c.mutation.SetEdits(v)
+	return _c
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_c *ContactCreate) SetDeletedAt(v time.Time) *ContactCreate {
+	_c.mutation.SetDeletedAt(v)
+	return _c
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_c *ContactCreate) SetNillableDeletedAt(v *time.Time) *ContactCreate {
+	if v != nil {
+		_c.SetDeletedAt(*v)
+	}
 	return _c
 }
 
@@ -253,6 +274,14 @@ func (_c *ContactCreate) createSpec() (*Contact, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(contact.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(contact.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
+	}
+	if value, ok := _c.mutation.DeletedAt(); ok {
+		_spec.SetField(contact.FieldDeletedAt, field.TypeTime, value)
+		_node.DeletedAt = &value
 	}
 	if value, ok := _c.mutation.Name(); ok {
 		_spec.SetField(contact.FieldName, field.TypeString, value)

@@ -469,7 +469,7 @@ func (_q *ContactQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *ContactQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*Contact, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{contact.FieldCreatedAt, contact.FieldName, contact.FieldEmail, contact.FieldPhone, contact.FieldActorID, contact.FieldRef, contact.FieldAccountID, contact.FieldEngagementID, contact.FieldFirmID}
+	_q.ctx.Fields = []string{contact.FieldCreatedAt, contact.FieldEdits, contact.FieldDeletedAt, contact.FieldName, contact.FieldEmail, contact.FieldPhone, contact.FieldActorID, contact.FieldRef, contact.FieldAccountID, contact.FieldEngagementID, contact.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*Contact]{rows: rows}
 	for _, row := range rows {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"privity/ent/conversation"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -22,6 +23,8 @@ type Conversation struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// AccountID holds the value of the "account_id" field.
@@ -50,7 +53,7 @@ func (*Conversation) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case conversation.FieldMembers:
+		case conversation.FieldEdits, conversation.FieldMembers:
 			values[i] = new([]byte)
 		case conversation.FieldClientVisible:
 			values[i] = new(sql.NullBool)
@@ -86,6 +89,14 @@ func (_m *Conversation) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case conversation.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
 			}
 		case conversation.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -184,6 +195,9 @@ func (_m *Conversation) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")
 		builder.WriteString(*v)
@@ -237,6 +251,12 @@ func (_m *Conversation) LoadForPeers(key any, fetch func([]authz.ID) (any, error
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Conversation) Edited() []recordtype.Edit { return _m.Edits }
+
+// IsInternal reports whether its flag keeps it from clients.
+func (_m *Conversation) IsInternal() bool { return !_m.ClientVisible }
 
 // Anchor is where the row sits.
 func (_m *Conversation) Anchor() authz.Anchor {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/conversation"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -24,6 +25,12 @@ type ConversationCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *ConversationCreate) SetCreatedAt(v time.Time) *ConversationCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *ConversationCreate) SetEdits(v []recordtype.Edit) *ConversationCreate {
+	_c.mutation.SetEdits(v)
 	return _c
 }
 
@@ -238,6 +245,10 @@ func (_c *ConversationCreate) createSpec() (*Conversation, *sqlgraph.CreateSpec)
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(conversation.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(conversation.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
 	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(conversation.FieldRef, field.TypeString, value)

@@ -469,7 +469,7 @@ func (_q *ConversationQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *ConversationQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*Conversation, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{conversation.FieldCreatedAt, conversation.FieldRef, conversation.FieldAccountID, conversation.FieldEngagementID, conversation.FieldTitle, conversation.FieldClientVisible, conversation.FieldMembers, conversation.FieldLastMessageAt, conversation.FieldFirmID}
+	_q.ctx.Fields = []string{conversation.FieldCreatedAt, conversation.FieldEdits, conversation.FieldRef, conversation.FieldAccountID, conversation.FieldEngagementID, conversation.FieldTitle, conversation.FieldClientVisible, conversation.FieldMembers, conversation.FieldLastMessageAt, conversation.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*Conversation]{rows: rows}
 	for _, row := range rows {

@@ -129,6 +129,9 @@ func (_u *ConversationUpdate) sqlSave(ctx context.Context) (_node int, err error
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(conversation.FieldEdits, field.TypeJSON)
+	}
 	if value, ok := _u.mutation.Ref(); ok {
 		_spec.SetField(conversation.FieldRef, field.TypeString, value)
 	}
@@ -308,6 +311,9 @@ func (_u *ConversationUpdateOne) sqlSave(ctx context.Context) (_node *Conversati
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(conversation.FieldEdits, field.TypeJSON)
 	}
 	if value, ok := _u.mutation.Ref(); ok {
 		_spec.SetField(conversation.FieldRef, field.TypeString, value)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"privity/ent/document"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -22,6 +23,8 @@ type Document struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// Title holds the value of the "title" field.
@@ -54,6 +57,16 @@ type Document struct {
 	IntakeEngagementID authz.ID `json:"intake_engagement_id,omitempty"`
 	// DeletedAt holds the value of the "deleted_at" field.
 	DeletedAt *time.Time `json:"deleted_at,omitempty"`
+	// CheckedOutBy holds the value of the "checked_out_by" field.
+	CheckedOutBy authz.ID `json:"checked_out_by,omitempty"`
+	// CheckedOutAt holds the value of the "checked_out_at" field.
+	CheckedOutAt *time.Time `json:"checked_out_at,omitempty"`
+	// ConversationID holds the value of the "conversation_id" field.
+	ConversationID authz.ID `json:"conversation_id,omitempty"`
+	// RequestItemID holds the value of the "request_item_id" field.
+	RequestItemID authz.ID `json:"request_item_id,omitempty"`
+	// RequestedBy holds the value of the "requested_by" field.
+	RequestedBy authz.ID `json:"requested_by,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
@@ -66,15 +79,15 @@ func (*Document) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case document.FieldTags:
+		case document.FieldEdits, document.FieldTags:
 			values[i] = new([]byte)
 		case document.FieldLegalHold, document.FieldPending, document.FieldTriage:
 			values[i] = new(sql.NullBool)
-		case document.FieldID, document.FieldWordBits, document.FieldClassification, document.FieldUploadedBy, document.FieldIntakeAccountID, document.FieldIntakeEngagementID, document.FieldFirmID:
+		case document.FieldID, document.FieldWordBits, document.FieldClassification, document.FieldUploadedBy, document.FieldIntakeAccountID, document.FieldIntakeEngagementID, document.FieldCheckedOutBy, document.FieldConversationID, document.FieldRequestItemID, document.FieldRequestedBy, document.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case document.FieldRef, document.FieldTitle, document.FieldSortTitle, document.FieldSortName, document.FieldTerms, document.FieldTitleTerms:
 			values[i] = new(sql.NullString)
-		case document.FieldCreatedAt, document.FieldDeletedAt:
+		case document.FieldCreatedAt, document.FieldDeletedAt, document.FieldCheckedOutAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -102,6 +115,14 @@ func (_m *Document) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case document.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
 			}
 		case document.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -203,6 +224,37 @@ func (_m *Document) assignValues(columns []string, values []any) error {
 				_m.DeletedAt = new(time.Time)
 				*_m.DeletedAt = value.Time
 			}
+		case document.FieldCheckedOutBy:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field checked_out_by", values[i])
+			} else if value.Valid {
+				_m.CheckedOutBy = authz.ID(value.Int64)
+			}
+		case document.FieldCheckedOutAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field checked_out_at", values[i])
+			} else if value.Valid {
+				_m.CheckedOutAt = new(time.Time)
+				*_m.CheckedOutAt = value.Time
+			}
+		case document.FieldConversationID:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field conversation_id", values[i])
+			} else if value.Valid {
+				_m.ConversationID = authz.ID(value.Int64)
+			}
+		case document.FieldRequestItemID:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field request_item_id", values[i])
+			} else if value.Valid {
+				_m.RequestItemID = authz.ID(value.Int64)
+			}
+		case document.FieldRequestedBy:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field requested_by", values[i])
+			} else if value.Valid {
+				_m.RequestedBy = authz.ID(value.Int64)
+			}
 		case document.FieldFirmID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
 				return fmt.Errorf("unexpected type %T for field firm_id", values[i])
@@ -247,6 +299,9 @@ func (_m *Document) String() string {
 	builder.WriteString(fmt.Sprintf("id=%v, ", _m.ID))
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
+	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
 	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")
@@ -300,6 +355,23 @@ func (_m *Document) String() string {
 		builder.WriteString(v.Format(time.ANSIC))
 	}
 	builder.WriteString(", ")
+	builder.WriteString("checked_out_by=")
+	builder.WriteString(fmt.Sprintf("%v", _m.CheckedOutBy))
+	builder.WriteString(", ")
+	if v := _m.CheckedOutAt; v != nil {
+		builder.WriteString("checked_out_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	builder.WriteString("conversation_id=")
+	builder.WriteString(fmt.Sprintf("%v", _m.ConversationID))
+	builder.WriteString(", ")
+	builder.WriteString("request_item_id=")
+	builder.WriteString(fmt.Sprintf("%v", _m.RequestItemID))
+	builder.WriteString(", ")
+	builder.WriteString("requested_by=")
+	builder.WriteString(fmt.Sprintf("%v", _m.RequestedBy))
+	builder.WriteString(", ")
 	builder.WriteString("firm_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.FirmID))
 	builder.WriteByte(')')
@@ -325,6 +397,9 @@ func (_m *Document) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Document) Edited() []recordtype.Edit { return _m.Edits }
 
 // Documents is a parsable slice of Document.
 type Documents []*Document

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/document"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -24,6 +25,12 @@ type DocumentCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *DocumentCreate) SetCreatedAt(v time.Time) *DocumentCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *DocumentCreate) SetEdits(v []recordtype.Edit) *DocumentCreate {
+	_c.mutation.SetEdits(v)
 	return _c
 }
 
@@ -227,6 +234,76 @@ func (_c *DocumentCreate) SetNillableDeletedAt(v *time.Time) *DocumentCreate {
 	return _c
 }
 
+// SetCheckedOutBy sets the "checked_out_by" field.
+func (_c *DocumentCreate) SetCheckedOutBy(v authz.ID) *DocumentCreate {
+	_c.mutation.SetCheckedOutBy(v)
+	return _c
+}
+
+// SetNillableCheckedOutBy sets the "checked_out_by" field if the given value is not nil.
+func (_c *DocumentCreate) SetNillableCheckedOutBy(v *authz.ID) *DocumentCreate {
+	if v != nil {
+		_c.SetCheckedOutBy(*v)
+	}
+	return _c
+}
+
+// SetCheckedOutAt sets the "checked_out_at" field.
+func (_c *DocumentCreate) SetCheckedOutAt(v time.Time) *DocumentCreate {
+	_c.mutation.SetCheckedOutAt(v)
+	return _c
+}
+
+// SetNillableCheckedOutAt sets the "checked_out_at" field if the given value is not nil.
+func (_c *DocumentCreate) SetNillableCheckedOutAt(v *time.Time) *DocumentCreate {
+	if v != nil {
+		_c.SetCheckedOutAt(*v)
+	}
+	return _c
+}
+
+// SetConversationID sets the "conversation_id" field.
+func (_c *DocumentCreate) SetConversationID(v authz.ID) *DocumentCreate {
+	_c.mutation.SetConversationID(v)
+	return _c
+}
+
+// SetNillableConversationID sets the "conversation_id" field if the given value is not nil.
+func (_c *DocumentCreate) SetNillableConversationID(v *authz.ID) *DocumentCreate {
+	if v != nil {
+		_c.SetConversationID(*v)
+	}
+	return _c
+}
+
+// SetRequestItemID sets the "request_item_id" field.
+func (_c *DocumentCreate) SetRequestItemID(v authz.ID) *DocumentCreate {
+	_c.mutation.SetRequestItemID(v)
+	return _c
+}
+
+// SetNillableRequestItemID sets the "request_item_id" field if the given value is not nil.
+func (_c *DocumentCreate) SetNillableRequestItemID(v *authz.ID) *DocumentCreate {
+	if v != nil {
+		_c.SetRequestItemID(*v)
+	}
+	return _c
+}
+
+// SetRequestedBy sets the "requested_by" field.
+func (_c *DocumentCreate) SetRequestedBy(v authz.ID) *DocumentCreate {
+	_c.mutation.SetRequestedBy(v)
+	return _c
+}
+
+// SetNillableRequestedBy sets the "requested_by" field if the given value is not nil.
+func (_c *DocumentCreate) SetNillableRequestedBy(v *authz.ID) *DocumentCreate {
+	if v != nil {
+		_c.SetRequestedBy(*v)
+	}
+	return _c
+}
+
 // SetFirmID sets the "firm_id" field.
 func (_c *DocumentCreate) SetFirmID(v authz.ID) *DocumentCreate {
 	_c.mutation.SetFirmID(v)
@@ -358,6 +435,10 @@ func (_c *DocumentCreate) createSpec() (*Document, *sqlgraph.CreateSpec) {
 		_spec.SetField(document.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
 	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(document.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
+	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(document.FieldRef, field.TypeString, value)
 		_node.Ref = &value
@@ -421,6 +502,26 @@ func (_c *DocumentCreate) createSpec() (*Document, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.DeletedAt(); ok {
 		_spec.SetField(document.FieldDeletedAt, field.TypeTime, value)
 		_node.DeletedAt = &value
+	}
+	if value, ok := _c.mutation.CheckedOutBy(); ok {
+		_spec.SetField(document.FieldCheckedOutBy, field.TypeInt64, value)
+		_node.CheckedOutBy = value
+	}
+	if value, ok := _c.mutation.CheckedOutAt(); ok {
+		_spec.SetField(document.FieldCheckedOutAt, field.TypeTime, value)
+		_node.CheckedOutAt = &value
+	}
+	if value, ok := _c.mutation.ConversationID(); ok {
+		_spec.SetField(document.FieldConversationID, field.TypeInt64, value)
+		_node.ConversationID = value
+	}
+	if value, ok := _c.mutation.RequestItemID(); ok {
+		_spec.SetField(document.FieldRequestItemID, field.TypeInt64, value)
+		_node.RequestItemID = value
+	}
+	if value, ok := _c.mutation.RequestedBy(); ok {
+		_spec.SetField(document.FieldRequestedBy, field.TypeInt64, value)
+		_node.RequestedBy = value
 	}
 	if value, ok := _c.mutation.FirmID(); ok {
 		_spec.SetField(document.FieldFirmID, field.TypeInt64, value)

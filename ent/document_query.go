@@ -469,7 +469,7 @@ func (_q *DocumentQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *DocumentQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*Document, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{document.FieldCreatedAt, document.FieldRef, document.FieldTitle, document.FieldTags, document.FieldClassification, document.FieldLegalHold, document.FieldPending, document.FieldTriage, document.FieldUploadedBy, document.FieldIntakeAccountID, document.FieldIntakeEngagementID, document.FieldDeletedAt, document.FieldFirmID}
+	_q.ctx.Fields = []string{document.FieldCreatedAt, document.FieldEdits, document.FieldRef, document.FieldTitle, document.FieldTags, document.FieldClassification, document.FieldLegalHold, document.FieldPending, document.FieldTriage, document.FieldUploadedBy, document.FieldIntakeAccountID, document.FieldIntakeEngagementID, document.FieldDeletedAt, document.FieldCheckedOutBy, document.FieldCheckedOutAt, document.FieldConversationID, document.FieldRequestItemID, document.FieldRequestedBy, document.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*Document]{rows: rows}
 	for _, row := range rows {

@@ -259,6 +259,53 @@ func (_u *DocumentUpdate) ClearDeletedAt() *DocumentUpdate {
 	return _u
 }
 
+// SetCheckedOutBy sets the "checked_out_by" field.
+func (_u *DocumentUpdate) SetCheckedOutBy(v authz.ID) *DocumentUpdate {
+	_u.mutation.ResetCheckedOutBy()
+	_u.mutation.SetCheckedOutBy(v)
+	return _u
+}
+
+// SetNillableCheckedOutBy sets the "checked_out_by" field if the given value is not nil.
+func (_u *DocumentUpdate) SetNillableCheckedOutBy(v *authz.ID) *DocumentUpdate {
+	if v != nil {
+		_u.SetCheckedOutBy(*v)
+	}
+	return _u
+}
+
+// AddCheckedOutBy adds value to the "checked_out_by" field.
+func (_u *DocumentUpdate) AddCheckedOutBy(v authz.ID) *DocumentUpdate {
+	_u.mutation.AddCheckedOutBy(v)
+	return _u
+}
+
+// ClearCheckedOutBy clears the value of the "checked_out_by" field.
+func (_u *DocumentUpdate) ClearCheckedOutBy() *DocumentUpdate {
+	_u.mutation.ClearCheckedOutBy()
+	return _u
+}
+
+// SetCheckedOutAt sets the "checked_out_at" field.
+func (_u *DocumentUpdate) SetCheckedOutAt(v time.Time) *DocumentUpdate {
+	_u.mutation.SetCheckedOutAt(v)
+	return _u
+}
+
+// SetNillableCheckedOutAt sets the "checked_out_at" field if the given value is not nil.
+func (_u *DocumentUpdate) SetNillableCheckedOutAt(v *time.Time) *DocumentUpdate {
+	if v != nil {
+		_u.SetCheckedOutAt(*v)
+	}
+	return _u
+}
+
+// ClearCheckedOutAt clears the value of the "checked_out_at" field.
+func (_u *DocumentUpdate) ClearCheckedOutAt() *DocumentUpdate {
+	_u.mutation.ClearCheckedOutAt()
+	return _u
+}
+
 // Mutation returns the DocumentMutation object of the builder.
 func (_u *DocumentUpdate) Mutation() *DocumentMutation {
 	return _u.mutation
@@ -305,6 +352,9 @@ func (_u *DocumentUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(document.FieldEdits, field.TypeJSON)
 	}
 	if value, ok := _u.mutation.Ref(); ok {
 		_spec.SetField(document.FieldRef, field.TypeString, value)
@@ -388,6 +438,30 @@ func (_u *DocumentUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.DeletedAtCleared() {
 		_spec.ClearField(document.FieldDeletedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.CheckedOutBy(); ok {
+		_spec.SetField(document.FieldCheckedOutBy, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedCheckedOutBy(); ok {
+		_spec.AddField(document.FieldCheckedOutBy, field.TypeInt64, value)
+	}
+	if _u.mutation.CheckedOutByCleared() {
+		_spec.ClearField(document.FieldCheckedOutBy, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.CheckedOutAt(); ok {
+		_spec.SetField(document.FieldCheckedOutAt, field.TypeTime, value)
+	}
+	if _u.mutation.CheckedOutAtCleared() {
+		_spec.ClearField(document.FieldCheckedOutAt, field.TypeTime)
+	}
+	if _u.mutation.ConversationIDCleared() {
+		_spec.ClearField(document.FieldConversationID, field.TypeInt64)
+	}
+	if _u.mutation.RequestItemIDCleared() {
+		_spec.ClearField(document.FieldRequestItemID, field.TypeInt64)
+	}
+	if _u.mutation.RequestedByCleared() {
+		_spec.ClearField(document.FieldRequestedBy, field.TypeInt64)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
@@ -639,6 +713,53 @@ func (_u *DocumentUpdateOne) ClearDeletedAt() *DocumentUpdateOne {
 	return _u
 }
 
+// SetCheckedOutBy sets the "checked_out_by" field.
+func (_u *DocumentUpdateOne) SetCheckedOutBy(v authz.ID) *DocumentUpdateOne {
+	_u.mutation.ResetCheckedOutBy()
+	_u.mutation.SetCheckedOutBy(v)
+	return _u
+}
+
+// SetNillableCheckedOutBy sets the "checked_out_by" field if the given value is not nil.
+func (_u *DocumentUpdateOne) SetNillableCheckedOutBy(v *authz.ID) *DocumentUpdateOne {
+	if v != nil {
+		_u.SetCheckedOutBy(*v)
+	}
+	return _u
+}
+
+// AddCheckedOutBy adds value to the "checked_out_by" field.
+func (_u *DocumentUpdateOne) AddCheckedOutBy(v authz.ID) *DocumentUpdateOne {
+	_u.mutation.AddCheckedOutBy(v)
+	return _u
+}
+
+// ClearCheckedOutBy clears the value of the "checked_out_by" field.
+func (_u *DocumentUpdateOne) ClearCheckedOutBy() *DocumentUpdateOne {
+	_u.mutation.ClearCheckedOutBy()
+	return _u
+}
+
+// SetCheckedOutAt sets the "checked_out_at" field.
+func (_u *DocumentUpdateOne) SetCheckedOutAt(v time.Time) *DocumentUpdateOne {
+	_u.mutation.SetCheckedOutAt(v)
+	return _u
+}
+
+// SetNillableCheckedOutAt sets the "checked_out_at" field if the given value is not nil.
+func (_u *DocumentUpdateOne) SetNillableCheckedOutAt(v *time.Time) *DocumentUpdateOne {
+	if v != nil {
+		_u.SetCheckedOutAt(*v)
+	}
+	return _u
+}
+
+// ClearCheckedOutAt clears the value of the "checked_out_at" field.
+func (_u *DocumentUpdateOne) ClearCheckedOutAt() *DocumentUpdateOne {
+	_u.mutation.ClearCheckedOutAt()
+	return _u
+}
+
 // Mutation returns the DocumentMutation object of the builder.
 func (_u *DocumentUpdateOne) Mutation() *DocumentMutation {
 	return _u.mutation
@@ -715,6 +836,9 @@ func (_u *DocumentUpdateOne) sqlSave(ctx context.Context) (_node *Document, err 
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(document.FieldEdits, field.TypeJSON)
 	}
 	if value, ok := _u.mutation.Ref(); ok {
 		_spec.SetField(document.FieldRef, field.TypeString, value)
@@ -798,6 +922,30 @@ func (_u *DocumentUpdateOne) sqlSave(ctx context.Context) (_node *Document, err 
 	}
 	if _u.mutation.DeletedAtCleared() {
 		_spec.ClearField(document.FieldDeletedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.CheckedOutBy(); ok {
+		_spec.SetField(document.FieldCheckedOutBy, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedCheckedOutBy(); ok {
+		_spec.AddField(document.FieldCheckedOutBy, field.TypeInt64, value)
+	}
+	if _u.mutation.CheckedOutByCleared() {
+		_spec.ClearField(document.FieldCheckedOutBy, field.TypeInt64)
+	}
+	if value, ok := _u.mutation.CheckedOutAt(); ok {
+		_spec.SetField(document.FieldCheckedOutAt, field.TypeTime, value)
+	}
+	if _u.mutation.CheckedOutAtCleared() {
+		_spec.ClearField(document.FieldCheckedOutAt, field.TypeTime)
+	}
+	if _u.mutation.ConversationIDCleared() {
+		_spec.ClearField(document.FieldConversationID, field.TypeInt64)
+	}
+	if _u.mutation.RequestItemIDCleared() {
+		_spec.ClearField(document.FieldRequestItemID, field.TypeInt64)
+	}
+	if _u.mutation.RequestedByCleared() {
+		_spec.ClearField(document.FieldRequestedBy, field.TypeInt64)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Document{config: _u.config}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"privity/ent/documentlink"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -22,6 +23,8 @@ type DocumentLink struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
 	// DocumentID holds the value of the "document_id" field.
 	DocumentID authz.ID `json:"document_id,omitempty"`
 	// AccountID holds the value of the "account_id" field.
@@ -56,7 +59,7 @@ func (*DocumentLink) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case documentlink.FieldPublished:
+		case documentlink.FieldEdits, documentlink.FieldPublished:
 			values[i] = new([]byte)
 		case documentlink.FieldPortalVisible, documentlink.FieldShared:
 			values[i] = new(sql.NullBool)
@@ -92,6 +95,14 @@ func (_m *DocumentLink) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case documentlink.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
 			}
 		case documentlink.FieldDocumentID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -207,6 +218,9 @@ func (_m *DocumentLink) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
 	builder.WriteString("document_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.DocumentID))
 	builder.WriteString(", ")
@@ -267,6 +281,9 @@ func (_m *DocumentLink) LoadForPeers(key any, fetch func([]authz.ID) (any, error
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *DocumentLink) Edited() []recordtype.Edit { return _m.Edits }
 
 // Anchor is where the row sits.
 func (_m *DocumentLink) Anchor() authz.Anchor {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/documentlink"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -24,6 +25,12 @@ type DocumentLinkCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *DocumentLinkCreate) SetCreatedAt(v time.Time) *DocumentLinkCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *DocumentLinkCreate) SetEdits(v []recordtype.Edit) *DocumentLinkCreate {
+	_c.mutation.SetEdits(v)
 	return _c
 }
 
@@ -284,6 +291,10 @@ func (_c *DocumentLinkCreate) createSpec() (*DocumentLink, *sqlgraph.CreateSpec)
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(documentlink.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(documentlink.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
 	}
 	if value, ok := _c.mutation.DocumentID(); ok {
 		_spec.SetField(documentlink.FieldDocumentID, field.TypeInt64, value)

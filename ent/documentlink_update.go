@@ -179,6 +179,9 @@ func (_u *DocumentLinkUpdate) sqlSave(ctx context.Context) (_node int, err error
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(documentlink.FieldEdits, field.TypeJSON)
+	}
 	if _u.mutation.EngagementIDCleared() {
 		_spec.ClearField(documentlink.FieldEngagementID, field.TypeInt64)
 	}
@@ -416,6 +419,9 @@ func (_u *DocumentLinkUpdateOne) sqlSave(ctx context.Context) (_node *DocumentLi
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(documentlink.FieldEdits, field.TypeJSON)
 	}
 	if _u.mutation.EngagementIDCleared() {
 		_spec.ClearField(documentlink.FieldEngagementID, field.TypeInt64)

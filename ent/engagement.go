@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/engagement"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 	"strings"
@@ -22,6 +24,10 @@ type Engagement struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
+	// DeletedAt holds the value of the "deleted_at" field.
+	DeletedAt *time.Time `json:"deleted_at,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// Terms holds the value of the "terms" field.
@@ -64,13 +70,15 @@ func (*Engagement) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case engagement.FieldEdits:
+			values[i] = new([]byte)
 		case engagement.FieldClientVisible:
 			values[i] = new(sql.NullBool)
 		case engagement.FieldID, engagement.FieldAccountID, engagement.FieldParentID, engagement.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case engagement.FieldRef, engagement.FieldTerms, engagement.FieldBodyTerms, engagement.FieldSortName, engagement.FieldSortRef, engagement.FieldName, engagement.FieldVisibility, engagement.FieldState, engagement.FieldInternalNotes:
 			values[i] = new(sql.NullString)
-		case engagement.FieldCreatedAt, engagement.FieldStartsAt, engagement.FieldDueAt, engagement.FieldArchivedAt:
+		case engagement.FieldCreatedAt, engagement.FieldDeletedAt, engagement.FieldStartsAt, engagement.FieldDueAt, engagement.FieldArchivedAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -98,6 +106,21 @@ func (_m *Engagement) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case engagement.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
+			}
+		case engagement.FieldDeletedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field deleted_at", values[i])
+			} else if value.Valid {
+				_m.DeletedAt = new(time.Time)
+				*_m.DeletedAt = value.Time
 			}
 		case engagement.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -239,6 +262,14 @@ func (_m *Engagement) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
+	if v := _m.DeletedAt; v != nil {
+		builder.WriteString("deleted_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")
 		builder.WriteString(*v)
@@ -319,6 +350,12 @@ func (_m *Engagement) LoadForPeers(key any, fetch func([]authz.ID) (any, error))
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Engagement) Edited() []recordtype.Edit { return _m.Edits }
+
+// IsInternal reports whether its flag keeps it from clients.
+func (_m *Engagement) IsInternal() bool { return !_m.ClientVisible }
 
 // Anchor is the engagement itself.
 func (_m *Engagement) Anchor() authz.Anchor {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/engagement"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/lifecycle"
 	"time"
 
@@ -25,6 +26,26 @@ type EngagementCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *EngagementCreate) SetCreatedAt(v time.Time) *EngagementCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *EngagementCreate) SetEdits(v []recordtype.Edit) *EngagementCreate {
+	_c.mutation.SetEdits(v)
+	return _c
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_c *EngagementCreate) SetDeletedAt(v time.Time) *EngagementCreate {
+	_c.mutation.SetDeletedAt(v)
+	return _c
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_c *EngagementCreate) SetNillableDeletedAt(v *time.Time) *EngagementCreate {
+	if v != nil {
+		_c.SetDeletedAt(*v)
+	}
 	return _c
 }
 
@@ -323,6 +344,14 @@ func (_c *EngagementCreate) createSpec() (*Engagement, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(engagement.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(engagement.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
+	}
+	if value, ok := _c.mutation.DeletedAt(); ok {
+		_spec.SetField(engagement.FieldDeletedAt, field.TypeTime, value)
+		_node.DeletedAt = &value
 	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(engagement.FieldRef, field.TypeString, value)

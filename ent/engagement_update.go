@@ -31,6 +31,26 @@ func (_u *EngagementUpdate) Where(ps ...predicate.Engagement) *EngagementUpdate 
 	return _u
 }
 
+// SetDeletedAt sets the "deleted_at" field.
+func (_u *EngagementUpdate) SetDeletedAt(v time.Time) *EngagementUpdate {
+	_u.mutation.SetDeletedAt(v)
+	return _u
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_u *EngagementUpdate) SetNillableDeletedAt(v *time.Time) *EngagementUpdate {
+	if v != nil {
+		_u.SetDeletedAt(*v)
+	}
+	return _u
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (_u *EngagementUpdate) ClearDeletedAt() *EngagementUpdate {
+	_u.mutation.ClearDeletedAt()
+	return _u
+}
+
 // SetRef sets the "ref" field.
 func (_u *EngagementUpdate) SetRef(v string) *EngagementUpdate {
 	_u.mutation.SetRef(v)
@@ -314,6 +334,15 @@ func (_u *EngagementUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(engagement.FieldEdits, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.DeletedAt(); ok {
+		_spec.SetField(engagement.FieldDeletedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DeletedAtCleared() {
+		_spec.ClearField(engagement.FieldDeletedAt, field.TypeTime)
+	}
 	if value, ok := _u.mutation.Ref(); ok {
 		_spec.SetField(engagement.FieldRef, field.TypeString, value)
 	}
@@ -403,6 +432,26 @@ type EngagementUpdateOne struct {
 	hooks     []Hook
 	mutation  *EngagementMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_u *EngagementUpdateOne) SetDeletedAt(v time.Time) *EngagementUpdateOne {
+	_u.mutation.SetDeletedAt(v)
+	return _u
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_u *EngagementUpdateOne) SetNillableDeletedAt(v *time.Time) *EngagementUpdateOne {
+	if v != nil {
+		_u.SetDeletedAt(*v)
+	}
+	return _u
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (_u *EngagementUpdateOne) ClearDeletedAt() *EngagementUpdateOne {
+	_u.mutation.ClearDeletedAt()
+	return _u
 }
 
 // SetRef sets the "ref" field.
@@ -717,6 +766,15 @@ func (_u *EngagementUpdateOne) sqlSave(ctx context.Context) (_node *Engagement, 
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(engagement.FieldEdits, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.DeletedAt(); ok {
+		_spec.SetField(engagement.FieldDeletedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DeletedAtCleared() {
+		_spec.ClearField(engagement.FieldDeletedAt, field.TypeTime)
 	}
 	if value, ok := _u.mutation.Ref(); ok {
 		_spec.SetField(engagement.FieldRef, field.TypeString, value)

@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/engagementline"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 	"privity/internal/value/money"
@@ -23,6 +25,8 @@ type EngagementLine struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
 	// Description holds the value of the "description" field.
 	Description string `json:"description,omitempty"`
 	// Quantity holds the value of the "quantity" field.
@@ -51,6 +55,8 @@ func (*EngagementLine) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case engagementline.FieldEdits:
+			values[i] = new([]byte)
 		case engagementline.FieldID, engagementline.FieldQuantity, engagementline.FieldUnitPrice, engagementline.FieldAccountID, engagementline.FieldEngagementID, engagementline.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case engagementline.FieldDescription, engagementline.FieldCurrency, engagementline.FieldState, engagementline.FieldRef:
@@ -83,6 +89,14 @@ func (_m *EngagementLine) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case engagementline.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
 			}
 		case engagementline.FieldDescription:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -178,6 +192,9 @@ func (_m *EngagementLine) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
 	builder.WriteString("description=")
 	builder.WriteString(_m.Description)
 	builder.WriteString(", ")
@@ -229,6 +246,9 @@ func (_m *EngagementLine) LoadForPeers(key any, fetch func([]authz.ID) (any, err
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *EngagementLine) Edited() []recordtype.Edit { return _m.Edits }
 
 // Anchor is where the row sits.
 func (_m *EngagementLine) Anchor() authz.Anchor {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/engagementline"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/lifecycle"
 	"privity/internal/value/money"
 	"time"
@@ -26,6 +27,12 @@ type EngagementLineCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *EngagementLineCreate) SetCreatedAt(v time.Time) *EngagementLineCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *EngagementLineCreate) SetEdits(v []recordtype.Edit) *EngagementLineCreate {
+	_c.mutation.SetEdits(v)
 	return _c
 }
 
@@ -221,6 +228,10 @@ func (_c *EngagementLineCreate) createSpec() (*EngagementLine, *sqlgraph.CreateS
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(engagementline.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(engagementline.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
 	}
 	if value, ok := _c.mutation.Description(); ok {
 		_spec.SetField(engagementline.FieldDescription, field.TypeString, value)

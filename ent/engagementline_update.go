@@ -167,6 +167,9 @@ func (_u *EngagementLineUpdate) sqlSave(ctx context.Context) (_node int, err err
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(engagementline.FieldEdits, field.TypeJSON)
+	}
 	if value, ok := _u.mutation.Description(); ok {
 		_spec.SetField(engagementline.FieldDescription, field.TypeString, value)
 	}
@@ -382,6 +385,9 @@ func (_u *EngagementLineUpdateOne) sqlSave(ctx context.Context) (_node *Engageme
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(engagementline.FieldEdits, field.TypeJSON)
 	}
 	if value, ok := _u.mutation.Description(); ok {
 		_spec.SetField(engagementline.FieldDescription, field.TypeString, value)

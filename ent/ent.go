@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/accesspolicy"
 	"privity/ent/account"
+	"privity/ent/activity"
 	"privity/ent/actor"
 	"privity/ent/apikey"
 	"privity/ent/appointment"
@@ -18,6 +19,8 @@ import (
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
+	"privity/ent/documentrequest"
+	"privity/ent/documentrequestitem"
 	"privity/ent/documenttext"
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
@@ -38,7 +41,10 @@ import (
 	"privity/ent/roleversion"
 	"privity/ent/team"
 	"privity/ent/teammember"
+	"privity/ent/uploadreceipt"
 	"privity/ent/wall"
+	"privity/ent/webhook"
+	"privity/ent/webhookdelivery"
 	"privity/ent/workitem"
 	"reflect"
 	"sync"
@@ -106,40 +112,46 @@ var (
 func checkColumn(t, c string) error {
 	initCheck.Do(func() {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
-			apikey.Table:           apikey.ValidColumn,
-			accesspolicy.Table:     accesspolicy.ValidColumn,
-			account.Table:          account.ValidColumn,
-			actor.Table:            actor.ValidColumn,
-			appointment.Table:      appointment.ValidColumn,
-			auditevent.Table:       auditevent.ValidColumn,
-			binding.Table:          binding.ValidColumn,
-			contact.Table:          contact.ValidColumn,
-			conversation.Table:     conversation.ValidColumn,
-			document.Table:         document.ValidColumn,
-			documentlink.Table:     documentlink.ValidColumn,
-			documentoverride.Table: documentoverride.ValidColumn,
-			documenttext.Table:     documenttext.ValidColumn,
-			documentversion.Table:  documentversion.ValidColumn,
-			engagement.Table:       engagement.ValidColumn,
-			engagementline.Table:   engagementline.ValidColumn,
-			firm.Table:             firm.ValidColumn,
-			folder.Table:           folder.ValidColumn,
-			invoice.Table:          invoice.ValidColumn,
-			ledgerentry.Table:      ledgerentry.ValidColumn,
-			message.Table:          message.ValidColumn,
-			paymentreport.Table:    paymentreport.ValidColumn,
-			person.Table:           person.ValidColumn,
-			platformbinding.Table:  platformbinding.ValidColumn,
-			portalgrant.Table:      portalgrant.ValidColumn,
-			quote.Table:            quote.ValidColumn,
-			quoteversion.Table:     quoteversion.ValidColumn,
-			role.Table:             role.ValidColumn,
-			roledisabling.Table:    roledisabling.ValidColumn,
-			roleversion.Table:      roleversion.ValidColumn,
-			team.Table:             team.ValidColumn,
-			teammember.Table:       teammember.ValidColumn,
-			wall.Table:             wall.ValidColumn,
-			workitem.Table:         workitem.ValidColumn,
+			apikey.Table:              apikey.ValidColumn,
+			accesspolicy.Table:        accesspolicy.ValidColumn,
+			account.Table:             account.ValidColumn,
+			activity.Table:            activity.ValidColumn,
+			actor.Table:               actor.ValidColumn,
+			appointment.Table:         appointment.ValidColumn,
+			auditevent.Table:          auditevent.ValidColumn,
+			binding.Table:             binding.ValidColumn,
+			contact.Table:             contact.ValidColumn,
+			conversation.Table:        conversation.ValidColumn,
+			document.Table:            document.ValidColumn,
+			documentlink.Table:        documentlink.ValidColumn,
+			documentoverride.Table:    documentoverride.ValidColumn,
+			documentrequest.Table:     documentrequest.ValidColumn,
+			documentrequestitem.Table: documentrequestitem.ValidColumn,
+			documenttext.Table:        documenttext.ValidColumn,
+			documentversion.Table:     documentversion.ValidColumn,
+			engagement.Table:          engagement.ValidColumn,
+			engagementline.Table:      engagementline.ValidColumn,
+			firm.Table:                firm.ValidColumn,
+			folder.Table:              folder.ValidColumn,
+			invoice.Table:             invoice.ValidColumn,
+			ledgerentry.Table:         ledgerentry.ValidColumn,
+			message.Table:             message.ValidColumn,
+			paymentreport.Table:       paymentreport.ValidColumn,
+			person.Table:              person.ValidColumn,
+			platformbinding.Table:     platformbinding.ValidColumn,
+			portalgrant.Table:         portalgrant.ValidColumn,
+			quote.Table:               quote.ValidColumn,
+			quoteversion.Table:        quoteversion.ValidColumn,
+			role.Table:                role.ValidColumn,
+			roledisabling.Table:       roledisabling.ValidColumn,
+			roleversion.Table:         roleversion.ValidColumn,
+			team.Table:                team.ValidColumn,
+			teammember.Table:          teammember.ValidColumn,
+			uploadreceipt.Table:       uploadreceipt.ValidColumn,
+			wall.Table:                wall.ValidColumn,
+			webhook.Table:             webhook.ValidColumn,
+			webhookdelivery.Table:     webhookdelivery.ValidColumn,
+			workitem.Table:            workitem.ValidColumn,
 		})
 	})
 	return columnCheck(t, c)

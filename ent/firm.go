@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/firm"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -21,6 +23,8 @@ type Firm struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref string `json:"ref,omitempty"`
 	// Name holds the value of the "name" field.
@@ -43,6 +47,10 @@ type Firm struct {
 	EngagementPattern *string `json:"engagement_pattern,omitempty"`
 	// InvoicePattern holds the value of the "invoice_pattern" field.
 	InvoicePattern *string `json:"invoice_pattern,omitempty"`
+	// StaffURL holds the value of the "staff_url" field.
+	StaffURL *string `json:"staff_url,omitempty"`
+	// PortalURL holds the value of the "portal_url" field.
+	PortalURL *string `json:"portal_url,omitempty"`
 	// Suspended holds the value of the "suspended" field.
 	Suspended    bool `json:"suspended,omitempty"`
 	selectValues sql.SelectValues
@@ -55,11 +63,13 @@ func (*Firm) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case firm.FieldEdits:
+			values[i] = new([]byte)
 		case firm.FieldAdminReach, firm.FieldShareByDefault, firm.FieldSuspended:
 			values[i] = new(sql.NullBool)
 		case firm.FieldID, firm.FieldClientBookingCount, firm.FieldClientBookingHours, firm.FieldRoleGraceHours:
 			values[i] = new(sql.NullInt64)
-		case firm.FieldRef, firm.FieldName, firm.FieldReach, firm.FieldAccountPattern, firm.FieldEngagementPattern, firm.FieldInvoicePattern:
+		case firm.FieldRef, firm.FieldName, firm.FieldReach, firm.FieldAccountPattern, firm.FieldEngagementPattern, firm.FieldInvoicePattern, firm.FieldStaffURL, firm.FieldPortalURL:
 			values[i] = new(sql.NullString)
 		case firm.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -89,6 +99,14 @@ func (_m *Firm) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case firm.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
 			}
 		case firm.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -160,6 +178,20 @@ func (_m *Firm) assignValues(columns []string, values []any) error {
 				_m.InvoicePattern = new(string)
 				*_m.InvoicePattern = value.String
 			}
+		case firm.FieldStaffURL:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field staff_url", values[i])
+			} else if value.Valid {
+				_m.StaffURL = new(string)
+				*_m.StaffURL = value.String
+			}
+		case firm.FieldPortalURL:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field portal_url", values[i])
+			} else if value.Valid {
+				_m.PortalURL = new(string)
+				*_m.PortalURL = value.String
+			}
 		case firm.FieldSuspended:
 			if value, ok := values[i].(*sql.NullBool); !ok {
 				return fmt.Errorf("unexpected type %T for field suspended", values[i])
@@ -205,6 +237,9 @@ func (_m *Firm) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
 	builder.WriteString("ref=")
 	builder.WriteString(_m.Ref)
 	builder.WriteString(", ")
@@ -246,6 +281,16 @@ func (_m *Firm) String() string {
 		builder.WriteString(*v)
 	}
 	builder.WriteString(", ")
+	if v := _m.StaffURL; v != nil {
+		builder.WriteString("staff_url=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	if v := _m.PortalURL; v != nil {
+		builder.WriteString("portal_url=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
 	builder.WriteString("suspended=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Suspended))
 	builder.WriteByte(')')
@@ -271,6 +316,9 @@ func (_m *Firm) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any,
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Firm) Edited() []recordtype.Edit { return _m.Edits }
 
 // Firms is a parsable slice of Firm.
 type Firms []*Firm

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/firm"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -24,6 +25,12 @@ type FirmCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *FirmCreate) SetCreatedAt(v time.Time) *FirmCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *FirmCreate) SetEdits(v []recordtype.Edit) *FirmCreate {
+	_c.mutation.SetEdits(v)
 	return _c
 }
 
@@ -161,6 +168,34 @@ func (_c *FirmCreate) SetInvoicePattern(v string) *FirmCreate {
 func (_c *FirmCreate) SetNillableInvoicePattern(v *string) *FirmCreate {
 	if v != nil {
 		_c.SetInvoicePattern(*v)
+	}
+	return _c
+}
+
+// SetStaffURL sets the "staff_url" field.
+func (_c *FirmCreate) SetStaffURL(v string) *FirmCreate {
+	_c.mutation.SetStaffURL(v)
+	return _c
+}
+
+// SetNillableStaffURL sets the "staff_url" field if the given value is not nil.
+func (_c *FirmCreate) SetNillableStaffURL(v *string) *FirmCreate {
+	if v != nil {
+		_c.SetStaffURL(*v)
+	}
+	return _c
+}
+
+// SetPortalURL sets the "portal_url" field.
+func (_c *FirmCreate) SetPortalURL(v string) *FirmCreate {
+	_c.mutation.SetPortalURL(v)
+	return _c
+}
+
+// SetNillablePortalURL sets the "portal_url" field if the given value is not nil.
+func (_c *FirmCreate) SetNillablePortalURL(v *string) *FirmCreate {
+	if v != nil {
+		_c.SetPortalURL(*v)
 	}
 	return _c
 }
@@ -329,6 +364,10 @@ func (_c *FirmCreate) createSpec() (*Firm, *sqlgraph.CreateSpec) {
 		_spec.SetField(firm.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
 	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(firm.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
+	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(firm.FieldRef, field.TypeString, value)
 		_node.Ref = value
@@ -372,6 +411,14 @@ func (_c *FirmCreate) createSpec() (*Firm, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.InvoicePattern(); ok {
 		_spec.SetField(firm.FieldInvoicePattern, field.TypeString, value)
 		_node.InvoicePattern = &value
+	}
+	if value, ok := _c.mutation.StaffURL(); ok {
+		_spec.SetField(firm.FieldStaffURL, field.TypeString, value)
+		_node.StaffURL = &value
+	}
+	if value, ok := _c.mutation.PortalURL(); ok {
+		_spec.SetField(firm.FieldPortalURL, field.TypeString, value)
+		_node.PortalURL = &value
 	}
 	if value, ok := _c.mutation.Suspended(); ok {
 		_spec.SetField(firm.FieldSuspended, field.TypeBool, value)

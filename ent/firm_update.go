@@ -214,6 +214,46 @@ func (_u *FirmUpdate) ClearInvoicePattern() *FirmUpdate {
 	return _u
 }
 
+// SetStaffURL sets the "staff_url" field.
+func (_u *FirmUpdate) SetStaffURL(v string) *FirmUpdate {
+	_u.mutation.SetStaffURL(v)
+	return _u
+}
+
+// SetNillableStaffURL sets the "staff_url" field if the given value is not nil.
+func (_u *FirmUpdate) SetNillableStaffURL(v *string) *FirmUpdate {
+	if v != nil {
+		_u.SetStaffURL(*v)
+	}
+	return _u
+}
+
+// ClearStaffURL clears the value of the "staff_url" field.
+func (_u *FirmUpdate) ClearStaffURL() *FirmUpdate {
+	_u.mutation.ClearStaffURL()
+	return _u
+}
+
+// SetPortalURL sets the "portal_url" field.
+func (_u *FirmUpdate) SetPortalURL(v string) *FirmUpdate {
+	_u.mutation.SetPortalURL(v)
+	return _u
+}
+
+// SetNillablePortalURL sets the "portal_url" field if the given value is not nil.
+func (_u *FirmUpdate) SetNillablePortalURL(v *string) *FirmUpdate {
+	if v != nil {
+		_u.SetPortalURL(*v)
+	}
+	return _u
+}
+
+// ClearPortalURL clears the value of the "portal_url" field.
+func (_u *FirmUpdate) ClearPortalURL() *FirmUpdate {
+	_u.mutation.ClearPortalURL()
+	return _u
+}
+
 // SetSuspended sets the "suspended" field.
 func (_u *FirmUpdate) SetSuspended(v bool) *FirmUpdate {
 	_u.mutation.SetSuspended(v)
@@ -275,6 +315,9 @@ func (_u *FirmUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(firm.FieldEdits, field.TypeJSON)
+	}
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(firm.FieldName, field.TypeString, value)
 	}
@@ -325,6 +368,18 @@ func (_u *FirmUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.InvoicePatternCleared() {
 		_spec.ClearField(firm.FieldInvoicePattern, field.TypeString)
+	}
+	if value, ok := _u.mutation.StaffURL(); ok {
+		_spec.SetField(firm.FieldStaffURL, field.TypeString, value)
+	}
+	if _u.mutation.StaffURLCleared() {
+		_spec.ClearField(firm.FieldStaffURL, field.TypeString)
+	}
+	if value, ok := _u.mutation.PortalURL(); ok {
+		_spec.SetField(firm.FieldPortalURL, field.TypeString, value)
+	}
+	if _u.mutation.PortalURLCleared() {
+		_spec.ClearField(firm.FieldPortalURL, field.TypeString)
 	}
 	if value, ok := _u.mutation.Suspended(); ok {
 		_spec.SetField(firm.FieldSuspended, field.TypeBool, value)
@@ -536,6 +591,46 @@ func (_u *FirmUpdateOne) ClearInvoicePattern() *FirmUpdateOne {
 	return _u
 }
 
+// SetStaffURL sets the "staff_url" field.
+func (_u *FirmUpdateOne) SetStaffURL(v string) *FirmUpdateOne {
+	_u.mutation.SetStaffURL(v)
+	return _u
+}
+
+// SetNillableStaffURL sets the "staff_url" field if the given value is not nil.
+func (_u *FirmUpdateOne) SetNillableStaffURL(v *string) *FirmUpdateOne {
+	if v != nil {
+		_u.SetStaffURL(*v)
+	}
+	return _u
+}
+
+// ClearStaffURL clears the value of the "staff_url" field.
+func (_u *FirmUpdateOne) ClearStaffURL() *FirmUpdateOne {
+	_u.mutation.ClearStaffURL()
+	return _u
+}
+
+// SetPortalURL sets the "portal_url" field.
+func (_u *FirmUpdateOne) SetPortalURL(v string) *FirmUpdateOne {
+	_u.mutation.SetPortalURL(v)
+	return _u
+}
+
+// SetNillablePortalURL sets the "portal_url" field if the given value is not nil.
+func (_u *FirmUpdateOne) SetNillablePortalURL(v *string) *FirmUpdateOne {
+	if v != nil {
+		_u.SetPortalURL(*v)
+	}
+	return _u
+}
+
+// ClearPortalURL clears the value of the "portal_url" field.
+func (_u *FirmUpdateOne) ClearPortalURL() *FirmUpdateOne {
+	_u.mutation.ClearPortalURL()
+	return _u
+}
+
 // SetSuspended sets the "suspended" field.
 func (_u *FirmUpdateOne) SetSuspended(v bool) *FirmUpdateOne {
 	_u.mutation.SetSuspended(v)
@@ -627,6 +722,9 @@ func (_u *FirmUpdateOne) sqlSave(ctx context.Context) (_node *Firm, err error) {
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(firm.FieldEdits, field.TypeJSON)
+	}
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(firm.FieldName, field.TypeString, value)
 	}
@@ -677,6 +775,18 @@ func (_u *FirmUpdateOne) sqlSave(ctx context.Context) (_node *Firm, err error) {
 	}
 	if _u.mutation.InvoicePatternCleared() {
 		_spec.ClearField(firm.FieldInvoicePattern, field.TypeString)
+	}
+	if value, ok := _u.mutation.StaffURL(); ok {
+		_spec.SetField(firm.FieldStaffURL, field.TypeString, value)
+	}
+	if _u.mutation.StaffURLCleared() {
+		_spec.ClearField(firm.FieldStaffURL, field.TypeString)
+	}
+	if value, ok := _u.mutation.PortalURL(); ok {
+		_spec.SetField(firm.FieldPortalURL, field.TypeString, value)
+	}
+	if _u.mutation.PortalURLCleared() {
+		_spec.ClearField(firm.FieldPortalURL, field.TypeString)
 	}
 	if value, ok := _u.mutation.Suspended(); ok {
 		_spec.SetField(firm.FieldSuspended, field.TypeBool, value)

@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/folder"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -21,6 +23,8 @@ type Folder struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// AccountID holds the value of the "account_id" field.
@@ -47,6 +51,8 @@ func (*Folder) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case folder.FieldEdits:
+			values[i] = new([]byte)
 		case folder.FieldID, folder.FieldAccountID, folder.FieldEngagementID, folder.FieldParentID, folder.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case folder.FieldRef, folder.FieldName, folder.FieldSortName:
@@ -79,6 +85,14 @@ func (_m *Folder) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case folder.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
 			}
 		case folder.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -169,6 +183,9 @@ func (_m *Folder) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")
 		builder.WriteString(*v)
@@ -219,6 +236,9 @@ func (_m *Folder) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (an
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Folder) Edited() []recordtype.Edit { return _m.Edits }
 
 // Anchor is where the row sits.
 func (_m *Folder) Anchor() authz.Anchor {

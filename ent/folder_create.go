@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/folder"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -24,6 +25,12 @@ type FolderCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *FolderCreate) SetCreatedAt(v time.Time) *FolderCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *FolderCreate) SetEdits(v []recordtype.Edit) *FolderCreate {
+	_c.mutation.SetEdits(v)
 	return _c
 }
 
@@ -220,6 +227,10 @@ func (_c *FolderCreate) createSpec() (*Folder, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(folder.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(folder.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
 	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(folder.FieldRef, field.TypeString, value)

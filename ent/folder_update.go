@@ -152,6 +152,9 @@ func (_u *FolderUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(folder.FieldEdits, field.TypeJSON)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(folder.FieldRef, field.TypeString)
 	}
@@ -352,6 +355,9 @@ func (_u *FolderUpdateOne) sqlSave(ctx context.Context) (_node *Folder, err erro
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(folder.FieldEdits, field.TypeJSON)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(folder.FieldRef, field.TypeString)

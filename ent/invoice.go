@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/invoice"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 	"privity/internal/value/money"
@@ -23,6 +25,10 @@ type Invoice struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
+	// DeletedAt holds the value of the "deleted_at" field.
+	DeletedAt *time.Time `json:"deleted_at,omitempty"`
 	// Description holds the value of the "description" field.
 	Description string `json:"description,omitempty"`
 	// Amount holds the value of the "amount" field.
@@ -61,13 +67,15 @@ func (*Invoice) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case invoice.FieldEdits:
+			values[i] = new([]byte)
 		case invoice.FieldClientVisible:
 			values[i] = new(sql.NullBool)
 		case invoice.FieldID, invoice.FieldAmount, invoice.FieldPaid, invoice.FieldAccountID, invoice.FieldEngagementID, invoice.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case invoice.FieldDescription, invoice.FieldCurrency, invoice.FieldState, invoice.FieldTerms, invoice.FieldSortRef, invoice.FieldRef:
 			values[i] = new(sql.NullString)
-		case invoice.FieldCreatedAt, invoice.FieldDueAt, invoice.FieldIssuedAt:
+		case invoice.FieldCreatedAt, invoice.FieldDeletedAt, invoice.FieldDueAt, invoice.FieldIssuedAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -95,6 +103,21 @@ func (_m *Invoice) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case invoice.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
+			}
+		case invoice.FieldDeletedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field deleted_at", values[i])
+			} else if value.Valid {
+				_m.DeletedAt = new(time.Time)
+				*_m.DeletedAt = value.Time
 			}
 		case invoice.FieldDescription:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -222,6 +245,14 @@ func (_m *Invoice) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
+	if v := _m.DeletedAt; v != nil {
+		builder.WriteString("deleted_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
 	builder.WriteString("description=")
 	builder.WriteString(_m.Description)
 	builder.WriteString(", ")
@@ -292,6 +323,12 @@ func (_m *Invoice) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (a
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Invoice) Edited() []recordtype.Edit { return _m.Edits }
+
+// IsInternal reports whether its flag keeps it from clients.
+func (_m *Invoice) IsInternal() bool { return !_m.ClientVisible }
 
 // Anchor is where the row sits.
 func (_m *Invoice) Anchor() authz.Anchor {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/invoice"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/lifecycle"
 	"privity/internal/value/money"
 	"time"
@@ -26,6 +27,26 @@ type InvoiceCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *InvoiceCreate) SetCreatedAt(v time.Time) *InvoiceCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *InvoiceCreate) SetEdits(v []recordtype.Edit) *InvoiceCreate {
+	_c.mutation.SetEdits(v)
+	return _c
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_c *InvoiceCreate) SetDeletedAt(v time.Time) *InvoiceCreate {
+	_c.mutation.SetDeletedAt(v)
+	return _c
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_c *InvoiceCreate) SetNillableDeletedAt(v *time.Time) *InvoiceCreate {
+	if v != nil {
+		_c.SetDeletedAt(*v)
+	}
 	return _c
 }
 
@@ -298,6 +319,14 @@ func (_c *InvoiceCreate) createSpec() (*Invoice, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(invoice.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(invoice.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
+	}
+	if value, ok := _c.mutation.DeletedAt(); ok {
+		_spec.SetField(invoice.FieldDeletedAt, field.TypeTime, value)
+		_node.DeletedAt = &value
 	}
 	if value, ok := _c.mutation.Description(); ok {
 		_spec.SetField(invoice.FieldDescription, field.TypeString, value)

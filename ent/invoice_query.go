@@ -469,7 +469,7 @@ func (_q *InvoiceQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *InvoiceQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*Invoice, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{invoice.FieldCreatedAt, invoice.FieldDescription, invoice.FieldAmount, invoice.FieldCurrency, invoice.FieldPaid, invoice.FieldState, invoice.FieldDueAt, invoice.FieldIssuedAt, invoice.FieldClientVisible, invoice.FieldRef, invoice.FieldAccountID, invoice.FieldEngagementID, invoice.FieldFirmID}
+	_q.ctx.Fields = []string{invoice.FieldCreatedAt, invoice.FieldEdits, invoice.FieldDeletedAt, invoice.FieldDescription, invoice.FieldAmount, invoice.FieldCurrency, invoice.FieldPaid, invoice.FieldState, invoice.FieldDueAt, invoice.FieldIssuedAt, invoice.FieldClientVisible, invoice.FieldRef, invoice.FieldAccountID, invoice.FieldEngagementID, invoice.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*Invoice]{rows: rows}
 	for _, row := range rows {

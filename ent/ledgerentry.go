@@ -30,6 +30,8 @@ type LedgerEntry struct {
 	Currency string `json:"currency,omitempty"`
 	// InvoiceID holds the value of the "invoice_id" field.
 	InvoiceID authz.ID `json:"invoice_id,omitempty"`
+	// ReversesID holds the value of the "reverses_id" field.
+	ReversesID authz.ID `json:"reverses_id,omitempty"`
 	// Reference holds the value of the "reference" field.
 	Reference *string `json:"reference,omitempty"`
 	// PostedBy holds the value of the "posted_by" field.
@@ -54,7 +56,7 @@ func (*LedgerEntry) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case ledgerentry.FieldID, ledgerentry.FieldAmount, ledgerentry.FieldInvoiceID, ledgerentry.FieldPostedBy, ledgerentry.FieldAccountID, ledgerentry.FieldEngagementID, ledgerentry.FieldFirmID:
+		case ledgerentry.FieldID, ledgerentry.FieldAmount, ledgerentry.FieldInvoiceID, ledgerentry.FieldReversesID, ledgerentry.FieldPostedBy, ledgerentry.FieldAccountID, ledgerentry.FieldEngagementID, ledgerentry.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case ledgerentry.FieldKind, ledgerentry.FieldCurrency, ledgerentry.FieldReference, ledgerentry.FieldIdempotencyKey, ledgerentry.FieldRef:
 			values[i] = new(sql.NullString)
@@ -110,6 +112,12 @@ func (_m *LedgerEntry) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field invoice_id", values[i])
 			} else if value.Valid {
 				_m.InvoiceID = authz.ID(value.Int64)
+			}
+		case ledgerentry.FieldReversesID:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field reverses_id", values[i])
+			} else if value.Valid {
+				_m.ReversesID = authz.ID(value.Int64)
 			}
 		case ledgerentry.FieldReference:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -206,6 +214,9 @@ func (_m *LedgerEntry) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("invoice_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.InvoiceID))
+	builder.WriteString(", ")
+	builder.WriteString("reverses_id=")
+	builder.WriteString(fmt.Sprintf("%v", _m.ReversesID))
 	builder.WriteString(", ")
 	if v := _m.Reference; v != nil {
 		builder.WriteString("reference=")

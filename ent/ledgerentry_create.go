@@ -60,6 +60,20 @@ func (_c *LedgerEntryCreate) SetNillableInvoiceID(v *authz.ID) *LedgerEntryCreat
 	return _c
 }
 
+// SetReversesID sets the "reverses_id" field.
+func (_c *LedgerEntryCreate) SetReversesID(v authz.ID) *LedgerEntryCreate {
+	_c.mutation.SetReversesID(v)
+	return _c
+}
+
+// SetNillableReversesID sets the "reverses_id" field if the given value is not nil.
+func (_c *LedgerEntryCreate) SetNillableReversesID(v *authz.ID) *LedgerEntryCreate {
+	if v != nil {
+		_c.SetReversesID(*v)
+	}
+	return _c
+}
+
 // SetReference sets the "reference" field.
 func (_c *LedgerEntryCreate) SetReference(v string) *LedgerEntryCreate {
 	_c.mutation.SetReference(v)
@@ -274,6 +288,10 @@ func (_c *LedgerEntryCreate) createSpec() (*LedgerEntry, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.InvoiceID(); ok {
 		_spec.SetField(ledgerentry.FieldInvoiceID, field.TypeInt64, value)
 		_node.InvoiceID = value
+	}
+	if value, ok := _c.mutation.ReversesID(); ok {
+		_spec.SetField(ledgerentry.FieldReversesID, field.TypeInt64, value)
+		_node.ReversesID = value
 	}
 	if value, ok := _c.mutation.Reference(); ok {
 		_spec.SetField(ledgerentry.FieldReference, field.TypeString, value)

@@ -126,6 +126,9 @@ func (_u *LedgerEntryUpdate) sqlSave(ctx context.Context) (_node int, err error)
 	if _u.mutation.InvoiceIDCleared() {
 		_spec.ClearField(ledgerentry.FieldInvoiceID, field.TypeInt64)
 	}
+	if _u.mutation.ReversesIDCleared() {
+		_spec.ClearField(ledgerentry.FieldReversesID, field.TypeInt64)
+	}
 	if _u.mutation.ReferenceCleared() {
 		_spec.ClearField(ledgerentry.FieldReference, field.TypeString)
 	}
@@ -292,6 +295,9 @@ func (_u *LedgerEntryUpdateOne) sqlSave(ctx context.Context) (_node *LedgerEntry
 	}
 	if _u.mutation.InvoiceIDCleared() {
 		_spec.ClearField(ledgerentry.FieldInvoiceID, field.TypeInt64)
+	}
+	if _u.mutation.ReversesIDCleared() {
+		_spec.ClearField(ledgerentry.FieldReversesID, field.TypeInt64)
 	}
 	if _u.mutation.ReferenceCleared() {
 		_spec.ClearField(ledgerentry.FieldReference, field.TypeString)

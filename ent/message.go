@@ -35,6 +35,12 @@ type Message struct {
 	Body string `json:"body,omitempty"`
 	// BodyTerms holds the value of the "body_terms" field.
 	BodyTerms string `json:"-"`
+	// RetractedAt holds the value of the "retracted_at" field.
+	RetractedAt *time.Time `json:"retracted_at,omitempty"`
+	// RetractedBy holds the value of the "retracted_by" field.
+	RetractedBy authz.ID `json:"retracted_by,omitempty"`
+	// RetractedBody holds the value of the "retracted_body" field.
+	RetractedBody *string `json:"retracted_body,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
@@ -47,11 +53,11 @@ func (*Message) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case message.FieldID, message.FieldConversationID, message.FieldAuthorID, message.FieldFirmID:
+		case message.FieldID, message.FieldConversationID, message.FieldAuthorID, message.FieldRetractedBy, message.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case message.FieldRef, message.FieldAuthorName, message.FieldAuthorKind, message.FieldBody, message.FieldBodyTerms:
+		case message.FieldRef, message.FieldAuthorName, message.FieldAuthorKind, message.FieldBody, message.FieldBodyTerms, message.FieldRetractedBody:
 			values[i] = new(sql.NullString)
-		case message.FieldCreatedAt:
+		case message.FieldCreatedAt, message.FieldRetractedAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -123,6 +129,26 @@ func (_m *Message) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.BodyTerms = value.String
 			}
+		case message.FieldRetractedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field retracted_at", values[i])
+			} else if value.Valid {
+				_m.RetractedAt = new(time.Time)
+				*_m.RetractedAt = value.Time
+			}
+		case message.FieldRetractedBy:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field retracted_by", values[i])
+			} else if value.Valid {
+				_m.RetractedBy = authz.ID(value.Int64)
+			}
+		case message.FieldRetractedBody:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field retracted_body", values[i])
+			} else if value.Valid {
+				_m.RetractedBody = new(string)
+				*_m.RetractedBody = value.String
+			}
 		case message.FieldFirmID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
 				return fmt.Errorf("unexpected type %T for field firm_id", values[i])
@@ -190,6 +216,19 @@ func (_m *Message) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("body_terms=")
 	builder.WriteString(_m.BodyTerms)
+	builder.WriteString(", ")
+	if v := _m.RetractedAt; v != nil {
+		builder.WriteString("retracted_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	builder.WriteString("retracted_by=")
+	builder.WriteString(fmt.Sprintf("%v", _m.RetractedBy))
+	builder.WriteString(", ")
+	if v := _m.RetractedBody; v != nil {
+		builder.WriteString("retracted_body=")
+		builder.WriteString(*v)
+	}
 	builder.WriteString(", ")
 	builder.WriteString("firm_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.FirmID))

@@ -93,6 +93,48 @@ func (_c *MessageCreate) SetNillableBodyTerms(v *string) *MessageCreate {
 	return _c
 }
 
+// SetRetractedAt sets the "retracted_at" field.
+func (_c *MessageCreate) SetRetractedAt(v time.Time) *MessageCreate {
+	_c.mutation.SetRetractedAt(v)
+	return _c
+}
+
+// SetNillableRetractedAt sets the "retracted_at" field if the given value is not nil.
+func (_c *MessageCreate) SetNillableRetractedAt(v *time.Time) *MessageCreate {
+	if v != nil {
+		_c.SetRetractedAt(*v)
+	}
+	return _c
+}
+
+// SetRetractedBy sets the "retracted_by" field.
+func (_c *MessageCreate) SetRetractedBy(v authz.ID) *MessageCreate {
+	_c.mutation.SetRetractedBy(v)
+	return _c
+}
+
+// SetNillableRetractedBy sets the "retracted_by" field if the given value is not nil.
+func (_c *MessageCreate) SetNillableRetractedBy(v *authz.ID) *MessageCreate {
+	if v != nil {
+		_c.SetRetractedBy(*v)
+	}
+	return _c
+}
+
+// SetRetractedBody sets the "retracted_body" field.
+func (_c *MessageCreate) SetRetractedBody(v string) *MessageCreate {
+	_c.mutation.SetRetractedBody(v)
+	return _c
+}
+
+// SetNillableRetractedBody sets the "retracted_body" field if the given value is not nil.
+func (_c *MessageCreate) SetNillableRetractedBody(v *string) *MessageCreate {
+	if v != nil {
+		_c.SetRetractedBody(*v)
+	}
+	return _c
+}
+
 // SetFirmID sets the "firm_id" field.
 func (_c *MessageCreate) SetFirmID(v authz.ID) *MessageCreate {
 	_c.mutation.SetFirmID(v)
@@ -243,6 +285,18 @@ func (_c *MessageCreate) createSpec() (*Message, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.BodyTerms(); ok {
 		_spec.SetField(message.FieldBodyTerms, field.TypeString, value)
 		_node.BodyTerms = value
+	}
+	if value, ok := _c.mutation.RetractedAt(); ok {
+		_spec.SetField(message.FieldRetractedAt, field.TypeTime, value)
+		_node.RetractedAt = &value
+	}
+	if value, ok := _c.mutation.RetractedBy(); ok {
+		_spec.SetField(message.FieldRetractedBy, field.TypeInt64, value)
+		_node.RetractedBy = value
+	}
+	if value, ok := _c.mutation.RetractedBody(); ok {
+		_spec.SetField(message.FieldRetractedBody, field.TypeString, value)
+		_node.RetractedBody = &value
 	}
 	if value, ok := _c.mutation.FirmID(); ok {
 		_spec.SetField(message.FieldFirmID, field.TypeInt64, value)

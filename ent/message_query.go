@@ -469,7 +469,7 @@ func (_q *MessageQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *MessageQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*Message, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{message.FieldCreatedAt, message.FieldRef, message.FieldConversationID, message.FieldAuthorID, message.FieldAuthorName, message.FieldAuthorKind, message.FieldBody, message.FieldFirmID}
+	_q.ctx.Fields = []string{message.FieldCreatedAt, message.FieldRef, message.FieldConversationID, message.FieldAuthorID, message.FieldAuthorName, message.FieldAuthorKind, message.FieldBody, message.FieldRetractedAt, message.FieldRetractedBy, message.FieldRetractedBody, message.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*Message]{rows: rows}
 	for _, row := range rows {

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"privity/ent/message"
 	"privity/ent/predicate"
+	"privity/internal/authz"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -45,6 +47,53 @@ func (_u *MessageUpdate) SetNillableBodyTerms(v *string) *MessageUpdate {
 // ClearBodyTerms clears the value of the "body_terms" field.
 func (_u *MessageUpdate) ClearBodyTerms() *MessageUpdate {
 	_u.mutation.ClearBodyTerms()
+	return _u
+}
+
+// SetRetractedAt sets the "retracted_at" field.
+func (_u *MessageUpdate) SetRetractedAt(v time.Time) *MessageUpdate {
+	_u.mutation.SetRetractedAt(v)
+	return _u
+}
+
+// SetNillableRetractedAt sets the "retracted_at" field if the given value is not nil.
+func (_u *MessageUpdate) SetNillableRetractedAt(v *time.Time) *MessageUpdate {
+	if v != nil {
+		_u.SetRetractedAt(*v)
+	}
+	return _u
+}
+
+// ClearRetractedAt clears the value of the "retracted_at" field.
+func (_u *MessageUpdate) ClearRetractedAt() *MessageUpdate {
+	_u.mutation.ClearRetractedAt()
+	return _u
+}
+
+// SetRetractedBy sets the "retracted_by" field.
+func (_u *MessageUpdate) SetRetractedBy(v authz.ID) *MessageUpdate {
+	_u.mutation.ResetRetractedBy()
+	_u.mutation.SetRetractedBy(v)
+	return _u
+}
+
+// SetNillableRetractedBy sets the "retracted_by" field if the given value is not nil.
+func (_u *MessageUpdate) SetNillableRetractedBy(v *authz.ID) *MessageUpdate {
+	if v != nil {
+		_u.SetRetractedBy(*v)
+	}
+	return _u
+}
+
+// AddRetractedBy adds value to the "retracted_by" field.
+func (_u *MessageUpdate) AddRetractedBy(v authz.ID) *MessageUpdate {
+	_u.mutation.AddRetractedBy(v)
+	return _u
+}
+
+// ClearRetractedBy clears the value of the "retracted_by" field.
+func (_u *MessageUpdate) ClearRetractedBy() *MessageUpdate {
+	_u.mutation.ClearRetractedBy()
 	return _u
 }
 
@@ -107,6 +156,24 @@ func (_u *MessageUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if _u.mutation.BodyTermsCleared() {
 		_spec.ClearField(message.FieldBodyTerms, field.TypeString)
 	}
+	if value, ok := _u.mutation.RetractedAt(); ok {
+		_spec.SetField(message.FieldRetractedAt, field.TypeTime, value)
+	}
+	if _u.mutation.RetractedAtCleared() {
+		_spec.ClearField(message.FieldRetractedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.RetractedBy(); ok {
+		_spec.SetField(message.FieldRetractedBy, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedRetractedBy(); ok {
+		_spec.AddField(message.FieldRetractedBy, field.TypeInt64, value)
+	}
+	if _u.mutation.RetractedByCleared() {
+		_spec.ClearField(message.FieldRetractedBy, field.TypeInt64)
+	}
+	if _u.mutation.RetractedBodyCleared() {
+		_spec.ClearField(message.FieldRetractedBody, field.TypeString)
+	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -146,6 +213,53 @@ func (_u *MessageUpdateOne) SetNillableBodyTerms(v *string) *MessageUpdateOne {
 // ClearBodyTerms clears the value of the "body_terms" field.
 func (_u *MessageUpdateOne) ClearBodyTerms() *MessageUpdateOne {
 	_u.mutation.ClearBodyTerms()
+	return _u
+}
+
+// SetRetractedAt sets the "retracted_at" field.
+func (_u *MessageUpdateOne) SetRetractedAt(v time.Time) *MessageUpdateOne {
+	_u.mutation.SetRetractedAt(v)
+	return _u
+}
+
+// SetNillableRetractedAt sets the "retracted_at" field if the given value is not nil.
+func (_u *MessageUpdateOne) SetNillableRetractedAt(v *time.Time) *MessageUpdateOne {
+	if v != nil {
+		_u.SetRetractedAt(*v)
+	}
+	return _u
+}
+
+// ClearRetractedAt clears the value of the "retracted_at" field.
+func (_u *MessageUpdateOne) ClearRetractedAt() *MessageUpdateOne {
+	_u.mutation.ClearRetractedAt()
+	return _u
+}
+
+// SetRetractedBy sets the "retracted_by" field.
+func (_u *MessageUpdateOne) SetRetractedBy(v authz.ID) *MessageUpdateOne {
+	_u.mutation.ResetRetractedBy()
+	_u.mutation.SetRetractedBy(v)
+	return _u
+}
+
+// SetNillableRetractedBy sets the "retracted_by" field if the given value is not nil.
+func (_u *MessageUpdateOne) SetNillableRetractedBy(v *authz.ID) *MessageUpdateOne {
+	if v != nil {
+		_u.SetRetractedBy(*v)
+	}
+	return _u
+}
+
+// AddRetractedBy adds value to the "retracted_by" field.
+func (_u *MessageUpdateOne) AddRetractedBy(v authz.ID) *MessageUpdateOne {
+	_u.mutation.AddRetractedBy(v)
+	return _u
+}
+
+// ClearRetractedBy clears the value of the "retracted_by" field.
+func (_u *MessageUpdateOne) ClearRetractedBy() *MessageUpdateOne {
+	_u.mutation.ClearRetractedBy()
 	return _u
 }
 
@@ -237,6 +351,24 @@ func (_u *MessageUpdateOne) sqlSave(ctx context.Context) (_node *Message, err er
 	}
 	if _u.mutation.BodyTermsCleared() {
 		_spec.ClearField(message.FieldBodyTerms, field.TypeString)
+	}
+	if value, ok := _u.mutation.RetractedAt(); ok {
+		_spec.SetField(message.FieldRetractedAt, field.TypeTime, value)
+	}
+	if _u.mutation.RetractedAtCleared() {
+		_spec.ClearField(message.FieldRetractedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.RetractedBy(); ok {
+		_spec.SetField(message.FieldRetractedBy, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedRetractedBy(); ok {
+		_spec.AddField(message.FieldRetractedBy, field.TypeInt64, value)
+	}
+	if _u.mutation.RetractedByCleared() {
+		_spec.ClearField(message.FieldRetractedBy, field.TypeInt64)
+	}
+	if _u.mutation.RetractedBodyCleared() {
+		_spec.ClearField(message.FieldRetractedBody, field.TypeString)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Message{config: _u.config}

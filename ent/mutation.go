@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/accesspolicy"
 	"privity/ent/account"
+	"privity/ent/activity"
 	"privity/ent/actor"
 	"privity/ent/apikey"
 	"privity/ent/appointment"
@@ -18,6 +19,8 @@ import (
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
+	"privity/ent/documentrequest"
+	"privity/ent/documentrequestitem"
 	"privity/ent/documenttext"
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
@@ -39,11 +42,16 @@ import (
 	"privity/ent/roleversion"
 	"privity/ent/team"
 	"privity/ent/teammember"
+	"privity/ent/uploadreceipt"
 	"privity/ent/wall"
+	"privity/ent/webhook"
+	"privity/ent/webhookdelivery"
 	"privity/ent/workitem"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/lifecycle"
 	"privity/internal/value/money"
+	"privity/internal/value/news"
 	"sync"
 	"time"
 
@@ -60,40 +68,46 @@ const (
 	OpUpdateOne = ent.OpUpdateOne
 
 	// Node types.
-	TypeAPIKey           = "APIKey"
-	TypeAccessPolicy     = "AccessPolicy"
-	TypeAccount          = "Account"
-	TypeActor            = "Actor"
-	TypeAppointment      = "Appointment"
-	TypeAuditEvent       = "AuditEvent"
-	TypeBinding          = "Binding"
-	TypeContact          = "Contact"
-	TypeConversation     = "Conversation"
-	TypeDocument         = "Document"
-	TypeDocumentLink     = "DocumentLink"
-	TypeDocumentOverride = "DocumentOverride"
-	TypeDocumentText     = "DocumentText"
-	TypeDocumentVersion  = "DocumentVersion"
-	TypeEngagement       = "Engagement"
-	TypeEngagementLine   = "EngagementLine"
-	TypeFirm             = "Firm"
-	TypeFolder           = "Folder"
-	TypeInvoice          = "Invoice"
-	TypeLedgerEntry      = "LedgerEntry"
-	TypeMessage          = "Message"
-	TypePaymentReport    = "PaymentReport"
-	TypePerson           = "Person"
-	TypePlatformBinding  = "PlatformBinding"
-	TypePortalGrant      = "PortalGrant"
-	TypeQuote            = "Quote"
-	TypeQuoteVersion     = "QuoteVersion"
-	TypeRole             = "Role"
-	TypeRoleDisabling    = "RoleDisabling"
-	TypeRoleVersion      = "RoleVersion"
-	TypeTeam             = "Team"
-	TypeTeamMember       = "TeamMember"
-	TypeWall             = "Wall"
-	TypeWorkItem         = "WorkItem"
+	TypeAPIKey              = "APIKey"
+	TypeAccessPolicy        = "AccessPolicy"
+	TypeAccount             = "Account"
+	TypeActivity            = "Activity"
+	TypeActor               = "Actor"
+	TypeAppointment         = "Appointment"
+	TypeAuditEvent          = "AuditEvent"
+	TypeBinding             = "Binding"
+	TypeContact             = "Contact"
+	TypeConversation        = "Conversation"
+	TypeDocument            = "Document"
+	TypeDocumentLink        = "DocumentLink"
+	TypeDocumentOverride    = "DocumentOverride"
+	TypeDocumentRequest     = "DocumentRequest"
+	TypeDocumentRequestItem = "DocumentRequestItem"
+	TypeDocumentText        = "DocumentText"
+	TypeDocumentVersion     = "DocumentVersion"
+	TypeEngagement          = "Engagement"
+	TypeEngagementLine      = "EngagementLine"
+	TypeFirm                = "Firm"
+	TypeFolder              = "Folder"
+	TypeInvoice             = "Invoice"
+	TypeLedgerEntry         = "LedgerEntry"
+	TypeMessage             = "Message"
+	TypePaymentReport       = "PaymentReport"
+	TypePerson              = "Person"
+	TypePlatformBinding     = "PlatformBinding"
+	TypePortalGrant         = "PortalGrant"
+	TypeQuote               = "Quote"
+	TypeQuoteVersion        = "QuoteVersion"
+	TypeRole                = "Role"
+	TypeRoleDisabling       = "RoleDisabling"
+	TypeRoleVersion         = "RoleVersion"
+	TypeTeam                = "Team"
+	TypeTeamMember          = "TeamMember"
+	TypeUploadReceipt       = "UploadReceipt"
+	TypeWall                = "Wall"
+	TypeWebhook             = "Webhook"
+	TypeWebhookDelivery     = "WebhookDelivery"
+	TypeWorkItem            = "WorkItem"
 )
 
 // APIKeyMutation represents an operation that mutates the APIKey nodes in the graph.
@@ -2044,6 +2058,9 @@ type AccountMutation struct {
 	typ            string
 	id             *authz.ID
 	created_at     *time.Time
+	edits          *[]recordtype.Edit
+	appendedits    []recordtype.Edit
+	deleted_at     *time.Time
 	ref            *string
 	terms          *string
 	body_terms     *string
@@ -2202,6 +2219,120 @@ func (m *AccountMutation) OldCreatedAt(ctx context.Context) (v time.Time, err er
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *AccountMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *AccountMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *AccountMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *AccountMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *AccountMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *AccountMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[account.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *AccountMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[account.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *AccountMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, account.FieldEdits)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *AccountMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *AccountMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *AccountMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[account.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *AccountMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[account.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *AccountMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, account.FieldDeletedAt)
 }
 
 // SetRef sets the "ref" field.
@@ -2828,9 +2959,15 @@ func (m *AccountMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *AccountMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 15)
 	if m.created_at != nil {
 		fields = append(fields, account.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, account.FieldEdits)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, account.FieldDeletedAt)
 	}
 	if m.ref != nil {
 		fields = append(fields, account.FieldRef)
@@ -2878,6 +3015,10 @@ func (m *AccountMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case account.FieldCreatedAt:
 		return m.CreatedAt()
+	case account.FieldEdits:
+		return m.Edits()
+	case account.FieldDeletedAt:
+		return m.DeletedAt()
 	case account.FieldRef:
 		return m.Ref()
 	case account.FieldTerms:
@@ -2913,6 +3054,10 @@ func (m *AccountMutation) OldField(ctx context.Context, name string) (ent.Value,
 	switch name {
 	case account.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case account.FieldEdits:
+		return m.OldEdits(ctx)
+	case account.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
 	case account.FieldRef:
 		return m.OldRef(ctx)
 	case account.FieldTerms:
@@ -2952,6 +3097,20 @@ func (m *AccountMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case account.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case account.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
 		return nil
 	case account.FieldRef:
 		v, ok := value.(string)
@@ -3094,6 +3253,12 @@ func (m *AccountMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *AccountMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(account.FieldEdits) {
+		fields = append(fields, account.FieldEdits)
+	}
+	if m.FieldCleared(account.FieldDeletedAt) {
+		fields = append(fields, account.FieldDeletedAt)
+	}
 	if m.FieldCleared(account.FieldRef) {
 		fields = append(fields, account.FieldRef)
 	}
@@ -3135,6 +3300,12 @@ func (m *AccountMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *AccountMutation) ClearField(name string) error {
 	switch name {
+	case account.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case account.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
 	case account.FieldRef:
 		m.ClearRef()
 		return nil
@@ -3172,6 +3343,12 @@ func (m *AccountMutation) ResetField(name string) error {
 	switch name {
 	case account.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case account.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case account.FieldDeletedAt:
+		m.ResetDeletedAt()
 		return nil
 	case account.FieldRef:
 		m.ResetRef()
@@ -3261,6 +3438,1073 @@ func (m *AccountMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Account edge %s", name)
 }
 
+// ActivityMutation represents an operation that mutates the Activity nodes in the graph.
+type ActivityMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	kind             *news.Kind
+	subject_id       *authz.ID
+	addsubject_id    *authz.ID
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	actor_id         *authz.ID
+	addactor_id      *authz.ID
+	actor_name       *string
+	version          *int
+	addversion       *int
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*Activity, error)
+	predicates       []predicate.Activity
+}
+
+var _ ent.Mutation = (*ActivityMutation)(nil)
+
+// activityOption allows management of the mutation configuration using functional options.
+type activityOption func(*ActivityMutation)
+
+// newActivityMutation creates new mutation for the Activity entity.
+func newActivityMutation(c config, op Op, opts ...activityOption) *ActivityMutation {
+	m := &ActivityMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeActivity,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withActivityID sets the ID field of the mutation.
+func withActivityID(id authz.ID) activityOption {
+	return func(m *ActivityMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Activity
+		)
+		m.oldValue = func(ctx context.Context) (*Activity, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Activity.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withActivity sets the old Activity of the mutation.
+func withActivity(node *Activity) activityOption {
+	return func(m *ActivityMutation) {
+		m.oldValue = func(context.Context) (*Activity, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ActivityMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ActivityMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Activity entities.
+func (m *ActivityMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ActivityMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ActivityMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Activity.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *ActivityMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *ActivityMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Activity entity.
+// If the Activity object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActivityMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *ActivityMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetKind sets the "kind" field.
+func (m *ActivityMutation) SetKind(n news.Kind) {
+	m.kind = &n
+}
+
+// Kind returns the value of the "kind" field in the mutation.
+func (m *ActivityMutation) Kind() (r news.Kind, exists bool) {
+	v := m.kind
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKind returns the old "kind" field's value of the Activity entity.
+// If the Activity object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActivityMutation) OldKind(ctx context.Context) (v news.Kind, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKind is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKind requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKind: %w", err)
+	}
+	return oldValue.Kind, nil
+}
+
+// ResetKind resets all changes to the "kind" field.
+func (m *ActivityMutation) ResetKind() {
+	m.kind = nil
+}
+
+// SetSubjectID sets the "subject_id" field.
+func (m *ActivityMutation) SetSubjectID(a authz.ID) {
+	m.subject_id = &a
+	m.addsubject_id = nil
+}
+
+// SubjectID returns the value of the "subject_id" field in the mutation.
+func (m *ActivityMutation) SubjectID() (r authz.ID, exists bool) {
+	v := m.subject_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSubjectID returns the old "subject_id" field's value of the Activity entity.
+// If the Activity object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActivityMutation) OldSubjectID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSubjectID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSubjectID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSubjectID: %w", err)
+	}
+	return oldValue.SubjectID, nil
+}
+
+// AddSubjectID adds a to the "subject_id" field.
+func (m *ActivityMutation) AddSubjectID(a authz.ID) {
+	if m.addsubject_id != nil {
+		*m.addsubject_id += a
+	} else {
+		m.addsubject_id = &a
+	}
+}
+
+// AddedSubjectID returns the value that was added to the "subject_id" field in this mutation.
+func (m *ActivityMutation) AddedSubjectID() (r authz.ID, exists bool) {
+	v := m.addsubject_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetSubjectID resets all changes to the "subject_id" field.
+func (m *ActivityMutation) ResetSubjectID() {
+	m.subject_id = nil
+	m.addsubject_id = nil
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *ActivityMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *ActivityMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Activity entity.
+// If the Activity object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActivityMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *ActivityMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *ActivityMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAccountID clears the value of the "account_id" field.
+func (m *ActivityMutation) ClearAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	m.clearedFields[activity.FieldAccountID] = struct{}{}
+}
+
+// AccountIDCleared returns if the "account_id" field was cleared in this mutation.
+func (m *ActivityMutation) AccountIDCleared() bool {
+	_, ok := m.clearedFields[activity.FieldAccountID]
+	return ok
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *ActivityMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	delete(m.clearedFields, activity.FieldAccountID)
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *ActivityMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *ActivityMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the Activity entity.
+// If the Activity object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActivityMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *ActivityMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *ActivityMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *ActivityMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[activity.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *ActivityMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[activity.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *ActivityMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, activity.FieldEngagementID)
+}
+
+// SetActorID sets the "actor_id" field.
+func (m *ActivityMutation) SetActorID(a authz.ID) {
+	m.actor_id = &a
+	m.addactor_id = nil
+}
+
+// ActorID returns the value of the "actor_id" field in the mutation.
+func (m *ActivityMutation) ActorID() (r authz.ID, exists bool) {
+	v := m.actor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActorID returns the old "actor_id" field's value of the Activity entity.
+// If the Activity object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActivityMutation) OldActorID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActorID: %w", err)
+	}
+	return oldValue.ActorID, nil
+}
+
+// AddActorID adds a to the "actor_id" field.
+func (m *ActivityMutation) AddActorID(a authz.ID) {
+	if m.addactor_id != nil {
+		*m.addactor_id += a
+	} else {
+		m.addactor_id = &a
+	}
+}
+
+// AddedActorID returns the value that was added to the "actor_id" field in this mutation.
+func (m *ActivityMutation) AddedActorID() (r authz.ID, exists bool) {
+	v := m.addactor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearActorID clears the value of the "actor_id" field.
+func (m *ActivityMutation) ClearActorID() {
+	m.actor_id = nil
+	m.addactor_id = nil
+	m.clearedFields[activity.FieldActorID] = struct{}{}
+}
+
+// ActorIDCleared returns if the "actor_id" field was cleared in this mutation.
+func (m *ActivityMutation) ActorIDCleared() bool {
+	_, ok := m.clearedFields[activity.FieldActorID]
+	return ok
+}
+
+// ResetActorID resets all changes to the "actor_id" field.
+func (m *ActivityMutation) ResetActorID() {
+	m.actor_id = nil
+	m.addactor_id = nil
+	delete(m.clearedFields, activity.FieldActorID)
+}
+
+// SetActorName sets the "actor_name" field.
+func (m *ActivityMutation) SetActorName(s string) {
+	m.actor_name = &s
+}
+
+// ActorName returns the value of the "actor_name" field in the mutation.
+func (m *ActivityMutation) ActorName() (r string, exists bool) {
+	v := m.actor_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActorName returns the old "actor_name" field's value of the Activity entity.
+// If the Activity object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActivityMutation) OldActorName(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActorName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActorName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActorName: %w", err)
+	}
+	return oldValue.ActorName, nil
+}
+
+// ClearActorName clears the value of the "actor_name" field.
+func (m *ActivityMutation) ClearActorName() {
+	m.actor_name = nil
+	m.clearedFields[activity.FieldActorName] = struct{}{}
+}
+
+// ActorNameCleared returns if the "actor_name" field was cleared in this mutation.
+func (m *ActivityMutation) ActorNameCleared() bool {
+	_, ok := m.clearedFields[activity.FieldActorName]
+	return ok
+}
+
+// ResetActorName resets all changes to the "actor_name" field.
+func (m *ActivityMutation) ResetActorName() {
+	m.actor_name = nil
+	delete(m.clearedFields, activity.FieldActorName)
+}
+
+// SetVersion sets the "version" field.
+func (m *ActivityMutation) SetVersion(i int) {
+	m.version = &i
+	m.addversion = nil
+}
+
+// Version returns the value of the "version" field in the mutation.
+func (m *ActivityMutation) Version() (r int, exists bool) {
+	v := m.version
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldVersion returns the old "version" field's value of the Activity entity.
+// If the Activity object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActivityMutation) OldVersion(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldVersion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldVersion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldVersion: %w", err)
+	}
+	return oldValue.Version, nil
+}
+
+// AddVersion adds i to the "version" field.
+func (m *ActivityMutation) AddVersion(i int) {
+	if m.addversion != nil {
+		*m.addversion += i
+	} else {
+		m.addversion = &i
+	}
+}
+
+// AddedVersion returns the value that was added to the "version" field in this mutation.
+func (m *ActivityMutation) AddedVersion() (r int, exists bool) {
+	v := m.addversion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearVersion clears the value of the "version" field.
+func (m *ActivityMutation) ClearVersion() {
+	m.version = nil
+	m.addversion = nil
+	m.clearedFields[activity.FieldVersion] = struct{}{}
+}
+
+// VersionCleared returns if the "version" field was cleared in this mutation.
+func (m *ActivityMutation) VersionCleared() bool {
+	_, ok := m.clearedFields[activity.FieldVersion]
+	return ok
+}
+
+// ResetVersion resets all changes to the "version" field.
+func (m *ActivityMutation) ResetVersion() {
+	m.version = nil
+	m.addversion = nil
+	delete(m.clearedFields, activity.FieldVersion)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *ActivityMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *ActivityMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Activity entity.
+// If the Activity object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActivityMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *ActivityMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *ActivityMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *ActivityMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the ActivityMutation builder.
+func (m *ActivityMutation) Where(ps ...predicate.Activity) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ActivityMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ActivityMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Activity, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ActivityMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ActivityMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Activity).
+func (m *ActivityMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ActivityMutation) Fields() []string {
+	fields := make([]string, 0, 9)
+	if m.created_at != nil {
+		fields = append(fields, activity.FieldCreatedAt)
+	}
+	if m.kind != nil {
+		fields = append(fields, activity.FieldKind)
+	}
+	if m.subject_id != nil {
+		fields = append(fields, activity.FieldSubjectID)
+	}
+	if m.account_id != nil {
+		fields = append(fields, activity.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, activity.FieldEngagementID)
+	}
+	if m.actor_id != nil {
+		fields = append(fields, activity.FieldActorID)
+	}
+	if m.actor_name != nil {
+		fields = append(fields, activity.FieldActorName)
+	}
+	if m.version != nil {
+		fields = append(fields, activity.FieldVersion)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, activity.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ActivityMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case activity.FieldCreatedAt:
+		return m.CreatedAt()
+	case activity.FieldKind:
+		return m.Kind()
+	case activity.FieldSubjectID:
+		return m.SubjectID()
+	case activity.FieldAccountID:
+		return m.AccountID()
+	case activity.FieldEngagementID:
+		return m.EngagementID()
+	case activity.FieldActorID:
+		return m.ActorID()
+	case activity.FieldActorName:
+		return m.ActorName()
+	case activity.FieldVersion:
+		return m.Version()
+	case activity.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ActivityMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case activity.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case activity.FieldKind:
+		return m.OldKind(ctx)
+	case activity.FieldSubjectID:
+		return m.OldSubjectID(ctx)
+	case activity.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case activity.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case activity.FieldActorID:
+		return m.OldActorID(ctx)
+	case activity.FieldActorName:
+		return m.OldActorName(ctx)
+	case activity.FieldVersion:
+		return m.OldVersion(ctx)
+	case activity.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Activity field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ActivityMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case activity.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case activity.FieldKind:
+		v, ok := value.(news.Kind)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKind(v)
+		return nil
+	case activity.FieldSubjectID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSubjectID(v)
+		return nil
+	case activity.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case activity.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case activity.FieldActorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActorID(v)
+		return nil
+	case activity.FieldActorName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActorName(v)
+		return nil
+	case activity.FieldVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetVersion(v)
+		return nil
+	case activity.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Activity field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ActivityMutation) AddedFields() []string {
+	var fields []string
+	if m.addsubject_id != nil {
+		fields = append(fields, activity.FieldSubjectID)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, activity.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, activity.FieldEngagementID)
+	}
+	if m.addactor_id != nil {
+		fields = append(fields, activity.FieldActorID)
+	}
+	if m.addversion != nil {
+		fields = append(fields, activity.FieldVersion)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, activity.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ActivityMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case activity.FieldSubjectID:
+		return m.AddedSubjectID()
+	case activity.FieldAccountID:
+		return m.AddedAccountID()
+	case activity.FieldEngagementID:
+		return m.AddedEngagementID()
+	case activity.FieldActorID:
+		return m.AddedActorID()
+	case activity.FieldVersion:
+		return m.AddedVersion()
+	case activity.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ActivityMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case activity.FieldSubjectID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSubjectID(v)
+		return nil
+	case activity.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case activity.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case activity.FieldActorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddActorID(v)
+		return nil
+	case activity.FieldVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddVersion(v)
+		return nil
+	case activity.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Activity numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ActivityMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(activity.FieldAccountID) {
+		fields = append(fields, activity.FieldAccountID)
+	}
+	if m.FieldCleared(activity.FieldEngagementID) {
+		fields = append(fields, activity.FieldEngagementID)
+	}
+	if m.FieldCleared(activity.FieldActorID) {
+		fields = append(fields, activity.FieldActorID)
+	}
+	if m.FieldCleared(activity.FieldActorName) {
+		fields = append(fields, activity.FieldActorName)
+	}
+	if m.FieldCleared(activity.FieldVersion) {
+		fields = append(fields, activity.FieldVersion)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ActivityMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ActivityMutation) ClearField(name string) error {
+	switch name {
+	case activity.FieldAccountID:
+		m.ClearAccountID()
+		return nil
+	case activity.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	case activity.FieldActorID:
+		m.ClearActorID()
+		return nil
+	case activity.FieldActorName:
+		m.ClearActorName()
+		return nil
+	case activity.FieldVersion:
+		m.ClearVersion()
+		return nil
+	}
+	return fmt.Errorf("unknown Activity nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ActivityMutation) ResetField(name string) error {
+	switch name {
+	case activity.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case activity.FieldKind:
+		m.ResetKind()
+		return nil
+	case activity.FieldSubjectID:
+		m.ResetSubjectID()
+		return nil
+	case activity.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case activity.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case activity.FieldActorID:
+		m.ResetActorID()
+		return nil
+	case activity.FieldActorName:
+		m.ResetActorName()
+		return nil
+	case activity.FieldVersion:
+		m.ResetVersion()
+		return nil
+	case activity.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Activity field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ActivityMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ActivityMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ActivityMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ActivityMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ActivityMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ActivityMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ActivityMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Activity unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ActivityMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Activity edge %s", name)
+}
+
 // ActorMutation represents an operation that mutates the Actor nodes in the graph.
 type ActorMutation struct {
 	config
@@ -3268,6 +4512,9 @@ type ActorMutation struct {
 	typ                   string
 	id                    *authz.ID
 	created_at            *time.Time
+	digests               *bool
+	edits                 *[]recordtype.Edit
+	appendedits           []recordtype.Edit
 	ref                   *string
 	kind                  *authz.ActorKind
 	email                 *string
@@ -3433,6 +4680,107 @@ func (m *ActorMutation) OldCreatedAt(ctx context.Context) (v time.Time, err erro
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *ActorMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetDigests sets the "digests" field.
+func (m *ActorMutation) SetDigests(b bool) {
+	m.digests = &b
+}
+
+// Digests returns the value of the "digests" field in the mutation.
+func (m *ActorMutation) Digests() (r bool, exists bool) {
+	v := m.digests
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDigests returns the old "digests" field's value of the Actor entity.
+// If the Actor object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActorMutation) OldDigests(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDigests is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDigests requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDigests: %w", err)
+	}
+	return oldValue.Digests, nil
+}
+
+// ResetDigests resets all changes to the "digests" field.
+func (m *ActorMutation) ResetDigests() {
+	m.digests = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *ActorMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *ActorMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Actor entity.
+// If the Actor object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ActorMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *ActorMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *ActorMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *ActorMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[actor.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *ActorMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[actor.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *ActorMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, actor.FieldEdits)
 }
 
 // SetRef sets the "ref" field.
@@ -4308,9 +5656,15 @@ func (m *ActorMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ActorMutation) Fields() []string {
-	fields := make([]string, 0, 19)
+	fields := make([]string, 0, 21)
 	if m.created_at != nil {
 		fields = append(fields, actor.FieldCreatedAt)
+	}
+	if m.digests != nil {
+		fields = append(fields, actor.FieldDigests)
+	}
+	if m.edits != nil {
+		fields = append(fields, actor.FieldEdits)
 	}
 	if m.ref != nil {
 		fields = append(fields, actor.FieldRef)
@@ -4376,6 +5730,10 @@ func (m *ActorMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case actor.FieldCreatedAt:
 		return m.CreatedAt()
+	case actor.FieldDigests:
+		return m.Digests()
+	case actor.FieldEdits:
+		return m.Edits()
 	case actor.FieldRef:
 		return m.Ref()
 	case actor.FieldKind:
@@ -4423,6 +5781,10 @@ func (m *ActorMutation) OldField(ctx context.Context, name string) (ent.Value, e
 	switch name {
 	case actor.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case actor.FieldDigests:
+		return m.OldDigests(ctx)
+	case actor.FieldEdits:
+		return m.OldEdits(ctx)
 	case actor.FieldRef:
 		return m.OldRef(ctx)
 	case actor.FieldKind:
@@ -4474,6 +5836,20 @@ func (m *ActorMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case actor.FieldDigests:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDigests(v)
+		return nil
+	case actor.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
 		return nil
 	case actor.FieldRef:
 		v, ok := value.(string)
@@ -4670,6 +6046,9 @@ func (m *ActorMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *ActorMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(actor.FieldEdits) {
+		fields = append(fields, actor.FieldEdits)
+	}
 	if m.FieldCleared(actor.FieldRef) {
 		fields = append(fields, actor.FieldRef)
 	}
@@ -4714,6 +6093,9 @@ func (m *ActorMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *ActorMutation) ClearField(name string) error {
 	switch name {
+	case actor.FieldEdits:
+		m.ClearEdits()
+		return nil
 	case actor.FieldRef:
 		m.ClearRef()
 		return nil
@@ -4754,6 +6136,12 @@ func (m *ActorMutation) ResetField(name string) error {
 	switch name {
 	case actor.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case actor.FieldDigests:
+		m.ResetDigests()
+		return nil
+	case actor.FieldEdits:
+		m.ResetEdits()
 		return nil
 	case actor.FieldRef:
 		m.ResetRef()
@@ -4868,6 +6256,8 @@ type AppointmentMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
 	title            *string
 	starts_at        *time.Time
 	ends_at          *time.Time
@@ -5028,6 +6418,71 @@ func (m *AppointmentMutation) OldCreatedAt(ctx context.Context) (v time.Time, er
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *AppointmentMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *AppointmentMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *AppointmentMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Appointment entity.
+// If the Appointment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AppointmentMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *AppointmentMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *AppointmentMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *AppointmentMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[appointment.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *AppointmentMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[appointment.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *AppointmentMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, appointment.FieldEdits)
 }
 
 // SetTitle sets the "title" field.
@@ -5628,9 +7083,12 @@ func (m *AppointmentMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *AppointmentMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, appointment.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, appointment.FieldEdits)
 	}
 	if m.title != nil {
 		fields = append(fields, appointment.FieldTitle)
@@ -5675,6 +7133,8 @@ func (m *AppointmentMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case appointment.FieldCreatedAt:
 		return m.CreatedAt()
+	case appointment.FieldEdits:
+		return m.Edits()
 	case appointment.FieldTitle:
 		return m.Title()
 	case appointment.FieldStartsAt:
@@ -5708,6 +7168,8 @@ func (m *AppointmentMutation) OldField(ctx context.Context, name string) (ent.Va
 	switch name {
 	case appointment.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case appointment.FieldEdits:
+		return m.OldEdits(ctx)
 	case appointment.FieldTitle:
 		return m.OldTitle(ctx)
 	case appointment.FieldStartsAt:
@@ -5745,6 +7207,13 @@ func (m *AppointmentMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case appointment.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
 		return nil
 	case appointment.FieldTitle:
 		v, ok := value.(string)
@@ -5916,6 +7385,9 @@ func (m *AppointmentMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *AppointmentMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(appointment.FieldEdits) {
+		fields = append(fields, appointment.FieldEdits)
+	}
 	if m.FieldCleared(appointment.FieldHostID) {
 		fields = append(fields, appointment.FieldHostID)
 	}
@@ -5945,6 +7417,9 @@ func (m *AppointmentMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *AppointmentMutation) ClearField(name string) error {
 	switch name {
+	case appointment.FieldEdits:
+		m.ClearEdits()
+		return nil
 	case appointment.FieldHostID:
 		m.ClearHostID()
 		return nil
@@ -5970,6 +7445,9 @@ func (m *AppointmentMutation) ResetField(name string) error {
 	switch name {
 	case appointment.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case appointment.FieldEdits:
+		m.ResetEdits()
 		return nil
 	case appointment.FieldTitle:
 		m.ResetTitle()
@@ -7601,6 +9079,8 @@ type BindingMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
 	actor_id         *authz.ID
 	addactor_id      *authz.ID
 	team_id          *authz.ID
@@ -7615,6 +9095,7 @@ type BindingMutation struct {
 	engagement_id    *authz.ID
 	addengagement_id *authz.ID
 	participation    *string
+	named_to_clients *bool
 	break_glass      *bool
 	derived_from     *authz.ID
 	addderived_from  *authz.ID
@@ -7773,6 +9254,71 @@ func (m *BindingMutation) OldCreatedAt(ctx context.Context) (v time.Time, err er
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *BindingMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *BindingMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *BindingMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Binding entity.
+// If the Binding object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BindingMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *BindingMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *BindingMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *BindingMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[binding.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *BindingMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[binding.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *BindingMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, binding.FieldEdits)
 }
 
 // SetActorID sets the "actor_id" field.
@@ -8278,6 +9824,55 @@ func (m *BindingMutation) ParticipationCleared() bool {
 func (m *BindingMutation) ResetParticipation() {
 	m.participation = nil
 	delete(m.clearedFields, binding.FieldParticipation)
+}
+
+// SetNamedToClients sets the "named_to_clients" field.
+func (m *BindingMutation) SetNamedToClients(b bool) {
+	m.named_to_clients = &b
+}
+
+// NamedToClients returns the value of the "named_to_clients" field in the mutation.
+func (m *BindingMutation) NamedToClients() (r bool, exists bool) {
+	v := m.named_to_clients
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNamedToClients returns the old "named_to_clients" field's value of the Binding entity.
+// If the Binding object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BindingMutation) OldNamedToClients(ctx context.Context) (v *bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNamedToClients is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNamedToClients requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNamedToClients: %w", err)
+	}
+	return oldValue.NamedToClients, nil
+}
+
+// ClearNamedToClients clears the value of the "named_to_clients" field.
+func (m *BindingMutation) ClearNamedToClients() {
+	m.named_to_clients = nil
+	m.clearedFields[binding.FieldNamedToClients] = struct{}{}
+}
+
+// NamedToClientsCleared returns if the "named_to_clients" field was cleared in this mutation.
+func (m *BindingMutation) NamedToClientsCleared() bool {
+	_, ok := m.clearedFields[binding.FieldNamedToClients]
+	return ok
+}
+
+// ResetNamedToClients resets all changes to the "named_to_clients" field.
+func (m *BindingMutation) ResetNamedToClients() {
+	m.named_to_clients = nil
+	delete(m.clearedFields, binding.FieldNamedToClients)
 }
 
 // SetBreakGlass sets the "break_glass" field.
@@ -8861,9 +10456,12 @@ func (m *BindingMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *BindingMutation) Fields() []string {
-	fields := make([]string, 0, 19)
+	fields := make([]string, 0, 21)
 	if m.created_at != nil {
 		fields = append(fields, binding.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, binding.FieldEdits)
 	}
 	if m.actor_id != nil {
 		fields = append(fields, binding.FieldActorID)
@@ -8888,6 +10486,9 @@ func (m *BindingMutation) Fields() []string {
 	}
 	if m.participation != nil {
 		fields = append(fields, binding.FieldParticipation)
+	}
+	if m.named_to_clients != nil {
+		fields = append(fields, binding.FieldNamedToClients)
 	}
 	if m.break_glass != nil {
 		fields = append(fields, binding.FieldBreakGlass)
@@ -8929,6 +10530,8 @@ func (m *BindingMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case binding.FieldCreatedAt:
 		return m.CreatedAt()
+	case binding.FieldEdits:
+		return m.Edits()
 	case binding.FieldActorID:
 		return m.ActorID()
 	case binding.FieldTeamID:
@@ -8945,6 +10548,8 @@ func (m *BindingMutation) Field(name string) (ent.Value, bool) {
 		return m.EngagementID()
 	case binding.FieldParticipation:
 		return m.Participation()
+	case binding.FieldNamedToClients:
+		return m.NamedToClients()
 	case binding.FieldBreakGlass:
 		return m.BreakGlass()
 	case binding.FieldDerivedFrom:
@@ -8976,6 +10581,8 @@ func (m *BindingMutation) OldField(ctx context.Context, name string) (ent.Value,
 	switch name {
 	case binding.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case binding.FieldEdits:
+		return m.OldEdits(ctx)
 	case binding.FieldActorID:
 		return m.OldActorID(ctx)
 	case binding.FieldTeamID:
@@ -8992,6 +10599,8 @@ func (m *BindingMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldEngagementID(ctx)
 	case binding.FieldParticipation:
 		return m.OldParticipation(ctx)
+	case binding.FieldNamedToClients:
+		return m.OldNamedToClients(ctx)
 	case binding.FieldBreakGlass:
 		return m.OldBreakGlass(ctx)
 	case binding.FieldDerivedFrom:
@@ -9027,6 +10636,13 @@ func (m *BindingMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case binding.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
 		return nil
 	case binding.FieldActorID:
 		v, ok := value.(authz.ID)
@@ -9083,6 +10699,13 @@ func (m *BindingMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetParticipation(v)
+		return nil
+	case binding.FieldNamedToClients:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNamedToClients(v)
 		return nil
 	case binding.FieldBreakGlass:
 		v, ok := value.(bool)
@@ -9307,6 +10930,9 @@ func (m *BindingMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *BindingMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(binding.FieldEdits) {
+		fields = append(fields, binding.FieldEdits)
+	}
 	if m.FieldCleared(binding.FieldActorID) {
 		fields = append(fields, binding.FieldActorID)
 	}
@@ -9327,6 +10953,9 @@ func (m *BindingMutation) ClearedFields() []string {
 	}
 	if m.FieldCleared(binding.FieldParticipation) {
 		fields = append(fields, binding.FieldParticipation)
+	}
+	if m.FieldCleared(binding.FieldNamedToClients) {
+		fields = append(fields, binding.FieldNamedToClients)
 	}
 	if m.FieldCleared(binding.FieldDerivedFrom) {
 		fields = append(fields, binding.FieldDerivedFrom)
@@ -9366,6 +10995,9 @@ func (m *BindingMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *BindingMutation) ClearField(name string) error {
 	switch name {
+	case binding.FieldEdits:
+		m.ClearEdits()
+		return nil
 	case binding.FieldActorID:
 		m.ClearActorID()
 		return nil
@@ -9386,6 +11018,9 @@ func (m *BindingMutation) ClearField(name string) error {
 		return nil
 	case binding.FieldParticipation:
 		m.ClearParticipation()
+		return nil
+	case binding.FieldNamedToClients:
+		m.ClearNamedToClients()
 		return nil
 	case binding.FieldDerivedFrom:
 		m.ClearDerivedFrom()
@@ -9422,6 +11057,9 @@ func (m *BindingMutation) ResetField(name string) error {
 	case binding.FieldCreatedAt:
 		m.ResetCreatedAt()
 		return nil
+	case binding.FieldEdits:
+		m.ResetEdits()
+		return nil
 	case binding.FieldActorID:
 		m.ResetActorID()
 		return nil
@@ -9445,6 +11083,9 @@ func (m *BindingMutation) ResetField(name string) error {
 		return nil
 	case binding.FieldParticipation:
 		m.ResetParticipation()
+		return nil
+	case binding.FieldNamedToClients:
+		m.ResetNamedToClients()
 		return nil
 	case binding.FieldBreakGlass:
 		m.ResetBreakGlass()
@@ -9535,6 +11176,9 @@ type ContactMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
+	deleted_at       *time.Time
 	name             *string
 	email            *string
 	phone            *string
@@ -9693,6 +11337,120 @@ func (m *ContactMutation) OldCreatedAt(ctx context.Context) (v time.Time, err er
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *ContactMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *ContactMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *ContactMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Contact entity.
+// If the Contact object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ContactMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *ContactMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *ContactMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *ContactMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[contact.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *ContactMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[contact.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *ContactMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, contact.FieldEdits)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *ContactMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *ContactMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the Contact entity.
+// If the Contact object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ContactMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *ContactMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[contact.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *ContactMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[contact.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *ContactMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, contact.FieldDeletedAt)
 }
 
 // SetName sets the "name" field.
@@ -10262,9 +12020,15 @@ func (m *ContactMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ContactMutation) Fields() []string {
-	fields := make([]string, 0, 11)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, contact.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, contact.FieldEdits)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, contact.FieldDeletedAt)
 	}
 	if m.name != nil {
 		fields = append(fields, contact.FieldName)
@@ -10306,6 +12070,10 @@ func (m *ContactMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case contact.FieldCreatedAt:
 		return m.CreatedAt()
+	case contact.FieldEdits:
+		return m.Edits()
+	case contact.FieldDeletedAt:
+		return m.DeletedAt()
 	case contact.FieldName:
 		return m.Name()
 	case contact.FieldEmail:
@@ -10337,6 +12105,10 @@ func (m *ContactMutation) OldField(ctx context.Context, name string) (ent.Value,
 	switch name {
 	case contact.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case contact.FieldEdits:
+		return m.OldEdits(ctx)
+	case contact.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
 	case contact.FieldName:
 		return m.OldName(ctx)
 	case contact.FieldEmail:
@@ -10372,6 +12144,20 @@ func (m *ContactMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case contact.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case contact.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
 		return nil
 	case contact.FieldName:
 		v, ok := value.(string)
@@ -10524,6 +12310,12 @@ func (m *ContactMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *ContactMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(contact.FieldEdits) {
+		fields = append(fields, contact.FieldEdits)
+	}
+	if m.FieldCleared(contact.FieldDeletedAt) {
+		fields = append(fields, contact.FieldDeletedAt)
+	}
 	if m.FieldCleared(contact.FieldEmail) {
 		fields = append(fields, contact.FieldEmail)
 	}
@@ -10559,6 +12351,12 @@ func (m *ContactMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *ContactMutation) ClearField(name string) error {
 	switch name {
+	case contact.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case contact.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
 	case contact.FieldEmail:
 		m.ClearEmail()
 		return nil
@@ -10590,6 +12388,12 @@ func (m *ContactMutation) ResetField(name string) error {
 	switch name {
 	case contact.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case contact.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case contact.FieldDeletedAt:
+		m.ResetDeletedAt()
 		return nil
 	case contact.FieldName:
 		m.ResetName()
@@ -10680,6 +12484,8 @@ type ConversationMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
 	ref              *string
 	account_id       *authz.ID
 	addaccount_id    *authz.ID
@@ -10837,6 +12643,71 @@ func (m *ConversationMutation) OldCreatedAt(ctx context.Context) (v time.Time, e
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *ConversationMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *ConversationMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *ConversationMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Conversation entity.
+// If the Conversation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ConversationMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *ConversationMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *ConversationMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *ConversationMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[conversation.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *ConversationMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[conversation.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *ConversationMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, conversation.FieldEdits)
 }
 
 // SetRef sets the "ref" field.
@@ -11339,9 +13210,12 @@ func (m *ConversationMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ConversationMutation) Fields() []string {
-	fields := make([]string, 0, 10)
+	fields := make([]string, 0, 11)
 	if m.created_at != nil {
 		fields = append(fields, conversation.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, conversation.FieldEdits)
 	}
 	if m.ref != nil {
 		fields = append(fields, conversation.FieldRef)
@@ -11380,6 +13254,8 @@ func (m *ConversationMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case conversation.FieldCreatedAt:
 		return m.CreatedAt()
+	case conversation.FieldEdits:
+		return m.Edits()
 	case conversation.FieldRef:
 		return m.Ref()
 	case conversation.FieldAccountID:
@@ -11409,6 +13285,8 @@ func (m *ConversationMutation) OldField(ctx context.Context, name string) (ent.V
 	switch name {
 	case conversation.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case conversation.FieldEdits:
+		return m.OldEdits(ctx)
 	case conversation.FieldRef:
 		return m.OldRef(ctx)
 	case conversation.FieldAccountID:
@@ -11442,6 +13320,13 @@ func (m *ConversationMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case conversation.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
 		return nil
 	case conversation.FieldRef:
 		v, ok := value.(string)
@@ -11575,6 +13460,9 @@ func (m *ConversationMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *ConversationMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(conversation.FieldEdits) {
+		fields = append(fields, conversation.FieldEdits)
+	}
 	if m.FieldCleared(conversation.FieldRef) {
 		fields = append(fields, conversation.FieldRef)
 	}
@@ -11604,6 +13492,9 @@ func (m *ConversationMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *ConversationMutation) ClearField(name string) error {
 	switch name {
+	case conversation.FieldEdits:
+		m.ClearEdits()
+		return nil
 	case conversation.FieldRef:
 		m.ClearRef()
 		return nil
@@ -11629,6 +13520,9 @@ func (m *ConversationMutation) ResetField(name string) error {
 	switch name {
 	case conversation.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case conversation.FieldEdits:
+		m.ResetEdits()
 		return nil
 	case conversation.FieldRef:
 		m.ResetRef()
@@ -11716,6 +13610,8 @@ type DocumentMutation struct {
 	typ                     string
 	id                      *authz.ID
 	created_at              *time.Time
+	edits                   *[]recordtype.Edit
+	appendedits             []recordtype.Edit
 	ref                     *string
 	title                   *string
 	sort_title              *string
@@ -11738,6 +13634,15 @@ type DocumentMutation struct {
 	intake_engagement_id    *authz.ID
 	addintake_engagement_id *authz.ID
 	deleted_at              *time.Time
+	checked_out_by          *authz.ID
+	addchecked_out_by       *authz.ID
+	checked_out_at          *time.Time
+	conversation_id         *authz.ID
+	addconversation_id      *authz.ID
+	request_item_id         *authz.ID
+	addrequest_item_id      *authz.ID
+	requested_by            *authz.ID
+	addrequested_by         *authz.ID
 	firm_id                 *authz.ID
 	addfirm_id              *authz.ID
 	clearedFields           map[string]struct{}
@@ -11884,6 +13789,71 @@ func (m *DocumentMutation) OldCreatedAt(ctx context.Context) (v time.Time, err e
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *DocumentMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *DocumentMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *DocumentMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Document entity.
+// If the Document object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *DocumentMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *DocumentMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *DocumentMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[document.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *DocumentMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[document.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *DocumentMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, document.FieldEdits)
 }
 
 // SetRef sets the "ref" field.
@@ -12738,6 +14708,335 @@ func (m *DocumentMutation) ResetDeletedAt() {
 	delete(m.clearedFields, document.FieldDeletedAt)
 }
 
+// SetCheckedOutBy sets the "checked_out_by" field.
+func (m *DocumentMutation) SetCheckedOutBy(a authz.ID) {
+	m.checked_out_by = &a
+	m.addchecked_out_by = nil
+}
+
+// CheckedOutBy returns the value of the "checked_out_by" field in the mutation.
+func (m *DocumentMutation) CheckedOutBy() (r authz.ID, exists bool) {
+	v := m.checked_out_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCheckedOutBy returns the old "checked_out_by" field's value of the Document entity.
+// If the Document object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentMutation) OldCheckedOutBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCheckedOutBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCheckedOutBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCheckedOutBy: %w", err)
+	}
+	return oldValue.CheckedOutBy, nil
+}
+
+// AddCheckedOutBy adds a to the "checked_out_by" field.
+func (m *DocumentMutation) AddCheckedOutBy(a authz.ID) {
+	if m.addchecked_out_by != nil {
+		*m.addchecked_out_by += a
+	} else {
+		m.addchecked_out_by = &a
+	}
+}
+
+// AddedCheckedOutBy returns the value that was added to the "checked_out_by" field in this mutation.
+func (m *DocumentMutation) AddedCheckedOutBy() (r authz.ID, exists bool) {
+	v := m.addchecked_out_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearCheckedOutBy clears the value of the "checked_out_by" field.
+func (m *DocumentMutation) ClearCheckedOutBy() {
+	m.checked_out_by = nil
+	m.addchecked_out_by = nil
+	m.clearedFields[document.FieldCheckedOutBy] = struct{}{}
+}
+
+// CheckedOutByCleared returns if the "checked_out_by" field was cleared in this mutation.
+func (m *DocumentMutation) CheckedOutByCleared() bool {
+	_, ok := m.clearedFields[document.FieldCheckedOutBy]
+	return ok
+}
+
+// ResetCheckedOutBy resets all changes to the "checked_out_by" field.
+func (m *DocumentMutation) ResetCheckedOutBy() {
+	m.checked_out_by = nil
+	m.addchecked_out_by = nil
+	delete(m.clearedFields, document.FieldCheckedOutBy)
+}
+
+// SetCheckedOutAt sets the "checked_out_at" field.
+func (m *DocumentMutation) SetCheckedOutAt(t time.Time) {
+	m.checked_out_at = &t
+}
+
+// CheckedOutAt returns the value of the "checked_out_at" field in the mutation.
+func (m *DocumentMutation) CheckedOutAt() (r time.Time, exists bool) {
+	v := m.checked_out_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCheckedOutAt returns the old "checked_out_at" field's value of the Document entity.
+// If the Document object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentMutation) OldCheckedOutAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCheckedOutAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCheckedOutAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCheckedOutAt: %w", err)
+	}
+	return oldValue.CheckedOutAt, nil
+}
+
+// ClearCheckedOutAt clears the value of the "checked_out_at" field.
+func (m *DocumentMutation) ClearCheckedOutAt() {
+	m.checked_out_at = nil
+	m.clearedFields[document.FieldCheckedOutAt] = struct{}{}
+}
+
+// CheckedOutAtCleared returns if the "checked_out_at" field was cleared in this mutation.
+func (m *DocumentMutation) CheckedOutAtCleared() bool {
+	_, ok := m.clearedFields[document.FieldCheckedOutAt]
+	return ok
+}
+
+// ResetCheckedOutAt resets all changes to the "checked_out_at" field.
+func (m *DocumentMutation) ResetCheckedOutAt() {
+	m.checked_out_at = nil
+	delete(m.clearedFields, document.FieldCheckedOutAt)
+}
+
+// SetConversationID sets the "conversation_id" field.
+func (m *DocumentMutation) SetConversationID(a authz.ID) {
+	m.conversation_id = &a
+	m.addconversation_id = nil
+}
+
+// ConversationID returns the value of the "conversation_id" field in the mutation.
+func (m *DocumentMutation) ConversationID() (r authz.ID, exists bool) {
+	v := m.conversation_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldConversationID returns the old "conversation_id" field's value of the Document entity.
+// If the Document object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentMutation) OldConversationID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldConversationID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldConversationID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldConversationID: %w", err)
+	}
+	return oldValue.ConversationID, nil
+}
+
+// AddConversationID adds a to the "conversation_id" field.
+func (m *DocumentMutation) AddConversationID(a authz.ID) {
+	if m.addconversation_id != nil {
+		*m.addconversation_id += a
+	} else {
+		m.addconversation_id = &a
+	}
+}
+
+// AddedConversationID returns the value that was added to the "conversation_id" field in this mutation.
+func (m *DocumentMutation) AddedConversationID() (r authz.ID, exists bool) {
+	v := m.addconversation_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearConversationID clears the value of the "conversation_id" field.
+func (m *DocumentMutation) ClearConversationID() {
+	m.conversation_id = nil
+	m.addconversation_id = nil
+	m.clearedFields[document.FieldConversationID] = struct{}{}
+}
+
+// ConversationIDCleared returns if the "conversation_id" field was cleared in this mutation.
+func (m *DocumentMutation) ConversationIDCleared() bool {
+	_, ok := m.clearedFields[document.FieldConversationID]
+	return ok
+}
+
+// ResetConversationID resets all changes to the "conversation_id" field.
+func (m *DocumentMutation) ResetConversationID() {
+	m.conversation_id = nil
+	m.addconversation_id = nil
+	delete(m.clearedFields, document.FieldConversationID)
+}
+
+// SetRequestItemID sets the "request_item_id" field.
+func (m *DocumentMutation) SetRequestItemID(a authz.ID) {
+	m.request_item_id = &a
+	m.addrequest_item_id = nil
+}
+
+// RequestItemID returns the value of the "request_item_id" field in the mutation.
+func (m *DocumentMutation) RequestItemID() (r authz.ID, exists bool) {
+	v := m.request_item_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRequestItemID returns the old "request_item_id" field's value of the Document entity.
+// If the Document object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentMutation) OldRequestItemID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRequestItemID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRequestItemID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRequestItemID: %w", err)
+	}
+	return oldValue.RequestItemID, nil
+}
+
+// AddRequestItemID adds a to the "request_item_id" field.
+func (m *DocumentMutation) AddRequestItemID(a authz.ID) {
+	if m.addrequest_item_id != nil {
+		*m.addrequest_item_id += a
+	} else {
+		m.addrequest_item_id = &a
+	}
+}
+
+// AddedRequestItemID returns the value that was added to the "request_item_id" field in this mutation.
+func (m *DocumentMutation) AddedRequestItemID() (r authz.ID, exists bool) {
+	v := m.addrequest_item_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearRequestItemID clears the value of the "request_item_id" field.
+func (m *DocumentMutation) ClearRequestItemID() {
+	m.request_item_id = nil
+	m.addrequest_item_id = nil
+	m.clearedFields[document.FieldRequestItemID] = struct{}{}
+}
+
+// RequestItemIDCleared returns if the "request_item_id" field was cleared in this mutation.
+func (m *DocumentMutation) RequestItemIDCleared() bool {
+	_, ok := m.clearedFields[document.FieldRequestItemID]
+	return ok
+}
+
+// ResetRequestItemID resets all changes to the "request_item_id" field.
+func (m *DocumentMutation) ResetRequestItemID() {
+	m.request_item_id = nil
+	m.addrequest_item_id = nil
+	delete(m.clearedFields, document.FieldRequestItemID)
+}
+
+// SetRequestedBy sets the "requested_by" field.
+func (m *DocumentMutation) SetRequestedBy(a authz.ID) {
+	m.requested_by = &a
+	m.addrequested_by = nil
+}
+
+// RequestedBy returns the value of the "requested_by" field in the mutation.
+func (m *DocumentMutation) RequestedBy() (r authz.ID, exists bool) {
+	v := m.requested_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRequestedBy returns the old "requested_by" field's value of the Document entity.
+// If the Document object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentMutation) OldRequestedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRequestedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRequestedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRequestedBy: %w", err)
+	}
+	return oldValue.RequestedBy, nil
+}
+
+// AddRequestedBy adds a to the "requested_by" field.
+func (m *DocumentMutation) AddRequestedBy(a authz.ID) {
+	if m.addrequested_by != nil {
+		*m.addrequested_by += a
+	} else {
+		m.addrequested_by = &a
+	}
+}
+
+// AddedRequestedBy returns the value that was added to the "requested_by" field in this mutation.
+func (m *DocumentMutation) AddedRequestedBy() (r authz.ID, exists bool) {
+	v := m.addrequested_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearRequestedBy clears the value of the "requested_by" field.
+func (m *DocumentMutation) ClearRequestedBy() {
+	m.requested_by = nil
+	m.addrequested_by = nil
+	m.clearedFields[document.FieldRequestedBy] = struct{}{}
+}
+
+// RequestedByCleared returns if the "requested_by" field was cleared in this mutation.
+func (m *DocumentMutation) RequestedByCleared() bool {
+	_, ok := m.clearedFields[document.FieldRequestedBy]
+	return ok
+}
+
+// ResetRequestedBy resets all changes to the "requested_by" field.
+func (m *DocumentMutation) ResetRequestedBy() {
+	m.requested_by = nil
+	m.addrequested_by = nil
+	delete(m.clearedFields, document.FieldRequestedBy)
+}
+
 // SetFirmID sets the "firm_id" field.
 func (m *DocumentMutation) SetFirmID(a authz.ID) {
 	m.firm_id = &a
@@ -12828,9 +15127,12 @@ func (m *DocumentMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentMutation) Fields() []string {
-	fields := make([]string, 0, 18)
+	fields := make([]string, 0, 24)
 	if m.created_at != nil {
 		fields = append(fields, document.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, document.FieldEdits)
 	}
 	if m.ref != nil {
 		fields = append(fields, document.FieldRef)
@@ -12880,6 +15182,21 @@ func (m *DocumentMutation) Fields() []string {
 	if m.deleted_at != nil {
 		fields = append(fields, document.FieldDeletedAt)
 	}
+	if m.checked_out_by != nil {
+		fields = append(fields, document.FieldCheckedOutBy)
+	}
+	if m.checked_out_at != nil {
+		fields = append(fields, document.FieldCheckedOutAt)
+	}
+	if m.conversation_id != nil {
+		fields = append(fields, document.FieldConversationID)
+	}
+	if m.request_item_id != nil {
+		fields = append(fields, document.FieldRequestItemID)
+	}
+	if m.requested_by != nil {
+		fields = append(fields, document.FieldRequestedBy)
+	}
 	if m.firm_id != nil {
 		fields = append(fields, document.FieldFirmID)
 	}
@@ -12893,6 +15210,8 @@ func (m *DocumentMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case document.FieldCreatedAt:
 		return m.CreatedAt()
+	case document.FieldEdits:
+		return m.Edits()
 	case document.FieldRef:
 		return m.Ref()
 	case document.FieldTitle:
@@ -12925,6 +15244,16 @@ func (m *DocumentMutation) Field(name string) (ent.Value, bool) {
 		return m.IntakeEngagementID()
 	case document.FieldDeletedAt:
 		return m.DeletedAt()
+	case document.FieldCheckedOutBy:
+		return m.CheckedOutBy()
+	case document.FieldCheckedOutAt:
+		return m.CheckedOutAt()
+	case document.FieldConversationID:
+		return m.ConversationID()
+	case document.FieldRequestItemID:
+		return m.RequestItemID()
+	case document.FieldRequestedBy:
+		return m.RequestedBy()
 	case document.FieldFirmID:
 		return m.FirmID()
 	}
@@ -12938,6 +15267,8 @@ func (m *DocumentMutation) OldField(ctx context.Context, name string) (ent.Value
 	switch name {
 	case document.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case document.FieldEdits:
+		return m.OldEdits(ctx)
 	case document.FieldRef:
 		return m.OldRef(ctx)
 	case document.FieldTitle:
@@ -12970,6 +15301,16 @@ func (m *DocumentMutation) OldField(ctx context.Context, name string) (ent.Value
 		return m.OldIntakeEngagementID(ctx)
 	case document.FieldDeletedAt:
 		return m.OldDeletedAt(ctx)
+	case document.FieldCheckedOutBy:
+		return m.OldCheckedOutBy(ctx)
+	case document.FieldCheckedOutAt:
+		return m.OldCheckedOutAt(ctx)
+	case document.FieldConversationID:
+		return m.OldConversationID(ctx)
+	case document.FieldRequestItemID:
+		return m.OldRequestItemID(ctx)
+	case document.FieldRequestedBy:
+		return m.OldRequestedBy(ctx)
 	case document.FieldFirmID:
 		return m.OldFirmID(ctx)
 	}
@@ -12987,6 +15328,13 @@ func (m *DocumentMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case document.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
 		return nil
 	case document.FieldRef:
 		v, ok := value.(string)
@@ -13100,6 +15448,41 @@ func (m *DocumentMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetDeletedAt(v)
 		return nil
+	case document.FieldCheckedOutBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCheckedOutBy(v)
+		return nil
+	case document.FieldCheckedOutAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCheckedOutAt(v)
+		return nil
+	case document.FieldConversationID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetConversationID(v)
+		return nil
+	case document.FieldRequestItemID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRequestItemID(v)
+		return nil
+	case document.FieldRequestedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRequestedBy(v)
+		return nil
 	case document.FieldFirmID:
 		v, ok := value.(authz.ID)
 		if !ok {
@@ -13130,6 +15513,18 @@ func (m *DocumentMutation) AddedFields() []string {
 	if m.addintake_engagement_id != nil {
 		fields = append(fields, document.FieldIntakeEngagementID)
 	}
+	if m.addchecked_out_by != nil {
+		fields = append(fields, document.FieldCheckedOutBy)
+	}
+	if m.addconversation_id != nil {
+		fields = append(fields, document.FieldConversationID)
+	}
+	if m.addrequest_item_id != nil {
+		fields = append(fields, document.FieldRequestItemID)
+	}
+	if m.addrequested_by != nil {
+		fields = append(fields, document.FieldRequestedBy)
+	}
 	if m.addfirm_id != nil {
 		fields = append(fields, document.FieldFirmID)
 	}
@@ -13151,6 +15546,14 @@ func (m *DocumentMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedIntakeAccountID()
 	case document.FieldIntakeEngagementID:
 		return m.AddedIntakeEngagementID()
+	case document.FieldCheckedOutBy:
+		return m.AddedCheckedOutBy()
+	case document.FieldConversationID:
+		return m.AddedConversationID()
+	case document.FieldRequestItemID:
+		return m.AddedRequestItemID()
+	case document.FieldRequestedBy:
+		return m.AddedRequestedBy()
 	case document.FieldFirmID:
 		return m.AddedFirmID()
 	}
@@ -13197,6 +15600,34 @@ func (m *DocumentMutation) AddField(name string, value ent.Value) error {
 		}
 		m.AddIntakeEngagementID(v)
 		return nil
+	case document.FieldCheckedOutBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddCheckedOutBy(v)
+		return nil
+	case document.FieldConversationID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddConversationID(v)
+		return nil
+	case document.FieldRequestItemID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRequestItemID(v)
+		return nil
+	case document.FieldRequestedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRequestedBy(v)
+		return nil
 	case document.FieldFirmID:
 		v, ok := value.(authz.ID)
 		if !ok {
@@ -13212,6 +15643,9 @@ func (m *DocumentMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *DocumentMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(document.FieldEdits) {
+		fields = append(fields, document.FieldEdits)
+	}
 	if m.FieldCleared(document.FieldRef) {
 		fields = append(fields, document.FieldRef)
 	}
@@ -13248,6 +15682,21 @@ func (m *DocumentMutation) ClearedFields() []string {
 	if m.FieldCleared(document.FieldDeletedAt) {
 		fields = append(fields, document.FieldDeletedAt)
 	}
+	if m.FieldCleared(document.FieldCheckedOutBy) {
+		fields = append(fields, document.FieldCheckedOutBy)
+	}
+	if m.FieldCleared(document.FieldCheckedOutAt) {
+		fields = append(fields, document.FieldCheckedOutAt)
+	}
+	if m.FieldCleared(document.FieldConversationID) {
+		fields = append(fields, document.FieldConversationID)
+	}
+	if m.FieldCleared(document.FieldRequestItemID) {
+		fields = append(fields, document.FieldRequestItemID)
+	}
+	if m.FieldCleared(document.FieldRequestedBy) {
+		fields = append(fields, document.FieldRequestedBy)
+	}
 	return fields
 }
 
@@ -13262,6 +15711,9 @@ func (m *DocumentMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *DocumentMutation) ClearField(name string) error {
 	switch name {
+	case document.FieldEdits:
+		m.ClearEdits()
+		return nil
 	case document.FieldRef:
 		m.ClearRef()
 		return nil
@@ -13298,6 +15750,21 @@ func (m *DocumentMutation) ClearField(name string) error {
 	case document.FieldDeletedAt:
 		m.ClearDeletedAt()
 		return nil
+	case document.FieldCheckedOutBy:
+		m.ClearCheckedOutBy()
+		return nil
+	case document.FieldCheckedOutAt:
+		m.ClearCheckedOutAt()
+		return nil
+	case document.FieldConversationID:
+		m.ClearConversationID()
+		return nil
+	case document.FieldRequestItemID:
+		m.ClearRequestItemID()
+		return nil
+	case document.FieldRequestedBy:
+		m.ClearRequestedBy()
+		return nil
 	}
 	return fmt.Errorf("unknown Document nullable field %s", name)
 }
@@ -13308,6 +15775,9 @@ func (m *DocumentMutation) ResetField(name string) error {
 	switch name {
 	case document.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case document.FieldEdits:
+		m.ResetEdits()
 		return nil
 	case document.FieldRef:
 		m.ResetRef()
@@ -13356,6 +15826,21 @@ func (m *DocumentMutation) ResetField(name string) error {
 		return nil
 	case document.FieldDeletedAt:
 		m.ResetDeletedAt()
+		return nil
+	case document.FieldCheckedOutBy:
+		m.ResetCheckedOutBy()
+		return nil
+	case document.FieldCheckedOutAt:
+		m.ResetCheckedOutAt()
+		return nil
+	case document.FieldConversationID:
+		m.ResetConversationID()
+		return nil
+	case document.FieldRequestItemID:
+		m.ResetRequestItemID()
+		return nil
+	case document.FieldRequestedBy:
+		m.ResetRequestedBy()
 		return nil
 	case document.FieldFirmID:
 		m.ResetFirmID()
@@ -13419,6 +15904,8 @@ type DocumentLinkMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
 	document_id      *authz.ID
 	adddocument_id   *authz.ID
 	account_id       *authz.ID
@@ -13583,6 +16070,71 @@ func (m *DocumentLinkMutation) OldCreatedAt(ctx context.Context) (v time.Time, e
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *DocumentLinkMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *DocumentLinkMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *DocumentLinkMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the DocumentLink entity.
+// If the DocumentLink object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentLinkMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *DocumentLinkMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *DocumentLinkMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *DocumentLinkMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[documentlink.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *DocumentLinkMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[documentlink.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *DocumentLinkMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, documentlink.FieldEdits)
 }
 
 // SetDocumentID sets the "document_id" field.
@@ -14261,9 +16813,12 @@ func (m *DocumentLinkMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentLinkMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 14)
 	if m.created_at != nil {
 		fields = append(fields, documentlink.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, documentlink.FieldEdits)
 	}
 	if m.document_id != nil {
 		fields = append(fields, documentlink.FieldDocumentID)
@@ -14311,6 +16866,8 @@ func (m *DocumentLinkMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case documentlink.FieldCreatedAt:
 		return m.CreatedAt()
+	case documentlink.FieldEdits:
+		return m.Edits()
 	case documentlink.FieldDocumentID:
 		return m.DocumentID()
 	case documentlink.FieldAccountID:
@@ -14346,6 +16903,8 @@ func (m *DocumentLinkMutation) OldField(ctx context.Context, name string) (ent.V
 	switch name {
 	case documentlink.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case documentlink.FieldEdits:
+		return m.OldEdits(ctx)
 	case documentlink.FieldDocumentID:
 		return m.OldDocumentID(ctx)
 	case documentlink.FieldAccountID:
@@ -14385,6 +16944,13 @@ func (m *DocumentLinkMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case documentlink.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
 		return nil
 	case documentlink.FieldDocumentID:
 		v, ok := value.(authz.ID)
@@ -14587,6 +17153,9 @@ func (m *DocumentLinkMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *DocumentLinkMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(documentlink.FieldEdits) {
+		fields = append(fields, documentlink.FieldEdits)
+	}
 	if m.FieldCleared(documentlink.FieldEngagementID) {
 		fields = append(fields, documentlink.FieldEngagementID)
 	}
@@ -14613,6 +17182,9 @@ func (m *DocumentLinkMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *DocumentLinkMutation) ClearField(name string) error {
 	switch name {
+	case documentlink.FieldEdits:
+		m.ClearEdits()
+		return nil
 	case documentlink.FieldEngagementID:
 		m.ClearEngagementID()
 		return nil
@@ -14635,6 +17207,9 @@ func (m *DocumentLinkMutation) ResetField(name string) error {
 	switch name {
 	case documentlink.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case documentlink.FieldEdits:
+		m.ResetEdits()
 		return nil
 	case documentlink.FieldDocumentID:
 		m.ResetDocumentID()
@@ -15935,6 +18510,2078 @@ func (m *DocumentOverrideMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *DocumentOverrideMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown DocumentOverride edge %s", name)
+}
+
+// DocumentRequestMutation represents an operation that mutates the DocumentRequest nodes in the graph.
+type DocumentRequestMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
+	title            *string
+	note             *string
+	due_at           *time.Time
+	state            *lifecycle.Request
+	requested_by     *authz.ID
+	addrequested_by  *authz.ID
+	recipients       *[]authz.ID
+	appendrecipients []authz.ID
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*DocumentRequest, error)
+	predicates       []predicate.DocumentRequest
+}
+
+var _ ent.Mutation = (*DocumentRequestMutation)(nil)
+
+// documentrequestOption allows management of the mutation configuration using functional options.
+type documentrequestOption func(*DocumentRequestMutation)
+
+// newDocumentRequestMutation creates new mutation for the DocumentRequest entity.
+func newDocumentRequestMutation(c config, op Op, opts ...documentrequestOption) *DocumentRequestMutation {
+	m := &DocumentRequestMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeDocumentRequest,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withDocumentRequestID sets the ID field of the mutation.
+func withDocumentRequestID(id authz.ID) documentrequestOption {
+	return func(m *DocumentRequestMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *DocumentRequest
+		)
+		m.oldValue = func(ctx context.Context) (*DocumentRequest, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().DocumentRequest.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withDocumentRequest sets the old DocumentRequest of the mutation.
+func withDocumentRequest(node *DocumentRequest) documentrequestOption {
+	return func(m *DocumentRequestMutation) {
+		m.oldValue = func(context.Context) (*DocumentRequest, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m DocumentRequestMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m DocumentRequestMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of DocumentRequest entities.
+func (m *DocumentRequestMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *DocumentRequestMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *DocumentRequestMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().DocumentRequest.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *DocumentRequestMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *DocumentRequestMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *DocumentRequestMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *DocumentRequestMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *DocumentRequestMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *DocumentRequestMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *DocumentRequestMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *DocumentRequestMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[documentrequest.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *DocumentRequestMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[documentrequest.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *DocumentRequestMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, documentrequest.FieldEdits)
+}
+
+// SetTitle sets the "title" field.
+func (m *DocumentRequestMutation) SetTitle(s string) {
+	m.title = &s
+}
+
+// Title returns the value of the "title" field in the mutation.
+func (m *DocumentRequestMutation) Title() (r string, exists bool) {
+	v := m.title
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitle returns the old "title" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldTitle(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitle is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitle requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitle: %w", err)
+	}
+	return oldValue.Title, nil
+}
+
+// ResetTitle resets all changes to the "title" field.
+func (m *DocumentRequestMutation) ResetTitle() {
+	m.title = nil
+}
+
+// SetNote sets the "note" field.
+func (m *DocumentRequestMutation) SetNote(s string) {
+	m.note = &s
+}
+
+// Note returns the value of the "note" field in the mutation.
+func (m *DocumentRequestMutation) Note() (r string, exists bool) {
+	v := m.note
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNote returns the old "note" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldNote(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNote is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNote requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNote: %w", err)
+	}
+	return oldValue.Note, nil
+}
+
+// ClearNote clears the value of the "note" field.
+func (m *DocumentRequestMutation) ClearNote() {
+	m.note = nil
+	m.clearedFields[documentrequest.FieldNote] = struct{}{}
+}
+
+// NoteCleared returns if the "note" field was cleared in this mutation.
+func (m *DocumentRequestMutation) NoteCleared() bool {
+	_, ok := m.clearedFields[documentrequest.FieldNote]
+	return ok
+}
+
+// ResetNote resets all changes to the "note" field.
+func (m *DocumentRequestMutation) ResetNote() {
+	m.note = nil
+	delete(m.clearedFields, documentrequest.FieldNote)
+}
+
+// SetDueAt sets the "due_at" field.
+func (m *DocumentRequestMutation) SetDueAt(t time.Time) {
+	m.due_at = &t
+}
+
+// DueAt returns the value of the "due_at" field in the mutation.
+func (m *DocumentRequestMutation) DueAt() (r time.Time, exists bool) {
+	v := m.due_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDueAt returns the old "due_at" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldDueAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDueAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDueAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDueAt: %w", err)
+	}
+	return oldValue.DueAt, nil
+}
+
+// ClearDueAt clears the value of the "due_at" field.
+func (m *DocumentRequestMutation) ClearDueAt() {
+	m.due_at = nil
+	m.clearedFields[documentrequest.FieldDueAt] = struct{}{}
+}
+
+// DueAtCleared returns if the "due_at" field was cleared in this mutation.
+func (m *DocumentRequestMutation) DueAtCleared() bool {
+	_, ok := m.clearedFields[documentrequest.FieldDueAt]
+	return ok
+}
+
+// ResetDueAt resets all changes to the "due_at" field.
+func (m *DocumentRequestMutation) ResetDueAt() {
+	m.due_at = nil
+	delete(m.clearedFields, documentrequest.FieldDueAt)
+}
+
+// SetState sets the "state" field.
+func (m *DocumentRequestMutation) SetState(l lifecycle.Request) {
+	m.state = &l
+}
+
+// State returns the value of the "state" field in the mutation.
+func (m *DocumentRequestMutation) State() (r lifecycle.Request, exists bool) {
+	v := m.state
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldState returns the old "state" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldState(ctx context.Context) (v lifecycle.Request, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldState is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldState requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldState: %w", err)
+	}
+	return oldValue.State, nil
+}
+
+// ResetState resets all changes to the "state" field.
+func (m *DocumentRequestMutation) ResetState() {
+	m.state = nil
+}
+
+// SetRequestedBy sets the "requested_by" field.
+func (m *DocumentRequestMutation) SetRequestedBy(a authz.ID) {
+	m.requested_by = &a
+	m.addrequested_by = nil
+}
+
+// RequestedBy returns the value of the "requested_by" field in the mutation.
+func (m *DocumentRequestMutation) RequestedBy() (r authz.ID, exists bool) {
+	v := m.requested_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRequestedBy returns the old "requested_by" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldRequestedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRequestedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRequestedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRequestedBy: %w", err)
+	}
+	return oldValue.RequestedBy, nil
+}
+
+// AddRequestedBy adds a to the "requested_by" field.
+func (m *DocumentRequestMutation) AddRequestedBy(a authz.ID) {
+	if m.addrequested_by != nil {
+		*m.addrequested_by += a
+	} else {
+		m.addrequested_by = &a
+	}
+}
+
+// AddedRequestedBy returns the value that was added to the "requested_by" field in this mutation.
+func (m *DocumentRequestMutation) AddedRequestedBy() (r authz.ID, exists bool) {
+	v := m.addrequested_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearRequestedBy clears the value of the "requested_by" field.
+func (m *DocumentRequestMutation) ClearRequestedBy() {
+	m.requested_by = nil
+	m.addrequested_by = nil
+	m.clearedFields[documentrequest.FieldRequestedBy] = struct{}{}
+}
+
+// RequestedByCleared returns if the "requested_by" field was cleared in this mutation.
+func (m *DocumentRequestMutation) RequestedByCleared() bool {
+	_, ok := m.clearedFields[documentrequest.FieldRequestedBy]
+	return ok
+}
+
+// ResetRequestedBy resets all changes to the "requested_by" field.
+func (m *DocumentRequestMutation) ResetRequestedBy() {
+	m.requested_by = nil
+	m.addrequested_by = nil
+	delete(m.clearedFields, documentrequest.FieldRequestedBy)
+}
+
+// SetRecipients sets the "recipients" field.
+func (m *DocumentRequestMutation) SetRecipients(a []authz.ID) {
+	m.recipients = &a
+	m.appendrecipients = nil
+}
+
+// Recipients returns the value of the "recipients" field in the mutation.
+func (m *DocumentRequestMutation) Recipients() (r []authz.ID, exists bool) {
+	v := m.recipients
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRecipients returns the old "recipients" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldRecipients(ctx context.Context) (v []authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRecipients is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRecipients requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRecipients: %w", err)
+	}
+	return oldValue.Recipients, nil
+}
+
+// AppendRecipients adds a to the "recipients" field.
+func (m *DocumentRequestMutation) AppendRecipients(a []authz.ID) {
+	m.appendrecipients = append(m.appendrecipients, a...)
+}
+
+// AppendedRecipients returns the list of values that were appended to the "recipients" field in this mutation.
+func (m *DocumentRequestMutation) AppendedRecipients() ([]authz.ID, bool) {
+	if len(m.appendrecipients) == 0 {
+		return nil, false
+	}
+	return m.appendrecipients, true
+}
+
+// ClearRecipients clears the value of the "recipients" field.
+func (m *DocumentRequestMutation) ClearRecipients() {
+	m.recipients = nil
+	m.appendrecipients = nil
+	m.clearedFields[documentrequest.FieldRecipients] = struct{}{}
+}
+
+// RecipientsCleared returns if the "recipients" field was cleared in this mutation.
+func (m *DocumentRequestMutation) RecipientsCleared() bool {
+	_, ok := m.clearedFields[documentrequest.FieldRecipients]
+	return ok
+}
+
+// ResetRecipients resets all changes to the "recipients" field.
+func (m *DocumentRequestMutation) ResetRecipients() {
+	m.recipients = nil
+	m.appendrecipients = nil
+	delete(m.clearedFields, documentrequest.FieldRecipients)
+}
+
+// SetRef sets the "ref" field.
+func (m *DocumentRequestMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *DocumentRequestMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *DocumentRequestMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[documentrequest.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *DocumentRequestMutation) RefCleared() bool {
+	_, ok := m.clearedFields[documentrequest.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *DocumentRequestMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, documentrequest.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *DocumentRequestMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *DocumentRequestMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *DocumentRequestMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *DocumentRequestMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *DocumentRequestMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *DocumentRequestMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *DocumentRequestMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *DocumentRequestMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *DocumentRequestMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *DocumentRequestMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[documentrequest.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *DocumentRequestMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[documentrequest.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *DocumentRequestMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, documentrequest.FieldEngagementID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *DocumentRequestMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *DocumentRequestMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *DocumentRequestMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *DocumentRequestMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *DocumentRequestMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the DocumentRequestMutation builder.
+func (m *DocumentRequestMutation) Where(ps ...predicate.DocumentRequest) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the DocumentRequestMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *DocumentRequestMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.DocumentRequest, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *DocumentRequestMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *DocumentRequestMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (DocumentRequest).
+func (m *DocumentRequestMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *DocumentRequestMutation) Fields() []string {
+	fields := make([]string, 0, 12)
+	if m.created_at != nil {
+		fields = append(fields, documentrequest.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, documentrequest.FieldEdits)
+	}
+	if m.title != nil {
+		fields = append(fields, documentrequest.FieldTitle)
+	}
+	if m.note != nil {
+		fields = append(fields, documentrequest.FieldNote)
+	}
+	if m.due_at != nil {
+		fields = append(fields, documentrequest.FieldDueAt)
+	}
+	if m.state != nil {
+		fields = append(fields, documentrequest.FieldState)
+	}
+	if m.requested_by != nil {
+		fields = append(fields, documentrequest.FieldRequestedBy)
+	}
+	if m.recipients != nil {
+		fields = append(fields, documentrequest.FieldRecipients)
+	}
+	if m.ref != nil {
+		fields = append(fields, documentrequest.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, documentrequest.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, documentrequest.FieldEngagementID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, documentrequest.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *DocumentRequestMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case documentrequest.FieldCreatedAt:
+		return m.CreatedAt()
+	case documentrequest.FieldEdits:
+		return m.Edits()
+	case documentrequest.FieldTitle:
+		return m.Title()
+	case documentrequest.FieldNote:
+		return m.Note()
+	case documentrequest.FieldDueAt:
+		return m.DueAt()
+	case documentrequest.FieldState:
+		return m.State()
+	case documentrequest.FieldRequestedBy:
+		return m.RequestedBy()
+	case documentrequest.FieldRecipients:
+		return m.Recipients()
+	case documentrequest.FieldRef:
+		return m.Ref()
+	case documentrequest.FieldAccountID:
+		return m.AccountID()
+	case documentrequest.FieldEngagementID:
+		return m.EngagementID()
+	case documentrequest.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *DocumentRequestMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case documentrequest.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case documentrequest.FieldEdits:
+		return m.OldEdits(ctx)
+	case documentrequest.FieldTitle:
+		return m.OldTitle(ctx)
+	case documentrequest.FieldNote:
+		return m.OldNote(ctx)
+	case documentrequest.FieldDueAt:
+		return m.OldDueAt(ctx)
+	case documentrequest.FieldState:
+		return m.OldState(ctx)
+	case documentrequest.FieldRequestedBy:
+		return m.OldRequestedBy(ctx)
+	case documentrequest.FieldRecipients:
+		return m.OldRecipients(ctx)
+	case documentrequest.FieldRef:
+		return m.OldRef(ctx)
+	case documentrequest.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case documentrequest.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case documentrequest.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown DocumentRequest field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *DocumentRequestMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case documentrequest.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case documentrequest.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case documentrequest.FieldTitle:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitle(v)
+		return nil
+	case documentrequest.FieldNote:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNote(v)
+		return nil
+	case documentrequest.FieldDueAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDueAt(v)
+		return nil
+	case documentrequest.FieldState:
+		v, ok := value.(lifecycle.Request)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetState(v)
+		return nil
+	case documentrequest.FieldRequestedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRequestedBy(v)
+		return nil
+	case documentrequest.FieldRecipients:
+		v, ok := value.([]authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRecipients(v)
+		return nil
+	case documentrequest.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case documentrequest.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case documentrequest.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case documentrequest.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown DocumentRequest field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *DocumentRequestMutation) AddedFields() []string {
+	var fields []string
+	if m.addrequested_by != nil {
+		fields = append(fields, documentrequest.FieldRequestedBy)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, documentrequest.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, documentrequest.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, documentrequest.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *DocumentRequestMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case documentrequest.FieldRequestedBy:
+		return m.AddedRequestedBy()
+	case documentrequest.FieldAccountID:
+		return m.AddedAccountID()
+	case documentrequest.FieldEngagementID:
+		return m.AddedEngagementID()
+	case documentrequest.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *DocumentRequestMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case documentrequest.FieldRequestedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRequestedBy(v)
+		return nil
+	case documentrequest.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case documentrequest.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case documentrequest.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown DocumentRequest numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *DocumentRequestMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(documentrequest.FieldEdits) {
+		fields = append(fields, documentrequest.FieldEdits)
+	}
+	if m.FieldCleared(documentrequest.FieldNote) {
+		fields = append(fields, documentrequest.FieldNote)
+	}
+	if m.FieldCleared(documentrequest.FieldDueAt) {
+		fields = append(fields, documentrequest.FieldDueAt)
+	}
+	if m.FieldCleared(documentrequest.FieldRequestedBy) {
+		fields = append(fields, documentrequest.FieldRequestedBy)
+	}
+	if m.FieldCleared(documentrequest.FieldRecipients) {
+		fields = append(fields, documentrequest.FieldRecipients)
+	}
+	if m.FieldCleared(documentrequest.FieldRef) {
+		fields = append(fields, documentrequest.FieldRef)
+	}
+	if m.FieldCleared(documentrequest.FieldEngagementID) {
+		fields = append(fields, documentrequest.FieldEngagementID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *DocumentRequestMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *DocumentRequestMutation) ClearField(name string) error {
+	switch name {
+	case documentrequest.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case documentrequest.FieldNote:
+		m.ClearNote()
+		return nil
+	case documentrequest.FieldDueAt:
+		m.ClearDueAt()
+		return nil
+	case documentrequest.FieldRequestedBy:
+		m.ClearRequestedBy()
+		return nil
+	case documentrequest.FieldRecipients:
+		m.ClearRecipients()
+		return nil
+	case documentrequest.FieldRef:
+		m.ClearRef()
+		return nil
+	case documentrequest.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	}
+	return fmt.Errorf("unknown DocumentRequest nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *DocumentRequestMutation) ResetField(name string) error {
+	switch name {
+	case documentrequest.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case documentrequest.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case documentrequest.FieldTitle:
+		m.ResetTitle()
+		return nil
+	case documentrequest.FieldNote:
+		m.ResetNote()
+		return nil
+	case documentrequest.FieldDueAt:
+		m.ResetDueAt()
+		return nil
+	case documentrequest.FieldState:
+		m.ResetState()
+		return nil
+	case documentrequest.FieldRequestedBy:
+		m.ResetRequestedBy()
+		return nil
+	case documentrequest.FieldRecipients:
+		m.ResetRecipients()
+		return nil
+	case documentrequest.FieldRef:
+		m.ResetRef()
+		return nil
+	case documentrequest.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case documentrequest.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case documentrequest.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown DocumentRequest field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *DocumentRequestMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *DocumentRequestMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *DocumentRequestMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *DocumentRequestMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *DocumentRequestMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *DocumentRequestMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *DocumentRequestMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown DocumentRequest unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *DocumentRequestMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown DocumentRequest edge %s", name)
+}
+
+// DocumentRequestItemMutation represents an operation that mutates the DocumentRequestItem nodes in the graph.
+type DocumentRequestItemMutation struct {
+	config
+	op                     Op
+	typ                    string
+	id                     *authz.ID
+	created_at             *time.Time
+	ref                    *string
+	document_request_id    *authz.ID
+	adddocument_request_id *authz.ID
+	name                   *string
+	state                  *lifecycle.Item
+	note                   *string
+	asked_again_at         *time.Time
+	firm_id                *authz.ID
+	addfirm_id             *authz.ID
+	clearedFields          map[string]struct{}
+	done                   bool
+	oldValue               func(context.Context) (*DocumentRequestItem, error)
+	predicates             []predicate.DocumentRequestItem
+}
+
+var _ ent.Mutation = (*DocumentRequestItemMutation)(nil)
+
+// documentrequestitemOption allows management of the mutation configuration using functional options.
+type documentrequestitemOption func(*DocumentRequestItemMutation)
+
+// newDocumentRequestItemMutation creates new mutation for the DocumentRequestItem entity.
+func newDocumentRequestItemMutation(c config, op Op, opts ...documentrequestitemOption) *DocumentRequestItemMutation {
+	m := &DocumentRequestItemMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeDocumentRequestItem,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withDocumentRequestItemID sets the ID field of the mutation.
+func withDocumentRequestItemID(id authz.ID) documentrequestitemOption {
+	return func(m *DocumentRequestItemMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *DocumentRequestItem
+		)
+		m.oldValue = func(ctx context.Context) (*DocumentRequestItem, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().DocumentRequestItem.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withDocumentRequestItem sets the old DocumentRequestItem of the mutation.
+func withDocumentRequestItem(node *DocumentRequestItem) documentrequestitemOption {
+	return func(m *DocumentRequestItemMutation) {
+		m.oldValue = func(context.Context) (*DocumentRequestItem, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m DocumentRequestItemMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m DocumentRequestItemMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of DocumentRequestItem entities.
+func (m *DocumentRequestItemMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *DocumentRequestItemMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *DocumentRequestItemMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().DocumentRequestItem.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *DocumentRequestItemMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *DocumentRequestItemMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the DocumentRequestItem entity.
+// If the DocumentRequestItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestItemMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *DocumentRequestItemMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *DocumentRequestItemMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *DocumentRequestItemMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the DocumentRequestItem entity.
+// If the DocumentRequestItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestItemMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *DocumentRequestItemMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[documentrequestitem.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *DocumentRequestItemMutation) RefCleared() bool {
+	_, ok := m.clearedFields[documentrequestitem.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *DocumentRequestItemMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, documentrequestitem.FieldRef)
+}
+
+// SetDocumentRequestID sets the "document_request_id" field.
+func (m *DocumentRequestItemMutation) SetDocumentRequestID(a authz.ID) {
+	m.document_request_id = &a
+	m.adddocument_request_id = nil
+}
+
+// DocumentRequestID returns the value of the "document_request_id" field in the mutation.
+func (m *DocumentRequestItemMutation) DocumentRequestID() (r authz.ID, exists bool) {
+	v := m.document_request_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDocumentRequestID returns the old "document_request_id" field's value of the DocumentRequestItem entity.
+// If the DocumentRequestItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestItemMutation) OldDocumentRequestID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDocumentRequestID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDocumentRequestID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDocumentRequestID: %w", err)
+	}
+	return oldValue.DocumentRequestID, nil
+}
+
+// AddDocumentRequestID adds a to the "document_request_id" field.
+func (m *DocumentRequestItemMutation) AddDocumentRequestID(a authz.ID) {
+	if m.adddocument_request_id != nil {
+		*m.adddocument_request_id += a
+	} else {
+		m.adddocument_request_id = &a
+	}
+}
+
+// AddedDocumentRequestID returns the value that was added to the "document_request_id" field in this mutation.
+func (m *DocumentRequestItemMutation) AddedDocumentRequestID() (r authz.ID, exists bool) {
+	v := m.adddocument_request_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetDocumentRequestID resets all changes to the "document_request_id" field.
+func (m *DocumentRequestItemMutation) ResetDocumentRequestID() {
+	m.document_request_id = nil
+	m.adddocument_request_id = nil
+}
+
+// SetName sets the "name" field.
+func (m *DocumentRequestItemMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *DocumentRequestItemMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the DocumentRequestItem entity.
+// If the DocumentRequestItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestItemMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *DocumentRequestItemMutation) ResetName() {
+	m.name = nil
+}
+
+// SetState sets the "state" field.
+func (m *DocumentRequestItemMutation) SetState(l lifecycle.Item) {
+	m.state = &l
+}
+
+// State returns the value of the "state" field in the mutation.
+func (m *DocumentRequestItemMutation) State() (r lifecycle.Item, exists bool) {
+	v := m.state
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldState returns the old "state" field's value of the DocumentRequestItem entity.
+// If the DocumentRequestItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestItemMutation) OldState(ctx context.Context) (v lifecycle.Item, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldState is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldState requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldState: %w", err)
+	}
+	return oldValue.State, nil
+}
+
+// ResetState resets all changes to the "state" field.
+func (m *DocumentRequestItemMutation) ResetState() {
+	m.state = nil
+}
+
+// SetNote sets the "note" field.
+func (m *DocumentRequestItemMutation) SetNote(s string) {
+	m.note = &s
+}
+
+// Note returns the value of the "note" field in the mutation.
+func (m *DocumentRequestItemMutation) Note() (r string, exists bool) {
+	v := m.note
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNote returns the old "note" field's value of the DocumentRequestItem entity.
+// If the DocumentRequestItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestItemMutation) OldNote(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNote is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNote requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNote: %w", err)
+	}
+	return oldValue.Note, nil
+}
+
+// ClearNote clears the value of the "note" field.
+func (m *DocumentRequestItemMutation) ClearNote() {
+	m.note = nil
+	m.clearedFields[documentrequestitem.FieldNote] = struct{}{}
+}
+
+// NoteCleared returns if the "note" field was cleared in this mutation.
+func (m *DocumentRequestItemMutation) NoteCleared() bool {
+	_, ok := m.clearedFields[documentrequestitem.FieldNote]
+	return ok
+}
+
+// ResetNote resets all changes to the "note" field.
+func (m *DocumentRequestItemMutation) ResetNote() {
+	m.note = nil
+	delete(m.clearedFields, documentrequestitem.FieldNote)
+}
+
+// SetAskedAgainAt sets the "asked_again_at" field.
+func (m *DocumentRequestItemMutation) SetAskedAgainAt(t time.Time) {
+	m.asked_again_at = &t
+}
+
+// AskedAgainAt returns the value of the "asked_again_at" field in the mutation.
+func (m *DocumentRequestItemMutation) AskedAgainAt() (r time.Time, exists bool) {
+	v := m.asked_again_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAskedAgainAt returns the old "asked_again_at" field's value of the DocumentRequestItem entity.
+// If the DocumentRequestItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestItemMutation) OldAskedAgainAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAskedAgainAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAskedAgainAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAskedAgainAt: %w", err)
+	}
+	return oldValue.AskedAgainAt, nil
+}
+
+// ClearAskedAgainAt clears the value of the "asked_again_at" field.
+func (m *DocumentRequestItemMutation) ClearAskedAgainAt() {
+	m.asked_again_at = nil
+	m.clearedFields[documentrequestitem.FieldAskedAgainAt] = struct{}{}
+}
+
+// AskedAgainAtCleared returns if the "asked_again_at" field was cleared in this mutation.
+func (m *DocumentRequestItemMutation) AskedAgainAtCleared() bool {
+	_, ok := m.clearedFields[documentrequestitem.FieldAskedAgainAt]
+	return ok
+}
+
+// ResetAskedAgainAt resets all changes to the "asked_again_at" field.
+func (m *DocumentRequestItemMutation) ResetAskedAgainAt() {
+	m.asked_again_at = nil
+	delete(m.clearedFields, documentrequestitem.FieldAskedAgainAt)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *DocumentRequestItemMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *DocumentRequestItemMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the DocumentRequestItem entity.
+// If the DocumentRequestItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestItemMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *DocumentRequestItemMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *DocumentRequestItemMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *DocumentRequestItemMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the DocumentRequestItemMutation builder.
+func (m *DocumentRequestItemMutation) Where(ps ...predicate.DocumentRequestItem) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the DocumentRequestItemMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *DocumentRequestItemMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.DocumentRequestItem, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *DocumentRequestItemMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *DocumentRequestItemMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (DocumentRequestItem).
+func (m *DocumentRequestItemMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *DocumentRequestItemMutation) Fields() []string {
+	fields := make([]string, 0, 8)
+	if m.created_at != nil {
+		fields = append(fields, documentrequestitem.FieldCreatedAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, documentrequestitem.FieldRef)
+	}
+	if m.document_request_id != nil {
+		fields = append(fields, documentrequestitem.FieldDocumentRequestID)
+	}
+	if m.name != nil {
+		fields = append(fields, documentrequestitem.FieldName)
+	}
+	if m.state != nil {
+		fields = append(fields, documentrequestitem.FieldState)
+	}
+	if m.note != nil {
+		fields = append(fields, documentrequestitem.FieldNote)
+	}
+	if m.asked_again_at != nil {
+		fields = append(fields, documentrequestitem.FieldAskedAgainAt)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, documentrequestitem.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *DocumentRequestItemMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case documentrequestitem.FieldCreatedAt:
+		return m.CreatedAt()
+	case documentrequestitem.FieldRef:
+		return m.Ref()
+	case documentrequestitem.FieldDocumentRequestID:
+		return m.DocumentRequestID()
+	case documentrequestitem.FieldName:
+		return m.Name()
+	case documentrequestitem.FieldState:
+		return m.State()
+	case documentrequestitem.FieldNote:
+		return m.Note()
+	case documentrequestitem.FieldAskedAgainAt:
+		return m.AskedAgainAt()
+	case documentrequestitem.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *DocumentRequestItemMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case documentrequestitem.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case documentrequestitem.FieldRef:
+		return m.OldRef(ctx)
+	case documentrequestitem.FieldDocumentRequestID:
+		return m.OldDocumentRequestID(ctx)
+	case documentrequestitem.FieldName:
+		return m.OldName(ctx)
+	case documentrequestitem.FieldState:
+		return m.OldState(ctx)
+	case documentrequestitem.FieldNote:
+		return m.OldNote(ctx)
+	case documentrequestitem.FieldAskedAgainAt:
+		return m.OldAskedAgainAt(ctx)
+	case documentrequestitem.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown DocumentRequestItem field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *DocumentRequestItemMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case documentrequestitem.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case documentrequestitem.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case documentrequestitem.FieldDocumentRequestID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDocumentRequestID(v)
+		return nil
+	case documentrequestitem.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case documentrequestitem.FieldState:
+		v, ok := value.(lifecycle.Item)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetState(v)
+		return nil
+	case documentrequestitem.FieldNote:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNote(v)
+		return nil
+	case documentrequestitem.FieldAskedAgainAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAskedAgainAt(v)
+		return nil
+	case documentrequestitem.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown DocumentRequestItem field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *DocumentRequestItemMutation) AddedFields() []string {
+	var fields []string
+	if m.adddocument_request_id != nil {
+		fields = append(fields, documentrequestitem.FieldDocumentRequestID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, documentrequestitem.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *DocumentRequestItemMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case documentrequestitem.FieldDocumentRequestID:
+		return m.AddedDocumentRequestID()
+	case documentrequestitem.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *DocumentRequestItemMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case documentrequestitem.FieldDocumentRequestID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddDocumentRequestID(v)
+		return nil
+	case documentrequestitem.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown DocumentRequestItem numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *DocumentRequestItemMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(documentrequestitem.FieldRef) {
+		fields = append(fields, documentrequestitem.FieldRef)
+	}
+	if m.FieldCleared(documentrequestitem.FieldNote) {
+		fields = append(fields, documentrequestitem.FieldNote)
+	}
+	if m.FieldCleared(documentrequestitem.FieldAskedAgainAt) {
+		fields = append(fields, documentrequestitem.FieldAskedAgainAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *DocumentRequestItemMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *DocumentRequestItemMutation) ClearField(name string) error {
+	switch name {
+	case documentrequestitem.FieldRef:
+		m.ClearRef()
+		return nil
+	case documentrequestitem.FieldNote:
+		m.ClearNote()
+		return nil
+	case documentrequestitem.FieldAskedAgainAt:
+		m.ClearAskedAgainAt()
+		return nil
+	}
+	return fmt.Errorf("unknown DocumentRequestItem nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *DocumentRequestItemMutation) ResetField(name string) error {
+	switch name {
+	case documentrequestitem.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case documentrequestitem.FieldRef:
+		m.ResetRef()
+		return nil
+	case documentrequestitem.FieldDocumentRequestID:
+		m.ResetDocumentRequestID()
+		return nil
+	case documentrequestitem.FieldName:
+		m.ResetName()
+		return nil
+	case documentrequestitem.FieldState:
+		m.ResetState()
+		return nil
+	case documentrequestitem.FieldNote:
+		m.ResetNote()
+		return nil
+	case documentrequestitem.FieldAskedAgainAt:
+		m.ResetAskedAgainAt()
+		return nil
+	case documentrequestitem.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown DocumentRequestItem field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *DocumentRequestItemMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *DocumentRequestItemMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *DocumentRequestItemMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *DocumentRequestItemMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *DocumentRequestItemMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *DocumentRequestItemMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *DocumentRequestItemMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown DocumentRequestItem unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *DocumentRequestItemMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown DocumentRequestItem edge %s", name)
 }
 
 // DocumentTextMutation represents an operation that mutates the DocumentText nodes in the graph.
@@ -17812,6 +22459,9 @@ type EngagementMutation struct {
 	typ            string
 	id             *authz.ID
 	created_at     *time.Time
+	edits          *[]recordtype.Edit
+	appendedits    []recordtype.Edit
+	deleted_at     *time.Time
 	ref            *string
 	terms          *string
 	body_terms     *string
@@ -17975,6 +22625,120 @@ func (m *EngagementMutation) OldCreatedAt(ctx context.Context) (v time.Time, err
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *EngagementMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *EngagementMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *EngagementMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Engagement entity.
+// If the Engagement object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *EngagementMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *EngagementMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *EngagementMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[engagement.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *EngagementMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[engagement.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *EngagementMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, engagement.FieldEdits)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *EngagementMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *EngagementMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the Engagement entity.
+// If the Engagement object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *EngagementMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[engagement.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *EngagementMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[engagement.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *EngagementMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, engagement.FieldDeletedAt)
 }
 
 // SetRef sets the "ref" field.
@@ -18778,9 +23542,15 @@ func (m *EngagementMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *EngagementMutation) Fields() []string {
-	fields := make([]string, 0, 17)
+	fields := make([]string, 0, 19)
 	if m.created_at != nil {
 		fields = append(fields, engagement.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, engagement.FieldEdits)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, engagement.FieldDeletedAt)
 	}
 	if m.ref != nil {
 		fields = append(fields, engagement.FieldRef)
@@ -18840,6 +23610,10 @@ func (m *EngagementMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case engagement.FieldCreatedAt:
 		return m.CreatedAt()
+	case engagement.FieldEdits:
+		return m.Edits()
+	case engagement.FieldDeletedAt:
+		return m.DeletedAt()
 	case engagement.FieldRef:
 		return m.Ref()
 	case engagement.FieldTerms:
@@ -18883,6 +23657,10 @@ func (m *EngagementMutation) OldField(ctx context.Context, name string) (ent.Val
 	switch name {
 	case engagement.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case engagement.FieldEdits:
+		return m.OldEdits(ctx)
+	case engagement.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
 	case engagement.FieldRef:
 		return m.OldRef(ctx)
 	case engagement.FieldTerms:
@@ -18930,6 +23708,20 @@ func (m *EngagementMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case engagement.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case engagement.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
 		return nil
 	case engagement.FieldRef:
 		v, ok := value.(string)
@@ -19112,6 +23904,12 @@ func (m *EngagementMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *EngagementMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(engagement.FieldEdits) {
+		fields = append(fields, engagement.FieldEdits)
+	}
+	if m.FieldCleared(engagement.FieldDeletedAt) {
+		fields = append(fields, engagement.FieldDeletedAt)
+	}
 	if m.FieldCleared(engagement.FieldRef) {
 		fields = append(fields, engagement.FieldRef)
 	}
@@ -19156,6 +23954,12 @@ func (m *EngagementMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *EngagementMutation) ClearField(name string) error {
 	switch name {
+	case engagement.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case engagement.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
 	case engagement.FieldRef:
 		m.ClearRef()
 		return nil
@@ -19196,6 +24000,12 @@ func (m *EngagementMutation) ResetField(name string) error {
 	switch name {
 	case engagement.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case engagement.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case engagement.FieldDeletedAt:
+		m.ResetDeletedAt()
 		return nil
 	case engagement.FieldRef:
 		m.ResetRef()
@@ -19304,6 +24114,8 @@ type EngagementLineMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
 	description      *string
 	quantity         *int
 	addquantity      *int
@@ -19462,6 +24274,71 @@ func (m *EngagementLineMutation) OldCreatedAt(ctx context.Context) (v time.Time,
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *EngagementLineMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *EngagementLineMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *EngagementLineMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the EngagementLine entity.
+// If the EngagementLine object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementLineMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *EngagementLineMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *EngagementLineMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *EngagementLineMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[engagementline.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *EngagementLineMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[engagementline.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *EngagementLineMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, engagementline.FieldEdits)
 }
 
 // SetDescription sets the "description" field.
@@ -19949,9 +24826,12 @@ func (m *EngagementLineMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *EngagementLineMutation) Fields() []string {
-	fields := make([]string, 0, 10)
+	fields := make([]string, 0, 11)
 	if m.created_at != nil {
 		fields = append(fields, engagementline.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, engagementline.FieldEdits)
 	}
 	if m.description != nil {
 		fields = append(fields, engagementline.FieldDescription)
@@ -19990,6 +24870,8 @@ func (m *EngagementLineMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case engagementline.FieldCreatedAt:
 		return m.CreatedAt()
+	case engagementline.FieldEdits:
+		return m.Edits()
 	case engagementline.FieldDescription:
 		return m.Description()
 	case engagementline.FieldQuantity:
@@ -20019,6 +24901,8 @@ func (m *EngagementLineMutation) OldField(ctx context.Context, name string) (ent
 	switch name {
 	case engagementline.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case engagementline.FieldEdits:
+		return m.OldEdits(ctx)
 	case engagementline.FieldDescription:
 		return m.OldDescription(ctx)
 	case engagementline.FieldQuantity:
@@ -20052,6 +24936,13 @@ func (m *EngagementLineMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case engagementline.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
 		return nil
 	case engagementline.FieldDescription:
 		v, ok := value.(string)
@@ -20209,6 +25100,9 @@ func (m *EngagementLineMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *EngagementLineMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(engagementline.FieldEdits) {
+		fields = append(fields, engagementline.FieldEdits)
+	}
 	if m.FieldCleared(engagementline.FieldRef) {
 		fields = append(fields, engagementline.FieldRef)
 	}
@@ -20229,6 +25123,9 @@ func (m *EngagementLineMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *EngagementLineMutation) ClearField(name string) error {
 	switch name {
+	case engagementline.FieldEdits:
+		m.ClearEdits()
+		return nil
 	case engagementline.FieldRef:
 		m.ClearRef()
 		return nil
@@ -20245,6 +25142,9 @@ func (m *EngagementLineMutation) ResetField(name string) error {
 	switch name {
 	case engagementline.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case engagementline.FieldEdits:
+		m.ResetEdits()
 		return nil
 	case engagementline.FieldDescription:
 		m.ResetDescription()
@@ -20332,6 +25232,8 @@ type FirmMutation struct {
 	typ                     string
 	id                      *authz.ID
 	created_at              *time.Time
+	edits                   *[]recordtype.Edit
+	appendedits             []recordtype.Edit
 	ref                     *string
 	name                    *string
 	reach                   *authz.FirmReach
@@ -20346,6 +25248,8 @@ type FirmMutation struct {
 	account_pattern         *string
 	engagement_pattern      *string
 	invoice_pattern         *string
+	staff_url               *string
+	portal_url              *string
 	suspended               *bool
 	clearedFields           map[string]struct{}
 	done                    bool
@@ -20491,6 +25395,71 @@ func (m *FirmMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *FirmMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *FirmMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *FirmMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *FirmMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *FirmMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *FirmMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[firm.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *FirmMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[firm.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *FirmMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, firm.FieldEdits)
 }
 
 // SetRef sets the "ref" field.
@@ -21002,6 +25971,104 @@ func (m *FirmMutation) ResetInvoicePattern() {
 	delete(m.clearedFields, firm.FieldInvoicePattern)
 }
 
+// SetStaffURL sets the "staff_url" field.
+func (m *FirmMutation) SetStaffURL(s string) {
+	m.staff_url = &s
+}
+
+// StaffURL returns the value of the "staff_url" field in the mutation.
+func (m *FirmMutation) StaffURL() (r string, exists bool) {
+	v := m.staff_url
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStaffURL returns the old "staff_url" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldStaffURL(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStaffURL is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStaffURL requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStaffURL: %w", err)
+	}
+	return oldValue.StaffURL, nil
+}
+
+// ClearStaffURL clears the value of the "staff_url" field.
+func (m *FirmMutation) ClearStaffURL() {
+	m.staff_url = nil
+	m.clearedFields[firm.FieldStaffURL] = struct{}{}
+}
+
+// StaffURLCleared returns if the "staff_url" field was cleared in this mutation.
+func (m *FirmMutation) StaffURLCleared() bool {
+	_, ok := m.clearedFields[firm.FieldStaffURL]
+	return ok
+}
+
+// ResetStaffURL resets all changes to the "staff_url" field.
+func (m *FirmMutation) ResetStaffURL() {
+	m.staff_url = nil
+	delete(m.clearedFields, firm.FieldStaffURL)
+}
+
+// SetPortalURL sets the "portal_url" field.
+func (m *FirmMutation) SetPortalURL(s string) {
+	m.portal_url = &s
+}
+
+// PortalURL returns the value of the "portal_url" field in the mutation.
+func (m *FirmMutation) PortalURL() (r string, exists bool) {
+	v := m.portal_url
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPortalURL returns the old "portal_url" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldPortalURL(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPortalURL is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPortalURL requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPortalURL: %w", err)
+	}
+	return oldValue.PortalURL, nil
+}
+
+// ClearPortalURL clears the value of the "portal_url" field.
+func (m *FirmMutation) ClearPortalURL() {
+	m.portal_url = nil
+	m.clearedFields[firm.FieldPortalURL] = struct{}{}
+}
+
+// PortalURLCleared returns if the "portal_url" field was cleared in this mutation.
+func (m *FirmMutation) PortalURLCleared() bool {
+	_, ok := m.clearedFields[firm.FieldPortalURL]
+	return ok
+}
+
+// ResetPortalURL resets all changes to the "portal_url" field.
+func (m *FirmMutation) ResetPortalURL() {
+	m.portal_url = nil
+	delete(m.clearedFields, firm.FieldPortalURL)
+}
+
 // SetSuspended sets the "suspended" field.
 func (m *FirmMutation) SetSuspended(b bool) {
 	m.suspended = &b
@@ -21072,9 +26139,12 @@ func (m *FirmMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *FirmMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 16)
 	if m.created_at != nil {
 		fields = append(fields, firm.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, firm.FieldEdits)
 	}
 	if m.ref != nil {
 		fields = append(fields, firm.FieldRef)
@@ -21109,6 +26179,12 @@ func (m *FirmMutation) Fields() []string {
 	if m.invoice_pattern != nil {
 		fields = append(fields, firm.FieldInvoicePattern)
 	}
+	if m.staff_url != nil {
+		fields = append(fields, firm.FieldStaffURL)
+	}
+	if m.portal_url != nil {
+		fields = append(fields, firm.FieldPortalURL)
+	}
 	if m.suspended != nil {
 		fields = append(fields, firm.FieldSuspended)
 	}
@@ -21122,6 +26198,8 @@ func (m *FirmMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case firm.FieldCreatedAt:
 		return m.CreatedAt()
+	case firm.FieldEdits:
+		return m.Edits()
 	case firm.FieldRef:
 		return m.Ref()
 	case firm.FieldName:
@@ -21144,6 +26222,10 @@ func (m *FirmMutation) Field(name string) (ent.Value, bool) {
 		return m.EngagementPattern()
 	case firm.FieldInvoicePattern:
 		return m.InvoicePattern()
+	case firm.FieldStaffURL:
+		return m.StaffURL()
+	case firm.FieldPortalURL:
+		return m.PortalURL()
 	case firm.FieldSuspended:
 		return m.Suspended()
 	}
@@ -21157,6 +26239,8 @@ func (m *FirmMutation) OldField(ctx context.Context, name string) (ent.Value, er
 	switch name {
 	case firm.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case firm.FieldEdits:
+		return m.OldEdits(ctx)
 	case firm.FieldRef:
 		return m.OldRef(ctx)
 	case firm.FieldName:
@@ -21179,6 +26263,10 @@ func (m *FirmMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldEngagementPattern(ctx)
 	case firm.FieldInvoicePattern:
 		return m.OldInvoicePattern(ctx)
+	case firm.FieldStaffURL:
+		return m.OldStaffURL(ctx)
+	case firm.FieldPortalURL:
+		return m.OldPortalURL(ctx)
 	case firm.FieldSuspended:
 		return m.OldSuspended(ctx)
 	}
@@ -21196,6 +26284,13 @@ func (m *FirmMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case firm.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
 		return nil
 	case firm.FieldRef:
 		v, ok := value.(string)
@@ -21274,6 +26369,20 @@ func (m *FirmMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetInvoicePattern(v)
 		return nil
+	case firm.FieldStaffURL:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStaffURL(v)
+		return nil
+	case firm.FieldPortalURL:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPortalURL(v)
+		return nil
 	case firm.FieldSuspended:
 		v, ok := value.(bool)
 		if !ok {
@@ -21350,6 +26459,9 @@ func (m *FirmMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *FirmMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(firm.FieldEdits) {
+		fields = append(fields, firm.FieldEdits)
+	}
 	if m.FieldCleared(firm.FieldRoleGraceHours) {
 		fields = append(fields, firm.FieldRoleGraceHours)
 	}
@@ -21361,6 +26473,12 @@ func (m *FirmMutation) ClearedFields() []string {
 	}
 	if m.FieldCleared(firm.FieldInvoicePattern) {
 		fields = append(fields, firm.FieldInvoicePattern)
+	}
+	if m.FieldCleared(firm.FieldStaffURL) {
+		fields = append(fields, firm.FieldStaffURL)
+	}
+	if m.FieldCleared(firm.FieldPortalURL) {
+		fields = append(fields, firm.FieldPortalURL)
 	}
 	return fields
 }
@@ -21376,6 +26494,9 @@ func (m *FirmMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *FirmMutation) ClearField(name string) error {
 	switch name {
+	case firm.FieldEdits:
+		m.ClearEdits()
+		return nil
 	case firm.FieldRoleGraceHours:
 		m.ClearRoleGraceHours()
 		return nil
@@ -21388,6 +26509,12 @@ func (m *FirmMutation) ClearField(name string) error {
 	case firm.FieldInvoicePattern:
 		m.ClearInvoicePattern()
 		return nil
+	case firm.FieldStaffURL:
+		m.ClearStaffURL()
+		return nil
+	case firm.FieldPortalURL:
+		m.ClearPortalURL()
+		return nil
 	}
 	return fmt.Errorf("unknown Firm nullable field %s", name)
 }
@@ -21398,6 +26525,9 @@ func (m *FirmMutation) ResetField(name string) error {
 	switch name {
 	case firm.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case firm.FieldEdits:
+		m.ResetEdits()
 		return nil
 	case firm.FieldRef:
 		m.ResetRef()
@@ -21431,6 +26561,12 @@ func (m *FirmMutation) ResetField(name string) error {
 		return nil
 	case firm.FieldInvoicePattern:
 		m.ResetInvoicePattern()
+		return nil
+	case firm.FieldStaffURL:
+		m.ResetStaffURL()
+		return nil
+	case firm.FieldPortalURL:
+		m.ResetPortalURL()
 		return nil
 	case firm.FieldSuspended:
 		m.ResetSuspended()
@@ -21494,6 +26630,8 @@ type FolderMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
 	ref              *string
 	account_id       *authz.ID
 	addaccount_id    *authz.ID
@@ -21650,6 +26788,71 @@ func (m *FolderMutation) OldCreatedAt(ctx context.Context) (v time.Time, err err
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *FolderMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *FolderMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *FolderMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Folder entity.
+// If the Folder object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FolderMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *FolderMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *FolderMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *FolderMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[folder.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *FolderMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[folder.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *FolderMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, folder.FieldEdits)
 }
 
 // SetRef sets the "ref" field.
@@ -22108,9 +27311,12 @@ func (m *FolderMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *FolderMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 10)
 	if m.created_at != nil {
 		fields = append(fields, folder.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, folder.FieldEdits)
 	}
 	if m.ref != nil {
 		fields = append(fields, folder.FieldRef)
@@ -22146,6 +27352,8 @@ func (m *FolderMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case folder.FieldCreatedAt:
 		return m.CreatedAt()
+	case folder.FieldEdits:
+		return m.Edits()
 	case folder.FieldRef:
 		return m.Ref()
 	case folder.FieldAccountID:
@@ -22173,6 +27381,8 @@ func (m *FolderMutation) OldField(ctx context.Context, name string) (ent.Value, 
 	switch name {
 	case folder.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case folder.FieldEdits:
+		return m.OldEdits(ctx)
 	case folder.FieldRef:
 		return m.OldRef(ctx)
 	case folder.FieldAccountID:
@@ -22204,6 +27414,13 @@ func (m *FolderMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case folder.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
 		return nil
 	case folder.FieldRef:
 		v, ok := value.(string)
@@ -22342,6 +27559,9 @@ func (m *FolderMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *FolderMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(folder.FieldEdits) {
+		fields = append(fields, folder.FieldEdits)
+	}
 	if m.FieldCleared(folder.FieldRef) {
 		fields = append(fields, folder.FieldRef)
 	}
@@ -22368,6 +27588,9 @@ func (m *FolderMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *FolderMutation) ClearField(name string) error {
 	switch name {
+	case folder.FieldEdits:
+		m.ClearEdits()
+		return nil
 	case folder.FieldRef:
 		m.ClearRef()
 		return nil
@@ -22390,6 +27613,9 @@ func (m *FolderMutation) ResetField(name string) error {
 	switch name {
 	case folder.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case folder.FieldEdits:
+		m.ResetEdits()
 		return nil
 	case folder.FieldRef:
 		m.ResetRef()
@@ -22474,6 +27700,9 @@ type InvoiceMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
+	deleted_at       *time.Time
 	description      *string
 	amount           *money.Amount
 	addamount        *money.Amount
@@ -22637,6 +27866,120 @@ func (m *InvoiceMutation) OldCreatedAt(ctx context.Context) (v time.Time, err er
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *InvoiceMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *InvoiceMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *InvoiceMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *InvoiceMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *InvoiceMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *InvoiceMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[invoice.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *InvoiceMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[invoice.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *InvoiceMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, invoice.FieldEdits)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *InvoiceMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *InvoiceMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the Invoice entity.
+// If the Invoice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InvoiceMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *InvoiceMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[invoice.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *InvoiceMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[invoice.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *InvoiceMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, invoice.FieldDeletedAt)
 }
 
 // SetDescription sets the "description" field.
@@ -23356,9 +28699,15 @@ func (m *InvoiceMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *InvoiceMutation) Fields() []string {
-	fields := make([]string, 0, 15)
+	fields := make([]string, 0, 17)
 	if m.created_at != nil {
 		fields = append(fields, invoice.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, invoice.FieldEdits)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, invoice.FieldDeletedAt)
 	}
 	if m.description != nil {
 		fields = append(fields, invoice.FieldDescription)
@@ -23412,6 +28761,10 @@ func (m *InvoiceMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case invoice.FieldCreatedAt:
 		return m.CreatedAt()
+	case invoice.FieldEdits:
+		return m.Edits()
+	case invoice.FieldDeletedAt:
+		return m.DeletedAt()
 	case invoice.FieldDescription:
 		return m.Description()
 	case invoice.FieldAmount:
@@ -23451,6 +28804,10 @@ func (m *InvoiceMutation) OldField(ctx context.Context, name string) (ent.Value,
 	switch name {
 	case invoice.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case invoice.FieldEdits:
+		return m.OldEdits(ctx)
+	case invoice.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
 	case invoice.FieldDescription:
 		return m.OldDescription(ctx)
 	case invoice.FieldAmount:
@@ -23494,6 +28851,20 @@ func (m *InvoiceMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case invoice.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case invoice.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
 		return nil
 	case invoice.FieldDescription:
 		v, ok := value.(string)
@@ -23686,6 +29057,12 @@ func (m *InvoiceMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *InvoiceMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(invoice.FieldEdits) {
+		fields = append(fields, invoice.FieldEdits)
+	}
+	if m.FieldCleared(invoice.FieldDeletedAt) {
+		fields = append(fields, invoice.FieldDeletedAt)
+	}
 	if m.FieldCleared(invoice.FieldDueAt) {
 		fields = append(fields, invoice.FieldDueAt)
 	}
@@ -23718,6 +29095,12 @@ func (m *InvoiceMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *InvoiceMutation) ClearField(name string) error {
 	switch name {
+	case invoice.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case invoice.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
 	case invoice.FieldDueAt:
 		m.ClearDueAt()
 		return nil
@@ -23746,6 +29129,12 @@ func (m *InvoiceMutation) ResetField(name string) error {
 	switch name {
 	case invoice.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case invoice.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case invoice.FieldDeletedAt:
+		m.ResetDeletedAt()
 		return nil
 	case invoice.FieldDescription:
 		m.ResetDescription()
@@ -23854,6 +29243,8 @@ type LedgerEntryMutation struct {
 	currency         *string
 	invoice_id       *authz.ID
 	addinvoice_id    *authz.ID
+	reverses_id      *authz.ID
+	addreverses_id   *authz.ID
 	reference        *string
 	posted_by        *authz.ID
 	addposted_by     *authz.ID
@@ -24207,6 +29598,76 @@ func (m *LedgerEntryMutation) ResetInvoiceID() {
 	m.invoice_id = nil
 	m.addinvoice_id = nil
 	delete(m.clearedFields, ledgerentry.FieldInvoiceID)
+}
+
+// SetReversesID sets the "reverses_id" field.
+func (m *LedgerEntryMutation) SetReversesID(a authz.ID) {
+	m.reverses_id = &a
+	m.addreverses_id = nil
+}
+
+// ReversesID returns the value of the "reverses_id" field in the mutation.
+func (m *LedgerEntryMutation) ReversesID() (r authz.ID, exists bool) {
+	v := m.reverses_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReversesID returns the old "reverses_id" field's value of the LedgerEntry entity.
+// If the LedgerEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LedgerEntryMutation) OldReversesID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReversesID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReversesID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReversesID: %w", err)
+	}
+	return oldValue.ReversesID, nil
+}
+
+// AddReversesID adds a to the "reverses_id" field.
+func (m *LedgerEntryMutation) AddReversesID(a authz.ID) {
+	if m.addreverses_id != nil {
+		*m.addreverses_id += a
+	} else {
+		m.addreverses_id = &a
+	}
+}
+
+// AddedReversesID returns the value that was added to the "reverses_id" field in this mutation.
+func (m *LedgerEntryMutation) AddedReversesID() (r authz.ID, exists bool) {
+	v := m.addreverses_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearReversesID clears the value of the "reverses_id" field.
+func (m *LedgerEntryMutation) ClearReversesID() {
+	m.reverses_id = nil
+	m.addreverses_id = nil
+	m.clearedFields[ledgerentry.FieldReversesID] = struct{}{}
+}
+
+// ReversesIDCleared returns if the "reverses_id" field was cleared in this mutation.
+func (m *LedgerEntryMutation) ReversesIDCleared() bool {
+	_, ok := m.clearedFields[ledgerentry.FieldReversesID]
+	return ok
+}
+
+// ResetReversesID resets all changes to the "reverses_id" field.
+func (m *LedgerEntryMutation) ResetReversesID() {
+	m.reverses_id = nil
+	m.addreverses_id = nil
+	delete(m.clearedFields, ledgerentry.FieldReversesID)
 }
 
 // SetReference sets the "reference" field.
@@ -24642,7 +30103,7 @@ func (m *LedgerEntryMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *LedgerEntryMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, ledgerentry.FieldCreatedAt)
 	}
@@ -24657,6 +30118,9 @@ func (m *LedgerEntryMutation) Fields() []string {
 	}
 	if m.invoice_id != nil {
 		fields = append(fields, ledgerentry.FieldInvoiceID)
+	}
+	if m.reverses_id != nil {
+		fields = append(fields, ledgerentry.FieldReversesID)
 	}
 	if m.reference != nil {
 		fields = append(fields, ledgerentry.FieldReference)
@@ -24697,6 +30161,8 @@ func (m *LedgerEntryMutation) Field(name string) (ent.Value, bool) {
 		return m.Currency()
 	case ledgerentry.FieldInvoiceID:
 		return m.InvoiceID()
+	case ledgerentry.FieldReversesID:
+		return m.ReversesID()
 	case ledgerentry.FieldReference:
 		return m.Reference()
 	case ledgerentry.FieldPostedBy:
@@ -24730,6 +30196,8 @@ func (m *LedgerEntryMutation) OldField(ctx context.Context, name string) (ent.Va
 		return m.OldCurrency(ctx)
 	case ledgerentry.FieldInvoiceID:
 		return m.OldInvoiceID(ctx)
+	case ledgerentry.FieldReversesID:
+		return m.OldReversesID(ctx)
 	case ledgerentry.FieldReference:
 		return m.OldReference(ctx)
 	case ledgerentry.FieldPostedBy:
@@ -24787,6 +30255,13 @@ func (m *LedgerEntryMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetInvoiceID(v)
+		return nil
+	case ledgerentry.FieldReversesID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReversesID(v)
 		return nil
 	case ledgerentry.FieldReference:
 		v, ok := value.(string)
@@ -24851,6 +30326,9 @@ func (m *LedgerEntryMutation) AddedFields() []string {
 	if m.addinvoice_id != nil {
 		fields = append(fields, ledgerentry.FieldInvoiceID)
 	}
+	if m.addreverses_id != nil {
+		fields = append(fields, ledgerentry.FieldReversesID)
+	}
 	if m.addposted_by != nil {
 		fields = append(fields, ledgerentry.FieldPostedBy)
 	}
@@ -24875,6 +30353,8 @@ func (m *LedgerEntryMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedAmount()
 	case ledgerentry.FieldInvoiceID:
 		return m.AddedInvoiceID()
+	case ledgerentry.FieldReversesID:
+		return m.AddedReversesID()
 	case ledgerentry.FieldPostedBy:
 		return m.AddedPostedBy()
 	case ledgerentry.FieldAccountID:
@@ -24905,6 +30385,13 @@ func (m *LedgerEntryMutation) AddField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.AddInvoiceID(v)
+		return nil
+	case ledgerentry.FieldReversesID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddReversesID(v)
 		return nil
 	case ledgerentry.FieldPostedBy:
 		v, ok := value.(authz.ID)
@@ -24945,6 +30432,9 @@ func (m *LedgerEntryMutation) ClearedFields() []string {
 	if m.FieldCleared(ledgerentry.FieldInvoiceID) {
 		fields = append(fields, ledgerentry.FieldInvoiceID)
 	}
+	if m.FieldCleared(ledgerentry.FieldReversesID) {
+		fields = append(fields, ledgerentry.FieldReversesID)
+	}
 	if m.FieldCleared(ledgerentry.FieldReference) {
 		fields = append(fields, ledgerentry.FieldReference)
 	}
@@ -24976,6 +30466,9 @@ func (m *LedgerEntryMutation) ClearField(name string) error {
 	switch name {
 	case ledgerentry.FieldInvoiceID:
 		m.ClearInvoiceID()
+		return nil
+	case ledgerentry.FieldReversesID:
+		m.ClearReversesID()
 		return nil
 	case ledgerentry.FieldReference:
 		m.ClearReference()
@@ -25014,6 +30507,9 @@ func (m *LedgerEntryMutation) ResetField(name string) error {
 		return nil
 	case ledgerentry.FieldInvoiceID:
 		m.ResetInvoiceID()
+		return nil
+	case ledgerentry.FieldReversesID:
+		m.ResetReversesID()
 		return nil
 	case ledgerentry.FieldReference:
 		m.ResetReference()
@@ -25104,6 +30600,10 @@ type MessageMutation struct {
 	author_kind        *authz.ActorKind
 	body               *string
 	body_terms         *string
+	retracted_at       *time.Time
+	retracted_by       *authz.ID
+	addretracted_by    *authz.ID
+	retracted_body     *string
 	firm_id            *authz.ID
 	addfirm_id         *authz.ID
 	clearedFields      map[string]struct{}
@@ -25584,6 +31084,174 @@ func (m *MessageMutation) ResetBodyTerms() {
 	delete(m.clearedFields, message.FieldBodyTerms)
 }
 
+// SetRetractedAt sets the "retracted_at" field.
+func (m *MessageMutation) SetRetractedAt(t time.Time) {
+	m.retracted_at = &t
+}
+
+// RetractedAt returns the value of the "retracted_at" field in the mutation.
+func (m *MessageMutation) RetractedAt() (r time.Time, exists bool) {
+	v := m.retracted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRetractedAt returns the old "retracted_at" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldRetractedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRetractedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRetractedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRetractedAt: %w", err)
+	}
+	return oldValue.RetractedAt, nil
+}
+
+// ClearRetractedAt clears the value of the "retracted_at" field.
+func (m *MessageMutation) ClearRetractedAt() {
+	m.retracted_at = nil
+	m.clearedFields[message.FieldRetractedAt] = struct{}{}
+}
+
+// RetractedAtCleared returns if the "retracted_at" field was cleared in this mutation.
+func (m *MessageMutation) RetractedAtCleared() bool {
+	_, ok := m.clearedFields[message.FieldRetractedAt]
+	return ok
+}
+
+// ResetRetractedAt resets all changes to the "retracted_at" field.
+func (m *MessageMutation) ResetRetractedAt() {
+	m.retracted_at = nil
+	delete(m.clearedFields, message.FieldRetractedAt)
+}
+
+// SetRetractedBy sets the "retracted_by" field.
+func (m *MessageMutation) SetRetractedBy(a authz.ID) {
+	m.retracted_by = &a
+	m.addretracted_by = nil
+}
+
+// RetractedBy returns the value of the "retracted_by" field in the mutation.
+func (m *MessageMutation) RetractedBy() (r authz.ID, exists bool) {
+	v := m.retracted_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRetractedBy returns the old "retracted_by" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldRetractedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRetractedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRetractedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRetractedBy: %w", err)
+	}
+	return oldValue.RetractedBy, nil
+}
+
+// AddRetractedBy adds a to the "retracted_by" field.
+func (m *MessageMutation) AddRetractedBy(a authz.ID) {
+	if m.addretracted_by != nil {
+		*m.addretracted_by += a
+	} else {
+		m.addretracted_by = &a
+	}
+}
+
+// AddedRetractedBy returns the value that was added to the "retracted_by" field in this mutation.
+func (m *MessageMutation) AddedRetractedBy() (r authz.ID, exists bool) {
+	v := m.addretracted_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearRetractedBy clears the value of the "retracted_by" field.
+func (m *MessageMutation) ClearRetractedBy() {
+	m.retracted_by = nil
+	m.addretracted_by = nil
+	m.clearedFields[message.FieldRetractedBy] = struct{}{}
+}
+
+// RetractedByCleared returns if the "retracted_by" field was cleared in this mutation.
+func (m *MessageMutation) RetractedByCleared() bool {
+	_, ok := m.clearedFields[message.FieldRetractedBy]
+	return ok
+}
+
+// ResetRetractedBy resets all changes to the "retracted_by" field.
+func (m *MessageMutation) ResetRetractedBy() {
+	m.retracted_by = nil
+	m.addretracted_by = nil
+	delete(m.clearedFields, message.FieldRetractedBy)
+}
+
+// SetRetractedBody sets the "retracted_body" field.
+func (m *MessageMutation) SetRetractedBody(s string) {
+	m.retracted_body = &s
+}
+
+// RetractedBody returns the value of the "retracted_body" field in the mutation.
+func (m *MessageMutation) RetractedBody() (r string, exists bool) {
+	v := m.retracted_body
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRetractedBody returns the old "retracted_body" field's value of the Message entity.
+// If the Message object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *MessageMutation) OldRetractedBody(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRetractedBody is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRetractedBody requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRetractedBody: %w", err)
+	}
+	return oldValue.RetractedBody, nil
+}
+
+// ClearRetractedBody clears the value of the "retracted_body" field.
+func (m *MessageMutation) ClearRetractedBody() {
+	m.retracted_body = nil
+	m.clearedFields[message.FieldRetractedBody] = struct{}{}
+}
+
+// RetractedBodyCleared returns if the "retracted_body" field was cleared in this mutation.
+func (m *MessageMutation) RetractedBodyCleared() bool {
+	_, ok := m.clearedFields[message.FieldRetractedBody]
+	return ok
+}
+
+// ResetRetractedBody resets all changes to the "retracted_body" field.
+func (m *MessageMutation) ResetRetractedBody() {
+	m.retracted_body = nil
+	delete(m.clearedFields, message.FieldRetractedBody)
+}
+
 // SetFirmID sets the "firm_id" field.
 func (m *MessageMutation) SetFirmID(a authz.ID) {
 	m.firm_id = &a
@@ -25674,7 +31342,7 @@ func (m *MessageMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *MessageMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 12)
 	if m.created_at != nil {
 		fields = append(fields, message.FieldCreatedAt)
 	}
@@ -25698,6 +31366,15 @@ func (m *MessageMutation) Fields() []string {
 	}
 	if m.body_terms != nil {
 		fields = append(fields, message.FieldBodyTerms)
+	}
+	if m.retracted_at != nil {
+		fields = append(fields, message.FieldRetractedAt)
+	}
+	if m.retracted_by != nil {
+		fields = append(fields, message.FieldRetractedBy)
+	}
+	if m.retracted_body != nil {
+		fields = append(fields, message.FieldRetractedBody)
 	}
 	if m.firm_id != nil {
 		fields = append(fields, message.FieldFirmID)
@@ -25726,6 +31403,12 @@ func (m *MessageMutation) Field(name string) (ent.Value, bool) {
 		return m.Body()
 	case message.FieldBodyTerms:
 		return m.BodyTerms()
+	case message.FieldRetractedAt:
+		return m.RetractedAt()
+	case message.FieldRetractedBy:
+		return m.RetractedBy()
+	case message.FieldRetractedBody:
+		return m.RetractedBody()
 	case message.FieldFirmID:
 		return m.FirmID()
 	}
@@ -25753,6 +31436,12 @@ func (m *MessageMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldBody(ctx)
 	case message.FieldBodyTerms:
 		return m.OldBodyTerms(ctx)
+	case message.FieldRetractedAt:
+		return m.OldRetractedAt(ctx)
+	case message.FieldRetractedBy:
+		return m.OldRetractedBy(ctx)
+	case message.FieldRetractedBody:
+		return m.OldRetractedBody(ctx)
 	case message.FieldFirmID:
 		return m.OldFirmID(ctx)
 	}
@@ -25820,6 +31509,27 @@ func (m *MessageMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetBodyTerms(v)
 		return nil
+	case message.FieldRetractedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRetractedAt(v)
+		return nil
+	case message.FieldRetractedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRetractedBy(v)
+		return nil
+	case message.FieldRetractedBody:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRetractedBody(v)
+		return nil
 	case message.FieldFirmID:
 		v, ok := value.(authz.ID)
 		if !ok {
@@ -25841,6 +31551,9 @@ func (m *MessageMutation) AddedFields() []string {
 	if m.addauthor_id != nil {
 		fields = append(fields, message.FieldAuthorID)
 	}
+	if m.addretracted_by != nil {
+		fields = append(fields, message.FieldRetractedBy)
+	}
 	if m.addfirm_id != nil {
 		fields = append(fields, message.FieldFirmID)
 	}
@@ -25856,6 +31569,8 @@ func (m *MessageMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedConversationID()
 	case message.FieldAuthorID:
 		return m.AddedAuthorID()
+	case message.FieldRetractedBy:
+		return m.AddedRetractedBy()
 	case message.FieldFirmID:
 		return m.AddedFirmID()
 	}
@@ -25881,6 +31596,13 @@ func (m *MessageMutation) AddField(name string, value ent.Value) error {
 		}
 		m.AddAuthorID(v)
 		return nil
+	case message.FieldRetractedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRetractedBy(v)
+		return nil
 	case message.FieldFirmID:
 		v, ok := value.(authz.ID)
 		if !ok {
@@ -25905,6 +31627,15 @@ func (m *MessageMutation) ClearedFields() []string {
 	if m.FieldCleared(message.FieldBodyTerms) {
 		fields = append(fields, message.FieldBodyTerms)
 	}
+	if m.FieldCleared(message.FieldRetractedAt) {
+		fields = append(fields, message.FieldRetractedAt)
+	}
+	if m.FieldCleared(message.FieldRetractedBy) {
+		fields = append(fields, message.FieldRetractedBy)
+	}
+	if m.FieldCleared(message.FieldRetractedBody) {
+		fields = append(fields, message.FieldRetractedBody)
+	}
 	return fields
 }
 
@@ -25927,6 +31658,15 @@ func (m *MessageMutation) ClearField(name string) error {
 		return nil
 	case message.FieldBodyTerms:
 		m.ClearBodyTerms()
+		return nil
+	case message.FieldRetractedAt:
+		m.ClearRetractedAt()
+		return nil
+	case message.FieldRetractedBy:
+		m.ClearRetractedBy()
+		return nil
+	case message.FieldRetractedBody:
+		m.ClearRetractedBody()
 		return nil
 	}
 	return fmt.Errorf("unknown Message nullable field %s", name)
@@ -25959,6 +31699,15 @@ func (m *MessageMutation) ResetField(name string) error {
 		return nil
 	case message.FieldBodyTerms:
 		m.ResetBodyTerms()
+		return nil
+	case message.FieldRetractedAt:
+		m.ResetRetractedAt()
+		return nil
+	case message.FieldRetractedBy:
+		m.ResetRetractedBy()
+		return nil
+	case message.FieldRetractedBody:
+		m.ResetRetractedBody()
 		return nil
 	case message.FieldFirmID:
 		m.ResetFirmID()
@@ -29907,6 +35656,9 @@ type QuoteMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
+	deleted_at       *time.Time
 	title            *string
 	recipients       *[]authz.ID
 	appendrecipients []authz.ID
@@ -30062,6 +35814,120 @@ func (m *QuoteMutation) OldCreatedAt(ctx context.Context) (v time.Time, err erro
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *QuoteMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *QuoteMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *QuoteMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Quote entity.
+// If the Quote object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *QuoteMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *QuoteMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *QuoteMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[quote.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *QuoteMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[quote.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *QuoteMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, quote.FieldEdits)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *QuoteMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *QuoteMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the Quote entity.
+// If the Quote object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *QuoteMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[quote.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *QuoteMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[quote.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *QuoteMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, quote.FieldDeletedAt)
 }
 
 // SetTitle sets the "title" field.
@@ -30465,9 +36331,15 @@ func (m *QuoteMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *QuoteMutation) Fields() []string {
-	fields := make([]string, 0, 8)
+	fields := make([]string, 0, 10)
 	if m.created_at != nil {
 		fields = append(fields, quote.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, quote.FieldEdits)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, quote.FieldDeletedAt)
 	}
 	if m.title != nil {
 		fields = append(fields, quote.FieldTitle)
@@ -30500,6 +36372,10 @@ func (m *QuoteMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case quote.FieldCreatedAt:
 		return m.CreatedAt()
+	case quote.FieldEdits:
+		return m.Edits()
+	case quote.FieldDeletedAt:
+		return m.DeletedAt()
 	case quote.FieldTitle:
 		return m.Title()
 	case quote.FieldRecipients:
@@ -30525,6 +36401,10 @@ func (m *QuoteMutation) OldField(ctx context.Context, name string) (ent.Value, e
 	switch name {
 	case quote.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case quote.FieldEdits:
+		return m.OldEdits(ctx)
+	case quote.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
 	case quote.FieldTitle:
 		return m.OldTitle(ctx)
 	case quote.FieldRecipients:
@@ -30554,6 +36434,20 @@ func (m *QuoteMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case quote.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case quote.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
 		return nil
 	case quote.FieldTitle:
 		v, ok := value.(string)
@@ -30673,6 +36567,12 @@ func (m *QuoteMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *QuoteMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(quote.FieldEdits) {
+		fields = append(fields, quote.FieldEdits)
+	}
+	if m.FieldCleared(quote.FieldDeletedAt) {
+		fields = append(fields, quote.FieldDeletedAt)
+	}
 	if m.FieldCleared(quote.FieldTerms) {
 		fields = append(fields, quote.FieldTerms)
 	}
@@ -30696,6 +36596,12 @@ func (m *QuoteMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *QuoteMutation) ClearField(name string) error {
 	switch name {
+	case quote.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case quote.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
 	case quote.FieldTerms:
 		m.ClearTerms()
 		return nil
@@ -30715,6 +36621,12 @@ func (m *QuoteMutation) ResetField(name string) error {
 	switch name {
 	case quote.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case quote.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case quote.FieldDeletedAt:
+		m.ResetDeletedAt()
 		return nil
 	case quote.FieldTitle:
 		m.ResetTitle()
@@ -30796,6 +36708,9 @@ type QuoteVersionMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
+	deleted_at       *time.Time
 	quote_id         *authz.ID
 	addquote_id      *authz.ID
 	number           *int
@@ -30962,6 +36877,120 @@ func (m *QuoteVersionMutation) OldCreatedAt(ctx context.Context) (v time.Time, e
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *QuoteVersionMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *QuoteVersionMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *QuoteVersionMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *QuoteVersionMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *QuoteVersionMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *QuoteVersionMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[quoteversion.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *QuoteVersionMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[quoteversion.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *QuoteVersionMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, quoteversion.FieldEdits)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *QuoteVersionMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *QuoteVersionMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the QuoteVersion entity.
+// If the QuoteVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *QuoteVersionMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *QuoteVersionMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[quoteversion.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *QuoteVersionMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[quoteversion.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *QuoteVersionMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, quoteversion.FieldDeletedAt)
 }
 
 // SetQuoteID sets the "quote_id" field.
@@ -31737,9 +37766,15 @@ func (m *QuoteVersionMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *QuoteVersionMutation) Fields() []string {
-	fields := make([]string, 0, 15)
+	fields := make([]string, 0, 17)
 	if m.created_at != nil {
 		fields = append(fields, quoteversion.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, quoteversion.FieldEdits)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, quoteversion.FieldDeletedAt)
 	}
 	if m.quote_id != nil {
 		fields = append(fields, quoteversion.FieldQuoteID)
@@ -31793,6 +37828,10 @@ func (m *QuoteVersionMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case quoteversion.FieldCreatedAt:
 		return m.CreatedAt()
+	case quoteversion.FieldEdits:
+		return m.Edits()
+	case quoteversion.FieldDeletedAt:
+		return m.DeletedAt()
 	case quoteversion.FieldQuoteID:
 		return m.QuoteID()
 	case quoteversion.FieldNumber:
@@ -31832,6 +37871,10 @@ func (m *QuoteVersionMutation) OldField(ctx context.Context, name string) (ent.V
 	switch name {
 	case quoteversion.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case quoteversion.FieldEdits:
+		return m.OldEdits(ctx)
+	case quoteversion.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
 	case quoteversion.FieldQuoteID:
 		return m.OldQuoteID(ctx)
 	case quoteversion.FieldNumber:
@@ -31875,6 +37918,20 @@ func (m *QuoteVersionMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case quoteversion.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case quoteversion.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
 		return nil
 	case quoteversion.FieldQuoteID:
 		v, ok := value.(authz.ID)
@@ -32091,6 +38148,12 @@ func (m *QuoteVersionMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *QuoteVersionMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(quoteversion.FieldEdits) {
+		fields = append(fields, quoteversion.FieldEdits)
+	}
+	if m.FieldCleared(quoteversion.FieldDeletedAt) {
+		fields = append(fields, quoteversion.FieldDeletedAt)
+	}
 	if m.FieldCleared(quoteversion.FieldValidUntil) {
 		fields = append(fields, quoteversion.FieldValidUntil)
 	}
@@ -32123,6 +38186,12 @@ func (m *QuoteVersionMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *QuoteVersionMutation) ClearField(name string) error {
 	switch name {
+	case quoteversion.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case quoteversion.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
 	case quoteversion.FieldValidUntil:
 		m.ClearValidUntil()
 		return nil
@@ -32151,6 +38220,12 @@ func (m *QuoteVersionMutation) ResetField(name string) error {
 	switch name {
 	case quoteversion.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case quoteversion.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case quoteversion.FieldDeletedAt:
+		m.ResetDeletedAt()
 		return nil
 	case quoteversion.FieldQuoteID:
 		m.ResetQuoteID()
@@ -32253,6 +38328,8 @@ type RoleMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
 	ref              *string
 	name             *string
 	role_scope       *authz.RoleScope
@@ -32413,6 +38490,71 @@ func (m *RoleMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *RoleMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *RoleMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *RoleMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *RoleMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *RoleMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *RoleMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[role.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *RoleMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[role.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *RoleMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, role.FieldEdits)
 }
 
 // SetRef sets the "ref" field.
@@ -33027,9 +39169,12 @@ func (m *RoleMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *RoleMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, role.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, role.FieldEdits)
 	}
 	if m.ref != nil {
 		fields = append(fields, role.FieldRef)
@@ -33074,6 +39219,8 @@ func (m *RoleMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case role.FieldCreatedAt:
 		return m.CreatedAt()
+	case role.FieldEdits:
+		return m.Edits()
 	case role.FieldRef:
 		return m.Ref()
 	case role.FieldName:
@@ -33107,6 +39254,8 @@ func (m *RoleMutation) OldField(ctx context.Context, name string) (ent.Value, er
 	switch name {
 	case role.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case role.FieldEdits:
+		return m.OldEdits(ctx)
 	case role.FieldRef:
 		return m.OldRef(ctx)
 	case role.FieldName:
@@ -33144,6 +39293,13 @@ func (m *RoleMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case role.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
 		return nil
 	case role.FieldRef:
 		v, ok := value.(string)
@@ -33315,6 +39471,9 @@ func (m *RoleMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *RoleMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(role.FieldEdits) {
+		fields = append(fields, role.FieldEdits)
+	}
 	if m.FieldCleared(role.FieldAccountID) {
 		fields = append(fields, role.FieldAccountID)
 	}
@@ -33347,6 +39506,9 @@ func (m *RoleMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *RoleMutation) ClearField(name string) error {
 	switch name {
+	case role.FieldEdits:
+		m.ClearEdits()
+		return nil
 	case role.FieldAccountID:
 		m.ClearAccountID()
 		return nil
@@ -33375,6 +39537,9 @@ func (m *RoleMutation) ResetField(name string) error {
 	switch name {
 	case role.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case role.FieldEdits:
+		m.ResetEdits()
 		return nil
 	case role.FieldRef:
 		m.ResetRef()
@@ -35103,6 +41268,9 @@ type TeamMutation struct {
 	typ               string
 	id                *authz.ID
 	created_at        *time.Time
+	edits             *[]recordtype.Edit
+	appendedits       []recordtype.Edit
+	deleted_at        *time.Time
 	ref               *string
 	name              *string
 	directory_id      *string
@@ -35255,6 +41423,120 @@ func (m *TeamMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *TeamMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *TeamMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *TeamMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Team entity.
+// If the Team object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TeamMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *TeamMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *TeamMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *TeamMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[team.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *TeamMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[team.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *TeamMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, team.FieldEdits)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *TeamMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *TeamMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the Team entity.
+// If the Team object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TeamMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *TeamMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[team.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *TeamMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[team.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *TeamMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, team.FieldDeletedAt)
 }
 
 // SetRef sets the "ref" field.
@@ -35615,9 +41897,15 @@ func (m *TeamMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *TeamMutation) Fields() []string {
-	fields := make([]string, 0, 8)
+	fields := make([]string, 0, 10)
 	if m.created_at != nil {
 		fields = append(fields, team.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, team.FieldEdits)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, team.FieldDeletedAt)
 	}
 	if m.ref != nil {
 		fields = append(fields, team.FieldRef)
@@ -35650,6 +41938,10 @@ func (m *TeamMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case team.FieldCreatedAt:
 		return m.CreatedAt()
+	case team.FieldEdits:
+		return m.Edits()
+	case team.FieldDeletedAt:
+		return m.DeletedAt()
 	case team.FieldRef:
 		return m.Ref()
 	case team.FieldName:
@@ -35675,6 +41967,10 @@ func (m *TeamMutation) OldField(ctx context.Context, name string) (ent.Value, er
 	switch name {
 	case team.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case team.FieldEdits:
+		return m.OldEdits(ctx)
+	case team.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
 	case team.FieldRef:
 		return m.OldRef(ctx)
 	case team.FieldName:
@@ -35704,6 +42000,20 @@ func (m *TeamMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetCreatedAt(v)
+		return nil
+	case team.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case team.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
 		return nil
 	case team.FieldRef:
 		v, ok := value.(string)
@@ -35799,6 +42109,12 @@ func (m *TeamMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *TeamMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(team.FieldEdits) {
+		fields = append(fields, team.FieldEdits)
+	}
+	if m.FieldCleared(team.FieldDeletedAt) {
+		fields = append(fields, team.FieldDeletedAt)
+	}
 	if m.FieldCleared(team.FieldRef) {
 		fields = append(fields, team.FieldRef)
 	}
@@ -35825,6 +42141,12 @@ func (m *TeamMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *TeamMutation) ClearField(name string) error {
 	switch name {
+	case team.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case team.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
 	case team.FieldRef:
 		m.ClearRef()
 		return nil
@@ -35847,6 +42169,12 @@ func (m *TeamMutation) ResetField(name string) error {
 	switch name {
 	case team.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case team.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case team.FieldDeletedAt:
+		m.ResetDeletedAt()
 		return nil
 	case team.FieldRef:
 		m.ResetRef()
@@ -36825,6 +43153,1481 @@ func (m *TeamMemberMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *TeamMemberMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown TeamMember edge %s", name)
+}
+
+// UploadReceiptMutation represents an operation that mutates the UploadReceipt nodes in the graph.
+type UploadReceiptMutation struct {
+	config
+	op                 Op
+	typ                string
+	id                 *authz.ID
+	created_at         *time.Time
+	ref                *string
+	account_id         *authz.ID
+	addaccount_id      *authz.ID
+	engagement_id      *authz.ID
+	addengagement_id   *authz.ID
+	document_id        *authz.ID
+	adddocument_id     *authz.ID
+	uploaded_by        *authz.ID
+	adduploaded_by     *authz.ID
+	file_name          *string
+	size               *int
+	addsize            *int
+	sha256             *string
+	conversation_id    *authz.ID
+	addconversation_id *authz.ID
+	request_item_id    *authz.ID
+	addrequest_item_id *authz.ID
+	invoice_id         *authz.ID
+	addinvoice_id      *authz.ID
+	withdrawn_at       *time.Time
+	firm_id            *authz.ID
+	addfirm_id         *authz.ID
+	clearedFields      map[string]struct{}
+	done               bool
+	oldValue           func(context.Context) (*UploadReceipt, error)
+	predicates         []predicate.UploadReceipt
+}
+
+var _ ent.Mutation = (*UploadReceiptMutation)(nil)
+
+// uploadreceiptOption allows management of the mutation configuration using functional options.
+type uploadreceiptOption func(*UploadReceiptMutation)
+
+// newUploadReceiptMutation creates new mutation for the UploadReceipt entity.
+func newUploadReceiptMutation(c config, op Op, opts ...uploadreceiptOption) *UploadReceiptMutation {
+	m := &UploadReceiptMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeUploadReceipt,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withUploadReceiptID sets the ID field of the mutation.
+func withUploadReceiptID(id authz.ID) uploadreceiptOption {
+	return func(m *UploadReceiptMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *UploadReceipt
+		)
+		m.oldValue = func(ctx context.Context) (*UploadReceipt, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().UploadReceipt.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withUploadReceipt sets the old UploadReceipt of the mutation.
+func withUploadReceipt(node *UploadReceipt) uploadreceiptOption {
+	return func(m *UploadReceiptMutation) {
+		m.oldValue = func(context.Context) (*UploadReceipt, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m UploadReceiptMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m UploadReceiptMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of UploadReceipt entities.
+func (m *UploadReceiptMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *UploadReceiptMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *UploadReceiptMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().UploadReceipt.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *UploadReceiptMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *UploadReceiptMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *UploadReceiptMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *UploadReceiptMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *UploadReceiptMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *UploadReceiptMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[uploadreceipt.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *UploadReceiptMutation) RefCleared() bool {
+	_, ok := m.clearedFields[uploadreceipt.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *UploadReceiptMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, uploadreceipt.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *UploadReceiptMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *UploadReceiptMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *UploadReceiptMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *UploadReceiptMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *UploadReceiptMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *UploadReceiptMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *UploadReceiptMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *UploadReceiptMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *UploadReceiptMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *UploadReceiptMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[uploadreceipt.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *UploadReceiptMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[uploadreceipt.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *UploadReceiptMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, uploadreceipt.FieldEngagementID)
+}
+
+// SetDocumentID sets the "document_id" field.
+func (m *UploadReceiptMutation) SetDocumentID(a authz.ID) {
+	m.document_id = &a
+	m.adddocument_id = nil
+}
+
+// DocumentID returns the value of the "document_id" field in the mutation.
+func (m *UploadReceiptMutation) DocumentID() (r authz.ID, exists bool) {
+	v := m.document_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDocumentID returns the old "document_id" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldDocumentID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDocumentID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDocumentID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDocumentID: %w", err)
+	}
+	return oldValue.DocumentID, nil
+}
+
+// AddDocumentID adds a to the "document_id" field.
+func (m *UploadReceiptMutation) AddDocumentID(a authz.ID) {
+	if m.adddocument_id != nil {
+		*m.adddocument_id += a
+	} else {
+		m.adddocument_id = &a
+	}
+}
+
+// AddedDocumentID returns the value that was added to the "document_id" field in this mutation.
+func (m *UploadReceiptMutation) AddedDocumentID() (r authz.ID, exists bool) {
+	v := m.adddocument_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearDocumentID clears the value of the "document_id" field.
+func (m *UploadReceiptMutation) ClearDocumentID() {
+	m.document_id = nil
+	m.adddocument_id = nil
+	m.clearedFields[uploadreceipt.FieldDocumentID] = struct{}{}
+}
+
+// DocumentIDCleared returns if the "document_id" field was cleared in this mutation.
+func (m *UploadReceiptMutation) DocumentIDCleared() bool {
+	_, ok := m.clearedFields[uploadreceipt.FieldDocumentID]
+	return ok
+}
+
+// ResetDocumentID resets all changes to the "document_id" field.
+func (m *UploadReceiptMutation) ResetDocumentID() {
+	m.document_id = nil
+	m.adddocument_id = nil
+	delete(m.clearedFields, uploadreceipt.FieldDocumentID)
+}
+
+// SetUploadedBy sets the "uploaded_by" field.
+func (m *UploadReceiptMutation) SetUploadedBy(a authz.ID) {
+	m.uploaded_by = &a
+	m.adduploaded_by = nil
+}
+
+// UploadedBy returns the value of the "uploaded_by" field in the mutation.
+func (m *UploadReceiptMutation) UploadedBy() (r authz.ID, exists bool) {
+	v := m.uploaded_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUploadedBy returns the old "uploaded_by" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldUploadedBy(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUploadedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUploadedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUploadedBy: %w", err)
+	}
+	return oldValue.UploadedBy, nil
+}
+
+// AddUploadedBy adds a to the "uploaded_by" field.
+func (m *UploadReceiptMutation) AddUploadedBy(a authz.ID) {
+	if m.adduploaded_by != nil {
+		*m.adduploaded_by += a
+	} else {
+		m.adduploaded_by = &a
+	}
+}
+
+// AddedUploadedBy returns the value that was added to the "uploaded_by" field in this mutation.
+func (m *UploadReceiptMutation) AddedUploadedBy() (r authz.ID, exists bool) {
+	v := m.adduploaded_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetUploadedBy resets all changes to the "uploaded_by" field.
+func (m *UploadReceiptMutation) ResetUploadedBy() {
+	m.uploaded_by = nil
+	m.adduploaded_by = nil
+}
+
+// SetFileName sets the "file_name" field.
+func (m *UploadReceiptMutation) SetFileName(s string) {
+	m.file_name = &s
+}
+
+// FileName returns the value of the "file_name" field in the mutation.
+func (m *UploadReceiptMutation) FileName() (r string, exists bool) {
+	v := m.file_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFileName returns the old "file_name" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldFileName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFileName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFileName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFileName: %w", err)
+	}
+	return oldValue.FileName, nil
+}
+
+// ResetFileName resets all changes to the "file_name" field.
+func (m *UploadReceiptMutation) ResetFileName() {
+	m.file_name = nil
+}
+
+// SetSize sets the "size" field.
+func (m *UploadReceiptMutation) SetSize(i int) {
+	m.size = &i
+	m.addsize = nil
+}
+
+// Size returns the value of the "size" field in the mutation.
+func (m *UploadReceiptMutation) Size() (r int, exists bool) {
+	v := m.size
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSize returns the old "size" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldSize(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSize is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSize requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSize: %w", err)
+	}
+	return oldValue.Size, nil
+}
+
+// AddSize adds i to the "size" field.
+func (m *UploadReceiptMutation) AddSize(i int) {
+	if m.addsize != nil {
+		*m.addsize += i
+	} else {
+		m.addsize = &i
+	}
+}
+
+// AddedSize returns the value that was added to the "size" field in this mutation.
+func (m *UploadReceiptMutation) AddedSize() (r int, exists bool) {
+	v := m.addsize
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetSize resets all changes to the "size" field.
+func (m *UploadReceiptMutation) ResetSize() {
+	m.size = nil
+	m.addsize = nil
+}
+
+// SetSha256 sets the "sha256" field.
+func (m *UploadReceiptMutation) SetSha256(s string) {
+	m.sha256 = &s
+}
+
+// Sha256 returns the value of the "sha256" field in the mutation.
+func (m *UploadReceiptMutation) Sha256() (r string, exists bool) {
+	v := m.sha256
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSha256 returns the old "sha256" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldSha256(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSha256 is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSha256 requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSha256: %w", err)
+	}
+	return oldValue.Sha256, nil
+}
+
+// ResetSha256 resets all changes to the "sha256" field.
+func (m *UploadReceiptMutation) ResetSha256() {
+	m.sha256 = nil
+}
+
+// SetConversationID sets the "conversation_id" field.
+func (m *UploadReceiptMutation) SetConversationID(a authz.ID) {
+	m.conversation_id = &a
+	m.addconversation_id = nil
+}
+
+// ConversationID returns the value of the "conversation_id" field in the mutation.
+func (m *UploadReceiptMutation) ConversationID() (r authz.ID, exists bool) {
+	v := m.conversation_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldConversationID returns the old "conversation_id" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldConversationID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldConversationID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldConversationID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldConversationID: %w", err)
+	}
+	return oldValue.ConversationID, nil
+}
+
+// AddConversationID adds a to the "conversation_id" field.
+func (m *UploadReceiptMutation) AddConversationID(a authz.ID) {
+	if m.addconversation_id != nil {
+		*m.addconversation_id += a
+	} else {
+		m.addconversation_id = &a
+	}
+}
+
+// AddedConversationID returns the value that was added to the "conversation_id" field in this mutation.
+func (m *UploadReceiptMutation) AddedConversationID() (r authz.ID, exists bool) {
+	v := m.addconversation_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearConversationID clears the value of the "conversation_id" field.
+func (m *UploadReceiptMutation) ClearConversationID() {
+	m.conversation_id = nil
+	m.addconversation_id = nil
+	m.clearedFields[uploadreceipt.FieldConversationID] = struct{}{}
+}
+
+// ConversationIDCleared returns if the "conversation_id" field was cleared in this mutation.
+func (m *UploadReceiptMutation) ConversationIDCleared() bool {
+	_, ok := m.clearedFields[uploadreceipt.FieldConversationID]
+	return ok
+}
+
+// ResetConversationID resets all changes to the "conversation_id" field.
+func (m *UploadReceiptMutation) ResetConversationID() {
+	m.conversation_id = nil
+	m.addconversation_id = nil
+	delete(m.clearedFields, uploadreceipt.FieldConversationID)
+}
+
+// SetRequestItemID sets the "request_item_id" field.
+func (m *UploadReceiptMutation) SetRequestItemID(a authz.ID) {
+	m.request_item_id = &a
+	m.addrequest_item_id = nil
+}
+
+// RequestItemID returns the value of the "request_item_id" field in the mutation.
+func (m *UploadReceiptMutation) RequestItemID() (r authz.ID, exists bool) {
+	v := m.request_item_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRequestItemID returns the old "request_item_id" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldRequestItemID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRequestItemID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRequestItemID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRequestItemID: %w", err)
+	}
+	return oldValue.RequestItemID, nil
+}
+
+// AddRequestItemID adds a to the "request_item_id" field.
+func (m *UploadReceiptMutation) AddRequestItemID(a authz.ID) {
+	if m.addrequest_item_id != nil {
+		*m.addrequest_item_id += a
+	} else {
+		m.addrequest_item_id = &a
+	}
+}
+
+// AddedRequestItemID returns the value that was added to the "request_item_id" field in this mutation.
+func (m *UploadReceiptMutation) AddedRequestItemID() (r authz.ID, exists bool) {
+	v := m.addrequest_item_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearRequestItemID clears the value of the "request_item_id" field.
+func (m *UploadReceiptMutation) ClearRequestItemID() {
+	m.request_item_id = nil
+	m.addrequest_item_id = nil
+	m.clearedFields[uploadreceipt.FieldRequestItemID] = struct{}{}
+}
+
+// RequestItemIDCleared returns if the "request_item_id" field was cleared in this mutation.
+func (m *UploadReceiptMutation) RequestItemIDCleared() bool {
+	_, ok := m.clearedFields[uploadreceipt.FieldRequestItemID]
+	return ok
+}
+
+// ResetRequestItemID resets all changes to the "request_item_id" field.
+func (m *UploadReceiptMutation) ResetRequestItemID() {
+	m.request_item_id = nil
+	m.addrequest_item_id = nil
+	delete(m.clearedFields, uploadreceipt.FieldRequestItemID)
+}
+
+// SetInvoiceID sets the "invoice_id" field.
+func (m *UploadReceiptMutation) SetInvoiceID(a authz.ID) {
+	m.invoice_id = &a
+	m.addinvoice_id = nil
+}
+
+// InvoiceID returns the value of the "invoice_id" field in the mutation.
+func (m *UploadReceiptMutation) InvoiceID() (r authz.ID, exists bool) {
+	v := m.invoice_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldInvoiceID returns the old "invoice_id" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldInvoiceID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldInvoiceID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldInvoiceID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldInvoiceID: %w", err)
+	}
+	return oldValue.InvoiceID, nil
+}
+
+// AddInvoiceID adds a to the "invoice_id" field.
+func (m *UploadReceiptMutation) AddInvoiceID(a authz.ID) {
+	if m.addinvoice_id != nil {
+		*m.addinvoice_id += a
+	} else {
+		m.addinvoice_id = &a
+	}
+}
+
+// AddedInvoiceID returns the value that was added to the "invoice_id" field in this mutation.
+func (m *UploadReceiptMutation) AddedInvoiceID() (r authz.ID, exists bool) {
+	v := m.addinvoice_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearInvoiceID clears the value of the "invoice_id" field.
+func (m *UploadReceiptMutation) ClearInvoiceID() {
+	m.invoice_id = nil
+	m.addinvoice_id = nil
+	m.clearedFields[uploadreceipt.FieldInvoiceID] = struct{}{}
+}
+
+// InvoiceIDCleared returns if the "invoice_id" field was cleared in this mutation.
+func (m *UploadReceiptMutation) InvoiceIDCleared() bool {
+	_, ok := m.clearedFields[uploadreceipt.FieldInvoiceID]
+	return ok
+}
+
+// ResetInvoiceID resets all changes to the "invoice_id" field.
+func (m *UploadReceiptMutation) ResetInvoiceID() {
+	m.invoice_id = nil
+	m.addinvoice_id = nil
+	delete(m.clearedFields, uploadreceipt.FieldInvoiceID)
+}
+
+// SetWithdrawnAt sets the "withdrawn_at" field.
+func (m *UploadReceiptMutation) SetWithdrawnAt(t time.Time) {
+	m.withdrawn_at = &t
+}
+
+// WithdrawnAt returns the value of the "withdrawn_at" field in the mutation.
+func (m *UploadReceiptMutation) WithdrawnAt() (r time.Time, exists bool) {
+	v := m.withdrawn_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWithdrawnAt returns the old "withdrawn_at" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldWithdrawnAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWithdrawnAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWithdrawnAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWithdrawnAt: %w", err)
+	}
+	return oldValue.WithdrawnAt, nil
+}
+
+// ClearWithdrawnAt clears the value of the "withdrawn_at" field.
+func (m *UploadReceiptMutation) ClearWithdrawnAt() {
+	m.withdrawn_at = nil
+	m.clearedFields[uploadreceipt.FieldWithdrawnAt] = struct{}{}
+}
+
+// WithdrawnAtCleared returns if the "withdrawn_at" field was cleared in this mutation.
+func (m *UploadReceiptMutation) WithdrawnAtCleared() bool {
+	_, ok := m.clearedFields[uploadreceipt.FieldWithdrawnAt]
+	return ok
+}
+
+// ResetWithdrawnAt resets all changes to the "withdrawn_at" field.
+func (m *UploadReceiptMutation) ResetWithdrawnAt() {
+	m.withdrawn_at = nil
+	delete(m.clearedFields, uploadreceipt.FieldWithdrawnAt)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *UploadReceiptMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *UploadReceiptMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the UploadReceipt entity.
+// If the UploadReceipt object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UploadReceiptMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *UploadReceiptMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *UploadReceiptMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *UploadReceiptMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the UploadReceiptMutation builder.
+func (m *UploadReceiptMutation) Where(ps ...predicate.UploadReceipt) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the UploadReceiptMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *UploadReceiptMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.UploadReceipt, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *UploadReceiptMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *UploadReceiptMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (UploadReceipt).
+func (m *UploadReceiptMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *UploadReceiptMutation) Fields() []string {
+	fields := make([]string, 0, 14)
+	if m.created_at != nil {
+		fields = append(fields, uploadreceipt.FieldCreatedAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, uploadreceipt.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, uploadreceipt.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, uploadreceipt.FieldEngagementID)
+	}
+	if m.document_id != nil {
+		fields = append(fields, uploadreceipt.FieldDocumentID)
+	}
+	if m.uploaded_by != nil {
+		fields = append(fields, uploadreceipt.FieldUploadedBy)
+	}
+	if m.file_name != nil {
+		fields = append(fields, uploadreceipt.FieldFileName)
+	}
+	if m.size != nil {
+		fields = append(fields, uploadreceipt.FieldSize)
+	}
+	if m.sha256 != nil {
+		fields = append(fields, uploadreceipt.FieldSha256)
+	}
+	if m.conversation_id != nil {
+		fields = append(fields, uploadreceipt.FieldConversationID)
+	}
+	if m.request_item_id != nil {
+		fields = append(fields, uploadreceipt.FieldRequestItemID)
+	}
+	if m.invoice_id != nil {
+		fields = append(fields, uploadreceipt.FieldInvoiceID)
+	}
+	if m.withdrawn_at != nil {
+		fields = append(fields, uploadreceipt.FieldWithdrawnAt)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, uploadreceipt.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *UploadReceiptMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case uploadreceipt.FieldCreatedAt:
+		return m.CreatedAt()
+	case uploadreceipt.FieldRef:
+		return m.Ref()
+	case uploadreceipt.FieldAccountID:
+		return m.AccountID()
+	case uploadreceipt.FieldEngagementID:
+		return m.EngagementID()
+	case uploadreceipt.FieldDocumentID:
+		return m.DocumentID()
+	case uploadreceipt.FieldUploadedBy:
+		return m.UploadedBy()
+	case uploadreceipt.FieldFileName:
+		return m.FileName()
+	case uploadreceipt.FieldSize:
+		return m.Size()
+	case uploadreceipt.FieldSha256:
+		return m.Sha256()
+	case uploadreceipt.FieldConversationID:
+		return m.ConversationID()
+	case uploadreceipt.FieldRequestItemID:
+		return m.RequestItemID()
+	case uploadreceipt.FieldInvoiceID:
+		return m.InvoiceID()
+	case uploadreceipt.FieldWithdrawnAt:
+		return m.WithdrawnAt()
+	case uploadreceipt.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *UploadReceiptMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case uploadreceipt.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case uploadreceipt.FieldRef:
+		return m.OldRef(ctx)
+	case uploadreceipt.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case uploadreceipt.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case uploadreceipt.FieldDocumentID:
+		return m.OldDocumentID(ctx)
+	case uploadreceipt.FieldUploadedBy:
+		return m.OldUploadedBy(ctx)
+	case uploadreceipt.FieldFileName:
+		return m.OldFileName(ctx)
+	case uploadreceipt.FieldSize:
+		return m.OldSize(ctx)
+	case uploadreceipt.FieldSha256:
+		return m.OldSha256(ctx)
+	case uploadreceipt.FieldConversationID:
+		return m.OldConversationID(ctx)
+	case uploadreceipt.FieldRequestItemID:
+		return m.OldRequestItemID(ctx)
+	case uploadreceipt.FieldInvoiceID:
+		return m.OldInvoiceID(ctx)
+	case uploadreceipt.FieldWithdrawnAt:
+		return m.OldWithdrawnAt(ctx)
+	case uploadreceipt.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown UploadReceipt field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *UploadReceiptMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case uploadreceipt.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case uploadreceipt.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case uploadreceipt.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case uploadreceipt.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case uploadreceipt.FieldDocumentID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDocumentID(v)
+		return nil
+	case uploadreceipt.FieldUploadedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUploadedBy(v)
+		return nil
+	case uploadreceipt.FieldFileName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFileName(v)
+		return nil
+	case uploadreceipt.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSize(v)
+		return nil
+	case uploadreceipt.FieldSha256:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSha256(v)
+		return nil
+	case uploadreceipt.FieldConversationID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetConversationID(v)
+		return nil
+	case uploadreceipt.FieldRequestItemID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRequestItemID(v)
+		return nil
+	case uploadreceipt.FieldInvoiceID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetInvoiceID(v)
+		return nil
+	case uploadreceipt.FieldWithdrawnAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWithdrawnAt(v)
+		return nil
+	case uploadreceipt.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown UploadReceipt field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *UploadReceiptMutation) AddedFields() []string {
+	var fields []string
+	if m.addaccount_id != nil {
+		fields = append(fields, uploadreceipt.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, uploadreceipt.FieldEngagementID)
+	}
+	if m.adddocument_id != nil {
+		fields = append(fields, uploadreceipt.FieldDocumentID)
+	}
+	if m.adduploaded_by != nil {
+		fields = append(fields, uploadreceipt.FieldUploadedBy)
+	}
+	if m.addsize != nil {
+		fields = append(fields, uploadreceipt.FieldSize)
+	}
+	if m.addconversation_id != nil {
+		fields = append(fields, uploadreceipt.FieldConversationID)
+	}
+	if m.addrequest_item_id != nil {
+		fields = append(fields, uploadreceipt.FieldRequestItemID)
+	}
+	if m.addinvoice_id != nil {
+		fields = append(fields, uploadreceipt.FieldInvoiceID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, uploadreceipt.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *UploadReceiptMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case uploadreceipt.FieldAccountID:
+		return m.AddedAccountID()
+	case uploadreceipt.FieldEngagementID:
+		return m.AddedEngagementID()
+	case uploadreceipt.FieldDocumentID:
+		return m.AddedDocumentID()
+	case uploadreceipt.FieldUploadedBy:
+		return m.AddedUploadedBy()
+	case uploadreceipt.FieldSize:
+		return m.AddedSize()
+	case uploadreceipt.FieldConversationID:
+		return m.AddedConversationID()
+	case uploadreceipt.FieldRequestItemID:
+		return m.AddedRequestItemID()
+	case uploadreceipt.FieldInvoiceID:
+		return m.AddedInvoiceID()
+	case uploadreceipt.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *UploadReceiptMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case uploadreceipt.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case uploadreceipt.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case uploadreceipt.FieldDocumentID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddDocumentID(v)
+		return nil
+	case uploadreceipt.FieldUploadedBy:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddUploadedBy(v)
+		return nil
+	case uploadreceipt.FieldSize:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSize(v)
+		return nil
+	case uploadreceipt.FieldConversationID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddConversationID(v)
+		return nil
+	case uploadreceipt.FieldRequestItemID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRequestItemID(v)
+		return nil
+	case uploadreceipt.FieldInvoiceID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddInvoiceID(v)
+		return nil
+	case uploadreceipt.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown UploadReceipt numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *UploadReceiptMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(uploadreceipt.FieldRef) {
+		fields = append(fields, uploadreceipt.FieldRef)
+	}
+	if m.FieldCleared(uploadreceipt.FieldEngagementID) {
+		fields = append(fields, uploadreceipt.FieldEngagementID)
+	}
+	if m.FieldCleared(uploadreceipt.FieldDocumentID) {
+		fields = append(fields, uploadreceipt.FieldDocumentID)
+	}
+	if m.FieldCleared(uploadreceipt.FieldConversationID) {
+		fields = append(fields, uploadreceipt.FieldConversationID)
+	}
+	if m.FieldCleared(uploadreceipt.FieldRequestItemID) {
+		fields = append(fields, uploadreceipt.FieldRequestItemID)
+	}
+	if m.FieldCleared(uploadreceipt.FieldInvoiceID) {
+		fields = append(fields, uploadreceipt.FieldInvoiceID)
+	}
+	if m.FieldCleared(uploadreceipt.FieldWithdrawnAt) {
+		fields = append(fields, uploadreceipt.FieldWithdrawnAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *UploadReceiptMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *UploadReceiptMutation) ClearField(name string) error {
+	switch name {
+	case uploadreceipt.FieldRef:
+		m.ClearRef()
+		return nil
+	case uploadreceipt.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	case uploadreceipt.FieldDocumentID:
+		m.ClearDocumentID()
+		return nil
+	case uploadreceipt.FieldConversationID:
+		m.ClearConversationID()
+		return nil
+	case uploadreceipt.FieldRequestItemID:
+		m.ClearRequestItemID()
+		return nil
+	case uploadreceipt.FieldInvoiceID:
+		m.ClearInvoiceID()
+		return nil
+	case uploadreceipt.FieldWithdrawnAt:
+		m.ClearWithdrawnAt()
+		return nil
+	}
+	return fmt.Errorf("unknown UploadReceipt nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *UploadReceiptMutation) ResetField(name string) error {
+	switch name {
+	case uploadreceipt.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case uploadreceipt.FieldRef:
+		m.ResetRef()
+		return nil
+	case uploadreceipt.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case uploadreceipt.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case uploadreceipt.FieldDocumentID:
+		m.ResetDocumentID()
+		return nil
+	case uploadreceipt.FieldUploadedBy:
+		m.ResetUploadedBy()
+		return nil
+	case uploadreceipt.FieldFileName:
+		m.ResetFileName()
+		return nil
+	case uploadreceipt.FieldSize:
+		m.ResetSize()
+		return nil
+	case uploadreceipt.FieldSha256:
+		m.ResetSha256()
+		return nil
+	case uploadreceipt.FieldConversationID:
+		m.ResetConversationID()
+		return nil
+	case uploadreceipt.FieldRequestItemID:
+		m.ResetRequestItemID()
+		return nil
+	case uploadreceipt.FieldInvoiceID:
+		m.ResetInvoiceID()
+		return nil
+	case uploadreceipt.FieldWithdrawnAt:
+		m.ResetWithdrawnAt()
+		return nil
+	case uploadreceipt.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown UploadReceipt field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *UploadReceiptMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *UploadReceiptMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *UploadReceiptMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *UploadReceiptMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *UploadReceiptMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *UploadReceiptMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *UploadReceiptMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown UploadReceipt unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *UploadReceiptMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown UploadReceipt edge %s", name)
 }
 
 // WallMutation represents an operation that mutates the Wall nodes in the graph.
@@ -38093,6 +45896,2105 @@ func (m *WallMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Wall edge %s", name)
 }
 
+// WebhookMutation represents an operation that mutates the Webhook nodes in the graph.
+type WebhookMutation struct {
+	config
+	op            Op
+	typ           string
+	id            *authz.ID
+	created_at    *time.Time
+	ref           *string
+	edits         *[]recordtype.Edit
+	appendedits   []recordtype.Edit
+	url           *string
+	kinds         *[]string
+	appendkinds   []string
+	sponsor_id    *authz.ID
+	addsponsor_id *authz.ID
+	enabled       *bool
+	deleted_at    *time.Time
+	firm_id       *authz.ID
+	addfirm_id    *authz.ID
+	clearedFields map[string]struct{}
+	done          bool
+	oldValue      func(context.Context) (*Webhook, error)
+	predicates    []predicate.Webhook
+}
+
+var _ ent.Mutation = (*WebhookMutation)(nil)
+
+// webhookOption allows management of the mutation configuration using functional options.
+type webhookOption func(*WebhookMutation)
+
+// newWebhookMutation creates new mutation for the Webhook entity.
+func newWebhookMutation(c config, op Op, opts ...webhookOption) *WebhookMutation {
+	m := &WebhookMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeWebhook,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withWebhookID sets the ID field of the mutation.
+func withWebhookID(id authz.ID) webhookOption {
+	return func(m *WebhookMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Webhook
+		)
+		m.oldValue = func(ctx context.Context) (*Webhook, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Webhook.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withWebhook sets the old Webhook of the mutation.
+func withWebhook(node *Webhook) webhookOption {
+	return func(m *WebhookMutation) {
+		m.oldValue = func(context.Context) (*Webhook, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m WebhookMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m WebhookMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Webhook entities.
+func (m *WebhookMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *WebhookMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *WebhookMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Webhook.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *WebhookMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *WebhookMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *WebhookMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *WebhookMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *WebhookMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *WebhookMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[webhook.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *WebhookMutation) RefCleared() bool {
+	_, ok := m.clearedFields[webhook.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *WebhookMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, webhook.FieldRef)
+}
+
+// SetEdits sets the "edits" field.
+func (m *WebhookMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *WebhookMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *WebhookMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *WebhookMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *WebhookMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[webhook.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *WebhookMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[webhook.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *WebhookMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, webhook.FieldEdits)
+}
+
+// SetURL sets the "url" field.
+func (m *WebhookMutation) SetURL(s string) {
+	m.url = &s
+}
+
+// URL returns the value of the "url" field in the mutation.
+func (m *WebhookMutation) URL() (r string, exists bool) {
+	v := m.url
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldURL returns the old "url" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldURL(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldURL is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldURL requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldURL: %w", err)
+	}
+	return oldValue.URL, nil
+}
+
+// ResetURL resets all changes to the "url" field.
+func (m *WebhookMutation) ResetURL() {
+	m.url = nil
+}
+
+// SetKinds sets the "kinds" field.
+func (m *WebhookMutation) SetKinds(s []string) {
+	m.kinds = &s
+	m.appendkinds = nil
+}
+
+// Kinds returns the value of the "kinds" field in the mutation.
+func (m *WebhookMutation) Kinds() (r []string, exists bool) {
+	v := m.kinds
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKinds returns the old "kinds" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldKinds(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKinds is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKinds requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKinds: %w", err)
+	}
+	return oldValue.Kinds, nil
+}
+
+// AppendKinds adds s to the "kinds" field.
+func (m *WebhookMutation) AppendKinds(s []string) {
+	m.appendkinds = append(m.appendkinds, s...)
+}
+
+// AppendedKinds returns the list of values that were appended to the "kinds" field in this mutation.
+func (m *WebhookMutation) AppendedKinds() ([]string, bool) {
+	if len(m.appendkinds) == 0 {
+		return nil, false
+	}
+	return m.appendkinds, true
+}
+
+// ClearKinds clears the value of the "kinds" field.
+func (m *WebhookMutation) ClearKinds() {
+	m.kinds = nil
+	m.appendkinds = nil
+	m.clearedFields[webhook.FieldKinds] = struct{}{}
+}
+
+// KindsCleared returns if the "kinds" field was cleared in this mutation.
+func (m *WebhookMutation) KindsCleared() bool {
+	_, ok := m.clearedFields[webhook.FieldKinds]
+	return ok
+}
+
+// ResetKinds resets all changes to the "kinds" field.
+func (m *WebhookMutation) ResetKinds() {
+	m.kinds = nil
+	m.appendkinds = nil
+	delete(m.clearedFields, webhook.FieldKinds)
+}
+
+// SetSponsorID sets the "sponsor_id" field.
+func (m *WebhookMutation) SetSponsorID(a authz.ID) {
+	m.sponsor_id = &a
+	m.addsponsor_id = nil
+}
+
+// SponsorID returns the value of the "sponsor_id" field in the mutation.
+func (m *WebhookMutation) SponsorID() (r authz.ID, exists bool) {
+	v := m.sponsor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSponsorID returns the old "sponsor_id" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldSponsorID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSponsorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSponsorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSponsorID: %w", err)
+	}
+	return oldValue.SponsorID, nil
+}
+
+// AddSponsorID adds a to the "sponsor_id" field.
+func (m *WebhookMutation) AddSponsorID(a authz.ID) {
+	if m.addsponsor_id != nil {
+		*m.addsponsor_id += a
+	} else {
+		m.addsponsor_id = &a
+	}
+}
+
+// AddedSponsorID returns the value that was added to the "sponsor_id" field in this mutation.
+func (m *WebhookMutation) AddedSponsorID() (r authz.ID, exists bool) {
+	v := m.addsponsor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetSponsorID resets all changes to the "sponsor_id" field.
+func (m *WebhookMutation) ResetSponsorID() {
+	m.sponsor_id = nil
+	m.addsponsor_id = nil
+}
+
+// SetEnabled sets the "enabled" field.
+func (m *WebhookMutation) SetEnabled(b bool) {
+	m.enabled = &b
+}
+
+// Enabled returns the value of the "enabled" field in the mutation.
+func (m *WebhookMutation) Enabled() (r bool, exists bool) {
+	v := m.enabled
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEnabled returns the old "enabled" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldEnabled(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEnabled is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEnabled requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEnabled: %w", err)
+	}
+	return oldValue.Enabled, nil
+}
+
+// ResetEnabled resets all changes to the "enabled" field.
+func (m *WebhookMutation) ResetEnabled() {
+	m.enabled = nil
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *WebhookMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *WebhookMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *WebhookMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[webhook.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *WebhookMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[webhook.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *WebhookMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, webhook.FieldDeletedAt)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *WebhookMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *WebhookMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *WebhookMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *WebhookMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *WebhookMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the WebhookMutation builder.
+func (m *WebhookMutation) Where(ps ...predicate.Webhook) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the WebhookMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *WebhookMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Webhook, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *WebhookMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *WebhookMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Webhook).
+func (m *WebhookMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *WebhookMutation) Fields() []string {
+	fields := make([]string, 0, 9)
+	if m.created_at != nil {
+		fields = append(fields, webhook.FieldCreatedAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, webhook.FieldRef)
+	}
+	if m.edits != nil {
+		fields = append(fields, webhook.FieldEdits)
+	}
+	if m.url != nil {
+		fields = append(fields, webhook.FieldURL)
+	}
+	if m.kinds != nil {
+		fields = append(fields, webhook.FieldKinds)
+	}
+	if m.sponsor_id != nil {
+		fields = append(fields, webhook.FieldSponsorID)
+	}
+	if m.enabled != nil {
+		fields = append(fields, webhook.FieldEnabled)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, webhook.FieldDeletedAt)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, webhook.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *WebhookMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case webhook.FieldCreatedAt:
+		return m.CreatedAt()
+	case webhook.FieldRef:
+		return m.Ref()
+	case webhook.FieldEdits:
+		return m.Edits()
+	case webhook.FieldURL:
+		return m.URL()
+	case webhook.FieldKinds:
+		return m.Kinds()
+	case webhook.FieldSponsorID:
+		return m.SponsorID()
+	case webhook.FieldEnabled:
+		return m.Enabled()
+	case webhook.FieldDeletedAt:
+		return m.DeletedAt()
+	case webhook.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *WebhookMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case webhook.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case webhook.FieldRef:
+		return m.OldRef(ctx)
+	case webhook.FieldEdits:
+		return m.OldEdits(ctx)
+	case webhook.FieldURL:
+		return m.OldURL(ctx)
+	case webhook.FieldKinds:
+		return m.OldKinds(ctx)
+	case webhook.FieldSponsorID:
+		return m.OldSponsorID(ctx)
+	case webhook.FieldEnabled:
+		return m.OldEnabled(ctx)
+	case webhook.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
+	case webhook.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Webhook field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *WebhookMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case webhook.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case webhook.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case webhook.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case webhook.FieldURL:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetURL(v)
+		return nil
+	case webhook.FieldKinds:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKinds(v)
+		return nil
+	case webhook.FieldSponsorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSponsorID(v)
+		return nil
+	case webhook.FieldEnabled:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEnabled(v)
+		return nil
+	case webhook.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
+		return nil
+	case webhook.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Webhook field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *WebhookMutation) AddedFields() []string {
+	var fields []string
+	if m.addsponsor_id != nil {
+		fields = append(fields, webhook.FieldSponsorID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, webhook.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *WebhookMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case webhook.FieldSponsorID:
+		return m.AddedSponsorID()
+	case webhook.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *WebhookMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case webhook.FieldSponsorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSponsorID(v)
+		return nil
+	case webhook.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Webhook numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *WebhookMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(webhook.FieldRef) {
+		fields = append(fields, webhook.FieldRef)
+	}
+	if m.FieldCleared(webhook.FieldEdits) {
+		fields = append(fields, webhook.FieldEdits)
+	}
+	if m.FieldCleared(webhook.FieldKinds) {
+		fields = append(fields, webhook.FieldKinds)
+	}
+	if m.FieldCleared(webhook.FieldDeletedAt) {
+		fields = append(fields, webhook.FieldDeletedAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *WebhookMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *WebhookMutation) ClearField(name string) error {
+	switch name {
+	case webhook.FieldRef:
+		m.ClearRef()
+		return nil
+	case webhook.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case webhook.FieldKinds:
+		m.ClearKinds()
+		return nil
+	case webhook.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Webhook nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *WebhookMutation) ResetField(name string) error {
+	switch name {
+	case webhook.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case webhook.FieldRef:
+		m.ResetRef()
+		return nil
+	case webhook.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case webhook.FieldURL:
+		m.ResetURL()
+		return nil
+	case webhook.FieldKinds:
+		m.ResetKinds()
+		return nil
+	case webhook.FieldSponsorID:
+		m.ResetSponsorID()
+		return nil
+	case webhook.FieldEnabled:
+		m.ResetEnabled()
+		return nil
+	case webhook.FieldDeletedAt:
+		m.ResetDeletedAt()
+		return nil
+	case webhook.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Webhook field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *WebhookMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *WebhookMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *WebhookMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *WebhookMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *WebhookMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *WebhookMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *WebhookMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Webhook unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *WebhookMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Webhook edge %s", name)
+}
+
+// WebhookDeliveryMutation represents an operation that mutates the WebhookDelivery nodes in the graph.
+type WebhookDeliveryMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *authz.ID
+	created_at        *time.Time
+	webhook_id        *authz.ID
+	addwebhook_id     *authz.ID
+	activity_id       *authz.ID
+	addactivity_id    *authz.ID
+	state             *lifecycle.Delivery
+	attempts          *int
+	addattempts       *int
+	replayed_after    *int
+	addreplayed_after *int
+	attempted_at      *time.Time
+	next_attempt_at   *time.Time
+	status            *int
+	addstatus         *int
+	failure           *string
+	firm_id           *authz.ID
+	addfirm_id        *authz.ID
+	clearedFields     map[string]struct{}
+	done              bool
+	oldValue          func(context.Context) (*WebhookDelivery, error)
+	predicates        []predicate.WebhookDelivery
+}
+
+var _ ent.Mutation = (*WebhookDeliveryMutation)(nil)
+
+// webhookdeliveryOption allows management of the mutation configuration using functional options.
+type webhookdeliveryOption func(*WebhookDeliveryMutation)
+
+// newWebhookDeliveryMutation creates new mutation for the WebhookDelivery entity.
+func newWebhookDeliveryMutation(c config, op Op, opts ...webhookdeliveryOption) *WebhookDeliveryMutation {
+	m := &WebhookDeliveryMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeWebhookDelivery,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withWebhookDeliveryID sets the ID field of the mutation.
+func withWebhookDeliveryID(id authz.ID) webhookdeliveryOption {
+	return func(m *WebhookDeliveryMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *WebhookDelivery
+		)
+		m.oldValue = func(ctx context.Context) (*WebhookDelivery, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().WebhookDelivery.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withWebhookDelivery sets the old WebhookDelivery of the mutation.
+func withWebhookDelivery(node *WebhookDelivery) webhookdeliveryOption {
+	return func(m *WebhookDeliveryMutation) {
+		m.oldValue = func(context.Context) (*WebhookDelivery, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m WebhookDeliveryMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m WebhookDeliveryMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of WebhookDelivery entities.
+func (m *WebhookDeliveryMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *WebhookDeliveryMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *WebhookDeliveryMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().WebhookDelivery.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *WebhookDeliveryMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *WebhookDeliveryMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the WebhookDelivery entity.
+// If the WebhookDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookDeliveryMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *WebhookDeliveryMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetWebhookID sets the "webhook_id" field.
+func (m *WebhookDeliveryMutation) SetWebhookID(a authz.ID) {
+	m.webhook_id = &a
+	m.addwebhook_id = nil
+}
+
+// WebhookID returns the value of the "webhook_id" field in the mutation.
+func (m *WebhookDeliveryMutation) WebhookID() (r authz.ID, exists bool) {
+	v := m.webhook_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWebhookID returns the old "webhook_id" field's value of the WebhookDelivery entity.
+// If the WebhookDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookDeliveryMutation) OldWebhookID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWebhookID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWebhookID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWebhookID: %w", err)
+	}
+	return oldValue.WebhookID, nil
+}
+
+// AddWebhookID adds a to the "webhook_id" field.
+func (m *WebhookDeliveryMutation) AddWebhookID(a authz.ID) {
+	if m.addwebhook_id != nil {
+		*m.addwebhook_id += a
+	} else {
+		m.addwebhook_id = &a
+	}
+}
+
+// AddedWebhookID returns the value that was added to the "webhook_id" field in this mutation.
+func (m *WebhookDeliveryMutation) AddedWebhookID() (r authz.ID, exists bool) {
+	v := m.addwebhook_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetWebhookID resets all changes to the "webhook_id" field.
+func (m *WebhookDeliveryMutation) ResetWebhookID() {
+	m.webhook_id = nil
+	m.addwebhook_id = nil
+}
+
+// SetActivityID sets the "activity_id" field.
+func (m *WebhookDeliveryMutation) SetActivityID(a authz.ID) {
+	m.activity_id = &a
+	m.addactivity_id = nil
+}
+
+// ActivityID returns the value of the "activity_id" field in the mutation.
+func (m *WebhookDeliveryMutation) ActivityID() (r authz.ID, exists bool) {
+	v := m.activity_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActivityID returns the old "activity_id" field's value of the WebhookDelivery entity.
+// If the WebhookDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookDeliveryMutation) OldActivityID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActivityID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActivityID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActivityID: %w", err)
+	}
+	return oldValue.ActivityID, nil
+}
+
+// AddActivityID adds a to the "activity_id" field.
+func (m *WebhookDeliveryMutation) AddActivityID(a authz.ID) {
+	if m.addactivity_id != nil {
+		*m.addactivity_id += a
+	} else {
+		m.addactivity_id = &a
+	}
+}
+
+// AddedActivityID returns the value that was added to the "activity_id" field in this mutation.
+func (m *WebhookDeliveryMutation) AddedActivityID() (r authz.ID, exists bool) {
+	v := m.addactivity_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetActivityID resets all changes to the "activity_id" field.
+func (m *WebhookDeliveryMutation) ResetActivityID() {
+	m.activity_id = nil
+	m.addactivity_id = nil
+}
+
+// SetState sets the "state" field.
+func (m *WebhookDeliveryMutation) SetState(l lifecycle.Delivery) {
+	m.state = &l
+}
+
+// State returns the value of the "state" field in the mutation.
+func (m *WebhookDeliveryMutation) State() (r lifecycle.Delivery, exists bool) {
+	v := m.state
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldState returns the old "state" field's value of the WebhookDelivery entity.
+// If the WebhookDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookDeliveryMutation) OldState(ctx context.Context) (v lifecycle.Delivery, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldState is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldState requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldState: %w", err)
+	}
+	return oldValue.State, nil
+}
+
+// ResetState resets all changes to the "state" field.
+func (m *WebhookDeliveryMutation) ResetState() {
+	m.state = nil
+}
+
+// SetAttempts sets the "attempts" field.
+func (m *WebhookDeliveryMutation) SetAttempts(i int) {
+	m.attempts = &i
+	m.addattempts = nil
+}
+
+// Attempts returns the value of the "attempts" field in the mutation.
+func (m *WebhookDeliveryMutation) Attempts() (r int, exists bool) {
+	v := m.attempts
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAttempts returns the old "attempts" field's value of the WebhookDelivery entity.
+// If the WebhookDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookDeliveryMutation) OldAttempts(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAttempts is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAttempts requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAttempts: %w", err)
+	}
+	return oldValue.Attempts, nil
+}
+
+// AddAttempts adds i to the "attempts" field.
+func (m *WebhookDeliveryMutation) AddAttempts(i int) {
+	if m.addattempts != nil {
+		*m.addattempts += i
+	} else {
+		m.addattempts = &i
+	}
+}
+
+// AddedAttempts returns the value that was added to the "attempts" field in this mutation.
+func (m *WebhookDeliveryMutation) AddedAttempts() (r int, exists bool) {
+	v := m.addattempts
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAttempts resets all changes to the "attempts" field.
+func (m *WebhookDeliveryMutation) ResetAttempts() {
+	m.attempts = nil
+	m.addattempts = nil
+}
+
+// SetReplayedAfter sets the "replayed_after" field.
+func (m *WebhookDeliveryMutation) SetReplayedAfter(i int) {
+	m.replayed_after = &i
+	m.addreplayed_after = nil
+}
+
+// ReplayedAfter returns the value of the "replayed_after" field in the mutation.
+func (m *WebhookDeliveryMutation) ReplayedAfter() (r int, exists bool) {
+	v := m.replayed_after
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReplayedAfter returns the old "replayed_after" field's value of the WebhookDelivery entity.
+// If the WebhookDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookDeliveryMutation) OldReplayedAfter(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReplayedAfter is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReplayedAfter requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReplayedAfter: %w", err)
+	}
+	return oldValue.ReplayedAfter, nil
+}
+
+// AddReplayedAfter adds i to the "replayed_after" field.
+func (m *WebhookDeliveryMutation) AddReplayedAfter(i int) {
+	if m.addreplayed_after != nil {
+		*m.addreplayed_after += i
+	} else {
+		m.addreplayed_after = &i
+	}
+}
+
+// AddedReplayedAfter returns the value that was added to the "replayed_after" field in this mutation.
+func (m *WebhookDeliveryMutation) AddedReplayedAfter() (r int, exists bool) {
+	v := m.addreplayed_after
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetReplayedAfter resets all changes to the "replayed_after" field.
+func (m *WebhookDeliveryMutation) ResetReplayedAfter() {
+	m.replayed_after = nil
+	m.addreplayed_after = nil
+}
+
+// SetAttemptedAt sets the "attempted_at" field.
+func (m *WebhookDeliveryMutation) SetAttemptedAt(t time.Time) {
+	m.attempted_at = &t
+}
+
+// AttemptedAt returns the value of the "attempted_at" field in the mutation.
+func (m *WebhookDeliveryMutation) AttemptedAt() (r time.Time, exists bool) {
+	v := m.attempted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAttemptedAt returns the old "attempted_at" field's value of the WebhookDelivery entity.
+// If the WebhookDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookDeliveryMutation) OldAttemptedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAttemptedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAttemptedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAttemptedAt: %w", err)
+	}
+	return oldValue.AttemptedAt, nil
+}
+
+// ClearAttemptedAt clears the value of the "attempted_at" field.
+func (m *WebhookDeliveryMutation) ClearAttemptedAt() {
+	m.attempted_at = nil
+	m.clearedFields[webhookdelivery.FieldAttemptedAt] = struct{}{}
+}
+
+// AttemptedAtCleared returns if the "attempted_at" field was cleared in this mutation.
+func (m *WebhookDeliveryMutation) AttemptedAtCleared() bool {
+	_, ok := m.clearedFields[webhookdelivery.FieldAttemptedAt]
+	return ok
+}
+
+// ResetAttemptedAt resets all changes to the "attempted_at" field.
+func (m *WebhookDeliveryMutation) ResetAttemptedAt() {
+	m.attempted_at = nil
+	delete(m.clearedFields, webhookdelivery.FieldAttemptedAt)
+}
+
+// SetNextAttemptAt sets the "next_attempt_at" field.
+func (m *WebhookDeliveryMutation) SetNextAttemptAt(t time.Time) {
+	m.next_attempt_at = &t
+}
+
+// NextAttemptAt returns the value of the "next_attempt_at" field in the mutation.
+func (m *WebhookDeliveryMutation) NextAttemptAt() (r time.Time, exists bool) {
+	v := m.next_attempt_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNextAttemptAt returns the old "next_attempt_at" field's value of the WebhookDelivery entity.
+// If the WebhookDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookDeliveryMutation) OldNextAttemptAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNextAttemptAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNextAttemptAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNextAttemptAt: %w", err)
+	}
+	return oldValue.NextAttemptAt, nil
+}
+
+// ClearNextAttemptAt clears the value of the "next_attempt_at" field.
+func (m *WebhookDeliveryMutation) ClearNextAttemptAt() {
+	m.next_attempt_at = nil
+	m.clearedFields[webhookdelivery.FieldNextAttemptAt] = struct{}{}
+}
+
+// NextAttemptAtCleared returns if the "next_attempt_at" field was cleared in this mutation.
+func (m *WebhookDeliveryMutation) NextAttemptAtCleared() bool {
+	_, ok := m.clearedFields[webhookdelivery.FieldNextAttemptAt]
+	return ok
+}
+
+// ResetNextAttemptAt resets all changes to the "next_attempt_at" field.
+func (m *WebhookDeliveryMutation) ResetNextAttemptAt() {
+	m.next_attempt_at = nil
+	delete(m.clearedFields, webhookdelivery.FieldNextAttemptAt)
+}
+
+// SetStatus sets the "status" field.
+func (m *WebhookDeliveryMutation) SetStatus(i int) {
+	m.status = &i
+	m.addstatus = nil
+}
+
+// Status returns the value of the "status" field in the mutation.
+func (m *WebhookDeliveryMutation) Status() (r int, exists bool) {
+	v := m.status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStatus returns the old "status" field's value of the WebhookDelivery entity.
+// If the WebhookDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookDeliveryMutation) OldStatus(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStatus: %w", err)
+	}
+	return oldValue.Status, nil
+}
+
+// AddStatus adds i to the "status" field.
+func (m *WebhookDeliveryMutation) AddStatus(i int) {
+	if m.addstatus != nil {
+		*m.addstatus += i
+	} else {
+		m.addstatus = &i
+	}
+}
+
+// AddedStatus returns the value that was added to the "status" field in this mutation.
+func (m *WebhookDeliveryMutation) AddedStatus() (r int, exists bool) {
+	v := m.addstatus
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearStatus clears the value of the "status" field.
+func (m *WebhookDeliveryMutation) ClearStatus() {
+	m.status = nil
+	m.addstatus = nil
+	m.clearedFields[webhookdelivery.FieldStatus] = struct{}{}
+}
+
+// StatusCleared returns if the "status" field was cleared in this mutation.
+func (m *WebhookDeliveryMutation) StatusCleared() bool {
+	_, ok := m.clearedFields[webhookdelivery.FieldStatus]
+	return ok
+}
+
+// ResetStatus resets all changes to the "status" field.
+func (m *WebhookDeliveryMutation) ResetStatus() {
+	m.status = nil
+	m.addstatus = nil
+	delete(m.clearedFields, webhookdelivery.FieldStatus)
+}
+
+// SetFailure sets the "failure" field.
+func (m *WebhookDeliveryMutation) SetFailure(s string) {
+	m.failure = &s
+}
+
+// Failure returns the value of the "failure" field in the mutation.
+func (m *WebhookDeliveryMutation) Failure() (r string, exists bool) {
+	v := m.failure
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFailure returns the old "failure" field's value of the WebhookDelivery entity.
+// If the WebhookDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookDeliveryMutation) OldFailure(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFailure is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFailure requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFailure: %w", err)
+	}
+	return oldValue.Failure, nil
+}
+
+// ClearFailure clears the value of the "failure" field.
+func (m *WebhookDeliveryMutation) ClearFailure() {
+	m.failure = nil
+	m.clearedFields[webhookdelivery.FieldFailure] = struct{}{}
+}
+
+// FailureCleared returns if the "failure" field was cleared in this mutation.
+func (m *WebhookDeliveryMutation) FailureCleared() bool {
+	_, ok := m.clearedFields[webhookdelivery.FieldFailure]
+	return ok
+}
+
+// ResetFailure resets all changes to the "failure" field.
+func (m *WebhookDeliveryMutation) ResetFailure() {
+	m.failure = nil
+	delete(m.clearedFields, webhookdelivery.FieldFailure)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *WebhookDeliveryMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *WebhookDeliveryMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the WebhookDelivery entity.
+// If the WebhookDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookDeliveryMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *WebhookDeliveryMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *WebhookDeliveryMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *WebhookDeliveryMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the WebhookDeliveryMutation builder.
+func (m *WebhookDeliveryMutation) Where(ps ...predicate.WebhookDelivery) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the WebhookDeliveryMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *WebhookDeliveryMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.WebhookDelivery, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *WebhookDeliveryMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *WebhookDeliveryMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (WebhookDelivery).
+func (m *WebhookDeliveryMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *WebhookDeliveryMutation) Fields() []string {
+	fields := make([]string, 0, 11)
+	if m.created_at != nil {
+		fields = append(fields, webhookdelivery.FieldCreatedAt)
+	}
+	if m.webhook_id != nil {
+		fields = append(fields, webhookdelivery.FieldWebhookID)
+	}
+	if m.activity_id != nil {
+		fields = append(fields, webhookdelivery.FieldActivityID)
+	}
+	if m.state != nil {
+		fields = append(fields, webhookdelivery.FieldState)
+	}
+	if m.attempts != nil {
+		fields = append(fields, webhookdelivery.FieldAttempts)
+	}
+	if m.replayed_after != nil {
+		fields = append(fields, webhookdelivery.FieldReplayedAfter)
+	}
+	if m.attempted_at != nil {
+		fields = append(fields, webhookdelivery.FieldAttemptedAt)
+	}
+	if m.next_attempt_at != nil {
+		fields = append(fields, webhookdelivery.FieldNextAttemptAt)
+	}
+	if m.status != nil {
+		fields = append(fields, webhookdelivery.FieldStatus)
+	}
+	if m.failure != nil {
+		fields = append(fields, webhookdelivery.FieldFailure)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, webhookdelivery.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *WebhookDeliveryMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case webhookdelivery.FieldCreatedAt:
+		return m.CreatedAt()
+	case webhookdelivery.FieldWebhookID:
+		return m.WebhookID()
+	case webhookdelivery.FieldActivityID:
+		return m.ActivityID()
+	case webhookdelivery.FieldState:
+		return m.State()
+	case webhookdelivery.FieldAttempts:
+		return m.Attempts()
+	case webhookdelivery.FieldReplayedAfter:
+		return m.ReplayedAfter()
+	case webhookdelivery.FieldAttemptedAt:
+		return m.AttemptedAt()
+	case webhookdelivery.FieldNextAttemptAt:
+		return m.NextAttemptAt()
+	case webhookdelivery.FieldStatus:
+		return m.Status()
+	case webhookdelivery.FieldFailure:
+		return m.Failure()
+	case webhookdelivery.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *WebhookDeliveryMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case webhookdelivery.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case webhookdelivery.FieldWebhookID:
+		return m.OldWebhookID(ctx)
+	case webhookdelivery.FieldActivityID:
+		return m.OldActivityID(ctx)
+	case webhookdelivery.FieldState:
+		return m.OldState(ctx)
+	case webhookdelivery.FieldAttempts:
+		return m.OldAttempts(ctx)
+	case webhookdelivery.FieldReplayedAfter:
+		return m.OldReplayedAfter(ctx)
+	case webhookdelivery.FieldAttemptedAt:
+		return m.OldAttemptedAt(ctx)
+	case webhookdelivery.FieldNextAttemptAt:
+		return m.OldNextAttemptAt(ctx)
+	case webhookdelivery.FieldStatus:
+		return m.OldStatus(ctx)
+	case webhookdelivery.FieldFailure:
+		return m.OldFailure(ctx)
+	case webhookdelivery.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown WebhookDelivery field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *WebhookDeliveryMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case webhookdelivery.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case webhookdelivery.FieldWebhookID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWebhookID(v)
+		return nil
+	case webhookdelivery.FieldActivityID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActivityID(v)
+		return nil
+	case webhookdelivery.FieldState:
+		v, ok := value.(lifecycle.Delivery)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetState(v)
+		return nil
+	case webhookdelivery.FieldAttempts:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAttempts(v)
+		return nil
+	case webhookdelivery.FieldReplayedAfter:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReplayedAfter(v)
+		return nil
+	case webhookdelivery.FieldAttemptedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAttemptedAt(v)
+		return nil
+	case webhookdelivery.FieldNextAttemptAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNextAttemptAt(v)
+		return nil
+	case webhookdelivery.FieldStatus:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStatus(v)
+		return nil
+	case webhookdelivery.FieldFailure:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFailure(v)
+		return nil
+	case webhookdelivery.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown WebhookDelivery field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *WebhookDeliveryMutation) AddedFields() []string {
+	var fields []string
+	if m.addwebhook_id != nil {
+		fields = append(fields, webhookdelivery.FieldWebhookID)
+	}
+	if m.addactivity_id != nil {
+		fields = append(fields, webhookdelivery.FieldActivityID)
+	}
+	if m.addattempts != nil {
+		fields = append(fields, webhookdelivery.FieldAttempts)
+	}
+	if m.addreplayed_after != nil {
+		fields = append(fields, webhookdelivery.FieldReplayedAfter)
+	}
+	if m.addstatus != nil {
+		fields = append(fields, webhookdelivery.FieldStatus)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, webhookdelivery.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *WebhookDeliveryMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case webhookdelivery.FieldWebhookID:
+		return m.AddedWebhookID()
+	case webhookdelivery.FieldActivityID:
+		return m.AddedActivityID()
+	case webhookdelivery.FieldAttempts:
+		return m.AddedAttempts()
+	case webhookdelivery.FieldReplayedAfter:
+		return m.AddedReplayedAfter()
+	case webhookdelivery.FieldStatus:
+		return m.AddedStatus()
+	case webhookdelivery.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *WebhookDeliveryMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case webhookdelivery.FieldWebhookID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddWebhookID(v)
+		return nil
+	case webhookdelivery.FieldActivityID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddActivityID(v)
+		return nil
+	case webhookdelivery.FieldAttempts:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAttempts(v)
+		return nil
+	case webhookdelivery.FieldReplayedAfter:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddReplayedAfter(v)
+		return nil
+	case webhookdelivery.FieldStatus:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddStatus(v)
+		return nil
+	case webhookdelivery.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown WebhookDelivery numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *WebhookDeliveryMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(webhookdelivery.FieldAttemptedAt) {
+		fields = append(fields, webhookdelivery.FieldAttemptedAt)
+	}
+	if m.FieldCleared(webhookdelivery.FieldNextAttemptAt) {
+		fields = append(fields, webhookdelivery.FieldNextAttemptAt)
+	}
+	if m.FieldCleared(webhookdelivery.FieldStatus) {
+		fields = append(fields, webhookdelivery.FieldStatus)
+	}
+	if m.FieldCleared(webhookdelivery.FieldFailure) {
+		fields = append(fields, webhookdelivery.FieldFailure)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *WebhookDeliveryMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *WebhookDeliveryMutation) ClearField(name string) error {
+	switch name {
+	case webhookdelivery.FieldAttemptedAt:
+		m.ClearAttemptedAt()
+		return nil
+	case webhookdelivery.FieldNextAttemptAt:
+		m.ClearNextAttemptAt()
+		return nil
+	case webhookdelivery.FieldStatus:
+		m.ClearStatus()
+		return nil
+	case webhookdelivery.FieldFailure:
+		m.ClearFailure()
+		return nil
+	}
+	return fmt.Errorf("unknown WebhookDelivery nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *WebhookDeliveryMutation) ResetField(name string) error {
+	switch name {
+	case webhookdelivery.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case webhookdelivery.FieldWebhookID:
+		m.ResetWebhookID()
+		return nil
+	case webhookdelivery.FieldActivityID:
+		m.ResetActivityID()
+		return nil
+	case webhookdelivery.FieldState:
+		m.ResetState()
+		return nil
+	case webhookdelivery.FieldAttempts:
+		m.ResetAttempts()
+		return nil
+	case webhookdelivery.FieldReplayedAfter:
+		m.ResetReplayedAfter()
+		return nil
+	case webhookdelivery.FieldAttemptedAt:
+		m.ResetAttemptedAt()
+		return nil
+	case webhookdelivery.FieldNextAttemptAt:
+		m.ResetNextAttemptAt()
+		return nil
+	case webhookdelivery.FieldStatus:
+		m.ResetStatus()
+		return nil
+	case webhookdelivery.FieldFailure:
+		m.ResetFailure()
+		return nil
+	case webhookdelivery.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown WebhookDelivery field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *WebhookDeliveryMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *WebhookDeliveryMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *WebhookDeliveryMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *WebhookDeliveryMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *WebhookDeliveryMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *WebhookDeliveryMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *WebhookDeliveryMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown WebhookDelivery unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *WebhookDeliveryMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown WebhookDelivery edge %s", name)
+}
+
 // WorkItemMutation represents an operation that mutates the WorkItem nodes in the graph.
 type WorkItemMutation struct {
 	config
@@ -38100,11 +48002,15 @@ type WorkItemMutation struct {
 	typ              string
 	id               *authz.ID
 	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
+	deleted_at       *time.Time
 	title            *string
 	notes            *string
 	state            *lifecycle.Work
 	due_at           *time.Time
 	client_visible   *bool
+	needs_approval   *bool
 	terms            *string
 	body_terms       *string
 	sort_name        *string
@@ -38265,6 +48171,120 @@ func (m *WorkItemMutation) OldCreatedAt(ctx context.Context) (v time.Time, err e
 // ResetCreatedAt resets all changes to the "created_at" field.
 func (m *WorkItemMutation) ResetCreatedAt() {
 	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *WorkItemMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *WorkItemMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *WorkItemMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *WorkItemMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *WorkItemMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[workitem.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *WorkItemMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *WorkItemMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, workitem.FieldEdits)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *WorkItemMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *WorkItemMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *WorkItemMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[workitem.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *WorkItemMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[workitem.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *WorkItemMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, workitem.FieldDeletedAt)
 }
 
 // SetTitle sets the "title" field.
@@ -38471,6 +48491,42 @@ func (m *WorkItemMutation) OldClientVisible(ctx context.Context) (v bool, err er
 // ResetClientVisible resets all changes to the "client_visible" field.
 func (m *WorkItemMutation) ResetClientVisible() {
 	m.client_visible = nil
+}
+
+// SetNeedsApproval sets the "needs_approval" field.
+func (m *WorkItemMutation) SetNeedsApproval(b bool) {
+	m.needs_approval = &b
+}
+
+// NeedsApproval returns the value of the "needs_approval" field in the mutation.
+func (m *WorkItemMutation) NeedsApproval() (r bool, exists bool) {
+	v := m.needs_approval
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNeedsApproval returns the old "needs_approval" field's value of the WorkItem entity.
+// If the WorkItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkItemMutation) OldNeedsApproval(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNeedsApproval is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNeedsApproval requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNeedsApproval: %w", err)
+	}
+	return oldValue.NeedsApproval, nil
+}
+
+// ResetNeedsApproval resets all changes to the "needs_approval" field.
+func (m *WorkItemMutation) ResetNeedsApproval() {
+	m.needs_approval = nil
 }
 
 // SetTerms sets the "terms" field.
@@ -39095,9 +49151,15 @@ func (m *WorkItemMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *WorkItemMutation) Fields() []string {
-	fields := make([]string, 0, 16)
+	fields := make([]string, 0, 19)
 	if m.created_at != nil {
 		fields = append(fields, workitem.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, workitem.FieldEdits)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, workitem.FieldDeletedAt)
 	}
 	if m.title != nil {
 		fields = append(fields, workitem.FieldTitle)
@@ -39113,6 +49175,9 @@ func (m *WorkItemMutation) Fields() []string {
 	}
 	if m.client_visible != nil {
 		fields = append(fields, workitem.FieldClientVisible)
+	}
+	if m.needs_approval != nil {
+		fields = append(fields, workitem.FieldNeedsApproval)
 	}
 	if m.terms != nil {
 		fields = append(fields, workitem.FieldTerms)
@@ -39154,6 +49219,10 @@ func (m *WorkItemMutation) Field(name string) (ent.Value, bool) {
 	switch name {
 	case workitem.FieldCreatedAt:
 		return m.CreatedAt()
+	case workitem.FieldEdits:
+		return m.Edits()
+	case workitem.FieldDeletedAt:
+		return m.DeletedAt()
 	case workitem.FieldTitle:
 		return m.Title()
 	case workitem.FieldNotes:
@@ -39164,6 +49233,8 @@ func (m *WorkItemMutation) Field(name string) (ent.Value, bool) {
 		return m.DueAt()
 	case workitem.FieldClientVisible:
 		return m.ClientVisible()
+	case workitem.FieldNeedsApproval:
+		return m.NeedsApproval()
 	case workitem.FieldTerms:
 		return m.Terms()
 	case workitem.FieldBodyTerms:
@@ -39195,6 +49266,10 @@ func (m *WorkItemMutation) OldField(ctx context.Context, name string) (ent.Value
 	switch name {
 	case workitem.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case workitem.FieldEdits:
+		return m.OldEdits(ctx)
+	case workitem.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
 	case workitem.FieldTitle:
 		return m.OldTitle(ctx)
 	case workitem.FieldNotes:
@@ -39205,6 +49280,8 @@ func (m *WorkItemMutation) OldField(ctx context.Context, name string) (ent.Value
 		return m.OldDueAt(ctx)
 	case workitem.FieldClientVisible:
 		return m.OldClientVisible(ctx)
+	case workitem.FieldNeedsApproval:
+		return m.OldNeedsApproval(ctx)
 	case workitem.FieldTerms:
 		return m.OldTerms(ctx)
 	case workitem.FieldBodyTerms:
@@ -39241,6 +49318,20 @@ func (m *WorkItemMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetCreatedAt(v)
 		return nil
+	case workitem.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case workitem.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
+		return nil
 	case workitem.FieldTitle:
 		v, ok := value.(string)
 		if !ok {
@@ -39275,6 +49366,13 @@ func (m *WorkItemMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetClientVisible(v)
+		return nil
+	case workitem.FieldNeedsApproval:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNeedsApproval(v)
 		return nil
 	case workitem.FieldTerms:
 		v, ok := value.(string)
@@ -39451,6 +49549,12 @@ func (m *WorkItemMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *WorkItemMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(workitem.FieldEdits) {
+		fields = append(fields, workitem.FieldEdits)
+	}
+	if m.FieldCleared(workitem.FieldDeletedAt) {
+		fields = append(fields, workitem.FieldDeletedAt)
+	}
 	if m.FieldCleared(workitem.FieldNotes) {
 		fields = append(fields, workitem.FieldNotes)
 	}
@@ -39495,6 +49599,12 @@ func (m *WorkItemMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *WorkItemMutation) ClearField(name string) error {
 	switch name {
+	case workitem.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case workitem.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
 	case workitem.FieldNotes:
 		m.ClearNotes()
 		return nil
@@ -39536,6 +49646,12 @@ func (m *WorkItemMutation) ResetField(name string) error {
 	case workitem.FieldCreatedAt:
 		m.ResetCreatedAt()
 		return nil
+	case workitem.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case workitem.FieldDeletedAt:
+		m.ResetDeletedAt()
+		return nil
 	case workitem.FieldTitle:
 		m.ResetTitle()
 		return nil
@@ -39550,6 +49666,9 @@ func (m *WorkItemMutation) ResetField(name string) error {
 		return nil
 	case workitem.FieldClientVisible:
 		m.ResetClientVisible()
+		return nil
+	case workitem.FieldNeedsApproval:
+		m.ResetNeedsApproval()
 		return nil
 	case workitem.FieldTerms:
 		m.ResetTerms()

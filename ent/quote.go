@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"privity/ent/quote"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -22,6 +23,10 @@ type Quote struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
+	// DeletedAt holds the value of the "deleted_at" field.
+	DeletedAt *time.Time `json:"deleted_at,omitempty"`
 	// Title holds the value of the "title" field.
 	Title string `json:"title,omitempty"`
 	// Recipients holds the value of the "recipients" field.
@@ -46,13 +51,13 @@ func (*Quote) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case quote.FieldRecipients:
+		case quote.FieldEdits, quote.FieldRecipients:
 			values[i] = new([]byte)
 		case quote.FieldID, quote.FieldAccountID, quote.FieldEngagementID, quote.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case quote.FieldTitle, quote.FieldTerms, quote.FieldRef:
 			values[i] = new(sql.NullString)
-		case quote.FieldCreatedAt:
+		case quote.FieldCreatedAt, quote.FieldDeletedAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -80,6 +85,21 @@ func (_m *Quote) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case quote.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
+			}
+		case quote.FieldDeletedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field deleted_at", values[i])
+			} else if value.Valid {
+				_m.DeletedAt = new(time.Time)
+				*_m.DeletedAt = value.Time
 			}
 		case quote.FieldTitle:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -165,6 +185,14 @@ func (_m *Quote) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
+	if v := _m.DeletedAt; v != nil {
+		builder.WriteString("deleted_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
 	builder.WriteString("title=")
 	builder.WriteString(_m.Title)
 	builder.WriteString(", ")
@@ -210,6 +238,9 @@ func (_m *Quote) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Quote) Edited() []recordtype.Edit { return _m.Edits }
 
 // Anchor is where the row sits.
 func (_m *Quote) Anchor() authz.Anchor {

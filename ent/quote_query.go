@@ -469,7 +469,7 @@ func (_q *QuoteQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *QuoteQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*Quote, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{quote.FieldCreatedAt, quote.FieldTitle, quote.FieldRecipients, quote.FieldRef, quote.FieldAccountID, quote.FieldEngagementID, quote.FieldFirmID}
+	_q.ctx.Fields = []string{quote.FieldCreatedAt, quote.FieldEdits, quote.FieldDeletedAt, quote.FieldTitle, quote.FieldRecipients, quote.FieldRef, quote.FieldAccountID, quote.FieldEngagementID, quote.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*Quote]{rows: rows}
 	for _, row := range rows {

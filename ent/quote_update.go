@@ -9,6 +9,7 @@ import (
 	"privity/ent/predicate"
 	"privity/ent/quote"
 	"privity/internal/authz"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -27,6 +28,26 @@ type QuoteUpdate struct {
 // Where appends a list predicates to the QuoteUpdate builder.
 func (_u *QuoteUpdate) Where(ps ...predicate.Quote) *QuoteUpdate {
 	_u.mutation.Where(ps...)
+	return _u
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_u *QuoteUpdate) SetDeletedAt(v time.Time) *QuoteUpdate {
+	_u.mutation.SetDeletedAt(v)
+	return _u
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_u *QuoteUpdate) SetNillableDeletedAt(v *time.Time) *QuoteUpdate {
+	if v != nil {
+		_u.SetDeletedAt(*v)
+	}
+	return _u
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (_u *QuoteUpdate) ClearDeletedAt() *QuoteUpdate {
+	_u.mutation.ClearDeletedAt()
 	return _u
 }
 
@@ -143,6 +164,15 @@ func (_u *QuoteUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(quote.FieldEdits, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.DeletedAt(); ok {
+		_spec.SetField(quote.FieldDeletedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DeletedAtCleared() {
+		_spec.ClearField(quote.FieldDeletedAt, field.TypeTime)
+	}
 	if value, ok := _u.mutation.Title(); ok {
 		_spec.SetField(quote.FieldTitle, field.TypeString, value)
 	}
@@ -189,6 +219,26 @@ type QuoteUpdateOne struct {
 	hooks     []Hook
 	mutation  *QuoteMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_u *QuoteUpdateOne) SetDeletedAt(v time.Time) *QuoteUpdateOne {
+	_u.mutation.SetDeletedAt(v)
+	return _u
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_u *QuoteUpdateOne) SetNillableDeletedAt(v *time.Time) *QuoteUpdateOne {
+	if v != nil {
+		_u.SetDeletedAt(*v)
+	}
+	return _u
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (_u *QuoteUpdateOne) ClearDeletedAt() *QuoteUpdateOne {
+	_u.mutation.ClearDeletedAt()
+	return _u
 }
 
 // SetTitle sets the "title" field.
@@ -333,6 +383,15 @@ func (_u *QuoteUpdateOne) sqlSave(ctx context.Context) (_node *Quote, err error)
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(quote.FieldEdits, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.DeletedAt(); ok {
+		_spec.SetField(quote.FieldDeletedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DeletedAtCleared() {
+		_spec.ClearField(quote.FieldDeletedAt, field.TypeTime)
 	}
 	if value, ok := _u.mutation.Title(); ok {
 		_spec.SetField(quote.FieldTitle, field.TypeString, value)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"privity/ent/quoteversion"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"privity/internal/value/money"
 	"strings"
@@ -23,6 +24,10 @@ type QuoteVersion struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
+	// DeletedAt holds the value of the "deleted_at" field.
+	DeletedAt *time.Time `json:"deleted_at,omitempty"`
 	// QuoteID holds the value of the "quote_id" field.
 	QuoteID authz.ID `json:"quote_id,omitempty"`
 	// Number holds the value of the "number" field.
@@ -61,13 +66,13 @@ func (*QuoteVersion) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case quoteversion.FieldRecipients:
+		case quoteversion.FieldEdits, quoteversion.FieldRecipients:
 			values[i] = new([]byte)
 		case quoteversion.FieldID, quoteversion.FieldQuoteID, quoteversion.FieldNumber, quoteversion.FieldAmount, quoteversion.FieldAcceptedBy, quoteversion.FieldAccountID, quoteversion.FieldEngagementID, quoteversion.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case quoteversion.FieldCurrency, quoteversion.FieldTerms, quoteversion.FieldRef:
 			values[i] = new(sql.NullString)
-		case quoteversion.FieldCreatedAt, quoteversion.FieldValidUntil, quoteversion.FieldIssuedAt, quoteversion.FieldAcceptedAt:
+		case quoteversion.FieldCreatedAt, quoteversion.FieldDeletedAt, quoteversion.FieldValidUntil, quoteversion.FieldIssuedAt, quoteversion.FieldAcceptedAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -95,6 +100,21 @@ func (_m *QuoteVersion) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case quoteversion.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
+			}
+		case quoteversion.FieldDeletedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field deleted_at", values[i])
+			} else if value.Valid {
+				_m.DeletedAt = new(time.Time)
+				*_m.DeletedAt = value.Time
 			}
 		case quoteversion.FieldQuoteID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -225,6 +245,14 @@ func (_m *QuoteVersion) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
+	if v := _m.DeletedAt; v != nil {
+		builder.WriteString("deleted_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
 	builder.WriteString("quote_id=")
 	builder.WriteString(fmt.Sprintf("%v", _m.QuoteID))
 	builder.WriteString(", ")
@@ -297,6 +325,9 @@ func (_m *QuoteVersion) LoadForPeers(key any, fetch func([]authz.ID) (any, error
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *QuoteVersion) Edited() []recordtype.Edit { return _m.Edits }
 
 // Anchor is where the row sits.
 func (_m *QuoteVersion) Anchor() authz.Anchor {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/quoteversion"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/money"
 	"time"
 
@@ -25,6 +26,26 @@ type QuoteVersionCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *QuoteVersionCreate) SetCreatedAt(v time.Time) *QuoteVersionCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *QuoteVersionCreate) SetEdits(v []recordtype.Edit) *QuoteVersionCreate {
+	_c.mutation.SetEdits(v)
+	return _c
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_c *QuoteVersionCreate) SetDeletedAt(v time.Time) *QuoteVersionCreate {
+	_c.mutation.SetDeletedAt(v)
+	return _c
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_c *QuoteVersionCreate) SetNillableDeletedAt(v *time.Time) *QuoteVersionCreate {
+	if v != nil {
+		_c.SetDeletedAt(*v)
+	}
 	return _c
 }
 
@@ -289,6 +310,14 @@ func (_c *QuoteVersionCreate) createSpec() (*QuoteVersion, *sqlgraph.CreateSpec)
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(quoteversion.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(quoteversion.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
+	}
+	if value, ok := _c.mutation.DeletedAt(); ok {
+		_spec.SetField(quoteversion.FieldDeletedAt, field.TypeTime, value)
+		_node.DeletedAt = &value
 	}
 	if value, ok := _c.mutation.QuoteID(); ok {
 		_spec.SetField(quoteversion.FieldQuoteID, field.TypeInt64, value)

@@ -32,6 +32,26 @@ func (_u *QuoteVersionUpdate) Where(ps ...predicate.QuoteVersion) *QuoteVersionU
 	return _u
 }
 
+// SetDeletedAt sets the "deleted_at" field.
+func (_u *QuoteVersionUpdate) SetDeletedAt(v time.Time) *QuoteVersionUpdate {
+	_u.mutation.SetDeletedAt(v)
+	return _u
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_u *QuoteVersionUpdate) SetNillableDeletedAt(v *time.Time) *QuoteVersionUpdate {
+	if v != nil {
+		_u.SetDeletedAt(*v)
+	}
+	return _u
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (_u *QuoteVersionUpdate) ClearDeletedAt() *QuoteVersionUpdate {
+	_u.mutation.ClearDeletedAt()
+	return _u
+}
+
 // SetAmount sets the "amount" field.
 func (_u *QuoteVersionUpdate) SetAmount(v money.Amount) *QuoteVersionUpdate {
 	_u.mutation.ResetAmount()
@@ -247,6 +267,15 @@ func (_u *QuoteVersionUpdate) sqlSave(ctx context.Context) (_node int, err error
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(quoteversion.FieldEdits, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.DeletedAt(); ok {
+		_spec.SetField(quoteversion.FieldDeletedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DeletedAtCleared() {
+		_spec.ClearField(quoteversion.FieldDeletedAt, field.TypeTime)
+	}
 	if value, ok := _u.mutation.Amount(); ok {
 		_spec.SetField(quoteversion.FieldAmount, field.TypeInt64, value)
 	}
@@ -323,6 +352,26 @@ type QuoteVersionUpdateOne struct {
 	hooks     []Hook
 	mutation  *QuoteVersionMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_u *QuoteVersionUpdateOne) SetDeletedAt(v time.Time) *QuoteVersionUpdateOne {
+	_u.mutation.SetDeletedAt(v)
+	return _u
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_u *QuoteVersionUpdateOne) SetNillableDeletedAt(v *time.Time) *QuoteVersionUpdateOne {
+	if v != nil {
+		_u.SetDeletedAt(*v)
+	}
+	return _u
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (_u *QuoteVersionUpdateOne) ClearDeletedAt() *QuoteVersionUpdateOne {
+	_u.mutation.ClearDeletedAt()
+	return _u
 }
 
 // SetAmount sets the "amount" field.
@@ -569,6 +618,15 @@ func (_u *QuoteVersionUpdateOne) sqlSave(ctx context.Context) (_node *QuoteVersi
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(quoteversion.FieldEdits, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.DeletedAt(); ok {
+		_spec.SetField(quoteversion.FieldDeletedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DeletedAtCleared() {
+		_spec.ClearField(quoteversion.FieldDeletedAt, field.TypeTime)
 	}
 	if value, ok := _u.mutation.Amount(); ok {
 		_spec.SetField(quoteversion.FieldAmount, field.TypeInt64, value)

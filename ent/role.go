@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/role"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -21,6 +23,8 @@ type Role struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref string `json:"ref,omitempty"`
 	// Name holds the value of the "name" field.
@@ -53,6 +57,8 @@ func (*Role) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case role.FieldEdits:
+			values[i] = new([]byte)
 		case role.FieldForServices:
 			values[i] = new(sql.NullBool)
 		case role.FieldID, role.FieldAccountID, role.FieldEngagementID, role.FieldCreatedBy, role.FieldDeletedBy, role.FieldFirmID:
@@ -87,6 +93,14 @@ func (_m *Role) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case role.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
 			}
 		case role.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -195,6 +209,9 @@ func (_m *Role) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
 	builder.WriteString("ref=")
 	builder.WriteString(_m.Ref)
 	builder.WriteString(", ")
@@ -254,6 +271,9 @@ func (_m *Role) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any,
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Role) Edited() []recordtype.Edit { return _m.Edits }
 
 // Anchor is where the row sits.
 func (_m *Role) Anchor() authz.Anchor {

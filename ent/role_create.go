@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/role"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"time"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -24,6 +25,12 @@ type RoleCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *RoleCreate) SetCreatedAt(v time.Time) *RoleCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *RoleCreate) SetEdits(v []recordtype.Edit) *RoleCreate {
+	_c.mutation.SetEdits(v)
 	return _c
 }
 
@@ -269,6 +276,10 @@ func (_c *RoleCreate) createSpec() (*Role, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(role.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(role.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
 	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(role.FieldRef, field.TypeString, value)

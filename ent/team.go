@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/team"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"strings"
 	"time"
@@ -21,6 +23,10 @@ type Team struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
+	// DeletedAt holds the value of the "deleted_at" field.
+	DeletedAt *time.Time `json:"deleted_at,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// Name holds the value of the "name" field.
@@ -45,13 +51,15 @@ func (*Team) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case team.FieldEdits:
+			values[i] = new([]byte)
 		case team.FieldDirectoryDeleted:
 			values[i] = new(sql.NullBool)
 		case team.FieldID, team.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case team.FieldRef, team.FieldName, team.FieldDirectoryID, team.FieldTerms, team.FieldSortName:
 			values[i] = new(sql.NullString)
-		case team.FieldCreatedAt:
+		case team.FieldCreatedAt, team.FieldDeletedAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -79,6 +87,21 @@ func (_m *Team) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case team.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
+			}
+		case team.FieldDeletedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field deleted_at", values[i])
+			} else if value.Valid {
+				_m.DeletedAt = new(time.Time)
+				*_m.DeletedAt = value.Time
 			}
 		case team.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -163,6 +186,14 @@ func (_m *Team) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
+	if v := _m.DeletedAt; v != nil {
+		builder.WriteString("deleted_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")
 		builder.WriteString(*v)
@@ -210,6 +241,9 @@ func (_m *Team) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (any,
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *Team) Edited() []recordtype.Edit { return _m.Edits }
 
 // Teams is a parsable slice of Team.
 type Teams []*Team

@@ -469,7 +469,7 @@ func (_q *TeamQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *TeamQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*Team, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{team.FieldCreatedAt, team.FieldRef, team.FieldName, team.FieldDirectoryID, team.FieldDirectoryDeleted, team.FieldFirmID}
+	_q.ctx.Fields = []string{team.FieldCreatedAt, team.FieldEdits, team.FieldDeletedAt, team.FieldRef, team.FieldName, team.FieldDirectoryID, team.FieldDirectoryDeleted, team.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*Team]{rows: rows}
 	for _, row := range rows {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/predicate"
 	"privity/ent/team"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -25,6 +26,26 @@ type TeamUpdate struct {
 // Where appends a list predicates to the TeamUpdate builder.
 func (_u *TeamUpdate) Where(ps ...predicate.Team) *TeamUpdate {
 	_u.mutation.Where(ps...)
+	return _u
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_u *TeamUpdate) SetDeletedAt(v time.Time) *TeamUpdate {
+	_u.mutation.SetDeletedAt(v)
+	return _u
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_u *TeamUpdate) SetNillableDeletedAt(v *time.Time) *TeamUpdate {
+	if v != nil {
+		_u.SetDeletedAt(*v)
+	}
+	return _u
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (_u *TeamUpdate) ClearDeletedAt() *TeamUpdate {
+	_u.mutation.ClearDeletedAt()
 	return _u
 }
 
@@ -163,6 +184,15 @@ func (_u *TeamUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(team.FieldEdits, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.DeletedAt(); ok {
+		_spec.SetField(team.FieldDeletedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DeletedAtCleared() {
+		_spec.ClearField(team.FieldDeletedAt, field.TypeTime)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(team.FieldRef, field.TypeString)
 	}
@@ -210,6 +240,26 @@ type TeamUpdateOne struct {
 	hooks     []Hook
 	mutation  *TeamMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_u *TeamUpdateOne) SetDeletedAt(v time.Time) *TeamUpdateOne {
+	_u.mutation.SetDeletedAt(v)
+	return _u
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_u *TeamUpdateOne) SetNillableDeletedAt(v *time.Time) *TeamUpdateOne {
+	if v != nil {
+		_u.SetDeletedAt(*v)
+	}
+	return _u
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (_u *TeamUpdateOne) ClearDeletedAt() *TeamUpdateOne {
+	_u.mutation.ClearDeletedAt()
+	return _u
 }
 
 // SetName sets the "name" field.
@@ -376,6 +426,15 @@ func (_u *TeamUpdateOne) sqlSave(ctx context.Context) (_node *Team, err error) {
 				ps[i](selector)
 			}
 		}
+	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(team.FieldEdits, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.DeletedAt(); ok {
+		_spec.SetField(team.FieldDeletedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DeletedAtCleared() {
+		_spec.ClearField(team.FieldDeletedAt, field.TypeTime)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(team.FieldRef, field.TypeString)

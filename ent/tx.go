@@ -18,6 +18,8 @@ type Tx struct {
 	AccessPolicy *AccessPolicyClient
 	// Account is the client for interacting with the Account builders.
 	Account *AccountClient
+	// Activity is the client for interacting with the Activity builders.
+	Activity *ActivityClient
 	// Actor is the client for interacting with the Actor builders.
 	Actor *ActorClient
 	// Appointment is the client for interacting with the Appointment builders.
@@ -36,6 +38,10 @@ type Tx struct {
 	DocumentLink *DocumentLinkClient
 	// DocumentOverride is the client for interacting with the DocumentOverride builders.
 	DocumentOverride *DocumentOverrideClient
+	// DocumentRequest is the client for interacting with the DocumentRequest builders.
+	DocumentRequest *DocumentRequestClient
+	// DocumentRequestItem is the client for interacting with the DocumentRequestItem builders.
+	DocumentRequestItem *DocumentRequestItemClient
 	// DocumentText is the client for interacting with the DocumentText builders.
 	DocumentText *DocumentTextClient
 	// DocumentVersion is the client for interacting with the DocumentVersion builders.
@@ -76,8 +82,14 @@ type Tx struct {
 	Team *TeamClient
 	// TeamMember is the client for interacting with the TeamMember builders.
 	TeamMember *TeamMemberClient
+	// UploadReceipt is the client for interacting with the UploadReceipt builders.
+	UploadReceipt *UploadReceiptClient
 	// Wall is the client for interacting with the Wall builders.
 	Wall *WallClient
+	// Webhook is the client for interacting with the Webhook builders.
+	Webhook *WebhookClient
+	// WebhookDelivery is the client for interacting with the WebhookDelivery builders.
+	WebhookDelivery *WebhookDeliveryClient
 	// WorkItem is the client for interacting with the WorkItem builders.
 	WorkItem *WorkItemClient
 
@@ -214,6 +226,7 @@ func (tx *Tx) init() {
 	tx.APIKey = NewAPIKeyClient(tx.config)
 	tx.AccessPolicy = NewAccessPolicyClient(tx.config)
 	tx.Account = NewAccountClient(tx.config)
+	tx.Activity = NewActivityClient(tx.config)
 	tx.Actor = NewActorClient(tx.config)
 	tx.Appointment = NewAppointmentClient(tx.config)
 	tx.AuditEvent = NewAuditEventClient(tx.config)
@@ -223,6 +236,8 @@ func (tx *Tx) init() {
 	tx.Document = NewDocumentClient(tx.config)
 	tx.DocumentLink = NewDocumentLinkClient(tx.config)
 	tx.DocumentOverride = NewDocumentOverrideClient(tx.config)
+	tx.DocumentRequest = NewDocumentRequestClient(tx.config)
+	tx.DocumentRequestItem = NewDocumentRequestItemClient(tx.config)
 	tx.DocumentText = NewDocumentTextClient(tx.config)
 	tx.DocumentVersion = NewDocumentVersionClient(tx.config)
 	tx.Engagement = NewEngagementClient(tx.config)
@@ -243,7 +258,10 @@ func (tx *Tx) init() {
 	tx.RoleVersion = NewRoleVersionClient(tx.config)
 	tx.Team = NewTeamClient(tx.config)
 	tx.TeamMember = NewTeamMemberClient(tx.config)
+	tx.UploadReceipt = NewUploadReceiptClient(tx.config)
 	tx.Wall = NewWallClient(tx.config)
+	tx.Webhook = NewWebhookClient(tx.config)
+	tx.WebhookDelivery = NewWebhookDeliveryClient(tx.config)
 	tx.WorkItem = NewWorkItemClient(tx.config)
 }
 

@@ -3,9 +3,11 @@
 package ent
 
 import (
+	"encoding/json"
 	"fmt"
 	"privity/ent/workitem"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 	"strings"
@@ -22,6 +24,10 @@ type WorkItem struct {
 	ID authz.ID `json:"id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edits holds the value of the "edits" field.
+	Edits []recordtype.Edit `json:"edits,omitempty"`
+	// DeletedAt holds the value of the "deleted_at" field.
+	DeletedAt *time.Time `json:"deleted_at,omitempty"`
 	// Title holds the value of the "title" field.
 	Title string `json:"title,omitempty"`
 	// Notes holds the value of the "notes" field.
@@ -32,6 +38,8 @@ type WorkItem struct {
 	DueAt *time.Time `json:"due_at,omitempty"`
 	// ClientVisible holds the value of the "client_visible" field.
 	ClientVisible bool `json:"client_visible,omitempty"`
+	// NeedsApproval holds the value of the "needs_approval" field.
+	NeedsApproval bool `json:"needs_approval,omitempty"`
 	// Terms holds the value of the "terms" field.
 	Terms string `json:"-"`
 	// BodyTerms holds the value of the "body_terms" field.
@@ -62,13 +70,15 @@ func (*WorkItem) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case workitem.FieldClientVisible:
+		case workitem.FieldEdits:
+			values[i] = new([]byte)
+		case workitem.FieldClientVisible, workitem.FieldNeedsApproval:
 			values[i] = new(sql.NullBool)
 		case workitem.FieldID, workitem.FieldOwnerID, workitem.FieldAssigneeID, workitem.FieldApprovedBy, workitem.FieldAccountID, workitem.FieldEngagementID, workitem.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case workitem.FieldTitle, workitem.FieldNotes, workitem.FieldState, workitem.FieldTerms, workitem.FieldBodyTerms, workitem.FieldSortName, workitem.FieldRef:
 			values[i] = new(sql.NullString)
-		case workitem.FieldCreatedAt, workitem.FieldDueAt:
+		case workitem.FieldCreatedAt, workitem.FieldDeletedAt, workitem.FieldDueAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -96,6 +106,21 @@ func (_m *WorkItem) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case workitem.FieldEdits:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field edits", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.Edits); err != nil {
+					return fmt.Errorf("unmarshal field edits: %w", err)
+				}
+			}
+		case workitem.FieldDeletedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field deleted_at", values[i])
+			} else if value.Valid {
+				_m.DeletedAt = new(time.Time)
+				*_m.DeletedAt = value.Time
 			}
 		case workitem.FieldTitle:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -128,6 +153,12 @@ func (_m *WorkItem) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field client_visible", values[i])
 			} else if value.Valid {
 				_m.ClientVisible = value.Bool
+			}
+		case workitem.FieldNeedsApproval:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field needs_approval", values[i])
+			} else if value.Valid {
+				_m.NeedsApproval = value.Bool
 			}
 		case workitem.FieldTerms:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -229,6 +260,14 @@ func (_m *WorkItem) String() string {
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
 	builder.WriteString(", ")
+	builder.WriteString("edits=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Edits))
+	builder.WriteString(", ")
+	if v := _m.DeletedAt; v != nil {
+		builder.WriteString("deleted_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
 	builder.WriteString("title=")
 	builder.WriteString(_m.Title)
 	builder.WriteString(", ")
@@ -247,6 +286,9 @@ func (_m *WorkItem) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("client_visible=")
 	builder.WriteString(fmt.Sprintf("%v", _m.ClientVisible))
+	builder.WriteString(", ")
+	builder.WriteString("needs_approval=")
+	builder.WriteString(fmt.Sprintf("%v", _m.NeedsApproval))
 	builder.WriteString(", ")
 	builder.WriteString("terms=")
 	builder.WriteString(_m.Terms)
@@ -302,6 +344,12 @@ func (_m *WorkItem) LoadForPeers(key any, fetch func([]authz.ID) (any, error)) (
 		return fetch(ids)
 	})
 }
+
+// Edited says when each field last changed.
+func (_m *WorkItem) Edited() []recordtype.Edit { return _m.Edits }
+
+// IsInternal reports whether its flag keeps it from clients.
+func (_m *WorkItem) IsInternal() bool { return !_m.ClientVisible }
 
 // Anchor is where the row sits.
 func (_m *WorkItem) Anchor() authz.Anchor {

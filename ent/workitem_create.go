@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"privity/ent/workitem"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/lifecycle"
 	"time"
 
@@ -25,6 +26,26 @@ type WorkItemCreate struct {
 // SetCreatedAt sets the "created_at" field.
 func (_c *WorkItemCreate) SetCreatedAt(v time.Time) *WorkItemCreate {
 	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
+// SetEdits sets the "edits" field.
+func (_c *WorkItemCreate) SetEdits(v []recordtype.Edit) *WorkItemCreate {
+	_c.mutation.SetEdits(v)
+	return _c
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_c *WorkItemCreate) SetDeletedAt(v time.Time) *WorkItemCreate {
+	_c.mutation.SetDeletedAt(v)
+	return _c
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_c *WorkItemCreate) SetNillableDeletedAt(v *time.Time) *WorkItemCreate {
+	if v != nil {
+		_c.SetDeletedAt(*v)
+	}
 	return _c
 }
 
@@ -71,6 +92,20 @@ func (_c *WorkItemCreate) SetNillableDueAt(v *time.Time) *WorkItemCreate {
 // SetClientVisible sets the "client_visible" field.
 func (_c *WorkItemCreate) SetClientVisible(v bool) *WorkItemCreate {
 	_c.mutation.SetClientVisible(v)
+	return _c
+}
+
+// SetNeedsApproval sets the "needs_approval" field.
+func (_c *WorkItemCreate) SetNeedsApproval(v bool) *WorkItemCreate {
+	_c.mutation.SetNeedsApproval(v)
+	return _c
+}
+
+// SetNillableNeedsApproval sets the "needs_approval" field if the given value is not nil.
+func (_c *WorkItemCreate) SetNillableNeedsApproval(v *bool) *WorkItemCreate {
+	if v != nil {
+		_c.SetNeedsApproval(*v)
+	}
 	return _c
 }
 
@@ -249,6 +284,10 @@ func (_c *WorkItemCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *WorkItemCreate) defaults() error {
+	if _, ok := _c.mutation.NeedsApproval(); !ok {
+		v := workitem.DefaultNeedsApproval
+		_c.mutation.SetNeedsApproval(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		if workitem.DefaultID == nil {
 			return fmt.Errorf("ent: uninitialized workitem.DefaultID (forgotten import ent/runtime?)")
@@ -272,6 +311,9 @@ func (_c *WorkItemCreate) check() error {
 	}
 	if _, ok := _c.mutation.ClientVisible(); !ok {
 		return &ValidationError{Name: "client_visible", err: errors.New(`ent: missing required field "WorkItem.client_visible"`)}
+	}
+	if _, ok := _c.mutation.NeedsApproval(); !ok {
+		return &ValidationError{Name: "needs_approval", err: errors.New(`ent: missing required field "WorkItem.needs_approval"`)}
 	}
 	if _, ok := _c.mutation.AccountID(); !ok {
 		return &ValidationError{Name: "account_id", err: errors.New(`ent: missing required field "WorkItem.account_id"`)}
@@ -315,6 +357,14 @@ func (_c *WorkItemCreate) createSpec() (*WorkItem, *sqlgraph.CreateSpec) {
 		_spec.SetField(workitem.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
 	}
+	if value, ok := _c.mutation.Edits(); ok {
+		_spec.SetField(workitem.FieldEdits, field.TypeJSON, value)
+		_node.Edits = value
+	}
+	if value, ok := _c.mutation.DeletedAt(); ok {
+		_spec.SetField(workitem.FieldDeletedAt, field.TypeTime, value)
+		_node.DeletedAt = &value
+	}
 	if value, ok := _c.mutation.Title(); ok {
 		_spec.SetField(workitem.FieldTitle, field.TypeString, value)
 		_node.Title = value
@@ -334,6 +384,10 @@ func (_c *WorkItemCreate) createSpec() (*WorkItem, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.ClientVisible(); ok {
 		_spec.SetField(workitem.FieldClientVisible, field.TypeBool, value)
 		_node.ClientVisible = value
+	}
+	if value, ok := _c.mutation.NeedsApproval(); ok {
+		_spec.SetField(workitem.FieldNeedsApproval, field.TypeBool, value)
+		_node.NeedsApproval = value
 	}
 	if value, ok := _c.mutation.Terms(); ok {
 		_spec.SetField(workitem.FieldTerms, field.TypeString, value)

@@ -469,7 +469,7 @@ func (_q *WorkItemQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *WorkItemQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*WorkItem, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{workitem.FieldCreatedAt, workitem.FieldTitle, workitem.FieldNotes, workitem.FieldState, workitem.FieldDueAt, workitem.FieldClientVisible, workitem.FieldOwnerID, workitem.FieldAssigneeID, workitem.FieldApprovedBy, workitem.FieldRef, workitem.FieldAccountID, workitem.FieldEngagementID, workitem.FieldFirmID}
+	_q.ctx.Fields = []string{workitem.FieldCreatedAt, workitem.FieldEdits, workitem.FieldDeletedAt, workitem.FieldTitle, workitem.FieldNotes, workitem.FieldState, workitem.FieldDueAt, workitem.FieldClientVisible, workitem.FieldNeedsApproval, workitem.FieldOwnerID, workitem.FieldAssigneeID, workitem.FieldApprovedBy, workitem.FieldRef, workitem.FieldAccountID, workitem.FieldEngagementID, workitem.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*WorkItem]{rows: rows}
 	for _, row := range rows {

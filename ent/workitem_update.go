@@ -31,6 +31,26 @@ func (_u *WorkItemUpdate) Where(ps ...predicate.WorkItem) *WorkItemUpdate {
 	return _u
 }
 
+// SetDeletedAt sets the "deleted_at" field.
+func (_u *WorkItemUpdate) SetDeletedAt(v time.Time) *WorkItemUpdate {
+	_u.mutation.SetDeletedAt(v)
+	return _u
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_u *WorkItemUpdate) SetNillableDeletedAt(v *time.Time) *WorkItemUpdate {
+	if v != nil {
+		_u.SetDeletedAt(*v)
+	}
+	return _u
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (_u *WorkItemUpdate) ClearDeletedAt() *WorkItemUpdate {
+	_u.mutation.ClearDeletedAt()
+	return _u
+}
+
 // SetTitle sets the "title" field.
 func (_u *WorkItemUpdate) SetTitle(v string) *WorkItemUpdate {
 	_u.mutation.SetTitle(v)
@@ -109,6 +129,20 @@ func (_u *WorkItemUpdate) SetClientVisible(v bool) *WorkItemUpdate {
 func (_u *WorkItemUpdate) SetNillableClientVisible(v *bool) *WorkItemUpdate {
 	if v != nil {
 		_u.SetClientVisible(*v)
+	}
+	return _u
+}
+
+// SetNeedsApproval sets the "needs_approval" field.
+func (_u *WorkItemUpdate) SetNeedsApproval(v bool) *WorkItemUpdate {
+	_u.mutation.SetNeedsApproval(v)
+	return _u
+}
+
+// SetNillableNeedsApproval sets the "needs_approval" field if the given value is not nil.
+func (_u *WorkItemUpdate) SetNillableNeedsApproval(v *bool) *WorkItemUpdate {
+	if v != nil {
+		_u.SetNeedsApproval(*v)
 	}
 	return _u
 }
@@ -321,6 +355,15 @@ func (_u *WorkItemUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(workitem.FieldEdits, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.DeletedAt(); ok {
+		_spec.SetField(workitem.FieldDeletedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DeletedAtCleared() {
+		_spec.ClearField(workitem.FieldDeletedAt, field.TypeTime)
+	}
 	if value, ok := _u.mutation.Title(); ok {
 		_spec.SetField(workitem.FieldTitle, field.TypeString, value)
 	}
@@ -341,6 +384,9 @@ func (_u *WorkItemUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.ClientVisible(); ok {
 		_spec.SetField(workitem.FieldClientVisible, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.NeedsApproval(); ok {
+		_spec.SetField(workitem.FieldNeedsApproval, field.TypeBool, value)
 	}
 	if value, ok := _u.mutation.Terms(); ok {
 		_spec.SetField(workitem.FieldTerms, field.TypeString, value)
@@ -416,6 +462,26 @@ type WorkItemUpdateOne struct {
 	hooks     []Hook
 	mutation  *WorkItemMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (_u *WorkItemUpdateOne) SetDeletedAt(v time.Time) *WorkItemUpdateOne {
+	_u.mutation.SetDeletedAt(v)
+	return _u
+}
+
+// SetNillableDeletedAt sets the "deleted_at" field if the given value is not nil.
+func (_u *WorkItemUpdateOne) SetNillableDeletedAt(v *time.Time) *WorkItemUpdateOne {
+	if v != nil {
+		_u.SetDeletedAt(*v)
+	}
+	return _u
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (_u *WorkItemUpdateOne) ClearDeletedAt() *WorkItemUpdateOne {
+	_u.mutation.ClearDeletedAt()
+	return _u
 }
 
 // SetTitle sets the "title" field.
@@ -496,6 +562,20 @@ func (_u *WorkItemUpdateOne) SetClientVisible(v bool) *WorkItemUpdateOne {
 func (_u *WorkItemUpdateOne) SetNillableClientVisible(v *bool) *WorkItemUpdateOne {
 	if v != nil {
 		_u.SetClientVisible(*v)
+	}
+	return _u
+}
+
+// SetNeedsApproval sets the "needs_approval" field.
+func (_u *WorkItemUpdateOne) SetNeedsApproval(v bool) *WorkItemUpdateOne {
+	_u.mutation.SetNeedsApproval(v)
+	return _u
+}
+
+// SetNillableNeedsApproval sets the "needs_approval" field if the given value is not nil.
+func (_u *WorkItemUpdateOne) SetNillableNeedsApproval(v *bool) *WorkItemUpdateOne {
+	if v != nil {
+		_u.SetNeedsApproval(*v)
 	}
 	return _u
 }
@@ -738,6 +818,15 @@ func (_u *WorkItemUpdateOne) sqlSave(ctx context.Context) (_node *WorkItem, err 
 			}
 		}
 	}
+	if _u.mutation.EditsCleared() {
+		_spec.ClearField(workitem.FieldEdits, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.DeletedAt(); ok {
+		_spec.SetField(workitem.FieldDeletedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DeletedAtCleared() {
+		_spec.ClearField(workitem.FieldDeletedAt, field.TypeTime)
+	}
 	if value, ok := _u.mutation.Title(); ok {
 		_spec.SetField(workitem.FieldTitle, field.TypeString, value)
 	}
@@ -758,6 +847,9 @@ func (_u *WorkItemUpdateOne) sqlSave(ctx context.Context) (_node *WorkItem, err 
 	}
 	if value, ok := _u.mutation.ClientVisible(); ok {
 		_spec.SetField(workitem.FieldClientVisible, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.NeedsApproval(); ok {
+		_spec.SetField(workitem.FieldNeedsApproval, field.TypeBool, value)
 	}
 	if value, ok := _u.mutation.Terms(); ok {
 		_spec.SetField(workitem.FieldTerms, field.TypeString, value)

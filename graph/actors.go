@@ -22,8 +22,10 @@ import (
 )
 
 type (
-	me     struct{}
-	actor  struct{}
+	me    struct{}
+	actor struct {
+		edited[*ent.Actor]
+	}
 	apiKey struct{}
 )
 
@@ -159,11 +161,11 @@ func (mutation) SignOutEverywhere(ctx context.Context) (*bool, error) {
 	return new(true), platform.SignOutEverywhere(ctx)
 }
 
-func (mutation) UpdateProfile(ctx context.Context, in governance.UpdateProfileInput) (*ent.Actor, error) {
+func (mutation) UpdateProfile(ctx context.Context, in governance.UpdateProfileInput, _ *string) (*ent.Actor, error) {
 	return governance.UpdateProfile(ctx, gid.Actor.ID(access.From(ctx).ActorID()), in)
 }
 
-func (mutation) UpdateActor(ctx context.Context, id gid.ID, in governance.UpdateProfileInput) (*ent.Actor, error) {
+func (mutation) UpdateActor(ctx context.Context, id gid.ID, in governance.UpdateProfileInput, _ *string) (*ent.Actor, error) {
 	return governance.UpdateProfile(ctx, id, in)
 }
 
@@ -209,4 +211,16 @@ func (mutation) AdoptAPIKey(ctx context.Context, id gid.ID) (*ent.APIKey, error)
 
 func (mutation) RevokeAPIKey(ctx context.Context, id gid.ID, reason *string) (*ent.APIKey, error) {
 	return governance.RevokeAPIKey(ctx, id, reason)
+}
+
+func (r me) Digests(ctx context.Context, m *model.Me) (*bool, error) {
+	own, err := r.Actor(ctx, m)
+	if own == nil {
+		return nil, err
+	}
+	return &own.Digests, nil
+}
+
+func (mutation) SetDigests(ctx context.Context, enabled bool) (*ent.Actor, error) {
+	return governance.SetDigests(ctx, enabled)
 }

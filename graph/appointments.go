@@ -18,7 +18,10 @@ import (
 	"privity/internal/value/gid"
 )
 
-type appointment struct{ clientRecord[*ent.Appointment] }
+type appointment struct {
+	clientRecord[*ent.Appointment]
+	edited[*ent.Appointment]
+}
 
 func (root) Appointment() generated.AppointmentResolver { return appointment{} }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 
@@ -25,9 +26,10 @@ func auth(ctx context.Context, obj any, next graphql.Resolver, action authz.Acti
 	switch field.Object {
 	case "Mutation":
 		var result any
-		err := session.From(ctx).Mutate(ctx, operationOf(field, action), func(ctx context.Context) (err error) {
+		op := operationOf(field, action)
+		err := session.From(ctx).Mutate(ctx, op, func(ctx context.Context) (err error) {
 			if err = admit(ctx, action, or); err == nil {
-				result, err = next(ctx)
+				result, err = once(ctx, op, or, func(ctx context.Context) (any, error) { return unlessStale(ctx, op, next) })
 			}
 			return err
 		})
@@ -148,14 +150,14 @@ func resourceOf(ctx context.Context, obj any) (*authz.Resource, error) {
 	v := access.From(ctx)
 	switch row := obj.(type) {
 	case *ent.Account:
-		return v.Place(row.Anchor()), nil
+		return placeAsShown(v, row.Anchor(), row.DeletedAt), nil
 	case *ent.Engagement:
-		return v.Place(row.Anchor()), nil
+		return placeAsShown(v, row.Anchor(), row.DeletedAt), nil
 	case *ent.PortalGrant:
 		return v.Place(row.Anchor()), nil
 	case batched:
 		id := row.GlobalID()
-		found, err := row.LoadForPeers(resourceKey{}, func(ids []authz.ID) (any, error) { return v.Present().Resources(ctx, id.Kind, ids) })
+		found, err := row.LoadForPeers(resourceKey{}, func(ids []authz.ID) (any, error) { return v.Present().Wholes(ctx, id.Kind, ids) })
 		if err != nil {
 			return nil, err
 		}
@@ -163,6 +165,12 @@ func resourceOf(ctx context.Context, obj any) (*authz.Resource, error) {
 		return v.AsShown(resources[id.Row]), nil
 	}
 	return nil, fmt.Errorf("the rules do not decide on a %T", obj)
+}
+
+func placeAsShown(v *access.Viewer, at authz.Anchor, deleted *time.Time) *authz.Resource {
+	place := v.Place(at)
+	place.Deleted = deleted != nil
+	return v.AsShown(place)
 }
 
 type (

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -21,7 +22,10 @@ import (
 )
 
 type (
-	invoice       struct{ linkable[*ent.Invoice] }
+	invoice struct {
+		linkable[*ent.Invoice]
+		edited[*ent.Invoice]
+	}
 	ledgerEntry   struct{ clientRecord[*ent.LedgerEntry] }
 	paymentReport struct{}
 )
@@ -42,9 +46,9 @@ func invoices(
 
 func (query) Invoices(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor,
-	filter *access.RecordFilter, state *lifecycle.Invoice, overdue *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
+	filter *access.RecordFilter, state *lifecycle.Invoice, overdue *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order, trashed bool,
 ) (*page.Connection[*ent.Invoice], error) {
-	return invoices(ctx, state, overdue, dueFrom, dueBefore, words, ref, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+	return invoices(ctx, state, overdue, dueFrom, dueBefore, words, ref, order).In(ctx, filter).Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
 }
 
 func (place[P]) Invoices(
@@ -123,11 +127,11 @@ func (mutation) CreateInvoice(ctx context.Context, in billing.CreateInvoiceInput
 	return billing.CreateInvoice(ctx, in)
 }
 
-func (mutation) UpdateInvoice(ctx context.Context, id gid.ID, in billing.UpdateInvoiceInput) (*ent.Invoice, error) {
+func (mutation) UpdateInvoice(ctx context.Context, id gid.ID, in billing.UpdateInvoiceInput, _ *string) (*ent.Invoice, error) {
 	return billing.UpdateInvoice(ctx, id, in)
 }
 
-func (mutation) IssueInvoice(ctx context.Context, id gid.ID, key string) (*ent.Invoice, error) {
+func (mutation) IssueInvoice(ctx context.Context, id gid.ID, key string, _ *string) (*ent.Invoice, error) {
 	return billing.IssueInvoice(ctx, id, key)
 }
 
@@ -157,4 +161,19 @@ func (mutation) ConfirmPaymentReport(ctx context.Context, id gid.ID) (*ent.Payme
 
 func (mutation) RejectPaymentReport(ctx context.Context, id gid.ID, reason *string) (*ent.PaymentReport, error) {
 	return billing.SettleReport(ctx, id, lifecycle.ReportRejected, reason)
+}
+
+func (mutation) ReversePayment(ctx context.Context, id gid.ID, reason, key string) (*ent.LedgerEntry, error) {
+	return billing.Reverse(ctx, id, reason, key)
+}
+
+func reversed(e *ent.LedgerEntry) authz.ID { return e.ReversesID }
+
+func (ledgerEntry) Reverses(ctx context.Context, e *ent.LedgerEntry) (*ent.LedgerEntry, error) {
+	return related(ctx, e, reversed, orm.Client.LedgerEntry.Query)
+}
+
+func (ledgerEntry) ReversedBy(ctx context.Context, e *ent.LedgerEntry) (*ent.LedgerEntry, error) {
+	reversals, err := all(ctx, e, orm.Client.LedgerEntry.Query, "reverses_id", reversed)
+	return cmp.Or(reversals...), err
 }

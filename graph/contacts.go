@@ -16,7 +16,10 @@ import (
 	"privity/internal/value/gid"
 )
 
-type contact struct{ clientRecord[*ent.Contact] }
+type contact struct {
+	clientRecord[*ent.Contact]
+	edited[*ent.Contact]
+}
 
 func (root) Contact() generated.ContactResolver { return contact{} }
 
@@ -29,9 +32,9 @@ func contacts(
 }
 
 func (query) Contacts(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, words, ref *string, order *model.Order,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, words, ref *string, order *model.Order, trashed bool,
 ) (*page.Connection[*ent.Contact], error) {
-	return contacts(ctx, words, ref, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+	return contacts(ctx, words, ref, order).In(ctx, filter).Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
 }
 
 func (account) Contacts(
@@ -48,6 +51,6 @@ func (mutation) CreateContact(ctx context.Context, in practice.CreateContactInpu
 	return practice.CreateContact(ctx, in)
 }
 
-func (mutation) UpdateContact(ctx context.Context, id gid.ID, in practice.UpdateContactInput) (*ent.Contact, error) {
+func (mutation) UpdateContact(ctx context.Context, id gid.ID, in practice.UpdateContactInput, _ *string) (*ent.Contact, error) {
 	return practice.UpdateContact(ctx, id, in)
 }

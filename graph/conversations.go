@@ -2,6 +2,7 @@ package graph
 
 import (
 	"context"
+	"time"
 
 	"privity/ent"
 	"privity/graph/generated"
@@ -10,6 +11,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
 	"privity/internal/firm/practice"
 	"privity/internal/firm/search"
 	"privity/internal/recordtype"
@@ -18,8 +20,11 @@ import (
 )
 
 type (
-	conversation struct{ linkable[*ent.Conversation] }
-	message      struct{}
+	conversation struct {
+		linkable[*ent.Conversation]
+		edited[*ent.Conversation]
+	}
+	message struct{}
 )
 
 func (root) Message() generated.MessageResolver           { return message{} }
@@ -35,10 +40,12 @@ func conversations(
 
 func (query) Conversations(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor,
-	filter *access.RecordFilter, channels *bool, words, ref *string, order *model.Order,
+	filter *access.RecordFilter, channels *bool, words, ref *string, order *model.Order, unread *bool,
 ) (*page.Connection[*ent.Conversation], error) {
 	list := conversations(ctx, words, ref, order)
-	list.Where = clause.Given("(account_id IS NULL) = ?", channels)
+	v := access.From(ctx)
+	list.Where = clause.And(clause.Given("(account_id IS NULL) = ?", channels), clause.If(unread != nil,
+		clause.New("EXISTS (SELECT FROM messages WHERE firm_id = ? AND ? OFFSET 0) = ?", v.FirmID, practice.Unread(v, "conversations.id"), unread)))
 	return list.In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
 }
 
@@ -75,10 +82,47 @@ func (mutation) CreateChannel(ctx context.Context, title string, members []*gid.
 	return practice.CreateChannel(ctx, title, members)
 }
 
-func (mutation) SetChannelMembers(ctx context.Context, id gid.ID, members []*gid.ID) (*ent.Conversation, error) {
+func (mutation) SetChannelMembers(ctx context.Context, id gid.ID, members []*gid.ID, _ *string) (*ent.Conversation, error) {
 	return practice.SetChannelMembers(ctx, id, members)
 }
 
 func (mutation) SendMessage(ctx context.Context, id gid.ID, body string) (*ent.Message, error) {
 	return practice.SendMessage(ctx, id, body)
+}
+
+func (mutation) RetractMessage(ctx context.Context, id gid.ID, reason *string) (*ent.Message, error) {
+	return practice.RetractMessage(ctx, id, reason)
+}
+
+func (message) RetractedBy(ctx context.Context, row *ent.Message) (*ent.Actor, error) {
+	return relatedActor(ctx, row, func(r *ent.Message) authz.ID { return r.RetractedBy })
+}
+
+func (mutation) MarkConversationRead(ctx context.Context, id gid.ID, upTo *gid.ID) (*ent.Conversation, error) {
+	return practice.MarkRead(ctx, id, upTo)
+}
+
+func (conversation) UnreadCount(ctx context.Context, c *ent.Conversation) (int, error) {
+	unread, err := page.Under(c, asked(ctx), page.From(orm.Client.Message.Query, practice.Unread(access.From(ctx), "parent.id")), page.Args{})
+	if err != nil {
+		return 0, err
+	}
+	return unread.TotalCount(ctx)
+}
+
+func (conversation) ReadUntil(ctx context.Context, c *ent.Conversation) (*time.Time, error) {
+	marks, err := ent.LoadWithPeers(c, asked(ctx), func(peers []*ent.Conversation) (map[authz.ID]time.Time, error) {
+		return practice.ReadMarks(ctx, page.IDs(peers, rowID))
+	})
+	return unlessEmpty(marks[c.ID]), err
+}
+
+func (conversation) Documents(
+	ctx context.Context, c *ent.Conversation, first *int, after *cursor, last *int, before *cursor, order *model.Order, filter *documents.Filter,
+) (*page.Connection[*ent.Document], error) {
+	list, err := documents.InParentConversation(ctx, filter, order.OfDocuments())
+	if err != nil {
+		return nil, err
+	}
+	return page.Under(c, asked(ctx), list, page.Ask(first, after, last, before))
 }

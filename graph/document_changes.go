@@ -9,11 +9,11 @@ import (
 	"privity/internal/value/gid"
 )
 
-func (mutation) RetitleDocument(ctx context.Context, id gid.ID, title string) (*ent.Document, error) {
+func (mutation) RetitleDocument(ctx context.Context, id gid.ID, title string, _ *string) (*ent.Document, error) {
 	return documents.Retitle(ctx, id, title)
 }
 
-func (mutation) ClassifyDocument(ctx context.Context, id gid.ID, to authz.Classification) (*ent.Document, error) {
+func (mutation) ClassifyDocument(ctx context.Context, id gid.ID, to authz.Classification, _ *string) (*ent.Document, error) {
 	return documents.Classify(ctx, id, to)
 }
 
@@ -93,7 +93,7 @@ func (mutation) FileDocuments(ctx context.Context, inputs []*documents.LinkDocum
 	return documents.Each(inputs, func(in *documents.LinkDocumentInput) (*ent.DocumentLink, error) { return documents.File(ctx, *in) })
 }
 
-func (mutation) UpdateDocumentLink(ctx context.Context, in documents.UpdateDocumentLinkInput) (*ent.DocumentLink, error) {
+func (mutation) UpdateDocumentLink(ctx context.Context, in documents.UpdateDocumentLinkInput, _ *string) (*ent.DocumentLink, error) {
 	return documents.UpdateLink(ctx, in)
 }
 
@@ -111,4 +111,12 @@ func (mutation) OverrideDocumentAccesses(ctx context.Context, inputs []*document
 	return documents.Each(inputs, func(in *documents.OverrideDocumentAccessInput) (*ent.DocumentOverride, error) {
 		return documents.Override(ctx, *in)
 	})
+}
+
+func (mutation) CheckOutDocument(ctx context.Context, id gid.ID) (*ent.Document, error) {
+	return documents.CheckOut(ctx, id)
+}
+
+func (mutation) ReleaseCheckOut(ctx context.Context, id gid.ID) (*ent.Document, error) {
+	return documents.ReleaseCheckOut(ctx, id)
 }

@@ -16,8 +16,14 @@ import (
 )
 
 type (
-	document     struct{ governed[*ent.Document] }
-	documentLink struct{ anchored[*ent.DocumentLink] }
+	document struct {
+		governed[*ent.Document]
+		edited[*ent.Document]
+	}
+	documentLink struct {
+		anchored[*ent.DocumentLink]
+		edited[*ent.DocumentLink]
+	}
 )
 
 func (root) DocumentOverride() generated.DocumentOverrideResolver { return documentOverride{} }
@@ -88,15 +94,7 @@ func (documentOverride) Document(ctx context.Context, o *ent.DocumentOverride) (
 }
 
 func (documentLink) Record(ctx context.Context, l *ent.DocumentLink) (model.Node, error) {
-	recordOf := func(l *ent.DocumentLink) gid.ID { return gid.Kind(authz.LinkKinds[l.RecordKind]).ID(l.RecordID) }
-	found, err := ent.LoadWithPeers(l, asked(ctx), func(links []*ent.DocumentLink) (map[gid.ID]page.Row, error) {
-		ids := make([]gid.ID, len(links))
-		for i, link := range links {
-			ids[i] = recordOf(link)
-		}
-		return orm.Rows(ctx, ids)
-	})
-	return found[recordOf(l)], err
+	return nodeOf(ctx, l, func(l *ent.DocumentLink) gid.ID { return gid.Kind(authz.LinkKinds[l.RecordKind]).ID(l.RecordID) })
 }
 
 func (documentLink) PublishedVersions(_ context.Context, l *ent.DocumentLink) ([]int, error) {
@@ -105,4 +103,16 @@ func (documentLink) PublishedVersions(_ context.Context, l *ent.DocumentLink) ([
 
 func (query) ShareAudience(ctx context.Context, document, target gid.ID, first *int, after *cursor) (*page.Connection[*documents.Recipient], error) {
 	return documents.Audience(ctx, document, target, page.Args{First: first, After: after})
+}
+
+func (document) CheckedOutBy(ctx context.Context, d *ent.Document) (*ent.Actor, error) {
+	return relatedActor(ctx, d, func(d *ent.Document) authz.ID { return d.CheckedOutBy })
+}
+
+func (document) RequestItem(ctx context.Context, d *ent.Document) (*ent.DocumentRequestItem, error) {
+	return related(ctx, d, func(d *ent.Document) authz.ID { return d.RequestItemID }, orm.Client.DocumentRequestItem.Query)
+}
+
+func (document) Conversation(ctx context.Context, d *ent.Document) (*ent.Conversation, error) {
+	return related(ctx, d, func(d *ent.Document) authz.ID { return d.ConversationID }, orm.Client.Conversation.Query)
 }

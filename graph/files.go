@@ -43,7 +43,7 @@ func (m mutation) RequestUpload(ctx context.Context, in files.RequestUploadInput
 	return m.Files.RequestUpload(ctx, in)
 }
 
-func (m mutation) RequestVersionUpload(ctx context.Context, id gid.ID, fileName string, size int, publish *bool) (*files.Upload, error) {
+func (m mutation) RequestVersionUpload(ctx context.Context, id gid.ID, fileName string, size int, publish *bool, _ *string) (*files.Upload, error) {
 	return m.Files.RequestVersionUpload(ctx, id, fileName, size, publish)
 }
 
@@ -57,4 +57,8 @@ func (mutation) RescanDocument(ctx context.Context, id gid.ID) (*ent.Document, e
 
 func (mutation) ReleaseVersion(ctx context.Context, id gid.ID, version int, reason string) (*ent.Document, error) {
 	return files.Release(ctx, id, version, reason)
+}
+
+func (mutation) WithdrawUpload(ctx context.Context, id gid.ID, version *int, reason *string) (*gid.ID, error) {
+	return files.WithdrawUpload(ctx, id, version, reason)
 }

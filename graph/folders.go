@@ -15,7 +15,10 @@ import (
 	"privity/internal/value/gid"
 )
 
-type folder struct{ anchored[*ent.Folder] }
+type folder struct {
+	anchored[*ent.Folder]
+	edited[*ent.Folder]
+}
 
 func (root) Folder() generated.FolderResolver { return folder{} }
 
@@ -59,7 +62,7 @@ func (mutation) CreateFolder(ctx context.Context, in documents.CreateFolderInput
 	return documents.CreateFolder(ctx, in)
 }
 
-func (mutation) UpdateFolder(ctx context.Context, id gid.ID, in documents.UpdateFolderInput) (*ent.Folder, error) {
+func (mutation) UpdateFolder(ctx context.Context, id gid.ID, in documents.UpdateFolderInput, _ *string) (*ent.Folder, error) {
 	return documents.UpdateFolder(ctx, id, in)
 }
 
@@ -71,6 +74,6 @@ func (mutation) MoveDocumentLink(ctx context.Context, link gid.ID, folder *gid.I
 	return documents.MoveLink(ctx, link, folder)
 }
 
-func (mutation) SetDocumentTags(ctx context.Context, id gid.ID, tags []string) (*ent.Document, error) {
+func (mutation) SetDocumentTags(ctx context.Context, id gid.ID, tags []string, _ *string) (*ent.Document, error) {
 	return documents.SetTags(ctx, id, tags)
 }

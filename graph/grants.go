@@ -9,6 +9,7 @@ import (
 	"privity/graph/generated"
 	"privity/graph/model"
 	"privity/internal/authz"
+	"privity/internal/caller/session"
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
@@ -62,6 +63,7 @@ type (
 	binding struct {
 		tenured[*ent.Binding]
 		anchored[*ent.Binding]
+		edited[*ent.Binding]
 	}
 	portalGrant struct {
 		tenured[*ent.PortalGrant]
@@ -71,7 +73,9 @@ type (
 		tenured[*ent.Wall]
 		anchored[*ent.Wall]
 	}
-	team       struct{}
+	team struct {
+		edited[*ent.Team]
+	}
 	teamMember struct{}
 )
 
@@ -110,15 +114,23 @@ func (binding) RevokeReason(ctx context.Context, b *ent.Binding) (*string, error
 }
 
 func (binding) Participation(ctx context.Context, b *ent.Binding) (*string, error) {
+	return ifReadsPart(ctx, b, b.Participation)
+}
+
+func (binding) NamedToClients(ctx context.Context, b *ent.Binding) (*bool, error) {
+	return ifReadsPart(ctx, b, b.NamedToClients)
+}
+
+func ifReadsPart[T any](ctx context.Context, b *ent.Binding, said *T) (*T, error) {
 	// Staff write it for staff, and a firm role's tells of no client.
 	if v := access.From(ctx); v.ActorID() != 0 && v.Actor().Kind != authz.Portal && (b.EngagementID == 0 || b.ActorID == v.ActorID()) {
-		return b.Participation, nil
+		return said, nil
 	}
-	return noteOn(ctx, b, b.Participation)
+	return noteOn(ctx, b, said)
 }
 
 // noteOn withholds typed text, which may name what its reader knows by id alone.
-func noteOn(ctx context.Context, b *ent.Binding, note *string) (*string, error) {
+func noteOn[T any](ctx context.Context, b *ent.Binding, note *T) (*T, error) {
 	v := access.From(ctx)
 	if v.Snapshot != nil && (b.EngagementID == 0 && v.CanInFirm(authz.RoleAssign) ||
 		b.EngagementID != 0 && v.Can(authz.EngagementReadInternal, v.Place(b.Anchor()))) {
@@ -144,10 +156,10 @@ func (query) Walls(ctx context.Context, first *int, after *cursor, last *int, be
 }
 
 func (query) Teams(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, words *string, order *model.Order,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, words *string, order *model.Order, trashed bool,
 ) (*page.Connection[*ent.Team], error) {
 	return search.List[*ent.Team, *ent.TeamQuery]{Kind: gid.Team, Query: orm.Client.Team.Query, Order: order.Order(), Search: words}.
-		Page(ctx, page.Ask(first, after, last, before))
+		Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
 }
 
 func (team) Members(ctx context.Context, t *ent.Team, first *int, after *cursor, last *int, before *cursor) (*page.Connection[*ent.TeamMember], error) {
@@ -198,7 +210,7 @@ func (mutation) CreateTeam(ctx context.Context, name string) (*ent.Team, error) 
 	return governance.CreateTeam(ctx, name)
 }
 
-func (mutation) RenameTeam(ctx context.Context, id gid.ID, name string) (*ent.Team, error) {
+func (mutation) RenameTeam(ctx context.Context, id gid.ID, name string, _ *string) (*ent.Team, error) {
 	return governance.RenameTeam(ctx, id, name)
 }
 
@@ -208,4 +220,26 @@ func (mutation) SetTeamMember(ctx context.Context, team, actor gid.ID, seat auth
 
 func (mutation) RemoveTeamMember(ctx context.Context, team, actor gid.ID) (*ent.TeamMember, error) {
 	return governance.RemoveTeamMember(ctx, team, actor)
+}
+
+func (mutation) UpdateParticipation(ctx context.Context, id gid.ID, in governance.UpdateParticipationInput, _ *string) (*ent.Binding, error) {
+	return governance.UpdateParticipation(ctx, id, in)
+}
+
+func (engagement) Advisers(ctx context.Context, e *ent.Engagement) ([]*access.Adviser, error) {
+	v, err := session.From(ctx).Actor()
+	if err != nil {
+		return nil, err
+	}
+	found, err := ent.LoadWithPeers(e, asked(ctx), func(peers []*ent.Engagement) (map[authz.ID][]*access.Adviser, error) {
+		var anchors []authz.Anchor
+		for _, peer := range peers {
+			// A mutation can return one that it has put out of the caller's sight.
+			if v.Sees(v.Place(peer.Anchor())) {
+				anchors = append(anchors, peer.Anchor())
+			}
+		}
+		return v.Advisers(ctx, anchors)
+	})
+	return append([]*access.Adviser{}, found[e.ID]...), err
 }

@@ -24,11 +24,13 @@ type (
 	account struct {
 		governed[*ent.Account]
 		place[*ent.Account]
+		edited[*ent.Account]
 	}
 	engagement struct {
 		governed[*ent.Engagement]
 		anchored[*ent.Engagement]
 		place[*ent.Engagement]
+		edited[*ent.Engagement]
 	}
 )
 
@@ -36,13 +38,13 @@ func (root) Engagement() generated.EngagementResolver { return engagement{} }
 func (root) Account() generated.AccountResolver       { return account{} }
 
 func (query) Accounts(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, archived, mine *bool, words, ref *string, order *model.Order,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, archived, mine *bool, words, ref *string, order *model.Order, trashed bool,
 ) (*page.Connection[*ent.Account], error) {
 	_, served := access.From(ctx).Assignments()
 	among, where := whether(mine, clause.New("id = ANY (?)", served))
 	return search.List[*ent.Account, *ent.AccountQuery]{
 		Kind: gid.Account, Query: orm.Client.Account.Query, Order: order.Order(), Search: words, Ref: ref, Among: among, Where: clause.And(where, isArchived(archived)),
-	}.Page(ctx, page.Ask(first, after, last, before))
+	}.Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
 }
 
 func isArchived(archived *bool) clause.SQL {
@@ -65,9 +67,9 @@ func engagements(
 
 func (query) Engagements(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor,
-	filter *access.RecordFilter, archived *bool, state *lifecycle.Engagement, mine *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
+	filter *access.RecordFilter, archived *bool, state *lifecycle.Engagement, mine *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order, trashed bool,
 ) (*page.Connection[*ent.Engagement], error) {
-	return engagements(ctx, archived, state, mine, dueFrom, dueBefore, words, ref, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+	return engagements(ctx, archived, state, mine, dueFrom, dueBefore, words, ref, order).In(ctx, filter).Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
 }
 
 func (account) Engagements(
@@ -104,7 +106,7 @@ func (mutation) CreateAccount(ctx context.Context, in practice.CreateAccountInpu
 	return practice.CreateAccount(ctx, in)
 }
 
-func (mutation) UpdateAccount(ctx context.Context, id gid.ID, in practice.UpdateAccountInput) (*ent.Account, error) {
+func (mutation) UpdateAccount(ctx context.Context, id gid.ID, in practice.UpdateAccountInput, _ *string) (*ent.Account, error) {
 	return practice.UpdateAccount(ctx, id, in)
 }
 
@@ -120,7 +122,7 @@ func (mutation) CreateEngagement(ctx context.Context, in practice.CreateEngageme
 	return practice.CreateEngagement(ctx, in)
 }
 
-func (mutation) UpdateEngagement(ctx context.Context, id gid.ID, in practice.UpdateEngagementInput) (*ent.Engagement, error) {
+func (mutation) UpdateEngagement(ctx context.Context, id gid.ID, in practice.UpdateEngagementInput, _ *string) (*ent.Engagement, error) {
 	return practice.UpdateEngagement(ctx, id, in)
 }
 

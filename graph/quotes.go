@@ -18,8 +18,14 @@ import (
 )
 
 type (
-	quote        struct{ linkable[*ent.Quote] }
-	quoteVersion struct{ governed[*ent.QuoteVersion] }
+	quote struct {
+		linkable[*ent.Quote]
+		edited[*ent.Quote]
+	}
+	quoteVersion struct {
+		governed[*ent.QuoteVersion]
+		edited[*ent.QuoteVersion]
+	}
 )
 
 func (root) QuoteVersion() generated.QuoteVersionResolver { return quoteVersion{} }
@@ -34,9 +40,9 @@ func quotes(
 }
 
 func (query) Quotes(
-	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, words, ref *string, order *model.Order,
+	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, words, ref *string, order *model.Order, trashed bool,
 ) (*page.Connection[*ent.Quote], error) {
-	return quotes(ctx, words, ref, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+	return quotes(ctx, words, ref, order).In(ctx, filter).Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
 }
 
 func (place[P]) Quotes(
@@ -71,11 +77,11 @@ func (mutation) AddQuoteVersion(ctx context.Context, id gid.ID, in practice.Quot
 	return practice.AddQuoteVersion(ctx, id, in)
 }
 
-func (mutation) UpdateQuoteVersion(ctx context.Context, id gid.ID, in practice.QuoteTermsInput) (*ent.QuoteVersion, error) {
+func (mutation) UpdateQuoteVersion(ctx context.Context, id gid.ID, in practice.QuoteTermsInput, _ *string) (*ent.QuoteVersion, error) {
 	return practice.UpdateQuoteVersion(ctx, id, in)
 }
 
-func (mutation) IssueQuoteVersion(ctx context.Context, id gid.ID) (*ent.QuoteVersion, error) {
+func (mutation) IssueQuoteVersion(ctx context.Context, id gid.ID, _ *string) (*ent.QuoteVersion, error) {
 	return practice.IssueQuoteVersion(ctx, id)
 }
 

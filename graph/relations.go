@@ -29,6 +29,18 @@ func related[P page.Parent[P], T page.Row, Q page.Query[T]](ctx context.Context,
 	return found[named(from)], err
 }
 
+// nodeOf is related for a row of any kind.
+func nodeOf[P page.Parent[P]](ctx context.Context, from P, named func(P) gid.ID) (model.Node, error) {
+	found, err := ent.LoadWithPeers(from, asked(ctx), func(rows []P) (map[gid.ID]page.Row, error) {
+		ids := make([]gid.ID, len(rows))
+		for i, row := range rows {
+			ids[i] = named(row)
+		}
+		return orm.Rows(ctx, ids)
+	})
+	return found[named(from)], err
+}
+
 // all returns the visible rows that name a parent in a column, oldest first. It is for lists that a limit keeps short.
 func all[P page.Parent[P], T page.Row, Q page.Query[T]](ctx context.Context, parent P, query func() Q, column string, named func(T) authz.ID) ([]T, error) {
 	found, err := ent.LoadWithPeers(parent, asked(ctx), func(parents []P) (map[authz.ID][]T, error) {

@@ -6,6 +6,7 @@ import (
 	"privity/graph/generated"
 	"privity/internal/fence/page"
 	"privity/internal/firm/documents/files"
+	"privity/internal/firm/webhooks"
 )
 
 // Config is what resolvers need beyond their session.
@@ -13,6 +14,7 @@ type Config struct {
 	// BootstrapEmails are the addresses that may create the first firm.
 	BootstrapEmails []string
 	Files           *files.Service
+	Destinations    webhooks.Destinations
 }
 
 // NewSchema returns the executable schema. Its resolvers need a session in their context.

@@ -17,11 +17,16 @@ import (
 )
 
 type (
-	role        struct{ anchored[*ent.Role] }
+	role struct {
+		anchored[*ent.Role]
+		edited[*ent.Role]
+	}
 	roleVersion struct{}
+	firm        struct{ edited[*ent.Firm] }
 )
 
 func (root) RoleVersion() generated.RoleVersionResolver { return roleVersion{} }
+func (root) Firm() generated.FirmResolver               { return firm{} }
 func (root) Role() generated.RoleResolver               { return role{} }
 
 func (query) Firm(ctx context.Context) (*ent.Firm, error) {
@@ -74,7 +79,7 @@ func (roleVersion) Actions(_ context.Context, v *ent.RoleVersion) ([]authz.Actio
 	return access.KnownActions(v.Actions).List(), nil
 }
 
-func (mutation) UpdateFirm(ctx context.Context, in governance.UpdateFirmInput) (*ent.Firm, error) {
+func (mutation) UpdateFirm(ctx context.Context, in governance.UpdateFirmInput, _ *string) (*ent.Firm, error) {
 	return governance.UpdateFirm(ctx, in)
 }
 
@@ -82,7 +87,7 @@ func (mutation) CreateRole(ctx context.Context, in governance.CreateRoleInput) (
 	return governance.CreateRole(ctx, in)
 }
 
-func (mutation) UpdateRole(ctx context.Context, id gid.ID, in governance.UpdateRoleInput) (*ent.Role, error) {
+func (mutation) UpdateRole(ctx context.Context, id gid.ID, in governance.UpdateRoleInput, _ *string) (*ent.Role, error) {
 	return governance.UpdateRole(ctx, id, in)
 }
 

@@ -22,8 +22,12 @@ import (
 type (
 	engagementLine struct {
 		clientRecord[*ent.EngagementLine]
+		edited[*ent.EngagementLine]
 	}
-	workItem struct{ linkable[*ent.WorkItem] }
+	workItem struct {
+		linkable[*ent.WorkItem]
+		edited[*ent.WorkItem]
+	}
 )
 
 func (root) WorkItem() generated.WorkItemResolver             { return workItem{} }
@@ -53,16 +57,16 @@ func workItems(
 	return search.List[*ent.WorkItem, *ent.WorkItemQuery]{
 		Kind: recordtype.WorkItems.Kind, Query: orm.Client.WorkItem.Query, Order: order.Order(), Search: words, Ref: ref,
 		At: clause.And(namingActor(ctx, "assignee_id", assignee), namingActor(ctx, "owner_id", owner)), Among: among,
-		Where: clause.And(where, clause.Given("state = ?", state), clause.Given("(state NOT IN ('APPROVED', 'CANCELLED')) = ?", open), due(dueFrom, dueBefore),
+		Where: clause.And(where, clause.Given("state = ?", state), clause.Given("(state NOT IN ('APPROVED', 'DONE', 'CANCELLED')) = ?", open), due(dueFrom, dueBefore),
 			clause.If(assignee != nil || owner != nil, v.Field(authz.WorkItemReadInternal))),
 	}
 }
 
 func (query) WorkItems(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor,
-	filter *access.RecordFilter, state *lifecycle.Work, mine, open *bool, assignee, owner *gid.ID, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order,
+	filter *access.RecordFilter, state *lifecycle.Work, mine, open *bool, assignee, owner *gid.ID, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order, trashed bool,
 ) (*page.Connection[*ent.WorkItem], error) {
-	return workItems(ctx, state, mine, open, assignee, owner, dueFrom, dueBefore, words, ref, order).In(ctx, filter).Page(ctx, page.Ask(first, after, last, before))
+	return workItems(ctx, state, mine, open, assignee, owner, dueFrom, dueBefore, words, ref, order).In(ctx, filter).Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
 }
 
 func (place[P]) WorkItems(
@@ -94,7 +98,7 @@ func (mutation) CreateEngagementLine(ctx context.Context, in practice.CreateEnga
 	return practice.CreateEngagementLine(ctx, in)
 }
 
-func (mutation) UpdateEngagementLine(ctx context.Context, id gid.ID, in practice.UpdateEngagementLineInput) (*ent.EngagementLine, error) {
+func (mutation) UpdateEngagementLine(ctx context.Context, id gid.ID, in practice.UpdateEngagementLineInput, _ *string) (*ent.EngagementLine, error) {
 	return practice.UpdateEngagementLine(ctx, id, in)
 }
 
@@ -106,7 +110,7 @@ func (mutation) CreateWorkItem(ctx context.Context, in practice.CreateWorkItemIn
 	return practice.CreateWorkItem(ctx, in)
 }
 
-func (mutation) UpdateWorkItem(ctx context.Context, id gid.ID, in practice.UpdateWorkItemInput) (*ent.WorkItem, error) {
+func (mutation) UpdateWorkItem(ctx context.Context, id gid.ID, in practice.UpdateWorkItemInput, _ *string) (*ent.WorkItem, error) {
 	return practice.UpdateWorkItem(ctx, id, in)
 }
 
@@ -114,7 +118,7 @@ func (mutation) TransitionWorkItem(ctx context.Context, id gid.ID, to lifecycle.
 	return practice.TransitionWorkItem(ctx, id, to)
 }
 
-func (mutation) AssignWorkItem(ctx context.Context, id gid.ID, in practice.AssignWorkItemInput) (*ent.WorkItem, error) {
+func (mutation) AssignWorkItem(ctx context.Context, id gid.ID, in practice.AssignWorkItemInput, _ *string) (*ent.WorkItem, error) {
 	return practice.AssignWorkItem(ctx, id, in)
 }
 

@@ -16,6 +16,10 @@ const (
 	FieldID = "id"
 	// FieldCreatedAt holds the string denoting the created_at field in the database.
 	FieldCreatedAt = "created_at"
+	// FieldDigests holds the string denoting the digests field in the database.
+	FieldDigests = "digests"
+	// FieldEdits holds the string denoting the edits field in the database.
+	FieldEdits = "edits"
 	// FieldRef holds the string denoting the ref field in the database.
 	FieldRef = "ref"
 	// FieldKind holds the string denoting the kind field in the database.
@@ -60,6 +64,8 @@ const (
 var Columns = []string{
 	FieldID,
 	FieldCreatedAt,
+	FieldDigests,
+	FieldEdits,
 	FieldRef,
 	FieldKind,
 	FieldEmail,
@@ -98,6 +104,8 @@ func ValidColumn(column string) bool {
 var (
 	Hooks  [2]ent.Hook
 	Policy ent.Policy
+	// DefaultDigests holds the default value on creation for the "digests" field.
+	DefaultDigests bool
 	// DefaultDisabled holds the default value on creation for the "disabled" field.
 	DefaultDisabled bool
 	// DefaultReplaced holds the default value on creation for the "replaced" field.
@@ -121,6 +129,11 @@ func ByID(opts ...sql.OrderTermOption) OrderOption {
 // ByCreatedAt orders the results by the created_at field.
 func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldCreatedAt, opts...).ToFunc()
+}
+
+// ByDigests orders the results by the digests field.
+func ByDigests(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDigests, opts...).ToFunc()
 }
 
 // ByRef orders the results by the ref field.

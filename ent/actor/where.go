@@ -60,6 +60,11 @@ func CreatedAt(v time.Time) predicate.Actor {
 	return predicate.Actor(sql.FieldEQ(FieldCreatedAt, v))
 }
 
+// Digests applies equality check predicate on the "digests" field. It's identical to DigestsEQ.
+func Digests(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDigests, v))
+}
+
 // Ref applies equality check predicate on the "ref" field. It's identical to RefEQ.
 func Ref(v string) predicate.Actor {
 	return predicate.Actor(sql.FieldEQ(FieldRef, v))
@@ -192,6 +197,26 @@ func CreatedAtLT(v time.Time) predicate.Actor {
 // CreatedAtLTE applies the LTE predicate on the "created_at" field.
 func CreatedAtLTE(v time.Time) predicate.Actor {
 	return predicate.Actor(sql.FieldLTE(FieldCreatedAt, v))
+}
+
+// DigestsEQ applies the EQ predicate on the "digests" field.
+func DigestsEQ(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldEQ(FieldDigests, v))
+}
+
+// DigestsNEQ applies the NEQ predicate on the "digests" field.
+func DigestsNEQ(v bool) predicate.Actor {
+	return predicate.Actor(sql.FieldNEQ(FieldDigests, v))
+}
+
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.Actor {
+	return predicate.Actor(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.Actor {
+	return predicate.Actor(sql.FieldNotNull(FieldEdits))
 }
 
 // RefEQ applies the EQ predicate on the "ref" field.

@@ -160,6 +160,16 @@ func CreatedAtLTE(v time.Time) predicate.Appointment {
 	return predicate.Appointment(sql.FieldLTE(FieldCreatedAt, v))
 }
 
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.Appointment {
+	return predicate.Appointment(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.Appointment {
+	return predicate.Appointment(sql.FieldNotNull(FieldEdits))
+}
+
 // TitleEQ applies the EQ predicate on the "title" field.
 func TitleEQ(v string) predicate.Appointment {
 	return predicate.Appointment(sql.FieldEQ(FieldTitle, v))

@@ -16,6 +16,8 @@ const (
 	FieldID = "id"
 	// FieldCreatedAt holds the string denoting the created_at field in the database.
 	FieldCreatedAt = "created_at"
+	// FieldEdits holds the string denoting the edits field in the database.
+	FieldEdits = "edits"
 	// FieldActorID holds the string denoting the actor_id field in the database.
 	FieldActorID = "actor_id"
 	// FieldTeamID holds the string denoting the team_id field in the database.
@@ -32,6 +34,8 @@ const (
 	FieldEngagementID = "engagement_id"
 	// FieldParticipation holds the string denoting the participation field in the database.
 	FieldParticipation = "participation"
+	// FieldNamedToClients holds the string denoting the named_to_clients field in the database.
+	FieldNamedToClients = "named_to_clients"
 	// FieldBreakGlass holds the string denoting the break_glass field in the database.
 	FieldBreakGlass = "break_glass"
 	// FieldDerivedFrom holds the string denoting the derived_from field in the database.
@@ -60,6 +64,7 @@ const (
 var Columns = []string{
 	FieldID,
 	FieldCreatedAt,
+	FieldEdits,
 	FieldActorID,
 	FieldTeamID,
 	FieldRole,
@@ -68,6 +73,7 @@ var Columns = []string{
 	FieldAccountID,
 	FieldEngagementID,
 	FieldParticipation,
+	FieldNamedToClients,
 	FieldBreakGlass,
 	FieldDerivedFrom,
 	FieldReason,
@@ -155,6 +161,11 @@ func ByEngagementID(opts ...sql.OrderTermOption) OrderOption {
 // ByParticipation orders the results by the participation field.
 func ByParticipation(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldParticipation, opts...).ToFunc()
+}
+
+// ByNamedToClients orders the results by the named_to_clients field.
+func ByNamedToClients(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldNamedToClients, opts...).ToFunc()
 }
 
 // ByBreakGlass orders the results by the break_glass field.

@@ -105,6 +105,11 @@ func Participation(v string) predicate.Binding {
 	return predicate.Binding(sql.FieldEQ(FieldParticipation, v))
 }
 
+// NamedToClients applies equality check predicate on the "named_to_clients" field. It's identical to NamedToClientsEQ.
+func NamedToClients(v bool) predicate.Binding {
+	return predicate.Binding(sql.FieldEQ(FieldNamedToClients, v))
+}
+
 // BreakGlass applies equality check predicate on the "break_glass" field. It's identical to BreakGlassEQ.
 func BreakGlass(v bool) predicate.Binding {
 	return predicate.Binding(sql.FieldEQ(FieldBreakGlass, v))
@@ -197,6 +202,16 @@ func CreatedAtLT(v time.Time) predicate.Binding {
 // CreatedAtLTE applies the LTE predicate on the "created_at" field.
 func CreatedAtLTE(v time.Time) predicate.Binding {
 	return predicate.Binding(sql.FieldLTE(FieldCreatedAt, v))
+}
+
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.Binding {
+	return predicate.Binding(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.Binding {
+	return predicate.Binding(sql.FieldNotNull(FieldEdits))
 }
 
 // ActorIDEQ applies the EQ predicate on the "actor_id" field.
@@ -707,6 +722,26 @@ func ParticipationEqualFold(v string) predicate.Binding {
 // ParticipationContainsFold applies the ContainsFold predicate on the "participation" field.
 func ParticipationContainsFold(v string) predicate.Binding {
 	return predicate.Binding(sql.FieldContainsFold(FieldParticipation, v))
+}
+
+// NamedToClientsEQ applies the EQ predicate on the "named_to_clients" field.
+func NamedToClientsEQ(v bool) predicate.Binding {
+	return predicate.Binding(sql.FieldEQ(FieldNamedToClients, v))
+}
+
+// NamedToClientsNEQ applies the NEQ predicate on the "named_to_clients" field.
+func NamedToClientsNEQ(v bool) predicate.Binding {
+	return predicate.Binding(sql.FieldNEQ(FieldNamedToClients, v))
+}
+
+// NamedToClientsIsNil applies the IsNil predicate on the "named_to_clients" field.
+func NamedToClientsIsNil() predicate.Binding {
+	return predicate.Binding(sql.FieldIsNull(FieldNamedToClients))
+}
+
+// NamedToClientsNotNil applies the NotNil predicate on the "named_to_clients" field.
+func NamedToClientsNotNil() predicate.Binding {
+	return predicate.Binding(sql.FieldNotNull(FieldNamedToClients))
 }
 
 // BreakGlassEQ applies the EQ predicate on the "break_glass" field.

@@ -143,6 +143,16 @@ func CreatedAtLTE(v time.Time) predicate.Conversation {
 	return predicate.Conversation(sql.FieldLTE(FieldCreatedAt, v))
 }
 
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.Conversation {
+	return predicate.Conversation(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.Conversation {
+	return predicate.Conversation(sql.FieldNotNull(FieldEdits))
+}
+
 // RefEQ applies the EQ predicate on the "ref" field.
 func RefEQ(v string) predicate.Conversation {
 	return predicate.Conversation(sql.FieldEQ(FieldRef, v))

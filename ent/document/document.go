@@ -16,6 +16,8 @@ const (
 	FieldID = "id"
 	// FieldCreatedAt holds the string denoting the created_at field in the database.
 	FieldCreatedAt = "created_at"
+	// FieldEdits holds the string denoting the edits field in the database.
+	FieldEdits = "edits"
 	// FieldRef holds the string denoting the ref field in the database.
 	FieldRef = "ref"
 	// FieldTitle holds the string denoting the title field in the database.
@@ -48,6 +50,16 @@ const (
 	FieldIntakeEngagementID = "intake_engagement_id"
 	// FieldDeletedAt holds the string denoting the deleted_at field in the database.
 	FieldDeletedAt = "deleted_at"
+	// FieldCheckedOutBy holds the string denoting the checked_out_by field in the database.
+	FieldCheckedOutBy = "checked_out_by"
+	// FieldCheckedOutAt holds the string denoting the checked_out_at field in the database.
+	FieldCheckedOutAt = "checked_out_at"
+	// FieldConversationID holds the string denoting the conversation_id field in the database.
+	FieldConversationID = "conversation_id"
+	// FieldRequestItemID holds the string denoting the request_item_id field in the database.
+	FieldRequestItemID = "request_item_id"
+	// FieldRequestedBy holds the string denoting the requested_by field in the database.
+	FieldRequestedBy = "requested_by"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
 	FieldFirmID = "firm_id"
 	// Table holds the table name of the document in the database.
@@ -58,6 +70,7 @@ const (
 var Columns = []string{
 	FieldID,
 	FieldCreatedAt,
+	FieldEdits,
 	FieldRef,
 	FieldTitle,
 	FieldSortTitle,
@@ -74,6 +87,11 @@ var Columns = []string{
 	FieldIntakeAccountID,
 	FieldIntakeEngagementID,
 	FieldDeletedAt,
+	FieldCheckedOutBy,
+	FieldCheckedOutAt,
+	FieldConversationID,
+	FieldRequestItemID,
+	FieldRequestedBy,
 	FieldFirmID,
 }
 
@@ -189,6 +207,31 @@ func ByIntakeEngagementID(opts ...sql.OrderTermOption) OrderOption {
 // ByDeletedAt orders the results by the deleted_at field.
 func ByDeletedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldDeletedAt, opts...).ToFunc()
+}
+
+// ByCheckedOutBy orders the results by the checked_out_by field.
+func ByCheckedOutBy(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldCheckedOutBy, opts...).ToFunc()
+}
+
+// ByCheckedOutAt orders the results by the checked_out_at field.
+func ByCheckedOutAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldCheckedOutAt, opts...).ToFunc()
+}
+
+// ByConversationID orders the results by the conversation_id field.
+func ByConversationID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldConversationID, opts...).ToFunc()
+}
+
+// ByRequestItemID orders the results by the request_item_id field.
+func ByRequestItemID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRequestItemID, opts...).ToFunc()
+}
+
+// ByRequestedBy orders the results by the requested_by field.
+func ByRequestedBy(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRequestedBy, opts...).ToFunc()
 }
 
 // ByFirmID orders the results by the firm_id field.

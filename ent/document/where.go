@@ -139,6 +139,35 @@ func DeletedAt(v time.Time) predicate.Document {
 	return predicate.Document(sql.FieldEQ(FieldDeletedAt, v))
 }
 
+// CheckedOutBy applies equality check predicate on the "checked_out_by" field. It's identical to CheckedOutByEQ.
+func CheckedOutBy(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldEQ(FieldCheckedOutBy, vc))
+}
+
+// CheckedOutAt applies equality check predicate on the "checked_out_at" field. It's identical to CheckedOutAtEQ.
+func CheckedOutAt(v time.Time) predicate.Document {
+	return predicate.Document(sql.FieldEQ(FieldCheckedOutAt, v))
+}
+
+// ConversationID applies equality check predicate on the "conversation_id" field. It's identical to ConversationIDEQ.
+func ConversationID(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldEQ(FieldConversationID, vc))
+}
+
+// RequestItemID applies equality check predicate on the "request_item_id" field. It's identical to RequestItemIDEQ.
+func RequestItemID(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldEQ(FieldRequestItemID, vc))
+}
+
+// RequestedBy applies equality check predicate on the "requested_by" field. It's identical to RequestedByEQ.
+func RequestedBy(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldEQ(FieldRequestedBy, vc))
+}
+
 // FirmID applies equality check predicate on the "firm_id" field. It's identical to FirmIDEQ.
 func FirmID(v authz.ID) predicate.Document {
 	vc := int64(v)
@@ -183,6 +212,16 @@ func CreatedAtLT(v time.Time) predicate.Document {
 // CreatedAtLTE applies the LTE predicate on the "created_at" field.
 func CreatedAtLTE(v time.Time) predicate.Document {
 	return predicate.Document(sql.FieldLTE(FieldCreatedAt, v))
+}
+
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldEdits))
 }
 
 // RefEQ applies the EQ predicate on the "ref" field.
@@ -1019,6 +1058,312 @@ func DeletedAtIsNil() predicate.Document {
 // DeletedAtNotNil applies the NotNil predicate on the "deleted_at" field.
 func DeletedAtNotNil() predicate.Document {
 	return predicate.Document(sql.FieldNotNull(FieldDeletedAt))
+}
+
+// CheckedOutByEQ applies the EQ predicate on the "checked_out_by" field.
+func CheckedOutByEQ(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldEQ(FieldCheckedOutBy, vc))
+}
+
+// CheckedOutByNEQ applies the NEQ predicate on the "checked_out_by" field.
+func CheckedOutByNEQ(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldNEQ(FieldCheckedOutBy, vc))
+}
+
+// CheckedOutByIn applies the In predicate on the "checked_out_by" field.
+func CheckedOutByIn(vs ...authz.ID) predicate.Document {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Document(sql.FieldIn(FieldCheckedOutBy, v...))
+}
+
+// CheckedOutByNotIn applies the NotIn predicate on the "checked_out_by" field.
+func CheckedOutByNotIn(vs ...authz.ID) predicate.Document {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Document(sql.FieldNotIn(FieldCheckedOutBy, v...))
+}
+
+// CheckedOutByGT applies the GT predicate on the "checked_out_by" field.
+func CheckedOutByGT(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldGT(FieldCheckedOutBy, vc))
+}
+
+// CheckedOutByGTE applies the GTE predicate on the "checked_out_by" field.
+func CheckedOutByGTE(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldGTE(FieldCheckedOutBy, vc))
+}
+
+// CheckedOutByLT applies the LT predicate on the "checked_out_by" field.
+func CheckedOutByLT(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldLT(FieldCheckedOutBy, vc))
+}
+
+// CheckedOutByLTE applies the LTE predicate on the "checked_out_by" field.
+func CheckedOutByLTE(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldLTE(FieldCheckedOutBy, vc))
+}
+
+// CheckedOutByIsNil applies the IsNil predicate on the "checked_out_by" field.
+func CheckedOutByIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldCheckedOutBy))
+}
+
+// CheckedOutByNotNil applies the NotNil predicate on the "checked_out_by" field.
+func CheckedOutByNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldCheckedOutBy))
+}
+
+// CheckedOutAtEQ applies the EQ predicate on the "checked_out_at" field.
+func CheckedOutAtEQ(v time.Time) predicate.Document {
+	return predicate.Document(sql.FieldEQ(FieldCheckedOutAt, v))
+}
+
+// CheckedOutAtNEQ applies the NEQ predicate on the "checked_out_at" field.
+func CheckedOutAtNEQ(v time.Time) predicate.Document {
+	return predicate.Document(sql.FieldNEQ(FieldCheckedOutAt, v))
+}
+
+// CheckedOutAtIn applies the In predicate on the "checked_out_at" field.
+func CheckedOutAtIn(vs ...time.Time) predicate.Document {
+	return predicate.Document(sql.FieldIn(FieldCheckedOutAt, vs...))
+}
+
+// CheckedOutAtNotIn applies the NotIn predicate on the "checked_out_at" field.
+func CheckedOutAtNotIn(vs ...time.Time) predicate.Document {
+	return predicate.Document(sql.FieldNotIn(FieldCheckedOutAt, vs...))
+}
+
+// CheckedOutAtGT applies the GT predicate on the "checked_out_at" field.
+func CheckedOutAtGT(v time.Time) predicate.Document {
+	return predicate.Document(sql.FieldGT(FieldCheckedOutAt, v))
+}
+
+// CheckedOutAtGTE applies the GTE predicate on the "checked_out_at" field.
+func CheckedOutAtGTE(v time.Time) predicate.Document {
+	return predicate.Document(sql.FieldGTE(FieldCheckedOutAt, v))
+}
+
+// CheckedOutAtLT applies the LT predicate on the "checked_out_at" field.
+func CheckedOutAtLT(v time.Time) predicate.Document {
+	return predicate.Document(sql.FieldLT(FieldCheckedOutAt, v))
+}
+
+// CheckedOutAtLTE applies the LTE predicate on the "checked_out_at" field.
+func CheckedOutAtLTE(v time.Time) predicate.Document {
+	return predicate.Document(sql.FieldLTE(FieldCheckedOutAt, v))
+}
+
+// CheckedOutAtIsNil applies the IsNil predicate on the "checked_out_at" field.
+func CheckedOutAtIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldCheckedOutAt))
+}
+
+// CheckedOutAtNotNil applies the NotNil predicate on the "checked_out_at" field.
+func CheckedOutAtNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldCheckedOutAt))
+}
+
+// ConversationIDEQ applies the EQ predicate on the "conversation_id" field.
+func ConversationIDEQ(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldEQ(FieldConversationID, vc))
+}
+
+// ConversationIDNEQ applies the NEQ predicate on the "conversation_id" field.
+func ConversationIDNEQ(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldNEQ(FieldConversationID, vc))
+}
+
+// ConversationIDIn applies the In predicate on the "conversation_id" field.
+func ConversationIDIn(vs ...authz.ID) predicate.Document {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Document(sql.FieldIn(FieldConversationID, v...))
+}
+
+// ConversationIDNotIn applies the NotIn predicate on the "conversation_id" field.
+func ConversationIDNotIn(vs ...authz.ID) predicate.Document {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Document(sql.FieldNotIn(FieldConversationID, v...))
+}
+
+// ConversationIDGT applies the GT predicate on the "conversation_id" field.
+func ConversationIDGT(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldGT(FieldConversationID, vc))
+}
+
+// ConversationIDGTE applies the GTE predicate on the "conversation_id" field.
+func ConversationIDGTE(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldGTE(FieldConversationID, vc))
+}
+
+// ConversationIDLT applies the LT predicate on the "conversation_id" field.
+func ConversationIDLT(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldLT(FieldConversationID, vc))
+}
+
+// ConversationIDLTE applies the LTE predicate on the "conversation_id" field.
+func ConversationIDLTE(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldLTE(FieldConversationID, vc))
+}
+
+// ConversationIDIsNil applies the IsNil predicate on the "conversation_id" field.
+func ConversationIDIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldConversationID))
+}
+
+// ConversationIDNotNil applies the NotNil predicate on the "conversation_id" field.
+func ConversationIDNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldConversationID))
+}
+
+// RequestItemIDEQ applies the EQ predicate on the "request_item_id" field.
+func RequestItemIDEQ(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldEQ(FieldRequestItemID, vc))
+}
+
+// RequestItemIDNEQ applies the NEQ predicate on the "request_item_id" field.
+func RequestItemIDNEQ(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldNEQ(FieldRequestItemID, vc))
+}
+
+// RequestItemIDIn applies the In predicate on the "request_item_id" field.
+func RequestItemIDIn(vs ...authz.ID) predicate.Document {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Document(sql.FieldIn(FieldRequestItemID, v...))
+}
+
+// RequestItemIDNotIn applies the NotIn predicate on the "request_item_id" field.
+func RequestItemIDNotIn(vs ...authz.ID) predicate.Document {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Document(sql.FieldNotIn(FieldRequestItemID, v...))
+}
+
+// RequestItemIDGT applies the GT predicate on the "request_item_id" field.
+func RequestItemIDGT(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldGT(FieldRequestItemID, vc))
+}
+
+// RequestItemIDGTE applies the GTE predicate on the "request_item_id" field.
+func RequestItemIDGTE(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldGTE(FieldRequestItemID, vc))
+}
+
+// RequestItemIDLT applies the LT predicate on the "request_item_id" field.
+func RequestItemIDLT(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldLT(FieldRequestItemID, vc))
+}
+
+// RequestItemIDLTE applies the LTE predicate on the "request_item_id" field.
+func RequestItemIDLTE(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldLTE(FieldRequestItemID, vc))
+}
+
+// RequestItemIDIsNil applies the IsNil predicate on the "request_item_id" field.
+func RequestItemIDIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldRequestItemID))
+}
+
+// RequestItemIDNotNil applies the NotNil predicate on the "request_item_id" field.
+func RequestItemIDNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldRequestItemID))
+}
+
+// RequestedByEQ applies the EQ predicate on the "requested_by" field.
+func RequestedByEQ(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldEQ(FieldRequestedBy, vc))
+}
+
+// RequestedByNEQ applies the NEQ predicate on the "requested_by" field.
+func RequestedByNEQ(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldNEQ(FieldRequestedBy, vc))
+}
+
+// RequestedByIn applies the In predicate on the "requested_by" field.
+func RequestedByIn(vs ...authz.ID) predicate.Document {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Document(sql.FieldIn(FieldRequestedBy, v...))
+}
+
+// RequestedByNotIn applies the NotIn predicate on the "requested_by" field.
+func RequestedByNotIn(vs ...authz.ID) predicate.Document {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Document(sql.FieldNotIn(FieldRequestedBy, v...))
+}
+
+// RequestedByGT applies the GT predicate on the "requested_by" field.
+func RequestedByGT(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldGT(FieldRequestedBy, vc))
+}
+
+// RequestedByGTE applies the GTE predicate on the "requested_by" field.
+func RequestedByGTE(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldGTE(FieldRequestedBy, vc))
+}
+
+// RequestedByLT applies the LT predicate on the "requested_by" field.
+func RequestedByLT(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldLT(FieldRequestedBy, vc))
+}
+
+// RequestedByLTE applies the LTE predicate on the "requested_by" field.
+func RequestedByLTE(v authz.ID) predicate.Document {
+	vc := int64(v)
+	return predicate.Document(sql.FieldLTE(FieldRequestedBy, vc))
+}
+
+// RequestedByIsNil applies the IsNil predicate on the "requested_by" field.
+func RequestedByIsNil() predicate.Document {
+	return predicate.Document(sql.FieldIsNull(FieldRequestedBy))
+}
+
+// RequestedByNotNil applies the NotNil predicate on the "requested_by" field.
+func RequestedByNotNil() predicate.Document {
+	return predicate.Document(sql.FieldNotNull(FieldRequestedBy))
 }
 
 // FirmIDEQ applies the EQ predicate on the "firm_id" field.

@@ -163,6 +163,16 @@ func CreatedAtLTE(v time.Time) predicate.DocumentLink {
 	return predicate.DocumentLink(sql.FieldLTE(FieldCreatedAt, v))
 }
 
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.DocumentLink {
+	return predicate.DocumentLink(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.DocumentLink {
+	return predicate.DocumentLink(sql.FieldNotNull(FieldEdits))
+}
+
 // DocumentIDEQ applies the EQ predicate on the "document_id" field.
 func DocumentIDEQ(v authz.ID) predicate.DocumentLink {
 	vc := int64(v)

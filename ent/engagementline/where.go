@@ -152,6 +152,16 @@ func CreatedAtLTE(v time.Time) predicate.EngagementLine {
 	return predicate.EngagementLine(sql.FieldLTE(FieldCreatedAt, v))
 }
 
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.EngagementLine {
+	return predicate.EngagementLine(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.EngagementLine {
+	return predicate.EngagementLine(sql.FieldNotNull(FieldEdits))
+}
+
 // DescriptionEQ applies the EQ predicate on the "description" field.
 func DescriptionEQ(v string) predicate.EngagementLine {
 	return predicate.EngagementLine(sql.FieldEQ(FieldDescription, v))

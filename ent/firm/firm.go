@@ -16,6 +16,8 @@ const (
 	FieldID = "id"
 	// FieldCreatedAt holds the string denoting the created_at field in the database.
 	FieldCreatedAt = "created_at"
+	// FieldEdits holds the string denoting the edits field in the database.
+	FieldEdits = "edits"
 	// FieldRef holds the string denoting the ref field in the database.
 	FieldRef = "ref"
 	// FieldName holds the string denoting the name field in the database.
@@ -38,6 +40,10 @@ const (
 	FieldEngagementPattern = "engagement_pattern"
 	// FieldInvoicePattern holds the string denoting the invoice_pattern field in the database.
 	FieldInvoicePattern = "invoice_pattern"
+	// FieldStaffURL holds the string denoting the staff_url field in the database.
+	FieldStaffURL = "staff_url"
+	// FieldPortalURL holds the string denoting the portal_url field in the database.
+	FieldPortalURL = "portal_url"
 	// FieldSuspended holds the string denoting the suspended field in the database.
 	FieldSuspended = "suspended"
 	// Table holds the table name of the firm in the database.
@@ -48,6 +54,7 @@ const (
 var Columns = []string{
 	FieldID,
 	FieldCreatedAt,
+	FieldEdits,
 	FieldRef,
 	FieldName,
 	FieldReach,
@@ -59,6 +66,8 @@ var Columns = []string{
 	FieldAccountPattern,
 	FieldEngagementPattern,
 	FieldInvoicePattern,
+	FieldStaffURL,
+	FieldPortalURL,
 	FieldSuspended,
 }
 
@@ -162,6 +171,16 @@ func ByEngagementPattern(opts ...sql.OrderTermOption) OrderOption {
 // ByInvoicePattern orders the results by the invoice_pattern field.
 func ByInvoicePattern(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldInvoicePattern, opts...).ToFunc()
+}
+
+// ByStaffURL orders the results by the staff_url field.
+func ByStaffURL(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldStaffURL, opts...).ToFunc()
+}
+
+// ByPortalURL orders the results by the portal_url field.
+func ByPortalURL(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldPortalURL, opts...).ToFunc()
 }
 
 // BySuspended orders the results by the suspended field.

@@ -116,6 +116,16 @@ func InvoicePattern(v string) predicate.Firm {
 	return predicate.Firm(sql.FieldEQ(FieldInvoicePattern, v))
 }
 
+// StaffURL applies equality check predicate on the "staff_url" field. It's identical to StaffURLEQ.
+func StaffURL(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldStaffURL, v))
+}
+
+// PortalURL applies equality check predicate on the "portal_url" field. It's identical to PortalURLEQ.
+func PortalURL(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldPortalURL, v))
+}
+
 // Suspended applies equality check predicate on the "suspended" field. It's identical to SuspendedEQ.
 func Suspended(v bool) predicate.Firm {
 	return predicate.Firm(sql.FieldEQ(FieldSuspended, v))
@@ -159,6 +169,16 @@ func CreatedAtLT(v time.Time) predicate.Firm {
 // CreatedAtLTE applies the LTE predicate on the "created_at" field.
 func CreatedAtLTE(v time.Time) predicate.Firm {
 	return predicate.Firm(sql.FieldLTE(FieldCreatedAt, v))
+}
+
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.Firm {
+	return predicate.Firm(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.Firm {
+	return predicate.Firm(sql.FieldNotNull(FieldEdits))
 }
 
 // RefEQ applies the EQ predicate on the "ref" field.
@@ -748,6 +768,156 @@ func InvoicePatternEqualFold(v string) predicate.Firm {
 // InvoicePatternContainsFold applies the ContainsFold predicate on the "invoice_pattern" field.
 func InvoicePatternContainsFold(v string) predicate.Firm {
 	return predicate.Firm(sql.FieldContainsFold(FieldInvoicePattern, v))
+}
+
+// StaffURLEQ applies the EQ predicate on the "staff_url" field.
+func StaffURLEQ(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldStaffURL, v))
+}
+
+// StaffURLNEQ applies the NEQ predicate on the "staff_url" field.
+func StaffURLNEQ(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldNEQ(FieldStaffURL, v))
+}
+
+// StaffURLIn applies the In predicate on the "staff_url" field.
+func StaffURLIn(vs ...string) predicate.Firm {
+	return predicate.Firm(sql.FieldIn(FieldStaffURL, vs...))
+}
+
+// StaffURLNotIn applies the NotIn predicate on the "staff_url" field.
+func StaffURLNotIn(vs ...string) predicate.Firm {
+	return predicate.Firm(sql.FieldNotIn(FieldStaffURL, vs...))
+}
+
+// StaffURLGT applies the GT predicate on the "staff_url" field.
+func StaffURLGT(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldGT(FieldStaffURL, v))
+}
+
+// StaffURLGTE applies the GTE predicate on the "staff_url" field.
+func StaffURLGTE(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldGTE(FieldStaffURL, v))
+}
+
+// StaffURLLT applies the LT predicate on the "staff_url" field.
+func StaffURLLT(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldLT(FieldStaffURL, v))
+}
+
+// StaffURLLTE applies the LTE predicate on the "staff_url" field.
+func StaffURLLTE(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldLTE(FieldStaffURL, v))
+}
+
+// StaffURLContains applies the Contains predicate on the "staff_url" field.
+func StaffURLContains(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldContains(FieldStaffURL, v))
+}
+
+// StaffURLHasPrefix applies the HasPrefix predicate on the "staff_url" field.
+func StaffURLHasPrefix(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldHasPrefix(FieldStaffURL, v))
+}
+
+// StaffURLHasSuffix applies the HasSuffix predicate on the "staff_url" field.
+func StaffURLHasSuffix(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldHasSuffix(FieldStaffURL, v))
+}
+
+// StaffURLIsNil applies the IsNil predicate on the "staff_url" field.
+func StaffURLIsNil() predicate.Firm {
+	return predicate.Firm(sql.FieldIsNull(FieldStaffURL))
+}
+
+// StaffURLNotNil applies the NotNil predicate on the "staff_url" field.
+func StaffURLNotNil() predicate.Firm {
+	return predicate.Firm(sql.FieldNotNull(FieldStaffURL))
+}
+
+// StaffURLEqualFold applies the EqualFold predicate on the "staff_url" field.
+func StaffURLEqualFold(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEqualFold(FieldStaffURL, v))
+}
+
+// StaffURLContainsFold applies the ContainsFold predicate on the "staff_url" field.
+func StaffURLContainsFold(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldContainsFold(FieldStaffURL, v))
+}
+
+// PortalURLEQ applies the EQ predicate on the "portal_url" field.
+func PortalURLEQ(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldPortalURL, v))
+}
+
+// PortalURLNEQ applies the NEQ predicate on the "portal_url" field.
+func PortalURLNEQ(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldNEQ(FieldPortalURL, v))
+}
+
+// PortalURLIn applies the In predicate on the "portal_url" field.
+func PortalURLIn(vs ...string) predicate.Firm {
+	return predicate.Firm(sql.FieldIn(FieldPortalURL, vs...))
+}
+
+// PortalURLNotIn applies the NotIn predicate on the "portal_url" field.
+func PortalURLNotIn(vs ...string) predicate.Firm {
+	return predicate.Firm(sql.FieldNotIn(FieldPortalURL, vs...))
+}
+
+// PortalURLGT applies the GT predicate on the "portal_url" field.
+func PortalURLGT(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldGT(FieldPortalURL, v))
+}
+
+// PortalURLGTE applies the GTE predicate on the "portal_url" field.
+func PortalURLGTE(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldGTE(FieldPortalURL, v))
+}
+
+// PortalURLLT applies the LT predicate on the "portal_url" field.
+func PortalURLLT(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldLT(FieldPortalURL, v))
+}
+
+// PortalURLLTE applies the LTE predicate on the "portal_url" field.
+func PortalURLLTE(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldLTE(FieldPortalURL, v))
+}
+
+// PortalURLContains applies the Contains predicate on the "portal_url" field.
+func PortalURLContains(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldContains(FieldPortalURL, v))
+}
+
+// PortalURLHasPrefix applies the HasPrefix predicate on the "portal_url" field.
+func PortalURLHasPrefix(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldHasPrefix(FieldPortalURL, v))
+}
+
+// PortalURLHasSuffix applies the HasSuffix predicate on the "portal_url" field.
+func PortalURLHasSuffix(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldHasSuffix(FieldPortalURL, v))
+}
+
+// PortalURLIsNil applies the IsNil predicate on the "portal_url" field.
+func PortalURLIsNil() predicate.Firm {
+	return predicate.Firm(sql.FieldIsNull(FieldPortalURL))
+}
+
+// PortalURLNotNil applies the NotNil predicate on the "portal_url" field.
+func PortalURLNotNil() predicate.Firm {
+	return predicate.Firm(sql.FieldNotNull(FieldPortalURL))
+}
+
+// PortalURLEqualFold applies the EqualFold predicate on the "portal_url" field.
+func PortalURLEqualFold(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldEqualFold(FieldPortalURL, v))
+}
+
+// PortalURLContainsFold applies the ContainsFold predicate on the "portal_url" field.
+func PortalURLContainsFold(v string) predicate.Firm {
+	return predicate.Firm(sql.FieldContainsFold(FieldPortalURL, v))
 }
 
 // SuspendedEQ applies the EQ predicate on the "suspended" field.

@@ -144,6 +144,16 @@ func CreatedAtLTE(v time.Time) predicate.Folder {
 	return predicate.Folder(sql.FieldLTE(FieldCreatedAt, v))
 }
 
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.Folder {
+	return predicate.Folder(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.Folder {
+	return predicate.Folder(sql.FieldNotNull(FieldEdits))
+}
+
 // RefEQ applies the EQ predicate on the "ref" field.
 func RefEQ(v string) predicate.Folder {
 	return predicate.Folder(sql.FieldEQ(FieldRef, v))

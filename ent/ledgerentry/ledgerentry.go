@@ -24,6 +24,8 @@ const (
 	FieldCurrency = "currency"
 	// FieldInvoiceID holds the string denoting the invoice_id field in the database.
 	FieldInvoiceID = "invoice_id"
+	// FieldReversesID holds the string denoting the reverses_id field in the database.
+	FieldReversesID = "reverses_id"
 	// FieldReference holds the string denoting the reference field in the database.
 	FieldReference = "reference"
 	// FieldPostedBy holds the string denoting the posted_by field in the database.
@@ -50,6 +52,7 @@ var Columns = []string{
 	FieldAmount,
 	FieldCurrency,
 	FieldInvoiceID,
+	FieldReversesID,
 	FieldReference,
 	FieldPostedBy,
 	FieldIdempotencyKey,
@@ -112,6 +115,11 @@ func ByCurrency(opts ...sql.OrderTermOption) OrderOption {
 // ByInvoiceID orders the results by the invoice_id field.
 func ByInvoiceID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldInvoiceID, opts...).ToFunc()
+}
+
+// ByReversesID orders the results by the reverses_id field.
+func ByReversesID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldReversesID, opts...).ToFunc()
 }
 
 // ByReference orders the results by the reference field.

@@ -84,6 +84,12 @@ func InvoiceID(v authz.ID) predicate.LedgerEntry {
 	return predicate.LedgerEntry(sql.FieldEQ(FieldInvoiceID, vc))
 }
 
+// ReversesID applies equality check predicate on the "reverses_id" field. It's identical to ReversesIDEQ.
+func ReversesID(v authz.ID) predicate.LedgerEntry {
+	vc := int64(v)
+	return predicate.LedgerEntry(sql.FieldEQ(FieldReversesID, vc))
+}
+
 // Reference applies equality check predicate on the "reference" field. It's identical to ReferenceEQ.
 func Reference(v string) predicate.LedgerEntry {
 	return predicate.LedgerEntry(sql.FieldEQ(FieldReference, v))
@@ -428,6 +434,70 @@ func InvoiceIDIsNil() predicate.LedgerEntry {
 // InvoiceIDNotNil applies the NotNil predicate on the "invoice_id" field.
 func InvoiceIDNotNil() predicate.LedgerEntry {
 	return predicate.LedgerEntry(sql.FieldNotNull(FieldInvoiceID))
+}
+
+// ReversesIDEQ applies the EQ predicate on the "reverses_id" field.
+func ReversesIDEQ(v authz.ID) predicate.LedgerEntry {
+	vc := int64(v)
+	return predicate.LedgerEntry(sql.FieldEQ(FieldReversesID, vc))
+}
+
+// ReversesIDNEQ applies the NEQ predicate on the "reverses_id" field.
+func ReversesIDNEQ(v authz.ID) predicate.LedgerEntry {
+	vc := int64(v)
+	return predicate.LedgerEntry(sql.FieldNEQ(FieldReversesID, vc))
+}
+
+// ReversesIDIn applies the In predicate on the "reverses_id" field.
+func ReversesIDIn(vs ...authz.ID) predicate.LedgerEntry {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.LedgerEntry(sql.FieldIn(FieldReversesID, v...))
+}
+
+// ReversesIDNotIn applies the NotIn predicate on the "reverses_id" field.
+func ReversesIDNotIn(vs ...authz.ID) predicate.LedgerEntry {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.LedgerEntry(sql.FieldNotIn(FieldReversesID, v...))
+}
+
+// ReversesIDGT applies the GT predicate on the "reverses_id" field.
+func ReversesIDGT(v authz.ID) predicate.LedgerEntry {
+	vc := int64(v)
+	return predicate.LedgerEntry(sql.FieldGT(FieldReversesID, vc))
+}
+
+// ReversesIDGTE applies the GTE predicate on the "reverses_id" field.
+func ReversesIDGTE(v authz.ID) predicate.LedgerEntry {
+	vc := int64(v)
+	return predicate.LedgerEntry(sql.FieldGTE(FieldReversesID, vc))
+}
+
+// ReversesIDLT applies the LT predicate on the "reverses_id" field.
+func ReversesIDLT(v authz.ID) predicate.LedgerEntry {
+	vc := int64(v)
+	return predicate.LedgerEntry(sql.FieldLT(FieldReversesID, vc))
+}
+
+// ReversesIDLTE applies the LTE predicate on the "reverses_id" field.
+func ReversesIDLTE(v authz.ID) predicate.LedgerEntry {
+	vc := int64(v)
+	return predicate.LedgerEntry(sql.FieldLTE(FieldReversesID, vc))
+}
+
+// ReversesIDIsNil applies the IsNil predicate on the "reverses_id" field.
+func ReversesIDIsNil() predicate.LedgerEntry {
+	return predicate.LedgerEntry(sql.FieldIsNull(FieldReversesID))
+}
+
+// ReversesIDNotNil applies the NotNil predicate on the "reverses_id" field.
+func ReversesIDNotNil() predicate.LedgerEntry {
+	return predicate.LedgerEntry(sql.FieldNotNull(FieldReversesID))
 }
 
 // ReferenceEQ applies the EQ predicate on the "reference" field.

@@ -30,6 +30,12 @@ const (
 	FieldBody = "body"
 	// FieldBodyTerms holds the string denoting the body_terms field in the database.
 	FieldBodyTerms = "body_terms"
+	// FieldRetractedAt holds the string denoting the retracted_at field in the database.
+	FieldRetractedAt = "retracted_at"
+	// FieldRetractedBy holds the string denoting the retracted_by field in the database.
+	FieldRetractedBy = "retracted_by"
+	// FieldRetractedBody holds the string denoting the retracted_body field in the database.
+	FieldRetractedBody = "retracted_body"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
 	FieldFirmID = "firm_id"
 	// Table holds the table name of the message in the database.
@@ -47,6 +53,9 @@ var Columns = []string{
 	FieldAuthorKind,
 	FieldBody,
 	FieldBodyTerms,
+	FieldRetractedAt,
+	FieldRetractedBy,
+	FieldRetractedBody,
 	FieldFirmID,
 }
 
@@ -118,6 +127,21 @@ func ByBody(opts ...sql.OrderTermOption) OrderOption {
 // ByBodyTerms orders the results by the body_terms field.
 func ByBodyTerms(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldBodyTerms, opts...).ToFunc()
+}
+
+// ByRetractedAt orders the results by the retracted_at field.
+func ByRetractedAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRetractedAt, opts...).ToFunc()
+}
+
+// ByRetractedBy orders the results by the retracted_by field.
+func ByRetractedBy(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRetractedBy, opts...).ToFunc()
+}
+
+// ByRetractedBody orders the results by the retracted_body field.
+func ByRetractedBody(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRetractedBody, opts...).ToFunc()
 }
 
 // ByFirmID orders the results by the firm_id field.

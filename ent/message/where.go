@@ -98,6 +98,22 @@ func BodyTerms(v string) predicate.Message {
 	return predicate.Message(sql.FieldEQ(FieldBodyTerms, v))
 }
 
+// RetractedAt applies equality check predicate on the "retracted_at" field. It's identical to RetractedAtEQ.
+func RetractedAt(v time.Time) predicate.Message {
+	return predicate.Message(sql.FieldEQ(FieldRetractedAt, v))
+}
+
+// RetractedBy applies equality check predicate on the "retracted_by" field. It's identical to RetractedByEQ.
+func RetractedBy(v authz.ID) predicate.Message {
+	vc := int64(v)
+	return predicate.Message(sql.FieldEQ(FieldRetractedBy, vc))
+}
+
+// RetractedBody applies equality check predicate on the "retracted_body" field. It's identical to RetractedBodyEQ.
+func RetractedBody(v string) predicate.Message {
+	return predicate.Message(sql.FieldEQ(FieldRetractedBody, v))
+}
+
 // FirmID applies equality check predicate on the "firm_id" field. It's identical to FirmIDEQ.
 func FirmID(v authz.ID) predicate.Message {
 	vc := int64(v)
@@ -624,6 +640,195 @@ func BodyTermsEqualFold(v string) predicate.Message {
 // BodyTermsContainsFold applies the ContainsFold predicate on the "body_terms" field.
 func BodyTermsContainsFold(v string) predicate.Message {
 	return predicate.Message(sql.FieldContainsFold(FieldBodyTerms, v))
+}
+
+// RetractedAtEQ applies the EQ predicate on the "retracted_at" field.
+func RetractedAtEQ(v time.Time) predicate.Message {
+	return predicate.Message(sql.FieldEQ(FieldRetractedAt, v))
+}
+
+// RetractedAtNEQ applies the NEQ predicate on the "retracted_at" field.
+func RetractedAtNEQ(v time.Time) predicate.Message {
+	return predicate.Message(sql.FieldNEQ(FieldRetractedAt, v))
+}
+
+// RetractedAtIn applies the In predicate on the "retracted_at" field.
+func RetractedAtIn(vs ...time.Time) predicate.Message {
+	return predicate.Message(sql.FieldIn(FieldRetractedAt, vs...))
+}
+
+// RetractedAtNotIn applies the NotIn predicate on the "retracted_at" field.
+func RetractedAtNotIn(vs ...time.Time) predicate.Message {
+	return predicate.Message(sql.FieldNotIn(FieldRetractedAt, vs...))
+}
+
+// RetractedAtGT applies the GT predicate on the "retracted_at" field.
+func RetractedAtGT(v time.Time) predicate.Message {
+	return predicate.Message(sql.FieldGT(FieldRetractedAt, v))
+}
+
+// RetractedAtGTE applies the GTE predicate on the "retracted_at" field.
+func RetractedAtGTE(v time.Time) predicate.Message {
+	return predicate.Message(sql.FieldGTE(FieldRetractedAt, v))
+}
+
+// RetractedAtLT applies the LT predicate on the "retracted_at" field.
+func RetractedAtLT(v time.Time) predicate.Message {
+	return predicate.Message(sql.FieldLT(FieldRetractedAt, v))
+}
+
+// RetractedAtLTE applies the LTE predicate on the "retracted_at" field.
+func RetractedAtLTE(v time.Time) predicate.Message {
+	return predicate.Message(sql.FieldLTE(FieldRetractedAt, v))
+}
+
+// RetractedAtIsNil applies the IsNil predicate on the "retracted_at" field.
+func RetractedAtIsNil() predicate.Message {
+	return predicate.Message(sql.FieldIsNull(FieldRetractedAt))
+}
+
+// RetractedAtNotNil applies the NotNil predicate on the "retracted_at" field.
+func RetractedAtNotNil() predicate.Message {
+	return predicate.Message(sql.FieldNotNull(FieldRetractedAt))
+}
+
+// RetractedByEQ applies the EQ predicate on the "retracted_by" field.
+func RetractedByEQ(v authz.ID) predicate.Message {
+	vc := int64(v)
+	return predicate.Message(sql.FieldEQ(FieldRetractedBy, vc))
+}
+
+// RetractedByNEQ applies the NEQ predicate on the "retracted_by" field.
+func RetractedByNEQ(v authz.ID) predicate.Message {
+	vc := int64(v)
+	return predicate.Message(sql.FieldNEQ(FieldRetractedBy, vc))
+}
+
+// RetractedByIn applies the In predicate on the "retracted_by" field.
+func RetractedByIn(vs ...authz.ID) predicate.Message {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Message(sql.FieldIn(FieldRetractedBy, v...))
+}
+
+// RetractedByNotIn applies the NotIn predicate on the "retracted_by" field.
+func RetractedByNotIn(vs ...authz.ID) predicate.Message {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Message(sql.FieldNotIn(FieldRetractedBy, v...))
+}
+
+// RetractedByGT applies the GT predicate on the "retracted_by" field.
+func RetractedByGT(v authz.ID) predicate.Message {
+	vc := int64(v)
+	return predicate.Message(sql.FieldGT(FieldRetractedBy, vc))
+}
+
+// RetractedByGTE applies the GTE predicate on the "retracted_by" field.
+func RetractedByGTE(v authz.ID) predicate.Message {
+	vc := int64(v)
+	return predicate.Message(sql.FieldGTE(FieldRetractedBy, vc))
+}
+
+// RetractedByLT applies the LT predicate on the "retracted_by" field.
+func RetractedByLT(v authz.ID) predicate.Message {
+	vc := int64(v)
+	return predicate.Message(sql.FieldLT(FieldRetractedBy, vc))
+}
+
+// RetractedByLTE applies the LTE predicate on the "retracted_by" field.
+func RetractedByLTE(v authz.ID) predicate.Message {
+	vc := int64(v)
+	return predicate.Message(sql.FieldLTE(FieldRetractedBy, vc))
+}
+
+// RetractedByIsNil applies the IsNil predicate on the "retracted_by" field.
+func RetractedByIsNil() predicate.Message {
+	return predicate.Message(sql.FieldIsNull(FieldRetractedBy))
+}
+
+// RetractedByNotNil applies the NotNil predicate on the "retracted_by" field.
+func RetractedByNotNil() predicate.Message {
+	return predicate.Message(sql.FieldNotNull(FieldRetractedBy))
+}
+
+// RetractedBodyEQ applies the EQ predicate on the "retracted_body" field.
+func RetractedBodyEQ(v string) predicate.Message {
+	return predicate.Message(sql.FieldEQ(FieldRetractedBody, v))
+}
+
+// RetractedBodyNEQ applies the NEQ predicate on the "retracted_body" field.
+func RetractedBodyNEQ(v string) predicate.Message {
+	return predicate.Message(sql.FieldNEQ(FieldRetractedBody, v))
+}
+
+// RetractedBodyIn applies the In predicate on the "retracted_body" field.
+func RetractedBodyIn(vs ...string) predicate.Message {
+	return predicate.Message(sql.FieldIn(FieldRetractedBody, vs...))
+}
+
+// RetractedBodyNotIn applies the NotIn predicate on the "retracted_body" field.
+func RetractedBodyNotIn(vs ...string) predicate.Message {
+	return predicate.Message(sql.FieldNotIn(FieldRetractedBody, vs...))
+}
+
+// RetractedBodyGT applies the GT predicate on the "retracted_body" field.
+func RetractedBodyGT(v string) predicate.Message {
+	return predicate.Message(sql.FieldGT(FieldRetractedBody, v))
+}
+
+// RetractedBodyGTE applies the GTE predicate on the "retracted_body" field.
+func RetractedBodyGTE(v string) predicate.Message {
+	return predicate.Message(sql.FieldGTE(FieldRetractedBody, v))
+}
+
+// RetractedBodyLT applies the LT predicate on the "retracted_body" field.
+func RetractedBodyLT(v string) predicate.Message {
+	return predicate.Message(sql.FieldLT(FieldRetractedBody, v))
+}
+
+// RetractedBodyLTE applies the LTE predicate on the "retracted_body" field.
+func RetractedBodyLTE(v string) predicate.Message {
+	return predicate.Message(sql.FieldLTE(FieldRetractedBody, v))
+}
+
+// RetractedBodyContains applies the Contains predicate on the "retracted_body" field.
+func RetractedBodyContains(v string) predicate.Message {
+	return predicate.Message(sql.FieldContains(FieldRetractedBody, v))
+}
+
+// RetractedBodyHasPrefix applies the HasPrefix predicate on the "retracted_body" field.
+func RetractedBodyHasPrefix(v string) predicate.Message {
+	return predicate.Message(sql.FieldHasPrefix(FieldRetractedBody, v))
+}
+
+// RetractedBodyHasSuffix applies the HasSuffix predicate on the "retracted_body" field.
+func RetractedBodyHasSuffix(v string) predicate.Message {
+	return predicate.Message(sql.FieldHasSuffix(FieldRetractedBody, v))
+}
+
+// RetractedBodyIsNil applies the IsNil predicate on the "retracted_body" field.
+func RetractedBodyIsNil() predicate.Message {
+	return predicate.Message(sql.FieldIsNull(FieldRetractedBody))
+}
+
+// RetractedBodyNotNil applies the NotNil predicate on the "retracted_body" field.
+func RetractedBodyNotNil() predicate.Message {
+	return predicate.Message(sql.FieldNotNull(FieldRetractedBody))
+}
+
+// RetractedBodyEqualFold applies the EqualFold predicate on the "retracted_body" field.
+func RetractedBodyEqualFold(v string) predicate.Message {
+	return predicate.Message(sql.FieldEqualFold(FieldRetractedBody, v))
+}
+
+// RetractedBodyContainsFold applies the ContainsFold predicate on the "retracted_body" field.
+func RetractedBodyContainsFold(v string) predicate.Message {
+	return predicate.Message(sql.FieldContainsFold(FieldRetractedBody, v))
 }
 
 // FirmIDEQ applies the EQ predicate on the "firm_id" field.

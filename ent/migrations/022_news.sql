@@ -34,7 +34,6 @@ CREATE TABLE activities (
   record_id bigint,
   version integer,
   part smallint NOT NULL,
-  record_kind smallint NOT NULL DEFAULT 0,
   -- A row that tells of a departure is judged by itself, since its subject is out of sight. It is for clearances from the first up to, but not, the second.
   classification smallint NOT NULL DEFAULT 0,
   below smallint NOT NULL DEFAULT 4,
@@ -50,15 +49,15 @@ CREATE TABLE activities (
   scope bigint[] NOT NULL,
   PRIMARY KEY (firm_id, created_at, id, part)
 );
-CREATE INDEX activities_at_place ON activities (firm_id, place, created_at);
-CREATE INDEX activities_in_account ON activities (firm_id, account_id, created_at);
+CREATE INDEX activities_at_place ON activities (firm_id, place, created_at) INCLUDE (audience);
+CREATE INDEX activities_in_account ON activities (firm_id, account_id, created_at) INCLUDE (audience);
 CALL fence('activities', $$
   NOT scope && (SELECT request_walls()) AND classification <= (SELECT request_clearance())
   AND (NOT (SELECT request_is_portal()) OR audience <> 'STAFF' AND (client_id IS NULL OR client_id = (SELECT request_actor())))
   AND CASE WHEN account_id IS NULL
     THEN EXISTS (SELECT FROM conversations c WHERE c.firm_id = activities.firm_id AND c.id = place OFFSET 0)
     ELSE $$ || anchor_is_visible('activities') || ' END', NULL);
-CREATE VIEW candidate_activities AS SELECT created_at, place, account_id FROM activities WHERE firm_id = (SELECT request_firm());
+CREATE VIEW candidate_activities AS SELECT created_at, place, account_id, audience FROM activities WHERE firm_id = (SELECT request_firm());
 GRANT SELECT ON candidate_activities TO privity_app;
 
 CREATE TABLE webhooks (

@@ -15,6 +15,9 @@ type AccessPolicy func(*sql.Selector)
 // Account is the predicate function for account builders.
 type Account func(*sql.Selector)
 
+// Activity is the predicate function for activity builders.
+type Activity func(*sql.Selector)
+
 // Actor is the predicate function for actor builders.
 type Actor func(*sql.Selector)
 
@@ -41,6 +44,12 @@ type DocumentLink func(*sql.Selector)
 
 // DocumentOverride is the predicate function for documentoverride builders.
 type DocumentOverride func(*sql.Selector)
+
+// DocumentRequest is the predicate function for documentrequest builders.
+type DocumentRequest func(*sql.Selector)
+
+// DocumentRequestItem is the predicate function for documentrequestitem builders.
+type DocumentRequestItem func(*sql.Selector)
 
 // DocumentText is the predicate function for documenttext builders.
 type DocumentText func(*sql.Selector)
@@ -102,8 +111,17 @@ type Team func(*sql.Selector)
 // TeamMember is the predicate function for teammember builders.
 type TeamMember func(*sql.Selector)
 
+// UploadReceipt is the predicate function for uploadreceipt builders.
+type UploadReceipt func(*sql.Selector)
+
 // Wall is the predicate function for wall builders.
 type Wall func(*sql.Selector)
+
+// Webhook is the predicate function for webhook builders.
+type Webhook func(*sql.Selector)
+
+// WebhookDelivery is the predicate function for webhookdelivery builders.
+type WebhookDelivery func(*sql.Selector)
 
 // WorkItem is the predicate function for workitem builders.
 type WorkItem func(*sql.Selector)

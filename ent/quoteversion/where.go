@@ -61,6 +61,11 @@ func CreatedAt(v time.Time) predicate.QuoteVersion {
 	return predicate.QuoteVersion(sql.FieldEQ(FieldCreatedAt, v))
 }
 
+// DeletedAt applies equality check predicate on the "deleted_at" field. It's identical to DeletedAtEQ.
+func DeletedAt(v time.Time) predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldEQ(FieldDeletedAt, v))
+}
+
 // QuoteID applies equality check predicate on the "quote_id" field. It's identical to QuoteIDEQ.
 func QuoteID(v authz.ID) predicate.QuoteVersion {
 	vc := int64(v)
@@ -170,6 +175,66 @@ func CreatedAtLT(v time.Time) predicate.QuoteVersion {
 // CreatedAtLTE applies the LTE predicate on the "created_at" field.
 func CreatedAtLTE(v time.Time) predicate.QuoteVersion {
 	return predicate.QuoteVersion(sql.FieldLTE(FieldCreatedAt, v))
+}
+
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldNotNull(FieldEdits))
+}
+
+// DeletedAtEQ applies the EQ predicate on the "deleted_at" field.
+func DeletedAtEQ(v time.Time) predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldEQ(FieldDeletedAt, v))
+}
+
+// DeletedAtNEQ applies the NEQ predicate on the "deleted_at" field.
+func DeletedAtNEQ(v time.Time) predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldNEQ(FieldDeletedAt, v))
+}
+
+// DeletedAtIn applies the In predicate on the "deleted_at" field.
+func DeletedAtIn(vs ...time.Time) predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldIn(FieldDeletedAt, vs...))
+}
+
+// DeletedAtNotIn applies the NotIn predicate on the "deleted_at" field.
+func DeletedAtNotIn(vs ...time.Time) predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldNotIn(FieldDeletedAt, vs...))
+}
+
+// DeletedAtGT applies the GT predicate on the "deleted_at" field.
+func DeletedAtGT(v time.Time) predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldGT(FieldDeletedAt, v))
+}
+
+// DeletedAtGTE applies the GTE predicate on the "deleted_at" field.
+func DeletedAtGTE(v time.Time) predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldGTE(FieldDeletedAt, v))
+}
+
+// DeletedAtLT applies the LT predicate on the "deleted_at" field.
+func DeletedAtLT(v time.Time) predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldLT(FieldDeletedAt, v))
+}
+
+// DeletedAtLTE applies the LTE predicate on the "deleted_at" field.
+func DeletedAtLTE(v time.Time) predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldLTE(FieldDeletedAt, v))
+}
+
+// DeletedAtIsNil applies the IsNil predicate on the "deleted_at" field.
+func DeletedAtIsNil() predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldIsNull(FieldDeletedAt))
+}
+
+// DeletedAtNotNil applies the NotNil predicate on the "deleted_at" field.
+func DeletedAtNotNil() predicate.QuoteVersion {
+	return predicate.QuoteVersion(sql.FieldNotNull(FieldDeletedAt))
 }
 
 // QuoteIDEQ applies the EQ predicate on the "quote_id" field.

@@ -161,6 +161,16 @@ func CreatedAtLTE(v time.Time) predicate.Role {
 	return predicate.Role(sql.FieldLTE(FieldCreatedAt, v))
 }
 
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.Role {
+	return predicate.Role(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.Role {
+	return predicate.Role(sql.FieldNotNull(FieldEdits))
+}
+
 // RefEQ applies the EQ predicate on the "ref" field.
 func RefEQ(v string) predicate.Role {
 	return predicate.Role(sql.FieldEQ(FieldRef, v))

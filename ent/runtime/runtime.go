@@ -6,6 +6,7 @@ import (
 	"context"
 	"privity/ent/accesspolicy"
 	"privity/ent/account"
+	"privity/ent/activity"
 	"privity/ent/actor"
 	"privity/ent/apikey"
 	"privity/ent/appointment"
@@ -16,6 +17,8 @@ import (
 	"privity/ent/document"
 	"privity/ent/documentlink"
 	"privity/ent/documentoverride"
+	"privity/ent/documentrequest"
+	"privity/ent/documentrequestitem"
 	"privity/ent/documenttext"
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
@@ -37,7 +40,10 @@ import (
 	"privity/ent/schema"
 	"privity/ent/team"
 	"privity/ent/teammember"
+	"privity/ent/uploadreceipt"
 	"privity/ent/wall"
+	"privity/ent/webhook"
+	"privity/ent/webhookdelivery"
 	"privity/ent/workitem"
 	"privity/internal/authz"
 
@@ -97,6 +103,21 @@ func init() {
 	accountDescID := accountFields[0].Descriptor()
 	// account.DefaultID holds the default value on creation for the id field.
 	account.DefaultID = accountDescID.Default.(func() authz.ID)
+	activity.Policy = privacy.NewPolicies(schema.Activity{})
+	activity.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := activity.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	activityFields := schema.Activity{}.Fields()
+	_ = activityFields
+	// activityDescID is the schema descriptor for id field.
+	activityDescID := activityFields[0].Descriptor()
+	// activity.DefaultID holds the default value on creation for the id field.
+	activity.DefaultID = activityDescID.Default.(func() authz.ID)
 	actor.Policy = privacy.NewPolicies(schema.Actor{})
 	actor.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -111,20 +132,24 @@ func init() {
 	actor.Hooks[1] = actorHooks[0]
 	actorFields := schema.Actor{}.Fields()
 	_ = actorFields
+	// actorDescDigests is the schema descriptor for digests field.
+	actorDescDigests := actorFields[2].Descriptor()
+	// actor.DefaultDigests holds the default value on creation for the digests field.
+	actor.DefaultDigests = actorDescDigests.Default.(bool)
 	// actorDescDisabled is the schema descriptor for disabled field.
-	actorDescDisabled := actorFields[8].Descriptor()
+	actorDescDisabled := actorFields[10].Descriptor()
 	// actor.DefaultDisabled holds the default value on creation for the disabled field.
 	actor.DefaultDisabled = actorDescDisabled.Default.(bool)
 	// actorDescReplaced is the schema descriptor for replaced field.
-	actorDescReplaced := actorFields[11].Descriptor()
+	actorDescReplaced := actorFields[13].Descriptor()
 	// actor.DefaultReplaced holds the default value on creation for the replaced field.
 	actor.DefaultReplaced = actorDescReplaced.Default.(bool)
 	// actorDescDirectoryDisabled is the schema descriptor for directory_disabled field.
-	actorDescDirectoryDisabled := actorFields[17].Descriptor()
+	actorDescDirectoryDisabled := actorFields[19].Descriptor()
 	// actor.DefaultDirectoryDisabled holds the default value on creation for the directory_disabled field.
 	actor.DefaultDirectoryDisabled = actorDescDirectoryDisabled.Default.(bool)
 	// actorDescDirectoryDeleted is the schema descriptor for directory_deleted field.
-	actorDescDirectoryDeleted := actorFields[18].Descriptor()
+	actorDescDirectoryDeleted := actorFields[20].Descriptor()
 	// actor.DefaultDirectoryDeleted holds the default value on creation for the directory_deleted field.
 	actor.DefaultDirectoryDeleted = actorDescDirectoryDeleted.Default.(bool)
 	// actorDescID is the schema descriptor for id field.
@@ -173,7 +198,7 @@ func init() {
 	bindingFields := schema.Binding{}.Fields()
 	_ = bindingFields
 	// bindingDescBreakGlass is the schema descriptor for break_glass field.
-	bindingDescBreakGlass := bindingFields[10].Descriptor()
+	bindingDescBreakGlass := bindingFields[12].Descriptor()
 	// binding.DefaultBreakGlass holds the default value on creation for the break_glass field.
 	binding.DefaultBreakGlass = bindingDescBreakGlass.Default.(bool)
 	// bindingDescID is the schema descriptor for id field.
@@ -213,7 +238,7 @@ func init() {
 	conversationFields := schema.Conversation{}.Fields()
 	_ = conversationFields
 	// conversationDescMembers is the schema descriptor for members field.
-	conversationDescMembers := conversationFields[7].Descriptor()
+	conversationDescMembers := conversationFields[8].Descriptor()
 	// conversation.DefaultMembers holds the default value on creation for the members field.
 	conversation.DefaultMembers = conversationDescMembers.Default.([]authz.ID)
 	// conversationDescID is the schema descriptor for id field.
@@ -235,11 +260,11 @@ func init() {
 	documentFields := schema.Document{}.Fields()
 	_ = documentFields
 	// documentDescLegalHold is the schema descriptor for legal_hold field.
-	documentDescLegalHold := documentFields[11].Descriptor()
+	documentDescLegalHold := documentFields[12].Descriptor()
 	// document.DefaultLegalHold holds the default value on creation for the legal_hold field.
 	document.DefaultLegalHold = documentDescLegalHold.Default.(bool)
 	// documentDescPending is the schema descriptor for pending field.
-	documentDescPending := documentFields[12].Descriptor()
+	documentDescPending := documentFields[13].Descriptor()
 	// document.DefaultPending holds the default value on creation for the pending field.
 	document.DefaultPending = documentDescPending.Default.(bool)
 	// documentDescID is the schema descriptor for id field.
@@ -258,15 +283,15 @@ func init() {
 	documentlinkFields := schema.DocumentLink{}.Fields()
 	_ = documentlinkFields
 	// documentlinkDescRecordKind is the schema descriptor for record_kind field.
-	documentlinkDescRecordKind := documentlinkFields[5].Descriptor()
+	documentlinkDescRecordKind := documentlinkFields[6].Descriptor()
 	// documentlink.DefaultRecordKind holds the default value on creation for the record_kind field.
 	documentlink.DefaultRecordKind = authz.LinkKind(documentlinkDescRecordKind.Default.(int16))
 	// documentlinkDescPortalVisible is the schema descriptor for portal_visible field.
-	documentlinkDescPortalVisible := documentlinkFields[8].Descriptor()
+	documentlinkDescPortalVisible := documentlinkFields[9].Descriptor()
 	// documentlink.DefaultPortalVisible holds the default value on creation for the portal_visible field.
 	documentlink.DefaultPortalVisible = documentlinkDescPortalVisible.Default.(bool)
 	// documentlinkDescPublished is the schema descriptor for published field.
-	documentlinkDescPublished := documentlinkFields[10].Descriptor()
+	documentlinkDescPublished := documentlinkFields[11].Descriptor()
 	// documentlink.DefaultPublished holds the default value on creation for the published field.
 	documentlink.DefaultPublished = documentlinkDescPublished.Default.([]int)
 	// documentlinkDescID is the schema descriptor for id field.
@@ -288,6 +313,36 @@ func init() {
 	documentoverrideDescID := documentoverrideFields[0].Descriptor()
 	// documentoverride.DefaultID holds the default value on creation for the id field.
 	documentoverride.DefaultID = documentoverrideDescID.Default.(func() authz.ID)
+	documentrequest.Policy = privacy.NewPolicies(schema.DocumentRequest{})
+	documentrequest.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := documentrequest.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	documentrequestFields := schema.DocumentRequest{}.Fields()
+	_ = documentrequestFields
+	// documentrequestDescID is the schema descriptor for id field.
+	documentrequestDescID := documentrequestFields[0].Descriptor()
+	// documentrequest.DefaultID holds the default value on creation for the id field.
+	documentrequest.DefaultID = documentrequestDescID.Default.(func() authz.ID)
+	documentrequestitem.Policy = privacy.NewPolicies(schema.DocumentRequestItem{})
+	documentrequestitem.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := documentrequestitem.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	documentrequestitemFields := schema.DocumentRequestItem{}.Fields()
+	_ = documentrequestitemFields
+	// documentrequestitemDescID is the schema descriptor for id field.
+	documentrequestitemDescID := documentrequestitemFields[0].Descriptor()
+	// documentrequestitem.DefaultID holds the default value on creation for the id field.
+	documentrequestitem.DefaultID = documentrequestitemDescID.Default.(func() authz.ID)
 	documenttext.Policy = privacy.NewPolicies(schema.DocumentText{})
 	documenttext.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -363,27 +418,27 @@ func init() {
 	firmFields := schema.Firm{}.Fields()
 	_ = firmFields
 	// firmDescReach is the schema descriptor for reach field.
-	firmDescReach := firmFields[4].Descriptor()
+	firmDescReach := firmFields[5].Descriptor()
 	// firm.DefaultReach holds the default value on creation for the reach field.
 	firm.DefaultReach = authz.FirmReach(firmDescReach.Default.(string))
 	// firmDescAdminReach is the schema descriptor for admin_reach field.
-	firmDescAdminReach := firmFields[5].Descriptor()
+	firmDescAdminReach := firmFields[6].Descriptor()
 	// firm.DefaultAdminReach holds the default value on creation for the admin_reach field.
 	firm.DefaultAdminReach = firmDescAdminReach.Default.(bool)
 	// firmDescShareByDefault is the schema descriptor for share_by_default field.
-	firmDescShareByDefault := firmFields[6].Descriptor()
+	firmDescShareByDefault := firmFields[7].Descriptor()
 	// firm.DefaultShareByDefault holds the default value on creation for the share_by_default field.
 	firm.DefaultShareByDefault = firmDescShareByDefault.Default.(bool)
 	// firmDescClientBookingCount is the schema descriptor for client_booking_count field.
-	firmDescClientBookingCount := firmFields[7].Descriptor()
+	firmDescClientBookingCount := firmFields[8].Descriptor()
 	// firm.DefaultClientBookingCount holds the default value on creation for the client_booking_count field.
 	firm.DefaultClientBookingCount = firmDescClientBookingCount.Default.(int)
 	// firmDescClientBookingHours is the schema descriptor for client_booking_hours field.
-	firmDescClientBookingHours := firmFields[8].Descriptor()
+	firmDescClientBookingHours := firmFields[9].Descriptor()
 	// firm.DefaultClientBookingHours holds the default value on creation for the client_booking_hours field.
 	firm.DefaultClientBookingHours = firmDescClientBookingHours.Default.(int)
 	// firmDescSuspended is the schema descriptor for suspended field.
-	firmDescSuspended := firmFields[13].Descriptor()
+	firmDescSuspended := firmFields[16].Descriptor()
 	// firm.DefaultSuspended holds the default value on creation for the suspended field.
 	firm.DefaultSuspended = firmDescSuspended.Default.(bool)
 	// firmDescID is the schema descriptor for id field.
@@ -420,7 +475,7 @@ func init() {
 	invoiceFields := schema.Invoice{}.Fields()
 	_ = invoiceFields
 	// invoiceDescClientVisible is the schema descriptor for client_visible field.
-	invoiceDescClientVisible := invoiceFields[9].Descriptor()
+	invoiceDescClientVisible := invoiceFields[11].Descriptor()
 	// invoice.DefaultClientVisible holds the default value on creation for the client_visible field.
 	invoice.DefaultClientVisible = invoiceDescClientVisible.Default.(bool)
 	// invoiceDescID is the schema descriptor for id field.
@@ -535,7 +590,7 @@ func init() {
 	quoteFields := schema.Quote{}.Fields()
 	_ = quoteFields
 	// quoteDescRecipients is the schema descriptor for recipients field.
-	quoteDescRecipients := quoteFields[3].Descriptor()
+	quoteDescRecipients := quoteFields[5].Descriptor()
 	// quote.DefaultRecipients holds the default value on creation for the recipients field.
 	quote.DefaultRecipients = quoteDescRecipients.Default.([]authz.ID)
 	// quoteDescID is the schema descriptor for id field.
@@ -554,7 +609,7 @@ func init() {
 	quoteversionFields := schema.QuoteVersion{}.Fields()
 	_ = quoteversionFields
 	// quoteversionDescRecipients is the schema descriptor for recipients field.
-	quoteversionDescRecipients := quoteversionFields[9].Descriptor()
+	quoteversionDescRecipients := quoteversionFields[11].Descriptor()
 	// quoteversion.DefaultRecipients holds the default value on creation for the recipients field.
 	quoteversion.DefaultRecipients = quoteversionDescRecipients.Default.([]authz.ID)
 	// quoteversionDescID is the schema descriptor for id field.
@@ -573,7 +628,7 @@ func init() {
 	roleFields := schema.Role{}.Fields()
 	_ = roleFields
 	// roleDescForServices is the schema descriptor for for_services field.
-	roleDescForServices := roleFields[7].Descriptor()
+	roleDescForServices := roleFields[8].Descriptor()
 	// role.DefaultForServices holds the default value on creation for the for_services field.
 	role.DefaultForServices = roleDescForServices.Default.(bool)
 	// roleDescID is the schema descriptor for id field.
@@ -625,7 +680,7 @@ func init() {
 	teamFields := schema.Team{}.Fields()
 	_ = teamFields
 	// teamDescDirectoryDeleted is the schema descriptor for directory_deleted field.
-	teamDescDirectoryDeleted := teamFields[5].Descriptor()
+	teamDescDirectoryDeleted := teamFields[7].Descriptor()
 	// team.DefaultDirectoryDeleted holds the default value on creation for the directory_deleted field.
 	team.DefaultDirectoryDeleted = teamDescDirectoryDeleted.Default.(bool)
 	// teamDescID is the schema descriptor for id field.
@@ -647,6 +702,21 @@ func init() {
 	teammemberDescID := teammemberFields[0].Descriptor()
 	// teammember.DefaultID holds the default value on creation for the id field.
 	teammember.DefaultID = teammemberDescID.Default.(func() authz.ID)
+	uploadreceipt.Policy = privacy.NewPolicies(schema.UploadReceipt{})
+	uploadreceipt.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := uploadreceipt.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	uploadreceiptFields := schema.UploadReceipt{}.Fields()
+	_ = uploadreceiptFields
+	// uploadreceiptDescID is the schema descriptor for id field.
+	uploadreceiptDescID := uploadreceiptFields[0].Descriptor()
+	// uploadreceipt.DefaultID holds the default value on creation for the id field.
+	uploadreceipt.DefaultID = uploadreceiptDescID.Default.(func() authz.ID)
 	wall.Policy = privacy.NewPolicies(schema.Wall{})
 	wall.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -662,6 +732,36 @@ func init() {
 	wallDescID := wallFields[0].Descriptor()
 	// wall.DefaultID holds the default value on creation for the id field.
 	wall.DefaultID = wallDescID.Default.(func() authz.ID)
+	webhook.Policy = privacy.NewPolicies(schema.Webhook{})
+	webhook.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := webhook.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	webhookFields := schema.Webhook{}.Fields()
+	_ = webhookFields
+	// webhookDescID is the schema descriptor for id field.
+	webhookDescID := webhookFields[0].Descriptor()
+	// webhook.DefaultID holds the default value on creation for the id field.
+	webhook.DefaultID = webhookDescID.Default.(func() authz.ID)
+	webhookdelivery.Policy = privacy.NewPolicies(schema.WebhookDelivery{})
+	webhookdelivery.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := webhookdelivery.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	webhookdeliveryFields := schema.WebhookDelivery{}.Fields()
+	_ = webhookdeliveryFields
+	// webhookdeliveryDescID is the schema descriptor for id field.
+	webhookdeliveryDescID := webhookdeliveryFields[0].Descriptor()
+	// webhookdelivery.DefaultID holds the default value on creation for the id field.
+	webhookdelivery.DefaultID = webhookdeliveryDescID.Default.(func() authz.ID)
 	workitem.Policy = privacy.NewPolicies(schema.WorkItem{})
 	workitem.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -676,6 +776,10 @@ func init() {
 	workitem.Hooks[1] = workitemHooks[0]
 	workitemFields := schema.WorkItem{}.Fields()
 	_ = workitemFields
+	// workitemDescNeedsApproval is the schema descriptor for needs_approval field.
+	workitemDescNeedsApproval := workitemFields[9].Descriptor()
+	// workitem.DefaultNeedsApproval holds the default value on creation for the needs_approval field.
+	workitem.DefaultNeedsApproval = workitemDescNeedsApproval.Default.(bool)
 	// workitemDescID is the schema descriptor for id field.
 	workitemDescID := workitemFields[0].Descriptor()
 	// workitem.DefaultID holds the default value on creation for the id field.

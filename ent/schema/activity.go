@@ -3,6 +3,9 @@ package schema
 import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
+
+	"privity/internal/fence/access"
+	"privity/internal/value/news"
 )
 
 // Activity is something that happened, as it is read. Package audit appends them.

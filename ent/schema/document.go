@@ -44,7 +44,7 @@ func (Document) Fields() []ent.Field {
 func (Document) Policy() ent.Policy {
 	itself, intake := access.Row(gid.Document, "id"), access.PlaceIn("intake_account_id", "intake_engagement_id")
 	return access.Policy{
-		Read: access.Documents,
+		Read:   access.Documents,
 		Create: access.Each(access.IsViewer("uploaded_by"), access.Either(access.Can(authz.DocumentUpload, intake), access.Can(authz.InvoiceAttach, intake))),
 		Update: access.Fields(access.Can(authz.DocumentUpdate, itself), "title", "sort_title", "sort_name", "terms", "title_terms", "ref").
 			And(access.Each(access.Can(authz.DocumentUpdate, itself), access.Can(authz.DocumentReadInternal, itself)), "tags").

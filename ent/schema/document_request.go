@@ -3,6 +3,11 @@ package schema
 import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
+
+	"privity/internal/authz"
+	"privity/internal/fence/access"
+	"privity/internal/recordtype"
+	"privity/internal/value/lifecycle"
 )
 
 // DocumentRequest asks clients for documents.

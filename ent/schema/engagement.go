@@ -6,6 +6,7 @@ import (
 
 	"privity/internal/authz"
 	"privity/internal/fence/access"
+	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 )
 

@@ -7,6 +7,7 @@ import (
 	"entgo.io/ent/schema/field"
 
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 	"privity/internal/value/money"
 )

@@ -3,6 +3,8 @@ package schema
 import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
+
+	"privity/internal/fence/access"
 )
 
 // UploadReceipt is an uploader's own record of a file that they sent. The server writes it as the file arrives.

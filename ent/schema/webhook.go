@@ -3,6 +3,9 @@ package schema
 import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
+
+	"privity/internal/authz"
+	"privity/internal/fence/access"
 )
 
 // Webhook tells a program of the activities that its sponsor may read. Its secret is kept apart.

@@ -3,6 +3,9 @@ package schema
 import (
 	"entgo.io/ent"
 	"entgo.io/ent/schema/field"
+
+	"privity/internal/fence/access"
+	"privity/internal/value/lifecycle"
 )
 
 // WebhookDelivery is one activity on its way to a webhook. The server writes it.

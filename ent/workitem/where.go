@@ -61,6 +61,11 @@ func CreatedAt(v time.Time) predicate.WorkItem {
 	return predicate.WorkItem(sql.FieldEQ(FieldCreatedAt, v))
 }
 
+// DeletedAt applies equality check predicate on the "deleted_at" field. It's identical to DeletedAtEQ.
+func DeletedAt(v time.Time) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldDeletedAt, v))
+}
+
 // Title applies equality check predicate on the "title" field. It's identical to TitleEQ.
 func Title(v string) predicate.WorkItem {
 	return predicate.WorkItem(sql.FieldEQ(FieldTitle, v))
@@ -85,6 +90,11 @@ func DueAt(v time.Time) predicate.WorkItem {
 // ClientVisible applies equality check predicate on the "client_visible" field. It's identical to ClientVisibleEQ.
 func ClientVisible(v bool) predicate.WorkItem {
 	return predicate.WorkItem(sql.FieldEQ(FieldClientVisible, v))
+}
+
+// NeedsApproval applies equality check predicate on the "needs_approval" field. It's identical to NeedsApprovalEQ.
+func NeedsApproval(v bool) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldNeedsApproval, v))
 }
 
 // Terms applies equality check predicate on the "terms" field. It's identical to TermsEQ.
@@ -181,6 +191,66 @@ func CreatedAtLT(v time.Time) predicate.WorkItem {
 // CreatedAtLTE applies the LTE predicate on the "created_at" field.
 func CreatedAtLTE(v time.Time) predicate.WorkItem {
 	return predicate.WorkItem(sql.FieldLTE(FieldCreatedAt, v))
+}
+
+// EditsIsNil applies the IsNil predicate on the "edits" field.
+func EditsIsNil() predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldIsNull(FieldEdits))
+}
+
+// EditsNotNil applies the NotNil predicate on the "edits" field.
+func EditsNotNil() predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNotNull(FieldEdits))
+}
+
+// DeletedAtEQ applies the EQ predicate on the "deleted_at" field.
+func DeletedAtEQ(v time.Time) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldDeletedAt, v))
+}
+
+// DeletedAtNEQ applies the NEQ predicate on the "deleted_at" field.
+func DeletedAtNEQ(v time.Time) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNEQ(FieldDeletedAt, v))
+}
+
+// DeletedAtIn applies the In predicate on the "deleted_at" field.
+func DeletedAtIn(vs ...time.Time) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldIn(FieldDeletedAt, vs...))
+}
+
+// DeletedAtNotIn applies the NotIn predicate on the "deleted_at" field.
+func DeletedAtNotIn(vs ...time.Time) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNotIn(FieldDeletedAt, vs...))
+}
+
+// DeletedAtGT applies the GT predicate on the "deleted_at" field.
+func DeletedAtGT(v time.Time) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldGT(FieldDeletedAt, v))
+}
+
+// DeletedAtGTE applies the GTE predicate on the "deleted_at" field.
+func DeletedAtGTE(v time.Time) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldGTE(FieldDeletedAt, v))
+}
+
+// DeletedAtLT applies the LT predicate on the "deleted_at" field.
+func DeletedAtLT(v time.Time) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldLT(FieldDeletedAt, v))
+}
+
+// DeletedAtLTE applies the LTE predicate on the "deleted_at" field.
+func DeletedAtLTE(v time.Time) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldLTE(FieldDeletedAt, v))
+}
+
+// DeletedAtIsNil applies the IsNil predicate on the "deleted_at" field.
+func DeletedAtIsNil() predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldIsNull(FieldDeletedAt))
+}
+
+// DeletedAtNotNil applies the NotNil predicate on the "deleted_at" field.
+func DeletedAtNotNil() predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNotNull(FieldDeletedAt))
 }
 
 // TitleEQ applies the EQ predicate on the "title" field.
@@ -465,6 +535,16 @@ func ClientVisibleEQ(v bool) predicate.WorkItem {
 // ClientVisibleNEQ applies the NEQ predicate on the "client_visible" field.
 func ClientVisibleNEQ(v bool) predicate.WorkItem {
 	return predicate.WorkItem(sql.FieldNEQ(FieldClientVisible, v))
+}
+
+// NeedsApprovalEQ applies the EQ predicate on the "needs_approval" field.
+func NeedsApprovalEQ(v bool) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldEQ(FieldNeedsApproval, v))
+}
+
+// NeedsApprovalNEQ applies the NEQ predicate on the "needs_approval" field.
+func NeedsApprovalNEQ(v bool) predicate.WorkItem {
+	return predicate.WorkItem(sql.FieldNEQ(FieldNeedsApproval, v))
 }
 
 // TermsEQ applies the EQ predicate on the "terms" field.

@@ -16,6 +16,10 @@ const (
 	FieldID = "id"
 	// FieldCreatedAt holds the string denoting the created_at field in the database.
 	FieldCreatedAt = "created_at"
+	// FieldEdits holds the string denoting the edits field in the database.
+	FieldEdits = "edits"
+	// FieldDeletedAt holds the string denoting the deleted_at field in the database.
+	FieldDeletedAt = "deleted_at"
 	// FieldTitle holds the string denoting the title field in the database.
 	FieldTitle = "title"
 	// FieldNotes holds the string denoting the notes field in the database.
@@ -26,6 +30,8 @@ const (
 	FieldDueAt = "due_at"
 	// FieldClientVisible holds the string denoting the client_visible field in the database.
 	FieldClientVisible = "client_visible"
+	// FieldNeedsApproval holds the string denoting the needs_approval field in the database.
+	FieldNeedsApproval = "needs_approval"
 	// FieldTerms holds the string denoting the terms field in the database.
 	FieldTerms = "terms"
 	// FieldBodyTerms holds the string denoting the body_terms field in the database.
@@ -54,11 +60,14 @@ const (
 var Columns = []string{
 	FieldID,
 	FieldCreatedAt,
+	FieldEdits,
+	FieldDeletedAt,
 	FieldTitle,
 	FieldNotes,
 	FieldState,
 	FieldDueAt,
 	FieldClientVisible,
+	FieldNeedsApproval,
 	FieldTerms,
 	FieldBodyTerms,
 	FieldSortName,
@@ -89,6 +98,8 @@ func ValidColumn(column string) bool {
 var (
 	Hooks  [2]ent.Hook
 	Policy ent.Policy
+	// DefaultNeedsApproval holds the default value on creation for the "needs_approval" field.
+	DefaultNeedsApproval bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() authz.ID
 )
@@ -104,6 +115,11 @@ func ByID(opts ...sql.OrderTermOption) OrderOption {
 // ByCreatedAt orders the results by the created_at field.
 func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldCreatedAt, opts...).ToFunc()
+}
+
+// ByDeletedAt orders the results by the deleted_at field.
+func ByDeletedAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDeletedAt, opts...).ToFunc()
 }
 
 // ByTitle orders the results by the title field.
@@ -129,6 +145,11 @@ func ByDueAt(opts ...sql.OrderTermOption) OrderOption {
 // ByClientVisible orders the results by the client_visible field.
 func ByClientVisible(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldClientVisible, opts...).ToFunc()
+}
+
+// ByNeedsApproval orders the results by the needs_approval field.
+func ByNeedsApproval(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldNeedsApproval, opts...).ToFunc()
 }
 
 // ByTerms orders the results by the terms field.

@@ -41,23 +41,25 @@ type QueryResolver interface {
 	Node(ctx context.Context, id gid.ID) (model.Node, error)
 	Nodes(ctx context.Context, ids []*gid.ID) ([]model.Node, error)
 	Check(ctx context.Context, action authz.Action, resourceID *gid.ID, externalType *authz.ResourceType) (*access.Verdict, error)
+	Activity(ctx context.Context, first *int, after *page.Cursor, filter *access.RecordFilter, oldestFirst *bool, kinds []string) (*page.Connection[*ent.Activity], error)
+	ActivityKinds(ctx context.Context) ([]string, error)
 	Actors(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, kind *authz.ActorKind, disabled *bool, role *string, search *string, orderBy *model.Order) (*page.Connection[*ent.Actor], error)
 	APIKeys(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, actorID *gid.ID) (*page.Connection[*ent.APIKey], error)
 	Appointments(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, from *time.Time, until *time.Time, cancelled *bool, hostID *gid.ID, ref *string, orderBy *model.Order) (*page.Connection[*ent.Appointment], error)
 	AuditEvents(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *audit.Filter) (*page.Connection[*ent.AuditEvent], error)
-	Invoices(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *lifecycle.Invoice, overdue *bool, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Invoice], error)
+	Invoices(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *lifecycle.Invoice, overdue *bool, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order, trashed bool) (*page.Connection[*ent.Invoice], error)
 	PaymentReports(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *lifecycle.Report, orderBy *model.Order) (*page.Connection[*ent.PaymentReport], error)
 	LedgerEntries(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, orderBy *model.Order) (*page.Connection[*ent.LedgerEntry], error)
 	LedgerBalances(ctx context.Context, filter *access.RecordFilter) ([]*billing.LedgerBalance, error)
-	Contacts(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Contact], error)
-	Conversations(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, channels *bool, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Conversation], error)
+	Contacts(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, search *string, ref *string, orderBy *model.Order, trashed bool) (*page.Connection[*ent.Contact], error)
+	Conversations(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, channels *bool, search *string, ref *string, orderBy *model.Order, unread *bool) (*page.Connection[*ent.Conversation], error)
 	Documents(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.Order, filter *documents.Filter) (*page.Connection[*ent.Document], error)
 	TrashedDocuments(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor) (*page.Connection[*ent.Document], error)
 	ShareAudience(ctx context.Context, documentID gid.ID, targetID gid.ID, first *int, after *page.Cursor) (*page.Connection[*documents.Recipient], error)
 	RoleBindings(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *model.RoleBindingFilter) (*page.Connection[*ent.Binding], error)
 	PortalGrants(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool) (*page.Connection[*ent.PortalGrant], error)
 	Walls(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool, actorID *gid.ID) (*page.Connection[*ent.Wall], error)
-	Teams(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, search *string, orderBy *model.Order) (*page.Connection[*ent.Team], error)
+	Teams(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, search *string, orderBy *model.Order, trashed bool) (*page.Connection[*ent.Team], error)
 	PlatformStatus(ctx context.Context) (*platform.Status, error)
 	Firms(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor) (*page.Connection[*ent.Firm], error)
 	PlatformBindings(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor) (*page.Connection[*ent.PlatformBinding], error)
@@ -65,9 +67,11 @@ type QueryResolver interface {
 	FirmAuditEvents(ctx context.Context, firmID gid.ID, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *audit.Filter) (*page.Connection[*ent.AuditEvent], error)
 	Policies(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, live bool) (*page.Connection[*ent.AccessPolicy], error)
 	GlobalPolicies(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor) (*page.Connection[*ent.AccessPolicy], error)
-	Accounts(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, archived *bool, mine *bool, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Account], error)
-	Engagements(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, archived *bool, state *lifecycle.Engagement, mine *bool, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Engagement], error)
-	Quotes(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Quote], error)
+	Accounts(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, archived *bool, mine *bool, search *string, ref *string, orderBy *model.Order, trashed bool) (*page.Connection[*ent.Account], error)
+	Engagements(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, archived *bool, state *lifecycle.Engagement, mine *bool, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order, trashed bool) (*page.Connection[*ent.Engagement], error)
+	Quotes(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, search *string, ref *string, orderBy *model.Order, trashed bool) (*page.Connection[*ent.Quote], error)
+	UploadReceipts(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter) (*page.Connection[*ent.UploadReceipt], error)
+	DocumentRequests(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *lifecycle.Request, mine *bool, dueFrom *time.Time, dueBefore *time.Time, ref *string, orderBy *model.Order) (*page.Connection[*ent.DocumentRequest], error)
 	Firm(ctx context.Context) (*ent.Firm, error)
 	BuiltInRoles(ctx context.Context) ([]*model.BuiltInRole, error)
 	Roles(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, engagementID *gid.ID) (*page.Connection[*ent.Role], error)
@@ -77,8 +81,9 @@ type QueryResolver interface {
 	BlastRadius(ctx context.Context, changes []*simulate.Change, action authz.Action) (*simulate.BlastRadius, error)
 	Capabilities(ctx context.Context, actorID gid.ID, accountID gid.ID, typeArg authz.ResourceType, first *int, after *page.Cursor) (*page.Connection[*simulate.Capability], error)
 	PortalScopes(ctx context.Context, actorID gid.ID) ([]*simulate.PortalScopes, error)
+	Webhooks(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor) (*page.Connection[*ent.Webhook], error)
 	EngagementLines(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *lifecycle.Line, ref *string, orderBy *model.Order) (*page.Connection[*ent.EngagementLine], error)
-	WorkItems(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *lifecycle.Work, mine *bool, open *bool, assigneeID *gid.ID, ownerID *gid.ID, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.WorkItem], error)
+	WorkItems(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *access.RecordFilter, state *lifecycle.Work, mine *bool, open *bool, assigneeID *gid.ID, ownerID *gid.ID, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order, trashed bool) (*page.Connection[*ent.WorkItem], error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -196,6 +201,60 @@ func (ec *executionContext) field_Query_accounts_args(ctx context.Context, rawAr
 		return nil, err
 	}
 	args["orderBy"] = arg8
+	arg9, err := graphql.ProcessArgField(ctx, rawArgs, "trashed",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["trashed"] = arg9
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_activity_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
+		func(ctx context.Context, v any) (*access.RecordFilter, error) {
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["filter"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "oldestFirst",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["oldestFirst"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "kinds",
+		func(ctx context.Context, v any) ([]string, error) {
+			return ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["kinds"] = arg4
 	return args, nil
 }
 
@@ -628,6 +687,14 @@ func (ec *executionContext) field_Query_contacts_args(ctx context.Context, rawAr
 		return nil, err
 	}
 	args["orderBy"] = arg7
+	arg8, err := graphql.ProcessArgField(ctx, rawArgs, "trashed",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["trashed"] = arg8
 	return args, nil
 }
 
@@ -706,6 +773,108 @@ func (ec *executionContext) field_Query_conversations_args(ctx context.Context, 
 		return nil, err
 	}
 	args["orderBy"] = arg8
+	arg9, err := graphql.ProcessArgField(ctx, rawArgs, "unread",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["unread"] = arg9
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_documentRequests_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
+		func(ctx context.Context, v any) (*access.RecordFilter, error) {
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["filter"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "state",
+		func(ctx context.Context, v any) (*lifecycle.Request, error) {
+			return ec.unmarshalORequestState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐRequest(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["state"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "mine",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["mine"] = arg6
+	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "dueFrom",
+		func(ctx context.Context, v any) (*time.Time, error) {
+			return ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["dueFrom"] = arg7
+	arg8, err := graphql.ProcessArgField(ctx, rawArgs, "dueBefore",
+		func(ctx context.Context, v any) (*time.Time, error) {
+			return ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["dueBefore"] = arg8
+	arg9, err := graphql.ProcessArgField(ctx, rawArgs, "ref",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["ref"] = arg9
+	arg10, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*model.Order, error) {
+			return ec.unmarshalODocumentRequestOrder2ᚖprivityᚋgraphᚋmodelᚐOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg10
 	return args, nil
 }
 
@@ -940,6 +1109,14 @@ func (ec *executionContext) field_Query_engagements_args(ctx context.Context, ra
 		return nil, err
 	}
 	args["orderBy"] = arg12
+	arg13, err := graphql.ProcessArgField(ctx, rawArgs, "trashed",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["trashed"] = arg13
 	return args, nil
 }
 
@@ -1172,6 +1349,14 @@ func (ec *executionContext) field_Query_invoices_args(ctx context.Context, rawAr
 		return nil, err
 	}
 	args["orderBy"] = arg11
+	arg12, err := graphql.ProcessArgField(ctx, rawArgs, "trashed",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["trashed"] = arg12
 	return args, nil
 }
 
@@ -1590,6 +1775,14 @@ func (ec *executionContext) field_Query_quotes_args(ctx context.Context, rawArgs
 		return nil, err
 	}
 	args["orderBy"] = arg7
+	arg8, err := graphql.ProcessArgField(ctx, rawArgs, "trashed",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["trashed"] = arg8
 	return args, nil
 }
 
@@ -1834,6 +2027,14 @@ func (ec *executionContext) field_Query_teams_args(ctx context.Context, rawArgs 
 		return nil, err
 	}
 	args["orderBy"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "trashed",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["trashed"] = arg6
 	return args, nil
 }
 
@@ -1872,6 +2073,52 @@ func (ec *executionContext) field_Query_trashedDocuments_args(ctx context.Contex
 		return nil, err
 	}
 	args["before"] = arg3
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_uploadReceipts_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
+		func(ctx context.Context, v any) (*access.RecordFilter, error) {
+			return ec.unmarshalORecordFilter2ᚖprivityᚋinternalᚋfenceᚋaccessᚐRecordFilter(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["filter"] = arg4
 	return args, nil
 }
 
@@ -1926,6 +2173,44 @@ func (ec *executionContext) field_Query_walls_args(ctx context.Context, rawArgs 
 		return nil, err
 	}
 	args["actorId"] = arg5
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_webhooks_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg3
 	return args, nil
 }
 
@@ -2122,6 +2407,14 @@ func (ec *executionContext) field_Query_workItems_args(ctx context.Context, rawA
 		return nil, err
 	}
 	args["orderBy"] = arg14
+	arg15, err := graphql.ProcessArgField(ctx, rawArgs, "trashed",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["trashed"] = arg15
 	return args, nil
 }
 
@@ -2524,6 +2817,109 @@ func (ec *executionContext) fieldContext_Query_check(ctx context.Context, field 
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_activity(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_activity(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Activity(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["oldestFirst"].(*bool), fc.Args["kinds"].([]string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "PROFILE_READ")
+				if err != nil {
+					var zeroVal *page.Connection[*ent.Activity]
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *page.Connection[*ent.Activity]
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, nil, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Activity]) graphql.Marshaler {
+			return ec.marshalNActivityConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_activity(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ActivityConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_activity_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_activityKinds(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_activityKinds(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().ActivityKinds(ctx)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "PROFILE_READ")
+				if err != nil {
+					var zeroVal []string
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal []string
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, nil, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_activityKinds(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Query", field, true, true, "String")
+}
+
 func (ec *executionContext) _Query_actors(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -2787,7 +3183,7 @@ func (ec *executionContext) _Query_invoices(ctx context.Context, field graphql.C
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Invoices(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["state"].(*lifecycle.Invoice), fc.Args["overdue"].(*bool), fc.Args["dueFrom"].(*time.Time), fc.Args["dueBefore"].(*time.Time), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order))
+			return ec.Resolvers.Query().Invoices(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["state"].(*lifecycle.Invoice), fc.Args["overdue"].(*bool), fc.Args["dueFrom"].(*time.Time), fc.Args["dueBefore"].(*time.Time), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order), fc.Args["trashed"].(bool))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -3035,7 +3431,7 @@ func (ec *executionContext) _Query_contacts(ctx context.Context, field graphql.C
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Contacts(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order))
+			return ec.Resolvers.Query().Contacts(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order), fc.Args["trashed"].(bool))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -3097,7 +3493,7 @@ func (ec *executionContext) _Query_conversations(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Conversations(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["channels"].(*bool), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order))
+			return ec.Resolvers.Query().Conversations(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["channels"].(*bool), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order), fc.Args["unread"].(*bool))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -3536,7 +3932,7 @@ func (ec *executionContext) _Query_teams(ctx context.Context, field graphql.Coll
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Teams(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["search"].(*string), fc.Args["orderBy"].(*model.Order))
+			return ec.Resolvers.Query().Teams(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["search"].(*string), fc.Args["orderBy"].(*model.Order), fc.Args["trashed"].(bool))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -4025,7 +4421,7 @@ func (ec *executionContext) _Query_accounts(ctx context.Context, field graphql.C
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Accounts(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["archived"].(*bool), fc.Args["mine"].(*bool), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order))
+			return ec.Resolvers.Query().Accounts(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["archived"].(*bool), fc.Args["mine"].(*bool), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order), fc.Args["trashed"].(bool))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -4087,7 +4483,7 @@ func (ec *executionContext) _Query_engagements(ctx context.Context, field graphq
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Engagements(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["archived"].(*bool), fc.Args["state"].(*lifecycle.Engagement), fc.Args["mine"].(*bool), fc.Args["dueFrom"].(*time.Time), fc.Args["dueBefore"].(*time.Time), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order))
+			return ec.Resolvers.Query().Engagements(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["archived"].(*bool), fc.Args["state"].(*lifecycle.Engagement), fc.Args["mine"].(*bool), fc.Args["dueFrom"].(*time.Time), fc.Args["dueBefore"].(*time.Time), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order), fc.Args["trashed"].(bool))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -4149,7 +4545,7 @@ func (ec *executionContext) _Query_quotes(ctx context.Context, field graphql.Col
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Quotes(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order))
+			return ec.Resolvers.Query().Quotes(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order), fc.Args["trashed"].(bool))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -4195,6 +4591,130 @@ func (ec *executionContext) fieldContext_Query_quotes(ctx context.Context, field
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_quotes_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_uploadReceipts(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_uploadReceipts(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().UploadReceipts(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "DOCUMENT_READ")
+				if err != nil {
+					var zeroVal *page.Connection[*ent.UploadReceipt]
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *page.Connection[*ent.UploadReceipt]
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, nil, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.UploadReceipt]) graphql.Marshaler {
+			return ec.marshalNUploadReceiptConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_uploadReceipts(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UploadReceiptConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_uploadReceipts_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_documentRequests(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_documentRequests(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().DocumentRequests(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["state"].(*lifecycle.Request), fc.Args["mine"].(*bool), fc.Args["dueFrom"].(*time.Time), fc.Args["dueBefore"].(*time.Time), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "DOCUMENT_REQUEST_READ")
+				if err != nil {
+					var zeroVal *page.Connection[*ent.DocumentRequest]
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *page.Connection[*ent.DocumentRequest]
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, nil, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.DocumentRequest]) graphql.Marshaler {
+			return ec.marshalNDocumentRequestConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_documentRequests(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DocumentRequestConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_documentRequests_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -4745,6 +5265,68 @@ func (ec *executionContext) fieldContext_Query_portalScopes(ctx context.Context,
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_webhooks(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_webhooks(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Webhooks(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "WEBHOOK_MANAGE")
+				if err != nil {
+					var zeroVal *page.Connection[*ent.Webhook]
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *page.Connection[*ent.Webhook]
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, nil, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Webhook]) graphql.Marshaler {
+			return ec.marshalNWebhookConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_webhooks(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_WebhookConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_webhooks_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_engagementLines(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -4817,7 +5399,7 @@ func (ec *executionContext) _Query_workItems(ctx context.Context, field graphql.
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().WorkItems(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["state"].(*lifecycle.Work), fc.Args["mine"].(*bool), fc.Args["open"].(*bool), fc.Args["assigneeId"].(*gid.ID), fc.Args["ownerId"].(*gid.ID), fc.Args["dueFrom"].(*time.Time), fc.Args["dueBefore"].(*time.Time), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order))
+			return ec.Resolvers.Query().WorkItems(ctx, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["filter"].(*access.RecordFilter), fc.Args["state"].(*lifecycle.Work), fc.Args["mine"].(*bool), fc.Args["open"].(*bool), fc.Args["assigneeId"].(*gid.ID), fc.Args["ownerId"].(*gid.ID), fc.Args["dueFrom"].(*time.Time), fc.Args["dueBefore"].(*time.Time), fc.Args["search"].(*string), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order), fc.Args["trashed"].(bool))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -4962,11 +5544,26 @@ func (ec *executionContext) _Node(ctx context.Context, sel ast.SelectionSet, obj
 			return graphql.Null
 		}
 		return ec._WorkItem(ctx, sel, obj)
+	case *ent.WebhookDelivery:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._WebhookDelivery(ctx, sel, obj)
+	case *ent.Webhook:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._Webhook(ctx, sel, obj)
 	case *ent.Wall:
 		if obj == nil {
 			return graphql.Null
 		}
 		return ec._Wall(ctx, sel, obj)
+	case *ent.UploadReceipt:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._UploadReceipt(ctx, sel, obj)
 	case *ent.TeamMember:
 		if obj == nil {
 			return graphql.Null
@@ -5052,6 +5649,16 @@ func (ec *executionContext) _Node(ctx context.Context, sel ast.SelectionSet, obj
 			return graphql.Null
 		}
 		return ec._DocumentVersion(ctx, sel, obj)
+	case *ent.DocumentRequestItem:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._DocumentRequestItem(ctx, sel, obj)
+	case *ent.DocumentRequest:
+		if obj == nil {
+			return graphql.Null
+		}
+		return ec._DocumentRequest(ctx, sel, obj)
 	case *ent.DocumentOverride:
 		if obj == nil {
 			return graphql.Null
@@ -5250,6 +5857,18 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_check(ctx, field)
 				})
+		case "activity":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_activity(ctx, field)
+				})
+		case "activityKinds":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_activityKinds(ctx, field)
+				})
 		case "actors":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, true,
@@ -5412,6 +6031,18 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_quotes(ctx, field)
 				})
+		case "uploadReceipts":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_uploadReceipts(ctx, field)
+				})
+		case "documentRequests":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_documentRequests(ctx, field)
+				})
 		case "firm":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, true,
@@ -5466,6 +6097,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_portalScopes(ctx, field)
 				})
+		case "webhooks":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_webhooks(ctx, field)
+				})
 		case "engagementLines":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, true,
@@ -5516,6 +6153,24 @@ func (ec *executionContext) unmarshalNCursor2privityᚋinternalᚋfenceᚋpage�
 func (ec *executionContext) marshalNCursor2privityᚋinternalᚋfenceᚋpageᚐCursor(ctx context.Context, sel ast.SelectionSet, v page.Cursor) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalCursor(v)
+	if res == graphql.Null {
+		graphql.AddInvalidNullFromMarshaler(ctx, "Cursor!")
+	}
+	return res
+}
+
+func (ec *executionContext) unmarshalNCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx context.Context, v any) (*page.Cursor, error) {
+	res, err := model.UnmarshalCursor(v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx context.Context, sel ast.SelectionSet, v *page.Cursor) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Cursor!")
+		return graphql.Null
+	}
+	_ = sel
+	res := model.MarshalCursor(*v)
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "Cursor!")
 	}
@@ -5583,6 +6238,24 @@ func (ec *executionContext) unmarshalNTime2timeᚐTime(ctx context.Context, v an
 func (ec *executionContext) marshalNTime2timeᚐTime(ctx context.Context, sel ast.SelectionSet, v time.Time) graphql.Marshaler {
 	_ = sel
 	res := model.MarshalTime(v)
+	if res == graphql.Null {
+		graphql.AddInvalidNullFromMarshaler(ctx, "Time!")
+	}
+	return res
+}
+
+func (ec *executionContext) unmarshalNTime2ᚖtimeᚐTime(ctx context.Context, v any) (*time.Time, error) {
+	res, err := model.UnmarshalTime(v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNTime2ᚖtimeᚐTime(ctx context.Context, sel ast.SelectionSet, v *time.Time) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Time!")
+		return graphql.Null
+	}
+	_ = sel
+	res := model.MarshalTime(*v)
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "Time!")
 	}

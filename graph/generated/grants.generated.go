@@ -8,6 +8,7 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
+	"privity/internal/fence/access"
 	"privity/internal/fence/page"
 	"privity/internal/firm/governance"
 	"privity/internal/value/gid"
@@ -48,10 +49,15 @@ type RoleBindingResolver interface {
 	RevokedBy(ctx context.Context, obj *ent.Binding) (*ent.Actor, error)
 	Reason(ctx context.Context, obj *ent.Binding) (*string, error)
 	RevokeReason(ctx context.Context, obj *ent.Binding) (*string, error)
+	UpdatedAt(ctx context.Context, obj *ent.Binding) (*time.Time, error)
+	Revision(ctx context.Context, obj *ent.Binding) (string, error)
+	NamedToClients(ctx context.Context, obj *ent.Binding) (*bool, error)
 }
 type TeamResolver interface {
 	Members(ctx context.Context, obj *ent.Team, first *int, after *page.Cursor, last *int, before *page.Cursor) (*page.Connection[*ent.TeamMember], error)
 	RoleBindings(ctx context.Context, obj *ent.Team, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool) (*page.Connection[*ent.Binding], error)
+	UpdatedAt(ctx context.Context, obj *ent.Team) (*time.Time, error)
+	Revision(ctx context.Context, obj *ent.Team) (string, error)
 }
 type TeamMemberResolver interface {
 	Team(ctx context.Context, obj *ent.TeamMember) (*ent.Team, error)
@@ -160,6 +166,36 @@ func (ec *executionContext) field_Team_roleBindings_args(ctx context.Context, ra
 // endregion ***************************** args.gotpl *****************************
 
 // region    **************************** field.gotpl *****************************
+
+func (ec *executionContext) _Adviser_name(ctx context.Context, field graphql.CollectedField, obj *access.Adviser) (ret graphql.Marshaler) {
+	return ec.marshalNString2string(ctx, field.Selections, obj.Name)
+}
+func (ec *executionContext) fieldContext_Adviser_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Adviser", field, false, false, "String")
+}
+
+func (ec *executionContext) _Adviser_jobTitle(ctx context.Context, field graphql.CollectedField, obj *access.Adviser) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Adviser_jobTitle(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.JobTitle, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Adviser_jobTitle(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Adviser", field, false, false, "String")
+}
 
 func (ec *executionContext) _PortalGrant_id(ctx context.Context, field graphql.CollectedField, obj *ent.PortalGrant) (ret graphql.Marshaler) {
 	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
@@ -896,6 +932,75 @@ func (ec *executionContext) fieldContext_RoleBinding_revokeReason(_ context.Cont
 	return graphql.NewScalarFieldContext("RoleBinding", field, true, true, "String")
 }
 
+func (ec *executionContext) _RoleBinding_updatedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Binding) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleBinding_updatedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.RoleBinding().UpdatedAt(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalNTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RoleBinding_updatedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RoleBinding", field, true, true, "Time")
+}
+
+func (ec *executionContext) _RoleBinding_revision(ctx context.Context, field graphql.CollectedField, obj *ent.Binding) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleBinding_revision(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.RoleBinding().Revision(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RoleBinding_revision(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RoleBinding", field, true, true, "String")
+}
+
+func (ec *executionContext) _RoleBinding_namedToClients(ctx context.Context, field graphql.CollectedField, obj *ent.Binding) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleBinding_namedToClients(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.RoleBinding().NamedToClients(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
+			return ec.marshalOBoolean2ᚖbool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_RoleBinding_namedToClients(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RoleBinding", field, true, true, "Boolean")
+}
+
 func (ec *executionContext) _Team_id(ctx context.Context, field graphql.CollectedField, obj *ent.Team) (ret graphql.Marshaler) {
 	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
@@ -1019,6 +1124,75 @@ func (ec *executionContext) fieldContext_Team_roleBindings(ctx context.Context, 
 		return fc, err
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _Team_updatedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Team) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Team_updatedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Team().UpdatedAt(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalNTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Team_updatedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Team", field, true, true, "Time")
+}
+
+func (ec *executionContext) _Team_revision(ctx context.Context, field graphql.CollectedField, obj *ent.Team) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Team_revision(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Team().Revision(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Team_revision(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Team", field, true, true, "String")
+}
+
+func (ec *executionContext) _Team_deletedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Team) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Team_deletedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.DeletedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Team_deletedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Team", field, false, false, "Time")
 }
 
 func (ec *executionContext) _TeamMember_id(ctx context.Context, field graphql.CollectedField, obj *ent.TeamMember) (ret graphql.Marshaler) {
@@ -1782,6 +1956,43 @@ func (ec *executionContext) unmarshalInputRoleBindingFilter(ctx context.Context,
 	return it, nil
 }
 
+func (ec *executionContext) unmarshalInputUpdateParticipationInput(ctx context.Context, obj any) (governance.UpdateParticipationInput, error) {
+	var it governance.UpdateParticipationInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"participation", "namedToClients"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "participation":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("participation"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Participation = graphql.OmittableOf(data)
+		case "namedToClients":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("namedToClients"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.NamedToClients = graphql.OmittableOf(data)
+		}
+	}
+	return it, nil
+}
+
 // endregion **************************** input.gotpl *****************************
 
 // region    ************************** interface.gotpl ***************************
@@ -1789,6 +2000,38 @@ func (ec *executionContext) unmarshalInputRoleBindingFilter(ctx context.Context,
 // endregion ************************** interface.gotpl ***************************
 
 // region    **************************** object.gotpl ****************************
+
+var adviserImplementors = []string{"Adviser"}
+
+func (ec *executionContext) _Adviser(ctx context.Context, sel ast.SelectionSet, obj *access.Adviser) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, adviserImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Adviser")
+		case "name":
+			out.Values[i] = ec._Adviser_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "jobTitle":
+			out.Values[i] = ec._Adviser_jobTitle(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	return &object{fields, out.Values}
+}
 
 var portalGrantImplementors = []string{"PortalGrant", "Node"}
 
@@ -2004,6 +2247,24 @@ func (ec *executionContext) _RoleBinding(ctx context.Context, sel ast.SelectionS
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._RoleBinding_revokeReason(ctx, field, obj)
 				})
+		case "updatedAt":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._RoleBinding_updatedAt(ctx, field, obj)
+				})
+		case "revision":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._RoleBinding_revision(ctx, field, obj)
+				})
+		case "namedToClients":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._RoleBinding_namedToClients(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -2053,6 +2314,23 @@ func (ec *executionContext) _Team(ctx context.Context, sel ast.SelectionSet, obj
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Team_roleBindings(ctx, field, obj)
 				})
+		case "updatedAt":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Team_updatedAt(ctx, field, obj)
+				})
+		case "revision":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Team_revision(ctx, field, obj)
+				})
+		case "deletedAt":
+			out.Values[i] = ec._Team_deletedAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -2221,6 +2499,30 @@ func (ec *executionContext) _Wall(ctx context.Context, sel ast.SelectionSet, obj
 
 // region    ***************************** type.gotpl *****************************
 
+func (ec *executionContext) marshalNAdviser2ᚕᚖprivityᚋinternalᚋfenceᚋaccessᚐAdviserᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Adviser) graphql.Marshaler {
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNAdviser2ᚖprivityᚋinternalᚋfenceᚋaccessᚐAdviser(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNAdviser2ᚖprivityᚋinternalᚋfenceᚋaccessᚐAdviser(ctx context.Context, sel ast.SelectionSet, v *access.Adviser) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Adviser!")
+		return graphql.Null
+	}
+	return ec._Adviser(ctx, sel, v)
+}
+
 func (ec *executionContext) unmarshalNAssignRoleInput2privityᚋinternalᚋfirmᚋgovernanceᚐAssignRoleInput(ctx context.Context, v any) (governance.AssignRoleInput, error) {
 	res, err := ec.unmarshalInputAssignRoleInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -2350,6 +2652,11 @@ func (ec *executionContext) marshalNTeamRole2privityᚋinternalᚋauthzᚐSeat(c
 		graphql.AddInvalidNullFromMarshaler(ctx, "TeamRole!")
 	}
 	return res
+}
+
+func (ec *executionContext) unmarshalNUpdateParticipationInput2privityᚋinternalᚋfirmᚋgovernanceᚐUpdateParticipationInput(ctx context.Context, v any) (governance.UpdateParticipationInput, error) {
+	res, err := ec.unmarshalInputUpdateParticipationInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
 }
 
 func (ec *executionContext) marshalNWall2ᚕᚖprivityᚋentᚐWallᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Wall) graphql.Marshaler {

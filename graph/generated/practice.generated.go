@@ -8,6 +8,7 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
+	"privity/internal/fence/access"
 	"privity/internal/fence/page"
 	"privity/internal/firm/documents"
 	"privity/internal/firm/practice"
@@ -27,6 +28,9 @@ type AccountResolver interface {
 	AllowedActions(ctx context.Context, obj *ent.Account) ([]authz.Action, error)
 	Engagements(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, archived *bool, state *lifecycle.Engagement, mine *bool, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Engagement], error)
 	Documents(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.Order, filter *documents.Filter) (*page.Connection[*ent.Document], error)
+	UpdatedAt(ctx context.Context, obj *ent.Account) (*time.Time, error)
+	Revision(ctx context.Context, obj *ent.Account) (string, error)
+
 	Appointments(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, from *time.Time, until *time.Time, cancelled *bool, hostID *gid.ID, ref *string, orderBy *model.Order) (*page.Connection[*ent.Appointment], error)
 	Invoices(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Invoice, overdue *bool, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Invoice], error)
 	LedgerEntries(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.Order) (*page.Connection[*ent.LedgerEntry], error)
@@ -35,6 +39,7 @@ type AccountResolver interface {
 	Folders(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, all bool) (*page.Connection[*ent.Folder], error)
 	PortalGrants(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool) (*page.Connection[*ent.PortalGrant], error)
 	Quotes(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Quote], error)
+	DocumentRequests(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Request, mine *bool, dueFrom *time.Time, dueBefore *time.Time, ref *string, orderBy *model.Order) (*page.Connection[*ent.DocumentRequest], error)
 	WorkItems(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Work, mine *bool, open *bool, assigneeID *gid.ID, ownerID *gid.ID, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.WorkItem], error)
 }
 type EngagementResolver interface {
@@ -43,13 +48,18 @@ type EngagementResolver interface {
 	Children(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, archived *bool, state *lifecycle.Engagement, mine *bool, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Engagement], error)
 	AllowedActions(ctx context.Context, obj *ent.Engagement) ([]authz.Action, error)
 	Documents(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.Order, filter *documents.Filter) (*page.Connection[*ent.Document], error)
+	UpdatedAt(ctx context.Context, obj *ent.Engagement) (*time.Time, error)
+	Revision(ctx context.Context, obj *ent.Engagement) (string, error)
+
 	Appointments(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, from *time.Time, until *time.Time, cancelled *bool, hostID *gid.ID, ref *string, orderBy *model.Order) (*page.Connection[*ent.Appointment], error)
 	Invoices(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Invoice, overdue *bool, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Invoice], error)
 	LedgerEntries(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.Order) (*page.Connection[*ent.LedgerEntry], error)
 	Conversations(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Conversation], error)
 	Folders(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, all bool) (*page.Connection[*ent.Folder], error)
 	Participants(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool) (*page.Connection[*ent.Binding], error)
+	Advisers(ctx context.Context, obj *ent.Engagement) ([]*access.Adviser, error)
 	Quotes(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Quote], error)
+	DocumentRequests(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Request, mine *bool, dueFrom *time.Time, dueBefore *time.Time, ref *string, orderBy *model.Order) (*page.Connection[*ent.DocumentRequest], error)
 	Lines(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Line, ref *string, orderBy *model.Order) (*page.Connection[*ent.EngagementLine], error)
 	WorkItems(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Work, mine *bool, open *bool, assigneeID *gid.ID, ownerID *gid.ID, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.WorkItem], error)
 }
@@ -265,6 +275,92 @@ func (ec *executionContext) field_Account_conversations_args(ctx context.Context
 		return nil, err
 	}
 	args["orderBy"] = arg6
+	return args, nil
+}
+
+func (ec *executionContext) field_Account_documentRequests_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "state",
+		func(ctx context.Context, v any) (*lifecycle.Request, error) {
+			return ec.unmarshalORequestState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐRequest(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["state"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "mine",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["mine"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "dueFrom",
+		func(ctx context.Context, v any) (*time.Time, error) {
+			return ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["dueFrom"] = arg6
+	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "dueBefore",
+		func(ctx context.Context, v any) (*time.Time, error) {
+			return ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["dueBefore"] = arg7
+	arg8, err := graphql.ProcessArgField(ctx, rawArgs, "ref",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["ref"] = arg8
+	arg9, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*model.Order, error) {
+			return ec.unmarshalODocumentRequestOrder2ᚖprivityᚋgraphᚋmodelᚐOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg9
 	return args, nil
 }
 
@@ -1083,6 +1179,92 @@ func (ec *executionContext) field_Engagement_conversations_args(ctx context.Cont
 		return nil, err
 	}
 	args["orderBy"] = arg6
+	return args, nil
+}
+
+func (ec *executionContext) field_Engagement_documentRequests_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "state",
+		func(ctx context.Context, v any) (*lifecycle.Request, error) {
+			return ec.unmarshalORequestState2ᚖprivityᚋinternalᚋvalueᚋlifecycleᚐRequest(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["state"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "mine",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["mine"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "dueFrom",
+		func(ctx context.Context, v any) (*time.Time, error) {
+			return ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["dueFrom"] = arg6
+	arg7, err := graphql.ProcessArgField(ctx, rawArgs, "dueBefore",
+		func(ctx context.Context, v any) (*time.Time, error) {
+			return ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["dueBefore"] = arg7
+	arg8, err := graphql.ProcessArgField(ctx, rawArgs, "ref",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["ref"] = arg8
+	arg9, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*model.Order, error) {
+			return ec.unmarshalODocumentRequestOrder2ᚖprivityᚋgraphᚋmodelᚐOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg9
 	return args, nil
 }
 
@@ -1919,6 +2101,75 @@ func (ec *executionContext) fieldContext_Account_documents(ctx context.Context, 
 	return fc, nil
 }
 
+func (ec *executionContext) _Account_updatedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_updatedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Account().UpdatedAt(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalNTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Account_updatedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Account", field, true, true, "Time")
+}
+
+func (ec *executionContext) _Account_revision(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_revision(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Account().Revision(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Account_revision(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Account", field, true, true, "String")
+}
+
+func (ec *executionContext) _Account_deletedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_deletedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.DeletedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Account_deletedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Account", field, false, false, "Time")
+}
+
 func (ec *executionContext) _Account_appointments(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -2265,6 +2516,50 @@ func (ec *executionContext) fieldContext_Account_quotes(ctx context.Context, fie
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Account_quotes_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Account_documentRequests(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_documentRequests(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Account().DocumentRequests(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["state"].(*lifecycle.Request), fc.Args["mine"].(*bool), fc.Args["dueFrom"].(*time.Time), fc.Args["dueBefore"].(*time.Time), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.DocumentRequest]) graphql.Marshaler {
+			return ec.marshalNDocumentRequestConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Account_documentRequests(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Account",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DocumentRequestConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Account_documentRequests_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -2749,6 +3044,75 @@ func (ec *executionContext) fieldContext_Engagement_documents(ctx context.Contex
 	return fc, nil
 }
 
+func (ec *executionContext) _Engagement_updatedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Engagement_updatedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Engagement().UpdatedAt(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalNTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Engagement_updatedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Engagement", field, true, true, "Time")
+}
+
+func (ec *executionContext) _Engagement_revision(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Engagement_revision(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Engagement().Revision(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Engagement_revision(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Engagement", field, true, true, "String")
+}
+
+func (ec *executionContext) _Engagement_deletedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Engagement_deletedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.DeletedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Engagement_deletedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Engagement", field, false, false, "Time")
+}
+
 func (ec *executionContext) _Engagement_appointments(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -3031,6 +3395,38 @@ func (ec *executionContext) fieldContext_Engagement_participants(ctx context.Con
 	return fc, nil
 }
 
+func (ec *executionContext) _Engagement_advisers(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Engagement_advisers(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Engagement().Advisers(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*access.Adviser) graphql.Marshaler {
+			return ec.marshalNAdviser2ᚕᚖprivityᚋinternalᚋfenceᚋaccessᚐAdviserᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Engagement_advisers(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Engagement",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Adviser(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Engagement_quotes(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -3069,6 +3465,50 @@ func (ec *executionContext) fieldContext_Engagement_quotes(ctx context.Context, 
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Engagement_quotes_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Engagement_documentRequests(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Engagement_documentRequests(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Engagement().DocumentRequests(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor), fc.Args["state"].(*lifecycle.Request), fc.Args["mine"].(*bool), fc.Args["dueFrom"].(*time.Time), fc.Args["dueBefore"].(*time.Time), fc.Args["ref"].(*string), fc.Args["orderBy"].(*model.Order))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.DocumentRequest]) graphql.Marshaler {
+			return ec.marshalNDocumentRequestConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Engagement_documentRequests(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Engagement",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DocumentRequestConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Engagement_documentRequests_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -3489,6 +3929,23 @@ func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, 
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Account_documents(ctx, field, obj)
 				})
+		case "updatedAt":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_updatedAt(ctx, field, obj)
+				})
+		case "revision":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_revision(ctx, field, obj)
+				})
+		case "deletedAt":
+			out.Values[i] = ec._Account_deletedAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "appointments":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,
 				true, true,
@@ -3536,6 +3993,12 @@ func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, 
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Account_quotes(ctx, field, obj)
+				})
+		case "documentRequests":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_documentRequests(ctx, field, obj)
 				})
 		case "workItems":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,
@@ -3650,6 +4113,23 @@ func (ec *executionContext) _Engagement(ctx context.Context, sel ast.SelectionSe
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Engagement_documents(ctx, field, obj)
 				})
+		case "updatedAt":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Engagement_updatedAt(ctx, field, obj)
+				})
+		case "revision":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Engagement_revision(ctx, field, obj)
+				})
+		case "deletedAt":
+			out.Values[i] = ec._Engagement_deletedAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "appointments":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,
 				true, true,
@@ -3686,11 +4166,23 @@ func (ec *executionContext) _Engagement(ctx context.Context, sel ast.SelectionSe
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Engagement_participants(ctx, field, obj)
 				})
+		case "advisers":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Engagement_advisers(ctx, field, obj)
+				})
 		case "quotes":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Engagement_quotes(ctx, field, obj)
+				})
+		case "documentRequests":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Engagement_documentRequests(ctx, field, obj)
 				})
 		case "lines":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,

@@ -23,6 +23,7 @@ type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
 	Account() AccountResolver
+	Activity() ActivityResolver
 	Actor() ActorResolver
 	ActorEdge() ActorEdgeResolver
 	ApiKey() ApiKeyResolver
@@ -34,9 +35,12 @@ type ResolverRoot interface {
 	Document() DocumentResolver
 	DocumentLink() DocumentLinkResolver
 	DocumentOverride() DocumentOverrideResolver
+	DocumentRequest() DocumentRequestResolver
+	DocumentRequestItem() DocumentRequestItemResolver
 	DocumentVersion() DocumentVersionResolver
 	Engagement() EngagementResolver
 	EngagementLine() EngagementLineResolver
+	Firm() FirmResolver
 	Folder() FolderResolver
 	Invoice() InvoiceResolver
 	LedgerEntry() LedgerEntryResolver
@@ -57,7 +61,10 @@ type ResolverRoot interface {
 	Subscription() SubscriptionResolver
 	Team() TeamResolver
 	TeamMember() TeamMemberResolver
+	UploadReceipt() UploadReceiptResolver
 	Wall() WallResolver
+	Webhook() WebhookResolver
+	WebhookDelivery() WebhookDeliveryResolver
 	WorkItem() WorkItemResolver
 }
 
@@ -101,16 +108,19 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("CreateApiKeyInput", ec.unmarshalInputCreateApiKeyInput),
 			graphql.NewInputUnmarshaler("CreateContactInput", ec.unmarshalInputCreateContactInput),
 			graphql.NewInputUnmarshaler("CreateConversationInput", ec.unmarshalInputCreateConversationInput),
+			graphql.NewInputUnmarshaler("CreateDocumentRequestInput", ec.unmarshalInputCreateDocumentRequestInput),
 			graphql.NewInputUnmarshaler("CreateEngagementInput", ec.unmarshalInputCreateEngagementInput),
 			graphql.NewInputUnmarshaler("CreateEngagementLineInput", ec.unmarshalInputCreateEngagementLineInput),
 			graphql.NewInputUnmarshaler("CreateFirmInput", ec.unmarshalInputCreateFirmInput),
 			graphql.NewInputUnmarshaler("CreateFolderInput", ec.unmarshalInputCreateFolderInput),
 			graphql.NewInputUnmarshaler("CreateInvoiceInput", ec.unmarshalInputCreateInvoiceInput),
 			graphql.NewInputUnmarshaler("CreateRoleInput", ec.unmarshalInputCreateRoleInput),
+			graphql.NewInputUnmarshaler("CreateWebhookInput", ec.unmarshalInputCreateWebhookInput),
 			graphql.NewInputUnmarshaler("CreateWorkItemInput", ec.unmarshalInputCreateWorkItemInput),
 			graphql.NewInputUnmarshaler("CreationOrder", ec.unmarshalInputCreationOrder),
 			graphql.NewInputUnmarshaler("DocumentFilter", ec.unmarshalInputDocumentFilter),
 			graphql.NewInputUnmarshaler("DocumentOrder", ec.unmarshalInputDocumentOrder),
+			graphql.NewInputUnmarshaler("DocumentRequestOrder", ec.unmarshalInputDocumentRequestOrder),
 			graphql.NewInputUnmarshaler("EngagementOrder", ec.unmarshalInputEngagementOrder),
 			graphql.NewInputUnmarshaler("GrantPortalAccessInput", ec.unmarshalInputGrantPortalAccessInput),
 			graphql.NewInputUnmarshaler("HypotheticalAccountVisibility", ec.unmarshalInputHypotheticalAccountVisibility),
@@ -145,13 +155,16 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("UpdateAccountInput", ec.unmarshalInputUpdateAccountInput),
 			graphql.NewInputUnmarshaler("UpdateContactInput", ec.unmarshalInputUpdateContactInput),
 			graphql.NewInputUnmarshaler("UpdateDocumentLinkInput", ec.unmarshalInputUpdateDocumentLinkInput),
+			graphql.NewInputUnmarshaler("UpdateDocumentRequestInput", ec.unmarshalInputUpdateDocumentRequestInput),
 			graphql.NewInputUnmarshaler("UpdateEngagementInput", ec.unmarshalInputUpdateEngagementInput),
 			graphql.NewInputUnmarshaler("UpdateEngagementLineInput", ec.unmarshalInputUpdateEngagementLineInput),
 			graphql.NewInputUnmarshaler("UpdateFirmInput", ec.unmarshalInputUpdateFirmInput),
 			graphql.NewInputUnmarshaler("UpdateFolderInput", ec.unmarshalInputUpdateFolderInput),
 			graphql.NewInputUnmarshaler("UpdateInvoiceInput", ec.unmarshalInputUpdateInvoiceInput),
+			graphql.NewInputUnmarshaler("UpdateParticipationInput", ec.unmarshalInputUpdateParticipationInput),
 			graphql.NewInputUnmarshaler("UpdateProfileInput", ec.unmarshalInputUpdateProfileInput),
 			graphql.NewInputUnmarshaler("UpdateRoleInput", ec.unmarshalInputUpdateRoleInput),
+			graphql.NewInputUnmarshaler("UpdateWebhookInput", ec.unmarshalInputUpdateWebhookInput),
 			graphql.NewInputUnmarshaler("UpdateWorkItemInput", ec.unmarshalInputUpdateWorkItemInput),
 			graphql.NewInputUnmarshaler("WorkItemOrder", ec.unmarshalInputWorkItemOrder),
 		)
@@ -247,6 +260,52 @@ func newExecutionContext(
 }
 
 var sources = []*ast.Source{
+	{Name: "../../schema/activity.graphql", Input: `extend type Query {
+  """
+  What has happened to the rows that the caller may read now, newest first. With ` + "`" + `oldestFirst` + "`" + `, going on from the
+  last cursor skips nothing and repeats nothing, however long after. ` + "`" + `kinds` + "`" + ` takes ` + "`" + `document.*` + "`" + ` for all of one subject.
+  """
+  activity(first: Int, after: Cursor, filter: RecordFilter, oldestFirst: Boolean, kinds: [String!]): ActivityConnection! @auth(action: PROFILE_READ)
+  "Every kind of activity."
+  activityKinds: [String!]! @auth(action: PROFILE_READ)
+}
+
+extend type Subscription {
+  "Each activity that ` + "`" + `activity` + "`" + ` would list, in order: those that follow a cursor or, with none, those from now on."
+  activityAdded(after: Cursor, filter: RecordFilter, kinds: [String!]): Activity! @auth(action: PROFILE_READ)
+  """
+  Tells an open list which of its rows, 1,000 at most, the caller can no longer fetch with ` + "`" + `node` + "`" + `: for any cause, a wall or
+  an expiry too, and without saying which. Each id is given once, and one that is hidden or unknown from the start, at once.
+  """
+  rowsLeft(ids: [ID!]!): [ID!]! @auth(action: PROFILE_READ)
+}
+
+"Something that happened. It holds no content: ` + "`" + `subject` + "`" + ` is the row as it is now."
+type Activity {
+  "The activity's id, which a webhook gets too."
+  id: ID!
+  "Its subject's type and what happened, such as ` + "`" + `message.created` + "`" + `. More kinds may be added."
+  kind: String!
+  "When it happened."
+  createdAt: Time!
+  "Its position in the feed."
+  cursor: Cursor!
+  "The id of the row that it is about."
+  subjectId: ID!
+  "That row; null once it is deleted, or has been removed from the caller's sight."
+  subject: Node
+  "The number of the document's version that it is about."
+  version: Int
+  "Who did it, if the caller may see them."
+  actor: Actor
+  "Their name. A client also learns it where the deed was addressed to clients, as a message or a request is."
+  actorName: String
+  "Its account, if the caller may read that."
+  account: Account
+  "Its engagement, if it has one and the caller may read that."
+  engagement: Engagement
+}
+`, BuiltIn: false},
 	{Name: "../../schema/actors.graphql", Input: `extend type Query {
   "The staff directory, with service accounts, and the portal actors of accounts that the caller may read. ` + "`" + `role` + "`" + ` goes by the live bindings of their own that the caller may see."
   actors(
@@ -257,12 +316,12 @@ var sources = []*ast.Source{
   apiKeys(first: Int, after: Cursor, last: Int, before: Cursor, actorId: ID): ApiKeyConnection! @auth(action: PROFILE_MANAGE_KEYS)
 }
 
-"Every change. Each field commits by itself, together with its audit event."
+"Every change. Each field commits by itself, together with its audit event. One that takes ` + "`" + `ifRevision` + "`" + ` is CONFLICT unless that is its record's ` + "`" + `revision` + "`" + `."
 type Mutation {
   "Makes every token of the caller's that was issued until now stop working. API keys are not affected."
   signOutEverywhere: Boolean @auth(action: PERSON_SIGN_OUT)
   "Changes the caller's own name or job title."
-  updateProfile(input: UpdateProfileInput!): Actor @auth(action: PROFILE_UPDATE)
+  updateProfile(input: UpdateProfileInput!, ifRevision: String): Actor @auth(action: PROFILE_UPDATE)
   "Invites a member of staff, with the role ` + "`" + `member` + "`" + `. The first token with that verified address, within 14 days, claims it. At a disabled actor's address it makes a new actor, who inherits nothing."
   inviteStaff(input: InviteStaffInput!): Actor @auth(action: ACTOR_INVITE)
   "Gives an unclaimed staff invitation another 14 days, if the caller could make every grant that waits on it. For a client, invite the contact again."
@@ -275,7 +334,7 @@ type Mutation {
   "Creates an actor for a program. It holds nothing until it is bound to an engagement."
   createServiceAccount(name: String!): Actor @auth(action: ACTOR_INVITE)
   "Changes another actor's name or job title."
-  updateActor(id: ID!, input: UpdateProfileInput!): Actor @auth(action: ACTOR_UPDATE)
+  updateActor(id: ID!, input: UpdateProfileInput!, ifRevision: String): Actor @auth(action: ACTOR_UPDATE)
   "Stops an actor, and their keys, at once. Their bindings stay."
   disableActor(id: ID!, reason: String): Actor @auth(action: ACTOR_UPDATE)
   "Lets a disabled actor act again."
@@ -290,6 +349,8 @@ type Mutation {
   adoptApiKey(id: ID!): ApiKey @auth(action: ACTOR_UPDATE)
   "Stops a key at once."
   revokeApiKey(id: ID!, reason: String): ApiKey @auth(action: PROFILE_MANAGE_KEYS)
+  "Turns the caller's digests by mail on or off. Invitations are sent all the same."
+  setDigests(enabled: Boolean!): Actor @auth(action: PROFILE_UPDATE)
 }
 
 "Who is signed in."
@@ -314,6 +375,8 @@ type Me {
   platformRole: PlatformRole!
   "All of the person's actors. It answers even where the choice among them is ambiguous."
   memberships: [Membership!]!
+  "Whether the actor wants digests by mail; null where there is no actor."
+  digests: Boolean
 }
 
 "One of a person's actors. They never add up: a request acts as one."
@@ -372,6 +435,10 @@ type Actor implements Node {
   seats(first: Int, after: Cursor, last: Int, before: Cursor): TeamMemberConnection!
   "Whether the actor is the only owner who is enabled, has signed in and does not expire, and so cannot be removed."
   isLastOwner: Boolean @auth(action: ROLE_ASSIGN)
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
 }
 
 "A credential for a program. It never gives more than its actor has."
@@ -479,6 +546,10 @@ type Appointment implements Node {
   engagement: Engagement
   "What the caller may do to it."
   allowedActions: [Action!]!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
 }
 
 "An appointment to book."
@@ -600,7 +671,9 @@ extend type Query {
   "The invoices that the caller may read; for a client, those that have been issued. ` + "`" + `overdue` + "`" + ` keeps those that are issued and past their due time."
   invoices(
     first: Int, after: Cursor, last: Int, before: Cursor,
-    filter: RecordFilter, state: InvoiceState, overdue: Boolean, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: InvoiceOrder
+    filter: RecordFilter, state: InvoiceState, overdue: Boolean, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: InvoiceOrder,
+    "Lists the deleted ones that the caller could delete, instead."
+    trashed: Boolean! = false
   ): InvoiceConnection! @auth(action: INVOICE_READ)
   "The payments that have been reported on those invoices."
   paymentReports(
@@ -620,9 +693,9 @@ extend type Mutation {
   "Drafts an invoice."
   createInvoice(input: CreateInvoiceInput!): Invoice @auth(action: INVOICE_CREATE)
   "Edits a draft."
-  updateInvoice(id: ID!, input: UpdateInvoiceInput!): Invoice @auth(action: INVOICE_UPDATE)
+  updateInvoice(id: ID!, input: UpdateInvoiceInput!, ifRevision: String): Invoice @auth(action: INVOICE_UPDATE)
   "Posts a draft to the ledger and shows it to the client."
-  issueInvoice(id: ID!, idempotencyKey: String!): Invoice @auth(action: INVOICE_ISSUE_INVOICE)
+  issueInvoice(id: ID!, idempotencyKey: String!, ifRevision: String): Invoice @auth(action: INVOICE_ISSUE_INVOICE)
   "Voids a draft, or an issued invoice on which nothing has been paid."
   voidInvoice(id: ID!, reason: String!, idempotencyKey: String!): Invoice @auth(action: INVOICE_VOID_INVOICE)
   "Records money received for an invoice, up to what is outstanding."
@@ -637,6 +710,12 @@ extend type Mutation {
   confirmPaymentReport(id: ID!): PaymentReport @auth(action: INVOICE_POST_PAYMENT)
   "Says that a reported payment has not arrived."
   rejectPaymentReport(id: ID!, reason: String): PaymentReport @auth(action: INVOICE_POST_PAYMENT)
+  """
+  Undoes a payment, a retainer's use or a retainer's receipt by a contrary entry, which it returns. Each is reversed once,
+  in full, by someone who could have posted it. A paid invoice is then outstanding again.
+  """
+  reversePayment(id: ID!, reason: String!, idempotencyKey: String!): LedgerEntry
+    @auth(action: INVOICE_POST_PAYMENT, or: [INVOICE_APPLY_RETAINER, LEDGER_ENTRY_CREATE])
 }
 
 "Where an invoice is in its life."
@@ -681,6 +760,12 @@ type Invoice implements Node {
   allowedActions: [Action!]!
   "The documents linked to it that the caller may see."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "When it was moved to the trash."
+  deletedAt: Time
 }
 
 "What billing has made of a reported payment."
@@ -725,6 +810,12 @@ enum Posting {
   RETAINER_RECEIVED
   RETAINER_APPLIED
   INVOICE_VOIDED
+  "The contrary of PAYMENT."
+  PAYMENT_REVERSED
+  "The contrary of RETAINER_RECEIVED."
+  RETAINER_REVERSED
+  "The contrary of RETAINER_APPLIED."
+  RETAINER_RESTORED
 }
 
 "One amount, debited to one ledger account and credited to another. It never changes."
@@ -757,6 +848,10 @@ type LedgerEntry implements Node {
   engagement: Engagement
   "What the caller may do to it."
   allowedActions: [Action!]!
+  "The entry that it undoes."
+  reverses: LedgerEntry
+  "The entry that has undone it."
+  reversedBy: LedgerEntry
 }
 
 "One ledger account in one currency."
@@ -851,7 +946,9 @@ extend type Engagement {
   "The contacts that the caller may read. ` + "`" + `search` + "`" + ` takes in their addresses and phone numbers."
   contacts(
     first: Int, after: Cursor, last: Int, before: Cursor,
-    filter: RecordFilter, search: String, ref: String, orderBy: NameOrder
+    filter: RecordFilter, search: String, ref: String, orderBy: NameOrder,
+    "Lists the deleted ones that the caller could delete, instead."
+    trashed: Boolean! = false
   ): ContactConnection! @auth(action: CONTACT_READ)
 }
 
@@ -859,7 +956,7 @@ extend type Mutation {
   "Adds a contact to an account."
   createContact(input: CreateContactInput!): Contact @auth(action: CONTACT_CREATE)
   "Edits a contact. A client may change their own phone number and nothing else."
-  updateContact(id: ID!, input: UpdateContactInput!): Contact @auth(action: CONTACT_UPDATE, or: [CONTACT_UPDATE_PHONE])
+  updateContact(id: ID!, input: UpdateContactInput!, ifRevision: String): Contact @auth(action: CONTACT_UPDATE, or: [CONTACT_UPDATE_PHONE])
 }
 
 "Where a client record sits. A hidden or unknown id matches nothing."
@@ -892,6 +989,12 @@ type Contact implements Node {
   createdAt: Time!
   "What the caller may do to the contact."
   allowedActions: [Action!]!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "When it was moved to the trash."
+  deletedAt: Time
 }
 
 "A contact to add."
@@ -924,10 +1027,10 @@ extend type Account {
 }
 `, BuiltIn: false},
 	{Name: "../../schema/conversations.graphql", Input: `extend type Query {
-  "The conversations that the caller may read. ` + "`" + `channels` + "`" + ` keeps only internal channels, or leaves them out."
+  "The conversations that the caller may read. ` + "`" + `channels` + "`" + ` keeps only internal channels, or leaves them out, and ` + "`" + `unread` + "`" + ` those with unread messages."
   conversations(
     first: Int, after: Cursor, last: Int, before: Cursor,
-    filter: RecordFilter, channels: Boolean, search: String, ref: String, orderBy: ConversationOrder
+    filter: RecordFilter, channels: Boolean, search: String, ref: String, orderBy: ConversationOrder, unread: Boolean
   ): ConversationConnection! @auth(action: CONVERSATION_READ)
 }
 
@@ -937,9 +1040,13 @@ extend type Mutation {
   "Begins an internal channel for the caller and some staff, 200 at most."
   createChannel(title: String!, memberIds: [ID!]!): Conversation @auth(action: CONVERSATION_CREATE_CHANNEL)
   "Replaces the members of a channel that the caller is in. A new one can read all that was said before."
-  setChannelMembers(id: ID!, memberIds: [ID!]!): Conversation @auth(action: CONVERSATION_ASSIGN)
+  setChannelMembers(id: ID!, memberIds: [ID!]!, ifRevision: String): Conversation @auth(action: CONVERSATION_ASSIGN)
   "Adds a message."
   sendMessage(conversationId: ID!, body: String!): Message @auth(action: CONVERSATION_SEND)
+  "Takes back one's own message or, with ` + "`" + `conversation.moderate` + "`" + `, anyone's. Its words are kept for the record."
+  retractMessage(id: ID!, reason: String): Message @auth(action: CONVERSATION_SEND, or: [CONVERSATION_MODERATE])
+  "Marks as read, for the caller alone, the messages up to one, or all that there are now. The mark never moves back."
+  markConversationRead(id: ID!, upToMessageId: ID): Conversation @auth(action: CONVERSATION_READ)
 }
 
 "A thread at an account or an engagement or, with neither, an internal channel."
@@ -964,13 +1071,21 @@ type Conversation implements Node {
   engagement: Engagement
   "What the caller may do to it."
   allowedActions: [Action!]!
-  "The documents linked to it that the caller may see."
+  "The documents linked to it, or sent to it by a client, that the caller may see."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
   "When its newest message was sent."
   lastMessageAt: Time
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "How many messages by others follow the caller's mark. Retracted ones do not count."
+  unreadCount: Int!
+  "When the last message that the caller has marked as read was sent."
+  readUntil: Time
 }
 
-"One message. It never changes."
+"One message. It can be retracted, but not edited."
 type Message implements Node {
   "The message's id."
   id: ID!
@@ -978,7 +1093,7 @@ type Message implements Node {
   ref: String
   "Its conversation."
   conversation: Conversation
-  "Plain text."
+  "Plain text; empty once it is retracted."
   body: String!
   "Its author's name when they wrote it."
   authorName: String!
@@ -988,6 +1103,12 @@ type Message implements Node {
   author: Actor
   "When it was created."
   createdAt: Time!
+  "When it was retracted."
+  retractedAt: Time
+  "Who retracted it, if the caller may see them."
+  retractedBy: Actor
+  "What it said before it was retracted."
+  retractedBody: String @auth(action: CONVERSATION_MODERATE)
 }
 
 "A conversation to begin."
@@ -1146,15 +1267,15 @@ type Query {
 
 extend type Mutation {
   "Changes a classification, to no higher than the caller's clearance. Lowering it needs the action at every anchor."
-  classifyDocument(id: ID!, classification: Classification!): Document @auth(action: DOCUMENT_CLASSIFY)
+  classifyDocument(id: ID!, classification: Classification!, ifRevision: String): Document @auth(action: DOCUMENT_CLASSIFY)
   "Changes a document's title."
-  retitleDocument(id: ID!, title: String!): Document @auth(action: DOCUMENT_UPDATE)
+  retitleDocument(id: ID!, title: String!, ifRevision: String): Document @auth(action: DOCUMENT_UPDATE)
   "Links a document to one more place. It needs ` + "`" + `document.share` + "`" + ` on the document, and that and ` + "`" + `document.upload` + "`" + ` at the target."
   linkDocument(input: LinkDocumentInput!): DocumentLink @auth(action: DOCUMENT_SHARE)
   "Gives a document in triage its first link."
   fileDocument(input: LinkDocumentInput!): DocumentLink @auth(action: DOCUMENT_TRIAGE)
   "Changes a link's role or its portal visibility. Sharing publishes the newest version and no earlier one; ending the share withdraws all."
-  updateDocumentLink(input: UpdateDocumentLinkInput!): DocumentLink @auth(action: DOCUMENT_SHARE)
+  updateDocumentLink(input: UpdateDocumentLinkInput!, ifRevision: String): DocumentLink @auth(action: DOCUMENT_SHARE)
   "Removes a link, other than a document's last."
   unlinkDocument(linkId: ID!, reason: String): DocumentLink @auth(action: DOCUMENT_SHARE)
   "Gives one version to the clients of a shared link."
@@ -1173,6 +1294,10 @@ extend type Mutation {
   restoreDocument(id: ID!, reason: String): Document @auth(action: DOCUMENT_DELETE)
   "Destroys a document that is in the trash, with its files. Returns its id."
   purgeDocument(id: ID!, reason: String!): ID @auth(action: DOCUMENT_PURGE)
+  "Keeps others from adding a version to a document, and from deleting it. It grants nothing, and lasts until it is released."
+  checkOutDocument(id: ID!): Document @auth(action: DOCUMENT_UPDATE)
+  "Ends the caller's check-out or, with ` + "`" + `document.share` + "`" + `, anyone's."
+  releaseCheckOut(id: ID!): Document @auth(action: DOCUMENT_UPDATE, or: [DOCUMENT_SHARE])
 }
 
 "How sensitive a document is, and how far an actor is cleared. Low to high."
@@ -1220,6 +1345,18 @@ type Document implements Node {
   allowedActions: [Action!]!
   "Its tags, in order."
   tags: [String!] @auth(action: DOCUMENT_READ_INTERNAL)
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "Who has it checked out, if the caller may see them."
+  checkedOutBy: Actor @auth(action: DOCUMENT_READ_INTERNAL)
+  "Since when it is checked out."
+  checkedOutAt: Time @auth(action: DOCUMENT_READ_INTERNAL)
+  "The item for which a client sent it, if the caller may read that."
+  requestItem: DocumentRequestItem
+  "The conversation to which a client sent it, if the caller may read that."
+  conversation: Conversation
 }
 
 "What a document is to the place it is linked to. All but WORKING share the link with the client."
@@ -1252,6 +1389,10 @@ type DocumentLink implements Node {
   record: Node
   "The folder that it is in."
   folder: Folder
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
 }
 
 "What one client gets of a document through one link."
@@ -1410,18 +1551,23 @@ input OverrideDocumentAccessInput {
   Begins a new document. PUT the bytes to the URL; until they have all arrived, the document is in no
   list and only its uploader can fetch it. Nobody can download the file before its scan.
   """
-  requestUpload(input: RequestUploadInput!): Upload @auth(action: DOCUMENT_UPLOAD)
+  requestUpload(input: RequestUploadInput!): Upload @auth(action: DOCUMENT_UPLOAD, or: [INVOICE_ATTACH])
   """
   Begins a further version of a document. If ` + "`" + `publish` + "`" + ` says so or, left out, the firm's ` + "`" + `shareByDefault` + "`" + ` does, it is published
   on each shared link where the caller holds ` + "`" + `document.share` + "`" + `. On any other it waits for ` + "`" + `publishVersion` + "`" + `.
   """
-  requestVersionUpload(documentId: ID!, fileName: String!, size: Int!, publish: Boolean): Upload @auth(action: DOCUMENT_UPDATE)
+  requestVersionUpload(documentId: ID!, fileName: String!, size: Int!, publish: Boolean, ifRevision: String): Upload @auth(action: DOCUMENT_UPDATE)
   "Gives a URL for a version, or for the newest that has been released. CONFLICT if there is none."
   requestDownload(documentId: ID!, version: Int): SignedUrl @auth(action: DOCUMENT_DOWNLOAD)
   "Queues the versions that were too much for the scanner again, after its limits have been raised."
   rescanDocument(id: ID!): Document @auth(action: DOCUMENT_UPDATE)
   "Lets an ` + "`" + `UNSCANNABLE` + "`" + ` version be downloaded, as ` + "`" + `UNSCANNED` + "`" + `. It is a high-severity audit event."
   releaseVersion(documentId: ID!, version: Int!, reason: String!): Document @auth(action: DOCUMENT_CLASSIFY)
+  """
+  Takes back a file that the caller uploaded in the last 15 minutes: a version, or their newest. Nobody can download it again.
+  A document with no other file goes to the trash. A client's must still be in triage. Returns the document's id.
+  """
+  withdrawUpload(documentId: ID!, version: Int, reason: String): ID @auth(action: DOCUMENT_UPLOAD, or: [DOCUMENT_UPDATE, INVOICE_ATTACH])
 }
 
 "An address that needs no token. It serves one object and one operation, and only while its actor has the access."
@@ -1442,7 +1588,10 @@ type Upload {
 
 "A document to bring in."
 input RequestUploadInput {
-  "For staff, what to link it to. For a client, the account or engagement in whose triage it lands."
+  """
+  For staff, what to link it to; ` + "`" + `invoice.attach` + "`" + ` allows only an invoice, with a client-facing ` + "`" + `linkRole` + "`" + `. For a client, the
+  account or engagement in whose triage it lands, or a conversation, a request's item or a request with one item left.
+  """
   targetId: ID!
   "The name under which it is downloaded."
   fileName: String!
@@ -1474,6 +1623,8 @@ enum FileStatus {
   INFECTED
   "Held back, because it has a password or is beyond the scanner's limits."
   UNSCANNABLE
+  "Taken back by its uploader."
+  WITHDRAWN
 }
 
 "One file of a document. It never changes. Staff get it with the document, and a client once it is published to them."
@@ -1518,13 +1669,13 @@ enum TextStatus {
   "Makes a folder. It needs ` + "`" + `document.update` + "`" + ` at its account or engagement."
   createFolder(input: CreateFolderInput!): Folder @auth(action: DOCUMENT_UPDATE)
   "Renames a folder, or moves it within its account or engagement."
-  updateFolder(id: ID!, input: UpdateFolderInput!): Folder @auth(action: DOCUMENT_UPDATE)
+  updateFolder(id: ID!, input: UpdateFolderInput!, ifRevision: String): Folder @auth(action: DOCUMENT_UPDATE)
   "Removes a folder. The links and folders in it move to its parent. Returns its id."
   deleteFolder(id: ID!): ID @auth(action: DOCUMENT_UPDATE)
   "Puts a link into a folder of its account or engagement or, with no ` + "`" + `folderId` + "`" + `, into none."
   moveDocumentLink(linkId: ID!, folderId: ID): DocumentLink @auth(action: DOCUMENT_UPDATE)
   "Replaces a document's tags: up to 20, of 50 characters each. They are kept in lower case, and no client sees them."
-  setDocumentTags(id: ID!, tags: [String!]!): Document @auth(action: DOCUMENT_UPDATE)
+  setDocumentTags(id: ID!, tags: [String!]!, ifRevision: String): Document @auth(action: DOCUMENT_UPDATE)
 }
 
 extend type Account {
@@ -1562,6 +1713,10 @@ type Folder implements Node {
   children(first: Int, after: Cursor, last: Int, before: Cursor): FolderConnection!
   "The documents with a link, which the caller may see, in this folder itself."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
 }
 
 "A folder to make."
@@ -1648,6 +1803,12 @@ enum Action {
   DOCUMENT_PURGE
   "Raise, lift and list ethical walls."
   WALL_MANAGE
+  "Move an empty account to the trash, or back."
+  ACCOUNT_DELETE
+  "Move an empty engagement to the trash, or back."
+  ENGAGEMENT_DELETE
+  "See what a client has been asked for."
+  DOCUMENT_REQUEST_READ
   "See a connection to another system."
   INTEGRATION_CONNECTION_READ
   "Connect another system."
@@ -1716,6 +1877,8 @@ enum Action {
   TEAM_MANAGE
   "Read the firm's audit log."
   AUDIT_READ
+  "Make, sponsor, change and see the firm's webhooks."
+  WEBHOOK_MANAGE
   "See, save and delete the firm's policies."
   POLICY_WRITE
   "Ask about anyone's access."
@@ -1756,6 +1919,8 @@ enum Action {
   CONTACT_CREATE
   "Edit any contact."
   CONTACT_UPDATE
+  "Move a contact to the trash, or back."
+  CONTACT_DELETE
   "Change a phone number: one's own or, beside contact.update, anyone's."
   CONTACT_UPDATE_PHONE
   "See an engagement's services and their prices."
@@ -1776,6 +1941,8 @@ enum Action {
   WORK_ITEM_ASSIGN
   "Edit a work item: one's own or, beside work_item.assign, any."
   WORK_ITEM_UPDATE
+  "Move a work item to the trash, or back."
+  WORK_ITEM_DELETE
   "Move a work item on: one's own or, beside work_item.assign, any."
   WORK_ITEM_TRANSITION
   "Approve submitted work."
@@ -1788,6 +1955,8 @@ enum Action {
   QUOTE_CREATE
   "Draft a quote's versions."
   QUOTE_UPDATE
+  "Move a quote that has no issued version to the trash, or back."
+  QUOTE_DELETE
   "Issue a version, after which it never changes."
   QUOTE_APPROVE
   "Deliver an issued version to a client."
@@ -1806,6 +1975,12 @@ enum Action {
   CONVERSATION_CREATE
   "Send a message."
   CONVERSATION_SEND
+  "Retract anyone's message, and read what a retracted one said."
+  CONVERSATION_MODERATE
+  "Ask a client for documents, and see those that arrive."
+  DOCUMENT_REQUEST_CREATE
+  "Edit a request, accept its items or ask again: one's own or, beside document.triage, any."
+  DOCUMENT_REQUEST_UPDATE
   "Begin an internal channel."
   CONVERSATION_CREATE_CHANNEL
   "Change the members of a channel that one is in."
@@ -1818,6 +1993,8 @@ enum Action {
   INVOICE_UPDATE
   "Issue an invoice, which posts it to the ledger."
   INVOICE_ISSUE_INVOICE
+  "Upload an invoice's PDF, which the client gets once the invoice is issued."
+  INVOICE_ATTACH
   "Report a payment, for billing to confirm."
   INVOICE_REPORT_PAYMENT
   "Post a payment, or confirm or reject a reported one."
@@ -1826,6 +2003,8 @@ enum Action {
   INVOICE_APPLY_RETAINER
   "Void an invoice on which nothing has been paid."
   INVOICE_VOID_INVOICE
+  "Move an invoice that was never issued to the trash, or back."
+  INVOICE_DELETE
   "See the ledger and its balances."
   LEDGER_ENTRY_READ
   "Post a retainer that a client has paid in."
@@ -1837,6 +2016,7 @@ enum ResourceType {
   ACCOUNT
   ENGAGEMENT
   DOCUMENT
+  DOCUMENT_REQUEST
   INTEGRATION_CONNECTION
   SYNC_ATTEMPT_LOG
   ORCHESTRATION_EXECUTION
@@ -1869,6 +2049,26 @@ type AccountConnection {
 type AccountEdge {
   "The row."
   node: Account
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Activity rows."
+type ActivityConnection {
+  "The page's rows, each with its cursor."
+  edges: [ActivityEdge]
+  "The page's rows."
+  nodes: [Activity!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Activity and its position."
+type ActivityEdge {
+  "The row."
+  node: Activity
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -2049,6 +2249,26 @@ type DocumentOverrideConnection {
 type DocumentOverrideEdge {
   "The row."
   node: DocumentOverride
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of DocumentRequest rows."
+type DocumentRequestConnection {
+  "The page's rows, each with its cursor."
+  edges: [DocumentRequestEdge]
+  "The page's rows."
+  nodes: [DocumentRequest!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One DocumentRequest and its position."
+type DocumentRequestEdge {
+  "The row."
+  node: DocumentRequest
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -2433,6 +2653,26 @@ type TenantEdge {
   cursor: Cursor!
 }
 
+"A page of UploadReceipt rows."
+type UploadReceiptConnection {
+  "The page's rows, each with its cursor."
+  edges: [UploadReceiptEdge]
+  "The page's rows."
+  nodes: [UploadReceipt!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One UploadReceipt and its position."
+type UploadReceiptEdge {
+  "The row."
+  node: UploadReceipt
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
 "A page of Wall rows."
 type WallConnection {
   "The page's rows, each with its cursor."
@@ -2449,6 +2689,46 @@ type WallConnection {
 type WallEdge {
   "The row."
   node: Wall
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Webhook rows."
+type WebhookConnection {
+  "The page's rows, each with its cursor."
+  edges: [WebhookEdge]
+  "The page's rows."
+  nodes: [Webhook!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Webhook and its position."
+type WebhookEdge {
+  "The row."
+  node: Webhook
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of WebhookDelivery rows."
+type WebhookDeliveryConnection {
+  "The page's rows, each with its cursor."
+  edges: [WebhookDeliveryEdge]
+  "The page's rows."
+  nodes: [WebhookDelivery!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One WebhookDelivery and its position."
+type WebhookDeliveryEdge {
+  "The row."
+  node: WebhookDelivery
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -2484,7 +2764,9 @@ type WorkItemEdge {
   "The firm's teams."
   teams(
     first: Int, after: Cursor, last: Int, before: Cursor,
-    search: String, orderBy: NameOrder
+    search: String, orderBy: NameOrder,
+    "Lists the deleted ones that the caller could delete, instead."
+    trashed: Boolean! = false
   ): TeamConnection! @auth(action: ACTOR_READ, or: [TEAM_MANAGE, ENGAGEMENT_ASSIGN])
 }
 
@@ -2506,11 +2788,13 @@ extend type Mutation {
   "Creates an empty team."
   createTeam(name: String!): Team @auth(action: TEAM_MANAGE)
   "Renames a team."
-  renameTeam(id: ID!, name: String!): Team @auth(action: TEAM_MANAGE)
+  renameTeam(id: ID!, name: String!, ifRevision: String): Team @auth(action: TEAM_MANAGE)
   "Seats a member of staff in a team, or changes their seat. One's own ends with the grant that allowed it."
   setTeamMember(teamId: ID!, actorId: ID!, role: TeamRole! = MEMBER): TeamMember @auth(action: TEAM_MANAGE, or: [TEAM_LEAD])
   "Ends a seat."
   removeTeamMember(teamId: ID!, actorId: ID!): TeamMember @auth(action: TEAM_MANAGE, or: [TEAM_LEAD])
+  "Edits what an unrevoked binding says of its holder's part. It needs the authority that making the binding would."
+  updateParticipation(id: ID!, input: UpdateParticipationInput!, ifRevision: String): RoleBinding @auth(action: ROLE_ASSIGN, or: [ENGAGEMENT_ASSIGN])
 }
 
 extend type Account {
@@ -2521,6 +2805,11 @@ extend type Account {
 extend type Engagement {
   "The bindings on this engagement itself. With ` + "`" + `live: false` + "`" + `, its past participants."
   participants(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): RoleBindingConnection @auth(action: ENGAGEMENT_READ_INTERNAL)
+  """
+  The staff who act for the client on it, by name: those whose binding says so or, where it does not say and the firm shares by
+  default, who were themselves made its owners or maintainers. Nobody is listed who cannot read it now.
+  """
+  advisers: [Adviser!]!
 }
 
 "A role held by an actor or a team, firm-wide or on an engagement."
@@ -2563,6 +2852,12 @@ type RoleBinding implements Node {
   reason: String
   "Why it was ended; null likewise."
   revokeReason: String
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "Whether clients are told that its holder acts for them; null where nobody has said, and where ` + "`" + `participation` + "`" + ` is withheld."
+  namedToClients: Boolean
 }
 
 "Conditions that must all hold."
@@ -2711,6 +3006,12 @@ type Team implements Node {
   members(first: Int, after: Cursor, last: Int, before: Cursor): TeamMemberConnection!
   "Its bindings that the caller may see."
   roleBindings(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): RoleBindingConnection!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "When it was moved to the trash."
+  deletedAt: Time
 }
 
 "A member's place in a team."
@@ -2739,6 +3040,22 @@ type TeamMember implements Node {
   expiresAt: Time
   "When it ended."
   revokedAt: Time
+}
+
+"All that a client is told of someone who acts for them."
+type Adviser {
+  "Their name."
+  name: String!
+  "Their job title."
+  jobTitle: String
+}
+
+"What to change of a binding. A field left out stays as it is; null removes it."
+input UpdateParticipationInput {
+  "In what capacity. It decides nothing, and no client sees it."
+  participation: String
+  "Whether its holder, or its team's members, are among the engagement's ` + "`" + `advisers` + "`" + `."
+  namedToClients: Boolean
 }
 `, BuiltIn: false},
 	{Name: "../../schema/hypotheticals.graphql", Input: `"A change to suppose. Give exactly one field. Whether the caller could really make it is not asked."
@@ -3248,12 +3565,16 @@ extend type Simulation {
   "The accounts that the caller may read. ` + "`" + `mine` + "`" + ` keeps those with an engagement on which they, or a team of theirs, hold a role."
   accounts(
     first: Int, after: Cursor, last: Int, before: Cursor,
-    archived: Boolean, mine: Boolean, search: String, ref: String, orderBy: AccountOrder
+    archived: Boolean, mine: Boolean, search: String, ref: String, orderBy: AccountOrder,
+    "Lists the deleted ones that the caller could delete, instead."
+    trashed: Boolean! = false
   ): AccountConnection! @auth(action: ACCOUNT_READ)
   "The engagements that the caller may read, of every depth. ` + "`" + `mine` + "`" + ` keeps those on which they, or a team of theirs, hold a role."
   engagements(
     first: Int, after: Cursor, last: Int, before: Cursor,
-    filter: RecordFilter, archived: Boolean, state: EngagementState, mine: Boolean, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: EngagementOrder
+    filter: RecordFilter, archived: Boolean, state: EngagementState, mine: Boolean, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: EngagementOrder,
+    "Lists the deleted ones that the caller could delete, instead."
+    trashed: Boolean! = false
   ): EngagementConnection! @auth(action: ENGAGEMENT_READ)
 }
 
@@ -3261,7 +3582,7 @@ extend type Mutation {
   "Opens an account. Its creator serves it from then on."
   createAccount(input: CreateAccountInput!): Account @auth(action: ACCOUNT_CREATE)
   "Edits an account. Setting a guarded field needs the action that reads it, too."
-  updateAccount(id: ID!, input: UpdateAccountInput!): Account @auth(action: ACCOUNT_UPDATE)
+  updateAccount(id: ID!, input: UpdateAccountInput!, ifRevision: String): Account @auth(action: ACCOUNT_UPDATE)
   "Archives an account, or brings it back. An archived one takes no new engagement."
   archiveAccount(id: ID!, archived: Boolean! = true): Account @auth(action: ACCOUNT_UPDATE)
   """
@@ -3272,7 +3593,7 @@ extend type Mutation {
   "Opens an engagement as a draft, and binds its creator to it."
   createEngagement(input: CreateEngagementInput!): Engagement @auth(action: ENGAGEMENT_CREATE)
   "Edits an engagement. Its account and its parent never change."
-  updateEngagement(id: ID!, input: UpdateEngagementInput!): Engagement @auth(action: ENGAGEMENT_UPDATE)
+  updateEngagement(id: ID!, input: UpdateEngagementInput!, ifRevision: String): Engagement @auth(action: ENGAGEMENT_UPDATE)
   "Archives an engagement, or brings it back. An archived one takes no new engagement."
   archiveEngagement(id: ID!, archived: Boolean! = true): Engagement @auth(action: ENGAGEMENT_UPDATE)
   "Makes an engagement private or firm-wide. A caller who is not on it may lose sight of it."
@@ -3288,7 +3609,8 @@ extend type Mutation {
   setRef(id: ID!, ref: String): Node
     @auth(
       action: ACCOUNT_UPDATE
-      or: [ENGAGEMENT_UPDATE, DOCUMENT_UPDATE, CONTACT_UPDATE, ENGAGEMENT_LINE_UPDATE, WORK_ITEM_UPDATE, QUOTE_UPDATE, INVOICE_UPDATE, APPOINTMENT_CREATE, CONVERSATION_CREATE]
+      or: [ENGAGEMENT_UPDATE, DOCUMENT_UPDATE, CONTACT_UPDATE, ENGAGEMENT_LINE_UPDATE, WORK_ITEM_UPDATE, QUOTE_UPDATE, INVOICE_UPDATE, DOCUMENT_REQUEST_UPDATE,
+        APPOINTMENT_CREATE, CONVERSATION_CREATE]
     )
 }
 
@@ -3319,6 +3641,12 @@ type Account implements Node {
   ): EngagementConnection!
   "The documents with a link, which the caller may see, to it or to one of its engagements."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "When it was moved to the trash."
+  deletedAt: Time
 }
 
 "Whether firm roles work on an account or an engagement."
@@ -3375,6 +3703,12 @@ type Engagement implements Node {
   allowedActions: [Action!]!
   "The documents with a link, which the caller may see, to this engagement itself."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "When it was moved to the trash."
+  deletedAt: Time
 }
 
 "An account to open."
@@ -3441,7 +3775,9 @@ input UpdateEngagementInput {
   "The quotes that the caller may read; for a client, those delivered to them."
   quotes(
     first: Int, after: Cursor, last: Int, before: Cursor,
-    filter: RecordFilter, search: String, ref: String, orderBy: CreationOrder
+    filter: RecordFilter, search: String, ref: String, orderBy: CreationOrder,
+    "Lists the deleted ones that the caller could delete, instead."
+    trashed: Boolean! = false
   ): QuoteConnection! @auth(action: QUOTE_READ)
 }
 
@@ -3451,9 +3787,9 @@ extend type Mutation {
   "Drafts a version; a quote has at most 100."
   addQuoteVersion(quoteId: ID!, input: QuoteTermsInput!): QuoteVersion @auth(action: QUOTE_UPDATE)
   "Replaces a draft's terms."
-  updateQuoteVersion(id: ID!, input: QuoteTermsInput!): QuoteVersion @auth(action: QUOTE_UPDATE)
+  updateQuoteVersion(id: ID!, input: QuoteTermsInput!, ifRevision: String): QuoteVersion @auth(action: QUOTE_UPDATE)
   "Fixes a version's terms for good."
-  issueQuoteVersion(id: ID!): QuoteVersion @auth(action: QUOTE_APPROVE)
+  issueQuoteVersion(id: ID!, ifRevision: String): QuoteVersion @auth(action: QUOTE_APPROVE)
   "Shows an issued version to one client whose portal grant opens quotes there."
   deliverQuoteVersion(id: ID!, actorId: ID!): QuoteVersion @auth(action: QUOTE_DELIVER)
   "Accepts a version that is still valid. One version of a quote can be accepted."
@@ -3480,6 +3816,12 @@ type Quote implements Node {
   allowedActions: [Action!]!
   "The documents linked to it that the caller may see."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "When it was moved to the trash."
+  deletedAt: Time
 }
 
 "One set of terms of a quote."
@@ -3512,6 +3854,10 @@ type QuoteVersion implements Node {
   allowedActions: [Action!]!
   "When it was created."
   createdAt: Time!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
 }
 
 "What a version offers."
@@ -3536,6 +3882,210 @@ extend type Engagement {
   quotes(first: Int, after: Cursor, last: Int, before: Cursor, search: String, ref: String, orderBy: CreationOrder): QuoteConnection!
 }
 `, BuiltIn: false},
+	{Name: "../../schema/receipts.graphql", Input: `extend type Query {
+  "The caller's own receipts, newest first."
+  uploadReceipts(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter): UploadReceiptConnection! @auth(action: DOCUMENT_READ)
+}
+
+extend type Conversation {
+  "The caller's own receipts for what they sent to it."
+  uploadReceipts(first: Int, after: Cursor, last: Int, before: Cursor): UploadReceiptConnection!
+}
+
+extend type Invoice {
+  "The caller's own receipts for what they attached to it."
+  uploadReceipts(first: Int, after: Cursor, last: Int, before: Cursor): UploadReceiptConnection!
+}
+
+"An uploader's own record of a file that arrived: a client's, or one attached to an invoice. It stays whatever the firm does with the file."
+type UploadReceipt implements Node {
+  "The receipt's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "The file's name."
+  fileName: String!
+  "In bytes."
+  size: Int!
+  "The SHA-256 of its bytes, in hexadecimal."
+  sha256: String!
+  "When the file arrived."
+  createdAt: Time!
+  "When the uploader took it back."
+  withdrawnAt: Time
+  "The id of its document, which ` + "`" + `withdrawUpload` + "`" + ` takes."
+  documentId: ID
+  "That document, while the caller may read it."
+  document: Document
+  "The item that it was sent for, if the caller may read that."
+  requestItem: DocumentRequestItem
+  "The conversation that it was sent to, if the caller may read that."
+  conversation: Conversation
+  "The invoice that it was attached to, if the caller may read that."
+  invoice: Invoice
+  "Its account, if the caller may read that."
+  account: Account
+  "Its engagement, if it has one and the caller may read that."
+  engagement: Engagement
+}
+`, BuiltIn: false},
+	{Name: "../../schema/requests.graphql", Input: `extend type Query {
+  "The requests for documents that the caller may read. ` + "`" + `mine` + "`" + ` keeps those that they made."
+  documentRequests(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter, state: RequestState, mine: Boolean, dueFrom: Time, dueBefore: Time, ref: String, orderBy: DocumentRequestOrder
+  ): DocumentRequestConnection! @auth(action: DOCUMENT_REQUEST_READ)
+}
+
+extend type Mutation {
+  "Asks the clients of an account or an engagement for some items. They answer with ` + "`" + `requestUpload` + "`" + `, and the caller sees what arrives."
+  createDocumentRequest(input: CreateDocumentRequestInput!): DocumentRequest @auth(action: DOCUMENT_REQUEST_CREATE)
+  "Edits a request that is not cancelled. Without ` + "`" + `document.triage` + "`" + `, only one's own."
+  updateDocumentRequest(id: ID!, input: UpdateDocumentRequestInput!, ifRevision: String): DocumentRequest @auth(action: DOCUMENT_REQUEST_UPDATE)
+  "Ends an open request. What has been sent for it stays in triage."
+  cancelDocumentRequest(id: ID!): DocumentRequest @auth(action: DOCUMENT_REQUEST_UPDATE)
+  """
+  Closes an item. What has been sent since it was last asked for is filed at the request's place, as far as the caller sees it.
+  Any role but WORKING keeps it in the client's sight, and needs ` + "`" + `document.share` + "`" + ` there.
+  """
+  acceptRequestItem(id: ID!, linkRole: LinkRole! = WORKING, folderId: ID): DocumentRequestItem @auth(action: DOCUMENT_REQUEST_UPDATE)
+  "Has an item wait for another file, with a note that the client sees. What was sent before stays where it is."
+  askAgainForItem(id: ID!, note: String): DocumentRequestItem @auth(action: DOCUMENT_REQUEST_UPDATE)
+}
+
+extend type Account {
+  "Its requests for documents that the caller may read, those of its engagements included."
+  documentRequests(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    state: RequestState, mine: Boolean, dueFrom: Time, dueBefore: Time, ref: String, orderBy: DocumentRequestOrder
+  ): DocumentRequestConnection!
+}
+
+extend type Engagement {
+  "Its requests for documents that the caller may read, without those of the engagements in it."
+  documentRequests(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    state: RequestState, mine: Boolean, dueFrom: Time, dueBefore: Time, ref: String, orderBy: DocumentRequestOrder
+  ): DocumentRequestConnection!
+}
+
+"Where a request is in its life."
+enum RequestState {
+  OPEN
+  "Every item is accepted."
+  COMPLETE
+  CANCELLED
+}
+
+"What clients are asked to send. Those who may upload at its place see all of it, unless it names its recipients."
+type DocumentRequest implements Node {
+  "The request's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "What it is about."
+  title: String!
+  "More words for the client."
+  note: String
+  "When the items are wanted."
+  dueAt: Time
+  "Where it is in its life."
+  state: RequestState!
+  "Its items, in order; 100 at most."
+  items: [DocumentRequestItem!]!
+  "Who made it, if the caller may see them."
+  requestedBy: Actor
+  "The clients whom it is for; null for all. A client finds only their own id here."
+  recipientIds: [ID!]
+  "When it was made."
+  createdAt: Time!
+  "Its account, if the caller may read that."
+  account: Account
+  "Its engagement, if it has one and the caller may read that."
+  engagement: Engagement
+  "What the caller may do to it."
+  allowedActions: [Action!]!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+}
+
+"Where an item is in its life."
+enum RequestItemState {
+  WAITING
+  "A file has arrived since it was last asked for."
+  RECEIVED
+  ACCEPTED
+}
+
+"One thing that a request asks for."
+type DocumentRequestItem implements Node {
+  "The item's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "What is wanted."
+  name: String!
+  "Where it is in its life."
+  state: RequestItemState!
+  "Why it was asked for again."
+  note: String
+  "When it was last asked for again."
+  askedAgainAt: Time
+  "Its request."
+  request: DocumentRequest
+  "The documents sent for it that the caller may see."
+  documents(first: Int, after: Cursor, last: Int, before: Cursor): DocumentConnection!
+  "The caller's own receipts for what they sent for it."
+  uploadReceipts(first: Int, after: Cursor, last: Int, before: Cursor): UploadReceiptConnection!
+}
+
+"What requests can be sorted by."
+enum DocumentRequestOrderField {
+  CREATED_AT
+  "Those with no date come last."
+  DUE_AT
+}
+
+"How to sort requests. Ties go by id."
+input DocumentRequestOrder {
+  "What to sort by."
+  field: DocumentRequestOrderField!
+  "Which way."
+  direction: OrderDirection! = ASC
+}
+
+"A request to make."
+input CreateDocumentRequestInput {
+  "An account or an engagement."
+  targetId: ID!
+  "What it is about."
+  title: String!
+  "The names of what is wanted. Left out, the title is the one item."
+  items: [String!]
+  "More words for the client."
+  note: String
+  "When the items are wanted."
+  dueAt: Time
+  "The only clients who are to see it, 100 at most. Left out, all do who may upload there."
+  recipientIds: [ID!]
+  "The firm's own key for it."
+  ref: String
+}
+
+"What to change of a request. A field left out stays as it is; null removes a note or a date."
+input UpdateDocumentRequestInput {
+  "What it is about."
+  title: String
+  "More words for the client."
+  note: String
+  "When the items are wanted."
+  dueAt: Time
+  "More items, which open a complete request again."
+  addItems: [String!]
+}
+`, BuiltIn: false},
 	{Name: "../../schema/roles.graphql", Input: `extend type Query {
   "The caller's firm."
   firm: Firm! @auth(action: FIRM_READ)
@@ -3547,11 +4097,11 @@ extend type Engagement {
 
 extend type Mutation {
   "Changes the firm's name or settings."
-  updateFirm(input: UpdateFirmInput!): Firm @auth(action: FIRM_UPDATE)
+  updateFirm(input: UpdateFirmInput!, ifRevision: String): Firm @auth(action: FIRM_UPDATE)
   "Defines a custom role at version 1."
   createRole(input: CreateRoleInput!): Role @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
   "Renames a role, or appends a version. Bindings stay pinned to theirs."
-  updateRole(id: ID!, input: UpdateRoleInput!): Role @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
+  updateRole(id: ID!, input: UpdateRoleInput!, ifRevision: String): Role @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
   "Moves every live binding of one version to another, or none of them. What the caller gains by it ends with the grant that allowed it."
   upgradeRoleBindings(roleId: ID!, from: Int!, to: Int!, reason: String!): Role
     @auth(action: FIRM_MANAGE_ROLES, or: [ENGAGEMENT_MANAGE_ROLES])
@@ -3597,6 +4147,14 @@ type Firm implements Node {
   engagementPattern: String @auth(action: FIRM_READ_SETTINGS)
   "How invoices are numbered, if they are."
   invoicePattern: String @auth(action: FIRM_READ_SETTINGS)
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "Where mail sends staff. Null leaves it to the operator."
+  staffUrl: String @auth(action: FIRM_READ_SETTINGS)
+  "Where mail sends clients. Null leaves it to the operator."
+  portalUrl: String @auth(action: FIRM_READ_SETTINGS)
 }
 
 "What to change of the firm. A field left out stays as it is."
@@ -3621,6 +4179,10 @@ input UpdateFirmInput {
   engagementPattern: String
   "The same as for engagements."
   invoicePattern: String
+  "The https address to which mail sends staff; null removes it."
+  staffUrl: String
+  "The https address to which mail sends clients; null removes it."
+  portalUrl: String
 }
 
 "Where a role is bound."
@@ -3679,6 +4241,10 @@ type Role implements Node {
   deletedAt: Time
   "Why it was deleted."
   deleteReason: String
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
 }
 
 "One list of actions that a role has had."
@@ -4059,16 +4625,157 @@ type DocumentEvent {
   document: Document
 }
 `, BuiltIn: false},
+	{Name: "../../schema/trash.graphql", Input: `extend type Mutation {
+  "Moves an account in which the caller sees no engagement, record, document or portal grant to the trash."
+  deleteAccount(id: ID!, reason: String): Account @auth(action: ACCOUNT_DELETE)
+  "Takes an account out of the trash."
+  restoreAccount(id: ID!, reason: String): Account @auth(action: ACCOUNT_DELETE)
+  "Moves an engagement in which the caller sees no engagement, record or document to the trash."
+  deleteEngagement(id: ID!, reason: String): Engagement @auth(action: ENGAGEMENT_DELETE)
+  "Takes an engagement out of the trash."
+  restoreEngagement(id: ID!, reason: String): Engagement @auth(action: ENGAGEMENT_DELETE)
+  "Moves a contact who has no portal access to the trash."
+  deleteContact(id: ID!, reason: String): Contact @auth(action: CONTACT_DELETE)
+  "Takes a contact out of the trash."
+  restoreContact(id: ID!, reason: String): Contact @auth(action: CONTACT_DELETE)
+  "Moves a work item to the trash."
+  deleteWorkItem(id: ID!, reason: String): WorkItem @auth(action: WORK_ITEM_DELETE)
+  "Takes a work item out of the trash."
+  restoreWorkItem(id: ID!, reason: String): WorkItem @auth(action: WORK_ITEM_DELETE)
+  "Moves a quote that has no issued version to the trash."
+  deleteQuote(id: ID!, reason: String): Quote @auth(action: QUOTE_DELETE)
+  "Takes a quote out of the trash."
+  restoreQuote(id: ID!, reason: String): Quote @auth(action: QUOTE_DELETE)
+  "Moves an invoice that was never issued to the trash."
+  deleteInvoice(id: ID!, reason: String): Invoice @auth(action: INVOICE_DELETE)
+  "Takes an invoice out of the trash."
+  restoreInvoice(id: ID!, reason: String): Invoice @auth(action: INVOICE_DELETE)
+  "Moves a team, whose seats end, to the trash."
+  deleteTeam(id: ID!, reason: String): Team @auth(action: TEAM_MANAGE)
+  "Takes a team out of the trash. Its members get their seats back, so the caller must be able to give those."
+  restoreTeam(id: ID!, reason: String): Team @auth(action: TEAM_MANAGE)
+}
+`, BuiltIn: false},
+	{Name: "../../schema/webhooks.graphql", Input: `extend type Query {
+  "The firm's webhooks; 20 at most."
+  webhooks(first: Int, after: Cursor, last: Int, before: Cursor): WebhookConnection! @auth(action: WEBHOOK_MANAGE)
+}
+
+extend type Mutation {
+  "Has the activities that the caller may read, from now on, posted to a URL. The caller is its sponsor. A request signed by a key cannot."
+  createWebhook(input: CreateWebhookInput!): IssuedWebhook @auth(action: WEBHOOK_MANAGE)
+  "Edits a webhook. Whoever changes its URL or its kinds, or enables it, becomes its sponsor."
+  updateWebhook(id: ID!, input: UpdateWebhookInput!, ifRevision: String): Webhook @auth(action: WEBHOOK_MANAGE)
+  "Makes the caller the sponsor of a webhook, which keeps its secret."
+  adoptWebhook(id: ID!): Webhook @auth(action: WEBHOOK_MANAGE)
+  "Issues a new secret, with the caller as sponsor. The former one signs beside it for 24 hours, unless ` + "`" + `revoke` + "`" + ` ends it now."
+  rotateWebhookSecret(id: ID!, revoke: Boolean! = false): IssuedWebhook @auth(action: WEBHOOK_MANAGE)
+  "Ends a webhook for good, with its secret and its log. Returns its id."
+  deleteWebhook(id: ID!): ID @auth(action: WEBHOOK_MANAGE)
+  "Sends a delivery again, with the same ` + "`" + `webhook-id` + "`" + ` and a fresh set of attempts."
+  replayWebhookDelivery(id: ID!): WebhookDelivery @auth(action: WEBHOOK_MANAGE)
+  "Replays a webhook's failed deliveries that the caller may see, the oldest 1,000 at a time."
+  replayFailedDeliveries(webhookId: ID!): Webhook @auth(action: WEBHOOK_MANAGE)
+}
+
+"A URL that is told the ids and kinds of activities, as the Standard Webhooks specification describes."
+type Webhook implements Node {
+  "The webhook's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "Where it posts."
+  url: String!
+  "The kinds that it is told of; null for all, later ones included."
+  kinds: [String!]
+  "Who answers for it. It is told only what they may read at the moment of each attempt."
+  sponsor: Actor
+  "Whether it is turned on. What happens while it is off is never sent. An answer of 410 turns it off."
+  enabled: Boolean!
+  "Whether it could send now. It waits, losing nothing, while its sponsor is disabled or lacks ` + "`" + `webhook.manage` + "`" + `."
+  working: Boolean!
+  "Its deliveries of the last 30 days whose activities the caller may read, newest first."
+  deliveries(first: Int, after: Cursor, last: Int, before: Cursor, state: DeliveryState): WebhookDeliveryConnection!
+  "When it was made."
+  createdAt: Time!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+}
+
+"A webhook with a new secret."
+type IssuedWebhook {
+  "Its record."
+  webhook: Webhook!
+  "Verifies its signatures. It is never shown again."
+  secret: String!
+}
+
+"How far a delivery has come."
+enum DeliveryState {
+  PENDING
+  DELIVERED
+  "Every attempt failed."
+  FAILED
+  "The sponsor could no longer read its activity."
+  WITHHELD
+}
+
+"One activity on its way to a webhook."
+type WebhookDelivery implements Node {
+  "The delivery's id, which is sent as ` + "`" + `webhook-id` + "`" + `."
+  id: ID!
+  "Its webhook."
+  webhook: Webhook
+  "What it tells of."
+  activity: Activity
+  "How far it has come."
+  state: DeliveryState!
+  "How often it has been tried."
+  attempts: Int!
+  "When it was last tried."
+  attemptedAt: Time
+  "When it is to be tried next."
+  nextAttemptAt: Time
+  "The HTTP status of the last answer."
+  status: Int
+  "Why the last attempt failed. It holds nothing that the receiver wrote."
+  failure: String
+  "When its activity happened."
+  createdAt: Time!
+}
+
+"A webhook to make."
+input CreateWebhookInput {
+  "An https URL at a public address, unless the operator allows another network. Redirects are not followed."
+  url: String!
+  "Kinds from ` + "`" + `activityKinds` + "`" + `, or such as ` + "`" + `document.*` + "`" + `. All, if left out."
+  kinds: [String!]
+}
+
+"What to change of a webhook. A field left out stays as it is."
+input UpdateWebhookInput {
+  "Where it posts."
+  url: String
+  "The kinds that it is told of; null for all."
+  kinds: [String!]
+  "Whether it is turned on."
+  enabled: Boolean
+}
+`, BuiltIn: false},
 	{Name: "../../schema/work.graphql", Input: `extend type Query {
   "The services that the caller may read."
   engagementLines(
     first: Int, after: Cursor, last: Int, before: Cursor,
     filter: RecordFilter, state: LineState, ref: String, orderBy: CreationOrder
   ): EngagementLineConnection! @auth(action: ENGAGEMENT_LINE_READ)
-  "The work items that the caller may read. ` + "`" + `mine` + "`" + ` keeps those that they own or are assigned, and ` + "`" + `open` + "`" + ` those neither approved nor cancelled."
+  "The work items that the caller may read. ` + "`" + `mine` + "`" + ` keeps those that they own or are assigned, and ` + "`" + `open` + "`" + ` those not approved, done or cancelled."
   workItems(
     first: Int, after: Cursor, last: Int, before: Cursor,
-    filter: RecordFilter, state: WorkState, mine: Boolean, open: Boolean, assigneeId: ID, ownerId: ID, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: WorkItemOrder
+    filter: RecordFilter, state: WorkState, mine: Boolean, open: Boolean, assigneeId: ID, ownerId: ID, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: WorkItemOrder,
+    "Lists the deleted ones that the caller could delete, instead."
+    trashed: Boolean! = false
   ): WorkItemConnection! @auth(action: WORK_ITEM_READ)
 }
 
@@ -4076,17 +4783,17 @@ extend type Mutation {
   "Proposes a service."
   createEngagementLine(input: CreateEngagementLineInput!): EngagementLine @auth(action: ENGAGEMENT_LINE_CREATE)
   "Edits a service that is neither delivered nor cancelled."
-  updateEngagementLine(id: ID!, input: UpdateEngagementLineInput!): EngagementLine @auth(action: ENGAGEMENT_LINE_UPDATE)
+  updateEngagementLine(id: ID!, input: UpdateEngagementLineInput!, ifRevision: String): EngagementLine @auth(action: ENGAGEMENT_LINE_UPDATE)
   "Moves a service from proposed to active to delivered, or cancels it before then."
   transitionEngagementLine(id: ID!, state: LineState!): EngagementLine @auth(action: ENGAGEMENT_LINE_TRANSITION)
   "Adds a work item that the caller owns."
   createWorkItem(input: CreateWorkItemInput!): WorkItem @auth(action: WORK_ITEM_CREATE)
   "Edits a work item. Without ` + "`" + `work_item.assign` + "`" + `, only one's own."
-  updateWorkItem(id: ID!, input: UpdateWorkItemInput!): WorkItem @auth(action: WORK_ITEM_UPDATE)
-  "Moves a work item one step between open, in progress and submitted, or cancels it. Without ` + "`" + `work_item.assign` + "`" + `, only one's own."
+  updateWorkItem(id: ID!, input: UpdateWorkItemInput!, ifRevision: String): WorkItem @auth(action: WORK_ITEM_UPDATE)
+  "Moves a work item one step between open, in progress and submitted, or cancels it. One that needs no approval can go to done, and back. Without ` + "`" + `work_item.assign` + "`" + `, only one's own."
   transitionWorkItem(id: ID!, state: WorkState!): WorkItem @auth(action: WORK_ITEM_TRANSITION)
   "Gives a work item to staff who can see it."
-  assignWorkItem(id: ID!, input: AssignWorkItemInput!): WorkItem @auth(action: WORK_ITEM_ASSIGN)
+  assignWorkItem(id: ID!, input: AssignWorkItemInput!, ifRevision: String): WorkItem @auth(action: WORK_ITEM_ASSIGN)
   "Approves submitted work, after which it does not change."
   approveWorkItem(id: ID!): WorkItem @auth(action: WORK_ITEM_APPROVE)
 }
@@ -4133,6 +4840,10 @@ type EngagementLine implements Node {
   engagement: Engagement
   "What the caller may do to it."
   allowedActions: [Action!]!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
 }
 
 "A service to propose."
@@ -4167,6 +4878,8 @@ enum WorkState {
   IN_PROGRESS
   SUBMITTED
   APPROVED
+  "Finished, for one that needs no approval. It can be opened again."
+  DONE
   CANCELLED
 }
 
@@ -4202,6 +4915,14 @@ type WorkItem implements Node {
   allowedActions: [Action!]!
   "The documents linked to it that the caller may see."
   documents(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: DocumentOrder, filter: DocumentFilter): DocumentConnection!
+  "When a field that the caller may read last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "When it was moved to the trash."
+  deletedAt: Time
+  "Whether it ends by approval. If not, whoever has it can finish it."
+  needsApproval: Boolean @auth(action: WORK_ITEM_READ_INTERNAL)
 }
 
 "A work item to add."
@@ -4218,6 +4939,8 @@ input CreateWorkItemInput {
   clientVisible: Boolean
   "The firm's own key for it. A client cannot give one."
   ref: String
+  "Whether it ends by approval; true, if left out."
+  needsApproval: Boolean
 }
 
 "What to change of a work item. A field left out stays as it is; null removes a note or a date."
@@ -4230,6 +4953,8 @@ input UpdateWorkItemInput {
   dueAt: Time
   "Whether clients see it. Showing it needs ` + "`" + `engagement.update` + "`" + ` where it sits. This alone can change once it is closed."
   clientVisible: Boolean
+  "Whether it ends by approval. Waiving that needs ` + "`" + `work_item.approve` + "`" + `."
+  needsApproval: Boolean
 }
 
 "Who is to have a work item. A field left out stays as it is; null leaves the part empty."
@@ -4279,6 +5004,12 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_engagements(ctx, field)
 	case "documents":
 		return ec.fieldContext_Account_documents(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Account_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Account_revision(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_Account_deletedAt(ctx, field)
 	case "appointments":
 		return ec.fieldContext_Account_appointments(ctx, field)
 	case "invoices":
@@ -4295,6 +5026,8 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_portalGrants(ctx, field)
 	case "quotes":
 		return ec.fieldContext_Account_quotes(ctx, field)
+	case "documentRequests":
+		return ec.fieldContext_Account_documentRequests(ctx, field)
 	case "workItems":
 		return ec.fieldContext_Account_workItems(ctx, field)
 	}
@@ -4323,6 +5056,58 @@ func (ec *executionContext) childFields_AccountEdge(ctx context.Context, field g
 		return ec.fieldContext_AccountEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type AccountEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Activity(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Activity_id(ctx, field)
+	case "kind":
+		return ec.fieldContext_Activity_kind(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Activity_createdAt(ctx, field)
+	case "cursor":
+		return ec.fieldContext_Activity_cursor(ctx, field)
+	case "subjectId":
+		return ec.fieldContext_Activity_subjectId(ctx, field)
+	case "subject":
+		return ec.fieldContext_Activity_subject(ctx, field)
+	case "version":
+		return ec.fieldContext_Activity_version(ctx, field)
+	case "actor":
+		return ec.fieldContext_Activity_actor(ctx, field)
+	case "actorName":
+		return ec.fieldContext_Activity_actorName(ctx, field)
+	case "account":
+		return ec.fieldContext_Activity_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_Activity_engagement(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Activity", field.Name)
+}
+
+func (ec *executionContext) childFields_ActivityConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_ActivityConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_ActivityConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ActivityConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ActivityConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ActivityConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ActivityEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ActivityEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ActivityEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ActivityEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Actor(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4357,6 +5142,10 @@ func (ec *executionContext) childFields_Actor(ctx context.Context, field graphql
 		return ec.fieldContext_Actor_seats(ctx, field)
 	case "isLastOwner":
 		return ec.fieldContext_Actor_isLastOwner(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Actor_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Actor_revision(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Actor", field.Name)
 }
@@ -4385,6 +5174,16 @@ func (ec *executionContext) childFields_ActorEdge(ctx context.Context, field gra
 		return ec.fieldContext_ActorEdge_grant(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ActorEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Adviser(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_Adviser_name(ctx, field)
+	case "jobTitle":
+		return ec.fieldContext_Adviser_jobTitle(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Adviser", field.Name)
 }
 
 func (ec *executionContext) childFields_ApiKey(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4465,6 +5264,10 @@ func (ec *executionContext) childFields_Appointment(ctx context.Context, field g
 		return ec.fieldContext_Appointment_engagement(ctx, field)
 	case "allowedActions":
 		return ec.fieldContext_Appointment_allowedActions(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Appointment_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Appointment_revision(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Appointment", field.Name)
 }
@@ -4643,6 +5446,12 @@ func (ec *executionContext) childFields_Contact(ctx context.Context, field graph
 		return ec.fieldContext_Contact_createdAt(ctx, field)
 	case "allowedActions":
 		return ec.fieldContext_Contact_allowedActions(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Contact_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Contact_revision(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_Contact_deletedAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Contact", field.Name)
 }
@@ -4697,6 +5506,16 @@ func (ec *executionContext) childFields_Conversation(ctx context.Context, field 
 		return ec.fieldContext_Conversation_documents(ctx, field)
 	case "lastMessageAt":
 		return ec.fieldContext_Conversation_lastMessageAt(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Conversation_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Conversation_revision(ctx, field)
+	case "unreadCount":
+		return ec.fieldContext_Conversation_unreadCount(ctx, field)
+	case "readUntil":
+		return ec.fieldContext_Conversation_readUntil(ctx, field)
+	case "uploadReceipts":
+		return ec.fieldContext_Conversation_uploadReceipts(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Conversation", field.Name)
 }
@@ -4777,6 +5596,18 @@ func (ec *executionContext) childFields_Document(ctx context.Context, field grap
 		return ec.fieldContext_Document_allowedActions(ctx, field)
 	case "tags":
 		return ec.fieldContext_Document_tags(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Document_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Document_revision(ctx, field)
+	case "checkedOutBy":
+		return ec.fieldContext_Document_checkedOutBy(ctx, field)
+	case "checkedOutAt":
+		return ec.fieldContext_Document_checkedOutAt(ctx, field)
+	case "requestItem":
+		return ec.fieldContext_Document_requestItem(ctx, field)
+	case "conversation":
+		return ec.fieldContext_Document_conversation(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Document", field.Name)
 }
@@ -4839,6 +5670,10 @@ func (ec *executionContext) childFields_DocumentLink(ctx context.Context, field 
 		return ec.fieldContext_DocumentLink_record(ctx, field)
 	case "folder":
 		return ec.fieldContext_DocumentLink_folder(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_DocumentLink_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_DocumentLink_revision(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DocumentLink", field.Name)
 }
@@ -4897,6 +5732,90 @@ func (ec *executionContext) childFields_DocumentOverrideEdge(ctx context.Context
 		return ec.fieldContext_DocumentOverrideEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DocumentOverrideEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_DocumentRequest(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_DocumentRequest_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_DocumentRequest_ref(ctx, field)
+	case "title":
+		return ec.fieldContext_DocumentRequest_title(ctx, field)
+	case "note":
+		return ec.fieldContext_DocumentRequest_note(ctx, field)
+	case "dueAt":
+		return ec.fieldContext_DocumentRequest_dueAt(ctx, field)
+	case "state":
+		return ec.fieldContext_DocumentRequest_state(ctx, field)
+	case "items":
+		return ec.fieldContext_DocumentRequest_items(ctx, field)
+	case "requestedBy":
+		return ec.fieldContext_DocumentRequest_requestedBy(ctx, field)
+	case "recipientIds":
+		return ec.fieldContext_DocumentRequest_recipientIds(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_DocumentRequest_createdAt(ctx, field)
+	case "account":
+		return ec.fieldContext_DocumentRequest_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_DocumentRequest_engagement(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_DocumentRequest_allowedActions(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_DocumentRequest_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_DocumentRequest_revision(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DocumentRequest", field.Name)
+}
+
+func (ec *executionContext) childFields_DocumentRequestConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_DocumentRequestConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_DocumentRequestConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_DocumentRequestConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_DocumentRequestConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DocumentRequestConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_DocumentRequestEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_DocumentRequestEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_DocumentRequestEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DocumentRequestEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_DocumentRequestItem(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_DocumentRequestItem_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_DocumentRequestItem_ref(ctx, field)
+	case "name":
+		return ec.fieldContext_DocumentRequestItem_name(ctx, field)
+	case "state":
+		return ec.fieldContext_DocumentRequestItem_state(ctx, field)
+	case "note":
+		return ec.fieldContext_DocumentRequestItem_note(ctx, field)
+	case "askedAgainAt":
+		return ec.fieldContext_DocumentRequestItem_askedAgainAt(ctx, field)
+	case "request":
+		return ec.fieldContext_DocumentRequestItem_request(ctx, field)
+	case "documents":
+		return ec.fieldContext_DocumentRequestItem_documents(ctx, field)
+	case "uploadReceipts":
+		return ec.fieldContext_DocumentRequestItem_uploadReceipts(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DocumentRequestItem", field.Name)
 }
 
 func (ec *executionContext) childFields_DocumentVersion(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4961,6 +5880,12 @@ func (ec *executionContext) childFields_Engagement(ctx context.Context, field gr
 		return ec.fieldContext_Engagement_allowedActions(ctx, field)
 	case "documents":
 		return ec.fieldContext_Engagement_documents(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Engagement_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Engagement_revision(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_Engagement_deletedAt(ctx, field)
 	case "appointments":
 		return ec.fieldContext_Engagement_appointments(ctx, field)
 	case "invoices":
@@ -4973,8 +5898,12 @@ func (ec *executionContext) childFields_Engagement(ctx context.Context, field gr
 		return ec.fieldContext_Engagement_folders(ctx, field)
 	case "participants":
 		return ec.fieldContext_Engagement_participants(ctx, field)
+	case "advisers":
+		return ec.fieldContext_Engagement_advisers(ctx, field)
 	case "quotes":
 		return ec.fieldContext_Engagement_quotes(ctx, field)
+	case "documentRequests":
+		return ec.fieldContext_Engagement_documentRequests(ctx, field)
 	case "lines":
 		return ec.fieldContext_Engagement_lines(ctx, field)
 	case "workItems":
@@ -5031,6 +5960,10 @@ func (ec *executionContext) childFields_EngagementLine(ctx context.Context, fiel
 		return ec.fieldContext_EngagementLine_engagement(ctx, field)
 	case "allowedActions":
 		return ec.fieldContext_EngagementLine_allowedActions(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_EngagementLine_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_EngagementLine_revision(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type EngagementLine", field.Name)
 }
@@ -5085,6 +6018,14 @@ func (ec *executionContext) childFields_Firm(ctx context.Context, field graphql.
 		return ec.fieldContext_Firm_engagementPattern(ctx, field)
 	case "invoicePattern":
 		return ec.fieldContext_Firm_invoicePattern(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Firm_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Firm_revision(ctx, field)
+	case "staffUrl":
+		return ec.fieldContext_Firm_staffUrl(ctx, field)
+	case "portalUrl":
+		return ec.fieldContext_Firm_portalUrl(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Firm", field.Name)
 }
@@ -5111,6 +6052,10 @@ func (ec *executionContext) childFields_Folder(ctx context.Context, field graphq
 		return ec.fieldContext_Folder_children(ctx, field)
 	case "documents":
 		return ec.fieldContext_Folder_documents(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Folder_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Folder_revision(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Folder", field.Name)
 }
@@ -5213,6 +6158,14 @@ func (ec *executionContext) childFields_Invoice(ctx context.Context, field graph
 		return ec.fieldContext_Invoice_allowedActions(ctx, field)
 	case "documents":
 		return ec.fieldContext_Invoice_documents(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Invoice_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Invoice_revision(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_Invoice_deletedAt(ctx, field)
+	case "uploadReceipts":
+		return ec.fieldContext_Invoice_uploadReceipts(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Invoice", field.Name)
 }
@@ -5249,6 +6202,16 @@ func (ec *executionContext) childFields_IssuedApiKey(ctx context.Context, field 
 		return ec.fieldContext_IssuedApiKey_secret(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type IssuedApiKey", field.Name)
+}
+
+func (ec *executionContext) childFields_IssuedWebhook(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "webhook":
+		return ec.fieldContext_IssuedWebhook_webhook(ctx, field)
+	case "secret":
+		return ec.fieldContext_IssuedWebhook_secret(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type IssuedWebhook", field.Name)
 }
 
 func (ec *executionContext) childFields_JobCount(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -5305,6 +6268,10 @@ func (ec *executionContext) childFields_LedgerEntry(ctx context.Context, field g
 		return ec.fieldContext_LedgerEntry_engagement(ctx, field)
 	case "allowedActions":
 		return ec.fieldContext_LedgerEntry_allowedActions(ctx, field)
+	case "reverses":
+		return ec.fieldContext_LedgerEntry_reverses(ctx, field)
+	case "reversedBy":
+		return ec.fieldContext_LedgerEntry_reversedBy(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type LedgerEntry", field.Name)
 }
@@ -5355,6 +6322,8 @@ func (ec *executionContext) childFields_Me(ctx context.Context, field graphql.Co
 		return ec.fieldContext_Me_platformRole(ctx, field)
 	case "memberships":
 		return ec.fieldContext_Me_memberships(ctx, field)
+	case "digests":
+		return ec.fieldContext_Me_digests(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Me", field.Name)
 }
@@ -5393,6 +6362,12 @@ func (ec *executionContext) childFields_Message(ctx context.Context, field graph
 		return ec.fieldContext_Message_author(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_Message_createdAt(ctx, field)
+	case "retractedAt":
+		return ec.fieldContext_Message_retractedAt(ctx, field)
+	case "retractedBy":
+		return ec.fieldContext_Message_retractedBy(ctx, field)
+	case "retractedBody":
+		return ec.fieldContext_Message_retractedBody(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Message", field.Name)
 }
@@ -5687,6 +6662,12 @@ func (ec *executionContext) childFields_Quote(ctx context.Context, field graphql
 		return ec.fieldContext_Quote_allowedActions(ctx, field)
 	case "documents":
 		return ec.fieldContext_Quote_documents(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Quote_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Quote_revision(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_Quote_deletedAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Quote", field.Name)
 }
@@ -5745,6 +6726,10 @@ func (ec *executionContext) childFields_QuoteVersion(ctx context.Context, field 
 		return ec.fieldContext_QuoteVersion_allowedActions(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_QuoteVersion_createdAt(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_QuoteVersion_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_QuoteVersion_revision(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type QuoteVersion", field.Name)
 }
@@ -5839,6 +6824,10 @@ func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.
 		return ec.fieldContext_Role_deletedAt(ctx, field)
 	case "deleteReason":
 		return ec.fieldContext_Role_deleteReason(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Role_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Role_revision(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Role", field.Name)
 }
@@ -5883,6 +6872,12 @@ func (ec *executionContext) childFields_RoleBinding(ctx context.Context, field g
 		return ec.fieldContext_RoleBinding_reason(ctx, field)
 	case "revokeReason":
 		return ec.fieldContext_RoleBinding_revokeReason(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_RoleBinding_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_RoleBinding_revision(ctx, field)
+	case "namedToClients":
+		return ec.fieldContext_RoleBinding_namedToClients(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RoleBinding", field.Name)
 }
@@ -6049,6 +7044,12 @@ func (ec *executionContext) childFields_Team(ctx context.Context, field graphql.
 		return ec.fieldContext_Team_members(ctx, field)
 	case "roleBindings":
 		return ec.fieldContext_Team_roleBindings(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Team_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Team_revision(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_Team_deletedAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Team", field.Name)
 }
@@ -6255,6 +7256,64 @@ func (ec *executionContext) childFields_Upload(ctx context.Context, field graphq
 	return nil, fmt.Errorf("no field named %q was found under type Upload", field.Name)
 }
 
+func (ec *executionContext) childFields_UploadReceipt(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_UploadReceipt_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_UploadReceipt_ref(ctx, field)
+	case "fileName":
+		return ec.fieldContext_UploadReceipt_fileName(ctx, field)
+	case "size":
+		return ec.fieldContext_UploadReceipt_size(ctx, field)
+	case "sha256":
+		return ec.fieldContext_UploadReceipt_sha256(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_UploadReceipt_createdAt(ctx, field)
+	case "withdrawnAt":
+		return ec.fieldContext_UploadReceipt_withdrawnAt(ctx, field)
+	case "documentId":
+		return ec.fieldContext_UploadReceipt_documentId(ctx, field)
+	case "document":
+		return ec.fieldContext_UploadReceipt_document(ctx, field)
+	case "requestItem":
+		return ec.fieldContext_UploadReceipt_requestItem(ctx, field)
+	case "conversation":
+		return ec.fieldContext_UploadReceipt_conversation(ctx, field)
+	case "invoice":
+		return ec.fieldContext_UploadReceipt_invoice(ctx, field)
+	case "account":
+		return ec.fieldContext_UploadReceipt_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_UploadReceipt_engagement(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UploadReceipt", field.Name)
+}
+
+func (ec *executionContext) childFields_UploadReceiptConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_UploadReceiptConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_UploadReceiptConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_UploadReceiptConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_UploadReceiptConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UploadReceiptConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_UploadReceiptEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_UploadReceiptEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_UploadReceiptEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UploadReceiptEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_Wall(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -6311,6 +7370,108 @@ func (ec *executionContext) childFields_WallEdge(ctx context.Context, field grap
 	return nil, fmt.Errorf("no field named %q was found under type WallEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_Webhook(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Webhook_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Webhook_ref(ctx, field)
+	case "url":
+		return ec.fieldContext_Webhook_url(ctx, field)
+	case "kinds":
+		return ec.fieldContext_Webhook_kinds(ctx, field)
+	case "sponsor":
+		return ec.fieldContext_Webhook_sponsor(ctx, field)
+	case "enabled":
+		return ec.fieldContext_Webhook_enabled(ctx, field)
+	case "working":
+		return ec.fieldContext_Webhook_working(ctx, field)
+	case "deliveries":
+		return ec.fieldContext_Webhook_deliveries(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Webhook_createdAt(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Webhook_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Webhook_revision(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Webhook", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_WebhookConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_WebhookConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_WebhookConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_WebhookConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookDelivery(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_WebhookDelivery_id(ctx, field)
+	case "webhook":
+		return ec.fieldContext_WebhookDelivery_webhook(ctx, field)
+	case "activity":
+		return ec.fieldContext_WebhookDelivery_activity(ctx, field)
+	case "state":
+		return ec.fieldContext_WebhookDelivery_state(ctx, field)
+	case "attempts":
+		return ec.fieldContext_WebhookDelivery_attempts(ctx, field)
+	case "attemptedAt":
+		return ec.fieldContext_WebhookDelivery_attemptedAt(ctx, field)
+	case "nextAttemptAt":
+		return ec.fieldContext_WebhookDelivery_nextAttemptAt(ctx, field)
+	case "status":
+		return ec.fieldContext_WebhookDelivery_status(ctx, field)
+	case "failure":
+		return ec.fieldContext_WebhookDelivery_failure(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_WebhookDelivery_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookDelivery", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookDeliveryConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_WebhookDeliveryConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_WebhookDeliveryConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_WebhookDeliveryConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_WebhookDeliveryConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookDeliveryConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookDeliveryEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_WebhookDeliveryEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_WebhookDeliveryEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookDeliveryEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_WebhookEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_WebhookEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_WorkItem(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -6343,6 +7504,14 @@ func (ec *executionContext) childFields_WorkItem(ctx context.Context, field grap
 		return ec.fieldContext_WorkItem_allowedActions(ctx, field)
 	case "documents":
 		return ec.fieldContext_WorkItem_documents(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_WorkItem_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_WorkItem_revision(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_WorkItem_deletedAt(ctx, field)
+	case "needsApproval":
+		return ec.fieldContext_WorkItem_needsApproval(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type WorkItem", field.Name)
 }

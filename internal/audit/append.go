@@ -18,6 +18,7 @@ import (
 type Entries struct {
 	chain   authz.ID
 	entries []*entry
+	news    []activity
 }
 
 // Prepare does all that need not wait for the chain's turn. The tree, if there is one, spares it a statement.
@@ -28,14 +29,16 @@ func Prepare(ctx context.Context, chain authz.ID, tree *authz.Tree, by Author, e
 		return Entries{}, err
 	}
 	var look door.Batch
+	var told []activity
 	entries := make([]*entry, len(events))
 	for i, event := range events {
 		if entries[i], err = newEntry(ctx, chain, by, event); err != nil {
 			return Entries{}, err
 		}
 		entries[i].place(&look, tree, event, located)
+		told = append(told, entries[i].activities(by, event)...)
 	}
-	return Entries{chain, entries}, look.Send(ctx)
+	return Entries{chain, entries, told}, look.Send(ctx)
 }
 
 // Append adds the events with the transaction's next statement, which should be its commit: the chain's turn lasts until then.
@@ -52,6 +55,9 @@ func (all Entries) Append(ctx context.Context, rules *int64) {
 		}
 	}
 	door.WriteWithNext(door.In(ctx, all.chain), clause.Raw(insertEntries, append([]any{all.chain, rules, ids, tails}, columns...)...))
+	if len(all.news) > 0 {
+		door.WriteWithNext(door.In(ctx, all.chain), clause.Raw(insertActivities, all.chain, all.news))
+	}
 }
 
 // Append is Prepare and Append for an agent, who has neither a tree nor rules.

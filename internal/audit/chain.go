@@ -16,6 +16,8 @@ const PlatformChain authz.ID = 0
 
 // Author is who an event is by.
 type Author struct {
+	// Name is the actor's. It goes into the news, and never into the log.
+	Name               string
 	Actor, Person, Key authz.ID
 	// Kind is an actor's kind, or PERSON, OPERATOR or SYSTEM.
 	Kind       string

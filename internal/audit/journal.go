@@ -37,6 +37,8 @@ type Event struct {
 	Changes Changes
 	Reason  string
 	High    bool
+	// News is for those who see the target afterwards, and Left for others, from whose sight the change has taken it.
+	News, Left News
 	// Operation is needed only outside a mutation, or for another action than the mutation's.
 	Operation Operation
 	// Firm is set by the platform, whose events are recorded in the firm concerned as well.

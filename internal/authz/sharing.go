@@ -1,5 +1,10 @@
 package authz
 
+import (
+	"cmp"
+	"slices"
+)
+
 // CrossesAccounts reports whether linking a document into an account takes it to
 // a second one. Only links that the actor can see count, or the answer would tell of the others.
 func (s *Snapshot) CrossesAccounts(document *Resource, account ID) bool {

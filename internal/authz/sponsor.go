@@ -2,6 +2,7 @@ package authz
 
 import (
 	"cmp"
+	"slices"
 	"time"
 )
 

@@ -18,7 +18,7 @@ type Appointment struct {
 	ClientVisible bool      `json:"clientVisible,omitzero"`
 	CancelledAt   time.Time `json:"cancelledAt,omitzero"`
 	CreatedAt     time.Time `json:"createdAt,omitzero"`
-	Edits []Edit `json:"edits,omitzero"`
+	Edits         []Edit    `json:"edits,omitzero"`
 }
 
 // Appointments declares Appointment.

@@ -16,7 +16,7 @@ type Contact struct {
 	Actor     string    `json:"actor,omitzero" names:"actor"`
 	CreatedAt time.Time `json:"createdAt,omitzero"`
 	DeletedAt time.Time `json:"deletedAt,omitzero"`
-	Edits []Edit `json:"edits,omitzero"`
+	Edits     []Edit    `json:"edits,omitzero"`
 }
 
 // Contacts declares Contact.

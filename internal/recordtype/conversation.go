@@ -14,7 +14,7 @@ type Conversation struct {
 	ClientVisible bool      `json:"clientVisible,omitzero"`
 	Members       []string  `json:"members,omitzero" names:"actor" column:"members"`
 	CreatedAt     time.Time `json:"createdAt,omitzero"`
-	Edits []Edit `json:"edits,omitzero"`
+	Edits         []Edit    `json:"edits,omitzero"`
 }
 
 // Conversations declares Conversation.

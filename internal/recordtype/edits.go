@@ -1,6 +1,8 @@
 package recordtype
 
 import (
+	"cmp"
+	"maps"
 	"strings"
 	"time"
 
@@ -37,3 +39,6 @@ func guarded(by authz.Action, fields string, others map[string]authz.Action) map
 func Guard(kind gid.Kind, field string) authz.Action {
 	return cmp.Or(guards[kind][CamelCase(field)], guards[kind][CamelCase(strings.TrimSuffix(field, "_id"))])
 }
+
+// Edited is a row whose edits are kept.
+type Edited interface{ Edited() []Edit }

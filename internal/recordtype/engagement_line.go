@@ -17,7 +17,7 @@ type EngagementLine struct {
 	Currency    string       `json:"currency" is:"currency"`
 	State       string       `json:"state,omitzero" oneOf:"PROPOSED ACTIVE DELIVERED CANCELLED"`
 	CreatedAt   time.Time    `json:"createdAt,omitzero"`
-	Edits []Edit `json:"edits,omitzero"`
+	Edits       []Edit       `json:"edits,omitzero"`
 }
 
 // EngagementLines declares EngagementLine.

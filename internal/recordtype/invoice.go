@@ -19,8 +19,8 @@ type Invoice struct {
 	DueAt       time.Time    `json:"dueAt,omitzero"`
 	IssuedAt    time.Time    `json:"issuedAt,omitzero"`
 	CreatedAt   time.Time    `json:"createdAt,omitzero"`
-	DeletedAt time.Time `json:"deletedAt,omitzero"`
-	Edits []Edit `json:"edits,omitzero"`
+	DeletedAt   time.Time    `json:"deletedAt,omitzero"`
+	Edits       []Edit       `json:"edits,omitzero"`
 }
 
 // Invoices declares Invoice.

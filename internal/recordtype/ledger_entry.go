@@ -11,7 +11,7 @@ import (
 type LedgerEntry struct {
 	Ref            string `json:"ref" is:"ref"`
 	Kind           string `json:"kind" oneOf:"INVOICE_ISSUED PAYMENT RETAINER_RECEIVED RETAINER_APPLIED INVOICE_VOIDED PAYMENT_REVERSED RETAINER_REVERSED RETAINER_RESTORED"`
-	Reverses string `json:"reverses,omitzero" names:"ledgerEntry"`
+	Reverses       string `json:"reverses,omitzero" names:"ledgerEntry"`
 	Invoice        string `json:"invoice,omitzero" names:"invoice"`
 	Place          `place:"optional"`
 	Amount         money.Amount `json:"amount"`

@@ -5,8 +5,8 @@ const (
 	MaxPolicies         = 200
 	MaxDocumentVersions = 200
 	MaxQuoteVersions    = 100
-	MaxRequestItems = 100
-	MaxWebhooks = 20
+	MaxRequestItems     = 100
+	MaxWebhooks         = 20
 )
 
 // What one client may hold of the calendar at a time, until their firm says otherwise: bookings to come, and their hours.

@@ -15,8 +15,8 @@ type Message struct {
 	AuthorKind   string    `json:"authorKind,omitzero" oneOf:"STAFF PORTAL SERVICE"`
 	Body         string    `json:"body" is:"notes"`
 	CreatedAt    time.Time `json:"createdAt,omitzero"`
-	RetractedAt time.Time `json:"retractedAt,omitzero"`
-	RetractedBy string `json:"retractedBy,omitzero" names:"actor" column:"retracted_by"`
+	RetractedAt  time.Time `json:"retractedAt,omitzero"`
+	RetractedBy  string    `json:"retractedBy,omitzero" names:"actor" column:"retracted_by"`
 }
 
 // Messages declares Message.

@@ -13,8 +13,8 @@ type Quote struct {
 	Title      string    `json:"title" is:"title"`
 	Recipients []string  `json:"recipients,omitzero" names:"actor" column:"recipients"`
 	CreatedAt  time.Time `json:"createdAt,omitzero"`
-	DeletedAt time.Time `json:"deletedAt,omitzero"`
-	Edits []Edit `json:"edits,omitzero"`
+	DeletedAt  time.Time `json:"deletedAt,omitzero"`
+	Edits      []Edit    `json:"edits,omitzero"`
 }
 
 // Quotes declares Quote.

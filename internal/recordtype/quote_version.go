@@ -20,7 +20,7 @@ type QuoteVersion struct {
 	AcceptedAt time.Time    `json:"acceptedAt,omitzero"`
 	AcceptedBy string       `json:"acceptedBy,omitzero" names:"actor" column:"accepted_by"`
 	CreatedAt  time.Time    `json:"createdAt,omitzero"`
-	Edits []Edit `json:"edits,omitzero"`
+	Edits      []Edit       `json:"edits,omitzero"`
 }
 
 // QuoteVersions declares QuoteVersion.

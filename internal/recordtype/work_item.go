@@ -15,13 +15,13 @@ type WorkItem struct {
 	State         string    `json:"state,omitzero" oneOf:"OPEN IN_PROGRESS SUBMITTED APPROVED DONE CANCELLED"`
 	DueAt         time.Time `json:"dueAt,omitzero"`
 	ClientVisible *bool     `json:"clientVisible,omitzero"`
-	NeedsApproval *bool `json:"needsApproval,omitzero"`
+	NeedsApproval *bool     `json:"needsApproval,omitzero"`
 	Owner         string    `json:"owner,omitzero" names:"actor"`
 	Assignee      string    `json:"assignee,omitzero" names:"actor"`
 	ApprovedBy    string    `json:"approvedBy,omitzero" names:"actor" column:"approved_by"`
 	CreatedAt     time.Time `json:"createdAt,omitzero"`
-	DeletedAt time.Time `json:"deletedAt,omitzero"`
-	Edits []Edit `json:"edits,omitzero"`
+	DeletedAt     time.Time `json:"deletedAt,omitzero"`
+	Edits         []Edit    `json:"edits,omitzero"`
 }
 
 // WorkItems declares WorkItem.

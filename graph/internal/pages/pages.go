@@ -18,6 +18,9 @@ var _ model.Node = (*ent.Account)(nil)
 type AccountConnection = page.Connection[*ent.Account]
 type AccountEdge = page.Edge[*ent.Account]
 
+type ActivityConnection = page.Connection[*ent.Activity]
+type ActivityEdge = page.Edge[*ent.Activity]
+
 type ActorConnection = page.Connection[*ent.Actor]
 type ActorEdge = page.Edge[*ent.Actor]
 
@@ -44,6 +47,9 @@ type DocumentEdge = page.Edge[*ent.Document]
 
 type DocumentOverrideConnection = page.Connection[*ent.DocumentOverride]
 type DocumentOverrideEdge = page.Edge[*ent.DocumentOverride]
+
+type DocumentRequestConnection = page.Connection[*ent.DocumentRequest]
+type DocumentRequestEdge = page.Edge[*ent.DocumentRequest]
 
 type EngagementConnection = page.Connection[*ent.Engagement]
 type EngagementEdge = page.Edge[*ent.Engagement]
@@ -102,8 +108,17 @@ type TeamMemberEdge = page.Edge[*ent.TeamMember]
 type TenantConnection = page.Connection[*ent.Firm]
 type TenantEdge = page.Edge[*ent.Firm]
 
+type UploadReceiptConnection = page.Connection[*ent.UploadReceipt]
+type UploadReceiptEdge = page.Edge[*ent.UploadReceipt]
+
 type WallConnection = page.Connection[*ent.Wall]
 type WallEdge = page.Edge[*ent.Wall]
+
+type WebhookConnection = page.Connection[*ent.Webhook]
+type WebhookEdge = page.Edge[*ent.Webhook]
+
+type WebhookDeliveryConnection = page.Connection[*ent.WebhookDelivery]
+type WebhookDeliveryEdge = page.Edge[*ent.WebhookDelivery]
 
 type WorkItemConnection = page.Connection[*ent.WorkItem]
 type WorkItemEdge = page.Edge[*ent.WorkItem]

@@ -32,6 +32,10 @@ type Caller struct {
 	Address        netip.Addr
 	// IsDirectory marks a SCIM request, which is decided as its key's sponsor and audited as its key.
 	IsDirectory bool
+	// IdempotencyKey is the caller's own name for the request.
+	IdempotencyKey string
+
+	unattended bool
 }
 
 // Manager opens sessions.
@@ -53,6 +57,9 @@ func NewManager(pool *postgres.Pool, hooks ...access.DecisionHook) *Manager {
 // Session is one request's transactions, one after another.
 type Session struct {
 	Caller
+	// Replayed is set once a mutation has turned out to have been made before.
+	Replayed bool
+
 	manager *Manager
 	conn    *postgres.Conn
 	viewer  *access.Slot
@@ -191,6 +198,9 @@ func (s *Session) enter(ctx context.Context) (*access.Viewer, error) {
 			snapshot = snapshot.AsSuperadmin()
 			s.conn.Assume(postgres.ActorIdentity(snapshot))
 		}
+		if s.unattended {
+			snapshot = snapshot.Unattended(p.Now)
+		}
 		if p.Key != 0 {
 			snapshot, v.Key = snapshot.WithKeyScopes(p.KeyScopes), p.Key
 		}
@@ -233,7 +243,7 @@ var ErrNoDirectory = fault.Denied("SCIM needs an API key with the scope director
 var errUnsponsored = fault.Unauthenticated.Errorf("the API key's sponsor could no longer issue it; an administrator can adopt or rotate it")
 
 func (s *Session) request() condition.Request {
-	request := condition.Request{Time: s.principal.Now, Address: s.Address, APIKey: s.principal.Key != 0}
+	request := condition.Request{Time: s.principal.Now, Address: s.Address, APIKey: s.principal.Key != 0 || s.unattended}
 	if s.Token != nil {
 		request.Methods, request.Level = s.Token.Methods, s.Token.Level
 	} else if s.Pass != nil {

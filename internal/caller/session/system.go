@@ -3,9 +3,11 @@ package session
 import (
 	"context"
 	"crypto/rand"
+	"time"
 
 	"privity/internal/audit"
 	"privity/internal/authz"
+	"privity/internal/caller/identity"
 	"privity/internal/fence/access"
 	"privity/internal/storage/postgres"
 	"privity/internal/telemetry"
@@ -83,5 +85,35 @@ func (m *Manager) Look(ctx context.Context, firm authz.ID, read func(context.Con
 	}
 	defer conn.Rollback(ctx)
 	conn.Assume(postgres.FirmIdentity(firm))
+	return read(ctx)
+}
+
+// Keep is Look for a job that keeps its own books, which no rule and no audit event concerns.
+func (m *Manager) Keep(ctx context.Context, firm authz.ID, write func(context.Context) error) error {
+	ctx, conn := m.pool.Attach(ctx)
+	if err := conn.Begin(ctx, postgres.Note, firm); err != nil {
+		return err
+	}
+	defer conn.Rollback(ctx)
+	conn.Assume(postgres.FirmIdentity(firm))
+	if err := write(ctx); err != nil {
+		return err
+	}
+	return conn.Commit(ctx)
+}
+
+// As reads what an actor may read now, in their absence: as by a key with no address, and without break-glass. It fails as Session.Actor does.
+func (m *Manager) As(ctx context.Context, firm, actor authz.ID, read func(context.Context) error) error {
+	// Signing out ends the tokens issued before it, and this is none of them.
+	ctx, s := m.Open(ctx, Caller{Pass: &identity.Pass{Firm: firm, Actor: actor, IssuedAt: time.Now().AddDate(1, 0, 0)}, unattended: true})
+	defer s.Close(ctx)
+	v, err := s.read(ctx, s.beginOnPrimary)
+	if err != nil {
+		return err
+	}
+	s.viewer.Store(v)
+	if _, err := s.Actor(); err != nil {
+		return err
+	}
 	return read(ctx)
 }

@@ -102,7 +102,7 @@ func (s *Session) attempt(ctx context.Context, op audit.Operation, mode postgres
 	}
 	if op.DryRun {
 		events = events[len(events)-1:]
-		events[0].Changes = audit.Changes{"dryRun": events[0].Changes}
+		events[0].Changes, events[0].News, events[0].Left = audit.Changes{"dryRun": events[0].Changes}, audit.News{}, audit.News{}
 		return s.record(ctx, op, events)
 	}
 	return s.commit(ctx, op, events)
@@ -161,7 +161,7 @@ func (s *Session) chain(op audit.Operation) authz.ID {
 func (s *Session) author(op audit.Operation) audit.Author {
 	by := audit.Author{Kind: "PERSON", Person: s.principal.Person, Platform: s.principal.Platform, Key: s.principal.Key}
 	if s.chain(op) != audit.PlatformChain {
-		by.Actor, by.Kind, by.BreakGlass = s.member.Actor, string(s.member.Kind), s.breakGlass
+		by.Actor, by.Name, by.Kind, by.BreakGlass = s.member.Actor, s.member.Name, string(s.member.Kind), s.breakGlass
 	}
 	return by
 }

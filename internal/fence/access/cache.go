@@ -107,3 +107,12 @@ func load(ctx context.Context, s ActorVersion) (authz.Facts, Policies, error) {
 	policies, err := present.Policies(ctx)
 	return *own, policies, err
 }
+
+// InAbsence is what another actor of the viewer's firm holds for something that acts in their name. Policies take that for a key with no address.
+func (v *Viewer) InAbsence(ctx context.Context, actor authz.ID) (*authz.Snapshot, error) {
+	facts, policies, err := load(ctx, ActorVersion{Firm: v.Firm(), Actor: actor})
+	if err != nil {
+		return nil, err
+	}
+	return policies.Apply(authz.NewSnapshot(v.Firm(), facts, v.Now), condition.Request{Time: v.Now, APIKey: true}).Unattended(v.Now), nil
+}

@@ -9,6 +9,7 @@ import (
 
 	"privity/internal/authz"
 	"privity/internal/fence/door"
+	"privity/internal/recordtype"
 	"privity/internal/storage/clause"
 	"privity/internal/value/gid"
 )

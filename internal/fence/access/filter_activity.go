@@ -53,6 +53,8 @@ func documentNews(ctx context.Context, v *Viewer) clause.SQL {
 func departures(v *Viewer) clause.SQL {
 	r := v.Reach(authz.DocumentRead)
 	return clause.And(clause.New("classification <= ? AND below > ?", v.Actor().Clearance, v.Actor().Clearance),
+		// A policy may bar one of its other anchors, which the row does not name.
+		clause.If(!r.Barred.None(), clause.New("subject_kind <> 'document'")),
 		noneOf("subject_id = ANY (?)", r.Denied), noneOf("subject_kind = 'document' AND NOT linked AND place = ANY (?)", r.IntakeWalls))
 }
 

@@ -113,3 +113,11 @@ func At(at authz.Anchor) clause.SQL {
 func (v *Viewer) IfActorSeen(ctx context.Context, column string, id gid.ID) clause.SQL {
 	return clause.New("("+column+" = ? AND EXISTS (SELECT FROM actors WHERE firm_id = ? AND id = ? AND ?))", id.As(gid.Actor), v.FirmID, id.As(gid.Actor), Actors(ctx, v))
 }
+
+// EngagementsOf lists the engagements that a filter by one takes in.
+func (v *Viewer) EngagementsOf(f *RecordFilter) []authz.ID {
+	if _, seen := v.Seen(*f.EngagementID); seen && f.WithChildren {
+		return v.seenFrom(f.EngagementID.Row)
+	}
+	return []authz.ID{f.EngagementID.Row}
+}

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -106,10 +107,11 @@ var (
 // accessColumns gives, for the other entities, the columns that bear on access. A document's do so only on itself, which is locked.
 var accessColumns = func() map[string][]string {
 	columns := map[string][]string{
-		"Account": {"visibility"}, "Engagement": {"visibility", "client_visible"}, "Actor": {"clearance", "disabled", "invitation_expires_at", "person_id", "email", "replaced"},
+		"Team": {"deleted_at"}, "Account": {"visibility", "deleted_at"}, "Engagement": {"visibility", "client_visible", "deleted_at"},
+		"Actor": {"clearance", "disabled", "invitation_expires_at", "person_id", "email", "replaced"},
 	}
 	for _, t := range recordtype.All() {
-		columns[t.Line.Name()] = append([]string{t.ClientVisible, t.Recipients, t.Members}, t.Owners...)
+		columns[t.Line.Name()] = append([]string{t.ClientVisible, t.Recipients, t.Members, "deleted_at"}, t.Owners...)
 	}
 	return columns
 }()
@@ -135,4 +137,9 @@ func RequireOrder(next ent.Mutator) ent.Mutator {
 		}
 		return next.Mutate(ctx, m)
 	})
+}
+
+// LockOwnRow keeps other changes from an actor, a team or a folder, which LockRows leaves alone.
+func LockOwnRow(ctx context.Context, id gid.ID) {
+	door.WriteWithNext(ctx, clause.New("SELECT FROM "+recordtype.TableOf(id.Kind)+" WHERE firm_id = ? AND id = ? FOR NO KEY UPDATE", From(ctx).FirmID, id.Row))
 }

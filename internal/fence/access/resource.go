@@ -107,7 +107,7 @@ func (m Moment) queueDocuments(batch *door.Batch, ids []authz.ID, found map[auth
 		m.then("l", "published", "jsonb"), m.rows("documents"), m.unrevoked("document_links"), ids),
 		[]any{
 			&row.ID, &row.Classification, &row.Deleted, &row.Pending, orNone(&row.UploadedBy), orNone(&row.RequestedBy),
- orNone(&row.Anchor.Account), orNone(&row.Anchor.Engagement),
+			orNone(&row.Anchor.Account), orNone(&row.Anchor.Engagement),
 			orNone(&link.ID), orNone(&link.Anchor.Account), orNone(&link.Anchor.Engagement), &link.Shared, &link.Published, &kind, orNone(&record),
 		}, func() {
 			document := found[row.ID]

@@ -85,7 +85,7 @@ var placedFacts = map[gid.Kind]string{
 	gid.Role:             "account_id, engagement_id, NULL::bigint FROM roles",
 	gid.Policy:           "account_id, engagement_id, NULL::bigint FROM policies",
 	gid.Folder:           "account_id, engagement_id, NULL::bigint FROM folders",
-	gid.UploadReceipt: "account_id, engagement_id, NULL::bigint FROM upload_receipts",
+	gid.UploadReceipt:    "account_id, engagement_id, NULL::bigint FROM upload_receipts",
 	gid.PortalGrant:      "account_id, NULL::bigint, NULL::bigint FROM portal_grants",
 	gid.DocumentOverride: "NULL::bigint, NULL::bigint, document_id FROM document_overrides",
 	// A client of one account only.

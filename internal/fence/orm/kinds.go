@@ -2,11 +2,13 @@ package orm
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"entgo.io/ent/dialect/sql"
 
 	"privity/internal/authz"
+	"privity/internal/fence/access"
 	"privity/internal/fence/page"
 	"privity/internal/recordtype"
 	"privity/internal/storage/clause"
@@ -87,4 +89,11 @@ func Naming(ctx context.Context, column string, kind gid.Kind, id *gid.ID) (clau
 		return clause.False, err
 	}
 	return clause.New(column+" = ?", id.Row), nil
+}
+
+// Any reports whether the viewer sees a row of a kind that meets a condition.
+func Any(ctx context.Context, kind gid.Kind, where clause.SQL) (bool, error) {
+	var seen []authz.ID
+	err := Client.QueryOf(kind).Aggregated(ctx, &seen, where.Where, func(s *sql.Selector) { s.Select("id").Limit(1) })
+	return len(seen) > 0, err
 }

@@ -22,6 +22,7 @@ import (
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 	"privity/internal/value/money"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -48,7 +49,7 @@ func CreateInvoice(ctx context.Context, in CreateInvoiceInput) (*ent.Invoice, er
 		refs.CheckForInvoice(ctx, in.Ref)); err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.Invoice.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetDescription(in.Description).
+	return edit.Save(ctx, news.Created, orm.Client.Invoice.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetDescription(in.Description).
 		SetAmount(in.Amount).SetCurrency(in.Currency).SetPaid(0).SetNillableDueAt(in.DueAt).SetState(lifecycle.InvoiceDraft).Save, nil)
 }
 
@@ -72,7 +73,7 @@ func UpdateInvoice(ctx context.Context, id gid.ID, in UpdateInvoiceInput) (*ent.
 	update := invoice.Update()
 	changes := edit.On(update.Mutation()).Check(mustBe(invoice, lifecycle.InvoiceDraft)).Name("description", text.Title, in.Description).
 		Check(cmp.Or(in.Amount, &invoice.Amount).Check("amount", 1))
-	return edit.Update(ctx, invoice, edit.Nullable(edit.Value(changes, "amount", in.Amount), "due_at", in.DueAt), update.Save)
+	return edit.Update(ctx, edit.Nullable(edit.Value(changes, "amount", in.Amount), "due_at", in.DueAt), update.Save)
 }
 
 // IssueInvoice posts a draft to the ledger and shows it to the client.
@@ -117,7 +118,13 @@ func VoidInvoice(ctx context.Context, id gid.ID, reason, key string) (*ent.Invoi
 }
 
 func move(ctx context.Context, invoice *ent.Invoice, update *ent.InvoiceUpdateOne, to lifecycle.Invoice, reason string) (*ent.Invoice, error) {
-	return edit.SaveWithReason(ctx, update.SetState(to).Save, audit.Changes{"state": audit.Change(invoice.State, to)}, reason)
+	verb := news.StateChanged
+	if to == invoice.State {
+		verb = news.Updated
+	} else if invoice.State == lifecycle.InvoiceDraft && to == lifecycle.InvoiceIssued {
+		verb = news.Issued
+	}
+	return edit.SaveEvent(ctx, update.SetState(to).Save, audit.Event{Changes: audit.Changes{"state": audit.Change(invoice.State, to)}, Reason: reason, News: audit.News{Verb: verb}})
 }
 
 func checkPayable(invoice *ent.Invoice, amount money.Amount) error {
@@ -140,4 +147,17 @@ func settle(ctx context.Context, invoice *ent.Invoice, amount money.Amount) erro
 	}
 	_, err := move(ctx, invoice, invoice.Update().SetPaid(invoice.Paid+amount), to, "")
 	return err
+}
+
+// TrashInvoice moves an invoice that was never issued to the trash, or back.
+func TrashInvoice(ctx context.Context, t edit.Trashing) (*ent.Invoice, error) {
+	invoice, err := edit.FindToTrash(ctx, recordtype.Invoices.Kind, t, orm.Client.Invoice.Query())
+	if err != nil {
+		return nil, err
+	}
+	if invoice.IssuedAt != nil {
+		return nil, fault.Conflict.Errorf("the invoice has been issued, so it is kept; void it instead")
+	}
+	update := invoice.Update()
+	return edit.Apply(ctx, t.Patch(ctx, update.Mutation()), update.Save, t.Event())
 }

@@ -18,6 +18,7 @@ import (
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/money"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -31,6 +32,9 @@ type posting struct {
 	reference *string
 	// key is nil where something else keeps the posting from happening twice.
 	key *string
+	// reverses is the entry that this one undoes, for a reason.
+	reverses authz.ID
+	reason   string
 }
 
 func on(invoice *ent.Invoice, kind money.Posting, amount money.Amount, key string) posting {
@@ -69,8 +73,8 @@ func post(ctx context.Context, p posting, entails func() error) (*ent.LedgerEntr
 		return nil, err
 	}
 	entry, err := earlier(ctx, orm.Client.LedgerEntry.Query, "posted_by", p.key, clause.New(
-		"kind = ? AND coalesce(engagement_id, account_id) = ? AND coalesce(invoice_id, 0) = ? AND amount = ?::bigint AND currency = ?::text AND coalesce(reference, '') = ?",
-		p.kind, p.at.Place(), p.invoice, p.amount, p.currency, audit.Text(p.reference)))
+		"kind = ? AND coalesce(engagement_id, account_id) = ? AND coalesce(invoice_id, 0) = ? AND amount = ?::bigint AND currency = ?::text AND coalesce(reference, '') = ? AND coalesce(reverses_id, 0) = ?",
+		p.kind, p.at.Place(), p.invoice, p.amount, p.currency, audit.Text(p.reference), p.reverses))
 	if err != nil {
 		return nil, err
 	}
@@ -81,9 +85,10 @@ func post(ctx context.Context, p posting, entails func() error) (*ent.LedgerEntr
 	if err := entails(); err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.LedgerEntry.Create().SetKind(p.kind).SetAccountID(p.at.Account).SetEngagementID(p.at.Engagement).
+	return edit.SaveEvent(ctx, orm.Client.LedgerEntry.Create().SetKind(p.kind).SetAccountID(p.at.Account).SetEngagementID(p.at.Engagement).
 		SetInvoiceID(p.invoice).SetAmount(p.amount).SetCurrency(p.currency).SetNillableReference(p.reference).
-		SetPostedBy(access.From(ctx).ActorID()).SetNillableIdempotencyKey(p.key).Save, audit.Changes{"kind": p.kind})
+		SetPostedBy(access.From(ctx).ActorID()).SetNillableIdempotencyKey(p.key).SetReversesID(p.reverses).Save,
+		audit.Event{Changes: audit.Changes{"kind": p.kind}, Reason: p.reason, News: audit.News{Verb: news.Created}})
 }
 
 // PaymentInput is an amount towards an invoice.
@@ -119,7 +124,8 @@ func ReceiveRetainer(ctx context.Context, in ReceiveRetainerInput) (*ent.LedgerE
 	if err := cmp.Or(err, money.CheckCurrency(in.Currency)); err != nil {
 		return nil, err
 	}
-	return post(ctx, posting{money.RetainerReceived, at, 0, in.Amount, in.Currency, in.Reference, &in.IdempotencyKey}, func() error { return nil })
+	p := posting{kind: money.RetainerReceived, at: at, amount: in.Amount, currency: in.Currency, reference: in.Reference, key: &in.IdempotencyKey}
+	return post(ctx, p, func() error { return nil })
 }
 
 // ApplyRetainer settles an invoice from the retainer at its own anchor. An account's retainer
@@ -132,16 +138,21 @@ func ApplyRetainer(ctx context.Context, in PaymentInput) (*ent.LedgerEntry, erro
 	p := on(invoice, money.RetainerApplied, in.Amount, in.IdempotencyKey)
 	p.reference = in.Reference
 	return post(ctx, p, func() error {
-		access.LockSum(ctx, invoice.Anchor().Place())
-		balances, err := Balances(ctx, clause.New("? AND currency = ?", access.At(invoice.Anchor()), invoice.Currency))
-		if err != nil {
+		if err := checkRetainer(ctx, p); err != nil {
 			return err
-		}
-		if !slices.ContainsFunc(balances, func(b *LedgerBalance) bool { return b.Account == money.Retainer && -b.Balance >= in.Amount }) {
-			return fault.Conflict.Errorf("the retainer that you can see at the invoice's anchor does not hold that much in %s", invoice.Currency)
 		}
 		return settle(ctx, invoice, in.Amount)
 	})
+}
+
+// checkRetainer refuses to take more out of a retainer than it holds.
+func checkRetainer(ctx context.Context, p posting) error {
+	access.LockSum(ctx, p.at.Place())
+	balances, err := Balances(ctx, clause.New("? AND currency = ?", access.At(p.at), p.currency))
+	if err != nil || slices.ContainsFunc(balances, func(b *LedgerBalance) bool { return b.Account == money.Retainer && -b.Balance >= p.amount }) {
+		return err
+	}
+	return fault.Conflict.Errorf("the retainer that you can see at that anchor does not hold that much in %s", p.currency)
 }
 
 // LedgerBalance is one ledger account's debits less its credits, in one currency.

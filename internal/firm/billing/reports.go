@@ -16,6 +16,7 @@ import (
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 	"privity/internal/value/money"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -44,7 +45,7 @@ func ReportPayment(ctx context.Context, in PaymentInput) (*ent.PaymentReport, er
 	if waiting >= maxOpenReports {
 		return nil, fault.LimitExceeded.Errorf("at most %d reports wait on one invoice", maxOpenReports)
 	}
-	return edit.Save(ctx, orm.Client.PaymentReport.Create().SetInvoiceID(invoice.ID).SetAccountID(invoice.AccountID).SetEngagementID(invoice.EngagementID).
+	return edit.Save(ctx, news.Created, orm.Client.PaymentReport.Create().SetInvoiceID(invoice.ID).SetAccountID(invoice.AccountID).SetEngagementID(invoice.EngagementID).
 		SetAmount(in.Amount).SetReference(reference).SetState(lifecycle.Reported).SetReportedBy(access.From(ctx).ActorID()).
 		SetIdempotencyKey(in.IdempotencyKey).Save, nil)
 }
@@ -66,10 +67,11 @@ func SettleReport(ctx context.Context, id gid.ID, to lifecycle.Report, reason *s
 		if err != nil {
 			return nil, err
 		}
-		p := posting{money.Payment, invoice.Anchor(), invoice.ID, report.Amount, invoice.Currency, &report.Reference, nil}
+		p := posting{kind: money.Payment, at: invoice.Anchor(), invoice: invoice.ID, amount: report.Amount, currency: invoice.Currency, reference: &report.Reference}
 		if _, err := post(ctx, p, func() error { return settle(ctx, invoice, report.Amount) }); err != nil {
 			return nil, err
 		}
 	}
-	return edit.SaveWithReason(ctx, report.Update().SetState(to).Save, audit.Changes{"state": audit.Change(report.State, to)}, audit.Text(reason))
+	return edit.SaveEvent(ctx, report.Update().SetState(to).Save,
+		audit.Event{Changes: audit.Changes{"state": audit.Change(report.State, to)}, Reason: audit.Text(reason), News: audit.News{Verb: news.StateChanged}})
 }

@@ -24,6 +24,8 @@ type Draft struct {
 	Folder          *gid.ID
 	Role            authz.LinkRole
 	Classification  authz.Classification
+	// Item is what a client sends it for, and RequestedBy who asked for that.
+	Item, RequestedBy authz.ID
 }
 
 // Begin stores a pending document: linked to its target or, from a client, in that target's triage.
@@ -41,7 +43,10 @@ func Begin(ctx context.Context, d Draft) (*ent.Document, error) {
 		return nil, err
 	}
 	create := orm.Client.Document.Create().SetNillableRef(d.Ref).SetPending(true).SetClassification(d.Classification).SetUploadedBy(v.ActorID()).
-		SetIntakeAccountID(link.Anchor.Account).SetIntakeEngagementID(link.Anchor.Engagement)
+		SetIntakeAccountID(link.Anchor.Account).SetIntakeEngagementID(link.Anchor.Engagement).SetRequestItemID(d.Item).SetRequestedBy(d.RequestedBy)
+	if v.Actor().Kind == authz.Portal && d.Target.Type == authz.TypeConversation {
+		create.SetConversationID(d.Target.ID)
+	}
 	Name(create.Mutation(), d.Title, []*ent.DocumentVersion{{FileName: d.FileName}})
 	document, err := create.Save(ctx)
 	if err != nil {
@@ -64,7 +69,7 @@ func mayBegin(v *access.Viewer, link authz.Link, classification authz.Classifica
 	if link.Shared {
 		needs = append(needs, authz.DocumentShare)
 	}
-	if err := v.RequireAt(link.Anchor, needs...); err != nil {
+	if err := v.RequireAt(link.Anchor, needs...); err != nil && !v.Attaches(link) {
 		return err
 	}
 	if classification > v.Actor().Clearance {

@@ -30,15 +30,8 @@ func Find(ctx context.Context, a authz.Action, id gid.ID) (*ent.Document, *authz
 
 // findEvenInTrash is Find where a deleted document counts, for those in whose trash it is.
 func findEvenInTrash(ctx context.Context, a authz.Action, id gid.ID) (*ent.Document, *authz.Resource, error) {
-	v := access.From(ctx)
-	about, err := v.Present().Resource(ctx, gid.Document.ID(id.As(gid.Document)))
+	ctx, about, err := access.AuthorizeEvenInTrash(ctx, a, gid.Document.ID(id.As(gid.Document)))
 	if err != nil {
-		return nil, nil, err
-	}
-	if about = v.AsShown(about); about.Trashed {
-		ctx = access.InTrash(ctx)
-	}
-	if err := v.Require(a, about); err != nil {
 		return nil, nil, err
 	}
 	document, err := orm.One(ctx, orm.Client.Document.Query(), id.Row)

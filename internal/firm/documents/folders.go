@@ -21,6 +21,7 @@ import (
 	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -113,7 +114,7 @@ func CreateFolder(ctx context.Context, in CreateFolderInput) (*ent.Folder, error
 	if err := cmp.Or(err, c.check(id, parent, in.Name)); err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.Folder.Create().SetID(id).SetAccountID(target.Anchor.Account).SetEngagementID(target.Anchor.Engagement).
+	return edit.Save(ctx, news.Created, orm.Client.Folder.Create().SetID(id).SetAccountID(target.Anchor.Account).SetEngagementID(target.Anchor.Engagement).
 		SetParentID(parent).SetName(in.Name).SetSortName(text.NaturalKey(in.Name)).Save, nil)
 }
 
@@ -146,7 +147,7 @@ func UpdateFolder(ctx context.Context, id gid.ID, in UpdateFolderInput) (*ent.Fo
 		parent, err = c.find(ctx, in.ParentID.Value())
 		edit.Nullable(changes.Check(err), "parent_id", optionalID(parent))
 	}
-	return edit.Update(ctx, folder, changes.Check(c.check(folder.ID, parent, name)), update.Save)
+	return edit.Update(ctx, changes.Check(c.check(folder.ID, parent, name)), update.Save)
 }
 
 func optionalID(id authz.ID) graphql.Omittable[*authz.ID] {
@@ -184,7 +185,7 @@ func DeleteFolder(ctx context.Context, id gid.ID) (*gid.ID, error) {
 	firm, parent := access.From(ctx).FirmID, optionalID(folder.ParentID).Value()
 	door.WriteWithNext(ctx, clause.New("UPDATE folders SET parent_id = ? WHERE firm_id = ? AND parent_id = ?", parent, firm, folder.ID))
 	door.WriteWithNext(ctx, clause.New("UPDATE document_links SET folder_id = ? WHERE firm_id = ? AND folder_id = ?", parent, firm, folder.ID))
-	_, err = edit.Save(ctx, folder.Update().SetDeletedAt(access.From(ctx).Now).Save, nil)
+	_, err = edit.Save(ctx, news.Deleted, folder.Update().SetDeletedAt(access.From(ctx).Now).Save, nil)
 	return &id, err
 }
 
@@ -215,7 +216,10 @@ func MoveLink(ctx context.Context, id gid.ID, to *gid.ID) (*ent.DocumentLink, er
 	folder, err := folderAt(ctx, link.Anchor(), to)
 	update := link.Update()
 	return edit.Apply(ctx, edit.Nullable(edit.On(update.Mutation()).Check(err), "folder_id", optionalID(folder)), update.Save,
-		audit.Event{Target: id, About: document, At: link.Anchor(), Changes: audit.Changes{"folder": to, "document": gid.Document.ID(document.ID)}})
+		audit.Event{
+			Target: id, About: document, At: link.Anchor(), Changes: audit.Changes{"folder": to, "document": gid.Document.ID(document.ID)},
+			News: linkNews(news.Updated, document, link.ID),
+		})
 }
 
 // Ancestors lists the folders above each of some, outermost first.

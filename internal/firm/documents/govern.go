@@ -9,9 +9,11 @@ import (
 	"privity/internal/authz"
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
+	"privity/internal/firm/edit"
 	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -35,7 +37,12 @@ func Classify(ctx context.Context, id gid.ID, to authz.Classification) (*ent.Doc
 	if err != nil {
 		return nil, err
 	}
-	return changed, recordChange(ctx, document, audit.Event{Target: id})
+	event := audit.Event{Target: id}
+	if to > document.Classification {
+		event.Left = audit.DocumentNews(news.Removed, document)
+		event.Left.Raised = to
+	}
+	return changed, recordChange(ctx, document, event, telling(news.Updated, edit.JustChanged(ctx, changed)...))
 }
 
 // Retitle changes a document's title.
@@ -52,10 +59,9 @@ func retitle(ctx context.Context, document *ent.Document, about *authz.Resource,
 	if err != nil {
 		return nil, err
 	}
-	audit.Record(ctx, audit.Event{Target: document.GlobalID(), About: about, Changes: audit.Changes{"fields": []string{"title"}}})
 	update := document.Update()
 	Name(update.Mutation(), title, versions)
-	return update.Save(ctx)
+	return saveEdit(ctx, about, update, audit.Event{Changes: audit.Changes{"fields": []string{"title"}}})
 }
 
 // SetLegalHold places or releases a hold, in the trash too.
@@ -67,8 +73,7 @@ func SetLegalHold(ctx context.Context, id gid.ID, hold bool, reason string) (*en
 	if document.Pending {
 		return nil, fault.Conflict.Errorf("the document's first file has not arrived")
 	}
-	audit.Record(ctx, audit.Event{Target: id, About: about, Reason: reason, Changes: audit.Changes{"legalHold": audit.Change(document.LegalHold, hold)}})
-	return document.Update().SetLegalHold(hold).Save(ctx)
+	return saveEdit(ctx, about, document.Update().SetLegalHold(hold), audit.Event{Reason: reason, Changes: audit.Changes{"legalHold": audit.Change(document.LegalHold, hold)}})
 }
 
 // Delete moves a document to the trash.
@@ -77,13 +82,13 @@ func Delete(ctx context.Context, id gid.ID, reason *string) (*ent.Document, erro
 	if err := cmp.Or(err, text.Reason.Optional("reason", reason)); err != nil {
 		return nil, err
 	}
-	if document.LegalHold {
-		return nil, ErrHeld
+	if err := CheckReplaceable(ctx, document); err != nil {
+		return nil, err
 	}
 	if document, err = document.Update().SetDeletedAt(access.From(ctx).Now).Save(ctx); err != nil {
 		return nil, err
 	}
-	return document, recordChange(ctx, before, audit.Event{Target: id, Reason: audit.Text(reason)})
+	return document, recordChange(ctx, before, audit.Event{Target: id, Reason: audit.Text(reason)}, telling(news.Deleted))
 }
 
 var errNotInTrash = fault.Conflict.Errorf("the document is not in the trash")
@@ -100,7 +105,7 @@ func Restore(ctx context.Context, id gid.ID, reason *string) (*ent.Document, err
 	if document, err = document.Update().ClearDeletedAt().Save(ctx); err != nil {
 		return nil, err
 	}
-	return document, recordChange(ctx, before, audit.Event{Target: id, Reason: audit.Text(reason)})
+	return document, recordChange(ctx, before, audit.Event{Target: id, Reason: audit.Text(reason)}, telling(news.Restored))
 }
 
 // Purge destroys a document that is in the trash. The next clean-up removes its files.

@@ -11,8 +11,11 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/door"
 	"privity/internal/fence/orm"
+	"privity/internal/firm/edit"
+	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -118,7 +121,7 @@ func Link(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) 
 	if err != nil {
 		return nil, err
 	}
-	return link, recordChange(ctx, before, audit.Event{Target: link.GlobalID(), At: link.Anchor(), Reason: audit.Text(in.Reason)})
+	return link, recordChange(ctx, before, audit.Event{Target: link.GlobalID(), At: link.Anchor(), Reason: audit.Text(in.Reason)}, tellingThrough(link.ID, news.Linked, 0))
 }
 
 func findLink(ctx context.Context, id gid.ID, reason *string) (*ent.DocumentLink, *authz.Resource, error) {
@@ -138,7 +141,7 @@ func UpdateLink(ctx context.Context, in UpdateDocumentLinkInput) (*ent.DocumentL
 	}
 	role, visible := *cmp.Or(in.Role, &link.Role), *cmp.Or(in.PortalVisible, &link.PortalVisible)
 	changes := audit.Changes{"role": audit.Change(link.Role, role), "portalVisible": audit.Change(link.PortalVisible, visible)}
-	shared := authz.IsShared(role, visible)
+	wasShared, shared := link.Shared, authz.IsShared(role, visible)
 	published, err := reshare(ctx, before, link, shared, in.Version)
 	if err != nil {
 		return nil, err
@@ -146,7 +149,14 @@ func UpdateLink(ctx context.Context, in UpdateDocumentLinkInput) (*ent.DocumentL
 	if link, err = link.Update().SetRole(role).SetPortalVisible(visible).SetShared(shared).SetPublished(published).Save(ctx); err != nil {
 		return nil, err
 	}
-	return link, recordChange(ctx, before, audit.Event{Target: in.LinkID, At: link.Anchor(), Reason: audit.Text(in.Reason), Changes: changes})
+	event, verb := audit.Event{Target: in.LinkID, At: link.Anchor(), Reason: audit.Text(in.Reason), Changes: changes}, news.Updated
+	if shared && !wasShared {
+		verb = news.Shared
+	} else if wasShared && !shared {
+		event.Left = linkNews(news.Removed, before, link.ID)
+		event.Left.OnlyClients = true
+	}
+	return link, recordChange(ctx, before, event, tellingThrough(link.ID, verb, 0, edit.JustChanged(ctx, link)...))
 }
 
 // Unlink removes a link.
@@ -161,5 +171,39 @@ func Unlink(ctx context.Context, id gid.ID, reason *string) (*ent.DocumentLink, 
 	if link, err = door.ReadingBack(link.Update().SetRevokedAt(access.From(ctx).Now))(ctx); err != nil {
 		return nil, err
 	}
-	return link, recordChange(ctx, before, audit.Event{Target: id, At: link.Anchor(), Reason: audit.Text(reason)})
+	return link, recordChange(ctx, before, audit.Event{Target: id, At: link.Anchor(), Reason: audit.Text(reason)},
+		func(*authz.Resource) audit.News { return linkNews(news.Removed, before, link.ID) })
+}
+
+// Removed fetches a link that has been removed, for someone who could have removed it.
+func Removed(ctx context.Context, id authz.ID) (*ent.DocumentLink, error) {
+	link, err := door.Row(ctx, orm.Client.DocumentLink.Query(), id, clause.New("revoked_at IS NOT NULL"))
+	if err != nil {
+		return nil, err
+	}
+	_, err = access.Authorize(ctx, authz.DocumentShare, gid.Document.ID(link.DocumentID))
+	if v := access.From(ctx); err == nil && !v.Can(authz.DocumentShare, v.Place(link.Anchor())) {
+		err = fault.Missing(authz.ScopeMismatch)
+	}
+	return link, err
+}
+
+// FileAsRequested files what a client sent for a request, at the request's place, as if the caller had uploaded it there.
+func FileAsRequested(ctx context.Context, before *authz.Resource, role authz.LinkRole, folderID *gid.ID) error {
+	v := access.From(ctx)
+	target := Target{v.Place(before.Anchor)}
+	link := target.LinkTo(authz.IsShared(role, false))
+	if err := mayBegin(v, link, before.Classification); err != nil {
+		return err
+	}
+	published, err := reshare(ctx, before, &ent.DocumentLink{}, link.Shared, nil)
+	folder, folderErr := folderAt(ctx, link.Anchor, folderID)
+	if err := cmp.Or(err, folderErr); err != nil {
+		return err
+	}
+	id := gid.New()
+	if err := door.Write(ctx, target.create(before.ID, role, false).SetID(id).SetFolderID(folder).SetPublished(published)); err != nil {
+		return err
+	}
+	return recordChange(ctx, before, audit.Event{Target: gid.DocumentLink.ID(id), At: link.Anchor}, tellingThrough(id, news.Linked, 0))
 }

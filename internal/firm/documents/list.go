@@ -43,7 +43,25 @@ type listing struct {
 func List(ctx context.Context, filter *Filter, order page.Order, nested ...clause.SQL) (page.Source[*ent.Document], error) {
 	v := access.From(ctx)
 	l := &listing{viewer: v, finder: v.Finder(), order: order, through: nested, nested: len(nested) > 0}
-	source := page.Source[*ent.Document]{Order: order, Rows: l.rows, Count: l.count}
+	return l.source(ctx, filter)
+}
+
+// InParentConversation is List for the documents that are linked to a conversation, and those that clients sent to it.
+func InParentConversation(ctx context.Context, filter *Filter, order page.Order) (page.Source[*ent.Document], error) {
+	// These are asked of the link to the conversation, which a document that was sent to it lacks.
+	if filter != nil && (filter.InFolder != nil || filter.Shared != nil) {
+		return List(ctx, filter, order, OfParentRecord)
+	}
+	v := access.From(ctx)
+	l := &listing{viewer: v, finder: v.Finder(), order: order, nested: true}
+	l.tests = []clause.SQL{clause.Or(clause.New("conversation_id = parent.id"), l.hasLink(ctx, OfParentRecord))}
+	l.indexed = clause.New("SELECT created_at, id FROM documents WHERE firm_id = ? AND conversation_id = parent.id UNION ALL (?)",
+		v.FirmID, l.finder.Linked(access.LinkScan{Where: OfParentRecord}))
+	return l.source(ctx, filter)
+}
+
+func (l *listing) source(ctx context.Context, filter *Filter) (page.Source[*ent.Document], error) {
+	source := page.Source[*ent.Document]{Order: l.order, Rows: l.rows, Count: l.count}
 	if filter == nil {
 		return source, nil
 	}

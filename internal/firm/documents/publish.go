@@ -16,6 +16,7 @@ import (
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
+	"privity/internal/value/news"
 )
 
 // Versions fetches those of a document's versions that the viewer may see, oldest first.
@@ -127,7 +128,7 @@ func PublishArrival(ctx context.Context, document *authz.Resource, version *ent.
 		return links, err
 	}
 	for _, link := range document.Links {
-		if link.Shared && v.SharesThrough(link) {
+		if link.Shared && (v.SharesThrough(link) || document.Pending && v.Attaches(link)) {
 			if err := door.Write(ctx, orm.Client.DocumentLink.UpdateOneID(link.ID).SetPublished(append(slices.Clip(link.Published), version.Number))); err != nil {
 				return nil, err
 			}
@@ -150,7 +151,8 @@ func Publish(ctx context.Context, id gid.ID, number int) (*ent.DocumentLink, err
 	case !MayBeReleased(version):
 		return nil, errNotReleased
 	}
-	return republish(ctx, link, before, slices.Sorted(slices.Values(append(Published(link), number))), audit.Event{Changes: audit.Changes{"published": number}})
+	return republish(ctx, link, before, slices.Sorted(slices.Values(append(Published(link), number))), audit.Event{Changes: audit.Changes{"published": number}},
+		tellingThrough(link.ID, news.VersionPublished, number))
 }
 
 // Withdraw takes one version back from the clients of a link.
@@ -163,7 +165,7 @@ func Withdraw(ctx context.Context, id gid.ID, number int, reason *string) (*ent.
 		return nil, fault.Conflict.Errorf("version %d is not published on that link", number)
 	}
 	return republish(ctx, link, before, slices.DeleteFunc(Published(link), func(n int) bool { return n == number }),
-		audit.Event{Reason: audit.Text(reason), Changes: audit.Changes{"withdrawn": number}})
+		audit.Event{Reason: audit.Text(reason), Changes: audit.Changes{"withdrawn": number}}, tellingThrough(link.ID, news.VersionWithdrawn, 0))
 }
 
 func findOnLink(ctx context.Context, id gid.ID, number int, reason *string) (*ent.DocumentLink, *authz.Resource, *ent.DocumentVersion, error) {
@@ -181,11 +183,11 @@ func ErrNoVersion(number int) error {
 	return fault.Invalid("version", "the document has no version %d", number)
 }
 
-func republish(ctx context.Context, link *ent.DocumentLink, before *authz.Resource, published []int, event audit.Event) (*ent.DocumentLink, error) {
+func republish(ctx context.Context, link *ent.DocumentLink, before *authz.Resource, published []int, event audit.Event, tell func(*authz.Resource) audit.News) (*ent.DocumentLink, error) {
 	link, err := link.Update().SetPublished(published).Save(ctx)
 	if err != nil {
 		return nil, err
 	}
 	event.Target, event.At = link.GlobalID(), link.Anchor()
-	return link, recordChange(ctx, before, event)
+	return link, recordChange(ctx, before, event, tell)
 }

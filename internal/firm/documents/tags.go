@@ -22,6 +22,5 @@ func SetTags(ctx context.Context, id gid.ID, given []string) (*ent.Document, err
 	if err := cmp.Or(access.From(ctx).Require(authz.DocumentReadInternal, about), err); err != nil {
 		return nil, err
 	}
-	audit.Record(ctx, audit.Event{Target: id, About: about, Changes: audit.Changes{"fields": []string{"tags"}}})
-	return document.Update().SetTags(tags).Save(ctx)
+	return saveEdit(ctx, about, document.Update().SetTags(tags), audit.Event{Changes: audit.Changes{"fields": []string{"tags"}}})
 }

@@ -8,7 +8,10 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"privity/internal/audit"
+	"privity/internal/fence/page"
+	"privity/internal/recordtype"
 	"privity/internal/value/fault"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -30,12 +33,12 @@ func (p *Patch) Check(err error) *Patch {
 
 // Name sets text that may be left out but not emptied.
 func (p *Patch) Name(column string, limit text.Limit, value *string) *Patch {
-	return Value(p.Check(limit.RequireIfSet(column, value)), column, value)
+	return Value(p.Check(limit.RequireIfSet(recordtype.CamelCase(column), value)), column, value)
 }
 
 // Text sets text that null removes.
 func (p *Patch) Text(column string, limit text.Limit, value graphql.Omittable[*string]) *Patch {
-	return Nullable(p.Check(limit.Optional(column, value.Value())), column, value)
+	return Nullable(p.Check(limit.Optional(recordtype.CamelCase(column), value.Value())), column, value)
 }
 
 // Value sets a column unless the value is left out.
@@ -57,7 +60,7 @@ func Nullable[T any](p *Patch, column string, value graphql.Omittable[*T]) *Patc
 }
 
 // Apply runs the update and records the event, which names the fields changed but not their values.
-func Apply[T any](ctx context.Context, p *Patch, save func(context.Context) (T, error), event audit.Event) (T, error) {
+func Apply[T page.Row](ctx context.Context, p *Patch, save func(context.Context) (T, error), event audit.Event) (T, error) {
 	var none T
 	if p.err != nil {
 		return none, p.err
@@ -69,6 +72,6 @@ func Apply[T any](ctx context.Context, p *Patch, save func(context.Context) (T, 
 		event.Changes = audit.Changes{}
 	}
 	event.Changes["fields"] = p.changed
-	audit.Record(ctx, event)
-	return save(ctx)
+	event.News.Verb = cmp.Or(event.News.Verb, news.Updated)
+	return SaveEvent(ctx, save, event)
 }

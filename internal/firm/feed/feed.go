@@ -34,6 +34,7 @@ type Feed struct {
 }
 
 type firmFeed struct {
+	// subscribers says of each whether it is a follower, who is only woken.
 	subscribers map[chan Change]bool
 	stop        context.CancelFunc
 }
@@ -44,7 +45,8 @@ func NewFeed(sessions *session.Manager) *Feed {
 }
 
 // Subscribe yields a firm's changes from now until the context ends. The channel is closed if its reader falls too far behind.
-func (f *Feed) Subscribe(ctx context.Context, firm authz.ID) (changes <-chan Change, from int64, err error) {
+// A follower gets an empty change whenever the log has grown, and cannot fall behind.
+func (f *Feed) Subscribe(ctx context.Context, firm authz.ID, follows bool) (changes <-chan Change, from int64, err error) {
 	err = f.sessions.Look(ctx, firm, func(ctx context.Context) (err error) {
 		from, err = audit.LastSeq(ctx, firm)
 		return err
@@ -61,8 +63,11 @@ func (f *Feed) Subscribe(ctx context.Context, firm authz.ID) (changes <-chan Cha
 		f.firms[firm] = feed
 		go f.poll(polling, firm, feed, from)
 	}
-	subscriber := make(chan Change, backlog)
-	feed.subscribers[subscriber] = true
+	subscriber := make(chan Change, 1)
+	if !follows {
+		subscriber = make(chan Change, backlog)
+	}
+	feed.subscribers[subscriber] = follows
 	context.AfterFunc(ctx, func() {
 		f.mu.Lock()
 		defer f.mu.Unlock()
@@ -83,21 +88,31 @@ func (f *Feed) poll(ctx context.Context, firm authz.ID, feed *firmFeed, after in
 			return
 		case <-ticker.C:
 		}
-		var changes []Change
-		changes, after = f.read(ctx, firm, after)
+		changes, last := f.read(ctx, firm, after)
 		f.mu.Lock()
-		for _, change := range changes {
-			for subscriber := range feed.subscribers {
-				select {
-				case subscriber <- change:
-				default:
-					close(subscriber)
-					delete(feed.subscribers, subscriber)
-				}
+		for subscriber, follows := range feed.subscribers {
+			if follows && last > after {
+				offer(subscriber, Change{Seq: last})
+			} else if !follows && !offer(subscriber, changes...) {
+				close(subscriber)
+				delete(feed.subscribers, subscriber)
 			}
 		}
 		f.mu.Unlock()
+		after = last
 	}
+}
+
+// offer reports whether a subscriber had room for some changes.
+func offer(subscriber chan<- Change, changes ...Change) bool {
+	for _, change := range changes {
+		select {
+		case subscriber <- change:
+		default:
+			return false
+		}
+	}
+	return true
 }
 
 // read returns the next changes that any subscription could want, and the number to go on from.

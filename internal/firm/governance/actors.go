@@ -152,3 +152,8 @@ func reclear(ctx context.Context, actor gid.ID, own bool, from, to authz.Classif
 	audit.Record(ctx, audit.Event{Target: actor, Reason: audit.Text(reason), Changes: audit.Changes{"clearance": audit.Change(from.String(), to.String())}})
 	return nil
 }
+
+// SetDigests turns the caller's digests on or off.
+func SetDigests(ctx context.Context, wanted bool) (*ent.Actor, error) {
+	return edit.SaveEvent(ctx, orm.Client.Actor.UpdateOneID(access.From(ctx).ActorID()).SetDigests(wanted).Save, audit.Event{Changes: audit.Changes{"digests": wanted}})
+}

@@ -14,6 +14,7 @@ import (
 	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -49,6 +50,9 @@ func AssignRole(ctx context.Context, in AssignRoleInput) (*ent.Binding, error) {
 	}
 	// First without the role, so that a hidden engagement is not found before anything else is said of it.
 	if _, err := mayAssign(v, b.At, authz.ActionSet{}); err != nil {
+		return nil, err
+	}
+	if err := checkNotDeleted(ctx, b.At); err != nil {
 		return nil, err
 	}
 	err := cmp.Or(text.Name.Optional("participation", in.Participation), text.Reason.Optional("reason", in.Reason), CheckExpiry(ctx, in.ExpiresAt))
@@ -199,6 +203,7 @@ func PlanBinding(ctx context.Context, b NewBinding, event audit.Event) *ent.Bind
 		row.RoleVersion = &b.Role.Version
 	}
 	event.Target, event.At, event.Reason, event.Changes = row.GlobalID(), b.At, audit.Text(b.Reason), bindingFacts(row)
+	event.News = audit.News{Verb: news.Created, Concerns: b.Actor}
 	audit.Record(ctx, event)
 	return create.SetNillableRoleVersion(row.RoleVersion)
 }
@@ -217,4 +222,15 @@ func bindingFacts(b *ent.Binding) audit.Changes {
 
 func errHeld(role authz.Role) error {
 	return fault.Conflict.Errorf("the holder already has the role %s there", role.Name)
+}
+
+func checkNotDeleted(ctx context.Context, at authz.Anchor) error {
+	if at.Engagement == 0 {
+		return nil
+	}
+	place, err := access.From(ctx).Present().Resource(ctx, gid.Place(at))
+	if err == nil && place.Deleted {
+		return fault.Missing(authz.ScopeMismatch)
+	}
+	return err
 }

@@ -30,6 +30,7 @@ type UpdateFirmInput struct {
 	RoleGraceHours                                    graphql.Omittable[*int]
 	ClientBookingCount, ClientBookingHours            *int
 	AccountPattern, EngagementPattern, InvoicePattern graphql.Omittable[*string]
+	StaffURL, PortalURL                               graphql.Omittable[*string]
 }
 
 // UpdateFirm changes the firm's name or settings.
@@ -49,6 +50,8 @@ func UpdateFirm(ctx context.Context, in UpdateFirmInput) (*ent.Firm, error) {
 	pattern(p, "accountPattern", in.AccountPattern)
 	pattern(p, "engagementPattern", in.EngagementPattern)
 	pattern(p, "invoicePattern", in.InvoicePattern)
+	signInPage(p, "staffUrl", in.StaffURL)
+	signInPage(p, "portalUrl", in.PortalURL)
 	if edit.Nullable(p, "role_grace_hours", in.RoleGraceHours); in.RoleGraceHours.IsSet() {
 		changes["roleGraceHours"] = in.RoleGraceHours.Value()
 	}
@@ -64,6 +67,12 @@ func setting[T any](p *edit.Patch, changes audit.Changes, name, column string, f
 func pattern(p *edit.Patch, name string, to graphql.Omittable[*string]) {
 	if edit.Nullable(p, recordtype.SnakeCase(name), to); to.Value() != nil {
 		p.Check(text.Pattern(*to.Value()).Check(name, name != "accountPattern"))
+	}
+}
+
+func signInPage(p *edit.Patch, name string, to graphql.Omittable[*string]) {
+	if edit.Nullable(p, recordtype.SnakeCase(name), to); to.Value() != nil {
+		p.Check(text.CheckSignInPage(name, *to.Value()))
 	}
 }
 

@@ -143,6 +143,17 @@ func Untie(ctx context.Context, actor *ent.Actor, email string, event audit.Even
 	if err != nil {
 		return nil, err
 	}
+	// Whoever knew their addresses and secrets is not who signs in next.
+	hooks, err := door.Rows(ctx, orm.Client.Webhook.Query(), clause.New("firm_id = ? AND sponsor_id = ? AND enabled", actor.FirmID, actor.ID).Where)
+	for _, hook := range hooks {
+		ended := event
+		ended.Target, ended.Changes = hook.GlobalID(), audit.Changes{"enabled": audit.Change(true, false)}
+		audit.Record(ctx, ended)
+		err = cmp.Or(err, door.Write(ctx, orm.Client.Webhook.UpdateOneID(hook.ID).SetEnabled(false)))
+	}
+	if err != nil {
+		return nil, err
+	}
 	event.Target, event.High, event.Changes = actor.GlobalID(), true, audit.Changes{"email": audit.Change(audit.Text(actor.Email), email), "untied": gid.Person.Optional(actor.PersonID)}
 	if actor.PersonID != 0 {
 		door.WriteWithNext(ctx, clause.Raw("INSERT INTO former_sign_ins VALUES ($1, $2, $3, $4)", actor.FirmID, actor.ID, actor.PersonID, now))

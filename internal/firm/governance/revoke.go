@@ -11,26 +11,16 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
 // RevokeRole ends a binding.
 func RevokeRole(ctx context.Context, id gid.ID, reason *string) (*ent.Binding, error) {
 	v := access.From(ctx)
-	b, err := orm.One(ctx, orm.Client.Binding.Query(), id.As(gid.Binding))
+	b, role, err := findToChange(ctx, id)
 	if err != nil {
 		return nil, err
-	}
-	roles, err := v.Present().Roles(ctx)
-	if err != nil {
-		return nil, err
-	}
-	role := pinnedRole(roles, b)
-	if _, err := mayAssign(v, b.Anchor(), role.Actions); err != nil {
-		return nil, err
-	}
-	if b.RevokedAt != nil {
-		return nil, fault.ErrRevoked
 	}
 	if err := text.Reason.Optional("reason", reason); err != nil {
 		return nil, err
@@ -65,6 +55,7 @@ func unbinding(ctx context.Context, b *ent.Binding, reason *string, event audit.
 		update.SetRevokedBy(v.ActorID())
 	}
 	event.Target, event.At, event.Reason, event.Changes = b.GlobalID(), b.Anchor(), audit.Text(reason), bindingFacts(b)
+	event.News.Verb = news.Revoked
 	audit.Record(ctx, event)
 	return update
 }
@@ -72,4 +63,25 @@ func unbinding(ctx context.Context, b *ent.Binding, reason *string, event audit.
 // IsLive reports whether a fact with this period holds at a time.
 func IsLive(revoked, expires *time.Time, now time.Time) bool {
 	return revoked == nil && (expires == nil || expires.After(now))
+}
+
+// findToChange fetches an unrevoked binding that the viewer could have made.
+func findToChange(ctx context.Context, id gid.ID) (b *ent.Binding, role authz.Role, err error) {
+	v := access.From(ctx)
+	b, err = orm.One(ctx, orm.Client.Binding.Query(), id.As(gid.Binding))
+	if err != nil {
+		return nil, role, err
+	}
+	roles, err := v.Present().Roles(ctx)
+	if err != nil {
+		return nil, role, err
+	}
+	role = pinnedRole(roles, b)
+	if _, err := mayAssign(v, b.Anchor(), role.Actions); err != nil {
+		return nil, role, err
+	}
+	if b.RevokedAt != nil {
+		return nil, role, fault.ErrRevoked
+	}
+	return b, role, nil
 }

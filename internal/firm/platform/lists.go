@@ -1,6 +1,7 @@
 package platform
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/jackc/pgx/v5"
@@ -14,6 +15,7 @@ import (
 	"privity/internal/fence/page"
 	"privity/internal/storage/clause"
 	"privity/internal/storage/postgres"
+	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 )
 
@@ -78,4 +80,14 @@ func FirmEvents(ctx context.Context, id gid.ID, filter clause.SQL) (page.Source[
 func eventsOf(chain authz.ID, filter clause.SQL) page.Source[*ent.AuditEvent] {
 	return page.From(orm.Client.AuditEvent.Query, clause.New("firm_id = ?", chain), filter).
 		Within(func(ctx context.Context) context.Context { return door.Platform(ctx, chain) })
+}
+
+// Row fetches a firm, a platform role or a global policy.
+func Row(ctx context.Context, id gid.ID) (page.Row, error) {
+	found, err := orm.Client.QueryOf(id.Kind).FetchAny(inNoFirm(ctx), clause.New("id = ?", id.Row).Where)
+	if len(found) == 0 {
+		return nil, cmp.Or(err, fault.Missing(authz.ScopeMismatch))
+	}
+	row, _ := found[0].(page.Row)
+	return row, nil
 }

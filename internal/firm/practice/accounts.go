@@ -19,6 +19,7 @@ import (
 	"privity/internal/firm/refs"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -56,7 +57,7 @@ func PlanAccount(ctx context.Context, in CreateAccountInput) (*ent.AccountCreate
 		return nil, err
 	}
 	id, visibility := gid.New(), *cmp.Or(in.Visibility, new(authz.VisibilityFirm))
-	audit.Record(ctx, audit.Event{Target: gid.Account.ID(id), At: authz.Anchor{Account: id}, Changes: audit.Changes{"visibility": visibility}})
+	audit.Record(ctx, audit.Event{Target: gid.Account.ID(id), At: authz.Anchor{Account: id}, Changes: audit.Changes{"visibility": visibility}, News: audit.News{Verb: news.Created}})
 	return orm.Client.Account.Create().SetID(id).SetVisibility(visibility).SetName(in.Name).SetNillableRef(in.Ref).SetNillableInternalNotes(in.InternalNotes).
 		SetNillableTaxID(in.TaxID).SetCreatedBy(v.ActorID()), nil
 }

@@ -19,6 +19,7 @@ import (
 	"privity/internal/storage/postgres"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -48,7 +49,7 @@ func BookAppointment(ctx context.Context, in BookAppointmentInput) (*ent.Appoint
 	}
 	var host authz.ID
 	if in.HostID != nil {
-		host, err = involve(ctx, *in.HostID, authz.Staff, &authz.Resource{Type: recordtype.Appointments.DecidedAs(), Firm: v.FirmID, Anchor: at})
+		host, err = Involve(ctx, *in.HostID, authz.Staff, &authz.Resource{Type: recordtype.Appointments.DecidedAs(), Firm: v.FirmID, Anchor: at})
 	}
 	if err := cmp.Or(err, refs.Check(access.From(ctx), in.Ref), text.Title.Require("title", in.Title), checkClientVisible(v, in.ClientVisible)); err != nil {
 		return nil, err
@@ -58,7 +59,7 @@ func BookAppointment(ctx context.Context, in BookAppointmentInput) (*ent.Appoint
 			return nil, err
 		}
 	}
-	appointment, err := edit.Save(ctx, orm.Client.Appointment.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
+	appointment, err := edit.Save(ctx, news.Created, orm.Client.Appointment.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
 		SetStartsAt(in.StartsAt).SetEndsAt(in.EndsAt).SetHostID(host).SetBookedBy(v.ActorID()).SetClientVisible(in.ClientVisible).Save,
 		audit.Changes{"clientVisible": in.ClientVisible})
 	if postgres.Code(err) == postgres.ExclusionViolation {
@@ -103,5 +104,5 @@ func CancelAppointment(ctx context.Context, id gid.ID) (*ent.Appointment, error)
 	if appointment.CancelledAt != nil {
 		return nil, fault.Conflict.Errorf("the appointment has already been cancelled")
 	}
-	return edit.Save(ctx, appointment.Update().SetCancelledAt(access.From(ctx).Now).Save, audit.Changes{"cancelled": true})
+	return edit.Save(ctx, news.Cancelled, appointment.Update().SetCancelledAt(access.From(ctx).Now).Save, audit.Changes{"cancelled": true})
 }

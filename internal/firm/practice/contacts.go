@@ -16,6 +16,7 @@ import (
 	"privity/internal/firm/refs"
 	"privity/internal/recordtype"
 	"privity/internal/value/gid"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -46,7 +47,7 @@ func PlanContact(ctx context.Context, at authz.Anchor, in CreateContactInput) (*
 	if err := cmp.Or(v.Require(authz.ContactCreate, v.Place(at)), emailErr, refs.Check(v, in.Ref), text.Name.Require("name", in.Name), text.Ref.Optional("phone", in.Phone)); err != nil {
 		return nil, err
 	}
-	audit.Record(ctx, audit.Event{Target: recordtype.Contacts.Kind.ID(id), At: at})
+	audit.Record(ctx, audit.Event{Target: recordtype.Contacts.Kind.ID(id), At: at, News: audit.News{Verb: news.Created}})
 	return orm.Client.Contact.Create().SetID(id).SetNillableRef(in.Ref).SetAccountID(at.Account).SetName(in.Name).SetNillableEmail(email).SetNillablePhone(in.Phone), nil
 }
 
@@ -73,7 +74,7 @@ func UpdateContact(ctx context.Context, id gid.ID, in UpdateContactInput) (*ent.
 		edit.Nullable(changes.Check(err), "email", graphql.OmittableOf(email))
 	}
 	was := contact.Email
-	if contact, err = edit.Update(ctx, contact, changes, update.Save); err != nil || audit.Text(was) == audit.Text(contact.Email) {
+	if contact, err = edit.Update(ctx, changes, update.Save); err != nil || audit.Text(was) == audit.Text(contact.Email) {
 		return contact, err
 	}
 	return contact, governance.WithdrawInvitation(ctx, contact)

@@ -13,9 +13,9 @@ import (
 	"privity/internal/fence/page"
 	"privity/internal/firm/edit"
 	"privity/internal/firm/refs"
-	"privity/internal/recordtype"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -35,7 +35,7 @@ func CreateConversation(ctx context.Context, in CreateConversationInput) (*ent.C
 	if err := cmp.Or(err, refs.Check(access.From(ctx), in.Ref), text.Title.Require("title", in.Title), checkClientVisible(access.From(ctx), in.ClientVisible)); err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.Conversation.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
+	return edit.Save(ctx, news.Created, orm.Client.Conversation.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
 		SetClientVisible(in.ClientVisible).Save, audit.Changes{"clientVisible": in.ClientVisible})
 }
 
@@ -45,8 +45,9 @@ func CreateChannel(ctx context.Context, title string, ids []*gid.ID) (*ent.Conve
 	if err := cmp.Or(err, text.Title.Require("title", title)); err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.Conversation.Create().SetTitle(title).SetClientVisible(false).SetMembers(members).Save,
-		audit.Changes{"members": actorIDs(members)})
+	id := gid.New()
+	return edit.SaveEvent(ctx, orm.Client.Conversation.Create().SetID(id).SetTitle(title).SetClientVisible(false).SetMembers(members).Save,
+		audit.Event{Changes: audit.Changes{"members": actorIDs(members)}, News: audit.News{Verb: news.Created, Channel: id}})
 }
 
 // SetChannelMembers replaces a channel's members. A new one can read all that was said before.
@@ -62,8 +63,9 @@ func SetChannelMembers(ctx context.Context, id gid.ID, ids []*gid.ID) (*ent.Conv
 	if err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, door.ReadingBack(channel.Update().SetMembers(members)),
-		audit.Changes{"members": audit.Change(actorIDs(channel.Members), actorIDs(members))})
+	return edit.SaveEvent(ctx, door.ReadingBack(channel.Update().SetMembers(members)), audit.Event{
+		Changes: audit.Changes{"members": audit.Change(actorIDs(channel.Members), actorIDs(members))}, News: audit.News{Verb: news.Updated, Channel: channel.ID},
+	})
 }
 
 func findMembers(ctx context.Context, ids []*gid.ID) ([]authz.ID, error) {
@@ -93,16 +95,4 @@ func actorIDs(rows []authz.ID) []gid.ID {
 		ids[i] = gid.Actor.ID(row)
 	}
 	return ids
-}
-
-// SendMessage adds a message to a conversation.
-func SendMessage(ctx context.Context, id gid.ID, body string) (*ent.Message, error) {
-	conversation, err := access.Authorize(ctx, authz.ConversationSend, id)
-	if err := cmp.Or(err, text.Notes.Require("body", body)); err != nil {
-		return nil, err
-	}
-	author, message := access.From(ctx), gid.New()
-	audit.Record(ctx, audit.Event{Target: recordtype.Messages.Kind.ID(message), At: conversation.Anchor, Changes: audit.Changes{"conversation": id}})
-	return orm.Client.Message.Create().SetID(message).SetConversationID(conversation.ID).SetAuthorID(author.ActorID()).SetAuthorName(author.Name).
-		SetAuthorKind(author.Actor().Kind).SetBody(body).Save(ctx)
 }

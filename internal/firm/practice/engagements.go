@@ -15,6 +15,7 @@ import (
 	"privity/internal/firm/edit"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -78,5 +79,5 @@ func setState(ctx context.Context, e *ent.Engagement, to lifecycle.Engagement, r
 }
 
 func recordState(ctx context.Context, at authz.Anchor, from, to lifecycle.Engagement, reason string) {
-	audit.Record(ctx, audit.Event{Target: gid.Place(at), At: at, Reason: reason, Changes: audit.Changes{"state": audit.Change(from, to)}})
+	audit.Record(ctx, audit.Event{Target: gid.Place(at), At: at, Reason: reason, Changes: audit.Changes{"state": audit.Change(from, to)}, News: audit.News{Verb: news.StateChanged}})
 }

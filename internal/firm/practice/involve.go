@@ -11,9 +11,9 @@ import (
 	"privity/internal/value/gid"
 )
 
-// involve finds an actor of one kind who is to have a part in a record, and who could see it.
+// Involve finds an actor of one kind who is to have a part in a record, and who could see it.
 // One refusal serves for every cause, so that it does not tell of their walls.
-func involve(ctx context.Context, id gid.ID, kind authz.ActorKind, record *authz.Resource) (authz.ID, error) {
+func Involve(ctx context.Context, id gid.ID, kind authz.ActorKind, record *authz.Resource) (authz.ID, error) {
 	v := access.From(ctx)
 	actor, err := governance.FindActor(ctx, id)
 	if err != nil {

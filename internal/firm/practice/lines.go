@@ -14,6 +14,7 @@ import (
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 	"privity/internal/value/money"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -39,7 +40,7 @@ func CreateEngagementLine(ctx context.Context, in CreateEngagementLineInput) (*e
 	if err := cmp.Or(err, refs.Check(access.From(ctx), in.Ref), text.Title.Require("description", in.Description), money.CheckPrice(in.Quantity, in.UnitPrice), money.CheckCurrency(in.Currency)); err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.EngagementLine.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetDescription(in.Description).
+	return edit.Save(ctx, news.Created, orm.Client.EngagementLine.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetDescription(in.Description).
 		SetQuantity(in.Quantity).SetUnitPrice(in.UnitPrice).SetCurrency(in.Currency).SetState(lifecycle.LineProposed).Save, nil)
 }
 
@@ -54,7 +55,7 @@ func UpdateEngagementLine(ctx context.Context, id gid.ID, in UpdateEngagementLin
 		Check(money.CheckPrice(*cmp.Or(in.Quantity, &line.Quantity), *cmp.Or(in.UnitPrice, &line.UnitPrice)))
 	edit.Value(changes, "quantity", in.Quantity)
 	edit.Value(changes, "unit_price", in.UnitPrice)
-	return edit.Update(ctx, line, changes, update.Save)
+	return edit.Update(ctx, changes, update.Save)
 }
 
 // TransitionEngagementLine moves a line to a next state.
@@ -66,5 +67,5 @@ func TransitionEngagementLine(ctx context.Context, id gid.ID, to lifecycle.Line)
 	if err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, line.Update().SetState(to).Save, audit.Changes{"state": audit.Change(line.State, to)})
+	return edit.Save(ctx, news.StateChanged, line.Update().SetState(to).Save, audit.Changes{"state": audit.Change(line.State, to)})
 }

@@ -20,6 +20,7 @@ import (
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -124,7 +125,7 @@ func (o *Opener) Plan(ctx context.Context, above authz.Anchor, archived bool, in
 		node:    authz.Engagement{ID: id, Account: above.Account, Parent: above.Engagement, Private: visibility != authz.VisibilityFirm, ClientVisible: shown},
 		creator: authz.Binding{Role: authz.CreatorRole(decision.Grant), Engagement: id, Actor: v.ActorID(), Expires: decision.Grant.Expires, DerivedFrom: decision.Grant.ID},
 	}
-	audit.Record(ctx, audit.Event{Target: gid.Engagement.ID(id), At: opening.At, Changes: audit.Changes{"visibility": visibility, "clientVisible": shown}})
+	audit.Record(ctx, audit.Event{Target: gid.Engagement.ID(id), At: opening.At, Changes: audit.Changes{"visibility": visibility, "clientVisible": shown}, News: audit.News{Verb: news.Created}})
 	if !slices.Contains(o.disabledRoles, opening.creator.Role.Name) {
 		opening.Binding = governance.PlanBinding(ctx, governance.NewBinding{
 			Firm: v.FirmID, Actor: v.ActorID(), Role: opening.creator.Role, At: opening.At, Expires: governance.CutTo(nil, decision.Grant), DerivedFrom: decision.Grant.ID,

@@ -21,6 +21,7 @@ import (
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/money"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -43,7 +44,7 @@ func CreateQuote(ctx context.Context, target gid.ID, title string, ref *string) 
 	if err := cmp.Or(err, refs.Check(access.From(ctx), ref), text.Title.Require("title", title)); err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.Quote.Create().SetNillableRef(ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(title).Save, nil)
+	return edit.Save(ctx, news.Created, orm.Client.Quote.Create().SetNillableRef(ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(title).Save, nil)
 }
 
 // AddQuoteVersion drafts a version.
@@ -56,7 +57,7 @@ func AddQuoteVersion(ctx context.Context, id gid.ID, in QuoteTermsInput) (*ent.Q
 	if err != nil || versions >= recordtype.MaxQuoteVersions {
 		return nil, cmp.Or(err, fault.LimitExceeded.Errorf("a quote has at most %d versions", recordtype.MaxQuoteVersions))
 	}
-	return edit.Save(ctx, orm.Client.QuoteVersion.Create().SetQuoteID(quote.ID).SetAccountID(quote.AccountID).SetEngagementID(quote.EngagementID).
+	return edit.Save(ctx, news.Created, orm.Client.QuoteVersion.Create().SetQuoteID(quote.ID).SetAccountID(quote.AccountID).SetEngagementID(quote.EngagementID).
 		SetNumber(versions+1).SetAmount(in.Amount).SetCurrency(in.Currency).SetTerms(in.Terms).SetNillableValidUntil(in.ValidUntil).Save, nil)
 }
 
@@ -78,7 +79,7 @@ func UpdateQuoteVersion(ctx context.Context, id gid.ID, in QuoteTermsInput) (*en
 		return nil, err
 	}
 	update := version.Update().SetAmount(in.Amount).SetCurrency(in.Currency).SetTerms(in.Terms)
-	return edit.Update(ctx, version, edit.Nullable(edit.On(update.Mutation()), "valid_until", graphql.OmittableOf(in.ValidUntil)), update.Save)
+	return edit.Update(ctx, edit.Nullable(edit.On(update.Mutation()), "valid_until", graphql.OmittableOf(in.ValidUntil)), update.Save)
 }
 
 // IssueQuoteVersion fixes a version's terms for good.
@@ -87,7 +88,7 @@ func IssueQuoteVersion(ctx context.Context, id gid.ID) (*ent.QuoteVersion, error
 	if err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, version.Update().SetIssuedAt(access.From(ctx).Now).Save, audit.Changes{"issued": true})
+	return edit.Save(ctx, news.Issued, version.Update().SetIssuedAt(access.From(ctx).Now).Save, audit.Changes{"issued": true})
 }
 
 // DeliverQuoteVersion shows an issued version, and with it the quote, to one client.
@@ -96,7 +97,7 @@ func DeliverQuoteVersion(ctx context.Context, id, actor gid.ID) (*ent.QuoteVersi
 	if err != nil {
 		return nil, err
 	}
-	client, err := involve(ctx, actor, authz.Portal, &authz.Resource{Type: authz.TypeQuote, Firm: version.FirmID, Anchor: version.Anchor()})
+	client, err := Involve(ctx, actor, authz.Portal, &authz.Resource{Type: authz.TypeQuote, Firm: version.FirmID, Anchor: version.Anchor()})
 	quote, quoteErr := orm.One(ctx, orm.Client.Quote.Query(), version.QuoteID)
 	switch err := cmp.Or(err, quoteErr); {
 	case err != nil:
@@ -111,7 +112,8 @@ func DeliverQuoteVersion(ctx context.Context, id, actor gid.ID) (*ent.QuoteVersi
 			return nil, err
 		}
 	}
-	return edit.Save(ctx, version.Update().SetRecipients(append(version.Recipients, client)).Save, audit.Changes{"deliveredTo": actor})
+	return edit.SaveEvent(ctx, version.Update().SetRecipients(append(version.Recipients, client)).Save,
+		audit.Event{Changes: audit.Changes{"deliveredTo": actor}, News: audit.News{Verb: news.Delivered, Client: client}})
 }
 
 // AcceptQuoteVersion accepts a version that is still valid. A quote is accepted once.
@@ -125,7 +127,7 @@ func AcceptQuoteVersion(ctx context.Context, id gid.ID) (*ent.QuoteVersion, erro
 	if version.AcceptedAt != nil || (version.ValidUntil != nil && !version.ValidUntil.After(v.Now)) {
 		return nil, closed
 	}
-	version, err = edit.Save(ctx, version.Update().SetAcceptedAt(v.Now).SetAcceptedBy(v.ActorID()).Save, audit.Changes{"accepted": true})
+	version, err = edit.Save(ctx, news.Accepted, version.Update().SetAcceptedAt(v.Now).SetAcceptedBy(v.ActorID()).Save, audit.Changes{"accepted": true})
 	if postgres.Code(err) == postgres.UniqueViolation {
 		return nil, closed
 	}

@@ -12,6 +12,7 @@ import (
 	"privity/internal/firm/edit"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
+	"privity/internal/value/news"
 )
 
 var errOpensMore = fault.Denied("that would open more than you could give access to yourself")
@@ -38,7 +39,7 @@ func setVisibility[T edit.Row](ctx context.Context, place T, from, to authz.Visi
 	if from != to && to == authz.VisibilityFirm && !access.From(ctx).MayUnshield(place.Anchor()) {
 		return none, errOpensMore
 	}
-	return edit.Save(ctx, save, audit.Changes{"visibility": audit.Change(from, to)})
+	return edit.Save(ctx, news.Updated, save, audit.Changes{"visibility": audit.Change(from, to)})
 }
 
 // setClientVisible adds to a patch whether clients see something at a place.

@@ -15,27 +15,29 @@ import (
 	"privity/internal/firm/edit"
 	"privity/internal/firm/governance"
 	"privity/internal/firm/refs"
+	"privity/internal/recordtype"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
 // CreateWorkItemInput is a work item to add.
 type CreateWorkItemInput struct {
-	TargetID      gid.ID
-	Title         string
-	Notes, Ref    *string
-	DueAt         *time.Time
-	ClientVisible *bool
+	TargetID                     gid.ID
+	Title                        string
+	Notes, Ref                   *string
+	DueAt                        *time.Time
+	ClientVisible, NeedsApproval *bool
 }
 
 // UpdateWorkItemInput is what to change of a work item.
 type UpdateWorkItemInput struct {
-	Title         *string
-	Notes         graphql.Omittable[*string]
-	DueAt         graphql.Omittable[*time.Time]
-	ClientVisible *bool
+	Title                        *string
+	Notes                        graphql.Omittable[*string]
+	DueAt                        graphql.Omittable[*time.Time]
+	ClientVisible, NeedsApproval *bool
 }
 
 // AssignWorkItemInput is who is to have a work item.
@@ -51,8 +53,9 @@ func CreateWorkItem(ctx context.Context, in CreateWorkItemInput) (*ent.WorkItem,
 	if err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, orm.Client.WorkItem.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
-		SetNillableNotes(in.Notes).SetNillableDueAt(in.DueAt).SetState(lifecycle.WorkOpen).SetOwnerID(access.From(ctx).ActorID()).SetClientVisible(shown).Save,
+	return edit.Save(ctx, news.Created, orm.Client.WorkItem.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
+		SetNillableNotes(in.Notes).SetNillableDueAt(in.DueAt).SetState(lifecycle.WorkOpen).SetOwnerID(access.From(ctx).ActorID()).SetClientVisible(shown).
+		SetNillableNeedsApproval(in.NeedsApproval).Save,
 		audit.Changes{"clientVisible": shown})
 }
 
@@ -61,7 +64,14 @@ func openWork(ctx context.Context, a authz.Action, id gid.ID) (*ent.WorkItem, er
 	if err != nil {
 		return nil, err
 	}
-	return item, lifecycle.Works.CheckOpen(item.State)
+	return item, lifeOf(item).CheckOpen(item.State)
+}
+
+func lifeOf(item *ent.WorkItem) lifecycle.Machine[lifecycle.Work] {
+	if item.NeedsApproval {
+		return lifecycle.Works
+	}
+	return lifecycle.Tasks
 }
 
 // UpdateWorkItem edits a work item. Whether clients see it can still change once it is closed.
@@ -72,11 +82,19 @@ func UpdateWorkItem(ctx context.Context, id gid.ID, in UpdateWorkItemInput) (*en
 	}
 	update, event := item.Update(), audit.Event{Target: id, At: item.Anchor()}
 	changes := edit.On(update.Mutation())
-	if in.ClientVisible == nil || in.Title != nil || in.Notes.IsSet() || in.DueAt.IsSet() {
+	if in.ClientVisible == nil || in.Title != nil || in.Notes.IsSet() || in.DueAt.IsSet() || in.NeedsApproval != nil {
 		changes.Check(lifecycle.Works.CheckOpen(item.State))
 	}
 	edit.Nullable(changes.Name("title", text.Title, in.Title).Text("notes", text.Notes, in.Notes), "due_at", in.DueAt)
 	setClientVisible(access.From(ctx), changes, &event, item.ClientVisible, in.ClientVisible)
+	// Or an assignee could approve their own work by saying that it needs no approval.
+	if edit.Value(changes, "needs_approval", in.NeedsApproval); item.NeedsApproval && in.NeedsApproval != nil && !*in.NeedsApproval {
+		_, err := access.Authorize(ctx, authz.WorkItemApprove, id)
+		changes.Check(err)
+	}
+	if item.ClientVisible && in.ClientVisible != nil && !*in.ClientVisible {
+		event.Left = audit.News{Verb: news.Removed, OnlyClients: true}
+	}
 	return edit.Apply(ctx, changes, update.Save, event)
 }
 
@@ -86,7 +104,7 @@ func AssignWorkItem(ctx context.Context, id gid.ID, in AssignWorkItemInput) (*en
 	if err != nil {
 		return nil, err
 	}
-	update, facts := item.Update(), audit.Changes{}
+	update, facts, told := item.Update(), audit.Changes{}, audit.News{Verb: news.Assigned}
 	changes := edit.On(update.Mutation())
 	for _, part := range []struct {
 		column string
@@ -97,26 +115,28 @@ func AssignWorkItem(ctx context.Context, id gid.ID, in AssignWorkItemInput) (*en
 		}
 		var row *authz.ID
 		if named := part.actor.Value(); named != nil {
-			found, err := involve(ctx, *named, authz.Staff, &authz.Resource{Type: authz.TypeWorkItem, Firm: item.FirmID, Anchor: item.Anchor()})
-			row = &found
-			changes.Check(err)
+			found, err := Involve(ctx, *named, authz.Staff, &authz.Resource{Type: authz.TypeWorkItem, Firm: item.FirmID, Anchor: item.Anchor()})
+			row, told.Concerns = &found, found
+			changes.Check(fault.In(recordtype.CamelCase(part.column), err))
 		}
 		facts[part.column] = part.actor.Value()
 		edit.Nullable(changes, part.column, graphql.OmittableOf(row))
 	}
-	return edit.Apply(ctx, changes, update.Save, audit.Event{Target: id, At: item.Anchor(), Changes: facts})
+	return edit.Apply(ctx, changes, update.Save, audit.Event{Target: id, At: item.Anchor(), Changes: facts, News: told})
 }
 
 // TransitionWorkItem moves a work item on, short of approval.
 func TransitionWorkItem(ctx context.Context, id gid.ID, to lifecycle.Work) (*ent.WorkItem, error) {
 	item, err := openWork(ctx, authz.WorkItemTransition, id)
-	if err == nil {
-		err = lifecycle.Works.Check(item.State, to)
+	if err == nil && to == lifecycle.WorkDone && item.NeedsApproval {
+		err = fault.Conflict.Errorf("it needs approval, so submit it instead")
+	} else if err == nil {
+		err = lifeOf(item).Check(item.State, to)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, item.Update().SetState(to).Save, audit.Changes{"state": audit.Change(item.State, to)})
+	return edit.Save(ctx, news.StateChanged, item.Update().SetState(to).Save, audit.Changes{"state": audit.Change(item.State, to)})
 }
 
 // ApproveWorkItem approves submitted work.
@@ -128,6 +148,6 @@ func ApproveWorkItem(ctx context.Context, id gid.ID) (*ent.WorkItem, error) {
 	if item.State != lifecycle.WorkSubmitted {
 		return nil, fault.Conflict.Errorf("only submitted work is approved; this is %s", item.State)
 	}
-	return edit.Save(ctx, item.Update().SetState(lifecycle.WorkApproved).SetApprovedBy(access.From(ctx).ActorID()).Save,
+	return edit.Save(ctx, news.StateChanged, item.Update().SetState(lifecycle.WorkApproved).SetApprovedBy(access.From(ctx).ActorID()).Save,
 		audit.Changes{"state": audit.Change(item.State, lifecycle.WorkApproved)})
 }

@@ -11,10 +11,12 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
+	"privity/internal/firm/edit"
 	"privity/internal/recordtype"
 	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -46,14 +48,15 @@ var actions = map[gid.Kind]authz.Action{
 	gid.Account: authz.AccountUpdate, gid.Engagement: authz.EngagementUpdate, gid.Document: authz.DocumentUpdate,
 	recordtype.Contacts.Kind: authz.ContactUpdate, recordtype.EngagementLines.Kind: authz.EngagementLineUpdate,
 	recordtype.WorkItems.Kind: authz.WorkItemUpdate, recordtype.Quotes.Kind: authz.QuoteUpdate, recordtype.Invoices.Kind: authz.InvoiceUpdate,
-	recordtype.Appointments.Kind: authz.AppointmentCreate, recordtype.Conversations.Kind: authz.ConversationCreate,
+	recordtype.DocumentRequests.Kind: authz.DocumentRequestUpdate,
+	recordtype.Appointments.Kind:     authz.AppointmentCreate, recordtype.Conversations.Kind: authz.ConversationCreate,
 }
 
 // Set gives a ref to a record that has none: the one given, or else the firm's next number.
 func Set(ctx context.Context, id gid.ID, ref *string) (page.Row, error) {
 	v, action := access.From(ctx), actions[id.Kind]
 	if action == 0 {
-		return nil, fault.BadInput.Errorf("only accounts, engagements, documents, contacts, services, work items, quotes, invoices, appointments and conversations are given a ref later")
+		return nil, fault.BadInput.Errorf("only accounts, engagements, documents, contacts, services, work items, quotes, invoices, requests, appointments and conversations are given a ref later")
 	}
 	about, err := authorize(ctx, action, id)
 	if err != nil {
@@ -78,10 +81,15 @@ func Set(ctx context.Context, id gid.ID, ref *string) (page.Row, error) {
 	if err != nil || ref == nil {
 		return nil, cmp.Or(err, fault.Invalid("ref", "give a ref: only accounts and engagements are numbered on request, and only if the firm has a pattern for them"))
 	}
-	saved, err := orm.Client.SetRef(ctx, id, *ref)
-	row, _ := saved.(page.Row)
-	audit.Record(ctx, audit.Event{Target: id, Changes: audit.Changes{"fields": []string{"ref"}}, Operation: audit.Operation{Action: action}})
-	return row, err
+	event := audit.Event{Target: id, Changes: audit.Changes{"fields": []string{"ref"}}, Operation: audit.Operation{Action: action}, News: audit.News{Verb: news.Updated}}
+	if id.Kind == gid.Document {
+		event.About, event.News = about, audit.DocumentNews(news.Updated, about)
+	}
+	return edit.SaveEvent(ctx, func(ctx context.Context) (page.Row, error) {
+		saved, err := orm.Client.SetRef(ctx, id, *ref)
+		row, _ := saved.(page.Row)
+		return row, err
+	}, event)
 }
 
 // authorize asks for an action on the record or, where nothing edits one, for the right to make it where it sits.

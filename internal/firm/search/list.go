@@ -30,6 +30,14 @@ type List[T page.Row, Q page.Query[T]] struct {
 	Search, Ref *string
 	// At is a condition whose index keeps the order of creation, Among one whose index keeps no order, and Where one with no index.
 	At, Among, Where clause.SQL
+
+	trashed bool
+}
+
+// Trashed turns the list, if asked, to the deleted rows that the viewer could delete.
+func (l List[T, Q]) Trashed(asked bool) List[T, Q] {
+	l.trashed, l.Among = asked, clause.And(l.Among, clause.If(asked, clause.New("deleted_at IS NOT NULL")))
+	return l
 }
 
 // In narrows the list by place.
@@ -51,6 +59,9 @@ func (l List[T, Q]) Page(ctx context.Context, args page.Args) (*page.Connection[
 	source, err := l.Source(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if l.trashed {
+		source = source.Within(access.InTrash)
 	}
 	return source.Page(args)
 }

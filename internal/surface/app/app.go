@@ -16,6 +16,8 @@ import (
 	"privity/internal/fence/opa"
 	"privity/internal/firm/documents/files"
 	"privity/internal/firm/feed"
+	"privity/internal/firm/mail"
+	"privity/internal/firm/webhooks"
 	"privity/internal/storage/postgres"
 	"privity/internal/surface/explorer"
 	"privity/internal/surface/jobs"
@@ -34,7 +36,11 @@ type Config struct {
 	BootstrapEmails []string
 	// ExpiryInterval is how often expiries are recorded and leftovers removed; a minute if zero.
 	ExpiryInterval time.Duration
-	Files          files.Config
+	// NewsInterval is that of jobs.Config.
+	NewsInterval time.Duration
+	Destinations webhooks.Destinations
+	Mail         mail.Config
+	Files        files.Config
 	// PublicURL is where callers reach this server, if the Host header does not say.
 	PublicURL string
 	// Limits is server.DefaultLimits, where it is zero.
@@ -59,6 +65,7 @@ type App struct {
 	http.Handler
 	Metrics *telemetry.Metrics
 	Files   *files.Service
+	News    *jobs.News
 	pool    *postgres.Pool
 	queue   *jobs.Queue
 	stopOPA func()
@@ -68,7 +75,7 @@ type App struct {
 
 // Start connects to a migrated database, and refuses one that would not enforce row-level security.
 func Start(ctx context.Context, config Config) (*App, error) {
-	var resolvers graph.Config
+	resolvers := graph.Config{Destinations: config.Destinations}
 	for _, address := range config.BootstrapEmails {
 		email, err := text.Email(address)
 		if err != nil {
@@ -104,14 +111,17 @@ func Start(ctx context.Context, config Config) (*App, error) {
 	}
 	sessions := session.NewManager(pool, hooks...)
 	resolvers.Files = &files.Service{Config: config.Files, Sessions: sessions}
-	queue, err := jobs.Start(ctx, jobs.Config{Pool: pool, Sessions: sessions, Files: resolvers.Files, Metrics: config.Metrics, ExpiryInterval: config.ExpiryInterval})
+	queue, err := jobs.Start(ctx, jobs.Config{
+		Pool: pool, Sessions: sessions, Files: resolvers.Files, Metrics: config.Metrics, ExpiryInterval: config.ExpiryInterval,
+		NewsInterval: config.NewsInterval, Destinations: config.Destinations, Mail: config.Mail,
+	})
 	if err != nil {
 		stopOPA()
 		pool.Close()
 		return nil, err
 	}
 	stopping, endStreams := context.WithCancel(context.WithoutCancel(ctx))
-	return &App{Metrics: config.Metrics, Files: resolvers.Files, pool: pool, queue: queue, stopOPA: stopOPA, EndStreams: endStreams, Handler: server.New(server.Config{
+	return &App{Metrics: config.Metrics, Files: resolvers.Files, News: queue.News, pool: pool, queue: queue, stopOPA: stopOPA, EndStreams: endStreams, Handler: server.New(server.Config{
 		Schema: graph.NewSchema(resolvers), Sessions: sessions, Verifier: config.Verifier, Ready: pool.CheckWritable,
 		Feed: feed.NewFeed(sessions), Limits: cmp.Or(config.Limits, server.DefaultLimits), Stopping: stopping, TrustedProxies: config.TrustedProxies,
 		Metrics: config.Metrics, Traces: config.Traces, Version: config.Version,

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -12,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"privity/internal/caller/identity"
+	"privity/internal/firm/webhooks"
 	"privity/internal/storage/blob"
 	"privity/internal/storage/postgres"
 	"privity/internal/surface/app"
@@ -63,6 +65,7 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
 
 // prepare loads the firms and settles the server's configuration.
 func (c *devCommand) prepare(ctx context.Context, d *database) (app.Config, error) {
+	c.WebhookAllow, c.MailFrom = append(c.WebhookAllow, webhooks.Loopback...), cmp.Or(c.MailFrom, "privity@firm.example")
 	config, err := c.config(ctx, d.server)
 	if err != nil {
 		return config, err

@@ -25,6 +25,7 @@ type serverFlags struct {
 	limitFlags
 	observeFlags
 	opaFlags
+	newsFlags
 	PublicURL        string         `name:"public-url" placeholder:"URL" help:"Where callers reach this server, for upload and download URLs (default: https and the host that each request names)."`
 	BootstrapEmail   []string       `placeholder:"ADDRESS" help:"A verified address whose holder may create the first firm of an empty install; repeat it for several. With it, dev loads no demo firm."`
 	CORSOrigin       []string       `name:"cors-origin" placeholder:"ORIGIN" help:"An exact origin, such as https://portal.firm.example, whose pages may call the API. None by default."`
@@ -75,7 +76,10 @@ func (f *serverFlags) config(ctx context.Context, database postgres.Options) (ap
 		return app.Config{}, err
 	}
 	config := app.Config{Database: database, Origins: f.CORSOrigin, TrustedProxies: f.TrustedProxy, Files: uploads, Limits: f.requestLimits(), PublicURL: strings.TrimRight(f.PublicURL, "/")}
-	config.Version = release
+	config.Version, config.Destinations = release, f.WebhookAllow
+	if config.Mail, err = f.mailConfig(); err != nil {
+		return app.Config{}, err
+	}
 	for _, address := range f.BootstrapEmail {
 		email, err := text.Email(address)
 		if err != nil {

@@ -16,6 +16,8 @@ import (
 
 	"privity/internal/caller/session"
 	"privity/internal/firm/documents/files"
+	"privity/internal/firm/mail"
+	"privity/internal/firm/webhooks"
 	"privity/internal/storage/postgres"
 	"privity/internal/telemetry"
 )
@@ -28,10 +30,16 @@ type Config struct {
 	Metrics  *telemetry.Metrics
 	// ExpiryInterval is how often expiries and leftovers are looked for; a minute if zero.
 	ExpiryInterval time.Duration
+	// NewsInterval is the pause between looks for due webhooks; half a second if zero. Mail has twice that.
+	NewsInterval time.Duration
+	Destinations webhooks.Destinations
+	Mail         mail.Config
 }
 
 // Queue is the running workers.
 type Queue struct {
+	News *News
+
 	client      *river.Client[pgx.Tx]
 	stopReaders func()
 }
@@ -76,7 +84,10 @@ func Start(ctx context.Context, config Config) (*Queue, error) {
 		}
 		return err
 	}
-	return &Queue{client, stopReaders}, client.Start(context.WithoutCancel(ctx))
+	if err := client.Start(context.WithoutCancel(ctx)); err != nil {
+		return nil, err
+	}
+	return &Queue{startNews(ctx, config), client, stopReaders}, nil
 }
 
 func every(interval time.Duration, args river.JobArgs) *river.PeriodicJob {
@@ -92,6 +103,7 @@ func (q *Queue) Stop() {
 		slog.Warn("some jobs were still running at shutdown", "error", err)
 	}
 	q.stopReaders()
+	q.News.close()
 }
 
 // failures logs and counts the attempts that fail. River itself mentions them only among its chatter.

@@ -15,7 +15,11 @@ import (
 	"privity/internal/value/fault"
 )
 
-const correlationHeader = "X-Correlation-ID"
+const (
+	correlationHeader = "X-Correlation-ID"
+	idempotencyHeader = "Idempotency-Key"
+	replayedHeader    = "Idempotency-Replayed"
+)
 
 // The id goes into logs and the audit log, so anything else is replaced.
 var correlationID = regexp.MustCompile(`^[\w.:/=+-]{1,128}$`)
@@ -41,6 +45,7 @@ func (c *Config) visitor(r *http.Request) session.Caller {
 func (c *Config) caller(r *http.Request) (session.Caller, error) {
 	caller := c.visitor(r)
 	caller.Firm, caller.ActingAs = r.Header.Get(identity.FirmHeader), r.Header.Get(identity.ActingAsHeader)
+	caller.IdempotencyKey = r.Header.Get(idempotencyHeader)
 	scheme, credential, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	if credential = strings.TrimSpace(credential); !strings.EqualFold(scheme, "Bearer") || credential == "" {
 		return caller, fault.Unauthenticated.Errorf("send a token or an API key as Authorization: Bearer")

@@ -94,6 +94,9 @@ func (g *graphQL) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		refuse(w, r, err)
 		return
 	}
+	if s.Replayed {
+		w.Header().Set(replayedHeader, "true")
+	}
 	writeResponse(w, response)
 }
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"privity/internal/caller/session"
@@ -109,7 +110,10 @@ func present(ctx context.Context, err error) *gqlerror.Error {
 	}
 	// Until a resolver has its arguments, an error is about what the caller sent.
 	if field := graphql.GetFieldContext(ctx); !ours && (field == nil || (field.Args == nil && len(field.Field.Arguments) > 0)) {
-		return describe(located, fault.BadInput.Errorf("%s", located.Message))
+		return describe(located, fault.Invalid(inputAt(located.Path, field), "%s", located.Message))
+	}
+	if field := graphql.GetFieldContext(ctx); field != nil && field.Args == nil {
+		err = fault.In(inputAt(located.Path, field), err)
 	}
 	return describe(located, session.Report(ctx, err))
 }
@@ -120,5 +124,24 @@ func describe(located *gqlerror.Error, cause error) *gqlerror.Error {
 	if err.Code == fault.Forbidden && err.Reason != "" {
 		extensions["reason"] = err.Reason
 	}
+	if err.Field != "" {
+		extensions["field"] = err.Field
+	}
+	if err.Item != 0 {
+		extensions["item"] = err.Item
+	}
 	return &gqlerror.Error{Message: err.Message, Path: located.Path, Locations: located.Locations, Extensions: extensions}
+}
+
+// inputAt is the argument, or the member of an input, at which the path of an error in reading them ends.
+func inputAt(path ast.Path, field *graphql.FieldContext) string {
+	if field != nil {
+		path = path[min(len(field.Path()), len(path)):]
+	}
+	for _, step := range slices.Backward(path) {
+		if name, ok := step.(ast.PathName); ok {
+			return string(name)
+		}
+	}
+	return ""
 }

@@ -110,8 +110,8 @@ func allowOrigins(origins []string, next http.Handler) http.Handler {
 		AllowedMethods: []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodDelete},
 		AllowedHeaders: append(strings.Fields(`Authorization Content-Type Range If-Range Last-Event-ID Traceparent Tracestate Baggage Sentry-Trace
 			MCP-Protocol-Version MCP-Session-ID MCP-Method MCP-Name ApolloGraphQL-Client-Name ApolloGraphQL-Client-Version Apollo-Require-Preflight`),
-			identity.FirmHeader, identity.ActingAsHeader, correlationHeader, requestIDHeader),
-		ExposedHeaders: []string{correlationHeader, requestIDHeader, partialHeader, "Retry-After", "Content-Disposition", "Content-Range", "WWW-Authenticate"},
+			identity.FirmHeader, identity.ActingAsHeader, correlationHeader, requestIDHeader, idempotencyHeader),
+		ExposedHeaders: []string{correlationHeader, requestIDHeader, partialHeader, replayedHeader, "Retry-After", "Content-Disposition", "Content-Range", "WWW-Authenticate"},
 		MaxAge:         600,
 	}).Handler(next)
 }

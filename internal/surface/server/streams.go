@@ -30,6 +30,7 @@ const (
 	keepAlive = 15 * time.Second
 	// Between events, a stream's token and actor are checked this often.
 	recheckInterval = 2 * time.Second
+	followerRest    = 250 * time.Millisecond
 	// maxStreamsPerActor bounds the subscriptions of one actor on one server.
 	maxStreamsPerActor = 50
 )
@@ -122,6 +123,7 @@ func (s *streams) serveSocket(w http.ResponseWriter, r *http.Request) {
 		// A browser cannot set a socket's headers, so they may come in the first message.
 		InitFunc: func(ctx context.Context, payload transport.InitPayload) (context.Context, *transport.InitPayload, error) {
 			asked := r.Clone(ctx)
+			asked.Header.Del(idempotencyHeader)
 			for name, value := range payload {
 				header := http.CanonicalHeaderKey(name)
 				if text, ok := value.(string); ok && slices.Contains([]string{"Authorization", identity.FirmHeader, identity.ActingAsHeader}, header) {
@@ -177,12 +179,15 @@ func (s *streams) operate(ctx context.Context, next graphql.OperationHandler) gr
 		}
 		return response
 	}
+	ctx, follower := feed.WithFollower(ctx)
 	first, v := s.run(ctx, next)
 	if first != nil || v == nil || v.Snapshot == nil || operation.Operation.Operation != ast.Subscription {
 		return graphql.OneShot(endIfLost(first))
 	}
 	ctx, cancel := context.WithCancel(ctx)
-	changes, from, err := s.Feed.Subscribe(ctx, v.FirmID)
+	field := graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Subscription"})[0].Name
+	follows := feed.Follows(field)
+	changes, from, err := s.Feed.Subscribe(ctx, v.FirmID, follows)
 	if err == nil {
 		err = s.count(ctx, v.ActorID())
 	}
@@ -190,20 +195,21 @@ func (s *streams) operate(ctx context.Context, next graphql.OperationHandler) gr
 		cancel()
 		return graphql.OneShot(endIfLost(failure(ctx, err)))
 	}
-	field := graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Subscription"})[0].Name
 	recheck := time.NewTicker(recheckInterval)
 	told := false
 	return func(context.Context) *graphql.Response {
 		for ctx.Err() == nil {
 			var change feed.Change
 			open := true
-			select {
-			case <-ctx.Done():
-				continue
-			case <-recheck.C:
-			case change, open = <-changes:
-				if open && (change.Seq <= from || !feed.Concerns(field, change)) {
+			if !follows || !follower.More {
+				select {
+				case <-ctx.Done():
 					continue
+				case <-recheck.C:
+				case change, open = <-changes:
+					if open && !follows && (change.Seq <= from || !feed.Concerns(field, change)) {
+						continue
+					}
 				}
 			}
 			if !open {
@@ -216,6 +222,13 @@ func (s *streams) operate(ctx context.Context, next graphql.OperationHandler) gr
 					cancel()
 				}
 				return response
+			}
+			if follows {
+				// Otherwise every change in a busy firm would cost each of its followers a transaction.
+				select {
+				case <-ctx.Done():
+				case <-time.After(followerRest):
+				}
 			}
 		}
 		// A stream that merely completed would tell its client not to subscribe again.

@@ -18,11 +18,13 @@ import (
 	"privity/internal/caller/identity"
 	"privity/internal/firm/documents/files"
 	"privity/internal/firm/documents/files/extract"
+	"privity/internal/firm/webhooks"
 	"privity/internal/recordtype"
 	"privity/internal/storage/blob"
 	"privity/internal/storage/postgres"
 	"privity/internal/surface/app"
 	"privity/internal/surface/demo"
+	"privity/internal/surface/jobs"
 	"privity/internal/surface/playground"
 	"privity/internal/surface/server"
 	"privity/internal/testkit/pgtest"
@@ -41,6 +43,7 @@ type Server struct {
 	t          testing.TB
 	statements *statementCounter
 	files      *files.Service
+	news       *jobs.News
 }
 
 // Option changes the configuration before the server starts.
@@ -62,6 +65,7 @@ func On(t testing.TB, database pgtest.Database, options ...Option) *Server {
 	// Tests ask faster, and for more, than any UI.
 	config.Limits = server.DefaultLimits
 	config.Limits.Rate, config.Limits.Rows = 0, 0
+	config.NewsInterval, config.Destinations = time.Hour, webhooks.Loopback
 	config.Files.Store = blob.Folder(t.TempDir())
 	return start(t, database, config, options)
 }
@@ -96,7 +100,7 @@ func start(t testing.TB, database pgtest.Database, config app.Config, options []
 	web := httptest.NewServer(running)
 	t.Cleanup(web.Close)
 	t.Cleanup(running.EndStreams)
-	s.URL, s.Config, s.files = web.URL, config, running.Files
+	s.URL, s.Config, s.files, s.news = web.URL, config, running.Files, running.News
 	s.Owner, err = pgx.Connect(t.Context(), database.OwnerURL)
 	s.check(err)
 	t.Cleanup(func() { s.Owner.Close(context.WithoutCancel(t.Context())) })
@@ -217,3 +221,6 @@ func (*statementCounter) TraceQueryEnd(context.Context, *pgx.Conn, pgx.TraceQuer
 func (*statementCounter) TraceQueryStart(ctx context.Context, _ *pgx.Conn, _ pgx.TraceQueryStartData) context.Context {
 	return ctx
 }
+
+// SendNews sends the webhooks and the mail that are due. Unless a test asks for it, the server's own jobs do not.
+func (s *Server) SendNews() { s.news.Flush(s.t.Context()) }

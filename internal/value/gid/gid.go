@@ -25,7 +25,7 @@ type Kind string
 // The kinds that code tells apart, other than those that package recordtype declares.
 const (
 	Account          Kind = "account"
-	Activity Kind = "activity"
+	Activity         Kind = "activity"
 	Actor            Kind = "actor"
 	APIKey           Kind = "api_key"
 	AuditEvent       Kind = "audit_event"
@@ -45,10 +45,10 @@ const (
 	Role             Kind = "role"
 	Team             Kind = "team"
 	TeamMember       Kind = "team_member"
-	UploadReceipt Kind = "upload_receipt"
+	UploadReceipt    Kind = "upload_receipt"
 	Wall             Kind = "wall"
-	Webhook Kind = "webhook"
-	WebhookDelivery Kind = "webhook_delivery"
+	Webhook          Kind = "webhook"
+	WebhookDelivery  Kind = "webhook_delivery"
 )
 
 // ID is a row's id with its kind. The zero ID names nothing.

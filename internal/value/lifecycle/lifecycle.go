@@ -57,7 +57,7 @@ const (
 	FileUnscanned   File = "UNSCANNED"
 	FileInfected    File = "INFECTED"
 	FileUnscannable File = "UNSCANNABLE"
-	FileWithdrawn File = "WITHDRAWN"
+	FileWithdrawn   File = "WITHDRAWN"
 )
 
 // Released reports whether the file may be downloaded.
@@ -80,7 +80,7 @@ const (
 	WorkOpen      Work = "OPEN"
 	WorkSubmitted Work = "SUBMITTED"
 	WorkApproved  Work = "APPROVED"
-	WorkDone Work = "DONE"
+	WorkDone      Work = "DONE"
 )
 
 // Works is a work item's life cycle, short of approval, which has an action of its own.

@@ -64,7 +64,7 @@ const (
 	RetainerReceived Posting = "RETAINER_RECEIVED"
 	RetainerApplied  Posting = "RETAINER_APPLIED"
 	InvoiceVoided    Posting = "INVOICE_VOIDED"
-	PaymentReversed Posting = "PAYMENT_REVERSED"
+	PaymentReversed  Posting = "PAYMENT_REVERSED"
 	RetainerReversed Posting = "RETAINER_REVERSED"
 	RetainerRestored Posting = "RETAINER_RESTORED"
 )

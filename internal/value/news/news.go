@@ -27,6 +27,7 @@ const (
 	Assigned         Verb = "assigned"
 	Cancelled        Verb = "cancelled"
 	Delivered        Verb = "delivered"
+	Extended         Verb = "extended"
 	Issued           Verb = "issued"
 	Linked           Verb = "linked"
 	Received         Verb = "received"
@@ -52,7 +53,9 @@ func (k Kind) Subject() gid.Kind {
 }
 
 // IsDeparture reports whether it tells of a row that has gone out of sight.
-func (k Kind) IsDeparture() bool { return k == Of(k.Subject(), Deleted) || k == Of(k.Subject(), Removed) }
+func (k Kind) IsDeparture() bool {
+	return k == Of(k.Subject(), Deleted) || k == Of(k.Subject(), Removed)
+}
 
 // Topic is what a digest says is waiting.
 type Topic string
@@ -113,7 +116,8 @@ var kinds = map[Kind]Spec{
 	"document.deleted": {}, "document.restored": {}, "document.removed": {},
 
 	"document_request.created": {Signed: true, ForClient: Requests}, "document_request.updated": {}, "document_request.state_changed": {},
-	"document_request_item.received": {}, "document_request_item.accepted": {Signed: true},
+	"document_request.extended":      {Signed: true, ForClient: Requests},
+	"document_request_item.received": {}, "document_request_item.state_changed": {}, "document_request_item.accepted": {Signed: true},
 	"document_request_item.asked_again": {Signed: true, ForClient: Requests},
 }
 

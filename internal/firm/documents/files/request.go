@@ -14,6 +14,7 @@ import (
 	"privity/internal/fence/door"
 	"privity/internal/fence/orm"
 	"privity/internal/firm/documents"
+	"privity/internal/firm/documents/requests"
 	"privity/internal/recordtype"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
@@ -37,18 +38,26 @@ type RequestUploadInput struct {
 type Upload struct {
 	Document *ent.Document
 	Target   *signedurl.URL
+	// Version is the row that awaits the file.
+	Version authz.ID
 }
 
 // RequestUpload begins a new document.
 func (s *Service) RequestUpload(ctx context.Context, in RequestUploadInput) (*Upload, error) {
-	target, err := documents.FindTarget(ctx, in.TargetID)
+	draft := documents.Draft{
+		Title: *cmp.Or(in.Title, &in.FileName), FileName: in.FileName, Ref: in.Ref, Folder: in.FolderID,
+		Role: *cmp.Or(in.LinkRole, new(authz.Working)), Classification: *cmp.Or(in.Classification, new(authz.Standard)),
+	}
+	var err error
+	if requests.IsTarget(in.TargetID) {
+		err = requests.Address(ctx, in.TargetID, &draft)
+	} else {
+		draft.Target, err = documents.FindTarget(ctx, in.TargetID)
+	}
 	if err := cmp.Or(err, s.checkFile(in.FileName, in.Size)); err != nil {
 		return nil, err
 	}
-	document, err := documents.Begin(ctx, documents.Draft{
-		Target: target, Title: *cmp.Or(in.Title, &in.FileName), FileName: in.FileName, Ref: in.Ref, Folder: in.FolderID,
-		Role: *cmp.Or(in.LinkRole, new(authz.Working)), Classification: *cmp.Or(in.Classification, new(authz.Standard)),
-	})
+	document, err := documents.Begin(ctx, draft)
 	if err != nil {
 		return nil, err
 	}
@@ -82,8 +91,8 @@ func replaceable(ctx context.Context, id gid.ID) (*ent.Document, *authz.Resource
 	if err != nil {
 		return nil, nil, err
 	}
-	if document.LegalHold {
-		return nil, nil, documents.ErrHeld
+	if err := documents.CheckReplaceable(ctx, document); err != nil {
+		return nil, nil, err
 	}
 	versions, err := documents.Versions(ctx, document.ID)
 	if len(versions) >= recordtype.MaxDocumentVersions {
@@ -99,7 +108,26 @@ func awaiting(ctx context.Context, document *ent.Document, fileName string, size
 
 func uploadOf(ctx context.Context, document *ent.Document, version authz.ID) (*Upload, error) {
 	target, err := signedurl.Sign(ctx, http.MethodPut, document.ID, version)
-	return &Upload{document, target}, err
+	return &Upload{document, target, version}, err
+}
+
+// Resume gives an upload that was begun before, with a fresh URL. It gives nil if nothing came of that and it cannot be gone on with.
+func Resume(ctx context.Context, id authz.ID) (*Upload, error) {
+	upload, err := version(ctx, id)
+	if fault.CodeOf(err) == fault.NotFound {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	found, err := orm.ByID(ctx, orm.Client.Document.Query(), []authz.ID{upload.DocumentID})
+	switch document := found[upload.DocumentID]; {
+	case err != nil || document == nil && upload.Status == lifecycle.FileAwaited:
+		return nil, err
+	case document == nil:
+		return nil, fault.Missing(authz.ScopeMismatch)
+	default:
+		return uploadOf(ctx, document, id)
+	}
 }
 
 // Current picks the version that a download gives, from versions in order; nil if none is released.

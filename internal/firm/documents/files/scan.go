@@ -17,6 +17,7 @@ import (
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -51,7 +52,7 @@ func (s *Service) RunScan(ctx context.Context, scan Scan) error {
 		}
 		id := gid.Document.ID(file.DocumentID)
 		about, err := access.From(ctx).Present().Resource(ctx, id)
-		audit.Record(ctx, audit.Event{Target: id, About: about, High: !status.Released(), Changes: audit.Changes{
+		audit.Record(ctx, audit.Event{Target: id, About: about, High: !status.Released(), News: audit.VersionNews(news.VersionScanned, about, file.Number), Changes: audit.Changes{
 			"version": file.Number, "status": audit.Change(lifecycle.FileScanning, status), "signature": signature,
 		}})
 		return err
@@ -116,7 +117,7 @@ func Release(ctx context.Context, id gid.ID, version int, reason string) (*ent.D
 	if err == nil && released == 0 {
 		err = fault.Conflict.Errorf("the document has no such version that is UNSCANNABLE")
 	}
-	audit.Record(ctx, audit.Event{Target: id, About: about, Reason: reason, High: true, Changes: audit.Changes{
+	audit.Record(ctx, audit.Event{Target: id, About: about, Reason: reason, High: true, News: audit.VersionNews(news.VersionScanned, about, version), Changes: audit.Changes{
 		"version": version, "status": audit.Change(lifecycle.FileUnscannable, lifecycle.FileUnscanned),
 	}})
 	return document, err

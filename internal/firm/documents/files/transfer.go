@@ -21,6 +21,7 @@ import (
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
+	"privity/internal/value/news"
 )
 
 // Download decides on a signed URL again, records the download, and opens the file.
@@ -35,7 +36,7 @@ func (s *Service) Download(ctx context.Context, caller session.Caller, token str
 		if err = cmp.Or(checkExpiry(ctx, claims), err); err == nil {
 			file, err = Downloadable(ctx, gid.Document.ID(claims.Document), &signed.Number)
 		}
-		if fault.CodeOf(err) == fault.BadInput {
+		if fault.CodeOf(err) == fault.BadInput || signed != nil && signed.Status == lifecycle.FileWithdrawn {
 			return fault.Missing(authz.NotShared) // The version has been withdrawn.
 		}
 		return err
@@ -172,10 +173,25 @@ func (s *Service) finish(ctx context.Context, claims *signedurl.Claims, meter *b
 	if err != nil {
 		return err
 	}
-	audit.Record(ctx, audit.Event{Target: gid.Of(about), About: about, Changes: audit.Changes{
+	now := *about
+	now.Pending = false
+	audit.Record(ctx, audit.Event{Target: gid.Of(about), About: &now, News: newsOfArrival(about, arrived.Number), Changes: audit.Changes{
 		"version": arrived.Number, "size": arrived.Size, "status": status, "publishedOn": links,
 	}})
-	return documents.NoteArrival(ctx, about)
+	if err := documents.NoteArrival(ctx, about); err != nil || !about.Pending {
+		return err
+	}
+	return acknowledge(ctx, about, arrived)
+}
+
+func newsOfArrival(about *authz.Resource, number int) audit.News {
+	switch {
+	case !about.Pending:
+		return audit.VersionNews(news.VersionAdded, about, number)
+	case about.InTriage():
+		return audit.DocumentNews(news.Received, about)
+	}
+	return audit.DocumentNews(news.Created, about)
 }
 
 // reopen undoes a failed PUT. It asks the database first, since a commit can succeed and yet be reported as failed.
