@@ -82,7 +82,7 @@ CREATE INDEX text_filters_in_order ON text_filters (firm_id, created_at, documen
 CREATE VIEW candidate_texts AS SELECT created_at, document_id AS id, bits FROM text_filters WHERE firm_id = (SELECT request_firm());
 GRANT SELECT ON candidate_texts TO privity_app;
 
-CREATE INDEX documents_by_name ON documents (firm_id, sort_name, id) INCLUDE (places, shared_places) WHERE deleted_at IS NULL;
+CREATE INDEX documents_by_name ON documents (firm_id, sort_name, id) INCLUDE (places) WHERE deleted_at IS NULL;
 
 -- Walks that index alone, from a position and for so many steps, and gives the first documents that lie at some places or are named.
 -- The row policy would read each document on the way. They too are only candidates.
@@ -90,12 +90,12 @@ DO $do$
 DECLARE
   walk text := $$
     RETURN QUERY SELECT d.id FROM (
-      SELECT t.id, CASE WHEN only_shared THEN t.shared_places ELSE t.places END AS at FROM documents t
+      SELECT t.id, t.places AS at FROM documents t
       WHERE t.firm_id = firm AND t.deleted_at IS NULL AND (t.sort_name, t.id) %s (coalesce(past_name, %s) COLLATE "C", past_id) ORDER BY t.sort_name %3$s, t.id %3$s LIMIT steps
     ) d WHERE d.at[1] IN (SELECT unnest(wanted)) OR d.id IN (SELECT unnest(named)) OR cardinality(d.at) > 1 AND (d.at[2] IN (SELECT unnest(wanted)) OR d.at[3:] && wanted) LIMIT most;$$;
 BEGIN
   EXECUTE format($sql$
-    CREATE FUNCTION first_by_name(wanted bigint[], only_shared boolean, named bigint[], descending boolean, past_name text, past_id bigint, steps integer, most integer)
+    CREATE FUNCTION first_by_name(wanted bigint[], named bigint[], descending boolean, past_name text, past_id bigint, steps integer, most integer)
     RETURNS SETOF bigint LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = public, pg_temp
     SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET jit = off AS $$
     DECLARE

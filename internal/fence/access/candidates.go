@@ -179,16 +179,16 @@ func (f Finder) CountLinked(ctx context.Context) (int, error) {
 const nameSteps = 30_000
 
 // FirstByName yields, as candidates, the first documents by natural title beyond a position that the viewer may be able to read.
-// There may be too few. It is empty for a viewer whose places are so few of the firm's that a walk would seldom fill a page.
+// There may be too few. It is empty where a walk would seldom fill a page: for a client, and for staff with few of the firm's places.
 func (f Finder) FirstByName(descending bool, name *string, id authz.ID, most int) clause.SQL {
+	// The places that people are put on hold more than their share.
+	if f.reach.SharedOnly || 2*len(f.reach.Granted.IDs)*nameSteps < most*f.places {
+		return clause.SQL{}
+	}
 	places := []authz.ID{}
 	for _, l := range f.links.listed {
 		places = append(places, l.ids...)
 	}
-	// The places that people are put on hold more than their share.
-	if 2*len(f.reach.Granted.IDs)*nameSteps < most*f.places {
-		return clause.SQL{}
-	}
-	return clause.New("SELECT now(), first_by_name(?, ?, ARRAY(SELECT id FROM (?) unlinked), ?, ?, ?, ?, ?)",
-		places, f.reach.SharedOnly, f.Unlinked(), descending, name, id, nameSteps, most)
+	return clause.New("SELECT now(), first_by_name(?, ARRAY(SELECT id FROM (?) unlinked), ?, ?, ?, ?, ?)",
+		places, f.Unlinked(), descending, name, id, nameSteps, most)
 }
