@@ -1,12 +1,14 @@
 package agreement
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
 	"privity/internal/testkit/apptest"
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
+	"privity/internal/value/text"
 )
 
 // Which version a download gives, and to whom, is compared with the reference elsewhere.
@@ -16,6 +18,9 @@ func TestAFileIsFoundByExactlyThoseWhoWouldDownloadIt(t *testing.T) {
 		tr.ReadTexts()
 		// Every version gets a word of its own number.
 		tr.Exec("UPDATE document_texts SET terms = 'anytext copy' || number")
+		for number := range tr.Count("SELECT max(number) + 1 FROM document_texts") {
+			tr.Exec("UPDATE text_filters SET bits = $1 WHERE id IN (SELECT id FROM document_texts WHERE number = $2)", text.FilterOf(fmt.Sprint("anytext copy", number)), number)
+		}
 		found := 0
 		for _, actor := range tr.people() {
 			c, expected := tr.as(actor), map[string][]string{}

@@ -102,7 +102,7 @@ func TestStaffSearchTheNewestVersionAndAClientTheNewestPublished(t *testing.T) {
 	o.Does("owner", "deleteDocument(id:$advice)")
 	finds(o, "partner", "markup")
 	o.Asks("owner", PurgeOf("advice"))
-	want.Equal(t, "texts after the purge", o.Count("SELECT count(*) FROM document_texts"), 0)
+	want.Equal(t, "texts after the purge", o.Count("SELECT count(*) FROM document_texts")+o.Count("SELECT count(*) FROM text_filters"), 0)
 }
 
 func TestRowSecurityAloneWithholdsTextsAndFolders(t *testing.T) {

@@ -78,7 +78,11 @@ func (g *segment) newest(ctx context.Context, from *page.Cursor, limit int, rank
 	w := page.Older(from, limit)
 	fetch := func(candidates clause.SQL, indexed bool) (hits []candidate, err error) {
 		test, score := g.tested(indexed), clause.New("0")
-		if ranked {
+		switch {
+		case ranked && g.holds.IsEmpty():
+			// The phrases that are weighed may all be in the names.
+			score = clause.New("coalesce(?, 0)", g.relevance)
+		case ranked:
 			test, score = clause.And(g.listed, g.test, clause.New("relevance IS NOT NULL")), g.relevance
 		}
 		err = orm.Client.QueryOf(g.kind).Aggregated(ctx, &hits, test.Where, w.Among(g.table, g.firm, candidates), func(s *sql.Selector) {

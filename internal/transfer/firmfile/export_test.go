@@ -61,7 +61,7 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 	}
 	// Keys and events are bound to ids that an import changes, history is of the past, and so are former sign-ins and orphaned files.
 	// Texts and series follow from the files and the refs.
-	if diff := cmp.Diff([]string{"api_keys", "audit_events", "document_texts", "fact_history", "former_sign_ins", "number_series", "orphaned_files"}, empty); diff != "" {
+	if diff := cmp.Diff([]string{"api_keys", "audit_events", "document_texts", "fact_history", "former_sign_ins", "number_series", "orphaned_files", "text_filters"}, empty); diff != "" {
 		t.Error(diff)
 	}
 }
