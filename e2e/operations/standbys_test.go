@@ -171,13 +171,14 @@ func TestAStandbyOfAnotherDatabaseIsNeverUsed(t *testing.T) {
 
 func TestAServerGivesUpConnectionsThatNeverAnswer(t *testing.T) {
 	o := OpenOffice(t, func(c *app.Config) { c.Database.StatementTimeout = 2 * time.Second })
-	o.Sees("owner", "open")
+	owner := o.As("owner@office.example").Acting("office", "staff")
+	ask := func() []string { return owner.Send("{accounts{totalCount}}").Codes() }
+	Eventually(t, "it answers within its limit", func() bool { return len(ask()) == 0 })
 	for _, backend := range OwnerColumn(t, o.Server, "SELECT pid::text FROM pg_stat_activity WHERE datname = current_database() AND usename = 'privity_server'") {
 		pid, _ := strconv.Atoi(backend)
 		want.NoError(t, syscall.Kill(pid, syscall.SIGSTOP))
 		defer func() { _ = syscall.Kill(pid, syscall.SIGCONT) }()
 	}
-	ask := func() []string { return o.Person("owner").Send("{accounts{totalCount}}").Codes() }
 	want.Equal(t, "the first answer", ask(), []string{"UNAVAILABLE"})
 	Eventually(t, "service returns on new connections", func() bool { return len(ask()) == 0 })
 }

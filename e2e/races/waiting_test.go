@@ -100,7 +100,7 @@ func TestAnImportIsCheckedAgainAfterWhatItRestsOnHasChanged(t *testing.T) {
 	}
 }
 
-// Each statement of the work is slow here, so that it is between statements that it must look back.
+// Its statement ends of itself once the change waits, so it is between statements that the work must look back.
 func TestABatchGivesWayToAChangeOfAccessThatNeedsItsRows(t *testing.T) {
 	o := OpenOffice(t)
 	var ids []string
@@ -108,7 +108,10 @@ func TestABatchGivesWayToAChangeOfAccessThatNeedsItsRows(t *testing.T) {
 		o.Uploads(fmt.Sprint("d", i), "owner", "open", "Text")
 		ids = append(ids, fmt.Sprint("$d", i))
 	}
-	o.Exec(`CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(0.05); RETURN NULL; END';
+	o.Exec(`CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+			WHILE NOT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY (pg_blocking_pids(pid))) LOOP PERFORM pg_sleep(0.01); END LOOP;
+			RETURN NULL;
+		END $$;
 		CREATE TRIGGER slow AFTER UPDATE OF deleted_at ON documents EXECUTE FUNCTION slow()`)
 	c, batch, answer := o.Person("partner"), o.Fill("mutation{deleteDocuments(ids:["+strings.Join(ids, ",")+"]){id}}"), make(chan apptest.Reply, 1)
 	go func() { answer <- c.Send("%s", batch) }()
@@ -179,7 +182,7 @@ func TestAWaitThatTimesOutSaysToTryAgain(t *testing.T) {
 	o := OpenOffice(t)
 	hasty := o.Replica(func(c *app.Config) { c.Database.StatementTimeout = 1500 * time.Millisecond }).As("owner@office.example")
 	o.Person("owner")
-	hasty.Must("{me{email}}")
+	Eventually(t, "it answers within its limit", func() bool { return len(hasty.Send("{me{email}}").Codes()) == 0 })
 	rows := FirmRows(t, o.Server)
 	defer o.Hold(fmt.Sprintf("SELECT pg_advisory_xact_lock(%d)", o.FirmID))()
 	// Some wait for the lock, and the rest for a connection.

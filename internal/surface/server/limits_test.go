@@ -80,7 +80,7 @@ func TestACallerOverTheRateWaitsAndOthersDoNot(t *testing.T) {
 func TestASlowStatementIsCutOff(t *testing.T) {
 	t.Parallel()
 	c := DemoFirm(t)
-	impatient := CastOf(c.Replica(func(c *app.Config) { c.Database.StatementTimeout = 500 * time.Millisecond }))
+	impatient := CastOf(c.Replica(func(c *app.Config) { c.Database.StatementTimeout = 2 * time.Second }))
 	c.Olive.Must("{me{email}}")
 	c.Exec(`CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(60); RETURN NULL; END';
 		CREATE TRIGGER dawdle AFTER INSERT ON teams EXECUTE FUNCTION dawdle()`)
