@@ -11,10 +11,9 @@ import (
 	"testing"
 
 	"privity/internal/storage/localpg"
-	"privity/internal/storage/postgres"
 )
 
-const templateName = "migrated"
+const templateName, wantedVersion = "migrated", "PRIVITY_TEST_POSTGRES"
 
 // shared is the test process's cluster. Main sets it before any test runs.
 var shared *lazyCluster
@@ -35,8 +34,8 @@ type lazyCluster struct {
 	dir     string
 	cluster *localpg.Cluster
 
-	startOnce, migrateOnce sync.Once
-	startErr, migrateErr   error
+	startOnce sync.Once
+	startErr  error
 }
 
 func (l *lazyCluster) start() error {
@@ -48,26 +47,23 @@ func (l *lazyCluster) start() error {
 		if l.startErr = os.Chmod(l.dir, 0o711); l.startErr != nil {
 			return
 		}
-		l.cluster, l.startErr = localpg.Start(context.Background(), localpg.Options{Dir: l.dir, Disposable: true,
-			// Nothing replicates it, so copying the template need not be logged.
-			Settings: map[string]string{"wal_level": "minimal", "max_wal_senders": "0", "shared_preload_libraries": "plpgsql"},
-		})
-		// One that cannot be run is passed over for the next, which must not pass for it.
-		if wanted := os.Getenv("PRIVITY_TEST_POSTGRES"); l.startErr == nil && wanted != "" && wanted != strconv.Itoa(l.cluster.Major()) {
-			l.startErr = fmt.Errorf("PostgreSQL %s was asked for, but %d was started", wanted, l.cluster.Major())
+		if l.startErr = copyMigrated(l.dir); l.startErr == nil {
+			l.cluster, l.startErr = startIn(l.dir)
 		}
 	})
 	return l.startErr
 }
 
-func (l *lazyCluster) migrateTemplate() error {
-	l.migrateOnce.Do(func() {
-		ctx := context.Background()
-		if l.migrateErr = l.cluster.EnsureDatabase(ctx, templateName); l.migrateErr == nil {
-			l.migrateErr = postgres.Migrate(ctx, l.cluster.OwnerURL(templateName))
-		}
+func startIn(dir string) (*localpg.Cluster, error) {
+	cluster, err := localpg.Start(context.Background(), localpg.Options{Dir: dir, Disposable: true,
+		// Nothing replicates it, so copying the template need not be logged.
+		Settings: map[string]string{"wal_level": "minimal", "max_wal_senders": "0", "shared_preload_libraries": "plpgsql"},
 	})
-	return l.migrateErr
+	// One that cannot be run is passed over for the next, which must not pass for it.
+	if wanted := os.Getenv(wantedVersion); err == nil && wanted != "" && wanted != strconv.Itoa(cluster.Major()) {
+		return nil, errors.Join(fmt.Errorf("PostgreSQL %s was asked for, but %d was started", wanted, cluster.Major()), cluster.Stop())
+	}
+	return cluster, err
 }
 
 func (l *lazyCluster) remove() error {

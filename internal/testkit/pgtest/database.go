@@ -22,11 +22,7 @@ var databasesCreated atomic.Int64
 // New returns a migrated database.
 func New(t testing.TB) Database {
 	t.Helper()
-	cluster := running(t)
-	if err := shared.migrateTemplate(); err != nil {
-		t.Fatalf("pgtest: migrate the template: %v", err)
-	}
-	return clone(t, cluster, templateName)
+	return clone(t, running(t), templateName)
 }
 
 // Empty returns a database that has not been migrated.
