@@ -10,8 +10,8 @@ import (
 
 	"privity/internal/fence/access"
 	"privity/internal/fence/condition"
+	"privity/internal/recordtype"
 	"privity/internal/storage/postgres"
-	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
@@ -56,7 +56,7 @@ func TestRowSecurityAloneKeepsEachRuleOfNeedToKnow(t *testing.T) {
 		for _, actor := range tr.Actors {
 			Within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, _ *access.Viewer) {
 				for _, kind := range slices.Concat(ClientKinds, PracticeKinds) {
-					shown, visible := RawColumn(ctx, t, "SELECT ref FROM "+apptest.Table(kind)), firm.Visible(actor.Ref, string(kind))
+					shown, visible := RawColumn(ctx, t, "SELECT ref FROM "+recordtype.TableOf(kind)), firm.Visible(actor.Ref, string(kind))
 					want.Equal(t, fmt.Sprintf("%ss kept from %s in error", kind, actor.Ref), beyond(tr.visible(actor.Ref, kind), shown), nil)
 					for rule, lifted := range without {
 						for _, ref := range beyond(lifted.Visible(actor.Ref, string(kind)), visible) {
@@ -106,7 +106,7 @@ func TestRowSecurityAloneHoldsAKeyToItsSponsorsWallsAndClearance(t *testing.T) {
 			_, err := access.NewCache().Enter(ctx, version, condition.Request{Time: time.Now()})
 			want.NoError(t, err)
 			for _, kind := range slices.Concat(ClientKinds, PracticeKinds) {
-				shown := RawColumn(ctx, t, "SELECT ref FROM "+apptest.Table(kind))
+				shown := RawColumn(ctx, t, "SELECT ref FROM "+recordtype.TableOf(kind))
 				for _, ref := range whole.visible(sponsoredService, kind) {
 					if reason := readReason(tr.Firm, sponsoredService, kind, ref); slices.Contains([]string{"", "WALLED", "CLASSIFICATION_CAP", "ACTOR_DISABLED"}, reason) {
 						cases.meet(reason, true)
@@ -176,7 +176,7 @@ func TestRowSecurityKeepsToOneFirmAndWithholdsEveryWalledOrCappedRow(t *testing.
 					if slices.Contains(PracticeKinds, kind) {
 						withheld = append(withheld, "NOT_SHARED")
 					}
-					for _, ref := range RawColumn(ctx, t, "SELECT ref FROM "+apptest.Table(kind)) {
+					for _, ref := range RawColumn(ctx, t, "SELECT ref FROM "+recordtype.TableOf(kind)) {
 						if reason := tr.Denial(actor.Ref, randomfirm.ReadAction(string(kind)), string(kind), ref); slices.Contains(withheld, reason) {
 							t.Errorf("%s is shown %s despite %s", actor.Ref, ref, reason)
 						}

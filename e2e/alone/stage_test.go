@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/want"
 	"privity/internal/value/gid"
@@ -48,7 +49,9 @@ func (s *stage) eachRow(sql string, args, into []any, do func()) {
 	want.NoError(s.t, err)
 }
 
-func tableOf(kind gid.Kind) string { return strings.Replace(apptest.Table(kind), "cys", "cies", 1) }
+func tableOf(kind gid.Kind) string {
+	return strings.Replace(recordtype.TableOf(kind), "cys", "cies", 1)
+}
 
 // rowsOf selects the kind, the id and some columns of firm $1's rows. A column that a table lacks is null.
 func (s *stage) rowsOf(kinds []gid.Kind, columns ...string) string {

@@ -16,6 +16,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/storage/blob"
 	"privity/internal/surface/app"
 	"privity/internal/surface/server"
@@ -77,7 +78,7 @@ func (w *twin) load(t *testing.T, f *firmFile) {
 
 func (w *twin) idsByTime(t *testing.T, kind gid.Kind) map[int64]authz.ID {
 	t.Helper()
-	rows, _ := w.Owner.Query(t.Context(), "SELECT id, created_at FROM "+strings.Replace(apptest.Table(kind), "access_policys", "policies", 1))
+	rows, _ := w.Owner.Query(t.Context(), "SELECT id, created_at FROM "+strings.Replace(recordtype.TableOf(kind), "access_policys", "policies", 1))
 	ids := map[int64]authz.ID{}
 	var id authz.ID
 	var at time.Time

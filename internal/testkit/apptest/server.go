@@ -161,18 +161,10 @@ func (s *Server) Count(sql string, args ...any) (n int) {
 	return n
 }
 
-// Table names the table that holds rows of a kind.
-func Table(kind gid.Kind) string {
-	if t := recordtype.Of(kind); t != nil {
-		return t.Table
-	}
-	return string(kind) + "s"
-}
-
 // IDs maps the refs of one firm's rows of a kind to their ids.
 func (s *Server) IDs(firm authz.ID, kind gid.Kind) map[string]gid.ID {
 	s.t.Helper()
-	rows, _ := s.Owner.Query(s.t.Context(), "SELECT ref, id FROM "+Table(kind)+" WHERE firm_id = $1 AND ref IS NOT NULL", firm)
+	rows, _ := s.Owner.Query(s.t.Context(), "SELECT ref, id FROM "+recordtype.TableOf(kind)+" WHERE firm_id = $1 AND ref IS NOT NULL", firm)
 	ids := map[string]gid.ID{}
 	var ref string
 	var id authz.ID
@@ -187,7 +179,7 @@ func (s *Server) IDs(firm authz.ID, kind gid.Kind) map[string]gid.ID {
 // ID finds the id of the one row of a kind that has a ref.
 func (s *Server) ID(kind gid.Kind, ref string) string {
 	s.t.Helper()
-	rows, _ := s.Owner.Query(s.t.Context(), "SELECT id FROM "+Table(kind)+" WHERE ref = $1", ref)
+	rows, _ := s.Owner.Query(s.t.Context(), "SELECT id FROM "+recordtype.TableOf(kind)+" WHERE ref = $1", ref)
 	id, err := pgx.CollectExactlyOneRow(rows, pgx.RowTo[authz.ID])
 	if err != nil {
 		s.t.Fatalf("%s %q: %v", kind, ref, err)

@@ -25,7 +25,8 @@ func FirmRows(t *testing.T, s *apptest.Server) []string {
 	t.Helper()
 	var digests []string
 	tables := strings.Fields(`firms actors accounts engagements documents teams team_members bindings portal_grants walls roles
-		role_versions role_disablings own_upgrades fact_history document_links document_overrides document_versions`)
+		role_versions role_disablings own_upgrades fact_history document_links document_overrides document_versions folders upload_receipts read_marks activities
+		webhooks webhook_senders idempotency_keys`)
 	for _, declared := range recordtype.All() {
 		tables = append(tables, declared.Table)
 	}
