@@ -7,8 +7,6 @@ run:
 
 linters:
   default: standard
-  # make lint runs go vet itself.
-  disable: [govet]
   enable:
     - bidichk
     - bodyclose
