@@ -57,7 +57,8 @@ CALL fence('activities', $$
   AND CASE WHEN account_id IS NULL
     THEN EXISTS (SELECT FROM conversations c WHERE c.firm_id = activities.firm_id AND c.id = place OFFSET 0)
     ELSE $$ || anchor_is_visible('activities') || ' END', NULL);
-CREATE VIEW candidate_activities AS SELECT created_at, place, account_id, audience FROM activities WHERE firm_id = (SELECT request_firm());
+CREATE VIEW candidate_activities AS
+  SELECT created_at, place, account_id, audience <> 'CLIENTS' AS for_staff, audience <> 'STAFF' AS for_clients FROM activities WHERE firm_id = (SELECT request_firm());
 GRANT SELECT ON candidate_activities TO privity_app;
 
 CREATE TABLE webhooks (

@@ -86,6 +86,7 @@ func TestTheServerRoleCannotRewriteFactsOrSummaries(t *testing.T) {
 		"DELETE FROM walls", "UPDATE bindings SET expires_at = NULL", "UPDATE documents SET scope = '{}'",
 		"UPDATE engagements SET parent_id = NULL", "UPDATE firms SET access_version = 0", "DELETE FROM fact_history",
 		"UPDATE ledger_entries SET amount = 1", "DELETE FROM ledger_entries", "TRUNCATE ledger_entries", "UPDATE messages SET body = ''",
+		"UPDATE messages SET retracted_body = ''", "DELETE FROM activities", "UPDATE activities SET audience = 'EVERYONE'", "UPDATE accounts SET edits = NULL",
 		"UPDATE quote_versions SET amount = 1", "UPDATE quote_versions SET issued_at = NULL", "DELETE FROM quote_versions",
 		"UPDATE invoices SET amount = amount + 1", "UPDATE conversations SET client_visible = true", "UPDATE work_items SET engagement_id = NULL",
 		"ALTER TABLE documents DISABLE ROW LEVEL SECURITY", "SELECT refresh_documents(1, '{}')",
@@ -111,12 +112,12 @@ func TestEveryTableIsFencedAndKeyedByItsFirm(t *testing.T) {
 		UNION ALL SELECT conname FROM pg_constraint JOIN firm ON attrelid = conrelid
 		WHERE contype = 'f' AND attnum <> ALL (conkey) AND confrelid <> 'persons'::regclass`), nil)
 	want.Equal(t, "views, which no policy holds", Sorted(OwnerColumn(t, s, "SELECT viewname FROM pg_views WHERE schemaname = 'public'")),
-		[]string{"candidate_documents", "candidate_links", "candidate_texts"})
+		[]string{"candidate_activities", "candidate_documents", "candidate_links", "candidate_texts"})
 	want.Equal(t, "text in them", OwnerColumn(t, s, `
 		SELECT column_name FROM information_schema.columns WHERE table_name LIKE 'candidate%' AND udt_name !~ '^_?(int|bool|timestamp)' AND (column_name, udt_name) <> ('bits', 'bytea')`), nil)
 	want.Equal(t, "owner's functions that the server may call", Sorted(OwnerColumn(t, s, `
 		SELECT proname FROM pg_proc WHERE prosecdef AND has_function_privilege('privity_app', oid, 'EXECUTE')`)),
-		strings.Fields("clients_behind count_swept_documents document_is_walled find_by_words first_by_name folder_and_beneath has_portal_grants has_replayed memberships_of primary_position rarest_term seal_events"))
+		strings.Fields("claim_mails claim_webhooks clients_behind count_swept_documents document_is_walled find_by_words first_by_name folder_and_beneath has_portal_grants has_replayed memberships_of primary_position queue_digests rarest_term seal_events"))
 }
 
 func TestEveryEntityDeniesWithoutAViewer(t *testing.T) {

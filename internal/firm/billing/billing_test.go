@@ -110,3 +110,62 @@ func TestEveryPortalScopeOpensSomethingInTheDemo(t *testing.T) {
 		want.True(t, "a demo client may "+action, offered[action])
 	}
 }
+
+func TestAPostingIsReversedOnceByAContraryEntry(t *testing.T) {
+	o := OpenPractice(t, "invoice:read")
+	o.Does("owner", Bind("ann", "billing", ""), Bind("bob", "billing_viewer", ""))
+	reverse := func(entry, key string) string {
+		return fmt.Sprintf(`reversePayment(id:$%s,reason:"Wrong bill",idempotencyKey:%q)`, entry, key)
+	}
+	o.Makes("bill", "ann", BillAt("open", 1000))
+	o.Does("ann", IssueBill("bill"))
+	o.Names["issued"] = o.Asks("ann", "{ledgerEntries{nodes{id}}}").Get("nodes.0.id").String()
+	o.Makes("held", "ann", RetainAt("open", 300, "r"))
+	o.Makes("used", "ann", Pay("applyRetainer", "bill", 300, "a"))
+	o.Makes("paid", "ann", Pay("postPayment", "bill", 700, "p"))
+	for _, who := range []string{"bob", "manager", "client"} {
+		o.Cannot(fault.Forbidden, who, reverse("paid", "k"))
+	}
+	o.Cannot(fault.Conflict, "ann", reverse("held", "k"), reverse("paid", "p"))
+	want.Equal(t, "two at once", Sorted(o.Contend(AttemptBy(o.Person("ann"), reverse("paid", "k")), AttemptBy(o.Person("partner"), reverse("paid", "k")))), []string{"", "CONFLICT"})
+	o.Has("client", "bill", "Invoice", "state paid", `{"state":"ISSUED","paid":300}`)
+	o.Makes("back", "ann", reverse("used", "u"))
+	o.Makes("again", "ann", reverse("used", "u"))
+	want.Equal(t, "a repeated reversal", o.Names["again"], o.Names["back"])
+	o.Has("bob", "used", "LedgerEntry", "reversedBy{kind debit credit amount reverses{kind}}",
+		`{"reversedBy":{"kind":"RETAINER_RESTORED","debit":"RECEIVABLE","credit":"RETAINER","amount":300,"reverses":{"kind":"RETAINER_APPLIED"}}}`)
+	o.Cannot(fault.BadInput, "ann", reverse("issued", "i"), reverse("back", "b"))
+	balancesAre(o, "bob", "CASH 300, RECEIVABLE 1000, RETAINER -300, REVENUE -1000")
+	o.Does("ann", reverse("held", "h"), VoidBill("bill", "v"))
+	balancesAre(o, "bob", "CASH 0, RECEIVABLE 0, RETAINER 0, REVENUE 0")
+	o.Does("owner", WallOff("ann", "open"))
+	o.Cannot(fault.NotFound, "ann", reverse("held", "h"))
+}
+
+func TestCurrentAndWithdrawnCurrenciesAreAccepted(t *testing.T) {
+	o := OpenOffice(t)
+	for _, code := range strings.Fields("XCG ZWG VED SLE DEM HRK XXX") {
+		o.Does("partner", strings.Replace(BillAt("open", 1), "EUR", code, 1))
+	}
+	for _, code := range []string{"xcg", "XCH", "", "EURO"} {
+		o.Cannot(fault.BadInput, "partner", strings.Replace(BillAt("open", 1), "EUR", code, 1))
+	}
+}
+
+func TestBillingAttachesAPDFThatTheClientGetsWithTheInvoice(t *testing.T) {
+	o := OpenPractice(t, DocumentScopes)
+	o.Does("owner", Bind("ann", "billing", ""), Bind("bob", "billing_viewer", ""))
+	o.Makes("bill", "ann", BillAt("open", 1))
+	o.Cannot(fault.Forbidden, "ann", UploadTo("bill", "a.pdf", 1), UploadTo("open", "a.pdf", 1, "linkRole:INVOICE_PDF"))
+	o.Cannot(fault.Forbidden, "bob", UploadTo("bill", "a.pdf", 1, "linkRole:INVOICE_PDF"))
+	o.Uploads("wrong", "ann", "bill", "Another's", "linkRole:INVOICE_PDF")
+	o.Asks("ann", "mutation{withdrawUpload(documentId:$wrong)}")
+	o.Uploads("pdf", "ann", "bill", "Fees", "linkRole:INVOICE_PDF")
+	o.Has("ann", "bill", "Invoice", "uploadReceipts(first:1){totalCount nodes{fileName document{id}}}", `{"uploadReceipts":{"totalCount":2,"nodes":[{"fileName":"pdf.txt","document":null}]}}`)
+	o.Misses("client", "pdf")
+	o.Misses("ann", "letter")
+	o.Does("ann", IssueBill("bill"))
+	o.Downloads("client", "pdf", "Fees")
+	o.Misses("client", "wrong")
+	o.Misses("partnerAsClient", "pdf")
+}

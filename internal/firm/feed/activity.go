@@ -68,9 +68,9 @@ type places struct {
 }
 
 func nearby(v *access.Viewer, f *access.RecordFilter) places {
-	near := places{column: "place", audience: "audience <> 'CLIENTS'"}
+	near := places{column: "place", audience: "for_staff"}
 	if v.Actor().Kind == authz.Portal {
-		near.audience = "audience <> 'STAFF'"
+		near.audience = "for_clients"
 	}
 	switch ids, isAll := v.NewsPlaces(); {
 	case f != nil && f.EngagementID != nil:

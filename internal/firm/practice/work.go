@@ -64,7 +64,7 @@ func openWork(ctx context.Context, a authz.Action, id gid.ID) (*ent.WorkItem, er
 	if err != nil {
 		return nil, err
 	}
-	return item, lifeOf(item).CheckOpen(item.State)
+	return item, lifecycle.Works.CheckOpen(item.State)
 }
 
 func lifeOf(item *ent.WorkItem) lifecycle.Machine[lifecycle.Work] {
@@ -127,11 +127,11 @@ func AssignWorkItem(ctx context.Context, id gid.ID, in AssignWorkItemInput) (*en
 
 // TransitionWorkItem moves a work item on, short of approval.
 func TransitionWorkItem(ctx context.Context, id gid.ID, to lifecycle.Work) (*ent.WorkItem, error) {
-	item, err := openWork(ctx, authz.WorkItemTransition, id)
+	item, err := edit.Find(ctx, authz.WorkItemTransition, id, orm.Client.WorkItem.Query())
 	if err == nil && to == lifecycle.WorkDone && item.NeedsApproval {
 		err = fault.Conflict.Errorf("it needs approval, so submit it instead")
 	} else if err == nil {
-		err = lifeOf(item).Check(item.State, to)
+		err = cmp.Or(lifeOf(item).CheckOpen(item.State), lifeOf(item).Check(item.State, to))
 	}
 	if err != nil {
 		return nil, err
