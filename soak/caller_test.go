@@ -26,10 +26,12 @@ type caller struct {
 	*load
 	name, token string
 	at          *server
+	// key is an Idempotency-Key.
+	key string
 }
 
 func (l *load) as(name string, at *server) caller {
-	return caller{l, name, l.site.token(l.site.oidc.Keypair, name), at}
+	return caller{load: l, name: name, token: l.site.token(l.site.oidc.Keypair, name), at: at}
 }
 
 func (c caller) do(method, path string, body []byte) (reply apptest.Reply, served bool) {
@@ -55,7 +57,7 @@ func (c caller) exchange(method, path string, body []byte) (apptest.Reply, error
 	if err != nil {
 		return apptest.Reply{}, err
 	}
-	request.Header = http.Header{"Content-Type": {"application/json"}, "Authorization": {"Bearer " + c.token}}
+	request.Header = http.Header{"Content-Type": {"application/json"}, "Authorization": {"Bearer " + c.token}, "Idempotency-Key": {c.key}}
 	response, err := c.web.Do(request)
 	if err != nil {
 		return apptest.Reply{}, err
@@ -65,9 +67,13 @@ func (c caller) exchange(method, path string, body []byte) (apptest.Reply, error
 	return apptest.Reply{Result: gjson.ParseBytes(answer), Status: response.StatusCode, Body: answer}, err
 }
 
-func (c caller) send(format string, args ...any) (apptest.Reply, bool) {
+func queryOf(format string, args ...any) []byte {
 	body, _ := json.Marshal(map[string]string{"query": fmt.Sprintf(format, args...)}) // Strings always encode.
-	return c.do(http.MethodPost, "/graphql", body)
+	return body
+}
+
+func (c caller) send(format string, args ...any) (apptest.Reply, bool) {
+	return c.do(http.MethodPost, "/graphql", queryOf(format, args...))
 }
 
 // allowed sends an operation that nothing but an outage may stop, and returns its first root field.

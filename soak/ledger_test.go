@@ -91,15 +91,20 @@ func (l *load) settle() {
 }
 
 func (l *load) recordedEvents() map[string]bool {
+	recorded := map[string]bool{}
+	for _, event := range column[string](l, "SELECT operation || ' ' || target FROM audit_events WHERE refusal = ''") {
+		recorded[event] = true
+	}
+	return recorded
+}
+
+// column reads from the primary, as the tables' owner.
+func column[T any](l *load, sql string, args ...any) []T {
 	conn, err := pgx.Connect(l.t.Context(), l.site.primary.OwnerURL(databaseName))
 	want.NoError(l.t, err)
 	defer conn.Close(l.t.Context())
-	rows, _ := conn.Query(l.t.Context(), "SELECT operation || ' ' || target FROM audit_events WHERE refusal = ''")
-	recorded, event := map[string]bool{}, ""
-	_, err = pgx.ForEachRow(rows, []any{&event}, func() error {
-		recorded[event] = true
-		return nil
-	})
+	rows, _ := conn.Query(l.t.Context(), sql, args...)
+	values, err := pgx.CollectRows(rows, pgx.RowTo[T])
 	want.NoError(l.t, err)
-	return recorded
+	return values
 }

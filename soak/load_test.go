@@ -20,6 +20,7 @@ import (
 // load is the callers' work. Each piece reports whether it was served to its end.
 type load struct {
 	ledger
+	audience
 	t    *testing.T
 	site *site
 	web  *http.Client
@@ -59,6 +60,7 @@ func (l *load) start(ctx context.Context, callers *sync.WaitGroup) {
 	for _, work := range []func() bool{
 		func() bool { return l.createsAccount(anywhere()) },
 		func() bool { return l.sharesMatter(anywhere(), anywhere()) },
+		func() bool { return l.saysOnce(anywhere) },
 		func() bool { return l.rereads(anywhere()) },
 		func() bool { return l.keepsOthersOut(anywhere()) },
 		func() bool { return l.refusesUnknownKey(anywhere()) },
@@ -176,7 +178,7 @@ func (l *load) keepsOthersOut(at *server) bool {
 
 // refusesUnknownKey makes the server ask the issuer for its keys.
 func (l *load) refusesUnknownKey(at *server) bool {
-	reply, served := caller{l, "owner", l.site.token(l.unpublished, "owner"), at}.send("{me{email}}")
+	reply, served := caller{load: l, name: "owner", token: l.site.token(l.unpublished, "owner"), at: at}.send("{me{email}}")
 	if served && reply.Status != http.StatusUnauthorized {
 		l.t.Errorf("a token of an unknown key answered %d %s", reply.Status, reply.Body)
 	}

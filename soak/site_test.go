@@ -46,7 +46,7 @@ func openSite(t *testing.T) *site {
 	for i := range s.servers {
 		s.servers[i] = startServer(t, "--database-url", either(s.primary, s.standby), "--files", files,
 			"--read-database-url", s.primary.ServerURL(databaseName), "--read-database-url", s.standby.ServerURL(databaseName),
-			"--oidc-issuer", s.oidc.Issuer(), "--oidc-audience", s.oidc.ClientID, "--rate-limit", "0")
+			"--oidc-issuer", s.oidc.Issuer(), "--oidc-audience", s.oidc.ClientID, "--rate-limit", "0", "--webhook-allow", "127.0.0.0/8")
 	}
 	return s
 }

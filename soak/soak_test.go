@@ -60,6 +60,7 @@ func TestSoak(t *testing.T) {
 	if len(chosen) == 0 {
 		t.Fatalf("no outage's name holds %q", *only)
 	}
+	l.listen()
 	l.await("service begins", l.allServe)
 
 	running, stop := context.WithCancel(t.Context())
@@ -79,6 +80,7 @@ func TestSoak(t *testing.T) {
 	callers.Wait()
 
 	l.settle()
+	l.settleNews()
 	s.verifyChains()
 	t.Logf("%d requests, %d of them during an outage and unserved", l.requests.Load(), l.unserved.Load())
 }

@@ -33,6 +33,7 @@ var measures = []measure{
 	{name: "content", take: (*run).content, large: true},
 	{name: "extraction", take: (*run).extraction},
 	{name: "titles", take: (*run).naturalTitles, large: true},
+	{name: "feed", take: (*run).feed, large: true},
 	{name: "lists", take: (*run).lists},
 	{name: "nested", take: (*run).nestedPage, large: true},
 	{name: "check", take: (*run).besideSpiceDB, tenth: true},

@@ -1,6 +1,7 @@
 package operations
 
 import (
+	"encoding/json"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -8,7 +9,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tidwall/gjson"
+
 	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/inbox"
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
 )
@@ -68,6 +72,43 @@ func TestTheNeedToKnowPagesExamplesRun(t *testing.T) {
 	want.True(t, "the other matter is shown", root.Must("{node(id:%q){...on Engagement{clientVisible}}}", shown).Get("clientVisible").Bool())
 	want.True(t, "but not to the guest", !s.As("expert@acme.example").Sees(shown))
 	want.True(t, "the guest sees the matter", s.As("expert@acme.example").Sees(matter))
+}
+
+func TestTheWorkingDaysExamplesRun(t *testing.T) {
+	t.Parallel()
+	c := DemoFirm(t)
+	variables := Object{"matter": c.Engagement("acorn-lease"), "account": c.Account("acorn"), "url": inbox.Hooks(t).URL, "ids": []string{"document_1"}}
+	variables["revision"] = c.Olive.Must("{node(id:%q){... on Account{revision}}}", c.Account("acorn")).Get("revision").String()
+	shows := map[string]string{
+		"Edit": "updatedAt", "StaffAsk": "Floor plan", "PortalWanted": "Insurance", "PortalAnswer": "/files/", "StaffAccept": "ACCEPTED",
+		"Unread": `"unreadCount":`, "Feed": "document_request_item.accepted", "Hook": "whsec_", "Follow": "document_request.created", "Watch": "document_1",
+	}
+	for _, page := range []string{"editing", "requests", "news", "webhooks"} {
+		for _, example := range CodeBlocks(t, InRepository("docs/"+page+".md"), "graphql") {
+			name, caller := regexp.MustCompile(`\w+ (\w+)`).FindStringSubmatch(example)[1], c.Olive
+			if strings.HasPrefix(name, "Portal") {
+				caller = c.As("ada@acorn-bakery.example")
+			}
+			var reply gjson.Result
+			if strings.HasPrefix(example, "subscription") {
+				variables["cursor"] = caller.Must("{activity(oldestFirst:true){pageInfo{startCursor}}}").Get("pageInfo.startCursor").String()
+				defaults := regexp.MustCompile(`\$(\w+): (Cursor|\[ID!\]!)`).ReplaceAllStringFunc(example, func(declared string) string {
+					value, _ := json.Marshal(variables[declared[1:strings.IndexByte(declared, ':')]])
+					return declared + " = " + string(value)
+				})
+				reply = OverEvents(t, c.URL, caller.Header, defaults).Next()
+			} else {
+				reply = caller.Post("/graphql", Object{"query": example, "variables": variables}).Result
+			}
+			if item := reply.Get("data.createDocumentRequest.items.0.id"); item.Exists() {
+				variables["item"] = item.String()
+			}
+			want.Equal(t, "the errors of "+name, reply.Get("errors").Raw, "")
+			want.Contains(t, reply.Raw, shows[name])
+			delete(shows, name)
+		}
+	}
+	want.Equal(t, "the examples that were not found", len(shows), 0)
 }
 
 func TestTheReadmesFirstQueryRuns(t *testing.T) {

@@ -169,6 +169,7 @@ func DocumentNews(verb news.Verb, about *authz.Resource, fields ...string) News 
 // VersionNews is DocumentNews for those who get one version.
 func VersionNews(verb news.Verb, about *authz.Resource, number int) News {
 	n := DocumentNews(verb, about)
-	n.Version = number
+	// In triage a client has only the version that they sent.
+	n.Version, n.Internal = number, n.Internal || about.InTriage() && number > 1
 	return n
 }

@@ -29,7 +29,8 @@ const opening = `<!-- Generated from internal/authz by "make generate". Do not e
 
 A role is a list of actions, and holds all those of the roles that it includes. The tables name the lowest
 roles that hold each action. A portal grant needs every scope listed. The GraphQL enum spells
-document.download as DOCUMENT_DOWNLOAD.
+document.download as DOCUMENT_DOWNLOAD. An action that comes with others is held by any custom role that lists
+all of those, and denied by any policy that denies one of them.
 
 | Role | Bound on | Includes | Services may hold it |
 |---|---|---|---|
@@ -74,6 +75,9 @@ func meaning(spec *authz.Spec) string {
 	}
 	if spec.Firm != nil && len(spec.Firm) == 0 {
 		parts = append(parts, "Only custom roles list it; to define or bind one takes "+quoted(authz.FirmReachAll.String())+".")
+	}
+	if spec.ComesWith != nil {
+		parts = append(parts, "Comes with "+quoted(authz.SetOf(spec.ComesWith...).Keys()...)+".")
 	}
 	if spec.EveryAnchor {
 		parts = append(parts, "Needed at every anchor.")

@@ -77,8 +77,10 @@ func TestNewsOfADocumentGoesByEachOfItsLinks(t *testing.T) {
 	o.Uploads("sent", "client", "open", "Sent")
 	o.Hears("client", "received sent")
 	o.Hears("manager", "received sent")
+	o.AddsVersion("sent", "manager", "marked-up.txt", "Notes")
+	o.Hears("client")
 	o.Does("manager", "deleteDocument(id:$sent)")
-	o.Hears("manager", "deleted sent")
+	o.Hears("manager", "version_added sent", "deleted sent")
 	o.Hears("partnerAsClient")
 	o.Hears("staff")
 }

@@ -24,9 +24,9 @@ import (
 )
 
 const (
-	// A server has a webhook to itself for a lease, and begins no attempt after its turn.
-	lease = 2 * time.Minute
-	turn  = 20 * time.Second
+	// Lease is how long a server has a webhook to itself. It begins no attempt after its turn.
+	Lease = time.Minute
+	turn  = 15 * time.Second
 	// stalled is how long a webhook rests whose sponsor has lost the authority.
 	stalled = 10 * time.Second
 	// atOnce is how many webhooks one server works on.
@@ -56,7 +56,7 @@ type claim struct{ Firm, Webhook authz.ID }
 func (d *Dispatcher) Round(ctx context.Context) int {
 	var claims []claim
 	err := d.sessions.Keep(ctx, audit.PlatformChain, func(ctx context.Context) error {
-		return page.Fenced(ctx, clause.New("SELECT coalesce(json_agg(c), '[]') FROM claim_webhooks(?, ?) c", lease, atOnce-d.busy.Load()), &claims)
+		return page.Fenced(ctx, clause.New("SELECT coalesce(json_agg(c), '[]') FROM claim_webhooks(?, ?) c", Lease, atOnce-d.busy.Load()), &claims)
 	})
 	if err != nil {
 		d.failed(ctx, err)
