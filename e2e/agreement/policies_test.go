@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"privity/internal/fence/access"
 	"privity/internal/recordtype"
+	"privity/internal/testkit/matrix"
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
 	"privity/internal/value/gid"
@@ -17,6 +17,7 @@ import (
 
 func TestListsEqualDecisionsUnderRandomPolicies(t *testing.T) {
 	t.Parallel()
+	cases := mustMeet(t, "a request denied with documents")
 	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		random, policies := rand.New(rand.NewPCG(uint64(len(tr.Bindings)), 8)), []drawnPolicy{}
 		pick := func(from ...string) string { return from[random.IntN(len(from))] }
@@ -32,7 +33,7 @@ func TestListsEqualDecisionsUnderRandomPolicies(t *testing.T) {
 		}
 		pool, barred, shown := OpenPool(t, tr.Database.ServerURL), 0, 0
 		for _, actor := range tr.people() {
-			for _, kind := range []gid.Kind{gid.Account, gid.Engagement, gid.Document, recordtype.WorkItems.Kind, recordtype.Invoices.Kind} {
+			for _, kind := range []gid.Kind{gid.Account, gid.Engagement, gid.Document, recordtype.WorkItems.Kind, recordtype.Invoices.Kind, recordtype.DocumentRequests.Kind} {
 				decided := []string{}
 				Within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, v *access.Viewer) {
 					for ref, id := range tr.IDs(tr.firm, kind) {
@@ -45,11 +46,19 @@ func TestListsEqualDecisionsUnderRandomPolicies(t *testing.T) {
 						}
 					}
 				})
-				field := strings.ReplaceAll(string(kind), "_i", "I") + "s"
+				field := recordtype.CamelCase(string(kind)) + "s"
 				want.Equal(t, actor.Ref+"'s "+field, Sorted(tr.as(actor).Walk(field, "", "ref", 9, false)), Sorted(decided))
 				if shown += len(decided); kind == gid.Engagement {
 					want.Equal(t, actor.Ref+"'s engagements, by the plain reading", Sorted(decided), slices.DeleteFunc(tr.visible(actor.Ref, kind), func(ref string) bool {
 						return tr.deniedAt(policies, actor.Kind, "engagement.read", recordtype.Place{Engagement: ref})
+					}))
+				}
+				if kind == recordtype.DocumentRequests.Kind {
+					want.Equal(t, actor.Ref+"'s requests, by the plain reading", Sorted(decided), slices.DeleteFunc(tr.visible(actor.Ref, kind), func(ref string) bool {
+						request := tr.Requests[slices.Index(tr.Refs(string(kind)), ref)]
+						denied := tr.deniedAt(policies, actor.Kind, "document_request.read", request.Place)
+						cases.meet("a request denied with documents", denied)
+						return denied
 					}))
 				}
 			}
@@ -67,7 +76,7 @@ func (tr trial) deniedAt(policies []drawnPolicy, kind, action string, place reco
 	for at := place.Engagement; ; at = tr.Engagement(at).Parent {
 		for _, p := range policies {
 			if p.engagement == at && !settled[p.name] {
-				if settled[p.name] = true; p.kind == kind && p.action == action {
+				if settled[p.name] = true; p.kind == kind && matrix.PolicyDenies([]string{p.action}, action) {
 					return true
 				}
 			}

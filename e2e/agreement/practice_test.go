@@ -73,6 +73,25 @@ func TestPrivacyAloneAndDecideAgreeWithTheReferenceOnEveryRecordUnderAnyKey(t *t
 	})
 }
 
+func TestTheTrashAgreesWithTheReference(t *testing.T) {
+	t.Parallel()
+	kinds := []gid.Kind{gid.Document, recordtype.Contacts.Kind, recordtype.WorkItems.Kind, recordtype.Quotes.Kind, recordtype.QuoteVersions.Kind, recordtype.Invoices.Kind}
+	cases := mustMeet(t, strings.Fields(strings.Trim(fmt.Sprint(kinds), "[]"))...)
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
+		pool := OpenPool(t, tr.Database.ServerURL)
+		for _, actor := range tr.Actors {
+			Within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, _ *access.Viewer) {
+				for _, kind := range kinds {
+					var refs []string
+					want.NoError(t, orm.Client.QueryOf(kind).Aggregated(access.InTrash(ctx), &refs, func(s *sql.Selector) { s.Select("ref") }))
+					want.Equal(t, fmt.Sprintf("the %ss in %s's trash", kind, actor.Ref), Sorted(refs), Sorted(tr.InTrash(actor.Ref, string(kind))))
+					cases.meet(string(kind), len(refs) > 0)
+				}
+			})
+		}
+	})
+}
+
 func (tr trial) decidedVisible(ctx context.Context, t *testing.T, kind gid.Kind) []string {
 	t.Helper()
 	v, ids := access.From(ctx), tr.ids[kind]
@@ -119,7 +138,7 @@ func (tr trial) compareRecords(t *testing.T, actor string, c *apptest.Client) (l
 	}
 	const its = "ref documents{totalCount nodes{ref}}"
 	all := c.Send(`{workItems{nodes{%[1]s}} quotes{nodes{%[1]s versions{ref}}} conversations{nodes{%[1]s messages{nodes{ref}}}} invoices{nodes{%[1]s}}
-		ledgerBalances{account currency balance}}`, its).Result
+		documentRequests{nodes{items{ref}}} ledgerBalances{account currency balance}}`, its).Result
 	want.Equal(t, actor+"'s errors", all.Get("errors").Raw, "")
 	for _, list := range []string{"workItems", "quotes", "conversations", "invoices"} {
 		for _, record := range all.Get("data." + list + ".nodes").Array() {
@@ -131,6 +150,7 @@ func (tr trial) compareRecords(t *testing.T, actor string, c *apptest.Client) (l
 	}
 	want.Equal(t, actor+"'s versions", apptest.Sorted(all.Get("data.quotes.nodes.#.versions.#.ref|@flatten")), tr.visible(actor, recordtype.QuoteVersions.Kind))
 	want.Equal(t, actor+"'s messages", apptest.Sorted(all.Get("data.conversations.nodes.#.messages.nodes.#.ref|@flatten")), tr.visible(actor, recordtype.Messages.Kind))
+	want.Equal(t, actor+"'s items", apptest.Sorted(all.Get("data.documentRequests.nodes.#.items.#.ref|@flatten")), tr.visible(actor, recordtype.DocumentRequestItems.Kind))
 	balances := map[string]int64{}
 	for _, b := range all.Get("data.ledgerBalances").Array() {
 		balances[b.Get("account").String()+" "+b.Get("currency").String()] = b.Get("balance").Int()
@@ -143,6 +163,7 @@ func balancesOf(ledger []recordtype.LedgerEntry, refs []string) map[string]int64
 	sides := map[string][2]string{
 		"INVOICE_ISSUED": {"RECEIVABLE", "REVENUE"}, "INVOICE_VOIDED": {"REVENUE", "RECEIVABLE"}, "PAYMENT": {"CASH", "RECEIVABLE"},
 		"RETAINER_RECEIVED": {"CASH", "RETAINER"}, "RETAINER_APPLIED": {"RETAINER", "RECEIVABLE"},
+		"PAYMENT_REVERSED": {"RECEIVABLE", "CASH"}, "RETAINER_REVERSED": {"RETAINER", "CASH"}, "RETAINER_RESTORED": {"RECEIVABLE", "RETAINER"},
 	}
 	balances := map[string]int64{}
 	for _, entry := range ledger {

@@ -13,6 +13,7 @@ import (
 
 	"privity/internal/authz"
 	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/matrix"
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
 	"privity/internal/transfer/firmfile"
@@ -59,10 +60,17 @@ type holding struct {
 	Listed, Scopes   []string
 }
 
+var youngerActions = slices.DeleteFunc(slices.Collect(authz.Actions()), func(a authz.Action) bool { return matrix.ComesWith(a.String()) == nil })
+
 func (h holding) actions() authz.ActionSet {
 	role, _ := authz.BuiltInRole(h.Role)
 	actions, _ := authz.ParseActions(h.Listed)
 	actions = actions.Union(role.Actions)
+	for _, a := range youngerActions {
+		if matrix.RoleHolds(h.Listed, a.String()) {
+			actions = actions.Union(authz.SetOf(a))
+		}
+	}
 	if h.Role == "" {
 		var scopes []authz.PortalScope
 		for _, scope := range h.Scopes {

@@ -45,7 +45,7 @@ func coarse(f *randomfirm.Firm) *randomfirm.Firm {
 
 func TestRowSecurityAloneKeepsEachRuleOfNeedToKnow(t *testing.T) {
 	t.Parallel()
-	rules := []string{randomfirm.PrivateAccounts, randomfirm.HiddenEngagements, randomfirm.HiddenWork, randomfirm.Guests}
+	rules := []string{randomfirm.PrivateAccounts, randomfirm.HiddenEngagements, randomfirm.HiddenWork, randomfirm.Guests, randomfirm.RequestRecipients}
 	cases := mustMeet(t, append(slices.Clip(rules), "a published version", "an unpublished version")...)
 	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		pool, firm, versions := OpenPool(t, tr.Database.ServerURL), coarse(tr.Firm), tr.versions(t)
@@ -175,6 +175,10 @@ func TestRowSecurityKeepsToOneFirmAndWithholdsEveryWalledOrCappedRow(t *testing.
 					withheld := []string{"WALLED", "CLASSIFICATION_CAP", "ACTOR_DISABLED"}
 					if slices.Contains(PracticeKinds, kind) {
 						withheld = append(withheld, "NOT_SHARED")
+						// The reference gives this reason for what is in the trash.
+						if actor.Kind == "PORTAL" {
+							withheld = append(withheld, "SCOPE_MISMATCH")
+						}
 					}
 					for _, ref := range RawColumn(ctx, t, "SELECT ref FROM "+apptest.Table(kind)) {
 						if reason := tr.Denial(actor.Ref, randomfirm.ReadAction(string(kind)), string(kind), ref); slices.Contains(withheld, reason) {

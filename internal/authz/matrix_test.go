@@ -133,3 +133,36 @@ func TestWhatNeedsNoGrantAgainstEveryAction(t *testing.T) {
 		row.expect(t, "a superadmin with no role", snapshot().AsSuperadmin(), allowed, allowed)
 	}
 }
+
+func TestAnActionComesWithItsOlderOnesInRolesAndPolicies(t *testing.T) {
+	t.Parallel()
+	rows := matrixRows(t)
+	lists := [][]string{nil}
+	for _, row := range rows {
+		lists = append(lists, []string{row.Key}, matrix.ComesWith(row.Key))
+	}
+	for _, listed := range lists {
+		set, err := ParseActions(listed)
+		want.NoError(t, err)
+		var held, denied []Action
+		for _, row := range rows {
+			if matrix.RoleHolds(listed, row.Key) {
+				held = append(held, row.action)
+			}
+			if matrix.PolicyDenies(listed, row.Key) {
+				denied = append(denied, row.action)
+			}
+		}
+		want.Equal(t, fmt.Sprint("a role that lists ", listed), set.Granting().Keys(), SetOf(held...).Keys())
+		want.Equal(t, fmt.Sprint("a policy that lists ", listed), set.Denying().Keys(), SetOf(denied...).Keys())
+	}
+}
+
+// Otherwise a custom copy of a built-in role would hold more than that role, or too little to assign it.
+func TestABuiltInRoleHoldsAnActionJustWhenItHoldsWhatThatComesWith(t *testing.T) {
+	t.Parallel()
+	for _, role := range BuiltInRoles() {
+		older := slices.DeleteFunc(role.Actions.List(), func(a Action) bool { return a.Spec().ComesWith != nil })
+		want.Equal(t, role.Name, SetOf(older...).Granting().Keys(), role.Actions.Keys())
+	}
+}

@@ -57,6 +57,7 @@ func TestABrokenRuleShowsAsADisagreement(t *testing.T) {
 		"no account is private":              {Old: "input.accounts[at.account].private", New: "input.accounts[at.account].private == 1"},
 		"a sponsor's walls do not count":     {Old: `array.concat([{"walls": input.walls}], sponsors)`, New: `[{"walls": input.walls}]`},
 		"a guest gets the account's records": {Old: "	g.account_records\n", New: "	g\n"},
+		"a requester needs document.triage":  {Old: "q.resource.requested_by == input.actor.id", New: "q.resource.requested_by == 1"},
 		"a reason is another's":              {Old: `"ROLE_DISABLED", "NOT_SHARED"`, New: `"NOT_SHARED", "NOT_SHARED"`},
 	} {
 		t.Run(name, func(t *testing.T) {

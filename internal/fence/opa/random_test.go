@@ -171,6 +171,7 @@ func (d *draw) resource(t ResourceType, at Anchor) *Resource {
 	case TypeEngagement:
 	case TypeDocument:
 		r.Classification, r.UploadedBy, r.Pending = Classification(d.IntN(4)), pick(d, 0, me, someone), d.oneIn(30)
+		r.RequestedBy = pick(d, 0, me, me, someone)
 		r.Anchor, r.Links = pick(d, at, at, Anchor{}), several(d, 3, d.link)
 		if d.oneIn(2) {
 			r.Version = &Version{Number: d.version(), UploadedBy: d.actor()}

@@ -49,3 +49,29 @@ func AllScopes() (all []string) {
 	slices.Sort(all)
 	return slices.Compact(all)
 }
+
+var comesWith = func() map[string][]string {
+	all := map[string][]string{}
+	for _, row := range Rows() {
+		for _, word := range row.Others {
+			if older, found := strings.CutPrefix(word, "with="); found {
+				all[row.Key] = append(all[row.Key], older)
+			}
+		}
+	}
+	return all
+}()
+
+// ComesWith lists the older actions that an action comes with. Most have none.
+func ComesWith(key string) []string { return slices.Clone(comesWith[key]) }
+
+// RoleHolds reports whether a custom role that lists some actions holds one.
+func RoleHolds(listed []string, key string) bool {
+	older := comesWith[key]
+	return slices.Contains(listed, key) || older != nil && !slices.ContainsFunc(older, func(o string) bool { return !slices.Contains(listed, o) })
+}
+
+// PolicyDenies reports whether a policy that lists some actions denies one.
+func PolicyDenies(listed []string, key string) bool {
+	return slices.ContainsFunc(listed, func(l string) bool { return l == key || slices.Contains(comesWith[key], l) })
+}

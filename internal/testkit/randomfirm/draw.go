@@ -50,6 +50,9 @@ func New(seed int64) *Firm {
 	d.drawPractice()
 	d.drawNeedToKnow()
 	d.drawVersions()
+	d.drawRequests()
+	d.drawUndoing()
+	d.drawYoungerActions()
 	return d.Firm
 }
 

@@ -65,12 +65,12 @@ func hasOwnDrawing(t *recordtype.Type) bool {
 	return slices.ContainsFunc(reflect.VisibleFields(reflect.TypeFor[Firm]()), func(f reflect.StructField) bool { return f.Type == reflect.SliceOf(t.Line) })
 }
 
-// openPractice adds the practice's actions to the custom roles, and its scopes to the portal grants.
+// openPractice adds the practice's older actions to the custom roles, and its scopes to the portal grants.
 func (d *drawing) openPractice() {
 	for _, role := range d.Roles {
 		for v, keys := range role.Versions {
 			for _, a := range practiceActions {
-				if kind, _, _ := strings.Cut(a.key, "."); d.oneIn(4) {
+				if kind, _, _ := strings.Cut(a.key, "."); matrix.ComesWith(a.key) == nil && d.oneIn(4) {
 					keys = append(keys, a.key, kind+".read")
 				}
 			}
@@ -81,6 +81,20 @@ func (d *drawing) openPractice() {
 	for i := range d.PortalGrants {
 		more := slices.Clone(practiceScopes)
 		d.PortalGrants[i].Scopes = slices.Concat(d.PortalGrants[i].Scopes, slices.DeleteFunc(more, func(string) bool { return d.oneIn(4) }))
+	}
+}
+
+// drawYoungerActions has custom roles list a few of the actions that otherwise only come with others.
+func (d *drawing) drawYoungerActions() {
+	for _, role := range d.Roles {
+		for v, keys := range role.Versions {
+			for _, a := range practiceActions {
+				if kind, _, _ := strings.Cut(a.key, "."); matrix.ComesWith(a.key) != nil && d.oneIn(8) {
+					keys = append(slices.Clip(keys), a.key, kind+".read")
+				}
+			}
+			role.Versions[v] = slices.Compact(slices.Sorted(slices.Values(keys)))
+		}
 	}
 }
 

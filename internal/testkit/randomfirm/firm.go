@@ -37,6 +37,8 @@ type Firm struct {
 	Invoices      []recordtype.Invoice
 	Reports       []recordtype.PaymentReport
 	Ledger        []recordtype.LedgerEntry
+	Requests      []recordtype.DocumentRequest
+	RequestItems  []recordtype.DocumentRequestItem
 	// Sampled holds the lines of every other declared type.
 	Sampled []any
 
@@ -83,6 +85,8 @@ func (f *Firm) Reader() io.Reader {
 	write(encoder, f.Invoices...)
 	write(encoder, f.Reports...)
 	write(encoder, f.Ledger...)
+	write(encoder, f.Requests...)
+	write(encoder, f.RequestItems...)
 	write(encoder, f.Sampled...)
 	write(encoder, f.Documents...)
 	write(encoder, f.Overrides...)

@@ -117,3 +117,22 @@ func TestEachRuleOfNeedToKnowDecidesSomethingInFourSeeds(t *testing.T) {
 		}
 	}
 }
+
+func TestRequestsAndTheTrashDecideSomethingInTwoSeeds(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct{ rule, resourceType string }{
+		{randomfirm.Requesters, "document"}, {randomfirm.RequestRecipients, "document_request_item"}, {randomfirm.DeletedRecords, "document"},
+		{randomfirm.DeletedRecords, "contact"}, {randomfirm.DeletedRecords, "work_item"}, {randomfirm.DeletedRecords, "quote_version"}, {randomfirm.DeletedRecords, "invoice"},
+	} {
+		felt := false
+		for seed := range int64(2) {
+			firm := randomfirm.New(seed)
+			felt = felt || slices.ContainsFunc(firm.Actors, func(actor firmfile.Actor) bool {
+				return !slices.Equal(firm.Visible(actor.Ref, c.resourceType), firm.Without(c.rule).Visible(actor.Ref, c.resourceType))
+			})
+		}
+		if !felt {
+			t.Errorf("%s change nobody's list of %ss", c.rule, c.resourceType)
+		}
+	}
+}

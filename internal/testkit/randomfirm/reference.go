@@ -2,6 +2,7 @@ package randomfirm
 
 import (
 	"slices"
+	"strings"
 
 	"privity/internal/transfer/firmfile"
 )
@@ -78,6 +79,16 @@ func (f *Firm) Visible(actorRef, resourceType string) []string {
 	})
 }
 
+// InTrash lists, in file order, the refs of the deleted resources of a type that the actor could read and delete if they were not.
+func (f *Firm) InTrash(actorRef, resourceType string) []string {
+	s, read := f.subject(actorRef), ReadAction(resourceType)
+	remove := actionNamed(strings.TrimSuffix(read, "read") + "delete")
+	return slices.DeleteFunc(f.Refs(resourceType), func(ref string) bool {
+		r, exists := f.resource(resourceType, ref)
+		return exists || s.denial(actionNamed(read), r) != "" || s.denial(remove, r) != ""
+	})
+}
+
 // VisibleLinks lists the links that would each let the actor read the document. A document that they cannot read has none.
 func (f *Firm) VisibleLinks(actorRef, documentRef string) []firmfile.Link {
 	if f.Denial(actorRef, "document.read", "document", documentRef) != "" {
@@ -115,7 +126,7 @@ func (f *Firm) resource(resourceType, ref string) (r resource, exists bool) {
 		}
 	default:
 		if found := find(f.records(resourceType), func(r *record) bool { return r.ref == ref }); found != nil {
-			return resource{anchors: []anchor{f.anchorOf(found.place)}, record: found}, true
+			return resource{anchors: []anchor{f.anchorOf(found.place)}, record: found}, !found.deleted
 		}
 	}
 	return resource{}, false

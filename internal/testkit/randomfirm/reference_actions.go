@@ -46,7 +46,7 @@ var (
 	onDocument   = []string{"document"}
 )
 
-var actionTable = slices.Concat(coreActions, practiceActions, needToKnowActions)
+var actionTable = slices.Concat(coreActions, practiceActions, needToKnowActions, trashActions)
 
 // In both lists a type's read action comes first.
 var coreActions = []action{
@@ -95,6 +95,11 @@ var coreActions = []action{
 var needToKnowActions = []action{
 	{key: "account.set_visibility", on: onAccount, firm: "manager"},
 	{key: reachUnshielded, reads: true},
+}
+
+var trashActions = []action{
+	{key: "account.delete", on: onAccount, firm: "manager"},
+	{key: "engagement.delete", on: onEngagement, firm: "manager", engagement: maintainer},
 }
 
 // Actions lists the keys that Denial decides on a type of resource, such as "firm" or "work_item".

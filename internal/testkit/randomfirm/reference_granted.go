@@ -52,6 +52,7 @@ func (s subject) lookForGrant(a *action, r resource) outcome {
 func (s subject) throughLink(a *action, link firmfile.Link) outcome {
 	result := s.at(a, s.firm.anchorOf(link.Place), "")
 	if resourceType, ref := LinkedRecord(link); ref != "" {
+		// A record in the trash still counts, though for no client.
 		if linked, _ := s.firm.resource(resourceType, ref); s.denial(actionNamed(ReadAction(resourceType)), linked) != "" {
 			// The rules name no reason for a link that does not count.
 			return max(result, unclear)
@@ -78,6 +79,8 @@ func (s subject) inTriage(a *action, document *firmfile.Document) outcome {
 	case s.isPortal():
 		// No portal grant lists document.triage.
 		return max(s.at(a, intake, ""), unclear)
+	case a.isReadOrDownload() && document.RequestedBy == s.actor.Ref:
+		return s.at(a, intake, "")
 	}
 	return s.at(a, intake, "document.triage")
 }

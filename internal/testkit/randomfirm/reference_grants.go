@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"privity/internal/testkit/matrix"
 	"privity/internal/transfer/firmfile"
 )
 
@@ -61,7 +62,7 @@ func (f *Firm) customRole(ref string) *firmfile.Role {
 
 func (f *Firm) roleLists(b *firmfile.Binding, key string) bool {
 	if custom := f.customRole(b.Role); custom != nil {
-		return slices.Contains(custom.Versions[cmp.Or(b.Version, len(custom.Versions))-1], key)
+		return matrix.RoleHolds(custom.Versions[cmp.Or(b.Version, len(custom.Versions))-1], key)
 	}
 	return actionNamed(key).isInBuiltInRole(b.Role)
 }

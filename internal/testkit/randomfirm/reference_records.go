@@ -15,13 +15,14 @@ type record struct {
 	// internal keeps it from every client, and addressed from all but its recipients.
 	internal, addressed         bool
 	recipients, owners, members []string
+	deleted                     bool
 }
 
 func (f *Firm) records(resourceType string) []record {
 	switch resourceType {
 	case "contact":
 		return each(f.Contacts, func(c recordtype.Contact) record {
-			return record{ref: c.Ref, place: recordtype.Place{Account: c.Account}, owners: []string{c.Actor}}
+			return record{ref: c.Ref, place: recordtype.Place{Account: c.Account}, owners: []string{c.Actor}, deleted: !c.DeletedAt.IsZero()}
 		})
 	case "engagement_line":
 		return each(f.Lines, func(l recordtype.EngagementLine) record {
@@ -29,11 +30,11 @@ func (f *Firm) records(resourceType string) []record {
 		})
 	case "work_item":
 		return each(f.WorkItems, func(w recordtype.WorkItem) record {
-			return record{ref: w.Ref, place: w.Place, internal: !isOn(w.ClientVisible), owners: []string{w.Owner, w.Assignee}}
+			return record{ref: w.Ref, place: w.Place, internal: !isOn(w.ClientVisible), owners: []string{w.Owner, w.Assignee}, deleted: !w.DeletedAt.IsZero()}
 		})
 	case "quote":
 		return each(f.Quotes, func(q recordtype.Quote) record {
-			return record{ref: q.Ref, place: q.Place, addressed: true, recipients: q.Recipients}
+			return record{ref: q.Ref, place: q.Place, addressed: true, recipients: q.Recipients, deleted: !q.DeletedAt.IsZero()}
 		})
 	case "quote_version":
 		return partsOf(f.records("quote"), f.QuoteVersions, func(v recordtype.QuoteVersion) (string, string) { return v.Ref, v.Quote },
@@ -46,12 +47,18 @@ func (f *Firm) records(resourceType string) []record {
 		return partsOf(f.records("conversation"), f.Messages, func(m recordtype.Message) (string, string) { return m.Ref, m.Conversation }, nil)
 	case "invoice":
 		return each(f.Invoices, func(i recordtype.Invoice) record {
-			return record{ref: i.Ref, place: i.Place, internal: i.IssuedAt.IsZero()}
+			return record{ref: i.Ref, place: i.Place, internal: i.IssuedAt.IsZero(), deleted: !i.DeletedAt.IsZero()}
 		})
 	case "payment_report":
 		return partsOf(f.records("invoice"), f.Reports, func(r recordtype.PaymentReport) (string, string) { return r.Ref, r.Invoice }, nil)
 	case "ledger_entry":
 		return each(f.Ledger, func(e recordtype.LedgerEntry) record { return record{ref: e.Ref, place: e.Place} })
+	case "document_request":
+		return each(f.Requests, func(q recordtype.DocumentRequest) record {
+			return record{ref: q.Ref, place: q.Place, addressed: q.Recipients != nil, recipients: q.Recipients, owners: []string{q.RequestedBy}}
+		})
+	case "document_request_item":
+		return partsOf(f.records("document_request"), f.RequestItems, func(i recordtype.DocumentRequestItem) (string, string) { return i.Ref, i.DocumentRequest }, nil)
 	}
 	return f.sampled(recordtype.Of(gid.Kind(resourceType)))
 }
@@ -88,7 +95,7 @@ func (s subject) onRecord(a *action, r *record) outcome {
 		return s.inChannel(a, r)
 	}
 	result := s.at(a, s.firm.anchorOf(r.place), "")
-	if result == granted && s.isPortal() && (r.internal || r.addressed && !slices.Contains(r.recipients, s.actor.Ref)) {
+	if result == granted && s.isPortal() && (r.internal || r.deleted || r.addressed && !slices.Contains(r.recipients, s.actor.Ref)) {
 		return notShared
 	}
 	return result

@@ -44,6 +44,8 @@ func (s Sample) Of(t *recordtype.Type) any {
 			if columnOf(field) == t.Recipients {
 				*target = []string{s.Client}
 			}
+		case *[]recordtype.Edit:
+			// A sample has never been edited.
 		case *bool:
 			*target = s.Flags
 		case **bool:
@@ -115,6 +117,8 @@ func (f *Firm) sampled(t *recordtype.Type) (records []record) {
 				r.place.Account = value.String()
 			case column == "engagement_id":
 				r.place.Engagement = value.String()
+			case column == "deleted_at":
+				r.deleted = !value.IsZero()
 			case column == t.ClientVisible:
 				r.internal = !reflect.Indirect(value).Bool()
 			case column == t.Recipients:

@@ -2,12 +2,13 @@ package randomfirm
 
 import (
 	"slices"
+	"time"
 
 	"privity/internal/recordtype"
 	"privity/internal/transfer/firmfile"
 )
 
-// The narrowings that Without can lift.
+// The rules that Without can lift.
 const (
 	PrivateAccounts   = "private accounts"
 	HiddenEngagements = "engagements that are not client-visible"
@@ -15,6 +16,9 @@ const (
 	Guests            = "grants without account records"
 	UnshieldedReach   = "roles that reach what is unshielded"
 	SeatExpiries      = "seats that expire"
+	Requesters        = "documents that their requesters see"
+	RequestRecipients = "requests that name their recipients"
+	DeletedRecords    = "records in the trash"
 )
 
 // Without returns the firm with one rule's settings at their defaults. What differs between the two is that rule's doing.
@@ -31,6 +35,15 @@ func (f *Firm) Without(rule string) *Firm {
 		c.PortalGrants = changed(f.PortalGrants, func(g *firmfile.PortalGrant) { g.AccountRecords = nil })
 	case SeatExpiries:
 		c.TeamMembers = changed(f.TeamMembers, func(m *firmfile.TeamMember) { m.ExpiresAt = future })
+	case Requesters:
+		c.Documents = changed(f.Documents, func(d *firmfile.Document) { d.RequestedBy = "" })
+	case RequestRecipients:
+		c.Requests = changed(f.Requests, func(q *recordtype.DocumentRequest) { q.Recipients = nil })
+	case DeletedRecords:
+		c.Contacts = changed(f.Contacts, func(c *recordtype.Contact) { c.DeletedAt = time.Time{} })
+		c.WorkItems = changed(f.WorkItems, func(w *recordtype.WorkItem) { w.DeletedAt = time.Time{} })
+		c.Quotes = changed(f.Quotes, func(q *recordtype.Quote) { q.DeletedAt = time.Time{} })
+		c.Invoices = changed(f.Invoices, func(i *recordtype.Invoice) { i.DeletedAt = time.Time{} })
 	case UnshieldedReach:
 		c.Roles = changed(f.Roles, func(r *firmfile.Role) {
 			r.Versions = each(r.Versions, func(keys []string) []string {

@@ -143,6 +143,12 @@ func (f *field) decode(value gjson.Result, target reflect.Value, path string) er
 			return mustBe(fmt.Sprintf("a whole number of minor units, such as cents, from 0 to %d", money.Max))
 		}
 		target.SetInt(number)
+	case kind == reflect.Int64:
+		number, err := strconv.ParseInt(strings.TrimSuffix(value.Raw, ".0"), 10, 64)
+		if err != nil || number < 0 {
+			return mustBe("a whole number from 0")
+		}
+		target.SetInt(number)
 	case kind == reflect.Pointer:
 		target.Set(reflect.New(target.Type().Elem()))
 		return f.decode(value, target.Elem(), path)

@@ -46,7 +46,9 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 		// Texts are read again after an import.
 		"document_versions.text_note",
 		// These have ended too.
-		"folders.deleted_at", "own_upgrades.revoked_at", "role_disablings.revoke_reason", "role_disablings.revoked_at", "team_members.revoked_at",
+		"folders.deleted_at", "own_upgrades.revoked_at", "role_disablings.revoke_reason", "role_disablings.revoked_at",
+		// A webhook that was deleted is left out as well.
+		"webhooks.deleted_at",
 	}
 	var unfilled, empty []string
 	for _, table := range query[[]string](t, conn, "SELECT array_agg(table_name::text ORDER BY table_name) FROM information_schema.columns WHERE table_schema = 'public' AND column_name = 'firm_id' AND table_name IN (SELECT tablename FROM pg_tables)") {
@@ -61,7 +63,11 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 	}
 	// Keys and events are bound to ids that an import changes, history is of the past, and so are former sign-ins and orphaned files.
 	// Texts and series follow from the files and the refs.
-	if diff := cmp.Diff([]string{"api_keys", "audit_events", "document_texts", "fact_history", "former_sign_ins", "number_series", "orphaned_files", "text_filters"}, empty); diff != "" {
+	// Replays, mail and deliveries are work in hand, and a webhook's sender holds its secret.
+	if diff := cmp.Diff([]string{
+		"api_keys", "audit_events", "digest_rounds", "document_texts", "fact_history", "former_sign_ins", "idempotency_keys", "mails",
+		"number_series", "orphaned_files", "text_filters", "webhook_deliveries", "webhook_senders",
+	}, empty); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -135,15 +141,19 @@ func TestWhatHasEndedWithoutAPeriodIsLeftOut(t *testing.T) {
 	mustImport(t, conn, everyField(t))
 	execute(t, conn, `
 		UPDATE team_members SET revoked_at = now();
+		UPDATE webhooks SET deleted_at = now();
+		UPDATE activities SET gone = true WHERE kind = 'account.updated';
+		DELETE FROM documents WHERE ref = 'scan';
 		UPDATE own_upgrades SET revoked_at = now();
 		UPDATE role_disablings SET revoked_at = now();
 		UPDATE document_links SET revoked_at = now() WHERE role = 'DELIVERABLE'`)
 	exported := mustExport(t, conn, "heron")
-	for _, ended := range []string{"teamMember", "ownUpgrade", "stopsAt", "DELIVERABLE"} {
+	for _, ended := range []string{"teamMember", "ownUpgrade", "stopsAt", "DELIVERABLE", "webhook", "account.updated", `"scan"`, "document.received"} {
 		if strings.Contains(exported, ended) {
 			t.Errorf("the export still has %s", ended)
 		}
 	}
+	mustImport(t, newDatabase(t), exported)
 }
 
 type writerFunc func([]byte) (int, error)

@@ -3,6 +3,7 @@ package firmfile
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"privity/internal/authz"
 	"privity/internal/value/money"
@@ -23,6 +24,11 @@ type known struct {
 	recordPlaces map[authz.ID]knownPlace
 	quotes       map[authz.ID]*knownQuote
 	invoices     map[authz.ID]*knownInvoice
+	// reversible holds the ledger entries of the kinds that have a contrary.
+	reversible   map[authz.ID]knownEntry
+	requests     map[authz.ID]*knownRequest
+	deletedTeams map[authz.ID]time.Time
+	lastActivity knownActivity
 	retainers    map[retainer]money.Amount
 	// calendars is keyed by host.
 	calendars    map[authz.ID][]booking
@@ -39,6 +45,7 @@ func newKnown() known {
 		places: map[authz.ID]knownPlace{}, customRoles: map[string]customRole{}, recordPlaces: map[authz.ID]knownPlace{},
 		boundVersions: map[authz.ID]int{},
 		quotes:        map[authz.ID]*knownQuote{}, invoices: map[authz.ID]*knownInvoice{}, retainers: map[retainer]money.Amount{},
+		reversible: map[authz.ID]knownEntry{}, requests: map[authz.ID]*knownRequest{}, deletedTeams: map[authz.ID]time.Time{},
 		calendars: map[authz.ID][]booking{}, folders: map[authz.ID]knownFolder{}, foldersAt: map[authz.ID]int{},
 	}
 }

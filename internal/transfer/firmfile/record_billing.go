@@ -27,6 +27,8 @@ func prepareInvoice(im *importer, invoice *recordtype.Invoice, r row) error {
 		return err
 	case at != lifecycle.InvoiceVoid && issued == (at == lifecycle.InvoiceDraft):
 		return errors.New("an ISSUED or PAID invoice needs issuedAt, and a DRAFT has none")
+	case issued && !invoice.DeletedAt.IsZero():
+		return errors.New("an invoice that was issued cannot be deleted")
 	case invoice.Paid > invoice.Amount, (at == lifecycle.InvoicePaid) != (invoice.Paid == invoice.Amount),
 		invoice.Paid > 0 && (at == lifecycle.InvoiceDraft || at == lifecycle.InvoiceVoid):
 		return fmt.Errorf("it cannot be %s with %d of %d paid", at, invoice.Paid, invoice.Amount)
@@ -39,25 +41,22 @@ func prepareInvoice(im *importer, invoice *recordtype.Invoice, r row) error {
 	return nil
 }
 
+// checkPosted leaves an excess to the entry that caused it.
 func (i *knownInvoice) checkPosted() error {
 	switch {
 	case i.issued && i.posted.issued == 0:
 		return errors.New("the ledger has no INVOICE_ISSUED entry for it")
 	case i.voided && i.posted.voided == 0:
 		return errors.New("the ledger has no INVOICE_VOIDED entry for it")
-	case i.posted.paid != i.paid:
+	case i.posted.paid < i.paid:
 		return fmt.Errorf("paid is %d, but its payments in the ledger come to %d", i.paid, i.posted.paid)
 	}
 	return nil
 }
 
+// post takes an invoice's issue or its voiding.
 func (i *knownInvoice) post(kind money.Posting, amount money.Amount) error {
 	switch {
-	case kind == money.Payment || kind == money.RetainerApplied:
-		if i.posted.paid += amount; i.posted.paid > i.paid {
-			return fmt.Errorf("its invoice's payments now come to %d, but the invoice says that %d is paid", i.posted.paid, i.paid)
-		}
-		return nil
 	case kind == money.InvoiceVoided && !i.voided:
 		return errors.New("its invoice is not VOID")
 	case amount != i.amount:
@@ -97,54 +96,4 @@ func (im *importer) claimKey(what string, actor authz.ID, key string) error {
 		return nil
 	}
 	return im.claim(claim{rule: "the actor has used this idempotencyKey for another " + what, holder: actor, text: key})
-}
-
-var _ = refine(declaration{}, prepareLedgerEntry)
-
-// retainer names the money held at one place in one currency.
-type retainer struct {
-	place    authz.ID
-	currency string
-}
-
-func prepareLedgerEntry(im *importer, entry *recordtype.LedgerEntry, r row) error {
-	kind := money.Posting(entry.Kind)
-	switch err := entry.Amount.Check("amount", 1); {
-	case err != nil:
-		return err
-	case kind == money.RetainerReceived && (entry.Invoice != "" || entry.Place == recordtype.Place{}):
-		return errors.New("RETAINER_RECEIVED needs an account or an engagement, and no invoice")
-	case kind == money.RetainerReceived:
-		im.retainers[retainer{r.place(), entry.Currency}] += entry.Amount
-	case entry.Invoice == "":
-		return fmt.Errorf("%s needs an invoice", kind)
-	default:
-		if err := im.postToInvoice(entry, r); err != nil {
-			return err
-		}
-	}
-	return im.claimKey("entry", r.id("posted_by"), entry.IdempotencyKey)
-}
-
-func (im *importer) postToInvoice(entry *recordtype.LedgerEntry, r row) error {
-	invoice, err := im.issuedInvoice(r)
-	if err != nil {
-		return err
-	}
-	if entry.Currency != invoice.currency {
-		return fmt.Errorf("currency must be its invoice's, %s", invoice.currency)
-	}
-	kind := money.Posting(entry.Kind)
-	if kind == money.RetainerApplied {
-		held := retainer{r.place(), entry.Currency}
-		im.retainers[held] -= entry.Amount
-		// At the end, since an export orders entries of one moment by their refs.
-		im.atEnd("ledgerEntry", entry.Ref, func() error {
-			if short := -im.retainers[held]; short > 0 {
-				return fmt.Errorf("%d more is applied than the retainer at its invoice's place has received", short)
-			}
-			return nil
-		})
-	}
-	return invoice.post(kind, entry.Amount)
 }

@@ -2,6 +2,7 @@ package firmfile
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -13,18 +14,24 @@ import (
 
 // Document is in triage, at its Intake if it has one, while it has no link.
 type Document struct {
-	Ref            string           `json:"ref" is:"ref"`
-	Title          string           `json:"title" is:"title"`
-	Classification string           `json:"classification" is:"classification"`
-	CreatedAt      time.Time        `json:"createdAt,omitzero"`
-	UploadedBy     string           `json:"uploadedBy,omitzero" names:"actor" column:"uploaded_by"`
-	Intake         recordtype.Place `json:"intake,omitzero"`
-	LegalHold      bool             `json:"legalHold,omitzero"`
-	Tags           []string         `json:"tags,omitzero" is:"name" column:"-"`
-	DeletedAt      time.Time        `json:"deletedAt,omitzero"`
-	File           string           `json:"file,omitzero" is:"title" column:"-"`
-	Versions       []Version        `json:"versions,omitzero" column:"-"`
-	Links          []Link           `json:"links" column:"-"`
+	Ref            string            `json:"ref" is:"ref"`
+	Title          string            `json:"title" is:"title"`
+	Classification string            `json:"classification" is:"classification"`
+	CreatedAt      time.Time         `json:"createdAt,omitzero"`
+	UploadedBy     string            `json:"uploadedBy,omitzero" names:"actor" column:"uploaded_by"`
+	Intake         recordtype.Place  `json:"intake,omitzero"`
+	Conversation   string            `json:"conversation,omitzero" names:"conversation"`
+	RequestItem    string            `json:"requestItem,omitzero" names:"documentRequestItem"`
+	RequestedBy    string            `json:"requestedBy,omitzero" names:"actor" column:"requested_by"`
+	CheckedOutBy   string            `json:"checkedOutBy,omitzero" names:"actor" column:"checked_out_by"`
+	CheckedOutAt   time.Time         `json:"checkedOutAt,omitzero"`
+	LegalHold      bool              `json:"legalHold,omitzero"`
+	Tags           []string          `json:"tags,omitzero" is:"name" column:"-"`
+	DeletedAt      time.Time         `json:"deletedAt,omitzero"`
+	Edits          []recordtype.Edit `json:"edits,omitzero"`
+	File           string            `json:"file,omitzero" is:"title" column:"-"`
+	Versions       []Version         `json:"versions,omitzero" column:"-"`
+	Links          []Link            `json:"links" column:"-"`
 }
 
 var documents = declare(declaration{
@@ -35,7 +42,7 @@ var documents = declare(declaration{
 				l.role, l.portal_visible AS "portalVisible",
 				CASE WHEN l.shared AND EXISTS (SELECT FROM document_versions v WHERE v.firm_id = l.firm_id AND v.document_id = l.document_id AND v.number IS NOT NULL)
 					THEN l.published END AS "publishedVersions",
-				nullif(l.created_at, t.created_at) AS "createdAt"
+				nullif(l.created_at, t.created_at) AS "createdAt", l.edits
 			FROM document_links l WHERE l.firm_id = t.firm_id AND l.document_id = t.id AND l.revoked_at IS NULL OFFSET 0
 		) l, to_json(l) link`,
 	},
@@ -55,6 +62,10 @@ func (a anchor) target() authz.ID { return cmp.Or(a.link.id("record_id"), a.id()
 func (a anchor) class() int32 { return int32(a.exposure) << (4 * a.kind) }
 
 func prepareDocument(im *importer, document *Document, r row) error {
+	intake := cmp.Or(r.id("intake_engagement_id"), r.id("intake_account_id"))
+	if err := cmp.Or(im.checkHandlers(document, r), im.checkSentTo(r, "intake", intake)); err != nil {
+		return err
+	}
 	names, err := im.addFiles(document, r)
 	if err != nil {
 		return err
@@ -72,7 +83,7 @@ func prepareDocument(im *importer, document *Document, r row) error {
 	var anchors []anchor
 	for i, link := range document.Links {
 		link.CreatedAt = cmp.Or(link.CreatedAt, r.createdAt())
-		linked, err := im.anchorOf(&link, len(names))
+		linked, err := im.anchorOf(&link, len(names), document.withdrawn())
 		if err != nil {
 			return fmt.Errorf("links[%d]: %w", i, err)
 		}
@@ -84,10 +95,20 @@ func prepareDocument(im *importer, document *Document, r row) error {
 		anchors = append(anchors, linked)
 	}
 	r["triage"] = len(anchors) == 0
-	if intake := cmp.Or(r.id("intake_engagement_id"), r.id("intake_account_id")); intake != 0 && len(anchors) == 0 {
+	if intake != 0 && len(anchors) == 0 {
 		anchors = append(anchors, anchor{knownPlace: im.places[intake]})
 	}
 	summarize(r, anchors)
+	return nil
+}
+
+func (im *importer) checkHandlers(document *Document, r row) error {
+	switch {
+	case (document.CheckedOutBy == "") != document.CheckedOutAt.IsZero():
+		return errors.New("give both checkedOutBy and checkedOutAt, or neither")
+	case im.actorKinds[r.id("checked_out_by")] == authz.Portal, im.actorKinds[r.id("requested_by")] == authz.Portal:
+		return errors.New("a portal actor does not check out or request a document")
+	}
 	return nil
 }
 

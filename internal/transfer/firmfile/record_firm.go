@@ -11,19 +11,22 @@ import (
 
 // Firm is the first record of a file.
 type Firm struct {
-	Ref                string    `json:"ref" is:"ref"`
-	Name               string    `json:"name" is:"name"`
-	Reach              string    `json:"reach,omitzero" oneOf:"FIRM ASSIGNED"`
-	AdminReach         *bool     `json:"adminReach,omitzero"`
-	RoleGraceHours     int       `json:"roleGraceHours,omitzero"`
-	ShareByDefault     *bool     `json:"shareByDefault,omitzero"`
-	ClientBookingCount int       `json:"clientBookingCount,omitzero"`
-	ClientBookingHours int       `json:"clientBookingHours,omitzero"`
-	AccountPattern     string    `json:"accountPattern,omitzero" is:"name"`
-	EngagementPattern  string    `json:"engagementPattern,omitzero" is:"name"`
-	InvoicePattern     string    `json:"invoicePattern,omitzero" is:"name"`
-	Suspended          bool      `json:"suspended,omitzero"`
-	CreatedAt          time.Time `json:"createdAt,omitzero"`
+	Ref                string            `json:"ref" is:"ref"`
+	Name               string            `json:"name" is:"name"`
+	Reach              string            `json:"reach,omitzero" oneOf:"FIRM ASSIGNED"`
+	AdminReach         *bool             `json:"adminReach,omitzero"`
+	RoleGraceHours     int               `json:"roleGraceHours,omitzero"`
+	ShareByDefault     *bool             `json:"shareByDefault,omitzero"`
+	ClientBookingCount int               `json:"clientBookingCount,omitzero"`
+	ClientBookingHours int               `json:"clientBookingHours,omitzero"`
+	AccountPattern     string            `json:"accountPattern,omitzero" is:"name"`
+	EngagementPattern  string            `json:"engagementPattern,omitzero" is:"name"`
+	InvoicePattern     string            `json:"invoicePattern,omitzero" is:"name"`
+	StaffURL           string            `json:"staffUrl,omitzero" is:"signInPage"`
+	PortalURL          string            `json:"portalUrl,omitzero" is:"signInPage"`
+	Suspended          bool              `json:"suspended,omitzero"`
+	CreatedAt          time.Time         `json:"createdAt,omitzero"`
+	Edits              []recordtype.Edit `json:"edits,omitzero"`
 }
 
 var firms = declare(declaration{name: "firm", table: "firms"}, func(im *importer, firm *Firm, r row) error {

@@ -13,9 +13,10 @@ import (
 type Folder struct {
 	Ref string `json:"ref" is:"ref"`
 	recordtype.Place
-	Parent    string    `json:"parent,omitzero" names:"folder"`
-	Name      string    `json:"name" is:"name"`
-	CreatedAt time.Time `json:"createdAt,omitzero"`
+	Parent    string            `json:"parent,omitzero" names:"folder"`
+	Name      string            `json:"name" is:"name"`
+	CreatedAt time.Time         `json:"createdAt,omitzero"`
+	Edits     []recordtype.Edit `json:"edits,omitzero"`
 }
 
 type knownFolder struct {

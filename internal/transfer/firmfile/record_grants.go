@@ -23,17 +23,19 @@ type Period struct {
 
 // Binding gives a role to an actor or a team: across the firm, or on one engagement.
 type Binding struct {
-	Ref           string `json:"ref" is:"ref"`
-	Actor         string `json:"actor,omitzero" names:"actor"`
-	Team          string `json:"team,omitzero" names:"team"`
-	Role          string `json:"role" is:"ref"`
-	Version       int    `json:"version,omitzero" column:"role_version"`
-	Engagement    string `json:"engagement,omitzero" names:"engagement"`
-	Participation string `json:"participation,omitzero" is:"name"`
-	BreakGlass    bool   `json:"breakGlass,omitzero"`
-	DerivedFrom   string `json:"derivedFrom,omitzero" names:"binding" column:"derived_from"`
-	Reason        string `json:"reason,omitzero" is:"reason"`
+	Ref            string `json:"ref" is:"ref"`
+	Actor          string `json:"actor,omitzero" names:"actor"`
+	Team           string `json:"team,omitzero" names:"team"`
+	Role           string `json:"role" is:"ref"`
+	Version        int    `json:"version,omitzero" column:"role_version"`
+	Engagement     string `json:"engagement,omitzero" names:"engagement"`
+	Participation  string `json:"participation,omitzero" is:"name"`
+	NamedToClients *bool  `json:"namedToClients,omitzero"`
+	BreakGlass     bool   `json:"breakGlass,omitzero"`
+	DerivedFrom    string `json:"derivedFrom,omitzero" names:"binding" column:"derived_from"`
+	Reason         string `json:"reason,omitzero" is:"reason"`
 	Period
+	Edits []recordtype.Edit `json:"edits,omitzero"`
 }
 
 // The server may point derived_from at a younger binding, so age alone does not order them.
@@ -60,6 +62,10 @@ func prepareBinding(im *importer, binding *Binding, r row) error {
 		return err
 	}
 	r["role"] = role.Name
+	// Unlike other flags, it has a meaning of its own when it is absent.
+	if binding.NamedToClients == nil {
+		delete(r, "named_to_clients")
+	}
 	if setOptional(r, "role_id", role.ID); role.ID != 0 {
 		im.boundVersions[r.id("id")] = im.customRoles[role.Name].latest.Version
 	}

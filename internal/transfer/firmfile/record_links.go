@@ -22,9 +22,10 @@ type Link struct {
 	Folder           string `json:"folder,omitzero" names:"folder"`
 	Role             string `json:"role" oneOf:"WORKING DELIVERABLE EVIDENCE_SHARED INVOICE_PDF"`
 	PortalVisible    bool   `json:"portalVisible,omitzero"`
-	// PublishedVersions is, if absent from a shared link, all of them.
-	PublishedVersions []int     `json:"publishedVersions,omitzero" column:"-"`
-	CreatedAt         time.Time `json:"createdAt,omitzero"`
+	// PublishedVersions is, if absent from a shared link, all that are not withdrawn.
+	PublishedVersions []int             `json:"publishedVersions,omitzero" column:"-"`
+	CreatedAt         time.Time         `json:"createdAt,omitzero"`
+	Edits             []recordtype.Edit `json:"edits,omitzero"`
 }
 
 var linkLayout = layoutOf(reflect.TypeFor[Link]())
@@ -46,28 +47,36 @@ func selectLinkedRecords() string {
 	return columns.String()
 }
 
-// anchorOf makes a link's row, all but what its document supplies.
-func (im *importer) anchorOf(link *Link, versions int) (anchor, error) {
-	r, err := im.rowOf(linkLayout, link)
-	if err != nil {
-		return anchor{}, err
-	}
-	linked := anchor{link: r}
-	for kind, ref := range link.records() {
+// setLinkedRecord puts a row beside the one record that it names, if it names any.
+func (im *importer) setLinkedRecord(r row, refs [len(authz.LinkKinds)]string) (linked authz.LinkKind, err error) {
+	for kind, ref := range refs {
 		if ref == "" {
 			continue
 		}
-		if linked.kind != authz.ToPlace {
-			return anchor{}, errors.New("a link names at most one record")
+		if linked != authz.ToPlace {
+			return 0, errors.New("a link names at most one record")
 		}
 		record, err := im.resolve(linkedTypes[kind].Name(), ref)
 		if err == nil {
 			err = im.placeBeside(r, record)
 		}
 		if err != nil {
-			return anchor{}, err
+			return 0, err
 		}
-		linked.kind, r["record_id"] = authz.LinkKind(kind), record
+		linked, r["record_id"] = authz.LinkKind(kind), record
+	}
+	return linked, nil
+}
+
+// anchorOf makes a link's row, all but what its document supplies.
+func (im *importer) anchorOf(link *Link, versions int, withdrawn []int) (anchor, error) {
+	r, err := im.rowOf(linkLayout, link)
+	if err != nil {
+		return anchor{}, err
+	}
+	linked := anchor{link: r}
+	if linked.kind, err = im.setLinkedRecord(r, link.records()); err != nil {
+		return anchor{}, err
 	}
 	if r.place() == 0 {
 		return anchor{}, errors.New("account or engagement is missing, and it names no record")
@@ -77,14 +86,14 @@ func (im *importer) anchorOf(link *Link, versions int) (anchor, error) {
 	}
 	r["record_kind"], r["shared"] = linked.kind, authz.IsShared(authz.LinkRole(link.Role), link.PortalVisible)
 	linked.knownPlace = im.places[r.place()]
-	r["published"], err = link.published(versions)
+	r["published"], err = link.published(versions, withdrawn)
 	return linked, err
 }
 
-func (l *Link) published(versions int) ([]int, error) {
+func (l *Link) published(versions int, withdrawn []int) ([]int, error) {
 	numbers, shared := []int{}, authz.IsShared(authz.LinkRole(l.Role), l.PortalVisible)
 	for n := 1; shared && n <= versions; n++ {
-		if l.PublishedVersions == nil || slices.Contains(l.PublishedVersions, n) {
+		if l.PublishedVersions == nil && !slices.Contains(withdrawn, n) || slices.Contains(l.PublishedVersions, n) {
 			numbers = append(numbers, n)
 		}
 	}

@@ -5,22 +5,25 @@ import (
 	"time"
 
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 	"privity/internal/value/gid"
 )
 
 // Actor is a member of staff, a client or a service.
 type Actor struct {
-	Ref                 string    `json:"ref" is:"ref"`
-	Kind                string    `json:"kind" oneOf:"STAFF PORTAL SERVICE"`
-	Email               string    `json:"email,omitzero" is:"email"`
-	Name                string    `json:"name" is:"name"`
-	JobTitle            string    `json:"jobTitle,omitzero" is:"name"`
-	Clearance           string    `json:"clearance,omitzero" is:"classification"`
-	Disabled            bool      `json:"disabled,omitzero"`
-	SignIn              SignIn    `json:"signIn,omitzero" column:"-"`
-	InvitationExpiresAt time.Time `json:"invitationExpiresAt,omitzero"`
-	CreatedAt           time.Time `json:"createdAt,omitzero"`
-	Replaced            bool      `json:"replaced,omitzero"`
+	Ref                 string            `json:"ref" is:"ref"`
+	Kind                string            `json:"kind" oneOf:"STAFF PORTAL SERVICE"`
+	Email               string            `json:"email,omitzero" is:"email"`
+	Name                string            `json:"name" is:"name"`
+	JobTitle            string            `json:"jobTitle,omitzero" is:"name"`
+	Clearance           string            `json:"clearance,omitzero" is:"classification"`
+	Disabled            bool              `json:"disabled,omitzero"`
+	SignIn              SignIn            `json:"signIn,omitzero" column:"-"`
+	InvitationExpiresAt time.Time         `json:"invitationExpiresAt,omitzero"`
+	CreatedAt           time.Time         `json:"createdAt,omitzero"`
+	Replaced            bool              `json:"replaced,omitzero"`
+	Digests             *bool             `json:"digests,omitzero"`
+	Edits               []recordtype.Edit `json:"edits,omitzero"`
 
 	DirectoryName     string `json:"directoryName,omitzero" is:"name"`
 	DirectoryID       string `json:"directoryId,omitzero" is:"name"`
@@ -96,15 +99,22 @@ func (im *importer) attachPerson(actor *Actor, r row) error {
 
 // Team holds engagement roles for its members.
 type Team struct {
-	Ref       string    `json:"ref" is:"ref"`
-	Name      string    `json:"name" is:"name"`
-	CreatedAt time.Time `json:"createdAt,omitzero"`
+	Ref       string            `json:"ref" is:"ref"`
+	Name      string            `json:"name" is:"name"`
+	CreatedAt time.Time         `json:"createdAt,omitzero"`
+	DeletedAt time.Time         `json:"deletedAt,omitzero"`
+	Edits     []recordtype.Edit `json:"edits,omitzero"`
 
 	DirectoryID      string `json:"directoryId,omitzero" is:"name"`
 	DirectoryDeleted bool   `json:"directoryDeleted,omitzero"`
 }
 
-var teams = declare[Team](declaration{name: "team", table: "teams"}, nil)
+var teams = declare(declaration{name: "team", table: "teams"}, func(im *importer, team *Team, r row) error {
+	if !team.DeletedAt.IsZero() {
+		im.deletedTeams[r.id("id")] = team.DeletedAt
+	}
+	return nil
+})
 
 // TeamMember is a seat in a team.
 type TeamMember struct {
@@ -116,8 +126,18 @@ type TeamMember struct {
 	CreatedAt   time.Time `json:"createdAt,omitzero"`
 }
 
-var teamMembers = declare(declaration{name: "teamMember", table: "team_members", where: "t.revoked_at IS NULL"},
-	func(im *importer, _ *TeamMember, r row) error {
+// A team in the trash keeps the seats that ended with it, since restoring it fills them again.
+const keptSeats = `(t.revoked_at IS NULL OR t.derived_from IS NULL AND t.expires_at IS NULL
+	AND t.revoked_at = (SELECT deleted_at FROM teams WHERE firm_id = t.firm_id AND id = t.team_id))`
+
+var teamMembers = declare(declaration{name: "teamMember", table: "team_members", where: keptSeats},
+	func(im *importer, seat *TeamMember, r row) error {
+		switch deleted, inTrash := im.deletedTeams[r.id("team_id")]; {
+		case inTrash && seat.DerivedFrom == "" && seat.ExpiresAt.IsZero():
+			r["revoked_at"] = deleted
+		case inTrash && (seat.ExpiresAt.IsZero() || seat.ExpiresAt.After(deleted)):
+			return errors.New("a deleted team keeps no seat that was on loan, or had yet to expire")
+		}
 		if err := im.requireKind(r, authz.Staff, "a seat in a team"); err != nil {
 			return err
 		}

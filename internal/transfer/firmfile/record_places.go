@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 )
 
 type knownPlace struct {
@@ -46,14 +47,16 @@ func (im *importer) placeBeside(r row, record authz.ID) error {
 
 // Account is a client of the firm.
 type Account struct {
-	Ref           string    `json:"ref" is:"ref"`
-	Name          string    `json:"name" is:"name"`
-	Visibility    string    `json:"visibility,omitzero" oneOf:"FIRM PRIVATE"`
-	InternalNotes string    `json:"internalNotes,omitzero" is:"notes"`
-	TaxID         string    `json:"taxId,omitzero" is:"name"`
-	CreatedBy     string    `json:"createdBy,omitzero" names:"actor" column:"created_by"`
-	CreatedAt     time.Time `json:"createdAt,omitzero"`
-	ArchivedAt    time.Time `json:"archivedAt,omitzero"`
+	Ref           string            `json:"ref" is:"ref"`
+	Name          string            `json:"name" is:"name"`
+	Visibility    string            `json:"visibility,omitzero" oneOf:"FIRM PRIVATE"`
+	InternalNotes string            `json:"internalNotes,omitzero" is:"notes"`
+	TaxID         string            `json:"taxId,omitzero" is:"name"`
+	CreatedBy     string            `json:"createdBy,omitzero" names:"actor" column:"created_by"`
+	CreatedAt     time.Time         `json:"createdAt,omitzero"`
+	ArchivedAt    time.Time         `json:"archivedAt,omitzero"`
+	DeletedAt     time.Time         `json:"deletedAt,omitzero"`
+	Edits         []recordtype.Edit `json:"edits,omitzero"`
 }
 
 var accounts = declare(declaration{name: "account", table: "accounts"}, func(im *importer, account *Account, r row) error {
@@ -67,18 +70,20 @@ var accounts = declare(declaration{name: "account", table: "accounts"}, func(im 
 
 // Engagement is a piece of work for an account.
 type Engagement struct {
-	Ref           string    `json:"ref" is:"ref"`
-	Account       string    `json:"account" names:"account"`
-	Parent        string    `json:"parent,omitzero" names:"engagement"`
-	Name          string    `json:"name" is:"name"`
-	Visibility    string    `json:"visibility,omitzero" oneOf:"FIRM PRIVATE"`
-	ClientVisible *bool     `json:"clientVisible,omitzero"`
-	State         string    `json:"state,omitzero" oneOf:"ACTIVE DRAFT PAUSED COMPLETED CANCELLED"`
-	InternalNotes string    `json:"internalNotes,omitzero" is:"notes"`
-	StartsAt      time.Time `json:"startsAt,omitzero"`
-	DueAt         time.Time `json:"dueAt,omitzero"`
-	CreatedAt     time.Time `json:"createdAt,omitzero"`
-	ArchivedAt    time.Time `json:"archivedAt,omitzero"`
+	Ref           string            `json:"ref" is:"ref"`
+	Account       string            `json:"account" names:"account"`
+	Parent        string            `json:"parent,omitzero" names:"engagement"`
+	Name          string            `json:"name" is:"name"`
+	Visibility    string            `json:"visibility,omitzero" oneOf:"FIRM PRIVATE"`
+	ClientVisible *bool             `json:"clientVisible,omitzero"`
+	State         string            `json:"state,omitzero" oneOf:"ACTIVE DRAFT PAUSED COMPLETED CANCELLED"`
+	InternalNotes string            `json:"internalNotes,omitzero" is:"notes"`
+	StartsAt      time.Time         `json:"startsAt,omitzero"`
+	DueAt         time.Time         `json:"dueAt,omitzero"`
+	CreatedAt     time.Time         `json:"createdAt,omitzero"`
+	ArchivedAt    time.Time         `json:"archivedAt,omitzero"`
+	DeletedAt     time.Time         `json:"deletedAt,omitzero"`
+	Edits         []recordtype.Edit `json:"edits,omitzero"`
 }
 
 var engagements = declare(declaration{name: "engagement", table: "engagements", depth: "cardinality(t.scope)"}, prepareEngagement)

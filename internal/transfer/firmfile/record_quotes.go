@@ -4,20 +4,22 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"privity/internal/authz"
 	"privity/internal/recordtype"
 )
 
 type knownQuote struct {
-	versions int
+	versions  int
+	deletedAt time.Time
 	// delivered says, for each recipient, whether a version has named them yet.
 	delivered map[authz.ID]bool
 }
 
 var _ = refine(declaration{}, func(im *importer, quote *recordtype.Quote, r row) error {
 	im.notePlace(r)
-	recipients, known := r.ids("recipients"), &knownQuote{delivered: map[authz.ID]bool{}}
+	recipients, known := r.ids("recipients"), &knownQuote{deletedAt: quote.DeletedAt, delivered: map[authz.ID]bool{}}
 	for _, recipient := range recipients {
 		known.delivered[recipient] = false
 	}
@@ -37,11 +39,14 @@ func prepareQuoteVersion(im *importer, version *recordtype.QuoteVersion, r row) 
 	quote, accepted := im.quotes[r.id("quote_id")], !version.AcceptedAt.IsZero()
 	quote.versions++
 	r["number"] = quote.versions
+	setOptional(r, "deleted_at", quote.deletedAt)
 	switch {
 	case quote.versions > recordtype.MaxQuoteVersions:
 		return fmt.Errorf("a quote has at most %d versions", recordtype.MaxQuoteVersions)
 	case version.IssuedAt.IsZero() && (accepted || len(version.Recipients) > 0):
 		return errors.New("a version that was delivered or accepted needs issuedAt")
+	case !version.IssuedAt.IsZero() && !quote.deletedAt.IsZero():
+		return fmt.Errorf("quote %q is deleted, so none of its versions can be issued", version.Quote)
 	case version.AcceptedBy != "" && !accepted:
 		return errors.New("acceptedBy needs acceptedAt")
 	}

@@ -8,27 +8,29 @@ import (
 	"time"
 
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 )
 
 // Role is a custom role. Versions lists each version's actions, from version 1.
 type Role struct {
-	Ref               string      `json:"ref" is:"ref"`
-	Name              string      `json:"name,omitzero" is:"name"`
-	Scope             string      `json:"scope" oneOf:"FIRM ENGAGEMENT" column:"role_scope"`
-	Engagement        string      `json:"engagement,omitzero" names:"engagement"`
-	ForServices       bool        `json:"forServices,omitzero"`
-	Versions          [][]string  `json:"versions" is:"action" column:"-"`
-	VersionsCreatedAt []time.Time `json:"versionsCreatedAt,omitzero" column:"-"`
-	VersionsCreatedBy []string    `json:"versionsCreatedBy,omitzero" is:"ref" column:"-"`
-	Disabled          bool        `json:"disabled,omitzero" column:"-"`
-	DisabledAt        time.Time   `json:"disabledAt,omitzero" column:"-"`
-	StopsAt           time.Time   `json:"stopsAt,omitzero" column:"-"`
-	DisableReason     string      `json:"disableReason,omitzero" is:"reason" column:"-"`
-	CreatedAt         time.Time   `json:"createdAt,omitzero"`
-	CreatedBy         string      `json:"createdBy,omitzero" names:"actor" column:"created_by"`
-	DeletedBy         string      `json:"deletedBy,omitzero" names:"actor" column:"deleted_by"`
-	DeletedAt         time.Time   `json:"deletedAt,omitzero"`
-	DeleteReason      string      `json:"deleteReason,omitzero" is:"reason"`
+	Ref               string            `json:"ref" is:"ref"`
+	Name              string            `json:"name,omitzero" is:"name"`
+	Scope             string            `json:"scope" oneOf:"FIRM ENGAGEMENT" column:"role_scope"`
+	Engagement        string            `json:"engagement,omitzero" names:"engagement"`
+	ForServices       bool              `json:"forServices,omitzero"`
+	Versions          [][]string        `json:"versions" is:"action" column:"-"`
+	VersionsCreatedAt []time.Time       `json:"versionsCreatedAt,omitzero" column:"-"`
+	VersionsCreatedBy []string          `json:"versionsCreatedBy,omitzero" is:"ref" column:"-"`
+	Disabled          bool              `json:"disabled,omitzero" column:"-"`
+	DisabledAt        time.Time         `json:"disabledAt,omitzero" column:"-"`
+	StopsAt           time.Time         `json:"stopsAt,omitzero" column:"-"`
+	DisableReason     string            `json:"disableReason,omitzero" is:"reason" column:"-"`
+	CreatedAt         time.Time         `json:"createdAt,omitzero"`
+	CreatedBy         string            `json:"createdBy,omitzero" names:"actor" column:"created_by"`
+	DeletedBy         string            `json:"deletedBy,omitzero" names:"actor" column:"deleted_by"`
+	DeletedAt         time.Time         `json:"deletedAt,omitzero"`
+	DeleteReason      string            `json:"deleteReason,omitzero" is:"reason"`
+	Edits             []recordtype.Edit `json:"edits,omitzero"`
 }
 
 const (

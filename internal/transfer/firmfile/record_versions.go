@@ -14,6 +14,7 @@ import (
 
 	"privity/internal/recordtype"
 	"privity/internal/storage/blob"
+	"privity/internal/value/lifecycle"
 	"privity/internal/value/text"
 )
 
@@ -22,7 +23,7 @@ type Version struct {
 	File       string    `json:"file" is:"title" column:"-"`
 	FileName   string    `json:"fileName,omitzero" is:"title"`
 	Sha256     string    `json:"sha256,omitzero" is:"ref" column:"-"`
-	Status     string    `json:"status,omitzero" oneOf:"UNSCANNED CLEAN SCANNING INFECTED UNSCANNABLE"`
+	Status     string    `json:"status,omitzero" oneOf:"UNSCANNED CLEAN SCANNING INFECTED UNSCANNABLE WITHDRAWN"`
 	UploadedBy string    `json:"uploadedBy,omitzero" names:"actor" column:"uploaded_by"`
 	CreatedAt  time.Time `json:"createdAt,omitzero"`
 }
@@ -34,6 +35,16 @@ var selectVersions = `
 	SELECT json_agg(json_build_object('file', v.id::text, 'fileName', v.file_name, 'sha256', encode(v.sha256, 'hex'), 'status', v.status,
 		'uploadedBy', ` + selectRefOf("v", "uploaded_by", "actors", "actor") + `, 'createdAt', nullif(v.created_at, t.created_at)) ORDER BY v.number)
 	FROM document_versions v WHERE v.firm_id = t.firm_id AND v.document_id = t.id AND v.number IS NOT NULL`
+
+// withdrawn lists the numbers of the versions that were taken back.
+func (d *Document) withdrawn() (numbers []int) {
+	for i, version := range d.Versions {
+		if lifecycle.File(version.Status) == lifecycle.FileWithdrawn {
+			numbers = append(numbers, i+1)
+		}
+	}
+	return numbers
+}
 
 // addFiles stores a document's files and returns their names.
 func (im *importer) addFiles(document *Document, r row) (names []string, err error) {

@@ -18,6 +18,9 @@ var _ = refine(declaration{}, func(im *importer, item *recordtype.WorkItem, r ro
 	if item.ApprovedBy != "" && item.State != "APPROVED" {
 		return errors.New("approvedBy is only for work that is APPROVED")
 	}
+	if item.State == "DONE" && r["needs_approval"] == true {
+		return errors.New("only work with needsApproval false can be DONE")
+	}
 	// A service owns the work items that it creates.
 	for _, column := range []string{"owner_id", "assignee_id", "approved_by"} {
 		if im.actorKinds[r.id(column)] == authz.Portal {

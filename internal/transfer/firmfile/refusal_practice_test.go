@@ -76,7 +76,7 @@ func TestABadPracticeRecordIsRefusedWithItsLineAndCause(t *testing.T) {
 		{invoice + `"amount":9,"state":"ISSUED",` + issued, "no INVOICE_ISSUED entry"},
 		{`"paymentReport","ref":"x","invoice":"draft","amount":1,"reference":"R"`, "never issued"},
 		{entry + `"kind":"PAYMENT","amount":1`, "needs an invoice"},
-		{entry + `"kind":"PAYMENT","amount":1,"invoice":"i"`, "now come to 5, but the invoice says that 4 is paid"},
+		{entry + `"kind":"PAYMENT","amount":1,"invoice":"i"`, "come to 5, but the invoice says that 4 is paid"},
 		{entry + `"kind":"PAYMENT","amount":1,"invoice":"i","account":"b"`, "not that of the record"},
 		{`"ledgerEntry","ref":"x","currency":"USD","kind":"PAYMENT","amount":1,"invoice":"i"`, "must be its invoice's, EUR"},
 		{entry + `"kind":"INVOICE_ISSUED","amount":8,"invoice":"i"`, "must be its invoice's, 9"},

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"time"
 
 	"privity/internal/authz"
@@ -80,10 +81,26 @@ func (im *importer) setColumn(r row, f *field, value any) error {
 		setOptional(r, f.column, value)
 	case []string:
 		return im.setList(r, f, value)
+	case []recordtype.Edit:
+		return setEdits(r, value)
 	case *bool:
 		r[f.column] = value == nil || *value
 	default:
 		r[f.column] = value
+	}
+	return nil
+}
+
+// setEdits stores them in the order in which the database keeps them.
+func setEdits(r row, edits []recordtype.Edit) error {
+	slices.SortFunc(edits, func(a, b recordtype.Edit) int { return cmp.Compare(a.Field, b.Field) })
+	for i, edit := range edits {
+		if i > 0 && edit.Field == edits[i-1].Field {
+			return fmt.Errorf("edits names the field %q twice", edit.Field)
+		}
+	}
+	if len(edits) > 0 {
+		r["edits"] = edits
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"privity/internal/authz"
 	"privity/internal/value/money"
+	"privity/internal/value/news"
 	"privity/internal/value/text"
 )
 
@@ -24,6 +25,10 @@ var textKinds = map[string]cleaner{
 	"email":          cleanEmail,
 	"currency":       cleanCurrency,
 	"action":         cleanAction,
+	"activityKind":   cleanActivityKind,
+	"signInPage":     cleanSignInPage,
+	"url":            cleanURL,
+	"sha256":         cleanSHA256,
 	"portalScope":    cleanPortalScope,
 }
 
@@ -53,6 +58,34 @@ func cleanCurrency(_, value string) (string, error) {
 	// The clone keeps a remembered code from holding on to its whole line.
 	code := strings.Clone(strings.ToUpper(strings.TrimSpace(value)))
 	return code, money.CheckCurrency(code)
+}
+
+func cleanActivityKind(field, value string) (string, error) {
+	kind := strings.ToLower(strings.TrimSpace(value))
+	if _, exists := news.Kind(kind).Spec(); !exists {
+		return "", fmt.Errorf("%s: unknown kind of activity %.80q", field, value)
+	}
+	return kind, nil
+}
+
+func cleanSignInPage(field, value string) (string, error) {
+	if value == "" {
+		return "", nil
+	}
+	return value, text.CheckSignInPage(field, value)
+}
+
+func cleanURL(field, value string) (string, error) {
+	_, err := text.WebAddress(field, value)
+	return value, err
+}
+
+func cleanSHA256(field, value string) (string, error) {
+	sum := strings.ToLower(value)
+	if !hashName.MatchString(sum) {
+		return "", fmt.Errorf("%s must be 64 hexadecimal digits", field)
+	}
+	return sum, nil
 }
 
 func cleanAction(field, value string) (string, error) {

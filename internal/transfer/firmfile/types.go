@@ -27,8 +27,8 @@ func init() {
 		}
 	}
 	lineTypes = slices.Concat([]*lineType{firms, actors, teams, accounts}, []*lineType{contacts},
-		[]*lineType{engagements, roles, disabledRoles, bindings, teamMembers, ownUpgrades, portalGrants, walls, policies},
-		declared, []*lineType{folders, documents, documentOverrides})
+		[]*lineType{engagements, roles, disabledRoles, bindings, teamMembers, ownUpgrades, portalGrants, walls, policies, webhooks},
+		declared, []*lineType{folders, documents, documentOverrides, uploadReceipts, readMarks, activities})
 }
 
 // declaration is what a record's tags leave unsaid. In its SQL the record's own row is t.
