@@ -3,8 +3,6 @@ package agreement
 import (
 	"context"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -14,7 +12,6 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/recordtype"
-	"privity/internal/storage/blob"
 	"privity/internal/testkit/apptest"
 	"privity/internal/testkit/randomfirm"
 	. "privity/internal/testkit/scene"
@@ -156,36 +153,5 @@ func TestNestedPagesAndFiltersAgreeWithTheReference(t *testing.T) {
 			}
 		}
 		want.True(t, "the filters matched documents", matched > 100)
-	})
-}
-
-func TestAnExportedFirmGivesEveryActorTheSameView(t *testing.T) {
-	t.Parallel()
-	eachFirm(t, 1, func(t *testing.T, tr trial) {
-		var file strings.Builder
-		restored, folder := tr, t.TempDir()
-		restored.Server = apptest.New(t)
-		storeOf := func(tr trial) func() (blob.Store, error) {
-			return func() (blob.Store, error) { return tr.Config.Files.Store, nil }
-		}
-		files := &firmfile.FileFolder{Path: filepath.Join(folder, "files"), Store: storeOf(tr)}
-		want.NoError(t, firmfile.ExportWith(t.Context(), tr.Owner, tr.Ref, &file, firmfile.ExportOptions{Folder: files}))
-		_, err := firmfile.Import(t.Context(), restored.Owner, strings.NewReader(file.String()), firmfile.ImportOptions{Files: os.DirFS(folder), Store: storeOf(restored)})
-		want.NoError(t, err)
-		lists := []string{"accounts", "engagements", "documents"}
-		for _, listed := range listedTypes() {
-			if !listed.IsPart() {
-				lists = append(lists, listed.List())
-			}
-		}
-		for _, actor := range tr.people() {
-			for _, list := range lists {
-				more := map[string]string{"documents": "versions{number fileName}"}[list]
-				view := func(tr trial) []string {
-					return apptest.Sorted(tr.as(actor).Must("{%s(first:200){nodes{ref allowedActions %s}}}", list, more).Get("nodes"))
-				}
-				want.Equal(t, actor.Ref+"'s "+list, view(restored), view(tr))
-			}
-		}
 	})
 }

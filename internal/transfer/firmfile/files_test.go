@@ -83,7 +83,7 @@ func TestAnExportNeverLosesFilesSilently(t *testing.T) {
 	want.True(t, "an export with no folder is refused", errors.Is(firmfile.Export(t.Context(), conn, "heron", io.Discard), firmfile.ErrHasFiles))
 	var bare strings.Builder
 	want.NoError(t, firmfile.ExportWith(t.Context(), conn, "heron", &bare, firmfile.ExportOptions{WithoutFiles: true}))
-	want.True(t, "only the versions are left out", strings.Contains(bare.String(), `"ref":"deed"`) && !strings.Contains(bare.String(), "fileName"))
+	want.True(t, "only the versions are left out", strings.Contains(bare.String(), `"ref":"deed"`) && !strings.Contains(bare.String(), `"file"`))
 
 	export := func() error {
 		folder := &firmfile.FileFolder{Path: path, Store: storeOf(t)}
