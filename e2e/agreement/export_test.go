@@ -62,6 +62,7 @@ func (tr trial) work() {
 
 func TestAnExportedFirmGivesEveryActorTheSameView(t *testing.T) {
 	t.Parallel()
+	cases := mustMeet(t, "STAFF has news", "PORTAL has news")
 	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		tr.work()
 		restored, folder := tr, t.TempDir()
@@ -77,7 +78,6 @@ func TestAnExportedFirmGivesEveryActorTheSameView(t *testing.T) {
 			}
 		}
 		lists["conversations"] = "unreadCount messages(first:10){nodes{body}}"
-		told := 0
 		for _, actor := range tr.people() {
 			for list, more := range lists {
 				view := func(tr trial) []string {
@@ -94,8 +94,7 @@ func TestAnExportedFirmGivesEveryActorTheSameView(t *testing.T) {
 			}
 			kept := slices.DeleteFunc(feed(tr), func(activity string) bool { return strings.Contains(activity, ".deleted") })
 			want.Equal(t, actor.Ref+"'s feed", feed(restored), kept)
-			told += len(kept)
+			cases.meet(actor.Kind+" has news", actor.Ref != "owner" && len(kept) > 0)
 		}
-		want.True(t, "the feeds held much", told > 100)
 	})
 }
