@@ -31,7 +31,8 @@ func TestARetractedMessageIsKeptForModeratorsAlone(t *testing.T) {
 	o.Makes("cake", "staff", Say("channel", "Cake"))
 	o.Cannot(fault.Forbidden, "ann", "retractMessage(id:$cake)")
 	o.Cannot(fault.NotFound, "owner", "retractMessage(id:$cake)")
-	o.Does("staff", "retractMessage(id:$cake)")
+	o.Does("staff", "setChannelMembers(id:$channel,memberIds:[$staff,$manager])")
+	o.Does("manager", "retractMessage(id:$cake)")
 }
 
 func TestEachActorHasTheirOwnReadMarks(t *testing.T) {
