@@ -11,6 +11,7 @@ func Examples() []playground.Example {
 		{Title: "One document, two clients", Query: linksQuery},
 		{Title: "What may I do?", Query: actionsQuery},
 		{Title: "A client's portal", Query: portalQuery},
+		{Title: "What waits for me?", Query: waitingQuery},
 		{Title: "Bills and balances", Query: billingQuery},
 		{Title: "Paging", Query: pagingQuery},
 	}
@@ -154,6 +155,34 @@ query Portal {
           body
         }
       }
+    }
+  }
+}
+`
+
+const waitingQuery = `# Ada has been asked for papers, and has unread
+# messages. The feed fills as people change things, and
+# each hears only of what they may read.
+query Waiting {
+  documentRequests(state: OPEN) {
+    nodes {
+      title
+      items {
+        name
+        state
+      }
+    }
+  }
+  conversations(unread: true) {
+    nodes {
+      title
+      unreadCount
+    }
+  }
+  activity(first: 5) {
+    nodes {
+      kind
+      actorName
     }
   }
 }
