@@ -34,6 +34,8 @@ type DocumentRequest struct {
 	DueAt *time.Time `json:"due_at,omitempty"`
 	// State holds the value of the "state" field.
 	State lifecycle.Request `json:"state,omitempty"`
+	// ClientVisible holds the value of the "client_visible" field.
+	ClientVisible bool `json:"client_visible,omitempty"`
 	// RequestedBy holds the value of the "requested_by" field.
 	RequestedBy authz.ID `json:"requested_by,omitempty"`
 	// Recipients holds the value of the "recipients" field.
@@ -58,6 +60,8 @@ func (*DocumentRequest) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case documentrequest.FieldEdits, documentrequest.FieldRecipients:
 			values[i] = new([]byte)
+		case documentrequest.FieldClientVisible:
+			values[i] = new(sql.NullBool)
 		case documentrequest.FieldID, documentrequest.FieldRequestedBy, documentrequest.FieldAccountID, documentrequest.FieldEngagementID, documentrequest.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case documentrequest.FieldTitle, documentrequest.FieldNote, documentrequest.FieldState, documentrequest.FieldRef:
@@ -124,6 +128,12 @@ func (_m *DocumentRequest) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field state", values[i])
 			} else if value.Valid {
 				_m.State = lifecycle.Request(value.String)
+			}
+		case documentrequest.FieldClientVisible:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field client_visible", values[i])
+			} else if value.Valid {
+				_m.ClientVisible = value.Bool
 			}
 		case documentrequest.FieldRequestedBy:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -222,6 +232,9 @@ func (_m *DocumentRequest) String() string {
 	builder.WriteString("state=")
 	builder.WriteString(fmt.Sprintf("%v", _m.State))
 	builder.WriteString(", ")
+	builder.WriteString("client_visible=")
+	builder.WriteString(fmt.Sprintf("%v", _m.ClientVisible))
+	builder.WriteString(", ")
 	builder.WriteString("requested_by=")
 	builder.WriteString(fmt.Sprintf("%v", _m.RequestedBy))
 	builder.WriteString(", ")
@@ -267,6 +280,9 @@ func (_m *DocumentRequest) LoadForPeers(key any, fetch func([]authz.ID) (any, er
 
 // Edited says when each field last changed.
 func (_m *DocumentRequest) Edited() []recordtype.Edit { return _m.Edits }
+
+// IsInternal reports whether its flag keeps it from clients.
+func (_m *DocumentRequest) IsInternal() bool { return !_m.ClientVisible }
 
 // Anchor is where the row sits.
 func (_m *DocumentRequest) Anchor() authz.Anchor {

@@ -75,6 +75,20 @@ func (_c *DocumentRequestCreate) SetState(v lifecycle.Request) *DocumentRequestC
 	return _c
 }
 
+// SetClientVisible sets the "client_visible" field.
+func (_c *DocumentRequestCreate) SetClientVisible(v bool) *DocumentRequestCreate {
+	_c.mutation.SetClientVisible(v)
+	return _c
+}
+
+// SetNillableClientVisible sets the "client_visible" field if the given value is not nil.
+func (_c *DocumentRequestCreate) SetNillableClientVisible(v *bool) *DocumentRequestCreate {
+	if v != nil {
+		_c.SetClientVisible(*v)
+	}
+	return _c
+}
+
 // SetRequestedBy sets the "requested_by" field.
 func (_c *DocumentRequestCreate) SetRequestedBy(v authz.ID) *DocumentRequestCreate {
 	_c.mutation.SetRequestedBy(v)
@@ -186,6 +200,10 @@ func (_c *DocumentRequestCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *DocumentRequestCreate) defaults() error {
+	if _, ok := _c.mutation.ClientVisible(); !ok {
+		v := documentrequest.DefaultClientVisible
+		_c.mutation.SetClientVisible(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		if documentrequest.DefaultID == nil {
 			return fmt.Errorf("ent: uninitialized documentrequest.DefaultID (forgotten import ent/runtime?)")
@@ -206,6 +224,9 @@ func (_c *DocumentRequestCreate) check() error {
 	}
 	if _, ok := _c.mutation.State(); !ok {
 		return &ValidationError{Name: "state", err: errors.New(`ent: missing required field "DocumentRequest.state"`)}
+	}
+	if _, ok := _c.mutation.ClientVisible(); !ok {
+		return &ValidationError{Name: "client_visible", err: errors.New(`ent: missing required field "DocumentRequest.client_visible"`)}
 	}
 	if _, ok := _c.mutation.AccountID(); !ok {
 		return &ValidationError{Name: "account_id", err: errors.New(`ent: missing required field "DocumentRequest.account_id"`)}
@@ -268,6 +289,10 @@ func (_c *DocumentRequestCreate) createSpec() (*DocumentRequest, *sqlgraph.Creat
 	if value, ok := _c.mutation.State(); ok {
 		_spec.SetField(documentrequest.FieldState, field.TypeString, value)
 		_node.State = value
+	}
+	if value, ok := _c.mutation.ClientVisible(); ok {
+		_spec.SetField(documentrequest.FieldClientVisible, field.TypeBool, value)
+		_node.ClientVisible = value
 	}
 	if value, ok := _c.mutation.RequestedBy(); ok {
 		_spec.SetField(documentrequest.FieldRequestedBy, field.TypeInt64, value)

@@ -98,6 +98,20 @@ func (_u *DocumentRequestUpdate) SetNillableState(v *lifecycle.Request) *Documen
 	return _u
 }
 
+// SetClientVisible sets the "client_visible" field.
+func (_u *DocumentRequestUpdate) SetClientVisible(v bool) *DocumentRequestUpdate {
+	_u.mutation.SetClientVisible(v)
+	return _u
+}
+
+// SetNillableClientVisible sets the "client_visible" field if the given value is not nil.
+func (_u *DocumentRequestUpdate) SetNillableClientVisible(v *bool) *DocumentRequestUpdate {
+	if v != nil {
+		_u.SetClientVisible(*v)
+	}
+	return _u
+}
+
 // SetRef sets the "ref" field.
 func (_u *DocumentRequestUpdate) SetRef(v string) *DocumentRequestUpdate {
 	_u.mutation.SetRef(v)
@@ -185,6 +199,9 @@ func (_u *DocumentRequestUpdate) sqlSave(ctx context.Context) (_node int, err er
 	}
 	if value, ok := _u.mutation.State(); ok {
 		_spec.SetField(documentrequest.FieldState, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.ClientVisible(); ok {
+		_spec.SetField(documentrequest.FieldClientVisible, field.TypeBool, value)
 	}
 	if _u.mutation.RequestedByCleared() {
 		_spec.ClearField(documentrequest.FieldRequestedBy, field.TypeInt64)
@@ -287,6 +304,20 @@ func (_u *DocumentRequestUpdateOne) SetState(v lifecycle.Request) *DocumentReque
 func (_u *DocumentRequestUpdateOne) SetNillableState(v *lifecycle.Request) *DocumentRequestUpdateOne {
 	if v != nil {
 		_u.SetState(*v)
+	}
+	return _u
+}
+
+// SetClientVisible sets the "client_visible" field.
+func (_u *DocumentRequestUpdateOne) SetClientVisible(v bool) *DocumentRequestUpdateOne {
+	_u.mutation.SetClientVisible(v)
+	return _u
+}
+
+// SetNillableClientVisible sets the "client_visible" field if the given value is not nil.
+func (_u *DocumentRequestUpdateOne) SetNillableClientVisible(v *bool) *DocumentRequestUpdateOne {
+	if v != nil {
+		_u.SetClientVisible(*v)
 	}
 	return _u
 }
@@ -408,6 +439,9 @@ func (_u *DocumentRequestUpdateOne) sqlSave(ctx context.Context) (_node *Documen
 	}
 	if value, ok := _u.mutation.State(); ok {
 		_spec.SetField(documentrequest.FieldState, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.ClientVisible(); ok {
+		_spec.SetField(documentrequest.FieldClientVisible, field.TypeBool, value)
 	}
 	if _u.mutation.RequestedByCleared() {
 		_spec.ClearField(documentrequest.FieldRequestedBy, field.TypeInt64)

@@ -18525,6 +18525,7 @@ type DocumentRequestMutation struct {
 	note             *string
 	due_at           *time.Time
 	state            *lifecycle.Request
+	client_visible   *bool
 	requested_by     *authz.ID
 	addrequested_by  *authz.ID
 	recipients       *[]authz.ID
@@ -18915,6 +18916,42 @@ func (m *DocumentRequestMutation) OldState(ctx context.Context) (v lifecycle.Req
 // ResetState resets all changes to the "state" field.
 func (m *DocumentRequestMutation) ResetState() {
 	m.state = nil
+}
+
+// SetClientVisible sets the "client_visible" field.
+func (m *DocumentRequestMutation) SetClientVisible(b bool) {
+	m.client_visible = &b
+}
+
+// ClientVisible returns the value of the "client_visible" field in the mutation.
+func (m *DocumentRequestMutation) ClientVisible() (r bool, exists bool) {
+	v := m.client_visible
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientVisible returns the old "client_visible" field's value of the DocumentRequest entity.
+// If the DocumentRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentRequestMutation) OldClientVisible(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientVisible is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientVisible requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientVisible: %w", err)
+	}
+	return oldValue.ClientVisible, nil
+}
+
+// ResetClientVisible resets all changes to the "client_visible" field.
+func (m *DocumentRequestMutation) ResetClientVisible() {
+	m.client_visible = nil
 }
 
 // SetRequestedBy sets the "requested_by" field.
@@ -19317,7 +19354,7 @@ func (m *DocumentRequestMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentRequestMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, documentrequest.FieldCreatedAt)
 	}
@@ -19335,6 +19372,9 @@ func (m *DocumentRequestMutation) Fields() []string {
 	}
 	if m.state != nil {
 		fields = append(fields, documentrequest.FieldState)
+	}
+	if m.client_visible != nil {
+		fields = append(fields, documentrequest.FieldClientVisible)
 	}
 	if m.requested_by != nil {
 		fields = append(fields, documentrequest.FieldRequestedBy)
@@ -19374,6 +19414,8 @@ func (m *DocumentRequestMutation) Field(name string) (ent.Value, bool) {
 		return m.DueAt()
 	case documentrequest.FieldState:
 		return m.State()
+	case documentrequest.FieldClientVisible:
+		return m.ClientVisible()
 	case documentrequest.FieldRequestedBy:
 		return m.RequestedBy()
 	case documentrequest.FieldRecipients:
@@ -19407,6 +19449,8 @@ func (m *DocumentRequestMutation) OldField(ctx context.Context, name string) (en
 		return m.OldDueAt(ctx)
 	case documentrequest.FieldState:
 		return m.OldState(ctx)
+	case documentrequest.FieldClientVisible:
+		return m.OldClientVisible(ctx)
 	case documentrequest.FieldRequestedBy:
 		return m.OldRequestedBy(ctx)
 	case documentrequest.FieldRecipients:
@@ -19469,6 +19513,13 @@ func (m *DocumentRequestMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetState(v)
+		return nil
+	case documentrequest.FieldClientVisible:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientVisible(v)
 		return nil
 	case documentrequest.FieldRequestedBy:
 		v, ok := value.(authz.ID)
@@ -19674,6 +19725,9 @@ func (m *DocumentRequestMutation) ResetField(name string) error {
 		return nil
 	case documentrequest.FieldState:
 		m.ResetState()
+		return nil
+	case documentrequest.FieldClientVisible:
+		m.ResetClientVisible()
 		return nil
 	case documentrequest.FieldRequestedBy:
 		m.ResetRequestedBy()

@@ -157,7 +157,7 @@ func TestAUserLearnsThatAPolicyWantsASecondFactor(t *testing.T) {
 	v.with(entra("owner")).Create(`setPolicy(input:{name:"mfa",actions:[DOCUMENT_READ],denyWhen:"!request.mfa"})`)
 	v.with(entra("owner")).Create("%s", v.Fill(`setPolicy(input:{name:"quiet",engagementId:$secret,actions:[INVOICE_READ],denyWhen:"true"})`))
 	notices := v.with(entra("staff")).Must("{me{notices}}").Get("notices").Raw
-	want.Contains(t, notices, "denies this request document.read;")
+	want.Contains(t, notices, "denies this request document.read, document_request.read;")
 	want.Contains(t, notices, "no amr claim")
 	want.Equal(t, "with one", v.with(entra("staff"), jwt.MapClaims{"amr": []string{"pwd", "mfa"}}).Must("{me{notices signInMethods}}").Raw, `{"notices":[],"signInMethods":["pwd","mfa"]}`)
 }

@@ -26,6 +26,8 @@ const (
 	FieldDueAt = "due_at"
 	// FieldState holds the string denoting the state field in the database.
 	FieldState = "state"
+	// FieldClientVisible holds the string denoting the client_visible field in the database.
+	FieldClientVisible = "client_visible"
 	// FieldRequestedBy holds the string denoting the requested_by field in the database.
 	FieldRequestedBy = "requested_by"
 	// FieldRecipients holds the string denoting the recipients field in the database.
@@ -51,6 +53,7 @@ var Columns = []string{
 	FieldNote,
 	FieldDueAt,
 	FieldState,
+	FieldClientVisible,
 	FieldRequestedBy,
 	FieldRecipients,
 	FieldRef,
@@ -77,6 +80,8 @@ func ValidColumn(column string) bool {
 var (
 	Hooks  [1]ent.Hook
 	Policy ent.Policy
+	// DefaultClientVisible holds the default value on creation for the "client_visible" field.
+	DefaultClientVisible bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() authz.ID
 )
@@ -112,6 +117,11 @@ func ByDueAt(opts ...sql.OrderTermOption) OrderOption {
 // ByState orders the results by the state field.
 func ByState(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldState, opts...).ToFunc()
+}
+
+// ByClientVisible orders the results by the client_visible field.
+func ByClientVisible(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldClientVisible, opts...).ToFunc()
 }
 
 // ByRequestedBy orders the results by the requested_by field.

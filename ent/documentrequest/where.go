@@ -82,6 +82,11 @@ func State(v lifecycle.Request) predicate.DocumentRequest {
 	return predicate.DocumentRequest(sql.FieldEQ(FieldState, vc))
 }
 
+// ClientVisible applies equality check predicate on the "client_visible" field. It's identical to ClientVisibleEQ.
+func ClientVisible(v bool) predicate.DocumentRequest {
+	return predicate.DocumentRequest(sql.FieldEQ(FieldClientVisible, v))
+}
+
 // RequestedBy applies equality check predicate on the "requested_by" field. It's identical to RequestedByEQ.
 func RequestedBy(v authz.ID) predicate.DocumentRequest {
 	vc := int64(v)
@@ -433,6 +438,16 @@ func StateEqualFold(v lifecycle.Request) predicate.DocumentRequest {
 func StateContainsFold(v lifecycle.Request) predicate.DocumentRequest {
 	vc := string(v)
 	return predicate.DocumentRequest(sql.FieldContainsFold(FieldState, vc))
+}
+
+// ClientVisibleEQ applies the EQ predicate on the "client_visible" field.
+func ClientVisibleEQ(v bool) predicate.DocumentRequest {
+	return predicate.DocumentRequest(sql.FieldEQ(FieldClientVisible, v))
+}
+
+// ClientVisibleNEQ applies the NEQ predicate on the "client_visible" field.
+func ClientVisibleNEQ(v bool) predicate.DocumentRequest {
+	return predicate.DocumentRequest(sql.FieldNEQ(FieldClientVisible, v))
 }
 
 // RequestedByEQ applies the EQ predicate on the "requested_by" field.

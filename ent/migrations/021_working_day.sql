@@ -132,11 +132,14 @@ CALL create_record_table('document_requests', $$
   note text,
   due_at timestamptz,
   state text NOT NULL CHECK (state IN ('OPEN', 'COMPLETE', 'CANCELLED')),
+  -- Cancelling takes it back, as when it went to the wrong client.
+  client_visible boolean NOT NULL CHECK (client_visible = (state <> 'CANCELLED')),
   requested_by bigint,
   -- Null for every client who may upload there.
   recipients actor_list,
   FOREIGN KEY (firm_id, requested_by) REFERENCES actors
-$$, 'title, note, due_at, state', 'recipients IS NULL OR recipients @> to_jsonb((SELECT request_actor()))');
+$$, 'title, note, due_at, state, client_visible', 'client_visible AND (recipients IS NULL OR recipients @> to_jsonb((SELECT request_actor())))');
+CALL keep_history('document_requests', 'client_visible');
 CALL take_later_ref('document_requests');
 CREATE INDEX document_requests_of_maker ON document_requests (firm_id, requested_by, created_at, id);
 

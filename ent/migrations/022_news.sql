@@ -39,6 +39,8 @@ CREATE TABLE activities (
   below smallint NOT NULL DEFAULT 4,
   gone boolean NOT NULL DEFAULT false,
   linked boolean NOT NULL DEFAULT false,
+  -- Its engagement was kept from clients then, so of them only its guests hear of it.
+  off_show boolean NOT NULL DEFAULT false,
   audience text NOT NULL CHECK (audience IN ('EVERYONE', 'STAFF', 'CLIENTS')),
   kind text NOT NULL,
   subject_kind text NOT NULL,

@@ -324,6 +324,10 @@ func init() {
 	}
 	documentrequestFields := schema.DocumentRequest{}.Fields()
 	_ = documentrequestFields
+	// documentrequestDescClientVisible is the schema descriptor for client_visible field.
+	documentrequestDescClientVisible := documentrequestFields[7].Descriptor()
+	// documentrequest.DefaultClientVisible holds the default value on creation for the client_visible field.
+	documentrequest.DefaultClientVisible = documentrequestDescClientVisible.Default.(bool)
 	// documentrequestDescID is the schema descriptor for id field.
 	documentrequestDescID := documentrequestFields[0].Descriptor()
 	// documentrequest.DefaultID holds the default value on creation for the id field.

@@ -16,7 +16,7 @@ type DocumentRequest struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (DocumentRequest) Fields() []ent.Field {
 	return record(edits(), field.String("title"), optionalText("note"), optionalTime("due_at"), field.String("state").GoType(lifecycle.RequestOpen),
-		optionalID("requested_by"), field.JSON("recipients", []authz.ID{}).Optional().Immutable())
+		field.Bool("client_visible").Default(true), optionalID("requested_by"), field.JSON("recipients", []authz.ID{}).Optional().Immutable())
 }
 
 // Policy implements ent.Interface.
@@ -24,6 +24,6 @@ func (DocumentRequest) Policy() ent.Policy {
 	return access.Policy{
 		Read:   access.Visible(recordtype.DocumentRequests),
 		Create: access.Each(access.IsViewer("requested_by"), access.Can(authz.DocumentRequestCreate, access.ItsAnchor)),
-		Update: access.Fields(access.CanOn(recordtype.DocumentRequests, authz.DocumentRequestUpdate), "ref", "title", "note", "due_at", "state"),
+		Update: access.Fields(access.CanOn(recordtype.DocumentRequests, authz.DocumentRequestUpdate), "ref", "title", "note", "due_at", "state", "client_visible"),
 	}
 }

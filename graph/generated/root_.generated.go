@@ -1565,7 +1565,8 @@ input OverrideDocumentAccessInput {
   releaseVersion(documentId: ID!, version: Int!, reason: String!): Document @auth(action: DOCUMENT_CLASSIFY)
   """
   Takes back a file that the caller uploaded in the last 15 minutes: a version, or their newest. Nobody can download it again.
-  A document with no other file goes to the trash. A client's must still be in triage. Returns the document's id.
+  A document with no other file goes to the trash. A client's must still be in triage. The PDF of a draft invoice can be
+  withdrawn at any time. Returns the document's id.
   """
   withdrawUpload(documentId: ID!, version: Int, reason: String): ID @auth(action: DOCUMENT_UPLOAD, or: [DOCUMENT_UPDATE, INVOICE_ATTACH])
 }
@@ -3942,11 +3943,11 @@ extend type Mutation {
   createDocumentRequest(input: CreateDocumentRequestInput!): DocumentRequest @auth(action: DOCUMENT_REQUEST_CREATE)
   "Edits a request that is not cancelled. Without ` + "`" + `document.triage` + "`" + `, only one's own."
   updateDocumentRequest(id: ID!, input: UpdateDocumentRequestInput!, ifRevision: String): DocumentRequest @auth(action: DOCUMENT_REQUEST_UPDATE)
-  "Ends an open request. What has been sent for it stays in triage."
+  "Ends a request for good, and takes it out of clients' sight. What has been sent for it stays where it is."
   cancelDocumentRequest(id: ID!): DocumentRequest @auth(action: DOCUMENT_REQUEST_UPDATE)
   """
   Closes an item. What has been sent since it was last asked for is filed at the request's place, as far as the caller sees it.
-  Any role but WORKING keeps it in the client's sight, and needs ` + "`" + `document.share` + "`" + ` there.
+  Any role but WORKING shares it with every client who reads documents there. That needs ` + "`" + `document.share` + "`" + `, and a request with no ` + "`" + `recipientIds` + "`" + `.
   """
   acceptRequestItem(id: ID!, linkRole: LinkRole! = WORKING, folderId: ID): DocumentRequestItem @auth(action: DOCUMENT_REQUEST_UPDATE)
   "Has an item wait for another file, with a note that the client sees. What was sent before stays where it is."
@@ -4607,7 +4608,7 @@ enum DocumentEventKind {
   "Its first file, or a further version that the caller may see, has arrived."
   FILE_ADDED
   FILE_SCANNED
-  "Its title or its classification has changed."
+  "Its title or its classification has changed, or a file that the caller had has been withdrawn by its uploader."
   UPDATED
   "A link that the caller may see was made or changed, or a version was published on it or withdrawn."
   LINKED

@@ -58,8 +58,12 @@ type activity struct {
 	Needs          []string  `json:"needs"`
 }
 
-const insertActivities = `INSERT INTO activities (firm_id, created_at, scope, ` + activityColumns + `)
-	SELECT $1, e.at, e.above, ` + activityColumns + ` FROM jsonb_populate_recordset(NULL::activities, $2) n,
+// A matter's own doings, and what leaves it, are for its guests alone among clients while it is not on show.
+const insertActivities = `INSERT INTO activities (firm_id, created_at, scope, off_show, ` + activityColumns + `)
+	SELECT $1, e.at, e.above, (n.gone OR n.subject_kind = 'engagement') AND EXISTS (
+			SELECT FROM unnest((SELECT scope FROM engagements WHERE firm_id = $1 AND id = n.engagement_id)) lineage (one), LATERAL (
+				SELECT FROM engagements WHERE firm_id = $1 AND id = one AND (NOT client_visible OR visibility = 'PRIVATE') OFFSET 0) hidden),
+		` + activityColumns + ` FROM jsonb_populate_recordset(NULL::activities, $2) n,
 		LATERAL (SELECT created_at, scope FROM audit_events WHERE firm_id = $1 AND id = n.id OFFSET 0) e (at, above)`
 
 const activityColumns = `id, part, kind, subject_kind, subject_id, place, account_id, engagement_id, actor_id, actor_name, client_id, concerns_id,
@@ -144,15 +148,11 @@ func guardsOf(subject gid.Kind, n News) (guards []authz.Action) {
 // needs is what a reader must hold at the row's place, where seeing the subject does not vouch for that.
 func (a activity) needs(way authz.Link, guard authz.Action) authz.ActionSet {
 	needs := []authz.Action{guard}
-	inTriage := a.SubjectKind == gid.Document && !a.Linked
-	if a.Gone || inTriage {
+	if inTriage := a.SubjectKind == gid.Document && !a.Linked; a.Gone || inTriage {
 		needs = append(needs, access.ReadActionOf(a.SubjectKind))
 	}
 	if a.Gone && way.Record != nil {
 		needs = append(needs, way.Record.Type.Read())
-	}
-	if a.Gone && inTriage {
-		needs = append(needs, authz.DocumentTriage)
 	}
 	return authz.SetOf(slices.DeleteFunc(needs, func(a authz.Action) bool { return a == 0 })...)
 }

@@ -97,7 +97,7 @@ func (s *Snapshot) Check(a Action, r *Resource) Decision {
 }
 
 func (a Action) worksInTrash(t ResourceType) bool {
-	return a == t.Delete() || a == DocumentPurge || a == DocumentSetLegalHold || a.Spec().Reads && a != DocumentDownload
+	return a == t.Delete() || a == DocumentPurge || a == DocumentSetLegalHold || a == WallManage || a.Spec().Reads && a != DocumentDownload
 }
 
 // AllowedActions lists what the actor may do to the resource.

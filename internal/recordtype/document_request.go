@@ -22,5 +22,5 @@ type DocumentRequest struct {
 
 // DocumentRequests declares DocumentRequest.
 var DocumentRequests = declare[DocumentRequest](Type{
-	Read: authz.DocumentRequestRead, Order: 90, Label: "title", Recipients: "recipients", Owners: []string{"requested_by"},
+	Read: authz.DocumentRequestRead, Order: 90, Label: "title", ClientVisible: "client_visible", Recipients: "recipients", Owners: []string{"requested_by"},
 })

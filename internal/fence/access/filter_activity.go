@@ -15,7 +15,9 @@ import (
 func Activities(ctx context.Context, v *Viewer) clause.SQL {
 	audience := clause.New("audience <> 'CLIENTS'")
 	if v.Actor().Kind == authz.Portal {
-		audience = clause.New("audience <> 'STAFF' AND (client_id IS NULL OR client_id = ?)", v.ActorID())
+		guestOf, _ := v.Assignments()
+		audience = clause.And(clause.New("audience <> 'STAFF' AND (client_id IS NULL OR client_id = ?)", v.ActorID()),
+			clause.Or(clause.New("NOT off_show"), anyOf("scope && ?", guestOf)))
 	}
 	subjects := []clause.SQL{clause.New("WHEN gone THEN ?", departures(v))}
 	for _, kind := range news.Subjects() {
@@ -53,6 +55,7 @@ func documentNews(ctx context.Context, v *Viewer) clause.SQL {
 func departures(v *Viewer) clause.SQL {
 	r := v.Reach(authz.DocumentRead)
 	return clause.And(clause.New("classification <= ? AND below > ?", v.Actor().Clearance, v.Actor().Clearance),
+		clause.Or(clause.New("subject_kind <> 'document' OR linked OR ? IN (client_id, concerns_id)", v.ActorID()), anchoredIn(v.Reach(authz.DocumentTriage))),
 		// A policy may bar one of its other anchors, which the row does not name.
 		clause.If(!r.Barred.None(), clause.New("subject_kind <> 'document'")),
 		noneOf("subject_id = ANY (?)", r.Denied), noneOf("subject_kind = 'document' AND NOT linked AND place = ANY (?)", r.IntakeWalls))
@@ -61,7 +64,7 @@ func departures(v *Viewer) clause.SQL {
 // newsActions are all that an activity can need.
 var newsActions = func() []authz.Action {
 	actions := authz.SetOf(authz.AccountReadInternal, authz.AccountReadSensitive, authz.EngagementReadInternal, authz.WorkItemReadInternal,
-		authz.DocumentReadInternal, authz.DocumentTriage)
+		authz.DocumentReadInternal)
 	for _, kind := range news.Subjects() {
 		if read := ReadActionOf(kind); read != 0 {
 			actions = actions.Union(authz.SetOf(read))

@@ -126,10 +126,7 @@ func (m Moment) queueDocuments(batch *door.Batch, ids []authz.ID, found map[auth
 
 // AuthorizeAt requires an action at the account or engagement that an id names.
 func AuthorizeAt(ctx context.Context, a authz.Action, id gid.ID) (authz.Anchor, error) {
-	if id.Kind != gid.Account && id.Kind != gid.Engagement {
-		id = gid.ID{}
-	}
-	r, err := Authorize(ctx, a, id)
+	r, err := Authorize(ctx, a, id.IfPlace())
 	if err != nil {
 		return authz.Anchor{}, err
 	}

@@ -159,6 +159,10 @@ func TestBillingAttachesAPDFThatTheClientGetsWithTheInvoice(t *testing.T) {
 	o.Cannot(fault.Forbidden, "ann", UploadTo("bill", "a.pdf", 1), UploadTo("open", "a.pdf", 1, "linkRole:INVOICE_PDF"))
 	o.Cannot(fault.Forbidden, "bob", UploadTo("bill", "a.pdf", 1, "linkRole:INVOICE_PDF"))
 	o.Uploads("wrong", "ann", "bill", "Another's", "linkRole:INVOICE_PDF")
+	age := func() {
+		o.Exec("ALTER TABLE upload_receipts DISABLE TRIGGER USER; UPDATE upload_receipts SET created_at = created_at - interval '1 day'; ALTER TABLE upload_receipts ENABLE TRIGGER USER")
+	}
+	age()
 	o.Asks("ann", "mutation{withdrawUpload(documentId:$wrong)}")
 	o.Uploads("pdf", "ann", "bill", "Fees", "linkRole:INVOICE_PDF")
 	o.Has("ann", "bill", "Invoice", "uploadReceipts(first:1){totalCount nodes{fileName document{id}}}", `{"uploadReceipts":{"totalCount":2,"nodes":[{"fileName":"pdf.txt","document":null}]}}`)
@@ -168,4 +172,6 @@ func TestBillingAttachesAPDFThatTheClientGetsWithTheInvoice(t *testing.T) {
 	o.Downloads("client", "pdf", "Fees")
 	o.Misses("client", "wrong")
 	o.Misses("partnerAsClient", "pdf")
+	age()
+	o.Person("ann").Fails(fault.Conflict, "%s", o.Fill("mutation{withdrawUpload(documentId:$pdf)}"))
 }

@@ -11,6 +11,7 @@ import (
 	"privity/internal/fence/door"
 	"privity/internal/fence/orm"
 	"privity/internal/firm/refs"
+	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 	"privity/internal/value/text"
@@ -93,6 +94,10 @@ func CheckDraft(ctx context.Context, id authz.ID) (*authz.Resource, error) {
 	if len(about.Links) > 0 {
 		link = about.Links[0]
 	}
+	place, err := v.Present().Resource(ctx, gid.Place(link.Anchor))
+	if err != nil || place.Deleted {
+		return nil, cmp.Or(err, fault.Missing(authz.ScopeMismatch))
+	}
 	return about, mayBegin(v, link, about.Classification)
 }
 
@@ -108,5 +113,28 @@ func NoteArrival(ctx context.Context, about *authz.Resource) error {
 		}
 		Name(update.Mutation(), document.Title, versions)
 	}
+	return door.Write(ctx, update)
+}
+
+// Another file's name would not do, since clients see the title and that file may be a draft.
+const untitled = "Untitled"
+
+// NoteWithdrawal keeps a withdrawn file's name from being searched for, and from staying on as the title.
+func NoteWithdrawal(ctx context.Context, about *authz.Resource, file authz.ID) error {
+	v := access.From(ctx)
+	var namedAfter bool
+	err := door.Get(ctx, clause.New("SELECT d.title = f.file_name FROM documents d, document_versions f WHERE d.firm_id = ? AND d.id = ? AND f.firm_id = d.firm_id AND f.id = ?",
+		v.FirmID, about.ID, file), &namedAfter)
+	found, foundErr := orm.ByID(ctx, orm.Client.Document.Query(), []authz.ID{about.ID})
+	versions, versionsErr := Versions(ctx, about.ID)
+	if err := cmp.Or(err, foundErr, versionsErr); err != nil || found[about.ID] == nil && !namedAfter {
+		return err
+	}
+	title := untitled
+	if !namedAfter {
+		title = found[about.ID].Title
+	}
+	update := orm.Client.Document.UpdateOneID(about.ID)
+	Name(update.Mutation(), title, versions)
 	return door.Write(ctx, update)
 }

@@ -12,6 +12,7 @@ import (
 	"privity/internal/fence/page"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
+	"privity/internal/value/lifecycle"
 	"privity/internal/value/text"
 )
 
@@ -42,7 +43,9 @@ func findEvenInTrash(ctx context.Context, a authz.Action, id gid.ID) (*ent.Docum
 func Name(m *ent.DocumentMutation, title string, versions []*ent.DocumentVersion) {
 	texts := []string{title}
 	for _, version := range versions {
-		texts = append(texts, version.FileName)
+		if version.Status != lifecycle.FileWithdrawn {
+			texts = append(texts, version.FileName)
+		}
 	}
 	m.SetTitle(title)
 	m.SetSortTitle(text.SortKey(title))

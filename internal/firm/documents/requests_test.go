@@ -54,8 +54,26 @@ func TestAClientAnswersARequestAndItsMakerFilesWhatArrives(t *testing.T) {
 	o.Does("staff", `updateDocumentRequest(id:$papers,input:{addItems:["Will"]})`)
 	states(`OPEN ["ACCEPTED","ACCEPTED","WAITING"]`)
 	o.Does("staff", "cancelDocumentRequest(id:$papers)")
-	o.Cannot(fault.Conflict, "client", UploadTo("papers", "a.txt", 1))
+	o.Cannot(fault.NotFound, "client", UploadTo("papers", "a.txt", 1))
 	o.Cannot(fault.Conflict, "staff", "askAgainForItem(id:$lease)")
+	o.Misses("client", "papers", "lease")
+	o.Shows("client", `activity(kinds:["document_request.*","document_request_item.*"]){nodes{kind}}`, `{"nodes":[{"kind":"document_request.removed"}]}`)
+	o.Shows("client", "uploadReceipts(first:1){nodes{fileName requestItem{name}}}", `{"nodes":[{"fileName":"signed.txt","requestItem":null}]}`)
+}
+
+func TestAnUploadThatIsUnderWayGoesByWhenItArrives(t *testing.T) {
+	o := OpenPractice(t, DocumentScopes)
+	o.Requests("papers", "staff", "open", "passport", "lease")
+	slow, late, unwanted := o.Begins("slow", "client", UploadTo("passport", "a.txt", 1)), o.Begins("late", "client", UploadTo("passport", "b.txt", 1)),
+		o.Begins("unwanted", "client", UploadTo("lease", "c.txt", 1))
+	o.Does("staff", "askAgainForItem(id:$passport)")
+	o.Sends(slow, "A")
+	o.Has("client", "passport", "DocumentRequestItem", "state", `{"state":"RECEIVED"}`)
+	o.Does("staff", "acceptRequestItem(id:$passport)")
+	o.Has("staff", "slow", "Document", "inTriage", `{"inTriage":false}`)
+	want.Equal(t, "after acceptance", o.Put(late, "B").Status, 409)
+	o.Does("staff", "cancelDocumentRequest(id:$papers)")
+	want.Equal(t, "after cancelling", o.Put(unwanted, "C").Status, 409)
 }
 
 func TestARequestAndWhatIsSentForItKeepToTheRules(t *testing.T) {
@@ -78,6 +96,7 @@ func TestARequestAndWhatIsSentForItKeepToTheRules(t *testing.T) {
 	want.Equal(t, "a URL from before", o.Get(url).Status, 403)
 
 	o.Names["item"] = o.Asks("manager", "{documentRequests{nodes{items{id}}}}").Get("nodes.0.items.0.id").String()
+	o.Cannot(fault.BadInput, "manager", "acceptRequestItem(id:$item,linkRole:EVIDENCE_SHARED)")
 	o.Does("manager", "acceptRequestItem(id:$item)")
 	want.Equal(t, "what was filed", o.DocumentField("owner", "sent", "inTriage", "inTriage")+o.DocumentField("owner", "raised", "inTriage", "inTriage"), "falsetrue")
 	o.Shows("client", "uploadReceipts{totalCount}", `{"totalCount":2}`)

@@ -63,17 +63,42 @@ func TestAnUploaderWithdrawsAWrongVersionForAShortWhile(t *testing.T) {
 
 	o.Uploads("slip", "staff", "open", "Slip")
 	withdraws(o, "staff", "slip", "")
-	want.Equal(t, "the trash", o.Trash("manager"), []string{"slip.txt"})
+	want.Equal(t, "the trash", o.Trash("manager"), []string{"Untitled"})
+}
+
+func TestAWithdrawnFileLeavesNoNameAndOpenScreensHearOfIt(t *testing.T) {
+	o := OpenPractice(t, DocumentScopes)
+	stream := OverEvents(t, o.URL, o.Person("client").Header, "subscription{documentChanged{kind document{title}}}").
+		AwaitLive(func(word string) { o.Does("partner", Retitle("letter", word)) })
+	o.Uploads("merger", "partner", "open", "Wrong", "linkRole:DELIVERABLE")
+	for event := ""; !strings.Contains(event, "merger.txt"); {
+		event = stream.Next().Raw
+		want.Contains(t, event, "documentChanged")
+		if t.Failed() {
+			return
+		}
+	}
+	o.Sends(o.Begins("merger", "partner", `requestVersionUpload(documentId:$merger,fileName:"draft.txt",size:1,publish:false)`), "D")
+	o.Sends(o.Begins("merger", "partner", `requestVersionUpload(documentId:$merger,fileName:"other.txt",size:1,publish:false)`), "O")
+	withdraws(o, "partner", "merger", "")
+	o.Asks("partner", "mutation{withdrawUpload(documentId:$merger,version:1)}")
+	stream.Yields(`{"kind":"UPDATED","document":{"title":"Untitled"}}`)
+	want.Equal(t, "what staff find", [][]string{o.Finds("staff", "merger"), o.Finds("staff", "other"), o.Finds("staff", "draft")}, [][]string{nil, nil, {"Untitled"}})
+	withdraws(o, "partner", "merger", "")
+	stream.Yields(`{"kind":"DELETED","document":null}`)
 }
 
 func TestAClientWithdrawsAnUploadUntilItIsDealtWith(t *testing.T) {
 	o := OpenPractice(t, "document:upload")
-	o.Requests("papers", "manager", "open", "passport")
+	o.Requests("papers", "staff", "open", "passport")
 	o.Uploads("wrong", "partnerAsClient", "passport", "Diary")
+	o.CatchUp("staff")
 	withdraws(o, "client", "wrong", fault.NotFound)
 	withdraws(o, "partnerAsClient", "wrong", "")
 	withdraws(o, "partnerAsClient", "wrong", fault.Conflict)
 	o.Misses("manager", "wrong")
+	o.Hears("staff", "deleted wrong", "state_changed passport")
+	want.Equal(t, "the trash", o.Trash("manager"), []string{"Untitled"})
 	found := o.Asks("partnerAsClient", "{uploadReceipts{nodes{withdrawnAt requestItem{state}}}}").Get("nodes.0")
 	want.True(t, "the receipt says so, and the item waits again: "+found.Raw, found.Get("withdrawnAt").String() != "" && found.Get("requestItem.state").String() == "WAITING")
 	o.Does("manager", "restoreDocument(id:$wrong)")

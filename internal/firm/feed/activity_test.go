@@ -79,10 +79,25 @@ func TestNewsOfADocumentGoesByEachOfItsLinks(t *testing.T) {
 	o.Hears("manager", "received sent")
 	o.AddsVersion("sent", "manager", "marked-up.txt", "Notes")
 	o.Hears("client")
+	o.Hears("manager", "version_added sent")
 	o.Does("manager", "deleteDocument(id:$sent)")
-	o.Hears("manager", "version_added sent", "deleted sent")
+	o.Hears("client", "deleted sent")
+	o.Hears("manager", "deleted sent")
 	o.Hears("partnerAsClient")
 	o.Hears("staff")
+}
+
+func TestShowingAMatterDoesNotShowWhatCameAndWentWhileItWasHidden(t *testing.T) {
+	o := OpenPractice(t, "engagement:read work:read")
+	o.Makes("matter", "partner", `createEngagement(input:{accountId:$acme,name:"Quiet",clientVisible:false})`)
+	o.Makes("inner", "partner", NestUnder("matter", ""))
+	o.Does("owner", Bind("partnerAsClient", "engagement_client", "matter"))
+	o.Makes("gone", "partner", WorkAt("inner"))
+	o.Makes("kept", "partner", WorkAt("inner"))
+	o.Does("partner", `updateEngagement(id:$matter,input:{name:"Renamed"})`, "deleteWorkItem(id:$gone)", "updateEngagement(id:$matter,input:{clientVisible:true})",
+		"transitionEngagement(id:$matter,state:ACTIVE)")
+	o.Hears("client", "created kept", "state_changed matter")
+	o.Hears("partnerAsClient", "created matter", "created inner", "created kept", "updated matter", "deleted gone", "state_changed matter")
 }
 
 func TestEveryWayOfPagingGivesTheSameFeed(t *testing.T) {
@@ -196,6 +211,8 @@ func TestEveryKindOfActivityComesAbout(t *testing.T) {
 	o.Does("owner", "confirmPaymentReport(id:$report)", "acceptRequestItem(id:$passport)", "askAgainForItem(id:$passport)", `updateDocumentRequest(id:$papers,input:{addItems:["Will"]})`,
 		`releaseVersion(documentId:$deed,version:2,reason:"Known")`, "updateDocumentLink(input:{linkId:$link,portalVisible:true})", "publishVersion(linkId:$link,version:1)",
 		"withdrawVersion(linkId:$link,version:1)", ClassifyAs("deed", "CONFIDENTIAL"))
+	o.Makes("mistake", "owner", AskFor("open"))
+	o.Does("owner", "cancelDocumentRequest(id:$mistake)")
 	heard := slices.Concat(o.Person("owner").Walk("activity", "", "kind", 200, false), o.Person("client").Walk("activity", "", "kind", 200, false))
 	want.Equal(t, "the kinds", slices.Compact(Sorted(heard)), apptest.Strings(o.Asks("client", "{activityKinds}")))
 }

@@ -52,23 +52,31 @@ type DocumentEvent struct {
 // Overrides, holds, downloads and removed links are left out: a reader of the document may not know of those.
 var documentChanges = map[string]string{
 	"scan": "FILE_SCANNED", "retitleDocument": "UPDATED", "classifyDocument": "UPDATED", "linkDocument": "LINKED", "fileDocument": "LINKED",
-	"updateDocumentLink": "LINKED", "publishVersion": "LINKED", "withdrawVersion": "LINKED",
+	"updateDocumentLink": "LINKED", "publishVersion": "LINKED", "withdrawVersion": "LINKED", "acceptRequestItem": "LINKED", "withdrawUpload": "UPDATED",
 	"deleteDocument": "DELETED", "restoreDocument": "RESTORED",
 }
 
 func documentChange(c Change) string {
-	if c.Operation == "upload" && c.version() != 0 {
+	if c.Operation == "upload" && c.facts().Version != 0 {
 		return "FILE_ADDED"
+	}
+	if c.Operation == "withdrawUpload" && c.facts().Deleted {
+		return "DELETED"
 	}
 	// A batch is named for its single change, in the plural.
 	return documentChanges[strings.TrimSuffix(c.Operation, "s")]
 }
 
-// version is the number of the version that has arrived or been scanned, or zero.
-func (c Change) version() int {
-	var changes struct{ Version int }
-	_ = json.Unmarshal([]byte(c.Changes), &changes) // The log's own JSON; any other shape names no version.
-	return changes.Version
+// fileFacts is what an event says of a version that has arrived, been scanned or been withdrawn.
+type fileFacts struct {
+	Version       int
+	Deleted       bool
+	WithdrawnFrom []string
+}
+
+func (c Change) facts() (facts fileFacts) {
+	_ = json.Unmarshal([]byte(c.Changes), &facts) // The log's own JSON; any other shape names no version.
+	return facts
 }
 
 // Document returns the context's change as the viewer may know it now, or nil.
@@ -89,7 +97,11 @@ func Document(ctx context.Context, place *access.RecordFilter) (*DocumentEvent, 
 	if place != nil && !slices.ContainsFunc(seen, func(l authz.Link) bool { return v.Within(l.Anchor, place) }) {
 		return nil, nil
 	}
-	if number := c.version(); number != 0 {
+	facts := c.facts()
+	lost := slices.ContainsFunc(seen, func(l authz.Link) bool {
+		return slices.Contains(facts.WithdrawnFrom, gid.DocumentLink.ID(l.ID).String())
+	})
+	if number := facts.Version; number != 0 && !lost && !about.Deleted {
 		theirs, err := orm.Client.DocumentVersion.Query().Where(clause.New("document_id = ? AND number = ?", c.Document, number).Where).Exist(ctx)
 		if err != nil || !theirs {
 			return nil, err

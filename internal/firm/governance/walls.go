@@ -27,10 +27,12 @@ type RaiseWallInput struct {
 // RaiseWall bars an actor from an account or an engagement.
 func RaiseWall(ctx context.Context, in RaiseWallInput) (*ent.Wall, error) {
 	v := access.From(ctx)
-	at, err := access.AuthorizeAt(ctx, authz.WallManage, in.TargetID)
+	// A place in the trash may still hold what its deleter could not see.
+	_, place, err := access.AuthorizeEvenInTrash(ctx, authz.WallManage, in.TargetID.IfPlace())
 	if err := cmp.Or(err, text.Reason.Require("reason", in.Reason), CheckExpiry(ctx, in.ExpiresAt)); err != nil {
 		return nil, err
 	}
+	at := place.Anchor
 	actor, err := FindActor(ctx, in.ActorID)
 	if err != nil {
 		return nil, err

@@ -110,7 +110,8 @@ func TestADigestIsDecidedWhenItIsSent(t *testing.T) {
 	p.Does("partner", Say("thread", "Read"))
 	p.Does("client", "markConversationRead(id:$thread)")
 	p.Makes("slip", "partner", Say("thread", "Retracted"))
-	p.Does("partner", "retractMessage(id:$slip)")
+	p.Makes("mistake", "partner", AskFor("open"))
+	p.Does("partner", "retractMessage(id:$slip)", "cancelDocumentRequest(id:$mistake)")
 	p.sends()
 
 	p.Does("partner", Say("thread", "Unwanted"))

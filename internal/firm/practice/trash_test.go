@@ -81,8 +81,11 @@ func TestWhatHasReachedAClientOrHoldsSomethingIsNotDeleted(t *testing.T) {
 func TestDeletingAPlaceTellsNothingOfWhatIsHiddenInItAndLosesNone(t *testing.T) {
 	o := OpenOffice(t)
 	o.Uploads("recipe", "owner", "other", "Recipe", "classification:RESTRICTED")
+	begun := o.Begins("late", "staff", UploadTo("other", "late.txt", 1))
 	o.Does("manager", "deleteEngagement(id:$other)")
 	o.Downloads("owner", "recipe", "Recipe")
+	want.Equal(t, "an upload from before", o.Put(begun, "L").Status, 403)
+	o.Does("partner", WallOff("admin", "other"))
 }
 
 func TestDeletingARecordTakesItsDocumentsFromClientsOnly(t *testing.T) {

@@ -55,7 +55,7 @@ func (f *Firm) records(resourceType string) []record {
 		return each(f.Ledger, func(e recordtype.LedgerEntry) record { return record{ref: e.Ref, place: e.Place} })
 	case "document_request":
 		return each(f.Requests, func(q recordtype.DocumentRequest) record {
-			return record{ref: q.Ref, place: q.Place, addressed: q.Recipients != nil, recipients: q.Recipients, owners: []string{q.RequestedBy}}
+			return record{ref: q.Ref, place: q.Place, internal: q.State == "CANCELLED", addressed: q.Recipients != nil, recipients: q.Recipients, owners: []string{q.RequestedBy}}
 		})
 	case "document_request_item":
 		return partsOf(f.records("document_request"), f.RequestItems, func(i recordtype.DocumentRequestItem) (string, string) { return i.Ref, i.DocumentRequest }, nil)

@@ -22,10 +22,12 @@ type Activity struct {
 	recordtype.Place `place:"optional"`
 	Channel          string `json:"channel,omitzero" is:"ref" column:"-"`
 	Audience         string `json:"audience,omitzero" oneOf:"STAFF EVERYONE CLIENTS"`
-	Client           string `json:"client,omitzero" names:"actor"`
-	Concerns         string `json:"concerns,omitzero" names:"actor"`
-	Actor            string `json:"actor,omitzero" names:"actor"`
-	ActorName        string `json:"actorName,omitzero" is:"name"`
+	// OffShow keeps it from the clients who are not guests of its engagement.
+	OffShow   bool   `json:"offShow,omitzero"`
+	Client    string `json:"client,omitzero" names:"actor"`
+	Concerns  string `json:"concerns,omitzero" names:"actor"`
+	Actor     string `json:"actor,omitzero" names:"actor"`
+	ActorName string `json:"actorName,omitzero" is:"name"`
 	// Needs are what a reader must hold at the place, beyond reading the subject.
 	Needs []string `json:"needs,omitzero" is:"action"`
 	// Linked tells of a document through its link to the place, or to the one record that follows.

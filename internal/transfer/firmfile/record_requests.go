@@ -24,6 +24,7 @@ var _ = refine(declaration{}, func(im *importer, request *recordtype.DocumentReq
 	case len(request.Recipients) == 0:
 		return errors.New("recipients cannot be empty; leave it out for all clients")
 	}
+	r["client_visible"] = lifecycle.Request(request.State) != lifecycle.RequestCancelled
 	im.notePlace(r)
 	im.requests[r.id("id")] = &knownRequest{complete: lifecycle.Request(request.State) == lifecycle.RequestComplete}
 	return im.requireKinds(authz.Portal, "receiving a request", r.ids("recipients")...)

@@ -90,6 +90,14 @@ func (id ID) As(kind Kind) authz.ID {
 	return id.Row
 }
 
+// IfPlace returns the id if it is of an account or an engagement, and else the zero ID.
+func (id ID) IfPlace() ID {
+	if id.Kind != Account && id.Kind != Engagement {
+		return ID{}
+	}
+	return id
+}
+
 func (id ID) String() string {
 	if id.Row == 0 {
 		return ""

@@ -116,7 +116,7 @@ var kinds = map[Kind]Spec{
 	"document.deleted": {}, "document.restored": {}, "document.removed": {},
 
 	"document_request.created": {Signed: true, ForClient: Requests}, "document_request.updated": {}, "document_request.state_changed": {},
-	"document_request.extended":      {Signed: true, ForClient: Requests},
+	"document_request.removed": {}, "document_request.extended": {Signed: true, ForClient: Requests},
 	"document_request_item.received": {}, "document_request_item.state_changed": {}, "document_request_item.accepted": {Signed: true},
 	"document_request_item.asked_again": {Signed: true, ForClient: Requests},
 }

@@ -16,6 +16,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/door"
 	"privity/internal/firm/documents"
+	"privity/internal/firm/documents/requests"
 	"privity/internal/storage/blob"
 	"privity/internal/storage/clause"
 	"privity/internal/value/fault"
@@ -120,6 +121,8 @@ func mayUpload(ctx context.Context, claims *signedurl.Claims) (*authz.Resource, 
 	about, err := documents.CheckDraft(ctx, claims.Document)
 	if err == nil && !about.Pending {
 		_, about, err = replaceable(ctx, gid.Document.ID(claims.Document))
+	} else if err == nil {
+		err = requests.CheckWanted(ctx, about)
 	}
 	return about, err
 }

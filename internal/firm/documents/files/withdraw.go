@@ -55,7 +55,10 @@ func WithdrawUpload(ctx context.Context, id gid.ID, number *int, reason *string)
 	if receipt != nil && file.Number == 1 {
 		since = receipt.CreatedAt
 	}
-	if v.Now.Sub(since) > WithdrawalTime || documents.CheckReplaceable(ctx, document) != nil {
+	// Nobody outside has seen the PDF of a draft, and billing has no other way to replace it.
+	onDraft := len(about.Links) == 1 && v.Attaches(about.Links[0]) && about.Links[0].Record.Internal
+	added := len(standing) > 1 && !v.Can(authz.DocumentUpdate, about)
+	if v.Now.Sub(since) > WithdrawalTime && !onDraft || added || documents.CheckReplaceable(ctx, document) != nil {
 		return nil, errTooLate
 	}
 	return &id, withdraw(ctx, document, about, file, len(standing) == 1, reason)
@@ -91,22 +94,29 @@ func withdraw(ctx context.Context, document *ent.Document, about *authz.Resource
 	if file.Number == 1 {
 		batch.Exec(clause.New("UPDATE upload_receipts SET withdrawn_at = ? WHERE firm_id = ? AND uploaded_by = ? AND document_id = ?", v.Now, v.FirmID, v.ActorID(), about.ID))
 	}
-	links := slices.Clone(about.Links)
+	links, unpublished := slices.Clone(about.Links), []gid.ID{}
 	for i, link := range links {
 		kept := slices.DeleteFunc(append([]int{}, link.Published...), func(n int) bool { return n == file.Number })
 		// Only the clients who had the version hear that it is gone.
 		if links[i].Shared = link.Shared && len(kept) < len(link.Published); links[i].Shared {
+			unpublished = append(unpublished, gid.DocumentLink.ID(link.ID))
 			batch.Exec(clause.New("UPDATE document_links SET published = ? WHERE firm_id = ? AND id = ?", kept, v.FirmID, link.ID))
 		}
 	}
-	if isLast {
-		batch.Exec(clause.New("UPDATE documents SET deleted_at = ? WHERE firm_id = ? AND id = ?", v.Now, v.FirmID, about.ID))
-	} else {
+	if !isLast {
 		event.News = audit.DocumentNews(news.VersionWithdrawn, about)
 		event.News.Links, event.News.Internal = links, about.InTriage() && file.UploadedBy != about.UploadedBy
 	}
+	event.Changes["withdrawnFrom"] = unpublished
 	audit.Record(ctx, event)
-	if err := batch.Send(ctx); err != nil || !about.InTriage() {
+	err := batch.Send(ctx)
+	if err == nil {
+		err = documents.NoteWithdrawal(ctx, about, file.ID)
+	}
+	if err == nil && isLast {
+		err = door.Write(ctx, orm.Client.Document.UpdateOneID(about.ID).SetDeletedAt(v.Now))
+	}
+	if err != nil || !about.InTriage() {
 		return err
 	}
 	return requests.Follow(ctx, document.RequestItemID, about.Anchor)

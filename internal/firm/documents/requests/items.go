@@ -31,9 +31,13 @@ func findItem(ctx context.Context, id gid.ID) (*ent.DocumentRequestItem, *ent.Do
 	return item, request, err
 }
 
-// sentFor is the condition that a document has arrived for an item since that was last asked for, and is not yet filed.
-func sentFor(item *ent.DocumentRequestItem) clause.SQL {
-	return clause.And(clause.New("request_item_id = ? AND triage AND NOT pending AND deleted_at IS NULL", item.ID), clause.Given("created_at > ?", item.AskedAgainAt))
+// sentFor finds the documents that have arrived for an item since it was last asked for, and are not yet filed, whoever may see them.
+func sentFor(ctx context.Context, item *ent.DocumentRequestItem) ([]*ent.Document, error) {
+	// A document has the time at which its upload began, and its receipt that of its arrival.
+	since := clause.If(item.AskedAgainAt != nil, clause.New(`(created_at > ? OR EXISTS (SELECT FROM upload_receipts r
+		WHERE r.firm_id = documents.firm_id AND r.uploaded_by = documents.uploaded_by AND r.created_at > ? AND r.document_id = documents.id OFFSET 0))`, item.AskedAgainAt, item.AskedAgainAt))
+	return door.Rows(ctx, orm.Client.Document.Query(),
+		clause.And(clause.New("firm_id = ? AND request_item_id = ? AND triage AND NOT pending AND deleted_at IS NULL", item.FirmID, item.ID), since).Where, ent.Asc("created_at"))
 }
 
 // Accept closes an item, and files those of its documents that the caller can see.
@@ -46,7 +50,10 @@ func Accept(ctx context.Context, id gid.ID, role authz.LinkRole, folder *gid.ID)
 	if item.State == lifecycle.ItemAccepted {
 		return nil, fault.Conflict.Errorf("the item has already been accepted")
 	}
-	sent, err := orm.Client.Document.Query().Fetch(ctx, sentFor(item).Where, ent.Asc("created_at"))
+	if request.Recipients != nil && authz.IsShared(role, false) {
+		return nil, fault.Invalid("linkRole", "the request is for some clients only, and a shared link would give its files to all who read documents there; accept it as WORKING")
+	}
+	sent, err := sentFor(ctx, item)
 	if err != nil {
 		return nil, err
 	}
@@ -92,7 +99,7 @@ func settle(ctx context.Context, request *ent.DocumentRequest, item *ent.Documen
 		state = lifecycle.RequestOpen
 	}
 	if err == nil && state != request.State {
-		_, err = move(ctx, request, state)
+		_, err = edit.SaveEvent(ctx, request.Update().SetState(state).Save, moving(request, state))
 	}
 	return item, err
 }
@@ -124,10 +131,8 @@ func Address(ctx context.Context, id gid.ID, draft *documents.Draft) error {
 		return err
 	case v.Actor().Kind != authz.Portal:
 		return fault.Invalid("targetId", "only clients answer a request; upload to its account or engagement, and accept the item")
-	case request.State != lifecycle.RequestOpen:
-		return fault.Conflict.Errorf("the request is %s", request.State)
 	case len(items) == 0:
-		return fault.Conflict.Errorf("the item has been accepted")
+		return errNotWanted
 	case len(items) > 1:
 		return fault.Invalid("targetId", "the request has several items; give the id of one")
 	}
@@ -135,19 +140,46 @@ func Address(ctx context.Context, id gid.ID, draft *documents.Draft) error {
 	return nil
 }
 
+var errNotWanted = fault.Conflict.Errorf("that is no longer asked for; send it to the account or the engagement instead")
+
+// lockItem keeps an item from being settled meanwhile, and reads its facts.
+func lockItem(ctx context.Context, id authz.ID) (*ent.DocumentRequestItem, error) {
+	if err := access.LockRows(ctx, access.From(ctx).FirmID, authz.DocumentRequestUpdate, []gid.ID{recordtype.DocumentRequestItems.Kind.ID(id)}); err != nil {
+		return nil, err
+	}
+	return door.Row(ctx, orm.Client.DocumentRequestItem.Query(), id)
+}
+
+// CheckWanted refuses the file of a document whose item has been accepted, or whose request cancelled, since its upload began.
+func CheckWanted(ctx context.Context, about *authz.Resource) error {
+	if !about.InTriage() {
+		return nil
+	}
+	document, err := door.Row(ctx, orm.Client.Document.Query(), about.ID)
+	if err != nil || document.RequestItemID == 0 {
+		return err
+	}
+	item, err := lockItem(ctx, document.RequestItemID)
+	if err != nil {
+		return err
+	}
+	request, err := door.Row(ctx, orm.Client.DocumentRequest.Query(), item.DocumentRequestID)
+	if err == nil && (!isUnaccepted(item) || request.State != lifecycle.RequestOpen) {
+		return errNotWanted
+	}
+	return err
+}
+
 // Follow has an item that is not yet accepted say whether anything has been sent for it, after a file has arrived or been withdrawn.
 func Follow(ctx context.Context, id authz.ID, at authz.Anchor) error {
 	if id == 0 {
 		return nil
 	}
-	if err := access.LockRows(ctx, access.From(ctx).FirmID, authz.DocumentRequestUpdate, []gid.ID{recordtype.DocumentRequestItems.Kind.ID(id)}); err != nil {
-		return err
-	}
-	item, err := door.Row(ctx, orm.Client.DocumentRequestItem.Query(), id)
+	item, err := lockItem(ctx, id)
 	if err != nil || !isUnaccepted(item) {
 		return err
 	}
-	sent, err := door.Rows(ctx, orm.Client.Document.Query().Limit(1), clause.New("firm_id = ?", item.FirmID).Where, sentFor(item).Where)
+	sent, err := sentFor(ctx, item)
 	to, verb := lifecycle.ItemReceived, news.Received
 	if len(sent) == 0 {
 		to, verb = lifecycle.ItemWaiting, news.StateChanged

@@ -139,18 +139,20 @@ func Update(ctx context.Context, id gid.ID, in UpdateDocumentRequestInput) (*ent
 	return edit.Apply(ctx, changes, update.Save, event)
 }
 
-// Cancel ends a request. What has been sent stays in triage.
+// Cancel ends a request, and takes it from clients. What has been sent stays in triage.
 func Cancel(ctx context.Context, id gid.ID) (*ent.DocumentRequest, error) {
 	request, err := findUncancelled(ctx, id)
 	if err != nil {
 		return nil, err
 	}
-	if request.State == lifecycle.RequestComplete {
-		return nil, fault.Conflict.Errorf("the request is complete")
+	event := moving(request, lifecycle.RequestCancelled)
+	// A departure is told to every client at the place.
+	if request.Recipients == nil {
+		event.Left = audit.News{Verb: news.Removed, OnlyClients: true}
 	}
-	return move(ctx, request, lifecycle.RequestCancelled)
+	return edit.SaveEvent(ctx, request.Update().SetState(lifecycle.RequestCancelled).SetClientVisible(false).Save, event)
 }
 
-func move(ctx context.Context, request *ent.DocumentRequest, to lifecycle.Request) (*ent.DocumentRequest, error) {
-	return edit.Save(ctx, news.StateChanged, request.Update().SetState(to).Save, audit.Changes{"state": audit.Change(request.State, to)})
+func moving(request *ent.DocumentRequest, to lifecycle.Request) audit.Event {
+	return audit.Event{Changes: audit.Changes{"state": audit.Change(request.State, to)}, News: audit.News{Verb: news.StateChanged}}
 }
