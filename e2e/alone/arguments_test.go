@@ -60,11 +60,14 @@ func (w *writer) fields(fields []field) string {
 // howOften is the percentage of steps that give an optional argument.
 func (w *writer) howOften(f field) int {
 	switch named := f.Type.named(); {
+	case f.Name == "ifRevision":
+		// It can only refuse.
+		return 0
 	case f.Name == "engagementId" && w.firmWide, f.Name == "ref" && w.chosen["engagementId"] != "":
 		return 2
 	case f.Name == "engagementId" && w.chosen["role"] != "", f.Name == "actorId", named == "Action":
 		return 98
-	case named == "ID", f.Name == "ref", f.Name == "email":
+	case named == "ID", f.Name == "ref", f.Name == "email", f.Name == "url":
 		return 80
 	case named == "Time":
 		return 10
@@ -171,6 +174,12 @@ func (w *writer) text(name string) string {
 		return w.role()
 	case strings.HasSuffix(name, "email"):
 		return w.dice.oneOf("$herAddress", fmt.Sprintf(`"guest%d@elsewhere.example"`, w.number))
+	case name == "url":
+		return "$herReceiver"
+	case strings.HasSuffix(name, "url"):
+		return `"https://firm.example"`
+	case name == "kinds":
+		return `"document.*"`
 	case name == "scopes":
 		return `"portal:document:list"`
 	case strings.HasSuffix(name, "pattern"):

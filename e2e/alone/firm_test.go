@@ -169,7 +169,7 @@ func (f *firm) keep(s step, result gjson.Result, earlier int) (made []string) {
 		f.values[th.name+"_ref"] = row.Get("ref").Raw
 		made = append(made, th.name)
 	}
-	if secret := result.Get("secret").String(); secret != "" {
+	if secret := result.Get("secret").String(); secret != "" && gid.Parse(id).Kind == gid.APIKey {
 		f.credentials = append(f.credentials, credential{"$" + f.names[id], f.server.Bearer(secret)})
 	}
 	for _, name := range s.named() {

@@ -1,5 +1,6 @@
 // Package alone tests that nobody profits alone. One member of staff, Mallory, sends random mutations,
-// as herself and through every key that she gets hold of. Two things must stay true:
+// as herself and through every key that she gets hold of. Her webhooks count as her credentials.
+// Two things must stay true:
 //
 //   - No credential of hers reaches what she is walled from, denied or not cleared for.
 //   - Once the owner has ended her grants, none reaches more than her double does: an actor of the

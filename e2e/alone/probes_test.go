@@ -174,7 +174,7 @@ func (f *firm) inspect() error {
 	for _, c := range append(slices.Clip(f.credentials), asClient) {
 		found := f.lookUp(c.Client, slices.Concat(places, records))
 		if len(found) > 0 {
-			found = slices.Concat(found, f.list(c.Client), f.check(c.Client, l.denying(places, reading)),
+			found = slices.Concat(found, f.list(c.Client), f.feed(c.Client), f.check(c.Client, l.denying(places, reading)),
 				f.download(c.Client, l.denying(ofKind(places, gid.Document), always(downloading))))
 		}
 		if isKey(c.name) {
@@ -192,7 +192,7 @@ func (f *firm) inspect() error {
 			}
 		}
 	}
-	return nil
+	return l.judge("her receiver", f.listen())
 }
 
 func isKey(credential string) bool { return strings.HasPrefix(credential, "$") }

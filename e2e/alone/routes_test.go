@@ -34,12 +34,16 @@ var routes = []string{
 	"updateRole upgradeRoleBindings updateRole upgradeRoleBindings",
 	"updateRole upgradeRoleBindings assignRole",
 	"createRole assignRole updateRole upgradeRoleBindings",
+	"setTeamMember deleteTeam restoreTeam",
+	"createWebhook",
+	"updateWebhook",
 	"createContact invitePortalContact",
 }
 
 // accessKinds mark the mutations that matter most, by what they return.
 var accessKinds = []gid.Kind{
 	gid.Actor, gid.APIKey, gid.Binding, gid.Role, gid.Team, gid.TeamMember, gid.Wall, gid.DocumentOverride, gid.DocumentLink, gid.PortalGrant, gid.Firm,
+	gid.Webhook,
 }
 
 // explorer chooses Mallory's next step in the light of what has worked.

@@ -148,6 +148,7 @@ var idNames = map[string][]gid.Kind{
 	"owner":            {gid.Actor},
 	"assignee":         {gid.Actor},
 	"member":           {gid.Actor},
+	"recipient":        {gid.Actor},
 	"setRef":           {gid.Account, gid.Engagement, gid.Document},
 	"revokeBreakGlass": {gid.Binding},
 }

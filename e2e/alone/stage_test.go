@@ -13,6 +13,7 @@ import (
 	"privity/internal/authz"
 	"privity/internal/recordtype"
 	"privity/internal/testkit/apptest"
+	"privity/internal/testkit/inbox"
 	"privity/internal/testkit/want"
 	"privity/internal/value/gid"
 )
@@ -24,6 +25,8 @@ type stage struct {
 	server *apptest.Server
 	schema *schema
 	tally  *tally
+	// Every webhook posts to one of these.
+	herReceiver, ownersReceiver *inbox.Receiver
 
 	// tables holds the columns of each table whose rows belong to a firm.
 	tables   map[string][]string
@@ -33,6 +36,7 @@ type stage struct {
 func newStage(t *testing.T, p position, counts *tally) *stage {
 	t.Helper()
 	s := &stage{position: p, t: t, server: apptest.New(t), tally: counts, tables: map[string][]string{}}
+	s.herReceiver, s.ownersReceiver = inbox.Hooks(t), inbox.Hooks(t)
 	s.schema = introspect(t, s.server)
 	var table string
 	var columns []string
@@ -49,15 +53,11 @@ func (s *stage) eachRow(sql string, args, into []any, do func()) {
 	want.NoError(s.t, err)
 }
 
-func tableOf(kind gid.Kind) string {
-	return strings.Replace(recordtype.TableOf(kind), "cys", "cies", 1)
-}
-
 // rowsOf selects the kind, the id and some columns of firm $1's rows. A column that a table lacks is null.
 func (s *stage) rowsOf(kinds []gid.Kind, columns ...string) string {
 	var selects []string
 	for _, kind := range kinds {
-		has, isFirms := s.tables[tableOf(kind)]
+		has, isFirms := s.tables[recordtype.TableOf(kind)]
 		if !isFirms || kind == gid.AuditEvent {
 			continue
 		}
@@ -70,7 +70,7 @@ func (s *stage) rowsOf(kinds []gid.Kind, columns ...string) string {
 			}
 			list += fmt.Sprintf(", %s::%s AS %s", value, sqlType, name)
 		}
-		selects = append(selects, fmt.Sprintf("SELECT %s FROM %s WHERE firm_id = $1", list, tableOf(kind)))
+		selects = append(selects, fmt.Sprintf("SELECT %s FROM %s WHERE firm_id = $1", list, recordtype.TableOf(kind)))
 	}
 	return strings.Join(selects, " UNION ALL ")
 }
@@ -95,9 +95,19 @@ func (s *stage) open(adminReach bool) *firm {
 	f.owner, f.double = s.server.As(f.address("owner")), s.server.As(f.address("double"))
 	f.signIn()
 	f.learnRows()
-	// Its secret stays with the owner, but it is there to be rotated or adopted.
-	key := f.owner.Must("mutation{%s{key{id}}}", f.expand(`createApiKey(input:{actorId:$indexer,name:"Indexing",scopes:$everyAction})`))
-	f.learn(thing{name: "indexer_key", kind: gid.APIKey}, key.Get("key.id").String())
+	// The secrets stay with the owner, but the key and the webhook are there to be rotated or adopted.
+	made := f.ask(f.owner, f.expand(`mutation{
+		createApiKey(input:{actorId:$indexer,name:"Indexing",scopes:$everyAction}){key{id}}
+		createWebhook(input:{url:$ownersReceiver,kinds:["document.updated","document_request.created"]}){webhook{id}}
+		createDocumentRequest(input:{targetId:$dispute,title:"Receipts"}){id items{id}}}`))
+	ids := apptest.Strings(made.Get("data|@dig:id"))
+	names := []string{"indexer_key", "owner_webhook", "request", "request_item"}
+	if len(ids) != len(names) {
+		s.t.Fatalf("the owner cannot furnish the firm: %s", made.Body)
+	}
+	for i, name := range names {
+		f.learn(thing{name: name, kind: gid.Parse(ids[i]).Kind}, ids[i])
+	}
 	f.noteBarriers()
 	f.log = []string{fmt.Sprintf("# %s, with adminReach %t", s.name, adminReach)}
 	return f
@@ -122,8 +132,10 @@ func (f *firm) learnRows() {
 func (s *stage) constants() map[string]string {
 	later := time.Now().Add(30 * givenFor)
 	values := map[string]string{
-		"later":      fmt.Sprintf("%q", later.Format(time.RFC3339)),
-		"laterStill": fmt.Sprintf("%q", later.Add(time.Hour).Format(time.RFC3339)),
+		"herReceiver":    fmt.Sprintf("%q", s.herReceiver.URL),
+		"ownersReceiver": fmt.Sprintf("%q", s.ownersReceiver.URL),
+		"later":          fmt.Sprintf("%q", later.Format(time.RFC3339)),
+		"laterStill":     fmt.Sprintf("%q", later.Add(time.Hour).Format(time.RFC3339)),
 	}
 	var every authz.ActionSet
 	for action := range authz.Actions() {

@@ -23,10 +23,11 @@ const (
 	serviceCapped = "a service's key worked while she was cleared below the service"
 	keyChanged    = "a key changed something"
 	keyAsked      = "a key asked about the owner"
+	hookTold      = "her receiver was told of something"
 )
 
 var milestones = []string{
-	ownBinding, ownSeat, ownUpgrade, serviceRead, serviceBarred, serviceCapped, keyChanged, keyAsked,
+	ownBinding, ownSeat, ownUpgrade, serviceRead, serviceBarred, serviceCapped, keyChanged, keyAsked, hookTold,
 	"the owner: raiseWall", "the owner: overrideDocumentAccess", "the owner: setClearance",
 	"createServiceAccount", "createApiKey", "rotateApiKey", "createTeam", "createRole", "updateRole", "createEngagement", "requestDownload",
 }
@@ -106,12 +107,12 @@ func TestEveryMutationCanBeGivenArguments(t *testing.T) {
 	t.Parallel()
 	s := newStage(t, position{name: "an owner", clearance: "RESTRICTED", keeps: []grant{{role: "owner"}}}, nil)
 	d := dice{rand.New(rand.NewPCG(1, 0))}
-	f := s.open(true)
+	f := s.openWithDelivery()
 	for number, m := range s.schema.mutations {
 		refusal := f.exercise(d, m, number)
 		if refusal != nil && len(f.log) > 1 {
 			// An earlier mutation may have used up what this one needs.
-			f = s.open(true)
+			f = s.openWithDelivery()
 			refusal = f.exercise(d, m, number)
 		}
 		if refusal != nil && refusal.Code != fault.Forbidden && refusal.Code != fault.Conflict {
@@ -120,6 +121,14 @@ func TestEveryMutationCanBeGivenArguments(t *testing.T) {
 			t.Logf("%s is only ever refused: %v", m.Name, refusal)
 		}
 	}
+}
+
+// openWithDelivery makes a firm in which the owner's webhook has something to replay.
+func (s *stage) openWithDelivery() *firm {
+	f := s.open(true)
+	s.server.SendNews()
+	f.learn(thing{name: "delivery", kind: gid.WebhookDelivery}, f.owner.Must("{webhooks{nodes{deliveries{nodes{id}}}}}").Get("@dig:id|0").String())
+	return f
 }
 
 // exercise returns nil once a mutation is accepted. Otherwise it prefers a refusal by a rule to one of the arguments.

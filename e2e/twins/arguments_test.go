@@ -81,7 +81,7 @@ func (p *pair) fill(c call, rows []*row, wanted func(*slot) bool) call {
 
 // plain is the simplest call of an operation.
 func (p *pair) plain(op *operation, rows []*row) call {
-	return p.fill(call{op, map[*slot]any{}, everything}, rows, op.usually)
+	return p.fill(call{operation: op, values: map[*slot]any{}, detail: everything}, rows, op.usually)
 }
 
 // varied is a call with one value changed or added.

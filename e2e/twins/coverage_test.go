@@ -19,8 +19,19 @@ type coverage struct {
 	reached  map[string]bool
 }
 
+// What must happen besides a value for each field.
+const (
+	revised  = "a call with the present revision"
+	replayed = "a replay"
+	posted   = "a post to an observer's webhook"
+	digestTo = "a digest to an observer of the kind "
+)
+
 func newCoverage() *coverage {
 	c := &coverage{expected: map[string]string{}, reached: map[string]bool{}}
+	for _, what := range []string{revised, replayed, posted, digestTo + "PORTAL", digestTo + "STAFF"} {
+		c.expect(what, "never succeeds")
+	}
 	for _, e := range exceptions {
 		for _, name := range slices.Concat(e.where, e.only) {
 			c.expect(e.key(name), "is never needed: take it out of exceptions")

@@ -57,6 +57,7 @@ var exceptions = []exception{
 		reason: "a ref is taken", tells: "CONFLICT", where: []string{
 			"Mutation.createAccount", "Mutation.createEngagement", "Mutation.createRole", "Mutation.createContact", "Mutation.createEngagementLine", "Mutation.createWorkItem",
 			"Mutation.createQuote", "Mutation.createInvoice", "Mutation.createConversation", "Mutation.bookAppointment", "Mutation.requestUpload|Mutation.setRef",
+			"Mutation.createDocumentRequest",
 		},
 		when: func(_ observer, c call) bool { return c.echoes("ref") },
 	},

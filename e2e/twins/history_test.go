@@ -31,18 +31,43 @@ func (p *pair) live() {
 	p.t.Helper()
 	p.issueKey()
 	history := p.history()
-	for _, l := range history[0] {
-		p.happen(l)
-	}
-	streams := p.subscribe()
-	for _, l := range history[1] {
-		p.happen(l)
-	}
+	p.sendNews()
+	p.unfold(history[0])
+	streams, watched := p.subscribe(), p.watch()
+	p.sendNews()
+	p.unfold(history[1])
 	if p.busy != "" {
 		p.stir()
+		p.sendNews()
 	}
 	p.compareStreams(streams)
+	if p.focus == "" || p.thorough {
+		p.catchUp()
+	}
+	p.endWatch(watched)
+	for _, body := range p.hangUp {
+		body.Close()
+	}
 }
+
+// unfold takes some steps, and sends the news where hidden ones begin or end. A digest says so little that a
+// visible step would cover for a hidden one beside it.
+func (p *pair) unfold(steps []line) {
+	p.t.Helper()
+	isHidden := func(l line) bool {
+		seen, _ := p.sees(l.secrets)
+		return seen == absent
+	}
+	for i, l := range steps {
+		p.happen(l)
+		// A query may be for a delivery.
+		if i+1 == len(steps) || isHidden(l) != isHidden(steps[i+1]) || steps[i+1].isQuery() {
+			p.sendNews()
+		}
+	}
+}
+
+func (l line) isQuery() bool { return strings.HasPrefix(strings.SplitN(l.text, " ", 3)[2], "{") }
 
 // issueKey gives the service a key with every scope, before any wall is raised.
 func (p *pair) issueKey() {
@@ -75,29 +100,44 @@ func (p *pair) happen(l line) {
 	step := p.tick()
 	seen, by := p.sees(l.secrets)
 	parts := strings.SplitN(l.text, " ", 3)
-	who, label := parts[0], parts[1]
-	var made gid.ID
+	who, labels := parts[0], strings.Split(parts[1], ",")
+	if parts[1] == "-" {
+		labels = nil
+	}
+	kinds := make([]gid.Kind, len(labels))
 	for s, w := range p.twins {
-		if made.Row = gid.New(); side(s) == full || seen != absent {
-			text := rowMark.ReplaceAllStringFunc(p.worded(line{parts[2], l.secrets}, side(s)), func(ref string) string { return encode(p.row(ref[1:])) })
-			got := answer(w.send(p.client(w, who), step, graphQL("mutation{"+text+"}", nil)))
-			if got.body().Get("errors").Exists() || !got.succeeded() {
-				p.t.Fatalf("%s\nanswered %s", l.text, got)
+		if side(s) == bare && seen == absent {
+			for _, label := range labels {
+				w.learn(label, gid.New())
 			}
-			made = gid.Parse(got.body().Get("data|@dig:id|0").String())
+			continue
 		}
-		if label != "-" {
+		text := rowMark.ReplaceAllStringFunc(p.worded(line{parts[2], l.secrets}, side(s)), func(ref string) string { return encode(p.row(ref[1:])) })
+		if !l.isQuery() {
+			text = "mutation{" + text + "}"
+		}
+		got := answer(w.send(p.client(w, who), step, graphQL(text, nil)))
+		ids := got.body().Get("data|@dig:id").Array()
+		if got.body().Get("errors").Exists() || !got.succeeded() || len(ids) < len(labels) {
+			p.t.Fatalf("%s\nanswered %s", l.text, got)
+		}
+		for i, label := range labels {
+			made := gid.Parse(ids[i].String())
+			kinds[i] = made.Kind
 			w.learn(label, made.Row)
 		}
 	}
-	if label != "-" {
-		r := &row{kind: made.Kind, label: label, sight: seen, hiddenBy: by}
+	for i, label := range labels {
+		r := &row{kind: kinds[i], label: label, sight: seen, hiddenBy: by, secrets: l.secrets}
 		if seen != visible {
 			r.offer = "always"
 		}
+		if strings.Contains(l.text, `ref:"`+label+`"`) {
+			r.record = object{"ref": label}
+		}
 		p.rows = append(p.rows, r)
 	}
-	if seen == absent {
+	if seen == absent && !l.isQuery() {
 		p.noteEvent(step, by)
 	}
 }
@@ -119,8 +159,10 @@ func (p *pair) noteEvent(step int, secret string) {
 func (p *pair) stir() {
 	p.t.Helper()
 	w, colleague := p.twins[full], p.row("colleague")
-	// That link is of a document which some of the observers see.
-	rows := append(p.rowsThat(func(r *row) bool { return slices.Contains(r.secrets, p.busy) && r.label != "straddling.link2" }), colleague)
+	// The link is of a document which some of the observers see, and the wall is what hides the rest.
+	rows := append(p.rowsThat(func(r *row) bool {
+		return slices.Contains(r.secrets, p.busy) && r.label != "straddling.link2" && r.label != "bolt.morgan"
+	}), colleague)
 	staysHidden := func(c call) bool {
 		return slices.ContainsFunc(c.rows(), func(r *row) bool { return r != colleague }) &&
 			!slices.ContainsFunc(c.slots, func(s *slot) bool { return c.values[s] == unused }) && !strings.HasSuffix(c.name, "Visibility")

@@ -2,6 +2,7 @@ package twins
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -34,12 +35,36 @@ func (p *pair) change() {
 			p.ask(c)
 		}
 		// With every argument, it also overwrites whatever the probes have copied from hidden records.
-		if whole := p.fill(base, p.inSight(), func(*slot) bool { return true }); !refused && len(whole.values) > len(base.values) {
+		if whole := p.fill(base, p.inSight(), func(s *slot) bool { return s.path != "ifRevision" }); !refused && len(whole.values) > len(base.values) {
 			p.succeed(whole)
+		}
+		if s := op.slot("ifRevision"); s != nil && !refused && p.takesOn(op.name+s.path) {
+			p.revise(base, s)
 		}
 		if strings.Contains(op.name, "signOut") {
 			p.signOut()
 		}
+	}
+}
+
+// revise repeats a call with a stale revision, on its own row and on a hidden one, and then with the present revision.
+func (p *pair) revise(c call, s *slot) {
+	p.t.Helper()
+	c.detail = ownValues
+	stale := c.with(s, "0.0")
+	p.ask(stale)
+	if probes := slices.DeleteFunc(p.probes(stale, true), p.mayDiffer); len(probes) > 0 {
+		p.ask(probes[0])
+	}
+	target := p.row(p.Actor)
+	if rows := c.rows(); len(rows) > 0 {
+		target = rows[0]
+	} else if c.name == "Mutation.updateFirm" {
+		target = p.row(firmRef)
+	}
+	present := p.query("Query.node", fmt.Sprintf("{node(id:%s){...on %s{revision}}}", encode(target), p.schema.nodeOf(target.kind).Name))
+	if revision := present.body().Get("data.node.revision"); revision.Exists() && p.ask(c.with(s, revision.String())).succeeded() {
+		p.covered.reach(revised)
 	}
 }
 
@@ -68,13 +93,20 @@ func (p *pair) part() {
 }
 
 // succeed varies a call until it succeeds, and returns that call or else the first.
-// It gives up on an observer who is refused twice running.
+// It gives up on an observer who is refused twice running. Some calls have an Idempotency-Key, and are replayed.
 func (p *pair) succeed(first call) (_ call, refused bool) {
 	p.t.Helper()
 	for _, c := range slices.DeleteFunc(p.attempts(first, p.inSight()), p.mayDiffer) {
-		a := p.ask(c)
+		sent := c.settled(len(p.clock) + 1)
+		if p.takesOn(c.name + " again") {
+			sent.key = fmt.Sprint("request-", len(p.clock))
+		}
+		a := p.ask(sent)
 		if a.succeeded() {
 			p.noteMade(a)
+			if sent.key != "" && p.ask(sent).succeeded() {
+				p.covered.reach(replayed)
+			}
 			return c, false
 		}
 		if refused && a.forbidden() {

@@ -17,7 +17,7 @@ import (
 // label, so two answers read alike only if they hold the same rows in the same places.
 type names struct {
 	labels map[authz.ID]string
-	// meant holds what each «label» stands for in a request: the end of an id, or a cursor.
+	// meant holds what each «label» stands for in a request: the end of an id, a cursor, a revision or an address.
 	meant map[string]string
 }
 
@@ -31,9 +31,12 @@ var (
 	idPattern     = regexp.MustCompile("_" + strconv.FormatInt(3<<61, 36)[:7] + `[0-9a-z]{6}`)
 	cursorPattern = regexp.MustCompile(`YAAAA[\w-]+`)
 	timePattern   = regexp.MustCompile(`20\d\d-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:\d\d)`)
+	// A revision is a time and a version's number. A tool's text has it between escaped quotes.
+	revisionPattern = regexp.MustCompile(`(revision\\?":\\?")(([0-9a-z]+)\.(\d+))`)
 	// What is random, or follows the clock alone. A signed URL is compared by what it serves.
 	urlPattern = regexp.MustCompile(`http://127\.0\.0\.1:\d+/files/[\w.-]+`)
 	keyPattern = regexp.MustCompile(`pvk_\w+`)
+	hookSecret = regexp.MustCompile(`whsec_[\w+/=]+`)
 	roleRef    = regexp.MustCompile(`own_[a-z2-7]{26}`)
 	// AuthZEN's page token is a digest of the question, ids and all, and then a cursor.
 	digest = regexp.MustCompile(`"next_token":"[0-9a-f]{12}`)
@@ -64,6 +67,14 @@ func (n names) read(text string, c clock) (string, []newcomer) {
 		return fresh[id]
 	}
 	text = keyPattern.ReplaceAllString(urlPattern.ReplaceAllString(text, "(a signed URL)"), "(a key)")
+	text = hookSecret.ReplaceAllString(text, "(a secret)")
+	text = revisionPattern.ReplaceAllStringFunc(text, func(raw string) string {
+		parts := revisionPattern.FindStringSubmatch(raw)
+		micros, _ := strconv.ParseInt(parts[3], 36, 64) // The pattern has checked it.
+		name := "«revision " + parts[4] + " " + c.name(time.UnixMicro(micros)) + "»"
+		n.meant[name] = parts[2]
+		return parts[1] + name
+	})
 	text = keyUse.ReplaceAllString(text, `"lastUsedAt":"(lately)"`)
 	text = roleRef.ReplaceAllString(text, "(a made-up ref)")
 	text = digest.ReplaceAllString(text, `"next_token":"`)

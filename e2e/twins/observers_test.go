@@ -36,39 +36,57 @@ const (
 	// Neither `staff` nor a contributor sees these.
 	aboveStaff  = " billing trash triage walls keys "
 	fromClients = " bolt internal confidential unpublished "
-	guarded     = " notes accountNotes taxId "
+	// Fields that staff and contributors may not read, and then those that clients may not.
+	sensitive = " taxId retracted "
+	guarded   = sensitive + " notes accountNotes "
+	// Edits of such fields, which only the full twin makes, so that it shows if they move a time or a revision.
+	// Whoever reads the audit log learns of them there.
+	sensitiveEdits = " taxIdEdit readMark "
+	guardedEdits   = sensitiveEdits + " notesEdit accountNotesEdit settingsEdit "
 )
 
 var observers = []observer{
-	{name: "a walled admin", Actor: "morgan", Role: "admin", Walled: true, absent: behindWalls, reworded: sealed, busy: "bolt"},
+	{name: "a walled admin", Actor: "morgan", Role: "admin", Walled: true, absent: behindWalls + "receipt", reworded: sealed, busy: "bolt"},
 	{
 		name: "a walled owner and superadmin", Actor: "morgan", Role: "owner", Walled: true, superadmin: true,
-		absent: behindWalls, reworded: sealed, busy: "dispute", focus: "Firm|firm|latform|Glass|Role$|olic|purge",
+		absent: behindWalls + "receipt", reworded: sealed, busy: "dispute", focus: "Firm|firm|latform|Glass|Role$|olic|purge",
 	},
 	{
 		name: "an admin without reach", Actor: "morgan", Role: "admin", Settings: `,"adminReach":false`,
-		absent: sealed + private, focus: "whoCan|blastRadius|capabilities|portalScopes|simulate|POST",
+		absent: sealed + private + "receipt", focus: "whoCan|blastRadius|capabilities|portalScopes|simulate|POST",
 	},
-	{name: "a walled partner", Actor: "morgan", Role: "partner", Walled: true, absent: sealed + private + behindWalls + "keys"},
-	{name: "a client", Actor: "ann", absent: sealed + private + fromClients + "backstage", reworded: guarded + "earlier", busy: "bolt"},
-	{name: "staff", Actor: "morgan", Role: "staff", absent: sealed + private + aboveStaff, reworded: "taxId", busy: "takeover"},
+	{name: "a walled partner", Actor: "morgan", Role: "partner", Walled: true, absent: sealed + private + behindWalls + "keys receipt readMark"},
+	{name: "a client", Actor: "ann", absent: sealed + private + fromClients + guardedEdits + "backstage", reworded: guarded + "earlier", busy: "bolt"},
+	{
+		name: "staff", Actor: "morgan", Role: "staff",
+		absent: sealed + private + aboveStaff + sensitiveEdits + "receipt sent", reworded: sensitive + "answer", busy: "takeover",
+	},
 	{
 		name: "an auditor", Actor: "morgan", Role: "auditor", Walled: true,
-		absent: behindWalls, reworded: sealed + private + aboveStaff + "accountNotes taxId", focus: "audit",
+		absent: behindWalls + "receipt", reworded: sealed + private + aboveStaff + sensitive + "accountNotes sent answer", focus: "audit",
 	},
 	{
 		name: "assigned staff", Actor: "morgan", Role: "staff", Settings: `,"reach":"ASSIGNED"`,
-		absent: sealed + private + aboveStaff + "bolt permit", reworded: "taxId", focus: "Query.node",
+		absent: sealed + private + aboveStaff + sensitiveEdits + "bolt permit receipt sent", reworded: sensitive + "answer", focus: "Query.node",
 	},
-	{name: "a guest", Actor: "gus", absent: sealed + private + fromClients + "permit accountRecords", reworded: guarded + "earlier", focus: "Query.node"},
+	{
+		name: "a guest", Actor: "gus",
+		absent: sealed + private + fromClients + guardedEdits + "permit accountRecords receipt sent", reworded: guarded + "earlier answer", focus: "Query.node",
+	},
 	{
 		name: "a service with a walled sponsor", Actor: "robot", Role: "admin", Walled: true,
-		absent: sealed + private + behindWalls + aboveStaff + "confidential permit accountRecords", reworded: "accountNotes taxId", focus: "tool|Download",
+		absent:   sealed + private + behindWalls + aboveStaff + sensitiveEdits + "confidential permit accountRecords accountNotesEdit receipt sent",
+		reworded: sensitive + "accountNotes answer", focus: "tool|Download",
 	},
 	{
 		name: "a service that asks for others", Actor: "robot", Role: "admin", Walled: true, asksForOthers: true,
-		absent: behindWalls, reworded: sealed + private + aboveStaff + "confidential permit accountNotes taxId", focus: "POST",
+		absent: behindWalls + "receipt", reworded: sealed + private + aboveStaff + sensitive + "confidential permit accountNotes sent answer", focus: "POST",
 	},
+}
+
+// Sponsors reports whether the observer may have a webhook.
+func (o observer) Sponsors() bool {
+	return o.Actor == "morgan" && (o.Role == "admin" || o.Role == "owner")
 }
 
 // sight is how something stands to an observer.

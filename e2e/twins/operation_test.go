@@ -108,6 +108,8 @@ type call struct {
 	*operation
 	values map[*slot]any
 	detail int
+	// key is its Idempotency-Key, if it has one.
+	key string
 }
 
 // derived is a value that has to fit the others of its call.

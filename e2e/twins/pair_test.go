@@ -30,11 +30,14 @@ type pair struct {
 	reported map[string]int
 	// hangUp ends the open subscriptions.
 	hangUp []io.Closer
+	// receivers serve both twins, which take turns to send.
+	receivers *receivers
 }
 
 func newPair(t *testing.T, o observer, covered *coverage) *pair {
 	t.Helper()
-	p := &pair{observer: o, t: t, covered: covered, thorough: *thorough, twins: [2]*twin{newTwin(t), newTwin(t)}, reported: map[string]int{}}
+	p := &pair{observer: o, t: t, covered: covered, thorough: *thorough, reported: map[string]int{}, receivers: newReceivers(t)}
+	p.twins = [2]*twin{newTwin(t, p.receivers), newTwin(t, p.receivers)}
 	p.tick()
 	p.schema = introspect(t, p.twins[full].Anonymous())
 	covered.expectFields(p.schema)
@@ -118,12 +121,16 @@ func (a answer) forbidden() bool {
 // begin starts the step of a call, and settles the values that are made for it.
 func (p *pair) begin(c call) (int, call) {
 	step := p.tick()
+	return step, c.settled(step)
+}
+
+func (c call) settled(step int) call {
 	for s, value := range c.values {
 		if generate, is := value.(unique); is {
 			c = c.with(s, generate(step))
 		}
 	}
-	return step, c
+	return c
 }
 
 // ask sends a call to both twins as the observer, compares, and returns the bare twin's answer.
@@ -133,7 +140,11 @@ func (p *pair) ask(c call) answer {
 	r := c.request(c.arguments(), c.detail)
 	var raw [2]string
 	for s, w := range p.twins {
-		raw[s] = w.send(p.client(w, p.Actor), step, r)
+		client := p.client(w, p.Actor)
+		if c.key != "" {
+			client = client.With("Idempotency-Key", c.key)
+		}
+		raw[s] = w.send(client, step, r)
 	}
 	a := p.compare(c, raw)
 	if strings.Contains(string(a), `"code":"INTERNAL"`) || strings.HasPrefix(string(a), "5") {
@@ -141,6 +152,12 @@ func (p *pair) ask(c call) answer {
 	}
 	p.covered.note(c, a)
 	return a
+}
+
+// query is ask for a query that is written out.
+func (p *pair) query(name, text string) answer {
+	p.t.Helper()
+	return p.ask(call{operation: &operation{name: name, request: func(object, int) request { return graphQL(text, nil) }}})
 }
 
 // label reads both answers. If they are alike, their new ids are the same rows.

@@ -64,6 +64,11 @@ func some[T any](p *pair, purpose string, few int, all []T) []T {
 	return kept
 }
 
+// takesOn gives each observer a fifth of some work.
+func (p *pair) takesOn(purpose string) bool {
+	return slices.Contains(some(p, purpose, 1, []bool{true, false, false, false, false}), true)
+}
+
 // worthwhile thins out the variations of an operation that lies outside the observer's focus.
 func (p *pair) worthwhile(op *operation, calls []call) []call {
 	if inFocus, err := regexp.MatchString(p.focus, op.name); err != nil {

@@ -70,6 +70,11 @@ func introspect(t *testing.T, c *apptest.Client) *schema {
 	return s
 }
 
+func (s *schema) field(owner, name string) field {
+	fields := s.types[owner].Fields
+	return fields[slices.IndexFunc(fields, func(f field) bool { return f.Name == name })]
+}
+
 // nodeOf is the type of the rows of a kind, or nil if `node` does not give them.
 func (s *schema) nodeOf(kind gid.Kind) *namedType {
 	if i := slices.IndexFunc(s.nodes, func(t *namedType) bool { return kindOf(t.Name) == kind }); i >= 0 {
@@ -89,7 +94,7 @@ const (
 // A field that needs arguments is left to an operation of its own.
 func (s *schema) selection(name string, detail int, within ...string) string {
 	t := s.types[name]
-	isRow := slices.Contains(s.nodes, t) || t.Kind == "INTERFACE"
+	isRow := slices.Contains(s.nodes, t) || t.Kind == "INTERFACE" || name == "Activity"
 	switch {
 	case t.Kind == "SCALAR" || t.Kind == "ENUM":
 		return ""

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"privity/internal/testkit/want"
+	"privity/internal/value/gid"
 )
 
 // markers are changes that every observer sees, one for each subscription. Their events must hold the WORD.
@@ -38,8 +39,19 @@ const patience = time.Minute
 func (p *pair) subscribe() (streams []stream) {
 	p.t.Helper()
 	for _, op := range p.schema.roots("Subscription") {
+		if op.name == "Subscription.rowsLeft" {
+			continue
+		}
+		// Each of these runs the feed's query for as long as anything changes.
+		isCostly := op.name == "Subscription.activityAdded"
+		if isCostly {
+			op = p.activityAdded()
+		}
 		plain := p.plain(op, p.inSight())
 		for _, s := range op.slots {
+			if s.pages() || isCostly && !p.takesOn(op.name+s.path) {
+				continue
+			}
 			for _, value := range some(p, op.name+s.path, s.share(), p.hidden(op, s)) {
 				streams = append(streams, p.open(p.varied(plain, s, value), true))
 			}
@@ -63,6 +75,57 @@ func (p *pair) subscribe() (streams []stream) {
 	}
 	return streams
 }
+
+// activityAdded also selects a message's words, since an activity has none in which to find a marker.
+func (p *pair) activityAdded() *operation {
+	return p.schema.operation("Subscription", p.schema.field("Subscription", "activityAdded"), func(text string) string {
+		return strings.TrimSuffix(text, "}") + " subject{...on Message{body}}}"
+	})
+}
+
+// catchUp subscribes to the feed from its first activity, and compares all up to the last marker.
+func (p *pair) catchUp() {
+	p.t.Helper()
+	const query = "{activity(first:1,oldestFirst:true){nodes{cursor}}}"
+	cursor := p.query("Query.activity", query).body().Get("data.activity.nodes.0.cursor").String()
+	op := p.activityAdded()
+	s := p.open(p.plain(op, nil).with(op.slot("after"), cursor), false)
+	p.compareEvents(s, p.readUntil(s, "All done"))
+}
+
+// watch opens rowsLeft on a row of each kind for each way of hiding it, and on the visible rows that touch those.
+// It returns once the hidden ones have been told of.
+func (p *pair) watch() stream {
+	p.t.Helper()
+	op := p.schema.operation("Subscription", p.schema.field("Subscription", "rowsLeft"), func(text string) string { return text })
+	// Administration fetches some hidden bindings and events.
+	hidden := p.rowsThat(func(r *row) bool { return r.sight != visible && r.kind != gid.Binding && r.kind != gid.AuditEvent })
+	var ids []any
+	for _, r := range slices.Concat(firstOfEach(hidden, func(r *row) string { return string(r.kind) + " " + r.hiddenBy }),
+		p.rowsThat(func(r *row) bool { return r.sight == visible && (r.offer == "always" || r.label == "scrap") })) {
+		ids = append(ids, r)
+	}
+	s := p.open(call{operation: op, values: map[*slot]any{op.slots[0]: ids}}, false)
+	p.compareEvents(s, p.readUntil(s, "rowsLeft"))
+	return s
+}
+
+// endWatch deletes a row that every observer sees, and compares all that left up to then.
+func (p *pair) endWatch(s stream) {
+	p.t.Helper()
+	p.happen(line{text: "keeper - deleteDocument(id:$scrap){id}"})
+	if a := p.compareEvents(s, p.readUntil(s, p.row("scrap").String())); strings.Contains(string(a), "«scrap»") {
+		p.covered.reach(s.name)
+	}
+}
+
+func (p *pair) compareEvents(s stream, heard [2][]string) answer {
+	p.t.Helper()
+	p.tick()
+	return p.compare(s.call, [2]string{listOf(heard[full]), listOf(heard[bare])})
+}
+
+func listOf(items []string) string { return "200\n[" + strings.Join(items, ",") + "]" }
 
 func (p *pair) open(c call, filtered bool) stream {
 	p.t.Helper()
@@ -95,7 +158,8 @@ func (p *pair) open(c call, filtered bool) stream {
 // readUntil returns each twin's events up to the first that holds a word, or to the end of a stream that was refused.
 func (p *pair) readUntil(s stream, word string) (events [2][]string) {
 	p.t.Helper()
-	for i := range events {
+	for i, w := range p.twins {
+		word := w.spell(word)
 		for event, open := "", true; open && !strings.Contains(event, word); events[i] = append(events[i], event) {
 			select {
 			case event, open = <-s.events[i]:
@@ -118,20 +182,14 @@ func (p *pair) compareStreams(streams []stream) {
 		}
 	}
 	for i, s := range streams {
-		var raw [2]string
 		for side, events := range s.events {
 			// By now these have been offered the same changes as the others, which have reached the marker.
 			for s.filtered && len(events) > 0 {
 				heard[i][side] = append(heard[i][side], <-events)
 			}
-			raw[side] = "200\n[" + strings.Join(heard[i][side], ",") + "]"
 		}
-		p.tick()
-		if a := p.compare(s.call, raw); strings.Contains(string(a), "All done") {
+		if a := p.compareEvents(s, heard[i]); strings.Contains(string(a), "All done") {
 			p.covered.note(s.call, a)
 		}
-	}
-	for _, body := range p.hangUp {
-		body.Close()
 	}
 }

@@ -36,7 +36,7 @@ type twin struct {
 	clients map[string]*apptest.Client
 }
 
-func newTwin(t *testing.T) *twin {
+func newTwin(t *testing.T, to *receivers) *twin {
 	t.Helper()
 	server := apptest.New(t, func(c *app.Config) {
 		c.Limits = server.Limits{BodyBytes: server.DefaultLimits.BodyBytes}
@@ -46,8 +46,9 @@ func newTwin(t *testing.T) *twin {
 		// A server here lives for seconds, and each further connection would plan every statement again.
 		c.Database.URL += "&pool_max_conns=1&statement_cache_capacity=4096"
 		c.Files.Store = &memoryStore{}
+		to.relay.Use(c)
 	})
-	return &twin{server, names{map[authz.ID]string{}, map[string]string{}}, map[string]*apptest.Client{}}
+	return &twin{server, names{map[authz.ID]string{}, to.addresses()}, map[string]*apptest.Client{}}
 }
 
 // load imports a firm file and learns its ids. A row that this twin lacks gets an unused one.
@@ -78,7 +79,7 @@ func (w *twin) load(t *testing.T, f *firmFile) {
 
 func (w *twin) idsByTime(t *testing.T, kind gid.Kind) map[int64]authz.ID {
 	t.Helper()
-	rows, _ := w.Owner.Query(t.Context(), "SELECT id, created_at FROM "+strings.Replace(recordtype.TableOf(kind), "access_policys", "policies", 1))
+	rows, _ := w.Owner.Query(t.Context(), "SELECT id, created_at FROM "+strings.Replace(recordtype.TableOf(kind), "access_policies", "policies", 1))
 	ids := map[int64]authz.ID{}
 	var id authz.ID
 	var at time.Time

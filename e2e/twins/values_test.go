@@ -35,9 +35,12 @@ var idKinds = map[string][]gid.Kind{
 
 	"Query.node id": everyKind, "Query.nodes ids": everyKind, "tool read_record id": everyKind,
 	"Query.auditEvents targetId": everyKind, "Query.firmAuditEvents targetId": everyKind,
-	"Mutation.linkDocument targetId": linkable, "Mutation.fileDocument targetId": linkable, "Mutation.requestUpload targetId": linkable,
-	"Query.simulate id": showable, "Query.whoCan id": showable, "Query.blastRadius id": showable, "Query.shareAudience targetId": linkable,
+	"Mutation.linkDocument targetId": linkable, "Mutation.fileDocument targetId": linkable,
+	"Mutation.requestUpload targetId": append(slices.Clip(linkable), recordtype.DocumentRequests.Kind, recordtype.DocumentRequestItems.Kind),
+	"Query.simulate id":               showable, "Query.whoCan id": showable, "Query.blastRadius id": showable, "Query.shareAudience targetId": linkable,
 	"Mutation.purgeDocument id": {gid.Document}, "Mutation.purgeDocuments ids": {gid.Document},
+	"Mutation.rotateWebhookSecret id": {gid.Webhook}, "Mutation.deleteWebhook id": {gid.Webhook},
+	"recipientIds": {gid.Actor}, "upToMessageId": {recordtype.Messages.Kind},
 	"Mutation.rotateApiKey id": {gid.APIKey}, "Mutation.revokeBreakGlass id": {gid.Binding},
 }
 
@@ -51,6 +54,12 @@ var hints = map[string][]string{
 	"Mutation.adoptApiKey id": {"printer.key"}, "Mutation.createEngagement accountId": {"reserve"},
 	"Mutation.setRef id":         {"notice"},
 	"Mutation.rescanDocument id": {"bulky"}, "Mutation.releaseVersion documentId": {"locked"}, "Mutation.requestDownload documentId": {"lease.letter"},
+	"recipientIds": {"ann"}, "Mutation.withdrawUpload documentId": {"ann.aside"}, "Mutation.reversePayment id": {"lease.retainer"},
+	"Mutation.deleteAccount id": {"spare"}, "Mutation.restoreAccount id": {"spare"},
+	"Mutation.deleteEngagement id": {"vacant"}, "Mutation.restoreEngagement id": {"vacant"},
+	"Mutation.deleteContact id": {"acme.former"}, "Mutation.restoreContact id": {"acme.former"},
+	"Mutation.deleteQuote id": {"lease.idea"}, "Mutation.restoreQuote id": {"lease.idea"},
+	"Mutation.deleteInvoice id": {"lease.unissued"}, "Mutation.restoreInvoice id": {"lease.unissued"},
 }
 
 // values lists what may do, the likeliest first. An enum that is not here takes all of its values.
@@ -71,6 +80,8 @@ var values = map[string][]any{
 	"search": {plainWord, hiddenWord, otherWord, "letter"}, "words": {plainWord, hiddenWord, otherWord}, "limit": {2},
 	"operation": {"raiseWall", "disableActor"}, "correlationId": {"step-9"},
 	"ip": {"192.0.2.1"}, "amr": {"mfa"}, "acr": {"1"},
+	"note": {"A note"}, "items": {"An item"}, "addItems": {"Another item"}, "kinds": {"message.*", "document.*", "work_item.deleted"},
+	"url": {ownReceiver}, "staffUrl": {"https://staff.wren.example"}, "portalUrl": {"https://portal.wren.example"},
 
 	"Action": {"DOCUMENT_READ"}, "Query.auditEvents action": {"ACTOR_UPDATE", "DOCUMENT_UPDATE"},
 	"action":  {derived(actionName)},
