@@ -9,6 +9,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/door"
 	"privity/internal/fence/page"
+	"privity/internal/recordtype"
 )
 
 // noteReached tells a viewer who is being watched of the client content that a query has fetched, whatever asked for it.
@@ -63,7 +64,8 @@ func showAsKnown(ctx context.Context, actors ...*ent.Actor) error {
 	aliases, err := v.Aliases(ctx, clients)
 	for _, a := range actors {
 		if alias, ok := aliases[a.ID]; ok {
-			a.Name, a.JobTitle, a.Ref, a.Edits = alias, nil, nil, nil
+			// With no edit, updatedAt would say when they became a client of the hidden account.
+			a.Name, a.JobTitle, a.Ref, a.Edits = alias.Name, nil, nil, []recordtype.Edit{{Field: "name", At: alias.At}}
 		}
 	}
 	return err

@@ -184,7 +184,7 @@ func aliasFor(ctx context.Context, actor *ent.Actor, supplied string) (*string, 
 	}
 	aliases, err := access.From(ctx).Aliases(ctx, []authz.ID{actor.ID})
 	if alias, ok := aliases[actor.ID]; ok {
-		return &alias, err
+		return &alias.Name, err
 	}
 	return nil, err
 }
