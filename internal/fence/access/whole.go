@@ -88,6 +88,10 @@ var placedFacts = map[gid.Kind]string{
 	gid.UploadReceipt:    "account_id, engagement_id, NULL::bigint FROM upload_receipts",
 	gid.PortalGrant:      "account_id, NULL::bigint, NULL::bigint FROM portal_grants",
 	gid.DocumentOverride: "NULL::bigint, NULL::bigint, document_id FROM document_overrides",
+	// A delivery goes by its activity, so that a wall hides the replay of what it hides.
+	gid.WebhookDelivery: `account_id, engagement_id, document_id FROM (
+		SELECT d.firm_id, d.id, a.account_id, a.engagement_id, CASE a.subject_kind WHEN 'document' THEN a.subject_id END AS document_id
+		FROM webhook_deliveries d JOIN activities a ON (a.firm_id, a.created_at, a.id, a.part) = (d.firm_id, d.created_at, d.activity_id, 0)) told`,
 	// A client of one account only.
 	gid.Actor: `(SELECT min(account_id) FROM portal_grants WHERE firm_id = actors.firm_id AND actor_id = actors.id HAVING count(DISTINCT account_id) = 1),
 		NULL::bigint, NULL::bigint FROM actors`,

@@ -44,8 +44,8 @@ func Replay(ctx context.Context, id gid.ID) (*ent.WebhookDelivery, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The event is the webhook's, since one that named the delivery would tell of its activity.
-	audit.Record(ctx, audit.Event{Target: gid.Webhook.ID(delivery.WebhookID)})
+	// The event is the webhook's, since one that named the delivery would tell of its activity. A wall over that hides it all the same.
+	audit.Record(ctx, audit.Event{Target: gid.Webhook.ID(delivery.WebhookID), Operation: audit.Operation{Supplied: []gid.ID{id}}})
 	if err := queueAgain(ctx, []authz.ID{delivery.ID}); err != nil {
 		return nil, err
 	}
