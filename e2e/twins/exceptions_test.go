@@ -46,7 +46,7 @@ var exceptions = []exception{
 	},
 	{
 		reason: "role.assign works on any unwalled id",
-		where:  []string{"Mutation.assignRole", "Mutation.revokeRole"},
+		where:  []string{"Mutation.assignRole", "Mutation.revokeRole", "Mutation.updateParticipation"},
 		when:   func(o observer, c call) bool { return o.administersByID() && c.names(isAbsent) },
 	},
 	{

@@ -38,6 +38,7 @@ var (
 	keyPattern = regexp.MustCompile(`pvk_\w+`)
 	hookSecret = regexp.MustCompile(`whsec_[\w+/=]+`)
 	roleRef    = regexp.MustCompile(`own_[a-z2-7]{26}`)
+	jobsID     = regexp.MustCompile(`[",][A-Z2-7]{26}[",]`)
 	// AuthZEN's page token is a digest of the question, ids and all, and then a cursor.
 	digest = regexp.MustCompile(`"next_token":"[0-9a-f]{12}`)
 	keyUse = regexp.MustCompile(`"lastUsedAt":"[^"]+"`)
@@ -77,6 +78,7 @@ func (n names) read(text string, c clock) (string, []newcomer) {
 	})
 	text = keyUse.ReplaceAllString(text, `"lastUsedAt":"(lately)"`)
 	text = roleRef.ReplaceAllString(text, "(a made-up ref)")
+	text = jobsID.ReplaceAllString(text, `"(a job's correlation id)"`)
 	text = digest.ReplaceAllString(text, `"next_token":"`)
 	var out strings.Builder
 	done := 0

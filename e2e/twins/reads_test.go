@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"privity/internal/fence/page"
+	"privity/internal/value/gid"
 )
 
 // readClosely asks everything that only reads, with each argument in turn.
@@ -94,7 +95,8 @@ func (p *pair) nested() (operations []*operation) {
 		rows := p.rowsThat(func(r *row) bool { return r.kind == kindOf(t.Name) && r.sight == visible })
 		parents := []*row{}
 		for i, r := range rows {
-			if i < 2 || r.offer == "always" {
+			// A cursor of one webhook would tie with a delivery of another, and their ids are made side by side.
+			if i == 0 || i == 1 && r.kind != gid.Webhook || r.offer == "always" {
 				parents = append(parents, r)
 			}
 		}

@@ -105,7 +105,7 @@ var values = map[string][]any{
 // usual are the optional arguments that every call has, since the operation is hardly used without them.
 var usual = []string{
 	"resourceId", "Mutation.assignRole engagementId", "Mutation.grantBreakGlass engagementId",
-	"Mutation.grantPortalAccess allEngagements", "Mutation.invitePortalContact allEngagements",
+	"Mutation.grantPortalAccess allEngagements", "Mutation.invitePortalContact allEngagements", "Mutation.updateParticipation namedToClients",
 }
 
 func (op *operation) usually(s *slot) bool {
