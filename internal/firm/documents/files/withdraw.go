@@ -29,7 +29,7 @@ const WithdrawalTime = 15 * time.Minute
 var errTooLate = fault.Conflict.Errorf("the upload can no longer be withdrawn; that is possible for %.0f minutes, and until a client's file has been dealt with", WithdrawalTime.Minutes())
 
 // WithdrawUpload takes back the caller's newest upload to a document, or the one with a number. Nobody can download it afterwards.
-// If the document has no other file, it goes to the trash.
+// If the document is theirs and has no other file, it goes to the trash.
 func WithdrawUpload(ctx context.Context, id gid.ID, number *int, reason *string) (*gid.ID, error) {
 	v := access.From(ctx)
 	about, receipt, err := findOwnUpload(ctx, gid.Document.ID(id.As(gid.Document)))
@@ -58,7 +58,9 @@ func WithdrawUpload(ctx context.Context, id gid.ID, number *int, reason *string)
 	if v.Now.Sub(since) > WithdrawalTime || documents.CheckReplaceable(ctx, document) != nil {
 		return nil, errTooLate
 	}
-	return &id, withdraw(ctx, document, about, file, len(standing) == 1, reason)
+	// A document may have no file. Adding one and taking it back must not be a way to delete another's.
+	isLast := len(standing) == 1 && document.UploadedBy == v.ActorID()
+	return &id, withdraw(ctx, document, about, file, isLast, reason)
 }
 
 // findOwnUpload goes by the caller's receipt or, without one, by their right to add a version.
