@@ -58,10 +58,10 @@ func (p *pair) unfold(steps []line) {
 		seen, _ := p.sees(l.secrets)
 		return seen == absent
 	}
+	closely := p.focus == "" || p.thorough
 	for i, l := range steps {
 		p.happen(l)
-		// A query may be for a delivery.
-		if i+1 == len(steps) || isHidden(l) != isHidden(steps[i+1]) || steps[i+1].isQuery() {
+		if i+1 == len(steps) || strings.Contains(steps[i+1].text, "deliveries") || closely && isHidden(l) != isHidden(steps[i+1]) {
 			p.sendNews()
 		}
 	}

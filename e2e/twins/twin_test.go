@@ -61,6 +61,8 @@ func (w *twin) load(t *testing.T, f *firmFile) {
 	w.ReadTexts()
 	// A firm file gives every row a ref, and setRef needs one without.
 	w.Exec("ALTER TABLE documents DISABLE TRIGGER ref_stays; UPDATE documents SET ref = NULL WHERE ref = 'notice'; ALTER TABLE documents ENABLE TRIGGER ref_stays")
+	// The history turns on the observer's. Others would only take time.
+	w.Exec("UPDATE actors SET digests = false")
 	stored := map[gid.Kind]map[int64]authz.ID{}
 	for _, r := range f.rows {
 		if stored[r.kind] == nil {
