@@ -25,9 +25,6 @@ const givenFor = 24 * time.Hour
 //go:embed testdata/firm.jsonl
 var practice string
 
-// madeOnOpening are the types that need no samples, since the owner makes one of each.
-const madeOnOpening = `"type":"documentRequest" "type":"documentRequestItem"`
-
 func actionsOf(role string, more ...authz.Action) authz.ActionSet {
 	builtIn, _ := authz.BuiltInRole(role)
 	return builtIn.Actions.Union(authz.SetOf(more...))
@@ -133,7 +130,7 @@ func (p position) firmFile(ref string) string {
 	file.WriteString(randomfirm.Sample{
 		Text: "Sample", At: recordtype.Place{Engagement: "survey"}, Staff: "colin", Client: "cleo", Flags: true,
 		Refs: map[string]string{"account": "alder", "engagement": "survey"},
-	}.Lacking(practice + madeOnOpening))
+	}.Lacking(practice))
 	write(holdings("", "mallory", slices.Concat(p.keeps, p.loses))...)
 	write(holdings(apart, "double", slices.Concat(p.keeps, p.becomes))...)
 	write(grant{role: "staffer", on: "merger"}.record("actor", "robot", ""))

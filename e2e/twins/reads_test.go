@@ -96,7 +96,7 @@ func (p *pair) nested() (operations []*operation) {
 		parents := []*row{}
 		for i, r := range rows {
 			// A cursor of one webhook would tie with a delivery of another, and their ids are made side by side.
-			if i == 0 || i == 1 && r.kind != gid.Webhook || r.offer == "always" {
+			if i < 2 && r.kind != gid.Webhook || r.label == "keeper.hook" || r.offer == "always" {
 				parents = append(parents, r)
 			}
 		}

@@ -54,7 +54,7 @@ func newTwin(t *testing.T, to *receivers) *twin {
 // load imports a firm file and learns its ids. A row that this twin lacks gets an unused one.
 func (w *twin) load(t *testing.T, f *firmFile) {
 	t.Helper()
-	_, err := firmfile.Import(t.Context(), w.Owner, &f.text, firmfile.ImportOptions{
+	_, err := firmfile.Import(t.Context(), w.Owner, strings.NewReader(w.spell(f.text.String())), firmfile.ImportOptions{
 		Files: filesOf(f.rows), Store: func() (blob.Store, error) { return w.Config.Files.Store, nil },
 	})
 	want.NoError(t, err)
