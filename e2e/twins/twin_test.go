@@ -36,7 +36,7 @@ type twin struct {
 	clients map[string]*apptest.Client
 }
 
-func newTwin(t *testing.T) *twin {
+func newTwin(t *testing.T, to *receivers) *twin {
 	t.Helper()
 	server := apptest.New(t, func(c *app.Config) {
 		c.Limits = server.Limits{BodyBytes: server.DefaultLimits.BodyBytes}
@@ -46,20 +46,23 @@ func newTwin(t *testing.T) *twin {
 		// A server here lives for seconds, and each further connection would plan every statement again.
 		c.Database.URL += "&pool_max_conns=1&statement_cache_capacity=4096"
 		c.Files.Store = &memoryStore{}
+		to.relay.Use(c)
 	})
-	return &twin{server, names{map[authz.ID]string{}, map[string]string{}}, map[string]*apptest.Client{}}
+	return &twin{server, names{map[authz.ID]string{}, to.addresses()}, map[string]*apptest.Client{}}
 }
 
 // load imports a firm file and learns its ids. A row that this twin lacks gets an unused one.
 func (w *twin) load(t *testing.T, f *firmFile) {
 	t.Helper()
-	_, err := firmfile.Import(t.Context(), w.Owner, &f.text, firmfile.ImportOptions{
+	_, err := firmfile.Import(t.Context(), w.Owner, strings.NewReader(w.spell(f.text.String())), firmfile.ImportOptions{
 		Files: filesOf(f.rows), Store: func() (blob.Store, error) { return w.Config.Files.Store, nil },
 	})
 	want.NoError(t, err)
 	w.ReadTexts()
 	// A firm file gives every row a ref, and setRef needs one without.
 	w.Exec("ALTER TABLE documents DISABLE TRIGGER ref_stays; UPDATE documents SET ref = NULL WHERE ref = 'notice'; ALTER TABLE documents ENABLE TRIGGER ref_stays")
+	// The history turns on the observer's. Others would only take time.
+	w.Exec("UPDATE actors SET digests = false")
 	stored := map[gid.Kind]map[int64]authz.ID{}
 	for _, r := range f.rows {
 		if stored[r.kind] == nil {
@@ -78,7 +81,7 @@ func (w *twin) load(t *testing.T, f *firmFile) {
 
 func (w *twin) idsByTime(t *testing.T, kind gid.Kind) map[int64]authz.ID {
 	t.Helper()
-	rows, _ := w.Owner.Query(t.Context(), "SELECT id, created_at FROM "+strings.Replace(recordtype.TableOf(kind), "access_policys", "policies", 1))
+	rows, _ := w.Owner.Query(t.Context(), "SELECT id, created_at FROM "+strings.Replace(recordtype.TableOf(kind), "access_policies", "policies", 1))
 	ids := map[int64]authz.ID{}
 	var id authz.ID
 	var at time.Time
