@@ -1565,7 +1565,8 @@ input OverrideDocumentAccessInput {
   releaseVersion(documentId: ID!, version: Int!, reason: String!): Document @auth(action: DOCUMENT_CLASSIFY)
   """
   Takes back a file that the caller uploaded in the last 15 minutes: a version, or their newest. Nobody can download it again.
-  A document with no other file goes to the trash. A client's must still be in triage. The PDF of a draft invoice can be
+  The caller's own document goes to the trash if it has no other file.
+  A client's must still be in triage. The PDF of a draft invoice can be
   withdrawn at any time. Returns the document's id.
   """
   withdrawUpload(documentId: ID!, version: Int, reason: String): ID @auth(action: DOCUMENT_UPLOAD, or: [DOCUMENT_UPDATE, INVOICE_ATTACH])
