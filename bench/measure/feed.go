@@ -15,8 +15,7 @@ func (r *run) feed(ctx context.Context) error {
 	for i := 0; err == nil && i < len(r.Large.Kinds); i++ {
 		kind, feed := r.Large.Kinds[i], load.Side{}
 		for _, m := range kind.Members {
-			// Each has a full page of documents, and so of activities.
-			feed.Requests = append(feed.Requests, m.Request(feedQuery, nil, `"hasNextPage":true`))
+			feed.Requests = append(feed.Requests, m.Request(feedQuery, nil, "document.created"))
 		}
 		row := report.Row{Measure: fmt.Sprintf("First page of %d activities, %s", events, kind.Name), Beside: "their plain page", Target: report.AtMost(3)}
 		err = r.compareLatency(ctx, row, feed, kind.PlainPage())

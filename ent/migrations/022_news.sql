@@ -24,6 +24,8 @@ CREATE TABLE activities (
   subject_id bigint NOT NULL,
   -- The engagement, or else the account, or else the channel.
   place bigint NOT NULL,
+  -- Where an index finds it. An account's own news lies apart, since many read an account and nothing at it.
+  spot bigint GENERATED ALWAYS AS (CASE subject_kind WHEN 'account' THEN -place ELSE place END) STORED,
   account_id bigint,
   engagement_id bigint,
   actor_id bigint,
@@ -43,7 +45,7 @@ CREATE TABLE activities (
   off_show boolean NOT NULL DEFAULT false,
   audience text NOT NULL CHECK (audience IN ('EVERYONE', 'STAFF', 'CLIENTS')),
   kind text NOT NULL,
-  subject_kind text NOT NULL,
+  subject_kind text COLLATE "C" NOT NULL,
   -- Kept where the deed is addressed to clients, who do not see the directory.
   actor_name text,
   -- The keys of the actions that a reader needs at its place.
@@ -51,16 +53,17 @@ CREATE TABLE activities (
   scope bigint[] NOT NULL,
   PRIMARY KEY (firm_id, created_at, id, part)
 );
-CREATE INDEX activities_at_place ON activities (firm_id, place, created_at) INCLUDE (audience);
+CREATE INDEX activities_at_spot ON activities (firm_id, spot, created_at) INCLUDE (audience);
+CREATE INDEX activities_of_subject ON activities (firm_id, subject_kind, created_at) INCLUDE (audience);
 CREATE INDEX activities_in_account ON activities (firm_id, account_id, created_at) INCLUDE (audience);
 CALL fence('activities', $$
   NOT scope && (SELECT request_walls()) AND classification <= (SELECT request_clearance())
   AND (NOT (SELECT request_is_portal()) OR audience <> 'STAFF' AND (client_id IS NULL OR client_id = (SELECT request_actor())))
   AND CASE WHEN account_id IS NULL
     THEN EXISTS (SELECT FROM conversations c WHERE c.firm_id = activities.firm_id AND c.id = place OFFSET 0)
-    ELSE $$ || anchor_is_visible('activities') || ' END', NULL);
+    ELSE engagement_id = ANY ((SELECT request_places())::bigint[]) OR $$ || anchor_is_visible('activities') || ' END', NULL);
 CREATE VIEW candidate_activities AS
-  SELECT created_at, place, account_id, audience <> 'CLIENTS' AS for_staff, audience <> 'STAFF' AS for_clients FROM activities WHERE firm_id = (SELECT request_firm());
+  SELECT created_at, spot, account_id, subject_kind, audience <> 'CLIENTS' AS for_staff, audience <> 'STAFF' AS for_clients FROM activities WHERE firm_id = (SELECT request_firm());
 GRANT SELECT ON candidate_activities TO privity_app;
 
 CREATE TABLE webhooks (

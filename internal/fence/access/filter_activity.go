@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -30,7 +31,7 @@ func Activities(ctx context.Context, v *Viewer) clause.SQL {
 }
 
 func subjectFilter(kind gid.Kind) Filter {
-	visible := map[gid.Kind]Filter{gid.Account: Accounts, gid.Engagement: Engagements, gid.Binding: Bindings}[kind]
+	visible := map[gid.Kind]Filter{gid.Account: Accounts, gid.Engagement: Engagements, gid.Binding: Anchored(authz.EngagementReadInternal)}[kind]
 	if t := recordtype.Of(kind); t != nil {
 		visible = Visible(t)
 	}
@@ -105,17 +106,25 @@ func heldAtAnchor(v *Viewer) clause.SQL {
 	return clause.New("(?)", clause.Join(" || ", parts...))
 }
 
-// NewsPlaces lists the places at which lies all the news of a viewer who reads no whole class of place, but for that of their channels.
+// NewsSources says where all of the viewer's news lies, but for that of their channels: at some spots, or anywhere if it is of some subjects.
 // It makes the feed quick, not safe.
-func (v *Viewer) NewsPlaces() (places []authz.ID, isAll bool) {
-	for _, g := range v.newsReaches() {
-		if g.reach.Granted.Classes != 0 {
-			return nil, false
+func (v *Viewer) NewsSources() (spots []authz.ID, subjects []gid.Kind) {
+	spots = []authz.ID{}
+	var last []authz.ID
+	for _, kind := range news.Subjects() {
+		switch granted := v.Reach(cmp.Or(ReadActionOf(kind), authz.EngagementReadInternal)).Granted; {
+		case granted.Classes != 0:
+			subjects = append(subjects, kind)
+		case kind == gid.Account:
+			for _, account := range granted.IDs {
+				spots = append(spots, -account)
+			}
+		case !slices.Equal(last, granted.IDs):
+			last, spots = granted.IDs, append(spots, granted.IDs...)
 		}
-		places = append(places, g.reach.Granted.IDs...)
 	}
-	slices.Sort(places)
-	return slices.Compact(places), true
+	slices.Sort(spots)
+	return slices.Compact(spots), subjects
 }
 
 // Deliveries shows those who manage webhooks the deliveries of the activities that they may read.

@@ -10,7 +10,6 @@ import (
 
 	"privity/ent"
 	"privity/ent/activity"
-	"privity/internal/authz"
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
@@ -37,10 +36,10 @@ func Activities(ctx context.Context, asked Asked) page.Source[*ent.Activity] {
 	return page.Source[*ent.Activity]{
 		Order: order,
 		Rows: func(ctx context.Context, w page.Window, _ page.Shape) ([]*ent.Activity, error) {
-			if near.ids.IsEmpty() || where.IsFalse() {
+			if len(near) == 0 || where.IsFalse() {
 				return fetch(ctx, w, where)
 			}
-			return near.rows(ctx, w, where)
+			return near.rows(ctx, w, clause.And(near.holding(), where))
 		},
 		Count: func(ctx context.Context, _ page.Shape) ([]page.Tally, error) {
 			return page.Count(ctx, orm.Client.Activity.Query(), "count(DISTINCT id)", clause.And(where, near.holding()).Where)
@@ -51,75 +50,16 @@ func Activities(ctx context.Context, asked Asked) page.Source[*ent.Activity] {
 // fetch takes, of the rows that an activity has, the first that the viewer may see.
 func fetch(ctx context.Context, w page.Window, where clause.SQL) ([]*ent.Activity, error) {
 	return orm.Client.Activity.Query().Fetch(ctx, where.Where, w.Between("created_at", "id").Where, func(s *sql.Selector) {
-		part := ", part"
-		if w.Descending() {
-			part += " DESC"
-		}
-		s.SelectExpr(sql.Raw("DISTINCT ON (created_at, id) " + strings.Join(activity.Columns, ", "))).OrderExpr(sql.Raw(w.OrderBy("created_at", "id") + part)).Limit(w.Limit())
+		s.SelectExpr(sql.Raw("DISTINCT ON (created_at, id) " + strings.Join(activity.Columns, ", "))).OrderExpr(sql.Raw(orderOfRows(w))).Limit(w.Limit())
 	})
 }
 
-// places is where all the wanted activities lie, if that is less than the firm. It makes the feed quick, not safe.
-type places struct {
-	column string
-	// ids is an array, or empty.
-	ids      clause.SQL
-	audience string
-}
-
-func nearby(v *access.Viewer, f *access.RecordFilter) places {
-	near := places{column: "place", audience: "for_staff"}
-	if v.Actor().Kind == authz.Portal {
-		near.audience = "for_clients"
-	}
-	switch ids, isAll := v.NewsPlaces(); {
-	case f != nil && f.EngagementID != nil:
-		near.ids = clause.New("?::bigint[]", v.EngagementsOf(f))
-	case f != nil && f.AccountID != nil:
-		near.column, near.ids = "account_id", clause.New("?::bigint[]", []authz.ID{f.AccountID.Row})
-	case isAll && v.Reach(authz.ConversationRead).Channels:
-		near.ids = clause.New("(?::bigint[] || ARRAY(SELECT id FROM conversations WHERE firm_id = ? AND account_id IS NULL AND members @> to_jsonb(?::bigint)))",
-			append([]authz.ID{}, ids...), v.FirmID, v.ActorID())
-	case isAll:
-		near.ids = clause.New("?::bigint[]", append([]authz.ID{}, ids...))
-	}
-	return near
-}
-
-func (p places) holding() clause.SQL {
-	return clause.If(!p.ids.IsEmpty(), clause.New(p.column+" = ANY (?)", p.ids))
-}
-
-// Near is to activities what Viewer.Near is to records.
-func Near(v *access.Viewer) clause.SQL { return nearby(v, nil).holding() }
-
-const mostCandidates = 5000
-
-// rows takes the next times at the places from an index, and looks at ever more of them until the page is full.
-func (p places) rows(ctx context.Context, w page.Window, where clause.SQL) (rows []*ent.Activity, err error) {
-	order, beyond := "created_at", ">"
+// orderOfRows is that of the primary key.
+func orderOfRows(w page.Window) string {
 	if w.Descending() {
-		order, beyond = "created_at DESC", "<"
+		return "created_at DESC, id DESC, part DESC"
 	}
-	from := clause.True
-	if start := w.Start(); start != nil {
-		from = clause.New("created_at "+beyond+"= ?", start.Key)
-	}
-	for most := w.Limit() + w.Limit()/2 + 2; len(rows) < w.Limit(); most = min(4*most, mostCandidates) {
-		var times []time.Time
-		err := page.Fenced(ctx, clause.New(`SELECT ARRAY(SELECT created_at FROM unnest(?) near (id), LATERAL (
-			SELECT created_at FROM candidate_activities WHERE `+p.column+` = near.id AND ? AND `+p.audience+` ORDER BY `+order+` LIMIT ?) found
-			ORDER BY `+order+` LIMIT ?)`, p.ids, from, most, most), &times)
-		if err != nil || len(times) == 0 {
-			return rows, err
-		}
-		found, err := fetch(ctx, w, clause.And(clause.New("created_at = ANY (?)", times), where))
-		if rows = append(rows, found...); err != nil || len(times) < most {
-			return rows, err
-		}
-		from = clause.New("created_at "+beyond+" ?", times[len(times)-1])
-	}
-	return rows, nil
+	return "created_at, id, part"
 }
 
 // CursorOf is an activity's position in either order.
