@@ -14,29 +14,60 @@ import (
 
 // Activities shows what happened to the rows that the viewer may read now, and which rows have left the places where they read.
 func Activities(ctx context.Context, v *Viewer) clause.SQL {
-	audience := clause.New("audience <> 'CLIENTS'")
-	if v.Actor().Kind == authz.Portal {
+	audience, needs, isClient := clause.New("audience <> 'CLIENTS'"), clause.New(needsOfStaff), v.Actor().Kind == authz.Portal
+	if isClient {
 		guestOf, _ := v.Assignments()
-		audience = clause.And(clause.New("audience <> 'STAFF' AND (client_id IS NULL OR client_id = ?)", v.ActorID()),
+		needs, audience = clause.New("needs"), clause.And(clause.New("audience <> 'STAFF' AND (client_id IS NULL OR client_id = ?)", v.ActorID()),
 			clause.Or(clause.New("NOT off_show"), anyOf("scope && ?", guestOf)))
 	}
-	subjects := []clause.SQL{clause.New("WHEN gone THEN ?", departures(v))}
+	subjects := []clause.SQL{
+		clause.New("WHEN gone THEN ?", departures(v)),
+		clause.New("WHEN account_id IS NULL THEN ?", Through("activities.place", "conversations", inChannels)(ctx, v)),
+	}
 	for _, kind := range news.Subjects() {
-		if visible := subjectFilter(kind)(ctx, v); !visible.IsFalse() {
+		if visible := subjectFilter(kind, isClient)(ctx, v); !visible.IsFalse() {
 			subjects = append(subjects, clause.New("WHEN subject_kind = '"+string(kind)+"' THEN ?", visible))
 		}
 	}
 	return clause.And(holds(v.Enabled()), audience, Unwalled(ctx, v),
-		clause.New("(needs = '{}' OR needs <@ ?)", heldAtAnchor(v)), clause.New("CASE ? ELSE false END", clause.Join(" ", subjects...)))
+		clause.New("(? = '{}' OR ? <@ ?)", needs, needs, heldAtAnchor(v)), clause.New("CASE ? ELSE false END", clause.Join(" ", subjects...)))
 }
 
-func subjectFilter(kind gid.Kind) Filter {
-	visible := map[gid.Kind]Filter{gid.Account: Accounts, gid.Engagement: Engagements, gid.Binding: Anchored(authz.EngagementReadInternal)}[kind]
-	if t := recordtype.Of(kind); t != nil {
-		visible = Visible(t)
+// newsRead is the action that reads the subjects of a kind.
+func newsRead(kind gid.Kind) authz.Action {
+	return cmp.Or(ReadActionOf(kind), authz.EngagementReadInternal)
+}
+
+// Staff read a record wherever they hold its action, and its anchor never changes. So the activity's own anchor is asked,
+// once for all kinds: with each table's filter in it, the statement took longer to start than to run.
+var needsOfStaff = func() string {
+	reads := "CASE WHEN account_id IS NULL OR subject_kind = 'document' THEN needs ELSE needs || CASE subject_kind"
+	for _, kind := range news.Subjects() {
+		reads += " WHEN '" + string(kind) + "' THEN '" + newsRead(kind).String() + "'"
 	}
-	if kind == gid.Document {
+	return reads + " END END"
+}()
+
+func inChannels(_ context.Context, v *Viewer) clause.SQL {
+	return channels(recordtype.Conversations, v.Reach(authz.ConversationRead))
+}
+
+// subjectFilter is all that is left to ask of an activity's subject.
+func subjectFilter(kind gid.Kind, isClient bool) Filter {
+	var visible Filter
+	switch t := recordtype.Of(kind); {
+	case kind == gid.Document:
 		return documentNews
+	case isClient && t != nil:
+		visible = Visible(t)
+	case isClient && kind == gid.Engagement:
+		visible = Engagements
+	case isClient:
+		return Where("false")
+	case kind == gid.Account || kind == gid.Engagement || t != nil && t.Delete != 0:
+		visible = Where("deleted_at IS NULL")
+	default:
+		return Where("true")
 	}
 	return Through("activities.subject_id", recordtype.TableOf(kind), visible)
 }
@@ -67,9 +98,7 @@ var newsActions = func() []authz.Action {
 	actions := authz.SetOf(authz.AccountReadInternal, authz.AccountReadSensitive, authz.EngagementReadInternal, authz.WorkItemReadInternal,
 		authz.DocumentReadInternal)
 	for _, kind := range news.Subjects() {
-		if read := ReadActionOf(kind); read != 0 {
-			actions = actions.Union(authz.SetOf(read))
-		}
+		actions = actions.Union(authz.SetOf(newsRead(kind)))
 	}
 	return actions.List()
 }()
@@ -112,7 +141,7 @@ func (v *Viewer) NewsSources() (spots []authz.ID, subjects []gid.Kind) {
 	spots = []authz.ID{}
 	var last []authz.ID
 	for _, kind := range news.Subjects() {
-		switch granted := v.Reach(cmp.Or(ReadActionOf(kind), authz.EngagementReadInternal)).Granted; {
+		switch granted := v.Reach(newsRead(kind)).Granted; {
 		case granted.Classes != 0:
 			subjects = append(subjects, kind)
 		case kind == gid.Account:

@@ -39,10 +39,15 @@ func Visible(r *recordtype.Type) Filter {
 		if r.Delete != 0 {
 			live = liveOrTrashed(ctx, func() clause.SQL { return v.Field(r.Delete) })
 		}
-		return clause.Or(
-			clause.And(live, anchoredIn(reach), clause.If(reach.SharedOnly, sharedWith(r, reach.Actor))),
-			clause.If(r.Members != "" && reach.Channels, clause.New("account_id IS NULL AND "+r.Members+" @> to_jsonb(?::bigint)", reach.Actor)))
+		return clause.Or(clause.And(live, anchoredIn(reach), clause.If(reach.SharedOnly, sharedWith(r, reach.Actor))), channels(r, reach))
 	}
+}
+
+func channels(r *recordtype.Type, reach *authz.Reach) clause.SQL {
+	if r.Members == "" || !reach.Channels {
+		return clause.False
+	}
+	return clause.New("account_id IS NULL AND "+r.Members+" @> to_jsonb(?::bigint)", reach.Actor)
 }
 
 func sharedWith(r *recordtype.Type, client authz.ID) clause.SQL {
