@@ -1,4 +1,4 @@
-package agreement_test
+package agreement
 
 import (
 	"context"
