@@ -37,8 +37,8 @@ type Event struct {
 	Changes Changes
 	Reason  string
 	High    bool
-	// News is for those who see the target afterwards, and Left for others, from whose sight the change has taken it.
-	News, Left News
+	// News is for those who see the target afterwards, and AlsoNews for those whose sight it enters or leaves.
+	News, AlsoNews News
 	// Operation is needed only outside a mutation, or for another action than the mutation's.
 	Operation Operation
 	// Firm is set by the platform, whose events are recorded in the firm concerned as well.

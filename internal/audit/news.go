@@ -71,7 +71,7 @@ const activityColumns = `id, part, kind, subject_kind, subject_id, place, accoun
 
 // activities spells out the news of an event that has been placed.
 func (e *entry) activities(by Author, event Event) []activity {
-	return e.tell(e.tell(nil, by, event, event.News), by, event, event.Left)
+	return e.tell(e.tell(nil, by, event, event.News), by, event, event.AlsoNews)
 }
 
 func (e *entry) tell(all []activity, by Author, event Event, n News) []activity {

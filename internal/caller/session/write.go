@@ -102,7 +102,7 @@ func (s *Session) attempt(ctx context.Context, op audit.Operation, mode postgres
 	}
 	if op.DryRun {
 		events = events[len(events)-1:]
-		events[0].Changes, events[0].News, events[0].Left = audit.Changes{"dryRun": events[0].Changes}, audit.News{}, audit.News{}
+		events[0].Changes, events[0].News, events[0].AlsoNews = audit.Changes{"dryRun": events[0].Changes}, audit.News{}, audit.News{}
 		return s.record(ctx, op, events)
 	}
 	return s.commit(ctx, op, events)

@@ -18,7 +18,9 @@ func Activities(ctx context.Context, v *Viewer) clause.SQL {
 	if isClient {
 		guestOf, _ := v.Assignments()
 		needs, audience = clause.New("needs"), clause.And(clause.New("audience <> 'STAFF' AND (client_id IS NULL OR client_id = ?)", v.ActorID()),
-			clause.Or(clause.New("NOT off_show"), anyOf("scope && ?", guestOf)))
+			clause.Or(clause.New("NOT off_show"), anyOf("scope && ?", guestOf)),
+			// A guest saw it before, and may not read its flag.
+			noneOf("kind = 'engagement.shared' AND scope && ?", guestOf))
 	}
 	subjects := []clause.SQL{
 		clause.New("WHEN gone THEN ?", departures(v)),

@@ -39,8 +39,8 @@ func Classify(ctx context.Context, id gid.ID, to authz.Classification) (*ent.Doc
 	}
 	event := audit.Event{Target: id}
 	if to > document.Classification {
-		event.Left = audit.DocumentNews(news.Removed, document)
-		event.Left.Raised = to
+		event.AlsoNews = audit.DocumentNews(news.Removed, document)
+		event.AlsoNews.Raised = to
 	}
 	return changed, recordChange(ctx, document, event, telling(news.Updated, edit.JustChanged(ctx, changed)...))
 }

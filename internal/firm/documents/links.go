@@ -153,8 +153,8 @@ func UpdateLink(ctx context.Context, in UpdateDocumentLinkInput) (*ent.DocumentL
 	if shared && !wasShared {
 		verb = news.Shared
 	} else if wasShared && !shared {
-		event.Left = linkNews(news.Removed, before, link.ID)
-		event.Left.OnlyClients = true
+		event.AlsoNews = linkNews(news.Removed, before, link.ID)
+		event.AlsoNews.OnlyClients = true
 	}
 	return link, recordChange(ctx, before, event, tellingThrough(link.ID, verb, 0, edit.JustChanged(ctx, link)...))
 }

@@ -96,7 +96,7 @@ func TestShowingAMatterDoesNotShowWhatCameAndWentWhileItWasHidden(t *testing.T) 
 	o.Makes("kept", "partner", WorkAt("inner"))
 	o.Does("partner", `updateEngagement(id:$matter,input:{name:"Renamed"})`, "deleteWorkItem(id:$gone)", "updateEngagement(id:$matter,input:{clientVisible:true})",
 		"transitionEngagement(id:$matter,state:ACTIVE)")
-	o.Hears("client", "created kept", "state_changed matter")
+	o.Hears("client", "created kept", "shared matter", "state_changed matter")
 	o.Hears("partnerAsClient", "created matter", "created inner", "created kept", "updated matter", "deleted gone", "state_changed matter")
 }
 
@@ -211,6 +211,7 @@ func TestEveryKindOfActivityComesAbout(t *testing.T) {
 	o.Does("owner", "confirmPaymentReport(id:$report)", "acceptRequestItem(id:$passport)", "askAgainForItem(id:$passport)", `updateDocumentRequest(id:$papers,input:{addItems:["Will"]})`,
 		`releaseVersion(documentId:$deed,version:2,reason:"Known")`, "updateDocumentLink(input:{linkId:$link,portalVisible:true})", "publishVersion(linkId:$link,version:1)",
 		"withdrawVersion(linkId:$link,version:1)", ClassifyAs("deed", "CONFIDENTIAL"))
+	o.Does("owner", "updateEngagement(id:$inOpen,input:{clientVisible:false})", "updateEngagement(id:$inOpen,input:{clientVisible:true})")
 	o.Makes("mistake", "owner", AskFor("open"))
 	o.Does("owner", "cancelDocumentRequest(id:$mistake)")
 	heard := slices.Concat(o.Person("owner").Walk("activity", "", "kind", 200, false), o.Person("client").Walk("activity", "", "kind", 200, false))

@@ -101,7 +101,11 @@ func TestADigestSaysOnlyThatSomethingWaitsForThoseWhomItConcerns(t *testing.T) {
 	p.Makes("aside", "ann", ThreadAt("open", false))
 	p.Does("ann", Say("aside", "Doubt"), QuoteAt("open"))
 	p.Uploads("draft", "ann", "open", "Draft")
+	p.Makes("quiet", "partner", `createEngagement(input:{accountId:$acme,name:"Quiet",clientVisible:false})`)
+	p.Does("partner", AskFor("quiet"))
 	p.sends()
+	p.Does("partner", "updateEngagement(id:$quiet,input:{clientVisible:true})")
+	p.sends("client - a matter that has been opened to you")
 }
 
 func TestADigestIsDecidedWhenItIsSent(t *testing.T) {

@@ -38,6 +38,10 @@ func UpdateEngagement(ctx context.Context, id gid.ID, in UpdateEngagementInput) 
 	edit.Nullable(changes, "starts_at", in.StartsAt)
 	edit.Nullable(changes, "due_at", in.DueAt)
 	setClientVisible(access.From(ctx), changes, &event, engagement.ClientVisible, in.ClientVisible)
+	// What was prepared in it while it was hidden was news to no client.
+	if !engagement.ClientVisible && in.ClientVisible != nil && *in.ClientVisible {
+		event.AlsoNews = audit.News{Verb: news.Shared, OnlyClients: true}
+	}
 	return edit.Apply(ctx, changes, update.Save, event)
 }
 

@@ -93,7 +93,7 @@ func UpdateWorkItem(ctx context.Context, id gid.ID, in UpdateWorkItemInput) (*en
 		changes.Check(err)
 	}
 	if item.ClientVisible && in.ClientVisible != nil && !*in.ClientVisible {
-		event.Left = audit.News{Verb: news.Removed, OnlyClients: true}
+		event.AlsoNews = audit.News{Verb: news.Removed, OnlyClients: true}
 	}
 	return edit.Apply(ctx, changes, update.Save, event)
 }

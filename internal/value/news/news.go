@@ -68,6 +68,7 @@ const (
 	Invoices     Topic = "an invoice"
 	Quotes       Topic = "news of a quote"
 	Appointments Topic = "news of an appointment"
+	Matter       Topic = "a matter that has been opened to you"
 	Work         Topic = "work that has been given to you"
 )
 
@@ -87,7 +88,8 @@ var kinds = map[Kind]Spec{
 	"account.created": staff, "account.updated": staff, "account.deleted": staff, "account.restored": staff,
 
 	"engagement.created": {}, "engagement.updated": {}, "engagement.state_changed": {}, "engagement.deleted": {}, "engagement.restored": {},
-	"binding.created": {Staff: true, ForStaff: Work}, "binding.revoked": staff,
+	"engagement.shared": {ForClient: Matter},
+	"binding.created":   {Staff: true, ForStaff: Work}, "binding.revoked": staff,
 
 	"contact.created": {}, "contact.updated": {}, "contact.deleted": {}, "contact.restored": {},
 

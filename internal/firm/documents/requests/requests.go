@@ -148,7 +148,7 @@ func Cancel(ctx context.Context, id gid.ID) (*ent.DocumentRequest, error) {
 	event := moving(request, lifecycle.RequestCancelled)
 	// A departure is told to every client at the place.
 	if request.Recipients == nil {
-		event.Left = audit.News{Verb: news.Removed, OnlyClients: true}
+		event.AlsoNews = audit.News{Verb: news.Removed, OnlyClients: true}
 	}
 	return edit.SaveEvent(ctx, request.Update().SetState(lifecycle.RequestCancelled).SetClientVisible(false).Save, event)
 }
