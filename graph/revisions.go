@@ -114,7 +114,8 @@ func unlessStale(ctx context.Context, op audit.Operation, next graphql.Resolver)
 	v, id := access.From(ctx), op.Target
 	if op.Action == authz.FirmUpdate {
 		id = gid.Firm.ID(v.FirmID)
-	} else if op.Action == authz.ProfileUpdate {
+	}
+	if op.Action == authz.ProfileUpdate {
 		id = gid.Actor.ID(v.ActorID())
 	}
 	if id.Kind == gid.Actor || id.Kind == gid.Team || id.Kind == gid.Folder {

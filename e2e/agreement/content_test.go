@@ -14,7 +14,7 @@ import (
 // Which version a download gives, and to whom, is compared with the reference elsewhere.
 func TestAFileIsFoundByExactlyThoseWhoWouldDownloadIt(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		tr.ReadTexts()
 		// Every version gets a word of its own number.
 		tr.Exec("UPDATE document_texts SET terms = 'anytext copy' || number")

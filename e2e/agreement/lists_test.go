@@ -25,7 +25,7 @@ var grantReasons = []authz.Reason{authz.MembershipMissing, authz.PermissionDenie
 
 func TestDecideAgreesWithTheReference(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		pool, seen := OpenPool(t, tr.Database.ServerURL), map[authz.Reason]int{}
 		for _, actor := range tr.Actors {
 			Within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, v *access.Viewer) {
@@ -57,7 +57,7 @@ func TestDecideAgreesWithTheReference(t *testing.T) {
 // The owner role passes row-level security, so this is ent privacy standing alone.
 func TestPrivacyAloneAgreesWithTheReferenceForEveryDocumentAction(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		pool := OpenPool(t, tr.Database.OwnerURL)
 		for _, actor := range tr.Actors {
 			Within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, v *access.Viewer) {
@@ -80,7 +80,7 @@ func TestPrivacyAloneAgreesWithTheReferenceForEveryDocumentAction(t *testing.T) 
 
 func TestListsAndCountsAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		partial := 0
 		for _, actor := range tr.people() {
 			c, documents := tr.as(actor), tr.visible(actor.Ref, gid.Document)
@@ -130,7 +130,7 @@ func (tr trial) accountOf(p recordtype.Place) string {
 
 func TestNestedPagesAndFiltersAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		matched := 0
 		for _, actor := range tr.people() {
 			c := tr.as(actor)

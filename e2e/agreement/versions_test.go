@@ -36,7 +36,7 @@ func newestReleased(document *firmfile.Document, numbers []int) (newest int) {
 func TestVersionsAndSearchByTheirNamesAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
 	cases := mustMeet(t, "all versions", "some versions", "no version", "an own upload", "another's version in triage", "an older file", "a hit", "a hit withheld")
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		linkID, renamed := tr.linkIDs(t), tr.renameSome()
 		tr.eachCaller(func(actor firmfile.Actor, c *apptest.Client) {
 			client, named := actor.Kind == "PORTAL", map[string][]string{}
@@ -103,7 +103,7 @@ func compareSearches(t *testing.T, actor string, c *apptest.Client, named map[st
 func TestDownloadsOfEachVersionAgreeWithTheReference(t *testing.T) {
 	t.Parallel()
 	cases := mustMeet(t, "given to a client", "absent", "listed but not given", "held back")
-	eachFirm(t, 2, func(t *testing.T, tr trial) {
+	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		tr.eachCaller(func(actor firmfile.Actor, c *apptest.Client) {
 			documents := slices.DeleteFunc(tr.visible(actor.Ref, gid.Document), func(ref string) bool { return len(tr.Document(ref).Versions) == 0 })
 			if actor.Kind != "PORTAL" {

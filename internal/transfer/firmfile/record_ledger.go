@@ -98,10 +98,11 @@ func (i *knownInvoice) checkExcess() error {
 }
 
 func (im *importer) postToRetainer(entry *recordtype.LedgerEntry, held retainer) {
-	switch kind := money.Posting(entry.Kind); money.Retainer {
-	case kind.Credit():
+	kind := money.Posting(entry.Kind)
+	if kind.Credit() == money.Retainer {
 		im.retainers[held] += entry.Amount
-	case kind.Debit():
+	}
+	if kind.Debit() == money.Retainer {
 		if im.retainers[held] -= entry.Amount; im.retainers[held] >= 0 {
 			return
 		}
