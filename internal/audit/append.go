@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 
 	"privity/internal/authz"
@@ -54,10 +55,14 @@ func (all Entries) Append(ctx context.Context, rules *int64) {
 			columns[i] = appendColumn(columns[i], field)
 		}
 	}
-	door.WriteWithNext(door.In(ctx, all.chain), clause.Raw(insertEntries, append([]any{all.chain, rules, ids, tails}, columns...)...))
+	statement, arguments := insertEntries, append([]any{all.chain, rules, ids, tails}, columns...)
 	if len(all.news) > 0 {
-		door.WriteWithNext(door.In(ctx, all.chain), clause.Raw(insertActivities, all.chain, all.news))
+		statement, arguments = insertWithNews, append(arguments, all.news)
 	}
+	if slices.ContainsFunc(all.news, activity.mayBeOffShow) {
+		statement = insertWithNewsOffShow
+	}
+	door.WriteWithNext(door.In(ctx, all.chain), clause.Raw(statement, arguments...))
 }
 
 // Append is Prepare and Append for an agent, who has neither a tree nor rules.
@@ -84,7 +89,8 @@ func appendColumn(column, field any) any {
 	panic("audit: a field of no known type")
 }
 
-var insertEntries = func() string {
+// Events and their news go in one statement, since the firm's other changes wait meanwhile.
+var insertEntries, insertWithNews, insertWithNewsOffShow = func() (string, string, string) {
 	var arrays, values []string
 	for i, field := range (&entry{}).fields()[sealed:] {
 		array, value := "text", fmt.Sprint("c", i)
@@ -96,8 +102,15 @@ var insertEntries = func() string {
 		}
 		arrays, values = append(arrays, fmt.Sprintf("unnest($%d::%s[])", i+5, array)), append(values, value)
 	}
-	return fmt.Sprintf("INSERT INTO audit_events (%s, hash) SELECT $1::bigint, id, seq, at, %s, hash FROM ROWS FROM (seal_events($2, $3, $4), unnest($3::bigint[]), %s) e (seq, at, hash, id, %s)",
-		columns, strings.Join(values, ", "), strings.Join(arrays, ", "), strings.ReplaceAll(strings.Join(values, ", "), "::bigint[]", ""))
+	sealing := fmt.Sprintf("ROWS FROM (seal_events($2, $3, $4), unnest($3::bigint[]), %s) e (seq, at, hash, id, %s)",
+		strings.Join(arrays, ", "), strings.ReplaceAll(strings.Join(values, ", "), "::bigint[]", ""))
+	insert := fmt.Sprintf("INSERT INTO audit_events (%s, hash) SELECT $1::bigint, id, seq, at, %s, hash FROM ", columns, strings.Join(values, ", "))
+	withNews := func(offShow string) string {
+		return fmt.Sprintf(`WITH sealed AS MATERIALIZED (SELECT * FROM %s), logged AS (%s sealed)
+			INSERT INTO activities (firm_id, created_at, off_show, %[3]s) SELECT $1, at, %[4]s, %[3]s
+			FROM jsonb_populate_recordset(NULL::activities, $%[5]d) n JOIN sealed USING (id)`, sealing, insert, activityColumns, offShow, len(arrays)+5)
+	}
+	return insert + sealing, withNews("false"), withNews(isOffShow)
 }()
 
 func newEntry(ctx context.Context, chain authz.ID, by Author, event Event) (*entry, error) {

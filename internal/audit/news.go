@@ -56,18 +56,22 @@ type activity struct {
 	Linked         bool      `json:"linked"`
 	Audience       string    `json:"audience"`
 	Needs          []string  `json:"needs"`
+	// Scope is the event's own, which is known only once its place has been looked up.
+	Scope *[]authz.ID `json:"scope"`
 }
 
-// A matter's own doings, and what leaves it, are for its guests alone among clients while it is not on show.
-const insertActivities = `INSERT INTO activities (firm_id, created_at, scope, off_show, ` + activityColumns + `)
-	SELECT $1, e.at, e.above, (n.gone OR n.subject_kind = 'engagement') AND EXISTS (
-			SELECT FROM unnest((SELECT scope FROM engagements WHERE firm_id = $1 AND id = n.engagement_id)) lineage (one), LATERAL (
-				SELECT FROM engagements WHERE firm_id = $1 AND id = one AND (NOT client_visible OR visibility = 'PRIVATE') OFFSET 0) hidden),
-		` + activityColumns + ` FROM jsonb_populate_recordset(NULL::activities, $2) n,
-		LATERAL (SELECT created_at, scope FROM audit_events WHERE firm_id = $1 AND id = n.id OFFSET 0) e (at, above)`
+// mayBeOffShow is true of a matter's own doings and of what leaves it. Among clients, those are for its guests alone while it is not on show.
+func (a activity) mayBeOffShow() bool {
+	return a.Engagement != 0 && (a.Gone || a.SubjectKind == gid.Engagement)
+}
+
+// The tree in memory predates the change, so the database is asked. Setting that up is dear, even for rows that skip it.
+const isOffShow = `(n.gone OR n.subject_kind = 'engagement') AND EXISTS (
+	SELECT FROM unnest((SELECT scope FROM engagements WHERE firm_id = $1 AND id = n.engagement_id)) lineage (one), LATERAL (
+		SELECT FROM engagements WHERE firm_id = $1 AND id = one AND (NOT client_visible OR visibility = 'PRIVATE') OFFSET 0) hidden)`
 
 const activityColumns = `id, part, kind, subject_kind, subject_id, place, account_id, engagement_id, actor_id, actor_name, client_id, concerns_id,
-	record_id, version, classification, below, gone, linked, audience, needs`
+	record_id, version, classification, below, gone, linked, audience, needs, scope`
 
 // activities spells out the news of an event that has been placed.
 func (e *entry) activities(by Author, event Event) []activity {
@@ -83,7 +87,7 @@ func (e *entry) tell(all []activity, by Author, event Event, n News) []activity 
 	}
 	told := activity{
 		ID: e.id, Kind: kind, SubjectKind: subject.Kind, Subject: subject.Row, Client: n.Client, Concerns: n.Concerns, Version: n.Version,
-		Gone: kind.IsDeparture(), Below: int(cmp.Or(n.Raised, authz.Restricted+1)),
+		Scope: &e.scope, Gone: kind.IsDeparture(), Below: int(cmp.Or(n.Raised, authz.Restricted+1)),
 	}
 	// A job works on an actor's behalf, but is not their deed.
 	if kind := authz.ActorKind(by.Kind); kind == authz.Staff || kind == authz.Portal || kind == authz.Service {
