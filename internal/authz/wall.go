@@ -22,6 +22,11 @@ func (s *grantIndex) wallOn(r *Resource) ID {
 // Walled reports whether a wall bars the actor from the resource, whatever their grants.
 func (s *Snapshot) Walled(r *Resource) bool { return !s.knows(r) || s.wallOn(r) != 0 }
 
+// Barred reports whether no grant could give the actor a document: it is behind a wall, denied to them, or above their clearance.
+func (s *Snapshot) Barred(document *Resource) bool {
+	return s.Walled(document) || s.denied[document.ID] != 0 || document.Classification > s.actor.Clearance
+}
+
 // WalledWithin reports whether a wall bars the actor from a place, or from an engagement that access to the place
 // carries with it. A private engagement beneath it is not one of those.
 func (s *Snapshot) WalledWithin(at Anchor) bool {

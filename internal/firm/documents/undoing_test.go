@@ -109,3 +109,15 @@ func TestAClientWithdrawsAnUploadUntilItIsDealtWith(t *testing.T) {
 	o.Does("manager", "acceptRequestItem(id:$passport)")
 	withdraws(o, "client", "right", fault.Conflict)
 }
+
+func TestNobodyWithdrawsAnUploadThatHasSinceBeenKeptFromThem(t *testing.T) {
+	o := OpenPractice(t, "document:upload")
+	o.Requests("papers", "staff", "open", "passport", "licence", "payslip")
+	for _, item := range []string{"passport", "licence", "payslip"} {
+		o.Uploads(item+"File", "client", item, item)
+	}
+	o.Does("owner", OverrideFor("passportFile", "client", "DENY"), ClassifyAs("licenceFile", "RESTRICTED"))
+	withdraws(o, "client", "passportFile", fault.Conflict)
+	withdraws(o, "client", "licenceFile", fault.Conflict)
+	withdraws(o, "client", "payslipFile", "")
+}

@@ -79,7 +79,7 @@ func findOwnUpload(ctx context.Context, id gid.ID) (*authz.Resource, *ent.Upload
 		return nil, nil, err
 	}
 	untouched := about.InTriage() && v.Can(authz.DocumentUpload, v.Place(about.Anchor)) || len(about.Links) == 1 && v.Attaches(about.Links[0])
-	if about.ID == 0 || about.Deleted || v.Walled(about) || !untouched && !v.Can(authz.DocumentUpdate, about) {
+	if about.ID == 0 || about.Deleted || v.Barred(about) || !untouched && !v.Can(authz.DocumentUpdate, about) {
 		return nil, nil, errTooLate
 	}
 	return about, receipts[0], nil
