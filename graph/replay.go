@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -131,8 +132,13 @@ func decideAgain(ctx context.Context, op audit.Operation, or []authz.Action) err
 	if err != nil || !v.Sees(about) {
 		return err
 	}
+	actions := append([]authz.Action{op.Action}, or...)
+	if op.Name == "setRef" {
+		// It lists an action for each type of target.
+		actions = slices.DeleteFunc(actions, func(a authz.Action) bool { return !a.AppliesTo(about.For(a).Type) })
+	}
 	var refusal error
-	for _, a := range append([]authz.Action{op.Action}, or...) {
+	for _, a := range actions {
 		if !a.AppliesTo(about.For(a).Type) {
 			// Such as role.assign, which admit has weighed, or an upload to a record, which goes by the record's place.
 			return nil

@@ -105,6 +105,26 @@ func TestAReplayIsDecidedAfreshAndGivesNoSecret(t *testing.T) {
 	want.Equal(t, "what is stored of it", OwnerColumn(t, o.Server, "SELECT results::text FROM idempotency_keys WHERE field = 'createApiKey'"), []string{"{" + issued.Get("key.id").String() + "}"})
 }
 
+func TestAReplayedChangeOfRefNeedsTheActionOfItsTargetsType(t *testing.T) {
+	o := OpenOffice(t)
+	o.Makes("seat", "owner", Bind("ann", "engagement_maintainer", "open"))
+	o.Does("owner", Bind("ann", "engagement_maintainer", "other"), Bind("ann", "engagement_viewer", "open"))
+	o.Uploads("deed", "owner", "open", "Deed")
+	ann, change := o.Person("ann").With("Idempotency-Key", "r"), o.Fill(`mutation{setRef(id:$deed,ref:"the-deed"){id}}`)
+	ann.Must("%s", change)
+	ann.Must("%s", change)
+	o.Does("owner", Unbind("seat"))
+	ann.Fails(fault.Forbidden, "%s", change)
+}
+
+// A replay could not give an empty list its type.
+func TestAnEmptyBatchIsRefusedEachTime(t *testing.T) {
+	owner := OpenOffice(t).Person("owner").With("Idempotency-Key", "e")
+	for range 2 {
+		owner.Fails(fault.BadInput, `mutation{deleteDocuments(ids:[]){id}}`)
+	}
+}
+
 func TestAReplayedUploadIsTheSameUpload(t *testing.T) {
 	o := OpenOffice(t)
 	keyed, ask := o.Person("staff").With("Idempotency-Key", "u"), o.Fill("mutation{"+UploadTo("open", "a.txt", 1, `ref:"A"`)+"{document{id} target{url}}}")
