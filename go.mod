@@ -54,7 +54,7 @@ require (
 
 require (
 	github.com/cockroachdb/apd/v3 v3.2.3 // indirect
-	github.com/emersion/go-sasl v0.0.0-20241020182733-b788ff22d5a6 // indirect
+	github.com/emersion/go-sasl v0.0.0-20241020182733-b788ff22d5a6
 	github.com/jolestar/go-commons-pool/v2 v2.1.2 // indirect
 	github.com/q-uint/parser v0.3.1 // indirect
 )

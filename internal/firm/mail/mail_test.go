@@ -149,6 +149,32 @@ func TestMailWaitsOutARefusalButNotALastingOne(t *testing.T) {
 	want.Equal(t, "what waits then", p.Count("SELECT count(*) FROM mails"), 0)
 }
 
+func TestMailAndItsPasswordGoOnlyOverTLSThatVerifies(t *testing.T) {
+	// In capitals the name still resolves to loopback, but gets none of its leniency.
+	for _, c := range []struct {
+		offers inbox.Encryption
+		url    string
+		sent   int
+	}{
+		{inbox.TLS, "smtps://firm:p%40ss@localhost", 1},
+		{inbox.TLS, "smtps://firm:wrong@localhost", 0},
+		{inbox.TLS, "smtps://firm:p%40ss@127.0.0.1", 0},
+		{inbox.StartTLS, "smtp://firm:p%40ss@LOCALHOST", 1},
+		{inbox.NoTLS, "smtp://firm:p%40ss@LOCALHOST", 0},
+		{inbox.NoTLS, "smtp://firm:p%40ss@localhost", 1},
+	} {
+		t.Run(string(c.offers)+" "+c.url, func(t *testing.T) {
+			relay := inbox.Guarded(t, c.offers, "p@ss")
+			relay.URL = c.url + ":" + relay.URL
+			p := openPost(t, relay)
+			p.Exec("DELETE FROM mails")
+			p.Does("owner", `inviteStaff(input:{email:"new@office.example",name:"N"})`)
+			p.SendNews()
+			want.Equal(t, "what was sent, and what still waits", []int{len(relay.Take()), p.Count("SELECT count(*) FROM mails")}, []int{c.sent, 1 - c.sent})
+		})
+	}
+}
+
 func TestARelaysURLIsChecked(t *testing.T) {
 	t.Parallel()
 	for address := range strings.FieldsSeq("smtp://mail.firm.example smtp://a:b%40c@mail.firm.example:2525/ smtps://a:b@mail.firm.example smtp://relay.firm.example:25?tls=off smtp://[::1]:1025") {

@@ -1,3 +1,4 @@
+//go:debug x509usefallbackroots=1
 package webhooks_test
 
 import (

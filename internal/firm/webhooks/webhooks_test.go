@@ -185,6 +185,18 @@ func TestAServerThatAllowsNoNetworkDoesNotPostToLoopback(t *testing.T) {
 	want.Contains(t, o.Asks("admin", "{webhooks{nodes{deliveries{nodes{failure}}}}}").Raw, "does not allow its network")
 }
 
+func TestHTTPSGoesOnlyToTheHostThatItsCertificateNames(t *testing.T) {
+	o := OpenOffice(t)
+	h := hooked(o, "admin", "")
+	h.Receiver = inbox.SecureHooks(t)
+	o.Does("admin", fmt.Sprintf("updateWebhook(id:$hook,input:{url:%q})", h.URL))
+	o.Makes("work", "partner", WorkAt("open"))
+	h.gets()
+	want.Contains(t, o.Asks("admin", "{webhooks{nodes{deliveries{nodes{failure}}}}}").Raw, "certificate is not trusted")
+	o.Does("admin", fmt.Sprintf("updateWebhook(id:$hook,input:{url:%q})", strings.Replace(h.URL, "127.0.0.1", "localhost", 1)))
+	want.True(t, "it verifies", verifies(t, h.secret, h.later().gets("work")[0]))
+}
+
 func TestTheServersOwnRoundsDeliverEachActivity(t *testing.T) {
 	o := OpenOffice(t, func(c *app.Config) { c.NewsInterval = 20 * time.Millisecond })
 	o.Replica()

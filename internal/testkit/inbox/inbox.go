@@ -50,14 +50,29 @@ type Receiver struct {
 // Hooks starts a receiver.
 func Hooks(t testing.TB) *Receiver {
 	t.Helper()
+	return receive(t, (*httptest.Server).Start)
+}
+
+// SecureHooks starts one that speaks https, with a certificate for localhost alone.
+func SecureHooks(t testing.TB) *Receiver {
+	t.Helper()
+	return receive(t, func(server *httptest.Server) {
+		server.TLS = secure()
+		server.StartTLS()
+	})
+}
+
+func receive(t testing.TB, start func(*httptest.Server)) *Receiver {
+	t.Helper()
 	r := &Receiver{}
 	r.Status.Store(http.StatusNoContent)
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
+	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
 		body, _ := io.ReadAll(request.Body) // A short one fails the test that reads it.
 		r.add(Post{gjson.ParseBytes(body), request.Header})
 		w.Header().Set("Location", "/elsewhere")
 		w.WriteHeader(int(r.Status.Load()))
 	}))
+	start(server)
 	t.Cleanup(server.Close)
 	r.URL = server.URL
 	return r
