@@ -27,6 +27,7 @@ type Sample struct {
 	Refs map[string]string
 	// Flags is the value of every flag. Whole sets the optional times too, which often end a record's life.
 	Flags, Whole bool
+	Edits        []recordtype.Edit
 }
 
 // Of returns the line, as a struct.
@@ -45,7 +46,7 @@ func (s Sample) Of(t *recordtype.Type) any {
 				*target = []string{s.Client}
 			}
 		case *[]recordtype.Edit:
-			// A sample has never been edited.
+			*target = s.Edits
 		case *bool:
 			*target = s.Flags
 		case **bool:

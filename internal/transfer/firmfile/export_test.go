@@ -7,6 +7,7 @@ import (
 	"io"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -35,6 +36,7 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 	conn := newDatabase(t)
 	mustImport(t, conn, everyField(t)+randomfirm.Sample{
 		Text: "Sample", At: recordtype.Place{Engagement: "sale"}, Staff: "ines", Client: "ines-client", Refs: map[string]string{"account": "mill", "engagement": "sale"},
+		Edits: []recordtype.Edit{{Field: "ref", At: time.Unix(1e9, 0)}},
 	}.Lacking(everyField(t)))
 	excused := []string{
 		// A contact sits at an account.
