@@ -9,12 +9,16 @@ autobind:
   - privity/graph/model
   - privity/graph/internal/pages
   - privity/internal/firm/billing
+  - privity/internal/firm/conflicts
   - privity/internal/firm/documents
   - privity/internal/firm/documents/files
   - privity/internal/firm/documents/requests
+  - privity/internal/firm/fields
   - privity/internal/firm/governance
+  - privity/internal/firm/offboarding
   - privity/internal/firm/platform
   - privity/internal/firm/practice
+  - privity/internal/firm/reviews
   - privity/internal/firm/simulate
   - privity/internal/firm/webhooks
 omit_complexity: true
@@ -40,7 +44,7 @@ models:
   EngagementState: { model: privity/internal/value/lifecycle.Engagement }
 
   DocumentFilter: { model: privity/internal/firm/documents.Filter }
-  Document: { fields: { inTriage: { fieldName: Triage }, tags: { resolver: true }, uploadedBy: { resolver: true }, checkedOutBy: { resolver: true } } }
+  Document: { fields: { inTriage: { fieldName: Triage }, tags: { resolver: true }, legalHold: { resolver: true }, uploadedBy: { resolver: true }, checkedOutBy: { resolver: true } } }
   DocumentVersion: { fields: { sha256: { resolver: true }, uploadedBy: { resolver: true } } }
   FileStatus: { model: privity/internal/value/lifecycle.File }
   OverrideEffect: { model: privity/internal/authz.Effect }
@@ -127,3 +131,22 @@ models:
   RequestState: { model: privity/internal/value/lifecycle.Request }
   RequestItemState: { model: privity/internal/value/lifecycle.Item }
   DeliveryState: { model: privity/internal/value/lifecycle.Delivery }
+
+  Firm: { fields: { fieldClearances: { resolver: true } } }
+  FieldKind: { model: privity/internal/recordtype.FieldKind }
+  FieldDefinition: { fields: { on: { fieldName: RecordType }, label: { fieldName: Name } } }
+  FieldValue: { model: privity/internal/firm/fields.Value }
+  FieldClearance: { model: privity/internal/firm/fields.Clearance }
+  FieldFilter: { model: privity/internal/firm/fields.Filter }
+  PartySide: { model: github.com/99designs/gqlgen/graphql.String }
+  ConflictMatch: { model: privity/internal/firm/conflicts.Match, fields: { node: { resolver: true } } }
+  Screen: { fields: { liftedAt: { fieldName: RevokedAt } } }
+  PriorDownload: { model: privity/internal/firm/documents.PriorDownload }
+  AccessRequest: { fields: { answeredAt: { resolver: true }, answerReason: { resolver: true } } }
+  ReviewItem: { fields: { verdict: { resolver: true }, reason: { resolver: true } } }
+  ReviewVerdict: { model: privity/internal/value/lifecycle.Verdict }
+  ReviewItemFilter: { model: privity/internal/firm/reviews.Filter }
+  Offboarding: { fields: { apiKeys: { fieldName: APIKeys } } }
+  Hold: { fields: { releasedAt: { fieldName: RevokedAt } } }
+  HypotheticalScreen: { model: privity/internal/firm/simulate.ScreenChange }
+  HypotheticalFieldClearance: { model: privity/internal/firm/simulate.FieldClearanceChange }

@@ -37,6 +37,8 @@ type Account struct {
 	SortName string `json:"-"`
 	// SortRef holds the value of the "sort_ref" field.
 	SortRef string `json:"-"`
+	// MatchKeys holds the value of the "match_keys" field.
+	MatchKeys string `json:"-"`
 	// Name holds the value of the "name" field.
 	Name string `json:"name,omitempty"`
 	// Visibility holds the value of the "visibility" field.
@@ -65,7 +67,7 @@ func (*Account) scanValues(columns []string) ([]any, error) {
 			values[i] = new([]byte)
 		case account.FieldID, account.FieldCreatedBy, account.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case account.FieldRef, account.FieldTerms, account.FieldBodyTerms, account.FieldSortName, account.FieldSortRef, account.FieldName, account.FieldVisibility, account.FieldInternalNotes, account.FieldTaxID:
+		case account.FieldRef, account.FieldTerms, account.FieldBodyTerms, account.FieldSortName, account.FieldSortRef, account.FieldMatchKeys, account.FieldName, account.FieldVisibility, account.FieldInternalNotes, account.FieldTaxID:
 			values[i] = new(sql.NullString)
 		case account.FieldCreatedAt, account.FieldDeletedAt, account.FieldArchivedAt:
 			values[i] = new(sql.NullTime)
@@ -141,6 +143,12 @@ func (_m *Account) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field sort_ref", values[i])
 			} else if value.Valid {
 				_m.SortRef = value.String
+			}
+		case account.FieldMatchKeys:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field match_keys", values[i])
+			} else if value.Valid {
+				_m.MatchKeys = value.String
 			}
 		case account.FieldName:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -250,6 +258,9 @@ func (_m *Account) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("sort_ref=")
 	builder.WriteString(_m.SortRef)
+	builder.WriteString(", ")
+	builder.WriteString("match_keys=")
+	builder.WriteString(_m.MatchKeys)
 	builder.WriteString(", ")
 	builder.WriteString("name=")
 	builder.WriteString(_m.Name)

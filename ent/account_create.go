@@ -118,6 +118,20 @@ func (_c *AccountCreate) SetNillableSortRef(v *string) *AccountCreate {
 	return _c
 }
 
+// SetMatchKeys sets the "match_keys" field.
+func (_c *AccountCreate) SetMatchKeys(v string) *AccountCreate {
+	_c.mutation.SetMatchKeys(v)
+	return _c
+}
+
+// SetNillableMatchKeys sets the "match_keys" field if the given value is not nil.
+func (_c *AccountCreate) SetNillableMatchKeys(v *string) *AccountCreate {
+	if v != nil {
+		_c.SetMatchKeys(*v)
+	}
+	return _c
+}
+
 // SetName sets the "name" field.
 func (_c *AccountCreate) SetName(v string) *AccountCreate {
 	_c.mutation.SetName(v)
@@ -330,6 +344,10 @@ func (_c *AccountCreate) createSpec() (*Account, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.SortRef(); ok {
 		_spec.SetField(account.FieldSortRef, field.TypeString, value)
 		_node.SortRef = value
+	}
+	if value, ok := _c.mutation.MatchKeys(); ok {
+		_spec.SetField(account.FieldMatchKeys, field.TypeString, value)
+		_node.MatchKeys = value
 	}
 	if value, ok := _c.mutation.Name(); ok {
 		_spec.SetField(account.FieldName, field.TypeString, value)

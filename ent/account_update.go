@@ -150,6 +150,26 @@ func (_u *AccountUpdate) ClearSortRef() *AccountUpdate {
 	return _u
 }
 
+// SetMatchKeys sets the "match_keys" field.
+func (_u *AccountUpdate) SetMatchKeys(v string) *AccountUpdate {
+	_u.mutation.SetMatchKeys(v)
+	return _u
+}
+
+// SetNillableMatchKeys sets the "match_keys" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableMatchKeys(v *string) *AccountUpdate {
+	if v != nil {
+		_u.SetMatchKeys(*v)
+	}
+	return _u
+}
+
+// ClearMatchKeys clears the value of the "match_keys" field.
+func (_u *AccountUpdate) ClearMatchKeys() *AccountUpdate {
+	_u.mutation.ClearMatchKeys()
+	return _u
+}
+
 // SetName sets the "name" field.
 func (_u *AccountUpdate) SetName(v string) *AccountUpdate {
 	_u.mutation.SetName(v)
@@ -324,6 +344,12 @@ func (_u *AccountUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if _u.mutation.SortRefCleared() {
 		_spec.ClearField(account.FieldSortRef, field.TypeString)
 	}
+	if value, ok := _u.mutation.MatchKeys(); ok {
+		_spec.SetField(account.FieldMatchKeys, field.TypeString, value)
+	}
+	if _u.mutation.MatchKeysCleared() {
+		_spec.ClearField(account.FieldMatchKeys, field.TypeString)
+	}
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(account.FieldName, field.TypeString, value)
 	}
@@ -490,6 +516,26 @@ func (_u *AccountUpdateOne) SetNillableSortRef(v *string) *AccountUpdateOne {
 // ClearSortRef clears the value of the "sort_ref" field.
 func (_u *AccountUpdateOne) ClearSortRef() *AccountUpdateOne {
 	_u.mutation.ClearSortRef()
+	return _u
+}
+
+// SetMatchKeys sets the "match_keys" field.
+func (_u *AccountUpdateOne) SetMatchKeys(v string) *AccountUpdateOne {
+	_u.mutation.SetMatchKeys(v)
+	return _u
+}
+
+// SetNillableMatchKeys sets the "match_keys" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableMatchKeys(v *string) *AccountUpdateOne {
+	if v != nil {
+		_u.SetMatchKeys(*v)
+	}
+	return _u
+}
+
+// ClearMatchKeys clears the value of the "match_keys" field.
+func (_u *AccountUpdateOne) ClearMatchKeys() *AccountUpdateOne {
+	_u.mutation.ClearMatchKeys()
 	return _u
 }
 
@@ -696,6 +742,12 @@ func (_u *AccountUpdateOne) sqlSave(ctx context.Context) (_node *Account, err er
 	}
 	if _u.mutation.SortRefCleared() {
 		_spec.ClearField(account.FieldSortRef, field.TypeString)
+	}
+	if value, ok := _u.mutation.MatchKeys(); ok {
+		_spec.SetField(account.FieldMatchKeys, field.TypeString, value)
+	}
+	if _u.mutation.MatchKeysCleared() {
+		_spec.ClearField(account.FieldMatchKeys, field.TypeString)
 	}
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(account.FieldName, field.TypeString, value)

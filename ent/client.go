@@ -10,6 +10,8 @@ import (
 	"reflect"
 
 	"privity/ent/accesspolicy"
+	"privity/ent/accessrequest"
+	"privity/ent/accessreview"
 	"privity/ent/account"
 	"privity/ent/activity"
 	"privity/ent/actor"
@@ -28,24 +30,32 @@ import (
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
 	"privity/ent/engagementline"
+	"privity/ent/fielddefinition"
+	"privity/ent/fieldvalue"
 	"privity/ent/firm"
 	"privity/ent/folder"
+	"privity/ent/hold"
 	"privity/ent/invoice"
 	"privity/ent/ledgerentry"
 	"privity/ent/message"
+	"privity/ent/party"
 	"privity/ent/paymentreport"
 	"privity/ent/person"
 	"privity/ent/platformbinding"
 	"privity/ent/portalgrant"
+	"privity/ent/proposal"
 	"privity/ent/quote"
 	"privity/ent/quoteversion"
+	"privity/ent/reviewitem"
 	"privity/ent/role"
 	"privity/ent/roledisabling"
 	"privity/ent/roleversion"
+	"privity/ent/screen"
 	"privity/ent/team"
 	"privity/ent/teammember"
 	"privity/ent/uploadreceipt"
 	"privity/ent/wall"
+	"privity/ent/wallnotice"
 	"privity/ent/webhook"
 	"privity/ent/webhookdelivery"
 	"privity/ent/workitem"
@@ -65,6 +75,10 @@ type Client struct {
 	APIKey *APIKeyClient
 	// AccessPolicy is the client for interacting with the AccessPolicy builders.
 	AccessPolicy *AccessPolicyClient
+	// AccessRequest is the client for interacting with the AccessRequest builders.
+	AccessRequest *AccessRequestClient
+	// AccessReview is the client for interacting with the AccessReview builders.
+	AccessReview *AccessReviewClient
 	// Account is the client for interacting with the Account builders.
 	Account *AccountClient
 	// Activity is the client for interacting with the Activity builders.
@@ -99,16 +113,24 @@ type Client struct {
 	Engagement *EngagementClient
 	// EngagementLine is the client for interacting with the EngagementLine builders.
 	EngagementLine *EngagementLineClient
+	// FieldDefinition is the client for interacting with the FieldDefinition builders.
+	FieldDefinition *FieldDefinitionClient
+	// FieldValue is the client for interacting with the FieldValue builders.
+	FieldValue *FieldValueClient
 	// Firm is the client for interacting with the Firm builders.
 	Firm *FirmClient
 	// Folder is the client for interacting with the Folder builders.
 	Folder *FolderClient
+	// Hold is the client for interacting with the Hold builders.
+	Hold *HoldClient
 	// Invoice is the client for interacting with the Invoice builders.
 	Invoice *InvoiceClient
 	// LedgerEntry is the client for interacting with the LedgerEntry builders.
 	LedgerEntry *LedgerEntryClient
 	// Message is the client for interacting with the Message builders.
 	Message *MessageClient
+	// Party is the client for interacting with the Party builders.
+	Party *PartyClient
 	// PaymentReport is the client for interacting with the PaymentReport builders.
 	PaymentReport *PaymentReportClient
 	// Person is the client for interacting with the Person builders.
@@ -117,16 +139,22 @@ type Client struct {
 	PlatformBinding *PlatformBindingClient
 	// PortalGrant is the client for interacting with the PortalGrant builders.
 	PortalGrant *PortalGrantClient
+	// Proposal is the client for interacting with the Proposal builders.
+	Proposal *ProposalClient
 	// Quote is the client for interacting with the Quote builders.
 	Quote *QuoteClient
 	// QuoteVersion is the client for interacting with the QuoteVersion builders.
 	QuoteVersion *QuoteVersionClient
+	// ReviewItem is the client for interacting with the ReviewItem builders.
+	ReviewItem *ReviewItemClient
 	// Role is the client for interacting with the Role builders.
 	Role *RoleClient
 	// RoleDisabling is the client for interacting with the RoleDisabling builders.
 	RoleDisabling *RoleDisablingClient
 	// RoleVersion is the client for interacting with the RoleVersion builders.
 	RoleVersion *RoleVersionClient
+	// Screen is the client for interacting with the Screen builders.
+	Screen *ScreenClient
 	// Team is the client for interacting with the Team builders.
 	Team *TeamClient
 	// TeamMember is the client for interacting with the TeamMember builders.
@@ -135,6 +163,8 @@ type Client struct {
 	UploadReceipt *UploadReceiptClient
 	// Wall is the client for interacting with the Wall builders.
 	Wall *WallClient
+	// WallNotice is the client for interacting with the WallNotice builders.
+	WallNotice *WallNoticeClient
 	// Webhook is the client for interacting with the Webhook builders.
 	Webhook *WebhookClient
 	// WebhookDelivery is the client for interacting with the WebhookDelivery builders.
@@ -153,6 +183,8 @@ func NewClient(opts ...Option) *Client {
 func (c *Client) init() {
 	c.APIKey = NewAPIKeyClient(c.config)
 	c.AccessPolicy = NewAccessPolicyClient(c.config)
+	c.AccessRequest = NewAccessRequestClient(c.config)
+	c.AccessReview = NewAccessReviewClient(c.config)
 	c.Account = NewAccountClient(c.config)
 	c.Activity = NewActivityClient(c.config)
 	c.Actor = NewActorClient(c.config)
@@ -170,24 +202,32 @@ func (c *Client) init() {
 	c.DocumentVersion = NewDocumentVersionClient(c.config)
 	c.Engagement = NewEngagementClient(c.config)
 	c.EngagementLine = NewEngagementLineClient(c.config)
+	c.FieldDefinition = NewFieldDefinitionClient(c.config)
+	c.FieldValue = NewFieldValueClient(c.config)
 	c.Firm = NewFirmClient(c.config)
 	c.Folder = NewFolderClient(c.config)
+	c.Hold = NewHoldClient(c.config)
 	c.Invoice = NewInvoiceClient(c.config)
 	c.LedgerEntry = NewLedgerEntryClient(c.config)
 	c.Message = NewMessageClient(c.config)
+	c.Party = NewPartyClient(c.config)
 	c.PaymentReport = NewPaymentReportClient(c.config)
 	c.Person = NewPersonClient(c.config)
 	c.PlatformBinding = NewPlatformBindingClient(c.config)
 	c.PortalGrant = NewPortalGrantClient(c.config)
+	c.Proposal = NewProposalClient(c.config)
 	c.Quote = NewQuoteClient(c.config)
 	c.QuoteVersion = NewQuoteVersionClient(c.config)
+	c.ReviewItem = NewReviewItemClient(c.config)
 	c.Role = NewRoleClient(c.config)
 	c.RoleDisabling = NewRoleDisablingClient(c.config)
 	c.RoleVersion = NewRoleVersionClient(c.config)
+	c.Screen = NewScreenClient(c.config)
 	c.Team = NewTeamClient(c.config)
 	c.TeamMember = NewTeamMemberClient(c.config)
 	c.UploadReceipt = NewUploadReceiptClient(c.config)
 	c.Wall = NewWallClient(c.config)
+	c.WallNotice = NewWallNoticeClient(c.config)
 	c.Webhook = NewWebhookClient(c.config)
 	c.WebhookDelivery = NewWebhookDeliveryClient(c.config)
 	c.WorkItem = NewWorkItemClient(c.config)
@@ -285,6 +325,8 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		config:              cfg,
 		APIKey:              NewAPIKeyClient(cfg),
 		AccessPolicy:        NewAccessPolicyClient(cfg),
+		AccessRequest:       NewAccessRequestClient(cfg),
+		AccessReview:        NewAccessReviewClient(cfg),
 		Account:             NewAccountClient(cfg),
 		Activity:            NewActivityClient(cfg),
 		Actor:               NewActorClient(cfg),
@@ -302,24 +344,32 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		DocumentVersion:     NewDocumentVersionClient(cfg),
 		Engagement:          NewEngagementClient(cfg),
 		EngagementLine:      NewEngagementLineClient(cfg),
+		FieldDefinition:     NewFieldDefinitionClient(cfg),
+		FieldValue:          NewFieldValueClient(cfg),
 		Firm:                NewFirmClient(cfg),
 		Folder:              NewFolderClient(cfg),
+		Hold:                NewHoldClient(cfg),
 		Invoice:             NewInvoiceClient(cfg),
 		LedgerEntry:         NewLedgerEntryClient(cfg),
 		Message:             NewMessageClient(cfg),
+		Party:               NewPartyClient(cfg),
 		PaymentReport:       NewPaymentReportClient(cfg),
 		Person:              NewPersonClient(cfg),
 		PlatformBinding:     NewPlatformBindingClient(cfg),
 		PortalGrant:         NewPortalGrantClient(cfg),
+		Proposal:            NewProposalClient(cfg),
 		Quote:               NewQuoteClient(cfg),
 		QuoteVersion:        NewQuoteVersionClient(cfg),
+		ReviewItem:          NewReviewItemClient(cfg),
 		Role:                NewRoleClient(cfg),
 		RoleDisabling:       NewRoleDisablingClient(cfg),
 		RoleVersion:         NewRoleVersionClient(cfg),
+		Screen:              NewScreenClient(cfg),
 		Team:                NewTeamClient(cfg),
 		TeamMember:          NewTeamMemberClient(cfg),
 		UploadReceipt:       NewUploadReceiptClient(cfg),
 		Wall:                NewWallClient(cfg),
+		WallNotice:          NewWallNoticeClient(cfg),
 		Webhook:             NewWebhookClient(cfg),
 		WebhookDelivery:     NewWebhookDeliveryClient(cfg),
 		WorkItem:            NewWorkItemClient(cfg),
@@ -344,6 +394,8 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		config:              cfg,
 		APIKey:              NewAPIKeyClient(cfg),
 		AccessPolicy:        NewAccessPolicyClient(cfg),
+		AccessRequest:       NewAccessRequestClient(cfg),
+		AccessReview:        NewAccessReviewClient(cfg),
 		Account:             NewAccountClient(cfg),
 		Activity:            NewActivityClient(cfg),
 		Actor:               NewActorClient(cfg),
@@ -361,24 +413,32 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		DocumentVersion:     NewDocumentVersionClient(cfg),
 		Engagement:          NewEngagementClient(cfg),
 		EngagementLine:      NewEngagementLineClient(cfg),
+		FieldDefinition:     NewFieldDefinitionClient(cfg),
+		FieldValue:          NewFieldValueClient(cfg),
 		Firm:                NewFirmClient(cfg),
 		Folder:              NewFolderClient(cfg),
+		Hold:                NewHoldClient(cfg),
 		Invoice:             NewInvoiceClient(cfg),
 		LedgerEntry:         NewLedgerEntryClient(cfg),
 		Message:             NewMessageClient(cfg),
+		Party:               NewPartyClient(cfg),
 		PaymentReport:       NewPaymentReportClient(cfg),
 		Person:              NewPersonClient(cfg),
 		PlatformBinding:     NewPlatformBindingClient(cfg),
 		PortalGrant:         NewPortalGrantClient(cfg),
+		Proposal:            NewProposalClient(cfg),
 		Quote:               NewQuoteClient(cfg),
 		QuoteVersion:        NewQuoteVersionClient(cfg),
+		ReviewItem:          NewReviewItemClient(cfg),
 		Role:                NewRoleClient(cfg),
 		RoleDisabling:       NewRoleDisablingClient(cfg),
 		RoleVersion:         NewRoleVersionClient(cfg),
+		Screen:              NewScreenClient(cfg),
 		Team:                NewTeamClient(cfg),
 		TeamMember:          NewTeamMemberClient(cfg),
 		UploadReceipt:       NewUploadReceiptClient(cfg),
 		Wall:                NewWallClient(cfg),
+		WallNotice:          NewWallNoticeClient(cfg),
 		Webhook:             NewWebhookClient(cfg),
 		WebhookDelivery:     NewWebhookDeliveryClient(cfg),
 		WorkItem:            NewWorkItemClient(cfg),
@@ -411,14 +471,16 @@ func (c *Client) Close() error {
 // In order to add hooks to a specific client, call: `client.Node.Use(...)`.
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
-		c.APIKey, c.AccessPolicy, c.Account, c.Activity, c.Actor, c.Appointment,
-		c.AuditEvent, c.Binding, c.Contact, c.Conversation, c.Document, c.DocumentLink,
-		c.DocumentOverride, c.DocumentRequest, c.DocumentRequestItem, c.DocumentText,
-		c.DocumentVersion, c.Engagement, c.EngagementLine, c.Firm, c.Folder, c.Invoice,
-		c.LedgerEntry, c.Message, c.PaymentReport, c.Person, c.PlatformBinding,
-		c.PortalGrant, c.Quote, c.QuoteVersion, c.Role, c.RoleDisabling, c.RoleVersion,
-		c.Team, c.TeamMember, c.UploadReceipt, c.Wall, c.Webhook, c.WebhookDelivery,
-		c.WorkItem,
+		c.APIKey, c.AccessPolicy, c.AccessRequest, c.AccessReview, c.Account,
+		c.Activity, c.Actor, c.Appointment, c.AuditEvent, c.Binding, c.Contact,
+		c.Conversation, c.Document, c.DocumentLink, c.DocumentOverride,
+		c.DocumentRequest, c.DocumentRequestItem, c.DocumentText, c.DocumentVersion,
+		c.Engagement, c.EngagementLine, c.FieldDefinition, c.FieldValue, c.Firm,
+		c.Folder, c.Hold, c.Invoice, c.LedgerEntry, c.Message, c.Party,
+		c.PaymentReport, c.Person, c.PlatformBinding, c.PortalGrant, c.Proposal,
+		c.Quote, c.QuoteVersion, c.ReviewItem, c.Role, c.RoleDisabling, c.RoleVersion,
+		c.Screen, c.Team, c.TeamMember, c.UploadReceipt, c.Wall, c.WallNotice,
+		c.Webhook, c.WebhookDelivery, c.WorkItem,
 	} {
 		n.Use(hooks...)
 	}
@@ -428,14 +490,16 @@ func (c *Client) Use(hooks ...Hook) {
 // In order to add interceptors to a specific client, call: `client.Node.Intercept(...)`.
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
-		c.APIKey, c.AccessPolicy, c.Account, c.Activity, c.Actor, c.Appointment,
-		c.AuditEvent, c.Binding, c.Contact, c.Conversation, c.Document, c.DocumentLink,
-		c.DocumentOverride, c.DocumentRequest, c.DocumentRequestItem, c.DocumentText,
-		c.DocumentVersion, c.Engagement, c.EngagementLine, c.Firm, c.Folder, c.Invoice,
-		c.LedgerEntry, c.Message, c.PaymentReport, c.Person, c.PlatformBinding,
-		c.PortalGrant, c.Quote, c.QuoteVersion, c.Role, c.RoleDisabling, c.RoleVersion,
-		c.Team, c.TeamMember, c.UploadReceipt, c.Wall, c.Webhook, c.WebhookDelivery,
-		c.WorkItem,
+		c.APIKey, c.AccessPolicy, c.AccessRequest, c.AccessReview, c.Account,
+		c.Activity, c.Actor, c.Appointment, c.AuditEvent, c.Binding, c.Contact,
+		c.Conversation, c.Document, c.DocumentLink, c.DocumentOverride,
+		c.DocumentRequest, c.DocumentRequestItem, c.DocumentText, c.DocumentVersion,
+		c.Engagement, c.EngagementLine, c.FieldDefinition, c.FieldValue, c.Firm,
+		c.Folder, c.Hold, c.Invoice, c.LedgerEntry, c.Message, c.Party,
+		c.PaymentReport, c.Person, c.PlatformBinding, c.PortalGrant, c.Proposal,
+		c.Quote, c.QuoteVersion, c.ReviewItem, c.Role, c.RoleDisabling, c.RoleVersion,
+		c.Screen, c.Team, c.TeamMember, c.UploadReceipt, c.Wall, c.WallNotice,
+		c.Webhook, c.WebhookDelivery, c.WorkItem,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -448,6 +512,10 @@ func (c *Client) QueryOf(kind gid.Kind) AnyQuery {
 		return c.APIKey.Query()
 	case "access_policy":
 		return c.AccessPolicy.Query()
+	case "access_request":
+		return c.AccessRequest.Query()
+	case "access_review":
+		return c.AccessReview.Query()
 	case "account":
 		return c.Account.Query()
 	case "activity":
@@ -482,16 +550,24 @@ func (c *Client) QueryOf(kind gid.Kind) AnyQuery {
 		return c.Engagement.Query()
 	case "engagement_line":
 		return c.EngagementLine.Query()
+	case "field_definition":
+		return c.FieldDefinition.Query()
+	case "field_value":
+		return c.FieldValue.Query()
 	case "firm":
 		return c.Firm.Query()
 	case "folder":
 		return c.Folder.Query()
+	case "hold":
+		return c.Hold.Query()
 	case "invoice":
 		return c.Invoice.Query()
 	case "ledger_entry":
 		return c.LedgerEntry.Query()
 	case "message":
 		return c.Message.Query()
+	case "party":
+		return c.Party.Query()
 	case "payment_report":
 		return c.PaymentReport.Query()
 	case "person":
@@ -500,16 +576,22 @@ func (c *Client) QueryOf(kind gid.Kind) AnyQuery {
 		return c.PlatformBinding.Query()
 	case "portal_grant":
 		return c.PortalGrant.Query()
+	case "proposal":
+		return c.Proposal.Query()
 	case "quote":
 		return c.Quote.Query()
 	case "quote_version":
 		return c.QuoteVersion.Query()
+	case "review_item":
+		return c.ReviewItem.Query()
 	case "role":
 		return c.Role.Query()
 	case "role_disabling":
 		return c.RoleDisabling.Query()
 	case "role_version":
 		return c.RoleVersion.Query()
+	case "screen":
+		return c.Screen.Query()
 	case "team":
 		return c.Team.Query()
 	case "team_member":
@@ -518,6 +600,8 @@ func (c *Client) QueryOf(kind gid.Kind) AnyQuery {
 		return c.UploadReceipt.Query()
 	case "wall":
 		return c.Wall.Query()
+	case "wall_notice":
+		return c.WallNotice.Query()
 	case "webhook":
 		return c.Webhook.Query()
 	case "webhook_delivery":
@@ -551,6 +635,8 @@ func (c *Client) SetRef(ctx context.Context, id gid.ID, ref string) (any, error)
 		return c.Invoice.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
 	case "ledger_entry":
 		return c.LedgerEntry.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
+	case "party":
+		return c.Party.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
 	case "payment_report":
 		return c.PaymentReport.UpdateOneID(id.Row).SetRef(ref).Save(ctx)
 	case "quote":
@@ -570,6 +656,10 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.APIKey.mutate(ctx, m)
 	case *AccessPolicyMutation:
 		return c.AccessPolicy.mutate(ctx, m)
+	case *AccessRequestMutation:
+		return c.AccessRequest.mutate(ctx, m)
+	case *AccessReviewMutation:
+		return c.AccessReview.mutate(ctx, m)
 	case *AccountMutation:
 		return c.Account.mutate(ctx, m)
 	case *ActivityMutation:
@@ -604,16 +694,24 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.Engagement.mutate(ctx, m)
 	case *EngagementLineMutation:
 		return c.EngagementLine.mutate(ctx, m)
+	case *FieldDefinitionMutation:
+		return c.FieldDefinition.mutate(ctx, m)
+	case *FieldValueMutation:
+		return c.FieldValue.mutate(ctx, m)
 	case *FirmMutation:
 		return c.Firm.mutate(ctx, m)
 	case *FolderMutation:
 		return c.Folder.mutate(ctx, m)
+	case *HoldMutation:
+		return c.Hold.mutate(ctx, m)
 	case *InvoiceMutation:
 		return c.Invoice.mutate(ctx, m)
 	case *LedgerEntryMutation:
 		return c.LedgerEntry.mutate(ctx, m)
 	case *MessageMutation:
 		return c.Message.mutate(ctx, m)
+	case *PartyMutation:
+		return c.Party.mutate(ctx, m)
 	case *PaymentReportMutation:
 		return c.PaymentReport.mutate(ctx, m)
 	case *PersonMutation:
@@ -622,16 +720,22 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.PlatformBinding.mutate(ctx, m)
 	case *PortalGrantMutation:
 		return c.PortalGrant.mutate(ctx, m)
+	case *ProposalMutation:
+		return c.Proposal.mutate(ctx, m)
 	case *QuoteMutation:
 		return c.Quote.mutate(ctx, m)
 	case *QuoteVersionMutation:
 		return c.QuoteVersion.mutate(ctx, m)
+	case *ReviewItemMutation:
+		return c.ReviewItem.mutate(ctx, m)
 	case *RoleMutation:
 		return c.Role.mutate(ctx, m)
 	case *RoleDisablingMutation:
 		return c.RoleDisabling.mutate(ctx, m)
 	case *RoleVersionMutation:
 		return c.RoleVersion.mutate(ctx, m)
+	case *ScreenMutation:
+		return c.Screen.mutate(ctx, m)
 	case *TeamMutation:
 		return c.Team.mutate(ctx, m)
 	case *TeamMemberMutation:
@@ -640,6 +744,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.UploadReceipt.mutate(ctx, m)
 	case *WallMutation:
 		return c.Wall.mutate(ctx, m)
+	case *WallNoticeMutation:
+		return c.WallNotice.mutate(ctx, m)
 	case *WebhookMutation:
 		return c.Webhook.mutate(ctx, m)
 	case *WebhookDeliveryMutation:
@@ -916,6 +1022,274 @@ func (c *AccessPolicyClient) mutate(ctx context.Context, m *AccessPolicyMutation
 		return (&AccessPolicyDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown AccessPolicy mutation op: %q", m.Op())
+	}
+}
+
+// AccessRequestClient is a client for the AccessRequest schema.
+type AccessRequestClient struct {
+	config
+}
+
+// NewAccessRequestClient returns a client for the AccessRequest from the given config.
+func NewAccessRequestClient(c config) *AccessRequestClient {
+	return &AccessRequestClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `accessrequest.Hooks(f(g(h())))`.
+func (c *AccessRequestClient) Use(hooks ...Hook) {
+	c.hooks.AccessRequest = append(c.hooks.AccessRequest, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `accessrequest.Intercept(f(g(h())))`.
+func (c *AccessRequestClient) Intercept(interceptors ...Interceptor) {
+	c.inters.AccessRequest = append(c.inters.AccessRequest, interceptors...)
+}
+
+// Create returns a builder for creating a AccessRequest entity.
+func (c *AccessRequestClient) Create() *AccessRequestCreate {
+	mutation := newAccessRequestMutation(c.config, OpCreate)
+	return &AccessRequestCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of AccessRequest entities.
+func (c *AccessRequestClient) CreateBulk(builders ...*AccessRequestCreate) *AccessRequestCreateBulk {
+	return &AccessRequestCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *AccessRequestClient) MapCreateBulk(slice any, setFunc func(*AccessRequestCreate, int)) *AccessRequestCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &AccessRequestCreateBulk{err: fmt.Errorf("calling to AccessRequestClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*AccessRequestCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &AccessRequestCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for AccessRequest.
+func (c *AccessRequestClient) Update() *AccessRequestUpdate {
+	mutation := newAccessRequestMutation(c.config, OpUpdate)
+	return &AccessRequestUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *AccessRequestClient) UpdateOne(_m *AccessRequest) *AccessRequestUpdateOne {
+	mutation := newAccessRequestMutation(c.config, OpUpdateOne, withAccessRequest(_m))
+	return &AccessRequestUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *AccessRequestClient) UpdateOneID(id authz.ID) *AccessRequestUpdateOne {
+	mutation := newAccessRequestMutation(c.config, OpUpdateOne, withAccessRequestID(id))
+	return &AccessRequestUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for AccessRequest.
+func (c *AccessRequestClient) Delete() *AccessRequestDelete {
+	mutation := newAccessRequestMutation(c.config, OpDelete)
+	return &AccessRequestDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *AccessRequestClient) DeleteOne(_m *AccessRequest) *AccessRequestDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *AccessRequestClient) DeleteOneID(id authz.ID) *AccessRequestDeleteOne {
+	builder := c.Delete().Where(accessrequest.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &AccessRequestDeleteOne{builder}
+}
+
+// Query returns a query builder for AccessRequest.
+func (c *AccessRequestClient) Query() *AccessRequestQuery {
+	return &AccessRequestQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeAccessRequest},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a AccessRequest entity by its id.
+func (c *AccessRequestClient) Get(ctx context.Context, id authz.ID) (*AccessRequest, error) {
+	return c.Query().Where(accessrequest.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *AccessRequestClient) GetX(ctx context.Context, id authz.ID) *AccessRequest {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *AccessRequestClient) Hooks() []Hook {
+	hooks := c.hooks.AccessRequest
+	return append(hooks[:len(hooks):len(hooks)], accessrequest.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *AccessRequestClient) Interceptors() []Interceptor {
+	return c.inters.AccessRequest
+}
+
+func (c *AccessRequestClient) mutate(ctx context.Context, m *AccessRequestMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&AccessRequestCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&AccessRequestUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&AccessRequestUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&AccessRequestDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown AccessRequest mutation op: %q", m.Op())
+	}
+}
+
+// AccessReviewClient is a client for the AccessReview schema.
+type AccessReviewClient struct {
+	config
+}
+
+// NewAccessReviewClient returns a client for the AccessReview from the given config.
+func NewAccessReviewClient(c config) *AccessReviewClient {
+	return &AccessReviewClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `accessreview.Hooks(f(g(h())))`.
+func (c *AccessReviewClient) Use(hooks ...Hook) {
+	c.hooks.AccessReview = append(c.hooks.AccessReview, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `accessreview.Intercept(f(g(h())))`.
+func (c *AccessReviewClient) Intercept(interceptors ...Interceptor) {
+	c.inters.AccessReview = append(c.inters.AccessReview, interceptors...)
+}
+
+// Create returns a builder for creating a AccessReview entity.
+func (c *AccessReviewClient) Create() *AccessReviewCreate {
+	mutation := newAccessReviewMutation(c.config, OpCreate)
+	return &AccessReviewCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of AccessReview entities.
+func (c *AccessReviewClient) CreateBulk(builders ...*AccessReviewCreate) *AccessReviewCreateBulk {
+	return &AccessReviewCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *AccessReviewClient) MapCreateBulk(slice any, setFunc func(*AccessReviewCreate, int)) *AccessReviewCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &AccessReviewCreateBulk{err: fmt.Errorf("calling to AccessReviewClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*AccessReviewCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &AccessReviewCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for AccessReview.
+func (c *AccessReviewClient) Update() *AccessReviewUpdate {
+	mutation := newAccessReviewMutation(c.config, OpUpdate)
+	return &AccessReviewUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *AccessReviewClient) UpdateOne(_m *AccessReview) *AccessReviewUpdateOne {
+	mutation := newAccessReviewMutation(c.config, OpUpdateOne, withAccessReview(_m))
+	return &AccessReviewUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *AccessReviewClient) UpdateOneID(id authz.ID) *AccessReviewUpdateOne {
+	mutation := newAccessReviewMutation(c.config, OpUpdateOne, withAccessReviewID(id))
+	return &AccessReviewUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for AccessReview.
+func (c *AccessReviewClient) Delete() *AccessReviewDelete {
+	mutation := newAccessReviewMutation(c.config, OpDelete)
+	return &AccessReviewDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *AccessReviewClient) DeleteOne(_m *AccessReview) *AccessReviewDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *AccessReviewClient) DeleteOneID(id authz.ID) *AccessReviewDeleteOne {
+	builder := c.Delete().Where(accessreview.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &AccessReviewDeleteOne{builder}
+}
+
+// Query returns a query builder for AccessReview.
+func (c *AccessReviewClient) Query() *AccessReviewQuery {
+	return &AccessReviewQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeAccessReview},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a AccessReview entity by its id.
+func (c *AccessReviewClient) Get(ctx context.Context, id authz.ID) (*AccessReview, error) {
+	return c.Query().Where(accessreview.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *AccessReviewClient) GetX(ctx context.Context, id authz.ID) *AccessReview {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *AccessReviewClient) Hooks() []Hook {
+	hooks := c.hooks.AccessReview
+	return append(hooks[:len(hooks):len(hooks)], accessreview.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *AccessReviewClient) Interceptors() []Interceptor {
+	return c.inters.AccessReview
+}
+
+func (c *AccessReviewClient) mutate(ctx context.Context, m *AccessReviewMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&AccessReviewCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&AccessReviewUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&AccessReviewUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&AccessReviewDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown AccessReview mutation op: %q", m.Op())
 	}
 }
 
@@ -3197,6 +3571,274 @@ func (c *EngagementLineClient) mutate(ctx context.Context, m *EngagementLineMuta
 	}
 }
 
+// FieldDefinitionClient is a client for the FieldDefinition schema.
+type FieldDefinitionClient struct {
+	config
+}
+
+// NewFieldDefinitionClient returns a client for the FieldDefinition from the given config.
+func NewFieldDefinitionClient(c config) *FieldDefinitionClient {
+	return &FieldDefinitionClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `fielddefinition.Hooks(f(g(h())))`.
+func (c *FieldDefinitionClient) Use(hooks ...Hook) {
+	c.hooks.FieldDefinition = append(c.hooks.FieldDefinition, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `fielddefinition.Intercept(f(g(h())))`.
+func (c *FieldDefinitionClient) Intercept(interceptors ...Interceptor) {
+	c.inters.FieldDefinition = append(c.inters.FieldDefinition, interceptors...)
+}
+
+// Create returns a builder for creating a FieldDefinition entity.
+func (c *FieldDefinitionClient) Create() *FieldDefinitionCreate {
+	mutation := newFieldDefinitionMutation(c.config, OpCreate)
+	return &FieldDefinitionCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of FieldDefinition entities.
+func (c *FieldDefinitionClient) CreateBulk(builders ...*FieldDefinitionCreate) *FieldDefinitionCreateBulk {
+	return &FieldDefinitionCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *FieldDefinitionClient) MapCreateBulk(slice any, setFunc func(*FieldDefinitionCreate, int)) *FieldDefinitionCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &FieldDefinitionCreateBulk{err: fmt.Errorf("calling to FieldDefinitionClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*FieldDefinitionCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &FieldDefinitionCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for FieldDefinition.
+func (c *FieldDefinitionClient) Update() *FieldDefinitionUpdate {
+	mutation := newFieldDefinitionMutation(c.config, OpUpdate)
+	return &FieldDefinitionUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *FieldDefinitionClient) UpdateOne(_m *FieldDefinition) *FieldDefinitionUpdateOne {
+	mutation := newFieldDefinitionMutation(c.config, OpUpdateOne, withFieldDefinition(_m))
+	return &FieldDefinitionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *FieldDefinitionClient) UpdateOneID(id authz.ID) *FieldDefinitionUpdateOne {
+	mutation := newFieldDefinitionMutation(c.config, OpUpdateOne, withFieldDefinitionID(id))
+	return &FieldDefinitionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for FieldDefinition.
+func (c *FieldDefinitionClient) Delete() *FieldDefinitionDelete {
+	mutation := newFieldDefinitionMutation(c.config, OpDelete)
+	return &FieldDefinitionDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *FieldDefinitionClient) DeleteOne(_m *FieldDefinition) *FieldDefinitionDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *FieldDefinitionClient) DeleteOneID(id authz.ID) *FieldDefinitionDeleteOne {
+	builder := c.Delete().Where(fielddefinition.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &FieldDefinitionDeleteOne{builder}
+}
+
+// Query returns a query builder for FieldDefinition.
+func (c *FieldDefinitionClient) Query() *FieldDefinitionQuery {
+	return &FieldDefinitionQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeFieldDefinition},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a FieldDefinition entity by its id.
+func (c *FieldDefinitionClient) Get(ctx context.Context, id authz.ID) (*FieldDefinition, error) {
+	return c.Query().Where(fielddefinition.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *FieldDefinitionClient) GetX(ctx context.Context, id authz.ID) *FieldDefinition {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *FieldDefinitionClient) Hooks() []Hook {
+	hooks := c.hooks.FieldDefinition
+	return append(hooks[:len(hooks):len(hooks)], fielddefinition.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *FieldDefinitionClient) Interceptors() []Interceptor {
+	return c.inters.FieldDefinition
+}
+
+func (c *FieldDefinitionClient) mutate(ctx context.Context, m *FieldDefinitionMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&FieldDefinitionCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&FieldDefinitionUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&FieldDefinitionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&FieldDefinitionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown FieldDefinition mutation op: %q", m.Op())
+	}
+}
+
+// FieldValueClient is a client for the FieldValue schema.
+type FieldValueClient struct {
+	config
+}
+
+// NewFieldValueClient returns a client for the FieldValue from the given config.
+func NewFieldValueClient(c config) *FieldValueClient {
+	return &FieldValueClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `fieldvalue.Hooks(f(g(h())))`.
+func (c *FieldValueClient) Use(hooks ...Hook) {
+	c.hooks.FieldValue = append(c.hooks.FieldValue, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `fieldvalue.Intercept(f(g(h())))`.
+func (c *FieldValueClient) Intercept(interceptors ...Interceptor) {
+	c.inters.FieldValue = append(c.inters.FieldValue, interceptors...)
+}
+
+// Create returns a builder for creating a FieldValue entity.
+func (c *FieldValueClient) Create() *FieldValueCreate {
+	mutation := newFieldValueMutation(c.config, OpCreate)
+	return &FieldValueCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of FieldValue entities.
+func (c *FieldValueClient) CreateBulk(builders ...*FieldValueCreate) *FieldValueCreateBulk {
+	return &FieldValueCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *FieldValueClient) MapCreateBulk(slice any, setFunc func(*FieldValueCreate, int)) *FieldValueCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &FieldValueCreateBulk{err: fmt.Errorf("calling to FieldValueClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*FieldValueCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &FieldValueCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for FieldValue.
+func (c *FieldValueClient) Update() *FieldValueUpdate {
+	mutation := newFieldValueMutation(c.config, OpUpdate)
+	return &FieldValueUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *FieldValueClient) UpdateOne(_m *FieldValue) *FieldValueUpdateOne {
+	mutation := newFieldValueMutation(c.config, OpUpdateOne, withFieldValue(_m))
+	return &FieldValueUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *FieldValueClient) UpdateOneID(id authz.ID) *FieldValueUpdateOne {
+	mutation := newFieldValueMutation(c.config, OpUpdateOne, withFieldValueID(id))
+	return &FieldValueUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for FieldValue.
+func (c *FieldValueClient) Delete() *FieldValueDelete {
+	mutation := newFieldValueMutation(c.config, OpDelete)
+	return &FieldValueDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *FieldValueClient) DeleteOne(_m *FieldValue) *FieldValueDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *FieldValueClient) DeleteOneID(id authz.ID) *FieldValueDeleteOne {
+	builder := c.Delete().Where(fieldvalue.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &FieldValueDeleteOne{builder}
+}
+
+// Query returns a query builder for FieldValue.
+func (c *FieldValueClient) Query() *FieldValueQuery {
+	return &FieldValueQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeFieldValue},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a FieldValue entity by its id.
+func (c *FieldValueClient) Get(ctx context.Context, id authz.ID) (*FieldValue, error) {
+	return c.Query().Where(fieldvalue.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *FieldValueClient) GetX(ctx context.Context, id authz.ID) *FieldValue {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *FieldValueClient) Hooks() []Hook {
+	hooks := c.hooks.FieldValue
+	return append(hooks[:len(hooks):len(hooks)], fieldvalue.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *FieldValueClient) Interceptors() []Interceptor {
+	return c.inters.FieldValue
+}
+
+func (c *FieldValueClient) mutate(ctx context.Context, m *FieldValueMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&FieldValueCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&FieldValueUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&FieldValueUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&FieldValueDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown FieldValue mutation op: %q", m.Op())
+	}
+}
+
 // FirmClient is a client for the Firm schema.
 type FirmClient struct {
 	config
@@ -3462,6 +4104,140 @@ func (c *FolderClient) mutate(ctx context.Context, m *FolderMutation) (Value, er
 		return (&FolderDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown Folder mutation op: %q", m.Op())
+	}
+}
+
+// HoldClient is a client for the Hold schema.
+type HoldClient struct {
+	config
+}
+
+// NewHoldClient returns a client for the Hold from the given config.
+func NewHoldClient(c config) *HoldClient {
+	return &HoldClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `hold.Hooks(f(g(h())))`.
+func (c *HoldClient) Use(hooks ...Hook) {
+	c.hooks.Hold = append(c.hooks.Hold, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `hold.Intercept(f(g(h())))`.
+func (c *HoldClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Hold = append(c.inters.Hold, interceptors...)
+}
+
+// Create returns a builder for creating a Hold entity.
+func (c *HoldClient) Create() *HoldCreate {
+	mutation := newHoldMutation(c.config, OpCreate)
+	return &HoldCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Hold entities.
+func (c *HoldClient) CreateBulk(builders ...*HoldCreate) *HoldCreateBulk {
+	return &HoldCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *HoldClient) MapCreateBulk(slice any, setFunc func(*HoldCreate, int)) *HoldCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &HoldCreateBulk{err: fmt.Errorf("calling to HoldClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*HoldCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &HoldCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Hold.
+func (c *HoldClient) Update() *HoldUpdate {
+	mutation := newHoldMutation(c.config, OpUpdate)
+	return &HoldUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *HoldClient) UpdateOne(_m *Hold) *HoldUpdateOne {
+	mutation := newHoldMutation(c.config, OpUpdateOne, withHold(_m))
+	return &HoldUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *HoldClient) UpdateOneID(id authz.ID) *HoldUpdateOne {
+	mutation := newHoldMutation(c.config, OpUpdateOne, withHoldID(id))
+	return &HoldUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Hold.
+func (c *HoldClient) Delete() *HoldDelete {
+	mutation := newHoldMutation(c.config, OpDelete)
+	return &HoldDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *HoldClient) DeleteOne(_m *Hold) *HoldDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *HoldClient) DeleteOneID(id authz.ID) *HoldDeleteOne {
+	builder := c.Delete().Where(hold.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &HoldDeleteOne{builder}
+}
+
+// Query returns a query builder for Hold.
+func (c *HoldClient) Query() *HoldQuery {
+	return &HoldQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeHold},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Hold entity by its id.
+func (c *HoldClient) Get(ctx context.Context, id authz.ID) (*Hold, error) {
+	return c.Query().Where(hold.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *HoldClient) GetX(ctx context.Context, id authz.ID) *Hold {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *HoldClient) Hooks() []Hook {
+	hooks := c.hooks.Hold
+	return append(hooks[:len(hooks):len(hooks)], hold.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *HoldClient) Interceptors() []Interceptor {
+	return c.inters.Hold
+}
+
+func (c *HoldClient) mutate(ctx context.Context, m *HoldMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&HoldCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&HoldUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&HoldUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&HoldDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Hold mutation op: %q", m.Op())
 	}
 }
 
@@ -3864,6 +4640,140 @@ func (c *MessageClient) mutate(ctx context.Context, m *MessageMutation) (Value, 
 		return (&MessageDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown Message mutation op: %q", m.Op())
+	}
+}
+
+// PartyClient is a client for the Party schema.
+type PartyClient struct {
+	config
+}
+
+// NewPartyClient returns a client for the Party from the given config.
+func NewPartyClient(c config) *PartyClient {
+	return &PartyClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `party.Hooks(f(g(h())))`.
+func (c *PartyClient) Use(hooks ...Hook) {
+	c.hooks.Party = append(c.hooks.Party, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `party.Intercept(f(g(h())))`.
+func (c *PartyClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Party = append(c.inters.Party, interceptors...)
+}
+
+// Create returns a builder for creating a Party entity.
+func (c *PartyClient) Create() *PartyCreate {
+	mutation := newPartyMutation(c.config, OpCreate)
+	return &PartyCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Party entities.
+func (c *PartyClient) CreateBulk(builders ...*PartyCreate) *PartyCreateBulk {
+	return &PartyCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *PartyClient) MapCreateBulk(slice any, setFunc func(*PartyCreate, int)) *PartyCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &PartyCreateBulk{err: fmt.Errorf("calling to PartyClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*PartyCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &PartyCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Party.
+func (c *PartyClient) Update() *PartyUpdate {
+	mutation := newPartyMutation(c.config, OpUpdate)
+	return &PartyUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *PartyClient) UpdateOne(_m *Party) *PartyUpdateOne {
+	mutation := newPartyMutation(c.config, OpUpdateOne, withParty(_m))
+	return &PartyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *PartyClient) UpdateOneID(id authz.ID) *PartyUpdateOne {
+	mutation := newPartyMutation(c.config, OpUpdateOne, withPartyID(id))
+	return &PartyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Party.
+func (c *PartyClient) Delete() *PartyDelete {
+	mutation := newPartyMutation(c.config, OpDelete)
+	return &PartyDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *PartyClient) DeleteOne(_m *Party) *PartyDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *PartyClient) DeleteOneID(id authz.ID) *PartyDeleteOne {
+	builder := c.Delete().Where(party.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &PartyDeleteOne{builder}
+}
+
+// Query returns a query builder for Party.
+func (c *PartyClient) Query() *PartyQuery {
+	return &PartyQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeParty},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Party entity by its id.
+func (c *PartyClient) Get(ctx context.Context, id authz.ID) (*Party, error) {
+	return c.Query().Where(party.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *PartyClient) GetX(ctx context.Context, id authz.ID) *Party {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *PartyClient) Hooks() []Hook {
+	hooks := c.hooks.Party
+	return append(hooks[:len(hooks):len(hooks)], party.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *PartyClient) Interceptors() []Interceptor {
+	return c.inters.Party
+}
+
+func (c *PartyClient) mutate(ctx context.Context, m *PartyMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&PartyCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&PartyUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&PartyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&PartyDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Party mutation op: %q", m.Op())
 	}
 }
 
@@ -4403,6 +5313,140 @@ func (c *PortalGrantClient) mutate(ctx context.Context, m *PortalGrantMutation) 
 	}
 }
 
+// ProposalClient is a client for the Proposal schema.
+type ProposalClient struct {
+	config
+}
+
+// NewProposalClient returns a client for the Proposal from the given config.
+func NewProposalClient(c config) *ProposalClient {
+	return &ProposalClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `proposal.Hooks(f(g(h())))`.
+func (c *ProposalClient) Use(hooks ...Hook) {
+	c.hooks.Proposal = append(c.hooks.Proposal, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `proposal.Intercept(f(g(h())))`.
+func (c *ProposalClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Proposal = append(c.inters.Proposal, interceptors...)
+}
+
+// Create returns a builder for creating a Proposal entity.
+func (c *ProposalClient) Create() *ProposalCreate {
+	mutation := newProposalMutation(c.config, OpCreate)
+	return &ProposalCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Proposal entities.
+func (c *ProposalClient) CreateBulk(builders ...*ProposalCreate) *ProposalCreateBulk {
+	return &ProposalCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ProposalClient) MapCreateBulk(slice any, setFunc func(*ProposalCreate, int)) *ProposalCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ProposalCreateBulk{err: fmt.Errorf("calling to ProposalClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ProposalCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ProposalCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Proposal.
+func (c *ProposalClient) Update() *ProposalUpdate {
+	mutation := newProposalMutation(c.config, OpUpdate)
+	return &ProposalUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ProposalClient) UpdateOne(_m *Proposal) *ProposalUpdateOne {
+	mutation := newProposalMutation(c.config, OpUpdateOne, withProposal(_m))
+	return &ProposalUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ProposalClient) UpdateOneID(id authz.ID) *ProposalUpdateOne {
+	mutation := newProposalMutation(c.config, OpUpdateOne, withProposalID(id))
+	return &ProposalUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Proposal.
+func (c *ProposalClient) Delete() *ProposalDelete {
+	mutation := newProposalMutation(c.config, OpDelete)
+	return &ProposalDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ProposalClient) DeleteOne(_m *Proposal) *ProposalDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ProposalClient) DeleteOneID(id authz.ID) *ProposalDeleteOne {
+	builder := c.Delete().Where(proposal.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ProposalDeleteOne{builder}
+}
+
+// Query returns a query builder for Proposal.
+func (c *ProposalClient) Query() *ProposalQuery {
+	return &ProposalQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeProposal},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Proposal entity by its id.
+func (c *ProposalClient) Get(ctx context.Context, id authz.ID) (*Proposal, error) {
+	return c.Query().Where(proposal.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ProposalClient) GetX(ctx context.Context, id authz.ID) *Proposal {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *ProposalClient) Hooks() []Hook {
+	hooks := c.hooks.Proposal
+	return append(hooks[:len(hooks):len(hooks)], proposal.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *ProposalClient) Interceptors() []Interceptor {
+	return c.inters.Proposal
+}
+
+func (c *ProposalClient) mutate(ctx context.Context, m *ProposalMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ProposalCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ProposalUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ProposalUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ProposalDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Proposal mutation op: %q", m.Op())
+	}
+}
+
 // QuoteClient is a client for the Quote schema.
 type QuoteClient struct {
 	config
@@ -4668,6 +5712,140 @@ func (c *QuoteVersionClient) mutate(ctx context.Context, m *QuoteVersionMutation
 		return (&QuoteVersionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown QuoteVersion mutation op: %q", m.Op())
+	}
+}
+
+// ReviewItemClient is a client for the ReviewItem schema.
+type ReviewItemClient struct {
+	config
+}
+
+// NewReviewItemClient returns a client for the ReviewItem from the given config.
+func NewReviewItemClient(c config) *ReviewItemClient {
+	return &ReviewItemClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `reviewitem.Hooks(f(g(h())))`.
+func (c *ReviewItemClient) Use(hooks ...Hook) {
+	c.hooks.ReviewItem = append(c.hooks.ReviewItem, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `reviewitem.Intercept(f(g(h())))`.
+func (c *ReviewItemClient) Intercept(interceptors ...Interceptor) {
+	c.inters.ReviewItem = append(c.inters.ReviewItem, interceptors...)
+}
+
+// Create returns a builder for creating a ReviewItem entity.
+func (c *ReviewItemClient) Create() *ReviewItemCreate {
+	mutation := newReviewItemMutation(c.config, OpCreate)
+	return &ReviewItemCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of ReviewItem entities.
+func (c *ReviewItemClient) CreateBulk(builders ...*ReviewItemCreate) *ReviewItemCreateBulk {
+	return &ReviewItemCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ReviewItemClient) MapCreateBulk(slice any, setFunc func(*ReviewItemCreate, int)) *ReviewItemCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ReviewItemCreateBulk{err: fmt.Errorf("calling to ReviewItemClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ReviewItemCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ReviewItemCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for ReviewItem.
+func (c *ReviewItemClient) Update() *ReviewItemUpdate {
+	mutation := newReviewItemMutation(c.config, OpUpdate)
+	return &ReviewItemUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ReviewItemClient) UpdateOne(_m *ReviewItem) *ReviewItemUpdateOne {
+	mutation := newReviewItemMutation(c.config, OpUpdateOne, withReviewItem(_m))
+	return &ReviewItemUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ReviewItemClient) UpdateOneID(id authz.ID) *ReviewItemUpdateOne {
+	mutation := newReviewItemMutation(c.config, OpUpdateOne, withReviewItemID(id))
+	return &ReviewItemUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for ReviewItem.
+func (c *ReviewItemClient) Delete() *ReviewItemDelete {
+	mutation := newReviewItemMutation(c.config, OpDelete)
+	return &ReviewItemDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ReviewItemClient) DeleteOne(_m *ReviewItem) *ReviewItemDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ReviewItemClient) DeleteOneID(id authz.ID) *ReviewItemDeleteOne {
+	builder := c.Delete().Where(reviewitem.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ReviewItemDeleteOne{builder}
+}
+
+// Query returns a query builder for ReviewItem.
+func (c *ReviewItemClient) Query() *ReviewItemQuery {
+	return &ReviewItemQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeReviewItem},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a ReviewItem entity by its id.
+func (c *ReviewItemClient) Get(ctx context.Context, id authz.ID) (*ReviewItem, error) {
+	return c.Query().Where(reviewitem.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ReviewItemClient) GetX(ctx context.Context, id authz.ID) *ReviewItem {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *ReviewItemClient) Hooks() []Hook {
+	hooks := c.hooks.ReviewItem
+	return append(hooks[:len(hooks):len(hooks)], reviewitem.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *ReviewItemClient) Interceptors() []Interceptor {
+	return c.inters.ReviewItem
+}
+
+func (c *ReviewItemClient) mutate(ctx context.Context, m *ReviewItemMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ReviewItemCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ReviewItemUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ReviewItemUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ReviewItemDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown ReviewItem mutation op: %q", m.Op())
 	}
 }
 
@@ -5070,6 +6248,140 @@ func (c *RoleVersionClient) mutate(ctx context.Context, m *RoleVersionMutation) 
 		return (&RoleVersionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown RoleVersion mutation op: %q", m.Op())
+	}
+}
+
+// ScreenClient is a client for the Screen schema.
+type ScreenClient struct {
+	config
+}
+
+// NewScreenClient returns a client for the Screen from the given config.
+func NewScreenClient(c config) *ScreenClient {
+	return &ScreenClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `screen.Hooks(f(g(h())))`.
+func (c *ScreenClient) Use(hooks ...Hook) {
+	c.hooks.Screen = append(c.hooks.Screen, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `screen.Intercept(f(g(h())))`.
+func (c *ScreenClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Screen = append(c.inters.Screen, interceptors...)
+}
+
+// Create returns a builder for creating a Screen entity.
+func (c *ScreenClient) Create() *ScreenCreate {
+	mutation := newScreenMutation(c.config, OpCreate)
+	return &ScreenCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Screen entities.
+func (c *ScreenClient) CreateBulk(builders ...*ScreenCreate) *ScreenCreateBulk {
+	return &ScreenCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ScreenClient) MapCreateBulk(slice any, setFunc func(*ScreenCreate, int)) *ScreenCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ScreenCreateBulk{err: fmt.Errorf("calling to ScreenClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ScreenCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ScreenCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Screen.
+func (c *ScreenClient) Update() *ScreenUpdate {
+	mutation := newScreenMutation(c.config, OpUpdate)
+	return &ScreenUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ScreenClient) UpdateOne(_m *Screen) *ScreenUpdateOne {
+	mutation := newScreenMutation(c.config, OpUpdateOne, withScreen(_m))
+	return &ScreenUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ScreenClient) UpdateOneID(id authz.ID) *ScreenUpdateOne {
+	mutation := newScreenMutation(c.config, OpUpdateOne, withScreenID(id))
+	return &ScreenUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Screen.
+func (c *ScreenClient) Delete() *ScreenDelete {
+	mutation := newScreenMutation(c.config, OpDelete)
+	return &ScreenDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ScreenClient) DeleteOne(_m *Screen) *ScreenDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ScreenClient) DeleteOneID(id authz.ID) *ScreenDeleteOne {
+	builder := c.Delete().Where(screen.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ScreenDeleteOne{builder}
+}
+
+// Query returns a query builder for Screen.
+func (c *ScreenClient) Query() *ScreenQuery {
+	return &ScreenQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeScreen},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Screen entity by its id.
+func (c *ScreenClient) Get(ctx context.Context, id authz.ID) (*Screen, error) {
+	return c.Query().Where(screen.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ScreenClient) GetX(ctx context.Context, id authz.ID) *Screen {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *ScreenClient) Hooks() []Hook {
+	hooks := c.hooks.Screen
+	return append(hooks[:len(hooks):len(hooks)], screen.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *ScreenClient) Interceptors() []Interceptor {
+	return c.inters.Screen
+}
+
+func (c *ScreenClient) mutate(ctx context.Context, m *ScreenMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ScreenCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ScreenUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ScreenUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ScreenDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Screen mutation op: %q", m.Op())
 	}
 }
 
@@ -5609,6 +6921,140 @@ func (c *WallClient) mutate(ctx context.Context, m *WallMutation) (Value, error)
 	}
 }
 
+// WallNoticeClient is a client for the WallNotice schema.
+type WallNoticeClient struct {
+	config
+}
+
+// NewWallNoticeClient returns a client for the WallNotice from the given config.
+func NewWallNoticeClient(c config) *WallNoticeClient {
+	return &WallNoticeClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `wallnotice.Hooks(f(g(h())))`.
+func (c *WallNoticeClient) Use(hooks ...Hook) {
+	c.hooks.WallNotice = append(c.hooks.WallNotice, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `wallnotice.Intercept(f(g(h())))`.
+func (c *WallNoticeClient) Intercept(interceptors ...Interceptor) {
+	c.inters.WallNotice = append(c.inters.WallNotice, interceptors...)
+}
+
+// Create returns a builder for creating a WallNotice entity.
+func (c *WallNoticeClient) Create() *WallNoticeCreate {
+	mutation := newWallNoticeMutation(c.config, OpCreate)
+	return &WallNoticeCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of WallNotice entities.
+func (c *WallNoticeClient) CreateBulk(builders ...*WallNoticeCreate) *WallNoticeCreateBulk {
+	return &WallNoticeCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *WallNoticeClient) MapCreateBulk(slice any, setFunc func(*WallNoticeCreate, int)) *WallNoticeCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &WallNoticeCreateBulk{err: fmt.Errorf("calling to WallNoticeClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*WallNoticeCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &WallNoticeCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for WallNotice.
+func (c *WallNoticeClient) Update() *WallNoticeUpdate {
+	mutation := newWallNoticeMutation(c.config, OpUpdate)
+	return &WallNoticeUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *WallNoticeClient) UpdateOne(_m *WallNotice) *WallNoticeUpdateOne {
+	mutation := newWallNoticeMutation(c.config, OpUpdateOne, withWallNotice(_m))
+	return &WallNoticeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *WallNoticeClient) UpdateOneID(id authz.ID) *WallNoticeUpdateOne {
+	mutation := newWallNoticeMutation(c.config, OpUpdateOne, withWallNoticeID(id))
+	return &WallNoticeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for WallNotice.
+func (c *WallNoticeClient) Delete() *WallNoticeDelete {
+	mutation := newWallNoticeMutation(c.config, OpDelete)
+	return &WallNoticeDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *WallNoticeClient) DeleteOne(_m *WallNotice) *WallNoticeDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *WallNoticeClient) DeleteOneID(id authz.ID) *WallNoticeDeleteOne {
+	builder := c.Delete().Where(wallnotice.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &WallNoticeDeleteOne{builder}
+}
+
+// Query returns a query builder for WallNotice.
+func (c *WallNoticeClient) Query() *WallNoticeQuery {
+	return &WallNoticeQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeWallNotice},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a WallNotice entity by its id.
+func (c *WallNoticeClient) Get(ctx context.Context, id authz.ID) (*WallNotice, error) {
+	return c.Query().Where(wallnotice.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *WallNoticeClient) GetX(ctx context.Context, id authz.ID) *WallNotice {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *WallNoticeClient) Hooks() []Hook {
+	hooks := c.hooks.WallNotice
+	return append(hooks[:len(hooks):len(hooks)], wallnotice.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *WallNoticeClient) Interceptors() []Interceptor {
+	return c.inters.WallNotice
+}
+
+func (c *WallNoticeClient) mutate(ctx context.Context, m *WallNoticeMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&WallNoticeCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&WallNoticeUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&WallNoticeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&WallNoticeDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown WallNotice mutation op: %q", m.Op())
+	}
+}
+
 // WebhookClient is a client for the Webhook schema.
 type WebhookClient struct {
 	config
@@ -6014,21 +7460,25 @@ func (c *WorkItemClient) mutate(ctx context.Context, m *WorkItemMutation) (Value
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		APIKey, AccessPolicy, Account, Activity, Actor, Appointment, AuditEvent,
-		Binding, Contact, Conversation, Document, DocumentLink, DocumentOverride,
-		DocumentRequest, DocumentRequestItem, DocumentText, DocumentVersion,
-		Engagement, EngagementLine, Firm, Folder, Invoice, LedgerEntry, Message,
-		PaymentReport, Person, PlatformBinding, PortalGrant, Quote, QuoteVersion, Role,
-		RoleDisabling, RoleVersion, Team, TeamMember, UploadReceipt, Wall, Webhook,
-		WebhookDelivery, WorkItem []ent.Hook
+		APIKey, AccessPolicy, AccessRequest, AccessReview, Account, Activity, Actor,
+		Appointment, AuditEvent, Binding, Contact, Conversation, Document,
+		DocumentLink, DocumentOverride, DocumentRequest, DocumentRequestItem,
+		DocumentText, DocumentVersion, Engagement, EngagementLine, FieldDefinition,
+		FieldValue, Firm, Folder, Hold, Invoice, LedgerEntry, Message, Party,
+		PaymentReport, Person, PlatformBinding, PortalGrant, Proposal, Quote,
+		QuoteVersion, ReviewItem, Role, RoleDisabling, RoleVersion, Screen, Team,
+		TeamMember, UploadReceipt, Wall, WallNotice, Webhook, WebhookDelivery,
+		WorkItem []ent.Hook
 	}
 	inters struct {
-		APIKey, AccessPolicy, Account, Activity, Actor, Appointment, AuditEvent,
-		Binding, Contact, Conversation, Document, DocumentLink, DocumentOverride,
-		DocumentRequest, DocumentRequestItem, DocumentText, DocumentVersion,
-		Engagement, EngagementLine, Firm, Folder, Invoice, LedgerEntry, Message,
-		PaymentReport, Person, PlatformBinding, PortalGrant, Quote, QuoteVersion, Role,
-		RoleDisabling, RoleVersion, Team, TeamMember, UploadReceipt, Wall, Webhook,
-		WebhookDelivery, WorkItem []ent.Interceptor
+		APIKey, AccessPolicy, AccessRequest, AccessReview, Account, Activity, Actor,
+		Appointment, AuditEvent, Binding, Contact, Conversation, Document,
+		DocumentLink, DocumentOverride, DocumentRequest, DocumentRequestItem,
+		DocumentText, DocumentVersion, Engagement, EngagementLine, FieldDefinition,
+		FieldValue, Firm, Folder, Hold, Invoice, LedgerEntry, Message, Party,
+		PaymentReport, Person, PlatformBinding, PortalGrant, Proposal, Quote,
+		QuoteVersion, ReviewItem, Role, RoleDisabling, RoleVersion, Screen, Team,
+		TeamMember, UploadReceipt, Wall, WallNotice, Webhook, WebhookDelivery,
+		WorkItem []ent.Interceptor
 	}
 )

@@ -39,6 +39,8 @@ type Contact struct {
 	Terms string `json:"-"`
 	// SortName holds the value of the "sort_name" field.
 	SortName string `json:"-"`
+	// MatchKeys holds the value of the "match_keys" field.
+	MatchKeys string `json:"-"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// AccountID holds the value of the "account_id" field.
@@ -61,7 +63,7 @@ func (*Contact) scanValues(columns []string) ([]any, error) {
 			values[i] = new([]byte)
 		case contact.FieldID, contact.FieldActorID, contact.FieldAccountID, contact.FieldEngagementID, contact.FieldFirmID:
 			values[i] = new(sql.NullInt64)
-		case contact.FieldName, contact.FieldEmail, contact.FieldPhone, contact.FieldTerms, contact.FieldSortName, contact.FieldRef:
+		case contact.FieldName, contact.FieldEmail, contact.FieldPhone, contact.FieldTerms, contact.FieldSortName, contact.FieldMatchKeys, contact.FieldRef:
 			values[i] = new(sql.NullString)
 		case contact.FieldCreatedAt, contact.FieldDeletedAt:
 			values[i] = new(sql.NullTime)
@@ -144,6 +146,12 @@ func (_m *Contact) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field sort_name", values[i])
 			} else if value.Valid {
 				_m.SortName = value.String
+			}
+		case contact.FieldMatchKeys:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field match_keys", values[i])
+			} else if value.Valid {
+				_m.MatchKeys = value.String
 			}
 		case contact.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -238,6 +246,9 @@ func (_m *Contact) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("sort_name=")
 	builder.WriteString(_m.SortName)
+	builder.WriteString(", ")
+	builder.WriteString("match_keys=")
+	builder.WriteString(_m.MatchKeys)
 	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")

@@ -124,6 +124,20 @@ func (_c *ContactCreate) SetNillableSortName(v *string) *ContactCreate {
 	return _c
 }
 
+// SetMatchKeys sets the "match_keys" field.
+func (_c *ContactCreate) SetMatchKeys(v string) *ContactCreate {
+	_c.mutation.SetMatchKeys(v)
+	return _c
+}
+
+// SetNillableMatchKeys sets the "match_keys" field if the given value is not nil.
+func (_c *ContactCreate) SetNillableMatchKeys(v *string) *ContactCreate {
+	if v != nil {
+		_c.SetMatchKeys(*v)
+	}
+	return _c
+}
+
 // SetRef sets the "ref" field.
 func (_c *ContactCreate) SetRef(v string) *ContactCreate {
 	_c.mutation.SetRef(v)
@@ -306,6 +320,10 @@ func (_c *ContactCreate) createSpec() (*Contact, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.SortName(); ok {
 		_spec.SetField(contact.FieldSortName, field.TypeString, value)
 		_node.SortName = value
+	}
+	if value, ok := _c.mutation.MatchKeys(); ok {
+		_spec.SetField(contact.FieldMatchKeys, field.TypeString, value)
+		_node.MatchKeys = value
 	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(contact.FieldRef, field.TypeString, value)

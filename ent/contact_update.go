@@ -171,6 +171,26 @@ func (_u *ContactUpdate) ClearSortName() *ContactUpdate {
 	return _u
 }
 
+// SetMatchKeys sets the "match_keys" field.
+func (_u *ContactUpdate) SetMatchKeys(v string) *ContactUpdate {
+	_u.mutation.SetMatchKeys(v)
+	return _u
+}
+
+// SetNillableMatchKeys sets the "match_keys" field if the given value is not nil.
+func (_u *ContactUpdate) SetNillableMatchKeys(v *string) *ContactUpdate {
+	if v != nil {
+		_u.SetMatchKeys(*v)
+	}
+	return _u
+}
+
+// ClearMatchKeys clears the value of the "match_keys" field.
+func (_u *ContactUpdate) ClearMatchKeys() *ContactUpdate {
+	_u.mutation.ClearMatchKeys()
+	return _u
+}
+
 // SetRef sets the "ref" field.
 func (_u *ContactUpdate) SetRef(v string) *ContactUpdate {
 	_u.mutation.SetRef(v)
@@ -282,6 +302,12 @@ func (_u *ContactUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.SortNameCleared() {
 		_spec.ClearField(contact.FieldSortName, field.TypeString)
+	}
+	if value, ok := _u.mutation.MatchKeys(); ok {
+		_spec.SetField(contact.FieldMatchKeys, field.TypeString, value)
+	}
+	if _u.mutation.MatchKeysCleared() {
+		_spec.ClearField(contact.FieldMatchKeys, field.TypeString)
 	}
 	if value, ok := _u.mutation.Ref(); ok {
 		_spec.SetField(contact.FieldRef, field.TypeString, value)
@@ -455,6 +481,26 @@ func (_u *ContactUpdateOne) ClearSortName() *ContactUpdateOne {
 	return _u
 }
 
+// SetMatchKeys sets the "match_keys" field.
+func (_u *ContactUpdateOne) SetMatchKeys(v string) *ContactUpdateOne {
+	_u.mutation.SetMatchKeys(v)
+	return _u
+}
+
+// SetNillableMatchKeys sets the "match_keys" field if the given value is not nil.
+func (_u *ContactUpdateOne) SetNillableMatchKeys(v *string) *ContactUpdateOne {
+	if v != nil {
+		_u.SetMatchKeys(*v)
+	}
+	return _u
+}
+
+// ClearMatchKeys clears the value of the "match_keys" field.
+func (_u *ContactUpdateOne) ClearMatchKeys() *ContactUpdateOne {
+	_u.mutation.ClearMatchKeys()
+	return _u
+}
+
 // SetRef sets the "ref" field.
 func (_u *ContactUpdateOne) SetRef(v string) *ContactUpdateOne {
 	_u.mutation.SetRef(v)
@@ -596,6 +642,12 @@ func (_u *ContactUpdateOne) sqlSave(ctx context.Context) (_node *Contact, err er
 	}
 	if _u.mutation.SortNameCleared() {
 		_spec.ClearField(contact.FieldSortName, field.TypeString)
+	}
+	if value, ok := _u.mutation.MatchKeys(); ok {
+		_spec.SetField(contact.FieldMatchKeys, field.TypeString, value)
+	}
+	if _u.mutation.MatchKeysCleared() {
+		_spec.ClearField(contact.FieldMatchKeys, field.TypeString)
 	}
 	if value, ok := _u.mutation.Ref(); ok {
 		_spec.SetField(contact.FieldRef, field.TypeString, value)

@@ -58,6 +58,12 @@ type Engagement struct {
 	DueAt *time.Time `json:"due_at,omitempty"`
 	// ArchivedAt holds the value of the "archived_at" field.
 	ArchivedAt *time.Time `json:"archived_at,omitempty"`
+	// ClosedAt holds the value of the "closed_at" field.
+	ClosedAt *time.Time `json:"closed_at,omitempty"`
+	// KeptUntil holds the value of the "kept_until" field.
+	KeptUntil *time.Time `json:"kept_until,omitempty"`
+	// DisposedAt holds the value of the "disposed_at" field.
+	DisposedAt *time.Time `json:"disposed_at,omitempty"`
 	// FirmID holds the value of the "firm_id" field.
 	FirmID       authz.ID `json:"firm_id,omitempty"`
 	selectValues sql.SelectValues
@@ -78,7 +84,7 @@ func (*Engagement) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullInt64)
 		case engagement.FieldRef, engagement.FieldTerms, engagement.FieldBodyTerms, engagement.FieldSortName, engagement.FieldSortRef, engagement.FieldName, engagement.FieldVisibility, engagement.FieldState, engagement.FieldInternalNotes:
 			values[i] = new(sql.NullString)
-		case engagement.FieldCreatedAt, engagement.FieldDeletedAt, engagement.FieldStartsAt, engagement.FieldDueAt, engagement.FieldArchivedAt:
+		case engagement.FieldCreatedAt, engagement.FieldDeletedAt, engagement.FieldStartsAt, engagement.FieldDueAt, engagement.FieldArchivedAt, engagement.FieldClosedAt, engagement.FieldKeptUntil, engagement.FieldDisposedAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -217,6 +223,27 @@ func (_m *Engagement) assignValues(columns []string, values []any) error {
 				_m.ArchivedAt = new(time.Time)
 				*_m.ArchivedAt = value.Time
 			}
+		case engagement.FieldClosedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field closed_at", values[i])
+			} else if value.Valid {
+				_m.ClosedAt = new(time.Time)
+				*_m.ClosedAt = value.Time
+			}
+		case engagement.FieldKeptUntil:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field kept_until", values[i])
+			} else if value.Valid {
+				_m.KeptUntil = new(time.Time)
+				*_m.KeptUntil = value.Time
+			}
+		case engagement.FieldDisposedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field disposed_at", values[i])
+			} else if value.Valid {
+				_m.DisposedAt = new(time.Time)
+				*_m.DisposedAt = value.Time
+			}
 		case engagement.FieldFirmID:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
 				return fmt.Errorf("unexpected type %T for field firm_id", values[i])
@@ -322,6 +349,21 @@ func (_m *Engagement) String() string {
 	builder.WriteString(", ")
 	if v := _m.ArchivedAt; v != nil {
 		builder.WriteString("archived_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	if v := _m.ClosedAt; v != nil {
+		builder.WriteString("closed_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	if v := _m.KeptUntil; v != nil {
+		builder.WriteString("kept_until=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	if v := _m.DisposedAt; v != nil {
+		builder.WriteString("disposed_at=")
 		builder.WriteString(v.Format(time.ANSIC))
 	}
 	builder.WriteString(", ")

@@ -219,6 +219,48 @@ func (_c *EngagementCreate) SetNillableArchivedAt(v *time.Time) *EngagementCreat
 	return _c
 }
 
+// SetClosedAt sets the "closed_at" field.
+func (_c *EngagementCreate) SetClosedAt(v time.Time) *EngagementCreate {
+	_c.mutation.SetClosedAt(v)
+	return _c
+}
+
+// SetNillableClosedAt sets the "closed_at" field if the given value is not nil.
+func (_c *EngagementCreate) SetNillableClosedAt(v *time.Time) *EngagementCreate {
+	if v != nil {
+		_c.SetClosedAt(*v)
+	}
+	return _c
+}
+
+// SetKeptUntil sets the "kept_until" field.
+func (_c *EngagementCreate) SetKeptUntil(v time.Time) *EngagementCreate {
+	_c.mutation.SetKeptUntil(v)
+	return _c
+}
+
+// SetNillableKeptUntil sets the "kept_until" field if the given value is not nil.
+func (_c *EngagementCreate) SetNillableKeptUntil(v *time.Time) *EngagementCreate {
+	if v != nil {
+		_c.SetKeptUntil(*v)
+	}
+	return _c
+}
+
+// SetDisposedAt sets the "disposed_at" field.
+func (_c *EngagementCreate) SetDisposedAt(v time.Time) *EngagementCreate {
+	_c.mutation.SetDisposedAt(v)
+	return _c
+}
+
+// SetNillableDisposedAt sets the "disposed_at" field if the given value is not nil.
+func (_c *EngagementCreate) SetNillableDisposedAt(v *time.Time) *EngagementCreate {
+	if v != nil {
+		_c.SetDisposedAt(*v)
+	}
+	return _c
+}
+
 // SetFirmID sets the "firm_id" field.
 func (_c *EngagementCreate) SetFirmID(v authz.ID) *EngagementCreate {
 	_c.mutation.SetFirmID(v)
@@ -412,6 +454,18 @@ func (_c *EngagementCreate) createSpec() (*Engagement, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.ArchivedAt(); ok {
 		_spec.SetField(engagement.FieldArchivedAt, field.TypeTime, value)
 		_node.ArchivedAt = &value
+	}
+	if value, ok := _c.mutation.ClosedAt(); ok {
+		_spec.SetField(engagement.FieldClosedAt, field.TypeTime, value)
+		_node.ClosedAt = &value
+	}
+	if value, ok := _c.mutation.KeptUntil(); ok {
+		_spec.SetField(engagement.FieldKeptUntil, field.TypeTime, value)
+		_node.KeptUntil = &value
+	}
+	if value, ok := _c.mutation.DisposedAt(); ok {
+		_spec.SetField(engagement.FieldDisposedAt, field.TypeTime, value)
+		_node.DisposedAt = &value
 	}
 	if value, ok := _c.mutation.FirmID(); ok {
 		_spec.SetField(engagement.FieldFirmID, field.TypeInt64, value)

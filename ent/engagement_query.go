@@ -469,7 +469,7 @@ func (_q *EngagementQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *EngagementQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*Engagement, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{engagement.FieldCreatedAt, engagement.FieldEdits, engagement.FieldDeletedAt, engagement.FieldRef, engagement.FieldAccountID, engagement.FieldParentID, engagement.FieldName, engagement.FieldVisibility, engagement.FieldClientVisible, engagement.FieldState, engagement.FieldInternalNotes, engagement.FieldStartsAt, engagement.FieldDueAt, engagement.FieldArchivedAt, engagement.FieldFirmID}
+	_q.ctx.Fields = []string{engagement.FieldCreatedAt, engagement.FieldEdits, engagement.FieldDeletedAt, engagement.FieldRef, engagement.FieldAccountID, engagement.FieldParentID, engagement.FieldName, engagement.FieldVisibility, engagement.FieldClientVisible, engagement.FieldState, engagement.FieldInternalNotes, engagement.FieldStartsAt, engagement.FieldDueAt, engagement.FieldArchivedAt, engagement.FieldClosedAt, engagement.FieldKeptUntil, engagement.FieldDisposedAt, engagement.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*Engagement]{rows: rows}
 	for _, row := range rows {

@@ -287,6 +287,66 @@ func (_u *EngagementUpdate) ClearArchivedAt() *EngagementUpdate {
 	return _u
 }
 
+// SetClosedAt sets the "closed_at" field.
+func (_u *EngagementUpdate) SetClosedAt(v time.Time) *EngagementUpdate {
+	_u.mutation.SetClosedAt(v)
+	return _u
+}
+
+// SetNillableClosedAt sets the "closed_at" field if the given value is not nil.
+func (_u *EngagementUpdate) SetNillableClosedAt(v *time.Time) *EngagementUpdate {
+	if v != nil {
+		_u.SetClosedAt(*v)
+	}
+	return _u
+}
+
+// ClearClosedAt clears the value of the "closed_at" field.
+func (_u *EngagementUpdate) ClearClosedAt() *EngagementUpdate {
+	_u.mutation.ClearClosedAt()
+	return _u
+}
+
+// SetKeptUntil sets the "kept_until" field.
+func (_u *EngagementUpdate) SetKeptUntil(v time.Time) *EngagementUpdate {
+	_u.mutation.SetKeptUntil(v)
+	return _u
+}
+
+// SetNillableKeptUntil sets the "kept_until" field if the given value is not nil.
+func (_u *EngagementUpdate) SetNillableKeptUntil(v *time.Time) *EngagementUpdate {
+	if v != nil {
+		_u.SetKeptUntil(*v)
+	}
+	return _u
+}
+
+// ClearKeptUntil clears the value of the "kept_until" field.
+func (_u *EngagementUpdate) ClearKeptUntil() *EngagementUpdate {
+	_u.mutation.ClearKeptUntil()
+	return _u
+}
+
+// SetDisposedAt sets the "disposed_at" field.
+func (_u *EngagementUpdate) SetDisposedAt(v time.Time) *EngagementUpdate {
+	_u.mutation.SetDisposedAt(v)
+	return _u
+}
+
+// SetNillableDisposedAt sets the "disposed_at" field if the given value is not nil.
+func (_u *EngagementUpdate) SetNillableDisposedAt(v *time.Time) *EngagementUpdate {
+	if v != nil {
+		_u.SetDisposedAt(*v)
+	}
+	return _u
+}
+
+// ClearDisposedAt clears the value of the "disposed_at" field.
+func (_u *EngagementUpdate) ClearDisposedAt() *EngagementUpdate {
+	_u.mutation.ClearDisposedAt()
+	return _u
+}
+
 // Mutation returns the EngagementMutation object of the builder.
 func (_u *EngagementUpdate) Mutation() *EngagementMutation {
 	return _u.mutation
@@ -411,6 +471,24 @@ func (_u *EngagementUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 	}
 	if _u.mutation.ArchivedAtCleared() {
 		_spec.ClearField(engagement.FieldArchivedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.ClosedAt(); ok {
+		_spec.SetField(engagement.FieldClosedAt, field.TypeTime, value)
+	}
+	if _u.mutation.ClosedAtCleared() {
+		_spec.ClearField(engagement.FieldClosedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.KeptUntil(); ok {
+		_spec.SetField(engagement.FieldKeptUntil, field.TypeTime, value)
+	}
+	if _u.mutation.KeptUntilCleared() {
+		_spec.ClearField(engagement.FieldKeptUntil, field.TypeTime)
+	}
+	if value, ok := _u.mutation.DisposedAt(); ok {
+		_spec.SetField(engagement.FieldDisposedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DisposedAtCleared() {
+		_spec.ClearField(engagement.FieldDisposedAt, field.TypeTime)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
@@ -690,6 +768,66 @@ func (_u *EngagementUpdateOne) ClearArchivedAt() *EngagementUpdateOne {
 	return _u
 }
 
+// SetClosedAt sets the "closed_at" field.
+func (_u *EngagementUpdateOne) SetClosedAt(v time.Time) *EngagementUpdateOne {
+	_u.mutation.SetClosedAt(v)
+	return _u
+}
+
+// SetNillableClosedAt sets the "closed_at" field if the given value is not nil.
+func (_u *EngagementUpdateOne) SetNillableClosedAt(v *time.Time) *EngagementUpdateOne {
+	if v != nil {
+		_u.SetClosedAt(*v)
+	}
+	return _u
+}
+
+// ClearClosedAt clears the value of the "closed_at" field.
+func (_u *EngagementUpdateOne) ClearClosedAt() *EngagementUpdateOne {
+	_u.mutation.ClearClosedAt()
+	return _u
+}
+
+// SetKeptUntil sets the "kept_until" field.
+func (_u *EngagementUpdateOne) SetKeptUntil(v time.Time) *EngagementUpdateOne {
+	_u.mutation.SetKeptUntil(v)
+	return _u
+}
+
+// SetNillableKeptUntil sets the "kept_until" field if the given value is not nil.
+func (_u *EngagementUpdateOne) SetNillableKeptUntil(v *time.Time) *EngagementUpdateOne {
+	if v != nil {
+		_u.SetKeptUntil(*v)
+	}
+	return _u
+}
+
+// ClearKeptUntil clears the value of the "kept_until" field.
+func (_u *EngagementUpdateOne) ClearKeptUntil() *EngagementUpdateOne {
+	_u.mutation.ClearKeptUntil()
+	return _u
+}
+
+// SetDisposedAt sets the "disposed_at" field.
+func (_u *EngagementUpdateOne) SetDisposedAt(v time.Time) *EngagementUpdateOne {
+	_u.mutation.SetDisposedAt(v)
+	return _u
+}
+
+// SetNillableDisposedAt sets the "disposed_at" field if the given value is not nil.
+func (_u *EngagementUpdateOne) SetNillableDisposedAt(v *time.Time) *EngagementUpdateOne {
+	if v != nil {
+		_u.SetDisposedAt(*v)
+	}
+	return _u
+}
+
+// ClearDisposedAt clears the value of the "disposed_at" field.
+func (_u *EngagementUpdateOne) ClearDisposedAt() *EngagementUpdateOne {
+	_u.mutation.ClearDisposedAt()
+	return _u
+}
+
 // Mutation returns the EngagementMutation object of the builder.
 func (_u *EngagementUpdateOne) Mutation() *EngagementMutation {
 	return _u.mutation
@@ -844,6 +982,24 @@ func (_u *EngagementUpdateOne) sqlSave(ctx context.Context) (_node *Engagement, 
 	}
 	if _u.mutation.ArchivedAtCleared() {
 		_spec.ClearField(engagement.FieldArchivedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.ClosedAt(); ok {
+		_spec.SetField(engagement.FieldClosedAt, field.TypeTime, value)
+	}
+	if _u.mutation.ClosedAtCleared() {
+		_spec.ClearField(engagement.FieldClosedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.KeptUntil(); ok {
+		_spec.SetField(engagement.FieldKeptUntil, field.TypeTime, value)
+	}
+	if _u.mutation.KeptUntilCleared() {
+		_spec.ClearField(engagement.FieldKeptUntil, field.TypeTime)
+	}
+	if value, ok := _u.mutation.DisposedAt(); ok {
+		_spec.SetField(engagement.FieldDisposedAt, field.TypeTime, value)
+	}
+	if _u.mutation.DisposedAtCleared() {
+		_spec.ClearField(engagement.FieldDisposedAt, field.TypeTime)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Engagement{config: _u.config}

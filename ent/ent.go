@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"privity/ent/accesspolicy"
+	"privity/ent/accessrequest"
+	"privity/ent/accessreview"
 	"privity/ent/account"
 	"privity/ent/activity"
 	"privity/ent/actor"
@@ -25,24 +27,32 @@ import (
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
 	"privity/ent/engagementline"
+	"privity/ent/fielddefinition"
+	"privity/ent/fieldvalue"
 	"privity/ent/firm"
 	"privity/ent/folder"
+	"privity/ent/hold"
 	"privity/ent/invoice"
 	"privity/ent/ledgerentry"
 	"privity/ent/message"
+	"privity/ent/party"
 	"privity/ent/paymentreport"
 	"privity/ent/person"
 	"privity/ent/platformbinding"
 	"privity/ent/portalgrant"
+	"privity/ent/proposal"
 	"privity/ent/quote"
 	"privity/ent/quoteversion"
+	"privity/ent/reviewitem"
 	"privity/ent/role"
 	"privity/ent/roledisabling"
 	"privity/ent/roleversion"
+	"privity/ent/screen"
 	"privity/ent/team"
 	"privity/ent/teammember"
 	"privity/ent/uploadreceipt"
 	"privity/ent/wall"
+	"privity/ent/wallnotice"
 	"privity/ent/webhook"
 	"privity/ent/webhookdelivery"
 	"privity/ent/workitem"
@@ -114,6 +124,8 @@ func checkColumn(t, c string) error {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
 			apikey.Table:              apikey.ValidColumn,
 			accesspolicy.Table:        accesspolicy.ValidColumn,
+			accessrequest.Table:       accessrequest.ValidColumn,
+			accessreview.Table:        accessreview.ValidColumn,
 			account.Table:             account.ValidColumn,
 			activity.Table:            activity.ValidColumn,
 			actor.Table:               actor.ValidColumn,
@@ -131,24 +143,32 @@ func checkColumn(t, c string) error {
 			documentversion.Table:     documentversion.ValidColumn,
 			engagement.Table:          engagement.ValidColumn,
 			engagementline.Table:      engagementline.ValidColumn,
+			fielddefinition.Table:     fielddefinition.ValidColumn,
+			fieldvalue.Table:          fieldvalue.ValidColumn,
 			firm.Table:                firm.ValidColumn,
 			folder.Table:              folder.ValidColumn,
+			hold.Table:                hold.ValidColumn,
 			invoice.Table:             invoice.ValidColumn,
 			ledgerentry.Table:         ledgerentry.ValidColumn,
 			message.Table:             message.ValidColumn,
+			party.Table:               party.ValidColumn,
 			paymentreport.Table:       paymentreport.ValidColumn,
 			person.Table:              person.ValidColumn,
 			platformbinding.Table:     platformbinding.ValidColumn,
 			portalgrant.Table:         portalgrant.ValidColumn,
+			proposal.Table:            proposal.ValidColumn,
 			quote.Table:               quote.ValidColumn,
 			quoteversion.Table:        quoteversion.ValidColumn,
+			reviewitem.Table:          reviewitem.ValidColumn,
 			role.Table:                role.ValidColumn,
 			roledisabling.Table:       roledisabling.ValidColumn,
 			roleversion.Table:         roleversion.ValidColumn,
+			screen.Table:              screen.ValidColumn,
 			team.Table:                team.ValidColumn,
 			teammember.Table:          teammember.ValidColumn,
 			uploadreceipt.Table:       uploadreceipt.ValidColumn,
 			wall.Table:                wall.ValidColumn,
+			wallnotice.Table:          wallnotice.ValidColumn,
 			webhook.Table:             webhook.ValidColumn,
 			webhookdelivery.Table:     webhookdelivery.ValidColumn,
 			workitem.Table:            workitem.ValidColumn,

@@ -51,6 +51,14 @@ type Firm struct {
 	StaffURL *string `json:"staff_url,omitempty"`
 	// PortalURL holds the value of the "portal_url" field.
 	PortalURL *string `json:"portal_url,omitempty"`
+	// FieldClearances holds the value of the "field_clearances" field.
+	FieldClearances []recordtype.FieldClearance `json:"field_clearances,omitempty"`
+	// SecondPersonForWalls holds the value of the "second_person_for_walls" field.
+	SecondPersonForWalls bool `json:"second_person_for_walls,omitempty"`
+	// SecondPersonForOwners holds the value of the "second_person_for_owners" field.
+	SecondPersonForOwners bool `json:"second_person_for_owners,omitempty"`
+	// RetentionMonths holds the value of the "retention_months" field.
+	RetentionMonths *int `json:"retention_months,omitempty"`
 	// Suspended holds the value of the "suspended" field.
 	Suspended    bool `json:"suspended,omitempty"`
 	selectValues sql.SelectValues
@@ -63,11 +71,11 @@ func (*Firm) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case firm.FieldEdits:
+		case firm.FieldEdits, firm.FieldFieldClearances:
 			values[i] = new([]byte)
-		case firm.FieldAdminReach, firm.FieldShareByDefault, firm.FieldSuspended:
+		case firm.FieldAdminReach, firm.FieldShareByDefault, firm.FieldSecondPersonForWalls, firm.FieldSecondPersonForOwners, firm.FieldSuspended:
 			values[i] = new(sql.NullBool)
-		case firm.FieldID, firm.FieldClientBookingCount, firm.FieldClientBookingHours, firm.FieldRoleGraceHours:
+		case firm.FieldID, firm.FieldClientBookingCount, firm.FieldClientBookingHours, firm.FieldRoleGraceHours, firm.FieldRetentionMonths:
 			values[i] = new(sql.NullInt64)
 		case firm.FieldRef, firm.FieldName, firm.FieldReach, firm.FieldAccountPattern, firm.FieldEngagementPattern, firm.FieldInvoicePattern, firm.FieldStaffURL, firm.FieldPortalURL:
 			values[i] = new(sql.NullString)
@@ -192,6 +200,33 @@ func (_m *Firm) assignValues(columns []string, values []any) error {
 				_m.PortalURL = new(string)
 				*_m.PortalURL = value.String
 			}
+		case firm.FieldFieldClearances:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field field_clearances", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.FieldClearances); err != nil {
+					return fmt.Errorf("unmarshal field field_clearances: %w", err)
+				}
+			}
+		case firm.FieldSecondPersonForWalls:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field second_person_for_walls", values[i])
+			} else if value.Valid {
+				_m.SecondPersonForWalls = value.Bool
+			}
+		case firm.FieldSecondPersonForOwners:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field second_person_for_owners", values[i])
+			} else if value.Valid {
+				_m.SecondPersonForOwners = value.Bool
+			}
+		case firm.FieldRetentionMonths:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field retention_months", values[i])
+			} else if value.Valid {
+				_m.RetentionMonths = new(int)
+				*_m.RetentionMonths = int(value.Int64)
+			}
 		case firm.FieldSuspended:
 			if value, ok := values[i].(*sql.NullBool); !ok {
 				return fmt.Errorf("unexpected type %T for field suspended", values[i])
@@ -289,6 +324,20 @@ func (_m *Firm) String() string {
 	if v := _m.PortalURL; v != nil {
 		builder.WriteString("portal_url=")
 		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	builder.WriteString("field_clearances=")
+	builder.WriteString(fmt.Sprintf("%v", _m.FieldClearances))
+	builder.WriteString(", ")
+	builder.WriteString("second_person_for_walls=")
+	builder.WriteString(fmt.Sprintf("%v", _m.SecondPersonForWalls))
+	builder.WriteString(", ")
+	builder.WriteString("second_person_for_owners=")
+	builder.WriteString(fmt.Sprintf("%v", _m.SecondPersonForOwners))
+	builder.WriteString(", ")
+	if v := _m.RetentionMonths; v != nil {
+		builder.WriteString("retention_months=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
 	}
 	builder.WriteString(", ")
 	builder.WriteString("suspended=")

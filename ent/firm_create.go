@@ -200,6 +200,54 @@ func (_c *FirmCreate) SetNillablePortalURL(v *string) *FirmCreate {
 	return _c
 }
 
+// SetFieldClearances sets the "field_clearances" field.
+func (_c *FirmCreate) SetFieldClearances(v []recordtype.FieldClearance) *FirmCreate {
+	_c.mutation.SetFieldClearances(v)
+	return _c
+}
+
+// SetSecondPersonForWalls sets the "second_person_for_walls" field.
+func (_c *FirmCreate) SetSecondPersonForWalls(v bool) *FirmCreate {
+	_c.mutation.SetSecondPersonForWalls(v)
+	return _c
+}
+
+// SetNillableSecondPersonForWalls sets the "second_person_for_walls" field if the given value is not nil.
+func (_c *FirmCreate) SetNillableSecondPersonForWalls(v *bool) *FirmCreate {
+	if v != nil {
+		_c.SetSecondPersonForWalls(*v)
+	}
+	return _c
+}
+
+// SetSecondPersonForOwners sets the "second_person_for_owners" field.
+func (_c *FirmCreate) SetSecondPersonForOwners(v bool) *FirmCreate {
+	_c.mutation.SetSecondPersonForOwners(v)
+	return _c
+}
+
+// SetNillableSecondPersonForOwners sets the "second_person_for_owners" field if the given value is not nil.
+func (_c *FirmCreate) SetNillableSecondPersonForOwners(v *bool) *FirmCreate {
+	if v != nil {
+		_c.SetSecondPersonForOwners(*v)
+	}
+	return _c
+}
+
+// SetRetentionMonths sets the "retention_months" field.
+func (_c *FirmCreate) SetRetentionMonths(v int) *FirmCreate {
+	_c.mutation.SetRetentionMonths(v)
+	return _c
+}
+
+// SetNillableRetentionMonths sets the "retention_months" field if the given value is not nil.
+func (_c *FirmCreate) SetNillableRetentionMonths(v *int) *FirmCreate {
+	if v != nil {
+		_c.SetRetentionMonths(*v)
+	}
+	return _c
+}
+
 // SetSuspended sets the "suspended" field.
 func (_c *FirmCreate) SetSuspended(v bool) *FirmCreate {
 	_c.mutation.SetSuspended(v)
@@ -285,6 +333,14 @@ func (_c *FirmCreate) defaults() error {
 		v := firm.DefaultClientBookingHours
 		_c.mutation.SetClientBookingHours(v)
 	}
+	if _, ok := _c.mutation.SecondPersonForWalls(); !ok {
+		v := firm.DefaultSecondPersonForWalls
+		_c.mutation.SetSecondPersonForWalls(v)
+	}
+	if _, ok := _c.mutation.SecondPersonForOwners(); !ok {
+		v := firm.DefaultSecondPersonForOwners
+		_c.mutation.SetSecondPersonForOwners(v)
+	}
 	if _, ok := _c.mutation.Suspended(); !ok {
 		v := firm.DefaultSuspended
 		_c.mutation.SetSuspended(v)
@@ -324,6 +380,12 @@ func (_c *FirmCreate) check() error {
 	}
 	if _, ok := _c.mutation.ClientBookingHours(); !ok {
 		return &ValidationError{Name: "client_booking_hours", err: errors.New(`ent: missing required field "Firm.client_booking_hours"`)}
+	}
+	if _, ok := _c.mutation.SecondPersonForWalls(); !ok {
+		return &ValidationError{Name: "second_person_for_walls", err: errors.New(`ent: missing required field "Firm.second_person_for_walls"`)}
+	}
+	if _, ok := _c.mutation.SecondPersonForOwners(); !ok {
+		return &ValidationError{Name: "second_person_for_owners", err: errors.New(`ent: missing required field "Firm.second_person_for_owners"`)}
 	}
 	if _, ok := _c.mutation.Suspended(); !ok {
 		return &ValidationError{Name: "suspended", err: errors.New(`ent: missing required field "Firm.suspended"`)}
@@ -419,6 +481,22 @@ func (_c *FirmCreate) createSpec() (*Firm, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.PortalURL(); ok {
 		_spec.SetField(firm.FieldPortalURL, field.TypeString, value)
 		_node.PortalURL = &value
+	}
+	if value, ok := _c.mutation.FieldClearances(); ok {
+		_spec.SetField(firm.FieldFieldClearances, field.TypeJSON, value)
+		_node.FieldClearances = value
+	}
+	if value, ok := _c.mutation.SecondPersonForWalls(); ok {
+		_spec.SetField(firm.FieldSecondPersonForWalls, field.TypeBool, value)
+		_node.SecondPersonForWalls = value
+	}
+	if value, ok := _c.mutation.SecondPersonForOwners(); ok {
+		_spec.SetField(firm.FieldSecondPersonForOwners, field.TypeBool, value)
+		_node.SecondPersonForOwners = value
+	}
+	if value, ok := _c.mutation.RetentionMonths(); ok {
+		_spec.SetField(firm.FieldRetentionMonths, field.TypeInt, value)
+		_node.RetentionMonths = &value
 	}
 	if value, ok := _c.mutation.Suspended(); ok {
 		_spec.SetField(firm.FieldSuspended, field.TypeBool, value)

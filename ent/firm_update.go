@@ -9,9 +9,11 @@ import (
 	"privity/ent/firm"
 	"privity/ent/predicate"
 	"privity/internal/authz"
+	"privity/internal/recordtype"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
+	"entgo.io/ent/dialect/sql/sqljson"
 	"entgo.io/ent/schema/field"
 )
 
@@ -254,6 +256,79 @@ func (_u *FirmUpdate) ClearPortalURL() *FirmUpdate {
 	return _u
 }
 
+// SetFieldClearances sets the "field_clearances" field.
+func (_u *FirmUpdate) SetFieldClearances(v []recordtype.FieldClearance) *FirmUpdate {
+	_u.mutation.SetFieldClearances(v)
+	return _u
+}
+
+// AppendFieldClearances appends value to the "field_clearances" field.
+func (_u *FirmUpdate) AppendFieldClearances(v []recordtype.FieldClearance) *FirmUpdate {
+	_u.mutation.AppendFieldClearances(v)
+	return _u
+}
+
+// ClearFieldClearances clears the value of the "field_clearances" field.
+func (_u *FirmUpdate) ClearFieldClearances() *FirmUpdate {
+	_u.mutation.ClearFieldClearances()
+	return _u
+}
+
+// SetSecondPersonForWalls sets the "second_person_for_walls" field.
+func (_u *FirmUpdate) SetSecondPersonForWalls(v bool) *FirmUpdate {
+	_u.mutation.SetSecondPersonForWalls(v)
+	return _u
+}
+
+// SetNillableSecondPersonForWalls sets the "second_person_for_walls" field if the given value is not nil.
+func (_u *FirmUpdate) SetNillableSecondPersonForWalls(v *bool) *FirmUpdate {
+	if v != nil {
+		_u.SetSecondPersonForWalls(*v)
+	}
+	return _u
+}
+
+// SetSecondPersonForOwners sets the "second_person_for_owners" field.
+func (_u *FirmUpdate) SetSecondPersonForOwners(v bool) *FirmUpdate {
+	_u.mutation.SetSecondPersonForOwners(v)
+	return _u
+}
+
+// SetNillableSecondPersonForOwners sets the "second_person_for_owners" field if the given value is not nil.
+func (_u *FirmUpdate) SetNillableSecondPersonForOwners(v *bool) *FirmUpdate {
+	if v != nil {
+		_u.SetSecondPersonForOwners(*v)
+	}
+	return _u
+}
+
+// SetRetentionMonths sets the "retention_months" field.
+func (_u *FirmUpdate) SetRetentionMonths(v int) *FirmUpdate {
+	_u.mutation.ResetRetentionMonths()
+	_u.mutation.SetRetentionMonths(v)
+	return _u
+}
+
+// SetNillableRetentionMonths sets the "retention_months" field if the given value is not nil.
+func (_u *FirmUpdate) SetNillableRetentionMonths(v *int) *FirmUpdate {
+	if v != nil {
+		_u.SetRetentionMonths(*v)
+	}
+	return _u
+}
+
+// AddRetentionMonths adds value to the "retention_months" field.
+func (_u *FirmUpdate) AddRetentionMonths(v int) *FirmUpdate {
+	_u.mutation.AddRetentionMonths(v)
+	return _u
+}
+
+// ClearRetentionMonths clears the value of the "retention_months" field.
+func (_u *FirmUpdate) ClearRetentionMonths() *FirmUpdate {
+	_u.mutation.ClearRetentionMonths()
+	return _u
+}
+
 // SetSuspended sets the "suspended" field.
 func (_u *FirmUpdate) SetSuspended(v bool) *FirmUpdate {
 	_u.mutation.SetSuspended(v)
@@ -380,6 +455,32 @@ func (_u *FirmUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.PortalURLCleared() {
 		_spec.ClearField(firm.FieldPortalURL, field.TypeString)
+	}
+	if value, ok := _u.mutation.FieldClearances(); ok {
+		_spec.SetField(firm.FieldFieldClearances, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedFieldClearances(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, firm.FieldFieldClearances, value)
+		})
+	}
+	if _u.mutation.FieldClearancesCleared() {
+		_spec.ClearField(firm.FieldFieldClearances, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.SecondPersonForWalls(); ok {
+		_spec.SetField(firm.FieldSecondPersonForWalls, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.SecondPersonForOwners(); ok {
+		_spec.SetField(firm.FieldSecondPersonForOwners, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.RetentionMonths(); ok {
+		_spec.SetField(firm.FieldRetentionMonths, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedRetentionMonths(); ok {
+		_spec.AddField(firm.FieldRetentionMonths, field.TypeInt, value)
+	}
+	if _u.mutation.RetentionMonthsCleared() {
+		_spec.ClearField(firm.FieldRetentionMonths, field.TypeInt)
 	}
 	if value, ok := _u.mutation.Suspended(); ok {
 		_spec.SetField(firm.FieldSuspended, field.TypeBool, value)
@@ -631,6 +732,79 @@ func (_u *FirmUpdateOne) ClearPortalURL() *FirmUpdateOne {
 	return _u
 }
 
+// SetFieldClearances sets the "field_clearances" field.
+func (_u *FirmUpdateOne) SetFieldClearances(v []recordtype.FieldClearance) *FirmUpdateOne {
+	_u.mutation.SetFieldClearances(v)
+	return _u
+}
+
+// AppendFieldClearances appends value to the "field_clearances" field.
+func (_u *FirmUpdateOne) AppendFieldClearances(v []recordtype.FieldClearance) *FirmUpdateOne {
+	_u.mutation.AppendFieldClearances(v)
+	return _u
+}
+
+// ClearFieldClearances clears the value of the "field_clearances" field.
+func (_u *FirmUpdateOne) ClearFieldClearances() *FirmUpdateOne {
+	_u.mutation.ClearFieldClearances()
+	return _u
+}
+
+// SetSecondPersonForWalls sets the "second_person_for_walls" field.
+func (_u *FirmUpdateOne) SetSecondPersonForWalls(v bool) *FirmUpdateOne {
+	_u.mutation.SetSecondPersonForWalls(v)
+	return _u
+}
+
+// SetNillableSecondPersonForWalls sets the "second_person_for_walls" field if the given value is not nil.
+func (_u *FirmUpdateOne) SetNillableSecondPersonForWalls(v *bool) *FirmUpdateOne {
+	if v != nil {
+		_u.SetSecondPersonForWalls(*v)
+	}
+	return _u
+}
+
+// SetSecondPersonForOwners sets the "second_person_for_owners" field.
+func (_u *FirmUpdateOne) SetSecondPersonForOwners(v bool) *FirmUpdateOne {
+	_u.mutation.SetSecondPersonForOwners(v)
+	return _u
+}
+
+// SetNillableSecondPersonForOwners sets the "second_person_for_owners" field if the given value is not nil.
+func (_u *FirmUpdateOne) SetNillableSecondPersonForOwners(v *bool) *FirmUpdateOne {
+	if v != nil {
+		_u.SetSecondPersonForOwners(*v)
+	}
+	return _u
+}
+
+// SetRetentionMonths sets the "retention_months" field.
+func (_u *FirmUpdateOne) SetRetentionMonths(v int) *FirmUpdateOne {
+	_u.mutation.ResetRetentionMonths()
+	_u.mutation.SetRetentionMonths(v)
+	return _u
+}
+
+// SetNillableRetentionMonths sets the "retention_months" field if the given value is not nil.
+func (_u *FirmUpdateOne) SetNillableRetentionMonths(v *int) *FirmUpdateOne {
+	if v != nil {
+		_u.SetRetentionMonths(*v)
+	}
+	return _u
+}
+
+// AddRetentionMonths adds value to the "retention_months" field.
+func (_u *FirmUpdateOne) AddRetentionMonths(v int) *FirmUpdateOne {
+	_u.mutation.AddRetentionMonths(v)
+	return _u
+}
+
+// ClearRetentionMonths clears the value of the "retention_months" field.
+func (_u *FirmUpdateOne) ClearRetentionMonths() *FirmUpdateOne {
+	_u.mutation.ClearRetentionMonths()
+	return _u
+}
+
 // SetSuspended sets the "suspended" field.
 func (_u *FirmUpdateOne) SetSuspended(v bool) *FirmUpdateOne {
 	_u.mutation.SetSuspended(v)
@@ -787,6 +961,32 @@ func (_u *FirmUpdateOne) sqlSave(ctx context.Context) (_node *Firm, err error) {
 	}
 	if _u.mutation.PortalURLCleared() {
 		_spec.ClearField(firm.FieldPortalURL, field.TypeString)
+	}
+	if value, ok := _u.mutation.FieldClearances(); ok {
+		_spec.SetField(firm.FieldFieldClearances, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedFieldClearances(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, firm.FieldFieldClearances, value)
+		})
+	}
+	if _u.mutation.FieldClearancesCleared() {
+		_spec.ClearField(firm.FieldFieldClearances, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.SecondPersonForWalls(); ok {
+		_spec.SetField(firm.FieldSecondPersonForWalls, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.SecondPersonForOwners(); ok {
+		_spec.SetField(firm.FieldSecondPersonForOwners, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.RetentionMonths(); ok {
+		_spec.SetField(firm.FieldRetentionMonths, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedRetentionMonths(); ok {
+		_spec.AddField(firm.FieldRetentionMonths, field.TypeInt, value)
+	}
+	if _u.mutation.RetentionMonthsCleared() {
+		_spec.ClearField(firm.FieldRetentionMonths, field.TypeInt)
 	}
 	if value, ok := _u.mutation.Suspended(); ok {
 		_spec.SetField(firm.FieldSuspended, field.TypeBool, value)

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"privity/ent/accesspolicy"
+	"privity/ent/accessrequest"
+	"privity/ent/accessreview"
 	"privity/ent/account"
 	"privity/ent/activity"
 	"privity/ent/actor"
@@ -25,25 +27,33 @@ import (
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
 	"privity/ent/engagementline"
+	"privity/ent/fielddefinition"
+	"privity/ent/fieldvalue"
 	"privity/ent/firm"
 	"privity/ent/folder"
+	"privity/ent/hold"
 	"privity/ent/invoice"
 	"privity/ent/ledgerentry"
 	"privity/ent/message"
+	"privity/ent/party"
 	"privity/ent/paymentreport"
 	"privity/ent/person"
 	"privity/ent/platformbinding"
 	"privity/ent/portalgrant"
 	"privity/ent/predicate"
+	"privity/ent/proposal"
 	"privity/ent/quote"
 	"privity/ent/quoteversion"
+	"privity/ent/reviewitem"
 	"privity/ent/role"
 	"privity/ent/roledisabling"
 	"privity/ent/roleversion"
+	"privity/ent/screen"
 	"privity/ent/team"
 	"privity/ent/teammember"
 	"privity/ent/uploadreceipt"
 	"privity/ent/wall"
+	"privity/ent/wallnotice"
 	"privity/ent/webhook"
 	"privity/ent/webhookdelivery"
 	"privity/ent/workitem"
@@ -70,6 +80,8 @@ const (
 	// Node types.
 	TypeAPIKey              = "APIKey"
 	TypeAccessPolicy        = "AccessPolicy"
+	TypeAccessRequest       = "AccessRequest"
+	TypeAccessReview        = "AccessReview"
 	TypeAccount             = "Account"
 	TypeActivity            = "Activity"
 	TypeActor               = "Actor"
@@ -87,24 +99,32 @@ const (
 	TypeDocumentVersion     = "DocumentVersion"
 	TypeEngagement          = "Engagement"
 	TypeEngagementLine      = "EngagementLine"
+	TypeFieldDefinition     = "FieldDefinition"
+	TypeFieldValue          = "FieldValue"
 	TypeFirm                = "Firm"
 	TypeFolder              = "Folder"
+	TypeHold                = "Hold"
 	TypeInvoice             = "Invoice"
 	TypeLedgerEntry         = "LedgerEntry"
 	TypeMessage             = "Message"
+	TypeParty               = "Party"
 	TypePaymentReport       = "PaymentReport"
 	TypePerson              = "Person"
 	TypePlatformBinding     = "PlatformBinding"
 	TypePortalGrant         = "PortalGrant"
+	TypeProposal            = "Proposal"
 	TypeQuote               = "Quote"
 	TypeQuoteVersion        = "QuoteVersion"
+	TypeReviewItem          = "ReviewItem"
 	TypeRole                = "Role"
 	TypeRoleDisabling       = "RoleDisabling"
 	TypeRoleVersion         = "RoleVersion"
+	TypeScreen              = "Screen"
 	TypeTeam                = "Team"
 	TypeTeamMember          = "TeamMember"
 	TypeUploadReceipt       = "UploadReceipt"
 	TypeWall                = "Wall"
+	TypeWallNotice          = "WallNotice"
 	TypeWebhook             = "Webhook"
 	TypeWebhookDelivery     = "WebhookDelivery"
 	TypeWorkItem            = "WorkItem"
@@ -2051,6 +2071,2723 @@ func (m *AccessPolicyMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown AccessPolicy edge %s", name)
 }
 
+// AccessRequestMutation represents an operation that mutates the AccessRequest nodes in the graph.
+type AccessRequestMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *authz.ID
+	created_at        *time.Time
+	ref               *string
+	actor_id          *authz.ID
+	addactor_id       *authz.ID
+	engagement_ref    *string
+	account_id        *authz.ID
+	addaccount_id     *authz.ID
+	engagement_id     *authz.ID
+	addengagement_id  *authz.ID
+	role              *string
+	actions           *[]string
+	appendactions     []string
+	reason            *string
+	expires_at        *time.Time
+	withdrawn_at      *time.Time
+	answer            *lifecycle.Answer
+	answered_at       *time.Time
+	answered_by_id    *authz.ID
+	addanswered_by_id *authz.ID
+	answer_reason     *string
+	binding_id        *authz.ID
+	addbinding_id     *authz.ID
+	firm_id           *authz.ID
+	addfirm_id        *authz.ID
+	clearedFields     map[string]struct{}
+	done              bool
+	oldValue          func(context.Context) (*AccessRequest, error)
+	predicates        []predicate.AccessRequest
+}
+
+var _ ent.Mutation = (*AccessRequestMutation)(nil)
+
+// accessrequestOption allows management of the mutation configuration using functional options.
+type accessrequestOption func(*AccessRequestMutation)
+
+// newAccessRequestMutation creates new mutation for the AccessRequest entity.
+func newAccessRequestMutation(c config, op Op, opts ...accessrequestOption) *AccessRequestMutation {
+	m := &AccessRequestMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeAccessRequest,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withAccessRequestID sets the ID field of the mutation.
+func withAccessRequestID(id authz.ID) accessrequestOption {
+	return func(m *AccessRequestMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *AccessRequest
+		)
+		m.oldValue = func(ctx context.Context) (*AccessRequest, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().AccessRequest.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withAccessRequest sets the old AccessRequest of the mutation.
+func withAccessRequest(node *AccessRequest) accessrequestOption {
+	return func(m *AccessRequestMutation) {
+		m.oldValue = func(context.Context) (*AccessRequest, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m AccessRequestMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m AccessRequestMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of AccessRequest entities.
+func (m *AccessRequestMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *AccessRequestMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *AccessRequestMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().AccessRequest.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *AccessRequestMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *AccessRequestMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *AccessRequestMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *AccessRequestMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *AccessRequestMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *AccessRequestMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[accessrequest.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *AccessRequestMutation) RefCleared() bool {
+	_, ok := m.clearedFields[accessrequest.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *AccessRequestMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, accessrequest.FieldRef)
+}
+
+// SetActorID sets the "actor_id" field.
+func (m *AccessRequestMutation) SetActorID(a authz.ID) {
+	m.actor_id = &a
+	m.addactor_id = nil
+}
+
+// ActorID returns the value of the "actor_id" field in the mutation.
+func (m *AccessRequestMutation) ActorID() (r authz.ID, exists bool) {
+	v := m.actor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActorID returns the old "actor_id" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldActorID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActorID: %w", err)
+	}
+	return oldValue.ActorID, nil
+}
+
+// AddActorID adds a to the "actor_id" field.
+func (m *AccessRequestMutation) AddActorID(a authz.ID) {
+	if m.addactor_id != nil {
+		*m.addactor_id += a
+	} else {
+		m.addactor_id = &a
+	}
+}
+
+// AddedActorID returns the value that was added to the "actor_id" field in this mutation.
+func (m *AccessRequestMutation) AddedActorID() (r authz.ID, exists bool) {
+	v := m.addactor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetActorID resets all changes to the "actor_id" field.
+func (m *AccessRequestMutation) ResetActorID() {
+	m.actor_id = nil
+	m.addactor_id = nil
+}
+
+// SetEngagementRef sets the "engagement_ref" field.
+func (m *AccessRequestMutation) SetEngagementRef(s string) {
+	m.engagement_ref = &s
+}
+
+// EngagementRef returns the value of the "engagement_ref" field in the mutation.
+func (m *AccessRequestMutation) EngagementRef() (r string, exists bool) {
+	v := m.engagement_ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementRef returns the old "engagement_ref" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldEngagementRef(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementRef: %w", err)
+	}
+	return oldValue.EngagementRef, nil
+}
+
+// ResetEngagementRef resets all changes to the "engagement_ref" field.
+func (m *AccessRequestMutation) ResetEngagementRef() {
+	m.engagement_ref = nil
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *AccessRequestMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *AccessRequestMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *AccessRequestMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *AccessRequestMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAccountID clears the value of the "account_id" field.
+func (m *AccessRequestMutation) ClearAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	m.clearedFields[accessrequest.FieldAccountID] = struct{}{}
+}
+
+// AccountIDCleared returns if the "account_id" field was cleared in this mutation.
+func (m *AccessRequestMutation) AccountIDCleared() bool {
+	_, ok := m.clearedFields[accessrequest.FieldAccountID]
+	return ok
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *AccessRequestMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	delete(m.clearedFields, accessrequest.FieldAccountID)
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *AccessRequestMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *AccessRequestMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *AccessRequestMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *AccessRequestMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *AccessRequestMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[accessrequest.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *AccessRequestMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[accessrequest.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *AccessRequestMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, accessrequest.FieldEngagementID)
+}
+
+// SetRole sets the "role" field.
+func (m *AccessRequestMutation) SetRole(s string) {
+	m.role = &s
+}
+
+// Role returns the value of the "role" field in the mutation.
+func (m *AccessRequestMutation) Role() (r string, exists bool) {
+	v := m.role
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRole returns the old "role" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldRole(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRole is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRole requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRole: %w", err)
+	}
+	return oldValue.Role, nil
+}
+
+// ResetRole resets all changes to the "role" field.
+func (m *AccessRequestMutation) ResetRole() {
+	m.role = nil
+}
+
+// SetActions sets the "actions" field.
+func (m *AccessRequestMutation) SetActions(s []string) {
+	m.actions = &s
+	m.appendactions = nil
+}
+
+// Actions returns the value of the "actions" field in the mutation.
+func (m *AccessRequestMutation) Actions() (r []string, exists bool) {
+	v := m.actions
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActions returns the old "actions" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldActions(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActions is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActions requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActions: %w", err)
+	}
+	return oldValue.Actions, nil
+}
+
+// AppendActions adds s to the "actions" field.
+func (m *AccessRequestMutation) AppendActions(s []string) {
+	m.appendactions = append(m.appendactions, s...)
+}
+
+// AppendedActions returns the list of values that were appended to the "actions" field in this mutation.
+func (m *AccessRequestMutation) AppendedActions() ([]string, bool) {
+	if len(m.appendactions) == 0 {
+		return nil, false
+	}
+	return m.appendactions, true
+}
+
+// ResetActions resets all changes to the "actions" field.
+func (m *AccessRequestMutation) ResetActions() {
+	m.actions = nil
+	m.appendactions = nil
+}
+
+// SetReason sets the "reason" field.
+func (m *AccessRequestMutation) SetReason(s string) {
+	m.reason = &s
+}
+
+// Reason returns the value of the "reason" field in the mutation.
+func (m *AccessRequestMutation) Reason() (r string, exists bool) {
+	v := m.reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReason returns the old "reason" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldReason(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReason: %w", err)
+	}
+	return oldValue.Reason, nil
+}
+
+// ResetReason resets all changes to the "reason" field.
+func (m *AccessRequestMutation) ResetReason() {
+	m.reason = nil
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (m *AccessRequestMutation) SetExpiresAt(t time.Time) {
+	m.expires_at = &t
+}
+
+// ExpiresAt returns the value of the "expires_at" field in the mutation.
+func (m *AccessRequestMutation) ExpiresAt() (r time.Time, exists bool) {
+	v := m.expires_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExpiresAt returns the old "expires_at" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldExpiresAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExpiresAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExpiresAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExpiresAt: %w", err)
+	}
+	return oldValue.ExpiresAt, nil
+}
+
+// ResetExpiresAt resets all changes to the "expires_at" field.
+func (m *AccessRequestMutation) ResetExpiresAt() {
+	m.expires_at = nil
+}
+
+// SetWithdrawnAt sets the "withdrawn_at" field.
+func (m *AccessRequestMutation) SetWithdrawnAt(t time.Time) {
+	m.withdrawn_at = &t
+}
+
+// WithdrawnAt returns the value of the "withdrawn_at" field in the mutation.
+func (m *AccessRequestMutation) WithdrawnAt() (r time.Time, exists bool) {
+	v := m.withdrawn_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWithdrawnAt returns the old "withdrawn_at" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldWithdrawnAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWithdrawnAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWithdrawnAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWithdrawnAt: %w", err)
+	}
+	return oldValue.WithdrawnAt, nil
+}
+
+// ClearWithdrawnAt clears the value of the "withdrawn_at" field.
+func (m *AccessRequestMutation) ClearWithdrawnAt() {
+	m.withdrawn_at = nil
+	m.clearedFields[accessrequest.FieldWithdrawnAt] = struct{}{}
+}
+
+// WithdrawnAtCleared returns if the "withdrawn_at" field was cleared in this mutation.
+func (m *AccessRequestMutation) WithdrawnAtCleared() bool {
+	_, ok := m.clearedFields[accessrequest.FieldWithdrawnAt]
+	return ok
+}
+
+// ResetWithdrawnAt resets all changes to the "withdrawn_at" field.
+func (m *AccessRequestMutation) ResetWithdrawnAt() {
+	m.withdrawn_at = nil
+	delete(m.clearedFields, accessrequest.FieldWithdrawnAt)
+}
+
+// SetAnswer sets the "answer" field.
+func (m *AccessRequestMutation) SetAnswer(l lifecycle.Answer) {
+	m.answer = &l
+}
+
+// Answer returns the value of the "answer" field in the mutation.
+func (m *AccessRequestMutation) Answer() (r lifecycle.Answer, exists bool) {
+	v := m.answer
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAnswer returns the old "answer" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldAnswer(ctx context.Context) (v lifecycle.Answer, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAnswer is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAnswer requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAnswer: %w", err)
+	}
+	return oldValue.Answer, nil
+}
+
+// ClearAnswer clears the value of the "answer" field.
+func (m *AccessRequestMutation) ClearAnswer() {
+	m.answer = nil
+	m.clearedFields[accessrequest.FieldAnswer] = struct{}{}
+}
+
+// AnswerCleared returns if the "answer" field was cleared in this mutation.
+func (m *AccessRequestMutation) AnswerCleared() bool {
+	_, ok := m.clearedFields[accessrequest.FieldAnswer]
+	return ok
+}
+
+// ResetAnswer resets all changes to the "answer" field.
+func (m *AccessRequestMutation) ResetAnswer() {
+	m.answer = nil
+	delete(m.clearedFields, accessrequest.FieldAnswer)
+}
+
+// SetAnsweredAt sets the "answered_at" field.
+func (m *AccessRequestMutation) SetAnsweredAt(t time.Time) {
+	m.answered_at = &t
+}
+
+// AnsweredAt returns the value of the "answered_at" field in the mutation.
+func (m *AccessRequestMutation) AnsweredAt() (r time.Time, exists bool) {
+	v := m.answered_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAnsweredAt returns the old "answered_at" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldAnsweredAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAnsweredAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAnsweredAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAnsweredAt: %w", err)
+	}
+	return oldValue.AnsweredAt, nil
+}
+
+// ClearAnsweredAt clears the value of the "answered_at" field.
+func (m *AccessRequestMutation) ClearAnsweredAt() {
+	m.answered_at = nil
+	m.clearedFields[accessrequest.FieldAnsweredAt] = struct{}{}
+}
+
+// AnsweredAtCleared returns if the "answered_at" field was cleared in this mutation.
+func (m *AccessRequestMutation) AnsweredAtCleared() bool {
+	_, ok := m.clearedFields[accessrequest.FieldAnsweredAt]
+	return ok
+}
+
+// ResetAnsweredAt resets all changes to the "answered_at" field.
+func (m *AccessRequestMutation) ResetAnsweredAt() {
+	m.answered_at = nil
+	delete(m.clearedFields, accessrequest.FieldAnsweredAt)
+}
+
+// SetAnsweredByID sets the "answered_by_id" field.
+func (m *AccessRequestMutation) SetAnsweredByID(a authz.ID) {
+	m.answered_by_id = &a
+	m.addanswered_by_id = nil
+}
+
+// AnsweredByID returns the value of the "answered_by_id" field in the mutation.
+func (m *AccessRequestMutation) AnsweredByID() (r authz.ID, exists bool) {
+	v := m.answered_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAnsweredByID returns the old "answered_by_id" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldAnsweredByID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAnsweredByID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAnsweredByID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAnsweredByID: %w", err)
+	}
+	return oldValue.AnsweredByID, nil
+}
+
+// AddAnsweredByID adds a to the "answered_by_id" field.
+func (m *AccessRequestMutation) AddAnsweredByID(a authz.ID) {
+	if m.addanswered_by_id != nil {
+		*m.addanswered_by_id += a
+	} else {
+		m.addanswered_by_id = &a
+	}
+}
+
+// AddedAnsweredByID returns the value that was added to the "answered_by_id" field in this mutation.
+func (m *AccessRequestMutation) AddedAnsweredByID() (r authz.ID, exists bool) {
+	v := m.addanswered_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAnsweredByID clears the value of the "answered_by_id" field.
+func (m *AccessRequestMutation) ClearAnsweredByID() {
+	m.answered_by_id = nil
+	m.addanswered_by_id = nil
+	m.clearedFields[accessrequest.FieldAnsweredByID] = struct{}{}
+}
+
+// AnsweredByIDCleared returns if the "answered_by_id" field was cleared in this mutation.
+func (m *AccessRequestMutation) AnsweredByIDCleared() bool {
+	_, ok := m.clearedFields[accessrequest.FieldAnsweredByID]
+	return ok
+}
+
+// ResetAnsweredByID resets all changes to the "answered_by_id" field.
+func (m *AccessRequestMutation) ResetAnsweredByID() {
+	m.answered_by_id = nil
+	m.addanswered_by_id = nil
+	delete(m.clearedFields, accessrequest.FieldAnsweredByID)
+}
+
+// SetAnswerReason sets the "answer_reason" field.
+func (m *AccessRequestMutation) SetAnswerReason(s string) {
+	m.answer_reason = &s
+}
+
+// AnswerReason returns the value of the "answer_reason" field in the mutation.
+func (m *AccessRequestMutation) AnswerReason() (r string, exists bool) {
+	v := m.answer_reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAnswerReason returns the old "answer_reason" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldAnswerReason(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAnswerReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAnswerReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAnswerReason: %w", err)
+	}
+	return oldValue.AnswerReason, nil
+}
+
+// ClearAnswerReason clears the value of the "answer_reason" field.
+func (m *AccessRequestMutation) ClearAnswerReason() {
+	m.answer_reason = nil
+	m.clearedFields[accessrequest.FieldAnswerReason] = struct{}{}
+}
+
+// AnswerReasonCleared returns if the "answer_reason" field was cleared in this mutation.
+func (m *AccessRequestMutation) AnswerReasonCleared() bool {
+	_, ok := m.clearedFields[accessrequest.FieldAnswerReason]
+	return ok
+}
+
+// ResetAnswerReason resets all changes to the "answer_reason" field.
+func (m *AccessRequestMutation) ResetAnswerReason() {
+	m.answer_reason = nil
+	delete(m.clearedFields, accessrequest.FieldAnswerReason)
+}
+
+// SetBindingID sets the "binding_id" field.
+func (m *AccessRequestMutation) SetBindingID(a authz.ID) {
+	m.binding_id = &a
+	m.addbinding_id = nil
+}
+
+// BindingID returns the value of the "binding_id" field in the mutation.
+func (m *AccessRequestMutation) BindingID() (r authz.ID, exists bool) {
+	v := m.binding_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBindingID returns the old "binding_id" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldBindingID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBindingID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBindingID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBindingID: %w", err)
+	}
+	return oldValue.BindingID, nil
+}
+
+// AddBindingID adds a to the "binding_id" field.
+func (m *AccessRequestMutation) AddBindingID(a authz.ID) {
+	if m.addbinding_id != nil {
+		*m.addbinding_id += a
+	} else {
+		m.addbinding_id = &a
+	}
+}
+
+// AddedBindingID returns the value that was added to the "binding_id" field in this mutation.
+func (m *AccessRequestMutation) AddedBindingID() (r authz.ID, exists bool) {
+	v := m.addbinding_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearBindingID clears the value of the "binding_id" field.
+func (m *AccessRequestMutation) ClearBindingID() {
+	m.binding_id = nil
+	m.addbinding_id = nil
+	m.clearedFields[accessrequest.FieldBindingID] = struct{}{}
+}
+
+// BindingIDCleared returns if the "binding_id" field was cleared in this mutation.
+func (m *AccessRequestMutation) BindingIDCleared() bool {
+	_, ok := m.clearedFields[accessrequest.FieldBindingID]
+	return ok
+}
+
+// ResetBindingID resets all changes to the "binding_id" field.
+func (m *AccessRequestMutation) ResetBindingID() {
+	m.binding_id = nil
+	m.addbinding_id = nil
+	delete(m.clearedFields, accessrequest.FieldBindingID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *AccessRequestMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *AccessRequestMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the AccessRequest entity.
+// If the AccessRequest object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessRequestMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *AccessRequestMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *AccessRequestMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *AccessRequestMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the AccessRequestMutation builder.
+func (m *AccessRequestMutation) Where(ps ...predicate.AccessRequest) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the AccessRequestMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *AccessRequestMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.AccessRequest, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *AccessRequestMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *AccessRequestMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (AccessRequest).
+func (m *AccessRequestMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *AccessRequestMutation) Fields() []string {
+	fields := make([]string, 0, 17)
+	if m.created_at != nil {
+		fields = append(fields, accessrequest.FieldCreatedAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, accessrequest.FieldRef)
+	}
+	if m.actor_id != nil {
+		fields = append(fields, accessrequest.FieldActorID)
+	}
+	if m.engagement_ref != nil {
+		fields = append(fields, accessrequest.FieldEngagementRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, accessrequest.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, accessrequest.FieldEngagementID)
+	}
+	if m.role != nil {
+		fields = append(fields, accessrequest.FieldRole)
+	}
+	if m.actions != nil {
+		fields = append(fields, accessrequest.FieldActions)
+	}
+	if m.reason != nil {
+		fields = append(fields, accessrequest.FieldReason)
+	}
+	if m.expires_at != nil {
+		fields = append(fields, accessrequest.FieldExpiresAt)
+	}
+	if m.withdrawn_at != nil {
+		fields = append(fields, accessrequest.FieldWithdrawnAt)
+	}
+	if m.answer != nil {
+		fields = append(fields, accessrequest.FieldAnswer)
+	}
+	if m.answered_at != nil {
+		fields = append(fields, accessrequest.FieldAnsweredAt)
+	}
+	if m.answered_by_id != nil {
+		fields = append(fields, accessrequest.FieldAnsweredByID)
+	}
+	if m.answer_reason != nil {
+		fields = append(fields, accessrequest.FieldAnswerReason)
+	}
+	if m.binding_id != nil {
+		fields = append(fields, accessrequest.FieldBindingID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, accessrequest.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *AccessRequestMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case accessrequest.FieldCreatedAt:
+		return m.CreatedAt()
+	case accessrequest.FieldRef:
+		return m.Ref()
+	case accessrequest.FieldActorID:
+		return m.ActorID()
+	case accessrequest.FieldEngagementRef:
+		return m.EngagementRef()
+	case accessrequest.FieldAccountID:
+		return m.AccountID()
+	case accessrequest.FieldEngagementID:
+		return m.EngagementID()
+	case accessrequest.FieldRole:
+		return m.Role()
+	case accessrequest.FieldActions:
+		return m.Actions()
+	case accessrequest.FieldReason:
+		return m.Reason()
+	case accessrequest.FieldExpiresAt:
+		return m.ExpiresAt()
+	case accessrequest.FieldWithdrawnAt:
+		return m.WithdrawnAt()
+	case accessrequest.FieldAnswer:
+		return m.Answer()
+	case accessrequest.FieldAnsweredAt:
+		return m.AnsweredAt()
+	case accessrequest.FieldAnsweredByID:
+		return m.AnsweredByID()
+	case accessrequest.FieldAnswerReason:
+		return m.AnswerReason()
+	case accessrequest.FieldBindingID:
+		return m.BindingID()
+	case accessrequest.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *AccessRequestMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case accessrequest.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case accessrequest.FieldRef:
+		return m.OldRef(ctx)
+	case accessrequest.FieldActorID:
+		return m.OldActorID(ctx)
+	case accessrequest.FieldEngagementRef:
+		return m.OldEngagementRef(ctx)
+	case accessrequest.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case accessrequest.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case accessrequest.FieldRole:
+		return m.OldRole(ctx)
+	case accessrequest.FieldActions:
+		return m.OldActions(ctx)
+	case accessrequest.FieldReason:
+		return m.OldReason(ctx)
+	case accessrequest.FieldExpiresAt:
+		return m.OldExpiresAt(ctx)
+	case accessrequest.FieldWithdrawnAt:
+		return m.OldWithdrawnAt(ctx)
+	case accessrequest.FieldAnswer:
+		return m.OldAnswer(ctx)
+	case accessrequest.FieldAnsweredAt:
+		return m.OldAnsweredAt(ctx)
+	case accessrequest.FieldAnsweredByID:
+		return m.OldAnsweredByID(ctx)
+	case accessrequest.FieldAnswerReason:
+		return m.OldAnswerReason(ctx)
+	case accessrequest.FieldBindingID:
+		return m.OldBindingID(ctx)
+	case accessrequest.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown AccessRequest field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AccessRequestMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case accessrequest.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case accessrequest.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case accessrequest.FieldActorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActorID(v)
+		return nil
+	case accessrequest.FieldEngagementRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementRef(v)
+		return nil
+	case accessrequest.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case accessrequest.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case accessrequest.FieldRole:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRole(v)
+		return nil
+	case accessrequest.FieldActions:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActions(v)
+		return nil
+	case accessrequest.FieldReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReason(v)
+		return nil
+	case accessrequest.FieldExpiresAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExpiresAt(v)
+		return nil
+	case accessrequest.FieldWithdrawnAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWithdrawnAt(v)
+		return nil
+	case accessrequest.FieldAnswer:
+		v, ok := value.(lifecycle.Answer)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAnswer(v)
+		return nil
+	case accessrequest.FieldAnsweredAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAnsweredAt(v)
+		return nil
+	case accessrequest.FieldAnsweredByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAnsweredByID(v)
+		return nil
+	case accessrequest.FieldAnswerReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAnswerReason(v)
+		return nil
+	case accessrequest.FieldBindingID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBindingID(v)
+		return nil
+	case accessrequest.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown AccessRequest field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *AccessRequestMutation) AddedFields() []string {
+	var fields []string
+	if m.addactor_id != nil {
+		fields = append(fields, accessrequest.FieldActorID)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, accessrequest.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, accessrequest.FieldEngagementID)
+	}
+	if m.addanswered_by_id != nil {
+		fields = append(fields, accessrequest.FieldAnsweredByID)
+	}
+	if m.addbinding_id != nil {
+		fields = append(fields, accessrequest.FieldBindingID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, accessrequest.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *AccessRequestMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case accessrequest.FieldActorID:
+		return m.AddedActorID()
+	case accessrequest.FieldAccountID:
+		return m.AddedAccountID()
+	case accessrequest.FieldEngagementID:
+		return m.AddedEngagementID()
+	case accessrequest.FieldAnsweredByID:
+		return m.AddedAnsweredByID()
+	case accessrequest.FieldBindingID:
+		return m.AddedBindingID()
+	case accessrequest.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AccessRequestMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case accessrequest.FieldActorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddActorID(v)
+		return nil
+	case accessrequest.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case accessrequest.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case accessrequest.FieldAnsweredByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAnsweredByID(v)
+		return nil
+	case accessrequest.FieldBindingID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddBindingID(v)
+		return nil
+	case accessrequest.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown AccessRequest numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *AccessRequestMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(accessrequest.FieldRef) {
+		fields = append(fields, accessrequest.FieldRef)
+	}
+	if m.FieldCleared(accessrequest.FieldAccountID) {
+		fields = append(fields, accessrequest.FieldAccountID)
+	}
+	if m.FieldCleared(accessrequest.FieldEngagementID) {
+		fields = append(fields, accessrequest.FieldEngagementID)
+	}
+	if m.FieldCleared(accessrequest.FieldWithdrawnAt) {
+		fields = append(fields, accessrequest.FieldWithdrawnAt)
+	}
+	if m.FieldCleared(accessrequest.FieldAnswer) {
+		fields = append(fields, accessrequest.FieldAnswer)
+	}
+	if m.FieldCleared(accessrequest.FieldAnsweredAt) {
+		fields = append(fields, accessrequest.FieldAnsweredAt)
+	}
+	if m.FieldCleared(accessrequest.FieldAnsweredByID) {
+		fields = append(fields, accessrequest.FieldAnsweredByID)
+	}
+	if m.FieldCleared(accessrequest.FieldAnswerReason) {
+		fields = append(fields, accessrequest.FieldAnswerReason)
+	}
+	if m.FieldCleared(accessrequest.FieldBindingID) {
+		fields = append(fields, accessrequest.FieldBindingID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *AccessRequestMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *AccessRequestMutation) ClearField(name string) error {
+	switch name {
+	case accessrequest.FieldRef:
+		m.ClearRef()
+		return nil
+	case accessrequest.FieldAccountID:
+		m.ClearAccountID()
+		return nil
+	case accessrequest.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	case accessrequest.FieldWithdrawnAt:
+		m.ClearWithdrawnAt()
+		return nil
+	case accessrequest.FieldAnswer:
+		m.ClearAnswer()
+		return nil
+	case accessrequest.FieldAnsweredAt:
+		m.ClearAnsweredAt()
+		return nil
+	case accessrequest.FieldAnsweredByID:
+		m.ClearAnsweredByID()
+		return nil
+	case accessrequest.FieldAnswerReason:
+		m.ClearAnswerReason()
+		return nil
+	case accessrequest.FieldBindingID:
+		m.ClearBindingID()
+		return nil
+	}
+	return fmt.Errorf("unknown AccessRequest nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *AccessRequestMutation) ResetField(name string) error {
+	switch name {
+	case accessrequest.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case accessrequest.FieldRef:
+		m.ResetRef()
+		return nil
+	case accessrequest.FieldActorID:
+		m.ResetActorID()
+		return nil
+	case accessrequest.FieldEngagementRef:
+		m.ResetEngagementRef()
+		return nil
+	case accessrequest.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case accessrequest.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case accessrequest.FieldRole:
+		m.ResetRole()
+		return nil
+	case accessrequest.FieldActions:
+		m.ResetActions()
+		return nil
+	case accessrequest.FieldReason:
+		m.ResetReason()
+		return nil
+	case accessrequest.FieldExpiresAt:
+		m.ResetExpiresAt()
+		return nil
+	case accessrequest.FieldWithdrawnAt:
+		m.ResetWithdrawnAt()
+		return nil
+	case accessrequest.FieldAnswer:
+		m.ResetAnswer()
+		return nil
+	case accessrequest.FieldAnsweredAt:
+		m.ResetAnsweredAt()
+		return nil
+	case accessrequest.FieldAnsweredByID:
+		m.ResetAnsweredByID()
+		return nil
+	case accessrequest.FieldAnswerReason:
+		m.ResetAnswerReason()
+		return nil
+	case accessrequest.FieldBindingID:
+		m.ResetBindingID()
+		return nil
+	case accessrequest.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown AccessRequest field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *AccessRequestMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *AccessRequestMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *AccessRequestMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *AccessRequestMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *AccessRequestMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *AccessRequestMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *AccessRequestMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown AccessRequest unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *AccessRequestMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown AccessRequest edge %s", name)
+}
+
+// AccessReviewMutation represents an operation that mutates the AccessReview nodes in the graph.
+type AccessReviewMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	ref              *string
+	name             *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	due_at           *time.Time
+	started_by_id    *authz.ID
+	addstarted_by_id *authz.ID
+	closed_at        *time.Time
+	closed_by_id     *authz.ID
+	addclosed_by_id  *authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*AccessReview, error)
+	predicates       []predicate.AccessReview
+}
+
+var _ ent.Mutation = (*AccessReviewMutation)(nil)
+
+// accessreviewOption allows management of the mutation configuration using functional options.
+type accessreviewOption func(*AccessReviewMutation)
+
+// newAccessReviewMutation creates new mutation for the AccessReview entity.
+func newAccessReviewMutation(c config, op Op, opts ...accessreviewOption) *AccessReviewMutation {
+	m := &AccessReviewMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeAccessReview,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withAccessReviewID sets the ID field of the mutation.
+func withAccessReviewID(id authz.ID) accessreviewOption {
+	return func(m *AccessReviewMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *AccessReview
+		)
+		m.oldValue = func(ctx context.Context) (*AccessReview, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().AccessReview.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withAccessReview sets the old AccessReview of the mutation.
+func withAccessReview(node *AccessReview) accessreviewOption {
+	return func(m *AccessReviewMutation) {
+		m.oldValue = func(context.Context) (*AccessReview, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m AccessReviewMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m AccessReviewMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of AccessReview entities.
+func (m *AccessReviewMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *AccessReviewMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *AccessReviewMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().AccessReview.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *AccessReviewMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *AccessReviewMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the AccessReview entity.
+// If the AccessReview object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessReviewMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *AccessReviewMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *AccessReviewMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *AccessReviewMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the AccessReview entity.
+// If the AccessReview object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessReviewMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *AccessReviewMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[accessreview.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *AccessReviewMutation) RefCleared() bool {
+	_, ok := m.clearedFields[accessreview.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *AccessReviewMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, accessreview.FieldRef)
+}
+
+// SetName sets the "name" field.
+func (m *AccessReviewMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *AccessReviewMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the AccessReview entity.
+// If the AccessReview object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessReviewMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *AccessReviewMutation) ResetName() {
+	m.name = nil
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *AccessReviewMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *AccessReviewMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the AccessReview entity.
+// If the AccessReview object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessReviewMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *AccessReviewMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *AccessReviewMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAccountID clears the value of the "account_id" field.
+func (m *AccessReviewMutation) ClearAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	m.clearedFields[accessreview.FieldAccountID] = struct{}{}
+}
+
+// AccountIDCleared returns if the "account_id" field was cleared in this mutation.
+func (m *AccessReviewMutation) AccountIDCleared() bool {
+	_, ok := m.clearedFields[accessreview.FieldAccountID]
+	return ok
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *AccessReviewMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	delete(m.clearedFields, accessreview.FieldAccountID)
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *AccessReviewMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *AccessReviewMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the AccessReview entity.
+// If the AccessReview object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessReviewMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *AccessReviewMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *AccessReviewMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *AccessReviewMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[accessreview.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *AccessReviewMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[accessreview.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *AccessReviewMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, accessreview.FieldEngagementID)
+}
+
+// SetDueAt sets the "due_at" field.
+func (m *AccessReviewMutation) SetDueAt(t time.Time) {
+	m.due_at = &t
+}
+
+// DueAt returns the value of the "due_at" field in the mutation.
+func (m *AccessReviewMutation) DueAt() (r time.Time, exists bool) {
+	v := m.due_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDueAt returns the old "due_at" field's value of the AccessReview entity.
+// If the AccessReview object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessReviewMutation) OldDueAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDueAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDueAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDueAt: %w", err)
+	}
+	return oldValue.DueAt, nil
+}
+
+// ClearDueAt clears the value of the "due_at" field.
+func (m *AccessReviewMutation) ClearDueAt() {
+	m.due_at = nil
+	m.clearedFields[accessreview.FieldDueAt] = struct{}{}
+}
+
+// DueAtCleared returns if the "due_at" field was cleared in this mutation.
+func (m *AccessReviewMutation) DueAtCleared() bool {
+	_, ok := m.clearedFields[accessreview.FieldDueAt]
+	return ok
+}
+
+// ResetDueAt resets all changes to the "due_at" field.
+func (m *AccessReviewMutation) ResetDueAt() {
+	m.due_at = nil
+	delete(m.clearedFields, accessreview.FieldDueAt)
+}
+
+// SetStartedByID sets the "started_by_id" field.
+func (m *AccessReviewMutation) SetStartedByID(a authz.ID) {
+	m.started_by_id = &a
+	m.addstarted_by_id = nil
+}
+
+// StartedByID returns the value of the "started_by_id" field in the mutation.
+func (m *AccessReviewMutation) StartedByID() (r authz.ID, exists bool) {
+	v := m.started_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStartedByID returns the old "started_by_id" field's value of the AccessReview entity.
+// If the AccessReview object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessReviewMutation) OldStartedByID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStartedByID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStartedByID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStartedByID: %w", err)
+	}
+	return oldValue.StartedByID, nil
+}
+
+// AddStartedByID adds a to the "started_by_id" field.
+func (m *AccessReviewMutation) AddStartedByID(a authz.ID) {
+	if m.addstarted_by_id != nil {
+		*m.addstarted_by_id += a
+	} else {
+		m.addstarted_by_id = &a
+	}
+}
+
+// AddedStartedByID returns the value that was added to the "started_by_id" field in this mutation.
+func (m *AccessReviewMutation) AddedStartedByID() (r authz.ID, exists bool) {
+	v := m.addstarted_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearStartedByID clears the value of the "started_by_id" field.
+func (m *AccessReviewMutation) ClearStartedByID() {
+	m.started_by_id = nil
+	m.addstarted_by_id = nil
+	m.clearedFields[accessreview.FieldStartedByID] = struct{}{}
+}
+
+// StartedByIDCleared returns if the "started_by_id" field was cleared in this mutation.
+func (m *AccessReviewMutation) StartedByIDCleared() bool {
+	_, ok := m.clearedFields[accessreview.FieldStartedByID]
+	return ok
+}
+
+// ResetStartedByID resets all changes to the "started_by_id" field.
+func (m *AccessReviewMutation) ResetStartedByID() {
+	m.started_by_id = nil
+	m.addstarted_by_id = nil
+	delete(m.clearedFields, accessreview.FieldStartedByID)
+}
+
+// SetClosedAt sets the "closed_at" field.
+func (m *AccessReviewMutation) SetClosedAt(t time.Time) {
+	m.closed_at = &t
+}
+
+// ClosedAt returns the value of the "closed_at" field in the mutation.
+func (m *AccessReviewMutation) ClosedAt() (r time.Time, exists bool) {
+	v := m.closed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClosedAt returns the old "closed_at" field's value of the AccessReview entity.
+// If the AccessReview object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessReviewMutation) OldClosedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClosedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClosedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClosedAt: %w", err)
+	}
+	return oldValue.ClosedAt, nil
+}
+
+// ClearClosedAt clears the value of the "closed_at" field.
+func (m *AccessReviewMutation) ClearClosedAt() {
+	m.closed_at = nil
+	m.clearedFields[accessreview.FieldClosedAt] = struct{}{}
+}
+
+// ClosedAtCleared returns if the "closed_at" field was cleared in this mutation.
+func (m *AccessReviewMutation) ClosedAtCleared() bool {
+	_, ok := m.clearedFields[accessreview.FieldClosedAt]
+	return ok
+}
+
+// ResetClosedAt resets all changes to the "closed_at" field.
+func (m *AccessReviewMutation) ResetClosedAt() {
+	m.closed_at = nil
+	delete(m.clearedFields, accessreview.FieldClosedAt)
+}
+
+// SetClosedByID sets the "closed_by_id" field.
+func (m *AccessReviewMutation) SetClosedByID(a authz.ID) {
+	m.closed_by_id = &a
+	m.addclosed_by_id = nil
+}
+
+// ClosedByID returns the value of the "closed_by_id" field in the mutation.
+func (m *AccessReviewMutation) ClosedByID() (r authz.ID, exists bool) {
+	v := m.closed_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClosedByID returns the old "closed_by_id" field's value of the AccessReview entity.
+// If the AccessReview object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessReviewMutation) OldClosedByID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClosedByID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClosedByID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClosedByID: %w", err)
+	}
+	return oldValue.ClosedByID, nil
+}
+
+// AddClosedByID adds a to the "closed_by_id" field.
+func (m *AccessReviewMutation) AddClosedByID(a authz.ID) {
+	if m.addclosed_by_id != nil {
+		*m.addclosed_by_id += a
+	} else {
+		m.addclosed_by_id = &a
+	}
+}
+
+// AddedClosedByID returns the value that was added to the "closed_by_id" field in this mutation.
+func (m *AccessReviewMutation) AddedClosedByID() (r authz.ID, exists bool) {
+	v := m.addclosed_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearClosedByID clears the value of the "closed_by_id" field.
+func (m *AccessReviewMutation) ClearClosedByID() {
+	m.closed_by_id = nil
+	m.addclosed_by_id = nil
+	m.clearedFields[accessreview.FieldClosedByID] = struct{}{}
+}
+
+// ClosedByIDCleared returns if the "closed_by_id" field was cleared in this mutation.
+func (m *AccessReviewMutation) ClosedByIDCleared() bool {
+	_, ok := m.clearedFields[accessreview.FieldClosedByID]
+	return ok
+}
+
+// ResetClosedByID resets all changes to the "closed_by_id" field.
+func (m *AccessReviewMutation) ResetClosedByID() {
+	m.closed_by_id = nil
+	m.addclosed_by_id = nil
+	delete(m.clearedFields, accessreview.FieldClosedByID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *AccessReviewMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *AccessReviewMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the AccessReview entity.
+// If the AccessReview object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccessReviewMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *AccessReviewMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *AccessReviewMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *AccessReviewMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the AccessReviewMutation builder.
+func (m *AccessReviewMutation) Where(ps ...predicate.AccessReview) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the AccessReviewMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *AccessReviewMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.AccessReview, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *AccessReviewMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *AccessReviewMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (AccessReview).
+func (m *AccessReviewMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *AccessReviewMutation) Fields() []string {
+	fields := make([]string, 0, 10)
+	if m.created_at != nil {
+		fields = append(fields, accessreview.FieldCreatedAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, accessreview.FieldRef)
+	}
+	if m.name != nil {
+		fields = append(fields, accessreview.FieldName)
+	}
+	if m.account_id != nil {
+		fields = append(fields, accessreview.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, accessreview.FieldEngagementID)
+	}
+	if m.due_at != nil {
+		fields = append(fields, accessreview.FieldDueAt)
+	}
+	if m.started_by_id != nil {
+		fields = append(fields, accessreview.FieldStartedByID)
+	}
+	if m.closed_at != nil {
+		fields = append(fields, accessreview.FieldClosedAt)
+	}
+	if m.closed_by_id != nil {
+		fields = append(fields, accessreview.FieldClosedByID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, accessreview.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *AccessReviewMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case accessreview.FieldCreatedAt:
+		return m.CreatedAt()
+	case accessreview.FieldRef:
+		return m.Ref()
+	case accessreview.FieldName:
+		return m.Name()
+	case accessreview.FieldAccountID:
+		return m.AccountID()
+	case accessreview.FieldEngagementID:
+		return m.EngagementID()
+	case accessreview.FieldDueAt:
+		return m.DueAt()
+	case accessreview.FieldStartedByID:
+		return m.StartedByID()
+	case accessreview.FieldClosedAt:
+		return m.ClosedAt()
+	case accessreview.FieldClosedByID:
+		return m.ClosedByID()
+	case accessreview.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *AccessReviewMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case accessreview.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case accessreview.FieldRef:
+		return m.OldRef(ctx)
+	case accessreview.FieldName:
+		return m.OldName(ctx)
+	case accessreview.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case accessreview.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case accessreview.FieldDueAt:
+		return m.OldDueAt(ctx)
+	case accessreview.FieldStartedByID:
+		return m.OldStartedByID(ctx)
+	case accessreview.FieldClosedAt:
+		return m.OldClosedAt(ctx)
+	case accessreview.FieldClosedByID:
+		return m.OldClosedByID(ctx)
+	case accessreview.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown AccessReview field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AccessReviewMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case accessreview.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case accessreview.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case accessreview.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case accessreview.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case accessreview.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case accessreview.FieldDueAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDueAt(v)
+		return nil
+	case accessreview.FieldStartedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStartedByID(v)
+		return nil
+	case accessreview.FieldClosedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClosedAt(v)
+		return nil
+	case accessreview.FieldClosedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClosedByID(v)
+		return nil
+	case accessreview.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown AccessReview field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *AccessReviewMutation) AddedFields() []string {
+	var fields []string
+	if m.addaccount_id != nil {
+		fields = append(fields, accessreview.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, accessreview.FieldEngagementID)
+	}
+	if m.addstarted_by_id != nil {
+		fields = append(fields, accessreview.FieldStartedByID)
+	}
+	if m.addclosed_by_id != nil {
+		fields = append(fields, accessreview.FieldClosedByID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, accessreview.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *AccessReviewMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case accessreview.FieldAccountID:
+		return m.AddedAccountID()
+	case accessreview.FieldEngagementID:
+		return m.AddedEngagementID()
+	case accessreview.FieldStartedByID:
+		return m.AddedStartedByID()
+	case accessreview.FieldClosedByID:
+		return m.AddedClosedByID()
+	case accessreview.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AccessReviewMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case accessreview.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case accessreview.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case accessreview.FieldStartedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddStartedByID(v)
+		return nil
+	case accessreview.FieldClosedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddClosedByID(v)
+		return nil
+	case accessreview.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown AccessReview numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *AccessReviewMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(accessreview.FieldRef) {
+		fields = append(fields, accessreview.FieldRef)
+	}
+	if m.FieldCleared(accessreview.FieldAccountID) {
+		fields = append(fields, accessreview.FieldAccountID)
+	}
+	if m.FieldCleared(accessreview.FieldEngagementID) {
+		fields = append(fields, accessreview.FieldEngagementID)
+	}
+	if m.FieldCleared(accessreview.FieldDueAt) {
+		fields = append(fields, accessreview.FieldDueAt)
+	}
+	if m.FieldCleared(accessreview.FieldStartedByID) {
+		fields = append(fields, accessreview.FieldStartedByID)
+	}
+	if m.FieldCleared(accessreview.FieldClosedAt) {
+		fields = append(fields, accessreview.FieldClosedAt)
+	}
+	if m.FieldCleared(accessreview.FieldClosedByID) {
+		fields = append(fields, accessreview.FieldClosedByID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *AccessReviewMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *AccessReviewMutation) ClearField(name string) error {
+	switch name {
+	case accessreview.FieldRef:
+		m.ClearRef()
+		return nil
+	case accessreview.FieldAccountID:
+		m.ClearAccountID()
+		return nil
+	case accessreview.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	case accessreview.FieldDueAt:
+		m.ClearDueAt()
+		return nil
+	case accessreview.FieldStartedByID:
+		m.ClearStartedByID()
+		return nil
+	case accessreview.FieldClosedAt:
+		m.ClearClosedAt()
+		return nil
+	case accessreview.FieldClosedByID:
+		m.ClearClosedByID()
+		return nil
+	}
+	return fmt.Errorf("unknown AccessReview nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *AccessReviewMutation) ResetField(name string) error {
+	switch name {
+	case accessreview.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case accessreview.FieldRef:
+		m.ResetRef()
+		return nil
+	case accessreview.FieldName:
+		m.ResetName()
+		return nil
+	case accessreview.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case accessreview.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case accessreview.FieldDueAt:
+		m.ResetDueAt()
+		return nil
+	case accessreview.FieldStartedByID:
+		m.ResetStartedByID()
+		return nil
+	case accessreview.FieldClosedAt:
+		m.ResetClosedAt()
+		return nil
+	case accessreview.FieldClosedByID:
+		m.ResetClosedByID()
+		return nil
+	case accessreview.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown AccessReview field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *AccessReviewMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *AccessReviewMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *AccessReviewMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *AccessReviewMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *AccessReviewMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *AccessReviewMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *AccessReviewMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown AccessReview unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *AccessReviewMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown AccessReview edge %s", name)
+}
+
 // AccountMutation represents an operation that mutates the Account nodes in the graph.
 type AccountMutation struct {
 	config
@@ -2066,6 +4803,7 @@ type AccountMutation struct {
 	body_terms     *string
 	sort_name      *string
 	sort_ref       *string
+	match_keys     *string
 	name           *string
 	visibility     *authz.Visibility
 	internal_notes *string
@@ -2580,6 +5318,55 @@ func (m *AccountMutation) ResetSortRef() {
 	delete(m.clearedFields, account.FieldSortRef)
 }
 
+// SetMatchKeys sets the "match_keys" field.
+func (m *AccountMutation) SetMatchKeys(s string) {
+	m.match_keys = &s
+}
+
+// MatchKeys returns the value of the "match_keys" field in the mutation.
+func (m *AccountMutation) MatchKeys() (r string, exists bool) {
+	v := m.match_keys
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMatchKeys returns the old "match_keys" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldMatchKeys(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMatchKeys is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMatchKeys requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMatchKeys: %w", err)
+	}
+	return oldValue.MatchKeys, nil
+}
+
+// ClearMatchKeys clears the value of the "match_keys" field.
+func (m *AccountMutation) ClearMatchKeys() {
+	m.match_keys = nil
+	m.clearedFields[account.FieldMatchKeys] = struct{}{}
+}
+
+// MatchKeysCleared returns if the "match_keys" field was cleared in this mutation.
+func (m *AccountMutation) MatchKeysCleared() bool {
+	_, ok := m.clearedFields[account.FieldMatchKeys]
+	return ok
+}
+
+// ResetMatchKeys resets all changes to the "match_keys" field.
+func (m *AccountMutation) ResetMatchKeys() {
+	m.match_keys = nil
+	delete(m.clearedFields, account.FieldMatchKeys)
+}
+
 // SetName sets the "name" field.
 func (m *AccountMutation) SetName(s string) {
 	m.name = &s
@@ -2959,7 +5746,7 @@ func (m *AccountMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *AccountMutation) Fields() []string {
-	fields := make([]string, 0, 15)
+	fields := make([]string, 0, 16)
 	if m.created_at != nil {
 		fields = append(fields, account.FieldCreatedAt)
 	}
@@ -2983,6 +5770,9 @@ func (m *AccountMutation) Fields() []string {
 	}
 	if m.sort_ref != nil {
 		fields = append(fields, account.FieldSortRef)
+	}
+	if m.match_keys != nil {
+		fields = append(fields, account.FieldMatchKeys)
 	}
 	if m.name != nil {
 		fields = append(fields, account.FieldName)
@@ -3029,6 +5819,8 @@ func (m *AccountMutation) Field(name string) (ent.Value, bool) {
 		return m.SortName()
 	case account.FieldSortRef:
 		return m.SortRef()
+	case account.FieldMatchKeys:
+		return m.MatchKeys()
 	case account.FieldName:
 		return m.Name()
 	case account.FieldVisibility:
@@ -3068,6 +5860,8 @@ func (m *AccountMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldSortName(ctx)
 	case account.FieldSortRef:
 		return m.OldSortRef(ctx)
+	case account.FieldMatchKeys:
+		return m.OldMatchKeys(ctx)
 	case account.FieldName:
 		return m.OldName(ctx)
 	case account.FieldVisibility:
@@ -3146,6 +5940,13 @@ func (m *AccountMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetSortRef(v)
+		return nil
+	case account.FieldMatchKeys:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMatchKeys(v)
 		return nil
 	case account.FieldName:
 		v, ok := value.(string)
@@ -3274,6 +6075,9 @@ func (m *AccountMutation) ClearedFields() []string {
 	if m.FieldCleared(account.FieldSortRef) {
 		fields = append(fields, account.FieldSortRef)
 	}
+	if m.FieldCleared(account.FieldMatchKeys) {
+		fields = append(fields, account.FieldMatchKeys)
+	}
 	if m.FieldCleared(account.FieldInternalNotes) {
 		fields = append(fields, account.FieldInternalNotes)
 	}
@@ -3321,6 +6125,9 @@ func (m *AccountMutation) ClearField(name string) error {
 	case account.FieldSortRef:
 		m.ClearSortRef()
 		return nil
+	case account.FieldMatchKeys:
+		m.ClearMatchKeys()
+		return nil
 	case account.FieldInternalNotes:
 		m.ClearInternalNotes()
 		return nil
@@ -3364,6 +6171,9 @@ func (m *AccountMutation) ResetField(name string) error {
 		return nil
 	case account.FieldSortRef:
 		m.ResetSortRef()
+		return nil
+	case account.FieldMatchKeys:
+		m.ResetMatchKeys()
 		return nil
 	case account.FieldName:
 		m.ResetName()
@@ -11186,6 +13996,7 @@ type ContactMutation struct {
 	addactor_id      *authz.ID
 	terms            *string
 	sort_name        *string
+	match_keys       *string
 	ref              *string
 	account_id       *authz.ID
 	addaccount_id    *authz.ID
@@ -11755,6 +14566,55 @@ func (m *ContactMutation) ResetSortName() {
 	delete(m.clearedFields, contact.FieldSortName)
 }
 
+// SetMatchKeys sets the "match_keys" field.
+func (m *ContactMutation) SetMatchKeys(s string) {
+	m.match_keys = &s
+}
+
+// MatchKeys returns the value of the "match_keys" field in the mutation.
+func (m *ContactMutation) MatchKeys() (r string, exists bool) {
+	v := m.match_keys
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMatchKeys returns the old "match_keys" field's value of the Contact entity.
+// If the Contact object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ContactMutation) OldMatchKeys(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMatchKeys is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMatchKeys requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMatchKeys: %w", err)
+	}
+	return oldValue.MatchKeys, nil
+}
+
+// ClearMatchKeys clears the value of the "match_keys" field.
+func (m *ContactMutation) ClearMatchKeys() {
+	m.match_keys = nil
+	m.clearedFields[contact.FieldMatchKeys] = struct{}{}
+}
+
+// MatchKeysCleared returns if the "match_keys" field was cleared in this mutation.
+func (m *ContactMutation) MatchKeysCleared() bool {
+	_, ok := m.clearedFields[contact.FieldMatchKeys]
+	return ok
+}
+
+// ResetMatchKeys resets all changes to the "match_keys" field.
+func (m *ContactMutation) ResetMatchKeys() {
+	m.match_keys = nil
+	delete(m.clearedFields, contact.FieldMatchKeys)
+}
+
 // SetRef sets the "ref" field.
 func (m *ContactMutation) SetRef(s string) {
 	m.ref = &s
@@ -12020,7 +14880,7 @@ func (m *ContactMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ContactMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 14)
 	if m.created_at != nil {
 		fields = append(fields, contact.FieldCreatedAt)
 	}
@@ -12047,6 +14907,9 @@ func (m *ContactMutation) Fields() []string {
 	}
 	if m.sort_name != nil {
 		fields = append(fields, contact.FieldSortName)
+	}
+	if m.match_keys != nil {
+		fields = append(fields, contact.FieldMatchKeys)
 	}
 	if m.ref != nil {
 		fields = append(fields, contact.FieldRef)
@@ -12086,6 +14949,8 @@ func (m *ContactMutation) Field(name string) (ent.Value, bool) {
 		return m.Terms()
 	case contact.FieldSortName:
 		return m.SortName()
+	case contact.FieldMatchKeys:
+		return m.MatchKeys()
 	case contact.FieldRef:
 		return m.Ref()
 	case contact.FieldAccountID:
@@ -12121,6 +14986,8 @@ func (m *ContactMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldTerms(ctx)
 	case contact.FieldSortName:
 		return m.OldSortName(ctx)
+	case contact.FieldMatchKeys:
+		return m.OldMatchKeys(ctx)
 	case contact.FieldRef:
 		return m.OldRef(ctx)
 	case contact.FieldAccountID:
@@ -12200,6 +15067,13 @@ func (m *ContactMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetSortName(v)
+		return nil
+	case contact.FieldMatchKeys:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMatchKeys(v)
 		return nil
 	case contact.FieldRef:
 		v, ok := value.(string)
@@ -12331,6 +15205,9 @@ func (m *ContactMutation) ClearedFields() []string {
 	if m.FieldCleared(contact.FieldSortName) {
 		fields = append(fields, contact.FieldSortName)
 	}
+	if m.FieldCleared(contact.FieldMatchKeys) {
+		fields = append(fields, contact.FieldMatchKeys)
+	}
 	if m.FieldCleared(contact.FieldRef) {
 		fields = append(fields, contact.FieldRef)
 	}
@@ -12372,6 +15249,9 @@ func (m *ContactMutation) ClearField(name string) error {
 	case contact.FieldSortName:
 		m.ClearSortName()
 		return nil
+	case contact.FieldMatchKeys:
+		m.ClearMatchKeys()
+		return nil
 	case contact.FieldRef:
 		m.ClearRef()
 		return nil
@@ -12412,6 +15292,9 @@ func (m *ContactMutation) ResetField(name string) error {
 		return nil
 	case contact.FieldSortName:
 		m.ResetSortName()
+		return nil
+	case contact.FieldMatchKeys:
+		m.ResetMatchKeys()
 		return nil
 	case contact.FieldRef:
 		m.ResetRef()
@@ -22533,6 +25416,9 @@ type EngagementMutation struct {
 	starts_at      *time.Time
 	due_at         *time.Time
 	archived_at    *time.Time
+	closed_at      *time.Time
+	kept_until     *time.Time
+	disposed_at    *time.Time
 	firm_id        *authz.ID
 	addfirm_id     *authz.ID
 	clearedFields  map[string]struct{}
@@ -23506,6 +26392,153 @@ func (m *EngagementMutation) ResetArchivedAt() {
 	delete(m.clearedFields, engagement.FieldArchivedAt)
 }
 
+// SetClosedAt sets the "closed_at" field.
+func (m *EngagementMutation) SetClosedAt(t time.Time) {
+	m.closed_at = &t
+}
+
+// ClosedAt returns the value of the "closed_at" field in the mutation.
+func (m *EngagementMutation) ClosedAt() (r time.Time, exists bool) {
+	v := m.closed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClosedAt returns the old "closed_at" field's value of the Engagement entity.
+// If the Engagement object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementMutation) OldClosedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClosedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClosedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClosedAt: %w", err)
+	}
+	return oldValue.ClosedAt, nil
+}
+
+// ClearClosedAt clears the value of the "closed_at" field.
+func (m *EngagementMutation) ClearClosedAt() {
+	m.closed_at = nil
+	m.clearedFields[engagement.FieldClosedAt] = struct{}{}
+}
+
+// ClosedAtCleared returns if the "closed_at" field was cleared in this mutation.
+func (m *EngagementMutation) ClosedAtCleared() bool {
+	_, ok := m.clearedFields[engagement.FieldClosedAt]
+	return ok
+}
+
+// ResetClosedAt resets all changes to the "closed_at" field.
+func (m *EngagementMutation) ResetClosedAt() {
+	m.closed_at = nil
+	delete(m.clearedFields, engagement.FieldClosedAt)
+}
+
+// SetKeptUntil sets the "kept_until" field.
+func (m *EngagementMutation) SetKeptUntil(t time.Time) {
+	m.kept_until = &t
+}
+
+// KeptUntil returns the value of the "kept_until" field in the mutation.
+func (m *EngagementMutation) KeptUntil() (r time.Time, exists bool) {
+	v := m.kept_until
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKeptUntil returns the old "kept_until" field's value of the Engagement entity.
+// If the Engagement object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementMutation) OldKeptUntil(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKeptUntil is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKeptUntil requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKeptUntil: %w", err)
+	}
+	return oldValue.KeptUntil, nil
+}
+
+// ClearKeptUntil clears the value of the "kept_until" field.
+func (m *EngagementMutation) ClearKeptUntil() {
+	m.kept_until = nil
+	m.clearedFields[engagement.FieldKeptUntil] = struct{}{}
+}
+
+// KeptUntilCleared returns if the "kept_until" field was cleared in this mutation.
+func (m *EngagementMutation) KeptUntilCleared() bool {
+	_, ok := m.clearedFields[engagement.FieldKeptUntil]
+	return ok
+}
+
+// ResetKeptUntil resets all changes to the "kept_until" field.
+func (m *EngagementMutation) ResetKeptUntil() {
+	m.kept_until = nil
+	delete(m.clearedFields, engagement.FieldKeptUntil)
+}
+
+// SetDisposedAt sets the "disposed_at" field.
+func (m *EngagementMutation) SetDisposedAt(t time.Time) {
+	m.disposed_at = &t
+}
+
+// DisposedAt returns the value of the "disposed_at" field in the mutation.
+func (m *EngagementMutation) DisposedAt() (r time.Time, exists bool) {
+	v := m.disposed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDisposedAt returns the old "disposed_at" field's value of the Engagement entity.
+// If the Engagement object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EngagementMutation) OldDisposedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDisposedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDisposedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDisposedAt: %w", err)
+	}
+	return oldValue.DisposedAt, nil
+}
+
+// ClearDisposedAt clears the value of the "disposed_at" field.
+func (m *EngagementMutation) ClearDisposedAt() {
+	m.disposed_at = nil
+	m.clearedFields[engagement.FieldDisposedAt] = struct{}{}
+}
+
+// DisposedAtCleared returns if the "disposed_at" field was cleared in this mutation.
+func (m *EngagementMutation) DisposedAtCleared() bool {
+	_, ok := m.clearedFields[engagement.FieldDisposedAt]
+	return ok
+}
+
+// ResetDisposedAt resets all changes to the "disposed_at" field.
+func (m *EngagementMutation) ResetDisposedAt() {
+	m.disposed_at = nil
+	delete(m.clearedFields, engagement.FieldDisposedAt)
+}
+
 // SetFirmID sets the "firm_id" field.
 func (m *EngagementMutation) SetFirmID(a authz.ID) {
 	m.firm_id = &a
@@ -23596,7 +26629,7 @@ func (m *EngagementMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *EngagementMutation) Fields() []string {
-	fields := make([]string, 0, 19)
+	fields := make([]string, 0, 22)
 	if m.created_at != nil {
 		fields = append(fields, engagement.FieldCreatedAt)
 	}
@@ -23651,6 +26684,15 @@ func (m *EngagementMutation) Fields() []string {
 	if m.archived_at != nil {
 		fields = append(fields, engagement.FieldArchivedAt)
 	}
+	if m.closed_at != nil {
+		fields = append(fields, engagement.FieldClosedAt)
+	}
+	if m.kept_until != nil {
+		fields = append(fields, engagement.FieldKeptUntil)
+	}
+	if m.disposed_at != nil {
+		fields = append(fields, engagement.FieldDisposedAt)
+	}
 	if m.firm_id != nil {
 		fields = append(fields, engagement.FieldFirmID)
 	}
@@ -23698,6 +26740,12 @@ func (m *EngagementMutation) Field(name string) (ent.Value, bool) {
 		return m.DueAt()
 	case engagement.FieldArchivedAt:
 		return m.ArchivedAt()
+	case engagement.FieldClosedAt:
+		return m.ClosedAt()
+	case engagement.FieldKeptUntil:
+		return m.KeptUntil()
+	case engagement.FieldDisposedAt:
+		return m.DisposedAt()
 	case engagement.FieldFirmID:
 		return m.FirmID()
 	}
@@ -23745,6 +26793,12 @@ func (m *EngagementMutation) OldField(ctx context.Context, name string) (ent.Val
 		return m.OldDueAt(ctx)
 	case engagement.FieldArchivedAt:
 		return m.OldArchivedAt(ctx)
+	case engagement.FieldClosedAt:
+		return m.OldClosedAt(ctx)
+	case engagement.FieldKeptUntil:
+		return m.OldKeptUntil(ctx)
+	case engagement.FieldDisposedAt:
+		return m.OldDisposedAt(ctx)
 	case engagement.FieldFirmID:
 		return m.OldFirmID(ctx)
 	}
@@ -23882,6 +26936,27 @@ func (m *EngagementMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetArchivedAt(v)
 		return nil
+	case engagement.FieldClosedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClosedAt(v)
+		return nil
+	case engagement.FieldKeptUntil:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKeptUntil(v)
+		return nil
+	case engagement.FieldDisposedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDisposedAt(v)
+		return nil
 	case engagement.FieldFirmID:
 		v, ok := value.(authz.ID)
 		if !ok {
@@ -23994,6 +27069,15 @@ func (m *EngagementMutation) ClearedFields() []string {
 	if m.FieldCleared(engagement.FieldArchivedAt) {
 		fields = append(fields, engagement.FieldArchivedAt)
 	}
+	if m.FieldCleared(engagement.FieldClosedAt) {
+		fields = append(fields, engagement.FieldClosedAt)
+	}
+	if m.FieldCleared(engagement.FieldKeptUntil) {
+		fields = append(fields, engagement.FieldKeptUntil)
+	}
+	if m.FieldCleared(engagement.FieldDisposedAt) {
+		fields = append(fields, engagement.FieldDisposedAt)
+	}
 	return fields
 }
 
@@ -24043,6 +27127,15 @@ func (m *EngagementMutation) ClearField(name string) error {
 		return nil
 	case engagement.FieldArchivedAt:
 		m.ClearArchivedAt()
+		return nil
+	case engagement.FieldClosedAt:
+		m.ClearClosedAt()
+		return nil
+	case engagement.FieldKeptUntil:
+		m.ClearKeptUntil()
+		return nil
+	case engagement.FieldDisposedAt:
+		m.ClearDisposedAt()
 		return nil
 	}
 	return fmt.Errorf("unknown Engagement nullable field %s", name)
@@ -24105,6 +27198,15 @@ func (m *EngagementMutation) ResetField(name string) error {
 		return nil
 	case engagement.FieldArchivedAt:
 		m.ResetArchivedAt()
+		return nil
+	case engagement.FieldClosedAt:
+		m.ResetClosedAt()
+		return nil
+	case engagement.FieldKeptUntil:
+		m.ResetKeptUntil()
+		return nil
+	case engagement.FieldDisposedAt:
+		m.ResetDisposedAt()
 		return nil
 	case engagement.FieldFirmID:
 		m.ResetFirmID()
@@ -25279,36 +28381,2251 @@ func (m *EngagementLineMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown EngagementLine edge %s", name)
 }
 
+// FieldDefinitionMutation represents an operation that mutates the FieldDefinition nodes in the graph.
+type FieldDefinitionMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *authz.ID
+	created_at        *time.Time
+	edits             *[]recordtype.Edit
+	appendedits       []recordtype.Edit
+	ref               *string
+	record_type       *authz.ResourceType
+	key               *string
+	name              *string
+	kind              *recordtype.FieldKind
+	choices           *[]string
+	appendchoices     []string
+	classification    *authz.Classification
+	addclassification *authz.Classification
+	client_visible    *bool
+	retired           *bool
+	firm_id           *authz.ID
+	addfirm_id        *authz.ID
+	clearedFields     map[string]struct{}
+	done              bool
+	oldValue          func(context.Context) (*FieldDefinition, error)
+	predicates        []predicate.FieldDefinition
+}
+
+var _ ent.Mutation = (*FieldDefinitionMutation)(nil)
+
+// fielddefinitionOption allows management of the mutation configuration using functional options.
+type fielddefinitionOption func(*FieldDefinitionMutation)
+
+// newFieldDefinitionMutation creates new mutation for the FieldDefinition entity.
+func newFieldDefinitionMutation(c config, op Op, opts ...fielddefinitionOption) *FieldDefinitionMutation {
+	m := &FieldDefinitionMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeFieldDefinition,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withFieldDefinitionID sets the ID field of the mutation.
+func withFieldDefinitionID(id authz.ID) fielddefinitionOption {
+	return func(m *FieldDefinitionMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *FieldDefinition
+		)
+		m.oldValue = func(ctx context.Context) (*FieldDefinition, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().FieldDefinition.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withFieldDefinition sets the old FieldDefinition of the mutation.
+func withFieldDefinition(node *FieldDefinition) fielddefinitionOption {
+	return func(m *FieldDefinitionMutation) {
+		m.oldValue = func(context.Context) (*FieldDefinition, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m FieldDefinitionMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m FieldDefinitionMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of FieldDefinition entities.
+func (m *FieldDefinitionMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *FieldDefinitionMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *FieldDefinitionMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().FieldDefinition.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *FieldDefinitionMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *FieldDefinitionMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *FieldDefinitionMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *FieldDefinitionMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *FieldDefinitionMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *FieldDefinitionMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *FieldDefinitionMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *FieldDefinitionMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[fielddefinition.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *FieldDefinitionMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[fielddefinition.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *FieldDefinitionMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, fielddefinition.FieldEdits)
+}
+
+// SetRef sets the "ref" field.
+func (m *FieldDefinitionMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *FieldDefinitionMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *FieldDefinitionMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[fielddefinition.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *FieldDefinitionMutation) RefCleared() bool {
+	_, ok := m.clearedFields[fielddefinition.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *FieldDefinitionMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, fielddefinition.FieldRef)
+}
+
+// SetRecordType sets the "record_type" field.
+func (m *FieldDefinitionMutation) SetRecordType(at authz.ResourceType) {
+	m.record_type = &at
+}
+
+// RecordType returns the value of the "record_type" field in the mutation.
+func (m *FieldDefinitionMutation) RecordType() (r authz.ResourceType, exists bool) {
+	v := m.record_type
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRecordType returns the old "record_type" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldRecordType(ctx context.Context) (v authz.ResourceType, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRecordType is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRecordType requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRecordType: %w", err)
+	}
+	return oldValue.RecordType, nil
+}
+
+// ResetRecordType resets all changes to the "record_type" field.
+func (m *FieldDefinitionMutation) ResetRecordType() {
+	m.record_type = nil
+}
+
+// SetKey sets the "key" field.
+func (m *FieldDefinitionMutation) SetKey(s string) {
+	m.key = &s
+}
+
+// Key returns the value of the "key" field in the mutation.
+func (m *FieldDefinitionMutation) Key() (r string, exists bool) {
+	v := m.key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKey returns the old "key" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKey: %w", err)
+	}
+	return oldValue.Key, nil
+}
+
+// ResetKey resets all changes to the "key" field.
+func (m *FieldDefinitionMutation) ResetKey() {
+	m.key = nil
+}
+
+// SetName sets the "name" field.
+func (m *FieldDefinitionMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *FieldDefinitionMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *FieldDefinitionMutation) ResetName() {
+	m.name = nil
+}
+
+// SetKind sets the "kind" field.
+func (m *FieldDefinitionMutation) SetKind(rk recordtype.FieldKind) {
+	m.kind = &rk
+}
+
+// Kind returns the value of the "kind" field in the mutation.
+func (m *FieldDefinitionMutation) Kind() (r recordtype.FieldKind, exists bool) {
+	v := m.kind
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKind returns the old "kind" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldKind(ctx context.Context) (v recordtype.FieldKind, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKind is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKind requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKind: %w", err)
+	}
+	return oldValue.Kind, nil
+}
+
+// ResetKind resets all changes to the "kind" field.
+func (m *FieldDefinitionMutation) ResetKind() {
+	m.kind = nil
+}
+
+// SetChoices sets the "choices" field.
+func (m *FieldDefinitionMutation) SetChoices(s []string) {
+	m.choices = &s
+	m.appendchoices = nil
+}
+
+// Choices returns the value of the "choices" field in the mutation.
+func (m *FieldDefinitionMutation) Choices() (r []string, exists bool) {
+	v := m.choices
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldChoices returns the old "choices" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldChoices(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldChoices is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldChoices requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldChoices: %w", err)
+	}
+	return oldValue.Choices, nil
+}
+
+// AppendChoices adds s to the "choices" field.
+func (m *FieldDefinitionMutation) AppendChoices(s []string) {
+	m.appendchoices = append(m.appendchoices, s...)
+}
+
+// AppendedChoices returns the list of values that were appended to the "choices" field in this mutation.
+func (m *FieldDefinitionMutation) AppendedChoices() ([]string, bool) {
+	if len(m.appendchoices) == 0 {
+		return nil, false
+	}
+	return m.appendchoices, true
+}
+
+// ClearChoices clears the value of the "choices" field.
+func (m *FieldDefinitionMutation) ClearChoices() {
+	m.choices = nil
+	m.appendchoices = nil
+	m.clearedFields[fielddefinition.FieldChoices] = struct{}{}
+}
+
+// ChoicesCleared returns if the "choices" field was cleared in this mutation.
+func (m *FieldDefinitionMutation) ChoicesCleared() bool {
+	_, ok := m.clearedFields[fielddefinition.FieldChoices]
+	return ok
+}
+
+// ResetChoices resets all changes to the "choices" field.
+func (m *FieldDefinitionMutation) ResetChoices() {
+	m.choices = nil
+	m.appendchoices = nil
+	delete(m.clearedFields, fielddefinition.FieldChoices)
+}
+
+// SetClassification sets the "classification" field.
+func (m *FieldDefinitionMutation) SetClassification(a authz.Classification) {
+	m.classification = &a
+	m.addclassification = nil
+}
+
+// Classification returns the value of the "classification" field in the mutation.
+func (m *FieldDefinitionMutation) Classification() (r authz.Classification, exists bool) {
+	v := m.classification
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClassification returns the old "classification" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldClassification(ctx context.Context) (v authz.Classification, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClassification is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClassification requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClassification: %w", err)
+	}
+	return oldValue.Classification, nil
+}
+
+// AddClassification adds a to the "classification" field.
+func (m *FieldDefinitionMutation) AddClassification(a authz.Classification) {
+	if m.addclassification != nil {
+		*m.addclassification += a
+	} else {
+		m.addclassification = &a
+	}
+}
+
+// AddedClassification returns the value that was added to the "classification" field in this mutation.
+func (m *FieldDefinitionMutation) AddedClassification() (r authz.Classification, exists bool) {
+	v := m.addclassification
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetClassification resets all changes to the "classification" field.
+func (m *FieldDefinitionMutation) ResetClassification() {
+	m.classification = nil
+	m.addclassification = nil
+}
+
+// SetClientVisible sets the "client_visible" field.
+func (m *FieldDefinitionMutation) SetClientVisible(b bool) {
+	m.client_visible = &b
+}
+
+// ClientVisible returns the value of the "client_visible" field in the mutation.
+func (m *FieldDefinitionMutation) ClientVisible() (r bool, exists bool) {
+	v := m.client_visible
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientVisible returns the old "client_visible" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldClientVisible(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientVisible is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientVisible requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientVisible: %w", err)
+	}
+	return oldValue.ClientVisible, nil
+}
+
+// ResetClientVisible resets all changes to the "client_visible" field.
+func (m *FieldDefinitionMutation) ResetClientVisible() {
+	m.client_visible = nil
+}
+
+// SetRetired sets the "retired" field.
+func (m *FieldDefinitionMutation) SetRetired(b bool) {
+	m.retired = &b
+}
+
+// Retired returns the value of the "retired" field in the mutation.
+func (m *FieldDefinitionMutation) Retired() (r bool, exists bool) {
+	v := m.retired
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRetired returns the old "retired" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldRetired(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRetired is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRetired requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRetired: %w", err)
+	}
+	return oldValue.Retired, nil
+}
+
+// ResetRetired resets all changes to the "retired" field.
+func (m *FieldDefinitionMutation) ResetRetired() {
+	m.retired = nil
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *FieldDefinitionMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *FieldDefinitionMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the FieldDefinition entity.
+// If the FieldDefinition object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldDefinitionMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *FieldDefinitionMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *FieldDefinitionMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *FieldDefinitionMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the FieldDefinitionMutation builder.
+func (m *FieldDefinitionMutation) Where(ps ...predicate.FieldDefinition) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the FieldDefinitionMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *FieldDefinitionMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.FieldDefinition, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *FieldDefinitionMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *FieldDefinitionMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (FieldDefinition).
+func (m *FieldDefinitionMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *FieldDefinitionMutation) Fields() []string {
+	fields := make([]string, 0, 12)
+	if m.created_at != nil {
+		fields = append(fields, fielddefinition.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, fielddefinition.FieldEdits)
+	}
+	if m.ref != nil {
+		fields = append(fields, fielddefinition.FieldRef)
+	}
+	if m.record_type != nil {
+		fields = append(fields, fielddefinition.FieldRecordType)
+	}
+	if m.key != nil {
+		fields = append(fields, fielddefinition.FieldKey)
+	}
+	if m.name != nil {
+		fields = append(fields, fielddefinition.FieldName)
+	}
+	if m.kind != nil {
+		fields = append(fields, fielddefinition.FieldKind)
+	}
+	if m.choices != nil {
+		fields = append(fields, fielddefinition.FieldChoices)
+	}
+	if m.classification != nil {
+		fields = append(fields, fielddefinition.FieldClassification)
+	}
+	if m.client_visible != nil {
+		fields = append(fields, fielddefinition.FieldClientVisible)
+	}
+	if m.retired != nil {
+		fields = append(fields, fielddefinition.FieldRetired)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, fielddefinition.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *FieldDefinitionMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case fielddefinition.FieldCreatedAt:
+		return m.CreatedAt()
+	case fielddefinition.FieldEdits:
+		return m.Edits()
+	case fielddefinition.FieldRef:
+		return m.Ref()
+	case fielddefinition.FieldRecordType:
+		return m.RecordType()
+	case fielddefinition.FieldKey:
+		return m.Key()
+	case fielddefinition.FieldName:
+		return m.Name()
+	case fielddefinition.FieldKind:
+		return m.Kind()
+	case fielddefinition.FieldChoices:
+		return m.Choices()
+	case fielddefinition.FieldClassification:
+		return m.Classification()
+	case fielddefinition.FieldClientVisible:
+		return m.ClientVisible()
+	case fielddefinition.FieldRetired:
+		return m.Retired()
+	case fielddefinition.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *FieldDefinitionMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case fielddefinition.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case fielddefinition.FieldEdits:
+		return m.OldEdits(ctx)
+	case fielddefinition.FieldRef:
+		return m.OldRef(ctx)
+	case fielddefinition.FieldRecordType:
+		return m.OldRecordType(ctx)
+	case fielddefinition.FieldKey:
+		return m.OldKey(ctx)
+	case fielddefinition.FieldName:
+		return m.OldName(ctx)
+	case fielddefinition.FieldKind:
+		return m.OldKind(ctx)
+	case fielddefinition.FieldChoices:
+		return m.OldChoices(ctx)
+	case fielddefinition.FieldClassification:
+		return m.OldClassification(ctx)
+	case fielddefinition.FieldClientVisible:
+		return m.OldClientVisible(ctx)
+	case fielddefinition.FieldRetired:
+		return m.OldRetired(ctx)
+	case fielddefinition.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown FieldDefinition field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *FieldDefinitionMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case fielddefinition.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case fielddefinition.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case fielddefinition.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case fielddefinition.FieldRecordType:
+		v, ok := value.(authz.ResourceType)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRecordType(v)
+		return nil
+	case fielddefinition.FieldKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKey(v)
+		return nil
+	case fielddefinition.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case fielddefinition.FieldKind:
+		v, ok := value.(recordtype.FieldKind)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKind(v)
+		return nil
+	case fielddefinition.FieldChoices:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetChoices(v)
+		return nil
+	case fielddefinition.FieldClassification:
+		v, ok := value.(authz.Classification)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClassification(v)
+		return nil
+	case fielddefinition.FieldClientVisible:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientVisible(v)
+		return nil
+	case fielddefinition.FieldRetired:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRetired(v)
+		return nil
+	case fielddefinition.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown FieldDefinition field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *FieldDefinitionMutation) AddedFields() []string {
+	var fields []string
+	if m.addclassification != nil {
+		fields = append(fields, fielddefinition.FieldClassification)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, fielddefinition.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *FieldDefinitionMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case fielddefinition.FieldClassification:
+		return m.AddedClassification()
+	case fielddefinition.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *FieldDefinitionMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case fielddefinition.FieldClassification:
+		v, ok := value.(authz.Classification)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddClassification(v)
+		return nil
+	case fielddefinition.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown FieldDefinition numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *FieldDefinitionMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(fielddefinition.FieldEdits) {
+		fields = append(fields, fielddefinition.FieldEdits)
+	}
+	if m.FieldCleared(fielddefinition.FieldRef) {
+		fields = append(fields, fielddefinition.FieldRef)
+	}
+	if m.FieldCleared(fielddefinition.FieldChoices) {
+		fields = append(fields, fielddefinition.FieldChoices)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *FieldDefinitionMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *FieldDefinitionMutation) ClearField(name string) error {
+	switch name {
+	case fielddefinition.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case fielddefinition.FieldRef:
+		m.ClearRef()
+		return nil
+	case fielddefinition.FieldChoices:
+		m.ClearChoices()
+		return nil
+	}
+	return fmt.Errorf("unknown FieldDefinition nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *FieldDefinitionMutation) ResetField(name string) error {
+	switch name {
+	case fielddefinition.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case fielddefinition.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case fielddefinition.FieldRef:
+		m.ResetRef()
+		return nil
+	case fielddefinition.FieldRecordType:
+		m.ResetRecordType()
+		return nil
+	case fielddefinition.FieldKey:
+		m.ResetKey()
+		return nil
+	case fielddefinition.FieldName:
+		m.ResetName()
+		return nil
+	case fielddefinition.FieldKind:
+		m.ResetKind()
+		return nil
+	case fielddefinition.FieldChoices:
+		m.ResetChoices()
+		return nil
+	case fielddefinition.FieldClassification:
+		m.ResetClassification()
+		return nil
+	case fielddefinition.FieldClientVisible:
+		m.ResetClientVisible()
+		return nil
+	case fielddefinition.FieldRetired:
+		m.ResetRetired()
+		return nil
+	case fielddefinition.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown FieldDefinition field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *FieldDefinitionMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *FieldDefinitionMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *FieldDefinitionMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *FieldDefinitionMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *FieldDefinitionMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *FieldDefinitionMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *FieldDefinitionMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown FieldDefinition unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *FieldDefinitionMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown FieldDefinition edge %s", name)
+}
+
+// FieldValueMutation represents an operation that mutates the FieldValue nodes in the graph.
+type FieldValueMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	field_id         *authz.ID
+	addfield_id      *authz.ID
+	record_id        *authz.ID
+	addrecord_id     *authz.ID
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	document_id      *authz.ID
+	adddocument_id   *authz.ID
+	content          *string
+	terms            *string
+	updated_at       *time.Time
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*FieldValue, error)
+	predicates       []predicate.FieldValue
+}
+
+var _ ent.Mutation = (*FieldValueMutation)(nil)
+
+// fieldvalueOption allows management of the mutation configuration using functional options.
+type fieldvalueOption func(*FieldValueMutation)
+
+// newFieldValueMutation creates new mutation for the FieldValue entity.
+func newFieldValueMutation(c config, op Op, opts ...fieldvalueOption) *FieldValueMutation {
+	m := &FieldValueMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeFieldValue,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withFieldValueID sets the ID field of the mutation.
+func withFieldValueID(id authz.ID) fieldvalueOption {
+	return func(m *FieldValueMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *FieldValue
+		)
+		m.oldValue = func(ctx context.Context) (*FieldValue, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().FieldValue.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withFieldValue sets the old FieldValue of the mutation.
+func withFieldValue(node *FieldValue) fieldvalueOption {
+	return func(m *FieldValueMutation) {
+		m.oldValue = func(context.Context) (*FieldValue, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m FieldValueMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m FieldValueMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of FieldValue entities.
+func (m *FieldValueMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *FieldValueMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *FieldValueMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().FieldValue.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *FieldValueMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *FieldValueMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the FieldValue entity.
+// If the FieldValue object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldValueMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *FieldValueMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetFieldID sets the "field_id" field.
+func (m *FieldValueMutation) SetFieldID(a authz.ID) {
+	m.field_id = &a
+	m.addfield_id = nil
+}
+
+// FieldID returns the value of the "field_id" field in the mutation.
+func (m *FieldValueMutation) FieldID() (r authz.ID, exists bool) {
+	v := m.field_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFieldID returns the old "field_id" field's value of the FieldValue entity.
+// If the FieldValue object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldValueMutation) OldFieldID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFieldID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFieldID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFieldID: %w", err)
+	}
+	return oldValue.FieldID, nil
+}
+
+// AddFieldID adds a to the "field_id" field.
+func (m *FieldValueMutation) AddFieldID(a authz.ID) {
+	if m.addfield_id != nil {
+		*m.addfield_id += a
+	} else {
+		m.addfield_id = &a
+	}
+}
+
+// AddedFieldID returns the value that was added to the "field_id" field in this mutation.
+func (m *FieldValueMutation) AddedFieldID() (r authz.ID, exists bool) {
+	v := m.addfield_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFieldID resets all changes to the "field_id" field.
+func (m *FieldValueMutation) ResetFieldID() {
+	m.field_id = nil
+	m.addfield_id = nil
+}
+
+// SetRecordID sets the "record_id" field.
+func (m *FieldValueMutation) SetRecordID(a authz.ID) {
+	m.record_id = &a
+	m.addrecord_id = nil
+}
+
+// RecordID returns the value of the "record_id" field in the mutation.
+func (m *FieldValueMutation) RecordID() (r authz.ID, exists bool) {
+	v := m.record_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRecordID returns the old "record_id" field's value of the FieldValue entity.
+// If the FieldValue object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldValueMutation) OldRecordID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRecordID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRecordID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRecordID: %w", err)
+	}
+	return oldValue.RecordID, nil
+}
+
+// AddRecordID adds a to the "record_id" field.
+func (m *FieldValueMutation) AddRecordID(a authz.ID) {
+	if m.addrecord_id != nil {
+		*m.addrecord_id += a
+	} else {
+		m.addrecord_id = &a
+	}
+}
+
+// AddedRecordID returns the value that was added to the "record_id" field in this mutation.
+func (m *FieldValueMutation) AddedRecordID() (r authz.ID, exists bool) {
+	v := m.addrecord_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetRecordID resets all changes to the "record_id" field.
+func (m *FieldValueMutation) ResetRecordID() {
+	m.record_id = nil
+	m.addrecord_id = nil
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *FieldValueMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *FieldValueMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the FieldValue entity.
+// If the FieldValue object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldValueMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *FieldValueMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *FieldValueMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAccountID clears the value of the "account_id" field.
+func (m *FieldValueMutation) ClearAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	m.clearedFields[fieldvalue.FieldAccountID] = struct{}{}
+}
+
+// AccountIDCleared returns if the "account_id" field was cleared in this mutation.
+func (m *FieldValueMutation) AccountIDCleared() bool {
+	_, ok := m.clearedFields[fieldvalue.FieldAccountID]
+	return ok
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *FieldValueMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	delete(m.clearedFields, fieldvalue.FieldAccountID)
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *FieldValueMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *FieldValueMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the FieldValue entity.
+// If the FieldValue object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldValueMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *FieldValueMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *FieldValueMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *FieldValueMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[fieldvalue.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *FieldValueMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[fieldvalue.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *FieldValueMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, fieldvalue.FieldEngagementID)
+}
+
+// SetDocumentID sets the "document_id" field.
+func (m *FieldValueMutation) SetDocumentID(a authz.ID) {
+	m.document_id = &a
+	m.adddocument_id = nil
+}
+
+// DocumentID returns the value of the "document_id" field in the mutation.
+func (m *FieldValueMutation) DocumentID() (r authz.ID, exists bool) {
+	v := m.document_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDocumentID returns the old "document_id" field's value of the FieldValue entity.
+// If the FieldValue object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldValueMutation) OldDocumentID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDocumentID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDocumentID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDocumentID: %w", err)
+	}
+	return oldValue.DocumentID, nil
+}
+
+// AddDocumentID adds a to the "document_id" field.
+func (m *FieldValueMutation) AddDocumentID(a authz.ID) {
+	if m.adddocument_id != nil {
+		*m.adddocument_id += a
+	} else {
+		m.adddocument_id = &a
+	}
+}
+
+// AddedDocumentID returns the value that was added to the "document_id" field in this mutation.
+func (m *FieldValueMutation) AddedDocumentID() (r authz.ID, exists bool) {
+	v := m.adddocument_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearDocumentID clears the value of the "document_id" field.
+func (m *FieldValueMutation) ClearDocumentID() {
+	m.document_id = nil
+	m.adddocument_id = nil
+	m.clearedFields[fieldvalue.FieldDocumentID] = struct{}{}
+}
+
+// DocumentIDCleared returns if the "document_id" field was cleared in this mutation.
+func (m *FieldValueMutation) DocumentIDCleared() bool {
+	_, ok := m.clearedFields[fieldvalue.FieldDocumentID]
+	return ok
+}
+
+// ResetDocumentID resets all changes to the "document_id" field.
+func (m *FieldValueMutation) ResetDocumentID() {
+	m.document_id = nil
+	m.adddocument_id = nil
+	delete(m.clearedFields, fieldvalue.FieldDocumentID)
+}
+
+// SetContent sets the "content" field.
+func (m *FieldValueMutation) SetContent(s string) {
+	m.content = &s
+}
+
+// Content returns the value of the "content" field in the mutation.
+func (m *FieldValueMutation) Content() (r string, exists bool) {
+	v := m.content
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldContent returns the old "content" field's value of the FieldValue entity.
+// If the FieldValue object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldValueMutation) OldContent(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldContent is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldContent requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldContent: %w", err)
+	}
+	return oldValue.Content, nil
+}
+
+// ClearContent clears the value of the "content" field.
+func (m *FieldValueMutation) ClearContent() {
+	m.content = nil
+	m.clearedFields[fieldvalue.FieldContent] = struct{}{}
+}
+
+// ContentCleared returns if the "content" field was cleared in this mutation.
+func (m *FieldValueMutation) ContentCleared() bool {
+	_, ok := m.clearedFields[fieldvalue.FieldContent]
+	return ok
+}
+
+// ResetContent resets all changes to the "content" field.
+func (m *FieldValueMutation) ResetContent() {
+	m.content = nil
+	delete(m.clearedFields, fieldvalue.FieldContent)
+}
+
+// SetTerms sets the "terms" field.
+func (m *FieldValueMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *FieldValueMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the FieldValue entity.
+// If the FieldValue object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldValueMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (m *FieldValueMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[fieldvalue.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *FieldValueMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[fieldvalue.FieldTerms]
+	return ok
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *FieldValueMutation) ResetTerms() {
+	m.terms = nil
+	delete(m.clearedFields, fieldvalue.FieldTerms)
+}
+
+// SetUpdatedAt sets the "updated_at" field.
+func (m *FieldValueMutation) SetUpdatedAt(t time.Time) {
+	m.updated_at = &t
+}
+
+// UpdatedAt returns the value of the "updated_at" field in the mutation.
+func (m *FieldValueMutation) UpdatedAt() (r time.Time, exists bool) {
+	v := m.updated_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUpdatedAt returns the old "updated_at" field's value of the FieldValue entity.
+// If the FieldValue object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldValueMutation) OldUpdatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUpdatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUpdatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUpdatedAt: %w", err)
+	}
+	return oldValue.UpdatedAt, nil
+}
+
+// ResetUpdatedAt resets all changes to the "updated_at" field.
+func (m *FieldValueMutation) ResetUpdatedAt() {
+	m.updated_at = nil
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *FieldValueMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *FieldValueMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the FieldValue entity.
+// If the FieldValue object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FieldValueMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *FieldValueMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *FieldValueMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *FieldValueMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the FieldValueMutation builder.
+func (m *FieldValueMutation) Where(ps ...predicate.FieldValue) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the FieldValueMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *FieldValueMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.FieldValue, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *FieldValueMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *FieldValueMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (FieldValue).
+func (m *FieldValueMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *FieldValueMutation) Fields() []string {
+	fields := make([]string, 0, 10)
+	if m.created_at != nil {
+		fields = append(fields, fieldvalue.FieldCreatedAt)
+	}
+	if m.field_id != nil {
+		fields = append(fields, fieldvalue.FieldFieldID)
+	}
+	if m.record_id != nil {
+		fields = append(fields, fieldvalue.FieldRecordID)
+	}
+	if m.account_id != nil {
+		fields = append(fields, fieldvalue.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, fieldvalue.FieldEngagementID)
+	}
+	if m.document_id != nil {
+		fields = append(fields, fieldvalue.FieldDocumentID)
+	}
+	if m.content != nil {
+		fields = append(fields, fieldvalue.FieldContent)
+	}
+	if m.terms != nil {
+		fields = append(fields, fieldvalue.FieldTerms)
+	}
+	if m.updated_at != nil {
+		fields = append(fields, fieldvalue.FieldUpdatedAt)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, fieldvalue.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *FieldValueMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case fieldvalue.FieldCreatedAt:
+		return m.CreatedAt()
+	case fieldvalue.FieldFieldID:
+		return m.FieldID()
+	case fieldvalue.FieldRecordID:
+		return m.RecordID()
+	case fieldvalue.FieldAccountID:
+		return m.AccountID()
+	case fieldvalue.FieldEngagementID:
+		return m.EngagementID()
+	case fieldvalue.FieldDocumentID:
+		return m.DocumentID()
+	case fieldvalue.FieldContent:
+		return m.Content()
+	case fieldvalue.FieldTerms:
+		return m.Terms()
+	case fieldvalue.FieldUpdatedAt:
+		return m.UpdatedAt()
+	case fieldvalue.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *FieldValueMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case fieldvalue.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case fieldvalue.FieldFieldID:
+		return m.OldFieldID(ctx)
+	case fieldvalue.FieldRecordID:
+		return m.OldRecordID(ctx)
+	case fieldvalue.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case fieldvalue.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case fieldvalue.FieldDocumentID:
+		return m.OldDocumentID(ctx)
+	case fieldvalue.FieldContent:
+		return m.OldContent(ctx)
+	case fieldvalue.FieldTerms:
+		return m.OldTerms(ctx)
+	case fieldvalue.FieldUpdatedAt:
+		return m.OldUpdatedAt(ctx)
+	case fieldvalue.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown FieldValue field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *FieldValueMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case fieldvalue.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case fieldvalue.FieldFieldID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFieldID(v)
+		return nil
+	case fieldvalue.FieldRecordID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRecordID(v)
+		return nil
+	case fieldvalue.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case fieldvalue.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case fieldvalue.FieldDocumentID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDocumentID(v)
+		return nil
+	case fieldvalue.FieldContent:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetContent(v)
+		return nil
+	case fieldvalue.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case fieldvalue.FieldUpdatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUpdatedAt(v)
+		return nil
+	case fieldvalue.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown FieldValue field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *FieldValueMutation) AddedFields() []string {
+	var fields []string
+	if m.addfield_id != nil {
+		fields = append(fields, fieldvalue.FieldFieldID)
+	}
+	if m.addrecord_id != nil {
+		fields = append(fields, fieldvalue.FieldRecordID)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, fieldvalue.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, fieldvalue.FieldEngagementID)
+	}
+	if m.adddocument_id != nil {
+		fields = append(fields, fieldvalue.FieldDocumentID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, fieldvalue.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *FieldValueMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case fieldvalue.FieldFieldID:
+		return m.AddedFieldID()
+	case fieldvalue.FieldRecordID:
+		return m.AddedRecordID()
+	case fieldvalue.FieldAccountID:
+		return m.AddedAccountID()
+	case fieldvalue.FieldEngagementID:
+		return m.AddedEngagementID()
+	case fieldvalue.FieldDocumentID:
+		return m.AddedDocumentID()
+	case fieldvalue.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *FieldValueMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case fieldvalue.FieldFieldID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFieldID(v)
+		return nil
+	case fieldvalue.FieldRecordID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRecordID(v)
+		return nil
+	case fieldvalue.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case fieldvalue.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case fieldvalue.FieldDocumentID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddDocumentID(v)
+		return nil
+	case fieldvalue.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown FieldValue numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *FieldValueMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(fieldvalue.FieldAccountID) {
+		fields = append(fields, fieldvalue.FieldAccountID)
+	}
+	if m.FieldCleared(fieldvalue.FieldEngagementID) {
+		fields = append(fields, fieldvalue.FieldEngagementID)
+	}
+	if m.FieldCleared(fieldvalue.FieldDocumentID) {
+		fields = append(fields, fieldvalue.FieldDocumentID)
+	}
+	if m.FieldCleared(fieldvalue.FieldContent) {
+		fields = append(fields, fieldvalue.FieldContent)
+	}
+	if m.FieldCleared(fieldvalue.FieldTerms) {
+		fields = append(fields, fieldvalue.FieldTerms)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *FieldValueMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *FieldValueMutation) ClearField(name string) error {
+	switch name {
+	case fieldvalue.FieldAccountID:
+		m.ClearAccountID()
+		return nil
+	case fieldvalue.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	case fieldvalue.FieldDocumentID:
+		m.ClearDocumentID()
+		return nil
+	case fieldvalue.FieldContent:
+		m.ClearContent()
+		return nil
+	case fieldvalue.FieldTerms:
+		m.ClearTerms()
+		return nil
+	}
+	return fmt.Errorf("unknown FieldValue nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *FieldValueMutation) ResetField(name string) error {
+	switch name {
+	case fieldvalue.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case fieldvalue.FieldFieldID:
+		m.ResetFieldID()
+		return nil
+	case fieldvalue.FieldRecordID:
+		m.ResetRecordID()
+		return nil
+	case fieldvalue.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case fieldvalue.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case fieldvalue.FieldDocumentID:
+		m.ResetDocumentID()
+		return nil
+	case fieldvalue.FieldContent:
+		m.ResetContent()
+		return nil
+	case fieldvalue.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case fieldvalue.FieldUpdatedAt:
+		m.ResetUpdatedAt()
+		return nil
+	case fieldvalue.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown FieldValue field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *FieldValueMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *FieldValueMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *FieldValueMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *FieldValueMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *FieldValueMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *FieldValueMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *FieldValueMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown FieldValue unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *FieldValueMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown FieldValue edge %s", name)
+}
+
 // FirmMutation represents an operation that mutates the Firm nodes in the graph.
 type FirmMutation struct {
 	config
-	op                      Op
-	typ                     string
-	id                      *authz.ID
-	created_at              *time.Time
-	edits                   *[]recordtype.Edit
-	appendedits             []recordtype.Edit
-	ref                     *string
-	name                    *string
-	reach                   *authz.FirmReach
-	admin_reach             *bool
-	share_by_default        *bool
-	client_booking_count    *int
-	addclient_booking_count *int
-	client_booking_hours    *int
-	addclient_booking_hours *int
-	role_grace_hours        *int
-	addrole_grace_hours     *int
-	account_pattern         *string
-	engagement_pattern      *string
-	invoice_pattern         *string
-	staff_url               *string
-	portal_url              *string
-	suspended               *bool
-	clearedFields           map[string]struct{}
-	done                    bool
-	oldValue                func(context.Context) (*Firm, error)
-	predicates              []predicate.Firm
+	op                       Op
+	typ                      string
+	id                       *authz.ID
+	created_at               *time.Time
+	edits                    *[]recordtype.Edit
+	appendedits              []recordtype.Edit
+	ref                      *string
+	name                     *string
+	reach                    *authz.FirmReach
+	admin_reach              *bool
+	share_by_default         *bool
+	client_booking_count     *int
+	addclient_booking_count  *int
+	client_booking_hours     *int
+	addclient_booking_hours  *int
+	role_grace_hours         *int
+	addrole_grace_hours      *int
+	account_pattern          *string
+	engagement_pattern       *string
+	invoice_pattern          *string
+	staff_url                *string
+	portal_url               *string
+	field_clearances         *[]recordtype.FieldClearance
+	appendfield_clearances   []recordtype.FieldClearance
+	second_person_for_walls  *bool
+	second_person_for_owners *bool
+	retention_months         *int
+	addretention_months      *int
+	suspended                *bool
+	clearedFields            map[string]struct{}
+	done                     bool
+	oldValue                 func(context.Context) (*Firm, error)
+	predicates               []predicate.Firm
 }
 
 var _ ent.Mutation = (*FirmMutation)(nil)
@@ -26123,6 +31440,213 @@ func (m *FirmMutation) ResetPortalURL() {
 	delete(m.clearedFields, firm.FieldPortalURL)
 }
 
+// SetFieldClearances sets the "field_clearances" field.
+func (m *FirmMutation) SetFieldClearances(rc []recordtype.FieldClearance) {
+	m.field_clearances = &rc
+	m.appendfield_clearances = nil
+}
+
+// FieldClearances returns the value of the "field_clearances" field in the mutation.
+func (m *FirmMutation) FieldClearances() (r []recordtype.FieldClearance, exists bool) {
+	v := m.field_clearances
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFieldClearances returns the old "field_clearances" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldFieldClearances(ctx context.Context) (v []recordtype.FieldClearance, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFieldClearances is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFieldClearances requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFieldClearances: %w", err)
+	}
+	return oldValue.FieldClearances, nil
+}
+
+// AppendFieldClearances adds rc to the "field_clearances" field.
+func (m *FirmMutation) AppendFieldClearances(rc []recordtype.FieldClearance) {
+	m.appendfield_clearances = append(m.appendfield_clearances, rc...)
+}
+
+// AppendedFieldClearances returns the list of values that were appended to the "field_clearances" field in this mutation.
+func (m *FirmMutation) AppendedFieldClearances() ([]recordtype.FieldClearance, bool) {
+	if len(m.appendfield_clearances) == 0 {
+		return nil, false
+	}
+	return m.appendfield_clearances, true
+}
+
+// ClearFieldClearances clears the value of the "field_clearances" field.
+func (m *FirmMutation) ClearFieldClearances() {
+	m.field_clearances = nil
+	m.appendfield_clearances = nil
+	m.clearedFields[firm.FieldFieldClearances] = struct{}{}
+}
+
+// FieldClearancesCleared returns if the "field_clearances" field was cleared in this mutation.
+func (m *FirmMutation) FieldClearancesCleared() bool {
+	_, ok := m.clearedFields[firm.FieldFieldClearances]
+	return ok
+}
+
+// ResetFieldClearances resets all changes to the "field_clearances" field.
+func (m *FirmMutation) ResetFieldClearances() {
+	m.field_clearances = nil
+	m.appendfield_clearances = nil
+	delete(m.clearedFields, firm.FieldFieldClearances)
+}
+
+// SetSecondPersonForWalls sets the "second_person_for_walls" field.
+func (m *FirmMutation) SetSecondPersonForWalls(b bool) {
+	m.second_person_for_walls = &b
+}
+
+// SecondPersonForWalls returns the value of the "second_person_for_walls" field in the mutation.
+func (m *FirmMutation) SecondPersonForWalls() (r bool, exists bool) {
+	v := m.second_person_for_walls
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSecondPersonForWalls returns the old "second_person_for_walls" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldSecondPersonForWalls(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSecondPersonForWalls is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSecondPersonForWalls requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSecondPersonForWalls: %w", err)
+	}
+	return oldValue.SecondPersonForWalls, nil
+}
+
+// ResetSecondPersonForWalls resets all changes to the "second_person_for_walls" field.
+func (m *FirmMutation) ResetSecondPersonForWalls() {
+	m.second_person_for_walls = nil
+}
+
+// SetSecondPersonForOwners sets the "second_person_for_owners" field.
+func (m *FirmMutation) SetSecondPersonForOwners(b bool) {
+	m.second_person_for_owners = &b
+}
+
+// SecondPersonForOwners returns the value of the "second_person_for_owners" field in the mutation.
+func (m *FirmMutation) SecondPersonForOwners() (r bool, exists bool) {
+	v := m.second_person_for_owners
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSecondPersonForOwners returns the old "second_person_for_owners" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldSecondPersonForOwners(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSecondPersonForOwners is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSecondPersonForOwners requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSecondPersonForOwners: %w", err)
+	}
+	return oldValue.SecondPersonForOwners, nil
+}
+
+// ResetSecondPersonForOwners resets all changes to the "second_person_for_owners" field.
+func (m *FirmMutation) ResetSecondPersonForOwners() {
+	m.second_person_for_owners = nil
+}
+
+// SetRetentionMonths sets the "retention_months" field.
+func (m *FirmMutation) SetRetentionMonths(i int) {
+	m.retention_months = &i
+	m.addretention_months = nil
+}
+
+// RetentionMonths returns the value of the "retention_months" field in the mutation.
+func (m *FirmMutation) RetentionMonths() (r int, exists bool) {
+	v := m.retention_months
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRetentionMonths returns the old "retention_months" field's value of the Firm entity.
+// If the Firm object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FirmMutation) OldRetentionMonths(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRetentionMonths is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRetentionMonths requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRetentionMonths: %w", err)
+	}
+	return oldValue.RetentionMonths, nil
+}
+
+// AddRetentionMonths adds i to the "retention_months" field.
+func (m *FirmMutation) AddRetentionMonths(i int) {
+	if m.addretention_months != nil {
+		*m.addretention_months += i
+	} else {
+		m.addretention_months = &i
+	}
+}
+
+// AddedRetentionMonths returns the value that was added to the "retention_months" field in this mutation.
+func (m *FirmMutation) AddedRetentionMonths() (r int, exists bool) {
+	v := m.addretention_months
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearRetentionMonths clears the value of the "retention_months" field.
+func (m *FirmMutation) ClearRetentionMonths() {
+	m.retention_months = nil
+	m.addretention_months = nil
+	m.clearedFields[firm.FieldRetentionMonths] = struct{}{}
+}
+
+// RetentionMonthsCleared returns if the "retention_months" field was cleared in this mutation.
+func (m *FirmMutation) RetentionMonthsCleared() bool {
+	_, ok := m.clearedFields[firm.FieldRetentionMonths]
+	return ok
+}
+
+// ResetRetentionMonths resets all changes to the "retention_months" field.
+func (m *FirmMutation) ResetRetentionMonths() {
+	m.retention_months = nil
+	m.addretention_months = nil
+	delete(m.clearedFields, firm.FieldRetentionMonths)
+}
+
 // SetSuspended sets the "suspended" field.
 func (m *FirmMutation) SetSuspended(b bool) {
 	m.suspended = &b
@@ -26193,7 +31717,7 @@ func (m *FirmMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *FirmMutation) Fields() []string {
-	fields := make([]string, 0, 16)
+	fields := make([]string, 0, 20)
 	if m.created_at != nil {
 		fields = append(fields, firm.FieldCreatedAt)
 	}
@@ -26239,6 +31763,18 @@ func (m *FirmMutation) Fields() []string {
 	if m.portal_url != nil {
 		fields = append(fields, firm.FieldPortalURL)
 	}
+	if m.field_clearances != nil {
+		fields = append(fields, firm.FieldFieldClearances)
+	}
+	if m.second_person_for_walls != nil {
+		fields = append(fields, firm.FieldSecondPersonForWalls)
+	}
+	if m.second_person_for_owners != nil {
+		fields = append(fields, firm.FieldSecondPersonForOwners)
+	}
+	if m.retention_months != nil {
+		fields = append(fields, firm.FieldRetentionMonths)
+	}
 	if m.suspended != nil {
 		fields = append(fields, firm.FieldSuspended)
 	}
@@ -26280,6 +31816,14 @@ func (m *FirmMutation) Field(name string) (ent.Value, bool) {
 		return m.StaffURL()
 	case firm.FieldPortalURL:
 		return m.PortalURL()
+	case firm.FieldFieldClearances:
+		return m.FieldClearances()
+	case firm.FieldSecondPersonForWalls:
+		return m.SecondPersonForWalls()
+	case firm.FieldSecondPersonForOwners:
+		return m.SecondPersonForOwners()
+	case firm.FieldRetentionMonths:
+		return m.RetentionMonths()
 	case firm.FieldSuspended:
 		return m.Suspended()
 	}
@@ -26321,6 +31865,14 @@ func (m *FirmMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldStaffURL(ctx)
 	case firm.FieldPortalURL:
 		return m.OldPortalURL(ctx)
+	case firm.FieldFieldClearances:
+		return m.OldFieldClearances(ctx)
+	case firm.FieldSecondPersonForWalls:
+		return m.OldSecondPersonForWalls(ctx)
+	case firm.FieldSecondPersonForOwners:
+		return m.OldSecondPersonForOwners(ctx)
+	case firm.FieldRetentionMonths:
+		return m.OldRetentionMonths(ctx)
 	case firm.FieldSuspended:
 		return m.OldSuspended(ctx)
 	}
@@ -26437,6 +31989,34 @@ func (m *FirmMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetPortalURL(v)
 		return nil
+	case firm.FieldFieldClearances:
+		v, ok := value.([]recordtype.FieldClearance)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFieldClearances(v)
+		return nil
+	case firm.FieldSecondPersonForWalls:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSecondPersonForWalls(v)
+		return nil
+	case firm.FieldSecondPersonForOwners:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSecondPersonForOwners(v)
+		return nil
+	case firm.FieldRetentionMonths:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRetentionMonths(v)
+		return nil
 	case firm.FieldSuspended:
 		v, ok := value.(bool)
 		if !ok {
@@ -26461,6 +32041,9 @@ func (m *FirmMutation) AddedFields() []string {
 	if m.addrole_grace_hours != nil {
 		fields = append(fields, firm.FieldRoleGraceHours)
 	}
+	if m.addretention_months != nil {
+		fields = append(fields, firm.FieldRetentionMonths)
+	}
 	return fields
 }
 
@@ -26475,6 +32058,8 @@ func (m *FirmMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedClientBookingHours()
 	case firm.FieldRoleGraceHours:
 		return m.AddedRoleGraceHours()
+	case firm.FieldRetentionMonths:
+		return m.AddedRetentionMonths()
 	}
 	return nil, false
 }
@@ -26505,6 +32090,13 @@ func (m *FirmMutation) AddField(name string, value ent.Value) error {
 		}
 		m.AddRoleGraceHours(v)
 		return nil
+	case firm.FieldRetentionMonths:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRetentionMonths(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Firm numeric field %s", name)
 }
@@ -26533,6 +32125,12 @@ func (m *FirmMutation) ClearedFields() []string {
 	}
 	if m.FieldCleared(firm.FieldPortalURL) {
 		fields = append(fields, firm.FieldPortalURL)
+	}
+	if m.FieldCleared(firm.FieldFieldClearances) {
+		fields = append(fields, firm.FieldFieldClearances)
+	}
+	if m.FieldCleared(firm.FieldRetentionMonths) {
+		fields = append(fields, firm.FieldRetentionMonths)
 	}
 	return fields
 }
@@ -26568,6 +32166,12 @@ func (m *FirmMutation) ClearField(name string) error {
 		return nil
 	case firm.FieldPortalURL:
 		m.ClearPortalURL()
+		return nil
+	case firm.FieldFieldClearances:
+		m.ClearFieldClearances()
+		return nil
+	case firm.FieldRetentionMonths:
+		m.ClearRetentionMonths()
 		return nil
 	}
 	return fmt.Errorf("unknown Firm nullable field %s", name)
@@ -26621,6 +32225,18 @@ func (m *FirmMutation) ResetField(name string) error {
 		return nil
 	case firm.FieldPortalURL:
 		m.ResetPortalURL()
+		return nil
+	case firm.FieldFieldClearances:
+		m.ResetFieldClearances()
+		return nil
+	case firm.FieldSecondPersonForWalls:
+		m.ResetSecondPersonForWalls()
+		return nil
+	case firm.FieldSecondPersonForOwners:
+		m.ResetSecondPersonForOwners()
+		return nil
+	case firm.FieldRetentionMonths:
+		m.ResetRetentionMonths()
 		return nil
 	case firm.FieldSuspended:
 		m.ResetSuspended()
@@ -27745,6 +33361,1347 @@ func (m *FolderMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *FolderMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Folder edge %s", name)
+}
+
+// HoldMutation represents an operation that mutates the Hold nodes in the graph.
+type HoldMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *authz.ID
+	created_at        *time.Time
+	ref               *string
+	name              *string
+	reason            *string
+	account_id        *authz.ID
+	addaccount_id     *authz.ID
+	engagement_id     *authz.ID
+	addengagement_id  *authz.ID
+	document_id       *authz.ID
+	adddocument_id    *authz.ID
+	is_flag           *bool
+	placed_by_id      *authz.ID
+	addplaced_by_id   *authz.ID
+	revoked_at        *time.Time
+	released_by_id    *authz.ID
+	addreleased_by_id *authz.ID
+	release_reason    *string
+	firm_id           *authz.ID
+	addfirm_id        *authz.ID
+	clearedFields     map[string]struct{}
+	done              bool
+	oldValue          func(context.Context) (*Hold, error)
+	predicates        []predicate.Hold
+}
+
+var _ ent.Mutation = (*HoldMutation)(nil)
+
+// holdOption allows management of the mutation configuration using functional options.
+type holdOption func(*HoldMutation)
+
+// newHoldMutation creates new mutation for the Hold entity.
+func newHoldMutation(c config, op Op, opts ...holdOption) *HoldMutation {
+	m := &HoldMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeHold,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withHoldID sets the ID field of the mutation.
+func withHoldID(id authz.ID) holdOption {
+	return func(m *HoldMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Hold
+		)
+		m.oldValue = func(ctx context.Context) (*Hold, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Hold.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withHold sets the old Hold of the mutation.
+func withHold(node *Hold) holdOption {
+	return func(m *HoldMutation) {
+		m.oldValue = func(context.Context) (*Hold, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m HoldMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m HoldMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Hold entities.
+func (m *HoldMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *HoldMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *HoldMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Hold.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *HoldMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *HoldMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *HoldMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *HoldMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *HoldMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *HoldMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[hold.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *HoldMutation) RefCleared() bool {
+	_, ok := m.clearedFields[hold.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *HoldMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, hold.FieldRef)
+}
+
+// SetName sets the "name" field.
+func (m *HoldMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *HoldMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *HoldMutation) ResetName() {
+	m.name = nil
+}
+
+// SetReason sets the "reason" field.
+func (m *HoldMutation) SetReason(s string) {
+	m.reason = &s
+}
+
+// Reason returns the value of the "reason" field in the mutation.
+func (m *HoldMutation) Reason() (r string, exists bool) {
+	v := m.reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReason returns the old "reason" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldReason(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReason: %w", err)
+	}
+	return oldValue.Reason, nil
+}
+
+// ResetReason resets all changes to the "reason" field.
+func (m *HoldMutation) ResetReason() {
+	m.reason = nil
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *HoldMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *HoldMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *HoldMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *HoldMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAccountID clears the value of the "account_id" field.
+func (m *HoldMutation) ClearAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	m.clearedFields[hold.FieldAccountID] = struct{}{}
+}
+
+// AccountIDCleared returns if the "account_id" field was cleared in this mutation.
+func (m *HoldMutation) AccountIDCleared() bool {
+	_, ok := m.clearedFields[hold.FieldAccountID]
+	return ok
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *HoldMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	delete(m.clearedFields, hold.FieldAccountID)
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *HoldMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *HoldMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *HoldMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *HoldMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *HoldMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[hold.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *HoldMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[hold.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *HoldMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, hold.FieldEngagementID)
+}
+
+// SetDocumentID sets the "document_id" field.
+func (m *HoldMutation) SetDocumentID(a authz.ID) {
+	m.document_id = &a
+	m.adddocument_id = nil
+}
+
+// DocumentID returns the value of the "document_id" field in the mutation.
+func (m *HoldMutation) DocumentID() (r authz.ID, exists bool) {
+	v := m.document_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDocumentID returns the old "document_id" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldDocumentID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDocumentID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDocumentID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDocumentID: %w", err)
+	}
+	return oldValue.DocumentID, nil
+}
+
+// AddDocumentID adds a to the "document_id" field.
+func (m *HoldMutation) AddDocumentID(a authz.ID) {
+	if m.adddocument_id != nil {
+		*m.adddocument_id += a
+	} else {
+		m.adddocument_id = &a
+	}
+}
+
+// AddedDocumentID returns the value that was added to the "document_id" field in this mutation.
+func (m *HoldMutation) AddedDocumentID() (r authz.ID, exists bool) {
+	v := m.adddocument_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearDocumentID clears the value of the "document_id" field.
+func (m *HoldMutation) ClearDocumentID() {
+	m.document_id = nil
+	m.adddocument_id = nil
+	m.clearedFields[hold.FieldDocumentID] = struct{}{}
+}
+
+// DocumentIDCleared returns if the "document_id" field was cleared in this mutation.
+func (m *HoldMutation) DocumentIDCleared() bool {
+	_, ok := m.clearedFields[hold.FieldDocumentID]
+	return ok
+}
+
+// ResetDocumentID resets all changes to the "document_id" field.
+func (m *HoldMutation) ResetDocumentID() {
+	m.document_id = nil
+	m.adddocument_id = nil
+	delete(m.clearedFields, hold.FieldDocumentID)
+}
+
+// SetIsFlag sets the "is_flag" field.
+func (m *HoldMutation) SetIsFlag(b bool) {
+	m.is_flag = &b
+}
+
+// IsFlag returns the value of the "is_flag" field in the mutation.
+func (m *HoldMutation) IsFlag() (r bool, exists bool) {
+	v := m.is_flag
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIsFlag returns the old "is_flag" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldIsFlag(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIsFlag is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIsFlag requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIsFlag: %w", err)
+	}
+	return oldValue.IsFlag, nil
+}
+
+// ResetIsFlag resets all changes to the "is_flag" field.
+func (m *HoldMutation) ResetIsFlag() {
+	m.is_flag = nil
+}
+
+// SetPlacedByID sets the "placed_by_id" field.
+func (m *HoldMutation) SetPlacedByID(a authz.ID) {
+	m.placed_by_id = &a
+	m.addplaced_by_id = nil
+}
+
+// PlacedByID returns the value of the "placed_by_id" field in the mutation.
+func (m *HoldMutation) PlacedByID() (r authz.ID, exists bool) {
+	v := m.placed_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPlacedByID returns the old "placed_by_id" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldPlacedByID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPlacedByID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPlacedByID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPlacedByID: %w", err)
+	}
+	return oldValue.PlacedByID, nil
+}
+
+// AddPlacedByID adds a to the "placed_by_id" field.
+func (m *HoldMutation) AddPlacedByID(a authz.ID) {
+	if m.addplaced_by_id != nil {
+		*m.addplaced_by_id += a
+	} else {
+		m.addplaced_by_id = &a
+	}
+}
+
+// AddedPlacedByID returns the value that was added to the "placed_by_id" field in this mutation.
+func (m *HoldMutation) AddedPlacedByID() (r authz.ID, exists bool) {
+	v := m.addplaced_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearPlacedByID clears the value of the "placed_by_id" field.
+func (m *HoldMutation) ClearPlacedByID() {
+	m.placed_by_id = nil
+	m.addplaced_by_id = nil
+	m.clearedFields[hold.FieldPlacedByID] = struct{}{}
+}
+
+// PlacedByIDCleared returns if the "placed_by_id" field was cleared in this mutation.
+func (m *HoldMutation) PlacedByIDCleared() bool {
+	_, ok := m.clearedFields[hold.FieldPlacedByID]
+	return ok
+}
+
+// ResetPlacedByID resets all changes to the "placed_by_id" field.
+func (m *HoldMutation) ResetPlacedByID() {
+	m.placed_by_id = nil
+	m.addplaced_by_id = nil
+	delete(m.clearedFields, hold.FieldPlacedByID)
+}
+
+// SetRevokedAt sets the "revoked_at" field.
+func (m *HoldMutation) SetRevokedAt(t time.Time) {
+	m.revoked_at = &t
+}
+
+// RevokedAt returns the value of the "revoked_at" field in the mutation.
+func (m *HoldMutation) RevokedAt() (r time.Time, exists bool) {
+	v := m.revoked_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRevokedAt returns the old "revoked_at" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldRevokedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRevokedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRevokedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRevokedAt: %w", err)
+	}
+	return oldValue.RevokedAt, nil
+}
+
+// ClearRevokedAt clears the value of the "revoked_at" field.
+func (m *HoldMutation) ClearRevokedAt() {
+	m.revoked_at = nil
+	m.clearedFields[hold.FieldRevokedAt] = struct{}{}
+}
+
+// RevokedAtCleared returns if the "revoked_at" field was cleared in this mutation.
+func (m *HoldMutation) RevokedAtCleared() bool {
+	_, ok := m.clearedFields[hold.FieldRevokedAt]
+	return ok
+}
+
+// ResetRevokedAt resets all changes to the "revoked_at" field.
+func (m *HoldMutation) ResetRevokedAt() {
+	m.revoked_at = nil
+	delete(m.clearedFields, hold.FieldRevokedAt)
+}
+
+// SetReleasedByID sets the "released_by_id" field.
+func (m *HoldMutation) SetReleasedByID(a authz.ID) {
+	m.released_by_id = &a
+	m.addreleased_by_id = nil
+}
+
+// ReleasedByID returns the value of the "released_by_id" field in the mutation.
+func (m *HoldMutation) ReleasedByID() (r authz.ID, exists bool) {
+	v := m.released_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReleasedByID returns the old "released_by_id" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldReleasedByID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReleasedByID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReleasedByID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReleasedByID: %w", err)
+	}
+	return oldValue.ReleasedByID, nil
+}
+
+// AddReleasedByID adds a to the "released_by_id" field.
+func (m *HoldMutation) AddReleasedByID(a authz.ID) {
+	if m.addreleased_by_id != nil {
+		*m.addreleased_by_id += a
+	} else {
+		m.addreleased_by_id = &a
+	}
+}
+
+// AddedReleasedByID returns the value that was added to the "released_by_id" field in this mutation.
+func (m *HoldMutation) AddedReleasedByID() (r authz.ID, exists bool) {
+	v := m.addreleased_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearReleasedByID clears the value of the "released_by_id" field.
+func (m *HoldMutation) ClearReleasedByID() {
+	m.released_by_id = nil
+	m.addreleased_by_id = nil
+	m.clearedFields[hold.FieldReleasedByID] = struct{}{}
+}
+
+// ReleasedByIDCleared returns if the "released_by_id" field was cleared in this mutation.
+func (m *HoldMutation) ReleasedByIDCleared() bool {
+	_, ok := m.clearedFields[hold.FieldReleasedByID]
+	return ok
+}
+
+// ResetReleasedByID resets all changes to the "released_by_id" field.
+func (m *HoldMutation) ResetReleasedByID() {
+	m.released_by_id = nil
+	m.addreleased_by_id = nil
+	delete(m.clearedFields, hold.FieldReleasedByID)
+}
+
+// SetReleaseReason sets the "release_reason" field.
+func (m *HoldMutation) SetReleaseReason(s string) {
+	m.release_reason = &s
+}
+
+// ReleaseReason returns the value of the "release_reason" field in the mutation.
+func (m *HoldMutation) ReleaseReason() (r string, exists bool) {
+	v := m.release_reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReleaseReason returns the old "release_reason" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldReleaseReason(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReleaseReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReleaseReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReleaseReason: %w", err)
+	}
+	return oldValue.ReleaseReason, nil
+}
+
+// ClearReleaseReason clears the value of the "release_reason" field.
+func (m *HoldMutation) ClearReleaseReason() {
+	m.release_reason = nil
+	m.clearedFields[hold.FieldReleaseReason] = struct{}{}
+}
+
+// ReleaseReasonCleared returns if the "release_reason" field was cleared in this mutation.
+func (m *HoldMutation) ReleaseReasonCleared() bool {
+	_, ok := m.clearedFields[hold.FieldReleaseReason]
+	return ok
+}
+
+// ResetReleaseReason resets all changes to the "release_reason" field.
+func (m *HoldMutation) ResetReleaseReason() {
+	m.release_reason = nil
+	delete(m.clearedFields, hold.FieldReleaseReason)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *HoldMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *HoldMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Hold entity.
+// If the Hold object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *HoldMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *HoldMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *HoldMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *HoldMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the HoldMutation builder.
+func (m *HoldMutation) Where(ps ...predicate.Hold) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the HoldMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *HoldMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Hold, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *HoldMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *HoldMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Hold).
+func (m *HoldMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *HoldMutation) Fields() []string {
+	fields := make([]string, 0, 13)
+	if m.created_at != nil {
+		fields = append(fields, hold.FieldCreatedAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, hold.FieldRef)
+	}
+	if m.name != nil {
+		fields = append(fields, hold.FieldName)
+	}
+	if m.reason != nil {
+		fields = append(fields, hold.FieldReason)
+	}
+	if m.account_id != nil {
+		fields = append(fields, hold.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, hold.FieldEngagementID)
+	}
+	if m.document_id != nil {
+		fields = append(fields, hold.FieldDocumentID)
+	}
+	if m.is_flag != nil {
+		fields = append(fields, hold.FieldIsFlag)
+	}
+	if m.placed_by_id != nil {
+		fields = append(fields, hold.FieldPlacedByID)
+	}
+	if m.revoked_at != nil {
+		fields = append(fields, hold.FieldRevokedAt)
+	}
+	if m.released_by_id != nil {
+		fields = append(fields, hold.FieldReleasedByID)
+	}
+	if m.release_reason != nil {
+		fields = append(fields, hold.FieldReleaseReason)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, hold.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *HoldMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case hold.FieldCreatedAt:
+		return m.CreatedAt()
+	case hold.FieldRef:
+		return m.Ref()
+	case hold.FieldName:
+		return m.Name()
+	case hold.FieldReason:
+		return m.Reason()
+	case hold.FieldAccountID:
+		return m.AccountID()
+	case hold.FieldEngagementID:
+		return m.EngagementID()
+	case hold.FieldDocumentID:
+		return m.DocumentID()
+	case hold.FieldIsFlag:
+		return m.IsFlag()
+	case hold.FieldPlacedByID:
+		return m.PlacedByID()
+	case hold.FieldRevokedAt:
+		return m.RevokedAt()
+	case hold.FieldReleasedByID:
+		return m.ReleasedByID()
+	case hold.FieldReleaseReason:
+		return m.ReleaseReason()
+	case hold.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *HoldMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case hold.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case hold.FieldRef:
+		return m.OldRef(ctx)
+	case hold.FieldName:
+		return m.OldName(ctx)
+	case hold.FieldReason:
+		return m.OldReason(ctx)
+	case hold.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case hold.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case hold.FieldDocumentID:
+		return m.OldDocumentID(ctx)
+	case hold.FieldIsFlag:
+		return m.OldIsFlag(ctx)
+	case hold.FieldPlacedByID:
+		return m.OldPlacedByID(ctx)
+	case hold.FieldRevokedAt:
+		return m.OldRevokedAt(ctx)
+	case hold.FieldReleasedByID:
+		return m.OldReleasedByID(ctx)
+	case hold.FieldReleaseReason:
+		return m.OldReleaseReason(ctx)
+	case hold.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Hold field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *HoldMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case hold.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case hold.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case hold.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case hold.FieldReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReason(v)
+		return nil
+	case hold.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case hold.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case hold.FieldDocumentID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDocumentID(v)
+		return nil
+	case hold.FieldIsFlag:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIsFlag(v)
+		return nil
+	case hold.FieldPlacedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPlacedByID(v)
+		return nil
+	case hold.FieldRevokedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRevokedAt(v)
+		return nil
+	case hold.FieldReleasedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReleasedByID(v)
+		return nil
+	case hold.FieldReleaseReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReleaseReason(v)
+		return nil
+	case hold.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Hold field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *HoldMutation) AddedFields() []string {
+	var fields []string
+	if m.addaccount_id != nil {
+		fields = append(fields, hold.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, hold.FieldEngagementID)
+	}
+	if m.adddocument_id != nil {
+		fields = append(fields, hold.FieldDocumentID)
+	}
+	if m.addplaced_by_id != nil {
+		fields = append(fields, hold.FieldPlacedByID)
+	}
+	if m.addreleased_by_id != nil {
+		fields = append(fields, hold.FieldReleasedByID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, hold.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *HoldMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case hold.FieldAccountID:
+		return m.AddedAccountID()
+	case hold.FieldEngagementID:
+		return m.AddedEngagementID()
+	case hold.FieldDocumentID:
+		return m.AddedDocumentID()
+	case hold.FieldPlacedByID:
+		return m.AddedPlacedByID()
+	case hold.FieldReleasedByID:
+		return m.AddedReleasedByID()
+	case hold.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *HoldMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case hold.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case hold.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case hold.FieldDocumentID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddDocumentID(v)
+		return nil
+	case hold.FieldPlacedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddPlacedByID(v)
+		return nil
+	case hold.FieldReleasedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddReleasedByID(v)
+		return nil
+	case hold.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Hold numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *HoldMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(hold.FieldRef) {
+		fields = append(fields, hold.FieldRef)
+	}
+	if m.FieldCleared(hold.FieldAccountID) {
+		fields = append(fields, hold.FieldAccountID)
+	}
+	if m.FieldCleared(hold.FieldEngagementID) {
+		fields = append(fields, hold.FieldEngagementID)
+	}
+	if m.FieldCleared(hold.FieldDocumentID) {
+		fields = append(fields, hold.FieldDocumentID)
+	}
+	if m.FieldCleared(hold.FieldPlacedByID) {
+		fields = append(fields, hold.FieldPlacedByID)
+	}
+	if m.FieldCleared(hold.FieldRevokedAt) {
+		fields = append(fields, hold.FieldRevokedAt)
+	}
+	if m.FieldCleared(hold.FieldReleasedByID) {
+		fields = append(fields, hold.FieldReleasedByID)
+	}
+	if m.FieldCleared(hold.FieldReleaseReason) {
+		fields = append(fields, hold.FieldReleaseReason)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *HoldMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *HoldMutation) ClearField(name string) error {
+	switch name {
+	case hold.FieldRef:
+		m.ClearRef()
+		return nil
+	case hold.FieldAccountID:
+		m.ClearAccountID()
+		return nil
+	case hold.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	case hold.FieldDocumentID:
+		m.ClearDocumentID()
+		return nil
+	case hold.FieldPlacedByID:
+		m.ClearPlacedByID()
+		return nil
+	case hold.FieldRevokedAt:
+		m.ClearRevokedAt()
+		return nil
+	case hold.FieldReleasedByID:
+		m.ClearReleasedByID()
+		return nil
+	case hold.FieldReleaseReason:
+		m.ClearReleaseReason()
+		return nil
+	}
+	return fmt.Errorf("unknown Hold nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *HoldMutation) ResetField(name string) error {
+	switch name {
+	case hold.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case hold.FieldRef:
+		m.ResetRef()
+		return nil
+	case hold.FieldName:
+		m.ResetName()
+		return nil
+	case hold.FieldReason:
+		m.ResetReason()
+		return nil
+	case hold.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case hold.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case hold.FieldDocumentID:
+		m.ResetDocumentID()
+		return nil
+	case hold.FieldIsFlag:
+		m.ResetIsFlag()
+		return nil
+	case hold.FieldPlacedByID:
+		m.ResetPlacedByID()
+		return nil
+	case hold.FieldRevokedAt:
+		m.ResetRevokedAt()
+		return nil
+	case hold.FieldReleasedByID:
+		m.ResetReleasedByID()
+		return nil
+	case hold.FieldReleaseReason:
+		m.ResetReleaseReason()
+		return nil
+	case hold.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Hold field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *HoldMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *HoldMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *HoldMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *HoldMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *HoldMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *HoldMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *HoldMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Hold unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *HoldMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Hold edge %s", name)
 }
 
 // InvoiceMutation represents an operation that mutates the Invoice nodes in the graph.
@@ -31818,6 +38775,1261 @@ func (m *MessageMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Message edge %s", name)
 }
 
+// PartyMutation represents an operation that mutates the Party nodes in the graph.
+type PartyMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *authz.ID
+	created_at       *time.Time
+	edits            *[]recordtype.Edit
+	appendedits      []recordtype.Edit
+	deleted_at       *time.Time
+	name             *string
+	side             *string
+	notes            *string
+	terms            *string
+	sort_name        *string
+	match_keys       *string
+	ref              *string
+	account_id       *authz.ID
+	addaccount_id    *authz.ID
+	engagement_id    *authz.ID
+	addengagement_id *authz.ID
+	firm_id          *authz.ID
+	addfirm_id       *authz.ID
+	clearedFields    map[string]struct{}
+	done             bool
+	oldValue         func(context.Context) (*Party, error)
+	predicates       []predicate.Party
+}
+
+var _ ent.Mutation = (*PartyMutation)(nil)
+
+// partyOption allows management of the mutation configuration using functional options.
+type partyOption func(*PartyMutation)
+
+// newPartyMutation creates new mutation for the Party entity.
+func newPartyMutation(c config, op Op, opts ...partyOption) *PartyMutation {
+	m := &PartyMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeParty,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withPartyID sets the ID field of the mutation.
+func withPartyID(id authz.ID) partyOption {
+	return func(m *PartyMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Party
+		)
+		m.oldValue = func(ctx context.Context) (*Party, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Party.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withParty sets the old Party of the mutation.
+func withParty(node *Party) partyOption {
+	return func(m *PartyMutation) {
+		m.oldValue = func(context.Context) (*Party, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m PartyMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m PartyMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Party entities.
+func (m *PartyMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *PartyMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *PartyMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Party.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *PartyMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *PartyMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *PartyMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetEdits sets the "edits" field.
+func (m *PartyMutation) SetEdits(r []recordtype.Edit) {
+	m.edits = &r
+	m.appendedits = nil
+}
+
+// Edits returns the value of the "edits" field in the mutation.
+func (m *PartyMutation) Edits() (r []recordtype.Edit, exists bool) {
+	v := m.edits
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEdits returns the old "edits" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldEdits(ctx context.Context) (v []recordtype.Edit, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEdits is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEdits requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEdits: %w", err)
+	}
+	return oldValue.Edits, nil
+}
+
+// AppendEdits adds r to the "edits" field.
+func (m *PartyMutation) AppendEdits(r []recordtype.Edit) {
+	m.appendedits = append(m.appendedits, r...)
+}
+
+// AppendedEdits returns the list of values that were appended to the "edits" field in this mutation.
+func (m *PartyMutation) AppendedEdits() ([]recordtype.Edit, bool) {
+	if len(m.appendedits) == 0 {
+		return nil, false
+	}
+	return m.appendedits, true
+}
+
+// ClearEdits clears the value of the "edits" field.
+func (m *PartyMutation) ClearEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	m.clearedFields[party.FieldEdits] = struct{}{}
+}
+
+// EditsCleared returns if the "edits" field was cleared in this mutation.
+func (m *PartyMutation) EditsCleared() bool {
+	_, ok := m.clearedFields[party.FieldEdits]
+	return ok
+}
+
+// ResetEdits resets all changes to the "edits" field.
+func (m *PartyMutation) ResetEdits() {
+	m.edits = nil
+	m.appendedits = nil
+	delete(m.clearedFields, party.FieldEdits)
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *PartyMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *PartyMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *PartyMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[party.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *PartyMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[party.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *PartyMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, party.FieldDeletedAt)
+}
+
+// SetName sets the "name" field.
+func (m *PartyMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *PartyMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *PartyMutation) ResetName() {
+	m.name = nil
+}
+
+// SetSide sets the "side" field.
+func (m *PartyMutation) SetSide(s string) {
+	m.side = &s
+}
+
+// Side returns the value of the "side" field in the mutation.
+func (m *PartyMutation) Side() (r string, exists bool) {
+	v := m.side
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSide returns the old "side" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldSide(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSide is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSide requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSide: %w", err)
+	}
+	return oldValue.Side, nil
+}
+
+// ResetSide resets all changes to the "side" field.
+func (m *PartyMutation) ResetSide() {
+	m.side = nil
+}
+
+// SetNotes sets the "notes" field.
+func (m *PartyMutation) SetNotes(s string) {
+	m.notes = &s
+}
+
+// Notes returns the value of the "notes" field in the mutation.
+func (m *PartyMutation) Notes() (r string, exists bool) {
+	v := m.notes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNotes returns the old "notes" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldNotes(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNotes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNotes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNotes: %w", err)
+	}
+	return oldValue.Notes, nil
+}
+
+// ClearNotes clears the value of the "notes" field.
+func (m *PartyMutation) ClearNotes() {
+	m.notes = nil
+	m.clearedFields[party.FieldNotes] = struct{}{}
+}
+
+// NotesCleared returns if the "notes" field was cleared in this mutation.
+func (m *PartyMutation) NotesCleared() bool {
+	_, ok := m.clearedFields[party.FieldNotes]
+	return ok
+}
+
+// ResetNotes resets all changes to the "notes" field.
+func (m *PartyMutation) ResetNotes() {
+	m.notes = nil
+	delete(m.clearedFields, party.FieldNotes)
+}
+
+// SetTerms sets the "terms" field.
+func (m *PartyMutation) SetTerms(s string) {
+	m.terms = &s
+}
+
+// Terms returns the value of the "terms" field in the mutation.
+func (m *PartyMutation) Terms() (r string, exists bool) {
+	v := m.terms
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTerms returns the old "terms" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldTerms(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTerms is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTerms requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTerms: %w", err)
+	}
+	return oldValue.Terms, nil
+}
+
+// ClearTerms clears the value of the "terms" field.
+func (m *PartyMutation) ClearTerms() {
+	m.terms = nil
+	m.clearedFields[party.FieldTerms] = struct{}{}
+}
+
+// TermsCleared returns if the "terms" field was cleared in this mutation.
+func (m *PartyMutation) TermsCleared() bool {
+	_, ok := m.clearedFields[party.FieldTerms]
+	return ok
+}
+
+// ResetTerms resets all changes to the "terms" field.
+func (m *PartyMutation) ResetTerms() {
+	m.terms = nil
+	delete(m.clearedFields, party.FieldTerms)
+}
+
+// SetSortName sets the "sort_name" field.
+func (m *PartyMutation) SetSortName(s string) {
+	m.sort_name = &s
+}
+
+// SortName returns the value of the "sort_name" field in the mutation.
+func (m *PartyMutation) SortName() (r string, exists bool) {
+	v := m.sort_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSortName returns the old "sort_name" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldSortName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSortName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSortName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSortName: %w", err)
+	}
+	return oldValue.SortName, nil
+}
+
+// ClearSortName clears the value of the "sort_name" field.
+func (m *PartyMutation) ClearSortName() {
+	m.sort_name = nil
+	m.clearedFields[party.FieldSortName] = struct{}{}
+}
+
+// SortNameCleared returns if the "sort_name" field was cleared in this mutation.
+func (m *PartyMutation) SortNameCleared() bool {
+	_, ok := m.clearedFields[party.FieldSortName]
+	return ok
+}
+
+// ResetSortName resets all changes to the "sort_name" field.
+func (m *PartyMutation) ResetSortName() {
+	m.sort_name = nil
+	delete(m.clearedFields, party.FieldSortName)
+}
+
+// SetMatchKeys sets the "match_keys" field.
+func (m *PartyMutation) SetMatchKeys(s string) {
+	m.match_keys = &s
+}
+
+// MatchKeys returns the value of the "match_keys" field in the mutation.
+func (m *PartyMutation) MatchKeys() (r string, exists bool) {
+	v := m.match_keys
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMatchKeys returns the old "match_keys" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldMatchKeys(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMatchKeys is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMatchKeys requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMatchKeys: %w", err)
+	}
+	return oldValue.MatchKeys, nil
+}
+
+// ClearMatchKeys clears the value of the "match_keys" field.
+func (m *PartyMutation) ClearMatchKeys() {
+	m.match_keys = nil
+	m.clearedFields[party.FieldMatchKeys] = struct{}{}
+}
+
+// MatchKeysCleared returns if the "match_keys" field was cleared in this mutation.
+func (m *PartyMutation) MatchKeysCleared() bool {
+	_, ok := m.clearedFields[party.FieldMatchKeys]
+	return ok
+}
+
+// ResetMatchKeys resets all changes to the "match_keys" field.
+func (m *PartyMutation) ResetMatchKeys() {
+	m.match_keys = nil
+	delete(m.clearedFields, party.FieldMatchKeys)
+}
+
+// SetRef sets the "ref" field.
+func (m *PartyMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *PartyMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *PartyMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[party.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *PartyMutation) RefCleared() bool {
+	_, ok := m.clearedFields[party.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *PartyMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, party.FieldRef)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *PartyMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *PartyMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *PartyMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *PartyMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *PartyMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *PartyMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *PartyMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *PartyMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *PartyMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *PartyMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[party.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *PartyMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[party.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *PartyMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, party.FieldEngagementID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *PartyMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *PartyMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Party entity.
+// If the Party object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PartyMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *PartyMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *PartyMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *PartyMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the PartyMutation builder.
+func (m *PartyMutation) Where(ps ...predicate.Party) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the PartyMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *PartyMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Party, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *PartyMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *PartyMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Party).
+func (m *PartyMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *PartyMutation) Fields() []string {
+	fields := make([]string, 0, 13)
+	if m.created_at != nil {
+		fields = append(fields, party.FieldCreatedAt)
+	}
+	if m.edits != nil {
+		fields = append(fields, party.FieldEdits)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, party.FieldDeletedAt)
+	}
+	if m.name != nil {
+		fields = append(fields, party.FieldName)
+	}
+	if m.side != nil {
+		fields = append(fields, party.FieldSide)
+	}
+	if m.notes != nil {
+		fields = append(fields, party.FieldNotes)
+	}
+	if m.terms != nil {
+		fields = append(fields, party.FieldTerms)
+	}
+	if m.sort_name != nil {
+		fields = append(fields, party.FieldSortName)
+	}
+	if m.match_keys != nil {
+		fields = append(fields, party.FieldMatchKeys)
+	}
+	if m.ref != nil {
+		fields = append(fields, party.FieldRef)
+	}
+	if m.account_id != nil {
+		fields = append(fields, party.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, party.FieldEngagementID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, party.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *PartyMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case party.FieldCreatedAt:
+		return m.CreatedAt()
+	case party.FieldEdits:
+		return m.Edits()
+	case party.FieldDeletedAt:
+		return m.DeletedAt()
+	case party.FieldName:
+		return m.Name()
+	case party.FieldSide:
+		return m.Side()
+	case party.FieldNotes:
+		return m.Notes()
+	case party.FieldTerms:
+		return m.Terms()
+	case party.FieldSortName:
+		return m.SortName()
+	case party.FieldMatchKeys:
+		return m.MatchKeys()
+	case party.FieldRef:
+		return m.Ref()
+	case party.FieldAccountID:
+		return m.AccountID()
+	case party.FieldEngagementID:
+		return m.EngagementID()
+	case party.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *PartyMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case party.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case party.FieldEdits:
+		return m.OldEdits(ctx)
+	case party.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
+	case party.FieldName:
+		return m.OldName(ctx)
+	case party.FieldSide:
+		return m.OldSide(ctx)
+	case party.FieldNotes:
+		return m.OldNotes(ctx)
+	case party.FieldTerms:
+		return m.OldTerms(ctx)
+	case party.FieldSortName:
+		return m.OldSortName(ctx)
+	case party.FieldMatchKeys:
+		return m.OldMatchKeys(ctx)
+	case party.FieldRef:
+		return m.OldRef(ctx)
+	case party.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case party.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case party.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Party field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *PartyMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case party.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case party.FieldEdits:
+		v, ok := value.([]recordtype.Edit)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEdits(v)
+		return nil
+	case party.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
+		return nil
+	case party.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case party.FieldSide:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSide(v)
+		return nil
+	case party.FieldNotes:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNotes(v)
+		return nil
+	case party.FieldTerms:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTerms(v)
+		return nil
+	case party.FieldSortName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSortName(v)
+		return nil
+	case party.FieldMatchKeys:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMatchKeys(v)
+		return nil
+	case party.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case party.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case party.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case party.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Party field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *PartyMutation) AddedFields() []string {
+	var fields []string
+	if m.addaccount_id != nil {
+		fields = append(fields, party.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, party.FieldEngagementID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, party.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *PartyMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case party.FieldAccountID:
+		return m.AddedAccountID()
+	case party.FieldEngagementID:
+		return m.AddedEngagementID()
+	case party.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *PartyMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case party.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case party.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case party.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Party numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *PartyMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(party.FieldEdits) {
+		fields = append(fields, party.FieldEdits)
+	}
+	if m.FieldCleared(party.FieldDeletedAt) {
+		fields = append(fields, party.FieldDeletedAt)
+	}
+	if m.FieldCleared(party.FieldNotes) {
+		fields = append(fields, party.FieldNotes)
+	}
+	if m.FieldCleared(party.FieldTerms) {
+		fields = append(fields, party.FieldTerms)
+	}
+	if m.FieldCleared(party.FieldSortName) {
+		fields = append(fields, party.FieldSortName)
+	}
+	if m.FieldCleared(party.FieldMatchKeys) {
+		fields = append(fields, party.FieldMatchKeys)
+	}
+	if m.FieldCleared(party.FieldRef) {
+		fields = append(fields, party.FieldRef)
+	}
+	if m.FieldCleared(party.FieldEngagementID) {
+		fields = append(fields, party.FieldEngagementID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *PartyMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *PartyMutation) ClearField(name string) error {
+	switch name {
+	case party.FieldEdits:
+		m.ClearEdits()
+		return nil
+	case party.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
+	case party.FieldNotes:
+		m.ClearNotes()
+		return nil
+	case party.FieldTerms:
+		m.ClearTerms()
+		return nil
+	case party.FieldSortName:
+		m.ClearSortName()
+		return nil
+	case party.FieldMatchKeys:
+		m.ClearMatchKeys()
+		return nil
+	case party.FieldRef:
+		m.ClearRef()
+		return nil
+	case party.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	}
+	return fmt.Errorf("unknown Party nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *PartyMutation) ResetField(name string) error {
+	switch name {
+	case party.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case party.FieldEdits:
+		m.ResetEdits()
+		return nil
+	case party.FieldDeletedAt:
+		m.ResetDeletedAt()
+		return nil
+	case party.FieldName:
+		m.ResetName()
+		return nil
+	case party.FieldSide:
+		m.ResetSide()
+		return nil
+	case party.FieldNotes:
+		m.ResetNotes()
+		return nil
+	case party.FieldTerms:
+		m.ResetTerms()
+		return nil
+	case party.FieldSortName:
+		m.ResetSortName()
+		return nil
+	case party.FieldMatchKeys:
+		m.ResetMatchKeys()
+		return nil
+	case party.FieldRef:
+		m.ResetRef()
+		return nil
+	case party.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case party.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case party.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Party field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *PartyMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *PartyMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *PartyMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *PartyMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *PartyMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *PartyMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *PartyMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Party unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *PartyMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Party edge %s", name)
+}
+
 // PaymentReportMutation represents an operation that mutates the PaymentReport nodes in the graph.
 type PaymentReportMutation struct {
 	config
@@ -35703,6 +43915,1273 @@ func (m *PortalGrantMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown PortalGrant edge %s", name)
 }
 
+// ProposalMutation represents an operation that mutates the Proposal nodes in the graph.
+type ProposalMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *authz.ID
+	created_at        *time.Time
+	ref               *string
+	wall_id           *authz.ID
+	addwall_id        *authz.ID
+	screen_id         *authz.ID
+	addscreen_id      *authz.ID
+	actor_id          *authz.ID
+	addactor_id       *authz.ID
+	reason            *string
+	proposed_by_id    *authz.ID
+	addproposed_by_id *authz.ID
+	expires_at        *time.Time
+	outcome           *lifecycle.Outcome
+	closed_at         *time.Time
+	closed_by_id      *authz.ID
+	addclosed_by_id   *authz.ID
+	firm_id           *authz.ID
+	addfirm_id        *authz.ID
+	clearedFields     map[string]struct{}
+	done              bool
+	oldValue          func(context.Context) (*Proposal, error)
+	predicates        []predicate.Proposal
+}
+
+var _ ent.Mutation = (*ProposalMutation)(nil)
+
+// proposalOption allows management of the mutation configuration using functional options.
+type proposalOption func(*ProposalMutation)
+
+// newProposalMutation creates new mutation for the Proposal entity.
+func newProposalMutation(c config, op Op, opts ...proposalOption) *ProposalMutation {
+	m := &ProposalMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeProposal,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withProposalID sets the ID field of the mutation.
+func withProposalID(id authz.ID) proposalOption {
+	return func(m *ProposalMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Proposal
+		)
+		m.oldValue = func(ctx context.Context) (*Proposal, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Proposal.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withProposal sets the old Proposal of the mutation.
+func withProposal(node *Proposal) proposalOption {
+	return func(m *ProposalMutation) {
+		m.oldValue = func(context.Context) (*Proposal, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ProposalMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ProposalMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Proposal entities.
+func (m *ProposalMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ProposalMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ProposalMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Proposal.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *ProposalMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *ProposalMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *ProposalMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *ProposalMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *ProposalMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *ProposalMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[proposal.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *ProposalMutation) RefCleared() bool {
+	_, ok := m.clearedFields[proposal.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *ProposalMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, proposal.FieldRef)
+}
+
+// SetWallID sets the "wall_id" field.
+func (m *ProposalMutation) SetWallID(a authz.ID) {
+	m.wall_id = &a
+	m.addwall_id = nil
+}
+
+// WallID returns the value of the "wall_id" field in the mutation.
+func (m *ProposalMutation) WallID() (r authz.ID, exists bool) {
+	v := m.wall_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWallID returns the old "wall_id" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldWallID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWallID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWallID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWallID: %w", err)
+	}
+	return oldValue.WallID, nil
+}
+
+// AddWallID adds a to the "wall_id" field.
+func (m *ProposalMutation) AddWallID(a authz.ID) {
+	if m.addwall_id != nil {
+		*m.addwall_id += a
+	} else {
+		m.addwall_id = &a
+	}
+}
+
+// AddedWallID returns the value that was added to the "wall_id" field in this mutation.
+func (m *ProposalMutation) AddedWallID() (r authz.ID, exists bool) {
+	v := m.addwall_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearWallID clears the value of the "wall_id" field.
+func (m *ProposalMutation) ClearWallID() {
+	m.wall_id = nil
+	m.addwall_id = nil
+	m.clearedFields[proposal.FieldWallID] = struct{}{}
+}
+
+// WallIDCleared returns if the "wall_id" field was cleared in this mutation.
+func (m *ProposalMutation) WallIDCleared() bool {
+	_, ok := m.clearedFields[proposal.FieldWallID]
+	return ok
+}
+
+// ResetWallID resets all changes to the "wall_id" field.
+func (m *ProposalMutation) ResetWallID() {
+	m.wall_id = nil
+	m.addwall_id = nil
+	delete(m.clearedFields, proposal.FieldWallID)
+}
+
+// SetScreenID sets the "screen_id" field.
+func (m *ProposalMutation) SetScreenID(a authz.ID) {
+	m.screen_id = &a
+	m.addscreen_id = nil
+}
+
+// ScreenID returns the value of the "screen_id" field in the mutation.
+func (m *ProposalMutation) ScreenID() (r authz.ID, exists bool) {
+	v := m.screen_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldScreenID returns the old "screen_id" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldScreenID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldScreenID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldScreenID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldScreenID: %w", err)
+	}
+	return oldValue.ScreenID, nil
+}
+
+// AddScreenID adds a to the "screen_id" field.
+func (m *ProposalMutation) AddScreenID(a authz.ID) {
+	if m.addscreen_id != nil {
+		*m.addscreen_id += a
+	} else {
+		m.addscreen_id = &a
+	}
+}
+
+// AddedScreenID returns the value that was added to the "screen_id" field in this mutation.
+func (m *ProposalMutation) AddedScreenID() (r authz.ID, exists bool) {
+	v := m.addscreen_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearScreenID clears the value of the "screen_id" field.
+func (m *ProposalMutation) ClearScreenID() {
+	m.screen_id = nil
+	m.addscreen_id = nil
+	m.clearedFields[proposal.FieldScreenID] = struct{}{}
+}
+
+// ScreenIDCleared returns if the "screen_id" field was cleared in this mutation.
+func (m *ProposalMutation) ScreenIDCleared() bool {
+	_, ok := m.clearedFields[proposal.FieldScreenID]
+	return ok
+}
+
+// ResetScreenID resets all changes to the "screen_id" field.
+func (m *ProposalMutation) ResetScreenID() {
+	m.screen_id = nil
+	m.addscreen_id = nil
+	delete(m.clearedFields, proposal.FieldScreenID)
+}
+
+// SetActorID sets the "actor_id" field.
+func (m *ProposalMutation) SetActorID(a authz.ID) {
+	m.actor_id = &a
+	m.addactor_id = nil
+}
+
+// ActorID returns the value of the "actor_id" field in the mutation.
+func (m *ProposalMutation) ActorID() (r authz.ID, exists bool) {
+	v := m.actor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActorID returns the old "actor_id" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldActorID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActorID: %w", err)
+	}
+	return oldValue.ActorID, nil
+}
+
+// AddActorID adds a to the "actor_id" field.
+func (m *ProposalMutation) AddActorID(a authz.ID) {
+	if m.addactor_id != nil {
+		*m.addactor_id += a
+	} else {
+		m.addactor_id = &a
+	}
+}
+
+// AddedActorID returns the value that was added to the "actor_id" field in this mutation.
+func (m *ProposalMutation) AddedActorID() (r authz.ID, exists bool) {
+	v := m.addactor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearActorID clears the value of the "actor_id" field.
+func (m *ProposalMutation) ClearActorID() {
+	m.actor_id = nil
+	m.addactor_id = nil
+	m.clearedFields[proposal.FieldActorID] = struct{}{}
+}
+
+// ActorIDCleared returns if the "actor_id" field was cleared in this mutation.
+func (m *ProposalMutation) ActorIDCleared() bool {
+	_, ok := m.clearedFields[proposal.FieldActorID]
+	return ok
+}
+
+// ResetActorID resets all changes to the "actor_id" field.
+func (m *ProposalMutation) ResetActorID() {
+	m.actor_id = nil
+	m.addactor_id = nil
+	delete(m.clearedFields, proposal.FieldActorID)
+}
+
+// SetReason sets the "reason" field.
+func (m *ProposalMutation) SetReason(s string) {
+	m.reason = &s
+}
+
+// Reason returns the value of the "reason" field in the mutation.
+func (m *ProposalMutation) Reason() (r string, exists bool) {
+	v := m.reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReason returns the old "reason" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldReason(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReason: %w", err)
+	}
+	return oldValue.Reason, nil
+}
+
+// ResetReason resets all changes to the "reason" field.
+func (m *ProposalMutation) ResetReason() {
+	m.reason = nil
+}
+
+// SetProposedByID sets the "proposed_by_id" field.
+func (m *ProposalMutation) SetProposedByID(a authz.ID) {
+	m.proposed_by_id = &a
+	m.addproposed_by_id = nil
+}
+
+// ProposedByID returns the value of the "proposed_by_id" field in the mutation.
+func (m *ProposalMutation) ProposedByID() (r authz.ID, exists bool) {
+	v := m.proposed_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldProposedByID returns the old "proposed_by_id" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldProposedByID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldProposedByID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldProposedByID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldProposedByID: %w", err)
+	}
+	return oldValue.ProposedByID, nil
+}
+
+// AddProposedByID adds a to the "proposed_by_id" field.
+func (m *ProposalMutation) AddProposedByID(a authz.ID) {
+	if m.addproposed_by_id != nil {
+		*m.addproposed_by_id += a
+	} else {
+		m.addproposed_by_id = &a
+	}
+}
+
+// AddedProposedByID returns the value that was added to the "proposed_by_id" field in this mutation.
+func (m *ProposalMutation) AddedProposedByID() (r authz.ID, exists bool) {
+	v := m.addproposed_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetProposedByID resets all changes to the "proposed_by_id" field.
+func (m *ProposalMutation) ResetProposedByID() {
+	m.proposed_by_id = nil
+	m.addproposed_by_id = nil
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (m *ProposalMutation) SetExpiresAt(t time.Time) {
+	m.expires_at = &t
+}
+
+// ExpiresAt returns the value of the "expires_at" field in the mutation.
+func (m *ProposalMutation) ExpiresAt() (r time.Time, exists bool) {
+	v := m.expires_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExpiresAt returns the old "expires_at" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldExpiresAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExpiresAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExpiresAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExpiresAt: %w", err)
+	}
+	return oldValue.ExpiresAt, nil
+}
+
+// ResetExpiresAt resets all changes to the "expires_at" field.
+func (m *ProposalMutation) ResetExpiresAt() {
+	m.expires_at = nil
+}
+
+// SetOutcome sets the "outcome" field.
+func (m *ProposalMutation) SetOutcome(l lifecycle.Outcome) {
+	m.outcome = &l
+}
+
+// Outcome returns the value of the "outcome" field in the mutation.
+func (m *ProposalMutation) Outcome() (r lifecycle.Outcome, exists bool) {
+	v := m.outcome
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOutcome returns the old "outcome" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldOutcome(ctx context.Context) (v lifecycle.Outcome, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOutcome is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOutcome requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOutcome: %w", err)
+	}
+	return oldValue.Outcome, nil
+}
+
+// ClearOutcome clears the value of the "outcome" field.
+func (m *ProposalMutation) ClearOutcome() {
+	m.outcome = nil
+	m.clearedFields[proposal.FieldOutcome] = struct{}{}
+}
+
+// OutcomeCleared returns if the "outcome" field was cleared in this mutation.
+func (m *ProposalMutation) OutcomeCleared() bool {
+	_, ok := m.clearedFields[proposal.FieldOutcome]
+	return ok
+}
+
+// ResetOutcome resets all changes to the "outcome" field.
+func (m *ProposalMutation) ResetOutcome() {
+	m.outcome = nil
+	delete(m.clearedFields, proposal.FieldOutcome)
+}
+
+// SetClosedAt sets the "closed_at" field.
+func (m *ProposalMutation) SetClosedAt(t time.Time) {
+	m.closed_at = &t
+}
+
+// ClosedAt returns the value of the "closed_at" field in the mutation.
+func (m *ProposalMutation) ClosedAt() (r time.Time, exists bool) {
+	v := m.closed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClosedAt returns the old "closed_at" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldClosedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClosedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClosedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClosedAt: %w", err)
+	}
+	return oldValue.ClosedAt, nil
+}
+
+// ClearClosedAt clears the value of the "closed_at" field.
+func (m *ProposalMutation) ClearClosedAt() {
+	m.closed_at = nil
+	m.clearedFields[proposal.FieldClosedAt] = struct{}{}
+}
+
+// ClosedAtCleared returns if the "closed_at" field was cleared in this mutation.
+func (m *ProposalMutation) ClosedAtCleared() bool {
+	_, ok := m.clearedFields[proposal.FieldClosedAt]
+	return ok
+}
+
+// ResetClosedAt resets all changes to the "closed_at" field.
+func (m *ProposalMutation) ResetClosedAt() {
+	m.closed_at = nil
+	delete(m.clearedFields, proposal.FieldClosedAt)
+}
+
+// SetClosedByID sets the "closed_by_id" field.
+func (m *ProposalMutation) SetClosedByID(a authz.ID) {
+	m.closed_by_id = &a
+	m.addclosed_by_id = nil
+}
+
+// ClosedByID returns the value of the "closed_by_id" field in the mutation.
+func (m *ProposalMutation) ClosedByID() (r authz.ID, exists bool) {
+	v := m.closed_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClosedByID returns the old "closed_by_id" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldClosedByID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClosedByID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClosedByID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClosedByID: %w", err)
+	}
+	return oldValue.ClosedByID, nil
+}
+
+// AddClosedByID adds a to the "closed_by_id" field.
+func (m *ProposalMutation) AddClosedByID(a authz.ID) {
+	if m.addclosed_by_id != nil {
+		*m.addclosed_by_id += a
+	} else {
+		m.addclosed_by_id = &a
+	}
+}
+
+// AddedClosedByID returns the value that was added to the "closed_by_id" field in this mutation.
+func (m *ProposalMutation) AddedClosedByID() (r authz.ID, exists bool) {
+	v := m.addclosed_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearClosedByID clears the value of the "closed_by_id" field.
+func (m *ProposalMutation) ClearClosedByID() {
+	m.closed_by_id = nil
+	m.addclosed_by_id = nil
+	m.clearedFields[proposal.FieldClosedByID] = struct{}{}
+}
+
+// ClosedByIDCleared returns if the "closed_by_id" field was cleared in this mutation.
+func (m *ProposalMutation) ClosedByIDCleared() bool {
+	_, ok := m.clearedFields[proposal.FieldClosedByID]
+	return ok
+}
+
+// ResetClosedByID resets all changes to the "closed_by_id" field.
+func (m *ProposalMutation) ResetClosedByID() {
+	m.closed_by_id = nil
+	m.addclosed_by_id = nil
+	delete(m.clearedFields, proposal.FieldClosedByID)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *ProposalMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *ProposalMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Proposal entity.
+// If the Proposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProposalMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *ProposalMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *ProposalMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *ProposalMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the ProposalMutation builder.
+func (m *ProposalMutation) Where(ps ...predicate.Proposal) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ProposalMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ProposalMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Proposal, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ProposalMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ProposalMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Proposal).
+func (m *ProposalMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ProposalMutation) Fields() []string {
+	fields := make([]string, 0, 12)
+	if m.created_at != nil {
+		fields = append(fields, proposal.FieldCreatedAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, proposal.FieldRef)
+	}
+	if m.wall_id != nil {
+		fields = append(fields, proposal.FieldWallID)
+	}
+	if m.screen_id != nil {
+		fields = append(fields, proposal.FieldScreenID)
+	}
+	if m.actor_id != nil {
+		fields = append(fields, proposal.FieldActorID)
+	}
+	if m.reason != nil {
+		fields = append(fields, proposal.FieldReason)
+	}
+	if m.proposed_by_id != nil {
+		fields = append(fields, proposal.FieldProposedByID)
+	}
+	if m.expires_at != nil {
+		fields = append(fields, proposal.FieldExpiresAt)
+	}
+	if m.outcome != nil {
+		fields = append(fields, proposal.FieldOutcome)
+	}
+	if m.closed_at != nil {
+		fields = append(fields, proposal.FieldClosedAt)
+	}
+	if m.closed_by_id != nil {
+		fields = append(fields, proposal.FieldClosedByID)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, proposal.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ProposalMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case proposal.FieldCreatedAt:
+		return m.CreatedAt()
+	case proposal.FieldRef:
+		return m.Ref()
+	case proposal.FieldWallID:
+		return m.WallID()
+	case proposal.FieldScreenID:
+		return m.ScreenID()
+	case proposal.FieldActorID:
+		return m.ActorID()
+	case proposal.FieldReason:
+		return m.Reason()
+	case proposal.FieldProposedByID:
+		return m.ProposedByID()
+	case proposal.FieldExpiresAt:
+		return m.ExpiresAt()
+	case proposal.FieldOutcome:
+		return m.Outcome()
+	case proposal.FieldClosedAt:
+		return m.ClosedAt()
+	case proposal.FieldClosedByID:
+		return m.ClosedByID()
+	case proposal.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ProposalMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case proposal.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case proposal.FieldRef:
+		return m.OldRef(ctx)
+	case proposal.FieldWallID:
+		return m.OldWallID(ctx)
+	case proposal.FieldScreenID:
+		return m.OldScreenID(ctx)
+	case proposal.FieldActorID:
+		return m.OldActorID(ctx)
+	case proposal.FieldReason:
+		return m.OldReason(ctx)
+	case proposal.FieldProposedByID:
+		return m.OldProposedByID(ctx)
+	case proposal.FieldExpiresAt:
+		return m.OldExpiresAt(ctx)
+	case proposal.FieldOutcome:
+		return m.OldOutcome(ctx)
+	case proposal.FieldClosedAt:
+		return m.OldClosedAt(ctx)
+	case proposal.FieldClosedByID:
+		return m.OldClosedByID(ctx)
+	case proposal.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Proposal field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ProposalMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case proposal.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case proposal.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case proposal.FieldWallID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWallID(v)
+		return nil
+	case proposal.FieldScreenID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetScreenID(v)
+		return nil
+	case proposal.FieldActorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActorID(v)
+		return nil
+	case proposal.FieldReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReason(v)
+		return nil
+	case proposal.FieldProposedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetProposedByID(v)
+		return nil
+	case proposal.FieldExpiresAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExpiresAt(v)
+		return nil
+	case proposal.FieldOutcome:
+		v, ok := value.(lifecycle.Outcome)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOutcome(v)
+		return nil
+	case proposal.FieldClosedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClosedAt(v)
+		return nil
+	case proposal.FieldClosedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClosedByID(v)
+		return nil
+	case proposal.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Proposal field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ProposalMutation) AddedFields() []string {
+	var fields []string
+	if m.addwall_id != nil {
+		fields = append(fields, proposal.FieldWallID)
+	}
+	if m.addscreen_id != nil {
+		fields = append(fields, proposal.FieldScreenID)
+	}
+	if m.addactor_id != nil {
+		fields = append(fields, proposal.FieldActorID)
+	}
+	if m.addproposed_by_id != nil {
+		fields = append(fields, proposal.FieldProposedByID)
+	}
+	if m.addclosed_by_id != nil {
+		fields = append(fields, proposal.FieldClosedByID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, proposal.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ProposalMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case proposal.FieldWallID:
+		return m.AddedWallID()
+	case proposal.FieldScreenID:
+		return m.AddedScreenID()
+	case proposal.FieldActorID:
+		return m.AddedActorID()
+	case proposal.FieldProposedByID:
+		return m.AddedProposedByID()
+	case proposal.FieldClosedByID:
+		return m.AddedClosedByID()
+	case proposal.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ProposalMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case proposal.FieldWallID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddWallID(v)
+		return nil
+	case proposal.FieldScreenID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddScreenID(v)
+		return nil
+	case proposal.FieldActorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddActorID(v)
+		return nil
+	case proposal.FieldProposedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddProposedByID(v)
+		return nil
+	case proposal.FieldClosedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddClosedByID(v)
+		return nil
+	case proposal.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Proposal numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ProposalMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(proposal.FieldRef) {
+		fields = append(fields, proposal.FieldRef)
+	}
+	if m.FieldCleared(proposal.FieldWallID) {
+		fields = append(fields, proposal.FieldWallID)
+	}
+	if m.FieldCleared(proposal.FieldScreenID) {
+		fields = append(fields, proposal.FieldScreenID)
+	}
+	if m.FieldCleared(proposal.FieldActorID) {
+		fields = append(fields, proposal.FieldActorID)
+	}
+	if m.FieldCleared(proposal.FieldOutcome) {
+		fields = append(fields, proposal.FieldOutcome)
+	}
+	if m.FieldCleared(proposal.FieldClosedAt) {
+		fields = append(fields, proposal.FieldClosedAt)
+	}
+	if m.FieldCleared(proposal.FieldClosedByID) {
+		fields = append(fields, proposal.FieldClosedByID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ProposalMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ProposalMutation) ClearField(name string) error {
+	switch name {
+	case proposal.FieldRef:
+		m.ClearRef()
+		return nil
+	case proposal.FieldWallID:
+		m.ClearWallID()
+		return nil
+	case proposal.FieldScreenID:
+		m.ClearScreenID()
+		return nil
+	case proposal.FieldActorID:
+		m.ClearActorID()
+		return nil
+	case proposal.FieldOutcome:
+		m.ClearOutcome()
+		return nil
+	case proposal.FieldClosedAt:
+		m.ClearClosedAt()
+		return nil
+	case proposal.FieldClosedByID:
+		m.ClearClosedByID()
+		return nil
+	}
+	return fmt.Errorf("unknown Proposal nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ProposalMutation) ResetField(name string) error {
+	switch name {
+	case proposal.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case proposal.FieldRef:
+		m.ResetRef()
+		return nil
+	case proposal.FieldWallID:
+		m.ResetWallID()
+		return nil
+	case proposal.FieldScreenID:
+		m.ResetScreenID()
+		return nil
+	case proposal.FieldActorID:
+		m.ResetActorID()
+		return nil
+	case proposal.FieldReason:
+		m.ResetReason()
+		return nil
+	case proposal.FieldProposedByID:
+		m.ResetProposedByID()
+		return nil
+	case proposal.FieldExpiresAt:
+		m.ResetExpiresAt()
+		return nil
+	case proposal.FieldOutcome:
+		m.ResetOutcome()
+		return nil
+	case proposal.FieldClosedAt:
+		m.ResetClosedAt()
+		return nil
+	case proposal.FieldClosedByID:
+		m.ResetClosedByID()
+		return nil
+	case proposal.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Proposal field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ProposalMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ProposalMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ProposalMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ProposalMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ProposalMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ProposalMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ProposalMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Proposal unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ProposalMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Proposal edge %s", name)
+}
+
 // QuoteMutation represents an operation that mutates the Quote nodes in the graph.
 type QuoteMutation struct {
 	config
@@ -38373,6 +47852,1433 @@ func (m *QuoteVersionMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *QuoteVersionMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown QuoteVersion edge %s", name)
+}
+
+// ReviewItemMutation represents an operation that mutates the ReviewItem nodes in the graph.
+type ReviewItemMutation struct {
+	config
+	op                 Op
+	typ                string
+	id                 *authz.ID
+	created_at         *time.Time
+	review_id          *authz.ID
+	addreview_id       *authz.ID
+	binding_id         *authz.ID
+	addbinding_id      *authz.ID
+	portal_grant_id    *authz.ID
+	addportal_grant_id *authz.ID
+	override_id        *authz.ID
+	addoverride_id     *authz.ID
+	account_id         *authz.ID
+	addaccount_id      *authz.ID
+	engagement_id      *authz.ID
+	addengagement_id   *authz.ID
+	verdict            *lifecycle.Verdict
+	decided_at         *time.Time
+	decided_by_id      *authz.ID
+	adddecided_by_id   *authz.ID
+	reason             *string
+	self_reviewed      *bool
+	firm_id            *authz.ID
+	addfirm_id         *authz.ID
+	clearedFields      map[string]struct{}
+	done               bool
+	oldValue           func(context.Context) (*ReviewItem, error)
+	predicates         []predicate.ReviewItem
+}
+
+var _ ent.Mutation = (*ReviewItemMutation)(nil)
+
+// reviewitemOption allows management of the mutation configuration using functional options.
+type reviewitemOption func(*ReviewItemMutation)
+
+// newReviewItemMutation creates new mutation for the ReviewItem entity.
+func newReviewItemMutation(c config, op Op, opts ...reviewitemOption) *ReviewItemMutation {
+	m := &ReviewItemMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeReviewItem,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withReviewItemID sets the ID field of the mutation.
+func withReviewItemID(id authz.ID) reviewitemOption {
+	return func(m *ReviewItemMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *ReviewItem
+		)
+		m.oldValue = func(ctx context.Context) (*ReviewItem, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().ReviewItem.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withReviewItem sets the old ReviewItem of the mutation.
+func withReviewItem(node *ReviewItem) reviewitemOption {
+	return func(m *ReviewItemMutation) {
+		m.oldValue = func(context.Context) (*ReviewItem, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ReviewItemMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ReviewItemMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of ReviewItem entities.
+func (m *ReviewItemMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ReviewItemMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ReviewItemMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().ReviewItem.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *ReviewItemMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *ReviewItemMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *ReviewItemMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetReviewID sets the "review_id" field.
+func (m *ReviewItemMutation) SetReviewID(a authz.ID) {
+	m.review_id = &a
+	m.addreview_id = nil
+}
+
+// ReviewID returns the value of the "review_id" field in the mutation.
+func (m *ReviewItemMutation) ReviewID() (r authz.ID, exists bool) {
+	v := m.review_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReviewID returns the old "review_id" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldReviewID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReviewID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReviewID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReviewID: %w", err)
+	}
+	return oldValue.ReviewID, nil
+}
+
+// AddReviewID adds a to the "review_id" field.
+func (m *ReviewItemMutation) AddReviewID(a authz.ID) {
+	if m.addreview_id != nil {
+		*m.addreview_id += a
+	} else {
+		m.addreview_id = &a
+	}
+}
+
+// AddedReviewID returns the value that was added to the "review_id" field in this mutation.
+func (m *ReviewItemMutation) AddedReviewID() (r authz.ID, exists bool) {
+	v := m.addreview_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetReviewID resets all changes to the "review_id" field.
+func (m *ReviewItemMutation) ResetReviewID() {
+	m.review_id = nil
+	m.addreview_id = nil
+}
+
+// SetBindingID sets the "binding_id" field.
+func (m *ReviewItemMutation) SetBindingID(a authz.ID) {
+	m.binding_id = &a
+	m.addbinding_id = nil
+}
+
+// BindingID returns the value of the "binding_id" field in the mutation.
+func (m *ReviewItemMutation) BindingID() (r authz.ID, exists bool) {
+	v := m.binding_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBindingID returns the old "binding_id" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldBindingID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBindingID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBindingID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBindingID: %w", err)
+	}
+	return oldValue.BindingID, nil
+}
+
+// AddBindingID adds a to the "binding_id" field.
+func (m *ReviewItemMutation) AddBindingID(a authz.ID) {
+	if m.addbinding_id != nil {
+		*m.addbinding_id += a
+	} else {
+		m.addbinding_id = &a
+	}
+}
+
+// AddedBindingID returns the value that was added to the "binding_id" field in this mutation.
+func (m *ReviewItemMutation) AddedBindingID() (r authz.ID, exists bool) {
+	v := m.addbinding_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearBindingID clears the value of the "binding_id" field.
+func (m *ReviewItemMutation) ClearBindingID() {
+	m.binding_id = nil
+	m.addbinding_id = nil
+	m.clearedFields[reviewitem.FieldBindingID] = struct{}{}
+}
+
+// BindingIDCleared returns if the "binding_id" field was cleared in this mutation.
+func (m *ReviewItemMutation) BindingIDCleared() bool {
+	_, ok := m.clearedFields[reviewitem.FieldBindingID]
+	return ok
+}
+
+// ResetBindingID resets all changes to the "binding_id" field.
+func (m *ReviewItemMutation) ResetBindingID() {
+	m.binding_id = nil
+	m.addbinding_id = nil
+	delete(m.clearedFields, reviewitem.FieldBindingID)
+}
+
+// SetPortalGrantID sets the "portal_grant_id" field.
+func (m *ReviewItemMutation) SetPortalGrantID(a authz.ID) {
+	m.portal_grant_id = &a
+	m.addportal_grant_id = nil
+}
+
+// PortalGrantID returns the value of the "portal_grant_id" field in the mutation.
+func (m *ReviewItemMutation) PortalGrantID() (r authz.ID, exists bool) {
+	v := m.portal_grant_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPortalGrantID returns the old "portal_grant_id" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldPortalGrantID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPortalGrantID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPortalGrantID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPortalGrantID: %w", err)
+	}
+	return oldValue.PortalGrantID, nil
+}
+
+// AddPortalGrantID adds a to the "portal_grant_id" field.
+func (m *ReviewItemMutation) AddPortalGrantID(a authz.ID) {
+	if m.addportal_grant_id != nil {
+		*m.addportal_grant_id += a
+	} else {
+		m.addportal_grant_id = &a
+	}
+}
+
+// AddedPortalGrantID returns the value that was added to the "portal_grant_id" field in this mutation.
+func (m *ReviewItemMutation) AddedPortalGrantID() (r authz.ID, exists bool) {
+	v := m.addportal_grant_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearPortalGrantID clears the value of the "portal_grant_id" field.
+func (m *ReviewItemMutation) ClearPortalGrantID() {
+	m.portal_grant_id = nil
+	m.addportal_grant_id = nil
+	m.clearedFields[reviewitem.FieldPortalGrantID] = struct{}{}
+}
+
+// PortalGrantIDCleared returns if the "portal_grant_id" field was cleared in this mutation.
+func (m *ReviewItemMutation) PortalGrantIDCleared() bool {
+	_, ok := m.clearedFields[reviewitem.FieldPortalGrantID]
+	return ok
+}
+
+// ResetPortalGrantID resets all changes to the "portal_grant_id" field.
+func (m *ReviewItemMutation) ResetPortalGrantID() {
+	m.portal_grant_id = nil
+	m.addportal_grant_id = nil
+	delete(m.clearedFields, reviewitem.FieldPortalGrantID)
+}
+
+// SetOverrideID sets the "override_id" field.
+func (m *ReviewItemMutation) SetOverrideID(a authz.ID) {
+	m.override_id = &a
+	m.addoverride_id = nil
+}
+
+// OverrideID returns the value of the "override_id" field in the mutation.
+func (m *ReviewItemMutation) OverrideID() (r authz.ID, exists bool) {
+	v := m.override_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOverrideID returns the old "override_id" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldOverrideID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOverrideID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOverrideID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOverrideID: %w", err)
+	}
+	return oldValue.OverrideID, nil
+}
+
+// AddOverrideID adds a to the "override_id" field.
+func (m *ReviewItemMutation) AddOverrideID(a authz.ID) {
+	if m.addoverride_id != nil {
+		*m.addoverride_id += a
+	} else {
+		m.addoverride_id = &a
+	}
+}
+
+// AddedOverrideID returns the value that was added to the "override_id" field in this mutation.
+func (m *ReviewItemMutation) AddedOverrideID() (r authz.ID, exists bool) {
+	v := m.addoverride_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearOverrideID clears the value of the "override_id" field.
+func (m *ReviewItemMutation) ClearOverrideID() {
+	m.override_id = nil
+	m.addoverride_id = nil
+	m.clearedFields[reviewitem.FieldOverrideID] = struct{}{}
+}
+
+// OverrideIDCleared returns if the "override_id" field was cleared in this mutation.
+func (m *ReviewItemMutation) OverrideIDCleared() bool {
+	_, ok := m.clearedFields[reviewitem.FieldOverrideID]
+	return ok
+}
+
+// ResetOverrideID resets all changes to the "override_id" field.
+func (m *ReviewItemMutation) ResetOverrideID() {
+	m.override_id = nil
+	m.addoverride_id = nil
+	delete(m.clearedFields, reviewitem.FieldOverrideID)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *ReviewItemMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *ReviewItemMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *ReviewItemMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *ReviewItemMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAccountID clears the value of the "account_id" field.
+func (m *ReviewItemMutation) ClearAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	m.clearedFields[reviewitem.FieldAccountID] = struct{}{}
+}
+
+// AccountIDCleared returns if the "account_id" field was cleared in this mutation.
+func (m *ReviewItemMutation) AccountIDCleared() bool {
+	_, ok := m.clearedFields[reviewitem.FieldAccountID]
+	return ok
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *ReviewItemMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+	delete(m.clearedFields, reviewitem.FieldAccountID)
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *ReviewItemMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *ReviewItemMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *ReviewItemMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *ReviewItemMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *ReviewItemMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[reviewitem.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *ReviewItemMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[reviewitem.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *ReviewItemMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, reviewitem.FieldEngagementID)
+}
+
+// SetVerdict sets the "verdict" field.
+func (m *ReviewItemMutation) SetVerdict(l lifecycle.Verdict) {
+	m.verdict = &l
+}
+
+// Verdict returns the value of the "verdict" field in the mutation.
+func (m *ReviewItemMutation) Verdict() (r lifecycle.Verdict, exists bool) {
+	v := m.verdict
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldVerdict returns the old "verdict" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldVerdict(ctx context.Context) (v lifecycle.Verdict, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldVerdict is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldVerdict requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldVerdict: %w", err)
+	}
+	return oldValue.Verdict, nil
+}
+
+// ClearVerdict clears the value of the "verdict" field.
+func (m *ReviewItemMutation) ClearVerdict() {
+	m.verdict = nil
+	m.clearedFields[reviewitem.FieldVerdict] = struct{}{}
+}
+
+// VerdictCleared returns if the "verdict" field was cleared in this mutation.
+func (m *ReviewItemMutation) VerdictCleared() bool {
+	_, ok := m.clearedFields[reviewitem.FieldVerdict]
+	return ok
+}
+
+// ResetVerdict resets all changes to the "verdict" field.
+func (m *ReviewItemMutation) ResetVerdict() {
+	m.verdict = nil
+	delete(m.clearedFields, reviewitem.FieldVerdict)
+}
+
+// SetDecidedAt sets the "decided_at" field.
+func (m *ReviewItemMutation) SetDecidedAt(t time.Time) {
+	m.decided_at = &t
+}
+
+// DecidedAt returns the value of the "decided_at" field in the mutation.
+func (m *ReviewItemMutation) DecidedAt() (r time.Time, exists bool) {
+	v := m.decided_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDecidedAt returns the old "decided_at" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldDecidedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDecidedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDecidedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDecidedAt: %w", err)
+	}
+	return oldValue.DecidedAt, nil
+}
+
+// ClearDecidedAt clears the value of the "decided_at" field.
+func (m *ReviewItemMutation) ClearDecidedAt() {
+	m.decided_at = nil
+	m.clearedFields[reviewitem.FieldDecidedAt] = struct{}{}
+}
+
+// DecidedAtCleared returns if the "decided_at" field was cleared in this mutation.
+func (m *ReviewItemMutation) DecidedAtCleared() bool {
+	_, ok := m.clearedFields[reviewitem.FieldDecidedAt]
+	return ok
+}
+
+// ResetDecidedAt resets all changes to the "decided_at" field.
+func (m *ReviewItemMutation) ResetDecidedAt() {
+	m.decided_at = nil
+	delete(m.clearedFields, reviewitem.FieldDecidedAt)
+}
+
+// SetDecidedByID sets the "decided_by_id" field.
+func (m *ReviewItemMutation) SetDecidedByID(a authz.ID) {
+	m.decided_by_id = &a
+	m.adddecided_by_id = nil
+}
+
+// DecidedByID returns the value of the "decided_by_id" field in the mutation.
+func (m *ReviewItemMutation) DecidedByID() (r authz.ID, exists bool) {
+	v := m.decided_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDecidedByID returns the old "decided_by_id" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldDecidedByID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDecidedByID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDecidedByID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDecidedByID: %w", err)
+	}
+	return oldValue.DecidedByID, nil
+}
+
+// AddDecidedByID adds a to the "decided_by_id" field.
+func (m *ReviewItemMutation) AddDecidedByID(a authz.ID) {
+	if m.adddecided_by_id != nil {
+		*m.adddecided_by_id += a
+	} else {
+		m.adddecided_by_id = &a
+	}
+}
+
+// AddedDecidedByID returns the value that was added to the "decided_by_id" field in this mutation.
+func (m *ReviewItemMutation) AddedDecidedByID() (r authz.ID, exists bool) {
+	v := m.adddecided_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearDecidedByID clears the value of the "decided_by_id" field.
+func (m *ReviewItemMutation) ClearDecidedByID() {
+	m.decided_by_id = nil
+	m.adddecided_by_id = nil
+	m.clearedFields[reviewitem.FieldDecidedByID] = struct{}{}
+}
+
+// DecidedByIDCleared returns if the "decided_by_id" field was cleared in this mutation.
+func (m *ReviewItemMutation) DecidedByIDCleared() bool {
+	_, ok := m.clearedFields[reviewitem.FieldDecidedByID]
+	return ok
+}
+
+// ResetDecidedByID resets all changes to the "decided_by_id" field.
+func (m *ReviewItemMutation) ResetDecidedByID() {
+	m.decided_by_id = nil
+	m.adddecided_by_id = nil
+	delete(m.clearedFields, reviewitem.FieldDecidedByID)
+}
+
+// SetReason sets the "reason" field.
+func (m *ReviewItemMutation) SetReason(s string) {
+	m.reason = &s
+}
+
+// Reason returns the value of the "reason" field in the mutation.
+func (m *ReviewItemMutation) Reason() (r string, exists bool) {
+	v := m.reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReason returns the old "reason" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldReason(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReason: %w", err)
+	}
+	return oldValue.Reason, nil
+}
+
+// ClearReason clears the value of the "reason" field.
+func (m *ReviewItemMutation) ClearReason() {
+	m.reason = nil
+	m.clearedFields[reviewitem.FieldReason] = struct{}{}
+}
+
+// ReasonCleared returns if the "reason" field was cleared in this mutation.
+func (m *ReviewItemMutation) ReasonCleared() bool {
+	_, ok := m.clearedFields[reviewitem.FieldReason]
+	return ok
+}
+
+// ResetReason resets all changes to the "reason" field.
+func (m *ReviewItemMutation) ResetReason() {
+	m.reason = nil
+	delete(m.clearedFields, reviewitem.FieldReason)
+}
+
+// SetSelfReviewed sets the "self_reviewed" field.
+func (m *ReviewItemMutation) SetSelfReviewed(b bool) {
+	m.self_reviewed = &b
+}
+
+// SelfReviewed returns the value of the "self_reviewed" field in the mutation.
+func (m *ReviewItemMutation) SelfReviewed() (r bool, exists bool) {
+	v := m.self_reviewed
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSelfReviewed returns the old "self_reviewed" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldSelfReviewed(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSelfReviewed is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSelfReviewed requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSelfReviewed: %w", err)
+	}
+	return oldValue.SelfReviewed, nil
+}
+
+// ResetSelfReviewed resets all changes to the "self_reviewed" field.
+func (m *ReviewItemMutation) ResetSelfReviewed() {
+	m.self_reviewed = nil
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *ReviewItemMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *ReviewItemMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the ReviewItem entity.
+// If the ReviewItem object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewItemMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *ReviewItemMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *ReviewItemMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *ReviewItemMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the ReviewItemMutation builder.
+func (m *ReviewItemMutation) Where(ps ...predicate.ReviewItem) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ReviewItemMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ReviewItemMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.ReviewItem, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ReviewItemMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ReviewItemMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (ReviewItem).
+func (m *ReviewItemMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ReviewItemMutation) Fields() []string {
+	fields := make([]string, 0, 13)
+	if m.created_at != nil {
+		fields = append(fields, reviewitem.FieldCreatedAt)
+	}
+	if m.review_id != nil {
+		fields = append(fields, reviewitem.FieldReviewID)
+	}
+	if m.binding_id != nil {
+		fields = append(fields, reviewitem.FieldBindingID)
+	}
+	if m.portal_grant_id != nil {
+		fields = append(fields, reviewitem.FieldPortalGrantID)
+	}
+	if m.override_id != nil {
+		fields = append(fields, reviewitem.FieldOverrideID)
+	}
+	if m.account_id != nil {
+		fields = append(fields, reviewitem.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, reviewitem.FieldEngagementID)
+	}
+	if m.verdict != nil {
+		fields = append(fields, reviewitem.FieldVerdict)
+	}
+	if m.decided_at != nil {
+		fields = append(fields, reviewitem.FieldDecidedAt)
+	}
+	if m.decided_by_id != nil {
+		fields = append(fields, reviewitem.FieldDecidedByID)
+	}
+	if m.reason != nil {
+		fields = append(fields, reviewitem.FieldReason)
+	}
+	if m.self_reviewed != nil {
+		fields = append(fields, reviewitem.FieldSelfReviewed)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, reviewitem.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ReviewItemMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case reviewitem.FieldCreatedAt:
+		return m.CreatedAt()
+	case reviewitem.FieldReviewID:
+		return m.ReviewID()
+	case reviewitem.FieldBindingID:
+		return m.BindingID()
+	case reviewitem.FieldPortalGrantID:
+		return m.PortalGrantID()
+	case reviewitem.FieldOverrideID:
+		return m.OverrideID()
+	case reviewitem.FieldAccountID:
+		return m.AccountID()
+	case reviewitem.FieldEngagementID:
+		return m.EngagementID()
+	case reviewitem.FieldVerdict:
+		return m.Verdict()
+	case reviewitem.FieldDecidedAt:
+		return m.DecidedAt()
+	case reviewitem.FieldDecidedByID:
+		return m.DecidedByID()
+	case reviewitem.FieldReason:
+		return m.Reason()
+	case reviewitem.FieldSelfReviewed:
+		return m.SelfReviewed()
+	case reviewitem.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ReviewItemMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case reviewitem.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case reviewitem.FieldReviewID:
+		return m.OldReviewID(ctx)
+	case reviewitem.FieldBindingID:
+		return m.OldBindingID(ctx)
+	case reviewitem.FieldPortalGrantID:
+		return m.OldPortalGrantID(ctx)
+	case reviewitem.FieldOverrideID:
+		return m.OldOverrideID(ctx)
+	case reviewitem.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case reviewitem.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case reviewitem.FieldVerdict:
+		return m.OldVerdict(ctx)
+	case reviewitem.FieldDecidedAt:
+		return m.OldDecidedAt(ctx)
+	case reviewitem.FieldDecidedByID:
+		return m.OldDecidedByID(ctx)
+	case reviewitem.FieldReason:
+		return m.OldReason(ctx)
+	case reviewitem.FieldSelfReviewed:
+		return m.OldSelfReviewed(ctx)
+	case reviewitem.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown ReviewItem field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ReviewItemMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case reviewitem.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case reviewitem.FieldReviewID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReviewID(v)
+		return nil
+	case reviewitem.FieldBindingID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBindingID(v)
+		return nil
+	case reviewitem.FieldPortalGrantID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPortalGrantID(v)
+		return nil
+	case reviewitem.FieldOverrideID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOverrideID(v)
+		return nil
+	case reviewitem.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case reviewitem.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case reviewitem.FieldVerdict:
+		v, ok := value.(lifecycle.Verdict)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetVerdict(v)
+		return nil
+	case reviewitem.FieldDecidedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDecidedAt(v)
+		return nil
+	case reviewitem.FieldDecidedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDecidedByID(v)
+		return nil
+	case reviewitem.FieldReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReason(v)
+		return nil
+	case reviewitem.FieldSelfReviewed:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSelfReviewed(v)
+		return nil
+	case reviewitem.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ReviewItem field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ReviewItemMutation) AddedFields() []string {
+	var fields []string
+	if m.addreview_id != nil {
+		fields = append(fields, reviewitem.FieldReviewID)
+	}
+	if m.addbinding_id != nil {
+		fields = append(fields, reviewitem.FieldBindingID)
+	}
+	if m.addportal_grant_id != nil {
+		fields = append(fields, reviewitem.FieldPortalGrantID)
+	}
+	if m.addoverride_id != nil {
+		fields = append(fields, reviewitem.FieldOverrideID)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, reviewitem.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, reviewitem.FieldEngagementID)
+	}
+	if m.adddecided_by_id != nil {
+		fields = append(fields, reviewitem.FieldDecidedByID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, reviewitem.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ReviewItemMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case reviewitem.FieldReviewID:
+		return m.AddedReviewID()
+	case reviewitem.FieldBindingID:
+		return m.AddedBindingID()
+	case reviewitem.FieldPortalGrantID:
+		return m.AddedPortalGrantID()
+	case reviewitem.FieldOverrideID:
+		return m.AddedOverrideID()
+	case reviewitem.FieldAccountID:
+		return m.AddedAccountID()
+	case reviewitem.FieldEngagementID:
+		return m.AddedEngagementID()
+	case reviewitem.FieldDecidedByID:
+		return m.AddedDecidedByID()
+	case reviewitem.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ReviewItemMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case reviewitem.FieldReviewID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddReviewID(v)
+		return nil
+	case reviewitem.FieldBindingID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddBindingID(v)
+		return nil
+	case reviewitem.FieldPortalGrantID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddPortalGrantID(v)
+		return nil
+	case reviewitem.FieldOverrideID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddOverrideID(v)
+		return nil
+	case reviewitem.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case reviewitem.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case reviewitem.FieldDecidedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddDecidedByID(v)
+		return nil
+	case reviewitem.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ReviewItem numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ReviewItemMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(reviewitem.FieldBindingID) {
+		fields = append(fields, reviewitem.FieldBindingID)
+	}
+	if m.FieldCleared(reviewitem.FieldPortalGrantID) {
+		fields = append(fields, reviewitem.FieldPortalGrantID)
+	}
+	if m.FieldCleared(reviewitem.FieldOverrideID) {
+		fields = append(fields, reviewitem.FieldOverrideID)
+	}
+	if m.FieldCleared(reviewitem.FieldAccountID) {
+		fields = append(fields, reviewitem.FieldAccountID)
+	}
+	if m.FieldCleared(reviewitem.FieldEngagementID) {
+		fields = append(fields, reviewitem.FieldEngagementID)
+	}
+	if m.FieldCleared(reviewitem.FieldVerdict) {
+		fields = append(fields, reviewitem.FieldVerdict)
+	}
+	if m.FieldCleared(reviewitem.FieldDecidedAt) {
+		fields = append(fields, reviewitem.FieldDecidedAt)
+	}
+	if m.FieldCleared(reviewitem.FieldDecidedByID) {
+		fields = append(fields, reviewitem.FieldDecidedByID)
+	}
+	if m.FieldCleared(reviewitem.FieldReason) {
+		fields = append(fields, reviewitem.FieldReason)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ReviewItemMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ReviewItemMutation) ClearField(name string) error {
+	switch name {
+	case reviewitem.FieldBindingID:
+		m.ClearBindingID()
+		return nil
+	case reviewitem.FieldPortalGrantID:
+		m.ClearPortalGrantID()
+		return nil
+	case reviewitem.FieldOverrideID:
+		m.ClearOverrideID()
+		return nil
+	case reviewitem.FieldAccountID:
+		m.ClearAccountID()
+		return nil
+	case reviewitem.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	case reviewitem.FieldVerdict:
+		m.ClearVerdict()
+		return nil
+	case reviewitem.FieldDecidedAt:
+		m.ClearDecidedAt()
+		return nil
+	case reviewitem.FieldDecidedByID:
+		m.ClearDecidedByID()
+		return nil
+	case reviewitem.FieldReason:
+		m.ClearReason()
+		return nil
+	}
+	return fmt.Errorf("unknown ReviewItem nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ReviewItemMutation) ResetField(name string) error {
+	switch name {
+	case reviewitem.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case reviewitem.FieldReviewID:
+		m.ResetReviewID()
+		return nil
+	case reviewitem.FieldBindingID:
+		m.ResetBindingID()
+		return nil
+	case reviewitem.FieldPortalGrantID:
+		m.ResetPortalGrantID()
+		return nil
+	case reviewitem.FieldOverrideID:
+		m.ResetOverrideID()
+		return nil
+	case reviewitem.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case reviewitem.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case reviewitem.FieldVerdict:
+		m.ResetVerdict()
+		return nil
+	case reviewitem.FieldDecidedAt:
+		m.ResetDecidedAt()
+		return nil
+	case reviewitem.FieldDecidedByID:
+		m.ResetDecidedByID()
+		return nil
+	case reviewitem.FieldReason:
+		m.ResetReason()
+		return nil
+	case reviewitem.FieldSelfReviewed:
+		m.ResetSelfReviewed()
+		return nil
+	case reviewitem.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown ReviewItem field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ReviewItemMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ReviewItemMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ReviewItemMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ReviewItemMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ReviewItemMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ReviewItemMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ReviewItemMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown ReviewItem unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ReviewItemMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown ReviewItem edge %s", name)
 }
 
 // RoleMutation represents an operation that mutates the Role nodes in the graph.
@@ -41313,6 +52219,1506 @@ func (m *RoleVersionMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *RoleVersionMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown RoleVersion edge %s", name)
+}
+
+// ScreenMutation represents an operation that mutates the Screen nodes in the graph.
+type ScreenMutation struct {
+	config
+	op                      Op
+	typ                     string
+	id                      *authz.ID
+	created_at              *time.Time
+	ref                     *string
+	source_team_id          *authz.ID
+	addsource_team_id       *authz.ID
+	source_account_id       *authz.ID
+	addsource_account_id    *authz.ID
+	source_engagement_id    *authz.ID
+	addsource_engagement_id *authz.ID
+	account_id              *authz.ID
+	addaccount_id           *authz.ID
+	engagement_id           *authz.ID
+	addengagement_id        *authz.ID
+	reason                  *string
+	notice                  *string
+	raised_by_id            *authz.ID
+	addraised_by_id         *authz.ID
+	revoked_at              *time.Time
+	lifted_by_id            *authz.ID
+	addlifted_by_id         *authz.ID
+	lift_reason             *string
+	firm_id                 *authz.ID
+	addfirm_id              *authz.ID
+	clearedFields           map[string]struct{}
+	done                    bool
+	oldValue                func(context.Context) (*Screen, error)
+	predicates              []predicate.Screen
+}
+
+var _ ent.Mutation = (*ScreenMutation)(nil)
+
+// screenOption allows management of the mutation configuration using functional options.
+type screenOption func(*ScreenMutation)
+
+// newScreenMutation creates new mutation for the Screen entity.
+func newScreenMutation(c config, op Op, opts ...screenOption) *ScreenMutation {
+	m := &ScreenMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeScreen,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withScreenID sets the ID field of the mutation.
+func withScreenID(id authz.ID) screenOption {
+	return func(m *ScreenMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Screen
+		)
+		m.oldValue = func(ctx context.Context) (*Screen, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Screen.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withScreen sets the old Screen of the mutation.
+func withScreen(node *Screen) screenOption {
+	return func(m *ScreenMutation) {
+		m.oldValue = func(context.Context) (*Screen, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ScreenMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ScreenMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Screen entities.
+func (m *ScreenMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ScreenMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ScreenMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Screen.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *ScreenMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *ScreenMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *ScreenMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetRef sets the "ref" field.
+func (m *ScreenMutation) SetRef(s string) {
+	m.ref = &s
+}
+
+// Ref returns the value of the "ref" field in the mutation.
+func (m *ScreenMutation) Ref() (r string, exists bool) {
+	v := m.ref
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRef returns the old "ref" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldRef(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRef is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRef requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRef: %w", err)
+	}
+	return oldValue.Ref, nil
+}
+
+// ClearRef clears the value of the "ref" field.
+func (m *ScreenMutation) ClearRef() {
+	m.ref = nil
+	m.clearedFields[screen.FieldRef] = struct{}{}
+}
+
+// RefCleared returns if the "ref" field was cleared in this mutation.
+func (m *ScreenMutation) RefCleared() bool {
+	_, ok := m.clearedFields[screen.FieldRef]
+	return ok
+}
+
+// ResetRef resets all changes to the "ref" field.
+func (m *ScreenMutation) ResetRef() {
+	m.ref = nil
+	delete(m.clearedFields, screen.FieldRef)
+}
+
+// SetSourceTeamID sets the "source_team_id" field.
+func (m *ScreenMutation) SetSourceTeamID(a authz.ID) {
+	m.source_team_id = &a
+	m.addsource_team_id = nil
+}
+
+// SourceTeamID returns the value of the "source_team_id" field in the mutation.
+func (m *ScreenMutation) SourceTeamID() (r authz.ID, exists bool) {
+	v := m.source_team_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSourceTeamID returns the old "source_team_id" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldSourceTeamID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSourceTeamID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSourceTeamID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSourceTeamID: %w", err)
+	}
+	return oldValue.SourceTeamID, nil
+}
+
+// AddSourceTeamID adds a to the "source_team_id" field.
+func (m *ScreenMutation) AddSourceTeamID(a authz.ID) {
+	if m.addsource_team_id != nil {
+		*m.addsource_team_id += a
+	} else {
+		m.addsource_team_id = &a
+	}
+}
+
+// AddedSourceTeamID returns the value that was added to the "source_team_id" field in this mutation.
+func (m *ScreenMutation) AddedSourceTeamID() (r authz.ID, exists bool) {
+	v := m.addsource_team_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearSourceTeamID clears the value of the "source_team_id" field.
+func (m *ScreenMutation) ClearSourceTeamID() {
+	m.source_team_id = nil
+	m.addsource_team_id = nil
+	m.clearedFields[screen.FieldSourceTeamID] = struct{}{}
+}
+
+// SourceTeamIDCleared returns if the "source_team_id" field was cleared in this mutation.
+func (m *ScreenMutation) SourceTeamIDCleared() bool {
+	_, ok := m.clearedFields[screen.FieldSourceTeamID]
+	return ok
+}
+
+// ResetSourceTeamID resets all changes to the "source_team_id" field.
+func (m *ScreenMutation) ResetSourceTeamID() {
+	m.source_team_id = nil
+	m.addsource_team_id = nil
+	delete(m.clearedFields, screen.FieldSourceTeamID)
+}
+
+// SetSourceAccountID sets the "source_account_id" field.
+func (m *ScreenMutation) SetSourceAccountID(a authz.ID) {
+	m.source_account_id = &a
+	m.addsource_account_id = nil
+}
+
+// SourceAccountID returns the value of the "source_account_id" field in the mutation.
+func (m *ScreenMutation) SourceAccountID() (r authz.ID, exists bool) {
+	v := m.source_account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSourceAccountID returns the old "source_account_id" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldSourceAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSourceAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSourceAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSourceAccountID: %w", err)
+	}
+	return oldValue.SourceAccountID, nil
+}
+
+// AddSourceAccountID adds a to the "source_account_id" field.
+func (m *ScreenMutation) AddSourceAccountID(a authz.ID) {
+	if m.addsource_account_id != nil {
+		*m.addsource_account_id += a
+	} else {
+		m.addsource_account_id = &a
+	}
+}
+
+// AddedSourceAccountID returns the value that was added to the "source_account_id" field in this mutation.
+func (m *ScreenMutation) AddedSourceAccountID() (r authz.ID, exists bool) {
+	v := m.addsource_account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearSourceAccountID clears the value of the "source_account_id" field.
+func (m *ScreenMutation) ClearSourceAccountID() {
+	m.source_account_id = nil
+	m.addsource_account_id = nil
+	m.clearedFields[screen.FieldSourceAccountID] = struct{}{}
+}
+
+// SourceAccountIDCleared returns if the "source_account_id" field was cleared in this mutation.
+func (m *ScreenMutation) SourceAccountIDCleared() bool {
+	_, ok := m.clearedFields[screen.FieldSourceAccountID]
+	return ok
+}
+
+// ResetSourceAccountID resets all changes to the "source_account_id" field.
+func (m *ScreenMutation) ResetSourceAccountID() {
+	m.source_account_id = nil
+	m.addsource_account_id = nil
+	delete(m.clearedFields, screen.FieldSourceAccountID)
+}
+
+// SetSourceEngagementID sets the "source_engagement_id" field.
+func (m *ScreenMutation) SetSourceEngagementID(a authz.ID) {
+	m.source_engagement_id = &a
+	m.addsource_engagement_id = nil
+}
+
+// SourceEngagementID returns the value of the "source_engagement_id" field in the mutation.
+func (m *ScreenMutation) SourceEngagementID() (r authz.ID, exists bool) {
+	v := m.source_engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSourceEngagementID returns the old "source_engagement_id" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldSourceEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSourceEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSourceEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSourceEngagementID: %w", err)
+	}
+	return oldValue.SourceEngagementID, nil
+}
+
+// AddSourceEngagementID adds a to the "source_engagement_id" field.
+func (m *ScreenMutation) AddSourceEngagementID(a authz.ID) {
+	if m.addsource_engagement_id != nil {
+		*m.addsource_engagement_id += a
+	} else {
+		m.addsource_engagement_id = &a
+	}
+}
+
+// AddedSourceEngagementID returns the value that was added to the "source_engagement_id" field in this mutation.
+func (m *ScreenMutation) AddedSourceEngagementID() (r authz.ID, exists bool) {
+	v := m.addsource_engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearSourceEngagementID clears the value of the "source_engagement_id" field.
+func (m *ScreenMutation) ClearSourceEngagementID() {
+	m.source_engagement_id = nil
+	m.addsource_engagement_id = nil
+	m.clearedFields[screen.FieldSourceEngagementID] = struct{}{}
+}
+
+// SourceEngagementIDCleared returns if the "source_engagement_id" field was cleared in this mutation.
+func (m *ScreenMutation) SourceEngagementIDCleared() bool {
+	_, ok := m.clearedFields[screen.FieldSourceEngagementID]
+	return ok
+}
+
+// ResetSourceEngagementID resets all changes to the "source_engagement_id" field.
+func (m *ScreenMutation) ResetSourceEngagementID() {
+	m.source_engagement_id = nil
+	m.addsource_engagement_id = nil
+	delete(m.clearedFields, screen.FieldSourceEngagementID)
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *ScreenMutation) SetAccountID(a authz.ID) {
+	m.account_id = &a
+	m.addaccount_id = nil
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *ScreenMutation) AccountID() (r authz.ID, exists bool) {
+	v := m.account_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldAccountID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// AddAccountID adds a to the "account_id" field.
+func (m *ScreenMutation) AddAccountID(a authz.ID) {
+	if m.addaccount_id != nil {
+		*m.addaccount_id += a
+	} else {
+		m.addaccount_id = &a
+	}
+}
+
+// AddedAccountID returns the value that was added to the "account_id" field in this mutation.
+func (m *ScreenMutation) AddedAccountID() (r authz.ID, exists bool) {
+	v := m.addaccount_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *ScreenMutation) ResetAccountID() {
+	m.account_id = nil
+	m.addaccount_id = nil
+}
+
+// SetEngagementID sets the "engagement_id" field.
+func (m *ScreenMutation) SetEngagementID(a authz.ID) {
+	m.engagement_id = &a
+	m.addengagement_id = nil
+}
+
+// EngagementID returns the value of the "engagement_id" field in the mutation.
+func (m *ScreenMutation) EngagementID() (r authz.ID, exists bool) {
+	v := m.engagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEngagementID returns the old "engagement_id" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldEngagementID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEngagementID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEngagementID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEngagementID: %w", err)
+	}
+	return oldValue.EngagementID, nil
+}
+
+// AddEngagementID adds a to the "engagement_id" field.
+func (m *ScreenMutation) AddEngagementID(a authz.ID) {
+	if m.addengagement_id != nil {
+		*m.addengagement_id += a
+	} else {
+		m.addengagement_id = &a
+	}
+}
+
+// AddedEngagementID returns the value that was added to the "engagement_id" field in this mutation.
+func (m *ScreenMutation) AddedEngagementID() (r authz.ID, exists bool) {
+	v := m.addengagement_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearEngagementID clears the value of the "engagement_id" field.
+func (m *ScreenMutation) ClearEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	m.clearedFields[screen.FieldEngagementID] = struct{}{}
+}
+
+// EngagementIDCleared returns if the "engagement_id" field was cleared in this mutation.
+func (m *ScreenMutation) EngagementIDCleared() bool {
+	_, ok := m.clearedFields[screen.FieldEngagementID]
+	return ok
+}
+
+// ResetEngagementID resets all changes to the "engagement_id" field.
+func (m *ScreenMutation) ResetEngagementID() {
+	m.engagement_id = nil
+	m.addengagement_id = nil
+	delete(m.clearedFields, screen.FieldEngagementID)
+}
+
+// SetReason sets the "reason" field.
+func (m *ScreenMutation) SetReason(s string) {
+	m.reason = &s
+}
+
+// Reason returns the value of the "reason" field in the mutation.
+func (m *ScreenMutation) Reason() (r string, exists bool) {
+	v := m.reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReason returns the old "reason" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldReason(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReason: %w", err)
+	}
+	return oldValue.Reason, nil
+}
+
+// ResetReason resets all changes to the "reason" field.
+func (m *ScreenMutation) ResetReason() {
+	m.reason = nil
+}
+
+// SetNotice sets the "notice" field.
+func (m *ScreenMutation) SetNotice(s string) {
+	m.notice = &s
+}
+
+// Notice returns the value of the "notice" field in the mutation.
+func (m *ScreenMutation) Notice() (r string, exists bool) {
+	v := m.notice
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNotice returns the old "notice" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldNotice(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNotice is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNotice requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNotice: %w", err)
+	}
+	return oldValue.Notice, nil
+}
+
+// ClearNotice clears the value of the "notice" field.
+func (m *ScreenMutation) ClearNotice() {
+	m.notice = nil
+	m.clearedFields[screen.FieldNotice] = struct{}{}
+}
+
+// NoticeCleared returns if the "notice" field was cleared in this mutation.
+func (m *ScreenMutation) NoticeCleared() bool {
+	_, ok := m.clearedFields[screen.FieldNotice]
+	return ok
+}
+
+// ResetNotice resets all changes to the "notice" field.
+func (m *ScreenMutation) ResetNotice() {
+	m.notice = nil
+	delete(m.clearedFields, screen.FieldNotice)
+}
+
+// SetRaisedByID sets the "raised_by_id" field.
+func (m *ScreenMutation) SetRaisedByID(a authz.ID) {
+	m.raised_by_id = &a
+	m.addraised_by_id = nil
+}
+
+// RaisedByID returns the value of the "raised_by_id" field in the mutation.
+func (m *ScreenMutation) RaisedByID() (r authz.ID, exists bool) {
+	v := m.raised_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRaisedByID returns the old "raised_by_id" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldRaisedByID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRaisedByID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRaisedByID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRaisedByID: %w", err)
+	}
+	return oldValue.RaisedByID, nil
+}
+
+// AddRaisedByID adds a to the "raised_by_id" field.
+func (m *ScreenMutation) AddRaisedByID(a authz.ID) {
+	if m.addraised_by_id != nil {
+		*m.addraised_by_id += a
+	} else {
+		m.addraised_by_id = &a
+	}
+}
+
+// AddedRaisedByID returns the value that was added to the "raised_by_id" field in this mutation.
+func (m *ScreenMutation) AddedRaisedByID() (r authz.ID, exists bool) {
+	v := m.addraised_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearRaisedByID clears the value of the "raised_by_id" field.
+func (m *ScreenMutation) ClearRaisedByID() {
+	m.raised_by_id = nil
+	m.addraised_by_id = nil
+	m.clearedFields[screen.FieldRaisedByID] = struct{}{}
+}
+
+// RaisedByIDCleared returns if the "raised_by_id" field was cleared in this mutation.
+func (m *ScreenMutation) RaisedByIDCleared() bool {
+	_, ok := m.clearedFields[screen.FieldRaisedByID]
+	return ok
+}
+
+// ResetRaisedByID resets all changes to the "raised_by_id" field.
+func (m *ScreenMutation) ResetRaisedByID() {
+	m.raised_by_id = nil
+	m.addraised_by_id = nil
+	delete(m.clearedFields, screen.FieldRaisedByID)
+}
+
+// SetRevokedAt sets the "revoked_at" field.
+func (m *ScreenMutation) SetRevokedAt(t time.Time) {
+	m.revoked_at = &t
+}
+
+// RevokedAt returns the value of the "revoked_at" field in the mutation.
+func (m *ScreenMutation) RevokedAt() (r time.Time, exists bool) {
+	v := m.revoked_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRevokedAt returns the old "revoked_at" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldRevokedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRevokedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRevokedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRevokedAt: %w", err)
+	}
+	return oldValue.RevokedAt, nil
+}
+
+// ClearRevokedAt clears the value of the "revoked_at" field.
+func (m *ScreenMutation) ClearRevokedAt() {
+	m.revoked_at = nil
+	m.clearedFields[screen.FieldRevokedAt] = struct{}{}
+}
+
+// RevokedAtCleared returns if the "revoked_at" field was cleared in this mutation.
+func (m *ScreenMutation) RevokedAtCleared() bool {
+	_, ok := m.clearedFields[screen.FieldRevokedAt]
+	return ok
+}
+
+// ResetRevokedAt resets all changes to the "revoked_at" field.
+func (m *ScreenMutation) ResetRevokedAt() {
+	m.revoked_at = nil
+	delete(m.clearedFields, screen.FieldRevokedAt)
+}
+
+// SetLiftedByID sets the "lifted_by_id" field.
+func (m *ScreenMutation) SetLiftedByID(a authz.ID) {
+	m.lifted_by_id = &a
+	m.addlifted_by_id = nil
+}
+
+// LiftedByID returns the value of the "lifted_by_id" field in the mutation.
+func (m *ScreenMutation) LiftedByID() (r authz.ID, exists bool) {
+	v := m.lifted_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLiftedByID returns the old "lifted_by_id" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldLiftedByID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLiftedByID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLiftedByID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLiftedByID: %w", err)
+	}
+	return oldValue.LiftedByID, nil
+}
+
+// AddLiftedByID adds a to the "lifted_by_id" field.
+func (m *ScreenMutation) AddLiftedByID(a authz.ID) {
+	if m.addlifted_by_id != nil {
+		*m.addlifted_by_id += a
+	} else {
+		m.addlifted_by_id = &a
+	}
+}
+
+// AddedLiftedByID returns the value that was added to the "lifted_by_id" field in this mutation.
+func (m *ScreenMutation) AddedLiftedByID() (r authz.ID, exists bool) {
+	v := m.addlifted_by_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearLiftedByID clears the value of the "lifted_by_id" field.
+func (m *ScreenMutation) ClearLiftedByID() {
+	m.lifted_by_id = nil
+	m.addlifted_by_id = nil
+	m.clearedFields[screen.FieldLiftedByID] = struct{}{}
+}
+
+// LiftedByIDCleared returns if the "lifted_by_id" field was cleared in this mutation.
+func (m *ScreenMutation) LiftedByIDCleared() bool {
+	_, ok := m.clearedFields[screen.FieldLiftedByID]
+	return ok
+}
+
+// ResetLiftedByID resets all changes to the "lifted_by_id" field.
+func (m *ScreenMutation) ResetLiftedByID() {
+	m.lifted_by_id = nil
+	m.addlifted_by_id = nil
+	delete(m.clearedFields, screen.FieldLiftedByID)
+}
+
+// SetLiftReason sets the "lift_reason" field.
+func (m *ScreenMutation) SetLiftReason(s string) {
+	m.lift_reason = &s
+}
+
+// LiftReason returns the value of the "lift_reason" field in the mutation.
+func (m *ScreenMutation) LiftReason() (r string, exists bool) {
+	v := m.lift_reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLiftReason returns the old "lift_reason" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldLiftReason(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLiftReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLiftReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLiftReason: %w", err)
+	}
+	return oldValue.LiftReason, nil
+}
+
+// ClearLiftReason clears the value of the "lift_reason" field.
+func (m *ScreenMutation) ClearLiftReason() {
+	m.lift_reason = nil
+	m.clearedFields[screen.FieldLiftReason] = struct{}{}
+}
+
+// LiftReasonCleared returns if the "lift_reason" field was cleared in this mutation.
+func (m *ScreenMutation) LiftReasonCleared() bool {
+	_, ok := m.clearedFields[screen.FieldLiftReason]
+	return ok
+}
+
+// ResetLiftReason resets all changes to the "lift_reason" field.
+func (m *ScreenMutation) ResetLiftReason() {
+	m.lift_reason = nil
+	delete(m.clearedFields, screen.FieldLiftReason)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *ScreenMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *ScreenMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the Screen entity.
+// If the Screen object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ScreenMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *ScreenMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *ScreenMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *ScreenMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the ScreenMutation builder.
+func (m *ScreenMutation) Where(ps ...predicate.Screen) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ScreenMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ScreenMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Screen, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ScreenMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ScreenMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Screen).
+func (m *ScreenMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ScreenMutation) Fields() []string {
+	fields := make([]string, 0, 14)
+	if m.created_at != nil {
+		fields = append(fields, screen.FieldCreatedAt)
+	}
+	if m.ref != nil {
+		fields = append(fields, screen.FieldRef)
+	}
+	if m.source_team_id != nil {
+		fields = append(fields, screen.FieldSourceTeamID)
+	}
+	if m.source_account_id != nil {
+		fields = append(fields, screen.FieldSourceAccountID)
+	}
+	if m.source_engagement_id != nil {
+		fields = append(fields, screen.FieldSourceEngagementID)
+	}
+	if m.account_id != nil {
+		fields = append(fields, screen.FieldAccountID)
+	}
+	if m.engagement_id != nil {
+		fields = append(fields, screen.FieldEngagementID)
+	}
+	if m.reason != nil {
+		fields = append(fields, screen.FieldReason)
+	}
+	if m.notice != nil {
+		fields = append(fields, screen.FieldNotice)
+	}
+	if m.raised_by_id != nil {
+		fields = append(fields, screen.FieldRaisedByID)
+	}
+	if m.revoked_at != nil {
+		fields = append(fields, screen.FieldRevokedAt)
+	}
+	if m.lifted_by_id != nil {
+		fields = append(fields, screen.FieldLiftedByID)
+	}
+	if m.lift_reason != nil {
+		fields = append(fields, screen.FieldLiftReason)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, screen.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ScreenMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case screen.FieldCreatedAt:
+		return m.CreatedAt()
+	case screen.FieldRef:
+		return m.Ref()
+	case screen.FieldSourceTeamID:
+		return m.SourceTeamID()
+	case screen.FieldSourceAccountID:
+		return m.SourceAccountID()
+	case screen.FieldSourceEngagementID:
+		return m.SourceEngagementID()
+	case screen.FieldAccountID:
+		return m.AccountID()
+	case screen.FieldEngagementID:
+		return m.EngagementID()
+	case screen.FieldReason:
+		return m.Reason()
+	case screen.FieldNotice:
+		return m.Notice()
+	case screen.FieldRaisedByID:
+		return m.RaisedByID()
+	case screen.FieldRevokedAt:
+		return m.RevokedAt()
+	case screen.FieldLiftedByID:
+		return m.LiftedByID()
+	case screen.FieldLiftReason:
+		return m.LiftReason()
+	case screen.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ScreenMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case screen.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case screen.FieldRef:
+		return m.OldRef(ctx)
+	case screen.FieldSourceTeamID:
+		return m.OldSourceTeamID(ctx)
+	case screen.FieldSourceAccountID:
+		return m.OldSourceAccountID(ctx)
+	case screen.FieldSourceEngagementID:
+		return m.OldSourceEngagementID(ctx)
+	case screen.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case screen.FieldEngagementID:
+		return m.OldEngagementID(ctx)
+	case screen.FieldReason:
+		return m.OldReason(ctx)
+	case screen.FieldNotice:
+		return m.OldNotice(ctx)
+	case screen.FieldRaisedByID:
+		return m.OldRaisedByID(ctx)
+	case screen.FieldRevokedAt:
+		return m.OldRevokedAt(ctx)
+	case screen.FieldLiftedByID:
+		return m.OldLiftedByID(ctx)
+	case screen.FieldLiftReason:
+		return m.OldLiftReason(ctx)
+	case screen.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Screen field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ScreenMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case screen.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case screen.FieldRef:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRef(v)
+		return nil
+	case screen.FieldSourceTeamID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSourceTeamID(v)
+		return nil
+	case screen.FieldSourceAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSourceAccountID(v)
+		return nil
+	case screen.FieldSourceEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSourceEngagementID(v)
+		return nil
+	case screen.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case screen.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEngagementID(v)
+		return nil
+	case screen.FieldReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReason(v)
+		return nil
+	case screen.FieldNotice:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNotice(v)
+		return nil
+	case screen.FieldRaisedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRaisedByID(v)
+		return nil
+	case screen.FieldRevokedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRevokedAt(v)
+		return nil
+	case screen.FieldLiftedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLiftedByID(v)
+		return nil
+	case screen.FieldLiftReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLiftReason(v)
+		return nil
+	case screen.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Screen field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ScreenMutation) AddedFields() []string {
+	var fields []string
+	if m.addsource_team_id != nil {
+		fields = append(fields, screen.FieldSourceTeamID)
+	}
+	if m.addsource_account_id != nil {
+		fields = append(fields, screen.FieldSourceAccountID)
+	}
+	if m.addsource_engagement_id != nil {
+		fields = append(fields, screen.FieldSourceEngagementID)
+	}
+	if m.addaccount_id != nil {
+		fields = append(fields, screen.FieldAccountID)
+	}
+	if m.addengagement_id != nil {
+		fields = append(fields, screen.FieldEngagementID)
+	}
+	if m.addraised_by_id != nil {
+		fields = append(fields, screen.FieldRaisedByID)
+	}
+	if m.addlifted_by_id != nil {
+		fields = append(fields, screen.FieldLiftedByID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, screen.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ScreenMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case screen.FieldSourceTeamID:
+		return m.AddedSourceTeamID()
+	case screen.FieldSourceAccountID:
+		return m.AddedSourceAccountID()
+	case screen.FieldSourceEngagementID:
+		return m.AddedSourceEngagementID()
+	case screen.FieldAccountID:
+		return m.AddedAccountID()
+	case screen.FieldEngagementID:
+		return m.AddedEngagementID()
+	case screen.FieldRaisedByID:
+		return m.AddedRaisedByID()
+	case screen.FieldLiftedByID:
+		return m.AddedLiftedByID()
+	case screen.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ScreenMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case screen.FieldSourceTeamID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSourceTeamID(v)
+		return nil
+	case screen.FieldSourceAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSourceAccountID(v)
+		return nil
+	case screen.FieldSourceEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSourceEngagementID(v)
+		return nil
+	case screen.FieldAccountID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAccountID(v)
+		return nil
+	case screen.FieldEngagementID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEngagementID(v)
+		return nil
+	case screen.FieldRaisedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRaisedByID(v)
+		return nil
+	case screen.FieldLiftedByID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddLiftedByID(v)
+		return nil
+	case screen.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Screen numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ScreenMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(screen.FieldRef) {
+		fields = append(fields, screen.FieldRef)
+	}
+	if m.FieldCleared(screen.FieldSourceTeamID) {
+		fields = append(fields, screen.FieldSourceTeamID)
+	}
+	if m.FieldCleared(screen.FieldSourceAccountID) {
+		fields = append(fields, screen.FieldSourceAccountID)
+	}
+	if m.FieldCleared(screen.FieldSourceEngagementID) {
+		fields = append(fields, screen.FieldSourceEngagementID)
+	}
+	if m.FieldCleared(screen.FieldEngagementID) {
+		fields = append(fields, screen.FieldEngagementID)
+	}
+	if m.FieldCleared(screen.FieldNotice) {
+		fields = append(fields, screen.FieldNotice)
+	}
+	if m.FieldCleared(screen.FieldRaisedByID) {
+		fields = append(fields, screen.FieldRaisedByID)
+	}
+	if m.FieldCleared(screen.FieldRevokedAt) {
+		fields = append(fields, screen.FieldRevokedAt)
+	}
+	if m.FieldCleared(screen.FieldLiftedByID) {
+		fields = append(fields, screen.FieldLiftedByID)
+	}
+	if m.FieldCleared(screen.FieldLiftReason) {
+		fields = append(fields, screen.FieldLiftReason)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ScreenMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ScreenMutation) ClearField(name string) error {
+	switch name {
+	case screen.FieldRef:
+		m.ClearRef()
+		return nil
+	case screen.FieldSourceTeamID:
+		m.ClearSourceTeamID()
+		return nil
+	case screen.FieldSourceAccountID:
+		m.ClearSourceAccountID()
+		return nil
+	case screen.FieldSourceEngagementID:
+		m.ClearSourceEngagementID()
+		return nil
+	case screen.FieldEngagementID:
+		m.ClearEngagementID()
+		return nil
+	case screen.FieldNotice:
+		m.ClearNotice()
+		return nil
+	case screen.FieldRaisedByID:
+		m.ClearRaisedByID()
+		return nil
+	case screen.FieldRevokedAt:
+		m.ClearRevokedAt()
+		return nil
+	case screen.FieldLiftedByID:
+		m.ClearLiftedByID()
+		return nil
+	case screen.FieldLiftReason:
+		m.ClearLiftReason()
+		return nil
+	}
+	return fmt.Errorf("unknown Screen nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ScreenMutation) ResetField(name string) error {
+	switch name {
+	case screen.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case screen.FieldRef:
+		m.ResetRef()
+		return nil
+	case screen.FieldSourceTeamID:
+		m.ResetSourceTeamID()
+		return nil
+	case screen.FieldSourceAccountID:
+		m.ResetSourceAccountID()
+		return nil
+	case screen.FieldSourceEngagementID:
+		m.ResetSourceEngagementID()
+		return nil
+	case screen.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case screen.FieldEngagementID:
+		m.ResetEngagementID()
+		return nil
+	case screen.FieldReason:
+		m.ResetReason()
+		return nil
+	case screen.FieldNotice:
+		m.ResetNotice()
+		return nil
+	case screen.FieldRaisedByID:
+		m.ResetRaisedByID()
+		return nil
+	case screen.FieldRevokedAt:
+		m.ResetRevokedAt()
+		return nil
+	case screen.FieldLiftedByID:
+		m.ResetLiftedByID()
+		return nil
+	case screen.FieldLiftReason:
+		m.ResetLiftReason()
+		return nil
+	case screen.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown Screen field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ScreenMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ScreenMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ScreenMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ScreenMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ScreenMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ScreenMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ScreenMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown Screen unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ScreenMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown Screen edge %s", name)
 }
 
 // TeamMutation represents an operation that mutates the Team nodes in the graph.
@@ -44698,6 +57104,8 @@ type WallMutation struct {
 	engagement_id    *authz.ID
 	addengagement_id *authz.ID
 	reason           *string
+	screen_id        *authz.ID
+	addscreen_id     *authz.ID
 	ref              *string
 	granted_by       *authz.ID
 	addgranted_by    *authz.ID
@@ -45070,6 +57478,76 @@ func (m *WallMutation) OldReason(ctx context.Context) (v string, err error) {
 // ResetReason resets all changes to the "reason" field.
 func (m *WallMutation) ResetReason() {
 	m.reason = nil
+}
+
+// SetScreenID sets the "screen_id" field.
+func (m *WallMutation) SetScreenID(a authz.ID) {
+	m.screen_id = &a
+	m.addscreen_id = nil
+}
+
+// ScreenID returns the value of the "screen_id" field in the mutation.
+func (m *WallMutation) ScreenID() (r authz.ID, exists bool) {
+	v := m.screen_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldScreenID returns the old "screen_id" field's value of the Wall entity.
+// If the Wall object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WallMutation) OldScreenID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldScreenID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldScreenID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldScreenID: %w", err)
+	}
+	return oldValue.ScreenID, nil
+}
+
+// AddScreenID adds a to the "screen_id" field.
+func (m *WallMutation) AddScreenID(a authz.ID) {
+	if m.addscreen_id != nil {
+		*m.addscreen_id += a
+	} else {
+		m.addscreen_id = &a
+	}
+}
+
+// AddedScreenID returns the value that was added to the "screen_id" field in this mutation.
+func (m *WallMutation) AddedScreenID() (r authz.ID, exists bool) {
+	v := m.addscreen_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearScreenID clears the value of the "screen_id" field.
+func (m *WallMutation) ClearScreenID() {
+	m.screen_id = nil
+	m.addscreen_id = nil
+	m.clearedFields[wall.FieldScreenID] = struct{}{}
+}
+
+// ScreenIDCleared returns if the "screen_id" field was cleared in this mutation.
+func (m *WallMutation) ScreenIDCleared() bool {
+	_, ok := m.clearedFields[wall.FieldScreenID]
+	return ok
+}
+
+// ResetScreenID resets all changes to the "screen_id" field.
+func (m *WallMutation) ResetScreenID() {
+	m.screen_id = nil
+	m.addscreen_id = nil
+	delete(m.clearedFields, wall.FieldScreenID)
 }
 
 // SetRef sets the "ref" field.
@@ -45498,7 +57976,7 @@ func (m *WallMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *WallMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, wall.FieldCreatedAt)
 	}
@@ -45513,6 +57991,9 @@ func (m *WallMutation) Fields() []string {
 	}
 	if m.reason != nil {
 		fields = append(fields, wall.FieldReason)
+	}
+	if m.screen_id != nil {
+		fields = append(fields, wall.FieldScreenID)
 	}
 	if m.ref != nil {
 		fields = append(fields, wall.FieldRef)
@@ -45553,6 +58034,8 @@ func (m *WallMutation) Field(name string) (ent.Value, bool) {
 		return m.EngagementID()
 	case wall.FieldReason:
 		return m.Reason()
+	case wall.FieldScreenID:
+		return m.ScreenID()
 	case wall.FieldRef:
 		return m.Ref()
 	case wall.FieldGrantedBy:
@@ -45586,6 +58069,8 @@ func (m *WallMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldEngagementID(ctx)
 	case wall.FieldReason:
 		return m.OldReason(ctx)
+	case wall.FieldScreenID:
+		return m.OldScreenID(ctx)
 	case wall.FieldRef:
 		return m.OldRef(ctx)
 	case wall.FieldGrantedBy:
@@ -45643,6 +58128,13 @@ func (m *WallMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetReason(v)
+		return nil
+	case wall.FieldScreenID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetScreenID(v)
 		return nil
 	case wall.FieldRef:
 		v, ok := value.(string)
@@ -45710,6 +58202,9 @@ func (m *WallMutation) AddedFields() []string {
 	if m.addengagement_id != nil {
 		fields = append(fields, wall.FieldEngagementID)
 	}
+	if m.addscreen_id != nil {
+		fields = append(fields, wall.FieldScreenID)
+	}
 	if m.addgranted_by != nil {
 		fields = append(fields, wall.FieldGrantedBy)
 	}
@@ -45733,6 +58228,8 @@ func (m *WallMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedAccountID()
 	case wall.FieldEngagementID:
 		return m.AddedEngagementID()
+	case wall.FieldScreenID:
+		return m.AddedScreenID()
 	case wall.FieldGrantedBy:
 		return m.AddedGrantedBy()
 	case wall.FieldRevokedBy:
@@ -45769,6 +58266,13 @@ func (m *WallMutation) AddField(name string, value ent.Value) error {
 		}
 		m.AddEngagementID(v)
 		return nil
+	case wall.FieldScreenID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddScreenID(v)
+		return nil
 	case wall.FieldGrantedBy:
 		v, ok := value.(authz.ID)
 		if !ok {
@@ -45800,6 +58304,9 @@ func (m *WallMutation) ClearedFields() []string {
 	var fields []string
 	if m.FieldCleared(wall.FieldEngagementID) {
 		fields = append(fields, wall.FieldEngagementID)
+	}
+	if m.FieldCleared(wall.FieldScreenID) {
+		fields = append(fields, wall.FieldScreenID)
 	}
 	if m.FieldCleared(wall.FieldRef) {
 		fields = append(fields, wall.FieldRef)
@@ -45835,6 +58342,9 @@ func (m *WallMutation) ClearField(name string) error {
 	switch name {
 	case wall.FieldEngagementID:
 		m.ClearEngagementID()
+		return nil
+	case wall.FieldScreenID:
+		m.ClearScreenID()
 		return nil
 	case wall.FieldRef:
 		m.ClearRef()
@@ -45876,6 +58386,9 @@ func (m *WallMutation) ResetField(name string) error {
 		return nil
 	case wall.FieldReason:
 		m.ResetReason()
+		return nil
+	case wall.FieldScreenID:
+		m.ResetScreenID()
 		return nil
 	case wall.FieldRef:
 		m.ResetRef()
@@ -45948,6 +58461,732 @@ func (m *WallMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *WallMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Wall edge %s", name)
+}
+
+// WallNoticeMutation represents an operation that mutates the WallNotice nodes in the graph.
+type WallNoticeMutation struct {
+	config
+	op              Op
+	typ             string
+	id              *authz.ID
+	created_at      *time.Time
+	wall_id         *authz.ID
+	addwall_id      *authz.ID
+	actor_id        *authz.ID
+	addactor_id     *authz.ID
+	text            *string
+	acknowledged_at *time.Time
+	firm_id         *authz.ID
+	addfirm_id      *authz.ID
+	clearedFields   map[string]struct{}
+	done            bool
+	oldValue        func(context.Context) (*WallNotice, error)
+	predicates      []predicate.WallNotice
+}
+
+var _ ent.Mutation = (*WallNoticeMutation)(nil)
+
+// wallnoticeOption allows management of the mutation configuration using functional options.
+type wallnoticeOption func(*WallNoticeMutation)
+
+// newWallNoticeMutation creates new mutation for the WallNotice entity.
+func newWallNoticeMutation(c config, op Op, opts ...wallnoticeOption) *WallNoticeMutation {
+	m := &WallNoticeMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeWallNotice,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withWallNoticeID sets the ID field of the mutation.
+func withWallNoticeID(id authz.ID) wallnoticeOption {
+	return func(m *WallNoticeMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *WallNotice
+		)
+		m.oldValue = func(ctx context.Context) (*WallNotice, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().WallNotice.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withWallNotice sets the old WallNotice of the mutation.
+func withWallNotice(node *WallNotice) wallnoticeOption {
+	return func(m *WallNoticeMutation) {
+		m.oldValue = func(context.Context) (*WallNotice, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m WallNoticeMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m WallNoticeMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of WallNotice entities.
+func (m *WallNoticeMutation) SetID(id authz.ID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *WallNoticeMutation) ID() (id authz.ID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *WallNoticeMutation) IDs(ctx context.Context) ([]authz.ID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []authz.ID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().WallNotice.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *WallNoticeMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *WallNoticeMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the WallNotice entity.
+// If the WallNotice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WallNoticeMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *WallNoticeMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetWallID sets the "wall_id" field.
+func (m *WallNoticeMutation) SetWallID(a authz.ID) {
+	m.wall_id = &a
+	m.addwall_id = nil
+}
+
+// WallID returns the value of the "wall_id" field in the mutation.
+func (m *WallNoticeMutation) WallID() (r authz.ID, exists bool) {
+	v := m.wall_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWallID returns the old "wall_id" field's value of the WallNotice entity.
+// If the WallNotice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WallNoticeMutation) OldWallID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWallID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWallID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWallID: %w", err)
+	}
+	return oldValue.WallID, nil
+}
+
+// AddWallID adds a to the "wall_id" field.
+func (m *WallNoticeMutation) AddWallID(a authz.ID) {
+	if m.addwall_id != nil {
+		*m.addwall_id += a
+	} else {
+		m.addwall_id = &a
+	}
+}
+
+// AddedWallID returns the value that was added to the "wall_id" field in this mutation.
+func (m *WallNoticeMutation) AddedWallID() (r authz.ID, exists bool) {
+	v := m.addwall_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetWallID resets all changes to the "wall_id" field.
+func (m *WallNoticeMutation) ResetWallID() {
+	m.wall_id = nil
+	m.addwall_id = nil
+}
+
+// SetActorID sets the "actor_id" field.
+func (m *WallNoticeMutation) SetActorID(a authz.ID) {
+	m.actor_id = &a
+	m.addactor_id = nil
+}
+
+// ActorID returns the value of the "actor_id" field in the mutation.
+func (m *WallNoticeMutation) ActorID() (r authz.ID, exists bool) {
+	v := m.actor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActorID returns the old "actor_id" field's value of the WallNotice entity.
+// If the WallNotice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WallNoticeMutation) OldActorID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActorID: %w", err)
+	}
+	return oldValue.ActorID, nil
+}
+
+// AddActorID adds a to the "actor_id" field.
+func (m *WallNoticeMutation) AddActorID(a authz.ID) {
+	if m.addactor_id != nil {
+		*m.addactor_id += a
+	} else {
+		m.addactor_id = &a
+	}
+}
+
+// AddedActorID returns the value that was added to the "actor_id" field in this mutation.
+func (m *WallNoticeMutation) AddedActorID() (r authz.ID, exists bool) {
+	v := m.addactor_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetActorID resets all changes to the "actor_id" field.
+func (m *WallNoticeMutation) ResetActorID() {
+	m.actor_id = nil
+	m.addactor_id = nil
+}
+
+// SetText sets the "text" field.
+func (m *WallNoticeMutation) SetText(s string) {
+	m.text = &s
+}
+
+// Text returns the value of the "text" field in the mutation.
+func (m *WallNoticeMutation) Text() (r string, exists bool) {
+	v := m.text
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldText returns the old "text" field's value of the WallNotice entity.
+// If the WallNotice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WallNoticeMutation) OldText(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldText is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldText requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldText: %w", err)
+	}
+	return oldValue.Text, nil
+}
+
+// ResetText resets all changes to the "text" field.
+func (m *WallNoticeMutation) ResetText() {
+	m.text = nil
+}
+
+// SetAcknowledgedAt sets the "acknowledged_at" field.
+func (m *WallNoticeMutation) SetAcknowledgedAt(t time.Time) {
+	m.acknowledged_at = &t
+}
+
+// AcknowledgedAt returns the value of the "acknowledged_at" field in the mutation.
+func (m *WallNoticeMutation) AcknowledgedAt() (r time.Time, exists bool) {
+	v := m.acknowledged_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAcknowledgedAt returns the old "acknowledged_at" field's value of the WallNotice entity.
+// If the WallNotice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WallNoticeMutation) OldAcknowledgedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAcknowledgedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAcknowledgedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAcknowledgedAt: %w", err)
+	}
+	return oldValue.AcknowledgedAt, nil
+}
+
+// ClearAcknowledgedAt clears the value of the "acknowledged_at" field.
+func (m *WallNoticeMutation) ClearAcknowledgedAt() {
+	m.acknowledged_at = nil
+	m.clearedFields[wallnotice.FieldAcknowledgedAt] = struct{}{}
+}
+
+// AcknowledgedAtCleared returns if the "acknowledged_at" field was cleared in this mutation.
+func (m *WallNoticeMutation) AcknowledgedAtCleared() bool {
+	_, ok := m.clearedFields[wallnotice.FieldAcknowledgedAt]
+	return ok
+}
+
+// ResetAcknowledgedAt resets all changes to the "acknowledged_at" field.
+func (m *WallNoticeMutation) ResetAcknowledgedAt() {
+	m.acknowledged_at = nil
+	delete(m.clearedFields, wallnotice.FieldAcknowledgedAt)
+}
+
+// SetFirmID sets the "firm_id" field.
+func (m *WallNoticeMutation) SetFirmID(a authz.ID) {
+	m.firm_id = &a
+	m.addfirm_id = nil
+}
+
+// FirmID returns the value of the "firm_id" field in the mutation.
+func (m *WallNoticeMutation) FirmID() (r authz.ID, exists bool) {
+	v := m.firm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirmID returns the old "firm_id" field's value of the WallNotice entity.
+// If the WallNotice object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WallNoticeMutation) OldFirmID(ctx context.Context) (v authz.ID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirmID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirmID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirmID: %w", err)
+	}
+	return oldValue.FirmID, nil
+}
+
+// AddFirmID adds a to the "firm_id" field.
+func (m *WallNoticeMutation) AddFirmID(a authz.ID) {
+	if m.addfirm_id != nil {
+		*m.addfirm_id += a
+	} else {
+		m.addfirm_id = &a
+	}
+}
+
+// AddedFirmID returns the value that was added to the "firm_id" field in this mutation.
+func (m *WallNoticeMutation) AddedFirmID() (r authz.ID, exists bool) {
+	v := m.addfirm_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirmID resets all changes to the "firm_id" field.
+func (m *WallNoticeMutation) ResetFirmID() {
+	m.firm_id = nil
+	m.addfirm_id = nil
+}
+
+// Where appends a list predicates to the WallNoticeMutation builder.
+func (m *WallNoticeMutation) Where(ps ...predicate.WallNotice) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the WallNoticeMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *WallNoticeMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.WallNotice, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *WallNoticeMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *WallNoticeMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (WallNotice).
+func (m *WallNoticeMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *WallNoticeMutation) Fields() []string {
+	fields := make([]string, 0, 6)
+	if m.created_at != nil {
+		fields = append(fields, wallnotice.FieldCreatedAt)
+	}
+	if m.wall_id != nil {
+		fields = append(fields, wallnotice.FieldWallID)
+	}
+	if m.actor_id != nil {
+		fields = append(fields, wallnotice.FieldActorID)
+	}
+	if m.text != nil {
+		fields = append(fields, wallnotice.FieldText)
+	}
+	if m.acknowledged_at != nil {
+		fields = append(fields, wallnotice.FieldAcknowledgedAt)
+	}
+	if m.firm_id != nil {
+		fields = append(fields, wallnotice.FieldFirmID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *WallNoticeMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case wallnotice.FieldCreatedAt:
+		return m.CreatedAt()
+	case wallnotice.FieldWallID:
+		return m.WallID()
+	case wallnotice.FieldActorID:
+		return m.ActorID()
+	case wallnotice.FieldText:
+		return m.Text()
+	case wallnotice.FieldAcknowledgedAt:
+		return m.AcknowledgedAt()
+	case wallnotice.FieldFirmID:
+		return m.FirmID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *WallNoticeMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case wallnotice.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case wallnotice.FieldWallID:
+		return m.OldWallID(ctx)
+	case wallnotice.FieldActorID:
+		return m.OldActorID(ctx)
+	case wallnotice.FieldText:
+		return m.OldText(ctx)
+	case wallnotice.FieldAcknowledgedAt:
+		return m.OldAcknowledgedAt(ctx)
+	case wallnotice.FieldFirmID:
+		return m.OldFirmID(ctx)
+	}
+	return nil, fmt.Errorf("unknown WallNotice field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *WallNoticeMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case wallnotice.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case wallnotice.FieldWallID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWallID(v)
+		return nil
+	case wallnotice.FieldActorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActorID(v)
+		return nil
+	case wallnotice.FieldText:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetText(v)
+		return nil
+	case wallnotice.FieldAcknowledgedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAcknowledgedAt(v)
+		return nil
+	case wallnotice.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown WallNotice field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *WallNoticeMutation) AddedFields() []string {
+	var fields []string
+	if m.addwall_id != nil {
+		fields = append(fields, wallnotice.FieldWallID)
+	}
+	if m.addactor_id != nil {
+		fields = append(fields, wallnotice.FieldActorID)
+	}
+	if m.addfirm_id != nil {
+		fields = append(fields, wallnotice.FieldFirmID)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *WallNoticeMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case wallnotice.FieldWallID:
+		return m.AddedWallID()
+	case wallnotice.FieldActorID:
+		return m.AddedActorID()
+	case wallnotice.FieldFirmID:
+		return m.AddedFirmID()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *WallNoticeMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case wallnotice.FieldWallID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddWallID(v)
+		return nil
+	case wallnotice.FieldActorID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddActorID(v)
+		return nil
+	case wallnotice.FieldFirmID:
+		v, ok := value.(authz.ID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirmID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown WallNotice numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *WallNoticeMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(wallnotice.FieldAcknowledgedAt) {
+		fields = append(fields, wallnotice.FieldAcknowledgedAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *WallNoticeMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *WallNoticeMutation) ClearField(name string) error {
+	switch name {
+	case wallnotice.FieldAcknowledgedAt:
+		m.ClearAcknowledgedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown WallNotice nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *WallNoticeMutation) ResetField(name string) error {
+	switch name {
+	case wallnotice.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case wallnotice.FieldWallID:
+		m.ResetWallID()
+		return nil
+	case wallnotice.FieldActorID:
+		m.ResetActorID()
+		return nil
+	case wallnotice.FieldText:
+		m.ResetText()
+		return nil
+	case wallnotice.FieldAcknowledgedAt:
+		m.ResetAcknowledgedAt()
+		return nil
+	case wallnotice.FieldFirmID:
+		m.ResetFirmID()
+		return nil
+	}
+	return fmt.Errorf("unknown WallNotice field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *WallNoticeMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *WallNoticeMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *WallNoticeMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *WallNoticeMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *WallNoticeMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *WallNoticeMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *WallNoticeMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown WallNotice unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *WallNoticeMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown WallNotice edge %s", name)
 }
 
 // WebhookMutation represents an operation that mutates the Webhook nodes in the graph.

@@ -16,6 +16,10 @@ type Tx struct {
 	APIKey *APIKeyClient
 	// AccessPolicy is the client for interacting with the AccessPolicy builders.
 	AccessPolicy *AccessPolicyClient
+	// AccessRequest is the client for interacting with the AccessRequest builders.
+	AccessRequest *AccessRequestClient
+	// AccessReview is the client for interacting with the AccessReview builders.
+	AccessReview *AccessReviewClient
 	// Account is the client for interacting with the Account builders.
 	Account *AccountClient
 	// Activity is the client for interacting with the Activity builders.
@@ -50,16 +54,24 @@ type Tx struct {
 	Engagement *EngagementClient
 	// EngagementLine is the client for interacting with the EngagementLine builders.
 	EngagementLine *EngagementLineClient
+	// FieldDefinition is the client for interacting with the FieldDefinition builders.
+	FieldDefinition *FieldDefinitionClient
+	// FieldValue is the client for interacting with the FieldValue builders.
+	FieldValue *FieldValueClient
 	// Firm is the client for interacting with the Firm builders.
 	Firm *FirmClient
 	// Folder is the client for interacting with the Folder builders.
 	Folder *FolderClient
+	// Hold is the client for interacting with the Hold builders.
+	Hold *HoldClient
 	// Invoice is the client for interacting with the Invoice builders.
 	Invoice *InvoiceClient
 	// LedgerEntry is the client for interacting with the LedgerEntry builders.
 	LedgerEntry *LedgerEntryClient
 	// Message is the client for interacting with the Message builders.
 	Message *MessageClient
+	// Party is the client for interacting with the Party builders.
+	Party *PartyClient
 	// PaymentReport is the client for interacting with the PaymentReport builders.
 	PaymentReport *PaymentReportClient
 	// Person is the client for interacting with the Person builders.
@@ -68,16 +80,22 @@ type Tx struct {
 	PlatformBinding *PlatformBindingClient
 	// PortalGrant is the client for interacting with the PortalGrant builders.
 	PortalGrant *PortalGrantClient
+	// Proposal is the client for interacting with the Proposal builders.
+	Proposal *ProposalClient
 	// Quote is the client for interacting with the Quote builders.
 	Quote *QuoteClient
 	// QuoteVersion is the client for interacting with the QuoteVersion builders.
 	QuoteVersion *QuoteVersionClient
+	// ReviewItem is the client for interacting with the ReviewItem builders.
+	ReviewItem *ReviewItemClient
 	// Role is the client for interacting with the Role builders.
 	Role *RoleClient
 	// RoleDisabling is the client for interacting with the RoleDisabling builders.
 	RoleDisabling *RoleDisablingClient
 	// RoleVersion is the client for interacting with the RoleVersion builders.
 	RoleVersion *RoleVersionClient
+	// Screen is the client for interacting with the Screen builders.
+	Screen *ScreenClient
 	// Team is the client for interacting with the Team builders.
 	Team *TeamClient
 	// TeamMember is the client for interacting with the TeamMember builders.
@@ -86,6 +104,8 @@ type Tx struct {
 	UploadReceipt *UploadReceiptClient
 	// Wall is the client for interacting with the Wall builders.
 	Wall *WallClient
+	// WallNotice is the client for interacting with the WallNotice builders.
+	WallNotice *WallNoticeClient
 	// Webhook is the client for interacting with the Webhook builders.
 	Webhook *WebhookClient
 	// WebhookDelivery is the client for interacting with the WebhookDelivery builders.
@@ -225,6 +245,8 @@ func (tx *Tx) Client() *Client {
 func (tx *Tx) init() {
 	tx.APIKey = NewAPIKeyClient(tx.config)
 	tx.AccessPolicy = NewAccessPolicyClient(tx.config)
+	tx.AccessRequest = NewAccessRequestClient(tx.config)
+	tx.AccessReview = NewAccessReviewClient(tx.config)
 	tx.Account = NewAccountClient(tx.config)
 	tx.Activity = NewActivityClient(tx.config)
 	tx.Actor = NewActorClient(tx.config)
@@ -242,24 +264,32 @@ func (tx *Tx) init() {
 	tx.DocumentVersion = NewDocumentVersionClient(tx.config)
 	tx.Engagement = NewEngagementClient(tx.config)
 	tx.EngagementLine = NewEngagementLineClient(tx.config)
+	tx.FieldDefinition = NewFieldDefinitionClient(tx.config)
+	tx.FieldValue = NewFieldValueClient(tx.config)
 	tx.Firm = NewFirmClient(tx.config)
 	tx.Folder = NewFolderClient(tx.config)
+	tx.Hold = NewHoldClient(tx.config)
 	tx.Invoice = NewInvoiceClient(tx.config)
 	tx.LedgerEntry = NewLedgerEntryClient(tx.config)
 	tx.Message = NewMessageClient(tx.config)
+	tx.Party = NewPartyClient(tx.config)
 	tx.PaymentReport = NewPaymentReportClient(tx.config)
 	tx.Person = NewPersonClient(tx.config)
 	tx.PlatformBinding = NewPlatformBindingClient(tx.config)
 	tx.PortalGrant = NewPortalGrantClient(tx.config)
+	tx.Proposal = NewProposalClient(tx.config)
 	tx.Quote = NewQuoteClient(tx.config)
 	tx.QuoteVersion = NewQuoteVersionClient(tx.config)
+	tx.ReviewItem = NewReviewItemClient(tx.config)
 	tx.Role = NewRoleClient(tx.config)
 	tx.RoleDisabling = NewRoleDisablingClient(tx.config)
 	tx.RoleVersion = NewRoleVersionClient(tx.config)
+	tx.Screen = NewScreenClient(tx.config)
 	tx.Team = NewTeamClient(tx.config)
 	tx.TeamMember = NewTeamMemberClient(tx.config)
 	tx.UploadReceipt = NewUploadReceiptClient(tx.config)
 	tx.Wall = NewWallClient(tx.config)
+	tx.WallNotice = NewWallNoticeClient(tx.config)
 	tx.Webhook = NewWebhookClient(tx.config)
 	tx.WebhookDelivery = NewWebhookDeliveryClient(tx.config)
 	tx.WorkItem = NewWorkItemClient(tx.config)

@@ -29,6 +29,8 @@ type Wall struct {
 	EngagementID authz.ID `json:"engagement_id,omitempty"`
 	// Reason holds the value of the "reason" field.
 	Reason string `json:"reason,omitempty"`
+	// ScreenID holds the value of the "screen_id" field.
+	ScreenID authz.ID `json:"screen_id,omitempty"`
 	// Ref holds the value of the "ref" field.
 	Ref *string `json:"ref,omitempty"`
 	// GrantedBy holds the value of the "granted_by" field.
@@ -53,7 +55,7 @@ func (*Wall) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case wall.FieldID, wall.FieldActorID, wall.FieldAccountID, wall.FieldEngagementID, wall.FieldGrantedBy, wall.FieldRevokedBy, wall.FieldFirmID:
+		case wall.FieldID, wall.FieldActorID, wall.FieldAccountID, wall.FieldEngagementID, wall.FieldScreenID, wall.FieldGrantedBy, wall.FieldRevokedBy, wall.FieldFirmID:
 			values[i] = new(sql.NullInt64)
 		case wall.FieldReason, wall.FieldRef, wall.FieldRevokeReason:
 			values[i] = new(sql.NullString)
@@ -109,6 +111,12 @@ func (_m *Wall) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field reason", values[i])
 			} else if value.Valid {
 				_m.Reason = value.String
+			}
+		case wall.FieldScreenID:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field screen_id", values[i])
+			} else if value.Valid {
+				_m.ScreenID = authz.ID(value.Int64)
 			}
 		case wall.FieldRef:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -206,6 +214,9 @@ func (_m *Wall) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("reason=")
 	builder.WriteString(_m.Reason)
+	builder.WriteString(", ")
+	builder.WriteString("screen_id=")
+	builder.WriteString(fmt.Sprintf("%v", _m.ScreenID))
 	builder.WriteString(", ")
 	if v := _m.Ref; v != nil {
 		builder.WriteString("ref=")

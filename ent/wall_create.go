@@ -59,6 +59,20 @@ func (_c *WallCreate) SetReason(v string) *WallCreate {
 	return _c
 }
 
+// SetScreenID sets the "screen_id" field.
+func (_c *WallCreate) SetScreenID(v authz.ID) *WallCreate {
+	_c.mutation.SetScreenID(v)
+	return _c
+}
+
+// SetNillableScreenID sets the "screen_id" field if the given value is not nil.
+func (_c *WallCreate) SetNillableScreenID(v *authz.ID) *WallCreate {
+	if v != nil {
+		_c.SetScreenID(*v)
+	}
+	return _c
+}
+
 // SetRef sets the "ref" field.
 func (_c *WallCreate) SetRef(v string) *WallCreate {
 	_c.mutation.SetRef(v)
@@ -278,6 +292,10 @@ func (_c *WallCreate) createSpec() (*Wall, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Reason(); ok {
 		_spec.SetField(wall.FieldReason, field.TypeString, value)
 		_node.Reason = value
+	}
+	if value, ok := _c.mutation.ScreenID(); ok {
+		_spec.SetField(wall.FieldScreenID, field.TypeInt64, value)
+		_node.ScreenID = value
 	}
 	if value, ok := _c.mutation.Ref(); ok {
 		_spec.SetField(wall.FieldRef, field.TypeString, value)

@@ -147,6 +147,9 @@ func (_u *WallUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if _u.mutation.EngagementIDCleared() {
 		_spec.ClearField(wall.FieldEngagementID, field.TypeInt64)
 	}
+	if _u.mutation.ScreenIDCleared() {
+		_spec.ClearField(wall.FieldScreenID, field.TypeInt64)
+	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(wall.FieldRef, field.TypeString)
 	}
@@ -345,6 +348,9 @@ func (_u *WallUpdateOne) sqlSave(ctx context.Context) (_node *Wall, err error) {
 	}
 	if _u.mutation.EngagementIDCleared() {
 		_spec.ClearField(wall.FieldEngagementID, field.TypeInt64)
+	}
+	if _u.mutation.ScreenIDCleared() {
+		_spec.ClearField(wall.FieldScreenID, field.TypeInt64)
 	}
 	if _u.mutation.RefCleared() {
 		_spec.ClearField(wall.FieldRef, field.TypeString)

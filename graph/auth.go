@@ -167,6 +167,25 @@ func resourceOf(ctx context.Context, obj any) (*authz.Resource, error) {
 	return nil, fmt.Errorf("the rules do not decide on a %T", obj)
 }
 
+func resourcesOf[T any](ctx context.Context, rows []T) ([]*authz.Resource, error) {
+	resources := make([]*authz.Resource, len(rows))
+	for i, row := range rows {
+		var err error
+		if resources[i], err = resourceOf(ctx, row); err != nil {
+			return nil, err
+		}
+	}
+	return resources, nil
+}
+
+// passes turns a guard's refusal into an answer.
+func passes(refusal error) (bool, error) {
+	if refusal == nil || fault.CodeOf(refusal) == fault.Forbidden {
+		return refusal == nil, nil
+	}
+	return false, refusal
+}
+
 func placeAsShown(v *access.Viewer, at authz.Anchor, deleted *time.Time) *authz.Resource {
 	place := v.Place(at)
 	place.Deleted = deleted != nil

@@ -10,6 +10,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
+	"privity/internal/firm/fields"
 	"privity/internal/firm/practice"
 	"privity/internal/firm/search"
 	"privity/internal/recordtype"
@@ -19,6 +20,7 @@ import (
 type contact struct {
 	clientRecord[*ent.Contact]
 	edited[*ent.Contact]
+	withFields[*ent.Contact]
 }
 
 func (root) Contact() generated.ContactResolver { return contact{} }
@@ -33,8 +35,13 @@ func contacts(
 
 func (query) Contacts(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor, filter *access.RecordFilter, words, ref *string, order *model.Order, trashed bool,
+	field *fields.Filter,
 ) (*page.Connection[*ent.Contact], error) {
-	return contacts(ctx, words, ref, order).In(ctx, filter).Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
+	having, err := field.Among(ctx, authz.TypeContact)
+	if err != nil {
+		return nil, err
+	}
+	return contacts(ctx, words, ref, order).Having(having).In(ctx, filter).Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
 }
 
 func (account) Contacts(

@@ -19,6 +19,7 @@ type (
 	document struct {
 		governed[*ent.Document]
 		edited[*ent.Document]
+		withFields[*ent.Document]
 	}
 	documentLink struct {
 		anchored[*ent.DocumentLink]

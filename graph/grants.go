@@ -151,8 +151,12 @@ func (portalGrant) Scopes(_ context.Context, g *ent.PortalGrant) ([]string, erro
 	return governance.ScopeNames(g.Scopes), nil
 }
 
-func (query) Walls(ctx context.Context, first *int, after *cursor, last *int, before *cursor, live *bool, actor *gid.ID) (*page.Connection[*ent.Wall], error) {
-	return page.From(orm.Client.Wall.Query, access.From(ctx).Live(live), naming("actor_id", gid.Actor, actor)).Page(page.Ask(first, after, last, before))
+func (query) Walls(ctx context.Context, first *int, after *cursor, last *int, before *cursor, live *bool, actor, target *gid.ID) (*page.Connection[*ent.Wall], error) {
+	v, at := access.From(ctx), clause.True
+	if target != nil {
+		at = v.IfSeen(target.Kind, target, "coalesce(engagement_id, account_id) = ?")
+	}
+	return page.From(orm.Client.Wall.Query, v.Live(live), naming("actor_id", gid.Actor, actor), at).Page(page.Ask(first, after, last, before))
 }
 
 func (query) Teams(

@@ -12,6 +12,7 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
 	"privity/internal/firm/documents"
+	"privity/internal/firm/fields"
 	"privity/internal/firm/practice"
 	"privity/internal/firm/refs"
 	"privity/internal/firm/search"
@@ -24,12 +25,14 @@ type (
 	account struct {
 		governed[*ent.Account]
 		place[*ent.Account]
+		withFields[*ent.Account]
 		edited[*ent.Account]
 	}
 	engagement struct {
 		governed[*ent.Engagement]
 		anchored[*ent.Engagement]
 		place[*ent.Engagement]
+		withFields[*ent.Engagement]
 		edited[*ent.Engagement]
 	}
 )
@@ -39,11 +42,16 @@ func (root) Account() generated.AccountResolver       { return account{} }
 
 func (query) Accounts(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor, archived, mine *bool, words, ref *string, order *model.Order, trashed bool,
+	field *fields.Filter,
 ) (*page.Connection[*ent.Account], error) {
+	having, err := field.Among(ctx, authz.TypeAccount)
+	if err != nil {
+		return nil, err
+	}
 	_, served := access.From(ctx).Assignments()
 	among, where := whether(mine, clause.New("id = ANY (?)", served))
 	return search.List[*ent.Account, *ent.AccountQuery]{
-		Kind: gid.Account, Query: orm.Client.Account.Query, Order: order.Order(), Search: words, Ref: ref, Among: among, Where: clause.And(where, isArchived(archived)),
+		Kind: gid.Account, Query: orm.Client.Account.Query, Order: order.Order(), Search: words, Ref: ref, Among: clause.And(among, having), Where: clause.And(where, isArchived(archived)),
 	}.Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
 }
 
@@ -68,8 +76,13 @@ func engagements(
 func (query) Engagements(
 	ctx context.Context, first *int, after *cursor, last *int, before *cursor,
 	filter *access.RecordFilter, archived *bool, state *lifecycle.Engagement, mine *bool, dueFrom, dueBefore *time.Time, words, ref *string, order *model.Order, trashed bool,
+	field *fields.Filter,
 ) (*page.Connection[*ent.Engagement], error) {
-	return engagements(ctx, archived, state, mine, dueFrom, dueBefore, words, ref, order).In(ctx, filter).Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
+	having, err := field.Among(ctx, authz.TypeEngagement)
+	if err != nil {
+		return nil, err
+	}
+	return engagements(ctx, archived, state, mine, dueFrom, dueBefore, words, ref, order).Having(having).In(ctx, filter).Trashed(trashed).Page(ctx, page.Ask(first, after, last, before))
 }
 
 func (account) Engagements(

@@ -31,12 +31,20 @@ func related[P page.Parent[P], T page.Row, Q page.Query[T]](ctx context.Context,
 
 // nodeOf is related for a row of any kind.
 func nodeOf[P page.Parent[P]](ctx context.Context, from P, named func(P) gid.ID) (model.Node, error) {
+	return nodeAmong(ctx, from, named, orm.Rows)
+}
+
+func nodeEvenInTrash[P page.Parent[P]](ctx context.Context, from P, named func(P) gid.ID) (model.Node, error) {
+	return nodeAmong(ctx, from, named, orm.RowsEvenInTrash)
+}
+
+func nodeAmong[P page.Parent[P]](ctx context.Context, from P, named func(P) gid.ID, fetch func(context.Context, []gid.ID) (map[gid.ID]page.Row, error)) (model.Node, error) {
 	found, err := ent.LoadWithPeers(from, asked(ctx), func(rows []P) (map[gid.ID]page.Row, error) {
 		ids := make([]gid.ID, len(rows))
 		for i, row := range rows {
 			ids[i] = named(row)
 		}
-		return orm.Rows(ctx, ids)
+		return fetch(ctx, ids)
 	})
 	return found[named(from)], err
 }

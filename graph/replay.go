@@ -88,7 +88,7 @@ func replay(ctx context.Context, op audit.Operation, or []authz.Action, result *
 	case "Boolean":
 		return new(true), nil
 	}
-	if err := decideAgain(ctx, op, or); err != nil {
+	if err := decideAgain(ctx, op, or, result); err != nil {
 		return nil, err
 	}
 	if result.Name() == "Upload" {
@@ -123,7 +123,7 @@ func replay(ctx context.Context, op audit.Operation, or []authz.Action, result *
 }
 
 // decideAgain refuses a caller who sees the mutation's target, but has none of its actions there any longer.
-func decideAgain(ctx context.Context, op audit.Operation, or []authz.Action) error {
+func decideAgain(ctx context.Context, op audit.Operation, or []authz.Action, result *ast.Type) error {
 	v := access.From(ctx)
 	if op.Action.Spec().Platform != "" || access.ReadActionOf(op.Target.Kind) == 0 {
 		return nil
@@ -133,8 +133,8 @@ func decideAgain(ctx context.Context, op audit.Operation, or []authz.Action) err
 		return err
 	}
 	actions := append([]authz.Action{op.Action}, or...)
-	if op.Name == "setRef" {
-		// It lists an action for each type of target.
+	if result.Name() == "Node" {
+		// A mutation of any type of record lists an action for each.
 		actions = slices.DeleteFunc(actions, func(a authz.Action) bool { return !a.AppliesTo(about.For(a).Type) })
 	}
 	var refusal error

@@ -68,6 +68,15 @@ func stampOf(ctx context.Context, row editable) (stamp, error) {
 			break
 		}
 	}
+	if record, ok := row.(batched); ok {
+		values, err := storedValues(ctx, record)
+		if err != nil {
+			return s, err
+		}
+		for _, value := range values {
+			s.add(value.UpdatedAt, 0)
+		}
+	}
 	switch row := row.(type) {
 	case *ent.Document:
 		versions, err := document{}.Versions(ctx, row)
@@ -96,11 +105,7 @@ func mayRead(ctx context.Context, row editable, field string) (bool, error) {
 	if action == 0 {
 		return true, nil
 	}
-	err := guard(ctx, row, action, nil)
-	if fault.CodeOf(err) == fault.Forbidden {
-		return false, nil
-	}
-	return err == nil, err
+	return passes(guard(ctx, row, action, nil))
 }
 
 var errStale = fault.Conflict.Errorf("it has been changed since that revision; read it again")

@@ -62,7 +62,7 @@ else := granted if {
 
 else := triage_fit(q) if in_triage(q.resource)
 
-else := over_links(q, {fit_at(q, through(link, q.resource.version)) | some link in q.resource.links})
+else := over_links(q, {fit_at(q, through(link, q.resource)) | some link in q.resource.links})
 
 over_links(q, fits) := lacks_action if {
 	q.every_anchor
@@ -70,11 +70,14 @@ over_links(q, fits) := lacks_action if {
 	count(fits) > 1
 } else := max(fits)
 
-through(link, version) := {"anchor": link.anchor, "shared": shows(link, version), "readable": readable(link.record)}
+through(link, document) := {"anchor": link.anchor, "shared": shows(link, document), "readable": readable(link.record)}
 
-shows(link, version) := link.shared if version == null
+# A document is internal where the question is about a field that is not for clients.
+shows(link, document) := false if document.internal
 
-else := link.shared if version.number in link.published
+else := link.shared if document.version == null
+
+else := link.shared if document.version.number in link.published
 
 else := false
 
@@ -91,13 +94,15 @@ triage_fit(q) := own_upload_fit(q) if {
 	only_reads_file(q)
 } else := fit_at(object.union(q, {"needs": array.concat(q.needs, ["document.triage"])}), intake(q))
 
-own_upload_fit(q) := fit_at(q, object.union(intake(q), {"shared": own_version(q.resource.version)})) if portal
+own_upload_fit(q) := fit_at(q, object.union(intake(q), {"shared": own_version(q.resource)})) if portal
 
 else := granted
 
-own_version(version) if version == null
+own_version(document) := false if document.internal
 
-else := version.uploaded_by == input.actor.id
+else := true if document.version == null
+
+else := document.version.uploaded_by == input.actor.id
 
 intake(q) := {"anchor": q.resource.anchor, "shared": true, "readable": true}
 

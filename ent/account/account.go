@@ -30,6 +30,8 @@ const (
 	FieldSortName = "sort_name"
 	// FieldSortRef holds the string denoting the sort_ref field in the database.
 	FieldSortRef = "sort_ref"
+	// FieldMatchKeys holds the string denoting the match_keys field in the database.
+	FieldMatchKeys = "match_keys"
 	// FieldName holds the string denoting the name field in the database.
 	FieldName = "name"
 	// FieldVisibility holds the string denoting the visibility field in the database.
@@ -59,6 +61,7 @@ var Columns = []string{
 	FieldBodyTerms,
 	FieldSortName,
 	FieldSortRef,
+	FieldMatchKeys,
 	FieldName,
 	FieldVisibility,
 	FieldInternalNotes,
@@ -131,6 +134,11 @@ func BySortName(opts ...sql.OrderTermOption) OrderOption {
 // BySortRef orders the results by the sort_ref field.
 func BySortRef(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldSortRef, opts...).ToFunc()
+}
+
+// ByMatchKeys orders the results by the match_keys field.
+func ByMatchKeys(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldMatchKeys, opts...).ToFunc()
 }
 
 // ByName orders the results by the name field.

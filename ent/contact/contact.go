@@ -32,6 +32,8 @@ const (
 	FieldTerms = "terms"
 	// FieldSortName holds the string denoting the sort_name field in the database.
 	FieldSortName = "sort_name"
+	// FieldMatchKeys holds the string denoting the match_keys field in the database.
+	FieldMatchKeys = "match_keys"
 	// FieldRef holds the string denoting the ref field in the database.
 	FieldRef = "ref"
 	// FieldAccountID holds the string denoting the account_id field in the database.
@@ -56,6 +58,7 @@ var Columns = []string{
 	FieldActorID,
 	FieldTerms,
 	FieldSortName,
+	FieldMatchKeys,
 	FieldRef,
 	FieldAccountID,
 	FieldEngagementID,
@@ -130,6 +133,11 @@ func ByTerms(opts ...sql.OrderTermOption) OrderOption {
 // BySortName orders the results by the sort_name field.
 func BySortName(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldSortName, opts...).ToFunc()
+}
+
+// ByMatchKeys orders the results by the match_keys field.
+func ByMatchKeys(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldMatchKeys, opts...).ToFunc()
 }
 
 // ByRef orders the results by the ref field.

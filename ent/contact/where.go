@@ -96,6 +96,11 @@ func SortName(v string) predicate.Contact {
 	return predicate.Contact(sql.FieldEQ(FieldSortName, v))
 }
 
+// MatchKeys applies equality check predicate on the "match_keys" field. It's identical to MatchKeysEQ.
+func MatchKeys(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldEQ(FieldMatchKeys, v))
+}
+
 // Ref applies equality check predicate on the "ref" field. It's identical to RefEQ.
 func Ref(v string) predicate.Contact {
 	return predicate.Contact(sql.FieldEQ(FieldRef, v))
@@ -646,6 +651,81 @@ func SortNameEqualFold(v string) predicate.Contact {
 // SortNameContainsFold applies the ContainsFold predicate on the "sort_name" field.
 func SortNameContainsFold(v string) predicate.Contact {
 	return predicate.Contact(sql.FieldContainsFold(FieldSortName, v))
+}
+
+// MatchKeysEQ applies the EQ predicate on the "match_keys" field.
+func MatchKeysEQ(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldEQ(FieldMatchKeys, v))
+}
+
+// MatchKeysNEQ applies the NEQ predicate on the "match_keys" field.
+func MatchKeysNEQ(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldNEQ(FieldMatchKeys, v))
+}
+
+// MatchKeysIn applies the In predicate on the "match_keys" field.
+func MatchKeysIn(vs ...string) predicate.Contact {
+	return predicate.Contact(sql.FieldIn(FieldMatchKeys, vs...))
+}
+
+// MatchKeysNotIn applies the NotIn predicate on the "match_keys" field.
+func MatchKeysNotIn(vs ...string) predicate.Contact {
+	return predicate.Contact(sql.FieldNotIn(FieldMatchKeys, vs...))
+}
+
+// MatchKeysGT applies the GT predicate on the "match_keys" field.
+func MatchKeysGT(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldGT(FieldMatchKeys, v))
+}
+
+// MatchKeysGTE applies the GTE predicate on the "match_keys" field.
+func MatchKeysGTE(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldGTE(FieldMatchKeys, v))
+}
+
+// MatchKeysLT applies the LT predicate on the "match_keys" field.
+func MatchKeysLT(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldLT(FieldMatchKeys, v))
+}
+
+// MatchKeysLTE applies the LTE predicate on the "match_keys" field.
+func MatchKeysLTE(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldLTE(FieldMatchKeys, v))
+}
+
+// MatchKeysContains applies the Contains predicate on the "match_keys" field.
+func MatchKeysContains(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldContains(FieldMatchKeys, v))
+}
+
+// MatchKeysHasPrefix applies the HasPrefix predicate on the "match_keys" field.
+func MatchKeysHasPrefix(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldHasPrefix(FieldMatchKeys, v))
+}
+
+// MatchKeysHasSuffix applies the HasSuffix predicate on the "match_keys" field.
+func MatchKeysHasSuffix(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldHasSuffix(FieldMatchKeys, v))
+}
+
+// MatchKeysIsNil applies the IsNil predicate on the "match_keys" field.
+func MatchKeysIsNil() predicate.Contact {
+	return predicate.Contact(sql.FieldIsNull(FieldMatchKeys))
+}
+
+// MatchKeysNotNil applies the NotNil predicate on the "match_keys" field.
+func MatchKeysNotNil() predicate.Contact {
+	return predicate.Contact(sql.FieldNotNull(FieldMatchKeys))
+}
+
+// MatchKeysEqualFold applies the EqualFold predicate on the "match_keys" field.
+func MatchKeysEqualFold(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldEqualFold(FieldMatchKeys, v))
+}
+
+// MatchKeysContainsFold applies the ContainsFold predicate on the "match_keys" field.
+func MatchKeysContainsFold(v string) predicate.Contact {
+	return predicate.Contact(sql.FieldContainsFold(FieldMatchKeys, v))
 }
 
 // RefEQ applies the EQ predicate on the "ref" field.

@@ -50,6 +50,12 @@ const (
 	FieldDueAt = "due_at"
 	// FieldArchivedAt holds the string denoting the archived_at field in the database.
 	FieldArchivedAt = "archived_at"
+	// FieldClosedAt holds the string denoting the closed_at field in the database.
+	FieldClosedAt = "closed_at"
+	// FieldKeptUntil holds the string denoting the kept_until field in the database.
+	FieldKeptUntil = "kept_until"
+	// FieldDisposedAt holds the string denoting the disposed_at field in the database.
+	FieldDisposedAt = "disposed_at"
 	// FieldFirmID holds the string denoting the firm_id field in the database.
 	FieldFirmID = "firm_id"
 	// Table holds the table name of the engagement in the database.
@@ -77,6 +83,9 @@ var Columns = []string{
 	FieldStartsAt,
 	FieldDueAt,
 	FieldArchivedAt,
+	FieldClosedAt,
+	FieldKeptUntil,
+	FieldDisposedAt,
 	FieldFirmID,
 }
 
@@ -193,6 +202,21 @@ func ByDueAt(opts ...sql.OrderTermOption) OrderOption {
 // ByArchivedAt orders the results by the archived_at field.
 func ByArchivedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldArchivedAt, opts...).ToFunc()
+}
+
+// ByClosedAt orders the results by the closed_at field.
+func ByClosedAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldClosedAt, opts...).ToFunc()
+}
+
+// ByKeptUntil orders the results by the kept_until field.
+func ByKeptUntil(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldKeptUntil, opts...).ToFunc()
+}
+
+// ByDisposedAt orders the results by the disposed_at field.
+func ByDisposedAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldDisposedAt, opts...).ToFunc()
 }
 
 // ByFirmID orders the results by the firm_id field.

@@ -145,6 +145,21 @@ func ArchivedAt(v time.Time) predicate.Engagement {
 	return predicate.Engagement(sql.FieldEQ(FieldArchivedAt, v))
 }
 
+// ClosedAt applies equality check predicate on the "closed_at" field. It's identical to ClosedAtEQ.
+func ClosedAt(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldClosedAt, v))
+}
+
+// KeptUntil applies equality check predicate on the "kept_until" field. It's identical to KeptUntilEQ.
+func KeptUntil(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldKeptUntil, v))
+}
+
+// DisposedAt applies equality check predicate on the "disposed_at" field. It's identical to DisposedAtEQ.
+func DisposedAt(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldDisposedAt, v))
+}
+
 // FirmID applies equality check predicate on the "firm_id" field. It's identical to FirmIDEQ.
 func FirmID(v authz.ID) predicate.Engagement {
 	vc := int64(v)
@@ -1210,6 +1225,156 @@ func ArchivedAtIsNil() predicate.Engagement {
 // ArchivedAtNotNil applies the NotNil predicate on the "archived_at" field.
 func ArchivedAtNotNil() predicate.Engagement {
 	return predicate.Engagement(sql.FieldNotNull(FieldArchivedAt))
+}
+
+// ClosedAtEQ applies the EQ predicate on the "closed_at" field.
+func ClosedAtEQ(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldClosedAt, v))
+}
+
+// ClosedAtNEQ applies the NEQ predicate on the "closed_at" field.
+func ClosedAtNEQ(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNEQ(FieldClosedAt, v))
+}
+
+// ClosedAtIn applies the In predicate on the "closed_at" field.
+func ClosedAtIn(vs ...time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldIn(FieldClosedAt, vs...))
+}
+
+// ClosedAtNotIn applies the NotIn predicate on the "closed_at" field.
+func ClosedAtNotIn(vs ...time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotIn(FieldClosedAt, vs...))
+}
+
+// ClosedAtGT applies the GT predicate on the "closed_at" field.
+func ClosedAtGT(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGT(FieldClosedAt, v))
+}
+
+// ClosedAtGTE applies the GTE predicate on the "closed_at" field.
+func ClosedAtGTE(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGTE(FieldClosedAt, v))
+}
+
+// ClosedAtLT applies the LT predicate on the "closed_at" field.
+func ClosedAtLT(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLT(FieldClosedAt, v))
+}
+
+// ClosedAtLTE applies the LTE predicate on the "closed_at" field.
+func ClosedAtLTE(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLTE(FieldClosedAt, v))
+}
+
+// ClosedAtIsNil applies the IsNil predicate on the "closed_at" field.
+func ClosedAtIsNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldIsNull(FieldClosedAt))
+}
+
+// ClosedAtNotNil applies the NotNil predicate on the "closed_at" field.
+func ClosedAtNotNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotNull(FieldClosedAt))
+}
+
+// KeptUntilEQ applies the EQ predicate on the "kept_until" field.
+func KeptUntilEQ(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldKeptUntil, v))
+}
+
+// KeptUntilNEQ applies the NEQ predicate on the "kept_until" field.
+func KeptUntilNEQ(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNEQ(FieldKeptUntil, v))
+}
+
+// KeptUntilIn applies the In predicate on the "kept_until" field.
+func KeptUntilIn(vs ...time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldIn(FieldKeptUntil, vs...))
+}
+
+// KeptUntilNotIn applies the NotIn predicate on the "kept_until" field.
+func KeptUntilNotIn(vs ...time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotIn(FieldKeptUntil, vs...))
+}
+
+// KeptUntilGT applies the GT predicate on the "kept_until" field.
+func KeptUntilGT(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGT(FieldKeptUntil, v))
+}
+
+// KeptUntilGTE applies the GTE predicate on the "kept_until" field.
+func KeptUntilGTE(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGTE(FieldKeptUntil, v))
+}
+
+// KeptUntilLT applies the LT predicate on the "kept_until" field.
+func KeptUntilLT(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLT(FieldKeptUntil, v))
+}
+
+// KeptUntilLTE applies the LTE predicate on the "kept_until" field.
+func KeptUntilLTE(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLTE(FieldKeptUntil, v))
+}
+
+// KeptUntilIsNil applies the IsNil predicate on the "kept_until" field.
+func KeptUntilIsNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldIsNull(FieldKeptUntil))
+}
+
+// KeptUntilNotNil applies the NotNil predicate on the "kept_until" field.
+func KeptUntilNotNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotNull(FieldKeptUntil))
+}
+
+// DisposedAtEQ applies the EQ predicate on the "disposed_at" field.
+func DisposedAtEQ(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldEQ(FieldDisposedAt, v))
+}
+
+// DisposedAtNEQ applies the NEQ predicate on the "disposed_at" field.
+func DisposedAtNEQ(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNEQ(FieldDisposedAt, v))
+}
+
+// DisposedAtIn applies the In predicate on the "disposed_at" field.
+func DisposedAtIn(vs ...time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldIn(FieldDisposedAt, vs...))
+}
+
+// DisposedAtNotIn applies the NotIn predicate on the "disposed_at" field.
+func DisposedAtNotIn(vs ...time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotIn(FieldDisposedAt, vs...))
+}
+
+// DisposedAtGT applies the GT predicate on the "disposed_at" field.
+func DisposedAtGT(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGT(FieldDisposedAt, v))
+}
+
+// DisposedAtGTE applies the GTE predicate on the "disposed_at" field.
+func DisposedAtGTE(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldGTE(FieldDisposedAt, v))
+}
+
+// DisposedAtLT applies the LT predicate on the "disposed_at" field.
+func DisposedAtLT(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLT(FieldDisposedAt, v))
+}
+
+// DisposedAtLTE applies the LTE predicate on the "disposed_at" field.
+func DisposedAtLTE(v time.Time) predicate.Engagement {
+	return predicate.Engagement(sql.FieldLTE(FieldDisposedAt, v))
+}
+
+// DisposedAtIsNil applies the IsNil predicate on the "disposed_at" field.
+func DisposedAtIsNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldIsNull(FieldDisposedAt))
+}
+
+// DisposedAtNotNil applies the NotNil predicate on the "disposed_at" field.
+func DisposedAtNotNil() predicate.Engagement {
+	return predicate.Engagement(sql.FieldNotNull(FieldDisposedAt))
 }
 
 // FirmIDEQ applies the EQ predicate on the "firm_id" field.

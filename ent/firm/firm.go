@@ -44,6 +44,14 @@ const (
 	FieldStaffURL = "staff_url"
 	// FieldPortalURL holds the string denoting the portal_url field in the database.
 	FieldPortalURL = "portal_url"
+	// FieldFieldClearances holds the string denoting the field_clearances field in the database.
+	FieldFieldClearances = "field_clearances"
+	// FieldSecondPersonForWalls holds the string denoting the second_person_for_walls field in the database.
+	FieldSecondPersonForWalls = "second_person_for_walls"
+	// FieldSecondPersonForOwners holds the string denoting the second_person_for_owners field in the database.
+	FieldSecondPersonForOwners = "second_person_for_owners"
+	// FieldRetentionMonths holds the string denoting the retention_months field in the database.
+	FieldRetentionMonths = "retention_months"
 	// FieldSuspended holds the string denoting the suspended field in the database.
 	FieldSuspended = "suspended"
 	// Table holds the table name of the firm in the database.
@@ -68,6 +76,10 @@ var Columns = []string{
 	FieldInvoicePattern,
 	FieldStaffURL,
 	FieldPortalURL,
+	FieldFieldClearances,
+	FieldSecondPersonForWalls,
+	FieldSecondPersonForOwners,
+	FieldRetentionMonths,
 	FieldSuspended,
 }
 
@@ -99,6 +111,10 @@ var (
 	DefaultClientBookingCount int
 	// DefaultClientBookingHours holds the default value on creation for the "client_booking_hours" field.
 	DefaultClientBookingHours int
+	// DefaultSecondPersonForWalls holds the default value on creation for the "second_person_for_walls" field.
+	DefaultSecondPersonForWalls bool
+	// DefaultSecondPersonForOwners holds the default value on creation for the "second_person_for_owners" field.
+	DefaultSecondPersonForOwners bool
 	// DefaultSuspended holds the default value on creation for the "suspended" field.
 	DefaultSuspended bool
 	// DefaultID holds the default value on creation for the "id" field.
@@ -181,6 +197,21 @@ func ByStaffURL(opts ...sql.OrderTermOption) OrderOption {
 // ByPortalURL orders the results by the portal_url field.
 func ByPortalURL(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldPortalURL, opts...).ToFunc()
+}
+
+// BySecondPersonForWalls orders the results by the second_person_for_walls field.
+func BySecondPersonForWalls(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSecondPersonForWalls, opts...).ToFunc()
+}
+
+// BySecondPersonForOwners orders the results by the second_person_for_owners field.
+func BySecondPersonForOwners(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSecondPersonForOwners, opts...).ToFunc()
+}
+
+// ByRetentionMonths orders the results by the retention_months field.
+func ByRetentionMonths(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldRetentionMonths, opts...).ToFunc()
 }
 
 // BySuspended orders the results by the suspended field.

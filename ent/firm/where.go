@@ -126,6 +126,21 @@ func PortalURL(v string) predicate.Firm {
 	return predicate.Firm(sql.FieldEQ(FieldPortalURL, v))
 }
 
+// SecondPersonForWalls applies equality check predicate on the "second_person_for_walls" field. It's identical to SecondPersonForWallsEQ.
+func SecondPersonForWalls(v bool) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldSecondPersonForWalls, v))
+}
+
+// SecondPersonForOwners applies equality check predicate on the "second_person_for_owners" field. It's identical to SecondPersonForOwnersEQ.
+func SecondPersonForOwners(v bool) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldSecondPersonForOwners, v))
+}
+
+// RetentionMonths applies equality check predicate on the "retention_months" field. It's identical to RetentionMonthsEQ.
+func RetentionMonths(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldRetentionMonths, v))
+}
+
 // Suspended applies equality check predicate on the "suspended" field. It's identical to SuspendedEQ.
 func Suspended(v bool) predicate.Firm {
 	return predicate.Firm(sql.FieldEQ(FieldSuspended, v))
@@ -918,6 +933,86 @@ func PortalURLEqualFold(v string) predicate.Firm {
 // PortalURLContainsFold applies the ContainsFold predicate on the "portal_url" field.
 func PortalURLContainsFold(v string) predicate.Firm {
 	return predicate.Firm(sql.FieldContainsFold(FieldPortalURL, v))
+}
+
+// FieldClearancesIsNil applies the IsNil predicate on the "field_clearances" field.
+func FieldClearancesIsNil() predicate.Firm {
+	return predicate.Firm(sql.FieldIsNull(FieldFieldClearances))
+}
+
+// FieldClearancesNotNil applies the NotNil predicate on the "field_clearances" field.
+func FieldClearancesNotNil() predicate.Firm {
+	return predicate.Firm(sql.FieldNotNull(FieldFieldClearances))
+}
+
+// SecondPersonForWallsEQ applies the EQ predicate on the "second_person_for_walls" field.
+func SecondPersonForWallsEQ(v bool) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldSecondPersonForWalls, v))
+}
+
+// SecondPersonForWallsNEQ applies the NEQ predicate on the "second_person_for_walls" field.
+func SecondPersonForWallsNEQ(v bool) predicate.Firm {
+	return predicate.Firm(sql.FieldNEQ(FieldSecondPersonForWalls, v))
+}
+
+// SecondPersonForOwnersEQ applies the EQ predicate on the "second_person_for_owners" field.
+func SecondPersonForOwnersEQ(v bool) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldSecondPersonForOwners, v))
+}
+
+// SecondPersonForOwnersNEQ applies the NEQ predicate on the "second_person_for_owners" field.
+func SecondPersonForOwnersNEQ(v bool) predicate.Firm {
+	return predicate.Firm(sql.FieldNEQ(FieldSecondPersonForOwners, v))
+}
+
+// RetentionMonthsEQ applies the EQ predicate on the "retention_months" field.
+func RetentionMonthsEQ(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldEQ(FieldRetentionMonths, v))
+}
+
+// RetentionMonthsNEQ applies the NEQ predicate on the "retention_months" field.
+func RetentionMonthsNEQ(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldNEQ(FieldRetentionMonths, v))
+}
+
+// RetentionMonthsIn applies the In predicate on the "retention_months" field.
+func RetentionMonthsIn(vs ...int) predicate.Firm {
+	return predicate.Firm(sql.FieldIn(FieldRetentionMonths, vs...))
+}
+
+// RetentionMonthsNotIn applies the NotIn predicate on the "retention_months" field.
+func RetentionMonthsNotIn(vs ...int) predicate.Firm {
+	return predicate.Firm(sql.FieldNotIn(FieldRetentionMonths, vs...))
+}
+
+// RetentionMonthsGT applies the GT predicate on the "retention_months" field.
+func RetentionMonthsGT(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldGT(FieldRetentionMonths, v))
+}
+
+// RetentionMonthsGTE applies the GTE predicate on the "retention_months" field.
+func RetentionMonthsGTE(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldGTE(FieldRetentionMonths, v))
+}
+
+// RetentionMonthsLT applies the LT predicate on the "retention_months" field.
+func RetentionMonthsLT(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldLT(FieldRetentionMonths, v))
+}
+
+// RetentionMonthsLTE applies the LTE predicate on the "retention_months" field.
+func RetentionMonthsLTE(v int) predicate.Firm {
+	return predicate.Firm(sql.FieldLTE(FieldRetentionMonths, v))
+}
+
+// RetentionMonthsIsNil applies the IsNil predicate on the "retention_months" field.
+func RetentionMonthsIsNil() predicate.Firm {
+	return predicate.Firm(sql.FieldIsNull(FieldRetentionMonths))
+}
+
+// RetentionMonthsNotNil applies the NotNil predicate on the "retention_months" field.
+func RetentionMonthsNotNil() predicate.Firm {
+	return predicate.Firm(sql.FieldNotNull(FieldRetentionMonths))
 }
 
 // SuspendedEQ applies the EQ predicate on the "suspended" field.

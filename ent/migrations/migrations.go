@@ -16,7 +16,10 @@ var Files embed.FS
 
 // Programs are the migrations that SQL cannot do. They share the numbering of the files.
 func Programs() []*goose.Migration {
-	return []*goose.Migration{goose.NewGoMigration(19, &goose.GoFunc{RunTx: deriveTerms}, nil)}
+	return []*goose.Migration{
+		goose.NewGoMigration(19, &goose.GoFunc{RunTx: deriveTerms}, nil),
+		goose.NewGoMigration(25, &goose.GoFunc{RunTx: deriveMatchKeys}, nil),
+	}
 }
 
 // Latest is the number of the last migration.

@@ -12,6 +12,12 @@ type APIKey func(*sql.Selector)
 // AccessPolicy is the predicate function for accesspolicy builders.
 type AccessPolicy func(*sql.Selector)
 
+// AccessRequest is the predicate function for accessrequest builders.
+type AccessRequest func(*sql.Selector)
+
+// AccessReview is the predicate function for accessreview builders.
+type AccessReview func(*sql.Selector)
+
 // Account is the predicate function for account builders.
 type Account func(*sql.Selector)
 
@@ -63,11 +69,20 @@ type Engagement func(*sql.Selector)
 // EngagementLine is the predicate function for engagementline builders.
 type EngagementLine func(*sql.Selector)
 
+// FieldDefinition is the predicate function for fielddefinition builders.
+type FieldDefinition func(*sql.Selector)
+
+// FieldValue is the predicate function for fieldvalue builders.
+type FieldValue func(*sql.Selector)
+
 // Firm is the predicate function for firm builders.
 type Firm func(*sql.Selector)
 
 // Folder is the predicate function for folder builders.
 type Folder func(*sql.Selector)
+
+// Hold is the predicate function for hold builders.
+type Hold func(*sql.Selector)
 
 // Invoice is the predicate function for invoice builders.
 type Invoice func(*sql.Selector)
@@ -77,6 +92,9 @@ type LedgerEntry func(*sql.Selector)
 
 // Message is the predicate function for message builders.
 type Message func(*sql.Selector)
+
+// Party is the predicate function for party builders.
+type Party func(*sql.Selector)
 
 // PaymentReport is the predicate function for paymentreport builders.
 type PaymentReport func(*sql.Selector)
@@ -90,11 +108,17 @@ type PlatformBinding func(*sql.Selector)
 // PortalGrant is the predicate function for portalgrant builders.
 type PortalGrant func(*sql.Selector)
 
+// Proposal is the predicate function for proposal builders.
+type Proposal func(*sql.Selector)
+
 // Quote is the predicate function for quote builders.
 type Quote func(*sql.Selector)
 
 // QuoteVersion is the predicate function for quoteversion builders.
 type QuoteVersion func(*sql.Selector)
+
+// ReviewItem is the predicate function for reviewitem builders.
+type ReviewItem func(*sql.Selector)
 
 // Role is the predicate function for role builders.
 type Role func(*sql.Selector)
@@ -104,6 +128,9 @@ type RoleDisabling func(*sql.Selector)
 
 // RoleVersion is the predicate function for roleversion builders.
 type RoleVersion func(*sql.Selector)
+
+// Screen is the predicate function for screen builders.
+type Screen func(*sql.Selector)
 
 // Team is the predicate function for team builders.
 type Team func(*sql.Selector)
@@ -116,6 +143,9 @@ type UploadReceipt func(*sql.Selector)
 
 // Wall is the predicate function for wall builders.
 type Wall func(*sql.Selector)
+
+// WallNotice is the predicate function for wallnotice builders.
+type WallNotice func(*sql.Selector)
 
 // Webhook is the predicate function for webhook builders.
 type Webhook func(*sql.Selector)

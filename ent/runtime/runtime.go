@@ -5,6 +5,8 @@ package runtime
 import (
 	"context"
 	"privity/ent/accesspolicy"
+	"privity/ent/accessrequest"
+	"privity/ent/accessreview"
 	"privity/ent/account"
 	"privity/ent/activity"
 	"privity/ent/actor"
@@ -23,25 +25,33 @@ import (
 	"privity/ent/documentversion"
 	"privity/ent/engagement"
 	"privity/ent/engagementline"
+	"privity/ent/fielddefinition"
+	"privity/ent/fieldvalue"
 	"privity/ent/firm"
 	"privity/ent/folder"
+	"privity/ent/hold"
 	"privity/ent/invoice"
 	"privity/ent/ledgerentry"
 	"privity/ent/message"
+	"privity/ent/party"
 	"privity/ent/paymentreport"
 	"privity/ent/person"
 	"privity/ent/platformbinding"
 	"privity/ent/portalgrant"
+	"privity/ent/proposal"
 	"privity/ent/quote"
 	"privity/ent/quoteversion"
+	"privity/ent/reviewitem"
 	"privity/ent/role"
 	"privity/ent/roledisabling"
 	"privity/ent/roleversion"
 	"privity/ent/schema"
+	"privity/ent/screen"
 	"privity/ent/team"
 	"privity/ent/teammember"
 	"privity/ent/uploadreceipt"
 	"privity/ent/wall"
+	"privity/ent/wallnotice"
 	"privity/ent/webhook"
 	"privity/ent/webhookdelivery"
 	"privity/ent/workitem"
@@ -85,6 +95,36 @@ func init() {
 	accesspolicyDescID := accesspolicyFields[0].Descriptor()
 	// accesspolicy.DefaultID holds the default value on creation for the id field.
 	accesspolicy.DefaultID = accesspolicyDescID.Default.(func() authz.ID)
+	accessrequest.Policy = privacy.NewPolicies(schema.AccessRequest{})
+	accessrequest.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := accessrequest.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	accessrequestFields := schema.AccessRequest{}.Fields()
+	_ = accessrequestFields
+	// accessrequestDescID is the schema descriptor for id field.
+	accessrequestDescID := accessrequestFields[0].Descriptor()
+	// accessrequest.DefaultID holds the default value on creation for the id field.
+	accessrequest.DefaultID = accessrequestDescID.Default.(func() authz.ID)
+	accessreview.Policy = privacy.NewPolicies(schema.AccessReview{})
+	accessreview.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := accessreview.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	accessreviewFields := schema.AccessReview{}.Fields()
+	_ = accessreviewFields
+	// accessreviewDescID is the schema descriptor for id field.
+	accessreviewDescID := accessreviewFields[0].Descriptor()
+	// accessreview.DefaultID holds the default value on creation for the id field.
+	accessreview.DefaultID = accessreviewDescID.Default.(func() authz.ID)
 	account.Policy = privacy.NewPolicies(schema.Account{})
 	account.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -410,6 +450,44 @@ func init() {
 	engagementlineDescID := engagementlineFields[0].Descriptor()
 	// engagementline.DefaultID holds the default value on creation for the id field.
 	engagementline.DefaultID = engagementlineDescID.Default.(func() authz.ID)
+	fielddefinition.Policy = privacy.NewPolicies(schema.FieldDefinition{})
+	fielddefinition.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := fielddefinition.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	fielddefinitionFields := schema.FieldDefinition{}.Fields()
+	_ = fielddefinitionFields
+	// fielddefinitionDescClientVisible is the schema descriptor for client_visible field.
+	fielddefinitionDescClientVisible := fielddefinitionFields[10].Descriptor()
+	// fielddefinition.DefaultClientVisible holds the default value on creation for the client_visible field.
+	fielddefinition.DefaultClientVisible = fielddefinitionDescClientVisible.Default.(bool)
+	// fielddefinitionDescRetired is the schema descriptor for retired field.
+	fielddefinitionDescRetired := fielddefinitionFields[11].Descriptor()
+	// fielddefinition.DefaultRetired holds the default value on creation for the retired field.
+	fielddefinition.DefaultRetired = fielddefinitionDescRetired.Default.(bool)
+	// fielddefinitionDescID is the schema descriptor for id field.
+	fielddefinitionDescID := fielddefinitionFields[0].Descriptor()
+	// fielddefinition.DefaultID holds the default value on creation for the id field.
+	fielddefinition.DefaultID = fielddefinitionDescID.Default.(func() authz.ID)
+	fieldvalue.Policy = privacy.NewPolicies(schema.FieldValue{})
+	fieldvalue.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := fieldvalue.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	fieldvalueFields := schema.FieldValue{}.Fields()
+	_ = fieldvalueFields
+	// fieldvalueDescID is the schema descriptor for id field.
+	fieldvalueDescID := fieldvalueFields[0].Descriptor()
+	// fieldvalue.DefaultID holds the default value on creation for the id field.
+	fieldvalue.DefaultID = fieldvalueDescID.Default.(func() authz.ID)
 	firm.Policy = privacy.NewPolicies(schema.Firm{})
 	firm.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -441,8 +519,16 @@ func init() {
 	firmDescClientBookingHours := firmFields[9].Descriptor()
 	// firm.DefaultClientBookingHours holds the default value on creation for the client_booking_hours field.
 	firm.DefaultClientBookingHours = firmDescClientBookingHours.Default.(int)
+	// firmDescSecondPersonForWalls is the schema descriptor for second_person_for_walls field.
+	firmDescSecondPersonForWalls := firmFields[17].Descriptor()
+	// firm.DefaultSecondPersonForWalls holds the default value on creation for the second_person_for_walls field.
+	firm.DefaultSecondPersonForWalls = firmDescSecondPersonForWalls.Default.(bool)
+	// firmDescSecondPersonForOwners is the schema descriptor for second_person_for_owners field.
+	firmDescSecondPersonForOwners := firmFields[18].Descriptor()
+	// firm.DefaultSecondPersonForOwners holds the default value on creation for the second_person_for_owners field.
+	firm.DefaultSecondPersonForOwners = firmDescSecondPersonForOwners.Default.(bool)
 	// firmDescSuspended is the schema descriptor for suspended field.
-	firmDescSuspended := firmFields[16].Descriptor()
+	firmDescSuspended := firmFields[20].Descriptor()
 	// firm.DefaultSuspended holds the default value on creation for the suspended field.
 	firm.DefaultSuspended = firmDescSuspended.Default.(bool)
 	// firmDescID is the schema descriptor for id field.
@@ -464,6 +550,25 @@ func init() {
 	folderDescID := folderFields[0].Descriptor()
 	// folder.DefaultID holds the default value on creation for the id field.
 	folder.DefaultID = folderDescID.Default.(func() authz.ID)
+	hold.Policy = privacy.NewPolicies(schema.Hold{})
+	hold.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := hold.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	holdFields := schema.Hold{}.Fields()
+	_ = holdFields
+	// holdDescIsFlag is the schema descriptor for is_flag field.
+	holdDescIsFlag := holdFields[8].Descriptor()
+	// hold.DefaultIsFlag holds the default value on creation for the is_flag field.
+	hold.DefaultIsFlag = holdDescIsFlag.Default.(bool)
+	// holdDescID is the schema descriptor for id field.
+	holdDescID := holdFields[0].Descriptor()
+	// hold.DefaultID holds the default value on creation for the id field.
+	hold.DefaultID = holdDescID.Default.(func() authz.ID)
 	invoice.Policy = privacy.NewPolicies(schema.Invoice{})
 	invoice.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -519,6 +624,24 @@ func init() {
 	messageDescID := messageFields[0].Descriptor()
 	// message.DefaultID holds the default value on creation for the id field.
 	message.DefaultID = messageDescID.Default.(func() authz.ID)
+	party.Policy = privacy.NewPolicies(schema.Party{})
+	party.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := party.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	partyHooks := schema.Party{}.Hooks()
+
+	party.Hooks[1] = partyHooks[0]
+	partyFields := schema.Party{}.Fields()
+	_ = partyFields
+	// partyDescID is the schema descriptor for id field.
+	partyDescID := partyFields[0].Descriptor()
+	// party.DefaultID holds the default value on creation for the id field.
+	party.DefaultID = partyDescID.Default.(func() authz.ID)
 	paymentreport.Policy = privacy.NewPolicies(schema.PaymentReport{})
 	paymentreport.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -579,6 +702,21 @@ func init() {
 	portalgrantDescID := portalgrantFields[0].Descriptor()
 	// portalgrant.DefaultID holds the default value on creation for the id field.
 	portalgrant.DefaultID = portalgrantDescID.Default.(func() authz.ID)
+	proposal.Policy = privacy.NewPolicies(schema.Proposal{})
+	proposal.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := proposal.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	proposalFields := schema.Proposal{}.Fields()
+	_ = proposalFields
+	// proposalDescID is the schema descriptor for id field.
+	proposalDescID := proposalFields[0].Descriptor()
+	// proposal.DefaultID holds the default value on creation for the id field.
+	proposal.DefaultID = proposalDescID.Default.(func() authz.ID)
 	quote.Policy = privacy.NewPolicies(schema.Quote{})
 	quote.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -620,6 +758,25 @@ func init() {
 	quoteversionDescID := quoteversionFields[0].Descriptor()
 	// quoteversion.DefaultID holds the default value on creation for the id field.
 	quoteversion.DefaultID = quoteversionDescID.Default.(func() authz.ID)
+	reviewitem.Policy = privacy.NewPolicies(schema.ReviewItem{})
+	reviewitem.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := reviewitem.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	reviewitemFields := schema.ReviewItem{}.Fields()
+	_ = reviewitemFields
+	// reviewitemDescSelfReviewed is the schema descriptor for self_reviewed field.
+	reviewitemDescSelfReviewed := reviewitemFields[12].Descriptor()
+	// reviewitem.DefaultSelfReviewed holds the default value on creation for the self_reviewed field.
+	reviewitem.DefaultSelfReviewed = reviewitemDescSelfReviewed.Default.(bool)
+	// reviewitemDescID is the schema descriptor for id field.
+	reviewitemDescID := reviewitemFields[0].Descriptor()
+	// reviewitem.DefaultID holds the default value on creation for the id field.
+	reviewitem.DefaultID = reviewitemDescID.Default.(func() authz.ID)
 	role.Policy = privacy.NewPolicies(schema.Role{})
 	role.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -669,6 +826,21 @@ func init() {
 	roleversionDescID := roleversionFields[0].Descriptor()
 	// roleversion.DefaultID holds the default value on creation for the id field.
 	roleversion.DefaultID = roleversionDescID.Default.(func() authz.ID)
+	screen.Policy = privacy.NewPolicies(schema.Screen{})
+	screen.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := screen.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	screenFields := schema.Screen{}.Fields()
+	_ = screenFields
+	// screenDescID is the schema descriptor for id field.
+	screenDescID := screenFields[0].Descriptor()
+	// screen.DefaultID holds the default value on creation for the id field.
+	screen.DefaultID = screenDescID.Default.(func() authz.ID)
 	team.Policy = privacy.NewPolicies(schema.Team{})
 	team.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
@@ -736,6 +908,21 @@ func init() {
 	wallDescID := wallFields[0].Descriptor()
 	// wall.DefaultID holds the default value on creation for the id field.
 	wall.DefaultID = wallDescID.Default.(func() authz.ID)
+	wallnotice.Policy = privacy.NewPolicies(schema.WallNotice{})
+	wallnotice.Hooks[0] = func(next ent.Mutator) ent.Mutator {
+		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+			if err := wallnotice.Policy.EvalMutation(ctx, m); err != nil {
+				return nil, err
+			}
+			return next.Mutate(ctx, m)
+		})
+	}
+	wallnoticeFields := schema.WallNotice{}.Fields()
+	_ = wallnoticeFields
+	// wallnoticeDescID is the schema descriptor for id field.
+	wallnoticeDescID := wallnoticeFields[0].Descriptor()
+	// wallnotice.DefaultID holds the default value on creation for the id field.
+	wallnotice.DefaultID = wallnoticeDescID.Default.(func() authz.ID)
 	webhook.Policy = privacy.NewPolicies(schema.Webhook{})
 	webhook.Hooks[0] = func(next ent.Mutator) ent.Mutator {
 		return ent.MutateFunc(func(ctx context.Context, m ent.Mutation) (ent.Value, error) {

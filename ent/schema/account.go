@@ -17,7 +17,7 @@ func (Account) Fields() []ent.Field {
 	return firmRow(
 		edits(), optionalTime("deleted_at"),
 		laterRef(),
-		derived("terms"), derived("body_terms"), derived("sort_name"), derived("sort_ref"),
+		derived("terms"), derived("body_terms"), derived("sort_name"), derived("sort_ref"), derived("match_keys"),
 		field.String("name"),
 		field.String("visibility").GoType(authz.VisibilityFirm),
 		optionalText("internal_notes"),

@@ -30,14 +30,16 @@ func (Binding) Fields() []ent.Field {
 	)
 }
 
+// assigns needs the action that binds roles where a row sits.
+var assigns = access.Either(
+	access.Each(access.CanInFirm(authz.RoleAssign), access.NotWalled(access.ItsAnchor)),
+	access.Each(access.Names("engagement_id"), access.Can(authz.EngagementAssign, access.ItsAnchor)))
+
 // Policy implements ent.Interface.
 func (Binding) Policy() ent.Policy {
-	assign := access.Either(
-		access.Each(access.CanInFirm(authz.RoleAssign), access.NotWalled(access.ItsAnchor)),
-		access.Each(access.Names("engagement_id"), access.Can(authz.EngagementAssign, access.ItsAnchor)))
 	return access.Policy{
 		Read:   access.Bindings,
-		Create: assign,
-		Update: access.Fields(assign, revocation...).And(assign, "participation", "named_to_clients"),
+		Create: assigns,
+		Update: access.Fields(assigns, revocation...).And(assigns, "participation", "named_to_clients"),
 	}
 }

@@ -15,7 +15,7 @@ type Contact struct{ ent.Schema }
 // Fields implements ent.Interface.
 func (Contact) Fields() []ent.Field {
 	return record(edits(), optionalTime("deleted_at"),
-		field.String("name"), optionalText("email"), optionalText("phone"), changingID("actor_id"), derived("terms"), derived("sort_name"))
+		field.String("name"), optionalText("email"), optionalText("phone"), changingID("actor_id"), derived("terms"), derived("sort_name"), derived("match_keys"))
 }
 
 // Policy implements ent.Interface.

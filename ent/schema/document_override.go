@@ -26,7 +26,7 @@ func (DocumentOverride) Fields() []ent.Field {
 func (DocumentOverride) Policy() ent.Policy {
 	override := access.Can(authz.DocumentOverride, access.Row(gid.Document, "document_id"))
 	return access.Policy{
-		Read:   access.Through("document_overrides.document_id", "documents", access.DocumentsWith(authz.DocumentOverride)),
+		Read:   access.Overrides,
 		Create: override,
 		Update: access.Fields(override, revocation...),
 	}

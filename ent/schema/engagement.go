@@ -29,6 +29,9 @@ func (Engagement) Fields() []ent.Field {
 		optionalTime("starts_at"),
 		optionalTime("due_at"),
 		optionalTime("archived_at"),
+		optionalTime("closed_at"),
+		optionalTime("kept_until"),
+		optionalTime("disposed_at"),
 	)
 }
 
@@ -41,6 +44,8 @@ func (Engagement) Policy() ent.Policy {
 		Update: access.Fields(can(authz.EngagementUpdate), "name", "ref", "starts_at", "due_at", "archived_at", "client_visible").
 			And(access.Each(can(authz.EngagementUpdate), can(authz.EngagementReadInternal)), "internal_notes").
 			And(access.Deletes(gid.Engagement), "deleted_at").
+			And(can(authz.EngagementRetain), "closed_at", "kept_until").
+			And(can(authz.EngagementDispose), "disposed_at").
 			And(can(authz.EngagementSetVisibility), "visibility").
 			And(access.Either(can(authz.EngagementTransition), can(authz.EngagementOverride)), "state"),
 	}

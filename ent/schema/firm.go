@@ -30,6 +30,10 @@ func (Firm) Fields() []ent.Field {
 		optionalText("invoice_pattern"),
 		optionalText("staff_url"),
 		optionalText("portal_url"),
+		field.JSON("field_clearances", []recordtype.FieldClearance{}).Optional(),
+		flag("second_person_for_walls"),
+		flag("second_person_for_owners"),
+		field.Int("retention_months").Optional().Nillable(),
 		flag("suspended"),
 	)
 }
@@ -41,6 +45,7 @@ func (Firm) Policy() ent.Policy {
 		Read:       access.WithFirmAction(authz.FirmRead),
 		Update: access.Fields(access.Can(authz.FirmUpdate, access.Row(gid.Firm, "id")),
 			"name", "reach", "admin_reach", "role_grace_hours", "share_by_default", "client_booking_count", "client_booking_hours",
-			"account_pattern", "engagement_pattern", "invoice_pattern", "staff_url", "portal_url"),
+			"account_pattern", "engagement_pattern", "invoice_pattern", "staff_url", "portal_url",
+			"field_clearances", "second_person_for_walls", "second_person_for_owners", "retention_months"),
 	}
 }

@@ -13,11 +13,11 @@ type Wall struct{ ent.Schema }
 
 // Fields implements ent.Interface.
 func (Wall) Fields() []ent.Field {
-	return revocable(id("actor_id"), id("account_id"), optionalID("engagement_id"), field.String("reason").Immutable())
+	return revocable(id("actor_id"), id("account_id"), optionalID("engagement_id"), field.String("reason").Immutable(), optionalID("screen_id"))
 }
 
 // Policy implements ent.Interface.
 func (Wall) Policy() ent.Policy {
 	manage := access.Can(authz.WallManage, access.ItsAnchor)
-	return access.Policy{Read: access.Anchored(authz.WallManage), Create: manage, Update: access.Fields(manage, revocation...)}
+	return access.Policy{Read: access.Walls, Create: manage, Update: access.Fields(manage, revocation...)}
 }

@@ -24,6 +24,8 @@ const (
 	FieldEngagementID = "engagement_id"
 	// FieldReason holds the string denoting the reason field in the database.
 	FieldReason = "reason"
+	// FieldScreenID holds the string denoting the screen_id field in the database.
+	FieldScreenID = "screen_id"
 	// FieldRef holds the string denoting the ref field in the database.
 	FieldRef = "ref"
 	// FieldGrantedBy holds the string denoting the granted_by field in the database.
@@ -50,6 +52,7 @@ var Columns = []string{
 	FieldAccountID,
 	FieldEngagementID,
 	FieldReason,
+	FieldScreenID,
 	FieldRef,
 	FieldGrantedBy,
 	FieldExpiresAt,
@@ -112,6 +115,11 @@ func ByEngagementID(opts ...sql.OrderTermOption) OrderOption {
 // ByReason orders the results by the reason field.
 func ByReason(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldReason, opts...).ToFunc()
+}
+
+// ByScreenID orders the results by the screen_id field.
+func ByScreenID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldScreenID, opts...).ToFunc()
 }
 
 // ByRef orders the results by the ref field.

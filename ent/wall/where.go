@@ -83,6 +83,12 @@ func Reason(v string) predicate.Wall {
 	return predicate.Wall(sql.FieldEQ(FieldReason, v))
 }
 
+// ScreenID applies equality check predicate on the "screen_id" field. It's identical to ScreenIDEQ.
+func ScreenID(v authz.ID) predicate.Wall {
+	vc := int64(v)
+	return predicate.Wall(sql.FieldEQ(FieldScreenID, vc))
+}
+
 // Ref applies equality check predicate on the "ref" field. It's identical to RefEQ.
 func Ref(v string) predicate.Wall {
 	return predicate.Wall(sql.FieldEQ(FieldRef, v))
@@ -396,6 +402,70 @@ func ReasonEqualFold(v string) predicate.Wall {
 // ReasonContainsFold applies the ContainsFold predicate on the "reason" field.
 func ReasonContainsFold(v string) predicate.Wall {
 	return predicate.Wall(sql.FieldContainsFold(FieldReason, v))
+}
+
+// ScreenIDEQ applies the EQ predicate on the "screen_id" field.
+func ScreenIDEQ(v authz.ID) predicate.Wall {
+	vc := int64(v)
+	return predicate.Wall(sql.FieldEQ(FieldScreenID, vc))
+}
+
+// ScreenIDNEQ applies the NEQ predicate on the "screen_id" field.
+func ScreenIDNEQ(v authz.ID) predicate.Wall {
+	vc := int64(v)
+	return predicate.Wall(sql.FieldNEQ(FieldScreenID, vc))
+}
+
+// ScreenIDIn applies the In predicate on the "screen_id" field.
+func ScreenIDIn(vs ...authz.ID) predicate.Wall {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Wall(sql.FieldIn(FieldScreenID, v...))
+}
+
+// ScreenIDNotIn applies the NotIn predicate on the "screen_id" field.
+func ScreenIDNotIn(vs ...authz.ID) predicate.Wall {
+	v := make([]any, len(vs))
+	for i := range v {
+		v[i] = int64(vs[i])
+	}
+	return predicate.Wall(sql.FieldNotIn(FieldScreenID, v...))
+}
+
+// ScreenIDGT applies the GT predicate on the "screen_id" field.
+func ScreenIDGT(v authz.ID) predicate.Wall {
+	vc := int64(v)
+	return predicate.Wall(sql.FieldGT(FieldScreenID, vc))
+}
+
+// ScreenIDGTE applies the GTE predicate on the "screen_id" field.
+func ScreenIDGTE(v authz.ID) predicate.Wall {
+	vc := int64(v)
+	return predicate.Wall(sql.FieldGTE(FieldScreenID, vc))
+}
+
+// ScreenIDLT applies the LT predicate on the "screen_id" field.
+func ScreenIDLT(v authz.ID) predicate.Wall {
+	vc := int64(v)
+	return predicate.Wall(sql.FieldLT(FieldScreenID, vc))
+}
+
+// ScreenIDLTE applies the LTE predicate on the "screen_id" field.
+func ScreenIDLTE(v authz.ID) predicate.Wall {
+	vc := int64(v)
+	return predicate.Wall(sql.FieldLTE(FieldScreenID, vc))
+}
+
+// ScreenIDIsNil applies the IsNil predicate on the "screen_id" field.
+func ScreenIDIsNil() predicate.Wall {
+	return predicate.Wall(sql.FieldIsNull(FieldScreenID))
+}
+
+// ScreenIDNotNil applies the NotNil predicate on the "screen_id" field.
+func ScreenIDNotNil() predicate.Wall {
+	return predicate.Wall(sql.FieldNotNull(FieldScreenID))
 }
 
 // RefEQ applies the EQ predicate on the "ref" field.

@@ -7,6 +7,7 @@ import (
 	"privity/ent"
 	"privity/internal/authz"
 	"privity/internal/fence/access"
+	"privity/internal/firm/fields"
 	"privity/internal/firm/practice"
 	"strconv"
 	"sync/atomic"
@@ -26,6 +27,8 @@ type ContactResolver interface {
 	AllowedActions(ctx context.Context, obj *ent.Contact) ([]authz.Action, error)
 	UpdatedAt(ctx context.Context, obj *ent.Contact) (*time.Time, error)
 	Revision(ctx context.Context, obj *ent.Contact) (string, error)
+
+	Fields(ctx context.Context, obj *ent.Contact) ([]*fields.Value, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -282,6 +285,38 @@ func (ec *executionContext) fieldContext_Contact_deletedAt(_ context.Context, fi
 	return graphql.NewScalarFieldContext("Contact", field, false, false, "Time")
 }
 
+func (ec *executionContext) _Contact_fields(ctx context.Context, field graphql.CollectedField, obj *ent.Contact) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Contact_fields(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Contact().Fields(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*fields.Value) graphql.Marshaler {
+			return ec.marshalNFieldValue2ᚕᚖprivityᚋinternalᚋfirmᚋfieldsᚐValueᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Contact_fields(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Contact",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_FieldValue(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 // endregion **************************** field.gotpl *****************************
 
 // region    **************************** input.gotpl *****************************
@@ -519,6 +554,12 @@ func (ec *executionContext) _Contact(ctx context.Context, sel ast.SelectionSet, 
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "fields":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Contact_fields(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}

@@ -11,6 +11,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/page"
 	"privity/internal/firm/documents"
+	"privity/internal/firm/fields"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -25,6 +26,7 @@ type DocumentResolver interface {
 	IntakeAccount(ctx context.Context, obj *ent.Document) (*ent.Account, error)
 	IntakeEngagement(ctx context.Context, obj *ent.Document) (*ent.Engagement, error)
 	UploadedBy(ctx context.Context, obj *ent.Document) (*ent.Actor, error)
+	LegalHold(ctx context.Context, obj *ent.Document) (*bool, error)
 
 	File(ctx context.Context, obj *ent.Document) (*ent.DocumentVersion, error)
 	Versions(ctx context.Context, obj *ent.Document) ([]*ent.DocumentVersion, error)
@@ -38,6 +40,8 @@ type DocumentResolver interface {
 
 	RequestItem(ctx context.Context, obj *ent.Document) (*ent.DocumentRequestItem, error)
 	Conversation(ctx context.Context, obj *ent.Document) (*ent.Conversation, error)
+	Fields(ctx context.Context, obj *ent.Document) ([]*fields.Value, error)
+	Readers(ctx context.Context, obj *ent.Document, first *int, after *page.Cursor) (*page.Connection[*ent.Actor], error)
 }
 type DocumentLinkResolver interface {
 	PublishedVersions(ctx context.Context, obj *ent.DocumentLink) ([]int, error)
@@ -107,6 +111,28 @@ func (ec *executionContext) field_Document_overrides_args(ctx context.Context, r
 		return nil, err
 	}
 	args["live"] = arg4
+	return args, nil
+}
+
+func (ec *executionContext) field_Document_readers_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
 	return args, nil
 }
 
@@ -277,7 +303,7 @@ func (ec *executionContext) _Document_legalHold(ctx context.Context, field graph
 			return ec.fieldContext_Document_legalHold(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.LegalHold, nil
+			return ec.Resolvers.Document().LegalHold(ctx, obj)
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -285,11 +311,11 @@ func (ec *executionContext) _Document_legalHold(ctx context.Context, field graph
 			directive1 := func(ctx context.Context) (any, error) {
 				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "DOCUMENT_READ_INTERNAL")
 				if err != nil {
-					var zeroVal bool
+					var zeroVal *bool
 					return zeroVal, err
 				}
 				if ec.Directives.Auth == nil {
-					var zeroVal bool
+					var zeroVal *bool
 					return zeroVal, errors.New("directive auth is not implemented")
 				}
 				return ec.Directives.Auth(ctx, obj, directive0, action, nil)
@@ -298,15 +324,15 @@ func (ec *executionContext) _Document_legalHold(ctx context.Context, field graph
 			next = directive1
 			return next
 		},
-		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
-			return ec.marshalOBoolean2bool(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
+			return ec.marshalOBoolean2ᚖbool(ctx, selections, v)
 		},
 		true,
 		false,
 	)
 }
 func (ec *executionContext) fieldContext_Document_legalHold(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("Document", field, false, false, "Boolean")
+	return graphql.NewScalarFieldContext("Document", field, true, true, "Boolean")
 }
 
 func (ec *executionContext) _Document_deletedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Document) (ret graphql.Marshaler) {
@@ -751,6 +777,100 @@ func (ec *executionContext) fieldContext_Document_conversation(_ context.Context
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Conversation(ctx, field)
 		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Document_fields(ctx context.Context, field graphql.CollectedField, obj *ent.Document) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Document_fields(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Document().Fields(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*fields.Value) graphql.Marshaler {
+			return ec.marshalNFieldValue2ᚕᚖprivityᚋinternalᚋfirmᚋfieldsᚐValueᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Document_fields(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Document",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_FieldValue(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Document_readers(ctx context.Context, field graphql.CollectedField, obj *ent.Document) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Document_readers(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Document().Readers(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "DOCUMENT_SHARE")
+				if err != nil {
+					var zeroVal *page.Connection[*ent.Actor]
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *page.Connection[*ent.Actor]
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Actor]) graphql.Marshaler {
+			return ec.marshalOActorConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Document_readers(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Document",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ActorConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Document_readers_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
 	}
 	return fc, nil
 }
@@ -1460,7 +1580,7 @@ func (ec *executionContext) unmarshalInputDocumentFilter(ctx context.Context, ob
 		asMap["withChildren"] = false
 	}
 
-	fieldsInOrder := [...]string{"accountId", "engagementId", "search", "classifications", "createdFrom", "createdBefore", "inTriage", "content", "withChildren", "folderId", "inFolder", "shared", "intakeId", "uploadedById", "tag", "ref"}
+	fieldsInOrder := [...]string{"accountId", "engagementId", "search", "classifications", "createdFrom", "createdBefore", "inTriage", "content", "withChildren", "folderId", "inFolder", "shared", "intakeId", "uploadedById", "tag", "ref", "field"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1579,6 +1699,13 @@ func (ec *executionContext) unmarshalInputDocumentFilter(ctx context.Context, ob
 				return it, err
 			}
 			it.Ref = data
+		case "field":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("field"))
+			data, err := ec.unmarshalOFieldFilter2ᚖprivityᚋinternalᚋfirmᚋfieldsᚐFilter(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Field = data
 		}
 	}
 	return it, nil
@@ -1880,10 +2007,11 @@ func (ec *executionContext) _Document(ctx context.Context, sel ast.SelectionSet,
 					return ec._Document_uploadedBy(ctx, field, obj)
 				})
 		case "legalHold":
-			out.Values[i] = ec._Document_legalHold(ctx, field, obj)
-			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
-			}
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Document_legalHold(ctx, field, obj)
+				})
 		case "deletedAt":
 			out.Values[i] = ec._Document_deletedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1959,6 +2087,18 @@ func (ec *executionContext) _Document(ctx context.Context, sel ast.SelectionSet,
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Document_conversation(ctx, field, obj)
+				})
+		case "fields":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Document_fields(ctx, field, obj)
+				})
+		case "readers":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Document_readers(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))

@@ -10,6 +10,7 @@ import (
 	"privity/internal/authz"
 	"privity/internal/fence/access"
 	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
 	"privity/internal/firm/governance"
 	"privity/internal/value/gid"
 	"strconv"
@@ -73,6 +74,10 @@ type WallResolver interface {
 	GrantedBy(ctx context.Context, obj *ent.Wall) (*ent.Actor, error)
 
 	RevokedBy(ctx context.Context, obj *ent.Wall) (*ent.Actor, error)
+
+	Screen(ctx context.Context, obj *ent.Wall) (*ent.Screen, error)
+	Notice(ctx context.Context, obj *ent.Wall) (*ent.WallNotice, error)
+	DownloadsBefore(ctx context.Context, obj *ent.Wall, first *int, after *page.Cursor) (*page.Connection[*documents.PriorDownload], error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -160,6 +165,28 @@ func (ec *executionContext) field_Team_roleBindings_args(ctx context.Context, ra
 		return nil, err
 	}
 	args["live"] = arg4
+	return args, nil
+}
+
+func (ec *executionContext) field_Wall_downloadsBefore_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
 	return args, nil
 }
 
@@ -1638,6 +1665,114 @@ func (ec *executionContext) fieldContext_Wall_revokeReason(_ context.Context, fi
 	return graphql.NewScalarFieldContext("Wall", field, false, false, "String")
 }
 
+func (ec *executionContext) _Wall_screen(ctx context.Context, field graphql.CollectedField, obj *ent.Wall) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Wall_screen(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Wall().Screen(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.Screen) graphql.Marshaler {
+			return ec.marshalOScreen2ᚖprivityᚋentᚐScreen(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Wall_screen(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Wall",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Screen(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Wall_notice(ctx context.Context, field graphql.CollectedField, obj *ent.Wall) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Wall_notice(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Wall().Notice(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.WallNotice) graphql.Marshaler {
+			return ec.marshalOWallNotice2ᚖprivityᚋentᚐWallNotice(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Wall_notice(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Wall",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_WallNotice(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Wall_downloadsBefore(ctx context.Context, field graphql.CollectedField, obj *ent.Wall) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Wall_downloadsBefore(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Wall().DownloadsBefore(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*documents.PriorDownload]) graphql.Marshaler {
+			return ec.marshalNPriorDownloadConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Wall_downloadsBefore(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Wall",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PriorDownloadConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Wall_downloadsBefore_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 // endregion **************************** field.gotpl *****************************
 
 // region    **************************** input.gotpl *****************************
@@ -1865,7 +2000,7 @@ func (ec *executionContext) unmarshalInputRaiseWallInput(ctx context.Context, ob
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"actorId", "targetId", "reason", "expiresAt"}
+	fieldsInOrder := [...]string{"actorId", "targetId", "reason", "expiresAt", "notice"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1900,6 +2035,13 @@ func (ec *executionContext) unmarshalInputRaiseWallInput(ctx context.Context, ob
 				return it, err
 			}
 			it.ExpiresAt = data
+		case "notice":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("notice"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Notice = data
 		}
 	}
 	return it, nil
@@ -2483,6 +2625,24 @@ func (ec *executionContext) _Wall(ctx context.Context, sel ast.SelectionSet, obj
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "screen":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Wall_screen(ctx, field, obj)
+				})
+		case "notice":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Wall_notice(ctx, field, obj)
+				})
+		case "downloadsBefore":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Wall_downloadsBefore(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}

@@ -71,7 +71,7 @@ func (ec *executionContext) unmarshalInputHypotheticalChange(ctx context.Context
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"addRole", "removeRole", "setSeat", "setPortalScopes", "addLink", "shareLink", "removeLink", "addWall", "removeWall", "addOverride", "removeOverride", "setClearance", "setClassification", "setVisibility", "enableActor", "setAccountVisibility", "setClientVisible", "publishVersion", "withdrawVersion"}
+	fieldsInOrder := [...]string{"addRole", "removeRole", "setSeat", "setPortalScopes", "addLink", "shareLink", "removeLink", "addWall", "removeWall", "addOverride", "removeOverride", "setClearance", "setClassification", "setVisibility", "enableActor", "setAccountVisibility", "setClientVisible", "publishVersion", "withdrawVersion", "addScreen", "approveRequest", "classifyField", "offboardActor"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -211,6 +211,34 @@ func (ec *executionContext) unmarshalInputHypotheticalChange(ctx context.Context
 				return it, err
 			}
 			it.WithdrawVersion = data
+		case "addScreen":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("addScreen"))
+			data, err := ec.unmarshalOHypotheticalScreen2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐScreenChange(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.AddScreen = data
+		case "approveRequest":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("approveRequest"))
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ApproveRequest = data
+		case "classifyField":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("classifyField"))
+			data, err := ec.unmarshalOHypotheticalFieldClearance2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐFieldClearanceChange(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ClassifyField = data
+		case "offboardActor":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("offboardActor"))
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.OffboardActor = data
 		}
 	}
 	return it, nil
@@ -322,6 +350,50 @@ func (ec *executionContext) unmarshalInputHypotheticalClientVisible(ctx context.
 				return it, err
 			}
 			it.ClientVisible = data
+		}
+	}
+	return it, nil
+}
+
+func (ec *executionContext) unmarshalInputHypotheticalFieldClearance(ctx context.Context, obj any) (simulate.FieldClearanceChange, error) {
+	var it simulate.FieldClearanceChange
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"action", "fieldId", "classification"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "action":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("action"))
+			data, err := ec.unmarshalOAction2ᚖprivityᚋinternalᚋauthzᚐAction(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Action = data
+		case "fieldId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("fieldId"))
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.FieldID = data
+		case "classification":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("classification"))
+			data, err := ec.unmarshalNClassification2privityᚋinternalᚋauthzᚐClassification(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Classification = data
 		}
 	}
 	return it, nil
@@ -572,6 +644,43 @@ func (ec *executionContext) unmarshalInputHypotheticalRole(ctx context.Context, 
 	return it, nil
 }
 
+func (ec *executionContext) unmarshalInputHypotheticalScreen(ctx context.Context, obj any) (simulate.ScreenChange, error) {
+	var it simulate.ScreenChange
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"sourceId", "targetId"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "sourceId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("sourceId"))
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.SourceID = data
+		case "targetId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.TargetID = data
+		}
+	}
+	return it, nil
+}
+
 func (ec *executionContext) unmarshalInputHypotheticalSeat(ctx context.Context, obj any) (simulate.SeatChange, error) {
 	var it simulate.SeatChange
 	if obj == nil {
@@ -770,6 +879,14 @@ func (ec *executionContext) unmarshalOHypotheticalClientVisible2ᚖprivityᚋint
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
+func (ec *executionContext) unmarshalOHypotheticalFieldClearance2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐFieldClearanceChange(ctx context.Context, v any) (*simulate.FieldClearanceChange, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := ec.unmarshalInputHypotheticalFieldClearance(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) unmarshalOHypotheticalLink2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐLinkChange(ctx context.Context, v any) (*simulate.LinkChange, error) {
 	if v == nil {
 		return nil, nil
@@ -807,6 +924,14 @@ func (ec *executionContext) unmarshalOHypotheticalRole2ᚖprivityᚋinternalᚋf
 		return nil, nil
 	}
 	res, err := ec.unmarshalInputHypotheticalRole(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalOHypotheticalScreen2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐScreenChange(ctx context.Context, v any) (*simulate.ScreenChange, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := ec.unmarshalInputHypotheticalScreen(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 

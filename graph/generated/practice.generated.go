@@ -11,6 +11,7 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/page"
 	"privity/internal/firm/documents"
+	"privity/internal/firm/fields"
 	"privity/internal/firm/practice"
 	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
@@ -36,9 +37,11 @@ type AccountResolver interface {
 	LedgerEntries(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.Order) (*page.Connection[*ent.LedgerEntry], error)
 	Contacts(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Contact], error)
 	Conversations(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Conversation], error)
+	Fields(ctx context.Context, obj *ent.Account) ([]*fields.Value, error)
 	Folders(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, all bool) (*page.Connection[*ent.Folder], error)
 	PortalGrants(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool) (*page.Connection[*ent.PortalGrant], error)
 	Quotes(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Quote], error)
+	Readers(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, documents bool) (*page.Connection[*ent.Actor], error)
 	DocumentRequests(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Request, mine *bool, dueFrom *time.Time, dueBefore *time.Time, ref *string, orderBy *model.Order) (*page.Connection[*ent.DocumentRequest], error)
 	WorkItems(ctx context.Context, obj *ent.Account, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Work, mine *bool, open *bool, assigneeID *gid.ID, ownerID *gid.ID, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.WorkItem], error)
 }
@@ -54,11 +57,15 @@ type EngagementResolver interface {
 	Appointments(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, from *time.Time, until *time.Time, cancelled *bool, hostID *gid.ID, ref *string, orderBy *model.Order) (*page.Connection[*ent.Appointment], error)
 	Invoices(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Invoice, overdue *bool, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Invoice], error)
 	LedgerEntries(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, orderBy *model.Order) (*page.Connection[*ent.LedgerEntry], error)
+	Parties(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor) (*page.Connection[*ent.Party], error)
 	Conversations(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Conversation], error)
+	Fields(ctx context.Context, obj *ent.Engagement) ([]*fields.Value, error)
 	Folders(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, all bool) (*page.Connection[*ent.Folder], error)
 	Participants(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool) (*page.Connection[*ent.Binding], error)
 	Advisers(ctx context.Context, obj *ent.Engagement) ([]*access.Adviser, error)
+	Retention(ctx context.Context, obj *ent.Engagement) (*documents.Retention, error)
 	Quotes(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.Quote], error)
+	Readers(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, documents bool) (*page.Connection[*ent.Actor], error)
 	DocumentRequests(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Request, mine *bool, dueFrom *time.Time, dueBefore *time.Time, ref *string, orderBy *model.Order) (*page.Connection[*ent.DocumentRequest], error)
 	Lines(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Line, ref *string, orderBy *model.Order) (*page.Connection[*ent.EngagementLine], error)
 	WorkItems(ctx context.Context, obj *ent.Engagement, first *int, after *page.Cursor, last *int, before *page.Cursor, state *lifecycle.Work, mine *bool, open *bool, assigneeID *gid.ID, ownerID *gid.ID, dueFrom *time.Time, dueBefore *time.Time, search *string, ref *string, orderBy *model.Order) (*page.Connection[*ent.WorkItem], error)
@@ -811,6 +818,36 @@ func (ec *executionContext) field_Account_quotes_args(ctx context.Context, rawAr
 		return nil, err
 	}
 	args["orderBy"] = arg6
+	return args, nil
+}
+
+func (ec *executionContext) field_Account_readers_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "documents",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["documents"] = arg2
 	return args, nil
 }
 
@@ -1616,6 +1653,44 @@ func (ec *executionContext) field_Engagement_participants_args(ctx context.Conte
 	return args, nil
 }
 
+func (ec *executionContext) field_Engagement_parties_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg3
+	return args, nil
+}
+
 func (ec *executionContext) field_Engagement_quotes_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -1675,6 +1750,36 @@ func (ec *executionContext) field_Engagement_quotes_args(ctx context.Context, ra
 		return nil, err
 	}
 	args["orderBy"] = arg6
+	return args, nil
+}
+
+func (ec *executionContext) field_Engagement_readers_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*page.Cursor, error) {
+			return ec.unmarshalOCursor2ᚖprivityᚋinternalᚋfenceᚋpageᚐCursor(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "documents",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["documents"] = arg2
 	return args, nil
 }
 
@@ -2390,6 +2495,38 @@ func (ec *executionContext) fieldContext_Account_conversations(ctx context.Conte
 	return fc, nil
 }
 
+func (ec *executionContext) _Account_fields(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_fields(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Account().Fields(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*fields.Value) graphql.Marshaler {
+			return ec.marshalNFieldValue2ᚕᚖprivityᚋinternalᚋfirmᚋfieldsᚐValueᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Account_fields(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Account",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_FieldValue(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Account_folders(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -2516,6 +2653,73 @@ func (ec *executionContext) fieldContext_Account_quotes(ctx context.Context, fie
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Account_quotes_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Account_readers(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Account_readers(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Account().Readers(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["documents"].(bool))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "ACCOUNT_UPDATE")
+				if err != nil {
+					var zeroVal *page.Connection[*ent.Actor]
+					return zeroVal, err
+				}
+				or, err := ec.unmarshalOAction2ᚕprivityᚋinternalᚋauthzᚐActionᚄ(ctx, []any{"ACCOUNT_SET_VISIBILITY"})
+				if err != nil {
+					var zeroVal *page.Connection[*ent.Actor]
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *page.Connection[*ent.Actor]
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, or)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Actor]) graphql.Marshaler {
+			return ec.marshalOActorConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Account_readers(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Account",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ActorConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Account_readers_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -3245,6 +3449,50 @@ func (ec *executionContext) fieldContext_Engagement_ledgerEntries(ctx context.Co
 	return fc, nil
 }
 
+func (ec *executionContext) _Engagement_parties(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Engagement_parties(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Engagement().Parties(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["last"].(*int), fc.Args["before"].(*page.Cursor))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Party]) graphql.Marshaler {
+			return ec.marshalNPartyConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Engagement_parties(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Engagement",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PartyConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Engagement_parties_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Engagement_conversations(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -3285,6 +3533,38 @@ func (ec *executionContext) fieldContext_Engagement_conversations(ctx context.Co
 	if fc.Args, err = ec.field_Engagement_conversations_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Engagement_fields(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Engagement_fields(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Engagement().Fields(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*fields.Value) graphql.Marshaler {
+			return ec.marshalNFieldValue2ᚕᚖprivityᚋinternalᚋfirmᚋfieldsᚐValueᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Engagement_fields(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Engagement",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_FieldValue(ctx, field)
+		},
 	}
 	return fc, nil
 }
@@ -3427,6 +3707,56 @@ func (ec *executionContext) fieldContext_Engagement_advisers(_ context.Context, 
 	return fc, nil
 }
 
+func (ec *executionContext) _Engagement_retention(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Engagement_retention(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Engagement().Retention(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "ENGAGEMENT_RETAIN")
+				if err != nil {
+					var zeroVal *documents.Retention
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *documents.Retention
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *documents.Retention) graphql.Marshaler {
+			return ec.marshalORetention2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚐRetention(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Engagement_retention(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Engagement",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Retention(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Engagement_quotes(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -3465,6 +3795,73 @@ func (ec *executionContext) fieldContext_Engagement_quotes(ctx context.Context, 
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Engagement_quotes_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Engagement_readers(ctx context.Context, field graphql.CollectedField, obj *ent.Engagement) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Engagement_readers(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Engagement().Readers(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*page.Cursor), fc.Args["documents"].(bool))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "ENGAGEMENT_UPDATE")
+				if err != nil {
+					var zeroVal *page.Connection[*ent.Actor]
+					return zeroVal, err
+				}
+				or, err := ec.unmarshalOAction2ᚕprivityᚋinternalᚋauthzᚐActionᚄ(ctx, []any{"ENGAGEMENT_ASSIGN", "ENGAGEMENT_SET_VISIBILITY"})
+				if err != nil {
+					var zeroVal *page.Connection[*ent.Actor]
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *page.Connection[*ent.Actor]
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, or)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *page.Connection[*ent.Actor]) graphql.Marshaler {
+			return ec.marshalOActorConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Engagement_readers(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Engagement",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ActorConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Engagement_readers_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -3976,6 +4373,12 @@ func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, 
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Account_conversations(ctx, field, obj)
 				})
+		case "fields":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_fields(ctx, field, obj)
+				})
 		case "folders":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,
 				true, true,
@@ -3993,6 +4396,12 @@ func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, 
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Account_quotes(ctx, field, obj)
+				})
+		case "readers":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Account_readers(ctx, field, obj)
 				})
 		case "documentRequests":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,
@@ -4148,11 +4557,23 @@ func (ec *executionContext) _Engagement(ctx context.Context, sel ast.SelectionSe
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Engagement_ledgerEntries(ctx, field, obj)
 				})
+		case "parties":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Engagement_parties(ctx, field, obj)
+				})
 		case "conversations":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Engagement_conversations(ctx, field, obj)
+				})
+		case "fields":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Engagement_fields(ctx, field, obj)
 				})
 		case "folders":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,
@@ -4172,11 +4593,23 @@ func (ec *executionContext) _Engagement(ctx context.Context, sel ast.SelectionSe
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Engagement_advisers(ctx, field, obj)
 				})
+		case "retention":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Engagement_retention(ctx, field, obj)
+				})
 		case "quotes":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Engagement_quotes(ctx, field, obj)
+				})
+		case "readers":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Engagement_readers(ctx, field, obj)
 				})
 		case "documentRequests":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,

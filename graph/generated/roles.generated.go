@@ -8,6 +8,7 @@ import (
 	"privity/ent"
 	"privity/graph/model"
 	"privity/internal/authz"
+	"privity/internal/firm/fields"
 	"privity/internal/firm/governance"
 	"strconv"
 	"sync/atomic"
@@ -22,6 +23,8 @@ import (
 type FirmResolver interface {
 	UpdatedAt(ctx context.Context, obj *ent.Firm) (*time.Time, error)
 	Revision(ctx context.Context, obj *ent.Firm) (string, error)
+
+	FieldClearances(ctx context.Context, obj *ent.Firm) ([]*fields.Clearance, error)
 }
 type RoleResolver interface {
 	Engagement(ctx context.Context, obj *ent.Role) (*ent.Engagement, error)
@@ -650,6 +653,179 @@ func (ec *executionContext) fieldContext_Firm_portalUrl(_ context.Context, field
 	return graphql.NewScalarFieldContext("Firm", field, false, false, "String")
 }
 
+func (ec *executionContext) _Firm_secondPersonForWalls(ctx context.Context, field graphql.CollectedField, obj *ent.Firm) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Firm_secondPersonForWalls(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.SecondPersonForWalls, nil
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "FIRM_READ_SETTINGS")
+				if err != nil {
+					var zeroVal bool
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal bool
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalOBoolean2bool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Firm_secondPersonForWalls(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Firm", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Firm_secondPersonForOwners(ctx context.Context, field graphql.CollectedField, obj *ent.Firm) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Firm_secondPersonForOwners(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.SecondPersonForOwners, nil
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "FIRM_READ_SETTINGS")
+				if err != nil {
+					var zeroVal bool
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal bool
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalOBoolean2bool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Firm_secondPersonForOwners(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Firm", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Firm_fieldClearances(ctx context.Context, field graphql.CollectedField, obj *ent.Firm) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Firm_fieldClearances(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Firm().FieldClearances(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "FIRM_READ_SETTINGS")
+				if err != nil {
+					var zeroVal []*fields.Clearance
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal []*fields.Clearance
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v []*fields.Clearance) graphql.Marshaler {
+			return ec.marshalOFieldClearance2ᚕᚖprivityᚋinternalᚋfirmᚋfieldsᚐClearanceᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Firm_fieldClearances(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Firm",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_FieldClearance(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Firm_retentionMonths(ctx context.Context, field graphql.CollectedField, obj *ent.Firm) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Firm_retentionMonths(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RetentionMonths, nil
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "FIRM_READ_SETTINGS")
+				if err != nil {
+					var zeroVal *int
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *int
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *int) graphql.Marshaler {
+			return ec.marshalOInt2ᚖint(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Firm_retentionMonths(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Firm", field, false, false, "Int")
+}
+
 func (ec *executionContext) _Role_id(ctx context.Context, field graphql.CollectedField, obj *ent.Role) (ret graphql.Marshaler) {
 	return ec.marshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, field.Selections, obj.GlobalID())
 }
@@ -1104,7 +1280,7 @@ func (ec *executionContext) unmarshalInputUpdateFirmInput(ctx context.Context, o
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"name", "reach", "adminReach", "roleGraceHours", "shareByDefault", "clientBookingCount", "clientBookingHours", "accountPattern", "engagementPattern", "invoicePattern", "staffUrl", "portalUrl"}
+	fieldsInOrder := [...]string{"name", "reach", "adminReach", "roleGraceHours", "shareByDefault", "clientBookingCount", "clientBookingHours", "accountPattern", "engagementPattern", "invoicePattern", "staffUrl", "portalUrl", "secondPersonForWalls", "secondPersonForOwners", "retentionMonths"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1195,6 +1371,27 @@ func (ec *executionContext) unmarshalInputUpdateFirmInput(ctx context.Context, o
 				return it, err
 			}
 			it.PortalURL = graphql.OmittableOf(data)
+		case "secondPersonForWalls":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("secondPersonForWalls"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.SecondPersonForWalls = data
+		case "secondPersonForOwners":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("secondPersonForOwners"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.SecondPersonForOwners = data
+		case "retentionMonths":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("retentionMonths"))
+			data, err := ec.unmarshalOInt2ᚖint(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RetentionMonths = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -1381,6 +1578,27 @@ func (ec *executionContext) _Firm(ctx context.Context, sel ast.SelectionSet, obj
 			}
 		case "portalUrl":
 			out.Values[i] = ec._Firm_portalUrl(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "secondPersonForWalls":
+			out.Values[i] = ec._Firm_secondPersonForWalls(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "secondPersonForOwners":
+			out.Values[i] = ec._Firm_secondPersonForOwners(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "fieldClearances":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Firm_fieldClearances(ctx, field, obj)
+				})
+		case "retentionMonths":
+			out.Values[i] = ec._Firm_retentionMonths(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}

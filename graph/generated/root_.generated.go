@@ -22,6 +22,8 @@ func NewExecutableSchema(cfg Config) graphql.ExecutableSchema {
 type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
+	AccessRequest() AccessRequestResolver
+	AccessReview() AccessReviewResolver
 	Account() AccountResolver
 	Activity() ActivityResolver
 	Actor() ActorResolver
@@ -29,6 +31,7 @@ type ResolverRoot interface {
 	ApiKey() ApiKeyResolver
 	Appointment() AppointmentResolver
 	AuditEvent() AuditEventResolver
+	ConflictMatch() ConflictMatchResolver
 	Contact() ContactResolver
 	Conversation() ConversationResolver
 	Decision() DecisionResolver
@@ -40,23 +43,29 @@ type ResolverRoot interface {
 	DocumentVersion() DocumentVersionResolver
 	Engagement() EngagementResolver
 	EngagementLine() EngagementLineResolver
+	FieldDefinition() FieldDefinitionResolver
 	Firm() FirmResolver
 	Folder() FolderResolver
+	Hold() HoldResolver
 	Invoice() InvoiceResolver
 	LedgerEntry() LedgerEntryResolver
 	Me() MeResolver
 	Message() MessageResolver
 	Mutation() MutationResolver
+	Party() PartyResolver
 	PaymentReport() PaymentReportResolver
 	PlatformBinding() PlatformBindingResolver
 	Policy() PolicyResolver
 	PortalGrant() PortalGrantResolver
+	Proposal() ProposalResolver
 	Query() QueryResolver
 	Quote() QuoteResolver
 	QuoteVersion() QuoteVersionResolver
+	ReviewItem() ReviewItemResolver
 	Role() RoleResolver
 	RoleBinding() RoleBindingResolver
 	RoleVersion() RoleVersionResolver
+	Screen() ScreenResolver
 	SearchHit() SearchHitResolver
 	Subscription() SubscriptionResolver
 	Team() TeamResolver
@@ -114,25 +123,30 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("CreateFirmInput", ec.unmarshalInputCreateFirmInput),
 			graphql.NewInputUnmarshaler("CreateFolderInput", ec.unmarshalInputCreateFolderInput),
 			graphql.NewInputUnmarshaler("CreateInvoiceInput", ec.unmarshalInputCreateInvoiceInput),
+			graphql.NewInputUnmarshaler("CreatePartyInput", ec.unmarshalInputCreatePartyInput),
 			graphql.NewInputUnmarshaler("CreateRoleInput", ec.unmarshalInputCreateRoleInput),
 			graphql.NewInputUnmarshaler("CreateWebhookInput", ec.unmarshalInputCreateWebhookInput),
 			graphql.NewInputUnmarshaler("CreateWorkItemInput", ec.unmarshalInputCreateWorkItemInput),
 			graphql.NewInputUnmarshaler("CreationOrder", ec.unmarshalInputCreationOrder),
+			graphql.NewInputUnmarshaler("DefineFieldInput", ec.unmarshalInputDefineFieldInput),
 			graphql.NewInputUnmarshaler("DocumentFilter", ec.unmarshalInputDocumentFilter),
 			graphql.NewInputUnmarshaler("DocumentOrder", ec.unmarshalInputDocumentOrder),
 			graphql.NewInputUnmarshaler("DocumentRequestOrder", ec.unmarshalInputDocumentRequestOrder),
 			graphql.NewInputUnmarshaler("EngagementOrder", ec.unmarshalInputEngagementOrder),
+			graphql.NewInputUnmarshaler("FieldFilter", ec.unmarshalInputFieldFilter),
 			graphql.NewInputUnmarshaler("GrantPortalAccessInput", ec.unmarshalInputGrantPortalAccessInput),
 			graphql.NewInputUnmarshaler("HypotheticalAccountVisibility", ec.unmarshalInputHypotheticalAccountVisibility),
 			graphql.NewInputUnmarshaler("HypotheticalChange", ec.unmarshalInputHypotheticalChange),
 			graphql.NewInputUnmarshaler("HypotheticalClassification", ec.unmarshalInputHypotheticalClassification),
 			graphql.NewInputUnmarshaler("HypotheticalClearance", ec.unmarshalInputHypotheticalClearance),
 			graphql.NewInputUnmarshaler("HypotheticalClientVisible", ec.unmarshalInputHypotheticalClientVisible),
+			graphql.NewInputUnmarshaler("HypotheticalFieldClearance", ec.unmarshalInputHypotheticalFieldClearance),
 			graphql.NewInputUnmarshaler("HypotheticalLink", ec.unmarshalInputHypotheticalLink),
 			graphql.NewInputUnmarshaler("HypotheticalOverride", ec.unmarshalInputHypotheticalOverride),
 			graphql.NewInputUnmarshaler("HypotheticalPortalGrant", ec.unmarshalInputHypotheticalPortalGrant),
 			graphql.NewInputUnmarshaler("HypotheticalPublication", ec.unmarshalInputHypotheticalPublication),
 			graphql.NewInputUnmarshaler("HypotheticalRole", ec.unmarshalInputHypotheticalRole),
+			graphql.NewInputUnmarshaler("HypotheticalScreen", ec.unmarshalInputHypotheticalScreen),
 			graphql.NewInputUnmarshaler("HypotheticalSeat", ec.unmarshalInputHypotheticalSeat),
 			graphql.NewInputUnmarshaler("HypotheticalVisibility", ec.unmarshalInputHypotheticalVisibility),
 			graphql.NewInputUnmarshaler("HypotheticalWall", ec.unmarshalInputHypotheticalWall),
@@ -141,27 +155,38 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("InvoiceOrder", ec.unmarshalInputInvoiceOrder),
 			graphql.NewInputUnmarshaler("LinkDocumentInput", ec.unmarshalInputLinkDocumentInput),
 			graphql.NewInputUnmarshaler("NameOrder", ec.unmarshalInputNameOrder),
+			graphql.NewInputUnmarshaler("OffboardInput", ec.unmarshalInputOffboardInput),
 			graphql.NewInputUnmarshaler("OverrideDocumentAccessInput", ec.unmarshalInputOverrideDocumentAccessInput),
 			graphql.NewInputUnmarshaler("PaymentInput", ec.unmarshalInputPaymentInput),
+			graphql.NewInputUnmarshaler("PlaceHoldInput", ec.unmarshalInputPlaceHoldInput),
+			graphql.NewInputUnmarshaler("PreviewReadersInput", ec.unmarshalInputPreviewReadersInput),
 			graphql.NewInputUnmarshaler("QuoteTermsInput", ec.unmarshalInputQuoteTermsInput),
+			graphql.NewInputUnmarshaler("RaiseScreenInput", ec.unmarshalInputRaiseScreenInput),
 			graphql.NewInputUnmarshaler("RaiseWallInput", ec.unmarshalInputRaiseWallInput),
 			graphql.NewInputUnmarshaler("ReceiveRetainerInput", ec.unmarshalInputReceiveRetainerInput),
 			graphql.NewInputUnmarshaler("RecordFilter", ec.unmarshalInputRecordFilter),
+			graphql.NewInputUnmarshaler("RequestAccessInput", ec.unmarshalInputRequestAccessInput),
 			graphql.NewInputUnmarshaler("RequestAttributes", ec.unmarshalInputRequestAttributes),
 			graphql.NewInputUnmarshaler("RequestUploadInput", ec.unmarshalInputRequestUploadInput),
+			graphql.NewInputUnmarshaler("RetainEngagementInput", ec.unmarshalInputRetainEngagementInput),
+			graphql.NewInputUnmarshaler("ReviewItemFilter", ec.unmarshalInputReviewItemFilter),
 			graphql.NewInputUnmarshaler("RoleBindingFilter", ec.unmarshalInputRoleBindingFilter),
 			graphql.NewInputUnmarshaler("SetPolicyInput", ec.unmarshalInputSetPolicyInput),
 			graphql.NewInputUnmarshaler("SimulateInput", ec.unmarshalInputSimulateInput),
+			graphql.NewInputUnmarshaler("StartAccessReviewInput", ec.unmarshalInputStartAccessReviewInput),
+			graphql.NewInputUnmarshaler("SuccessorInput", ec.unmarshalInputSuccessorInput),
 			graphql.NewInputUnmarshaler("UpdateAccountInput", ec.unmarshalInputUpdateAccountInput),
 			graphql.NewInputUnmarshaler("UpdateContactInput", ec.unmarshalInputUpdateContactInput),
 			graphql.NewInputUnmarshaler("UpdateDocumentLinkInput", ec.unmarshalInputUpdateDocumentLinkInput),
 			graphql.NewInputUnmarshaler("UpdateDocumentRequestInput", ec.unmarshalInputUpdateDocumentRequestInput),
 			graphql.NewInputUnmarshaler("UpdateEngagementInput", ec.unmarshalInputUpdateEngagementInput),
 			graphql.NewInputUnmarshaler("UpdateEngagementLineInput", ec.unmarshalInputUpdateEngagementLineInput),
+			graphql.NewInputUnmarshaler("UpdateFieldDefinitionInput", ec.unmarshalInputUpdateFieldDefinitionInput),
 			graphql.NewInputUnmarshaler("UpdateFirmInput", ec.unmarshalInputUpdateFirmInput),
 			graphql.NewInputUnmarshaler("UpdateFolderInput", ec.unmarshalInputUpdateFolderInput),
 			graphql.NewInputUnmarshaler("UpdateInvoiceInput", ec.unmarshalInputUpdateInvoiceInput),
 			graphql.NewInputUnmarshaler("UpdateParticipationInput", ec.unmarshalInputUpdateParticipationInput),
+			graphql.NewInputUnmarshaler("UpdatePartyInput", ec.unmarshalInputUpdatePartyInput),
 			graphql.NewInputUnmarshaler("UpdateProfileInput", ec.unmarshalInputUpdateProfileInput),
 			graphql.NewInputUnmarshaler("UpdateRoleInput", ec.unmarshalInputUpdateRoleInput),
 			graphql.NewInputUnmarshaler("UpdateWebhookInput", ec.unmarshalInputUpdateWebhookInput),
@@ -586,6 +611,138 @@ extend type Engagement {
   ): AppointmentConnection!
 }
 `, BuiltIn: false},
+	{Name: "../../schema/approvals.graphql", Input: `extend type Query {
+  "The caller's own requests, and those for a binding that they could make."
+  accessRequests(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    state: AccessRequestState,
+    "Only the caller's own, or only other people's."
+    mine: Boolean
+  ): AccessRequestConnection! @auth(action: PROFILE_REQUEST_ACCESS)
+  "The proposals about walls and screens that the caller sees and, with ` + "`" + `role.assign` + "`" + `, the others."
+  proposals(first: Int, after: Cursor, last: Int, before: Cursor, open: Boolean): ProposalConnection! @auth(action: WALL_MANAGE, or: [ROLE_ASSIGN])
+}
+
+extend type Mutation {
+  "Asks for a role on an engagement. The answer is the same whether the ref is hidden, walled or unused. It lapses in 14 days, and one actor has up to 20 pending."
+  requestAccess(input: RequestAccessInput!): AccessRequest @auth(action: PROFILE_REQUEST_ACCESS)
+  "Takes back a pending request of the caller's."
+  withdrawAccessRequest(id: ID!): AccessRequest @auth(action: PROFILE_REQUEST_ACCESS)
+  "Makes the binding, which ends at ` + "`" + `expiresAt` + "`" + ` or else in 30 days. Nobody approves their own request."
+  approveAccessRequest(id: ID!, expiresAt: Time): AccessRequest @auth(action: ENGAGEMENT_ASSIGN, or: [ROLE_ASSIGN])
+  "Refuses a request. That tells the asker that the engagement exists, unless it is done ` + "`" + `quietly` + "`" + `: then they see it pending until it lapses."
+  refuseAccessRequest(id: ID!, reason: String, quietly: Boolean! = false): AccessRequest @auth(action: ENGAGEMENT_ASSIGN, or: [ROLE_ASSIGN])
+  """
+  Gives the caller's word, for 7 days, for one change that needs a second person. Someone else then makes it by its usual mutation.
+  The target is a wall or a screen to lift, a member of staff to make an owner, or the firm, to turn either setting off.
+  """
+  proposeChange(targetId: ID!, reason: String!): Proposal @auth(action: WALL_MANAGE, or: [ROLE_ASSIGN])
+  "Ends an open proposal, the caller's own or another's."
+  withdrawProposal(id: ID!): Proposal @auth(action: WALL_MANAGE, or: [ROLE_ASSIGN])
+}
+
+extend type Firm {
+  "Whether lifting a wall or a screen needs another person's proposal."
+  secondPersonForWalls: Boolean @auth(action: FIRM_READ_SETTINGS)
+  "Whether making an owner does."
+  secondPersonForOwners: Boolean @auth(action: FIRM_READ_SETTINGS)
+}
+
+extend input UpdateFirmInput {
+  "Whether lifting a wall or a screen needs another person's proposal. So does turning this off."
+  secondPersonForWalls: Boolean
+  "Whether making an owner does. So does turning this off."
+  secondPersonForOwners: Boolean
+}
+
+"How far a request for access has come."
+enum AccessRequestState {
+  "It waits."
+  PENDING
+  "The binding was made."
+  APPROVED
+  "It was turned down."
+  REFUSED
+  "Its asker took it back."
+  WITHDRAWN
+  "Nobody answered in time."
+  LAPSED
+}
+
+"A request for a role on an engagement."
+type AccessRequest implements Node {
+  "The request's id."
+  id: ID!
+  "Who asks."
+  actor: Actor
+  "The ref that they gave."
+  engagementRef: String!
+  "The engagement, if the caller may read it."
+  engagement: Engagement
+  "The role that they ask for."
+  role: String!
+  "Why."
+  reason: String!
+  "How far it has come."
+  state: AccessRequestState!
+  "When it was made."
+  createdAt: Time!
+  "When it lapses, unless it has been answered."
+  expiresAt: Time!
+  "When it was approved or refused."
+  answeredAt: Time
+  "Who did that."
+  answeredBy: Actor
+  "Why it was refused."
+  answerReason: String
+  "The binding that approval made, if the caller may see it."
+  binding: RoleBinding
+}
+
+"What to ask for."
+input RequestAccessInput {
+  "The engagement's ref, exactly."
+  engagementRef: String!
+  "An engagement role: a built-in one's name or a custom one's ref."
+  role: String!
+  "Why. Those who could approve it read this."
+  reason: String!
+}
+
+"How far a proposal has come."
+enum ProposalState {
+  "A second person can make the change."
+  OPEN
+  "One did."
+  CARRIED_OUT
+  "It was taken back."
+  WITHDRAWN
+  "Nobody did in time."
+  LAPSED
+}
+
+"One person's word for a change that needs two."
+type Proposal implements Node {
+  "The proposal's id."
+  id: ID!
+  "The wall or the screen to lift, the actor to make an owner, or the firm, which is to need no second person."
+  target: Node
+  "Why."
+  reason: String!
+  "Whose word it is. It counts only while they are enabled and could still give it."
+  proposedBy: Actor
+  "How far it has come."
+  state: ProposalState!
+  "When it was made."
+  createdAt: Time!
+  "When it lapses."
+  expiresAt: Time!
+  "When it was carried out or withdrawn."
+  closedAt: Time
+  "Who did that."
+  closedBy: Actor
+}
+`, BuiltIn: false},
 	{Name: "../../schema/audit.graphql", Input: `extend type Query {
   "The firm's audit log, newest first, but for what lies beneath the caller's walls."
   auditEvents(first: Int, after: Cursor, last: Int, before: Cursor, filter: AuditEventFilter): AuditEventConnection! @auth(action: AUDIT_READ)
@@ -942,13 +1099,127 @@ extend type Engagement {
   ledgerEntries(first: Int, after: Cursor, last: Int, before: Cursor, orderBy: CreationOrder): LedgerEntryConnection!
 }
 `, BuiltIn: false},
+	{Name: "../../schema/conflicts.graphql", Input: `extend type Query {
+  "The other parties to engagements that the caller may read. Clients see none."
+  parties(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    filter: RecordFilter,
+    "Lists the deleted ones that the caller could delete, instead."
+    trashed: Boolean! = false
+  ): PartyConnection! @auth(action: PARTY_READ)
+  """
+  Checks up to 50 names against every account, contact and party outside the trash, hidden ones too. It gives the matches that the
+  caller may read, closest first, and then one entry for each name that also matches something hidden. One actor checks up to 300 names an hour.
+  """
+  conflictCheck(names: [String!]!): [ConflictMatch!]! @auth(action: CONFLICT_CHECK)
+}
+
+extend type Mutation {
+  "Records another party to an engagement. That gives nobody any access."
+  createParty(input: CreatePartyInput!): Party @auth(action: PARTY_CREATE)
+  "Edits a party."
+  updateParty(id: ID!, input: UpdatePartyInput!, ifRevision: String): Party @auth(action: PARTY_UPDATE)
+  "Moves a party to the trash, where no conflict check finds it."
+  deleteParty(id: ID!, reason: String): Party @auth(action: PARTY_DELETE)
+  "Takes a party out of the trash."
+  restoreParty(id: ID!, reason: String): Party @auth(action: PARTY_DELETE)
+}
+
+extend type Engagement {
+  "Its other parties, if the caller may read them."
+  parties(first: Int, after: Cursor, last: Int, before: Cursor): PartyConnection!
+}
+
+"Where a party stands to the client."
+enum PartySide {
+  "Against them."
+  ADVERSE
+  "Involved in another way, as a parent company, an insurer or a witness is."
+  RELATED
+}
+
+"Someone other than the client who has a part in an engagement."
+type Party implements Node {
+  "The party's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "The name that conflict checks go by."
+  name: String!
+  "Where it stands."
+  side: PartySide!
+  "What else staff should know."
+  notes: String
+  "The engagement's account."
+  account: Account
+  "The engagement."
+  engagement: Engagement
+  "When it was recorded."
+  createdAt: Time!
+  "When it was moved to the trash."
+  deletedAt: Time
+  "When it last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+  "What the caller may do to it."
+  allowedActions: [Action!]!
+}
+
+"A party to record."
+input CreatePartyInput {
+  "The engagement."
+  engagementId: ID!
+  "Its name."
+  name: String!
+  "Where it stands."
+  side: PartySide!
+  "Up to 2,000 characters."
+  notes: String
+  "The firm's own key for it."
+  ref: String
+}
+
+"What to change of a party. A field left out stays as it is."
+input UpdatePartyInput {
+  "Its name."
+  name: String
+  "Where it stands."
+  side: PartySide
+  "Its notes; null removes them."
+  notes: String
+}
+
+"How near a stored name is to the one that was asked."
+enum Closeness {
+  "The same but for case, accents, punctuation, the order of words and company forms."
+  SAME
+  "One letter apart from that."
+  SLIP
+  "One has all the words of the other, and more."
+  PARTIAL
+}
+
+"Something that a name matches."
+type ConflictMatch {
+  "The name as it was asked."
+  asked: String!
+  "The account, contact or party; null for whatever the caller may not read."
+  node: Node
+  "How near its name is; null where ` + "`" + `node` + "`" + ` is."
+  closeness: Closeness
+  "Where ` + "`" + `node` + "`" + ` is null, up to ten colleagues who can read what was matched."
+  ask: [Actor!]!
+}
+`, BuiltIn: false},
 	{Name: "../../schema/contacts.graphql", Input: `extend type Query {
   "The contacts that the caller may read. ` + "`" + `search` + "`" + ` takes in their addresses and phone numbers."
   contacts(
     first: Int, after: Cursor, last: Int, before: Cursor,
     filter: RecordFilter, search: String, ref: String, orderBy: NameOrder,
     "Lists the deleted ones that the caller could delete, instead."
-    trashed: Boolean! = false
+    trashed: Boolean! = false,
+    field: FieldFilter
   ): ContactConnection! @auth(action: CONTACT_READ)
 }
 
@@ -1286,7 +1557,7 @@ extend type Mutation {
   overrideDocumentAccess(input: OverrideDocumentAccessInput!): DocumentOverride @auth(action: DOCUMENT_OVERRIDE)
   "Ends an override."
   revokeDocumentOverride(id: ID!, reason: String): DocumentOverride @auth(action: DOCUMENT_OVERRIDE)
-  "Places or releases a legal hold, under which a document is not deleted, purged or replaced."
+  "Places or releases the document's own hold called Legal hold, under which it is not deleted, purged or replaced. Other holds stay as they are."
   setLegalHold(id: ID!, hold: Boolean!, reason: String!): Document @auth(action: DOCUMENT_SET_LEGAL_HOLD)
   "Moves a document to the trash. It needs the action at every anchor."
   deleteDocument(id: ID!, reason: String): Document @auth(action: DOCUMENT_DELETE)
@@ -1329,7 +1600,7 @@ type Document implements Node {
   intakeEngagement: Engagement
   "Who brought it in, if the caller may see them."
   uploadedBy: Actor
-  "Whether it is under legal hold."
+  "Whether a hold is on it, or at or above a link of its that the caller sees."
   legalHold: Boolean @auth(action: DOCUMENT_READ_INTERNAL)
   "When it was moved to the trash."
   deletedAt: Time
@@ -1544,6 +1815,156 @@ input OverrideDocumentAccessInput {
   reason: String!
   "When it ends by itself."
   expiresAt: Time
+}
+`, BuiltIn: false},
+	{Name: "../../schema/fields.graphql", Input: `extend type Query {
+  "The firm's own fields that the caller could read, oldest first. With ` + "`" + `firm.update` + "`" + ` it is all of them, retired ones too."
+  fieldDefinitions(on: ResourceType): [FieldDefinition!]! @auth(action: PROFILE_READ)
+}
+
+extend type Mutation {
+  "Defines a field on accounts, engagements, contacts or documents. The caller needs the clearance that it is given."
+  defineField(input: DefineFieldInput!): FieldDefinition @auth(action: FIRM_UPDATE)
+  "Changes a definition. The caller needs both the clearance that it has and the one that it is given."
+  updateFieldDefinition(id: ID!, input: UpdateFieldDefinitionInput!, ifRevision: String): FieldDefinition @auth(action: FIRM_UPDATE)
+  "Sets a record's value in a defined field, or removes it for null. It needs the action that edits the record, and the field's clearance."
+  setField(id: ID!, key: String!, value: String, ifRevision: String): Node @auth(action: ACCOUNT_UPDATE, or: [ENGAGEMENT_UPDATE, CONTACT_UPDATE, DOCUMENT_UPDATE])
+  "Sets the clearance that the fields behind one action need, no lower than is built in. The caller needs both the old and the new."
+  classifyField(action: Action!, classification: Classification!): Firm @auth(action: FIRM_UPDATE)
+}
+
+extend type Firm {
+  "Each action that guards fields, with the clearance that it needs here."
+  fieldClearances: [FieldClearance!] @auth(action: FIRM_READ_SETTINGS)
+}
+
+extend type Account {
+  "The defined fields that the caller may read, set or not. A guest has none, nor has someone who is only on its engagements."
+  fields: [FieldValue!]!
+}
+
+extend type Engagement {
+  "The defined fields that the caller may read, set or not."
+  fields: [FieldValue!]!
+}
+
+extend type Contact {
+  "The defined fields that the caller may read, set or not."
+  fields: [FieldValue!]!
+}
+
+extend type Document {
+  "The defined fields that the caller may read, set or not."
+  fields: [FieldValue!]!
+}
+
+extend input DocumentFilter {
+  "Has a value in a defined field."
+  field: FieldFilter
+}
+
+"The clearance that the fields behind one action need."
+type FieldClearance {
+  "What their ` + "`" + `@auth` + "`" + ` names."
+  action: Action!
+  "The lowest clearance that reads them."
+  classification: Classification!
+}
+
+"What a defined field holds. Every value travels as text."
+enum FieldKind {
+  "One line of up to 500 characters."
+  TEXT
+  "A decimal such as ` + "`" + `-1234.5` + "`" + `."
+  NUMBER
+  "A day such as ` + "`" + `2030-01-31` + "`" + `."
+  DATE
+  "One of the field's choices."
+  CHOICE
+}
+
+"A field that the firm has defined."
+type FieldDefinition implements Node {
+  "The definition's id."
+  id: ID!
+  "The type of record that has it."
+  on: ResourceType!
+  "What programs call it. It never changes."
+  key: String!
+  "What people call it."
+  label: String!
+  "What it holds."
+  kind: FieldKind!
+  "What a CHOICE can be set to; null for another kind."
+  choices: [String!]
+  "The lowest clearance that reads it."
+  classification: Classification!
+  "Whether clients who see a record, and have that clearance, read it."
+  clientVisible: Boolean!
+  "Whether it is out of use. Its values are then kept, and shown to nobody."
+  retired: Boolean!
+  "When it was defined."
+  createdAt: Time!
+  "When it last changed."
+  updatedAt: Time!
+  "Changes with ` + "`" + `updatedAt` + "`" + `. Give it to an update as ` + "`" + `ifRevision` + "`" + `."
+  revision: String!
+}
+
+"One defined field of one record."
+type FieldValue {
+  "The field's key."
+  key: String!
+  "Its value; null if it has none."
+  value: String
+  "What people call the field."
+  label: String!
+  "What it holds."
+  kind: FieldKind!
+}
+
+"A field to define. A firm has up to 100 on each type."
+input DefineFieldInput {
+  "ACCOUNT, ENGAGEMENT, CONTACT or DOCUMENT."
+  on: ResourceType!
+  "Up to 40 letters, digits, hyphens and underscores, starting with a letter."
+  key: String!
+  "What people call it."
+  label: String!
+  "What it holds."
+  kind: FieldKind!
+  "For a CHOICE, from 1 to 200."
+  choices: [String!]
+  "The lowest clearance that reads it."
+  classification: Classification! = STANDARD
+  "Whether clients who see a record, and have that clearance, read it."
+  clientVisible: Boolean! = false
+}
+
+"What to change of a definition. A field left out stays as it is."
+input UpdateFieldDefinitionInput {
+  "What people call it."
+  label: String
+  "All of its choices. Records keep a value that is no longer among them."
+  choices: [String!]
+  "The lowest clearance that reads it."
+  classification: Classification
+  "Whether clients read it."
+  clientVisible: Boolean
+  "Takes it out of use, or back."
+  retired: Boolean
+}
+
+"A test of one defined field. With the key alone, any value will do. A field that the caller may not read is refused as an unknown one is."
+input FieldFilter {
+  "The field's key."
+  key: String!
+  "Exactly this value."
+  equals: String
+  "For a NUMBER or a DATE, this or more."
+  from: String
+  "For a NUMBER or a DATE, this or less."
+  to: String
 }
 `, BuiltIn: false},
 	{Name: "../../schema/files.graphql", Input: `extend type Mutation {
@@ -1799,11 +2220,11 @@ enum Action {
   DOCUMENT_OVERRIDE
   "Link a document into a second account."
   DOCUMENT_SHARE_ACROSS
-  "Place or release a legal hold."
+  "Place, release and list legal holds."
   DOCUMENT_SET_LEGAL_HOLD
   "Destroy a document that is in the trash."
   DOCUMENT_PURGE
-  "Raise, lift and list ethical walls."
+  "Raise, lift and list ethical walls and screens."
   WALL_MANAGE
   "Move an empty account to the trash, or back."
   ACCOUNT_DELETE
@@ -2011,6 +2432,26 @@ enum Action {
   LEDGER_ENTRY_READ
   "Post a retainer that a client has paid in."
   LEDGER_ENTRY_CREATE
+  "See an account's defined fields, each as far as its own classification allows."
+  ACCOUNT_READ_FIELDS
+  "See an engagement's other parties."
+  PARTY_READ
+  "Record another party to an engagement."
+  PARTY_CREATE
+  "Edit a party."
+  PARTY_UPDATE
+  "Move a party to the trash, where no conflict check finds it, or back."
+  PARTY_DELETE
+  "Check names against every account, contact and party, hidden ones too."
+  CONFLICT_CHECK
+  "Start and close access reviews, and export their evidence."
+  REVIEW_MANAGE
+  "See when a closed engagement's retention ends, and keep it longer."
+  ENGAGEMENT_RETAIN
+  "Approve the destruction of an engagement's documents, once its retention has ended."
+  ENGAGEMENT_DISPOSE
+  "Ask for a role on an engagement."
+  PROFILE_REQUEST_ACCESS
 }
 
 "A type of client record."
@@ -2033,6 +2474,47 @@ enum ResourceType {
   CONVERSATION
   INVOICE
   LEDGER_ENTRY
+  PARTY
+}
+
+"A page of AccessRequest rows."
+type AccessRequestConnection {
+  "The page's rows, each with its cursor."
+  edges: [AccessRequestEdge]
+  "The page's rows."
+  nodes: [AccessRequest!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One AccessRequest and its position."
+type AccessRequestEdge {
+  "The row."
+  node: AccessRequest
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of AccessReview rows."
+type AccessReviewConnection {
+  "The page's rows, each with its cursor."
+  edges: [AccessReviewEdge]
+  "The page's rows."
+  nodes: [AccessReview!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One AccessReview and its position."
+type AccessReviewEdge {
+  "The row."
+  node: AccessReview
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
 }
 
 "A page of Account rows."
@@ -2335,6 +2817,26 @@ type FolderEdge {
   cursor: Cursor!
 }
 
+"A page of Hold rows."
+type HoldConnection {
+  "The page's rows, each with its cursor."
+  edges: [HoldEdge]
+  "The page's rows."
+  nodes: [Hold!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Hold and its position."
+type HoldEdge {
+  "The row."
+  node: Hold
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
 "A page of Impact rows."
 type ImpactConnection {
   "The page's rows, each with its cursor."
@@ -2411,6 +2913,26 @@ type MessageConnection {
 type MessageEdge {
   "The row."
   node: Message
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Party rows."
+type PartyConnection {
+  "The page's rows, each with its cursor."
+  edges: [PartyEdge]
+  "The page's rows."
+  nodes: [Party!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Party and its position."
+type PartyEdge {
+  "The row."
+  node: Party
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -2495,6 +3017,46 @@ type PortalGrantEdge {
   cursor: Cursor!
 }
 
+"A page of PriorDownload rows."
+type PriorDownloadConnection {
+  "The page's rows, each with its cursor."
+  edges: [PriorDownloadEdge]
+  "The page's rows."
+  nodes: [PriorDownload!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One PriorDownload and its position."
+type PriorDownloadEdge {
+  "The row."
+  node: PriorDownload
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Proposal rows."
+type ProposalConnection {
+  "The page's rows, each with its cursor."
+  edges: [ProposalEdge]
+  "The page's rows."
+  nodes: [Proposal!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Proposal and its position."
+type ProposalEdge {
+  "The row."
+  node: Proposal
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
 "A page of Quote rows."
 type QuoteConnection {
   "The page's rows, each with its cursor."
@@ -2535,6 +3097,26 @@ type RecipientEdge {
   cursor: Cursor!
 }
 
+"A page of ReviewItem rows."
+type ReviewItemConnection {
+  "The page's rows, each with its cursor."
+  edges: [ReviewItemEdge]
+  "The page's rows."
+  nodes: [ReviewItem!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One ReviewItem and its position."
+type ReviewItemEdge {
+  "The row."
+  node: ReviewItem
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
 "A page of Role rows."
 type RoleConnection {
   "The page's rows, each with its cursor."
@@ -2571,6 +3153,26 @@ type RoleBindingConnection {
 type RoleBindingEdge {
   "The row."
   node: RoleBinding
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
+"A page of Screen rows."
+type ScreenConnection {
+  "The page's rows, each with its cursor."
+  edges: [ScreenEdge]
+  "The page's rows."
+  nodes: [Screen!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One Screen and its position."
+type ScreenEdge {
+  "The row."
+  node: Screen
   "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
   cursor: Cursor!
 }
@@ -2695,6 +3297,26 @@ type WallEdge {
   cursor: Cursor!
 }
 
+"A page of WallNotice rows."
+type WallNoticeConnection {
+  "The page's rows, each with its cursor."
+  edges: [WallNoticeEdge]
+  "The page's rows."
+  nodes: [WallNotice!]!
+  "Where the page lies in its list."
+  pageInfo: PageInfo!
+  "The exact number of rows in the whole list that the caller may see."
+  totalCount: Int!
+}
+
+"One WallNotice and its position."
+type WallNoticeEdge {
+  "The row."
+  node: WallNotice
+  "Its position, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + `."
+  cursor: Cursor!
+}
+
 "A page of Webhook rows."
 type WebhookConnection {
   "The page's rows, each with its cursor."
@@ -2761,8 +3383,8 @@ type WorkItemEdge {
   "The portal grants on accounts where the caller may grant or revoke them."
   portalGrants(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): PortalGrantConnection!
     @auth(action: ACCOUNT_GRANT_PORTAL_ACCESS, or: [ACCOUNT_REVOKE_PORTAL_ACCESS])
-  "The walls on places that the caller may manage. One that bars the caller is not among them."
-  walls(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean, actorId: ID): WallConnection! @auth(action: WALL_MANAGE)
+  "The walls on places that the caller may manage. One that bars the caller is not among them. ` + "`" + `targetId` + "`" + ` keeps those on one account or engagement itself."
+  walls(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean, actorId: ID, targetId: ID): WallConnection! @auth(action: WALL_MANAGE)
   "The firm's teams."
   teams(
     first: Int, after: Cursor, last: Int, before: Cursor,
@@ -2785,7 +3407,7 @@ extend type Mutation {
   revokePortalAccess(id: ID!, reason: String): PortalGrant @auth(action: ACCOUNT_REVOKE_PORTAL_ACCESS)
   "Bars an actor from an account or an engagement, and from all beneath it. Only the last unwalled owner of a place can wall themselves from it."
   raiseWall(input: RaiseWallInput!): Wall @auth(action: WALL_MANAGE)
-  "Ends a wall. Nobody lifts their own."
+  "Ends a wall. Nobody lifts their own, and a firm can require another person's proposal first."
   liftWall(id: ID!, reason: String!): Wall @auth(action: WALL_MANAGE)
   "Creates an empty team."
   createTeam(name: String!): Team @auth(action: TEAM_MANAGE)
@@ -3060,6 +3682,107 @@ input UpdateParticipationInput {
   namedToClients: Boolean
 }
 `, BuiltIn: false},
+	{Name: "../../schema/holds.graphql", Input: `extend type Query {
+  "The holds on the places and documents where the caller could place one."
+  holds(
+    first: Int, after: Cursor, last: Int, before: Cursor,
+    live: Boolean,
+    "Only the live ones on this document or place, or above it."
+    overId: ID
+  ): HoldConnection! @auth(action: DOCUMENT_SET_LEGAL_HOLD)
+  "The closed engagements whose retention ends by a time, or by now. One that has been disposed of stays while it has a document that the caller sees."
+  retentionDue(first: Int, after: Cursor, last: Int, before: Cursor, by: Time): EngagementConnection! @auth(action: ENGAGEMENT_RETAIN)
+}
+
+extend type Mutation {
+  "Keeps a document, or each one that is at or beneath a place now or later, from being deleted, purged or replaced."
+  placeHold(input: PlaceHoldInput!): Hold @auth(action: DOCUMENT_SET_LEGAL_HOLD)
+  "Ends one hold. Others on the same documents go on."
+  releaseHold(id: ID!, reason: String!): Hold @auth(action: DOCUMENT_SET_LEGAL_HOLD)
+  "Keeps an engagement beyond the firm's period, or corrects when it closed."
+  retainEngagement(id: ID!, input: RetainEngagementInput!): Engagement @auth(action: ENGAGEMENT_RETAIN)
+  """
+  Destroys up to 200 documents of an engagement whose retention has ended, and unlinks those that are also filed elsewhere. It passes
+  over what is held, checked out or beyond the caller. Repeat it until ` + "`" + `retention.disposedAt` + "`" + ` is set. It cannot be undone.
+  """
+  disposeOfEngagement(id: ID!, reason: String!): Engagement @auth(action: ENGAGEMENT_DISPOSE)
+}
+
+extend type Firm {
+  "How many months an engagement is kept after it closes; null if no period is set."
+  retentionMonths: Int @auth(action: FIRM_READ_SETTINGS)
+}
+
+extend input UpdateFirmInput {
+  "From 1 to 1,200; null removes the period. Nothing is destroyed by itself."
+  retentionMonths: Int
+}
+
+extend type Engagement {
+  "How long it is kept."
+  retention: Retention @auth(action: ENGAGEMENT_RETAIN)
+}
+
+"A legal hold."
+type Hold implements Node {
+  "The hold's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "What it is called. The one that ` + "`" + `setLegalHold` + "`" + ` places is called Legal hold."
+  name: String!
+  "Why it was placed."
+  reason: String!
+  "The document, the engagement or the account, in the trash too."
+  target: Node
+  "Whether it holds now."
+  live: Boolean!
+  "When it was placed."
+  createdAt: Time!
+  "Who placed it."
+  placedBy: Actor
+  "When it was released."
+  releasedAt: Time
+  "Who released it."
+  releasedBy: Actor
+  "Why it was released."
+  releaseReason: String
+}
+
+"A hold to place."
+input PlaceHoldInput {
+  "A document, an engagement or an account."
+  targetId: ID!
+  "What to call it."
+  name: String!
+  "Why."
+  reason: String!
+}
+
+"How long one engagement is kept."
+type Retention {
+  "When it was completed or cancelled; null while it is open."
+  closedAt: Time
+  "The time until which it is kept, whatever the firm's period."
+  keptUntil: Time
+  "The later of that and the end of the firm's period; null while it is open, or if there is neither."
+  endsAt: Time
+  "Whether a hold is on it or above it."
+  held: Boolean!
+  "When its disposal was finished."
+  disposedAt: Time
+}
+
+"What to change of an engagement's retention. A field left out stays as it is."
+input RetainEngagementInput {
+  "A time to come, until which it is kept; null leaves it to the firm's period."
+  keptUntil: Time
+  "When it really closed, as for one that came from another system."
+  closedAt: Time
+  "Why."
+  reason: String!
+}
+`, BuiltIn: false},
 	{Name: "../../schema/hypotheticals.graphql", Input: `"A change to suppose. Give exactly one field. Whether the caller could really make it is not asked."
 input HypotheticalChange {
   "Binds a role."
@@ -3100,6 +3823,32 @@ input HypotheticalChange {
   publishVersion: HypotheticalPublication
   "Withdraws a version from a link."
   withdrawVersion: HypotheticalPublication
+  "Raises a screen. Screens, stored or supposed, wall whoever the other changes bring into their sources."
+  addScreen: HypotheticalScreen
+  "Makes the binding that the pending request with this id asks for."
+  approveRequest: ID
+  "Changes the clearance that a field needs."
+  classifyField: HypotheticalFieldClearance
+  "Disables the actor with this id, and ends their bindings, seats and ALLOW overrides."
+  offboardActor: ID
+}
+
+"A screen to suppose."
+input HypotheticalScreen {
+  "A team or an engagement."
+  sourceId: ID!
+  "An account or an engagement."
+  targetId: ID!
+}
+
+"A field's clearance to suppose. Give either ` + "`" + `action` + "`" + ` or ` + "`" + `fieldId` + "`" + `."
+input HypotheticalFieldClearance {
+  "An action that guards fields."
+  action: Action
+  "A defined field."
+  fieldId: ID
+  "The clearance that it needs."
+  classification: Classification!
 }
 
 "A binding to suppose."
@@ -3212,6 +3961,71 @@ input HypotheticalPublication {
   linkId: ID!
   "The version's number."
   version: Int!
+}
+`, BuiltIn: false},
+	{Name: "../../schema/offboarding.graphql", Input: `extend type Query {
+  "All that a member of staff holds, owns and sponsors, as far as the caller may see it."
+  offboarding(actorId: ID!): Offboarding @auth(action: ACTOR_UPDATE)
+}
+
+extend type Mutation {
+  """
+  Hands a member of staff's engagements and open work to a successor, ends their roles, seats, overrides, keys and check-outs, and
+  disables them. Their walls stay. What it could not hand over is still listed by ` + "`" + `offboarding` + "`" + `, and it can be run again.
+  """
+  offboard(input: OffboardInput!): Actor @auth(action: ACTOR_UPDATE)
+}
+
+"What rests on one member of staff."
+type Offboarding {
+  "Who."
+  actor: Actor!
+  "Their live bindings."
+  roleBindings(first: Int, after: Cursor): RoleBindingConnection!
+  "Their seats in teams."
+  seats(first: Int, after: Cursor): TeamMemberConnection!
+  "Their live ALLOW overrides."
+  overrides(first: Int, after: Cursor): DocumentOverrideConnection!
+  "Their own keys, and the services' keys that they sponsor. These stop with them."
+  apiKeys(first: Int, after: Cursor): ApiKeyConnection!
+  "The webhooks that they sponsor. These stop with them."
+  webhooks(first: Int, after: Cursor): WebhookConnection!
+  "The open work that they own or are assigned."
+  workItems(first: Int, after: Cursor): WorkItemConnection!
+  "The documents that they have checked out."
+  checkOuts(first: Int, after: Cursor): DocumentConnection!
+  "The open requests for documents that they made."
+  documentRequests(first: Int, after: Cursor): DocumentRequestConnection!
+  "The appointments to come that they host."
+  appointments(first: Int, after: Cursor): AppointmentConnection!
+  "The shielded engagements that they are on, and no other enabled member of staff is; by id alone where the caller may not read them."
+  unattended: [Named!] @auth(action: ROLE_ASSIGN)
+}
+
+"Who leaves, and who takes over."
+input OffboardInput {
+  "The member of staff who leaves. They may be disabled already."
+  actorId: ID!
+  "Who takes over whatever ` + "`" + `successors` + "`" + ` does not name."
+  successorId: ID
+  "Who takes over particular engagements, and the work in them; up to 200."
+  successors: [SuccessorInput!]
+  "Hands over every engagement role. Otherwise it is those that assign others, those with open work, and those on what would be unattended."
+  allRoles: Boolean! = false
+  "Makes the caller the sponsor of their services' keys and their webhooks, which keep their secrets. Leave it off if the leaver may know those, and rotate them."
+  adopt: Boolean! = false
+  "Goes ahead although a shielded engagement is left with nobody. Otherwise that is CONFLICT."
+  leaveUnattended: Boolean! = false
+  "Why."
+  reason: String!
+}
+
+"Who takes over one engagement, with those beneath it."
+input SuccessorInput {
+  "The engagement."
+  engagementId: ID!
+  "A member of staff."
+  actorId: ID!
 }
 `, BuiltIn: false},
 	{Name: "../../schema/orders.graphql", Input: `# A list is newest first unless it is ordered otherwise, and ties go by id. Names, titles and refs sort without regard to
@@ -3569,14 +4383,16 @@ extend type Simulation {
     first: Int, after: Cursor, last: Int, before: Cursor,
     archived: Boolean, mine: Boolean, search: String, ref: String, orderBy: AccountOrder,
     "Lists the deleted ones that the caller could delete, instead."
-    trashed: Boolean! = false
+    trashed: Boolean! = false,
+    field: FieldFilter
   ): AccountConnection! @auth(action: ACCOUNT_READ)
   "The engagements that the caller may read, of every depth. ` + "`" + `mine` + "`" + ` keeps those on which they, or a team of theirs, hold a role."
   engagements(
     first: Int, after: Cursor, last: Int, before: Cursor,
     filter: RecordFilter, archived: Boolean, state: EngagementState, mine: Boolean, dueFrom: Time, dueBefore: Time, search: String, ref: String, orderBy: EngagementOrder,
     "Lists the deleted ones that the caller could delete, instead."
-    trashed: Boolean! = false
+    trashed: Boolean! = false,
+    field: FieldFilter
   ): EngagementConnection! @auth(action: ENGAGEMENT_READ)
 }
 
@@ -3884,6 +4700,63 @@ extend type Engagement {
   quotes(first: Int, after: Cursor, last: Int, before: Cursor, search: String, ref: String, orderBy: CreationOrder): QuoteConnection!
 }
 `, BuiltIn: false},
+	{Name: "../../schema/readers.graphql", Input: `extend type Query {
+  "Who would gain or lose sight of a place or a document by one change. It needs the action that makes the change, stores nothing, and is audited."
+  previewReaders(input: PreviewReadersInput!): ReadersPreview
+    @auth(action: DOCUMENT_SHARE, or: [DOCUMENT_CLASSIFY, ENGAGEMENT_SET_VISIBILITY, ENGAGEMENT_UPDATE, ACCOUNT_SET_VISIBILITY])
+}
+
+extend type Account {
+  "Who can see it, with why on each edge, leaving out those who can only by an engagement that the caller does not see. Policies are not weighed. It is audited."
+  readers(
+    first: Int, after: Cursor,
+    "Those who get a STANDARD document that is shared there, instead."
+    documents: Boolean! = false
+  ): ActorConnection @auth(action: ACCOUNT_UPDATE, or: [ACCOUNT_SET_VISIBILITY])
+}
+
+extend type Engagement {
+  "Who can see it, with why on each edge. Policies are not weighed. It is audited."
+  readers(
+    first: Int, after: Cursor,
+    "Those who get a STANDARD document that is shared there, instead. A client can get those without seeing the engagement."
+    documents: Boolean! = false
+  ): ActorConnection @auth(action: ENGAGEMENT_UPDATE, or: [ENGAGEMENT_ASSIGN, ENGAGEMENT_SET_VISIBILITY])
+}
+
+extend type Document {
+  "Who can see it through the links that the caller sees, or by an override, with why on each edge. Policies are not weighed. It is audited."
+  readers(first: Int, after: Cursor): ActorConnection @auth(action: DOCUMENT_SHARE)
+}
+
+"One change to a place or a document. Beside ` + "`" + `id` + "`" + `, give exactly one field."
+input PreviewReadersInput {
+  "An account, an engagement or a document."
+  id: ID!
+  "A place's new visibility."
+  visibility: Visibility
+  "Whether an engagement is to show to clients."
+  clientVisible: Boolean
+  "A document's new classification."
+  classification: Classification
+  "What a document is to be linked to and shared at. A link that is there already is shared."
+  shareAt: ID
+  "What a document is to be linked to, for staff alone."
+  linkTo: ID
+  "A link of the document's to stop sharing."
+  unshareLinkId: ID
+  "A link of the document's to remove."
+  removeLinkId: ID
+}
+
+"What a change would do. For a place, sight of it and of the documents shared there both count."
+type ReadersPreview {
+  "Those who would gain, with the grant that would let them."
+  gaining(first: Int, after: Cursor): ActorConnection!
+  "Those who would lose, with the grant that lets them now."
+  losing(first: Int, after: Cursor): ActorConnection!
+}
+`, BuiltIn: false},
 	{Name: "../../schema/receipts.graphql", Input: `extend type Query {
   "The caller's own receipts, newest first."
   uploadReceipts(first: Int, after: Cursor, last: Int, before: Cursor, filter: RecordFilter): UploadReceiptConnection! @auth(action: DOCUMENT_READ)
@@ -4088,6 +4961,108 @@ input UpdateDocumentRequestInput {
   addItems: [String!]
 }
 `, BuiltIn: false},
+	{Name: "../../schema/reviews.graphql", Input: `extend type Query {
+  "The firm's reviews, and those of the places that the caller sees."
+  accessReviews(first: Int, after: Cursor, last: Int, before: Cursor, open: Boolean): AccessReviewConnection!
+    @auth(action: REVIEW_MANAGE, or: [ENGAGEMENT_ASSIGN, ROLE_ASSIGN, ACCOUNT_REVOKE_PORTAL_ACCESS, DOCUMENT_OVERRIDE])
+  "The grants under review that the caller sees, and either could end or runs reviews of."
+  reviewItems(first: Int, after: Cursor, last: Int, before: Cursor, filter: ReviewItemFilter): ReviewItemConnection!
+    @auth(action: REVIEW_MANAGE, or: [ENGAGEMENT_ASSIGN, ROLE_ASSIGN, ACCOUNT_REVOKE_PORTAL_ACCESS, DOCUMENT_OVERRIDE])
+}
+
+extend type Mutation {
+  "Puts up for review each live binding, portal grant and ALLOW override, in the firm or at one place. It takes in what the caller cannot see."
+  startAccessReview(input: StartAccessReviewInput!): AccessReview @auth(action: REVIEW_MANAGE)
+  "Keeps or revokes up to 200 grants, each with the authority that revoking it takes. A revocation holds at once. One refusal refuses them all."
+  decideReviewItems(ids: [ID!]!, verdict: ReviewVerdict!, reason: String): [ReviewItem!]
+    @auth(action: ENGAGEMENT_ASSIGN, or: [ROLE_ASSIGN, ACCOUNT_REVOKE_PORTAL_ACCESS, DOCUMENT_OVERRIDE])
+  "Ends a review. What is undecided stays as it is, and shows so in the evidence."
+  closeAccessReview(id: ID!): AccessReview @auth(action: REVIEW_MANAGE)
+}
+
+"A campaign in which grants are each kept or revoked. ` + "`" + `GET /exports/reviews/{id}` + "`" + ` gives its evidence."
+type AccessReview implements Node {
+  "The review's id."
+  id: ID!
+  "What it is called."
+  name: String!
+  "The account that it covers, or that of the engagement; null for the whole firm."
+  account: Account
+  "The engagement that it covers, with those beneath it."
+  engagement: Engagement
+  "When it should be done."
+  dueAt: Time
+  "When it began."
+  createdAt: Time!
+  "Who began it."
+  startedBy: Actor
+  "When it was closed."
+  closedAt: Time
+  "Who closed it."
+  closedBy: Actor
+  "Its grants, as ` + "`" + `reviewItems` + "`" + ` gives them."
+  items(first: Int, after: Cursor, last: Int, before: Cursor, filter: ReviewItemFilter): ReviewItemConnection!
+}
+
+"What a review makes of a grant."
+enum ReviewVerdict {
+  "It stays."
+  KEEP
+  "It ends."
+  REVOKE
+}
+
+"One grant in a review."
+type ReviewItem implements Node {
+  "The item's id."
+  id: ID!
+  "Its review, if the caller may see that."
+  review: AccessReview
+  "The binding, the portal grant or the override."
+  grant: Node
+  "The account where it is held; null for a firm role or an override."
+  account: Account
+  "The engagement where it is held."
+  engagement: Engagement
+  """
+  When its holder, or a present member of its team, last downloaded or changed something that it reaches. Only what the caller may
+  read counts, and only since the grant was made. Another grant may have allowed the same.
+  """
+  lastUsedAt: Time
+  "Null until it is decided."
+  verdict: ReviewVerdict
+  "When it was decided."
+  decidedAt: Time
+  "Who decided."
+  decidedBy: Actor
+  "Why."
+  reason: String
+  "Whether they decided on access of their own."
+  selfReviewed: Boolean!
+}
+
+"A review to start."
+input StartAccessReviewInput {
+  "What to call it. Everyone who has a part in reviews there reads it."
+  name: String!
+  "An account or an engagement; the whole firm, with its firm roles, if left out."
+  targetId: ID
+  "When it should be done."
+  dueAt: Time
+}
+
+"Which items to list. All that is given must hold."
+input ReviewItemFilter {
+  "Of this review."
+  reviewId: ID
+  "Held on this engagement."
+  engagementId: ID
+  "Those that wait: undecided, in an open review. False gives the others."
+  waiting: Boolean
+  "Only the bindings on engagements that the caller has been put in charge of."
+  mine: Boolean! = false
+}
+`, BuiltIn: false},
 	{Name: "../../schema/roles.graphql", Input: `extend type Query {
   "The caller's firm."
   firm: Firm! @auth(action: FIRM_READ)
@@ -4285,6 +5260,104 @@ input UpdateRoleInput {
   actions: [Action!]
 }
 `, BuiltIn: false},
+	{Name: "../../schema/screens.graphql", Input: `extend type Query {
+  "The screens at whose target, and at any engagement that is their source, the caller manages walls."
+  screens(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): ScreenConnection! @auth(action: WALL_MANAGE)
+  "The notices that were written for the caller."
+  wallNotices(first: Int, after: Cursor, last: Int, before: Cursor, acknowledged: Boolean): WallNoticeConnection! @auth(action: PROFILE_READ)
+}
+
+extend type Mutation {
+  "Walls from a target whoever is in a source, now or later. Raise one each way to keep two sides apart."
+  raiseScreen(input: RaiseScreenInput!): Screen @auth(action: WALL_MANAGE)
+  "Stops a screen from walling anyone else. The walls that it raised stay until each is lifted."
+  liftScreen(id: ID!, reason: String!): Screen @auth(action: WALL_MANAGE)
+  "Records that the caller has read a notice of theirs. A second time changes nothing."
+  acknowledgeWallNotice(id: ID!): WallNotice @auth(action: PROFILE_UPDATE)
+}
+
+extend input RaiseWallInput {
+  "What its actor is told. They learn nothing else of the wall."
+  notice: String
+}
+
+extend type Wall {
+  "The screen that raised it, if the caller may see that."
+  screen: Screen
+  "What its actor was told, if anything."
+  notice: WallNotice
+  "The documents there that its actor had downloaded before it was raised, of those that the caller may read."
+  downloadsBefore(first: Int, after: Cursor): PriorDownloadConnection!
+}
+
+"A standing order to wall whoever is in a source from a target."
+type Screen implements Node {
+  "The screen's id."
+  id: ID!
+  "The firm's own key for it."
+  ref: String
+  "The team or the engagement whose people it walls."
+  source: Node
+  "The account that they are barred from, or that of the engagement."
+  account: Account
+  "The engagement that they are barred from; null for a whole account."
+  engagement: Engagement
+  "Why it was raised. Each of its walls has the same reason."
+  reason: String!
+  "What each of them is told."
+  notice: String
+  "Whether it still walls those who join the source."
+  live: Boolean!
+  "When it was raised."
+  createdAt: Time!
+  "Who raised it."
+  raisedBy: Actor
+  "When it was lifted."
+  liftedAt: Time
+  "Who lifted it."
+  liftedBy: Actor
+  "Why it was lifted."
+  liftReason: String
+  "The walls that it has raised: who was screened, since when, and who has acknowledged it."
+  walls(first: Int, after: Cursor, last: Int, before: Cursor, live: Boolean): WallConnection!
+}
+
+"Words for a wall's actor."
+type WallNotice implements Node {
+  "The notice's id."
+  id: ID!
+  "What it says."
+  text: String!
+  "When it was given."
+  createdAt: Time!
+  "When its actor acknowledged it."
+  acknowledgedAt: Time
+}
+
+"A document that someone had downloaded before they were walled from it."
+type PriorDownload {
+  "The document."
+  document: Document!
+  "How many times."
+  count: Int!
+  "The first time."
+  firstAt: Time!
+  "The last time."
+  lastAt: Time!
+}
+
+"A screen to raise."
+input RaiseScreenInput {
+  "A team, or an engagement. Someone is in an engagement by a role that covers it or lies beneath it, their own or a team's."
+  sourceId: ID!
+  "An account or an engagement."
+  targetId: ID!
+  "Why. Whoever manages walls at the target reads it."
+  reason: String!
+  "What each of them is told. They learn nothing else."
+  notice: String
+}
+`, BuiltIn: false},
 	{Name: "../../schema/search.graphql", Input: `extend type Query {
   """
   Finds accounts, engagements, contacts, documents, work items, conversations and messages that hold every word and "quoted phrase" of a text.
@@ -4314,6 +5387,8 @@ type SearchHit {
 enum SearchField {
   "Its name, title or ref, a contact's address or phone number, or the name of a file."
   NAME
+  "One of its defined fields."
+  FIELD
   "Its notes for staff."
   NOTES
   "A message's body."
@@ -4348,7 +5423,7 @@ type SearchMatch {
 }
 
 extend type ActorEdge {
-  "In ` + "`" + `whoCan` + "`" + `, what lets this actor; null in other lists."
+  "In ` + "`" + `whoCan` + "`" + `, ` + "`" + `readers` + "`" + ` and ` + "`" + `previewReaders` + "`" + `, what lets this actor; null in other lists."
   grant: TracedGrant
 }
 
@@ -4375,6 +5450,8 @@ input SimulateInput {
   request: RequestAttributes
   "Answers for a request signed by this key of the actor's: within its scopes, and narrowed by its sponsor. There are then no remedies."
   apiKeyId: ID
+  "Narrows the question to one defined field of the resource. There are then no remedies."
+  fieldId: ID
 }
 
 "A decision with its working."
@@ -4395,6 +5472,10 @@ type Simulation {
   cap: TracedCap
   "Whether a wall bars the actor, whichever step refused first. Then there is no remedy."
   wallStands: Boolean!
+  "The holds on the resource or above it. Under any of them a document is not deleted, purged or replaced, whatever the decision."
+  holds: [Named!]!
+  "Whether the firm also needs another person's proposal before this action lifts a wall, makes an owner, or ends that need."
+  needsSecondPerson: Boolean!
   "The whole trace in plain sentences."
   sentences: [String!]!
   """
@@ -4982,6 +6063,112 @@ var parsedSchema = gqlparser.MustLoadSchema(sources...)
 // Each function is generated once per unique object type, deduplicating the
 // switch statements that were previously inlined in every fieldContext_* function.
 
+func (ec *executionContext) childFields_AccessRequest(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_AccessRequest_id(ctx, field)
+	case "actor":
+		return ec.fieldContext_AccessRequest_actor(ctx, field)
+	case "engagementRef":
+		return ec.fieldContext_AccessRequest_engagementRef(ctx, field)
+	case "engagement":
+		return ec.fieldContext_AccessRequest_engagement(ctx, field)
+	case "role":
+		return ec.fieldContext_AccessRequest_role(ctx, field)
+	case "reason":
+		return ec.fieldContext_AccessRequest_reason(ctx, field)
+	case "state":
+		return ec.fieldContext_AccessRequest_state(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_AccessRequest_createdAt(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_AccessRequest_expiresAt(ctx, field)
+	case "answeredAt":
+		return ec.fieldContext_AccessRequest_answeredAt(ctx, field)
+	case "answeredBy":
+		return ec.fieldContext_AccessRequest_answeredBy(ctx, field)
+	case "answerReason":
+		return ec.fieldContext_AccessRequest_answerReason(ctx, field)
+	case "binding":
+		return ec.fieldContext_AccessRequest_binding(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AccessRequest", field.Name)
+}
+
+func (ec *executionContext) childFields_AccessRequestConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_AccessRequestConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_AccessRequestConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_AccessRequestConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_AccessRequestConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AccessRequestConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_AccessRequestEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_AccessRequestEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_AccessRequestEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AccessRequestEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_AccessReview(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_AccessReview_id(ctx, field)
+	case "name":
+		return ec.fieldContext_AccessReview_name(ctx, field)
+	case "account":
+		return ec.fieldContext_AccessReview_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_AccessReview_engagement(ctx, field)
+	case "dueAt":
+		return ec.fieldContext_AccessReview_dueAt(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_AccessReview_createdAt(ctx, field)
+	case "startedBy":
+		return ec.fieldContext_AccessReview_startedBy(ctx, field)
+	case "closedAt":
+		return ec.fieldContext_AccessReview_closedAt(ctx, field)
+	case "closedBy":
+		return ec.fieldContext_AccessReview_closedBy(ctx, field)
+	case "items":
+		return ec.fieldContext_AccessReview_items(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AccessReview", field.Name)
+}
+
+func (ec *executionContext) childFields_AccessReviewConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_AccessReviewConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_AccessReviewConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_AccessReviewConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_AccessReviewConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AccessReviewConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_AccessReviewEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_AccessReviewEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_AccessReviewEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AccessReviewEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_Account(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -5022,12 +6209,16 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_contacts(ctx, field)
 	case "conversations":
 		return ec.fieldContext_Account_conversations(ctx, field)
+	case "fields":
+		return ec.fieldContext_Account_fields(ctx, field)
 	case "folders":
 		return ec.fieldContext_Account_folders(ctx, field)
 	case "portalGrants":
 		return ec.fieldContext_Account_portalGrants(ctx, field)
 	case "quotes":
 		return ec.fieldContext_Account_quotes(ctx, field)
+	case "readers":
+		return ec.fieldContext_Account_readers(ctx, field)
 	case "documentRequests":
 		return ec.fieldContext_Account_documentRequests(ctx, field)
 	case "workItems":
@@ -5428,6 +6619,20 @@ func (ec *executionContext) childFields_CapabilityEdge(ctx context.Context, fiel
 	return nil, fmt.Errorf("no field named %q was found under type CapabilityEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_ConflictMatch(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "asked":
+		return ec.fieldContext_ConflictMatch_asked(ctx, field)
+	case "node":
+		return ec.fieldContext_ConflictMatch_node(ctx, field)
+	case "closeness":
+		return ec.fieldContext_ConflictMatch_closeness(ctx, field)
+	case "ask":
+		return ec.fieldContext_ConflictMatch_ask(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ConflictMatch", field.Name)
+}
+
 func (ec *executionContext) childFields_Contact(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -5454,6 +6659,8 @@ func (ec *executionContext) childFields_Contact(ctx context.Context, field graph
 		return ec.fieldContext_Contact_revision(ctx, field)
 	case "deletedAt":
 		return ec.fieldContext_Contact_deletedAt(ctx, field)
+	case "fields":
+		return ec.fieldContext_Contact_fields(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Contact", field.Name)
 }
@@ -5610,6 +6817,10 @@ func (ec *executionContext) childFields_Document(ctx context.Context, field grap
 		return ec.fieldContext_Document_requestItem(ctx, field)
 	case "conversation":
 		return ec.fieldContext_Document_conversation(ctx, field)
+	case "fields":
+		return ec.fieldContext_Document_fields(ctx, field)
+	case "readers":
+		return ec.fieldContext_Document_readers(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Document", field.Name)
 }
@@ -5894,16 +7105,24 @@ func (ec *executionContext) childFields_Engagement(ctx context.Context, field gr
 		return ec.fieldContext_Engagement_invoices(ctx, field)
 	case "ledgerEntries":
 		return ec.fieldContext_Engagement_ledgerEntries(ctx, field)
+	case "parties":
+		return ec.fieldContext_Engagement_parties(ctx, field)
 	case "conversations":
 		return ec.fieldContext_Engagement_conversations(ctx, field)
+	case "fields":
+		return ec.fieldContext_Engagement_fields(ctx, field)
 	case "folders":
 		return ec.fieldContext_Engagement_folders(ctx, field)
 	case "participants":
 		return ec.fieldContext_Engagement_participants(ctx, field)
 	case "advisers":
 		return ec.fieldContext_Engagement_advisers(ctx, field)
+	case "retention":
+		return ec.fieldContext_Engagement_retention(ctx, field)
 	case "quotes":
 		return ec.fieldContext_Engagement_quotes(ctx, field)
+	case "readers":
+		return ec.fieldContext_Engagement_readers(ctx, field)
 	case "documentRequests":
 		return ec.fieldContext_Engagement_documentRequests(ctx, field)
 	case "lines":
@@ -5994,6 +7213,60 @@ func (ec *executionContext) childFields_EngagementLineEdge(ctx context.Context, 
 	return nil, fmt.Errorf("no field named %q was found under type EngagementLineEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_FieldClearance(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "action":
+		return ec.fieldContext_FieldClearance_action(ctx, field)
+	case "classification":
+		return ec.fieldContext_FieldClearance_classification(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FieldClearance", field.Name)
+}
+
+func (ec *executionContext) childFields_FieldDefinition(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_FieldDefinition_id(ctx, field)
+	case "on":
+		return ec.fieldContext_FieldDefinition_on(ctx, field)
+	case "key":
+		return ec.fieldContext_FieldDefinition_key(ctx, field)
+	case "label":
+		return ec.fieldContext_FieldDefinition_label(ctx, field)
+	case "kind":
+		return ec.fieldContext_FieldDefinition_kind(ctx, field)
+	case "choices":
+		return ec.fieldContext_FieldDefinition_choices(ctx, field)
+	case "classification":
+		return ec.fieldContext_FieldDefinition_classification(ctx, field)
+	case "clientVisible":
+		return ec.fieldContext_FieldDefinition_clientVisible(ctx, field)
+	case "retired":
+		return ec.fieldContext_FieldDefinition_retired(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_FieldDefinition_createdAt(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_FieldDefinition_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_FieldDefinition_revision(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FieldDefinition", field.Name)
+}
+
+func (ec *executionContext) childFields_FieldValue(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "key":
+		return ec.fieldContext_FieldValue_key(ctx, field)
+	case "value":
+		return ec.fieldContext_FieldValue_value(ctx, field)
+	case "label":
+		return ec.fieldContext_FieldValue_label(ctx, field)
+	case "kind":
+		return ec.fieldContext_FieldValue_kind(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FieldValue", field.Name)
+}
+
 func (ec *executionContext) childFields_Firm(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -6028,6 +7301,14 @@ func (ec *executionContext) childFields_Firm(ctx context.Context, field graphql.
 		return ec.fieldContext_Firm_staffUrl(ctx, field)
 	case "portalUrl":
 		return ec.fieldContext_Firm_portalUrl(ctx, field)
+	case "secondPersonForWalls":
+		return ec.fieldContext_Firm_secondPersonForWalls(ctx, field)
+	case "secondPersonForOwners":
+		return ec.fieldContext_Firm_secondPersonForOwners(ctx, field)
+	case "fieldClearances":
+		return ec.fieldContext_Firm_fieldClearances(ctx, field)
+	case "retentionMonths":
+		return ec.fieldContext_Firm_retentionMonths(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Firm", field.Name)
 }
@@ -6084,6 +7365,58 @@ func (ec *executionContext) childFields_FolderEdge(ctx context.Context, field gr
 		return ec.fieldContext_FolderEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type FolderEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Hold(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Hold_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Hold_ref(ctx, field)
+	case "name":
+		return ec.fieldContext_Hold_name(ctx, field)
+	case "reason":
+		return ec.fieldContext_Hold_reason(ctx, field)
+	case "target":
+		return ec.fieldContext_Hold_target(ctx, field)
+	case "live":
+		return ec.fieldContext_Hold_live(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Hold_createdAt(ctx, field)
+	case "placedBy":
+		return ec.fieldContext_Hold_placedBy(ctx, field)
+	case "releasedAt":
+		return ec.fieldContext_Hold_releasedAt(ctx, field)
+	case "releasedBy":
+		return ec.fieldContext_Hold_releasedBy(ctx, field)
+	case "releaseReason":
+		return ec.fieldContext_Hold_releaseReason(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Hold", field.Name)
+}
+
+func (ec *executionContext) childFields_HoldConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_HoldConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_HoldConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_HoldConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_HoldConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type HoldConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_HoldEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_HoldEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_HoldEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type HoldEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Impact(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -6408,6 +7741,34 @@ func (ec *executionContext) childFields_Named(ctx context.Context, field graphql
 	return nil, fmt.Errorf("no field named %q was found under type Named", field.Name)
 }
 
+func (ec *executionContext) childFields_Offboarding(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "actor":
+		return ec.fieldContext_Offboarding_actor(ctx, field)
+	case "roleBindings":
+		return ec.fieldContext_Offboarding_roleBindings(ctx, field)
+	case "seats":
+		return ec.fieldContext_Offboarding_seats(ctx, field)
+	case "overrides":
+		return ec.fieldContext_Offboarding_overrides(ctx, field)
+	case "apiKeys":
+		return ec.fieldContext_Offboarding_apiKeys(ctx, field)
+	case "webhooks":
+		return ec.fieldContext_Offboarding_webhooks(ctx, field)
+	case "workItems":
+		return ec.fieldContext_Offboarding_workItems(ctx, field)
+	case "checkOuts":
+		return ec.fieldContext_Offboarding_checkOuts(ctx, field)
+	case "documentRequests":
+		return ec.fieldContext_Offboarding_documentRequests(ctx, field)
+	case "appointments":
+		return ec.fieldContext_Offboarding_appointments(ctx, field)
+	case "unattended":
+		return ec.fieldContext_Offboarding_unattended(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Offboarding", field.Name)
+}
+
 func (ec *executionContext) childFields_PageInfo(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "hasNextPage":
@@ -6420,6 +7781,60 @@ func (ec *executionContext) childFields_PageInfo(ctx context.Context, field grap
 		return ec.fieldContext_PageInfo_endCursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PageInfo", field.Name)
+}
+
+func (ec *executionContext) childFields_Party(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Party_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Party_ref(ctx, field)
+	case "name":
+		return ec.fieldContext_Party_name(ctx, field)
+	case "side":
+		return ec.fieldContext_Party_side(ctx, field)
+	case "notes":
+		return ec.fieldContext_Party_notes(ctx, field)
+	case "account":
+		return ec.fieldContext_Party_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_Party_engagement(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Party_createdAt(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_Party_deletedAt(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Party_updatedAt(ctx, field)
+	case "revision":
+		return ec.fieldContext_Party_revision(ctx, field)
+	case "allowedActions":
+		return ec.fieldContext_Party_allowedActions(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Party", field.Name)
+}
+
+func (ec *executionContext) childFields_PartyConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_PartyConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_PartyConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_PartyConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_PartyConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PartyConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_PartyEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_PartyEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_PartyEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PartyEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_PaymentReport(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -6644,6 +8059,92 @@ func (ec *executionContext) childFields_PortalScopes(ctx context.Context, field 
 	return nil, fmt.Errorf("no field named %q was found under type PortalScopes", field.Name)
 }
 
+func (ec *executionContext) childFields_PriorDownload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "document":
+		return ec.fieldContext_PriorDownload_document(ctx, field)
+	case "count":
+		return ec.fieldContext_PriorDownload_count(ctx, field)
+	case "firstAt":
+		return ec.fieldContext_PriorDownload_firstAt(ctx, field)
+	case "lastAt":
+		return ec.fieldContext_PriorDownload_lastAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PriorDownload", field.Name)
+}
+
+func (ec *executionContext) childFields_PriorDownloadConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_PriorDownloadConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_PriorDownloadConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_PriorDownloadConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_PriorDownloadConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PriorDownloadConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_PriorDownloadEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_PriorDownloadEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_PriorDownloadEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PriorDownloadEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Proposal(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Proposal_id(ctx, field)
+	case "target":
+		return ec.fieldContext_Proposal_target(ctx, field)
+	case "reason":
+		return ec.fieldContext_Proposal_reason(ctx, field)
+	case "proposedBy":
+		return ec.fieldContext_Proposal_proposedBy(ctx, field)
+	case "state":
+		return ec.fieldContext_Proposal_state(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Proposal_createdAt(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_Proposal_expiresAt(ctx, field)
+	case "closedAt":
+		return ec.fieldContext_Proposal_closedAt(ctx, field)
+	case "closedBy":
+		return ec.fieldContext_Proposal_closedBy(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Proposal", field.Name)
+}
+
+func (ec *executionContext) childFields_ProposalConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_ProposalConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_ProposalConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ProposalConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ProposalConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ProposalConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ProposalEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ProposalEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ProposalEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ProposalEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_Quote(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -6736,6 +8237,16 @@ func (ec *executionContext) childFields_QuoteVersion(ctx context.Context, field 
 	return nil, fmt.Errorf("no field named %q was found under type QuoteVersion", field.Name)
 }
 
+func (ec *executionContext) childFields_ReadersPreview(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "gaining":
+		return ec.fieldContext_ReadersPreview_gaining(ctx, field)
+	case "losing":
+		return ec.fieldContext_ReadersPreview_losing(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ReadersPreview", field.Name)
+}
+
 func (ec *executionContext) childFields_Recipient(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "clientId":
@@ -6796,6 +8307,74 @@ func (ec *executionContext) childFields_RemedyPart(ctx context.Context, field gr
 		return ec.fieldContext_RemedyPart_hypothetical(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RemedyPart", field.Name)
+}
+
+func (ec *executionContext) childFields_Retention(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "closedAt":
+		return ec.fieldContext_Retention_closedAt(ctx, field)
+	case "keptUntil":
+		return ec.fieldContext_Retention_keptUntil(ctx, field)
+	case "endsAt":
+		return ec.fieldContext_Retention_endsAt(ctx, field)
+	case "held":
+		return ec.fieldContext_Retention_held(ctx, field)
+	case "disposedAt":
+		return ec.fieldContext_Retention_disposedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Retention", field.Name)
+}
+
+func (ec *executionContext) childFields_ReviewItem(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_ReviewItem_id(ctx, field)
+	case "review":
+		return ec.fieldContext_ReviewItem_review(ctx, field)
+	case "grant":
+		return ec.fieldContext_ReviewItem_grant(ctx, field)
+	case "account":
+		return ec.fieldContext_ReviewItem_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_ReviewItem_engagement(ctx, field)
+	case "lastUsedAt":
+		return ec.fieldContext_ReviewItem_lastUsedAt(ctx, field)
+	case "verdict":
+		return ec.fieldContext_ReviewItem_verdict(ctx, field)
+	case "decidedAt":
+		return ec.fieldContext_ReviewItem_decidedAt(ctx, field)
+	case "decidedBy":
+		return ec.fieldContext_ReviewItem_decidedBy(ctx, field)
+	case "reason":
+		return ec.fieldContext_ReviewItem_reason(ctx, field)
+	case "selfReviewed":
+		return ec.fieldContext_ReviewItem_selfReviewed(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ReviewItem", field.Name)
+}
+
+func (ec *executionContext) childFields_ReviewItemConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_ReviewItemConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_ReviewItemConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ReviewItemConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ReviewItemConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ReviewItemConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ReviewItemEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ReviewItemEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ReviewItemEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ReviewItemEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -6946,6 +8525,64 @@ func (ec *executionContext) childFields_RoleVersion(ctx context.Context, field g
 	return nil, fmt.Errorf("no field named %q was found under type RoleVersion", field.Name)
 }
 
+func (ec *executionContext) childFields_Screen(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Screen_id(ctx, field)
+	case "ref":
+		return ec.fieldContext_Screen_ref(ctx, field)
+	case "source":
+		return ec.fieldContext_Screen_source(ctx, field)
+	case "account":
+		return ec.fieldContext_Screen_account(ctx, field)
+	case "engagement":
+		return ec.fieldContext_Screen_engagement(ctx, field)
+	case "reason":
+		return ec.fieldContext_Screen_reason(ctx, field)
+	case "notice":
+		return ec.fieldContext_Screen_notice(ctx, field)
+	case "live":
+		return ec.fieldContext_Screen_live(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Screen_createdAt(ctx, field)
+	case "raisedBy":
+		return ec.fieldContext_Screen_raisedBy(ctx, field)
+	case "liftedAt":
+		return ec.fieldContext_Screen_liftedAt(ctx, field)
+	case "liftedBy":
+		return ec.fieldContext_Screen_liftedBy(ctx, field)
+	case "liftReason":
+		return ec.fieldContext_Screen_liftReason(ctx, field)
+	case "walls":
+		return ec.fieldContext_Screen_walls(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Screen", field.Name)
+}
+
+func (ec *executionContext) childFields_ScreenConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_ScreenConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_ScreenConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ScreenConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ScreenConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ScreenConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ScreenEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ScreenEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ScreenEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ScreenEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_SearchHit(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "node":
@@ -7024,6 +8661,10 @@ func (ec *executionContext) childFields_Simulation(ctx context.Context, field gr
 		return ec.fieldContext_Simulation_cap(ctx, field)
 	case "wallStands":
 		return ec.fieldContext_Simulation_wallStands(ctx, field)
+	case "holds":
+		return ec.fieldContext_Simulation_holds(ctx, field)
+	case "needsSecondPerson":
+		return ec.fieldContext_Simulation_needsSecondPerson(ctx, field)
 	case "sentences":
 		return ec.fieldContext_Simulation_sentences(ctx, field)
 	case "remedies":
@@ -7344,6 +8985,12 @@ func (ec *executionContext) childFields_Wall(ctx context.Context, field graphql.
 		return ec.fieldContext_Wall_revokedBy(ctx, field)
 	case "revokeReason":
 		return ec.fieldContext_Wall_revokeReason(ctx, field)
+	case "screen":
+		return ec.fieldContext_Wall_screen(ctx, field)
+	case "notice":
+		return ec.fieldContext_Wall_notice(ctx, field)
+	case "downloadsBefore":
+		return ec.fieldContext_Wall_downloadsBefore(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Wall", field.Name)
 }
@@ -7370,6 +9017,44 @@ func (ec *executionContext) childFields_WallEdge(ctx context.Context, field grap
 		return ec.fieldContext_WallEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type WallEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_WallNotice(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_WallNotice_id(ctx, field)
+	case "text":
+		return ec.fieldContext_WallNotice_text(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_WallNotice_createdAt(ctx, field)
+	case "acknowledgedAt":
+		return ec.fieldContext_WallNotice_acknowledgedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WallNotice", field.Name)
+}
+
+func (ec *executionContext) childFields_WallNoticeConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_WallNoticeConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_WallNoticeConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_WallNoticeConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_WallNoticeConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WallNoticeConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_WallNoticeEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_WallNoticeEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_WallNoticeEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WallNoticeEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Webhook(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

@@ -701,6 +701,61 @@ func (ec *executionContext) fieldContext_Simulation_wallStands(_ context.Context
 	return graphql.NewScalarFieldContext("Simulation", field, true, false, "Boolean")
 }
 
+func (ec *executionContext) _Simulation_holds(ctx context.Context, field graphql.CollectedField, obj *simulate.Simulation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Simulation_holds(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Holds(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*simulate.Named) graphql.Marshaler {
+			return ec.marshalNNamed2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamedᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Simulation_holds(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Simulation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Named(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Simulation_needsSecondPerson(ctx context.Context, field graphql.CollectedField, obj *simulate.Simulation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Simulation_needsSecondPerson(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.NeedsSecondPerson(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Simulation_needsSecondPerson(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Simulation", field, true, false, "Boolean")
+}
+
 func (ec *executionContext) _Simulation_sentences(ctx context.Context, field graphql.CollectedField, obj *simulate.Simulation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -1302,7 +1357,7 @@ func (ec *executionContext) unmarshalInputSimulateInput(ctx context.Context, obj
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"actorId", "action", "resourceId", "externalType", "asOf", "changes", "request", "apiKeyId"}
+	fieldsInOrder := [...]string{"actorId", "action", "resourceId", "externalType", "asOf", "changes", "request", "apiKeyId", "fieldId"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1365,6 +1420,13 @@ func (ec *executionContext) unmarshalInputSimulateInput(ctx context.Context, obj
 				return it, err
 			}
 			it.APIKeyID = data
+		case "fieldId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("fieldId"))
+			data, err := ec.unmarshalOID2ᚖprivityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.FieldID = data
 		}
 	}
 	return it, nil
@@ -1698,6 +1760,18 @@ func (ec *executionContext) _Simulation(ctx context.Context, sel ast.SelectionSe
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "holds":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Simulation_holds(ctx, field, obj)
+				})
+		case "needsSecondPerson":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Simulation_needsSecondPerson(ctx, field, obj)
+				})
 		case "sentences":
 			out.ResolveConcurrently(ec.OperationContext, nil, i,
 				true, true,
@@ -2291,6 +2365,25 @@ func (ec *executionContext) marshalOImpact2ᚖprivityᚋinternalᚋfirmᚋsimula
 		return graphql.Null
 	}
 	return ec._Impact(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalONamed2ᚕᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamedᚄ(ctx context.Context, sel ast.SelectionSet, v []*simulate.Named) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNNamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) marshalONamed2ᚖprivityᚋinternalᚋfirmᚋsimulateᚐNamed(ctx context.Context, sel ast.SelectionSet, v *simulate.Named) graphql.Marshaler {

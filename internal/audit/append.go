@@ -20,6 +20,8 @@ type Entries struct {
 	chain   authz.ID
 	entries []*entry
 	news    []activity
+	// quotas follow the insert, and fail it for an actor who is past one.
+	quotas []clause.SQL
 }
 
 // Prepare does all that need not wait for the chain's turn. The tree, if there is one, spares it a statement.
@@ -31,6 +33,7 @@ func Prepare(ctx context.Context, chain authz.ID, tree *authz.Tree, by Author, e
 	}
 	var look door.Batch
 	var told []activity
+	var quotas []clause.SQL
 	entries := make([]*entry, len(events))
 	for i, event := range events {
 		if entries[i], err = newEntry(ctx, chain, by, event); err != nil {
@@ -38,8 +41,11 @@ func Prepare(ctx context.Context, chain authz.ID, tree *authz.Tree, by Author, e
 		}
 		entries[i].place(&look, tree, event, located)
 		told = append(told, entries[i].activities(by, event)...)
+		if event.quota != 0 {
+			quotas = append(quotas, clause.New("SELECT keep_to_quota(?, ?, ?)", by.Actor, event.Operation.Name, event.quota))
+		}
 	}
-	return Entries{chain, entries, told}, look.Send(ctx)
+	return Entries{chain, entries, told, quotas}, look.Send(ctx)
 }
 
 // Append adds the events with the transaction's next statement, which should be its commit: the chain's turn lasts until then.
@@ -63,6 +69,9 @@ func (all Entries) Append(ctx context.Context, rules *int64) {
 		statement = insertWithNewsOffShow
 	}
 	door.WriteWithNext(door.In(ctx, all.chain), clause.Raw(statement, arguments...))
+	for _, quota := range all.quotas {
+		door.WriteWithNext(door.In(ctx, all.chain), quota)
+	}
 }
 
 // Append is Prepare and Append for an agent, who has neither a tree nor rules.

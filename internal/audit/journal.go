@@ -44,6 +44,9 @@ type Event struct {
 	// Firm is set by the platform, whose events are recorded in the firm concerned as well.
 	Firm    authz.ID
 	Refusal *fault.Error
+
+	// quota is the most that its actor may have of its operation in an hour, if there is a most.
+	quota int
 }
 
 // Journal gathers a request's events until its session appends them.

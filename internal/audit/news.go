@@ -18,6 +18,8 @@ type News struct {
 	Subject gid.ID
 	// Fields are those that an update changed. It is news to whoever may read one of them.
 	Fields []string
+	// Field is a defined one, whose change is news to whoever may read it.
+	Field authz.ID
 	// Internal keeps it from clients for good, even once they see its subject.
 	Internal bool
 	// OnlyClients keeps it from staff, and Client from all clients but one.
@@ -49,6 +51,7 @@ type activity struct {
 	Client         authz.ID  `json:"client_id,omitzero"`
 	Concerns       authz.ID  `json:"concerns_id,omitzero"`
 	Record         authz.ID  `json:"record_id,omitzero"`
+	Field          authz.ID  `json:"field_id,omitzero"`
 	Version        int       `json:"version,omitzero"`
 	Classification int       `json:"classification"`
 	Below          int       `json:"below"`
@@ -71,7 +74,7 @@ const isOffShow = `(n.gone OR n.subject_kind = 'engagement') AND EXISTS (
 		SELECT FROM engagements WHERE firm_id = $1 AND id = one AND (NOT client_visible OR visibility = 'PRIVATE') OFFSET 0) hidden)`
 
 const activityColumns = `id, part, kind, subject_kind, subject_id, place, account_id, engagement_id, actor_id, actor_name, client_id, concerns_id,
-	record_id, version, classification, below, gone, linked, audience, needs, scope`
+	record_id, field_id, version, classification, below, gone, linked, audience, needs, scope`
 
 // activities spells out the news of an event that has been placed.
 func (e *entry) activities(by Author, event Event) []activity {
@@ -86,7 +89,7 @@ func (e *entry) tell(all []activity, by Author, event Event, n News) []activity 
 		return all
 	}
 	told := activity{
-		ID: e.id, Kind: kind, SubjectKind: subject.Kind, Subject: subject.Row, Client: n.Client, Concerns: n.Concerns, Version: n.Version,
+		ID: e.id, Kind: kind, SubjectKind: subject.Kind, Subject: subject.Row, Client: n.Client, Concerns: n.Concerns, Version: n.Version, Field: n.Field,
 		Scope: &e.scope, Gone: kind.IsDeparture(), Below: int(cmp.Or(n.Raised, authz.Restricted+1)),
 	}
 	// A job works on an actor's behalf, but is not their deed.
@@ -137,7 +140,10 @@ func audienceOf(staff, clients bool) string {
 
 // guardsOf lists the actions of which a reader needs one. Zero stands for none.
 func guardsOf(subject gid.Kind, n News) (guards []authz.Action) {
-	if n.Verb != news.Updated {
+	if t := authz.ResourceType(subject); n.Field != 0 && t.ReadFields() != t.Read() {
+		return []authz.Action{t.ReadFields()}
+	}
+	if n.Verb != news.Updated || n.Field != 0 {
 		return []authz.Action{0}
 	}
 	for _, field := range n.Fields {

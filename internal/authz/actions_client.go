@@ -134,7 +134,8 @@ var (
 		ChangesAccess: true, Firm: from(RolePartner),
 	})
 	DocumentSetLegalHold = register(Spec{
-		Key: "document.set_legal_hold", About: "Place or release a legal hold.", Type: TypeDocument, Firm: from(RolePartner),
+		Key: "document.set_legal_hold", About: "Place, release and list legal holds.", Type: TypeDocument,
+		On: []ResourceType{TypeDocument, TypeAccount, TypeEngagement}, Firm: from(RolePartner),
 	})
 	DocumentPurge = register(Spec{
 		Key: "document.purge", About: "Destroy a document that is in the trash.", Type: TypeDocument, EveryAnchor: true,
@@ -144,6 +145,6 @@ var (
 
 // WallManage is decided at the wall's target.
 var WallManage = register(Spec{
-	Key: "wall.manage", About: "Raise, lift and list ethical walls.", Type: TypeWall, On: onPlaces,
+	Key: "wall.manage", About: "Raise, lift and list ethical walls and screens.", Type: TypeWall, On: onPlaces,
 	ChangesAccess: true, Firm: from(RolePartner),
 })

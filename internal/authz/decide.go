@@ -152,7 +152,7 @@ func (s *Snapshot) judge(q query, r *Resource) Decision {
 		d.Reason, d.Step = Walled, StepWall
 	case r.Type == TypeDocument && s.denied[r.ID] != 0, s.policyOn(q.action, r) != nil:
 		d.Reason, d.Step = PolicyConstraintDenied, StepConstraint
-	case max(r.Classification, spec.Clearance) > s.actor.Clearance:
+	case max(r.Classification, s.firm.Needs(q.action)) > s.actor.Clearance:
 		d.Reason, d.Step = ClassificationCap, StepCap
 	case !s.keyAllows(q.action):
 		d.Reason, d.Step = PermissionDenied, StepKey

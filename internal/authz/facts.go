@@ -13,6 +13,7 @@ type Firm struct {
 	AdminReach bool
 	Suspended  bool
 	Tree       *Tree
+	Fields     *Fields
 }
 
 // Actor is who acts.
@@ -128,6 +129,8 @@ type Wall struct {
 	ID      ID
 	Target  Anchor
 	Expires time.Time
+	// Screen is what raised it, if one did.
+	Screen ID
 }
 
 // Override allows or denies the actor one document.

@@ -91,7 +91,7 @@ func (s *Snapshot) grantedThrough(q query, link Link) match {
 func (s *Snapshot) grantedByLinks(q query, r *Resource) match {
 	best, worst := match{}, match{fit: Grants}
 	for _, link := range r.Links {
-		link.Shared = link.Shows(r.Version)
+		link.Shared = link.Shows(r.Version) && !r.Internal
 		found := s.grantedThrough(q, link)
 		if best = best.or(found); !q.everyAnchor && best.settles(&q) {
 			break
@@ -111,7 +111,7 @@ func (s *grantIndex) grantedInTriage(q query, r *Resource) match {
 	intake := Link{Anchor: r.Anchor, Shared: true}
 	if r.UploadedBy == s.actor.ID && readAndDownload.Contains(q.needs) {
 		if s.actor.Kind == Portal {
-			intake.Shared = r.Version == nil || r.Version.UploadedBy == s.actor.ID
+			intake.Shared = !r.Internal && (r.Version == nil || r.Version.UploadedBy == s.actor.ID)
 			return s.grantedAt(q, intake)
 		}
 		q.trace.consider(intake, uploaderGrant, Grants)

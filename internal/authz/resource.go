@@ -15,6 +15,7 @@ const (
 	TypeAccount    ResourceType = "account"
 	TypeEngagement ResourceType = "engagement"
 	TypeDocument   ResourceType = "document"
+	TypeContact    ResourceType = "contact"
 
 	// Documents link to these. Any other record's type is named only by its actions' keys.
 	TypeWorkItem     ResourceType = "work_item"
@@ -118,7 +119,7 @@ type Resource struct {
 	// Anchor is, for a document, its intake; it counts only while there is no link.
 	Anchor Anchor
 
-	// Internal keeps a record from clients. Recipients, unless nil, are the only clients who may see it.
+	// Internal keeps a record, or a field of one, from clients. Recipients, unless nil, are the only clients who may see it.
 	Internal   bool
 	Recipients []ID
 	// Owners are those to whom a record is their own.

@@ -51,7 +51,7 @@ type Path struct {
 
 // Explain is Decide with its working.
 func (s *Snapshot) Explain(a Action, r *Resource) *Trace {
-	t := &Trace{Needed: max(r.Classification, a.Spec().Clearance), Clearance: s.actor.Clearance, Wall: s.wallOn(r), Policy: s.policyOn(a, r)}
+	t := &Trace{Needed: max(r.Classification, s.firm.Needs(a)), Clearance: s.actor.Clearance, Wall: s.wallOn(r), Policy: s.policyOn(a, r)}
 	if r.Type == TypeDocument {
 		t.Denial = s.denied[r.ID]
 	}

@@ -198,6 +198,19 @@ func (t *Tree) Lineage(engagement ID) []ID {
 	return ids
 }
 
+// Beneath reports whether a place is another, or lies within it.
+func (t *Tree) Beneath(at, above Anchor) bool {
+	if above.Engagement == 0 {
+		return at.Account == above.Account
+	}
+	for n := t.nodes.get(at.Engagement); n != nil; n = n.parent {
+		if n.ID == above.Engagement {
+			return true
+		}
+	}
+	return false
+}
+
 // covers reports whether a binding on one engagement covers another. From zero, which stands for
 // the account, it covers whatever has no private engagement at or above it.
 func (t *Tree) covers(bound, engagement ID) bool {

@@ -11,7 +11,7 @@ func (s *grantIndex) wallOn(r *Resource) ID {
 			}
 			// An account's intake could concern any of its engagements.
 			undecided := r.InTriage() && at.Engagement == 0 && s.actor.Kind != Portal
-			if undecided || s.beneath(at, w.Target) {
+			if undecided || s.firm.Tree.Beneath(at, w.Target) {
 				return w.ID
 			}
 		}
@@ -31,7 +31,7 @@ func (s *Snapshot) Barred(document *Resource) bool {
 // carries with it. A private engagement beneath it is not one of those.
 func (s *Snapshot) WalledWithin(at Anchor) bool {
 	return slices.ContainsFunc(s.walls, func(w Wall) bool {
-		return w.Target.Account == at.Account && (s.beneath(at, w.Target) || s.firm.Tree.covers(at.Engagement, w.Target.Engagement))
+		return w.Target.Account == at.Account && (s.firm.Tree.Beneath(at, w.Target) || s.firm.Tree.covers(at.Engagement, w.Target.Engagement))
 	})
 }
 
@@ -46,7 +46,7 @@ func (s *Snapshot) LastUnwalled(at Anchor, others []*Snapshot) bool {
 	places := []Anchor{at}
 	for _, other := range others {
 		for _, w := range other.walls {
-			if s.beneath(w.Target, at) {
+			if s.firm.Tree.Beneath(w.Target, at) {
 				places = append(places, w.Target)
 			}
 		}
@@ -55,16 +55,4 @@ func (s *Snapshot) LastUnwalled(at Anchor, others []*Snapshot) bool {
 		place := PlaceResource(s.firm.ID, at)
 		return !s.Walled(place) && !slices.ContainsFunc(others, func(other *Snapshot) bool { return !other.Walled(place) })
 	})
-}
-
-func (s *grantIndex) beneath(at, target Anchor) bool {
-	if target.Engagement == 0 {
-		return at.Account == target.Account
-	}
-	for n := s.firm.Tree.nodes.get(at.Engagement); n != nil; n = n.parent {
-		if n.ID == target.Engagement {
-			return true
-		}
-	}
-	return false
 }

@@ -23,7 +23,8 @@ var guards = map[gid.Kind]map[string]authz.Action{
 	gid.Document:   guarded(authz.DocumentReadInternal, "tags legalHold checkedOutBy", nil),
 	WorkItems.Kind: guarded(authz.WorkItemReadInternal, "notes owner assignee needsApproval", nil),
 	gid.Firm: guarded(authz.FirmReadSettings,
-		"reach adminReach roleGraceHours shareByDefault clientBookingCount clientBookingHours accountPattern engagementPattern invoicePattern staffUrl portalUrl", nil),
+		"reach adminReach roleGraceHours shareByDefault clientBookingCount clientBookingHours accountPattern engagementPattern invoicePattern staffUrl portalUrl "+
+			"fieldClearances secondPersonForWalls secondPersonForOwners retentionMonths", nil),
 }
 
 func guarded(by authz.Action, fields string, others map[string]authz.Action) map[string]authz.Action {

@@ -21,3 +21,9 @@ const (
 	// MaxFolders is for one account or engagement.
 	MaxFolders = 2000
 )
+
+// MaxRetentionMonths is the longest that a firm can have closed engagements kept by its own period.
+const MaxRetentionMonths = 1200
+
+// FlagHold is the name of the hold that a document's legalHold flag stands for.
+const FlagHold = "Legal hold"

@@ -19,12 +19,15 @@ type Searched struct {
 	BodyNeeds authz.Action
 	// ByName and ByRef say that it has sort_name, from the first of Names, and sort_ref.
 	ByName, ByRef bool
+	// Matched says that a conflict check finds it by the first of Names, which goes into match_keys.
+	Matched bool
 }
 
 var searched = []*Searched{
-	{Kind: gid.Account, Names: []string{"name", "ref"}, Body: "internal_notes", BodyNeeds: authz.AccountReadInternal, ByName: true, ByRef: true},
+	{Kind: gid.Account, Names: []string{"name", "ref"}, Body: "internal_notes", BodyNeeds: authz.AccountReadInternal, ByName: true, ByRef: true, Matched: true},
 	{Kind: gid.Engagement, Names: []string{"name", "ref"}, Body: "internal_notes", BodyNeeds: authz.EngagementReadInternal, ByName: true, ByRef: true},
-	{Kind: Contacts.Kind, Names: []string{"name", "ref", "email", "phone"}, ByName: true},
+	{Kind: Contacts.Kind, Names: []string{"name", "ref", "email", "phone"}, ByName: true, Matched: true},
+	{Kind: Parties.Kind, Names: []string{"name"}, ByName: true, Matched: true},
 	{Kind: WorkItems.Kind, Names: []string{"title", "ref"}, Body: "notes", BodyNeeds: authz.WorkItemReadInternal, ByName: true},
 	{Kind: Invoices.Kind, Names: []string{"description", "ref"}, ByRef: true},
 	{Kind: Quotes.Kind, Names: []string{"title", "ref"}},
@@ -57,6 +60,9 @@ func (s *Searched) Derive(changed func(column string) bool, value func(column st
 		}
 		if derived["terms"] = text.Names(names...); s.ByName {
 			derived["sort_name"] = text.NaturalKey(names[0])
+		}
+		if s.Matched {
+			derived["match_keys"] = text.MatchKeys(names[0])
 		}
 		if s.ByRef {
 			derived["sort_ref"] = text.NaturalKey(names[slices.Index(s.Names, "ref")])

@@ -15,6 +15,12 @@ import (
 
 var _ model.Node = (*ent.Account)(nil)
 
+type AccessRequestConnection = page.Connection[*ent.AccessRequest]
+type AccessRequestEdge = page.Edge[*ent.AccessRequest]
+
+type AccessReviewConnection = page.Connection[*ent.AccessReview]
+type AccessReviewEdge = page.Edge[*ent.AccessReview]
+
 type AccountConnection = page.Connection[*ent.Account]
 type AccountEdge = page.Edge[*ent.Account]
 
@@ -60,6 +66,9 @@ type EngagementLineEdge = page.Edge[*ent.EngagementLine]
 type FolderConnection = page.Connection[*ent.Folder]
 type FolderEdge = page.Edge[*ent.Folder]
 
+type HoldConnection = page.Connection[*ent.Hold]
+type HoldEdge = page.Edge[*ent.Hold]
+
 type ImpactConnection = page.Connection[*simulate.Impact]
 type ImpactEdge = page.Edge[*simulate.Impact]
 
@@ -71,6 +80,9 @@ type LedgerEntryEdge = page.Edge[*ent.LedgerEntry]
 
 type MessageConnection = page.Connection[*ent.Message]
 type MessageEdge = page.Edge[*ent.Message]
+
+type PartyConnection = page.Connection[*ent.Party]
+type PartyEdge = page.Edge[*ent.Party]
 
 type PaymentReportConnection = page.Connection[*ent.PaymentReport]
 type PaymentReportEdge = page.Edge[*ent.PaymentReport]
@@ -84,17 +96,29 @@ type PolicyEdge = page.Edge[*ent.AccessPolicy]
 type PortalGrantConnection = page.Connection[*ent.PortalGrant]
 type PortalGrantEdge = page.Edge[*ent.PortalGrant]
 
+type PriorDownloadConnection = page.Connection[*documents.PriorDownload]
+type PriorDownloadEdge = page.Edge[*documents.PriorDownload]
+
+type ProposalConnection = page.Connection[*ent.Proposal]
+type ProposalEdge = page.Edge[*ent.Proposal]
+
 type QuoteConnection = page.Connection[*ent.Quote]
 type QuoteEdge = page.Edge[*ent.Quote]
 
 type RecipientConnection = page.Connection[*documents.Recipient]
 type RecipientEdge = page.Edge[*documents.Recipient]
 
+type ReviewItemConnection = page.Connection[*ent.ReviewItem]
+type ReviewItemEdge = page.Edge[*ent.ReviewItem]
+
 type RoleConnection = page.Connection[*ent.Role]
 type RoleEdge = page.Edge[*ent.Role]
 
 type RoleBindingConnection = page.Connection[*ent.Binding]
 type RoleBindingEdge = page.Edge[*ent.Binding]
+
+type ScreenConnection = page.Connection[*ent.Screen]
+type ScreenEdge = page.Edge[*ent.Screen]
 
 type SearchHitConnection = page.Connection[*search.Hit]
 type SearchHitEdge = page.Edge[*search.Hit]
@@ -113,6 +137,9 @@ type UploadReceiptEdge = page.Edge[*ent.UploadReceipt]
 
 type WallConnection = page.Connection[*ent.Wall]
 type WallEdge = page.Edge[*ent.Wall]
+
+type WallNoticeConnection = page.Connection[*ent.WallNotice]
+type WallNoticeEdge = page.Edge[*ent.WallNotice]
 
 type WebhookConnection = page.Connection[*ent.Webhook]
 type WebhookEdge = page.Edge[*ent.Webhook]

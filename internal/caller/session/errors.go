@@ -9,6 +9,7 @@ import (
 	"entgo.io/ent/privacy"
 
 	"privity/ent"
+	"privity/internal/audit"
 	"privity/internal/authz"
 	"privity/internal/storage/postgres"
 	"privity/internal/value/fault"
@@ -32,6 +33,8 @@ func translate(err error) error {
 		return fault.Conflict.Errorf("that ref is taken")
 	case code == postgres.UniqueViolation:
 		return fault.Conflict.Errorf("that already exists")
+	case postgres.Constraint(err) == "hourly_quota":
+		return audit.ErrOverQuota
 	case code == postgres.QueryCanceled:
 		return fault.LimitExceeded.Errorf("a statement ran past the time limit; ask for less at once")
 	case postgres.IsBusy(err):

@@ -93,7 +93,7 @@ func (s *Session) attempt(ctx context.Context, op audit.Operation, mode postgres
 	}
 	hooked, confirm := v.Hooked()
 	s.viewer.Store(hooked)
-	if err := cmp.Or(change(ctx), confirm(ctx)); err != nil {
+	if err := cmp.Or(WithConsequences(ctx, change), confirm(ctx)); err != nil {
 		return err
 	}
 	events := s.journal.Take()

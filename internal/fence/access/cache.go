@@ -17,7 +17,7 @@ import (
 // ActorVersion is what every request reads afresh: the firm's settings and the
 // versions under which its cached grants still hold.
 type ActorVersion struct {
-	// Firm has no Tree yet.
+	// Firm has no Tree and no Fields yet.
 	Firm  authz.Firm
 	Actor authz.ID
 	// Sponsor is set for a service that acts by a key.
@@ -43,6 +43,7 @@ type cachedSnapshot struct {
 	kept     *authz.Kept
 	identity postgres.Identity
 	policies Policies
+	fields   *authz.Fields
 	// fitted is the last version of the tree that it was found to fit.
 	fitted atomic.Int64
 }
@@ -57,7 +58,9 @@ const (
 func NewCache() *Cache {
 	return &Cache{newTreeCache(), otter.Must(&otter.Options[sponsored, *cachedSnapshot]{
 		MaximumWeight: maxCachedFacts,
-		Weigher:       func(_ sponsored, s *cachedSnapshot) uint32 { return weight(s.kept.Size() + len(s.policies)) },
+		Weigher: func(_ sponsored, s *cachedSnapshot) uint32 {
+			return weight(s.kept.Size() + len(s.policies) + len(s.fields.Defined)/8)
+		},
 	})}
 }
 
@@ -75,12 +78,14 @@ func (c *Cache) Enter(ctx context.Context, s ActorVersion, request condition.Req
 		var facts authz.Facts
 		var policies Policies
 		if current {
-			facts, policies = cached.kept.Facts(), cached.policies
+			facts, policies, s.Firm.Fields = cached.kept.Facts(), cached.policies, cached.fields
 		} else if facts, policies, err = load(door.In(ctx, s.Firm.ID), s); err != nil {
+			return nil, err
+		} else if s.Firm.Fields, err = (Moment{Firm: s.Firm.ID}).Fields(door.In(ctx, s.Firm.ID)); err != nil {
 			return nil, err
 		}
 		snapshot = authz.NewSnapshot(s.Firm, facts, now)
-		cached = &cachedSnapshot{versions: s.Grants, kept: snapshot.Keep(), identity: postgres.ActorIdentity(snapshot), policies: policies}
+		cached = &cachedSnapshot{versions: s.Grants, kept: snapshot.Keep(), identity: postgres.ActorIdentity(snapshot), policies: policies, fields: s.Firm.Fields}
 		cached.fitted.Store(s.TreeVersion)
 		if !conn.Mode().IsBulk() { // It holds no lock, so what it has read may be newer than its versions.
 			c.snapshots.Set(key, cached)

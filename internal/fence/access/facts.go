@@ -18,13 +18,17 @@ func (m Moment) Facts(ctx context.Context, actors []authz.ID) (map[authz.ID]*aut
 // Wanted narrows the facts to load. The zero Wanted is all of them.
 type Wanted struct {
 	Actors []authz.ID
-	// About keeps only the facts that can bear on one resource.
-	About *authz.Resource
+	// About keeps only the facts that can bear on one resource, and AboutAny on any of several.
+	About    *authz.Resource
+	AboutAny []*authz.Resource
 }
 
 // FactsOf is Facts for any selection, with the firm's roles.
 func (m Moment) FactsOf(ctx context.Context, wanted Wanted) (map[authz.ID]*authz.Facts, *Roles, error) {
-	l := &factLoader{Moment: m, actors: wanted.Actors, about: wanted.About, facts: map[authz.ID]*authz.Facts{}}
+	l := &factLoader{Moment: m, actors: wanted.Actors, about: wanted.AboutAny, facts: map[authz.ID]*authz.Facts{}}
+	if wanted.About != nil {
+		l.about = []*authz.Resource{wanted.About}
+	}
 	roles := l.queueRoles(&l.batch)
 	l.queueActors()
 	l.queueBindings(roles)
@@ -47,20 +51,25 @@ func (m Moment) Settings(ctx context.Context) (firm authz.Firm, err error) {
 	if firm.Tree, err = m.Tree(ctx); err != nil {
 		return firm, err
 	}
+	if firm.Fields, err = m.Fields(ctx); err != nil {
+		return firm, err
+	}
 	query := clause.New("SELECT ?, ?, ? FROM firms f WHERE id = ?",
 		m.then("f", "reach", "text"), m.then("f", "admin_reach", "boolean"), m.then("f", "suspended", "boolean"), m.Firm)
 	err = door.Get(ctx, query, &firm.Reach, &firm.AdminReach, &firm.Suspended)
 	return firm, err
 }
 
-// near is the condition that a column names one of the accounts of the resource in question.
+// near is the condition that a column names one of the accounts of the resources in question.
 func (l *factLoader) near(column string) clause.SQL {
 	if l.about == nil {
 		return clause.True
 	}
 	accounts := []authz.ID{}
-	for at := range l.about.Anchors {
-		accounts = append(accounts, at.Account)
+	for _, r := range l.about {
+		for at := range r.Anchors {
+			accounts = append(accounts, at.Account)
+		}
 	}
 	return clause.New(column+" = ANY (?)", accounts)
 }
@@ -68,7 +77,7 @@ func (l *factLoader) near(column string) clause.SQL {
 type factLoader struct {
 	Moment
 	actors []authz.ID
-	about  *authz.Resource
+	about  []*authz.Resource
 	batch  door.Batch
 	facts  map[authz.ID]*authz.Facts
 }
@@ -142,7 +151,11 @@ func (l *factLoader) queueGrantsAndDenials() {
 	}
 	ofDocument := clause.True
 	if l.about != nil {
-		ofDocument = clause.New("document_id = ?", l.about.ID)
+		ids := make([]authz.ID, len(l.about))
+		for i, r := range l.about {
+			ids[i] = r.ID
+		}
+		ofDocument = clause.New("document_id = ANY (?)", ids)
 	}
 	var g authz.PortalGrant
 	l.each(from("account_id, scopes, all_engagements, account_records", "portal_grants", l.near("account_id")),
@@ -151,8 +164,8 @@ func (l *factLoader) queueGrantsAndDenials() {
 			g.Scopes = nil
 		})
 	var w authz.Wall
-	l.each(from("account_id, engagement_id", "walls", l.near("account_id")),
-		[]any{&w.ID, orNever(&w.Expires), &w.Target.Account, orNone(&w.Target.Engagement)},
+	l.each(from("account_id, engagement_id, screen_id", "walls", l.near("account_id")),
+		[]any{&w.ID, orNever(&w.Expires), &w.Target.Account, orNone(&w.Target.Engagement), orNone(&w.Screen)},
 		func(facts *authz.Facts) { facts.Walls = append(facts.Walls, w) })
 	var o authz.Override
 	l.each(from("document_id, effect", "document_overrides", ofDocument), []any{&o.ID, orNever(&o.Expires), &o.Document, &o.Effect},

@@ -31,7 +31,8 @@ func Activities(ctx context.Context, v *Viewer) clause.SQL {
 			subjects = append(subjects, clause.New("WHEN subject_kind = '"+string(kind)+"' THEN ?", visible))
 		}
 	}
-	return clause.And(holds(v.Enabled()), audience, Unwalled(ctx, v),
+	ofField := clause.Or(clause.New("field_id IS NULL"), anyOf("field_id = ANY (?)", v.ReadableFields(authz.TypesWithFields...)))
+	return clause.And(holds(v.Enabled()), audience, Unwalled(ctx, v), ofField,
 		clause.New("(? = '{}' OR ? <@ ?)", needs, needs, heldAtAnchor(v)), clause.New("CASE ? ELSE false END", clause.Join(" ", subjects...)))
 }
 
@@ -98,7 +99,7 @@ func departures(v *Viewer) clause.SQL {
 // newsActions are all that an activity can need.
 var newsActions = func() []authz.Action {
 	actions := authz.SetOf(authz.AccountReadInternal, authz.AccountReadSensitive, authz.EngagementReadInternal, authz.WorkItemReadInternal,
-		authz.DocumentReadInternal)
+		authz.DocumentReadInternal, authz.AccountReadFields)
 	for _, kind := range news.Subjects() {
 		actions = actions.Union(authz.SetOf(newsRead(kind)))
 	}

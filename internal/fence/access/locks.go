@@ -98,10 +98,18 @@ func lockKey(ctx context.Context, key authz.ID, alone bool) {
 // ErrMustBeOrdered has a change begin again, holding its firm's lock alone.
 var ErrMustBeOrdered = errors.New("access: the change takes access away, so it must be ordered")
 
+// RequireOrdered returns that, unless the open transaction holds the lock alone already.
+func RequireOrdered(ctx context.Context) error {
+	if postgres.From(ctx).Mode() != postgres.Ordered {
+		return ErrMustBeOrdered
+	}
+	return nil
+}
+
 // The entities of which even a new row takes access away, and those of which any change can.
 var (
-	denials     = []string{"AccessPolicy", "DocumentOverride", "RoleDisabling", "Wall"}
-	accessFacts = []string{"APIKey", "Binding", "Firm", "PortalGrant", "Role", "TeamMember"}
+	denials     = []string{"AccessPolicy", "DocumentOverride", "RoleDisabling", "Screen", "Wall"}
+	accessFacts = []string{"APIKey", "Binding", "FieldDefinition", "Firm", "PortalGrant", "Role", "TeamMember"}
 )
 
 // accessColumns gives, for the other entities, the columns that bear on access. A document's do so only on itself, which is locked.

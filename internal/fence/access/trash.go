@@ -21,6 +21,13 @@ func liveOrTrashed(ctx context.Context, mayDelete func() clause.SQL) clause.SQL 
 	return clause.New("deleted_at IS NULL")
 }
 
+// evenInTrash widens a filter to the deleted rows that the viewer could delete.
+func evenInTrash(visible Filter) Filter {
+	return func(ctx context.Context, v *Viewer) clause.SQL {
+		return clause.Or(visible(context.WithValue(ctx, trashKey{}, nil), v), visible(InTrash(ctx), v))
+	}
+}
+
 // Teams shows the teams to those who see the directory, and the deleted ones to those who manage teams.
 func Teams(ctx context.Context, v *Viewer) clause.SQL {
 	return clause.And(Directory(ctx, v), liveOrTrashed(ctx, func() clause.SQL { return holds(v.CanInFirm(authz.TeamManage)) }))

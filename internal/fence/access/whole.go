@@ -79,6 +79,7 @@ func (m Moment) Wholes(ctx context.Context, kind gid.Kind, ids []authz.ID) (map[
 }
 
 // The access facts that sit at a place, with the columns of their anchor. An override goes by its document.
+// A notice and a request for access are left out, since their actor reads them and must not learn where they sit.
 var placedFacts = map[gid.Kind]string{
 	gid.Binding:          "account_id, engagement_id, NULL::bigint FROM bindings",
 	gid.Wall:             "account_id, engagement_id, NULL::bigint FROM walls",
@@ -86,8 +87,16 @@ var placedFacts = map[gid.Kind]string{
 	gid.Policy:           "account_id, engagement_id, NULL::bigint FROM policies",
 	gid.Folder:           "account_id, engagement_id, NULL::bigint FROM folders",
 	gid.UploadReceipt:    "account_id, engagement_id, NULL::bigint FROM upload_receipts",
+	gid.Screen:           "account_id, engagement_id, NULL::bigint FROM screens",
+	gid.AccessReview:     "account_id, engagement_id, NULL::bigint FROM access_reviews",
+	gid.Hold:             "account_id, engagement_id, document_id FROM holds",
 	gid.PortalGrant:      "account_id, NULL::bigint, NULL::bigint FROM portal_grants",
 	gid.DocumentOverride: "NULL::bigint, NULL::bigint, document_id FROM document_overrides",
+	gid.ReviewItem: `account_id, engagement_id,
+		(SELECT document_id FROM document_overrides o WHERE o.firm_id = review_items.firm_id AND o.id = override_id) FROM review_items`,
+	gid.Proposal: `account_id, engagement_id, NULL::bigint FROM (
+		SELECT p.firm_id, p.id, coalesce(w.account_id, s.account_id) AS account_id, coalesce(w.engagement_id, s.engagement_id) AS engagement_id FROM proposals p
+		LEFT JOIN walls w ON (w.firm_id, w.id) = (p.firm_id, p.wall_id) LEFT JOIN screens s ON (s.firm_id, s.id) = (p.firm_id, p.screen_id)) proposed`,
 	// A delivery goes by its activity, so that a wall hides the replay of what it hides.
 	gid.WebhookDelivery: `account_id, engagement_id, document_id FROM (
 		SELECT d.firm_id, d.id, a.account_id, a.engagement_id, CASE a.subject_kind WHEN 'document' THEN a.subject_id END AS document_id

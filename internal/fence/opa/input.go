@@ -17,6 +17,7 @@ const inputVersion = 1
 // describer spells facts as the contract in docs/integrations.md does, and gathers the
 // places and actions that they mention. It never looks at a decision.
 type describer struct {
+	firm                           authz.Firm
 	tree                           *authz.Tree
 	accounts, engagements, actions Object
 }
@@ -24,7 +25,7 @@ type describer struct {
 // Input is what OPA is told in order to answer one actor's questions.
 func Input(s *authz.Snapshot, now time.Time, questions []authz.Asked) Object {
 	firm, facts := s.Firm(), s.Facts()
-	d := describer{firm.Tree, Object{}, Object{}, Object{}}
+	d := describer{firm, firm.Tree, Object{}, Object{}, Object{}}
 	d.action(authz.FirmReachAll)
 	d.action(authz.FirmReachUnshielded)
 	d.action(authz.DocumentTriage)
@@ -144,7 +145,7 @@ func (d describer) action(a authz.Action) *string {
 	if spec := a.Spec(); a != 0 && d.actions[spec.Key] == nil {
 		d.actions[spec.Key] = Object{
 			"type": spec.Type, "type_read": orNull(spec.Type.Read().String()), "reads": spec.Reads, "changes_access": spec.ChangesAccess,
-			"clearance": spec.Clearance.String(), "override_eligible": spec.OverrideEligible, "own_unless": d.action(spec.OwnUnless),
+			"clearance": d.firm.Needs(a).String(), "override_eligible": spec.OverrideEligible, "own_unless": d.action(spec.OwnUnless),
 			"in_engagement_roles": spec.Engagement != "", "portal_scopes": spec.Portal, "held_by_kinds": append([]authz.ActorKind{}, spec.Kinds...),
 		}
 	}

@@ -20,6 +20,7 @@ var coreKinds = []gid.Kind{
 	gid.Account, gid.Actor, gid.APIKey, gid.AuditEvent, gid.Binding, gid.Document, gid.DocumentLink, gid.DocumentOverride, gid.DocumentVersion,
 	gid.Engagement, gid.Firm, gid.Folder, gid.Policy, gid.PortalGrant, gid.Role, gid.Team, gid.TeamMember, gid.Wall,
 	gid.UploadReceipt, gid.Webhook, gid.WebhookDelivery,
+	gid.AccessRequest, gid.AccessReview, gid.FieldDefinition, gid.Hold, gid.Proposal, gid.ReviewItem, gid.Screen, gid.WallNotice,
 }
 
 func byKind(ids []gid.ID) map[gid.Kind][]authz.ID {

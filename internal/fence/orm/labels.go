@@ -12,6 +12,7 @@ import (
 
 var coreLabels = map[gid.Kind]string{
 	gid.Actor: "name", gid.Team: "name", gid.Firm: "name", gid.Account: "name", gid.Engagement: "name", gid.Document: "title", gid.DocumentVersion: "file_name",
+	gid.Hold: "name",
 }
 
 func labelColumn(kind gid.Kind) string {

@@ -41,6 +41,11 @@ const (
 // Column is the index of a column of terms.
 func Column(table, column string) Source { return Source(table + "." + column) }
 
+// Fields is the index of the values in one type's defined fields.
+func Fields(t authz.ResourceType) Source { return fieldsOf + Source(t) }
+
+const fieldsOf = "fields of "
+
 // Texts is the index of the texts that a viewer searches: for a client, the newest is not always theirs.
 func Texts(v *access.Viewer) Source {
 	if v.Actor().Kind == authz.Portal {
@@ -86,7 +91,12 @@ func EitherLookups(names, long Source, q text.Query) (lookups []Lookup) {
 func (l Lookup) rows(most *int) clause.SQL {
 	var parts []clause.SQL
 	for _, q := range l {
-		parts = append(parts, clause.New("SELECT * FROM find_by_words(?, ?, ?)", string(q.source), q.keys, most))
+		function := "find_by_words"
+		source, inFields := strings.CutPrefix(string(q.source), fieldsOf)
+		if inFields {
+			function = "find_by_fields"
+		}
+		parts = append(parts, clause.New("SELECT * FROM "+function+"(?, ?, ?)", source, q.keys, most))
 	}
 	return clause.Join(" UNION ALL ", parts...)
 }

@@ -13,8 +13,11 @@ import (
 
 // CheckReplaceable refuses to add to, or to delete, a document that is held, or that someone else has checked out.
 func CheckReplaceable(ctx context.Context, document *ent.Document) error {
-	if document.LegalHold {
-		return ErrHeld
+	// An upload that has not arrived is no document yet, and can be given up.
+	if !document.Pending {
+		if err := checkNotHeld(ctx, document); err != nil {
+			return err
+		}
 	}
 	if holder := document.CheckedOutBy; holder != 0 && holder != access.From(ctx).ActorID() {
 		return errCheckedOut
@@ -32,7 +35,7 @@ func CheckOut(ctx context.Context, id gid.ID) (*ent.Document, error) {
 	case err != nil:
 		return nil, err
 	case document.Pending:
-		return nil, fault.Conflict.Errorf("the document's first file has not arrived")
+		return nil, errNoFileYet
 	case document.CheckedOutBy != 0:
 		return nil, errCheckedOut
 	}

@@ -9,6 +9,7 @@ import (
 	"privity/internal/authz"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/words"
+	"privity/internal/firm/fields"
 	"privity/internal/storage/clause"
 	"privity/internal/value/gid"
 	"privity/internal/value/text"
@@ -21,6 +22,7 @@ type Filter struct {
 	Search, Content, Tag, Ref                                 *string
 	Classifications                                           []authz.Classification
 	CreatedFrom, CreatedBefore                                *time.Time
+	Field                                                     *fields.Filter
 	InTriage, InFolder, Shared                                *bool
 }
 
@@ -61,6 +63,14 @@ func (l *listing) prepareFacts(ctx context.Context) error {
 		l.tests, l.indexed = append(l.tests, clause.New("ref = ?", f.Ref)), clause.New("SELECT created_at, id FROM documents WHERE firm_id = ? AND ref = ?", v.FirmID, f.Ref)
 	}
 	return text.Ref.Optional("ref", f.Ref)
+}
+
+func (l *listing) prepareField(ctx context.Context) error {
+	test, err := l.filter.Field.Among(ctx, authz.TypeDocument)
+	if !test.IsEmpty() {
+		l.tests = append(l.tests, test)
+	}
+	return err
 }
 
 // open reports whether an index of words may still be chosen to give the candidates.

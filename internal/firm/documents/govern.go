@@ -64,18 +64,6 @@ func retitle(ctx context.Context, document *ent.Document, about *authz.Resource,
 	return saveEdit(ctx, about, update, audit.Event{Changes: audit.Changes{"fields": []string{"title"}}})
 }
 
-// SetLegalHold places or releases a hold, in the trash too.
-func SetLegalHold(ctx context.Context, id gid.ID, hold bool, reason string) (*ent.Document, error) {
-	document, about, err := findEvenInTrash(ctx, authz.DocumentSetLegalHold, id)
-	if err := cmp.Or(err, text.Reason.Require("reason", reason)); err != nil {
-		return nil, err
-	}
-	if document.Pending {
-		return nil, fault.Conflict.Errorf("the document's first file has not arrived")
-	}
-	return saveEdit(ctx, about, document.Update().SetLegalHold(hold), audit.Event{Reason: reason, Changes: audit.Changes{"legalHold": audit.Change(document.LegalHold, hold)}})
-}
-
 // Delete moves a document to the trash.
 func Delete(ctx context.Context, id gid.ID, reason *string) (*ent.Document, error) {
 	document, before, err := Find(ctx, authz.DocumentDelete, id)
@@ -111,15 +99,19 @@ func Restore(ctx context.Context, id gid.ID, reason *string) (*ent.Document, err
 // Purge destroys a document that is in the trash. The next clean-up removes its files.
 func Purge(ctx context.Context, id gid.ID, reason string) (*gid.ID, error) {
 	document, about, err := findEvenInTrash(ctx, authz.DocumentPurge, id)
-	switch err := cmp.Or(err, text.Reason.Require("reason", reason)); {
-	case err != nil:
+	if err := cmp.Or(err, text.Reason.Require("reason", reason)); err != nil {
 		return nil, err
-	case document.LegalHold:
-		return nil, ErrHeld
-	case document.DeletedAt == nil:
+	}
+	if err := checkNotHeld(ctx, document); err != nil {
+		return nil, err
+	}
+	if document.DeletedAt == nil {
 		return nil, errNotInTrash
 	}
 	about.Deleted = true
-	audit.Record(ctx, audit.Event{Target: id, About: about, Reason: reason, High: true, Changes: audit.Changes{"before": audience(about), "after": nil}})
+	audit.Record(ctx, audit.Event{
+		Target: id, About: about, Reason: reason, High: true, Operation: audit.Operation{Action: authz.DocumentPurge},
+		Changes: audit.Changes{"before": audience(about), "after": nil},
+	})
 	return &id, orm.Client.Document.DeleteOneID(id.Row).Exec(ctx)
 }

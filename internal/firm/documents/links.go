@@ -108,6 +108,11 @@ func Link(ctx context.Context, in LinkDocumentInput) (*ent.DocumentLink, error) 
 			return nil, err
 		}
 	}
+	if before.InTriage() {
+		if err := checkMayLeave(ctx, before.Anchor, target.Anchor); err != nil {
+			return nil, err
+		}
+	}
 	visible := in.PortalVisible != nil && *in.PortalVisible
 	published, err := reshare(ctx, before, &ent.DocumentLink{}, authz.IsShared(in.Role, visible), in.Version)
 	if err != nil {
@@ -159,6 +164,9 @@ func UpdateLink(ctx context.Context, in UpdateDocumentLinkInput) (*ent.DocumentL
 	return link, recordChange(ctx, before, event, tellingThrough(link.ID, verb, 0, edit.JustChanged(ctx, link)...))
 }
 
+// ErrLastLink refuses what would drop a document into triage.
+var ErrLastLink = fault.Conflict.Errorf("a document's last link cannot be removed; link it elsewhere first, or delete it")
+
 // Unlink removes a link.
 func Unlink(ctx context.Context, id gid.ID, reason *string) (*ent.DocumentLink, error) {
 	link, before, err := findLink(ctx, id, reason)
@@ -166,7 +174,10 @@ func Unlink(ctx context.Context, id gid.ID, reason *string) (*ent.DocumentLink, 
 		return nil, err
 	}
 	if len(before.Links) == 1 {
-		return nil, fault.Conflict.Errorf("a document's last link cannot be removed; link it elsewhere first, or delete it")
+		return nil, ErrLastLink
+	}
+	if err := checkMayLeave(ctx, link.Anchor()); err != nil {
+		return nil, err
 	}
 	if link, err = door.ReadingBack(link.Update().SetRevokedAt(access.From(ctx).Now))(ctx); err != nil {
 		return nil, err

@@ -66,7 +66,7 @@ func (l *listing) source(ctx context.Context, filter *Filter) (page.Source[*ent.
 		return source, nil
 	}
 	l.filter = *filter
-	for _, prepare := range []func(context.Context) error{l.prepareLinks, l.prepareFacts, l.prepareSearch, l.prepareTag, l.prepareContent} {
+	for _, prepare := range []func(context.Context) error{l.prepareLinks, l.prepareFacts, l.prepareField, l.prepareSearch, l.prepareTag, l.prepareContent} {
 		if err := prepare(ctx); err != nil {
 			return source, err
 		}

@@ -25,8 +25,8 @@ type OverrideDocumentAccessInput struct {
 	ExpiresAt           *time.Time
 }
 
-// mayOverride asks for the authority to give what an override gives or takes, at every anchor.
-func mayOverride(ctx context.Context, document gid.ID) (*authz.Resource, error) {
+// MayOverride asks for the authority to give what an override gives or takes, at every anchor.
+func MayOverride(ctx context.Context, document gid.ID) (*authz.Resource, error) {
 	v := access.From(ctx)
 	about, err := access.Authorize(ctx, authz.DocumentOverride, document)
 	if err != nil {
@@ -46,7 +46,7 @@ func refuseOwn(ctx context.Context, actor authz.ID) error {
 // Override allows or denies one actor one document.
 func Override(ctx context.Context, in OverrideDocumentAccessInput) (*ent.DocumentOverride, error) {
 	v := access.From(ctx)
-	about, err := mayOverride(ctx, in.DocumentID)
+	about, err := MayOverride(ctx, in.DocumentID)
 	if err := cmp.Or(err, text.Reason.Require("reason", in.Reason), governance.CheckExpiry(ctx, in.ExpiresAt)); err != nil {
 		return nil, err
 	}
@@ -82,7 +82,7 @@ func RevokeOverride(ctx context.Context, id gid.ID, reason *string) (*ent.Docume
 		return nil, err
 	}
 	document := gid.Document.ID(override.DocumentID)
-	about, err := mayOverride(ctx, document)
+	about, err := MayOverride(ctx, document)
 	if err := cmp.Or(err, text.Reason.Optional("reason", reason)); err != nil {
 		return nil, err
 	}

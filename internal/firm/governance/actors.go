@@ -109,7 +109,7 @@ func checkSubordinate(v *access.Viewer, a authz.Action, holdings authz.ActionSet
 
 // SetDisabled stops an actor, or lets them act again.
 func SetDisabled(ctx context.Context, id gid.ID, disabled bool, reason *string) (*ent.Actor, error) {
-	actor, _, err := subordinate(ctx, authz.ActorUpdate, id)
+	actor, facts, err := subordinate(ctx, authz.ActorUpdate, id)
 	if err := cmp.Or(err, text.Reason.Optional("reason", reason)); err != nil {
 		return nil, err
 	}
@@ -119,6 +119,11 @@ func SetDisabled(ctx context.Context, id gid.ID, disabled bool, reason *string) 
 	}
 	if own, err := IsOwnPerson(ctx, actor.ID); err != nil || (own && !disabled) {
 		return nil, cmp.Or(err, errOwnPortal)
+	}
+	if !disabled && facts.IsOwner(access.From(ctx).Now) {
+		if err := secondOwning(ctx, actor.ID); err != nil {
+			return nil, err
+		}
 	}
 	audit.Record(ctx, audit.Event{Target: id, Reason: audit.Text(reason), Changes: audit.Changes{"disabled": disabled}})
 	err = KeepingAnOwner(ctx, actor.FirmID, func() error {

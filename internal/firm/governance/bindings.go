@@ -66,7 +66,7 @@ func AssignRole(ctx context.Context, in AssignRoleInput) (*ent.Binding, error) {
 	if err != nil {
 		return nil, err
 	}
-	event, err := b.authorize(v, own, kind)
+	event, err := b.authorize(ctx, own, kind)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +74,8 @@ func AssignRole(ctx context.Context, in AssignRoleInput) (*ent.Binding, error) {
 }
 
 // authorize weighs a binding for a holder of a kind, and makes it a loan if that is the caller's own person.
-func (b *NewBinding) authorize(v *access.Viewer, own bool, kind authz.ActorKind) (event audit.Event, err error) {
+func (b *NewBinding) authorize(ctx context.Context, own bool, kind authz.ActorKind) (event audit.Event, err error) {
+	v := access.From(ctx)
 	switch err := b.Role.CheckHolder(kind); {
 	case err != nil:
 		return event, fault.Invalid("role", "%v", err)
@@ -94,7 +95,10 @@ func (b *NewBinding) authorize(v *access.Viewer, own bool, kind authz.ActorKind)
 	if own {
 		b.Expires, b.DerivedFrom = CutTo(b.Expires, grant), grant.ID
 	}
-	return audit.Event{High: own, Operation: assigning(b.At)}, nil
+	if !b.Role.OwnersPowers().Empty() {
+		err = secondOwning(ctx, b.Actor)
+	}
+	return audit.Event{High: own, Operation: assigning(b.At)}, err
 }
 
 func assigning(at authz.Anchor) audit.Operation {

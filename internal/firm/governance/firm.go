@@ -30,6 +30,8 @@ type UpdateFirmInput struct {
 	RoleGraceHours                                    graphql.Omittable[*int]
 	ClientBookingCount, ClientBookingHours            *int
 	AccountPattern, EngagementPattern, InvoicePattern graphql.Omittable[*string]
+	SecondPersonForWalls, SecondPersonForOwners       *bool
+	RetentionMonths                                   graphql.Omittable[*int]
 	StaffURL, PortalURL                               graphql.Omittable[*string]
 }
 
@@ -47,6 +49,15 @@ func UpdateFirm(ctx context.Context, in UpdateFirmInput) (*ent.Firm, error) {
 	setting(p, changes, "shareByDefault", "share_by_default", firm.ShareByDefault, in.ShareByDefault)
 	setting(p, changes, "clientBookingCount", "client_booking_count", firm.ClientBookingCount, in.ClientBookingCount)
 	setting(p, changes, "clientBookingHours", "client_booking_hours", firm.ClientBookingHours, in.ClientBookingHours)
+	setting(p, changes, "secondPersonForWalls", "second_person_for_walls", firm.SecondPersonForWalls, in.SecondPersonForWalls)
+	setting(p, changes, "secondPersonForOwners", "second_person_for_owners", firm.SecondPersonForOwners, in.SecondPersonForOwners)
+	if edit.Nullable(p.Check(inRange("retentionMonths", in.RetentionMonths.Value(), recordtype.MaxRetentionMonths)), "retention_months", in.RetentionMonths); in.RetentionMonths.IsSet() {
+		changes["retentionMonths"] = audit.Change(firm.RetentionMonths, in.RetentionMonths.Value())
+	}
+	relaxes := turnsOff(firm.SecondPersonForWalls, in.SecondPersonForWalls) || turnsOff(firm.SecondPersonForOwners, in.SecondPersonForOwners)
+	if relaxes {
+		p.Check(second(ctx, firm.GlobalID(), true, "ending that need"))
+	}
 	pattern(p, "accountPattern", in.AccountPattern)
 	pattern(p, "engagementPattern", in.EngagementPattern)
 	pattern(p, "invoicePattern", in.InvoicePattern)
@@ -55,8 +66,10 @@ func UpdateFirm(ctx context.Context, in UpdateFirmInput) (*ent.Firm, error) {
 	if edit.Nullable(p, "role_grace_hours", in.RoleGraceHours); in.RoleGraceHours.IsSet() {
 		changes["roleGraceHours"] = in.RoleGraceHours.Value()
 	}
-	return edit.Apply(ctx, p, update.Save, audit.Event{Target: firm.GlobalID(), Changes: changes})
+	return edit.Apply(ctx, p, update.Save, audit.Event{Target: firm.GlobalID(), Changes: changes, High: relaxes})
 }
+
+func turnsOff(from bool, to *bool) bool { return from && to != nil && !*to }
 
 func setting[T any](p *edit.Patch, changes audit.Changes, name, column string, from T, to *T) {
 	if edit.Value(p, column, to); to != nil {

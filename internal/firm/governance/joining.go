@@ -133,7 +133,7 @@ func (j *Joiner) AssignRole(ctx context.Context, name string) error {
 		return err
 	}
 	b := NewBinding{Firm: v.FirmID, Actor: j.id, Role: role}
-	event, err := b.authorize(v, j.own, authz.Staff)
+	event, err := b.authorize(ctx, j.own, authz.Staff)
 	if err != nil {
 		return err
 	}

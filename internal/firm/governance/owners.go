@@ -1,6 +1,7 @@
 package governance
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -48,27 +49,30 @@ func KeepingAnOwner(ctx context.Context, firm authz.ID, change func() error) err
 
 // checkOwnerRemains refuses a wall that would leave a place with no unwalled owner, unless that owner raises it.
 // An owner who may never sign in, or will expire, does not stand in for one who lasts.
-func checkOwnerRemains(ctx context.Context, actor authz.ID, at authz.Anchor) error {
+func checkOwnerRemains(ctx context.Context, firm, actor authz.ID, at authz.Anchor) error {
 	v := access.From(ctx)
-	all, lasting, err := owners(ctx, v.FirmID)
+	all, lasting, err := owners(ctx, firm)
 	if err != nil || actor == v.ActorID() || !slices.Contains(all, actor) {
 		return err
 	}
 	if slices.Contains(lasting, actor) {
 		all = lasting
 	}
-	facts, err := v.Present().Facts(ctx, all)
-	if err != nil {
+	present := access.Moment{Firm: firm}
+	facts, err := present.Facts(ctx, all)
+	tree, treeErr := present.TreeOf(ctx, []authz.ID{at.Account})
+	if err := cmp.Or(err, treeErr); err != nil {
 		return err
 	}
+	rules := authz.Firm{ID: firm, Tree: tree}
 	var others []*authz.Snapshot
 	for owner, theirs := range facts {
 		if owner != actor {
-			others = append(others, authz.NewSnapshot(v.Firm(), *theirs, v.Now))
+			others = append(others, authz.NewSnapshot(rules, *theirs, v.Now))
 		}
 	}
-	if authz.NewSnapshot(v.Firm(), *facts[actor], v.Now).LastUnwalled(at, others) {
-		return fault.Conflict.Errorf("no owner would be left who can see all of it; only that owner can raise this wall, or name another owner first")
+	if authz.NewSnapshot(rules, *facts[actor], v.Now).LastUnwalled(at, others) {
+		return fault.Conflict.Errorf("that would wall the last owner who can see all of a place; only that owner can do it, or name another owner first")
 	}
 	return nil
 }

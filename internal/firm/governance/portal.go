@@ -204,10 +204,7 @@ func RevokePortalAccess(ctx context.Context, id gid.ID, reason *string) (*ent.Po
 	if err != nil {
 		return nil, err
 	}
-	v := access.From(ctx)
-	account := v.Place(grant.Anchor())
-	err = v.Permitted(authz.AccountRevokePortalAccess, account, v.DecideWithin(authz.AccountRevokePortalAccess, account, authz.PortalActions(grant.Scopes)))
-	if err := cmp.Or(err, text.Reason.Optional("reason", reason)); err != nil {
+	if err := cmp.Or(CheckPortalRevocable(ctx, grant), text.Reason.Optional("reason", reason)); err != nil {
 		return nil, err
 	}
 	if grant.RevokedAt != nil {
@@ -232,4 +229,11 @@ func ScopeNames(scopes []authz.PortalScope) []string {
 		names[i] = string(scope)
 	}
 	return names
+}
+
+// CheckPortalRevocable refuses a portal grant that the viewer sees and could not end.
+func CheckPortalRevocable(ctx context.Context, grant *ent.PortalGrant) error {
+	v := access.From(ctx)
+	account := v.Place(grant.Anchor())
+	return v.Permitted(authz.AccountRevokePortalAccess, account, v.DecideWithin(authz.AccountRevokePortalAccess, account, authz.PortalActions(grant.Scopes)))
 }

@@ -39,6 +39,12 @@ func ResetSignIn(ctx context.Context, id gid.ID, address *string, reason string)
 	if err := mayHandOver(ctx, actor, facts, email); err != nil {
 		return nil, err
 	}
+	if facts.IsOwner(access.From(ctx).Now) {
+		err = secondOwning(ctx, actor.ID)
+	}
+	if err := cmp.Or(err, voidProposals(ctx, actor.ID)); err != nil {
+		return nil, err
+	}
 	if address == nil {
 		err = checkAddressStands(ctx, actor)
 	} else if email != *actor.Email {

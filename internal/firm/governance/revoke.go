@@ -54,10 +54,14 @@ func unbinding(ctx context.Context, b *ent.Binding, reason *string, event audit.
 	if event.Firm == 0 {
 		update.SetRevokedBy(v.ActorID())
 	}
+	recordUnbinding(ctx, b, reason, event)
+	return update
+}
+
+func recordUnbinding(ctx context.Context, b *ent.Binding, reason *string, event audit.Event) {
 	event.Target, event.At, event.Reason, event.Changes = b.GlobalID(), b.Anchor(), audit.Text(reason), bindingFacts(b)
 	event.News.Verb = news.Revoked
 	audit.Record(ctx, event)
-	return update
 }
 
 // IsLive reports whether a fact with this period holds at a time.

@@ -41,7 +41,7 @@ func carryDenials(ctx context.Context, from, to *ent.Actor) error {
 		id := gid.New()
 		audit.Record(ctx, audit.Event{Target: gid.Wall.ID(id), At: w.Anchor(), Reason: reason, Changes: carried})
 		err = cmp.Or(err, door.Write(ctx, orm.Client.Wall.Create().SetID(id).SetActorID(to.ID).SetAccountID(w.AccountID).SetEngagementID(w.EngagementID).
-			SetReason(reason).SetNillableExpiresAt(w.ExpiresAt).SetGrantedBy(w.GrantedBy)))
+			SetReason(reason).SetNillableExpiresAt(w.ExpiresAt).SetGrantedBy(w.GrantedBy).SetScreenID(w.ScreenID)))
 	}
 	if err != nil {
 		return err

@@ -105,6 +105,11 @@ func (m move) weigh(ctx context.Context, b authz.Binding) error {
 	case takes && !authz.Earliest(b.Expires, authority.Grant.Expires).Equal(b.Expires):
 		return fault.Denied("your own binding would outlast the grant that lets you upgrade it")
 	}
+	if upgraded := (authz.Role{Scope: b.Role.Scope, Actions: m.to}); !m.from.Contains(upgraded.OwnersPowers()) {
+		if err := secondOwning(ctx, b.Actor); err != nil {
+			return err
+		}
+	}
 	given := b.Role
 	if b.Upgrade != nil {
 		given = b.Upgrade.Given

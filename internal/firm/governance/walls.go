@@ -22,6 +22,7 @@ type RaiseWallInput struct {
 	TargetID, ActorID gid.ID
 	Reason            string
 	ExpiresAt         *time.Time
+	Notice            *string
 }
 
 // RaiseWall bars an actor from an account or an engagement.
@@ -29,7 +30,7 @@ func RaiseWall(ctx context.Context, in RaiseWallInput) (*ent.Wall, error) {
 	v := access.From(ctx)
 	// A place in the trash may still hold what its deleter could not see.
 	_, place, err := access.AuthorizeEvenInTrash(ctx, authz.WallManage, in.TargetID.IfPlace())
-	if err := cmp.Or(err, text.Reason.Require("reason", in.Reason), CheckExpiry(ctx, in.ExpiresAt)); err != nil {
+	if err := cmp.Or(err, text.Reason.Require("reason", in.Reason), text.Reason.RequireIfSet("notice", in.Notice), CheckExpiry(ctx, in.ExpiresAt)); err != nil {
 		return nil, err
 	}
 	at := place.Anchor
@@ -42,13 +43,17 @@ func RaiseWall(ctx context.Context, in RaiseWallInput) (*ent.Wall, error) {
 	if err != nil || exists {
 		return nil, cmp.Or(err, fault.Conflict.Errorf("that wall already stands"))
 	}
-	if err := checkOwnerRemains(ctx, actor.ID, at); err != nil {
+	if err := checkOwnerRemains(ctx, v.FirmID, actor.ID, at); err != nil {
 		return nil, err
 	}
 	id := gid.New()
 	audit.Record(ctx, audit.Event{Target: gid.Wall.ID(id), At: at, Reason: in.Reason, Changes: audit.Changes{"actor": in.ActorID, "expiresAt": in.ExpiresAt}})
-	return orm.Client.Wall.Create().SetID(id).SetActorID(actor.ID).SetAccountID(at.Account).SetEngagementID(at.Engagement).
+	wall, err := orm.Client.Wall.Create().SetID(id).SetActorID(actor.ID).SetAccountID(at.Account).SetEngagementID(at.Engagement).
 		SetReason(in.Reason).SetNillableExpiresAt(in.ExpiresAt).SetGrantedBy(v.ActorID()).Save(ctx)
+	if err != nil || in.Notice == nil {
+		return wall, err
+	}
+	return wall, door.Write(ctx, orm.Client.WallNotice.Create().SetWallID(id).SetActorID(actor.ID).SetText(*in.Notice))
 }
 
 // LiftWall ends a wall.
@@ -68,6 +73,9 @@ func LiftWall(ctx context.Context, id gid.ID, reason string) (*ent.Wall, error) 
 	}
 	if wall.RevokedAt != nil {
 		return nil, fault.ErrRevoked
+	}
+	if err := secondLifting(ctx, id); err != nil {
+		return nil, err
 	}
 	audit.Record(ctx, audit.Event{Target: id, At: wall.Anchor(), Reason: reason, Changes: audit.Changes{"actor": gid.Actor.ID(wall.ActorID)}})
 	return wall.Update().SetRevokedAt(v.Now).SetRevokedBy(v.ActorID()).SetRevokeReason(reason).Save(ctx)

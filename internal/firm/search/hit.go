@@ -19,9 +19,10 @@ import (
 // Field is where a hit's snippet comes from.
 type Field string
 
-// A record's names, the notes of one, a message's body, and the text of a file.
+// A record's names, a defined field, the notes of one, a message's body, and the text of a file.
 const (
 	InName    Field = "NAME"
+	InField   Field = "FIELD"
 	InNotes   Field = "NOTES"
 	InBody    Field = "BODY"
 	InContent Field = "CONTENT"
@@ -35,6 +36,9 @@ type Hit struct {
 	query text.Query
 	// passages is shared by the hits of a page, and loaded when one of them is first asked for its snippet.
 	passages func(context.Context) (map[authz.ID]passage, error)
+
+	// values likewise gives, for the hits in defined fields, the value that holds the words.
+	values func(context.Context) (map[authz.ID]string, error)
 
 	once sync.Once
 	cut  text.Snippet
@@ -51,9 +55,9 @@ func (s *searching) edges(ctx context.Context, found []candidate, shown int) ([]
 	if err != nil {
 		return nil, err
 	}
-	loader := &passageLoader{query: s.query}
+	loader, values := &passageLoader{query: s.query}, &valueLoader{query: s.query}
 	for i, c := range found {
-		hit := &Hit{Field: c.field(), query: s.query, passages: loader.load}
+		hit := &Hit{Field: c.field(), query: s.query, passages: loader.load, values: values.load}
 		edges[i] = page.Edge[*Hit]{Node: hit, Cursor: c.cursor()}
 		switch {
 		case i >= shown && hit.Field == InContent && len(loader.inContent) == 0:
@@ -63,6 +67,8 @@ func (s *searching) edges(ctx context.Context, found []candidate, shown int) ([]
 		case hit.Field == InContent:
 			documents.RecordSearch(ctx, ids[i])
 			loader.inContent = append(loader.inContent, c.ID)
+		case hit.Field == InField:
+			values.records = append(values.records, c.ID)
 		case c.of.kind == gid.Document:
 			loader.byName = append(loader.byName, c.ID)
 		}
@@ -75,8 +81,10 @@ func (s *searching) edges(ctx context.Context, found []candidate, shown int) ([]
 
 func (c candidate) field() Field {
 	switch {
-	case c.rank < rankedTier:
+	case c.rank < fieldsTier:
 		return InName
+	case c.rank < rankedTier:
+		return InField
 	case c.of.kind == gid.Document:
 		return InContent
 	case c.of.kind == recordtype.Messages.Kind:
@@ -112,6 +120,10 @@ func (h *Hit) snippet(ctx context.Context) (text.Snippet, error) {
 }
 
 func (h *Hit) cutSnippet(ctx context.Context) (text.Snippet, error) {
+	if h.Field == InField {
+		values, err := h.values(ctx)
+		return h.query.Snippet(values[h.Node.GlobalID().Row]), err
+	}
 	var names, long []*string
 	switch row := h.Node.(type) {
 	case *ent.Account:

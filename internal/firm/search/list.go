@@ -40,6 +40,12 @@ func (l List[T, Q]) Trashed(asked bool) List[T, Q] {
 	return l
 }
 
+// Having narrows the list by a condition whose index keeps no order.
+func (l List[T, Q]) Having(among clause.SQL) List[T, Q] {
+	l.Among = clause.And(l.Among, among)
+	return l
+}
+
 // In narrows the list by place.
 func (l List[T, Q]) In(ctx context.Context, filter *access.RecordFilter) List[T, Q] {
 	column := "engagement_id"

@@ -1,7 +1,7 @@
 // Package search finds rows by words: across the firm, and within one list.
 //
-// Hits come in four tiers. First are those whose name or ref is exactly the text, then those whose
-// names hold all of it, each tier type by type and newest first. Then come the newest hits in the
+// Hits come in five tiers. First are those whose name or ref is exactly the text, then those whose names hold all
+// of it, then those with a defined field that does, each tier type by type and newest first. Then come the newest hits in the
 // long texts of each type, merged by relevance, and last the rest of those. A hit's place depends
 // only on rows that the viewer may read.
 package search
@@ -29,6 +29,7 @@ const Ranked = 100
 const (
 	exactTier  = 0
 	namesTier  = 20
+	fieldsTier = 40
 	rankedTier = 100
 	restTier   = 2000
 
@@ -66,9 +67,9 @@ func (c candidate) position() *page.Cursor { return &page.Cursor{Key: c.At, ID: 
 // searching is one search, whose page and count may be asked for side by side.
 type searching struct {
 	query text.Query
-	// names and long give those segments that may hold a hit.
-	names, long func() ([]*segment, error)
-	inFiles     bool
+	// names, fields and long give those segments that may hold a hit.
+	names, fields, long func() ([]*segment, error)
+	inFiles             bool
 	// after ranks before every hit, unless a cursor was given.
 	after candidate
 }
@@ -85,23 +86,26 @@ func Hits(ctx context.Context, request Request, args page.Args) (*page.Connectio
 		key, _ := args.After.Key.(page.Ranked)
 		s.after = candidate{ID: args.After.ID, At: key.At, rank: int(key.Rank)}
 	}
-	var names, long []*segment
+	var names, fields, long []*segment
 	for _, subject := range subjects {
 		if len(q) > 0 && !subject.names.IsEmpty() {
 			names = append(names, subject.inNames(q, request.Text))
+		}
+		if len(q) > 0 && subject.withField != nil && !request.NamesOnly {
+			fields = append(fields, subject.inFields(q))
 		}
 		if len(q) > 0 && !subject.mayReadLong.IsFalse() && !request.NamesOnly {
 			long, s.inFiles = append(long, subject.inLongText(q)), s.inFiles || subject.kind == gid.Document
 		}
 	}
-	probed := sync.OnceValue(func() error { return probe(ctx, slices.Concat(names, long)) })
+	probed := sync.OnceValue(func() error { return probe(ctx, slices.Concat(names, fields, long)) })
 	promising := func(segments []*segment) func() ([]*segment, error) {
 		return func() ([]*segment, error) {
 			err := probed()
 			return slices.DeleteFunc(slices.Clone(segments), func(g *segment) bool { return err != nil || g.found.None }), err
 		}
 	}
-	s.names, s.long = promising(names), promising(long)
+	s.names, s.fields, s.long = promising(names), promising(fields), promising(long)
 	return page.OfRanked(args, s.page, s.count)
 }
 
@@ -150,6 +154,14 @@ func (s *searching) inNames(ctx context.Context, limit int) (found []candidate, 
 			found, err = s.extend(ctx, found, limit, g.withoutExact(), namesTier+g.number, nil)
 		}
 	}
+	if err == nil {
+		segments, err = s.fields()
+	}
+	for _, g := range segments {
+		if err == nil {
+			found, err = s.extend(ctx, found, limit, g, fieldsTier+g.number, nil)
+		}
+	}
 	return found, err
 }
 
@@ -185,15 +197,16 @@ const mostWeighed = 8
 
 func (s *searching) count(ctx context.Context) (total int, err error) {
 	names, err := s.names()
+	fields, fieldsErr := s.fields()
 	long, longErr := s.long()
-	if err := cmp.Or(err, longErr); err != nil {
+	if err := cmp.Or(err, fieldsErr, longErr); err != nil {
 		return 0, err
 	}
 	// Whatever it comes to, or the event would tell a walled reader of the log that something was found.
 	if s.inFiles {
 		documents.RecordSearch(ctx, gid.ID{})
 	}
-	for _, g := range slices.Concat(names, long) {
+	for _, g := range slices.Concat(names, fields, long) {
 		hits, err := g.count(ctx)
 		if err != nil {
 			return 0, err

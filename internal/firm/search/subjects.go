@@ -29,6 +29,8 @@ type subject struct {
 	manyPlaces bool
 	// exactIn lists the columns that a hit of the first tier equals.
 	exactIn []string
+	// withField is nil unless the viewer reads a defined field of the type.
+	withField func(test clause.SQL) clause.SQL
 }
 
 // The kinds in the order of their hits.
@@ -55,6 +57,9 @@ func subjectsOf(v *access.Viewer, types []authz.ResourceType) (subjects []*subje
 			s.describeDocuments(v)
 		} else {
 			s.describe(v, recordtype.SearchedOf(kind))
+		}
+		if t := authz.ResourceType(kind); len(v.ReadableFields(t)) > 0 {
+			s.withField = func(test clause.SQL) clause.SQL { return v.WithField(t, test) }
 		}
 		subjects = append(subjects, s)
 	}
@@ -113,9 +118,22 @@ func (s *subject) inNames(q text.Query, typed string) *segment {
 	return g
 }
 
+// inField is the test that one defined field holds all of a query.
+func (s *subject) inField(q text.Query) clause.SQL {
+	return s.withField(words.In(clause.New("field_values.terms"), q))
+}
+
+func (s *subject) inFields(q text.Query) *segment {
+	test := clause.And(clause.New("NOT ?", words.In(s.names, q)), s.inField(q))
+	return &segment{subject: s, test: test, lookups: words.Fields(authz.ResourceType(s.kind)).Lookups(q), inOrder: s.rows(clause.True)}
+}
+
 func (s *subject) inLongText(q text.Query) *segment {
 	g := &segment{subject: s, lookups: words.EitherLookups(s.namesIndex, s.longIndex, q), inOrder: s.rows(clause.True)}
 	g.test = clause.And(s.mayReadLong, clause.If(!s.names.IsEmpty(), clause.New("NOT ?", words.In(s.names, q))))
+	if s.withField != nil {
+		g.test = clause.And(g.test, clause.New("NOT ?", s.inField(q)))
+	}
 	g.relevance = clause.New("relevance(?, ?::text[])", s.longText, q.ForLongText().Longest(mostWeighed).Needles())
 	switch {
 	case len(q) == 1:

@@ -33,6 +33,10 @@ type Change struct {
 	SetAccountVisibility            *AccountVisibilityChange
 	SetClientVisible                *ClientVisibleChange
 	PublishVersion, WithdrawVersion *PublicationChange
+
+	AddScreen                     *ScreenChange
+	ClassifyField                 *FieldClearanceChange
+	ApproveRequest, OffboardActor *gid.ID
 }
 
 // The arguments of the changes that take several.
@@ -111,15 +115,37 @@ func (w *world) with(ctx context.Context, changes []*Change) (*world, error) {
 	return after, nil
 }
 
-func (w *world) apply(ctx context.Context, c *Change) error {
-	set := 0
-	for _, field := range reflect.ValueOf(*c).Fields() {
-		if !field.IsNil() {
+// fieldsSet counts the pointers of a struct that are not nil.
+func fieldsSet(input any) (set int) {
+	for _, field := range reflect.ValueOf(input).Fields() {
+		if field.Kind() == reflect.Pointer && !field.IsNil() {
 			set++
 		}
 	}
+	return set
+}
+
+// apply makes one change, with the walls that screens then raise.
+func (w *world) apply(ctx context.Context, c *Change) error {
+	if err := w.loadScreens(ctx); err != nil {
+		return err
+	}
+	imagined, seated := w.imagined, authz.ID(0)
+	if c.SetSeat != nil {
+		seated = c.SetSeat.ActorID.Row
+	}
+	if err := w.applyAlone(ctx, c); err != nil {
+		return err
+	}
+	w.raiseDueWalls(func(actor authz.ID, tie authz.Tie) bool {
+		return isImagined(tie.Binding) && tie.Binding > imagined || actor == seated && tie.Team == c.SetSeat.TeamID.Row
+	})
+	return nil
+}
+
+func (w *world) applyAlone(ctx context.Context, c *Change) error {
 	switch {
-	case set != 1:
+	case fieldsSet(*c) != 1:
 		return fault.BadInput.Errorf("give exactly one field of a change")
 	case c.AddRole != nil:
 		return w.addRole(ctx, c.AddRole)
@@ -156,6 +182,14 @@ func (w *world) apply(ctx context.Context, c *Change) error {
 		return w.setVisibility(ctx, gid.Account.ID(c.SetAccountVisibility.AccountID.As(gid.Account)), c.SetAccountVisibility.Visibility)
 	case c.SetClientVisible != nil:
 		return w.setClientVisible(ctx, c.SetClientVisible)
+	case c.AddScreen != nil:
+		return w.addScreen(ctx, c.AddScreen)
+	case c.ApproveRequest != nil:
+		return w.approveRequest(ctx, *c.ApproveRequest)
+	case c.ClassifyField != nil:
+		return w.classifyField(ctx, c.ClassifyField)
+	case c.OffboardActor != nil:
+		return w.offboard(ctx, *c.OffboardActor)
 	case c.PublishVersion != nil:
 		return w.setPublished(ctx, c.PublishVersion, true)
 	case c.WithdrawVersion != nil:

@@ -170,6 +170,7 @@ func (w *world) addWall(ctx context.Context, c *WallChange) error {
 func (w *world) removeWall(id authz.ID) error {
 	for actor, facts := range w.facts {
 		if i := slices.IndexFunc(facts.Walls, func(wall authz.Wall) bool { return wall.ID == id }); i >= 0 {
+			w.letOff(facts.Walls[i].Screen, actor)
 			facts = w.edit(actor)
 			facts.Walls = slices.Delete(facts.Walls, i, i+1)
 			return nil

@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"context"
+	"slices"
 
 	"privity/internal/authz"
 	"privity/internal/fence/orm"
@@ -31,6 +32,16 @@ func (n names) say(id gid.ID) string {
 }
 
 func loadNames(ctx context.Context, ids []gid.ID) (names, error) { return orm.Labels(ctx, ids) }
+
+// Name gives some rows by name where the user may read them, and else by id alone.
+func Name(ctx context.Context, ids []gid.ID) ([]*Named, error) {
+	n, err := loadNames(ctx, slices.Clone(ids))
+	named := []*Named{}
+	for _, id := range ids {
+		named = append(named, n.named(id))
+	}
+	return named, err
+}
 
 func (s *Simulation) loadNames(ctx context.Context) (names, error) {
 	ids := []gid.ID{s.question.ActorID, s.resourceID()}

@@ -36,7 +36,7 @@ const maxRemedies = 8
 func (s *Simulation) Remedies(ctx context.Context) ([]*Remedy, error) {
 	remedies := []*Remedy{}
 	n, err := s.names(ctx)
-	if err != nil || s.trace.Decision.Step == authz.StepExists || s.WallStands() || s.world.key != nil {
+	if err != nil || s.trace.Decision.Step == authz.StepExists || s.WallStands() || s.world.key != nil || s.question.FieldID != nil {
 		return remedies, err
 	}
 	p := &planner{Simulation: s, names: n, facts: s.world.facts[s.question.ActorID.Row]}
@@ -46,6 +46,9 @@ func (s *Simulation) Remedies(ctx context.Context) ([]*Remedy, error) {
 	}
 	// Only this actor's facts matter from here on, and each try copies the world.
 	p.base = s.world.fork()
+	if err := p.base.loadScreens(ctx); err != nil {
+		return nil, err
+	}
 	p.base.facts = map[authz.ID]*authz.Facts{p.facts.Actor.ID: p.facts}
 	if p.base.teams == nil {
 		p.base.teams = teamsOf(p.facts)

@@ -16,14 +16,14 @@ import (
 
 // SimulateInput is a question about one actor, one action and one resource.
 type SimulateInput struct {
-	ActorID      gid.ID
-	Action       authz.Action
-	ResourceID   *gid.ID
-	ExternalType *authz.ResourceType
-	AsOf         *time.Time
-	Changes      []*Change
-	Request      *RequestAttributes
-	APIKeyID     *gid.ID
+	ActorID           gid.ID
+	Action            authz.Action
+	ResourceID        *gid.ID
+	ExternalType      *authz.ResourceType
+	AsOf              *time.Time
+	Changes           []*Change
+	Request           *RequestAttributes
+	APIKeyID, FieldID *gid.ID
 }
 
 func (in SimulateInput) subject() access.Subject {
@@ -75,6 +75,16 @@ func Simulate(ctx context.Context, in SimulateInput) (_ *Simulation, err error) 
 	s := &Simulation{world: w, question: in}
 	if s.resource, err = w.about(ctx, in.Action, in.subject()); err != nil {
 		return nil, err
+	}
+	if in.FieldID != nil {
+		field, err := w.field(ctx, *in.FieldID)
+		if err != nil {
+			return nil, err
+		}
+		if in.Action != field.On.ReadFields() && in.Action != field.On.Update() {
+			return nil, fault.Invalid("action", "that field is read by %s and set by %s", field.On.ReadFields(), field.On.Update())
+		}
+		s.resource = s.resource.AtField(field)
 	}
 	snapshot := w.snapshot(in.ActorID.Row)
 	s.trace = snapshot.Explain(in.Action, s.resource)

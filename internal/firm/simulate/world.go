@@ -32,6 +32,8 @@ type world struct {
 	// teams holds each team's bindings, which members' facts repeat. It is loaded only for changes.
 	teams     map[authz.ID][]authz.Binding
 	resources map[gid.ID]*authz.Resource
+	// screens too is loaded only for changes.
+	screens []access.Screen
 	// key is set where its actor is asked about as acting by it.
 	key *access.Key
 

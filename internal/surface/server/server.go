@@ -63,6 +63,7 @@ func New(config Config) http.Handler {
 	mux.HandleFunc("GET "+signedurl.Path+"{token}", config.download)
 	mux.HandleFunc("PUT "+signedurl.Path+"{token}", config.upload)
 	mux.HandleFunc("POST /imports/{list}", config.signedIn(refuse, importSheet))
+	mux.HandleFunc("GET /exports/reviews/{id}", config.signedIn(refuse, exportEvidence))
 	mux.HandleFunc("GET /exports/{list}", config.signedIn(refuse, exportSheet))
 	mux.HandleFunc("GET /healthz", healthy)
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"privity/internal/caller/session"
 	"privity/internal/fence/access"
 	"privity/internal/fence/condition"
 	"privity/internal/recordtype"
@@ -85,7 +86,10 @@ func Within(t *testing.T, s *apptest.Server, pool *postgres.Pool, actor gid.ID, 
 	snapshot, err := access.NewCache().Enter(ctx, version, condition.Request{Time: time.Now()})
 	want.NoError(t, err)
 	slot.Store(&access.Viewer{Snapshot: snapshot, FirmID: version.Firm.ID, Now: time.Now()})
-	work(ctx, slot.Load())
+	want.NoError(t, session.WithConsequences(ctx, func(ctx context.Context) error {
+		work(ctx, slot.Load())
+		return nil
+	}))
 }
 
 const PooledConnections = 2

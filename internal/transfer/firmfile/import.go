@@ -194,11 +194,12 @@ func (im *importer) store(t *lineType, record any) error {
 		return err
 	}
 	if ref, has := r["ref"].(string); has {
-		if err := im.define(t.name, ref, r.id("id")); err != nil {
+		if err := im.define(t.name, ref, r); err != nil {
 			return err
 		}
 	}
 	t.derive(r)
+	im.joined.note(t.table, r)
 	im.batches.add(t.table, r)
 	return t.prepare(im, record, r)
 }

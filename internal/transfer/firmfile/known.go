@@ -35,6 +35,11 @@ type known struct {
 	livePolicies int
 	folders      map[authz.ID]knownFolder
 	foldersAt    map[authz.ID]int
+	fields       map[authz.ID]knownField
+	fieldsOn     map[string]int
+	joined       joined
+	// flagged holds the documents with a legalHold that no hold has stood for yet.
+	flagged map[authz.ID]bool
 	// lastChecks need the whole file.
 	lastChecks []func() error
 }
@@ -47,15 +52,20 @@ func newKnown() known {
 		quotes:        map[authz.ID]*knownQuote{}, invoices: map[authz.ID]*knownInvoice{}, retainers: map[retainer]money.Amount{},
 		reversible: map[authz.ID]knownEntry{}, requests: map[authz.ID]*knownRequest{}, deletedTeams: map[authz.ID]time.Time{},
 		calendars: map[authz.ID][]booking{}, folders: map[authz.ID]knownFolder{}, foldersAt: map[authz.ID]int{},
+		fields: map[authz.ID]knownField{}, fieldsOn: map[string]int{}, flagged: map[authz.ID]bool{},
+		joined: joined{facts: map[authz.ID]*authz.Facts{}, targets: map[authz.ID]authz.Anchor{}, screened: map[[2]authz.ID]bool{}},
 	}
 }
 
 type definition struct {
 	id   authz.ID
 	line int
+	// These are for the rows that repeat them. There is one for each line, so the time is in microseconds.
+	created int64
+	place   authz.ID
 }
 
-func (im *importer) define(typeName, ref string, id authz.ID) error {
+func (im *importer) define(typeName, ref string, r row) error {
 	if im.refs[typeName] == nil {
 		im.refs[typeName] = map[string]definition{}
 	}
@@ -63,7 +73,7 @@ func (im *importer) define(typeName, ref string, id authz.ID) error {
 		return fmt.Errorf("line %d already uses this ref", earlier.line)
 	}
 	// The ref is a slice of its line, all of which the map would keep alive.
-	im.refs[typeName][strings.Clone(ref)] = definition{id, im.line()}
+	im.refs[typeName][strings.Clone(ref)] = definition{r.id("id"), im.line(), r.createdAt().UnixMicro(), r.place()}
 	return nil
 }
 

@@ -28,6 +28,8 @@ type Activity struct {
 	Concerns  string `json:"concerns,omitzero" names:"actor"`
 	Actor     string `json:"actor,omitzero" names:"actor"`
 	ActorName string `json:"actorName,omitzero" is:"name"`
+	// Field is a defined one, which a reader must be able to read.
+	Field string `json:"field,omitzero" names:"fieldDefinition"`
 	// Needs are what a reader must hold at the place, beyond reading the subject.
 	Needs []string `json:"needs,omitzero" is:"action"`
 	// Linked tells of a document through its link to the place, or to the one record that follows.

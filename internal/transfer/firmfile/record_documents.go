@@ -66,6 +66,9 @@ func prepareDocument(im *importer, document *Document, r row) error {
 	if err := cmp.Or(im.checkHandlers(document, r), im.checkSentTo(r, "intake", intake)); err != nil {
 		return err
 	}
+	if document.LegalHold {
+		im.noteFlag(document, r)
+	}
 	names, err := im.addFiles(document, r)
 	if err != nil {
 		return err

@@ -161,8 +161,9 @@ type Wall struct {
 	Ref   string `json:"ref" is:"ref"`
 	Actor string `json:"actor" names:"actor"`
 	recordtype.Place
-	Reason string `json:"reason" is:"reason"`
+	Reason         string    `json:"reason" is:"reason"`
+	Screen         string    `json:"screen,omitzero" names:"screen"`
+	Notice         string    `json:"notice,omitzero" is:"reason" column:"-"`
+	AcknowledgedAt time.Time `json:"acknowledgedAt,omitzero" column:"-"`
 	Period
 }
-
-var walls = declare[Wall](declaration{name: "wall", table: "walls"}, nil)

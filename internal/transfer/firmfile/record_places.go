@@ -1,6 +1,7 @@
 package firmfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -80,6 +81,9 @@ type Engagement struct {
 	InternalNotes string            `json:"internalNotes,omitzero" is:"notes"`
 	StartsAt      time.Time         `json:"startsAt,omitzero"`
 	DueAt         time.Time         `json:"dueAt,omitzero"`
+	ClosedAt      time.Time         `json:"closedAt,omitzero"`
+	KeptUntil     time.Time         `json:"keptUntil,omitzero"`
+	DisposedAt    time.Time         `json:"disposedAt,omitzero"`
 	CreatedAt     time.Time         `json:"createdAt,omitzero"`
 	ArchivedAt    time.Time         `json:"archivedAt,omitzero"`
 	DeletedAt     time.Time         `json:"deletedAt,omitzero"`
@@ -97,6 +101,8 @@ func prepareEngagement(im *importer, engagement *Engagement, r row) error {
 	switch {
 	case above.account() != r.id("account_id"):
 		return fmt.Errorf("its parent %q is in another account than %q", engagement.Parent, engagement.Account)
+	case engagement.State != "COMPLETED" && engagement.State != "CANCELLED" && !cmp.Or(engagement.ClosedAt, engagement.DisposedAt).IsZero():
+		return errors.New("closedAt and disposedAt are for an engagement that is COMPLETED or CANCELLED")
 	case len(above.scope) > authz.MaxDepth:
 		return fmt.Errorf("engagements nest at most %d deep", authz.MaxDepth)
 	}
@@ -107,3 +113,8 @@ func prepareEngagement(im *importer, engagement *Engagement, r row) error {
 	im.places[r.id("id")] = place
 	return nil
 }
+
+var _ = refine(declaration{}, func(im *importer, _ *recordtype.Party, r row) error {
+	im.anchorAtEngagement(r)
+	return nil
+})

@@ -34,6 +34,10 @@ func (r row) ids(column string) []authz.ID {
 // place is the row's engagement, or else its account.
 func (r row) place() authz.ID { return cmp.Or(r.id("engagement_id"), r.id("account_id")) }
 
+func (r row) anchor() authz.Anchor {
+	return authz.Anchor{Account: r.id("account_id"), Engagement: r.id("engagement_id")}
+}
+
 func (r row) createdAt() time.Time {
 	moment, _ := r["created_at"].(time.Time)
 	return moment

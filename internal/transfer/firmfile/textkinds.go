@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"privity/internal/authz"
+	"privity/internal/value/lifecycle"
 	"privity/internal/value/money"
 	"privity/internal/value/news"
 	"privity/internal/value/text"
@@ -22,6 +23,9 @@ var textKinds = map[string]cleaner{
 	"reason":         within(text.Reason),
 	"notes":          within(text.Notes),
 	"classification": oneOf(authz.ClassificationNames),
+	"answer":         oneOf([]string{string(lifecycle.Approved), string(lifecycle.Refused), string(lifecycle.Ignored)}),
+	"outcome":        oneOf([]string{string(lifecycle.CarriedOut), string(lifecycle.Withdrawn)}),
+	"verdict":        oneOf([]string{string(lifecycle.Keep), string(lifecycle.Revoke)}),
 	"email":          cleanEmail,
 	"currency":       cleanCurrency,
 	"action":         cleanAction,

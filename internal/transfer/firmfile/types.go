@@ -26,9 +26,9 @@ func init() {
 			declared = append(declared, line)
 		}
 	}
-	lineTypes = slices.Concat([]*lineType{firms, actors, teams, accounts}, []*lineType{contacts},
-		[]*lineType{engagements, roles, disabledRoles, bindings, teamMembers, ownUpgrades, portalGrants, walls, policies, webhooks},
-		declared, []*lineType{folders, documents, documentOverrides, uploadReceipts, readMarks, activities})
+	lineTypes = slices.Concat([]*lineType{firms, fieldDefinitions, actors, teams, accounts}, []*lineType{contacts},
+		[]*lineType{engagements, roles, disabledRoles, bindings, teamMembers, ownUpgrades, portalGrants, screens, walls, policies, webhooks},
+		declared, []*lineType{folders, documents, documentOverrides, fieldValues, holds, accessRequests, proposals, accessReviews, reviewItems, uploadReceipts, readMarks, activities})
 }
 
 // declaration is what a record's tags leave unsaid. In its SQL the record's own row is t.

@@ -24,6 +24,8 @@ type Kind string
 
 // The kinds that code tells apart, other than those that package recordtype declares.
 const (
+	AccessRequest    Kind = "access_request"
+	AccessReview     Kind = "access_review"
 	Account          Kind = "account"
 	Activity         Kind = "activity"
 	Actor            Kind = "actor"
@@ -36,17 +38,23 @@ const (
 	DocumentText     Kind = "document_text"
 	DocumentVersion  Kind = "document_version"
 	Engagement       Kind = "engagement"
+	FieldDefinition  Kind = "field_definition"
 	Firm             Kind = "firm"
 	Folder           Kind = "folder"
+	Hold             Kind = "hold"
 	Person           Kind = "person"
 	PlatformBinding  Kind = "platform_binding"
 	Policy           Kind = "access_policy"
 	PortalGrant      Kind = "portal_grant"
+	Proposal         Kind = "proposal"
+	ReviewItem       Kind = "review_item"
 	Role             Kind = "role"
+	Screen           Kind = "screen"
 	Team             Kind = "team"
 	TeamMember       Kind = "team_member"
 	UploadReceipt    Kind = "upload_receipt"
 	Wall             Kind = "wall"
+	WallNotice       Kind = "wall_notice"
 	Webhook          Kind = "webhook"
 	WebhookDelivery  Kind = "webhook_delivery"
 )

@@ -93,6 +93,8 @@ var kinds = map[Kind]Spec{
 
 	"contact.created": {}, "contact.updated": {}, "contact.deleted": {}, "contact.restored": {},
 
+	"party.created": staff, "party.updated": staff, "party.deleted": staff, "party.restored": staff,
+
 	"engagement_line.created": staff, "engagement_line.updated": staff, "engagement_line.state_changed": staff,
 
 	"work_item.created": {}, "work_item.updated": {}, "work_item.state_changed": {}, "work_item.assigned": {Staff: true, ForStaff: Work},

@@ -1,0 +1,9 @@
+package offboarding_test
+
+import (
+	"testing"
+
+	"privity/internal/testkit/pgtest"
+)
+
+func TestMain(m *testing.M) { pgtest.Main(m) }
