@@ -11,7 +11,6 @@ import (
 	"privity/internal/caller/session"
 	"privity/internal/fence/orm"
 	"privity/internal/fence/page"
-	"privity/internal/firm/offboarding"
 	"privity/internal/firm/reviews"
 	"privity/internal/storage/clause"
 	"privity/internal/value/gid"
@@ -98,12 +97,4 @@ func (mutation) DecideReviewItems(ctx context.Context, ids []*gid.ID, verdict li
 
 func (mutation) CloseAccessReview(ctx context.Context, id gid.ID) (*ent.AccessReview, error) {
 	return reviews.Close(ctx, id)
-}
-
-func (query) Offboarding(ctx context.Context, actor gid.ID) (*offboarding.Offboarding, error) {
-	return offboarding.Of(ctx, actor)
-}
-
-func (mutation) Offboard(ctx context.Context, in offboarding.OffboardInput) (*ent.Actor, error) {
-	return offboarding.Offboard(ctx, in)
 }

@@ -85,7 +85,6 @@ BEGIN
     NEW.closed_at := coalesce(NEW.closed_at, clock_timestamp());
   ELSE
     NEW.closed_at := NULL;
-    NEW.disposed_at := NULL;
   END IF;
   RETURN NEW;
 END $$;

@@ -44,6 +44,7 @@ type ActorResolver interface {
 	IsLastOwner(ctx context.Context, obj *ent.Actor) (*bool, error)
 	UpdatedAt(ctx context.Context, obj *ent.Actor) (*time.Time, error)
 	Revision(ctx context.Context, obj *ent.Actor) (string, error)
+	Offboarding(ctx context.Context, obj *ent.Actor) (*offboarding.Offboarding, error)
 }
 type ApiKeyResolver interface {
 	Actor(ctx context.Context, obj *ent.APIKey) (*ent.Actor, error)
@@ -4727,6 +4728,56 @@ func (ec *executionContext) _Actor_revision(ctx context.Context, field graphql.C
 }
 func (ec *executionContext) fieldContext_Actor_revision(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Actor", field, true, true, "String")
+}
+
+func (ec *executionContext) _Actor_offboarding(ctx context.Context, field graphql.CollectedField, obj *ent.Actor) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Actor_offboarding(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Actor().Offboarding(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "ACTOR_UPDATE")
+				if err != nil {
+					var zeroVal *offboarding.Offboarding
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *offboarding.Offboarding
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, obj, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *offboarding.Offboarding) graphql.Marshaler {
+			return ec.marshalOOffboarding2ᚖprivityᚋinternalᚋfirmᚋoffboardingᚐOffboarding(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Actor_offboarding(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Actor",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Offboarding(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _ApiKey_id(ctx context.Context, field graphql.CollectedField, obj *ent.APIKey) (ret graphql.Marshaler) {
@@ -17027,6 +17078,12 @@ func (ec *executionContext) _Actor(ctx context.Context, sel ast.SelectionSet, ob
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Actor_revision(ctx, field, obj)
+				})
+		case "offboarding":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Actor_offboarding(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))

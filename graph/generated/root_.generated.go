@@ -3976,6 +3976,11 @@ extend type Mutation {
   offboard(input: OffboardInput!): Actor @auth(action: ACTOR_UPDATE)
 }
 
+extend type Actor {
+  "What ` + "`" + `offboarding` + "`" + ` gives for them; null for a client or a service."
+  offboarding: Offboarding @auth(action: ACTOR_UPDATE)
+}
+
 "What rests on one member of staff."
 type Offboarding {
   "Who."
@@ -6339,6 +6344,8 @@ func (ec *executionContext) childFields_Actor(ctx context.Context, field graphql
 		return ec.fieldContext_Actor_updatedAt(ctx, field)
 	case "revision":
 		return ec.fieldContext_Actor_revision(ctx, field)
+	case "offboarding":
+		return ec.fieldContext_Actor_offboarding(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Actor", field.Name)
 }

@@ -50,35 +50,60 @@ func Prepare(ctx context.Context, chain authz.ID, tree *authz.Tree, by Author, e
 
 // Append adds the events with the transaction's next statement, which should be its commit: the chain's turn lasts until then.
 // Given a version of the firm's rules, it fails that statement as a clash if they have since changed.
-func (all Entries) Append(ctx context.Context, rules *int64) {
+// Of very many events, all but the last few are sent at once.
+func (all Entries) Append(ctx context.Context, rules *int64) error {
+	ctx = door.In(ctx, all.chain)
+	told, left := all.news, len(all.entries)
+	for entries := range slices.Chunk(all.entries, eventsInStatement) {
+		// News is in the order of its events.
+		theirs := 0
+		for _, e := range entries {
+			for theirs < len(told) && told[theirs].ID == e.id {
+				theirs++
+			}
+		}
+		statement := inserting(all.chain, rules, entries, told[:theirs])
+		if told, left = told[theirs:], left-len(entries); left == 0 {
+			door.WriteWithNext(ctx, statement)
+		} else if _, err := door.Exec(ctx, statement); err != nil {
+			return err
+		}
+	}
+	for _, quota := range all.quotas {
+		door.WriteWithNext(ctx, quota)
+	}
+	return nil
+}
+
+// An import has several events for each of its rows, and each statement must end within the time limit.
+const eventsInStatement = 5000
+
+func inserting(chain authz.ID, rules *int64, entries []*entry, told []activity) door.Statement {
 	var ids []authz.ID
 	var tails [][]byte
 	columns := make([]any, len((&entry{}).fields())-sealed)
-	for _, e := range all.entries {
+	for _, e := range entries {
 		fields := e.fields()[sealed:]
 		ids, tails = append(ids, e.id), append(tails, appendHashed(nil, fields))
 		for i, field := range fields {
 			columns[i] = appendColumn(columns[i], field)
 		}
 	}
-	statement, arguments := insertEntries, append([]any{all.chain, rules, ids, tails}, columns...)
-	if len(all.news) > 0 {
-		statement, arguments = insertWithNews, append(arguments, all.news)
+	statement, arguments := insertEntries, append([]any{chain, rules, ids, tails}, columns...)
+	if len(told) > 0 {
+		statement, arguments = insertWithNews, append(arguments, told)
 	}
-	if slices.ContainsFunc(all.news, activity.mayBeOffShow) {
+	if slices.ContainsFunc(told, activity.mayBeOffShow) {
 		statement = insertWithNewsOffShow
 	}
-	door.WriteWithNext(door.In(ctx, all.chain), clause.Raw(statement, arguments...))
-	for _, quota := range all.quotas {
-		door.WriteWithNext(door.In(ctx, all.chain), quota)
-	}
+	return clause.Raw(statement, arguments...)
 }
 
 // Append is Prepare and Append for an agent, who has neither a tree nor rules.
 func Append(ctx context.Context, chain authz.ID, by Author, events []Event) error {
 	entries, err := Prepare(ctx, chain, nil, by, events)
 	if err == nil {
-		entries.Append(ctx, nil)
+		err = entries.Append(ctx, nil)
 	}
 	return err
 }

@@ -30,6 +30,12 @@ var FieldGuards = []Action{
 	WorkItemReadInternal, QuoteReadInternal, ConversationModerate, FirmReadSettings,
 }
 
+// clearedAs names the guard whose clearance an action needs too, since it shows or sets what that guard keeps.
+var clearedAs = map[Action]Action{
+	PartyRead: EngagementReadInternal, PartyCreate: EngagementReadInternal, PartyUpdate: EngagementReadInternal, PartyDelete: EngagementReadInternal,
+	EngagementSetVisibility: EngagementReadInternal, AccountSetVisibility: AccountReadInternal,
+}
+
 // CheckFieldClearance says why a firm may not have an action need a clearance.
 func CheckFieldClearance(a Action, level Classification) error {
 	switch {
@@ -46,8 +52,11 @@ func (f Firm) Needs(a Action) Classification {
 	if f.Fields == nil || len(f.Fields.Raised) == 0 {
 		return a.Spec().Clearance
 	}
-	return max(a.Spec().Clearance, f.Fields.Raised[a])
+	return max(a.Spec().Clearance, f.Fields.Raised[a], f.Fields.Raised[clearedAs[a]])
 }
+
+// Cleared reports whether the actor has the clearance that an action needs, whether or not they hold it.
+func (s *Snapshot) Cleared(a Action) bool { return s.firm.Needs(a) <= s.actor.Clearance }
 
 // Field finds a defined field that is in use.
 func (f Firm) Field(id ID) (Field, bool) {

@@ -67,7 +67,7 @@ type Reach struct {
 
 // Reach returns the list filter that agrees with Decide. The result must not be changed.
 func (s *Snapshot) Reach(a Action) *Reach {
-	if !s.Enabled() || !s.keyAllows(a) || s.firm.Needs(a) > s.actor.Clearance {
+	if !s.Enabled() || !s.keyAllows(a) || !s.Cleared(a) {
 		return &Reach{Firm: s.firm.ID, Actor: s.actor.ID}
 	}
 	r := remember(s.grantIndex, a, func() *Reach { return s.reach(a) })

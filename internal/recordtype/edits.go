@@ -41,5 +41,15 @@ func Guard(kind gid.Kind, field string) authz.Action {
 	return cmp.Or(guards[kind][CamelCase(field)], guards[kind][CamelCase(strings.TrimSuffix(field, "_id"))])
 }
 
+// GuardOnEntity is Guard for the row's type as ent names it.
+func GuardOnEntity(entity, field string) authz.Action {
+	for kind := range guards {
+		if strings.EqualFold(CamelCase(string(kind)), entity) {
+			return Guard(kind, field)
+		}
+	}
+	return 0
+}
+
 // Edited is a row whose edits are kept.
 type Edited interface{ Edited() []Edit }

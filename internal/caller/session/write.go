@@ -181,7 +181,9 @@ func (s *Session) commit(ctx context.Context, op audit.Operation, events []audit
 		return err
 	}
 	for _, entries := range chains {
-		entries.Append(ctx, rules)
+		if err := entries.Append(ctx, rules); err != nil {
+			return err
+		}
 	}
 	return s.conn.Commit(ctx)
 }
@@ -197,7 +199,9 @@ func (s *Session) record(ctx context.Context, op audit.Operation, events []audit
 		return err
 	}
 	for _, entries := range chains {
-		entries.Append(ctx, nil)
+		if err := entries.Append(ctx, nil); err != nil {
+			return err
+		}
 	}
 	return s.conn.Commit(ctx)
 }

@@ -7,6 +7,7 @@ import (
 	"privity/internal/fence/door"
 	"privity/internal/recordtype"
 	"privity/internal/storage/clause"
+	"privity/internal/value/fault"
 	"privity/internal/value/gid"
 )
 
@@ -97,4 +98,12 @@ func Reclassifies(c *Change) bool {
 	to, _ := value.(authz.Classification)
 	field, _ := c.Firm().Field(c.ID("id"))
 	return c.MayReclassify(field.Classification, to)
+}
+
+// RequireCleared refuses a viewer who lacks the clearance that a guard needs. Zero is no guard.
+func (v *Viewer) RequireCleared(guard authz.Action) error {
+	if guard == 0 || v.Cleared(guard) {
+		return nil
+	}
+	return fault.Refused(guard, authz.ClassificationCap)
 }

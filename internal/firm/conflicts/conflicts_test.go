@@ -87,6 +87,17 @@ func TestNobodyChecksMoreThanTheHoursNamesHoweverTheyAsk(t *testing.T) {
 	o.Lists("partner", check("Acme"), "#.node.name", "Acme")
 }
 
+func TestWordsMayRunTogetherAndAFormMayBeAName(t *testing.T) {
+	o := OpenOffice(t)
+	for stored, asked := range map[string]string{
+		"J.Q. Marlow Chase": "JQMarlow", "Dr. Anne-Marie van der Holt": "Vanderholt", "Siobhán O'Keane": "O Keane", "SAS": "SAS Observatory", "AB Tanneries": "AB",
+		"Ned Thrale (deceased)": "Estate of Ned Thrale",
+	} {
+		o.Does("owner", fmt.Sprintf("createAccount(input:{name:%q})", stored))
+		o.Shows("partner", fmt.Sprintf("conflictCheck(names:[%q]){closeness node{... on Account{name}}}", asked), fmt.Sprintf(`[{"closeness":"PARTIAL","node":{"name":%q}}]`, stored))
+	}
+}
+
 func TestWhatACheckFindsAndMissesAmongLabelledPairs(t *testing.T) {
 	o := OpenOffice(t)
 	file, err := os.ReadFile("testdata/pairs.tsv")

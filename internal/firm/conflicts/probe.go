@@ -74,6 +74,19 @@ func newProbe(name string) (*probe, error) {
 			add(text.WholeKey(slipped), evidence{within: true})
 		}
 	}
+	for run, joined := range m.Runs {
+		var words uint16
+		for i, word := range p.words {
+			if slices.Contains(run, word) {
+				words |= 1 << i
+			}
+		}
+		add(joined, evidence{exact: words})
+		add(text.WholeKey(joined), evidence{within: true})
+	}
+	if form := text.LeadingForm(name); form != "" {
+		add(text.WholeKey(form), evidence{within: true})
+	}
 	for chosen := 1; chosen < 1<<len(p.words); chosen++ {
 		var some []string
 		for i, word := range p.words {
@@ -98,7 +111,7 @@ func (p *probe) closeness(e evidence, stored string) Closeness {
 	switch {
 	case e.same:
 		return Same
-	case e.near, p.hasAllWords(e) && len(text.ForMatching(stored).Set()) == len(p.words):
+	case e.near, p.hasAllWords(e) && bits.OnesCount16(e.exact) < len(p.words) && len(text.ForMatching(stored).Set()) == len(p.words):
 		return Slip
 	}
 	return Partial

@@ -15,8 +15,8 @@ import (
 	"privity/internal/value/gid"
 )
 
-// Downloads is the condition that a row of audit_events is a file fetched.
-var Downloads = clause.New("action = ? AND refusal = '' AND operation <> 'searchContent' AND changes LIKE '%\"version\"%'", authz.DocumentDownload.String())
+// Downloads is the condition that a row of audit_events is a file that was fetched, by its URL or by an assistant.
+var Downloads = clause.New("action = ? AND refusal = '' AND operation IN ('download', 'fetchText')", authz.DocumentDownload.String())
 
 // PriorDownload is a document that someone had downloaded before they were walled from it.
 type PriorDownload struct {

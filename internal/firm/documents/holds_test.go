@@ -20,7 +20,7 @@ func TestAHoldKeepsAllAtOrBeneathItsTarget(t *testing.T) {
 			o.Cannot(fault.Forbidden, "manager", PlaceHold(target))
 			o.Makes("hold", "partner", PlaceHold(target))
 			o.Cannot(fault.Conflict, "owner", "deleteDocument(id:$deep)", VersionOf("deep", "new.txt", 3), PlaceHold(target))
-			o.Person("owner").Refused(fault.Conflict, "%s", o.Fill("withdrawUpload(documentId:$deep)"))
+			o.Person("owner").Fails(fault.Conflict, "%s", o.Fill("mutation{withdrawUpload(documentId:$deep)}"))
 			o.Has("staff", "deep", "Document", "legalHold", `{"legalHold":true}`)
 			o.Has("staff", "apart", "Document", "legalHold", `{"legalHold":false}`)
 			o.Lists("partner", "holds(overId:$deep){nodes{name}}", "nodes.#.name", "Inquiry")
@@ -51,12 +51,12 @@ func TestTheFlagIsOneHoldAmongOthers(t *testing.T) {
 	o.Names["flag"] = o.Asks("partner", "{holds(live:true){nodes{id}}}").Get("nodes.0.id").String()
 	o.Does("partner", Release("flag"))
 	o.Does("owner", "deleteDocument(id:$memo)")
-	o.Asks("owner", "mutation{"+PurgeOf("memo")+"}")
+	o.Asks("owner", PurgeOf("memo"))
 }
 
 func TestADocumentIsNotMovedOutFromUnderAHold(t *testing.T) {
 	o := OpenOffice(t)
-	o.LetsIn("client", "document:list document:upload")
+	o.LetsIn("client", "document:list document:upload engagement:read")
 	o.Uploads("sent", "client", "inOpen", "papers")
 	o.Makes("toSecret", "owner", LinkTo("memo", "secret", "WORKING"))
 	o.NamesLink("toOpen", "memo", "open")
@@ -83,7 +83,7 @@ func TestAClosedMatterIsDestroyedOnlyWhenDueApprovedAndUnheld(t *testing.T) {
 	o.Uploads("child", "owner", "inOpen", "child")
 	o.Does("owner", LinkTo("shared", "secret", "WORKING"), "deleteDocument(id:$binned)", PlaceHold("held"), "updateFirm(input:{retentionMonths:1})")
 	o.Cannot(fault.Conflict, "owner", dispose, retain(`closedAt:"2020-01-31T10:00:00Z"`))
-	o.Does("manager", "transitionEngagement(id:$open,to:COMPLETED)")
+	o.Does("manager", "transitionEngagement(id:$open,state:COMPLETED)")
 	o.Cannot(fault.Conflict, "owner", dispose)
 	o.Lists("partner", due, "nodes.#.ref")
 	o.Lists("partner", `retentionDue(by:"`+time.Now().AddDate(0, 2, 0).Format(time.RFC3339)+`"){nodes{ref}}`, "nodes.#.ref", "open")
@@ -91,6 +91,7 @@ func TestAClosedMatterIsDestroyedOnlyWhenDueApprovedAndUnheld(t *testing.T) {
 	o.Refuses(fault.Forbidden, "manager", due)
 
 	o.Does("partner", retain(`closedAt:"2020-01-31T10:00:00Z"`))
+	want.Equal(t, "the severity of shortening it", o.LastEvent("retainEngagement").Get("severity").String(), "HIGH")
 	o.Has("partner", "open", "Engagement", "retention{endsAt held}", `{"retention":{"endsAt":"2020-02-29T10:00:00Z","held":false}}`)
 	o.Lists("partner", due, "nodes.#.ref", "open")
 	o.Does("partner", retain(`keptUntil:"2090-01-01T00:00:00Z"`))
@@ -106,12 +107,19 @@ func TestAClosedMatterIsDestroyedOnlyWhenDueApprovedAndUnheld(t *testing.T) {
 	want.Equal(t, "what is left", OwnerColumn(t, o.Server, "SELECT title FROM documents ORDER BY 1"), []string{"Plans", "child.txt", "held.txt", "shared.txt"})
 	want.Equal(t, "where the shared one is", o.DocumentField("owner", "shared", "links{engagement{ref}}", "links.#.engagement.ref"), `["secret"]`)
 	want.Equal(t, "the purges in the log", o.Count("SELECT count(*) FROM audit_events WHERE action = 'document.purge' AND severity = 'HIGH'"), 3)
-	o.Lists("partner", due, "nodes.#.ref", "open")
-	o.Does("owner", ClassifyAs("held", "RESTRICTED"))
-	o.Lists("partner", due, "nodes.#.ref")
+	o.Has("partner", "open", "Engagement", "retention{disposedAt}", `{"retention":{"disposedAt":null}}`)
+	o.Cannot(fault.Conflict, "owner", dispose)
 
-	o.Does("owner", `overrideEngagementState(id:$open,to:ACTIVE,reason:"Appeal")`)
-	o.Has("partner", "open", "Engagement", "retention{closedAt endsAt disposedAt}", `{"retention":{"closedAt":null,"endsAt":null,"disposedAt":null}}`)
+	// What is hidden from its approver does not hold up a disposal, and keeps the matter listed for those who see it.
+	o.Does("owner", ClassifyAs("held", "RESTRICTED"), Bind("admin", "owner", ""))
+	o.Does("admin", dispose)
+	o.Cannot(fault.Conflict, "admin", dispose)
+	o.Lists("partner", due, "nodes.#.ref")
+	o.Lists("owner", due, "nodes.#.ref", "open")
+
+	o.Does("owner", `overrideEngagementState(id:$open,state:ACTIVE,reason:"Appeal")`)
+	o.Has("partner", "open", "Engagement", "retention{closedAt endsAt}", `{"retention":{"closedAt":null,"endsAt":null}}`)
+	want.Equal(t, "the matters that still say that their file was destroyed", o.Count("SELECT count(disposed_at) FROM engagements"), 1)
 }
 
 func TestADisposalTakesABatchAtATime(t *testing.T) {

@@ -74,9 +74,14 @@ func RetentionDue(ctx context.Context, by *time.Time) (clause.SQL, error) {
 		return clause.False, err
 	}
 	// Disposal passes over what is beyond its approver, so the engagement stays for whoever sees more.
-	leftOver := clause.New("EXISTS (SELECT FROM document_links WHERE firm_id = ? AND place = engagements.id AND ? OFFSET 0)", v.FirmID, access.Links(ctx, v))
 	return clause.And(clause.New("closed_at IS NOT NULL AND ? <= ?", retentionEnd(firm), cmp.Or(by, &v.Now)), v.Field(authz.EngagementRetain),
-		clause.Or(clause.New("disposed_at IS NULL"), leftOver)), nil
+		clause.Or(clause.New("disposed_at IS NULL"), hasDocuments(ctx))), nil
+}
+
+// hasDocuments is the condition that the viewer sees a document linked at a row of engagements.
+func hasDocuments(ctx context.Context) clause.SQL {
+	v := access.From(ctx)
+	return clause.New("EXISTS (SELECT FROM document_links WHERE firm_id = ? AND place = engagements.id AND ? OFFSET 0)", v.FirmID, access.Links(ctx, v))
 }
 
 // Retain keeps an engagement beyond the firm's period, or corrects when it closed.
@@ -93,18 +98,19 @@ func Retain(ctx context.Context, id gid.ID, in RetainEngagementInput) (*ent.Enga
 	case in.ClosedAt != nil && e.ClosedAt == nil:
 		return nil, fault.Conflict.Errorf("the engagement has not been completed or cancelled")
 	}
-	update, changes := e.Update(), audit.Changes{}
+	update, changes, shortens := e.Update(), audit.Changes{}, false
 	if in.ClosedAt != nil {
-		changes["closedAt"] = audit.Change(e.ClosedAt, in.ClosedAt)
+		changes["closedAt"], shortens = audit.Change(e.ClosedAt, in.ClosedAt), in.ClosedAt.Before(*e.ClosedAt)
 	}
-	if in.KeptUntil.IsSet() {
-		changes["keptUntil"] = audit.Change(e.KeptUntil, in.KeptUntil.Value())
+	if until := in.KeptUntil.Value(); in.KeptUntil.IsSet() {
+		changes["keptUntil"] = audit.Change(e.KeptUntil, until)
+		shortens = shortens || e.KeptUntil != nil && (until == nil || until.Before(*e.KeptUntil))
 	}
 	p := edit.Nullable(edit.Value(edit.On(update.Mutation()), "closed_at", in.ClosedAt), "kept_until", in.KeptUntil)
-	return edit.Apply(ctx, p, update.Save, audit.Event{Target: id, Reason: in.Reason, Changes: changes})
+	return edit.Apply(ctx, p, update.Save, audit.Event{Target: id, Reason: in.Reason, High: shortens, Changes: changes})
 }
 
-// Dispose destroys some of the documents of an engagement whose retention has ended, and notes when none is left that the caller could.
+// Dispose destroys some of the documents of an engagement whose retention has ended, and notes when none is left that the caller sees.
 func Dispose(ctx context.Context, id gid.ID, reason string) (*ent.Engagement, error) {
 	v := access.From(ctx)
 	e, err := edit.Find(ctx, authz.EngagementDispose, id, orm.Client.Engagement.Query())
@@ -130,7 +136,16 @@ func Dispose(ctx context.Context, id gid.ID, reason string) (*ent.Engagement, er
 	if err != nil {
 		return nil, err
 	}
-	finished := len(disposable) <= page.MaxSize
+	left, err := seesAnyAt(ctx, e.Anchor())
+	switch {
+	case err != nil:
+		return nil, err
+	case len(disposable) == 0 && left:
+		return nil, fault.Conflict.Errorf("each document that is left is held, checked out, in the trash and also filed elsewhere, or not yours to destroy")
+	case len(disposable) == 0 && e.DisposedAt != nil:
+		return nil, fault.Conflict.Errorf("the engagement has been disposed of")
+	}
+	finished := !left && len(disposable) <= page.MaxSize
 	audit.Record(ctx, audit.Event{Target: id, At: e.Anchor(), Reason: reason, High: true, Changes: audit.Changes{"finished": finished}})
 	if !finished {
 		return e.Update().ClearDisposedAt().Save(ctx)
@@ -138,15 +153,41 @@ func Dispose(ctx context.Context, id gid.ID, reason string) (*ent.Engagement, er
 	return e.Update().SetDisposedAt(v.Now).Save(ctx)
 }
 
+// documentsAt lists, oldest first, some of the documents at an engagement, be they hidden, in triage or in the trash.
+func documentsAt(ctx context.Context, at authz.Anchor, which clause.SQL) (ids []authz.ID, err error) {
+	firm := access.From(ctx).FirmID
+	err = door.Get(ctx, clause.New(`SELECT ARRAY(SELECT id FROM documents WHERE firm_id = ? AND NOT pending AND ? AND id = ANY (ARRAY(
+			SELECT document_id FROM document_links WHERE firm_id = ? AND place = ? AND revoked_at IS NULL AND NOT document_deleted
+			UNION SELECT id FROM documents WHERE firm_id = ? AND triage AND places[1] = ?
+			UNION SELECT id FROM documents WHERE firm_id = ? AND deleted_at IS NOT NULL AND ? = ANY (places)))
+		ORDER BY created_at, id)`, firm, which, firm, at.Engagement, firm, at.Engagement, firm, at.Engagement), &ids)
+	return ids, err
+}
+
+func seesAnyAt(ctx context.Context, at authz.Anchor) (bool, error) {
+	v := access.From(ctx)
+	ids, err := documentsAt(ctx, at, clause.True)
+	if err != nil {
+		return false, err
+	}
+	for some := range slices.Chunk(ids, page.MaxSize) {
+		found, err := v.Present().Resources(ctx, gid.Document, some)
+		for _, about := range found {
+			if v.Sees(about.Restored()) {
+				return true, err
+			}
+		}
+		if err != nil {
+			return false, err
+		}
+	}
+	return false, nil
+}
+
 // disposableAt lists, oldest first, the documents at an engagement that the viewer could take from it now: one more than a batch, if there are so many.
 func disposableAt(ctx context.Context, at authz.Anchor) (disposable []*authz.Resource, err error) {
 	v := access.From(ctx)
-	var ids []authz.ID
-	err = door.Get(ctx, clause.Raw(`SELECT ARRAY(SELECT id FROM documents WHERE firm_id = $1 AND NOT pending AND coalesce(checked_out_by, $3) = $3 AND id = ANY (ARRAY(
-			SELECT document_id FROM document_links WHERE firm_id = $1 AND place = $2 AND revoked_at IS NULL AND NOT document_deleted
-			UNION SELECT id FROM documents WHERE firm_id = $1 AND triage AND places[1] = $2
-			UNION SELECT id FROM documents WHERE firm_id = $1 AND deleted_at IS NOT NULL AND $2 = ANY (places)))
-		ORDER BY created_at, id)`, v.FirmID, at.Engagement, v.ActorID()), &ids)
+	ids, err := documentsAt(ctx, at, clause.New("(checked_out_by IS NULL OR checked_out_by = ?)", v.ActorID()))
 	for some := range slices.Chunk(ids, page.MaxSize+1) {
 		if err != nil || len(disposable) > page.MaxSize {
 			break

@@ -8,6 +8,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"privity/internal/audit"
+	"privity/internal/fence/access"
 	"privity/internal/fence/page"
 	"privity/internal/recordtype"
 	"privity/internal/value/fault"
@@ -67,6 +68,11 @@ func Apply[T page.Row](ctx context.Context, p *Patch, save func(context.Context)
 	}
 	if len(p.changed) == 0 {
 		return none, fault.BadInput.Errorf("the input changes nothing")
+	}
+	for _, column := range p.changed {
+		if err := access.From(ctx).RequireCleared(recordtype.GuardOnEntity(p.mutation.Type(), column)); err != nil {
+			return none, err
+		}
 	}
 	if event.Changes == nil {
 		event.Changes = audit.Changes{}

@@ -9,6 +9,7 @@ import (
 	"privity/internal/testkit/apptest"
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/firmfile"
 	"privity/internal/value/fault"
 )
 
@@ -186,17 +187,18 @@ func TestEveryKindOfActivityComesAbout(t *testing.T) {
 		{"account", `createAccount(input:{name:"A"})`}, {"matter", `createEngagement(input:{accountId:$zenith,name:"E"})`}, {"contact", `createContact(input:{accountId:$acme,name:"C"})`},
 		{"line", LineAt("open", 1)}, {"work", WorkAt("open")}, {"quote", QuoteAt("open")}, {"offer", OfferOn("quote", 1, "")}, {"meeting", BookAt("open", 1, 2, "")},
 		{"thread", ThreadAt("open", true)}, {"hello", Say("thread", "Hello")}, {"bill", BillAt("open", 5)}, {"seat", Bind("ann", "engagement_viewer", "open")},
+		{"party", `createParty(input:{engagementId:$open,name:"P",side:ADVERSE})`},
 	} {
 		o.Makes(step[0], "owner", step[1])
 	}
-	for name, typeName := range map[string]string{"account": "Account", "matter": "Engagement", "contact": "Contact", "work": "WorkItem", "quote": "Quote", "bill": "Invoice", "memo": "Document"} {
+	for name, typeName := range map[string]string{"account": "Account", "matter": "Engagement", "contact": "Contact", "work": "WorkItem", "quote": "Quote", "bill": "Invoice", "memo": "Document", "party": "Party"} {
 		o.Does("owner", "delete"+typeName+"(id:$"+name+")", "restore"+typeName+"(id:$"+name+")")
 	}
 	o.Requests("papers", "owner", "open", "passport")
 	for _, name := range strings.Fields("account matter contact line work quote meeting thread bill papers") {
 		o.Does("owner", fmt.Sprintf("setRef(id:$%s,ref:%[1]q)", name))
 	}
-	o.Does("owner", "transitionEngagement(id:$matter,state:ACTIVE)", Unbind("seat"), "transitionEngagementLine(id:$line,state:ACTIVE)", "assignWorkItem(id:$work,input:{assigneeId:$staff})",
+	o.Does("owner", "transitionEngagement(id:$matter,state:ACTIVE)", "updateParty(id:$party,input:{side:RELATED})", Unbind("seat"), "transitionEngagementLine(id:$line,state:ACTIVE)", "assignWorkItem(id:$work,input:{assigneeId:$staff})",
 		"transitionWorkItem(id:$work,state:IN_PROGRESS)", "updateWorkItem(id:$work,input:{clientVisible:false})", `updateQuoteVersion(id:$offer,input:{amount:2,currency:"EUR",terms:"T"})`,
 		"issueQuoteVersion(id:$offer)", DeliverTo("offer", "client"), "cancelAppointment(id:$meeting)", "retractMessage(id:$hello)", IssueBill("bill"))
 	o.Does("client", "acceptQuoteVersion(id:$offer)")
@@ -216,4 +218,10 @@ func TestEveryKindOfActivityComesAbout(t *testing.T) {
 	o.Does("owner", "cancelDocumentRequest(id:$mistake)")
 	heard := slices.Concat(o.Person("owner").Walk("activity", "", "kind", 200, false), o.Person("client").Walk("activity", "", "kind", 200, false))
 	want.Equal(t, "the kinds", slices.Compact(Sorted(heard)), apptest.Strings(o.Asks("client", "{activityKinds}")))
+
+	// Whatever the server can write to the feed, an import must take.
+	var file strings.Builder
+	want.NoError(t, firmfile.ExportWith(t.Context(), o.Owner, "office", &file, firmfile.ExportOptions{WithoutFiles: true}))
+	want.Contains(t, file.String(), `"engagement.shared"`)
+	apptest.New(t).Load(file.String())
 }

@@ -153,6 +153,27 @@ func TestValuesHaveOneSpellingAndFilterByIt(t *testing.T) {
 	o.Refuses(fault.BadInput, "staff", `engagements(field:{key:"court",from:"A"}){totalCount}`)
 }
 
+func TestWhatShowsOrSetsARaisedFieldNeedsItsClearanceToo(t *testing.T) {
+	o := OpenOffice(t)
+	o.Makes("party", "partner", `createParty(input:{engagementId:$open,name:"Kestrel Foods",side:ADVERSE})`)
+	changes := []string{
+		`updateParty(id:$party,input:{name:"Kestrel Food"})`, `createParty(input:{engagementId:$open,name:"Other",side:RELATED})`, "updateEngagement(id:$open,input:{clientVisible:false})",
+		"setEngagementVisibility(id:$inOpen,visibility:PRIVATE)", "setAccountVisibility(id:$zenith,visibility:PRIVATE)",
+	}
+	const readers, check = "node(id:$open){... on Engagement{readers{totalCount}}}", `conflictCheck(names:["Kestrel Foods"]){node{id}}`
+	o.Does("owner", "classifyField(action:ENGAGEMENT_READ_INTERNAL,classification:RESTRICTED)", "classifyField(action:ACCOUNT_READ_INTERNAL,classification:RESTRICTED)")
+	o.Misses("admin", "party")
+	o.Shows("admin", check, `[{"node":null}]`)
+	o.Refuses(fault.Forbidden, "admin", readers)
+	o.Cannot(fault.Forbidden, "admin", changes...)
+	o.Does("admin", `updateEngagement(id:$open,input:{name:"Renamed"})`)
+
+	o.Does("owner", "setClearance(id:$admin,clearance:RESTRICTED)")
+	o.Shows("admin", check, o.Fill(`[{"node":{"id":$party}}]`))
+	o.Asks("admin", "{"+readers+"}")
+	o.Does("admin", changes...)
+}
+
 func TestARaisedClearanceHoldsEverywhereThatItsFieldsShow(t *testing.T) {
 	o := OpenOffice(t)
 	o.Does("owner", `updateAccount(id:$acme,input:{internalNotes:"kestrel"})`, Bind("admin", "owner", ""))

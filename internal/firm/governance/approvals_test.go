@@ -123,7 +123,7 @@ func TestNoWayOfMakingAnOwnerGoesRoundTheSecondPerson(t *testing.T) {
 		Bind("manager", "owner", ""), "disableActor(id:$manager)", Bind("staff", "owner", ""), "updateFirm(input:{secondPersonForOwners:true})")
 	ways := map[string]string{
 		"ann": Bind("ann", "owner", ""), "insider": Bind("insider", "regent", ""), "bob": UpgradeRole("grown", 1, 2), "manager": "enableActor(id:$manager)",
-		"staff": `resetSignIn(id:$staff,email:"alias@office.example",reason:"Lost")`,
+		"staff": `resetSignIn(id:$staff,reason:"Lost")`,
 	}
 	o.Does("owner", Bind("ann", "admin", ""))
 	o.Cannot(fault.Forbidden, "ann", Propose("ann"))
@@ -134,6 +134,13 @@ func TestNoWayOfMakingAnOwnerGoesRoundTheSecondPerson(t *testing.T) {
 		o.Does("admin", Propose(gainer))
 		o.Does("owner", way)
 	}
+	const move = `resetSignIn(id:$ann,email:"alias@office.example",reason:"Lost")`
+	o.Makes("vague", "admin", `proposeChange(targetId:$ann,reason:"Move her to not-alias@office.example")`)
+	o.Cannot(fault.Forbidden, "owner", move)
+	o.Does("admin", "withdrawProposal(id:$vague)", `proposeChange(targetId:$ann,reason:"Move her to Alias@office.example.")`, Propose("firm"))
+	o.Does("owner", move, "updateFirm(input:{secondPersonForWalls:true})")
+	o.Cannot(fault.BadInput, "owner", "updateFirm(input:{secondPersonForWalls:false,secondPersonForOwners:false})")
+
 	// What was said of one person does not carry over to whoever signs in next.
 	o.Does("admin", Propose("partner"))
 	o.Does("owner", `resetSignIn(id:$partner,email:"other@office.example",reason:"Lost")`)

@@ -54,9 +54,12 @@ func UpdateFirm(ctx context.Context, in UpdateFirmInput) (*ent.Firm, error) {
 	if edit.Nullable(p.Check(inRange("retentionMonths", in.RetentionMonths.Value(), recordtype.MaxRetentionMonths)), "retention_months", in.RetentionMonths); in.RetentionMonths.IsSet() {
 		changes["retentionMonths"] = audit.Change(firm.RetentionMonths, in.RetentionMonths.Value())
 	}
-	relaxes := turnsOff(firm.SecondPersonForWalls, in.SecondPersonForWalls) || turnsOff(firm.SecondPersonForOwners, in.SecondPersonForOwners)
-	if relaxes {
-		p.Check(second(ctx, firm.GlobalID(), true, "ending that need"))
+	forWalls, forOwners := turnsOff(firm.SecondPersonForWalls, in.SecondPersonForWalls), turnsOff(firm.SecondPersonForOwners, in.SecondPersonForOwners)
+	relaxes := forWalls || forOwners
+	if forWalls && forOwners {
+		p.Check(fault.Invalid("secondPersonForOwners", "each of the two settings is turned off by a proposal of its own; turn off one at a time"))
+	} else if relaxes {
+		p.Check(second(ctx, firm.GlobalID(), true, "turning that setting off"))
 	}
 	pattern(p, "accountPattern", in.AccountPattern)
 	pattern(p, "engagementPattern", in.EngagementPattern)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"privity/ent"
@@ -146,19 +147,20 @@ func closeProposals(ctx context.Context, target gid.ID, outcome lifecycle.Outcom
 }
 
 // second uses up the proposals for a change. Where the firm requires one, it must be another person's, who could still make it.
-func second(ctx context.Context, target gid.ID, required bool, deed string) error {
+// Its reason must have each of some words, so that the second person has seen what they agree to.
+func second(ctx context.Context, target gid.ID, required bool, deed string, words ...string) error {
 	if required {
 		if err := access.RequireOrdered(ctx); err != nil {
 			return err
 		}
-		if seconded, err := isSeconded(ctx, target); err != nil || !seconded {
-			return cmp.Or(err, fault.Denied("this firm needs a second person for "+deed+": have a colleague call proposeChange on "+target.String()+" first"))
+		if seconded, err := isSeconded(ctx, target, words); err != nil || !seconded {
+			return cmp.Or(err, fault.Denied("this firm needs a second person for "+deed+": one calls proposeChange on "+target.String()+", and then another makes the change"))
 		}
 	}
 	return closeProposals(ctx, target, lifecycle.CarriedOut)
 }
 
-func isSeconded(ctx context.Context, target gid.ID) (bool, error) {
+func isSeconded(ctx context.Context, target gid.ID, words []string) (bool, error) {
 	v := access.From(ctx)
 	open, err := door.Rows(ctx, orm.Client.Proposal.Query(), openAbout(v, target).Where)
 	if err != nil || len(open) == 0 {
@@ -174,11 +176,18 @@ func isSeconded(ctx context.Context, target gid.ID) (bool, error) {
 		if err := cmp.Or(err, factsErr); err != nil {
 			return false, err
 		}
-		if !own && authz.NewSnapshot(v.Firm(), *facts, v.Now).Unattended(v.Now).MayPropose(s.places) {
+		if !own && hasWords(p.Reason, words) && authz.NewSnapshot(v.Firm(), *facts, v.Now).Unattended(v.Now).MayPropose(s.places) {
 			return true, nil
 		}
 	}
 	return false, nil
+}
+
+func hasWords(reason string, words []string) bool {
+	said := strings.Fields(strings.ToLower(reason))
+	return !slices.ContainsFunc(words, func(word string) bool {
+		return !slices.ContainsFunc(said, func(one string) bool { return strings.Trim(one, `.,;:()<>"`) == strings.ToLower(word) })
+	})
 }
 
 // secondLifting is second for a wall or a screen.
@@ -190,17 +199,21 @@ func secondLifting(ctx context.Context, target gid.ID) error {
 	return second(ctx, target, firm.SecondPersonForWalls, "lifting a wall or a screen")
 }
 
-// secondOwning is second for a change by which someone comes to act as an owner.
-func secondOwning(ctx context.Context, actor authz.ID) error {
+// secondOwning is second for a change by which someone comes to act as an owner, perhaps at a new address.
+func secondOwning(ctx context.Context, actor authz.ID, address ...string) error {
 	firm, err := Settings(ctx)
 	if err != nil {
 		return err
 	}
-	return second(ctx, gid.Actor.ID(actor), firm.SecondPersonForOwners, "making an owner")
+	deed := "making an owner"
+	if len(address) > 0 {
+		deed = "changing an owner's address, and the proposal's reason must give the new one"
+	}
+	return second(ctx, gid.Actor.ID(actor), firm.SecondPersonForOwners, deed, address...)
 }
 
-// voidProposals follows a change of who signs in as an actor. What was said of them, or by them, was of another person.
-func voidProposals(ctx context.Context, actor authz.ID) error {
+// VoidProposals ends those about an actor or by them, when they leave or someone else may come to sign in as them.
+func VoidProposals(ctx context.Context, actor authz.ID) error {
 	v := access.From(ctx)
 	open, err := door.Rows(ctx, orm.Client.Proposal.Query(),
 		clause.New("firm_id = ? AND ? IN (actor_id, proposed_by_id) AND ?", v.FirmID, actor, OpenProposals(v.Now)).Where, ent.Asc("created_at"))

@@ -142,7 +142,12 @@ func answering(ctx context.Context, id gid.ID, answer lifecycle.Answer, reason *
 		return nil, nil, cmp.Or(err, fault.Denied("nobody answers their own request"))
 	}
 	changes := audit.Changes{"actor": gid.Actor.ID(request.ActorID), "role": request.Role, "answer": answer}
-	audit.Record(ctx, audit.Event{Target: id, At: request.Anchor(), Reason: audit.Text(reason), Changes: changes})
+	event := audit.Event{Target: id, At: request.Anchor(), Reason: audit.Text(reason), Changes: changes}
+	// The asker may read both the request and the log, so a quiet refusal is an event of the engagement.
+	if answer == lifecycle.Ignored {
+		event.Target, event.Reason, changes["request"] = gid.Place(request.Anchor()), "", id
+	}
+	audit.Record(ctx, event)
 	return request, request.Update().SetAnswer(answer).SetAnsweredAt(v.Now).SetAnsweredByID(v.ActorID()).SetNillableAnswerReason(reason), nil
 }
 

@@ -39,10 +39,14 @@ func ResetSignIn(ctx context.Context, id gid.ID, address *string, reason string)
 	if err := mayHandOver(ctx, actor, facts, email); err != nil {
 		return nil, err
 	}
-	if facts.IsOwner(access.From(ctx).Now) {
+	switch {
+	case !facts.IsOwner(access.From(ctx).Now):
+	case email == *actor.Email:
 		err = secondOwning(ctx, actor.ID)
+	default:
+		err = secondOwning(ctx, actor.ID, email)
 	}
-	if err := cmp.Or(err, voidProposals(ctx, actor.ID)); err != nil {
+	if err := cmp.Or(err, VoidProposals(ctx, actor.ID)); err != nil {
 		return nil, err
 	}
 	if address == nil {

@@ -3,6 +3,7 @@ package offboarding
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 
 	"entgo.io/ent/dialect/sql"
@@ -45,6 +46,8 @@ type handover struct {
 	OffboardInput
 	// heirs is by engagement. That of zero takes the rest.
 	heirs map[authz.ID]authz.ID
+	// attended is where each of them had been put before.
+	attended map[authz.ID][]authz.Anchor
 }
 
 // Offboard hands over what rests on a member of staff, ends what they hold, and disables them.
@@ -66,11 +69,14 @@ func Offboard(ctx context.Context, in OffboardInput) (*ent.Actor, error) {
 	if err := cmp.Or(err, h.nameHeirs(ctx)); err != nil {
 		return nil, err
 	}
+	if h.attended, err = h.whereHeirsAttend(ctx); err != nil {
+		return nil, err
+	}
 	for _, step := range []func(context.Context) error{
 		func(ctx context.Context) error { return h.handRoles(ctx, bindings) }, h.handSeats,
 		// A screen may wall a successor from one matter for having joined another.
-		session.Finish,
-		func(ctx context.Context) error { return h.checkAttended(ctx, bindings) }, h.handWork, h.endCheckOuts, h.endKeys, h.endGrants,
+		session.Finish, h.checkHeirsKeepTheirs,
+		func(ctx context.Context) error { return h.checkAttended(ctx, bindings) }, h.handWork, h.endCheckOuts, h.endKeys, h.endRequests, h.endGrants,
 	} {
 		if err := step(ctx); err != nil {
 			return nil, err
@@ -176,12 +182,47 @@ func (h *handover) handSeats(ctx context.Context) error {
 	})
 }
 
+// whereHeirsAttend leaves out what is walled from the caller.
+func (h *handover) whereHeirsAttend(ctx context.Context) (map[authz.ID][]authz.Anchor, error) {
+	v, attended := access.From(ctx), map[authz.ID][]authz.Anchor{}
+	facts, err := v.Present().Facts(ctx, page.IDs(slices.Collect(maps.Values(h.heirs)), func(id authz.ID) authz.ID { return id }))
+	if err != nil {
+		return nil, err
+	}
+	for heir, theirs := range facts {
+		bindings, err := placedBindings(ctx, theirs)
+		if err != nil {
+			return nil, err
+		}
+		snapshot := authz.NewSnapshot(v.Firm(), *theirs, v.Now)
+		for _, b := range bindings {
+			if snapshot.Attends(b.at) {
+				attended[heir] = append(attended[heir], b.at)
+			}
+		}
+	}
+	return attended, nil
+}
+
+// checkHeirsKeepTheirs refuses to take someone off their own matter by handing them another, since only lifting a wall would undo that.
+func (h *handover) checkHeirsKeepTheirs(ctx context.Context) error {
+	now, err := h.whereHeirsAttend(ctx)
+	for _, heir := range slices.Sorted(maps.Keys(h.attended)) {
+		for _, at := range h.attended[heir] {
+			if err == nil && !slices.Contains(now[heir], at) {
+				return fault.Conflict.Errorf("a screen would wall the successor %s from %s, which they are on; name someone else for the matters on its other side", gid.Actor.ID(heir), gid.Place(at))
+			}
+		}
+	}
+	return err
+}
+
 func (h *handover) checkAttended(ctx context.Context, bindings []placed) error {
 	alone, err := unattended(ctx, h.Actor.ID, bindings)
 	if err != nil || len(alone) == 0 || h.LeaveUnattended {
 		return err
 	}
-	return fault.Conflict.Errorf("nobody would be left on %d shielded engagements, such as %s; name a successor who can be put there, or set leaveUnattended", len(alone), alone[0])
+	return fault.Conflict.Errorf("nobody would be left on the shielded %s, of %d such; name a successor who can be put there, or set leaveUnattended", alone[0], len(alone))
 }
 
 func (h *handover) handWork(ctx context.Context) error {
@@ -219,6 +260,17 @@ func (h *handover) endKeys(ctx context.Context) error {
 		return err
 	}
 	return each(ctx, orm.Client.Webhook.Query(), h.sponsored(), func(w *ent.Webhook) (any, error) { return webhooks.Adopt(ctx, w.GlobalID()) })
+}
+
+func (h *handover) endRequests(ctx context.Context) error {
+	pending := clause.And(clause.New("actor_id = ?", h.Actor.ID), governance.InState(access.From(ctx), new(governance.AccessRequestState("PENDING"))))
+	err := each(ctx, orm.Client.AccessRequest.Query(), pending, func(r *ent.AccessRequest) (any, error) {
+		return governance.RefuseAccessRequest(ctx, r.GlobalID(), nil, true)
+	})
+	if err != nil {
+		return err
+	}
+	return governance.VoidProposals(ctx, h.Actor.ID)
 }
 
 func (h *handover) endGrants(ctx context.Context) error {

@@ -86,11 +86,17 @@ func (o *Offboarding) Webhooks(_ context.Context, first *int, after *page.Cursor
 
 // WorkItems lists their open work.
 func (o *Offboarding) WorkItems(ctx context.Context, first *int, after *page.Cursor) (*page.Connection[*ent.WorkItem], error) {
+	if err := access.From(ctx).RequireCleared(authz.WorkItemReadInternal); err != nil {
+		return nil, err
+	}
 	return page.From(orm.Client.WorkItem.Query, o.work(ctx)).Page(page.Args{First: first, After: after})
 }
 
 // CheckOuts lists the documents that they have checked out.
 func (o *Offboarding) CheckOuts(ctx context.Context, first *int, after *page.Cursor) (*page.Connection[*ent.Document], error) {
+	if err := access.From(ctx).RequireCleared(authz.DocumentReadInternal); err != nil {
+		return nil, err
+	}
 	return page.From(orm.Client.Document.Query, o.checkedOut(ctx)).Page(page.Args{First: first, After: after})
 }
 
@@ -103,6 +109,17 @@ func (o *Offboarding) DocumentRequests(_ context.Context, first *int, after *pag
 func (o *Offboarding) Appointments(ctx context.Context, first *int, after *page.Cursor) (*page.Connection[*ent.Appointment], error) {
 	hosted := clause.New("host_id = ? AND cancelled_at IS NULL AND ends_at > ?", o.Actor.ID, access.From(ctx).Now)
 	return page.From(orm.Client.Appointment.Query, hosted).Page(page.Args{First: first, After: after})
+}
+
+// Accounts lists those that they serve for having created them.
+func (o *Offboarding) Accounts(ctx context.Context, first *int, after *page.Cursor) (*page.Connection[*ent.Account], error) {
+	created := clause.And(clause.New("created_by = ?", o.Actor.ID), access.From(ctx).Field(authz.AccountReadInternal))
+	return page.From(orm.Client.Account.Query, created).Page(page.Args{First: first, After: after})
+}
+
+// Channels lists those that they are in.
+func (o *Offboarding) Channels(_ context.Context, first *int, after *page.Cursor) (*page.Connection[*ent.Conversation], error) {
+	return page.From(orm.Client.Conversation.Query, clause.New("account_id IS NULL AND members @> to_jsonb(?::bigint)", o.Actor.ID)).Page(page.Args{First: first, After: after})
 }
 
 // Unattended names the shielded engagements that nobody else is on.

@@ -59,6 +59,28 @@ func TestASuccessorGetsNothingThatTheyAreWalledFrom(t *testing.T) {
 	o.Lists("admin", "node(id:$desk){... on Team{members{nodes{actor{name}}}}}", "members.nodes.#.actor.name", "ann")
 }
 
+func TestASuccessorIsNotWalledFromTheirOwnMatter(t *testing.T) {
+	o := withLeaver(t)
+	o.Does("owner", Bind("ann", "engagement_owner", "open"), ScreenOff("secret", "open"))
+	o.Cannot(fault.Conflict, "admin", offboard("successorId:$ann"), offboard("successorId:$ann,leaveUnattended:true"))
+	o.Sees("ann", "open")
+	o.Does("admin", offboard("successorId:$ann,successors:[{engagementId:$secret,actorId:$bob}]"))
+}
+
+func TestWhatALeaverAskedForEndsAndWhatStaysIsListed(t *testing.T) {
+	o := OpenOffice(t)
+	o.Makes("wall", "owner", WallOff("staff", "acme"))
+	o.Makes("proposal", "partner", Propose("wall"))
+	o.Does("partner", AskForRole("secret", "engagement_viewer"), `createAccount(input:{name:"Own"})`, `createChannel(title:"Ours",memberIds:[$admin])`, `createChannel(title:"Not",memberIds:[$bob])`)
+	o.Does("admin", `offboard(input:{actorId:$partner,reason:"Left"})`)
+	o.Has("admin", "proposal", "Proposal", "state", `{"state":"WITHDRAWN"}`)
+	o.Shows("insider", "accessRequests(state:PENDING){totalCount}", `{"totalCount":0}`)
+	o.Shows("admin", "offboarding(actorId:$partner){accounts{nodes{name}} channels{nodes{title}}}", `{"accounts":{"nodes":[{"name":"Own"}]},"channels":{"nodes":[{"title":"Ours"}]}}`)
+
+	o.Does("owner", "classifyField(action:WORK_ITEM_READ_INTERNAL,classification:RESTRICTED)")
+	o.Refuses(fault.Forbidden, "admin", "offboarding(actorId:$partner){workItems{totalCount}}")
+}
+
 func TestOffboardingTellsOfNothingBehindItsUsersWallAndNamesByIDWhatTheyCannotRead(t *testing.T) {
 	o := withLeaver(t)
 	o.Does("owner", "updateFirm(input:{adminReach:false})")

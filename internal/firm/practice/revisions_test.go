@@ -122,7 +122,7 @@ func TestEachKeptEditIsGuardedAsItsFieldIs(t *testing.T) {
 	want.True(t, "the triggers were found", len(kept) > 50)
 	for _, pair := range kept {
 		table, name, _ := strings.Cut(pair, " ")
-		kind := strings.TrimSuffix(table, "s")
+		kind := strings.TrimSuffix(strings.Replace(table, "parties", "party", 1), "s")
 		camel := recordtype.CamelCase(strings.Replace(kind, "binding", "role_binding", 1))
 		field := schema.Types[strings.ToUpper(camel[:1])+camel[1:]].Fields.ForName(name)
 		if field == nil {

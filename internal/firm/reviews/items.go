@@ -42,7 +42,7 @@ func (f *Filter) Where(ctx context.Context) (clause.SQL, error) {
 		// An item may show to someone from whom its review is hidden.
 		var open []authz.ID
 		err = door.Get(ctx, clause.New("SELECT ARRAY(SELECT id FROM access_reviews WHERE firm_id = ? AND closed_at IS NULL)", v.FirmID), &open)
-		tests = append(tests, clause.New("(verdict IS NULL AND review_id = ANY (?)) = ?", open, f.Waiting))
+		tests = append(tests, clause.New("(verdict IS NULL AND review_id = ANY (?) AND ?) = ?", open, grantStands(v), f.Waiting))
 	}
 	if f.Mine {
 		run := []authz.ID{}
@@ -54,6 +54,13 @@ func (f *Filter) Where(ctx context.Context) (clause.SQL, error) {
 		tests = append(tests, clause.New("engagement_id = ANY (?)", run))
 	}
 	return clause.And(tests...), err
+}
+
+func grantStands(v *access.Viewer) clause.SQL {
+	in := func(table, column string) clause.SQL {
+		return clause.New("EXISTS (SELECT FROM "+table+" WHERE firm_id = ? AND id = review_items."+column+" AND ? OFFSET 0)", v.FirmID, v.Live(new(true)))
+	}
+	return clause.Or(in("bindings", "binding_id"), in("portal_grants", "portal_grant_id"), in("document_overrides", "override_id"))
 }
 
 // GrantOf is the id of the binding, the portal grant or the override that an item is about.
@@ -118,6 +125,11 @@ func decide(ctx context.Context, id gid.ID, verdict lifecycle.Verdict, reason *s
 		return nil, errClosed
 	case item.Verdict == verdict || item.Verdict == lifecycle.Revoke:
 		return nil, fault.Conflict.Errorf("its verdict is %s already", item.Verdict)
+	}
+	if verdict == lifecycle.Keep {
+		if stands, err := orm.Any(ctx, gid.ReviewItem, clause.And(clause.New("id = ?", item.ID), grantStands(v))); err != nil || !stands {
+			return nil, cmp.Or(err, fault.Conflict.Errorf("its grant has ended, so there is nothing to keep"))
+		}
 	}
 	update := item.Update().SetVerdict(verdict).SetDecidedAt(v.Now).SetDecidedByID(v.ActorID()).SetSelfReviewed(own).SetNillableReason(reason)
 	if reason == nil {

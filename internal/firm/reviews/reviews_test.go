@@ -69,7 +69,10 @@ func TestWhatIsRefusedIsRevokedAtOnce(t *testing.T) {
 	want.Equal(t, "the severity of keeping one's own", o.LastEvent("decideReviewItems").Get("severity").String(), "HIGH")
 	o.Sees("ann", "hush")
 	o.Does("insider", decide("REVOKE", "annOnSecret", "bobsOverride"))
-	o.Does("partner", Unbind("deskOnOpen"), decide("REVOKE", "clientGrant", "deskOnOpen"))
+	o.Does("partner", Unbind("deskOnOpen"))
+	want.Equal(t, "what waits once a grant has ended", grantsFor(o, "partner", "waiting:true"), []string{"clientGrant", "partnerRole"})
+	o.Cannot(fault.Conflict, "partner", decide("KEEP", "deskOnOpen"))
+	o.Does("partner", decide("REVOKE", "clientGrant", "deskOnOpen"))
 	o.Misses("ann", "hush")
 	o.Misses("bob", "hush")
 	o.Misses("client", "letter")
@@ -103,6 +106,11 @@ func TestLastUseGoesByWhatTheReviewerMayRead(t *testing.T) {
 	o.Downloads("client", "brief", "brief")
 	o.Does("staff", WorkAt("zenith"))
 	want.True(t, "each has now", used("insider", "bobsOverride") && used("partner", "clientGrant") && used("owner", "staffRole"))
+
+	o.Does("partner", "closeAccessReview(id:$review)")
+	o.Does("manager", WorkAt("open"))
+	o.Downloads("manager", "brief", "brief")
+	want.True(t, "nothing counts once the review is closed", !used("owner", "managerRole") && used("owner", "staffRole"))
 }
 
 func TestTheEvidenceHasWhatItsExporterSees(t *testing.T) {
@@ -117,6 +125,7 @@ func TestTheEvidenceHasWhatItsExporterSees(t *testing.T) {
 	want.Equal(t, "the lines", len(rows), 11)
 	row := rows[slices.IndexFunc(rows, func(row []string) bool { return row[3] == o.Named("annOnSecret") })]
 	want.Equal(t, "Ann's line", []string{row[0], row[5], row[7], row[9], row[15], row[16], row[19]}, []string{"'=Yearly", "ann", "engagement_contributor", "Secret", "REVOKE", "insider", "Checked"})
+	want.Equal(t, "who she is", row[21:], []string{"ann@office.example", "false"})
 	want.True(t, "it says when she was taken off", row[20] != "")
 	want.Equal(t, "which are partial", []string{whole.Header.Get("Privity-Partial"), part.Header.Get("Privity-Partial")}, []string{"", "true"})
 	want.True(t, "the partner's has nothing of the private matter", bytes.Contains(part.Body, []byte("Open")) && !bytes.Contains(part.Body, []byte("ecret")))

@@ -1,6 +1,7 @@
 package reviews
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -32,11 +33,26 @@ type reach struct {
 	document authz.ID
 }
 
-// LastUses gives, by item, when the holder of its grant last did something that it reaches. Only what the viewer may read counts.
+// LastUses gives, by item, when the holder of its grant last did something that it reaches, before its review was closed. Only what the viewer may read counts.
 func LastUses(ctx context.Context, items []*ent.ReviewItem) (map[authz.ID]time.Time, error) {
+	v, uses, ofReview := access.From(ctx), map[authz.ID]time.Time{}, map[authz.ID][]*ent.ReviewItem{}
+	for _, item := range items {
+		ofReview[item.ReviewID] = append(ofReview[item.ReviewID], item)
+	}
+	// An item may show to someone from whom its review is hidden.
+	all, err := door.Rows(ctx, orm.Client.AccessReview.Query(), clause.New("firm_id = ? AND id = ANY (?)", v.FirmID, append([]authz.ID{}, slices.Collect(maps.Keys(ofReview))...)).Where)
+	for _, review := range all {
+		if err == nil {
+			err = addUses(ctx, uses, ofReview[review.ID], *cmp.Or(review.ClosedAt, &v.Now))
+		}
+	}
+	return uses, err
+}
+
+func addUses(ctx context.Context, uses map[authz.ID]time.Time, items []*ent.ReviewItem, until time.Time) error {
 	reaches, err := reachesOf(ctx, items)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	var actors, places []authz.ID
 	everywhere := false
@@ -44,8 +60,7 @@ func LastUses(ctx context.Context, items []*ent.ReviewItem) (map[authz.ID]time.T
 		actors, places = append(actors, r.actors...), append(places, r.places...)
 		everywhere = everywhere || r.places == nil && r.document == 0
 	}
-	deeds, err := deedsOf(ctx, distinct(actors), clause.If(!everywhere, clause.New("spot = ANY (?)", spotsOf(distinct(places)))))
-	uses := map[authz.ID]time.Time{}
+	deeds, err := deedsOf(ctx, distinct(actors), clause.If(!everywhere, clause.New("spot = ANY (?)", spotsOf(distinct(places)))), until)
 	for item, r := range reaches {
 		for _, actor := range r.actors {
 			for _, d := range deeds[actor].within(r) {
@@ -55,7 +70,7 @@ func LastUses(ctx context.Context, items []*ent.ReviewItem) (map[authz.ID]time.T
 			}
 		}
 	}
-	return uses, err
+	return err
 }
 
 func distinct(ids []authz.ID) []authz.ID {
@@ -114,7 +129,7 @@ func (all deeds) within(r reach) (found []deed) {
 
 // deedsOf reads past the fences, since the audit log is closed to most reviewers, and applies the viewer's own filters itself.
 // Of each actor's changes at each place, it weighs only as many as it takes to find the newest that the viewer may know of.
-func deedsOf(ctx context.Context, actors []authz.ID, near clause.SQL) (map[authz.ID]deeds, error) {
+func deedsOf(ctx context.Context, actors []authz.ID, near clause.SQL, until time.Time) (map[authz.ID]deeds, error) {
 	v, all := access.From(ctx), map[authz.ID]deeds{}
 	var actor authz.ID
 	var d deed
@@ -126,15 +141,15 @@ func deedsOf(ctx context.Context, actors []authz.ID, near clause.SQL) (map[authz
 	}
 	var batch door.Batch
 	batch.Each(clause.New(`SELECT doer, there, 0::bigint, known FROM (
-			SELECT actor_id, place, array_agg(created_at ORDER BY created_at DESC) FROM activities WHERE firm_id = ? AND actor_id = ANY (?) AND ? GROUP BY 1, 2
+			SELECT actor_id, place, array_agg(created_at ORDER BY created_at DESC) FROM activities WHERE firm_id = ? AND actor_id = ANY (?) AND created_at <= ? AND ? GROUP BY 1, 2
 		) done (doer, there, times), LATERAL (
 			SELECT known FROM unnest(times) known WHERE EXISTS (SELECT FROM activities WHERE firm_id = ? AND created_at = known AND place = there AND ? OFFSET 0) LIMIT 1) newest`,
-		v.FirmID, actors, clause.And(near), v.FirmID, access.Activities(ctx, v)), targets, add)
+		v.FirmID, actors, until, clause.And(near), v.FirmID, access.Activities(ctx, v)), targets, add)
 	batch.Each(clause.New(`SELECT doer, there, fetched, at FROM (
-			SELECT actor_id, document_id, max(created_at) FROM audit_events WHERE firm_id = ? AND actor_id = ANY (?) AND ? GROUP BY 1, 2
+			SELECT actor_id, document_id, max(created_at) FROM audit_events WHERE firm_id = ? AND actor_id = ANY (?) AND created_at <= ? AND ? GROUP BY 1, 2
 		) done (doer, fetched, at), LATERAL (
 			SELECT place FROM document_links WHERE firm_id = ? AND document_id = fetched AND ?
 			UNION ALL SELECT coalesce(places[1], 0) FROM documents WHERE firm_id = ? AND id = fetched AND triage AND ? OFFSET 0) anchors (there)`,
-		v.FirmID, actors, documents.Downloads, v.FirmID, access.Links(ctx, v), v.FirmID, access.Documents(ctx, v)), targets, add)
+		v.FirmID, actors, until, documents.Downloads, v.FirmID, access.Links(ctx, v), v.FirmID, access.Documents(ctx, v)), targets, add)
 	return all, batch.Send(ctx)
 }

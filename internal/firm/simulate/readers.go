@@ -26,6 +26,10 @@ type Readers struct {
 // LoadReaders reads the facts that bear on any of them.
 func LoadReaders(ctx context.Context, about ...*authz.Resource) (*Readers, error) {
 	v := access.From(ctx)
+	// Who reads something tells who is on its matters.
+	if err := v.RequireCleared(authz.EngagementReadInternal); err != nil {
+		return nil, err
+	}
 	facts, _, err := v.Present().FactsOf(ctx, access.Wanted{AboutAny: about})
 	// Most actors are other accounts' clients.
 	maps.DeleteFunc(facts, func(_ authz.ID, f *authz.Facts) bool { return f.Actor.Kind == authz.Portal && len(f.PortalGrants) == 0 })

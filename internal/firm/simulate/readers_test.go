@@ -66,7 +66,7 @@ func TestAPreviewSaysWhatTheChangeThenDoes(t *testing.T) {
 		{"plans", "Document", "shareAt:$open", LinkTo("plans", "open", "DELIVERABLE"), []string{"partner", "manager", "staff", "Client"}, nil},
 		{"plans", "Document", "linkTo:$open", LinkTo("plans", "open", "WORKING"), []string{"partner", "manager", "staff"}, nil},
 		{"letter", "Document", "classification:CONFIDENTIAL", ClassifyAs("letter", "CONFIDENTIAL"), nil, []string{"Client"}},
-		{"letter", "Document", "unshareLinkId:$link", "updateDocumentLink(input:{id:$link,role:WORKING})", nil, []string{"Client"}},
+		{"letter", "Document", "unshareLinkId:$link", "updateDocumentLink(input:{linkId:$link,role:WORKING})", nil, []string{"Client"}},
 	} {
 		t.Run(c.preview, func(t *testing.T) {
 			o := OpenOffice(t)

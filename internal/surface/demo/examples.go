@@ -14,6 +14,15 @@ func Examples() []playground.Example {
 		{Title: "What waits for me?", Query: waitingQuery},
 		{Title: "Bills and balances", Query: billingQuery},
 		{Title: "Paging", Query: pagingQuery},
+		{Title: "The firm's own fields", Query: definedFieldsQuery},
+		{Title: "A conflict check", Query: conflictsQuery},
+		{Title: "Walls and screens", Query: wallsQuery},
+		{Title: "A screened person's notice", Query: noticesQuery},
+		{Title: "Asking for access", Query: requestsQuery},
+		{Title: "An access review", Query: reviewQuery},
+		{Title: "Who can see this?", Query: readersQuery},
+		{Title: "Someone leaves", Query: leaverQuery},
+		{Title: "Holds and retention", Query: holdsQuery},
 	}
 }
 

@@ -17,7 +17,7 @@ func selection(schema *ast.Schema, t *ast.Definition) string {
 		of := schema.Types[field.Type.Name()]
 		switch nodes := of.Fields.ForName("nodes"); {
 		case slices.ContainsFunc(field.Arguments, func(a *ast.ArgumentDefinition) bool { return a.Type.NonNull && a.DefaultValue == nil }):
-		case field.Name == "readers": // It is an audited question about colleagues, and no part of the record.
+		case field.Name == "readers" || field.Name == "offboarding": // These are costly questions about colleagues, and no part of the record.
 		case of.IsLeafType():
 			fields = append(fields, field.Name)
 		case nodes != nil:

@@ -46,7 +46,8 @@ func TestEveryExampleRunsForEveryPersona(t *testing.T) {
 		for j, persona := range demo.Personas() {
 			p.choosePersona(j)
 			shown := p.answer()
-			if !strings.HasPrefix(string(shown.Data), "{") {
+			// A list that a persona is refused leaves no data, only the reason.
+			if !strings.HasPrefix(string(shown.Data), "{") && (j == 0 || len(shown.Errors) == 0) {
 				t.Errorf("%q as %s has no data", example.Title, persona.Name)
 			}
 			for _, problem := range shown.Errors {

@@ -26,7 +26,7 @@ import (
 
 var headings = []string{
 	"Review", "Started", "Closed", "Grant", "Kind", "Holder", "Holder id", "Access", "Account", "Engagement", "Place id", "Document",
-	"Granted", "Expires", "Last used", "Verdict", "Decided by", "Decided", "Own access", "Reason", "Revoked",
+	"Granted", "Expires", "Last used", "Verdict", "Decided by", "Decided", "Own access", "Reason", "Revoked", "Holder's address", "Holder disabled",
 }
 
 // Write gives, as CSV, the items of a review that the viewer sees, oldest grant first. It is partial where any grant could be hidden from them.
@@ -83,17 +83,24 @@ func linesOf(ctx context.Context, review *ent.AccessReview, items []*ent.ReviewI
 		named = append(named, reviews.HolderOf(grant), gid.Account.ID(item.AccountID), gid.Engagement.ID(item.EngagementID), gid.Actor.ID(item.DecidedByID), describe(grant).document)
 	}
 	names, err := orm.Labels(ctx, named)
+	actors, actorsErr := orm.ByID(ctx, orm.Client.Actor.Query(), page.IDs(named, func(id gid.ID) authz.ID { return id.As(gid.Actor) }))
 	for _, item := range items {
 		grant := grants[reviews.GrantOf(item)]
 		holder, g := reviews.HolderOf(grant), describe(grant)
+		// People choose their own names.
+		var address, disabled string
+		if actor := actors[holder.Row]; actor != nil {
+			address, disabled = audit.Text(actor.Email), strconv.FormatBool(actor.Disabled)
+		}
 		lines = append(lines, []string{
 			review.Name, stamp(&review.CreatedAt), stamp(review.ClosedAt), reviews.GrantOf(item).String(), g.kind, names[holder], holder.String(), g.access,
 			names[gid.Account.ID(item.AccountID)], names[gid.Engagement.ID(item.EngagementID)], gid.Place(item.Anchor()).String(), names[g.document],
 			stamp(&item.CreatedAt), stamp(g.expires), stamp(new(uses[item.ID])), cmp.Or(string(item.Verdict), "UNDECIDED"),
 			names[gid.Actor.ID(item.DecidedByID)], stamp(item.DecidedAt), strconv.FormatBool(item.SelfReviewed), audit.Text(reviews.ReasonOf(access.From(ctx), item)), stamp(g.revoked),
+			address, disabled,
 		})
 	}
-	return lines, err
+	return lines, cmp.Or(err, actorsErr)
 }
 
 type description struct {

@@ -58,7 +58,7 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 			empty = append(empty, table)
 		}
 		unfilled = append(unfilled, query[[]string](t, conn, fmt.Sprintf(`
-			SELECT ARRAY(SELECT '%[1]s.' || key FROM %[1]s t, jsonb_each_text(to_jsonb(t)) GROUP BY key HAVING count(value) = 0 ORDER BY key COLLATE "C")`, table))...)
+			SELECT ARRAY(SELECT '%[1]s.' || c.key FROM %[1]s t, jsonb_each_text(to_jsonb(t)) c GROUP BY c.key HAVING count(c.value) = 0 ORDER BY c.key COLLATE "C")`, table))...)
 	}
 	if diff := cmp.Diff(excused, unfilled); diff != "" {
 		t.Error(diff)

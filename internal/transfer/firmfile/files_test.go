@@ -102,7 +102,7 @@ func TestAnExportNeverLosesFilesSilently(t *testing.T) {
 
 	note := filepath.Join(path, "note.txt")
 	want.NoError(t, os.WriteFile(note, nil, 0o600))
-	execute(t, conn, "DELETE FROM documents")
+	execute(t, conn, "DELETE FROM holds; DELETE FROM documents")
 	want.NoError(t, export())
 	want.Equal(t, "the folder once the documents are purged", filesUnder(t, path), []string{note})
 }

@@ -66,6 +66,7 @@ func activitySelects() map[string]string {
 // knownActivity is the latest line of the feed.
 type knownActivity struct {
 	id, subject authz.ID
+	forClients  bool
 	kind        news.Kind
 	at          time.Time
 	part, line  int
@@ -114,12 +115,13 @@ func (im *importer) placeActivity(activity *Activity, r row) error {
 
 // numberActivity gives the lines of one time one id, so that a reader who fits several of them is told once.
 func (im *importer) numberActivity(kind news.Kind, r row) error {
-	last, own := im.lastActivity, knownActivity{id: r.id("id"), subject: r.id("subject_id"), kind: kind, at: r.createdAt(), line: im.line()}
+	last, own := im.lastActivity, knownActivity{id: r.id("id"), subject: r.id("subject_id"), kind: kind, at: r.createdAt(), line: im.line(), forClients: r["audience"] == "CLIENTS"}
 	switch {
 	case own.at.Before(last.at):
 		return fmt.Errorf("activities come oldest first, and it is older than that on line %d", last.line)
 	case own.at.After(last.at):
-	case own.kind != last.kind || own.subject != last.subject:
+	// One change can be news of another kind to clients, as when a matter is first shown to them.
+	case own.kind != last.kind && own.forClients == last.forClients || own.subject != last.subject:
 		return fmt.Errorf("it has the time of the activity on line %d, but another kind or subject", last.line)
 	case last.part == math.MaxInt16:
 		return fmt.Errorf("an activity has at most %d lines", math.MaxInt16+1)

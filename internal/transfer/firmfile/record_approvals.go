@@ -102,7 +102,9 @@ type ReviewItem struct {
 	SelfReviewed bool      `json:"selfReviewed,omitzero"`
 }
 
-var reviewItems = declare(declaration{name: "reviewItem", table: "review_items"}, func(im *importer, item *ReviewItem, r row) error {
+var reviewItems = declare(declaration{name: "reviewItem", table: "review_items", where: `(t.override_id IS NULL OR EXISTS (
+	SELECT FROM document_overrides o JOIN documents d ON (d.firm_id, d.id) = (o.firm_id, o.document_id) WHERE (o.firm_id, o.id) = (t.firm_id, t.override_id) AND NOT d.pending OFFSET 0))`,
+}, func(im *importer, item *ReviewItem, r row) error {
 	if given(item.Binding, item.PortalGrant, item.Override) != 1 {
 		return errors.New("name one of binding, portalGrant and override")
 	}

@@ -23,7 +23,11 @@ type Hold struct {
 	ReleaseReason    string    `json:"releaseReason,omitzero" is:"reason"`
 }
 
-var holds = declare(declaration{name: "hold", table: "holds"}, func(im *importer, hold *Hold, r row) error {
+// A hold that an import made of a flag is made again by the next.
+const exportedHolds = `NOT (t.is_flag AND t.revoked_at IS NULL AND t.ref IS NULL AND t.placed_by_id IS NULL)
+	AND (t.document_id IS NULL OR EXISTS (SELECT FROM documents WHERE firm_id = t.firm_id AND id = t.document_id AND NOT pending OFFSET 0))`
+
+var holds = declare(declaration{name: "hold", table: "holds", where: exportedHolds}, func(im *importer, hold *Hold, r row) error {
 	document := r.id("document_id")
 	switch {
 	case (document == 0) == (r.place() == 0):

@@ -1,7 +1,6 @@
 package firmfile
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -101,8 +100,8 @@ func prepareEngagement(im *importer, engagement *Engagement, r row) error {
 	switch {
 	case above.account() != r.id("account_id"):
 		return fmt.Errorf("its parent %q is in another account than %q", engagement.Parent, engagement.Account)
-	case engagement.State != "COMPLETED" && engagement.State != "CANCELLED" && !cmp.Or(engagement.ClosedAt, engagement.DisposedAt).IsZero():
-		return errors.New("closedAt and disposedAt are for an engagement that is COMPLETED or CANCELLED")
+	case engagement.State != "COMPLETED" && engagement.State != "CANCELLED" && !engagement.ClosedAt.IsZero():
+		return errors.New("closedAt is for an engagement that is COMPLETED or CANCELLED")
 	case len(above.scope) > authz.MaxDepth:
 		return fmt.Errorf("engagements nest at most %d deep", authz.MaxDepth)
 	}

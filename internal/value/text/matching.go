@@ -8,7 +8,7 @@ import (
 )
 
 // Words that say what form a name has, and not whose it is.
-var formWords = setOf(`the and of mr mrs ms miss mx dr prof sir dame esq jr sr
+var titles, companyForms = setOf("the and of mr mrs ms miss mx dr prof sir dame esq jr sr deceased"), setOf(`
 	ltd limited llc llp lp lllp plc pllc pc inc incorporated corp corporation co company cic cio ulc pty pte pvt proprietary dac sdn bhd
 	gmbh mbh ag kg kgaa ug ohg gbr ev se sa sas sarl sasu eurl snc sca spa srl sl slu sau ltda lda cv bv nv vof ab as asa aps oy oyj
 	kk pt tbk sro kft zrt doo ооо оао зао пао ао`)
@@ -33,7 +33,23 @@ type Matchable []string
 
 // ForMatching reads a name. One of form words alone keeps them.
 func ForMatching(name string) Matchable {
-	var words []string
+	words := wordsOfName(name)
+	own := slices.DeleteFunc(strings.Fields(withoutLongForms.Replace(" "+strings.Join(words, " ")+" ")), func(word string) bool { return titles[word] || companyForms[word] })
+	if len(own) == 0 {
+		return words
+	}
+	return own
+}
+
+// LeadingForm is the first word of a name if it is spelled as a company form is, since there it may be the name itself, as in SAS Institute.
+func LeadingForm(name string) string {
+	if words := wordsOfName(name); len(words) > 0 && companyForms[words[0]] {
+		return words[0]
+	}
+	return ""
+}
+
+func wordsOfName(name string) (words []string) {
 	spelledOut := false
 	for _, word := range strings.FieldsFunc(Fold(withoutMarks.Replace(name)), func(r rune) bool { return !unicode.In(r, unicode.L, unicode.N, unicode.M) }) {
 		// Letters that stand alone make one word, as in J. P. and S.p.A.
@@ -45,11 +61,18 @@ func ForMatching(name string) Matchable {
 		}
 		spelledOut = alone
 	}
-	own := slices.DeleteFunc(strings.Fields(withoutLongForms.Replace(" "+strings.Join(words, " ")+" ")), func(word string) bool { return formWords[word] })
-	if len(own) == 0 {
-		return words
+	return words
+}
+
+// Runs yields each two and three neighbouring words, and the one word that they could be written as.
+func (m Matchable) Runs(yield func([]string, string) bool) {
+	for from := range m {
+		for to := from + 2; to <= min(from+3, len(m)); to++ {
+			if !yield(m[from:to], clip(strings.Join(m[from:to], ""), maxTerm)) {
+				return
+			}
+		}
 	}
-	return own
 }
 
 // Set is the distinct words, sorted. It leaves out an initial, where two words remain.
@@ -80,5 +103,12 @@ func MatchKeys(name string) string {
 	if len(m) == 0 {
 		return ""
 	}
-	return strings.Join(append(m.Set(), m.WholeKeys()...), " ")
+	keys := slices.Concat(m.Set(), m.WholeKeys(), strings.Fields(LeadingForm(name)))
+	for run, joined := range m.Runs {
+		// The whole name has its key.
+		if len(run) < len(m) {
+			keys = append(keys, joined)
+		}
+	}
+	return strings.Join(slices.Compact(slices.Sorted(slices.Values(keys))), " ")
 }
