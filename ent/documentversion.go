@@ -34,6 +34,8 @@ type DocumentVersion struct {
 	Publish *bool `json:"publish,omitempty"`
 	// Size holds the value of the "size" field.
 	Size int `json:"size,omitempty"`
+	// The file's own date, as its uploader gave it. Nothing is decided by it.
+	ModifiedAt *time.Time `json:"modified_at,omitempty"`
 	// Sha256 holds the value of the "sha256" field.
 	Sha256 []byte `json:"sha256,omitempty"`
 	// ContentType holds the value of the "content_type" field.
@@ -66,7 +68,7 @@ func (*DocumentVersion) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullInt64)
 		case documentversion.FieldFileName, documentversion.FieldTerms, documentversion.FieldContentType, documentversion.FieldStatus, documentversion.FieldTextStatus, documentversion.FieldTextNote:
 			values[i] = new(sql.NullString)
-		case documentversion.FieldCreatedAt:
+		case documentversion.FieldCreatedAt, documentversion.FieldModifiedAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -131,6 +133,13 @@ func (_m *DocumentVersion) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field size", values[i])
 			} else if value.Valid {
 				_m.Size = int(value.Int64)
+			}
+		case documentversion.FieldModifiedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field modified_at", values[i])
+			} else if value.Valid {
+				_m.ModifiedAt = new(time.Time)
+				*_m.ModifiedAt = value.Time
 			}
 		case documentversion.FieldSha256:
 			if value, ok := values[i].(*[]byte); !ok {
@@ -233,6 +242,11 @@ func (_m *DocumentVersion) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("size=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Size))
+	builder.WriteString(", ")
+	if v := _m.ModifiedAt; v != nil {
+		builder.WriteString("modified_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
 	builder.WriteString(", ")
 	builder.WriteString("sha256=")
 	builder.WriteString(fmt.Sprintf("%v", _m.Sha256))

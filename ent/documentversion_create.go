@@ -88,6 +88,20 @@ func (_c *DocumentVersionCreate) SetSize(v int) *DocumentVersionCreate {
 	return _c
 }
 
+// SetModifiedAt sets the "modified_at" field.
+func (_c *DocumentVersionCreate) SetModifiedAt(v time.Time) *DocumentVersionCreate {
+	_c.mutation.SetModifiedAt(v)
+	return _c
+}
+
+// SetNillableModifiedAt sets the "modified_at" field if the given value is not nil.
+func (_c *DocumentVersionCreate) SetNillableModifiedAt(v *time.Time) *DocumentVersionCreate {
+	if v != nil {
+		_c.SetModifiedAt(*v)
+	}
+	return _c
+}
+
 // SetSha256 sets the "sha256" field.
 func (_c *DocumentVersionCreate) SetSha256(v []byte) *DocumentVersionCreate {
 	_c.mutation.SetSha256(v)
@@ -302,6 +316,10 @@ func (_c *DocumentVersionCreate) createSpec() (*DocumentVersion, *sqlgraph.Creat
 	if value, ok := _c.mutation.Size(); ok {
 		_spec.SetField(documentversion.FieldSize, field.TypeInt, value)
 		_node.Size = value
+	}
+	if value, ok := _c.mutation.ModifiedAt(); ok {
+		_spec.SetField(documentversion.FieldModifiedAt, field.TypeTime, value)
+		_node.ModifiedAt = &value
 	}
 	if value, ok := _c.mutation.Sha256(); ok {
 		_spec.SetField(documentversion.FieldSha256, field.TypeBytes, value)

@@ -469,7 +469,7 @@ func (_q *DocumentVersionQuery) Narrow(condition func(*sql.Selector)) {
 // Fetch is All for rows that will load their relations together. The shapes run after privacy has narrowed the query.
 func (_q *DocumentVersionQuery) Fetch(ctx context.Context, shapes ...func(*sql.Selector)) ([]*DocumentVersion, error) {
 	_q.modifiers = append(_q.modifiers, shapes...)
-	_q.ctx.Fields = []string{documentversion.FieldCreatedAt, documentversion.FieldDocumentID, documentversion.FieldNumber, documentversion.FieldFileName, documentversion.FieldPublish, documentversion.FieldSize, documentversion.FieldSha256, documentversion.FieldContentType, documentversion.FieldStatus, documentversion.FieldUploadedBy, documentversion.FieldTextStatus, documentversion.FieldTextNote, documentversion.FieldFirmID}
+	_q.ctx.Fields = []string{documentversion.FieldCreatedAt, documentversion.FieldDocumentID, documentversion.FieldNumber, documentversion.FieldFileName, documentversion.FieldPublish, documentversion.FieldSize, documentversion.FieldModifiedAt, documentversion.FieldSha256, documentversion.FieldContentType, documentversion.FieldStatus, documentversion.FieldUploadedBy, documentversion.FieldTextStatus, documentversion.FieldTextNote, documentversion.FieldFirmID}
 	rows, err := _q.All(ctx)
 	peers := &Peers[*DocumentVersion]{rows: rows}
 	for _, row := range rows {

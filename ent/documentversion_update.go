@@ -187,6 +187,9 @@ func (_u *DocumentVersionUpdate) sqlSave(ctx context.Context) (_node int, err er
 	if _u.mutation.PublishCleared() {
 		_spec.ClearField(documentversion.FieldPublish, field.TypeBool)
 	}
+	if _u.mutation.ModifiedAtCleared() {
+		_spec.ClearField(documentversion.FieldModifiedAt, field.TypeTime)
+	}
 	if value, ok := _u.mutation.Sha256(); ok {
 		_spec.SetField(documentversion.FieldSha256, field.TypeBytes, value)
 	}
@@ -420,6 +423,9 @@ func (_u *DocumentVersionUpdateOne) sqlSave(ctx context.Context) (_node *Documen
 	}
 	if _u.mutation.PublishCleared() {
 		_spec.ClearField(documentversion.FieldPublish, field.TypeBool)
+	}
+	if _u.mutation.ModifiedAtCleared() {
+		_spec.ClearField(documentversion.FieldModifiedAt, field.TypeTime)
 	}
 	if value, ok := _u.mutation.Sha256(); ok {
 		_spec.SetField(documentversion.FieldSha256, field.TypeBytes, value)

@@ -21163,6 +21163,7 @@ type DocumentVersionMutation struct {
 	publish        *bool
 	size           *int
 	addsize        *int
+	modified_at    *time.Time
 	sha256         *[]byte
 	content_type   *string
 	status         *lifecycle.File
@@ -21634,6 +21635,55 @@ func (m *DocumentVersionMutation) ResetSize() {
 	m.addsize = nil
 }
 
+// SetModifiedAt sets the "modified_at" field.
+func (m *DocumentVersionMutation) SetModifiedAt(t time.Time) {
+	m.modified_at = &t
+}
+
+// ModifiedAt returns the value of the "modified_at" field in the mutation.
+func (m *DocumentVersionMutation) ModifiedAt() (r time.Time, exists bool) {
+	v := m.modified_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldModifiedAt returns the old "modified_at" field's value of the DocumentVersion entity.
+// If the DocumentVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DocumentVersionMutation) OldModifiedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldModifiedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldModifiedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldModifiedAt: %w", err)
+	}
+	return oldValue.ModifiedAt, nil
+}
+
+// ClearModifiedAt clears the value of the "modified_at" field.
+func (m *DocumentVersionMutation) ClearModifiedAt() {
+	m.modified_at = nil
+	m.clearedFields[documentversion.FieldModifiedAt] = struct{}{}
+}
+
+// ModifiedAtCleared returns if the "modified_at" field was cleared in this mutation.
+func (m *DocumentVersionMutation) ModifiedAtCleared() bool {
+	_, ok := m.clearedFields[documentversion.FieldModifiedAt]
+	return ok
+}
+
+// ResetModifiedAt resets all changes to the "modified_at" field.
+func (m *DocumentVersionMutation) ResetModifiedAt() {
+	m.modified_at = nil
+	delete(m.clearedFields, documentversion.FieldModifiedAt)
+}
+
 // SetSha256 sets the "sha256" field.
 func (m *DocumentVersionMutation) SetSha256(b []byte) {
 	m.sha256 = &b
@@ -22026,7 +22076,7 @@ func (m *DocumentVersionMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DocumentVersionMutation) Fields() []string {
-	fields := make([]string, 0, 14)
+	fields := make([]string, 0, 15)
 	if m.created_at != nil {
 		fields = append(fields, documentversion.FieldCreatedAt)
 	}
@@ -22047,6 +22097,9 @@ func (m *DocumentVersionMutation) Fields() []string {
 	}
 	if m.size != nil {
 		fields = append(fields, documentversion.FieldSize)
+	}
+	if m.modified_at != nil {
+		fields = append(fields, documentversion.FieldModifiedAt)
 	}
 	if m.sha256 != nil {
 		fields = append(fields, documentversion.FieldSha256)
@@ -22091,6 +22144,8 @@ func (m *DocumentVersionMutation) Field(name string) (ent.Value, bool) {
 		return m.Publish()
 	case documentversion.FieldSize:
 		return m.Size()
+	case documentversion.FieldModifiedAt:
+		return m.ModifiedAt()
 	case documentversion.FieldSha256:
 		return m.Sha256()
 	case documentversion.FieldContentType:
@@ -22128,6 +22183,8 @@ func (m *DocumentVersionMutation) OldField(ctx context.Context, name string) (en
 		return m.OldPublish(ctx)
 	case documentversion.FieldSize:
 		return m.OldSize(ctx)
+	case documentversion.FieldModifiedAt:
+		return m.OldModifiedAt(ctx)
 	case documentversion.FieldSha256:
 		return m.OldSha256(ctx)
 	case documentversion.FieldContentType:
@@ -22199,6 +22256,13 @@ func (m *DocumentVersionMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetSize(v)
+		return nil
+	case documentversion.FieldModifiedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetModifiedAt(v)
 		return nil
 	case documentversion.FieldSha256:
 		v, ok := value.([]byte)
@@ -22351,6 +22415,9 @@ func (m *DocumentVersionMutation) ClearedFields() []string {
 	if m.FieldCleared(documentversion.FieldPublish) {
 		fields = append(fields, documentversion.FieldPublish)
 	}
+	if m.FieldCleared(documentversion.FieldModifiedAt) {
+		fields = append(fields, documentversion.FieldModifiedAt)
+	}
 	if m.FieldCleared(documentversion.FieldSha256) {
 		fields = append(fields, documentversion.FieldSha256)
 	}
@@ -22388,6 +22455,9 @@ func (m *DocumentVersionMutation) ClearField(name string) error {
 		return nil
 	case documentversion.FieldPublish:
 		m.ClearPublish()
+		return nil
+	case documentversion.FieldModifiedAt:
+		m.ClearModifiedAt()
 		return nil
 	case documentversion.FieldSha256:
 		m.ClearSha256()
@@ -22432,6 +22502,9 @@ func (m *DocumentVersionMutation) ResetField(name string) error {
 		return nil
 	case documentversion.FieldSize:
 		m.ResetSize()
+		return nil
+	case documentversion.FieldModifiedAt:
+		m.ResetModifiedAt()
 		return nil
 	case documentversion.FieldSha256:
 		m.ResetSha256()

@@ -28,6 +28,8 @@ const (
 	FieldPublish = "publish"
 	// FieldSize holds the string denoting the size field in the database.
 	FieldSize = "size"
+	// FieldModifiedAt holds the string denoting the modified_at field in the database.
+	FieldModifiedAt = "modified_at"
 	// FieldSha256 holds the string denoting the sha256 field in the database.
 	FieldSha256 = "sha256"
 	// FieldContentType holds the string denoting the content_type field in the database.
@@ -56,6 +58,7 @@ var Columns = []string{
 	FieldTerms,
 	FieldPublish,
 	FieldSize,
+	FieldModifiedAt,
 	FieldSha256,
 	FieldContentType,
 	FieldStatus,
@@ -128,6 +131,11 @@ func ByPublish(opts ...sql.OrderTermOption) OrderOption {
 // BySize orders the results by the size field.
 func BySize(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldSize, opts...).ToFunc()
+}
+
+// ByModifiedAt orders the results by the modified_at field.
+func ByModifiedAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldModifiedAt, opts...).ToFunc()
 }
 
 // ByContentType orders the results by the content_type field.

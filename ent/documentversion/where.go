@@ -92,6 +92,11 @@ func Size(v int) predicate.DocumentVersion {
 	return predicate.DocumentVersion(sql.FieldEQ(FieldSize, v))
 }
 
+// ModifiedAt applies equality check predicate on the "modified_at" field. It's identical to ModifiedAtEQ.
+func ModifiedAt(v time.Time) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldEQ(FieldModifiedAt, v))
+}
+
 // Sha256 applies equality check predicate on the "sha256" field. It's identical to Sha256EQ.
 func Sha256(v []byte) predicate.DocumentVersion {
 	return predicate.DocumentVersion(sql.FieldEQ(FieldSha256, v))
@@ -473,6 +478,56 @@ func SizeLT(v int) predicate.DocumentVersion {
 // SizeLTE applies the LTE predicate on the "size" field.
 func SizeLTE(v int) predicate.DocumentVersion {
 	return predicate.DocumentVersion(sql.FieldLTE(FieldSize, v))
+}
+
+// ModifiedAtEQ applies the EQ predicate on the "modified_at" field.
+func ModifiedAtEQ(v time.Time) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldEQ(FieldModifiedAt, v))
+}
+
+// ModifiedAtNEQ applies the NEQ predicate on the "modified_at" field.
+func ModifiedAtNEQ(v time.Time) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNEQ(FieldModifiedAt, v))
+}
+
+// ModifiedAtIn applies the In predicate on the "modified_at" field.
+func ModifiedAtIn(vs ...time.Time) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldIn(FieldModifiedAt, vs...))
+}
+
+// ModifiedAtNotIn applies the NotIn predicate on the "modified_at" field.
+func ModifiedAtNotIn(vs ...time.Time) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNotIn(FieldModifiedAt, vs...))
+}
+
+// ModifiedAtGT applies the GT predicate on the "modified_at" field.
+func ModifiedAtGT(v time.Time) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldGT(FieldModifiedAt, v))
+}
+
+// ModifiedAtGTE applies the GTE predicate on the "modified_at" field.
+func ModifiedAtGTE(v time.Time) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldGTE(FieldModifiedAt, v))
+}
+
+// ModifiedAtLT applies the LT predicate on the "modified_at" field.
+func ModifiedAtLT(v time.Time) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldLT(FieldModifiedAt, v))
+}
+
+// ModifiedAtLTE applies the LTE predicate on the "modified_at" field.
+func ModifiedAtLTE(v time.Time) predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldLTE(FieldModifiedAt, v))
+}
+
+// ModifiedAtIsNil applies the IsNil predicate on the "modified_at" field.
+func ModifiedAtIsNil() predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldIsNull(FieldModifiedAt))
+}
+
+// ModifiedAtNotNil applies the NotNil predicate on the "modified_at" field.
+func ModifiedAtNotNil() predicate.DocumentVersion {
+	return predicate.DocumentVersion(sql.FieldNotNull(FieldModifiedAt))
 }
 
 // Sha256EQ applies the EQ predicate on the "sha256" field.

@@ -120,7 +120,8 @@ type MutationResolver interface {
 	CheckOutDocument(ctx context.Context, id gid.ID) (*ent.Document, error)
 	ReleaseCheckOut(ctx context.Context, id gid.ID) (*ent.Document, error)
 	RequestUpload(ctx context.Context, input files.RequestUploadInput) (*files.Upload, error)
-	RequestVersionUpload(ctx context.Context, documentID gid.ID, fileName string, size int, publish *bool, ifRevision *string) (*files.Upload, error)
+	RequestUploadBatch(ctx context.Context, inputs []*files.BatchFileInput) (*signedurl.URL, error)
+	RequestVersionUpload(ctx context.Context, documentID gid.ID, fileName string, size int, publish *bool, ifRevision *string, modifiedAt *time.Time) (*files.Upload, error)
 	RequestDownload(ctx context.Context, documentID gid.ID, version *int) (*signedurl.URL, error)
 	RescanDocument(ctx context.Context, id gid.ID) (*ent.Document, error)
 	ReleaseVersion(ctx context.Context, documentID gid.ID, version int, reason string) (*ent.Document, error)
@@ -2111,6 +2112,20 @@ func (ec *executionContext) field_Mutation_requestDownload_args(ctx context.Cont
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_requestUploadBatch_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "inputs",
+		func(ctx context.Context, v any) ([]*files.BatchFileInput, error) {
+			return ec.unmarshalNBatchFileInput2ᚕᚖprivityᚋinternalᚋfirmᚋdocumentsᚋfilesᚐBatchFileInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["inputs"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_requestUpload_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -2168,6 +2183,14 @@ func (ec *executionContext) field_Mutation_requestVersionUpload_args(ctx context
 		return nil, err
 	}
 	args["ifRevision"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "modifiedAt",
+		func(ctx context.Context, v any) (*time.Time, error) {
+			return ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["modifiedAt"] = arg5
 	return args, nil
 }
 
@@ -8707,6 +8730,68 @@ func (ec *executionContext) fieldContext_Mutation_requestUpload(ctx context.Cont
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_requestUploadBatch(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_requestUploadBatch(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().RequestUploadBatch(ctx, fc.Args["inputs"].([]*files.BatchFileInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "DOCUMENT_UPLOAD")
+				if err != nil {
+					var zeroVal *signedurl.URL
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *signedurl.URL
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, nil, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *signedurl.URL) graphql.Marshaler {
+			return ec.marshalOSignedUrl2ᚖprivityᚋinternalᚋcallerᚋsignedurlᚐURL(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_requestUploadBatch(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_SignedUrl(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_requestUploadBatch_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_requestVersionUpload(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8717,7 +8802,7 @@ func (ec *executionContext) _Mutation_requestVersionUpload(ctx context.Context, 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().RequestVersionUpload(ctx, fc.Args["documentId"].(gid.ID), fc.Args["fileName"].(string), fc.Args["size"].(int), fc.Args["publish"].(*bool), fc.Args["ifRevision"].(*string))
+			return ec.Resolvers.Mutation().RequestVersionUpload(ctx, fc.Args["documentId"].(gid.ID), fc.Args["fileName"].(string), fc.Args["size"].(int), fc.Args["publish"].(*bool), fc.Args["ifRevision"].(*string), fc.Args["modifiedAt"].(*time.Time))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -15620,6 +15705,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "requestUpload":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_requestUpload(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "requestUploadBatch":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_requestUploadBatch(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++

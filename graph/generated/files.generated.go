@@ -10,6 +10,7 @@ import (
 	"privity/internal/value/lifecycle"
 	"strconv"
 	"sync/atomic"
+	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -21,6 +22,10 @@ type DocumentVersionResolver interface {
 	Sha256(ctx context.Context, obj *ent.DocumentVersion) (string, error)
 
 	UploadedBy(ctx context.Context, obj *ent.DocumentVersion) (*ent.Actor, error)
+}
+type UploadLimitsResolver interface {
+	FileBytes(ctx context.Context, obj *files.UploadLimits) (int, error)
+	BatchBytes(ctx context.Context, obj *files.UploadLimits) (int, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -151,6 +156,29 @@ func (ec *executionContext) fieldContext_DocumentVersion_createdAt(_ context.Con
 	return graphql.NewScalarFieldContext("DocumentVersion", field, false, false, "Time")
 }
 
+func (ec *executionContext) _DocumentVersion_modifiedAt(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentVersion) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DocumentVersion_modifiedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ModifiedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DocumentVersion_modifiedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DocumentVersion", field, false, false, "Time")
+}
+
 func (ec *executionContext) _DocumentVersion_textStatus(ctx context.Context, field graphql.CollectedField, obj *ent.DocumentVersion) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -275,9 +303,141 @@ func (ec *executionContext) fieldContext_Upload_target(_ context.Context, field 
 	return fc, nil
 }
 
+func (ec *executionContext) _UploadLimits_fileBytes(ctx context.Context, field graphql.CollectedField, obj *files.UploadLimits) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UploadLimits_fileBytes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.UploadLimits().FileBytes(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UploadLimits_fileBytes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UploadLimits", field, true, true, "Int")
+}
+
+func (ec *executionContext) _UploadLimits_batchBytes(ctx context.Context, field graphql.CollectedField, obj *files.UploadLimits) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_UploadLimits_batchBytes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.UploadLimits().BatchBytes(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_UploadLimits_batchBytes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UploadLimits", field, true, true, "Int")
+}
+
+func (ec *executionContext) _UploadLimits_batchFiles(ctx context.Context, field graphql.CollectedField, obj *files.UploadLimits) (ret graphql.Marshaler) {
+	return ec.marshalNInt2int(ctx, field.Selections, obj.BatchFiles)
+}
+func (ec *executionContext) fieldContext_UploadLimits_batchFiles(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UploadLimits", field, false, false, "Int")
+}
+
+func (ec *executionContext) _UploadLimits_batchTargets(ctx context.Context, field graphql.CollectedField, obj *files.UploadLimits) (ret graphql.Marshaler) {
+	return ec.marshalNInt2int(ctx, field.Selections, obj.BatchTargets)
+}
+func (ec *executionContext) fieldContext_UploadLimits_batchTargets(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("UploadLimits", field, false, false, "Int")
+}
+
 // endregion **************************** field.gotpl *****************************
 
 // region    **************************** input.gotpl *****************************
+
+func (ec *executionContext) unmarshalInputBatchFileInput(ctx context.Context, obj any) (files.BatchFileInput, error) {
+	var it files.BatchFileInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"targetId", "folderPath", "fileName", "size", "sha256", "modifiedAt", "classification"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "targetId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("targetId"))
+			data, err := ec.unmarshalNID2privityᚋinternalᚋvalueᚋgidᚐID(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.TargetID = data
+		case "folderPath":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("folderPath"))
+			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.FolderPath = data
+		case "fileName":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("fileName"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.FileName = data
+		case "size":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("size"))
+			data, err := ec.unmarshalNInt2int(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Size = data
+		case "sha256":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("sha256"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Sha256 = data
+		case "modifiedAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("modifiedAt"))
+			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ModifiedAt = data
+		case "classification":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("classification"))
+			data, err := ec.unmarshalOClassification2ᚖprivityᚋinternalᚋauthzᚐClassification(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Classification = data
+		}
+	}
+	return it, nil
+}
 
 func (ec *executionContext) unmarshalInputRequestUploadInput(ctx context.Context, obj any) (files.RequestUploadInput, error) {
 	var it files.RequestUploadInput
@@ -290,7 +450,7 @@ func (ec *executionContext) unmarshalInputRequestUploadInput(ctx context.Context
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"targetId", "fileName", "size", "title", "linkRole", "classification", "publish", "ref", "folderId"}
+	fieldsInOrder := [...]string{"targetId", "fileName", "size", "title", "linkRole", "classification", "publish", "ref", "folderId", "modifiedAt"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -360,6 +520,13 @@ func (ec *executionContext) unmarshalInputRequestUploadInput(ctx context.Context
 				return it, err
 			}
 			it.FolderID = data
+		case "modifiedAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("modifiedAt"))
+			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ModifiedAt = data
 		}
 	}
 	return it, nil
@@ -428,6 +595,11 @@ func (ec *executionContext) _DocumentVersion(ctx context.Context, sel ast.Select
 		case "createdAt":
 			out.Values[i] = ec._DocumentVersion_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "modifiedAt":
+			out.Values[i] = ec._DocumentVersion_modifiedAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "textStatus":
@@ -516,9 +688,72 @@ func (ec *executionContext) _Upload(ctx context.Context, sel ast.SelectionSet, o
 	return &object{fields, out.Values}
 }
 
+var uploadLimitsImplementors = []string{"UploadLimits"}
+
+func (ec *executionContext) _UploadLimits(ctx context.Context, sel ast.SelectionSet, obj *files.UploadLimits) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, uploadLimitsImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("UploadLimits")
+		case "fileBytes":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._UploadLimits_fileBytes(ctx, field, obj)
+				})
+		case "batchBytes":
+			out.ResolveConcurrently(ec.OperationContext, nil, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._UploadLimits_batchBytes(ctx, field, obj)
+				})
+		case "batchFiles":
+			out.Values[i] = ec._UploadLimits_batchFiles(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "batchTargets":
+			out.Values[i] = ec._UploadLimits_batchTargets(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	return &object{fields, out.Values}
+}
+
 // endregion **************************** object.gotpl ****************************
 
 // region    ***************************** type.gotpl *****************************
+
+func (ec *executionContext) unmarshalNBatchFileInput2ᚕᚖprivityᚋinternalᚋfirmᚋdocumentsᚋfilesᚐBatchFileInputᚄ(ctx context.Context, v any) ([]*files.BatchFileInput, error) {
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]*files.BatchFileInput, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNBatchFileInput2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚋfilesᚐBatchFileInput(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) unmarshalNBatchFileInput2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚋfilesᚐBatchFileInput(ctx context.Context, v any) (*files.BatchFileInput, error) {
+	res, err := ec.unmarshalInputBatchFileInput(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
 
 func (ec *executionContext) marshalNDocumentVersion2ᚕᚖprivityᚋentᚐDocumentVersionᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.DocumentVersion) graphql.Marshaler {
 	ret := marshalSliceInOrder(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
@@ -585,6 +820,14 @@ func (ec *executionContext) marshalNTextStatus2privityᚋinternalᚋvalueᚋlife
 		graphql.AddInvalidNullFromMarshaler(ctx, "TextStatus!")
 	}
 	return res
+}
+
+func (ec *executionContext) marshalNUploadLimits2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚋfilesᚐUploadLimits(ctx context.Context, sel ast.SelectionSet, v *files.UploadLimits) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "UploadLimits!")
+		return graphql.Null
+	}
+	return ec._UploadLimits(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalODocumentVersion2ᚖprivityᚋentᚐDocumentVersion(ctx context.Context, sel ast.SelectionSet, v *ent.DocumentVersion) graphql.Marshaler {
