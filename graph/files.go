@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/hex"
 	"slices"
+	"time"
 
 	"privity/ent"
 	"privity/graph/generated"
@@ -11,6 +12,8 @@ import (
 	"privity/internal/caller/signedurl"
 	"privity/internal/fence/access"
 	"privity/internal/fence/orm"
+	"privity/internal/fence/page"
+	"privity/internal/firm/documents"
 	"privity/internal/firm/documents/files"
 	"privity/internal/value/gid"
 )
@@ -43,8 +46,30 @@ func (m mutation) RequestUpload(ctx context.Context, in files.RequestUploadInput
 	return m.Files.RequestUpload(ctx, in)
 }
 
-func (m mutation) RequestVersionUpload(ctx context.Context, id gid.ID, fileName string, size int, publish *bool, _ *string) (*files.Upload, error) {
-	return m.Files.RequestVersionUpload(ctx, id, fileName, size, publish)
+func (m mutation) RequestUploadBatch(ctx context.Context, inputs []*files.BatchFileInput) (*signedurl.URL, error) {
+	return m.Files.RequestBatch(ctx, inputs)
+}
+
+func (m mutation) RequestVersionUpload(
+	ctx context.Context, id gid.ID, fileName string, size int, publish *bool, _ *string, modifiedAt *time.Time,
+) (*files.Upload, error) {
+	return m.Files.RequestVersionUpload(ctx, id, fileName, size, publish, modifiedAt)
+}
+
+type uploadLimits struct{ Config }
+
+func (r root) UploadLimits() generated.UploadLimitsResolver { return uploadLimits(r) }
+
+func (query) UploadLimits(context.Context) (*files.UploadLimits, error) {
+	return &files.UploadLimits{BatchFiles: page.MaxSize, BatchTargets: documents.MaxFilingPlaces}, nil
+}
+
+func (l uploadLimits) FileBytes(context.Context, *files.UploadLimits) (int, error) {
+	return l.Files.FileLimit(), nil
+}
+
+func (l uploadLimits) BatchBytes(context.Context, *files.UploadLimits) (int, error) {
+	return l.Files.BatchLimit(), nil
 }
 
 func (mutation) RequestDownload(ctx context.Context, id gid.ID, version *int) (*signedurl.URL, error) {

@@ -22,6 +22,7 @@ func (DocumentVersion) Fields() []ent.Field {
 		derived("terms"),
 		field.Bool("publish").Optional().Nillable().Immutable(),
 		field.Int("size").Immutable(),
+		field.Time("modified_at").Optional().Nillable().Immutable().Comment("The file's own date, as its uploader gave it. Nothing is decided by it."),
 		field.Bytes("sha256").Optional(),
 		field.String("content_type").Optional(),
 		field.String("status").GoType(lifecycle.FileAwaited),

@@ -22,30 +22,50 @@ func (f Folder) path(key string) string {
 
 // Put implements Store.
 func (f Folder) Put(_ context.Context, key string, r io.Reader, size int64) error {
+	file, err := f.write(key, r, size)
+	if err == nil {
+		err = f.settle(key, file)
+	}
+	for _, dir := range f.foldersOf(key) {
+		if err == nil {
+			err = syncFolder(dir)
+		}
+	}
+	return err
+}
+
+// write copies a file to a name that nobody reads. It is not yet safe from a power cut.
+func (f Folder) write(key string, r io.Reader, size int64) (*os.File, error) {
 	path := f.path(key)
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-		return err
+		return nil, err
 	}
 	file, err := os.OpenFile(path+partialSuffix, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	defer os.Remove(file.Name())
-	_, err = io.CopyN(file, r, size)
+	if _, err := io.CopyN(file, r, size); err != nil {
+		return nil, errors.Join(err, file.Close(), os.Remove(file.Name()))
+	}
+	return file, nil
+}
+
+// settle flushes and closes a file that write gave, and gives it its name.
+func (f Folder) settle(key string, file *os.File) error {
+	err := errors.Join(file.Sync(), file.Close())
 	if err == nil {
-		err = file.Sync()
+		err = os.Rename(file.Name(), f.path(key))
 	}
-	if err := errors.Join(err, file.Close()); err != nil {
-		return err
+	if err != nil {
+		return errors.Join(err, os.Remove(file.Name()))
 	}
-	if err := os.Rename(file.Name(), path); err != nil {
-		return err
-	}
-	// The folders may be new too, and an acknowledged file must outlive a power cut.
-	for dir, up := filepath.Dir(path), 0; up < 3 && err == nil; dir, up = filepath.Dir(dir), up+1 {
-		err = syncFolder(dir)
-	}
-	return err
+	return nil
+}
+
+// foldersOf lists the folders to flush after a file. They may be new too, and an acknowledged file must outlive a power cut.
+func (f Folder) foldersOf(key string) []string {
+	own := filepath.Dir(f.path(key))
+	return []string{own, filepath.Dir(own), filepath.Dir(filepath.Dir(own))}
 }
 
 func syncFolder(path string) error {

@@ -26,6 +26,7 @@ type Version struct {
 	Status     string    `json:"status,omitzero" oneOf:"UNSCANNED CLEAN SCANNING INFECTED UNSCANNABLE WITHDRAWN"`
 	UploadedBy string    `json:"uploadedBy,omitzero" names:"actor" column:"uploaded_by"`
 	CreatedAt  time.Time `json:"createdAt,omitzero"`
+	ModifiedAt time.Time `json:"modifiedAt,omitzero"`
 }
 
 var versionLayout = layoutOf(reflect.TypeFor[Version]())
@@ -33,7 +34,8 @@ var versionLayout = layoutOf(reflect.TypeFor[Version]())
 // Until the export has copied it, a version's file is its id.
 var selectVersions = `
 	SELECT json_agg(json_build_object('file', v.id::text, 'fileName', v.file_name, 'sha256', encode(v.sha256, 'hex'), 'status', v.status,
-		'uploadedBy', ` + selectRefOf("v", "uploaded_by", "actors", "actor") + `, 'createdAt', nullif(v.created_at, t.created_at)) ORDER BY v.number)
+		'uploadedBy', ` + selectRefOf("v", "uploaded_by", "actors", "actor") + `, 'createdAt', nullif(v.created_at, t.created_at),
+		'modifiedAt', v.modified_at) ORDER BY v.number)
 	FROM document_versions v WHERE v.firm_id = t.firm_id AND v.document_id = t.id AND v.number IS NOT NULL`
 
 // withdrawn lists the numbers of the versions that were taken back.

@@ -23,7 +23,7 @@ const cleanUpSize = 1000
 
 // NeedsCleanUp reports whether CleanUp may have work in a firm.
 func NeedsCleanUp(ctx context.Context, firm authz.ID) (needs bool, err error) {
-	err = door.Get(ctx, clause.Raw(`SELECT EXISTS (SELECT FROM orphaned_files WHERE firm_id = $1)
+	err = door.Get(ctx, clause.Raw(`SELECT EXISTS (SELECT FROM orphaned_files WHERE firm_id = $1) OR EXISTS (SELECT FROM upload_batches WHERE firm_id = $1)
 		OR EXISTS (SELECT FROM document_versions WHERE firm_id = $1 AND status IN ('AWAITED', 'ARRIVING', 'SCANNING'))`, firm), &needs)
 	return needs, err
 }
@@ -41,7 +41,7 @@ func (s *Service) CleanUp(ctx context.Context, firm authz.ID) error {
 		err = cmp.Or(err, s.Sessions.Act(ctx, session.Agent{Firm: firm, Kind: session.System, Document: upload.DocumentID}, "dropAbandonedUpload",
 			func(ctx context.Context) error { return dropAbandoned(ctx, upload.ID) }))
 	}
-	if err != nil {
+	if err := cmp.Or(err, s.dropBatches(ctx, firm, isAbandonedBatch)); err != nil {
 		return err
 	}
 	err = s.Sessions.Look(ctx, firm, func(ctx context.Context) (err error) {

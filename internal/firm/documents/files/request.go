@@ -5,6 +5,7 @@ import (
 	"context"
 	"net/http"
 	"slices"
+	"time"
 
 	"privity/ent"
 	"privity/internal/audit"
@@ -32,6 +33,7 @@ type RequestUploadInput struct {
 	LinkRole       *authz.LinkRole
 	Classification *authz.Classification
 	Publish        *bool
+	ModifiedAt     *time.Time
 }
 
 // Upload is an upload that may begin.
@@ -63,14 +65,14 @@ func (s *Service) RequestUpload(ctx context.Context, in RequestUploadInput) (*Up
 	}
 	// The right to upload covers the document's first version.
 	id := gid.New()
-	if err := door.Write(ctx, awaiting(ctx, document, in.FileName, in.Size, in.Publish).SetID(id)); err != nil {
+	if err := door.Write(ctx, awaiting(ctx, document, in.FileName, in.Size, in.Publish).SetNillableModifiedAt(in.ModifiedAt).SetID(id)); err != nil {
 		return nil, err
 	}
 	return uploadOf(ctx, document, id)
 }
 
 // RequestVersionUpload begins a further version.
-func (s *Service) RequestVersionUpload(ctx context.Context, id gid.ID, fileName string, size int, publish *bool) (*Upload, error) {
+func (s *Service) RequestVersionUpload(ctx context.Context, id gid.ID, fileName string, size int, publish *bool, modifiedAt *time.Time) (*Upload, error) {
 	document, about, err := replaceable(ctx, id)
 	if err := cmp.Or(err, s.checkFile(fileName, size)); err != nil {
 		return nil, err
@@ -79,7 +81,7 @@ func (s *Service) RequestVersionUpload(ctx context.Context, id gid.ID, fileName 
 		return nil, fault.Conflict.Errorf("the document's first file has not arrived")
 	}
 	audit.Record(ctx, audit.Event{Target: id, About: about, Changes: audit.Changes{"size": size}})
-	upload, err := awaiting(ctx, document, fileName, size, publish).Save(ctx)
+	upload, err := awaiting(ctx, document, fileName, size, publish).SetNillableModifiedAt(modifiedAt).Save(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -60,8 +60,27 @@ const MaxUploadTime = 6 * time.Hour
 
 func (c Config) scanLimit() int { return cmp.Or(c.ClamdMaxBytes, DefaultClamdMaxBytes) }
 
+// BatchLimit is the most bytes of one PUT.
+func (c Config) BatchLimit() int { return cmp.Or(c.MaxBytes, DefaultMaxBytes) }
+
+// FileLimit is the most bytes of one file.
+func (c Config) FileLimit() int {
+	if c.Clamd != "" {
+		return min(c.BatchLimit(), c.scanLimit())
+	}
+	return c.BatchLimit()
+}
+
+// statusOnArrival is that of a file whose last byte has been stored.
+func (c Config) statusOnArrival() lifecycle.File {
+	if c.Clamd != "" {
+		return lifecycle.FileScanning
+	}
+	return lifecycle.FileUnscanned
+}
+
 func (c Config) checkFile(name string, size int) error {
-	switch limit := cmp.Or(c.MaxBytes, DefaultMaxBytes); {
+	switch limit := c.BatchLimit(); {
 	case size < 0:
 		return fault.Invalid("size", "size cannot be negative")
 	case size > limit:
@@ -81,7 +100,9 @@ func unavailable(ctx context.Context, err error) error {
 // use runs one step of a signed URL's work as its actor, and holds no connection afterwards.
 // Every loss of access answers alike.
 func (s *Service) use(ctx context.Context, caller session.Caller, claims *signedurl.Claims, op audit.Operation, step func(context.Context) error) error {
-	caller.Pass, op.Target = &claims.Pass, gid.Document.ID(claims.Document)
+	if caller.Pass = &claims.Pass; !isBatch(claims) {
+		op.Target = gid.Document.ID(claims.Document)
+	}
 	ctx, opened := s.Sessions.Open(ctx, caller)
 	defer opened.Close(ctx)
 	err := opened.Mutate(ctx, op, step)

@@ -67,6 +67,9 @@ func (s *Service) Receive(ctx context.Context, caller session.Caller, token stri
 	if err != nil {
 		return err
 	}
+	if isBatch(claims) {
+		return s.receiveBatch(ctx, caller, claims, body, length)
+	}
 	var upload *ent.DocumentVersion
 	err = s.use(ctx, caller, claims, uploading, func(ctx context.Context) (err error) {
 		upload, err = admit(ctx, claims, length)
@@ -163,10 +166,7 @@ func (s *Service) finish(ctx context.Context, claims *signedurl.Claims, meter *b
 	if err := cmp.Or(err, earlierErr); err != nil {
 		return err
 	}
-	status := lifecycle.FileUnscanned
-	if s.Clamd != "" {
-		status = lifecycle.FileScanning
-	}
+	status := s.statusOnArrival()
 	arrived.Number = len(earlier) + 1
 	err = door.Write(ctx, arrived.Update().SetNumber(arrived.Number).SetStatus(status).SetSha256(meter.SHA256()).SetContentType(meter.ContentType()))
 	if err != nil {
