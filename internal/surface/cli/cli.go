@@ -3,6 +3,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"os"
@@ -13,6 +14,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"privity/internal/telemetry"
+	"privity/internal/transfer/upload"
 )
 
 type commands struct {
@@ -24,6 +26,7 @@ type commands struct {
 	Import         importCommand         `cmd:"" help:"Load a firm file: all of it, or nothing."`
 	Export         exportCommand         `cmd:"" help:"Write a firm as a firm file."`
 	Explain        explainCommand        `cmd:"" help:"Ask a running server why an actor may or may not do something, and what would change that."`
+	Upload         uploadCommand         `cmd:"" help:"Bring a tree of client, matter and sub-folders into a running server, as yourself. Run it again to resume."`
 	Audit          auditCommands         `cmd:"" help:"Check the audit log."`
 	RestoreOwner   restoreOwnerCommand   `cmd:"" help:"Give an owner to a firm that has locked itself out."`
 	NameSuperadmin nameSuperadminCommand `cmd:"" help:"Make someone a platform superadmin, on an install that began with an import or has lost its own."`
@@ -58,6 +61,9 @@ func Main(args []string) int {
 	command.BindTo(ctx, (*context.Context)(nil))
 	if err := command.Run(); err != nil {
 		fmt.Fprintln(os.Stderr, "privity:", err)
+		if errors.Is(err, upload.ErrUnsure) {
+			return 3
+		}
 		return 1
 	}
 	return 0

@@ -1,0 +1,233 @@
+package upload
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"privity/internal/recordtype"
+	"privity/internal/value/text"
+)
+
+// plan is where everything in a tree goes.
+type plan struct {
+	Options
+	index  *index
+	memory *memory
+
+	files     []*file
+	sources   []*source
+	questions []*question
+	// answers holds, by where it is on the disk, what each entry was taken for that is more than a plain file or sub-folder.
+	answers map[string]string
+	// mistakes are those of the mapping.
+	mistakes []error
+}
+
+// source is a folder, or a mapped file, that stands for a place.
+type source struct {
+	*entry
+	place *place
+	files []*file
+}
+
+// question is an entry that could not be placed. Nothing in it is sent.
+type question struct {
+	*entry
+	verdict
+	files int
+}
+
+// position is where the entries of a folder go. Of source, question and skipped, one is set, or none above all clients.
+type position struct {
+	source   *source
+	folders  []string
+	question *question
+	skipped  bool
+}
+
+func (at position) place() *place {
+	if at.source == nil {
+		return nil
+	}
+	return at.source.place
+}
+
+func (at position) into(name string) position {
+	at.folders = append(slices.Clip(at.folders), name)
+	return at
+}
+
+func newPlan(options Options, top *entry, places []*place, remembered *memory) (*plan, error) {
+	p := &plan{Options: options, index: newIndex(places), memory: remembered, answers: map[string]string{}}
+	p.visit(top, position{})
+	return p, errors.Join(append(p.mistakes, p.Mapping.checkUsed())...)
+}
+
+func (p *plan) visit(e *entry, at position) {
+	said, isTop := p.Mapping[e.path], e.path == "/"
+	switch {
+	case !isTop && e.isLitter():
+		p.files = append(p.files, &file{entry: e, outcome: litter})
+		return
+	case said != nil:
+		at = p.follow(said, e, at)
+	case at.skipped || at.question != nil:
+	default:
+		var whole bool
+		if at, whole = p.judge(e, at); whole {
+			p.add(e, at)
+			return
+		}
+	}
+	if !e.isDir() || e.err != nil || len(e.children) == 0 {
+		p.add(e, at)
+	}
+	for _, child := range e.children {
+		p.visit(child, at)
+	}
+}
+
+// follow does as the user has said.
+func (p *plan) follow(said *answer, e *entry, at position) position {
+	said.used, p.answers[e.disk] = true, said.text
+	mistake := func(format string, args ...any) position {
+		p.mistakes = append(p.mistakes, fmt.Errorf("%s: %s", said.source, fmt.Sprintf(format, args...)))
+		return position{skipped: true}
+	}
+	switch said.text {
+	case answerSkip:
+		return position{skipped: true}
+	case answerGroup, answerFolder:
+		switch {
+		case !e.isDir():
+			return mistake("%s is a file; give it a client or a matter, or skip it", e.path)
+		case said.text == answerGroup || at.skipped || at.question != nil:
+			return at
+		case at.source == nil:
+			return mistake("%s is in no client's or matter's folder, so it cannot be a sub-folder of one", e.path)
+		}
+		return at.into(e.name())
+	}
+	named := p.index.byAnswer[said.text]
+	if named == nil {
+		return mistake("you see no %s", printable(said.text))
+	}
+	return p.enter(e, named)
+}
+
+func (p *plan) enter(e *entry, named *place) position {
+	p.sources, p.answers[e.disk] = append(p.sources, &source{entry: e, place: named}), named.ID
+	return position{source: p.sources[len(p.sources)-1]}
+}
+
+// judge places an entry of which the user has said nothing. It also reports whether that is a bundle.
+func (p *plan) judge(e *entry, at position) (_ position, bundle bool) {
+	var v verdict
+	isTop := e.path == "/"
+	switch {
+	case isTop:
+	case e.isDir():
+		v = p.index.judge(e.name(), at.place(), len(at.folders) == 0)
+	case at.source == nil && e.info != nil && e.info.Mode().IsRegular() && !isShortcut(e.name()):
+		v.doubt = "it is in no client's folder"
+	}
+	// A bundle is a file, whose name may be like a matter's as any file's may.
+	if bundle = e.isDir() && v.place == nil && at.source != nil && isBundle(e.name()); bundle && at.place().kind == kindMatter {
+		v = verdict{}
+	}
+	var taken string
+	if v.place != nil {
+		taken = v.place.ID
+	}
+	switch {
+	case v.doubt != "":
+	case v.place != nil && !utf8.ValidString(e.rawName()):
+		v = verdict{doubt: "its name is in an unknown encoding", candidates: []*place{v.place}}
+	case p.memory.contradicts(e.disk, taken):
+		v = verdict{doubt: "an earlier run took it for something else: a matter that you no longer see, or an answer that is now left out"}
+	case v.place != nil:
+		return p.enter(e, v.place), false
+	case isTop || !e.isDir() || bundle:
+		return at, bundle
+	case len(at.folders) == 0 && !p.isSubFolder(e.name()):
+		v.doubt = "--sub-folder does not name it"
+	default:
+		return at.into(e.name()), false
+	}
+	p.questions = append(p.questions, &question{entry: e, verdict: v})
+	return position{question: p.questions[len(p.questions)-1]}, false
+}
+
+func (p *plan) isSubFolder(name string) bool {
+	return len(p.SubFolders) == 0 || slices.ContainsFunc(p.SubFolders, func(known string) bool { return exact(known) == exact(name) })
+}
+
+// add gives an entry its line.
+func (p *plan) add(e *entry, at position) {
+	f := &file{entry: e}
+	p.files = append(p.files, f)
+	switch {
+	case at.skipped:
+		f.end(skipped, "")
+	case e.err != nil:
+		f.end(failed, cause(e.err))
+	case e.isDir() && len(e.children) == 0:
+		f.end(passedOver, "an empty folder")
+	case e.info.Mode()&fs.ModeSymlink != 0 || !e.isDir() && isShortcut(e.name()):
+		f.end(passedOver, "a link, which could lead into another matter")
+	// Windows calls a file irregular that a cloud drive keeps, and it can be read all the same.
+	case !e.isDir() && e.info.Mode().Type()&^fs.ModeIrregular != 0:
+		f.end(passedOver, "not an ordinary file")
+	case at.question != nil:
+		f.end(unplaced, at.question.path+": "+at.question.doubt)
+		at.question.files++
+	case at.source == nil:
+		f.end(unplaced, "it is in no client's folder")
+	case isPlaceholder(e.name()):
+		f.end(failed, "it stands for a file that is only in iCloud; download that first")
+	default:
+		f.outcome, f.place, f.folders, f.classification = toSend, at.place(), withinDepth(at.folders), p.Classification
+		f.fileName, f.size, f.modified = e.name(), e.info.Size(), e.info.ModTime()
+		if e.isDir() {
+			p.pack(f)
+		}
+		at.source.files = append(at.source.files, f)
+	}
+}
+
+// withinDepth joins the folders that lie too deep into the name of the deepest that may be.
+func withinDepth(folders []string) []string {
+	const last = recordtype.MaxFolderDepth - 1
+	if len(folders) <= recordtype.MaxFolderDepth {
+		return folders
+	}
+	return append(slices.Clone(folders[:last]), clip(strings.Join(folders[last:], " › "), text.Name.Max))
+}
+
+// pack makes one file of a bundle, dated as its newest member is.
+func (p *plan) pack(f *file) {
+	f.fileName += ".zip"
+	var gather func(*entry)
+	gather = func(e *entry) {
+		switch {
+		case e.isLitter():
+		case e.err != nil:
+			f.end(failed, e.path+": "+cause(e.err))
+		case e.isDir():
+			for _, child := range e.children {
+				gather(child)
+			}
+		case !e.info.Mode().IsRegular():
+			p.files = append(p.files, &file{entry: e, outcome: passedOver, note: "a link or a special file in a bundle"})
+		default:
+			if f.members = append(f.members, e); len(f.members) == 1 || e.info.ModTime().After(f.modified) {
+				f.modified = e.info.ModTime()
+			}
+		}
+	}
+	gather(f.entry)
+}
