@@ -55,7 +55,7 @@ func (g *Group) Put(ctx context.Context, key string, r io.Reader, size int64) er
 }
 
 // A file system commits its journal once for all the flushes that wait together, so they are saved up, within a bound on open files.
-const mostUnflushed = 128
+const mostUnflushed = 32
 
 func (g *Group) putInFolder(folder Folder, key string, r io.Reader, size int64) error {
 	file, err := folder.write(key, r, size)

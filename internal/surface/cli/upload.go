@@ -19,7 +19,7 @@ import (
 type uploadCommand struct {
 	Dir string `arg:"" help:"A folder of clients' folders, each with its matters' folders." env:"-"`
 
-	Map            string   `placeholder:"FILE" help:"Says what folders are, one a line: /Acme/Old lease = matter:1042. An answer is client:REF, matter:REF, folder, group or skip."`
+	Map            string   `placeholder:"FILE" help:"Says what folders are, one a line: /Acme/Old lease = matter:1042. An answer is client:REF, matter:REF, folder, bundle, group or skip."`
 	Place          []string `placeholder:"PATH=ANSWER" sep:"none" help:"One such line; repeat it for several. The path / is DIR itself."`
 	SubFolder      []string `placeholder:"NAME" sep:"none" help:"Take only this name for a plain folder of a matter, and ask about any other; repeat it for several."`
 	Classification string   `default:"STANDARD" enum:"PUBLIC,STANDARD,CONFIDENTIAL,RESTRICTED" help:"Of every new document: ${enum}."`

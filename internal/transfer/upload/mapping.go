@@ -18,6 +18,7 @@ import (
 // The answers that name no place.
 const (
 	answerFolder = "folder"
+	answerBundle = "bundle"
 	answerGroup  = "group"
 	answerSkip   = "skip"
 )
@@ -71,10 +72,10 @@ func (m Mapping) Add(source, line string) error {
 	switch kind, value = strings.ToLower(strings.TrimSpace(kind)), strings.TrimSpace(value); {
 	case named && value != "" && (kind == kindClient || kind == kindMatter):
 		said = kind + ":" + value
-	case !named && slices.Contains([]string{answerFolder, answerGroup, answerSkip}, kind):
+	case !named && slices.Contains([]string{answerFolder, answerBundle, answerGroup, answerSkip}, kind):
 		said = kind
 	default:
-		return fmt.Errorf("%s: the answer %q is none of client:REF, matter:REF, folder, group and skip", source, said)
+		return fmt.Errorf("%s: the answer %q is none of client:REF, matter:REF, folder, bundle, group and skip", source, said)
 	}
 	if earlier := m[where]; earlier != nil && earlier.text != said {
 		return fmt.Errorf("%s: %s has another answer in %s", source, where, earlier.source)

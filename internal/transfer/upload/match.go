@@ -184,7 +184,7 @@ func (x *index) judgeSubFolder(name string, within *place) verdict {
 		}
 		for _, p := range x.shielded[under{within.client, stem}] {
 			if !within.isWithin(p.shield()) {
-				return verdict{doubt: "its name is like that of a private matter", candidates: []*place{p}}
+				return verdict{doubt: "its name is like that of a matter that may be private", candidates: []*place{p}}
 			}
 		}
 	}

@@ -8,22 +8,20 @@ import (
 	"privity/internal/value/text"
 )
 
-// firm makes places from lines of ref, what is above, and name. A star makes one private.
+// firm makes places from lines of ref, what is above, and name. A star makes one private, and a question mark its visibility unreadable.
 func firm(lines ...string) (*index, map[string]*place) {
 	var places []*place
 	byRef := map[string]*place{}
 	for i, line := range lines {
 		parts := strings.Split(line, "|")
-		p := &place{ID: "account_" + strings.Repeat("1", i%10+1) + string(rune('a'+i)), Ref: parts[0], Name: strings.TrimSuffix(parts[2], "*")}
+		p := &place{ID: "account_" + strings.Repeat("1", i%10+1) + string(rune('a'+i)), Ref: parts[0], Name: strings.TrimRight(parts[2], "*?")}
 		if above := byRef[parts[1]]; above != nil {
 			p.ID, p.Account = "engagement"+strings.TrimPrefix(p.ID, "account"), above.Account
 			if p.Parent = new(struct{ ID string }{above.ID}); p.Account == nil {
 				p.Account, p.Parent = p.Parent, nil
 			}
 		}
-		if p.Name != parts[2] {
-			p.Visibility = "PRIVATE"
-		}
+		p.Visibility = map[string]string{"": "FIRM", "*": "PRIVATE"}[parts[2][len(p.Name):]]
 		places, byRef[p.Ref] = append(places, p), p
 	}
 	link(places)
@@ -34,7 +32,7 @@ func TestAFolderIsAPlaceOnlyIfNothingElseFits(t *testing.T) {
 	t.Parallel()
 	x, byRef := firm(
 		"C1||Smith, J.", "C2||Smith J", "C3||Müller & Söhne", "C4||Jones", "C5||Rene", "C6||René",
-		"1001|C4|Lease", "1002|C4|Tax dispute*", "1003|1001|Project Falcon*", "1004|C4|Audit", "1005|1004|2024", "1006|C4|Sale", "1007|1002|Sale", "1008|C3|Lease", "1009|1002|Appeal",
+		"1001|C4|Lease", "1002|C4|Tax dispute*", "1003|1001|Project Falcon*", "1004|C4|Audit", "1005|1004|2024", "1006|C4|Sale", "1007|1002|Sale", "1008|C3|Lease", "1009|1002|Appeal", "1010|C4|Merger talks?",
 	)
 	for _, c := range []struct{ within, name, verdict string }{
 		{"", "JONES", "C4"}, {"", "C4", "C4"}, {"", "c4 - Jones", "C4"}, {"", "Jones (C4)", "C4"}, {"", "Müller & Söhne", "C3"}, {"", "C1 Smith J", "C1"}, {"", "1008 Lease", "1008"},
@@ -46,7 +44,7 @@ func TestAFolderIsAPlaceOnlyIfNothingElseFits(t *testing.T) {
 		{"1001", "project falcon", "1003"}, {"1004", "2024", "1005"}, {"1002", "Sale", "1007"},
 		{"1001", "Letters", ""}, {"1001", "Lease", ""}, {"1001", "1001 Letters", ""}, {"1001", "2019", ""}, {"1001", "01 Pleadings", ""}, {"1001", "Smith", ""}, {"1009", "Tax returns", ""},
 		{"1001", "Falcon", "?"}, {"1001", "Projects", "?"}, {"1001", "Audit", "?"}, {"1001", "Tax advice", "?"}, {"1001", "1077 Heron", "?"}, {"1001", "1001.2", "?"},
-		{"1001", "1008 Lease", "?"}, {"1002", "Lease", "?"}, {"1002", "1001", "?"},
+		{"1001", "Merger", "?"}, {"1001", "Audit letters", ""}, {"1001", "1008 Lease", "?"}, {"1002", "Lease", "?"}, {"1002", "1001", "?"},
 	} {
 		v, got := x.judge(c.name, byRef[c.within], true), ""
 		if v.place != nil {

@@ -49,11 +49,8 @@ func recall(dir, actor string) (*memory, error) {
 	return m, nil
 }
 
-// contradicts reports whether an entry was last taken for something other than this: a place's id, or nothing special.
+// contradicts reports whether an entry was last taken for something other than this: a place's id, or an answer.
 func (m *memory) contradicts(disk, taken string) bool {
-	if taken == "" {
-		taken = answerFolder
-	}
 	before, known := m.known[digest("entry", disk)]
 	return known && before != digest(taken)
 }

@@ -70,15 +70,17 @@ func (p *place) lineage(yield func(*place) bool) {
 
 func (p *place) isWithin(other *place) bool { return slices.Contains(slices.Collect(p.lineage), other) }
 
-// shield is the nearest private place at or above one, as far as the user sees.
+// shield is the nearest private place at or above one. A matter whose visibility the user may not read counts as private.
 func (p *place) shield() *place {
 	for one := range p.lineage {
-		if one.Visibility == "PRIVATE" {
+		if one.isPrivate() || one.kind == kindMatter && one.Visibility != "FIRM" {
 			return one
 		}
 	}
 	return nil
 }
+
+func (p *place) isPrivate() bool { return p.Visibility == "PRIVATE" }
 
 // answer spells a place for a mapping.
 func (p *place) answer() string {
@@ -96,7 +98,7 @@ func (p *place) String() string {
 	if p.client != nil && p.client != p {
 		said += fmt.Sprintf(" of “%s”", p.client.Name)
 	}
-	if p.shield() != nil {
+	if slices.ContainsFunc(slices.Collect(p.lineage), (*place).isPrivate) {
 		said += ", private"
 	}
 	if p.ArchivedAt != nil {

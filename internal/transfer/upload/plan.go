@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"path/filepath"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -47,7 +48,11 @@ type position struct {
 	folders  []string
 	question *question
 	skipped  bool
+	// bundle is set for a folder that goes in as one file.
+	bundle bool
 }
+
+func (at position) isOpen() bool { return !at.skipped && at.question == nil }
 
 func (at position) place() *place {
 	if at.source == nil {
@@ -63,31 +68,32 @@ func (at position) into(name string) position {
 
 func newPlan(options Options, top *entry, places []*place, remembered *memory) (*plan, error) {
 	p := &plan{Options: options, index: newIndex(places), memory: remembered, answers: map[string]string{}}
-	p.visit(top, position{})
+	p.visit(top, position{}, p.judgeTop(top))
 	return p, errors.Join(append(p.mistakes, p.Mapping.checkUsed())...)
 }
 
-func (p *plan) visit(e *entry, at position) {
-	said, isTop := p.Mapping[e.path], e.path == "/"
-	switch {
-	case !isTop && e.isLitter():
+func (p *plan) visit(e *entry, at position, v verdict) {
+	switch said := p.Mapping[e.path]; {
+	case !e.isTop() && e.isLitter():
+		if said != nil && said.text == answerSkip {
+			said.used = true
+		}
 		p.files = append(p.files, &file{entry: e, outcome: litter})
 		return
 	case said != nil:
 		at = p.follow(said, e, at)
-	case at.skipped || at.question != nil:
-	default:
-		var whole bool
-		if at, whole = p.judge(e, at); whole {
-			p.add(e, at)
-			return
-		}
+	case at.isOpen():
+		at = p.accept(v, e, at)
 	}
-	if !e.isDir() || e.err != nil || len(e.children) == 0 {
+	if !e.isDir() || e.err != nil || len(e.children) == 0 || at.bundle {
 		p.add(e, at)
 	}
+	if at.bundle {
+		return
+	}
+	verdicts := p.judgeAll(e.children, at)
 	for _, child := range e.children {
-		p.visit(child, at)
+		p.visit(child, at, verdicts[child])
 	}
 }
 
@@ -98,25 +104,27 @@ func (p *plan) follow(said *answer, e *entry, at position) position {
 		p.mistakes = append(p.mistakes, fmt.Errorf("%s: %s", said.source, fmt.Sprintf(format, args...)))
 		return position{skipped: true}
 	}
-	switch said.text {
-	case answerSkip:
+	switch named := p.index.byAnswer[said.text]; {
+	case named != nil:
+		return p.enter(e, named)
+	case said.text == answerSkip:
 		return position{skipped: true}
-	case answerGroup, answerFolder:
-		switch {
-		case !e.isDir():
-			return mistake("%s is a file; give it a client or a matter, or skip it", e.path)
-		case said.text == answerGroup || at.skipped || at.question != nil:
-			return at
-		case at.source == nil:
-			return mistake("%s is in no client's or matter's folder, so it cannot be a sub-folder of one", e.path)
-		}
-		return at.into(e.name())
-	}
-	named := p.index.byAnswer[said.text]
-	if named == nil {
+	case strings.Contains(said.text, ":"):
 		return mistake("you see no %s", printable(said.text))
+	case !e.isDir():
+		return mistake("%s is a file; give it a client or a matter, or skip it", e.path)
+	case said.text == answerGroup && e.isTop():
+		p.answers[e.disk] = answerFolder // That is all that the top ever is, unless it is said to be more.
+		return at
+	case said.text == answerGroup || !at.isOpen():
+		return at
+	case at.source == nil:
+		return mistake("%s is in no client's or matter's folder, so it cannot be a %s of one", e.path, said.text)
+	case said.text == answerBundle:
+		at.bundle = true
+		return at
 	}
-	return p.enter(e, named)
+	return at.into(e.name())
 }
 
 func (p *plan) enter(e *entry, named *place) position {
@@ -124,42 +132,66 @@ func (p *plan) enter(e *entry, named *place) position {
 	return position{source: p.sources[len(p.sources)-1]}
 }
 
-// judge places an entry of which the user has said nothing. It also reports whether that is a bundle.
-func (p *plan) judge(e *entry, at position) (_ position, bundle bool) {
-	var v verdict
-	isTop := e.path == "/"
-	switch {
-	case isTop:
-	case e.isDir():
-		v = p.index.judge(e.name(), at.place(), len(at.folders) == 0)
-	case at.source == nil && e.info != nil && e.info.Mode().IsRegular() && !isShortcut(e.name()):
-		v.doubt = "it is in no client's folder"
+// judgeTop doubts a tree that lies within a client's folder. A matter's folder in it could be named after another client.
+func (p *plan) judgeTop(top *entry) verdict {
+	for name := range strings.SplitSeq(filepath.ToSlash(top.disk), "/") {
+		if v := p.index.judge(cleanName(name), nil, true); v.place != nil && name != "" {
+			return verdict{doubt: "the tree is, or lies in, a folder with this name; answer group if it holds clients all the same", candidates: []*place{v.place}}
+		}
 	}
-	// A bundle is a file, whose name may be like a matter's as any file's may.
-	if bundle = e.isDir() && v.place == nil && at.source != nil && isBundle(e.name()); bundle && at.place().kind == kindMatter {
-		v = verdict{}
+	return verdict{}
+}
+
+// judgeAll says what their names make of the entries of one folder.
+func (p *plan) judgeAll(entries []*entry, at position) map[*entry]verdict {
+	verdicts, claims := map[*entry]verdict{}, map[*place]int{}
+	for _, e := range entries {
+		switch {
+		case !at.isOpen() || p.Mapping[e.path] != nil || e.info == nil:
+		case e.isDir():
+			verdicts[e] = p.index.judge(e.name(), at.place(), len(at.folders) == 0)
+			claims[verdicts[e].place]++
+		case at.source == nil && e.info.Mode().IsRegular() && !isShortcut(e.name()):
+			verdicts[e] = verdict{doubt: "it is in no client's folder"}
+		}
 	}
-	var taken string
+	for e, v := range verdicts {
+		switch {
+		case v.place == nil:
+		case !utf8.ValidString(e.rawName()):
+			verdicts[e] = verdict{doubt: "its name is in an unknown encoding", candidates: []*place{v.place}}
+		// One of the two may be of a namesake that is hidden.
+		case claims[v.place] > 1 && exact(e.name()) == exact(v.place.Name):
+			verdicts[e] = verdict{doubt: "a folder beside it fits the same one", candidates: []*place{v.place}}
+		}
+	}
+	return verdicts
+}
+
+// accept places an entry of which the user has said nothing, unless there is a doubt.
+func (p *plan) accept(v verdict, e *entry, at position) position {
+	taken := answerFolder
+	at.bundle = e.isDir() && at.source != nil && isBundle(e.name())
 	if v.place != nil {
 		taken = v.place.ID
+	} else if at.bundle {
+		taken = answerBundle
 	}
 	switch {
 	case v.doubt != "":
-	case v.place != nil && !utf8.ValidString(e.rawName()):
-		v = verdict{doubt: "its name is in an unknown encoding", candidates: []*place{v.place}}
 	case p.memory.contradicts(e.disk, taken):
 		v = verdict{doubt: "an earlier run took it for something else: a matter that you no longer see, or an answer that is now left out"}
 	case v.place != nil:
-		return p.enter(e, v.place), false
-	case isTop || !e.isDir() || bundle:
-		return at, bundle
+		return p.enter(e, v.place)
+	case e.isTop() || !e.isDir() || at.bundle:
+		return at
 	case len(at.folders) == 0 && !p.isSubFolder(e.name()):
 		v.doubt = "--sub-folder does not name it"
 	default:
-		return at.into(e.name()), false
+		return at.into(e.name())
 	}
 	p.questions = append(p.questions, &question{entry: e, verdict: v})
-	return position{question: p.questions[len(p.questions)-1]}, false
+	return position{question: p.questions[len(p.questions)-1]}
 }
 
 func (p *plan) isSubFolder(name string) bool {

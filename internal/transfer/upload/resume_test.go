@@ -104,12 +104,18 @@ func TestItResumesAfterAKillAtEveryStep(t *testing.T) {
 			var step atomic.Pointer[func(forwarder) bool]
 			var victim atomic.Pointer[os.Process]
 			var late []forwarder
-			d.through(func(_ http.ResponseWriter, _ *http.Request, f forwarder) {
+			dead := map[string]bool{}
+			d.through(func(_ http.ResponseWriter, r *http.Request, f forwarder) {
+				run := r.Header.Get("X-Correlation-ID")
+				if dead[run] {
+					return
+				}
 				// A batch of a run that is dead arrives only when its successor has looked, and decided to send the same.
-				for ; f.announces() && len(late) > 0 && step.Load() != nil; late = late[1:] {
+				for ; f.announces() && len(late) > 0; late = late[1:] {
 					want.Equal(t, "a late batch", late[0].silently(), http.StatusNoContent)
 				}
 				if kills := step.Load(); kills != nil && (*kills)(f) {
+					dead[run] = true
 					step.Store(nil)
 					Eventually(t, "the command has started", func() bool { return victim.Load() != nil })
 					want.NoError(t, victim.Load().Kill())

@@ -43,7 +43,8 @@ func (p *plan) showQuestions(w io.Writer) {
 		return
 	}
 	fmt.Fprint(w, "\n# Say what these are: copy the lines into a file, replace each ?, and give the file to --map.\n"+
-		"# An answer is client:REF, matter:REF, folder (a sub-folder of what it is in), group (it only sorts others) or skip.\n")
+		"# An answer is client:REF, matter:REF, folder (a sub-folder of what it is in),\n"+
+		"# bundle (one zip of it), group (it only sorts others) or skip.\n")
 	for _, q := range p.questions {
 		fmt.Fprintf(w, "\n# %s; %s.\n", count(q.files, "file"), q.doubt)
 		for _, candidate := range q.candidates[:min(len(q.candidates), 5)] {

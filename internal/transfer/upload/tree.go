@@ -24,6 +24,7 @@ type entry struct {
 
 func (e *entry) name() string    { return path.Base(e.path) }
 func (e *entry) rawName() string { return filepath.Base(e.disk) }
+func (e *entry) isTop() bool     { return e.path == "/" }
 func (e *entry) isDir() bool     { return e.info != nil && e.info.IsDir() }
 func (e *entry) isLitter() bool  { return e.info != nil && isLitter(e.rawName(), e.info) }
 

@@ -81,7 +81,7 @@ func TestAFolderThatIsNotSurelyAPlaceStopsEverything(t *testing.T) {
 		want.Contains(t, d.upload("staff", 1, "--place", "/Acme/Secret = matter:"+hidden), "--place: you see no matter:"+hidden)
 	}
 	want.Contains(t, d.upload("staff", 1, "--place", "/Acme/Secert = skip", "--leave-unplaced"), "the tree has no /Acme/Secert")
-	want.Contains(t, d.upload("staff", 1, "--place", "/Acme Ltd = folder"), "cannot be a sub-folder")
+	want.Contains(t, d.upload("staff", 1, "--place", "/Acme Ltd = folder"), "cannot be a folder")
 	d.holds()
 
 	d.upload("staff", 3, "--leave-unplaced")
@@ -97,6 +97,26 @@ func TestAFolderThatIsNotSurelyAPlaceStopsEverything(t *testing.T) {
 	d.names("plan", "/Acme/Secret/plan.txt")
 	d.Sees("insider", "plan")
 	d.Misses("manager", "plan")
+}
+
+func TestWhatLiesAroundAFolderCanPutItInDoubt(t *testing.T) {
+	d := newDesk(t)
+	d.write("Acme/Open/a", "Acme/OPEN/b", "Acme/Shop.app/c", "Acme/Closed/Open/d")
+	said := d.upload("staff", 3)
+	for _, asked := range []string{"/Acme/Open", "/Acme/OPEN", "/Acme/Shop.app", "/Acme/Closed"} {
+		want.Contains(t, said, "\n"+asked+" = ?")
+	}
+	d.upload("staff", 0, "--place", "/Acme/OPEN=skip", "--place", "/Acme/Shop.app=bundle", "--place", "/Acme/Closed=group")
+
+	// A matter of one client that is named after another, with the first client's folder given as the tree.
+	d.write("Acme/Zenith/claim")
+	inAcme := func(flags ...string) string {
+		said, _ := d.program.Tries("", append([]string{"upload", "tree/Acme", "--url", d.URL, "--as", "manager@office.example", "--state", "state", "--yes", "--leave-unplaced"}, flags...)...)
+		return said
+	}
+	want.Contains(t, inAcme(), "Perhaps client:acme “Acme”\n/ = ?")
+	want.Contains(t, inAcme("--place", "/=client:acme"), "\n/Zenith = ?")
+	d.holds("open/a", "acme/Shop.app.zip", "open/d")
 }
 
 func TestAMatterThatLeavesSightDoesNotBecomeASubFolder(t *testing.T) {
@@ -133,7 +153,7 @@ func TestItHasOnlyItsUsersRights(t *testing.T) {
 	want.Equal(t, "its classification", d.Reads("bob", "a", "Document", "classification").String(), "CONFIDENTIAL")
 
 	d.Does("owner", Bind("robot", "engagement_contributor", "other"))
-	key := IssueKey(d.Person("owner"), "actorId:%q,scopes:[FIRM_READ,ACCOUNT_READ,ENGAGEMENT_READ,DOCUMENT_READ,DOCUMENT_UPLOAD,DOCUMENT_UPDATE]", d.Named("robot"))
+	key := IssueKey(d.Person("owner"), "actorId:%q,scopes:[ACCOUNT_READ,ENGAGEMENT_READ,DOCUMENT_READ,DOCUMENT_UPLOAD,DOCUMENT_UPDATE]", d.Named("robot"))
 	d.upload("staff", 3, "--token", key.Secret, "--leave-unplaced")
 	d.holds("open/a.txt", "other/F/b.txt")
 	d.names("b", "/Zenith/Other/F/b.txt")
