@@ -21,4 +21,19 @@ CREATE TABLE upload_batches (
 );
 CALL fence('upload_batches', 'uploaded_by = (SELECT request_actor())', 'arriving');
 GRANT DELETE ON upload_batches TO privity_app;
+
+-- Plans are kept, and one made for a nearly empty table may look a row up by its firm alone. A first archive outgrows that
+-- long before autovacuum notices, so each batch has the small tables analysed whenever they have doubled.
+CREATE FUNCTION keep_up_with_documents() RETURNS void LANGUAGE plpgsql SECURITY DEFINER SET search_path = public, pg_temp AS $$
+DECLARE
+  grown regclass;
+BEGIN
+  FOR grown IN SELECT oid FROM pg_class
+    WHERE oid = ANY ('{documents, document_links, document_versions, folders}'::regclass[]) AND relpages < 200
+      AND pg_relation_size(oid) / current_setting('block_size')::integer > 2 * relpages + 4
+  LOOP
+    EXECUTE format('ANALYZE (SKIP_LOCKED) %s', grown);
+  END LOOP;
+END $$;
+GRANT EXECUTE ON FUNCTION keep_up_with_documents TO privity_app;
 -- +goose StatementEnd

@@ -169,6 +169,8 @@ func TestBatchesThatRaceMakeEachFileAndFolderOnce(t *testing.T) {
 		senders.Go(func() { want.Equal(t, "the answer", o.Put(url, "xx").Status, http.StatusNoContent) })
 	}
 	o.AwaitWaiters(len(urls))
+	want.Equal(t, "batches that a revocation would wait for", o.Count(`SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND objsubid = 1
+		AND granted AND (classid::bigint << 32 | objid::bigint) = $1`, o.FirmID), 1)
 	release()
 	senders.Wait()
 	want.Equal(t, "documents and folders", []int{named(o, "a"), named(o, "b"), o.Count("SELECT count(*) FROM folders")}, []int{1, 1, 3})
@@ -209,6 +211,16 @@ func TestABatchThatFailsLeavesNothing(t *testing.T) {
 		want.Equal(t, "documents and folders", []int{named(o, "a"), named(o, "b"), o.Count("SELECT count(*) FROM folders")}, []int{0, 0, 0})
 		o.Sends(recent, "x")
 	}, CleaningUpOften)
+}
+
+func TestAFirstArchiveDoesNotOutgrowTheStatistics(t *testing.T) {
+	o := OpenOffice(t)
+	var items []string
+	for i := range 200 {
+		items = append(items, item("open", fmt.Sprint(i, strings.Repeat(" a long name", 10)), ""))
+	}
+	o.Sends(announce(o, "staff", items...), "")
+	want.Equal(t, "tables known to have grown", o.Count("SELECT count(*) FROM pg_class WHERE relname IN ('documents', 'document_links', 'document_versions') AND reltuples >= 200"), 3)
 }
 
 func TestABatchFailsWithItsStore(t *testing.T) {

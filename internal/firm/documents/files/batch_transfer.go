@@ -41,10 +41,7 @@ func (s *Service) receiveBatch(ctx context.Context, caller session.Caller, claim
 	}
 	var kept []authz.ID
 	if err = s.putBatch(ctx, claims.Firm, b, body); err == nil {
-		op := uploading
-		op.Supplied = b.places()
-		op.Target = op.Supplied[0]
-		err = s.use(ctx, caller, claims, op, func(ctx context.Context) (err error) {
+		err = s.use(ctx, caller, claims, b.finishing(), func(ctx context.Context) (err error) {
 			kept, err = s.finishBatch(ctx, claims.Version, b)
 			return err
 		})
@@ -56,12 +53,27 @@ func (s *Service) receiveBatch(ctx context.Context, caller session.Caller, claim
 		logFailure(ctx, s.dropBatches(ctx, claims.Firm, clause.New("id = ?", claims.Version)))
 		return err
 	}
+	logFailure(ctx, s.Sessions.Keep(ctx, claims.Firm, func(ctx context.Context) error {
+		_, err := door.Exec(ctx, clause.New("SELECT keep_up_with_documents()"))
+		return err
+	}))
 	// Texts wait among the stored files, so that a whole archive holds up nobody's single upload.
 	for i := 0; s.Clamd != "" && i < len(kept) && err == nil; i++ {
 		err = s.QueueScan(ctx, Scan{claims.Firm, kept[i], claims.Actor})
 	}
 	logFailure(ctx, err)
 	return nil
+}
+
+// finishing names the batch's places and, for each, an unused document. That is locked alone before the firm's lock is taken,
+// so batches that wait their turn at a place keep no revocation waiting.
+func (b batch) finishing() audit.Operation {
+	op, places := uploading, b.places()
+	for _, place := range places {
+		op.Supplied = append(op.Supplied, place, gid.Document.ID(place.Row>>1))
+	}
+	op.Target = places[0]
+	return op
 }
 
 func admitBatch(ctx context.Context, claims *signedurl.Claims, length int64) (b batch, err error) {
