@@ -9,7 +9,7 @@ import (
 	"privity/internal/transfer/firmfile"
 )
 
-// Lists names what a spreadsheet can import.
+// Lists names what both a spreadsheet and a firm file can import row for row.
 var Lists = []string{"accounts", "contacts", "engagements", "staff"}
 
 const smallAccounts = 100
@@ -54,4 +54,29 @@ func Rows(list, firm string, count int) (spreadsheet []byte, records []any) {
 		text.WriteString(strings.Join(cells, ",") + "\n")
 	}
 	return []byte(text.String()), records
+}
+
+// Spreadsheet is a file for one list.
+type Spreadsheet struct {
+	List string
+	File []byte
+}
+
+// MovingIn is the files with which a small firm grows by some rows in each list, in the order in which they are imported.
+func MovingIn(firm string, count int) (all []Spreadsheet) {
+	for _, list := range [][3]string{
+		{"staff", "Email,First name,Last name,Role", "%d@" + firm + ".example,Pat,Number %[1]d,staff"},
+		{"accounts", "Client no,Client name,Notes", "C%d,Client %[1]d,Notes"},
+		{"contacts", "Client name,Contact,Email", "Client %d,Contact %[1]d,%[1]d@client.example"},
+		{"engagements", "Matter no,Client no,Matter,Status,Due", "M%d,C%[1]d,Matter %[1]d,Open,31/01/2030"},
+		{"assignments", "Matter no,Person,Role", "M%d,colleague,contributor"},
+		{"tasks", "Matter no,Task,Assigned to", "M%d,Task %[1]d,colleague"},
+	} {
+		file := []byte(list[1] + "\n")
+		for i := range count {
+			file = fmt.Appendf(file, list[2]+"\n", i)
+		}
+		all = append(all, Spreadsheet{list[0], file})
+	}
+	return all
 }

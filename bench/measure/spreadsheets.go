@@ -1,15 +1,18 @@
 package measure
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"privity/bench/firm"
 	"privity/bench/load"
 	"privity/bench/report"
 	"privity/bench/stage"
+	"privity/internal/transfer/lists/sheet"
 )
 
 const spreadsheetRows = 5000
@@ -41,6 +44,84 @@ func (r *run) spreadsheets(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := r.besideOtherWork(ctx, site); err != nil {
+		return err
+	}
+	return r.growth(ctx, site)
+}
+
+// growth imports every bulk list at the usual size and at the limit, and then the accounts again as a workbook.
+func (r *run) growth(ctx context.Context, site *stage.Site) error {
+	var costs [2][]importCost
+	for i, rows := range []int{spreadsheetRows, sheet.MaxRows} {
+		ref := fmt.Sprint("moving-", rows)
+		if _, err := site.AddFirm(ctx, firm.Small(ref)); err != nil {
+			return err
+		}
+		files := firm.MovingIn(ref, rows)
+		workbook, err := asWorkbook(files[1].File)
+		if err != nil {
+			return err
+		}
+		for j, file := range append(files, firm.Spreadsheet{List: "accounts?existing=update", File: workbook}) {
+			cost, err := importAfresh(ctx, site, "owner@"+ref+".example", file)
+			if err != nil {
+				return err
+			}
+			if j == len(files) {
+				cost.what = "accounts that are there already, from a workbook"
+			}
+			costs[i] = append(costs[i], cost)
+		}
+	}
+	inStep := report.AtMost(1.5 * sheet.MaxRows / spreadsheetRows)
+	for i, most := range costs[1] {
+		usual, what, beside := costs[0][i], fmt.Sprintf("%d %s", sheet.MaxRows, most.what), fmt.Sprint(spreadsheetRows, " rows")
+		r.Add(report.Row{Measure: "Importing " + what, Beside: beside, Ours: report.Elapsed(most.time), Theirs: report.Elapsed(usual.time), Target: inStep})
+		r.Add(report.Row{Measure: "The server's peak memory for " + what, Beside: beside, Ours: report.Quantity(most.peak, " MiB"), Theirs: report.Quantity(usual.peak, " MiB"), Target: inStep})
+	}
+	return nil
+}
+
+type importCost struct {
+	what string
+	time time.Duration
+	peak float64
+}
+
+// importAfresh starts a server for the one file, so that its peak is that file's.
+func importAfresh(ctx context.Context, site *stage.Site, email string, file firm.Spreadsheet) (cost importCost, err error) {
+	if err := site.Start(ctx); err != nil {
+		return cost, err
+	}
+	defer site.Server.Stop()
+	owner, err := site.As(ctx, email)
+	if err != nil {
+		return cost, err
+	}
+	cost.what = file.List
+	if cost.time, err = load.Time(ctx, func(ctx context.Context) error { return owner.Import(ctx, "/imports/"+file.List, file.File) }); err != nil {
+		return cost, err
+	}
+	cost.peak, err = site.Server.PeakMemory()
+	return cost, err
+}
+
+func asWorkbook(plain []byte) ([]byte, error) {
+	var file bytes.Buffer
+	out, err := sheet.NewWriter(&file, sheet.XLSX, "accounts")
+	if err != nil {
+		return nil, err
+	}
+	for line := range strings.Lines(string(plain)) {
+		err = errors.Join(err, out.Write(strings.Split(strings.TrimSpace(line), ",")...))
+	}
+	err = errors.Join(err, out.Close())
+	return file.Bytes(), err
+}
+
+// besideOtherWork times an import beside the same rows in a firm file, and other requests while one runs.
+func (r *run) besideOtherWork(ctx context.Context, site *stage.Site) error {
 	if err := site.Start(ctx); err != nil {
 		return err
 	}

@@ -89,19 +89,33 @@ func NewOpener(ctx context.Context) (*Opener, error) {
 	return &Opener{firm.ShareByDefault, disabled}, err
 }
 
+// SharesByDefault is whether clients see an engagement whose maker does not say.
+func (o *Opener) SharesByDefault() bool { return o.shareByDefault }
+
 // Opening is an engagement that has been decided on, and whose events have been recorded.
 type Opening struct {
 	Create *ent.EngagementCreate
-	// Binding puts its creator on it, for as long as the grant that they acted through lasts. It is nil if that role is disabled.
+	// Binding puts its creator on it, for as long as the grant that they acted through lasts. It is nil if that role is disabled, or is not kept.
 	Binding *ent.BindingCreate
 	At      authz.Anchor
 
 	node    authz.Engagement
 	creator authz.Binding
+	// passing says that its creator has their role only while they set it up.
+	passing bool
 }
 
 // Plan decides on an engagement beneath a place that exists.
 func (o *Opener) Plan(ctx context.Context, above authz.Anchor, archived bool, in CreateEngagementInput) (*Opening, error) {
+	return o.plan(ctx, above, archived, in, false)
+}
+
+// PlanForAnother is Plan for a creator who goes on to make someone else its owner, and then gives up their own role. That role is never stored.
+func (o *Opener) PlanForAnother(ctx context.Context, above authz.Anchor, archived bool, in CreateEngagementInput) (*Opening, error) {
+	return o.plan(ctx, above, archived, in, true)
+}
+
+func (o *Opener) plan(ctx context.Context, above authz.Anchor, archived bool, in CreateEngagementInput, forAnother bool) (*Opening, error) {
 	v := access.From(ctx)
 	decision := v.Decide(authz.EngagementCreate, v.Place(above))
 	if err := v.Refusal(authz.EngagementCreate, v.Place(above), decision); err != nil {
@@ -117,6 +131,11 @@ func (o *Opener) Plan(ctx context.Context, above authz.Anchor, archived bool, in
 		return nil, fault.Conflict.Errorf("the %s is archived", gid.Place(above).Kind)
 	}
 	id, visibility, shown := gid.New(), *cmp.Or(in.Visibility, new(authz.VisibilityFirm)), *cmp.Or(in.ClientVisible, &o.shareByDefault)
+	// What is lent through a role that is given up ends with it. Such a role has no id.
+	lentInPassing := decision.Grant.ID == 0
+	if lentInPassing && !forAnother && visibility != authz.VisibilityFirm {
+		return nil, fault.BadInput.Errorf("its parent goes to another owner, whose role stops at a private engagement; give this one an owner too")
+	}
 	opening := &Opening{
 		Create: orm.Client.Engagement.Create().SetID(id).SetClientVisible(shown).SetAccountID(above.Account).SetParentID(above.Engagement).SetName(in.Name).
 			SetVisibility(visibility).SetState(lifecycle.EngagementDraft).SetNillableRef(in.Ref).SetNillableInternalNotes(in.InternalNotes).
@@ -126,7 +145,8 @@ func (o *Opener) Plan(ctx context.Context, above authz.Anchor, archived bool, in
 		creator: authz.Binding{Role: authz.CreatorRole(decision.Grant), Engagement: id, Actor: v.ActorID(), Expires: decision.Grant.Expires, DerivedFrom: decision.Grant.ID},
 	}
 	audit.Record(ctx, audit.Event{Target: gid.Engagement.ID(id), At: opening.At, Changes: audit.Changes{"visibility": visibility, "clientVisible": shown}, News: audit.News{Verb: news.Created}})
-	if !slices.Contains(o.disabledRoles, opening.creator.Role.Name) {
+	enabled := !slices.Contains(o.disabledRoles, opening.creator.Role.Name)
+	if opening.passing = enabled && (forAnother || lentInPassing); enabled && !opening.passing {
 		opening.Binding = governance.PlanBinding(ctx, governance.NewBinding{
 			Firm: v.FirmID, Actor: v.ActorID(), Role: opening.creator.Role, At: opening.At, Expires: governance.CutTo(nil, decision.Grant), DerivedFrom: decision.Grant.ID,
 		}, audit.Event{})
@@ -140,7 +160,7 @@ func Suppose(ctx context.Context, openings ...*Opening) *access.Viewer {
 	var engagements []authz.Engagement
 	var bindings []authz.Binding
 	for _, o := range openings {
-		if engagements = append(engagements, o.node); o.Binding != nil {
+		if engagements = append(engagements, o.node); o.Binding != nil || o.passing {
 			bindings = append(bindings, o.creator)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 	"privity/internal/value/gid"
 )
 
-func writeAudit(ctx context.Context, out *sheet.Writer) error {
+func writeAudit(ctx context.Context, out sheet.Writer) error {
 	v := access.From(ctx)
 	return inBatches(ctx, orm.Client.AuditEvent.Query, clause.True, func(events []*ent.AuditEvent) error {
 		actors, err := orm.ByID(ctx, orm.Client.Actor.Query(), page.IDs(events, func(e *ent.AuditEvent) authz.ID { return e.ActorID }))

@@ -1,19 +1,14 @@
 package lists
 
 import (
+	"cmp"
 	"context"
-	"maps"
 	"slices"
-	"strings"
 
 	"privity/ent"
 	"privity/internal/authz"
-	"privity/internal/caller/session"
 	"privity/internal/fence/access"
-	"privity/internal/fence/door"
-	"privity/internal/fence/orm"
 	"privity/internal/firm/practice"
-	"privity/internal/storage/clause"
 	"privity/internal/transfer/lists/sheet"
 	"privity/internal/value/fault"
 	"privity/internal/value/lifecycle"
@@ -21,161 +16,126 @@ import (
 )
 
 var engagements = list{
-	[]sheet.Column{
-		{Name: "ref", Aliases: []string{"reference", "number", "matter ref", "matter number", "matter no", "engagement ref", "code"}},
-		ofAccount, {Name: "parent", Aliases: []string{"parent ref", "parent matter"}},
-		{Name: "name", Required: true, Aliases: []string{"matter", "matter name", "engagement", "engagement name", "title"}},
-		{Name: "visibility"}, {Name: "state", Aliases: []string{"status"}}, notes,
-		{Name: "starts", IsDate: true, Aliases: []string{"start", "start date", "starts at", "opened"}},
-		{Name: "due", IsDate: true, Aliases: []string{"due date", "due at", "deadline"}},
-		{Name: "client visible"},
-	},
-	planEngagements,
+	columns: slices.Concat([]sheet.Column{
+		{
+			Name: "ref", Kind: sheet.Key, Own: true, Aliases: each("reference, number, matter ref, matter number, engagement ref, code"),
+			Also: each("engagement number, display number, custom number, matter id, file number, case number, job number, work id"),
+		},
+	}, ofAccount, []sheet.Column{
+		{Name: "parent", Guards: true, Aliases: each("parent ref, parent matter"), Also: each("parent engagement, parent matter number")},
+		{
+			Name: "name", Own: true, Aliases: each("matter, matter name, engagement, engagement name, title"),
+			Also: each("work title, matter title, case name, project name, job name, project, matter description, description"),
+		},
+		{Name: "state", Aliases: each("status"), Also: each("matter status, work status, primary status")}, notesColumn,
+		{Name: "starts", Kind: sheet.Date, Aliases: each("start, start date, starts at, opened"), Also: each("open date, date opened, opened on")},
+		dueColumn, shownColumn, archivedColumn,
+		// It gives access, so no other heading is taken for it unasked.
+		{Name: "engagement owner"},
+	}, visibilityColumns),
+	needs:     [][]string{accountNeeded, {"name"}},
+	refColumn: "ref", titles: each("engagements, matters, cases, projects, jobs, work, matter list"), wary: waryOfPlaces,
+	plan: planEngagements,
 }
 
-// The moves that take a new engagement, which is a draft, to each state.
-var ways = map[lifecycle.Engagement][]lifecycle.Engagement{
-	lifecycle.EngagementActive: {lifecycle.EngagementActive}, lifecycle.EngagementCancelled: {lifecycle.EngagementCancelled},
-	lifecycle.EngagementPaused:    {lifecycle.EngagementActive, lifecycle.EngagementPaused},
-	lifecycle.EngagementCompleted: {lifecycle.EngagementActive, lifecycle.EngagementCompleted},
-}
+var states = wordsOf("DRAFT: pending, planned, ready to start, not started, proposed", "ACTIVE: open, opened, in progress, ongoing", "PAUSED: on hold, waiting, suspended",
+	"COMPLETED: closed, complete, done, finished", "CANCELLED: canceled")
 
-// matters is what planning a file of engagements goes by.
-type matters struct {
-	opener            *practice.Opener
-	accounts, parents places
-	refs              takenRefs
-	// beneath holds the places that rows go into.
-	beneath map[authz.ID]bool
-}
-
-func loadMatters(ctx context.Context, rows []*row) (m matters, err error) {
-	if m.opener, err = practice.NewOpener(ctx); err != nil {
-		return m, err
+func heldEngagement(v *access.Viewer, e *ent.Engagement) *held {
+	cells := map[string]string{
+		"ref": cell(e.Ref), "name": e.Name, "state": string(e.State), "starts": moment(e.StartsAt), "due": moment(e.DueAt), "archived": yesIf(e.ArchivedAt != nil),
 	}
-	if m.accounts, err = loadAccounts(ctx); err != nil {
-		return m, err
+	if v.Can(authz.EngagementReadInternal, v.Place(e.Anchor())) {
+		cells["notes"], cells["visibility"], cells["client visible"] = cell(e.InternalNotes), string(e.Visibility), yesIf(e.ClientVisible)
 	}
-	nesting := []authz.ID{}
-	m.beneath = map[authz.ID]bool{}
-	for _, r := range rows {
-		if found := m.accounts.matching(0, r.Cells["account"]); len(found) == 1 && r.Cells["parent"] != "" {
-			nesting = append(nesting, found[0].ID)
+	return &held{id: e.GlobalID(), at: e.Anchor(), ref: cell(e.Ref), key: identityOf(cmp.Or(e.ParentID, e.AccountID), e.Name), cells: cells}
+}
+
+// matter is what a row says of an engagement.
+type matter struct {
+	*row
+	in       practice.CreateEngagementInput
+	state    lifecycle.Engagement
+	archived bool
+	owner    *holder
+	// account is zero if the row has none that can be found. Above is its parent or else its account, once that is known.
+	account authz.ID
+	above   *place
+}
+
+func readMatter(r *row, accounts places, staff holders) *matter {
+	m := &matter{row: r}
+	if named := r.accountNamed(); named.text() == "" && r.was != nil {
+		m.account = r.was.at.Account
+	} else if m.above = accounts.lookUp(r, 0, named); m.above != nil {
+		if m.account = m.above.ID; r.was != nil {
+			r.staysAt("account", m.account, r.was.at.Account)
 		}
 	}
-	slices.Sort(nesting)
-	if m.parents, err = loadPlaces(ctx, orm.Client.Engagement.Query(), "account_id", clause.New("account_id = ANY (?)", slices.Compact(nesting))); err != nil {
-		return m, err
+	m.in = practice.CreateEngagementInput{
+		Ref: r.ref, Name: r.need("name", r.Cells["name"], text.Name), InternalNotes: r.optional("notes", text.Notes), StartsAt: r.date("starts"), DueAt: r.date("due"),
 	}
-	m.refs, err = loadRefs(ctx, orm.Client.Engagement.Query(), "engagements", rows)
-	return m, err
+	m.state = lifecycle.Engagement(r.word("state", states))
+	m.in.Visibility, m.in.ClientVisible, m.archived = r.visibility(), r.flag("client visible"), r.archived()
+	if r.Cells["engagement owner"] != "" {
+		m.owner = staff.lookUp(r, "engagement owner")
+	}
+	return m
 }
 
-// planEngagements goes a generation at a time, so that a parent may stand anywhere in the file.
-func planEngagements(ctx context.Context, rows []*row) ([]insert, error) {
-	m, err := loadMatters(ctx, rows)
-	if err != nil {
-		return nil, err
-	}
-	var creates []*ent.EngagementCreate
-	var bindings []*ent.BindingCreate
-	for len(rows) > 0 {
-		ready, later := firstGeneration(rows)
-		if len(ready) == 0 {
-			for _, r := range later {
-				r.note("parent", fault.BadInput.Errorf("its parents lead round in a circle"))
-			}
-			break
-		}
-		for _, opening := range m.open(ctx, ready) {
-			if creates = append(creates, opening.Create); opening.Binding != nil {
-				bindings = append(bindings, opening.Binding)
-			}
-		}
-		rows = later
-	}
-	return []insert{inSets(creates, orm.Client.Engagement.CreateBulk), consequent(bindings), m.checkUnarchived}, nil
-}
-
-// checkUnarchived comes last, since nothing kept the places from being archived while the rows went in.
-func (m matters) checkUnarchived(ctx context.Context) error {
-	var archived bool
-	err := door.Get(ctx, clause.Raw(`SELECT EXISTS (SELECT FROM accounts WHERE firm_id = $1 AND id = ANY ($2) AND archived_at IS NOT NULL)
-		OR EXISTS (SELECT FROM engagements WHERE firm_id = $1 AND id = ANY ($2) AND archived_at IS NOT NULL)`,
-		access.From(ctx).FirmID, slices.Collect(maps.Keys(m.beneath))), &archived)
-	if archived {
-		return session.ErrBeginAgain
-	}
-	return err
-}
-
-// firstGeneration parts the rows whose parent is none of the others from the rest.
-func firstGeneration(rows []*row) (ready, later []*row) {
-	waiting := map[string]bool{}
-	for _, r := range rows {
-		waiting[strings.ToLower(r.Cells["ref"])], waiting[strings.ToLower(r.Cells["name"])] = true, true
-	}
-	for _, r := range rows {
-		if parent := r.Cells["parent"]; parent != "" && waiting[strings.ToLower(parent)] {
-			later = append(later, r)
-		} else {
-			ready = append(ready, r)
-		}
-	}
-	return ready, later
-}
-
-// open plans one generation. From then on the importer has those engagements, as parents and to move on.
-func (m matters) open(ctx context.Context, rows []*row) (openings []*practice.Opening) {
-	var opened []*row
-	for _, r := range rows {
-		if opening := m.plan(ctx, r); opening != nil {
-			openings, opened = append(openings, opening), append(opened, r)
-		}
-	}
-	if len(openings) == 0 {
+// wayTo lists the moves from one state to another. They go straight there if they can, and otherwise by way of ACTIVE.
+func wayTo(from, to lifecycle.Engagement) []lifecycle.Engagement {
+	switch {
+	case to == "" || to == from:
 		return nil
+	case !slices.Contains(lifecycle.Engagements[from], to) && slices.Contains(lifecycle.Engagements[from], lifecycle.EngagementActive) &&
+		slices.Contains(lifecycle.Engagements[lifecycle.EngagementActive], to):
+		return []lifecycle.Engagement{lifecycle.EngagementActive, to}
 	}
-	v := practice.Suppose(ctx, openings...)
-	for i, r := range opened {
-		at := openings[i].At
-		if r.note("", openings[i].CheckSeen(v)) && v.Sees(v.Place(at)) {
-			m.parents.add(&place{ID: at.Engagement, Account: at.Account, Ref: r.Cells["ref"], Name: r.Cells["name"]})
-		}
-		for _, next := range ways[lifecycle.Engagement(strings.ToUpper(r.Cells["state"]))] {
-			if r.sound() {
-				r.note("state", openings[i].Transition(ctx, next))
+	return []lifecycle.Engagement{to}
+}
+
+func (m *matter) update() {
+	id := m.was.id
+	if m.owner != nil {
+		m.remark("the owner is set only on a new engagement; for the others, use the list of assignments")
+	}
+	if m.changes("name", "notes", "starts", "due", "client visible") {
+		m.run.ordered = m.run.ordered || m.changes("client visible")
+		m.then("", func(ctx context.Context) error {
+			return errOf(practice.UpdateEngagement(ctx, id, practice.UpdateEngagementInput{
+				Name: ifChanged(m.row, "name", &m.in.Name), ClientVisible: ifChanged(m.row, "client visible", m.in.ClientVisible),
+				InternalNotes: setIfChanged(m.row, "notes", m.in.InternalNotes), StartsAt: setIfChanged(m.row, "starts", m.in.StartsAt), DueAt: setIfChanged(m.row, "due", m.in.DueAt),
+			}))
+		})
+	}
+	for _, next := range wayTo(lifecycle.Engagement(m.was.cells["state"]), m.state) {
+		m.thenAlone("state", func(ctx context.Context) error { return errOf(practice.TransitionEngagement(ctx, id, next)) })
+	}
+	if m.changes("archived") {
+		m.thenAlone("archived", func(ctx context.Context) error { return errOf(practice.ArchiveEngagement(ctx, id, m.archived)) })
+	}
+}
+
+// updateVisibilities comes after all other steps, since a private engagement may leave its importer's sight. The deepest go first.
+// Each is decided on the tree as it was, so a file may not both open an engagement and shield one above or beneath it.
+func updateVisibilities(v *access.Viewer, all []*matter) {
+	all = slices.DeleteFunc(slices.Clone(all), func(m *matter) bool { return m.outcome != updated || !m.changes("visibility") })
+	lineage := func(m *matter) []authz.ID { return v.Firm().Tree.Lineage(m.was.id.Row) }
+	slices.SortStableFunc(all, func(a, b *matter) int { return len(lineage(b)) - len(lineage(a)) })
+	changing := map[authz.ID]*matter{}
+	for _, m := range all {
+		changing[m.was.id.Row] = m
+	}
+	for _, m := range all {
+		for _, above := range lineage(m) {
+			if other := changing[above]; other != nil && *other.in.Visibility != *m.in.Visibility {
+				m.note("visibility", fault.Conflict.Errorf("row %d changes the visibility of an engagement above it the other way; make the two changes in turn", other.Number))
 			}
 		}
+		m.remark("the visibility becomes " + string(*m.in.Visibility))
+		m.thenAlone("visibility", func(ctx context.Context) error {
+			return errOf(practice.SetEngagementVisibility(ctx, m.was.id, *m.in.Visibility))
+		})
 	}
-	return openings
-}
-
-func (m matters) plan(ctx context.Context, r *row) *practice.Opening {
-	ref, account := m.refs.read(r), m.accounts.lookUp(r, "account", 0)
-	in := practice.CreateEngagementInput{
-		Ref: ref, Name: r.required("name", text.Name), InternalNotes: r.optional("notes", text.Notes), StartsAt: r.date("starts"), DueAt: r.date("due"),
-	}
-	r.word("state", "DRAFT", "ACTIVE", "PAUSED", "COMPLETED", "CANCELLED")
-	in.Visibility = r.visibility()
-	if shown := r.word("client visible", "YES", "NO", "TRUE", "FALSE"); shown != "" {
-		in.ClientVisible = new(shown == "YES" || shown == "TRUE")
-	}
-	above := account
-	if r.Cells["parent"] != "" && account != nil {
-		above = m.parents.lookUp(r, "parent", account.ID)
-	}
-	if !r.sound() {
-		return nil
-	}
-	at := authz.Anchor{Account: account.ID}
-	if above != account {
-		at.Engagement = above.ID
-	}
-	opening, err := m.opener.Plan(ctx, at, above.Archived, in)
-	if !r.note("", err) || !m.refs.take(r, ref) {
-		return nil
-	}
-	m.beneath[above.ID] = true
-	return opening
 }

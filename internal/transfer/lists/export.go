@@ -6,7 +6,6 @@ import (
 	"io"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"entgo.io/ent/dialect/sql"
@@ -29,14 +28,14 @@ type export struct {
 	// needs is the action of a list of the firm's own records.
 	needs    []authz.Action
 	headings []string
-	write    func(context.Context, *sheet.Writer) error
+	write    func(context.Context, sheet.Writer) error
 }
 
 var exportable = map[string]export{
-	"accounts":    {nil, []string{"ref", "name", "tax id", "notes", "visibility"}, writeAccounts},
-	"contacts":    {nil, []string{"account", "name", "email", "phone"}, writeContacts},
-	"engagements": {nil, []string{"ref", "account", "parent", "name", "visibility", "state", "notes", "starts", "due", "client visible"}, writeEngagements},
-	"staff":       {[]authz.Action{authz.ActorRead}, []string{"email", "name", "job title", "roles", "clearance"}, writeStaff},
+	"accounts":    {nil, accountHeadings, writeAccounts},
+	"contacts":    {nil, contactHeadings, writeContacts},
+	"engagements": {nil, engagementHeadings, writeEngagements},
+	"staff":       {[]authz.Action{authz.ActorRead}, staffHeadings, writeStaff},
 	"audit": {[]authz.Action{authz.AuditRead}, []string{
 		"time", "correlation id", "actor id", "actor", "kind", "operation", "action", "target", "account id", "engagement id",
 		"changes", "reason", "refusal", "reason code", "severity",
@@ -44,9 +43,9 @@ var exportable = map[string]export{
 	accessReview: {nil, []string{"who", "actor id", "kind", "holds", "through", "where", "where id", "since", "until", "from whom", "email"}, writeAccessReview},
 }
 
-// Export records the export, and then writes a list as CSV. A cell that the exporter may not read is empty.
+// Export records the export, and then writes a list. A cell that the exporter may not read is empty.
 // It reports whether the list is an access review from which something may be hidden.
-func Export(ctx context.Context, name string, w io.Writer) (partial bool, err error) {
+func Export(ctx context.Context, name string, format sheet.Format, w io.Writer) (partial bool, err error) {
 	e, ok := exportable[name]
 	if !ok {
 		return false, fault.NotFound.Errorf("what can be exported is %q", slices.Sorted(maps.Keys(exportable)))
@@ -60,11 +59,14 @@ func Export(ctx context.Context, name string, w io.Writer) (partial bool, err er
 	if err := cmp.Or(err, mayUse(ctx, needs...)); err != nil {
 		return false, err
 	}
-	out, err := sheet.NewWriter(w, slices.Clone(e.headings)...)
+	out, err := sheet.NewWriter(w, format, name)
 	if err != nil {
 		return false, err
 	}
-	return name == accessReview && !access.From(ctx).SeesAllAccess(), cmp.Or(e.write(ctx, out), out.Close())
+	if err = out.Write(e.headings...); err == nil {
+		err = e.write(ctx, out)
+	}
+	return name == accessReview && !access.From(ctx).SeesAllAccess(), cmp.Or(err, out.Close())
 }
 
 const batchSize = 1000
@@ -86,7 +88,7 @@ func inBatches[T page.Row, Q page.Query[T]](ctx context.Context, query func() Q,
 
 // writeAll writes each row of a query, with the labels of the rows that it names.
 func writeAll[T page.Row, Q page.Query[T]](
-	ctx context.Context, out *sheet.Writer, query func() Q, where clause.SQL, names func(T) []gid.ID, cells func(T, labels) [][]string,
+	ctx context.Context, out sheet.Writer, query func() Q, where clause.SQL, names func(T) []gid.ID, cells func(T, labels) [][]string,
 ) error {
 	return inBatches(ctx, query, where, func(rows []T) error {
 		var ids []gid.ID
@@ -139,60 +141,6 @@ func moment(t *time.Time) string {
 	return t.UTC().Format(time.RFC3339Nano)
 }
 
-func guarded(v *access.Viewer, a authz.Action, at authz.Anchor, value string) string {
-	if v.Can(a, v.Place(at)) {
-		return value
-	}
-	return ""
-}
+const never = "never"
 
-func writeAccounts(ctx context.Context, out *sheet.Writer) error {
-	v := access.From(ctx)
-	return writeAll(ctx, out, orm.Client.Account.Query, clause.True, func(*ent.Account) []gid.ID { return nil }, func(a *ent.Account, _ labels) [][]string {
-		internal := func(value string) string { return guarded(v, authz.AccountReadInternal, a.Anchor(), value) }
-		return [][]string{{
-			cell(a.Ref), a.Name, guarded(v, authz.AccountReadSensitive, a.Anchor(), cell(a.TaxID)), internal(cell(a.InternalNotes)), internal(string(a.Visibility)),
-		}}
-	})
-}
-
-func writeContacts(ctx context.Context, out *sheet.Writer) error {
-	return writeAll(ctx, out, orm.Client.Contact.Query, clause.True, func(c *ent.Contact) []gid.ID { return []gid.ID{gid.Account.ID(c.AccountID)} },
-		func(c *ent.Contact, known labels) [][]string {
-			return [][]string{{known[gid.Account.ID(c.AccountID)].key(), c.Name, cell(c.Email), cell(c.Phone)}}
-		})
-}
-
-func writeEngagements(ctx context.Context, out *sheet.Writer) error {
-	v := access.From(ctx)
-	above := func(e *ent.Engagement) []gid.ID {
-		return []gid.ID{gid.Account.ID(e.AccountID), gid.Engagement.ID(e.ParentID)}
-	}
-	return writeAll(ctx, out, orm.Client.Engagement.Query, clause.True, above, func(e *ent.Engagement, known labels) [][]string {
-		internal := func(value string) string { return guarded(v, authz.EngagementReadInternal, e.Anchor(), value) }
-		return [][]string{{
-			cell(e.Ref), known[above(e)[0]].key(), known[above(e)[1]].key(), e.Name, internal(string(e.Visibility)), string(e.State),
-			internal(cell(e.InternalNotes)), moment(e.StartsAt), moment(e.DueAt), internal(map[bool]string{true: "yes", false: "no"}[e.ClientVisible]),
-		}}
-	})
-}
-
-func writeStaff(ctx context.Context, out *sheet.Writer) error {
-	v := access.From(ctx)
-	return inBatches(ctx, orm.Client.Actor.Query, clause.New("kind = 'STAFF' AND NOT disabled"), func(actors []*ent.Actor) error {
-		bindings, err := orm.Client.Binding.Query().Fetch(ctx, v.Live(new(true)).Where, ent.Asc("role"),
-			clause.New("engagement_id IS NULL AND NOT break_glass AND actor_id = ANY (?)", page.IDs(actors, func(a *ent.Actor) authz.ID { return a.ID })).Where)
-		roles := map[authz.ID][]string{}
-		for _, b := range bindings {
-			roles[b.ActorID] = append(roles[b.ActorID], b.Role)
-		}
-		for _, a := range actors {
-			clearance := ""
-			if v.CanInFirm(authz.ActorUpdate) {
-				clearance = a.Clearance.String()
-			}
-			err = cmp.Or(err, out.Write(cell(a.Email), a.Name, cell(a.JobTitle), strings.Join(roles[a.ID], ", "), clearance))
-		}
-		return err
-	})
-}
+func momentOrNever(t *time.Time) string { return cmp.Or(moment(t), never) }

@@ -1,5 +1,6 @@
 // Package lists imports and exports a firm's lists as the acting person. An import plans each row with the functions
 // that the mutations use, so it meets the same rules and the same ceiling. It then writes the rows by sets.
+// What cannot be planned ahead, such as a wall or an update, it does by calling the mutation's own function for each row.
 package lists
 
 import (
@@ -7,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"regexp"
 	"slices"
 
 	"privity/internal/audit"
@@ -18,84 +20,106 @@ import (
 	"privity/internal/value/gid"
 )
 
-// Problem is what is wrong with one row. Column is empty where no one cell is at fault.
-type Problem struct {
-	Row     int        `json:"row"`
-	Column  string     `json:"column,omitempty"`
-	Code    fault.Code `json:"code"`
-	Message string     `json:"message"`
-}
-
-// Result is what an import did, or would do. With any problem, it did nothing.
-type Result struct {
-	Rows     int       `json:"rows"`
-	DryRun   bool      `json:"dryRun"`
-	Problems []Problem `json:"problems"`
-}
-
-const maxProblems = 200
-
 // list is something that can be imported.
 type list struct {
 	columns []sheet.Column
-	// plan notes each row's problems, and returns the inserts, in order. It sends a fixed number of statements.
-	plan func(context.Context, []*row) ([]insert, error)
+	needs   [][]string
+	// refColumn is where a row has its ref, if it can. An update needs no other column.
+	refColumn string
+	// titles are what its sheet may be called.
+	titles []string
+	wary   *regexp.Regexp
+	// check refuses a header that could mean two things.
+	check func(*sheet.Table) error
+	// plan notes each row's problems, and adds the run's inserts and steps.
+	plan func(context.Context, *run) error
 }
 
-var importable = map[string]list{"accounts": accounts, "contacts": contacts, "engagements": engagements, "staff": staff}
-
-type run struct {
-	dates    sheet.Dates
-	problems []Problem
+var importable = map[string]*list{
+	"accounts": &accounts, "contacts": &contacts, "engagements": &engagements, "staff": &staff,
+	"assignments": &assignments, "teams": &teams, "walls": &walls, "invitations": &invitations, "tasks": &tasks,
 }
 
-// Import loads a file: all of it, or nothing. A dry run does everything but write it.
-func Import(ctx context.Context, name string, file []byte, options sheet.Options, dryRun bool) (*Result, error) {
+func (l *list) layout(options Options) *sheet.Layout {
+	layout := &sheet.Layout{Columns: slices.Clone(l.columns), Titles: l.titles, Wary: l.wary}
+	for _, group := range l.needs {
+		if l.refColumn != "" && options.Existing == updateExisting {
+			group = append(slices.Clip(group), l.refColumn)
+		}
+		layout.Needs = append(layout.Needs, group)
+	}
+	for _, other := range importable {
+		layout.OtherTitles = append(layout.OtherTitles, other.titles...)
+	}
+	return layout
+}
+
+// Source gives a file and its options. It is asked only on behalf of someone who may import.
+type Source func() ([]byte, Options, error)
+
+// Import loads a file: all of it, or nothing. A dry run makes every check and keeps nothing.
+// With an error there may still be a result, of which only the reading counts.
+func Import(ctx context.Context, name string, source Source) (*Result, error) {
 	l, ok := importable[name]
 	if !ok {
 		return nil, fault.NotFound.Errorf("what can be imported is %q", slices.Sorted(maps.Keys(importable)))
 	}
-	s, r := session.From(ctx), &run{problems: []Problem{}}
-	// Read while no connection is held, but only for someone who may import.
-	var cells []sheet.Row
-	var unreadable error
-	refusal := mayUse(ctx, authz.FirmImport)
-	if s.Close(ctx); refusal == nil {
-		if cells, unreadable = sheet.Read(file, l.columns, options); unreadable == nil {
-			r.dates, unreadable = sheet.NewDates(cells, l.columns, options.Dates)
-		}
+	// The file is read while no connection is held.
+	s, refusal := session.From(ctx), mayUse(ctx, authz.FirmImport)
+	s.Close(ctx)
+	var options Options
+	var table *sheet.Table
+	if refusal == nil {
+		table, options, refusal = l.read(source)
 	}
+	var result *Result
 	errProblems := fault.BadInput.Errorf("some rows cannot be imported")
-	err := s.Mutate(ctx, audit.Operation{Name: "import", Action: authz.FirmImport, DryRun: dryRun}, func(ctx context.Context) error {
-		if err := cmp.Or(mayUse(ctx, authz.FirmImport), unreadable); err != nil {
+	err := s.Mutate(ctx, audit.Operation{Name: "import", Action: authz.FirmImport, DryRun: options.DryRun}, func(ctx context.Context) error {
+		result = nil
+		if err := mayUse(ctx, authz.FirmImport); err != nil || table == nil {
+			return cmp.Or(err, refusal)
+		}
+		r := newRun(name, table, options)
+		if result = r.Result; refusal != nil {
+			return refusal
+		}
+		if err := l.plan(ctx, r); err != nil {
 			return err
 		}
-		if len(cells) == 0 {
-			return fault.BadInput.Errorf("the table has no rows")
+		if err := r.carryOut(ctx); err != nil {
+			return err
 		}
-		rows := make([]*row, len(cells))
-		for i := range cells {
-			rows[i] = &row{Row: cells[i], run: r}
-		}
-		r.problems = []Problem{}
-		inserts, err := l.plan(ctx, rows)
-		if err == nil && len(r.problems) > 0 {
+		if r.finish(); r.ProblemCount > 0 {
 			return errProblems
 		}
-		for i := 0; err == nil && !dryRun && i < len(inserts); i++ {
-			err = inserts[i](ctx)
-		}
-		if err != nil {
-			return err
-		}
-		audit.Record(ctx, audit.Event{Target: gid.Firm.ID(access.From(ctx).FirmID), Changes: audit.Changes{"list": name, "rows": len(rows)}})
+		audit.Record(ctx, audit.Event{Target: gid.Firm.ID(access.From(ctx).FirmID), Changes: audit.Changes{"list": name, "rows": r.Rows}})
 		return nil
 	})
-	if err != nil && !errors.Is(err, errProblems) {
-		return nil, err
+	switch {
+	case err == nil || errors.Is(err, errProblems):
+		return result, nil
+	case errors.Is(err, refusal):
+		return result, err
 	}
-	slices.SortStableFunc(r.problems, func(a, b Problem) int { return a.Row - b.Row })
-	return &Result{len(cells), dryRun, r.problems[:min(len(r.problems), maxProblems)]}, nil
+	return nil, err
+}
+
+func (l *list) read(source Source) (*sheet.Table, Options, error) {
+	file, options, err := source()
+	if err != nil {
+		return nil, options, err
+	}
+	if options.HandOver && l != &assignments {
+		return nil, options, fault.BadInput.Errorf("handOver is an option of the list of assignments")
+	}
+	table, err := sheet.Read(file, l.layout(options), options.Options)
+	if err == nil && l.check != nil {
+		err = l.check(table)
+	}
+	if err == nil && len(table.Rows) == 0 {
+		err = fault.BadInput.Errorf("the table has no rows")
+	}
+	return table, options, err
 }
 
 func mayUse(ctx context.Context, actions ...authz.Action) error {

@@ -28,7 +28,7 @@ type holding struct {
 	until                          *time.Time
 }
 
-func writeHoldings[T page.Row, Q page.Query[T]](ctx context.Context, out *sheet.Writer, query func() Q, holdings func(T) []holding) error {
+func writeHoldings[T page.Row, Q page.Query[T]](ctx context.Context, out sheet.Writer, query func() Q, holdings func(T) []holding) error {
 	names := func(row T) (ids []gid.ID) {
 		for _, h := range holdings(row) {
 			ids = append(ids, h.actor, h.through, h.where, h.grantor)
@@ -39,7 +39,7 @@ func writeHoldings[T page.Row, Q page.Query[T]](ctx context.Context, out *sheet.
 		for _, h := range holdings(row) {
 			where := known[h.where].name
 			if h.where.Row == 0 {
-				where = "the whole firm"
+				where = wholeFirm
 			}
 			lines = append(lines, []string{
 				known[h.actor].name, h.actor.String(), known[h.actor].kind, h.what, known[h.through].name, where, h.where.String(),
@@ -53,7 +53,7 @@ func writeHoldings[T page.Row, Q page.Query[T]](ctx context.Context, out *sheet.
 const partialNote = "PARTIAL: access that is hidden from you is left out; a review is whole only for a fully cleared administrator who reaches everything"
 
 // writeAccessReview lists what holds now: roles, a team's for each of its members, portal grants, overrides and walls.
-func writeAccessReview(ctx context.Context, out *sheet.Writer) error {
+func writeAccessReview(ctx context.Context, out sheet.Writer) error {
 	r, err := beginReview(ctx)
 	if err != nil {
 		return err
@@ -144,14 +144,18 @@ func (r *review) portalGrant(g *ent.PortalGrant) []holding {
 	if r.grants[heldGrant{g.ActorID, g.ID}] == nil {
 		return nil
 	}
-	what := strings.Join(governance.ScopeNames(g.Scopes), " ")
-	if !g.AllEngagements {
-		what += " (only where bound)"
-	}
-	if !g.AccountRecords {
-		what += " (no account records)"
-	}
+	what := strings.Join(governance.ScopeNames(g.Scopes), " ") + portalLimits(g.AllEngagements, g.AccountRecords)
 	return []holding{{actor: gid.Actor.ID(g.ActorID), where: gid.Account.ID(g.AccountID), grantor: gid.Actor.ID(g.GrantedBy), what: what, since: g.CreatedAt, until: g.ExpiresAt}}
+}
+
+func portalLimits(allEngagements, accountRecords bool) (limits string) {
+	if !allEngagements {
+		limits += " (only where bound)"
+	}
+	if !accountRecords {
+		limits += " (no account records)"
+	}
+	return limits
 }
 
 func (r *review) override(o *ent.DocumentOverride) []holding {

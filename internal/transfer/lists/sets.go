@@ -19,18 +19,24 @@ const setSize = 250
 
 // inSets has privacy judge each row as its own creation would be, by the viewer who planned it. The rows
 // need not be in sight yet, since a new place enters its creator's only as it commits.
-func inSets[C interface{ SetCreatedAt(time.Time) C }, T any, B interface {
+func inSets[C interface {
+	SetCreatedAt(time.Time) C
+	Mutation() M
+}, M ent.Mutation, T any, B interface {
 	Save(context.Context) ([]T, error)
 }](creates []C, bulk func(...C) B) insert {
 	return func(ctx context.Context) error {
 		// Lists go by time, so this keeps the rows in the order in which they were planned.
 		for i, create := range creates {
 			create.SetCreatedAt(access.From(ctx).Now.Add(time.Duration(i) * time.Microsecond))
+			// A set's statement has every column that one of its rows does, with null for the others, and this one takes no null.
+			_ = create.Mutation().SetField("body_terms", "") // Not every entity has it.
 		}
 		for set := range slices.Chunk(creates, setSize) {
 			if _, err := door.ReadingBack(bulk(set...))(ctx); err != nil {
 				return err
 			}
+			clear(set)
 		}
 		return nil
 	}
@@ -46,4 +52,12 @@ func consequent(bindings []*ent.BindingCreate) insert {
 		}
 		return nil
 	}
+}
+
+// endOf is when a planned binding expires, which may be sooner than was asked.
+func endOf(binding *ent.BindingCreate) *time.Time {
+	if end, ends := binding.Mutation().ExpiresAt(); ends {
+		return &end
+	}
+	return nil
 }

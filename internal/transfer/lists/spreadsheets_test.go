@@ -10,6 +10,7 @@ import (
 	"privity/internal/testkit/apptest"
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
+	"privity/internal/transfer/lists/sheet"
 )
 
 func importSheet(c *apptest.Client, list, file string) apptest.Reply {
@@ -24,19 +25,45 @@ func problems(reply apptest.Reply) (all []string) {
 	return all
 }
 
+// imports sends a file that must be taken, and says what became of its rows as "created updated unchanged".
+func imports(t *testing.T, c *apptest.Client, list, file string) string {
+	t.Helper()
+	reply := importSheet(c, list, file)
+	if reply.Status != http.StatusOK {
+		t.Fatalf("%s answered %d: %s%s", list, reply.Status, reply.Get("errors").Raw, reply.Get("problems").Raw)
+	}
+	return fmt.Sprint(reply.Get("created").Int(), reply.Get("updated").Int(), reply.Get("unchanged").Int())
+}
+
+// refuses sends a file that must not be taken, for a cause that its errors, problems or hints name.
+func refuses(t *testing.T, c *apptest.Client, list, file, cause string) {
+	t.Helper()
+	reply := importSheet(c, list, file)
+	said := strings.Join(apptest.Strings(reply.Get("[errors.#.message,problems.#.message,problems.#.hint].@flatten")), "\n")
+	if reply.Status == http.StatusOK || reply.Status == http.StatusInternalServerError || !strings.Contains(said, cause) {
+		t.Errorf("%s of %.80q answered %d: %s; want %q", list, file, reply.Status, said, cause)
+	}
+}
+
+// stored gives the rows that a query finds, as the database's owner reads them, with bars between their columns.
+func stored(o *Office, columns, from string) []string {
+	o.T.Helper()
+	return Sorted(OwnerColumn(o.T, o.Server, "SELECT array_to_string(ARRAY["+columns+"]::text[], '|', '') FROM "+from))
+}
+
 func TestAFirmArrivesInSpreadsheets(t *testing.T) {
 	t.Parallel()
 	c := DemoFirm(t)
 	for _, step := range [][3]string{
-		{"accounts", "Client No;Client name;VAT\n0042;=Cedar Mill;DEMO-9\n", "0042,'=Cedar Mill,DEMO-9,,FIRM\n"},
-		{"accounts", "Name,Visibility\nQuiet Quarry,private\n", ",Quiet Quarry,,,PRIVATE\n"},
-		{"engagements", "Client,Matter,Client visible\nQuiet Quarry,Sale,No\n", ",Quiet Quarry,,Sale,FIRM,DRAFT,,,,no\n"},
-		{"contacts", "Client,Contact,E-mail,Tel\n=cedar mill,Cora Cedar,Cora@Cedar.example,+44 20\n", "0042,Cora Cedar,cora@cedar.example,'+44 20\n"},
+		{"accounts", "Client No;Client name;VAT\n0042;=Cedar Mill;DEMO-9\n", "0042,'=Cedar Mill,DEMO-9,,FIRM,no\n"},
+		{"accounts", "Name,Visibility\nQuiet Quarry,private\n", ",Quiet Quarry,,,PRIVATE,no\n"},
+		{"engagements", "Client,Matter,Client visible\nQuiet Quarry,Sale,No\n", ",Quiet Quarry,,Sale,FIRM,DRAFT,,,,no,no,Quiet Quarry\n"},
+		{"contacts", "Client,Contact,E-mail,Tel\n=cedar mill,Cora Cedar,Cora@Cedar.example,+44 20\n", "0042,Cora Cedar,cora@cedar.example,'+44 20,,'=Cedar Mill\n"},
 		{
 			"engagements", "Matter no,Client,Parent,Matter,Visibility,Status,Due\nM2,0042,m1,Appeal,,paused,3 Feb 2030\nM1,0042,,Dispute,private,Active,31/01/2030\n",
-			"M1,0042,,Dispute,PRIVATE,ACTIVE,,,2030-01-31T00:00:00Z,yes\nM2,0042,M1,Appeal,FIRM,PAUSED,,,2030-02-03T00:00:00Z,yes\n",
+			"M1,0042,,Dispute,PRIVATE,ACTIVE,,,2030-01-31T00:00:00Z,yes,no,'=Cedar Mill\nM2,0042,M1,Appeal,FIRM,PAUSED,,,2030-02-03T00:00:00Z,yes,no,'=Cedar Mill\n",
 		},
-		{"staff", "Name,Email,Role,Clearance\nNia New,nia@quill-and-lantern.example,Read only; Billing,restricted\n", "nia@quill-and-lantern.example,Nia New,,\"billing, member, read_only\",RESTRICTED\n"},
+		{"staff", "Name,Email,Role,Clearance\nNia New,nia@quill-and-lantern.example,Read only; Billing,restricted\n", "nia@quill-and-lantern.example,Nia New,,\"billing, member, read_only\",RESTRICTED,\n"},
 	} {
 		list, file, rows := step[0], step[1], step[2]
 		before := Exported(t, c.Olive, list)
@@ -73,8 +100,8 @@ func TestAnImportIsAllOrNothingAndKeepsTheRules(t *testing.T) {
 	const fine = "name\nFine\n"
 	for status, reply := range map[int]apptest.Reply{
 		http.StatusForbidden: importSheet(c.Preston, "accounts", fine), http.StatusUnauthorized: importSheet(c.Anonymous(), "accounts", fine),
-		http.StatusBadRequest: importSheet(c.Olive, "accounts?dryrun=true", fine), http.StatusNotFound: importSheet(c.Olive, "walls", fine),
-		http.StatusRequestEntityTooLarge: importSheet(c.Olive, "accounts", strings.Repeat("x", 10<<20+1)),
+		http.StatusBadRequest: importSheet(c.Olive, "accounts?dryrun=true", fine), http.StatusNotFound: importSheet(c.Olive, "ledgers", fine),
+		http.StatusRequestEntityTooLarge: importSheet(c.Olive, "accounts", strings.Repeat("x", sheet.MaxBytes+1)),
 	} {
 		want.Equal(t, string(reply.Body), reply.Status, status)
 	}

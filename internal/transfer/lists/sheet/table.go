@@ -1,140 +1,152 @@
 package sheet
 
 import (
+	"cmp"
+	"fmt"
+	"regexp"
 	"slices"
-	"strconv"
-	"strings"
-	"time"
-	"unicode"
-
-	"github.com/xuri/excelize/v2"
-	"golang.org/x/text/unicode/norm"
 
 	"privity/internal/value/fault"
-	"privity/internal/value/text"
 )
 
-const maxColumns = 200
-
-func squash(heading string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return r
-		}
-		return -1
-	}, text.Fold(heading))
+// table turns the lines beneath a header into rows.
+type table struct {
+	*sorter
+	sources map[*Column][]*source
+	// padded says that every line of a CSV file has the same empty cells beyond its header, and full that some line is as wide as that.
+	padded, full bool
 }
 
-func columnNamed(columns []Column, heading string) *Column {
-	for i, column := range columns {
-		if slices.ContainsFunc(append([]string{column.Name}, column.Aliases...), func(name string) bool { return squash(name) == squash(heading) }) {
-			return &columns[i]
-		}
+func (r *reader) readTable(lines []line) error {
+	at, known := r.findHeader(lines)
+	switch {
+	case at < 0 && r.options.HeaderRow != 0:
+		return fault.BadInput.Errorf("row %d is empty, so it cannot be the header", r.options.HeaderRow)
+	case at < 0:
+		return fault.BadInput.Errorf("the file is empty")
+	}
+	t := &table{sorter: &sorter{r, lines[max(0, at-headerSearch):at], &lines[at], lines[at].headings(), map[*line]string{}}}
+	r.Reading.HeaderRow = t.header.number
+	for i := range lines[:at] {
+		r.Reading.omitLine(&lines[i], "it is above the header")
+	}
+	body := t.records(lines[at+1:])
+	sources, err := r.sourcesOf(t.header, body)
+	var clash error
+	t.sources, clash = r.assign(sources)
+	r.showColumns(sources)
+	if lacking := r.lacking(t.header); err == nil && lacking != nil {
+		err = fault.BadInput.Errorf("no header row with the columns %q was found; if row %d is the header, add ?column.HEADING=%s to say which of its columns that is",
+			lacking, t.header.number, lacking[0])
+	}
+	if err == nil && known == 0 && r.options.HeaderRow == 0 {
+		err = fault.BadInput.Errorf("no heading in row %d is known, so it may be a record; if it is the header, add ?headerRow=%[1]d", t.header.number)
+	}
+	if err := cmp.Or(err, r.checkHeader(lines, at, known), clash, r.checkLeftOut(sources, body), r.checkHidden(body)); err != nil {
+		return err
+	}
+	if len(body) > MaxRows {
+		return errTooManyRows
+	}
+	t.readRows(body)
+	t.settleDates(body)
+	return nil
+}
+
+func (r *reader) checkHidden(body []*line) error {
+	if i := slices.IndexFunc(body, func(l *line) bool { return l.hidden }); i >= 0 && r.options.HiddenRows == "" {
+		return fault.BadInput.Errorf("row %d is hidden or filtered out, and perhaps others; add ?hiddenRows=include or ?hiddenRows=skip", body[i].number)
 	}
 	return nil
 }
 
-// findHeader picks the early line with the most known headings, and gives each of its cells' columns.
-func findHeader(lines []line, columns []Column) (at int, headings []*Column) {
-	for i, l := range lines[:min(len(lines), headerSearch)] {
-		found := make([]*Column, min(len(l.cells), maxColumns))
-		for j := range found {
-			found[j] = columnNamed(columns, l.cells[j])
-		}
-		if known(found) > known(headings) {
-			at, headings = i, found
+func (t *table) readRows(body []*line) {
+	t.full = slices.ContainsFunc(body, func(l *line) bool { return l.width >= t.header.width })
+	t.padded = len(body) > 1 && !slices.ContainsFunc(body, func(l *line) bool { return l.width != body[0].width }) &&
+		(t.header.spaced || slices.ContainsFunc(body, func(l *line) bool { return !l.spaced }))
+	t.Rows = make([]Row, 0, len(body))
+	for _, l := range body {
+		switch row, own := t.readRow(l); {
+		case len(row.Doubts) > 0 && own, len(row.Doubts) == 0 && own && len(row.Cells) > 0:
+			t.Rows = append(t.Rows, row)
+		case len(row.Cells) > 0 || len(row.Doubts) > 0:
+			t.Reading.omitLine(l, "its cells are merged with those above")
+		default:
+			t.Reading.omitLine(l, "it has values only in columns that are left out")
 		}
 	}
-	return at, headings
+	for i := range t.layout.Columns {
+		column := &t.layout.Columns[i]
+		if otherwise := t.replacements[column][""]; otherwise != "" {
+			t.fillEmpty(column, otherwise)
+		}
+	}
 }
 
-func known(headings []*Column) (n int) {
-	for _, column := range headings {
-		if column != nil {
-			n++
+func (t *table) fillEmpty(column *Column, value string) {
+	note := fmt.Sprintf("an empty %s is read as %.60q", column.Name, value)
+	for _, row := range t.Rows {
+		if row.Cells[column.Name] == "" {
+			row.Cells[column.Name] = value
+			t.Reading.Note(row.Number, note)
 		}
 	}
-	return n
 }
 
-func missing(headings []*Column, columns []Column) (names []string) {
-	for _, column := range columns {
-		if column.Required && !slices.ContainsFunc(headings, func(c *Column) bool { return c != nil && c.Name == column.Name }) {
-			names = append(names, column.Name)
-		}
+// readRow also reports whether the line has anything of its own, rather than by a merge with the line above.
+func (t *table) readRow(l *line) (row Row, own bool) {
+	row = Row{Number: l.number, Cells: map[string]string{}}
+	if doubt := t.doubts[l]; doubt != "" {
+		row.Doubts = []Doubt{{"", doubt, fmt.Sprintf("add ?skipRows=%d to leave it out, or ?asWritten=true to import it", l.number)}}
+		return row, true
 	}
-	return names
-}
-
-func table(lines []line, columns []Column, options Options, from1904 bool) ([]Row, error) {
-	at, headings := findHeader(lines, columns)
-	if lacking := missing(headings, columns); lacking != nil {
-		return nil, fault.BadInput.Errorf("no header row with the columns %q was found", lacking)
+	if doubt := t.doubtWidth(l); doubt != nil {
+		row.Doubts = []Doubt{*doubt}
+		return row, true
 	}
-	header := lines[at]
-	for i, column := range headings {
-		if first := slices.Index(headings, column); column != nil && first != i {
-			return nil, fault.BadInput.Errorf("the columns %q and %q both mean %q; rename or remove one", header.cells[first], header.cells[i], column.Name)
-		}
-	}
-	var rows []Row
-	for _, l := range lines[at+1:] {
-		if slices.Equal(l.cells, header.cells) {
-			continue // Printed reports repeat their header on each page.
-		}
-		row := Row{l.number, map[string]string{}}
-		for i, cell := range l.cells {
-			switch cell = clean(cell); {
-			case cell == "":
-			case i < len(headings) && headings[i] != nil:
-				row.Cells[headings[i].Name] = l.value(i, cell, headings[i].IsDate, from1904)
-			case i >= len(headings) || strings.TrimSpace(header.cells[i]) == "":
-				return nil, fault.BadInput.Errorf("row %d has a value, %.40q, in column %d, which has no heading", l.number, cell, i+1)
-			case !options.IgnoreUnknown:
-				return nil, unknownColumn(header.cells[i], columns)
+	for i := range t.layout.Columns {
+		column := &t.layout.Columns[i]
+		for _, s := range t.sources[column] {
+			c := l.at(s.position)
+			if c == nil {
+				continue
+			}
+			own = own || c.merged != fromAbove
+			if row.Cells[column.Name] != "" {
+				t.Reading.Note(l.number, fmt.Sprintf("%s is passed over, since a record has one %s and the row gives a better one", s.label(), column.Name))
+			} else if value, doubt := t.value(l, c, column); doubt != nil {
+				doubt.Column, doubt.Message = column.Name, fmt.Sprintf("the cell %s%d %s", letters(c.column), l.number, doubt.Message)
+				row.Doubts = append(row.Doubts, *doubt)
+			} else if value != "" {
+				row.Cells[column.Name] = value
 			}
 		}
-		if len(row.Cells) > 0 {
-			rows = append(rows, row)
+	}
+	return row, own
+}
+
+// What follows a comma inside a name.
+var nameSuffix = regexp.MustCompile(`(?i)^(inc|llc|llp|ltd|limited|l\.?p|p\.?c|pllc|plc|corp|jr|sr|esq)\.?$`)
+
+// doubtWidth doubts a CSV line whose cells may not be under their own headings.
+func (t *table) doubtWidth(l *line) *Doubt {
+	const quote = "put text that holds the separator or a line break in quotation marks"
+	if l.width > t.header.width && !t.padded {
+		return &Doubt{"", fmt.Sprintf("the row has %d cells and the header %d, so its values may have slipped into the wrong columns", l.width, t.header.width), quote}
+	}
+	if t.options.AsWritten {
+		return nil
+	}
+	for i := range t.layout.Columns {
+		column := &t.layout.Columns[i]
+		for _, s := range t.sources[column] {
+			if column.Guards && t.full && l.width > 0 && int(s.position) >= l.width {
+				return &Doubt{column.Name, "the row ends before its " + column.Name + ", so it may have been cut short", "end it with a separator for each empty cell, and " + quote}
+			}
+			if c := l.at(s.position); c != nil && l.spaced && !t.header.spaced && s.position > 0 && nameSuffix.MatchString(c.text) {
+				return &Doubt{column.Name, fmt.Sprintf("%q may be the end of the name before it", c.text), quote + ", or add ?asWritten=true"}
+			}
 		}
 	}
-	if len(rows) > MaxRows {
-		return nil, errTooManyRows
-	}
-	return rows, nil
-}
-
-func unknownColumn(heading string, columns []Column) error {
-	var names []string
-	for _, column := range columns {
-		names = append(names, column.Name)
-	}
-	return fault.BadInput.Errorf("the column %.60q is none of %q; rename it, or add ?ignoreUnknown=true to leave it out", heading, names)
-}
-
-// clean also takes off the apostrophe with which an export keeps a formula as text.
-func clean(cell string) string {
-	cell = strings.TrimFunc(norm.NFC.String(cell), func(r rune) bool { return unicode.IsSpace(r) || r == '\uFEFF' || r == '\u200B' })
-	if rest, quoted := strings.CutPrefix(cell, "'"); quoted && looksLikeFormula(rest) {
-		return rest
-	}
-	return cell
-}
-
-// value reads a workbook's dates, and its numbers too long to show, from what is stored.
-func (l line) value(i int, shown string, isDate, from1904 bool) string {
-	if i >= len(l.raw) {
-		return shown
-	}
-	number, err := strconv.ParseFloat(l.raw[i], 64)
-	switch {
-	case err != nil || l.raw[i] == shown:
-	case isDate:
-		if date, err := excelize.ExcelDateToTime(number, from1904); err == nil {
-			return date.Format(time.RFC3339)
-		}
-	case strings.Contains(shown, "E+"):
-		return strconv.FormatFloat(number, 'f', -1, 64)
-	}
-	return shown
+	return nil
 }
