@@ -83,6 +83,12 @@ func (r *run) growth(ctx context.Context, site *stage.Site) error {
 	return nil
 }
 
+// stopServer lets the site be started again.
+func stopServer(site *stage.Site) {
+	site.Server.Stop()
+	site.Server = nil
+}
+
 type importCost struct {
 	what string
 	time time.Duration
@@ -94,7 +100,7 @@ func importAfresh(ctx context.Context, site *stage.Site, email string, file firm
 	if err := site.Start(ctx); err != nil {
 		return cost, err
 	}
-	defer site.Server.Stop()
+	defer stopServer(site)
 	owner, err := site.As(ctx, email)
 	if err != nil {
 		return cost, err
@@ -125,7 +131,7 @@ func (r *run) besideOtherWork(ctx context.Context, site *stage.Site) error {
 	if err := site.Start(ctx); err != nil {
 		return err
 	}
-	defer site.Server.Stop()
+	defer stopServer(site)
 	neighbour, err := newImporter(ctx, site, "neighbour", "accounts")
 	if err != nil {
 		return err

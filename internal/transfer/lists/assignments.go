@@ -125,13 +125,11 @@ func loadPosts(ctx context.Context, all []assignment) (map[post]*ent.Binding, er
 	for i, a := range all {
 		engagements[i] = a.engagement
 	}
-	return present, byChunks("engagement_id", engagements, func(where clause.SQL) error {
-		bindings, err := orm.Client.Binding.Query().Fetch(ctx, clause.And(where, access.From(ctx).Live(new(true)), clause.New("NOT break_glass")).Where)
-		for _, b := range bindings {
-			present[post{governance.Holder(b), b.EngagementID, b.Role}] = b
-		}
-		return err
-	})
+	bindings, err := orm.Client.Binding.Query().Fetch(ctx, clause.And(oneOf("engagement_id", engagements), access.From(ctx).Live(new(true)), clause.New("NOT break_glass")).Where)
+	for _, b := range bindings {
+		present[post{governance.Holder(b), b.EngagementID, b.Role}] = b
+	}
+	return present, err
 }
 
 func (a assignment) settleWith(b *ent.Binding) {

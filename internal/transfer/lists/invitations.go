@@ -108,30 +108,19 @@ func spellScopes(scopes []authz.PortalScope) string {
 // loadClients reads the contacts at some addresses that the importer can see, and their live grants by actor and account.
 func loadClients(ctx context.Context, addresses []string) (contacts map[string][]*ent.Contact, grants map[[2]authz.ID]*ent.PortalGrant, err error) {
 	contacts, grants = map[string][]*ent.Contact{}, map[[2]authz.ID]*ent.PortalGrant{}
-	wanted := map[string]bool{}
-	for _, address := range addresses {
-		wanted[address] = true
-	}
-	// No index has contacts by address, so one walk of them all costs least.
-	var actors []authz.ID
-	err = inBatches(ctx, orm.Client.Contact.Query, clause.New("email IS NOT NULL"), func(found []*ent.Contact) error {
-		for _, c := range found {
-			if wanted[*c.Email] {
-				contacts[*c.Email], actors = append(contacts[*c.Email], c), append(actors, c.ActorID)
-			}
-		}
-		return nil
-	})
+	found, err := orm.Client.Contact.Query().Fetch(ctx, oneOf("email", addresses).Where)
 	if err != nil {
 		return nil, nil, err
 	}
-	return contacts, grants, byChunks("actor_id", actors, func(where clause.SQL) error {
-		found, err := orm.Client.PortalGrant.Query().Fetch(ctx, clause.And(where, access.From(ctx).Live(new(true))).Where)
-		for _, g := range found {
-			grants[[2]authz.ID{g.ActorID, g.AccountID}] = g
-		}
-		return err
-	})
+	var actors []authz.ID
+	for _, c := range found {
+		contacts[*c.Email], actors = append(contacts[*c.Email], c), append(actors, c.ActorID)
+	}
+	granted, err := orm.Client.PortalGrant.Query().Fetch(ctx, clause.And(oneOf("actor_id", actors), access.From(ctx).Live(new(true))).Where)
+	for _, g := range granted {
+		grants[[2]authz.ID{g.ActorID, g.AccountID}] = g
+	}
+	return contacts, grants, err
 }
 
 // among picks the row's contact from those at its address.

@@ -95,9 +95,7 @@ func (o *openings) load(ctx context.Context) (all []*matter, err error) {
 	if err := loadHeld(ctx, o.register, "account_id", within); err != nil {
 		return nil, err
 	}
-	return all, byChunks("account_id", nesting, func(where clause.SQL) error {
-		return eachPlace(ctx, orm.Client.Engagement.Query(), "account_id", where, func(p *place) { o.parents.add(p.Account, p) })
-	})
+	return all, eachPlace(ctx, orm.Client.Engagement.Query(), "account_id", oneOf("account_id", nesting), func(p *place) { o.parents.add(p.Account, p) })
 }
 
 // checkUnarchived comes last, since nothing kept the places from being archived while the rows went in.

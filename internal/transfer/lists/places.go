@@ -154,6 +154,9 @@ func (all places) lookUp(r *row, within authz.ID, n naming) *place {
 			return cell != "" && cell != n.text() && sheet.Spelling(cell) != sheet.Spelling(p.Name) && !strings.EqualFold(cell, p.Ref)
 		})
 	})
+	if exact := slices.DeleteFunc(slices.Clone(agreeing), func(p *place) bool { return p.Name != n.name }); len(exact) > 0 {
+		agreeing = exact
+	}
 	switch {
 	case len(agreeing) == 1:
 		r.show(n.column, agreeing[0].label())

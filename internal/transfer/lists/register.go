@@ -1,7 +1,6 @@
 package lists
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -114,40 +113,31 @@ func (g *register) loadRefs(ctx context.Context, refs []string) error {
 	if err := loadHeld(ctx, g, "ref", taken); err != nil {
 		return err
 	}
-	return byChunks("ref", slices.DeleteFunc(taken, func(ref string) bool { return g.byRef[ref] != nil }), func(where clause.SQL) error {
-		var trashed []string
-		err := orm.Client.QueryOf(g.kind).Aggregated(access.InTrash(ctx), &trashed, where.Where, func(s *sql.Selector) { s.Select("ref") })
-		for _, ref := range trashed {
-			g.trashed[ref] = true
-		}
-		return err
-	})
-}
-
-// byChunks asks for the rows that have some values in a column, a batch of those at a time.
-func byChunks[V cmp.Ordered](column string, values []V, ask func(clause.SQL) error) error {
-	for some := range slices.Chunk(slices.Compact(slices.Sorted(slices.Values(values))), batchSize) {
-		if err := ask(clause.New(column+" = ANY (?)", some)); err != nil {
-			return err
-		}
+	var trashed []string
+	if unseen := slices.DeleteFunc(taken, func(ref string) bool { return g.byRef[ref] != nil }); len(unseen) > 0 {
+		err = orm.Client.QueryOf(g.kind).Aggregated(access.InTrash(ctx), &trashed, oneOf("ref", unseen).Where, func(s *sql.Selector) { s.Select("ref") })
 	}
-	return nil
+	for _, ref := range trashed {
+		g.trashed[ref] = true
+	}
+	return err
 }
 
 // loadHeld adds the records that have some values in a column.
-func loadHeld[V cmp.Ordered](ctx context.Context, g *register, column string, values []V) error {
-	return byChunks(column, values, func(where clause.SQL) error {
-		found, err := g.fetch(ctx, where)
-		for _, h := range found {
-			if g.byID[h.id] != nil {
-				continue
-			}
-			if g.byID[h.id], g.byKey[h.key] = h, append(g.byKey[h.key], h); h.ref != "" {
-				g.byRef[h.ref] = h
-			}
+func loadHeld[V string | authz.ID](ctx context.Context, g *register, column string, values []V) error {
+	if len(values) == 0 {
+		return nil
+	}
+	found, err := g.fetch(ctx, oneOf(column, values))
+	for _, h := range found {
+		if g.byID[h.id] != nil {
+			continue
 		}
-		return err
-	})
+		if g.byID[h.id], g.byKey[h.key] = h, append(g.byKey[h.key], h); h.ref != "" {
+			g.byRef[h.ref] = h
+		}
+	}
+	return err
 }
 
 func (g *register) noun() string { return strings.ReplaceAll(string(g.kind), "_", " ") }

@@ -6,9 +6,11 @@ import (
 	"time"
 
 	"privity/ent"
+	"privity/internal/authz"
 	"privity/internal/fence/access"
 	"privity/internal/fence/door"
 	"privity/internal/fence/orm"
+	"privity/internal/storage/clause"
 )
 
 // insert writes one set of rows.
@@ -52,6 +54,20 @@ func consequent(bindings []*ent.BindingCreate) insert {
 		}
 		return nil
 	}
+}
+
+// oneOf is the condition that a column has one of some values. A plan made while the table was nearly empty, as it is when a firm moves
+// in, may compare each row with each value. So many values are given in a form that PostgreSQL can only hash, for one walk of the firm's rows.
+func oneOf[V string | authz.ID](column string, values []V) clause.SQL {
+	const few = 100
+	if values = slices.Compact(slices.Sorted(slices.Values(values))); len(values) <= few {
+		return clause.New(column+" = ANY (?)", append([]V{}, values...))
+	}
+	array := "bigint[]"
+	if _, isText := any(values).([]string); isText {
+		array = "text[]"
+	}
+	return clause.New("("+column+" IN (SELECT unnest(?::"+array+"))) IS TRUE", values)
 }
 
 // endOf is when a planned binding expires, which may be sooner than was asked.

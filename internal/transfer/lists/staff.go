@@ -38,7 +38,7 @@ type colleague struct {
 
 func loadColleagues(ctx context.Context, actors []*ent.Actor) ([]colleague, error) {
 	bindings, err := orm.Client.Binding.Query().Fetch(ctx, access.From(ctx).Live(new(true)).Where,
-		clause.New("engagement_id IS NULL AND NOT break_glass AND actor_id = ANY (?)", page.IDs(actors, func(a *ent.Actor) authz.ID { return a.ID })).Where)
+		clause.New("engagement_id IS NULL AND NOT break_glass").Where, oneOf("actor_id", page.IDs(actors, func(a *ent.Actor) authz.ID { return a.ID })).Where)
 	all, byID := make([]colleague, len(actors)), map[authz.ID]colleague{}
 	for i, a := range actors {
 		all[i] = colleague{a, map[string]*time.Time{}}
@@ -177,17 +177,15 @@ func colleaguesAt(ctx context.Context, addresses []string) (map[string]colleague
 	if !access.From(ctx).CanInFirm(authz.ActorRead) {
 		return present, nil
 	}
-	return present, byChunks("email", addresses, func(where clause.SQL) error {
-		actors, err := orm.Client.Actor.Query().Fetch(ctx, clause.And(currentStaff, clause.New("NOT disabled"), where).Where)
-		if err != nil || len(actors) == 0 {
-			return err
-		}
-		all, err := loadColleagues(ctx, actors)
-		for _, c := range all {
-			present[cell(c.Email)] = c
-		}
-		return err
-	})
+	actors, err := orm.Client.Actor.Query().Fetch(ctx, clause.And(currentStaff, clause.New("NOT disabled"), oneOf("email", addresses)).Where)
+	if err != nil {
+		return nil, err
+	}
+	all, err := loadColleagues(ctx, actors)
+	for _, c := range all {
+		present[cell(c.Email)] = c
+	}
+	return present, err
 }
 
 const wholeFirm = "the whole firm"

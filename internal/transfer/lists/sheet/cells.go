@@ -29,13 +29,17 @@ func Spelling(name string) string {
 var (
 	errorValue = regexp.MustCompile(`^(?:#(?:N/A|NV|NAME\?|ERROR!|GETTING_DATA|(?:REF|VALUE|DIV/0|NULL|NUM|SPILL|CALC|FIELD|BLOCKED|UNKNOWN|WERT|BEZUG|ZAHL|VALEUR)!)|#{4,}|Err:\d{3})$`)
 	// What UTF-8 looks like once it has been taken for a Western code page, and what is left where a decoder gave up.
-	garbled        = regexp.MustCompile(`Ã[\x{a1}-\x{bf}]|â€|\x{fffd}`)
-	exponent       = regexp.MustCompile(`^-?\d(?:[.,]\d+[eE][-+]?|[eE]\+)\d+$`)
-	dressedNumber  = regexp.MustCompile(`^(?:\d{1,3}(?:[,\x{a0}\x{202f}]\d{3})+|\d{3,}[.,]0)$|[０-９]`)
-	placeholder    = regexp.MustCompile(`(?i)^(?:n/a|nan|null|-?inf(?:inity)?|-+|\?+)$`)
-	lineBreaks     = regexp.MustCompile(`\s*[\n\t\v\x{85}\x{2028}\x{2029}]\s*`)
-	noBreakSpaces  = strings.NewReplacer("\u00A0", " ", "\u202F", " ", "\u2007", " ")
-	formulaForText = regexp.MustCompile(`^="([^"]*)"$`)
+	garbled       = regexp.MustCompile(`Ã[\x{a1}-\x{bf}]|â€|\x{fffd}`)
+	exponent      = regexp.MustCompile(`^-?\d(?:[.,]\d+[eE][-+]?|[eE]\+)\d+$`)
+	dressedNumber = regexp.MustCompile(`^(?:\d{1,3}(?:,\d{3})+|\d{3,}[.,]0)$`)
+	dressedKey    = regexp.MustCompile(`^\d{1,3}(?:[\x{a0}\x{202f}]\d{3})+$|[０-９]`)
+	// With a dot this may as well be a client's number and a matter's, so it is doubted only where the whole column looks like a count.
+	dottedThousands = regexp.MustCompile(`^[1-9]\.\d{3}$`)
+	smallCount      = regexp.MustCompile(`^(?:[1-9]\.\d{3}|\d{1,3})$`)
+	placeholder     = regexp.MustCompile(`(?i)^(?:n/a|nan|null|-?inf(?:inity)?|-+|\?+)$`)
+	lineBreaks      = regexp.MustCompile(`\s*[\n\t\v\x{85}\x{2028}\x{2029}]\s*`)
+	noBreakSpaces   = strings.NewReplacer("\u00A0", " ", "\u202F", " ", "\u2007", " ")
+	formulaForText  = regexp.MustCompile(`^="([^"]*)"$`)
 )
 
 const takeAsWritten = "correct it, or add ?asWritten=true if it is meant"
@@ -61,6 +65,9 @@ func (t *table) value(l *line, c *cell, column *Column) (string, *Doubt) {
 	}
 	if doubt == nil && !t.options.AsWritten {
 		doubt = doubtText(value, column.Kind, c.stored == asLiteral)
+		if t.counts[c.column] && c.stored == asText && dottedThousands.MatchString(value) {
+			doubt = reformatted(value)
+		}
 	}
 	if doubt != nil || column.Kind == Paragraphs {
 		return value, doubt
@@ -119,6 +126,10 @@ func (t *table) number(c *cell, column *Column) (string, *Doubt) {
 	return shown, nil
 }
 
+func reformatted(value string) *Doubt {
+	return &Doubt{Message: fmt.Sprintf("holds %.40q, which may be a plain number that has been reformatted", value), Hint: takeAsWritten}
+}
+
 // doubtText knows the marks that other programs leave on text that they have damaged.
 func doubtText(value string, kind Kind, literal bool) *Doubt {
 	switch {
@@ -128,8 +139,8 @@ func doubtText(value string, kind Kind, literal bool) *Doubt {
 		return &Doubt{Message: fmt.Sprintf("has characters that were garbled before the file was saved: %.40q", value), Hint: takeAsWritten}
 	case (kind == Code || kind == Key) && exponent.MatchString(value):
 		return &Doubt{Message: fmt.Sprintf("holds %.40s, a number that a spreadsheet has rounded, so its digits are lost", value), Hint: "export it again with the column formatted as text"}
-	case kind == Key && !literal && dressedNumber.MatchString(value):
-		return &Doubt{Message: fmt.Sprintf("holds %.40q, which may be a plain number that has been reformatted", value), Hint: takeAsWritten}
+	case !literal && (kind == Code || kind == Key) && dressedNumber.MatchString(value), !literal && kind == Key && dressedKey.MatchString(value):
+		return reformatted(value)
 	case kind == Key && placeholder.MatchString(value):
 		return &Doubt{Message: fmt.Sprintf("holds %.40q, which may stand for none", value), Hint: "empty it, or add ?asWritten=true if it is meant"}
 	}

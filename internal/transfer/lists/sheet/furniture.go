@@ -15,7 +15,7 @@ var (
 		"(?:accrual|cash) basis\\b.*\\d.*|\\W*end of (?:report|list|file)\\W*|```\\w*|[-=_*]{3,})$")
 	amount = regexp.MustCompile(`^[-+(]?\p{Sc}?\s?-?\d[\d.,\s\x{a0}]*(?:[eE][-+]?\d+)?\s?[\p{Sc}%]?\)?$`)
 	// What a template says of each column, beneath its heading.
-	guidance = regexp.MustCompile(`(?i)^(?:\(.*\)|\[.*\]|<.*>|e\.g\. .*|required|optional|text|string|date|number|[dmy]{2,4}[-/.][dmy]{2,4}[-/.][dmy]{2,4})$`)
+	guidance = regexp.MustCompile(`(?i)^(?:-|\(.*\)|\[.*\]|<.*>|e\.g\. .*|required|optional|text|string|date|number|[dmy]{2,4}[-/.][dmy]{2,4}[-/.][dmy]{2,4})$`)
 )
 
 // sorter tells a table's records from the rest of its lines.

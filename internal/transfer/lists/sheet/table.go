@@ -15,6 +15,8 @@ type table struct {
 	sources map[*Column][]*source
 	// padded says that every line of a CSV file has the same empty cells beyond its header, and full that some line is as wide as that.
 	padded, full bool
+	// counts holds the positions of the keys that are all numbers below ten thousand, if a dot parts thousands.
+	counts map[int32]bool
 }
 
 func (r *reader) readTable(lines []line) error {
@@ -64,6 +66,11 @@ func (t *table) readRows(body []*line) {
 	t.full = slices.ContainsFunc(body, func(l *line) bool { return l.width >= t.header.width })
 	t.padded = len(body) > 1 && !slices.ContainsFunc(body, func(l *line) bool { return l.width != body[0].width }) &&
 		(t.header.spaced || slices.ContainsFunc(body, func(l *line) bool { return !l.spaced }))
+	t.counts = map[int32]bool{}
+	for column, sources := range t.sources {
+		position := sources[0].position
+		t.counts[position] = column.Kind == Key && !slices.ContainsFunc(body, func(l *line) bool { return l.at(position) != nil && !smallCount.MatchString(l.at(position).text) })
+	}
 	t.Rows = make([]Row, 0, len(body))
 	for _, l := range body {
 		switch row, own := t.readRow(l); {
