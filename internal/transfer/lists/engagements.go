@@ -3,6 +3,7 @@ package lists
 import (
 	"cmp"
 	"context"
+	"regexp"
 	"slices"
 
 	"privity/ent"
@@ -34,8 +35,9 @@ var engagements = list{
 		{Name: "engagement owner"},
 	}, visibilityColumns),
 	needs:     [][]string{accountNeeded, {"name"}},
-	refColumn: "ref", titles: each("engagements, matters, cases, projects, jobs, work, matter list"), wary: waryOfPlaces,
-	plan: planEngagements,
+	refColumn: "ref", titles: each("engagements, matters, cases, projects, jobs, work, matter list"), plan: planEngagements,
+	// A parent that is left out no longer shields it.
+	wary: regexp.MustCompile(waryOfPlaces.String() + `|parent|sub ?matter|part of`),
 }
 
 var states = wordsOf("DRAFT: pending, planned, ready to start, not started, proposed", "ACTIVE: open, opened, in progress, ongoing", "PAUSED: on hold, waiting, suspended",

@@ -98,7 +98,7 @@ func Import(ctx context.Context, name string, source Source) (*Result, error) {
 	switch {
 	case err == nil || errors.Is(err, errProblems):
 		return result, nil
-	case errors.Is(err, refusal):
+	case slices.Contains([]fault.Code{fault.BadInput, fault.LimitExceeded}, fault.CodeOf(err)):
 		return result, err
 	}
 	return nil, err

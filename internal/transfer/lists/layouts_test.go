@@ -95,6 +95,8 @@ func TestWhenUnsureAnImportAsks(t *testing.T) {
 		{"engagements", workbook.Of("Client|Matter|Visibility", "acme|Estate|<c><f>Z2</f></c>"), "never been calculated"},
 		{"engagements", workbook.Of("Client|Matter|Due", "acme|Lease|"+workbook.Number("45", workbook.Days)), "is not a date"},
 		{"engagements", "Client,Matter,Status\nacme,Lease,In review\n", "value.state.In+review="},
+		{"engagements?ignoreUnknown=true", "Client,Matter,Sub-matter of\nacme,Deed,secret\n", "may restrict"},
+		{"tasks?ignoreUnknown=true", "Client,File,Task\nacme,secret,Call\n", "may restrict"},
 		{"engagements", "ref,account,parent,name\n1,acme,1,Itself\n", "circle"},
 		{"staff?ignoreUnknown=true", "Email,Name,Role,End date\nt@office.example,Temp,admin,2099-01-01\n", "may restrict"},
 		{"staff", "Email,Name,Role,Expires\nt@office.example,Temp,admin,soon\n", "not a date"},

@@ -3,6 +3,7 @@ package lists
 import (
 	"cmp"
 	"context"
+	"regexp"
 	"slices"
 
 	"privity/ent"
@@ -25,7 +26,9 @@ var tasks = list{
 		{Name: "done", Also: each("completed, complete")}, shownColumn, {Name: "needs approval"},
 	}),
 	needs:     [][]string{slices.Concat(engagementNeeded, accountNeeded), {"title"}},
-	refColumn: "task ref", titles: each("tasks, work items, to do"), wary: waryOfPlaces, plan: planTasks,
+	refColumn: "task ref", titles: each("tasks, work items, to do"), plan: planTasks,
+	// A task whose matter is left out would sit at its client, where more people see it.
+	wary: regexp.MustCompile(waryOfPlaces.String() + `|matter|engagement|\b(case|file|job|project)\b`),
 }
 
 const taskOver = "DONE"

@@ -34,7 +34,7 @@ var (
 	dressedNumber = regexp.MustCompile(`^(?:\d{1,3}(?:,\d{3})+|\d{3,}[.,]0)$`)
 	dressedKey    = regexp.MustCompile(`^\d{1,3}(?:[\x{a0}\x{202f}]\d{3})+$|[０-９]`)
 	// With a dot this may as well be a client's number and a matter's, so it is doubted only where the whole column looks like a count.
-	dottedThousands = regexp.MustCompile(`^[1-9]\.\d{3}$`)
+	dottedThousands = regexp.MustCompile(`^-?[1-9]\d{0,2}\.\d{3}$`)
 	smallCount      = regexp.MustCompile(`^(?:[1-9]\.\d{3}|\d{1,3})$`)
 	placeholder     = regexp.MustCompile(`(?i)^(?:n/a|nan|null|-?inf(?:inity)?|-+|\?+)$`)
 	lineBreaks      = regexp.MustCompile(`\s*[\n\t\v\x{85}\x{2028}\x{2029}]\s*`)
@@ -65,14 +65,16 @@ func (t *table) value(l *line, c *cell, column *Column) (string, *Doubt) {
 	}
 	if doubt == nil && !t.options.AsWritten {
 		doubt = doubtText(value, column.Kind, c.stored == asLiteral)
-		if t.counts[c.column] && c.stored == asText && dottedThousands.MatchString(value) {
+		// Where cells are parted by semicolons, a comma is the decimal mark.
+		mayBeThousands := t.counts[c.column] && c.stored == asText || column.Kind == Number && t.Reading.Separator == ";"
+		if mayBeThousands && dottedThousands.MatchString(value) {
 			doubt = reformatted(value)
 		}
 	}
 	if doubt != nil || column.Kind == Paragraphs {
 		return value, doubt
 	}
-	if lineBreaks.MatchString(value) {
+	if strings.ContainsAny(value, "\n\t\v\u0085\u2028\u2029") {
 		if column.Kind == Key {
 			return "", &Doubt{Message: "holds a line break or a tab"}
 		}
@@ -117,6 +119,8 @@ func (t *table) number(c *cell, column *Column) (string, *Doubt) {
 	switch isCode := column.Kind == Code || column.Kind == Key; {
 	case column.Kind == Date && t.formats.of(c.style).isDate():
 		return shown, &Doubt{Message: fmt.Sprintf("holds the number %.20s, which is formatted as a date but can hardly be one", c.text)}
+	case column.Kind == Number && !t.formats.of(c.style).isDate():
+		return t.formats.show(&cell{text: c.text, style: noStyle}), nil
 	case t.options.AsWritten:
 	case isCode && t.formats.of(c.style).isDate():
 		return shown, &Doubt{Message: fmt.Sprintf("has been turned into the date %.40s", shown), Hint: asText}
@@ -135,7 +139,7 @@ func doubtText(value string, kind Kind, literal bool) *Doubt {
 	switch {
 	case errorValue.MatchString(value):
 		return errorIn(value)
-	case garbled.MatchString(value):
+	case strings.ContainsAny(value, "Ãâ\uFFFD") && garbled.MatchString(value):
 		return &Doubt{Message: fmt.Sprintf("has characters that were garbled before the file was saved: %.40q", value), Hint: takeAsWritten}
 	case (kind == Code || kind == Key) && exponent.MatchString(value):
 		return &Doubt{Message: fmt.Sprintf("holds %.40s, a number that a spreadsheet has rounded, so its digits are lost", value), Hint: "export it again with the column formatted as text"}

@@ -32,6 +32,7 @@ type format struct {
 const (
 	// The id of the format that keeps whatever is typed as text.
 	textFormat = 49
+	noStyle    = -1
 	// These are the most that a spreadsheet allows.
 	maxStyles     = 65490
 	maxFormatCode = 255

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // What a report puts around its records: totals, the time, page numbers, and its header over again.
@@ -13,6 +14,8 @@ var (
 		`[\d.,]+ (?:rows?|records?|results?|items?|clients?|customers?|contacts?|matters?)(?: (?:found|listed|exported|in total|total|selected))?\.?)$`)
 	footerLine = regexp.MustCompile("(?i)^(?:page \\d+(?: ?(?:of|/) ?\\d+)?|(?:report )?(?:generated|printed|exported|created|prepared|run)(?::| (?:on|by|at|from|with)\\b| \\d).*|" +
 		"(?:accrual|cash) basis\\b.*\\d.*|\\W*end of (?:report|list|file)\\W*|```\\w*|[-=_*]{3,})$")
+	// These are no client's name, wherever they stand. "Total for Pets" and "Printed by Hand" may be.
+	noName = regexp.MustCompile(`(?i):|^sub-?total|^page \d|^\W|^end of`)
 	amount = regexp.MustCompile(`^[-+(]?\p{Sc}?\s?-?\d[\d.,\s\x{a0}]*(?:[eE][-+]?\d+)?\s?[\p{Sc}%]?\)?$`)
 	// What a template says of each column, beneath its heading.
 	guidance = regexp.MustCompile(`(?i)^(?:-|\(.*\)|\[.*\]|<.*>|e\.g\. .*|required|optional|text|string|date|number|[dmy]{2,4}[-/.][dmy]{2,4}[-/.][dmy]{2,4})$`)
@@ -87,15 +90,15 @@ func (s *sorter) sortOut(lines []line, why []string) {
 		cells := l.headings()
 		label, sure := s.totalIn(cells)
 		switch {
-		case label != "" && sure && (atEnd || totalLine.MatchString(label)):
+		case label != "" && sure && (atEnd || len(cells) > 1 || noName.MatchString(label)):
 			why[i] = "it is a total"
 		case label != "":
 			s.doubts[l] = fmt.Sprintf("%.40q may be a total and no record", label)
 		case len(cells) > 0 && !slices.ContainsFunc(cells, func(c cell) bool { return !footerLine.MatchString(c.text) && !s.isMoment(&c) }):
-			if why[i] = "it is a footer"; !atEnd && !footerLine.MatchString(cells[0].text) {
-				why[i], s.doubts[l] = "", fmt.Sprintf("%.40q may be a report's time and no record", cells[0].text)
+			if why[i] = "it is a footer"; !noName.MatchString(cells[0].text) && (!atEnd || !strings.ContainsAny(cells[0].text, "0123456789")) {
+				why[i], s.doubts[l] = "", fmt.Sprintf("%.40q may be a report's footer and no record", cells[0].text)
 			}
-		case len(cells) > 1 && s.countKnown(l) == len(cells):
+		case len(cells) > 1 && !slices.ContainsFunc(cells, func(c cell) bool { return !s.isHeading(c.text) }):
 			s.doubts[l] = "the row may be the header of another table"
 		case i == 0 && len(cells) > 0 && !slices.ContainsFunc(cells, func(c cell) bool { return !guidance.MatchString(c.text) }):
 			s.doubts[l] = "the row may describe the columns, and be no record"
@@ -131,7 +134,7 @@ func (s *sorter) isMoment(c *cell) bool {
 		_, isDate := s.formats.date(c)
 		return isDate
 	}
-	if len(c.text) > 80 || !clockTime.MatchString(c.text) && !weekday.MatchString(c.text) {
+	if len(c.text) > 80 || len(c.text) < len("Mon 1/1/30") || !strings.ContainsAny(c.text, " T") || !clockTime.MatchString(c.text) && !weekday.MatchString(c.text) {
 		return false
 	}
 	_, err := Dates{"dmy"}.Parse(c.text)

@@ -33,8 +33,21 @@ func (r *reader) meaningOf(heading string) (meaning, bool) {
 	if column, mapped := r.mapped[mappingKey(heading)]; mapped {
 		return meaning{column, rankMapped}, true
 	}
-	m, known := r.meanings[headingKey(heading)]
-	return m, known
+	m := r.usualMeaning(heading)
+	return m, m.column != nil
+}
+
+// usualMeaning tries a column's exact name first, since two of a firm's own may differ only in case or punctuation.
+func (r *reader) usualMeaning(heading string) meaning {
+	if m, exact := r.meanings[exactly+heading]; exact {
+		return m
+	}
+	return r.meanings[headingKey(heading)]
+}
+
+func (r *reader) isHeading(text string) bool {
+	_, known := r.meaningOf(text)
+	return known
 }
 
 func (l *line) headings() []cell {
@@ -43,7 +56,7 @@ func (l *line) headings() []cell {
 
 func (r *reader) countKnown(l *line) (known int) {
 	for _, c := range l.headings() {
-		if _, ok := r.meaningOf(c.text); ok {
+		if r.isHeading(c.text) {
 			known++
 		}
 	}

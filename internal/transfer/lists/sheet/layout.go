@@ -39,6 +39,8 @@ const (
 	Code
 	// Key is a Code by which a record is known from then on.
 	Key
+	// Number is read from a workbook as it is stored, however it is shown.
+	Number
 	Date
 )
 
@@ -116,6 +118,11 @@ func headingKey(heading string) string {
 	return key
 }
 
+// Means reports whether a heading is one of a column's.
+func (c Column) Means(heading string) bool {
+	return slices.ContainsFunc(slices.Concat([]string{c.Name}, c.Aliases, c.Also), func(own string) bool { return headingKey(own) == headingKey(heading) })
+}
+
 // meaning is a column that a heading stands for. The lower its rank, the surer.
 type meaning struct {
 	column *Column
@@ -129,6 +136,9 @@ const (
 	rankAlso
 )
 
+// exactly starts the keys of headings as they are written. No other key has a mark.
+const exactly = "="
+
 func (l *Layout) meanings() map[string]meaning {
 	all := map[string]meaning{}
 	add := func(heading string, m meaning) {
@@ -138,6 +148,7 @@ func (l *Layout) meanings() map[string]meaning {
 	}
 	for i := range l.Columns {
 		c := &l.Columns[i]
+		all[exactly+c.Name] = meaning{c, rankName}
 		for j, heading := range slices.Concat([]string{c.Name}, c.Aliases, c.Also) {
 			m := meaning{c, rankName}
 			if j > len(c.Aliases) {

@@ -120,7 +120,7 @@ func (r *reader) readOptions() error {
 	}
 	r.mapped, r.replacements = map[string]*Column{}, map[*Column]map[string]string{}
 	for heading, name := range r.options.Columns {
-		column := r.meanings[headingKey(name)].column
+		column := r.usualMeaning(name).column
 		if column == nil && name != "" {
 			return r.errNoSuchColumn(name)
 		}
@@ -130,7 +130,7 @@ func (r *reader) readOptions() error {
 		r.mapped[mappingKey(heading)] = column
 	}
 	for name, values := range r.options.Values {
-		column := r.meanings[headingKey(name)].column
+		column := r.usualMeaning(name).column
 		if column == nil {
 			return r.errNoSuchColumn(name)
 		}

@@ -148,6 +148,8 @@ func TestAnAmbiguousFileIsRefusedWithTheAmbiguity(t *testing.T) {
 		"name,ref\nOak,\"1\n2\"\n":                          "line break",
 		"name,notes\nOak,#NAME?\n":                          "B2 holds the spreadsheet error #NAME?",
 		"ref,name\n1,Oak\n1,Total\n":                        "may be a total",
+		"name\nOak\nTotal for Pets\nElm\n":                  "may be a total",
+		"name\nOak\nPrinted by Hand\n":                      "may be a report's footer",
 		"name\nOak\nTotal\nElm\n":                           "may be a total",
 		"name,notes\nOak,x\n\nFor partners only\n":          "may be a remark",
 		"name,notes\nOak,x\n\nclient,phone\nElm,5\n":        "header of another table",
