@@ -10,7 +10,9 @@ import (
 	"privity/internal/fence/access"
 	"privity/internal/fence/door"
 	"privity/internal/fence/orm"
+	"privity/internal/recordtype"
 	"privity/internal/storage/clause"
+	"privity/internal/value/gid"
 )
 
 // insert writes one set of rows.
@@ -34,25 +36,31 @@ func inSets[C interface {
 			// A set's statement has every column that one of its rows does, with null for the others, and this one takes no null.
 			_ = create.Mutation().SetField("body_terms", "") // Not every entity has it.
 		}
-		for set := range slices.Chunk(creates, setSize) {
-			if _, err := door.ReadingBack(bulk(set...))(ctx); err != nil {
-				return err
-			}
-			clear(set)
-		}
-		return nil
+		return bySets(ctx, creates, func(set []C) error { return errOf(door.ReadingBack(bulk(set...))(ctx)) })
 	}
+}
+
+// bySets writes rows, and lets go of each set once it has. After the first few it has the table's statistics brought up to date, if it was nearly empty.
+func bySets[C interface{ Mutation() M }, M ent.Mutation](ctx context.Context, creates []C, write func([]C) error) error {
+	const enoughForStatistics = 1000
+	written := 0
+	for set := range slices.Chunk(creates, setSize) {
+		if err := write(set); err != nil {
+			return err
+		}
+		if written += len(set); written == setSize || written == enoughForStatistics {
+			table := recordtype.TableOf(gid.Kind(recordtype.SnakeCase(set[0].Mutation().Type())))
+			door.WriteWithNext(ctx, clause.New("SELECT analyze_if_small(?::text::regclass)", table))
+		}
+		clear(set)
+	}
+	return nil
 }
 
 // consequent writes the bindings that come with the rows before them.
 func consequent(bindings []*ent.BindingCreate) insert {
 	return func(ctx context.Context) error {
-		for set := range slices.Chunk(bindings, setSize) {
-			if err := door.Write(ctx, orm.Client.Binding.CreateBulk(set...)); err != nil {
-				return err
-			}
-		}
-		return nil
+		return bySets(ctx, bindings, func(set []*ent.BindingCreate) error { return door.Write(ctx, orm.Client.Binding.CreateBulk(set...)) })
 	}
 }
 
