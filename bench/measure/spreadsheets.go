@@ -115,7 +115,7 @@ func importAfresh(ctx context.Context, site *stage.Site, email string, file firm
 
 func asWorkbook(plain []byte) ([]byte, error) {
 	var file bytes.Buffer
-	out, err := sheet.NewWriter(&file, sheet.XLSX, "accounts")
+	out, err := sheet.XLSX.Start(&file, "accounts")
 	if err != nil {
 		return nil, err
 	}

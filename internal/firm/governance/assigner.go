@@ -58,7 +58,7 @@ func (a *Assigner) Plan(ctx context.Context, at authz.Anchor, in AssignRoleInput
 		return nil, err
 	}
 	b.Actor, b.Team = holder.actor, holder.team
-	event, err := b.authorize(v, holder.own, holder.kind)
+	event, err := b.authorize(ctx, holder.own, holder.kind)
 	switch post := (roleAt{b.Role.Name, at.Engagement}); {
 	case err != nil:
 		return nil, err
@@ -105,7 +105,7 @@ func (j *Joiner) AssignRoleUntil(ctx context.Context, name string, expires *time
 		return err
 	}
 	b := NewBinding{Firm: v.FirmID, Actor: j.id, Role: role, Expires: expires}
-	event, err := b.authorize(v, j.own, authz.Staff)
+	event, err := b.authorize(ctx, j.own, authz.Staff)
 	if err == nil {
 		j.Roles = append(j.Roles, PlanBinding(ctx, b, event))
 	}

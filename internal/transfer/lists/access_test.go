@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"privity/internal/audit"
 	"privity/internal/testkit/apptest"
 	. "privity/internal/testkit/scene"
 	"privity/internal/testkit/want"
@@ -128,6 +129,21 @@ func TestAListOfAccessWaitsForTheChangesBeforeIt(t *testing.T) {
 		many += fmt.Sprintln("Team", i)
 	}
 	refuses(t, o.Person("admin"), "teams", many, "at most 2000")
+}
+
+func TestALargeImportKeepsItsChainAndItsNews(t *testing.T) {
+	o := OpenOffice(t)
+	file := "ref,client,matter,status\n"
+	for i := range 1300 {
+		file += fmt.Sprintf("M%d,acme,Lease %[1]d,Closed\n", i)
+	}
+	imports(t, o.Person("admin"), "engagements", file)
+	want.Equal(t, "events, and the news of changes of state", []int{
+		o.Count("SELECT count(*) FROM audit_events WHERE operation = 'import'"), o.Count("SELECT count(*) FROM activities WHERE kind ILIKE '%state%'"),
+		o.Count("SELECT count(*) FROM pg_class WHERE relname = 'engagements' AND reltuples >= 1000"),
+	}, []int{4*1300 + 1, 2 * 1300, 1})
+	_, err := audit.Verify(t.Context(), o.Owner, o.FirmID, audit.Head{})
+	want.NoError(t, err)
 }
 
 func TestAnImportsStatementsDoNotGrowWithItsRows(t *testing.T) {

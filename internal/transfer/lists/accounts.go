@@ -41,7 +41,7 @@ var accounts = list{
 		}
 		return nil
 	},
-	plan: planAccounts,
+	fieldsOn: authz.TypeAccount, plan: planAccounts,
 }
 
 func heldAccount(v *access.Viewer, a *ent.Account) *held {
@@ -120,7 +120,7 @@ func readAccounts(run *run) map[*row]*account {
 
 // absorb takes in the row of another person at the company, whose notes are added to the first's.
 func (a *account) absorb(first, r *row) {
-	for _, column := range each("tax id, visibility, archived") {
+	for _, column := range append(each("tax id, visibility, archived"), r.run.defined.headings()...) {
 		if r.given[column] != "" && r.given[column] != first.given[column] {
 			r.note(column, fault.Conflict.Errorf("row %d is of the same company, and has another %s", first.Number, column))
 			return
@@ -140,11 +140,15 @@ func (a *account) plan(ctx context.Context, r *row) *ent.AccountCreate {
 	if !r.note("", err) || a.archived && !r.note("archived", practice.ArchivePlanned(ctx, create)) {
 		return nil
 	}
+	if id, _ := create.Mutation().ID(); !r.planDefined(ctx, authz.TypeAccount, id, authz.Anchor{Account: id}, create.Mutation()) {
+		return nil
+	}
 	return create
 }
 
 func (a *account) update(r *row) {
 	id := r.was.id
+	r.updateDefined()
 	if r.changes("name", "tax id", "notes") {
 		r.then("", func(ctx context.Context) error {
 			return errOf(practice.UpdateAccount(ctx, id, practice.UpdateAccountInput{

@@ -62,9 +62,6 @@ func planAssignments(ctx context.Context, run *run) error {
 			continue
 		}
 		create, err := assigner.Plan(ctx, a.where.anchor(), a.in)
-		if err != nil && !isRefusal(err) {
-			return err
-		}
 		if a.note("", err) {
 			run.confer(a.who.label, a.role, a.where.label(), endOf(create))
 			creates = append(creates, create)
@@ -88,10 +85,7 @@ func readAssignments(ctx context.Context, run *run) (all []assignment, err error
 	teams, err := loadTeams(ctx)
 	seen := firstRows[post]{}
 	for _, r := range open(run.rows) {
-		a := assignment{row: r}
-		if r.note("engagement", text.Name.Require("engagement", r.engagementNamed().text())) {
-			a.where = known.lookUp(r)
-		}
+		a := assignment{row: r, where: known.engagementOf(r, r.accountNamed())}
 		switch {
 		case r.Cells["team"] == "":
 			a.who = staff.lookUp(r, "person")

@@ -32,7 +32,7 @@ var contacts = list{
 		},
 	}, nameParts),
 	needs:     [][]string{accountNeeded, each("name, last name")},
-	refColumn: "contact ref", titles: each("contacts, people, contact list"), plan: planContacts,
+	refColumn: "contact ref", titles: each("contacts, people, contact list"), fieldsOn: authz.TypeContact, plan: planContacts,
 }
 
 func heldContact(_ *access.Viewer, c *ent.Contact) *held {
@@ -66,6 +66,8 @@ func planContacts(ctx context.Context, run *run) error {
 		if r.outcome == updated {
 			updateContact(r, said[r])
 		} else if create, err := practice.PlanContact(ctx, authz.Anchor{Account: r.key.under}, said[r]); r.note("", err) && g.mayTakeRef(r) {
+			id, _ := create.Mutation().ID()
+			r.planDefined(ctx, authz.TypeContact, id, authz.Anchor{Account: r.key.under}, create.Mutation())
 			creates = append(creates, create)
 		}
 	}
@@ -139,6 +141,9 @@ func (r *row) firstOf(column string) string {
 }
 
 func updateContact(r *row, in practice.CreateContactInput) {
+	if r.updateDefined(); !r.changes("name", "email", "phone") {
+		return
+	}
 	r.then("", func(ctx context.Context) error {
 		return errOf(practice.UpdateContact(ctx, r.was.id, practice.UpdateContactInput{
 			Name: ifChanged(r, "name", &in.Name), Email: setIfChanged(r, "email", in.Email), Phone: setIfChanged(r, "phone", in.Phone),

@@ -35,7 +35,7 @@ var engagements = list{
 		{Name: "engagement owner"},
 	}, visibilityColumns),
 	needs:     [][]string{accountNeeded, {"name"}},
-	refColumn: "ref", titles: each("engagements, matters, cases, projects, jobs, work, matter list"), plan: planEngagements,
+	refColumn: "ref", titles: each("engagements, matters, cases, projects, jobs, work, matter list"), fieldsOn: authz.TypeEngagement, plan: planEngagements,
 	// A parent that is left out no longer shields it.
 	wary: regexp.MustCompile(waryOfPlaces.String() + `|parent|sub ?matter|part of`),
 }
@@ -99,6 +99,7 @@ func wayTo(from, to lifecycle.Engagement) []lifecycle.Engagement {
 
 func (m *matter) update() {
 	id := m.was.id
+	m.updateDefined()
 	if m.owner != nil {
 		m.remark("the owner is set only on a new engagement; for the others, use the list of assignments")
 	}

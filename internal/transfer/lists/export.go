@@ -26,16 +26,17 @@ import (
 // export is a list that can be written out. Its rows come through all three fences.
 type export struct {
 	// needs is the action of a list of the firm's own records.
-	needs    []authz.Action
+	needs []authz.Action
+	// headings is nil where they depend on the exporter, and so are left to write.
 	headings []string
 	write    func(context.Context, sheet.Writer) error
 }
 
 var exportable = map[string]export{
-	"accounts":    {nil, accountHeadings, writeAccounts},
-	"contacts":    {nil, contactHeadings, writeContacts},
-	"engagements": {nil, engagementHeadings, writeEngagements},
-	"staff":       {[]authz.Action{authz.ActorRead}, staffHeadings, writeStaff},
+	"accounts":    {write: writeAccounts},
+	"contacts":    {write: writeContacts},
+	"engagements": {write: writeEngagements},
+	"staff":       {[]authz.Action{authz.ActorRead}, exportedHeadings["staff"], writeStaff},
 	"audit": {[]authz.Action{authz.AuditRead}, []string{
 		"time", "correlation id", "actor id", "actor", "kind", "operation", "action", "target", "account id", "engagement id",
 		"changes", "reason", "refusal", "reason code", "severity",
@@ -59,11 +60,14 @@ func Export(ctx context.Context, name string, format sheet.Format, w io.Writer) 
 	if err := cmp.Or(err, mayUse(ctx, needs...)); err != nil {
 		return false, err
 	}
-	out, err := sheet.NewWriter(w, format, name)
+	out, err := format.Start(w, name)
 	if err != nil {
 		return false, err
 	}
-	if err = out.Write(e.headings...); err == nil {
+	if e.headings != nil {
+		err = out.Write(e.headings...)
+	}
+	if err == nil {
 		err = e.write(ctx, out)
 	}
 	return name == accessReview && !access.From(ctx).SeesAllAccess(), cmp.Or(err, out.Close())

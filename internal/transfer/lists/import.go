@@ -26,6 +26,8 @@ type list struct {
 	needs   [][]string
 	// refColumn is where a row has its ref, if it can. An update needs no other column.
 	refColumn string
+	// fieldsOn is the type whose defined fields are columns too.
+	fieldsOn authz.ResourceType
 	// titles are what its sheet may be called.
 	titles []string
 	wary   *regexp.Regexp
@@ -37,11 +39,11 @@ type list struct {
 
 var importable = map[string]*list{
 	"accounts": &accounts, "contacts": &contacts, "engagements": &engagements, "staff": &staff,
-	"assignments": &assignments, "teams": &teams, "walls": &walls, "invitations": &invitations, "tasks": &tasks,
+	"assignments": &assignments, "teams": &teams, "walls": &walls, "invitations": &invitations, "tasks": &tasks, "parties": &parties,
 }
 
-func (l *list) layout(options Options) *sheet.Layout {
-	layout := &sheet.Layout{Columns: slices.Clone(l.columns), Titles: l.titles, Wary: l.wary}
+func (l *list) layout(own defined, options Options) *sheet.Layout {
+	layout := &sheet.Layout{Columns: slices.Concat(l.columns, own.columns()), Titles: l.titles, Wary: l.wary}
 	for _, group := range l.needs {
 		if l.refColumn != "" && options.Existing == updateExisting {
 			group = append(slices.Clip(group), l.refColumn)
@@ -64,13 +66,17 @@ func Import(ctx context.Context, name string, source Source) (*Result, error) {
 	if !ok {
 		return nil, fault.NotFound.Errorf("what can be imported is %q", slices.Sorted(maps.Keys(importable)))
 	}
-	// The file is read while no connection is held.
 	s, refusal := session.From(ctx), mayUse(ctx, authz.FirmImport)
+	var own defined
+	if refusal == nil {
+		own, refusal = loadDefined(ctx, l.fieldsOn)
+	}
+	// The file is read while no connection is held.
 	s.Close(ctx)
 	var options Options
 	var table *sheet.Table
 	if refusal == nil {
-		table, options, refusal = l.read(source)
+		table, options, refusal = l.read(source, own)
 	}
 	var result *Result
 	errProblems := fault.BadInput.Errorf("some rows cannot be imported")
@@ -83,9 +89,13 @@ func Import(ctx context.Context, name string, source Source) (*Result, error) {
 		if result = r.Result; refusal != nil {
 			return refusal
 		}
-		if err := l.plan(ctx, r); err != nil {
+		if err := r.readDefined(ctx, l.fieldsOn); err != nil {
 			return err
 		}
+		if err := l.plan(ctx, r); err != nil || r.failure != nil {
+			return cmp.Or(r.failure, err)
+		}
+		r.inserts = append(r.inserts, r.insertDefined)
 		if err := r.carryOut(ctx); err != nil {
 			return err
 		}
@@ -104,7 +114,7 @@ func Import(ctx context.Context, name string, source Source) (*Result, error) {
 	return nil, err
 }
 
-func (l *list) read(source Source) (*sheet.Table, Options, error) {
+func (l *list) read(source Source, own defined) (*sheet.Table, Options, error) {
 	file, options, err := source()
 	if err != nil {
 		return nil, options, err
@@ -112,7 +122,11 @@ func (l *list) read(source Source) (*sheet.Table, Options, error) {
 	if options.HandOver && l != &assignments {
 		return nil, options, fault.BadInput.Errorf("handOver is an option of the list of assignments")
 	}
-	table, err := sheet.Read(file, l.layout(options), options.Options)
+	layout := l.layout(own, options)
+	table, err := sheet.Read(file, layout, options.Options)
+	if err == nil && len(own) > 0 {
+		err = checkDefined(table, layout.Columns)
+	}
 	if err == nil && l.check != nil {
 		err = l.check(table)
 	}

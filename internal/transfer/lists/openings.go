@@ -55,9 +55,7 @@ func planEngagements(ctx context.Context, run *run) error {
 			}
 			break
 		}
-		if err := o.open(ctx, ready); err != nil {
-			return err
-		}
+		o.open(ctx, ready)
 		waiting = later
 	}
 	updateVisibilities(access.From(ctx), all)
@@ -137,7 +135,7 @@ func firstGeneration(all []*matter) (ready, later []*matter) {
 }
 
 // open plans one generation. From then on the importer has those engagements, as parents and to move on.
-func (o *openings) open(ctx context.Context, generation []*matter) error {
+func (o *openings) open(ctx context.Context, generation []*matter) {
 	rows := make([]*row, len(generation))
 	for i, m := range generation {
 		rows[i] = m.row
@@ -163,12 +161,9 @@ func (o *openings) open(ctx context.Context, generation []*matter) error {
 	}
 	for _, m := range generation {
 		if opening := planned[m]; opening != nil {
-			if err := o.complete(ctx, m, opening); err != nil {
-				return err
-			}
+			o.complete(ctx, m, opening)
 		}
 	}
-	return nil
 }
 
 func (o *openings) place(m *matter) {
@@ -212,7 +207,7 @@ func (o *openings) plan(ctx context.Context, m *matter) *practice.Opening {
 }
 
 // complete does what its creator would do to an engagement next.
-func (o *openings) complete(ctx context.Context, m *matter, opening *practice.Opening) error {
+func (o *openings) complete(ctx context.Context, m *matter, opening *practice.Opening) {
 	v := access.From(ctx)
 	opened := &place{ID: opening.At.Engagement, Account: m.account, Ref: m.Cells["ref"], Name: m.in.Name}
 	o.opened[opened.ID] = true
@@ -224,7 +219,7 @@ func (o *openings) complete(ctx context.Context, m *matter, opening *practice.Op
 			m.note("state", opening.Transition(ctx, next))
 		}
 	}
-	if m.archived && m.sound() {
+	if m.sound() && m.planDefined(ctx, authz.TypeEngagement, opened.ID, opening.At, opening.Create.Mutation()) && m.archived {
 		m.note("archived", opening.Archive(ctx))
 	}
 	if o.creates = append(o.creates, opening.Create); opening.Binding != nil {
@@ -233,15 +228,11 @@ func (o *openings) complete(ctx context.Context, m *matter, opening *practice.Op
 		o.creators = append(o.creators, opening.Binding)
 	}
 	if m.owner == nil || !m.sound() {
-		return nil
+		return
 	}
 	binding, err := o.assigner.Plan(ctx, opening.At, governance.AssignRoleInput{HolderID: m.owner.id, Role: authz.RoleEngagementOwner})
-	if err != nil && !isRefusal(err) {
-		return err
-	}
 	if m.note("engagement owner", err) {
 		o.run.confer(m.owner.label, authz.RoleEngagementOwner, opened.label(), endOf(binding))
 		o.owners = append(o.owners, binding)
 	}
-	return nil
 }

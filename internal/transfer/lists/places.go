@@ -202,13 +202,20 @@ func (r *row) engagementNamed() naming {
 
 // lookUp finds a row's engagement, within its account if it names one. A row that names only an account belongs there.
 func (s sites) lookUp(r *row) *place {
-	account, engagement := r.accountNamed(), r.engagementNamed()
+	account := r.accountNamed()
+	if account.text() != "" && r.engagementNamed().text() == "" {
+		return s.accounts.lookUp(r, 0, account)
+	}
+	return s.engagementOf(r, account)
+}
+
+// engagementOf is lookUp for a row that must name an engagement.
+func (s sites) engagementOf(r *row, account naming) *place {
 	if account.text() == "" {
-		return s.engagements.lookUp(r, 0, engagement)
+		return s.engagements.lookUp(r, 0, r.engagementNamed())
 	}
-	found := s.accounts.lookUp(r, 0, account)
-	if found == nil || engagement.text() == "" {
-		return found
+	if found := s.accounts.lookUp(r, 0, account); found != nil {
+		return s.engagements.lookUp(r, found.ID, r.engagementNamed())
 	}
-	return s.engagements.lookUp(r, found.ID, engagement)
+	return nil
 }

@@ -69,7 +69,10 @@ func newRegister[T page.Row, Q page.Query[T]](ctx context.Context, r *run, kind 
 			for _, row := range rows {
 				all = append(all, of(access.From(ctx), row))
 			}
-			return all, err
+			if err != nil {
+				return nil, err
+			}
+			return all, r.defined.fill(ctx, all)
 		},
 	}
 	var refs []string

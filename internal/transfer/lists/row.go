@@ -1,6 +1,7 @@
 package lists
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -37,7 +38,9 @@ func (r *row) note(column string, err error) bool { return r.ask(column, err, ""
 
 // ask is note with what would settle the fault.
 func (r *row) ask(column string, err error, hint string) bool {
-	if err != nil {
+	if err != nil && !isRefusal(err) {
+		r.outcome, r.run.failure = refused, cmp.Or(r.run.failure, err)
+	} else if err != nil {
 		public := session.Public(err)
 		r.outcome, r.run.Problems = refused, append(r.run.Problems, Problem{r.Number, column, public.Code, public.Message, hint})
 	}

@@ -21,11 +21,16 @@ type run struct {
 	// exported says that the file has all the columns of the list's export.
 	exported  bool
 	conferred map[accessKey]*Access
+	// defined are the firm's own fields that the file fills, and values what its new records have in them.
+	defined defined
+	values  []newValue
 
 	inserts []insert
 	steps   []step
 	// ordered says that these need the firm's lock alone, as their mutations do.
 	ordered bool
+	// failure is the first error that was no row's fault. It ends the attempt.
+	failure error
 }
 
 // step is a call of a mutation's function for one row. A dry run makes it too, and then rolls back.
@@ -46,7 +51,7 @@ func newRun(name string, table *sheet.Table, options Options) *run {
 		},
 		options: options, table: table, conferred: map[accessKey]*Access{},
 	}
-	headings := exportable[name].headings
+	headings := exportedHeadings[name]
 	r.exported = len(headings) > 0 && !slices.ContainsFunc(headings, func(heading string) bool { return table.Headings[heading] != heading })
 	for i, cells := range table.Rows {
 		next := &row{Row: cells, run: r, outcome: created, given: map[string]string{}}
@@ -92,16 +97,11 @@ func (r *run) carryOut(ctx context.Context) error {
 		}
 	}
 	for _, s := range r.steps {
-		if !s.row.sound() {
-			continue
-		}
-		if err := s.do(ctx); err != nil && !isRefusal(err) {
-			return err
-		} else if err != nil {
-			s.row.note(s.column, err)
+		if s.row.sound() && r.failure == nil {
+			s.row.note(s.column, s.do(ctx))
 		}
 	}
-	return nil
+	return r.failure
 }
 
 // isRefusal tells what is wrong with one row from what ends the whole attempt, as a failed statement does.

@@ -82,9 +82,7 @@ func planTasks(ctx context.Context, run *run) error {
 	for _, r := range open(run.rows) {
 		if r.outcome == updated {
 			said[r].update(r)
-		} else if create, err := said[r].plan(ctx, r, planner); err != nil {
-			return err
-		} else if r.sound() && g.mayTakeRef(r) {
+		} else if create := said[r].plan(ctx, r, planner); r.sound() && g.mayTakeRef(r) {
 			creates = append(creates, create)
 		}
 	}
@@ -119,23 +117,20 @@ func readTask(r *row, known sites, staff holders) (t task) {
 }
 
 // plan keeps a task from clients unless its row says otherwise, whatever the firm's default: it was written where no client looked.
-func (t task) plan(ctx context.Context, r *row, planner *practice.WorkPlanner) (*ent.WorkItemCreate, error) {
+func (t task) plan(ctx context.Context, r *row, planner *practice.WorkPlanner) *ent.WorkItemCreate {
 	r.defaults("client visible", no)
 	r.show("state", string(cmp.Or(t.state, lifecycle.WorkOpen)))
 	work, err := planner.Plan(ctx, t.at, t.in.ClientVisible != nil && *t.in.ClientVisible, t.in)
 	if !r.note("", err) {
-		return nil, nil
+		return nil
 	}
 	if t.state != "" && t.state != lifecycle.WorkOpen {
 		r.note("state", work.Transition(ctx, t.state))
 	}
 	if t.assignee != nil && r.sound() {
-		if err = work.Assign(ctx, t.assignee.id); err != nil && !isRefusal(err) {
-			return nil, err
-		}
-		r.note("assignee", err)
+		r.note("assignee", work.Assign(ctx, t.assignee.id))
 	}
-	return work.Create, nil
+	return work.Create
 }
 
 func (t task) update(r *row) {

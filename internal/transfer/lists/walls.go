@@ -15,7 +15,7 @@ import (
 )
 
 var walls = list{
-	columns: slices.Concat([]sheet.Column{personColumn}, ofEngagement, []sheet.Column{{Name: "reason", Kind: sheet.Paragraphs, Also: each("why, notes")}, expiresColumn}),
+	columns: slices.Concat([]sheet.Column{personColumn}, ofEngagement, []sheet.Column{{Name: "reason", Kind: sheet.Paragraphs, Also: each("why, notes")}, {Name: "notice", Kind: sheet.Paragraphs}, expiresColumn}),
 	needs:   [][]string{{"person"}, slices.Concat(accountNeeded, engagementNeeded), {"reason"}},
 	titles:  each("walls, ethical walls, screens"), wary: waryOfAccess, plan: planWalls,
 }
@@ -38,6 +38,10 @@ func planWalls(ctx context.Context, run *run) error {
 	}
 	for _, r := range open(run.rows) {
 		who, where, reason, end := staff.lookUp(r, "person"), known.lookUp(r), r.Cells["reason"], r.date("expires")
+		var notice *string
+		if r.show("notice", r.Cells["notice"]); r.Cells["notice"] != "" {
+			notice = new(r.Cells["notice"])
+		}
 		if r.show("reason", reason); end == nil {
 			r.given["expires"] = never
 		}
@@ -50,7 +54,7 @@ func planWalls(ctx context.Context, run *run) error {
 		}
 		run.confer(who.label, "WALL", where.label(), end)
 		r.thenAlone("", func(ctx context.Context) error {
-			return errOf(governance.RaiseWall(ctx, governance.RaiseWallInput{TargetID: gid.Place(where.anchor()), ActorID: who.id, Reason: reason, ExpiresAt: end}))
+			return errOf(governance.RaiseWall(ctx, governance.RaiseWallInput{TargetID: gid.Place(where.anchor()), ActorID: who.id, Reason: reason, Notice: notice, ExpiresAt: end}))
 		})
 	}
 	return err

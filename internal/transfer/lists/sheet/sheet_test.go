@@ -285,7 +285,7 @@ func TestTheReadingSaysWhatBecameOfEverything(t *testing.T) {
 
 func written(t *testing.T, format sheet.Format, rows ...[]string) string {
 	var out strings.Builder
-	w, err := sheet.NewWriter(&out, format, "clients")
+	w, err := format.Start(&out, "clients")
 	want.NoError(t, err)
 	for _, row := range rows {
 		want.NoError(t, w.Write(row...))

@@ -35,9 +35,18 @@ type Writer interface {
 	Close() error
 }
 
-// NewWriter starts a table. A workbook's sheet has the title.
-func NewWriter(w io.Writer, format Format, title string) (Writer, error) {
-	if format == XLSX {
+// NewWriter starts a CSV file, and writes its header.
+func NewWriter(w io.Writer, headings ...string) (Writer, error) {
+	writer, err := CSV.Start(w, "")
+	if err != nil {
+		return nil, err
+	}
+	return writer, writer.Write(headings...)
+}
+
+// Start starts a table. A workbook's sheet has the title.
+func (f Format) Start(w io.Writer, title string) (Writer, error) {
+	if f == XLSX {
 		return newWorkbookWriter(w, title)
 	}
 	// The mark tells Excel that it is UTF-8.
