@@ -5,6 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"log"
+	"net/http"
 	"strings"
 	"time"
 
@@ -71,6 +74,7 @@ func (r *run) growth(ctx context.Context, site *stage.Site) error {
 			if j == len(files) {
 				cost.what = "accounts that are there already, from a workbook"
 			}
+			log.Printf("%d %s: %v, %.0f MiB", rows, cost.what, cost.time.Round(100*time.Millisecond), cost.peak)
 			costs[i] = append(costs[i], cost)
 		}
 	}
@@ -106,11 +110,30 @@ func importAfresh(ctx context.Context, site *stage.Site, email string, file firm
 		return cost, err
 	}
 	cost.what = file.List
-	if cost.time, err = load.Time(ctx, func(ctx context.Context) error { return owner.Import(ctx, "/imports/"+file.List, file.File) }); err != nil {
+	if cost.time, err = load.Time(ctx, func(ctx context.Context) error { return importPatiently(ctx, owner, file) }); err != nil {
 		return cost, err
 	}
 	cost.peak, err = site.Server.PeakMemory()
 	return cost, err
+}
+
+// importPatiently has no time limit of its own, since on a slow machine a file at the limit takes longer than any other request may.
+func importPatiently(ctx context.Context, as load.Caller, file firm.Spreadsheet) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, strings.TrimSuffix(as.URL, "/graphql")+"/imports/"+file.List, bytes.NewReader(file.File))
+	if err != nil {
+		return err
+	}
+	request.Header.Set("Authorization", "Bearer "+as.Token)
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	answer, err := io.ReadAll(response.Body)
+	if err == nil && response.StatusCode != http.StatusOK {
+		err = fmt.Errorf("importing %s answered %s: %.500s", file.List, response.Status, answer)
+	}
+	return err
 }
 
 func asWorkbook(plain []byte) ([]byte, error) {

@@ -132,6 +132,13 @@ func TestNoAnswerTellsOfWhatIsHidden(t *testing.T) {
 	want.Equal(t, "the answers", answers[0], answers[1])
 }
 
+func TestAHiddenParentIsAsNone(t *testing.T) {
+	o := OpenOffice(t)
+	o.Does("owner", Bind("admin", "engagement_viewer", "inSecret"), "updateFirm(input:{adminReach:false})")
+	o.Misses("admin", "secret")
+	want.Equal(t, "beneath a hidden parent, and beneath none", imports(t, o.Person("admin"), "engagements", "client,matter\nacme,In secret\nacme,Open\n"), "0 0 2")
+}
+
 func emptyFirm(t *testing.T) (*apptest.Server, *apptest.Client) {
 	s := apptest.New(t)
 	s.Load(`{"type":"firm","ref":"new","name":"New"}`, `{"type":"actor","ref":"o","kind":"STAFF","email":"owner@office.example","name":"owner","clearance":"RESTRICTED"}`,

@@ -1,7 +1,6 @@
 package lists
 
 import (
-	"cmp"
 	"context"
 	"regexp"
 	"slices"
@@ -12,6 +11,7 @@ import (
 	"privity/internal/firm/practice"
 	"privity/internal/transfer/lists/sheet"
 	"privity/internal/value/fault"
+	"privity/internal/value/gid"
 	"privity/internal/value/lifecycle"
 	"privity/internal/value/text"
 )
@@ -50,7 +50,12 @@ func heldEngagement(v *access.Viewer, e *ent.Engagement) *held {
 	if v.Can(authz.EngagementReadInternal, v.Place(e.Anchor())) {
 		cells["notes"], cells["visibility"], cells["client visible"] = cell(e.InternalNotes), string(e.Visibility), yesIf(e.ClientVisible)
 	}
-	return &held{id: e.GlobalID(), at: e.Anchor(), ref: cell(e.Ref), key: identityOf(cmp.Or(e.ParentID, e.AccountID), e.Name), cells: cells}
+	// One whose parent is hidden is matched as one that has none.
+	under := e.AccountID
+	if _, seen := v.Seen(gid.Engagement.ID(e.ParentID)); seen {
+		under = e.ParentID
+	}
+	return &held{id: e.GlobalID(), at: e.Anchor(), ref: cell(e.Ref), key: identityOf(under, e.Name), cells: cells}
 }
 
 // matter is what a row says of an engagement.
@@ -121,21 +126,20 @@ func (m *matter) update() {
 }
 
 // updateVisibilities comes after all other steps, since a private engagement may leave its importer's sight. The deepest go first.
-// Each is decided on the tree as it was, so a file may not both open an engagement and shield one above or beneath it.
+// Each is decided on the tree as it was, so a file may not both open and shield engagements of one account.
 func updateVisibilities(v *access.Viewer, all []*matter) {
 	all = slices.DeleteFunc(slices.Clone(all), func(m *matter) bool { return m.outcome != updated || !m.changes("visibility") })
-	lineage := func(m *matter) []authz.ID { return v.Firm().Tree.Lineage(m.was.id.Row) }
-	slices.SortStableFunc(all, func(a, b *matter) int { return len(lineage(b)) - len(lineage(a)) })
-	changing := map[authz.ID]*matter{}
+	depth := func(m *matter) int { return len(v.Firm().Tree.Lineage(m.was.id.Row)) }
+	first := map[authz.ID]*matter{}
 	for _, m := range all {
-		changing[m.was.id.Row] = m
-	}
-	for _, m := range all {
-		for _, above := range lineage(m) {
-			if other := changing[above]; other != nil && *other.in.Visibility != *m.in.Visibility {
-				m.note("visibility", fault.Conflict.Errorf("row %d changes the visibility of an engagement above it the other way; make the two changes in turn", other.Number))
-			}
+		if other := first[m.account]; other == nil {
+			first[m.account] = m
+		} else if *other.in.Visibility != *m.in.Visibility {
+			m.note("visibility", fault.Conflict.Errorf("row %d changes a visibility in the same account the other way; make the two changes in turn", other.Number))
 		}
+	}
+	slices.SortStableFunc(all, func(a, b *matter) int { return depth(b) - depth(a) })
+	for _, m := range all {
 		m.remark("the visibility becomes " + string(*m.in.Visibility))
 		m.thenAlone("visibility", func(ctx context.Context) error {
 			return errOf(practice.SetEngagementVisibility(ctx, m.was.id, *m.in.Visibility))
