@@ -73,7 +73,7 @@ func (t *table) doubtSwapped(column *Column, body []*line) {
 	}
 	for i, row := range t.Rows {
 		if swappable[row.Number] {
-			t.Rows[i].Doubts = append(row.Doubts, Doubt{column.Name, "the column mixes dates with text, so the spreadsheet may have exchanged this one's day and month", takeAsWritten})
+			t.Rows[i].Doubts = append(t.Rows[i].Doubts, Doubt{column.Name, "the column mixes dates with text, so the spreadsheet may have exchanged this one's day and month", takeAsWritten})
 		}
 	}
 }
