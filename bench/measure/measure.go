@@ -45,6 +45,7 @@ var measures = []measure{
 	{name: "opening", take: (*run).opening, large: true, tenth: true},
 	{name: "messages", take: (*run).messages, large: true},
 	{name: "spreadsheets", take: (*run).spreadsheets},
+	{name: "conflicts", take: (*run).conflicts},
 	{name: "upload", take: (*run).upload},
 	{name: "neighbours", take: (*run).besideLargeFirms},
 	{name: "memory", take: (*run).memory, large: true},

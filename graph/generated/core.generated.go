@@ -15,6 +15,7 @@ import (
 	"privity/internal/firm/billing"
 	"privity/internal/firm/conflicts"
 	"privity/internal/firm/documents"
+	"privity/internal/firm/documents/files"
 	"privity/internal/firm/fields"
 	"privity/internal/firm/governance"
 	"privity/internal/firm/offboarding"
@@ -66,6 +67,7 @@ type QueryResolver interface {
 	TrashedDocuments(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor) (*page.Connection[*ent.Document], error)
 	ShareAudience(ctx context.Context, documentID gid.ID, targetID gid.ID, first *int, after *page.Cursor) (*page.Connection[*documents.Recipient], error)
 	FieldDefinitions(ctx context.Context, on *authz.ResourceType) ([]*ent.FieldDefinition, error)
+	UploadLimits(ctx context.Context) (*files.UploadLimits, error)
 	RoleBindings(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, filter *model.RoleBindingFilter) (*page.Connection[*ent.Binding], error)
 	PortalGrants(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool) (*page.Connection[*ent.PortalGrant], error)
 	Walls(ctx context.Context, first *int, after *page.Cursor, last *int, before *page.Cursor, live *bool, actorID *gid.ID, targetID *gid.ID) (*page.Connection[*ent.Wall], error)
@@ -4590,6 +4592,56 @@ func (ec *executionContext) fieldContext_Query_fieldDefinitions(ctx context.Cont
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_uploadLimits(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_uploadLimits(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().UploadLimits(ctx)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				action, err := ec.unmarshalNAction2privityᚋinternalᚋauthzᚐAction(ctx, "DOCUMENT_READ")
+				if err != nil {
+					var zeroVal *files.UploadLimits
+					return zeroVal, err
+				}
+				if ec.Directives.Auth == nil {
+					var zeroVal *files.UploadLimits
+					return zeroVal, errors.New("directive auth is not implemented")
+				}
+				return ec.Directives.Auth(ctx, nil, directive0, action, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *files.UploadLimits) graphql.Marshaler {
+			return ec.marshalNUploadLimits2ᚖprivityᚋinternalᚋfirmᚋdocumentsᚋfilesᚐUploadLimits(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_uploadLimits(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UploadLimits(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_roleBindings(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -7391,6 +7443,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_fieldDefinitions(ctx, field)
+				})
+		case "uploadLimits":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_uploadLimits(ctx, field)
 				})
 		case "roleBindings":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,

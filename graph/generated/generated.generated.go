@@ -11405,6 +11405,13 @@ func (ec *executionContext) marshalOConversationEdge2ᚖprivityᚋinternalᚋfen
 	return ec._ConversationEdge(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalODocumentConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.Document]) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._DocumentConnection(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalODocumentEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.Document]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
@@ -12131,6 +12138,13 @@ func (ec *executionContext) marshalOWebhookEdge2ᚖprivityᚋinternalᚋfenceᚋ
 		return graphql.Null
 	}
 	return ec._WebhookEdge(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOWorkItemConnection2ᚖprivityᚋinternalᚋfenceᚋpageᚐConnection(ctx context.Context, sel ast.SelectionSet, v *page.Connection[*ent.WorkItem]) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._WorkItemConnection(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOWorkItemEdge2ᚕᚖprivityᚋinternalᚋfenceᚋpageᚐEdge(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*ent.WorkItem]) graphql.Marshaler {

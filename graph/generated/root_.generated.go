@@ -70,6 +70,7 @@ type ResolverRoot interface {
 	Subscription() SubscriptionResolver
 	Team() TeamResolver
 	TeamMember() TeamMemberResolver
+	UploadLimits() UploadLimitsResolver
 	UploadReceipt() UploadReceiptResolver
 	Wall() WallResolver
 	Webhook() WebhookResolver
@@ -109,6 +110,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("AssignRoleInput", ec.unmarshalInputAssignRoleInput),
 			graphql.NewInputUnmarshaler("AssignWorkItemInput", ec.unmarshalInputAssignWorkItemInput),
 			graphql.NewInputUnmarshaler("AuditEventFilter", ec.unmarshalInputAuditEventFilter),
+			graphql.NewInputUnmarshaler("BatchFileInput", ec.unmarshalInputBatchFileInput),
 			graphql.NewInputUnmarshaler("BookAppointmentInput", ec.unmarshalInputBookAppointmentInput),
 			graphql.NewInputUnmarshaler("BootstrapInput", ec.unmarshalInputBootstrapInput),
 			graphql.NewInputUnmarshaler("BreakGlassInput", ec.unmarshalInputBreakGlassInput),
@@ -1967,17 +1969,29 @@ input FieldFilter {
   to: String
 }
 `, BuiltIn: false},
-	{Name: "../../schema/files.graphql", Input: `extend type Mutation {
+	{Name: "../../schema/files.graphql", Input: `extend type Query {
+  "What this server takes in one upload."
+  uploadLimits: UploadLimits! @auth(action: DOCUMENT_READ)
+}
+
+extend type Mutation {
   """
   Begins a new document. PUT the bytes to the URL; until they have all arrived, the document is in no
   list and only its uploader can fetch it. Nobody can download the file before its scan.
   """
   requestUpload(input: RequestUploadInput!): Upload @auth(action: DOCUMENT_UPLOAD, or: [INVOICE_ATTACH])
   """
+  Announces up to 200 new documents for up to 20 accounts and engagements. PUT their bytes to the URL, one file after another with
+  nothing between; then all become documents at once, or none does. Each gets one WORKING link, so no client sees it.
+  A file is passed over if a document that the caller sees in that folder already has a version with its name and its hash,
+  so a batch can always be asked for and sent again. It needs ` + "`" + `document.upload` + "`" + ` and ` + "`" + `document.read` + "`" + ` at each target, and is not for clients.
+  """
+  requestUploadBatch(inputs: [BatchFileInput!]!): SignedUrl @auth(action: DOCUMENT_UPLOAD)
+  """
   Begins a further version of a document. If ` + "`" + `publish` + "`" + ` says so or, left out, the firm's ` + "`" + `shareByDefault` + "`" + ` does, it is published
   on each shared link where the caller holds ` + "`" + `document.share` + "`" + `. On any other it waits for ` + "`" + `publishVersion` + "`" + `.
   """
-  requestVersionUpload(documentId: ID!, fileName: String!, size: Int!, publish: Boolean, ifRevision: String): Upload @auth(action: DOCUMENT_UPDATE)
+  requestVersionUpload(documentId: ID!, fileName: String!, size: Int!, publish: Boolean, ifRevision: String, modifiedAt: Time): Upload @auth(action: DOCUMENT_UPDATE)
   "Gives a URL for a version, or for the newest that has been released. CONFLICT if there is none."
   requestDownload(documentId: ID!, version: Int): SignedUrl @auth(action: DOCUMENT_DOWNLOAD)
   "Queues the versions that were too much for the scanner again, after its limits have been raised."
@@ -2032,6 +2046,41 @@ input RequestUploadInput {
   ref: String
   "A folder of the account or engagement at which the link sits."
   folderId: ID
+  "The file's own date."
+  modifiedAt: Time
+}
+
+"One file of a batch."
+input BatchFileInput {
+  "An account or an engagement."
+  targetId: ID!
+  """
+  The names of the folders there that it goes into, outermost first. They are matched without case or accents.
+  Those that are missing are made, which needs ` + "`" + `document.update` + "`" + ` at the target.
+  """
+  folderPath: [String!]
+  "The name under which it is downloaded, and the document's title."
+  fileName: String!
+  "In bytes."
+  size: Int!
+  "The SHA-256 of its bytes, in hexadecimal. Other bytes are refused."
+  sha256: String!
+  "The file's own date."
+  modifiedAt: Time
+  "STANDARD, if left out."
+  classification: Classification
+}
+
+"What a server takes in one upload."
+type UploadLimits {
+  "The bytes of one file. It can be more than 32 bits hold."
+  fileBytes: Int!
+  "The bytes of all the files of a batch. It can be more than 32 bits hold."
+  batchBytes: Int!
+  "The files of a batch."
+  batchFiles: Int!
+  "The accounts and engagements of a batch."
+  batchTargets: Int!
 }
 
 "Whether a version may be downloaded."
@@ -2070,6 +2119,8 @@ type DocumentVersion implements Node {
   uploadedBy: Actor
   "When its upload began."
   createdAt: Time!
+  "The file's own date, if its uploader gave one. It is their word, and nothing is decided or ordered by it."
+  modifiedAt: Time
   "Whether its text can be searched."
   textStatus: TextStatus!
   "Why it has no text, or not all of it."
@@ -3995,14 +4046,18 @@ type Offboarding {
   apiKeys(first: Int, after: Cursor): ApiKeyConnection!
   "The webhooks that they sponsor. These stop with them."
   webhooks(first: Int, after: Cursor): WebhookConnection!
-  "The open work that they own or are assigned."
-  workItems(first: Int, after: Cursor): WorkItemConnection!
-  "The documents that they have checked out."
-  checkOuts(first: Int, after: Cursor): DocumentConnection!
+  "The open work that they own or are assigned. It is refused to whoever is not cleared for that."
+  workItems(first: Int, after: Cursor): WorkItemConnection
+  "The documents that they have checked out. It is refused to whoever is not cleared for that."
+  checkOuts(first: Int, after: Cursor): DocumentConnection
   "The open requests for documents that they made."
   documentRequests(first: Int, after: Cursor): DocumentRequestConnection!
   "The appointments to come that they host."
   appointments(first: Int, after: Cursor): AppointmentConnection!
+  "The accounts that they created, and would serve again if they were enabled and given a firm role."
+  accounts(first: Int, after: Cursor): AccountConnection!
+  "The internal channels that both they and the caller are in."
+  channels(first: Int, after: Cursor): ConversationConnection!
   "The shielded engagements that they are on, and no other enabled member of staff is; by id alone where the caller may not read them."
   unattended: [Named!] @auth(action: ROLE_ASSIGN)
 }
@@ -7058,6 +7113,8 @@ func (ec *executionContext) childFields_DocumentVersion(ctx context.Context, fie
 		return ec.fieldContext_DocumentVersion_uploadedBy(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_DocumentVersion_createdAt(ctx, field)
+	case "modifiedAt":
+		return ec.fieldContext_DocumentVersion_modifiedAt(ctx, field)
 	case "textStatus":
 		return ec.fieldContext_DocumentVersion_textStatus(ctx, field)
 	case "textNote":
@@ -7770,6 +7827,10 @@ func (ec *executionContext) childFields_Offboarding(ctx context.Context, field g
 		return ec.fieldContext_Offboarding_documentRequests(ctx, field)
 	case "appointments":
 		return ec.fieldContext_Offboarding_appointments(ctx, field)
+	case "accounts":
+		return ec.fieldContext_Offboarding_accounts(ctx, field)
+	case "channels":
+		return ec.fieldContext_Offboarding_channels(ctx, field)
 	case "unattended":
 		return ec.fieldContext_Offboarding_unattended(ctx, field)
 	}
@@ -8904,6 +8965,20 @@ func (ec *executionContext) childFields_Upload(ctx context.Context, field graphq
 		return ec.fieldContext_Upload_target(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Upload", field.Name)
+}
+
+func (ec *executionContext) childFields_UploadLimits(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "fileBytes":
+		return ec.fieldContext_UploadLimits_fileBytes(ctx, field)
+	case "batchBytes":
+		return ec.fieldContext_UploadLimits_batchBytes(ctx, field)
+	case "batchFiles":
+		return ec.fieldContext_UploadLimits_batchFiles(ctx, field)
+	case "batchTargets":
+		return ec.fieldContext_UploadLimits_batchTargets(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UploadLimits", field.Name)
 }
 
 func (ec *executionContext) childFields_UploadReceipt(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

@@ -27,7 +27,7 @@ type Entries struct {
 // Prepare does all that need not wait for the chain's turn. The tree, if there is one, spares it a statement.
 func Prepare(ctx context.Context, chain authz.ID, tree *authz.Tree, by Author, events []Event) (Entries, error) {
 	ctx = door.In(ctx, chain)
-	located, err := locate(ctx, chain, events)
+	located, err := locate(ctx, chain, by.Actor, events)
 	if err != nil {
 		return Entries{}, err
 	}

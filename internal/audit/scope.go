@@ -14,7 +14,7 @@ import (
 
 // locate finds the targets that events have not placed, and whatever else their callers named.
 // No wall stands in the platform's log, so its events name no place.
-func locate(ctx context.Context, chain authz.ID, events []Event) (map[gid.ID]*authz.Resource, error) {
+func locate(ctx context.Context, chain, author authz.ID, events []Event) (map[gid.ID]*authz.Resource, error) {
 	if chain == PlatformChain {
 		return nil, nil
 	}
@@ -24,7 +24,7 @@ func locate(ctx context.Context, chain authz.ID, events []Event) (map[gid.ID]*au
 			ids = append(ids, event.Target)
 		}
 	}
-	return access.Moment{Firm: chain}.Locate(ctx, ids)
+	return access.Moment{Firm: chain}.Locate(ctx, ids, author)
 }
 
 // The places $2, and all that is above them.

@@ -79,16 +79,18 @@ func (m Moment) Wholes(ctx context.Context, kind gid.Kind, ids []authz.ID) (map[
 }
 
 // The access facts that sit at a place, with the columns of their anchor. An override goes by its document.
-// A notice and a request for access are left out, since their actor reads them and must not learn where they sit.
 var placedFacts = map[gid.Kind]string{
-	gid.Binding:          "account_id, engagement_id, NULL::bigint FROM bindings",
-	gid.Wall:             "account_id, engagement_id, NULL::bigint FROM walls",
-	gid.Role:             "account_id, engagement_id, NULL::bigint FROM roles",
-	gid.Policy:           "account_id, engagement_id, NULL::bigint FROM policies",
-	gid.Folder:           "account_id, engagement_id, NULL::bigint FROM folders",
-	gid.UploadReceipt:    "account_id, engagement_id, NULL::bigint FROM upload_receipts",
-	gid.Screen:           "account_id, engagement_id, NULL::bigint FROM screens",
-	gid.AccessReview:     "account_id, engagement_id, NULL::bigint FROM access_reviews",
+	gid.Binding:       "account_id, engagement_id, NULL::bigint FROM bindings",
+	gid.Wall:          "account_id, engagement_id, NULL::bigint FROM walls",
+	gid.Role:          "account_id, engagement_id, NULL::bigint FROM roles",
+	gid.Policy:        "account_id, engagement_id, NULL::bigint FROM policies",
+	gid.Folder:        "account_id, engagement_id, NULL::bigint FROM folders",
+	gid.UploadReceipt: "account_id, engagement_id, NULL::bigint FROM upload_receipts",
+	gid.Screen:        "account_id, engagement_id, NULL::bigint FROM screens",
+	gid.AccessReview:  "account_id, engagement_id, NULL::bigint FROM access_reviews",
+	gid.AccessRequest: "account_id, engagement_id, NULL::bigint FROM access_requests",
+	gid.WallNotice: `account_id, engagement_id, NULL::bigint FROM (
+		SELECT n.firm_id, n.id, n.actor_id, w.account_id, w.engagement_id FROM wall_notices n JOIN walls w ON (w.firm_id, w.id) = (n.firm_id, n.wall_id)) noticed`,
 	gid.Hold:             "account_id, engagement_id, document_id FROM holds",
 	gid.PortalGrant:      "account_id, NULL::bigint, NULL::bigint FROM portal_grants",
 	gid.DocumentOverride: "NULL::bigint, NULL::bigint, document_id FROM document_overrides",
@@ -107,7 +109,7 @@ var placedFacts = map[gid.Kind]string{
 }
 
 // Locate finds where any rows sit, for the audit log. Only the anchors of what it gives have a meaning, and a document's id.
-func (m Moment) Locate(ctx context.Context, ids []gid.ID) (map[gid.ID]*authz.Resource, error) {
+func (m Moment) Locate(ctx context.Context, ids []gid.ID, author authz.ID) (map[gid.ID]*authz.Resource, error) {
 	byKind := map[gid.Kind][]authz.ID{}
 	for _, id := range ids {
 		byKind[id.Kind] = append(byKind[id.Kind], id.Row)
@@ -116,7 +118,10 @@ func (m Moment) Locate(ctx context.Context, ids []gid.ID) (map[gid.ID]*authz.Res
 	for kind, rows := range byKind {
 		load := m.Wholes
 		if placedFacts[kind] != "" {
-			load = m.locateFacts
+			load = func(ctx context.Context, kind gid.Kind, ids []authz.ID) (map[authz.ID]*authz.Resource, error) {
+				// The actor of a notice or a request reads it, and must not learn from their own events where it sits.
+				return m.locateFacts(ctx, kind, ids, clause.If(kind == gid.AccessRequest || kind == gid.WallNotice, clause.New("actor_id <> ?", author)))
+			}
 		}
 		found, err := load(ctx, kind, rows)
 		if err != nil {
@@ -129,12 +134,12 @@ func (m Moment) Locate(ctx context.Context, ids []gid.ID) (map[gid.ID]*authz.Res
 	return located, nil
 }
 
-func (m Moment) locateFacts(ctx context.Context, kind gid.Kind, ids []authz.ID) (map[authz.ID]*authz.Resource, error) {
+func (m Moment) locateFacts(ctx context.Context, kind gid.Kind, ids []authz.ID, only clause.SQL) (map[authz.ID]*authz.Resource, error) {
 	found, documentOf := absent(ids), map[authz.ID]authz.ID{}
 	var id, document authz.ID
 	var at authz.Anchor
 	batch := &door.Batch{}
-	batch.Each(clause.New("SELECT id, "+placedFacts[kind]+" WHERE firm_id = ? AND id = ANY (?)", m.Firm, ids),
+	batch.Each(clause.New("SELECT id, "+placedFacts[kind]+" WHERE firm_id = ? AND id = ANY (?) AND ?", m.Firm, ids, clause.And(only)),
 		[]any{&id, orNone(&at.Account), orNone(&at.Engagement), orNone(&document)}, func() {
 			if found[id].Anchor = at; document != 0 {
 				documentOf[id] = document

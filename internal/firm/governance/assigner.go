@@ -3,7 +3,6 @@ package governance
 import (
 	"cmp"
 	"context"
-	"time"
 
 	"privity/ent"
 	"privity/internal/authz"
@@ -91,23 +90,4 @@ func (a *Assigner) holder(ctx context.Context, at authz.Anchor, id gid.ID) (*ass
 	}
 	a.holders[id] = found
 	return found, nil
-}
-
-// AssignRoleUntil is AssignRole for a role that may expire.
-func (j *Joiner) AssignRoleUntil(ctx context.Context, name string, expires *time.Time) error {
-	if expires == nil {
-		return j.AssignRole(ctx, name)
-	}
-	v := access.From(ctx)
-	_, refusal := mayAssign(v, authz.Anchor{}, authz.ActionSet{})
-	role, err := Bindable(j.known, name, nil)
-	if err := cmp.Or(refusal, CheckExpiry(ctx, expires), err); err != nil {
-		return err
-	}
-	b := NewBinding{Firm: v.FirmID, Actor: j.id, Role: role, Expires: expires}
-	event, err := b.authorize(ctx, j.own, authz.Staff)
-	if err == nil {
-		j.Roles = append(j.Roles, PlanBinding(ctx, b, event))
-	}
-	return err
 }

@@ -3,6 +3,7 @@ package governance
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"privity/ent"
 	"privity/internal/audit"
@@ -125,14 +126,14 @@ func (j *Joiner) SetClearance(ctx context.Context, to authz.Classification) erro
 }
 
 // AssignRole is the mutation of that name, for a firm role.
-func (j *Joiner) AssignRole(ctx context.Context, name string) error {
+func (j *Joiner) AssignRole(ctx context.Context, name string, expires *time.Time) error {
 	v := access.From(ctx)
 	_, refusal := mayAssign(v, authz.Anchor{}, authz.ActionSet{})
 	role, err := Bindable(j.known, name, nil)
-	if err := cmp.Or(refusal, err); err != nil {
+	if err := cmp.Or(refusal, CheckExpiry(ctx, expires), err); err != nil {
 		return err
 	}
-	b := NewBinding{Firm: v.FirmID, Actor: j.id, Role: role}
+	b := NewBinding{Firm: v.FirmID, Actor: j.id, Role: role, Expires: expires}
 	event, err := b.authorize(ctx, j.own, authz.Staff)
 	if err != nil {
 		return err

@@ -14,7 +14,6 @@ import (
 	"privity/internal/fence/orm"
 	"privity/internal/firm/edit"
 	"privity/internal/firm/governance"
-	"privity/internal/firm/refs"
 	"privity/internal/recordtype"
 	"privity/internal/value/fault"
 	"privity/internal/value/gid"
@@ -46,17 +45,18 @@ type AssignWorkItemInput struct{ OwnerID, AssigneeID graphql.Omittable[*gid.ID] 
 // CreateWorkItem adds a work item that the caller owns.
 func CreateWorkItem(ctx context.Context, in CreateWorkItemInput) (*ent.WorkItem, error) {
 	at, err := access.AuthorizeAt(ctx, authz.WorkItemCreate, in.TargetID)
-	if err := cmp.Or(err, refs.Check(access.From(ctx), in.Ref), text.Title.Require("title", in.Title), text.Notes.Optional("notes", in.Notes)); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	shown, err := governance.SharedUnlessSaid(ctx, in.ClientVisible)
 	if err != nil {
 		return nil, err
 	}
-	return edit.Save(ctx, news.Created, orm.Client.WorkItem.Create().SetNillableRef(in.Ref).SetAccountID(at.Account).SetEngagementID(at.Engagement).SetTitle(in.Title).
-		SetNillableNotes(in.Notes).SetNillableDueAt(in.DueAt).SetState(lifecycle.WorkOpen).SetOwnerID(access.From(ctx).ActorID()).SetClientVisible(shown).
-		SetNillableNeedsApproval(in.NeedsApproval).Save,
-		audit.Changes{"clientVisible": shown})
+	work, err := NewWorkPlanner().Plan(ctx, at, shown, in)
+	if err != nil {
+		return nil, err
+	}
+	return work.Create.Save(ctx)
 }
 
 func openWork(ctx context.Context, a authz.Action, id gid.ID) (*ent.WorkItem, error) {

@@ -65,10 +65,10 @@ func TestTheFixtureFillsEveryColumn(t *testing.T) {
 	}
 	// Keys and events are bound to ids that an import changes, history is of the past, and so are former sign-ins and orphaned files.
 	// Texts and series follow from the files and the refs.
-	// Replays, mail and deliveries are work in hand, and a webhook's sender holds its secret.
+	// Replays, batches of uploads, mail and deliveries are work in hand, and a webhook's sender holds its secret.
 	if diff := cmp.Diff([]string{
 		"api_keys", "audit_events", "digest_rounds", "document_texts", "fact_history", "former_sign_ins", "idempotency_keys", "mails",
-		"number_series", "orphaned_files", "text_filters", "webhook_deliveries", "webhook_senders",
+		"number_series", "orphaned_files", "text_filters", "upload_batches", "webhook_deliveries", "webhook_senders",
 	}, empty); diff != "" {
 		t.Error(diff)
 	}

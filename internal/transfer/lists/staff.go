@@ -201,7 +201,7 @@ func (j joiner) plan(ctx context.Context, inviter *governance.Inviter) *governan
 		j.note("clearance", planned.SetClearance(ctx, clearance))
 	}
 	for _, role := range slices.Sorted(maps.Keys(j.roles)) {
-		if j.sound() && j.note("expires", governance.CheckExpiry(ctx, j.roles[role])) && j.note("roles", planned.AssignRoleUntil(ctx, role, j.roles[role])) {
+		if j.sound() && j.note("expires", governance.CheckExpiry(ctx, j.roles[role])) && j.note("roles", planned.AssignRole(ctx, role, j.roles[role])) {
 			j.run.confer(personLabel(j.in.Name, j.in.Email), role, wholeFirm, j.roles[role])
 		}
 	}
