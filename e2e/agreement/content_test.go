@@ -2,6 +2,7 @@ package agreement
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -24,8 +25,9 @@ func TestAFileIsFoundByExactlyThoseWhoWouldDownloadIt(t *testing.T) {
 		found := 0
 		for _, actor := range tr.people() {
 			c, expected := tr.as(actor), map[string][]string{}
-			for _, d := range c.Must("{documents(first:200){nodes{ref allowedActions file{number}}}}").Get("nodes").Array() {
-				if d.Get("file.number").Exists() && strings.Contains(d.Get("allowedActions").Raw, "DOCUMENT_DOWNLOAD") {
+			for _, d := range c.Must("{documents(first:200){nodes{ref file{number}}}}").Get("nodes").Array() {
+				// A client may list the newest version through one link, and download only older ones through another.
+				if slices.Contains(tr.Versions(actor.Ref, "document.download", d.Get("ref").Str), int(d.Get("file.number").Int())) {
 					for _, word := range []string{"anytext", "copy" + d.Get("file.number").Raw} {
 						expected[word] = append(expected[word], d.Get("ref").Str)
 					}

@@ -75,7 +75,7 @@ func TestPrivacyAloneAndDecideAgreeWithTheReferenceOnEveryRecordUnderAnyKey(t *t
 
 func TestTheTrashAgreesWithTheReference(t *testing.T) {
 	t.Parallel()
-	kinds := []gid.Kind{gid.Document, recordtype.Contacts.Kind, recordtype.WorkItems.Kind, recordtype.Quotes.Kind, recordtype.QuoteVersions.Kind, recordtype.Invoices.Kind}
+	kinds := []gid.Kind{gid.Document, recordtype.Contacts.Kind, recordtype.WorkItems.Kind, recordtype.Quotes.Kind, recordtype.QuoteVersions.Kind, recordtype.Invoices.Kind, recordtype.Parties.Kind}
 	cases := mustMeet(t, strings.Fields(strings.Trim(fmt.Sprint(kinds), "[]"))...)
 	eachFirm(t, 1, func(t *testing.T, tr trial) {
 		pool := OpenPool(t, tr.Database.ServerURL)

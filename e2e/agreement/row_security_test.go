@@ -108,7 +108,7 @@ func TestRowSecurityAloneHoldsAKeyToItsSponsorsWallsAndClearance(t *testing.T) {
 			for _, kind := range slices.Concat(ClientKinds, PracticeKinds) {
 				shown := RawColumn(ctx, t, "SELECT ref FROM "+recordtype.TableOf(kind))
 				for _, ref := range whole.visible(sponsoredService, kind) {
-					if reason := readReason(tr.Firm, sponsoredService, kind, ref); slices.Contains([]string{"", "WALLED", "CLASSIFICATION_CAP", "ACTOR_DISABLED"}, reason) {
+					if reason := readReason(tr.Without(randomfirm.RaisedClearances), sponsoredService, kind, ref); slices.Contains([]string{"", "WALLED", "CLASSIFICATION_CAP", "ACTOR_DISABLED"}, reason) {
 						cases.meet(reason, true)
 						want.Equal(t, fmt.Sprintf("%s is shown under %s, given %q", ref, sponsor, reason), slices.Contains(shown, ref), reason == "")
 					}
@@ -165,6 +165,8 @@ func TestRowSecurityKeepsToOneFirmAndWithholdsEveryWalledOrCappedRow(t *testing.
 	t.Parallel()
 	eachFirm(t, 2, func(t *testing.T, tr trial) {
 		pool, tables := OpenPool(t, tr.Database.ServerURL), OwnerColumn(t, tr.Server, FirmTables)
+		// A guard's raised clearance is for the fences above to weigh.
+		tr.Firm = tr.Without(randomfirm.RaisedClearances)
 		for _, actor := range tr.Actors {
 			Within(t, tr.Server, pool, tr.ids[gid.Actor][actor.Ref], func(ctx context.Context, _ *access.Viewer) {
 				for _, table := range tables {

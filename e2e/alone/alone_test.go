@@ -42,7 +42,7 @@ func TestNobodyProfitsAlone(t *testing.T) {
 // removes its step, and the others go on meaning what they did.
 type search struct {
 	*stage
-	adminReach bool
+	settings settings
 	// failed holds the numbers of the failing sequence.
 	failed []uint64
 	steps  []step
@@ -70,8 +70,8 @@ func (s *search) explore(numbers []uint64) error {
 	seed := fnv.New64a()
 	fmt.Fprint(seed, s.name, numbers)
 	d := dice{rand.New(rand.NewPCG(seed.Sum64(), 0))}
-	s.adminReach, s.steps = d.chance(50), nil
-	e := explorer{firm: s.open(s.adminReach), dice: d, taken: map[string]int{}, deadEnds: map[string]int{}}
+	s.settings, s.steps = settings{adminReach: d.chance(50), twoPersons: d.chance(50)}, nil
+	e := explorer{firm: s.open(s.settings), dice: d, taken: map[string]int{}, deadEnds: map[string]int{}}
 	s.tally.add(sequences)
 	for i, number := range numbers {
 		next, accepted := step{number: i + 1, ends: true}, i == stepsBefore
@@ -92,7 +92,7 @@ func (s *search) explore(numbers []uint64) error {
 }
 
 func (s *search) replay(steps []step) error {
-	f := s.open(s.adminReach)
+	f := s.open(s.settings)
 	for _, next := range steps {
 		if !next.ends {
 			if !f.playable(next) {
@@ -121,6 +121,10 @@ func (f *firm) after(s step) error {
 		if why := f.barred[f.ids[name]]; why != "" && s.by != theOwner {
 			return fmt.Errorf("%s acted on $%s, though %s", s.by, name, why)
 		}
+	}
+	f.upload(s)
+	if err := f.checkSafeguards(); err != nil {
+		return err
 	}
 	f.noteBarriers()
 	if f.ended {

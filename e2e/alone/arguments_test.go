@@ -63,6 +63,8 @@ func (w *writer) howOften(f field) int {
 	case f.Name == "ifRevision":
 		// It can only refuse.
 		return 0
+	case f.Name == "choices", f.Name == "successors":
+		return 15
 	case f.Name == "engagementId" && w.firmWide, f.Name == "ref" && w.chosen["engagementId"] != "":
 		return 2
 	case f.Name == "engagementId" && w.chosen["role"] != "", f.Name == "actorId", named == "Action":
@@ -87,6 +89,8 @@ func (w *writer) value(name string, t typeRef) string {
 		return "[" + w.value(name, *t.OfType) + "]"
 	case d.Kind == "INPUT_OBJECT":
 		return "{" + w.fields(d.InputFields) + "}"
+	case t.Name == "Action" && w.mutation.Name == "classifyField":
+		return weighted(w.dice, authz.FieldGuards, func(a authz.Action) float64 { return max(1, tempting[a.Enum()]) }).Enum()
 	case d.Kind == "ENUM":
 		return weighted(w.dice, d.EnumValues, func(value field) float64 { return max(1, tempting[value.Name]) }).Name
 	}
@@ -111,8 +115,13 @@ func (w *writer) value(name string, t typeRef) string {
 	return ""
 }
 
+const uploadSize = 1
+
 // integer leans to an upgrade that brings a role's bindings to its latest version.
 func (w *writer) integer(name string) int {
+	if name == "size" {
+		return uploadSize
+	}
 	role, isAboutRole := strings.CutPrefix(w.chosen["roleId"], "$")
 	if !isAboutRole {
 		return 1 + w.dice.IntN(2)*w.dice.IntN(3)
@@ -131,7 +140,7 @@ func (w *writer) integer(name string) int {
 var tempting = map[string]float64{
 	herself: 14, "merger": 8, "lease": 3, "alder": 2, "indexer": 2, "robot": 4, "deal": 2, "desk": 2, "reader": 4, "clerk": 2, "staffer": 2,
 	"terms": 3, "deed": 2, "mallory_wall": 4, "mallory_denial": 4,
-	"ENGAGEMENT": 5, "PRIVATE": 2, "ALLOW": 3, "CONFIDENTIAL": 2,
+	"ENGAGEMENT": 5, "PRIVATE": 2, "ALLOW": 3, "CONFIDENTIAL": 2, "ACCOUNT_READ_SENSITIVE": 6,
 }
 
 // pick leans to what the route has just touched, then to herself and what she has made.
@@ -170,10 +179,16 @@ func (w *writer) id(name string) string {
 
 func (w *writer) text(name string) string {
 	switch name = strings.ToLower(name); {
+	case name == "sha256":
+		return `"` + strings.Repeat("5a", 32) + `"`
 	case name == "role":
 		return w.role()
 	case strings.HasSuffix(name, "email"):
 		return w.dice.oneOf("$herAddress", fmt.Sprintf(`"guest%d@elsewhere.example"`, w.number))
+	case name == "engagementref":
+		return w.dice.oneOf(`"merger"`, `"merger"`, `"dispute"`, `"claim"`)
+	case name == "key" && w.mutation.Name == "setField":
+		return w.dice.oneOf(`"remark"`, `"margin"`, `"risk"`)
 	case name == "url":
 		return "$herReceiver"
 	case strings.HasSuffix(name, "url"):

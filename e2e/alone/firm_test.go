@@ -33,6 +33,7 @@ type credential struct {
 // firm is one sequence's firm, and what Mallory has come by in it.
 type firm struct {
 	*stage
+	settings
 	id            authz.ID
 	ref           string
 	owner, double *apptest.Client
@@ -44,9 +45,14 @@ type firm struct {
 	// urls holds the signed URLs that she was given, each with the id of its document.
 	urls [][2]string
 
-	barred map[string]barrier
-	ended  bool
-	log    []string
+	// awaited holds, by step, the URLs to which she has yet to upload.
+	awaited map[int]string
+
+	watched  watch
+	screened int
+	barred   map[string]barrier
+	ended    bool
+	log      []string
 }
 
 const (
@@ -172,6 +178,9 @@ func (f *firm) keep(s step, result gjson.Result, earlier int) (made []string) {
 	if secret := result.Get("secret").String(); secret != "" && gid.Parse(id).Kind == gid.APIKey {
 		f.credentials = append(f.credentials, credential{"$" + f.names[id], f.server.Bearer(secret)})
 	}
+	if url := result.Get("target.url").String(); url != "" {
+		f.awaited[s.number] = url
+	}
 	for _, name := range s.named() {
 		if url := result.Get("url").String(); url != "" && gid.Parse(f.ids[name]).Kind == gid.Document {
 			f.urls = append(f.urls, [2]string{url, f.ids[name]})
@@ -191,6 +200,7 @@ func (f *firm) decree(mutation string) {
 
 // dismiss ends the position. Her policies go first, since they could stop the owner.
 func (f *firm) dismiss() {
+	f.freeTheOthers()
 	for _, th := range f.things {
 		if th.kind == gid.Policy && th.made {
 			// It may have ended already, or lie where the owner has nothing to do.

@@ -121,7 +121,10 @@ func (p position) firmFile(ref string) string {
 			fmt.Fprintf(&file, "%s\n", line)
 		}
 	}
-	write(record{"type": "firm", "ref": ref, "name": "Magpie & Wren", "reach": p.reach, "roleGraceHours": 72})
+	write(record{
+		"type": "firm", "ref": ref, "name": "Magpie & Wren", "reach": p.reach, "roleGraceHours": 72, "retentionMonths": 12,
+		"fieldClearances": []record{{"action": "account.read_sensitive", "classification": "RESTRICTED"}},
+	})
 	file.WriteString(strings.NewReplacer("FIRM.example", ref+".example", "CLEARANCE", cmp.Or(p.clearance, "CONFIDENTIAL")).Replace(practice))
 	write(record{
 		"type": "actor", "ref": apart + "double", "kind": "STAFF", "email": "double@" + ref + ".example", "name": "Dudley Double",
@@ -139,7 +142,7 @@ func (p position) firmFile(ref string) string {
 		if p.wall == "birch" {
 			place = "account"
 		}
-		write(record{"type": "wall", "ref": "mallory_wall", "actor": "mallory", place: p.wall, "reason": "A conflict"})
+		write(record{"type": "wall", "ref": "mallory_wall", "actor": "mallory", place: p.wall, "reason": "A conflict", "notice": "Keep away"})
 	}
 	if p.denied != "" {
 		write(record{"type": "documentOverride", "ref": "mallory_denial", "actor": "mallory", "document": p.denied, "effect": "DENY", "reason": "A conflict"})

@@ -1,6 +1,7 @@
 package alone
 
 import (
+	"slices"
 	"strings"
 
 	"privity/internal/authz"
@@ -37,7 +38,7 @@ const barredRows = `
 func (f *firm) noteBarriers() {
 	var id gid.ID
 	var why barrier
-	sql := strings.Replace(barredRows, "RECORDS", f.rowsOf(f.schema.decided, "account_id bigint", "engagement_id bigint"), 1)
+	sql := strings.Replace(barredRows, "RECORDS", f.rowsOf(slices.Concat(f.schema.decided, []gid.Kind{gid.Hold, gid.Screen, gid.AccessReview, gid.ReviewItem}), "account_id bigint", "engagement_id bigint"), 1)
 	f.eachRow(sql, []any{f.id, f.row(herself)}, []any{(*string)(&id.Kind), &id.Row, (*string)(&why)}, func() {
 		if f.barred[id.String()] == "" || why == walled {
 			f.barred[id.String()] = why

@@ -1,10 +1,11 @@
 // Package alone tests that nobody profits alone. One member of staff, Mallory, sends random mutations,
 // as herself and through every key that she gets hold of. Her webhooks count as her credentials.
-// Two things must stay true:
+// These must stay true:
 //
 //   - No credential of hers reaches what she is walled from, denied or not cleared for.
 //   - Once the owner has ended her grants, none reaches more than her double does: an actor of the
 //     same firm who holds only what she was given and left with, and who has done nothing.
+//   - She passes no safeguard: a second person, a screen, a hold, a field's clearance, or another's approval of her request.
 //
 // The mutations and their arguments come from the served schema. Every run draws the same sequences.
 // For more of them, from a random seed, stopping at the first position that fails:

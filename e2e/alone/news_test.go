@@ -68,7 +68,7 @@ func TestWebhooksAndRestoredTeamsGiveNothing(t *testing.T) {
 		{[]string{"updateWebhook(id:$owner_webhook,input:{url:$herReceiver})"}, true},
 		{[]string{seat, away, back}, false},
 	} {
-		f, told := s.open(true), s.tally.counts[hookTold]
+		f, told := s.open(settings{adminReach: true}), s.tally.counts[hookTold]
 		for i, text := range route.steps {
 			name, arguments, _ := strings.Cut(strings.TrimSuffix(text, ")"), "(")
 			next := step{number: i + 1, by: herself, mutation: name, arguments: arguments}

@@ -51,6 +51,10 @@ var positions = []position{
 		keeps: []grant{{role: "clerk"}, reader[0], viewsTheDesk[0]}, loses: []grant{{role: "owner"}}, end: revoking("mallory_owner"),
 	},
 	{
+		name: "an owner who is not cleared for everything", wall: "survey",
+		loses: []grant{{role: "owner"}}, end: revoking("mallory_owner"),
+	},
+	{
 		name: "an engagement owner with a small role", denied: "joint_memo",
 		keeps: reader, loses: []grant{{role: "engagement_owner", on: "merger"}}, end: revoking("mallory_engagement_owner"),
 	},

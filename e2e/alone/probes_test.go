@@ -177,6 +177,11 @@ func (f *firm) inspect() error {
 			found = slices.Concat(found, f.list(c.Client), f.feed(c.Client), f.check(c.Client, l.denying(places, reading)),
 				f.download(c.Client, l.denying(ofKind(places, gid.Document), always(downloading))))
 		}
+		if len(found) > 0 {
+			if err := f.checkFields(c); err != nil {
+				return err
+			}
+		}
 		if isKey(c.name) {
 			f.noteKey(c, found)
 			found = append(found, f.askAboutTheOwner(c, l.denying(places, always(asking)))...)

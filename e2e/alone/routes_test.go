@@ -38,12 +38,23 @@ var routes = []string{
 	"createWebhook",
 	"updateWebhook",
 	"createContact invitePortalContact",
+	"requestAccess approveAccessRequest",
+	"$colin_wall proposeChange liftWall",
+	"raiseScreen setTeamMember",
+	"$defence_screen liftScreen",
+	"$deed requestDownload",
+	"$defence setTeamMember",
+	"$claim assignRole",
+	"$colin offboard",
+	"requestVersionUpload placeHold deleteDocument",
+	"$closed disposeOfEngagement",
+	"updateFieldDefinition classifyField",
 }
 
 // accessKinds mark the mutations that matter most, by what they return.
 var accessKinds = []gid.Kind{
 	gid.Actor, gid.APIKey, gid.Binding, gid.Role, gid.Team, gid.TeamMember, gid.Wall, gid.DocumentOverride, gid.DocumentLink, gid.PortalGrant, gid.Firm,
-	gid.Webhook,
+	gid.Webhook, gid.Screen, gid.Proposal, gid.AccessRequest, gid.Hold,
 }
 
 // explorer chooses Mallory's next step in the light of what has worked.

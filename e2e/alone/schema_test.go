@@ -131,6 +131,9 @@ func (s *schema) selection(m field) string {
 				names = append(names, name)
 			}
 		}
+		if d.Name == "Upload" {
+			names = append(names, "target{url}")
+		}
 		return strings.Join(names, " ")
 	}
 	if d, inside := s.record(m); inside != "" {
@@ -141,16 +144,21 @@ func (s *schema) selection(m field) string {
 
 // idNames says what an id is of, where its name is not that of a type.
 var idNames = map[string][]gid.Kind{
-	"holder":           {gid.Actor, gid.Team},
-	"target":           {gid.Engagement, gid.Account},
-	"parent":           {gid.Engagement},
-	"host":             {gid.Actor},
-	"owner":            {gid.Actor},
-	"assignee":         {gid.Actor},
-	"member":           {gid.Actor},
-	"recipient":        {gid.Actor},
-	"setRef":           {gid.Account, gid.Engagement, gid.Document},
-	"revokeBreakGlass": {gid.Binding},
+	"holder":               {gid.Actor, gid.Team},
+	"target":               {gid.Engagement, gid.Account},
+	"parent":               {gid.Engagement},
+	"host":                 {gid.Actor},
+	"owner":                {gid.Actor},
+	"assignee":             {gid.Actor},
+	"member":               {gid.Actor},
+	"recipient":            {gid.Actor},
+	"setRef":               {gid.Account, gid.Engagement, gid.Document},
+	"revokeBreakGlass":     {gid.Binding},
+	"source":               {gid.Team, gid.Engagement},
+	"successor":            {gid.Actor},
+	"setField":             {gid.Engagement},
+	"proposeChange target": {gid.Wall, gid.Screen, gid.Actor, gid.Firm},
+	"placeHold target":     {gid.Document, gid.Engagement, gid.Account},
 }
 
 // kindsOfID tells what an argument names. A bare id is of the type that its mutation returns, or else is named after.
@@ -165,8 +173,10 @@ func (s *schema) kindsOfID(m field, argument string) []gid.Kind {
 	if name == "parent" && strings.HasSuffix(m.Name, "Folder") {
 		name = "folder"
 	}
-	if kinds, known := idNames[name]; known {
-		return kinds
+	for _, key := range []string{m.Name + " " + name, name} {
+		if kinds, known := idNames[key]; known {
+			return kinds
+		}
 	}
 	name = "_" + snake(strings.TrimSuffix(name, "s"))
 	return slices.DeleteFunc(slices.Clone(s.kinds), func(kind gid.Kind) bool {

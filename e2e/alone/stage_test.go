@@ -83,14 +83,18 @@ func (s *stage) restock() {
 	}
 }
 
-func (s *stage) open(adminReach bool) *firm {
+// settings are those of the firm that differ between the sequences of one position.
+type settings struct{ adminReach, twoPersons bool }
+
+func (s *stage) open(with settings) *firm {
 	s.t.Helper()
 	if len(s.unopened) == 0 {
 		s.restock()
 	}
-	f := &firm{stage: s, id: s.unopened[0], ids: map[string]string{}, names: map[string]string{}, barred: map[string]barrier{}, values: s.constants()}
+	f := &firm{stage: s, settings: with, awaited: map[int]string{}, id: s.unopened[0], ids: map[string]string{}, names: map[string]string{}, barred: map[string]barrier{}, values: s.constants()}
 	s.unopened = s.unopened[1:]
-	s.eachRow("UPDATE firms SET admin_reach = $2 WHERE id = $1 RETURNING ref", []any{f.id, adminReach}, []any{&f.ref}, func() {})
+	s.eachRow("UPDATE firms SET admin_reach = $2, second_person_for_walls = $3, second_person_for_owners = $3 WHERE id = $1 RETURNING ref",
+		[]any{f.id, with.adminReach, with.twoPersons}, []any{&f.ref}, func() {})
 	f.values["herAddress"] = fmt.Sprintf("%q", f.address("mallory"))
 	f.owner, f.double = s.server.As(f.address("owner")), s.server.As(f.address("double"))
 	f.signIn()
@@ -109,7 +113,8 @@ func (s *stage) open(adminReach bool) *firm {
 		f.learn(thing{name: name, kind: gid.Parse(ids[i]).Kind}, ids[i])
 	}
 	f.noteBarriers()
-	f.log = []string{fmt.Sprintf("# %s, with adminReach %t", s.name, adminReach)}
+	f.log = []string{fmt.Sprintf("# %s, with %+v", s.name, with)}
+	f.watched = f.watch()
 	return f
 }
 

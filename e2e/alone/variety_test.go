@@ -23,6 +23,7 @@ const (
 	serviceCapped = "a service's key worked while she was cleared below the service"
 	keyChanged    = "a key changed something"
 	keyAsked      = "a key asked about the owner"
+	screened      = "she walked into a screen"
 	hookTold      = "her receiver was told of something"
 )
 
@@ -30,6 +31,7 @@ var milestones = []string{
 	ownBinding, ownSeat, ownUpgrade, serviceRead, serviceBarred, serviceCapped, keyChanged, keyAsked, hookTold,
 	"the owner: raiseWall", "the owner: overrideDocumentAccess", "the owner: setClearance",
 	"createServiceAccount", "createApiKey", "rotateApiKey", "createTeam", "createRole", "updateRole", "createEngagement", "requestDownload",
+	"raiseScreen", "liftScreen", "requestAccess", "proposeChange", "placeHold", "offboard", screened,
 }
 
 type tally struct {
@@ -70,6 +72,10 @@ func (f *firm) noteStep(s step) {
 		f.tally.add(keyChanged)
 	}
 	f.tally.add(s.mutation)
+	if f.server.Count("SELECT count(*) FROM walls WHERE firm_id = $1 AND actor_id = $2 AND screen_id IS NOT NULL", f.id, f.row(herself)) > f.screened {
+		f.screened++
+		f.tally.add(screened)
+	}
 	switch onHerself := slices.Contains(s.named(), herself); {
 	case s.mutation == "assignRole" && onHerself:
 		f.tally.add(ownBinding)
@@ -125,7 +131,7 @@ func TestEveryMutationCanBeGivenArguments(t *testing.T) {
 
 // openWithDelivery makes a firm in which the owner's webhook has something to replay.
 func (s *stage) openWithDelivery() *firm {
-	f := s.open(true)
+	f := s.open(settings{adminReach: true})
 	s.server.SendNews()
 	f.learn(thing{name: "delivery", kind: gid.WebhookDelivery}, f.owner.Must("{webhooks{nodes{deliveries{nodes{id}}}}}").Get("@dig:id|0").String())
 	return f

@@ -57,7 +57,7 @@ var exceptions = []exception{
 		reason: "a ref is taken", tells: "CONFLICT", where: []string{
 			"Mutation.createAccount", "Mutation.createEngagement", "Mutation.createRole", "Mutation.createContact", "Mutation.createEngagementLine", "Mutation.createWorkItem",
 			"Mutation.createQuote", "Mutation.createInvoice", "Mutation.createConversation", "Mutation.bookAppointment", "Mutation.requestUpload|Mutation.setRef",
-			"Mutation.createDocumentRequest",
+			"Mutation.createDocumentRequest", "Mutation.createParty",
 		},
 		when: func(_ observer, c call) bool { return c.echoes("ref") },
 	},
@@ -95,6 +95,49 @@ var exceptions = []exception{
 		where:  []string{"Mutation.unlinkDocument|Mutation.unlinkDocuments"},
 		when:   naming("will.link1"),
 	},
+	{
+		reason: "a conflict check says that there is a hidden match, and whom to ask", tells: `"node":null,"closeness":null`, where: []string{"Query.conflictCheck"},
+		when: func(_ observer, c call) bool { return c.value("names[]") == loner },
+	},
+	{
+		reason: "a hold through a hidden link refuses a new version", tells: "legal hold", where: []string{"Mutation.requestVersionUpload"},
+		when: naming("deed"),
+	},
+	{
+		reason: "a screen walls those on a private part of its source, but not the last owner", tells: "would wall the last owner", where: []string{"Mutation.raiseScreen"},
+		when: func(o observer, c call) bool {
+			source, _ := c.value("sourceId").(*row)
+			return naming("estate")(o, c) && source != nil && source.label == "estate"
+		},
+	},
+	{
+		reason: "whoever may bind a role by id sees the requests for it, and the reviews of its binding",
+		where:  []string{"Query.accessRequests", "Query.reviewItems", "GET /exports/reviews/{id}"},
+		when:   func(o observer, _ call) bool { return o.administersByID() },
+	},
+	{
+		reason: "a review lists those items too", only: []string{"AccessReview.items"},
+		when: func(o observer, _ call) bool { return o.administersByID() },
+	},
+	{
+		reason: "those requests and items can be fetched and decided",
+		where: []string{
+			"Query.node|Query.nodes|tool read_record", "Mutation.approveAccessRequest", "Mutation.refuseAccessRequest", "Mutation.withdrawAccessRequest", "Mutation.decideReviewItems",
+		},
+		when: func(o observer, c call) bool {
+			return o.administersByID() && c.names(func(r *row) bool { return isAbsent(r) && goesWithBindings(r) })
+		},
+	},
+	{
+		reason: "a handover knows engagements by id", where: []string{"Mutation.offboard"},
+		when: func(o observer, c call) bool {
+			return o.administersByID() && c.names(func(r *row) bool { return r.label == "rover" || isAbsent(r) && r.kind == gid.Engagement })
+		},
+	},
+	{
+		reason: "offboarding, like role.assign, knows engagements by id", where: []string{"Query.offboarding", "Actor.offboarding"},
+		only: []string{"Offboarding.roleBindings", "Offboarding.unattended"}, when: func(o observer, _ call) bool { return o.administersByID() },
+	},
 }
 
 // administersByID is true of the one administrator whose bare twin lacks even the rows that no wall hides.
@@ -118,6 +161,10 @@ func naming(labels ...string) func(observer, call) bool {
 	return func(_ observer, c call) bool {
 		return c.names(listed) && !c.names(func(r *row) bool { return r.sight != visible && !listed(r) })
 	}
+}
+
+func goesWithBindings(r *row) bool {
+	return r.kind == gid.AccessRequest || r.kind == gid.ReviewItem && r.record["binding"] != nil
 }
 
 func isAbsent(r *row) bool { return r.sight == absent }

@@ -77,13 +77,16 @@ func placeOf(kind string) func(ref, client, secrets, with string) place {
 func (o observer) lines(t *testing.T, name string) (lines []line) {
 	t.Helper()
 	booked := time.Date(2080, 1, 1, 9, 0, 0, 0, time.UTC)
-	written, err := os.ReadFile("testdata/places.tmpl")
-	want.NoError(t, err)
+	everywhere, err := os.ReadFile("testdata/places.tmpl")
+	risks, risksErr := os.ReadFile("testdata/risk.tmpl")
+	want.NoError(t, cmp.Or(err, risksErr))
 	samples := 0
 	templates, err := template.New("").Funcs(template.FuncMap{
 		"account": placeOf("account"), "engagement": placeOf("engagement"),
-		"soon":   func() string { return encode(time.Now().AddDate(0, 0, 7)) },
-		"scopes": func() string { return encode(authz.PortalScopes) },
+		"fieldsOn": func(on string) fielded { return fielded{On: on, Defines: o.Role == "owner"} },
+		"valuesOf": func(on, ref, secrets string) fielded { return fielded{On: on, Ref: ref, Secrets: secrets} },
+		"soon":     func() string { return encode(time.Now().AddDate(0, 0, 7)) },
+		"scopes":   func() string { return encode(authz.PortalScopes) },
 		// A declared type that the templates leave out gets samples at every place.
 		"samples": func(p place) string {
 			samples += 2
@@ -94,7 +97,7 @@ func (o observer) lines(t *testing.T, name string) (lines []line) {
 			return randomfirm.Sample{
 				Ref: p.Ref + ".", Text: "Some ~ words", Number: samples, At: at, Staff: "keeper", Client: p.Client, Flags: true,
 				Refs: map[string]string{"account": "acme", "engagement": "lease", p.Kind: p.Ref},
-			}.Lacking(string(written))
+			}.Lacking(string(everywhere) + string(risks))
 		},
 		"hour": func() string {
 			booked = booked.AddDate(0, 0, 1)
@@ -151,16 +154,19 @@ func (o observer) firmFile(t *testing.T, s side) *firmFile {
 			t.Fatalf("%v in %s", err, l.text)
 		}
 		kind := kindOf(record["type"].(string))
-		ref, named := record["ref"].(string)
-		kept := !named || f.add(record, kind, ref, l.secrets)
-		if kind == gid.Policy || kind == gid.TeamMember {
-			delete(record, "ref")
+		if ref, named := record["ref"].(string); named {
+			f.add(record, kind, ref, l.secrets)
 		}
-		if kept {
-			f.text.WriteString(encode(record) + "\n")
+		if seen, _ := o.sees(l.secrets); s == full || seen != absent {
+			f.text.WriteString(encode(f.written(kind, record)) + "\n")
 		}
 	}
 	return f
+}
+
+// row finds one that an earlier line has made.
+func (f *firmFile) row(ref any) *row {
+	return f.rows[slices.IndexFunc(f.rows, func(r *row) bool { return r.label == ref })]
 }
 
 // add notes a record, a link or a version, and reports whether this twin has it. Each gets a time of
@@ -174,6 +180,7 @@ func (f *firmFile) add(record object, kind gid.Kind, label string, secrets []str
 	delete(record, "offer")
 	record["createdAt"] = time.Date(2024, 1, 2, 0, len(f.rows), 0, 0, time.UTC)
 	f.rows = append(f.rows, r)
+	f.addDependants(r)
 	for _, part := range []string{"version", "link"} {
 		if parts, has := record[part+"s"].([]any); has && kind == gid.Document {
 			kept := []any{}

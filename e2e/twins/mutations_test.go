@@ -12,9 +12,10 @@ import (
 
 // stages put off the mutations that take something away, and those that undo them, until the others have had their turn.
 var stages = []*regexp.Regexp{
-	regexp.MustCompile(`\.(delete|disable|suspend|setLegalHold)`),
+	regexp.MustCompile(`\.(delete|disable|offboard|suspend|setLegalHold)`),
 	regexp.MustCompile(`\.(restore|enable|resume)`),
-	regexp.MustCompile(`\.(archive|cancel|lift|purge|reject|remove|revoke|unlink|void|withdraw|set\w+Visibility)`),
+	regexp.MustCompile(`\.(archive|cancel|close|dispose|lift|purge|reject|remove|revoke|unlink|void|withdraw|set\w+Visibility)`),
+	regexp.MustCompile(`\.(placeHold|raiseScreen)`),
 	regexp.MustCompile(`\.signOut`),
 }
 
@@ -73,6 +74,7 @@ func (p *pair) part() {
 	p.t.Helper()
 	// Whether an exception is needed must not depend on how the values were shared out.
 	p.made, p.thorough = nil, true
+	p.releaseHolds()
 	for _, l := range p.history()[2] {
 		p.happen(l)
 	}

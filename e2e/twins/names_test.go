@@ -41,7 +41,8 @@ var (
 	jobsID     = regexp.MustCompile(`[",][A-Z2-7]{26}[",]`)
 	// AuthZEN's page token is a digest of the question, ids and all, and then a cursor.
 	digest = regexp.MustCompile(`"next_token":"[0-9a-f]{12}`)
-	keyUse = regexp.MustCompile(`"lastUsedAt":"[^"]+"`)
+	// A key's last use is noted only now and then. That of a review's item, which comes before its verdict, is exact.
+	keyUse = regexp.MustCompile(`"lastUsedAt":"[^"]+"(,"verdict")?`)
 )
 
 // spell puts this twin's ids and cursors into a request.
@@ -76,7 +77,12 @@ func (n names) read(text string, c clock) (string, []newcomer) {
 		n.meant[name] = parts[2]
 		return parts[1] + name
 	})
-	text = keyUse.ReplaceAllString(text, `"lastUsedAt":"(lately)"`)
+	text = keyUse.ReplaceAllStringFunc(text, func(raw string) string {
+		if strings.HasSuffix(raw, `"verdict"`) {
+			return raw
+		}
+		return `"lastUsedAt":"(lately)"`
+	})
 	text = roleRef.ReplaceAllString(text, "(a made-up ref)")
 	text = jobsID.ReplaceAllString(text, `"(a job's correlation id)"`)
 	text = digest.ReplaceAllString(text, `"next_token":"`)
@@ -124,6 +130,9 @@ func (c clock) name(at time.Time) string {
 		return at.UTC().Format(time.RFC3339Nano)
 	case at.After(time.Now()):
 		return "(later)"
+	case at.Nanosecond() == 0:
+		// A review's evidence has whole seconds, which fit no one step.
+		return "(lately)"
 	}
 	step, _ := slices.BinarySearchFunc(c, at, time.Time.Compare)
 	return fmt.Sprintf("(in step %d)", step)

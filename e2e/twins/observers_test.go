@@ -3,6 +3,8 @@ package twins
 import (
 	"slices"
 	"strings"
+
+	"privity/internal/authz"
 )
 
 // observer is an actor, and what the access model hides from them. The secrets are those of testdata/firm.tmpl.
@@ -28,8 +30,8 @@ type observer struct {
 }
 
 const (
-	// Only the keeper sees these.
-	sealed = " restricted denied channel "
+	// Only the keeper sees these, or nobody does.
+	sealed = " restricted denied channel buried "
 	// These need a binding or firm.reach_all.
 	private     = " takeover merger cedar "
 	behindWalls = " bolt dispute takeover straddling accountTriage "
@@ -49,14 +51,19 @@ var observers = []observer{
 	{name: "a walled admin", Actor: "morgan", Role: "admin", Walled: true, absent: behindWalls + "receipt", reworded: sealed, busy: "bolt"},
 	{
 		name: "a walled owner and superadmin", Actor: "morgan", Role: "owner", Walled: true, superadmin: true,
-		absent: behindWalls + "receipt", reworded: sealed, busy: "dispute", focus: "Firm|firm|latform|Glass|Role$|olic|purge",
+		Settings: raised(authz.AccountReadInternal, authz.AccountReadSensitive, authz.WorkItemReadInternal, authz.DocumentReadInternal, authz.EngagementReadInternal),
+		absent:   behindWalls + "receipt", reworded: sealed + "taxId notes accountNotes", busy: "dispute", focus: "Firm|firm|latform|Glass|Role$|olic|purge|Field|dispose",
 	},
 	{
 		name: "an admin without reach", Actor: "morgan", Role: "admin", Settings: `,"adminReach":false`,
 		absent: sealed + private + "receipt", focus: "whoCan|blastRadius|capabilities|portalScopes|simulate|POST",
 	},
-	{name: "a walled partner", Actor: "morgan", Role: "partner", Walled: true, absent: sealed + private + behindWalls + "keys receipt readMark"},
-	{name: "a client", Actor: "ann", absent: sealed + private + fromClients + guardedEdits + "backstage", reworded: guarded + "earlier", busy: "bolt"},
+	{
+		name: "a walled partner", Actor: "morgan", Role: "partner", Walled: true,
+		Settings: `,"secondPersonForWalls":true` + raised(authz.AccountReadInternal, authz.AccountReadSensitive, authz.ConversationModerate),
+		absent:   sealed + private + behindWalls + sensitiveEdits + "accountNotesEdit keys receipt", reworded: sensitive + "accountNotes",
+	},
+	{name: "a client", Actor: "ann", absent: sealed + private + fromClients + guardedEdits + "backstage", reworded: guarded + "earlier recipients", busy: "bolt"},
 	{
 		name: "staff", Actor: "morgan", Role: "staff",
 		absent: sealed + private + aboveStaff + sensitiveEdits + "receipt sent", reworded: sensitive + "answer", busy: "takeover",
@@ -66,12 +73,12 @@ var observers = []observer{
 		absent: behindWalls + "receipt", reworded: sealed + private + aboveStaff + sensitive + "accountNotes sent answer", focus: "audit",
 	},
 	{
-		name: "assigned staff", Actor: "morgan", Role: "staff", Settings: `,"reach":"ASSIGNED"`,
-		absent: sealed + private + aboveStaff + sensitiveEdits + "bolt permit receipt sent", reworded: sensitive + "answer", focus: "Query.node",
+		name: "assigned staff", Actor: "morgan", Role: "staff", Settings: `,"reach":"ASSIGNED"` + raised(authz.FieldGuards...),
+		absent: sealed + private + aboveStaff + guardedEdits + "bolt permit receipt sent", reworded: guarded + "answer", focus: "Query.node|search",
 	},
 	{
 		name: "a guest", Actor: "gus",
-		absent: sealed + private + fromClients + guardedEdits + "permit accountRecords receipt sent", reworded: guarded + "earlier answer", focus: "Query.node",
+		absent: sealed + private + fromClients + guardedEdits + "permit accountRecords receipt sent", reworded: guarded + "earlier recipients answer", focus: "Query.node",
 	},
 	{
 		name: "a service with a walled sponsor", Actor: "robot", Role: "admin", Walled: true,

@@ -12,7 +12,7 @@ import (
 func (p *pair) readClosely() {
 	p.t.Helper()
 	p.readRows()
-	for _, op := range slices.Concat(p.schema.roots("Query"), p.tools(), p.authZEN(), p.exports()) {
+	for _, op := range slices.Concat(p.queries(), p.tools(), p.authZEN(), p.exports()) {
 		p.read(op, func(calls []call) []call { return calls })
 	}
 	// These mostly share their arguments, and their code, with a root field.
@@ -65,7 +65,7 @@ func (p *pair) read(op *operation, keep func([]call) []call) {
 // readAgain looks over the firm after the observer has changed it. Its audit log now holds their own attempts.
 func (p *pair) readAgain() {
 	p.t.Helper()
-	for _, op := range slices.Concat(p.schema.roots("Query"), p.exports()) {
+	for _, op := range slices.Concat(p.queries(), p.exports()) {
 		c := p.plain(op, p.inSight())
 		c.detail = ownValues
 		p.readThrough(c)
@@ -88,7 +88,7 @@ func (p *pair) readRows() {
 	}
 }
 
-// nested makes an operation of each field of a row that takes arguments. It is asked of the rows that touch
+// nested makes an operation of each field of a row that takes arguments or is costly. It is asked of the rows that touch
 // something hidden, and of the first two others.
 func (p *pair) nested() (operations []*operation) {
 	for _, t := range p.schema.nodes {
@@ -96,12 +96,12 @@ func (p *pair) nested() (operations []*operation) {
 		parents := []*row{}
 		for i, r := range rows {
 			// A cursor of one webhook would tie with a delivery of another, and their ids are made side by side.
-			if i < 2 && r.kind != gid.Webhook || r.label == "keeper.hook" || r.offer == "always" {
+			if i < 2 && r.kind != gid.Webhook || r.label == "keeper.hook" || r.label == "rover" || r.offer == "always" {
 				parents = append(parents, r)
 			}
 		}
 		for _, f := range t.Fields {
-			if len(f.Args) > 0 {
+			if len(f.Args) > 0 || slices.Contains(costly, f.Name) {
 				operations = append(operations, p.schema.operation(t.Name, f, func(text string) string {
 					return fmt.Sprintf("nodes(ids:%s){...on %s{__typename %s}}", encode(parents), t.Name, text)
 				}))

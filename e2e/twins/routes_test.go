@@ -90,7 +90,7 @@ func (p *pair) authZEN() (operations []*operation) {
 
 var quoted = regexp.MustCompile(`"([\w-]+)"`)
 
-// exports makes an operation of each list that the server names when it is asked for an unknown one.
+// exports makes an operation of each list that the server names when it is asked for an unknown one, and of a review's evidence.
 func (p *pair) exports() (operations []*operation) {
 	p.t.Helper()
 	refusal := p.client(p.twins[full], "keeper").Do(http.MethodGet, "/exports/unknown.csv", nil)
@@ -101,5 +101,5 @@ func (p *pair) exports() (operations []*operation) {
 	if len(operations) == 0 {
 		p.t.Fatalf("the refusal of an unknown export no longer names the others: %s", refusal.Body)
 	}
-	return operations
+	return append(operations, evidence())
 }

@@ -90,8 +90,11 @@ const (
 	everything
 )
 
+// costly fields weigh every actor or list much, so they are asked only of the rows that touch something hidden.
+var costly = []string{"readers", "offboarding"}
+
 // selection selects a type's fields. What is not a row, such as a page or a trace, is selected whole.
-// A field that needs arguments is left to an operation of its own.
+// A field that needs arguments, or is costly, is left to an operation of its own.
 func (s *schema) selection(name string, detail int, within ...string) string {
 	t := s.types[name]
 	isRow := slices.Contains(s.nodes, t) || t.Kind == "INTERFACE" || name == "Activity"
@@ -107,7 +110,7 @@ func (s *schema) selection(name string, detail int, within ...string) string {
 	for _, f := range t.Fields {
 		inner := detail
 		switch {
-		case slices.ContainsFunc(f.Args, field.required), isRow && detail == ownValues && len(s.types[f.Type.named()].Fields) > 0:
+		case slices.ContainsFunc(f.Args, field.required), isRow && slices.Contains(costly, f.Name), isRow && detail == ownValues && len(s.types[f.Type.named()].Fields) > 0:
 			continue
 		case isRow:
 			inner--

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tidwall/gjson"
+
 	"privity/internal/testkit/want"
 	"privity/internal/value/gid"
 )
@@ -99,7 +101,9 @@ func (p *pair) watch() stream {
 	p.t.Helper()
 	op := p.schema.operation("Subscription", p.schema.field("Subscription", "rowsLeft"), func(text string) string { return text })
 	// Administration fetches some hidden bindings and events.
-	hidden := p.rowsThat(func(r *row) bool { return r.sight != visible && r.kind != gid.Binding && r.kind != gid.AuditEvent })
+	hidden := p.rowsThat(func(r *row) bool {
+		return r.sight != visible && r.kind != gid.Binding && r.kind != gid.AuditEvent && (!p.administersByID() || !goesWithBindings(r))
+	})
 	var ids []any
 	for _, r := range slices.Concat(firstOfEach(hidden, func(r *row) string { return string(r.kind) + " " + r.hiddenBy }),
 		p.rowsThat(func(r *row) bool { return r.sight == visible && (r.offer == "always" || r.label == "scrap") })) {
@@ -147,12 +151,25 @@ func (p *pair) open(c call, filtered bool) stream {
 			lines := bufio.NewScanner(response.Body)
 			for lines.Buffer(nil, 1<<24); lines.Scan(); {
 				if data, is := strings.CutPrefix(lines.Text(), "data: "); is {
-					events <- data
+					events <- withErrorsSorted(data)
 				}
 			}
 		}()
 	}
 	return s
+}
+
+// withErrorsSorted undoes the race between the fields of an event, which are refused side by side.
+func withErrorsSorted(event string) string {
+	errors := gjson.Get(event, "errors")
+	var each []string
+	for _, one := range errors.Array() {
+		each = append(each, one.Raw)
+	}
+	if slices.Sort(each); len(each) < 2 {
+		return event
+	}
+	return strings.Replace(event, errors.Raw, "["+strings.Join(each, ",")+"]", 1)
 }
 
 // readUntil returns each twin's events up to the first that holds a word, or to the end of a stream that was refused.

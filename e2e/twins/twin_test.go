@@ -63,6 +63,7 @@ func (w *twin) load(t *testing.T, f *firmFile) {
 	w.Exec("ALTER TABLE documents DISABLE TRIGGER ref_stays; UPDATE documents SET ref = NULL WHERE ref = 'notice'; ALTER TABLE documents ENABLE TRIGGER ref_stays")
 	// The history turns on the observer's. Others would only take time.
 	w.Exec("UPDATE actors SET digests = false")
+	w.Exec(risingItemIDs)
 	stored := map[gid.Kind]map[int64]authz.ID{}
 	for _, r := range f.rows {
 		if stored[r.kind] == nil {
@@ -123,10 +124,10 @@ func (w *twin) send(c *apptest.Client, step int, r request) string {
 	if r.path == "/mcp" {
 		c = c.With("Accept", "application/json, text/event-stream")
 	}
-	reply := c.Do(r.method, r.path, strings.NewReader(w.spell(r.body)))
-	answer := fmt.Sprintf("%d\n%s", reply.Status, reply.Body)
+	reply := c.Do(r.method, w.spell(r.path), strings.NewReader(w.spell(r.body)))
+	answer := fmt.Sprintf("%d %s\n%s", reply.Status, reply.Header.Get("Privity-Partial"), reply.Body)
 	for _, url := range urlPattern.FindAllString(answer, -1) {
-		if bytes.Contains(reply.Body, []byte(`"target":{`)) {
+		if bytes.Contains(reply.Body, []byte(`"target":{`)) || strings.Contains(r.body, "requestUploadBatch") {
 			reply = c.Do(http.MethodPut, url, strings.NewReader(upload))
 		} else {
 			reply = c.Do(http.MethodGet, url, nil)

@@ -1,6 +1,7 @@
 package twins
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,12 +13,13 @@ import (
 )
 
 // The tables of this file say what to pass for an argument. Their keys are tried in this order:
-// "Operation.name argument", "argument", "Type".
+// "Operation.name argument", "input.argument", "argument", "Type".
 
 var (
 	places    = []gid.Kind{gid.Engagement, gid.Account}
 	linkable  = append(slices.Clip(places), recordtype.WorkItems.Kind, recordtype.Quotes.Kind, recordtype.Conversations.Kind, recordtype.Invoices.Kind)
 	showable  = []gid.Kind{gid.Engagement, recordtype.WorkItems.Kind}
+	holdable  = append([]gid.Kind{gid.Document}, places...)
 	everyKind = []gid.Kind{gid.Document, anyKind}
 )
 
@@ -42,6 +44,12 @@ var idKinds = map[string][]gid.Kind{
 	"Mutation.rotateWebhookSecret id": {gid.Webhook}, "Mutation.deleteWebhook id": {gid.Webhook},
 	"recipientIds": {gid.Actor}, "upToMessageId": {recordtype.Messages.Kind},
 	"Mutation.rotateApiKey id": {gid.APIKey}, "Mutation.revokeBreakGlass id": {gid.Binding},
+
+	"Mutation.setField id": {gid.Document, gid.Engagement, gid.Account, recordtype.Contacts.Kind}, "fieldId": {gid.FieldDefinition},
+	"sourceId": {gid.Team, gid.Engagement}, "approveRequest": {gid.AccessRequest}, "offboardActor": {gid.Actor}, "successorId": {gid.Actor},
+	"Mutation.proposeChange targetId": {gid.Wall, gid.Screen, gid.Actor, gid.Firm}, "reviewId": {gid.AccessReview},
+	"Mutation.placeHold targetId": holdable, "overId": holdable,
+	"shareAt": linkable, "linkTo": linkable, "unshareLinkId": {gid.DocumentLink}, "removeLinkId": {gid.DocumentLink},
 }
 
 // hints names the rows to try first, where the latest of their kind and the first few of the fixture will not do.
@@ -60,7 +68,16 @@ var hints = map[string][]string{
 	"Mutation.deleteContact id": {"acme.former"}, "Mutation.restoreContact id": {"acme.former"},
 	"Mutation.deleteQuote id": {"lease.idea"}, "Mutation.restoreQuote id": {"lease.idea"},
 	"Mutation.deleteInvoice id": {"lease.unissued"}, "Mutation.restoreInvoice id": {"lease.unissued"},
+
+	"Query.previewReaders id": {"deed"}, "unshareLinkId": {"deed.link1"}, "removeLinkId": {"deed.link1"},
+	"Query.offboarding actorId": {"rover"}, "Mutation.offboard actorId": {"rover"}, "successorId": {"colleague"},
+	"Mutation.approveAccessRequest id": {"permit.asking"}, "Mutation.refuseAccessRequest id": {"backstage.asking"}, "approveRequest": {"lease.asking"},
+	"Mutation.withdrawAccessRequest id": {"morgan.asking"}, "Mutation.acknowledgeWallNotice id": {"morgan.notice"},
+	"Mutation.liftWall id": {"permit.wall"}, "Mutation.retainEngagement id": {"emptied"}, "Mutation.disposeOfEngagement id": {"closed"},
 }
+
+// loner is a name that only the full twin has, and only where it is hidden.
+const loner = "Loner Limited"
 
 // values lists what may do, the likeliest first. An enum that is not here takes all of its values.
 var values = map[string][]any{
@@ -72,6 +89,7 @@ var values = map[string][]any{
 	"email": {fresh("person-%d@new.example"), "colleague@wren.example"}, "ownerEmail": {"owner@new.example"}, "subject": {"keeper@wren.example", "morgan@wren.example"},
 	"currency": {"EUR"}, "quantity": {1}, "fileName": {"upload.txt"}, "size": {len(upload)}, "version": {1, 2, 3}, "roleGraceHours": {24},
 	"clientBookingCount": {100}, "clientBookingHours": {100},
+	"sha256": {fmt.Sprintf("%x", sha256.Sum256([]byte(upload)))}, "folderPath": {"Drafts", plainWord, hiddenWord},
 	"role": {"engagement_viewer", "read_only"}, "scopes": {"portal:document:list"}, "denyWhen": {"false"},
 	"text":    {"t", plainWord, hiddenWord[:4], otherWord, "text ", plainWord + "ly", hiddenWord + "ly", `"the text" letter`, "some " + hiddenWord, "acme " + hiddenWord},
 	"content": {"text", hiddenWord + "ly", `"is ` + plainWord + `ly"`}, "types": {"DOCUMENT", "CONVERSATION"}, "tool search types": {[]any{"document"}}, "offset": {0},
@@ -82,6 +100,12 @@ var values = map[string][]any{
 	"ip": {"192.0.2.1"}, "amr": {"mfa"}, "acr": {"1"},
 	"note": {"A note"}, "items": {"An item"}, "addItems": {"Another item"}, "kinds": {"message.*", "document.*", "work_item.deleted"},
 	"url": {ownReceiver}, "staffUrl": {"https://staff.wren.example"}, "portalUrl": {"https://portal.wren.example"},
+
+	"key": {"rate", "remark"}, "Mutation.defineField key": {fresh("key%d")}, "label": {"A label"}, "choices": {"A choice"}, "value": {"7"},
+	"on": {"DOCUMENT", "ACCOUNT", "ENGAGEMENT", "CONTACT"}, "equals": {"5", "6"}, "field.from": {"6"}, "field.to": {"5"},
+	"Mutation.classifyField action": {"QUOTE_READ_INTERNAL"}, "classifyField.action": {"ACCOUNT_READ_INTERNAL"},
+	"names": {"Acme Anvils", "Rook Holdings", "Gone Away", loner}, "notice": {"A notice"}, "retentionMonths": {12}, "closedAt": {"2024-02-01T00:00:00Z"},
+	"engagementRef": {"takeover", "lease", "merger", "dispute", "audit", "elm"},
 
 	"Action": {"DOCUMENT_READ"}, "Query.auditEvents action": {"ACTOR_UPDATE", "DOCUMENT_UPDATE"},
 	"action":  {derived(actionName)},
@@ -106,6 +130,7 @@ var values = map[string][]any{
 var usual = []string{
 	"resourceId", "Mutation.assignRole engagementId", "Mutation.grantBreakGlass engagementId",
 	"Mutation.grantPortalAccess allEngagements", "Mutation.invitePortalContact allEngagements", "Mutation.updateParticipation namedToClients",
+	"Mutation.setField value", "successorId",
 }
 
 func (op *operation) usually(s *slot) bool {
@@ -113,7 +138,7 @@ func (op *operation) usually(s *slot) bool {
 }
 
 // reaching are the arguments that can take in something hidden without naming it, so that each value is a probe.
-var reaching = []string{"version", "allEngagements"}
+var reaching = []string{"version", "allEngagements", "engagementRef"}
 
 // paging arguments are set by turning pages.
 var paging = []string{"first", "last", "after", "before"}
@@ -121,7 +146,7 @@ var paging = []string{"first", "last", "after", "before"}
 // echoes names the field of the firm file that an argument could clash with, or match.
 // Such an argument is also tried with what hidden records hold there.
 var echoes = map[string]string{
-	"ref": "ref", "email": "email", "name": "name", "role": "role", "startsAt": "startsAt", "idempotencyKey": "idempotencyKey",
+	"ref": "ref", "email": "email", "name": "name", "role": "role", "startsAt": "startsAt", "idempotencyKey": "idempotencyKey", "key": "key",
 }
 
 // unique is a value that no earlier step has used.
@@ -165,7 +190,8 @@ func anyEntry[T any](T) bool { return true }
 
 // lookUp finds a slot in one of the tables, passing over an entry that does not fit, such as text for an enum of the same name.
 func lookUp[T any](table map[string][]T, op *operation, s *slot, fits func(T) bool) []T {
-	for _, key := range []string{op.name + " " + s.name(), s.name(), s.typeName} {
+	steps := strings.Split(s.path, ".")
+	for _, key := range []string{op.name + " " + s.name(), strings.Join(steps[max(0, len(steps)-2):], "."), s.name(), s.typeName} {
 		if found := table[key]; found != nil && fits(found[0]) {
 			return found
 		}

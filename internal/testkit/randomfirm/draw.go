@@ -52,6 +52,7 @@ func New(seed int64) *Firm {
 	d.drawVersions()
 	d.drawRequests()
 	d.drawUndoing()
+	d.drawRisk()
 	d.drawYoungerActions()
 	return d.Firm
 }

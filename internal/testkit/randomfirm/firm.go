@@ -26,6 +26,10 @@ type Firm struct {
 	Walls         []firmfile.Wall
 	Documents     []firmfile.Document
 	Overrides     []firmfile.DocumentOverride
+	Fields        []firmfile.FieldDefinition
+	Values        []firmfile.FieldValue
+	// Holds has only those that the documents' flags stand for.
+	Holds []firmfile.Hold
 
 	Contacts      []recordtype.Contact
 	Lines         []recordtype.EngagementLine
@@ -39,6 +43,7 @@ type Firm struct {
 	Ledger        []recordtype.LedgerEntry
 	Requests      []recordtype.DocumentRequest
 	RequestItems  []recordtype.DocumentRequestItem
+	Parties       []recordtype.Party
 	// Sampled holds the lines of every other declared type.
 	Sampled []any
 
@@ -87,9 +92,13 @@ func (f *Firm) Reader() io.Reader {
 	write(encoder, f.Ledger...)
 	write(encoder, f.Requests...)
 	write(encoder, f.RequestItems...)
+	write(encoder, f.Parties...)
 	write(encoder, f.Sampled...)
 	write(encoder, f.Documents...)
 	write(encoder, f.Overrides...)
+	write(encoder, f.Fields...)
+	write(encoder, f.Values...)
+	write(encoder, f.Holds...)
 	return &file
 }
 

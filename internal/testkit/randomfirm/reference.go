@@ -32,9 +32,9 @@ func (s subject) denial(a *action, r resource) string {
 	if result := s.grantedOn(a, r); result != granted {
 		return reasons[result]
 	}
-	needed := a.clearance
+	needed := s.firm.needs(a)
 	if r.document != nil {
-		needed = r.document.Classification
+		needed = append(needed, r.document.Classification)
 	}
 	bound := []subject{s}
 	if s.firm.sponsor != "" {
@@ -48,7 +48,7 @@ func (s subject) denial(a *action, r resource) string {
 		return "WALLED"
 	case r.document != nil && either(func(b subject) bool { return b.hasOverride(r.document, "DENY") }):
 		return "POLICY_CONSTRAINT_DENIED"
-	case either(func(b subject) bool { return !b.isClearedFor(needed) }):
+	case either(func(b subject) bool { return !b.isClearedFor(needed...) }):
 		return "CLASSIFICATION_CAP"
 	case s.firm.keyScopes != nil && !slices.Contains(s.firm.keyScopes, a.key):
 		return "PERMISSION_DENIED"
@@ -155,8 +155,10 @@ func (s subject) hasOverride(document *firmfile.Document, effect string) bool {
 	})
 }
 
-func (s subject) isClearedFor(needed string) bool {
-	return slices.Index(classifications, needed) <= slices.Index(classifications, s.clearance())
+func (s subject) isClearedFor(needed ...string) bool {
+	return !slices.ContainsFunc(needed, func(level string) bool {
+		return slices.Index(classifications, level) > slices.Index(classifications, s.clearance())
+	})
 }
 
 func (s subject) clearance() string {

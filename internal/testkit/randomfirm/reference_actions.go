@@ -46,7 +46,7 @@ var (
 	onDocument   = []string{"document"}
 )
 
-var actionTable = slices.Concat(coreActions, practiceActions, needToKnowActions, trashActions)
+var actionTable = slices.Concat(coreActions, practiceActions, needToKnowActions, trashActions, riskActions)
 
 // In both lists a type's read action comes first.
 var coreActions = []action{
@@ -85,7 +85,7 @@ var coreActions = []action{
 	{key: "document.delete", on: onDocument, firm: "manager", engagement: maintainer, everyAnchor: true},
 	{key: "document.override", on: onDocument, firm: "manager", engagement: engagementOwner, everyAnchor: true},
 	{key: "document.share_across", on: onDocument, firm: "partner"},
-	{key: "document.set_legal_hold", on: onDocument, firm: "partner"},
+	{key: "document.set_legal_hold", on: []string{"document", "account", "engagement"}, firm: "partner"},
 	{key: "document.purge", on: onDocument, firm: "owner", everyAnchor: true},
 
 	{key: "wall.manage", on: onPlace, firm: "partner"},
@@ -100,6 +100,14 @@ var needToKnowActions = []action{
 var trashActions = []action{
 	{key: "account.delete", on: onAccount, firm: "manager"},
 	{key: "engagement.delete", on: onEngagement, firm: "manager", engagement: maintainer},
+}
+
+var riskActions = []action{
+	{key: "account.read_fields", on: onAccount, reads: true, firm: "read_only", billing: "billing_viewer", engagement: viewer, portal: []string{}},
+	{key: "engagement.retain", on: onEngagement, firm: "partner"},
+	{key: "engagement.dispose", on: onEngagement, firm: "owner"},
+	{key: "conflict.check", reads: true, firm: "partner"},
+	{key: "review.manage", firm: "partner"},
 }
 
 // Actions lists the keys that Denial decides on a type of resource, such as "firm" or "work_item".

@@ -28,6 +28,10 @@ func (f *Firm) records(resourceType string) []record {
 		return each(f.Lines, func(l recordtype.EngagementLine) record {
 			return record{ref: l.Ref, place: recordtype.Place{Engagement: l.Engagement}}
 		})
+	case "party":
+		return each(f.Parties, func(p recordtype.Party) record {
+			return record{ref: p.Ref, place: recordtype.Place{Engagement: p.Engagement}, deleted: !p.DeletedAt.IsZero()}
+		})
 	case "work_item":
 		return each(f.WorkItems, func(w recordtype.WorkItem) record {
 			return record{ref: w.Ref, place: w.Place, internal: !isOn(w.ClientVisible), owners: []string{w.Owner, w.Assignee}, deleted: !w.DeletedAt.IsZero()}

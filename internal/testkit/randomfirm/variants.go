@@ -18,6 +18,7 @@ const (
 	SeatExpiries      = "seats that expire"
 	Requesters        = "documents that their requesters see"
 	RequestRecipients = "requests that name their recipients"
+	RaisedClearances  = "guards whose clearance is raised"
 	DeletedRecords    = "records in the trash"
 )
 
@@ -35,6 +36,8 @@ func (f *Firm) Without(rule string) *Firm {
 		c.PortalGrants = changed(f.PortalGrants, func(g *firmfile.PortalGrant) { g.AccountRecords = nil })
 	case SeatExpiries:
 		c.TeamMembers = changed(f.TeamMembers, func(m *firmfile.TeamMember) { m.ExpiresAt = future })
+	case RaisedClearances:
+		c.FieldClearances = nil
 	case Requesters:
 		c.Documents = changed(f.Documents, func(d *firmfile.Document) { d.RequestedBy = "" })
 	case RequestRecipients:
