@@ -14,8 +14,8 @@ const checkers = 4
 
 var trades = strings.Fields("Holdings Group Trading Capital Partners Logistics Estates Foods Energy Media Farms Motors Marine Health Systems Mills")
 
-// Name is the nth made-up name: a company's or, for an odd n, a person's. Given names and trades are common, as they are in life.
-func Name(n int) string {
+// StoredName is the nth made-up name: a company's or, for an odd n, a person's. Given names and trades are common, as they are in life.
+func StoredName(n int) string {
 	if n%2 == 1 {
 		return Word(400+n*7919%200) + " " + Word(20_000+n/2)
 	}
@@ -34,10 +34,10 @@ func Names(count int) []any {
 		if n%50 == 0 {
 			visibility = "PRIVATE"
 		}
-		records = append(records, firmfile.Account{Ref: ref, Name: Name(n)}, firmfile.Engagement{Ref: ref, Account: ref, Name: "Matter", Visibility: visibility})
+		records = append(records, firmfile.Account{Ref: ref, Name: StoredName(n)}, firmfile.Engagement{Ref: ref, Account: ref, Name: "Matter", Visibility: visibility})
 		for i := n + 1; i < n+3; i++ {
 			own := "n" + strconv.Itoa(i)
-			records = append(records, recordtype.Contact{Ref: own, Account: ref, Name: Name(i)}, recordtype.Party{Ref: own, Engagement: ref, Name: Name(i + 2), Side: "ADVERSE"})
+			records = append(records, recordtype.Contact{Ref: own, Account: ref, Name: StoredName(i)}, recordtype.Party{Ref: own, Engagement: ref, Name: StoredName(i + 2), Side: "ADVERSE"})
 		}
 	}
 	return records

@@ -23,15 +23,15 @@ func (r *run) conflicts(ctx context.Context) error {
 		return err
 	}
 	defer site.Server.Stop()
-	slipped := func(n int) string { return "x" + firm.Name(n) }
+	slipped := func(n int) string { return "x" + firm.StoredName(n) }
 	for kind, c := range []struct {
 		measure       string
 		names, checks int
 		name          func(n int) string
 	}{
-		{"a company", 1, checksOfEach, func(n int) string { return firm.Name(2 * n) }},
+		{"a company", 1, checksOfEach, func(n int) string { return firm.StoredName(2 * n) }},
 		{"a person, with a slip", 1, checksOfEach, func(n int) string { return slipped(2*n + 1) }},
-		{"a party to a hidden matter", 1, checksOfEach, func(n int) string { return firm.Name(n/50*50 + 3) }},
+		{"a party to a hidden matter", 1, checksOfEach, func(n int) string { return firm.StoredName(n/50*50 + 3) }},
 		{"ten names at once", 10, 5, slipped},
 	} {
 		checker, err := site.As(ctx, fmt.Sprintf("checker%d@names.example", kind))

@@ -32,7 +32,9 @@ func Activities(ctx context.Context, v *Viewer) clause.SQL {
 		}
 	}
 	ofField := clause.Or(clause.New("field_id IS NULL"), anyOf("field_id = ANY (?)", v.ReadableFields(authz.TypesWithFields...)))
-	return clause.And(holds(v.Enabled()), audience, Unwalled(ctx, v), ofField,
+	// Every staff role that reads work reads who has it, unless the firm has raised what that needs.
+	ofGuarded := clause.If(!v.Cleared(authz.WorkItemReadInternal), clause.New("kind <> 'work_item.assigned'"))
+	return clause.And(holds(v.Enabled()), audience, Unwalled(ctx, v), ofField, ofGuarded,
 		clause.New("(? = '{}' OR ? <@ ?)", needs, needs, heldAtAnchor(v)), clause.New("CASE ? ELSE false END", clause.Join(" ", subjects...)))
 }
 

@@ -165,13 +165,22 @@ func TestWhatShowsOrSetsARaisedFieldNeedsItsClearanceToo(t *testing.T) {
 	o.Misses("admin", "party")
 	o.Shows("admin", check, `[{"node":null}]`)
 	o.Refuses(fault.Forbidden, "admin", readers)
-	o.Cannot(fault.Forbidden, "admin", changes...)
+	o.Cannot(fault.NotFound, "admin", changes[0])
+	o.Cannot(fault.Forbidden, "admin", changes[1:]...)
 	o.Does("admin", `updateEngagement(id:$open,input:{name:"Renamed"})`)
 
 	o.Does("owner", "setClearance(id:$admin,clearance:RESTRICTED)")
 	o.Shows("admin", check, o.Fill(`[{"node":{"id":$party}}]`))
 	o.Asks("admin", "{"+readers+"}")
 	o.Does("admin", changes...)
+
+	o.Makes("work", "owner", WorkAt("open"))
+	o.Does("owner", "classifyField(action:WORK_ITEM_READ_INTERNAL,classification:RESTRICTED)")
+	o.CatchUp("admin")
+	o.CatchUp("partner")
+	o.Does("owner", "assignWorkItem(id:$work,input:{assigneeId:$staff})")
+	o.Hears("admin", "assigned work")
+	o.Hears("partner")
 }
 
 func TestARaisedClearanceHoldsEverywhereThatItsFieldsShow(t *testing.T) {

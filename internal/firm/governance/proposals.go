@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
 	"time"
 
 	"privity/ent"
@@ -147,7 +146,7 @@ func closeProposals(ctx context.Context, target gid.ID, outcome lifecycle.Outcom
 }
 
 // second uses up the proposals for a change. Where the firm requires one, it must be another person's, who could still make it.
-// Its reason must have each of some words, so that the second person has seen what they agree to.
+// Its reason must have each of some words in lower case, so that the second person has seen what they agree to.
 func second(ctx context.Context, target gid.ID, required bool, deed string, words ...string) error {
 	if required {
 		if err := access.RequireOrdered(ctx); err != nil {
@@ -162,7 +161,8 @@ func second(ctx context.Context, target gid.ID, required bool, deed string, word
 
 func isSeconded(ctx context.Context, target gid.ID, words []string) (bool, error) {
 	v := access.From(ctx)
-	open, err := door.Rows(ctx, orm.Client.Proposal.Query(), openAbout(v, target).Where)
+	said := clause.If(len(words) > 0, clause.New("regexp_split_to_array(lower(reason), ?) @> ?::text[]", betweenWords, words))
+	open, err := door.Rows(ctx, orm.Client.Proposal.Query(), clause.And(openAbout(v, target), said).Where)
 	if err != nil || len(open) == 0 {
 		return false, err
 	}
@@ -176,19 +176,15 @@ func isSeconded(ctx context.Context, target gid.ID, words []string) (bool, error
 		if err := cmp.Or(err, factsErr); err != nil {
 			return false, err
 		}
-		if !own && hasWords(p.Reason, words) && authz.NewSnapshot(v.Firm(), *facts, v.Now).Unattended(v.Now).MayPropose(s.places) {
+		if !own && authz.NewSnapshot(v.Firm(), *facts, v.Now).Unattended(v.Now).MayPropose(s.places) {
 			return true, nil
 		}
 	}
 	return false, nil
 }
 
-func hasWords(reason string, words []string) bool {
-	said := strings.Fields(strings.ToLower(reason))
-	return !slices.ContainsFunc(words, func(word string) bool {
-		return !slices.ContainsFunc(said, func(one string) bool { return strings.Trim(one, `.,;:()<>"`) == strings.ToLower(word) })
-	})
-}
+// What parts the words of a reason. A full stop may end one.
+const betweenWords = `\.?([\s,;:()<>"]+|$)`
 
 // secondLifting is second for a wall or a screen.
 func secondLifting(ctx context.Context, target gid.ID) error {

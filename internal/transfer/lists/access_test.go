@@ -55,7 +55,7 @@ func TestListsOfAccessGiveAndTakeIt(t *testing.T) {
 	want.Equal(t, "seats", stored(o, "role", "team_members WHERE revoked_at IS NULL"), []string{"LEAD"})
 
 	imports(t, c, "contacts", "client,name,email\nacme,Ida,client-ida@office.example\nacme,Jon,jon@oak.example\nzenith,Jon,jon@oak.example\n")
-	const file = "Email,Client,Scopes,All engagements\nClient-Ida@office.example,,document:list engagement:read,yes\njon@oak.example,zenith,,no\n"
+	const file = "Email,Client,Scopes,All engagements\nClient-Ida@office.example,,document:list engagement:read,yes\njon@oak.example,zenith,document:list,no\n"
 	imports(t, c, "invitations?dryRun=true", file)
 	want.Equal(t, "grants after a dry run", o.Count("SELECT count(*) FROM portal_grants"), 0)
 	want.Equal(t, "invitations", []string{imports(t, c, "invitations", file), imports(t, c, "invitations", file)}, []string{"2 0 0", "0 0 2"})

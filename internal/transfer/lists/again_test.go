@@ -80,7 +80,7 @@ func TestAnUpdateByRefMakesTheMutationsChanges(t *testing.T) {
 		{"engagements", "ref,parent\ninOpen,secret\n", "never changes"},
 		{"engagements", "ref,name,state\nopen,Renamed,\nsecret,,draft\n", "cannot go from ACTIVE to DRAFT"},
 		{"engagements", "ref,visibility\nsecret,firm\ninSecret,private\n", "in turn"},
-		{"engagements", "ref,state\nunknown,open\n", "account must not be empty"},
+		{"engagements", "ref,state\nunknown,open\n", "no engagement that you can see has the ref"},
 		{"staff", "email,name,roles\nann@office.example,Ann,owner\n", "more than the grant"},
 		{"staff", "email,name,clearance\nann@office.example,Ann,restricted\n", "clearance above your own"},
 	} {

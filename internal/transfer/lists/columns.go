@@ -50,6 +50,8 @@ var (
 
 // What the headings of unknown columns hold, where they may keep a place from someone or may end someone's access.
 var (
-	waryOfPlaces = regexp.MustCompile(`priva|confiden|restrict|sensitiv|secre(t\b|cy)|visib|permission|\baccess\b|security (level|group|setting)|^security$|hidden|\bwall|screened|portal|archiv`)
-	waryOfAccess = regexp.MustCompile(`expir|\buntil\b|\bend(s|ed|ing)?\b|\bleav|\bleft\b|terminat|revok|lifted|disabled|active|enabled|status|clearance|temporary|\baccess\b|read only`)
+	waryOfPlaces = regexp.MustCompile(`priva|confiden|restrict|sensitiv|secre(t\b|cy)|visib|permission|\baccess\b|security (level|group|setting)|^security$|hidden|\bwall|screened|portal|archiv|` +
+		`\b(partners?|eyes|internal|staff) only|\bsealed|need to know|barrier|insider|\blocked|privileged|embargo|protected|do not share|\bhide\b|ring fence|firm wide|\bpublic$|blocked|excluded|who can see`)
+	waryOfAccess = regexp.MustCompile(`expir|\buntil\b|\bend(s|ed|ing)?\b|\bleav|\bleft\b|terminat|revok|lifted|disabled|active|enabled|status|clearance|temporary|\baccess\b|read only|` +
+		`valid (to|till|thr)|last day|^(to|through|thru|exp|exp date)$|\bexit\b|departure|remov|cut off|deactivat|off ?boarding|roll off|suspend|former|^current$|\bblock|do not contact`)
 )

@@ -36,7 +36,10 @@ func (r *row) settle(cells map[string]string, what string) {
 			unread = append(unread, column)
 		}
 	}
+	opened := r.openedByOption(slices.Concat(differing, unread))
 	switch existing := r.run.options.Existing; {
+	case existing == updateExisting && opened != "":
+		r.ask(opened, fault.Conflict.Errorf("%s is there already, and the option for empty cells may open it to more people", what), "leave that option out, or write the value in the row")
 	case existing == updateExisting && len(differing)+len(unread) > 0:
 		r.outcome, r.changed = updated, slices.Concat(differing, unread)
 	case len(differing) > 0 && existing != skipExisting:
@@ -48,6 +51,18 @@ func (r *row) settle(cells map[string]string, what string) {
 	default:
 		r.passOver(what + " is there already")
 	}
+}
+
+// openedByOption is the first of some changing columns in which a value that the row does not itself hold would widen access.
+func (r *row) openedByOption(changing []string) string {
+	for _, column := range changing {
+		filled := slices.Contains(r.Filled, column) || column == "visibility" && slices.Contains(r.Filled, "private")
+		value := r.given[column]
+		if filled && (value == string(authz.VisibilityFirm) && column == "visibility" || value == yes && column == "client visible" || column == "clearance" || column == "roles") {
+			return column
+		}
+	}
+	return ""
 }
 
 // settleFixed is settle for a record that no mutation edits.

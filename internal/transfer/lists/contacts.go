@@ -61,8 +61,15 @@ func planContacts(ctx context.Context, run *run) error {
 		return err
 	}
 	g.sort(run.rows)
+	addresses := map[identity]bool{}
+	for _, h := range g.byID {
+		addresses[identityOf(h.at.Account, h.cells["email"])] = h.cells["email"] != ""
+	}
 	var creates []*ent.ContactCreate
 	for _, r := range open(run.rows) {
+		if r.outcome == created && addresses[identityOf(r.key.under, r.given["email"])] {
+			r.remark("the client has a contact of another name at that address, so neither can be invited by it")
+		}
 		if r.outcome == updated {
 			updateContact(r, said[r])
 		} else if create, err := practice.PlanContact(ctx, authz.Anchor{Account: r.key.under}, said[r]); r.note("", err) && g.mayTakeRef(r) {

@@ -72,6 +72,10 @@ type matter struct {
 
 func readMatter(r *row, accounts places, staff holders) *matter {
 	m := &matter{row: r}
+	if r.was == nil && r.ref != nil && r.run.options.Existing == updateExisting && r.accountNamed().text() == "" && r.Cells["name"] == "" {
+		r.note("ref", fault.NotFound.Errorf("no engagement that you can see has the ref %q, and a new one needs an account and a name", *r.ref))
+		return m
+	}
 	if named := r.accountNamed(); named.text() == "" && r.was != nil {
 		m.account = r.was.at.Account
 	} else if m.above = accounts.lookUp(r, 0, named); m.above != nil {
@@ -105,9 +109,6 @@ func wayTo(from, to lifecycle.Engagement) []lifecycle.Engagement {
 func (m *matter) update() {
 	id := m.was.id
 	m.updateDefined()
-	if m.owner != nil {
-		m.remark("the owner is set only on a new engagement; for the others, use the list of assignments")
-	}
 	if m.changes("name", "notes", "starts", "due", "client visible") {
 		m.run.ordered = m.run.ordered || m.changes("client visible")
 		m.then("", func(ctx context.Context) error {
@@ -123,6 +124,29 @@ func (m *matter) update() {
 	if m.changes("archived") {
 		m.thenAlone("archived", func(ctx context.Context) error { return errOf(practice.ArchiveEngagement(ctx, id, m.archived)) })
 	}
+}
+
+// checkOwners asks about an engagement that is there already and lacks the owner whom its row names, since only a new one is given one.
+func checkOwners(ctx context.Context, all []*matter) error {
+	var named []assignment
+	for _, m := range all {
+		if m.owner != nil && m.was != nil && m.sound() {
+			named = append(named, assignment{row: m.row, post: post{m.owner.id, m.was.id.Row, authz.RoleEngagementOwner}})
+		}
+	}
+	if len(named) == 0 {
+		return nil
+	}
+	present, err := loadPosts(ctx, named)
+	for _, a := range named {
+		const instead = "name them in a list of assignments, with handOver=true, and leave this column out"
+		if present[a.post] == nil && a.run.options.Existing == updateExisting {
+			a.ask("engagement owner", fault.Conflict.Errorf("they do not own it, and only a new engagement is given its owner here"), instead)
+		} else if present[a.post] == nil {
+			a.remark("the engagement is there already, and the row's owner does not own it; " + instead)
+		}
+	}
+	return err
 }
 
 // updateVisibilities comes after all other steps, since a private engagement may leave its importer's sight. The deepest go first.

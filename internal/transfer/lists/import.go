@@ -24,7 +24,7 @@ import (
 type list struct {
 	columns []sheet.Column
 	needs   [][]string
-	// refColumn is where a row has its ref, if it can. An update needs no other column.
+	// refColumn is where a row has its ref or its address, if it can. An update needs no other column.
 	refColumn string
 	// fieldsOn is the type whose defined fields are columns too.
 	fieldsOn authz.ResourceType
@@ -44,6 +44,7 @@ var importable = map[string]*list{
 
 func (l *list) layout(own defined, options Options) *sheet.Layout {
 	layout := &sheet.Layout{Columns: slices.Concat(l.columns, own.columns()), Titles: l.titles, Wary: l.wary}
+	layout.Expires = slices.ContainsFunc(l.columns, func(c sheet.Column) bool { return c.Name == expiresColumn.Name })
 	for _, group := range l.needs {
 		if l.refColumn != "" && options.Existing == updateExisting {
 			group = append(slices.Clip(group), l.refColumn)

@@ -97,6 +97,8 @@ func readInvitee(r *row, known places) invitee {
 		r.given["scopes"] = spellScopes(scopes)
 	} else if err == nil && r.Cells["scopes"] != "" && i.terms.Scopes == nil {
 		r.note("scopes", fault.BadInput.Errorf("%.40q names no scope", r.Cells["scopes"]))
+	} else if err == nil && r.run.has("scopes") {
+		r.ask("scopes", fault.BadInput.Errorf("scopes is empty, and the default may be wider than the other rows'"), "fill it in, or add ?"+valueOption("scopes", "")+"=SCOPES for every empty one")
 	}
 	return i
 }

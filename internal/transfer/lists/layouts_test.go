@@ -69,6 +69,19 @@ func TestOrdinaryFilesAreReadAsTheirAuthorsMeant(t *testing.T) {
 	}
 }
 
+func TestWhatCannotRestrictIsLeftOutAndAnUpdateNeedsOnlyItsKey(t *testing.T) {
+	o := OpenOffice(t)
+	for _, test := range [][3]string{
+		{"staff?ignoreUnknown=safe", "Email,Name,Born,Floor\nt@office.example,Temp,1990-01-31,1\nu@office.example,Una,1991-01-31,2\n", "2 0 0"},
+		{"staff?existing=update", "Email,Role\nt@office.example,staff\n", "0 1 0"},
+		{"engagements?ignoreUnknown=true", "Client,Matter,Pro bono\nacme,Estate,Yes\n", "1 0 0"},
+		{"engagements?existing=update", "ref,engagement owner\nsecret,insider\n", "0 0 1"},
+		{"engagements?existing=update&value.private.=yes", "ref\nother\n", "0 1 0"},
+	} {
+		want.Equal(t, test[0], imports(t, o.Person("owner"), test[0], test[1]), test[2])
+	}
+}
+
 func TestWhenUnsureAnImportAsks(t *testing.T) {
 	o := OpenOffice(t)
 	imports(t, o.Person("owner"), "accounts", "ref,name\nPIP,Pippin Farm\n,Pip\n00123,Yew Estate\n")
@@ -99,6 +112,19 @@ func TestWhenUnsureAnImportAsks(t *testing.T) {
 		{"tasks?ignoreUnknown=true", "Client,File,Task\nacme,secret,Call\n", "may restrict"},
 		{"engagements", "ref,account,parent,name\n1,acme,1,Itself\n", "circle"},
 		{"staff?ignoreUnknown=true", "Email,Name,Role,End date\nt@office.example,Temp,admin,2099-01-01\n", "may restrict"},
+		{"staff?ignoreUnknown=true", "Email,Name,Role,Valid to\nt@office.example,Temp,admin,2099-01-01\n", "may restrict"},
+		{"staff?ignoreUnknown=safe", "Email,Name,Role,Bis\nt@office.example,Temp,admin,31/01/2099\n", "may restrict"},
+		{"staff?ignoreUnknown=safe", workbook.Of("Email|Name|Bis", "t@office.example|Temp|"+workbook.Number("72000", workbook.Date)), "may restrict"},
+		{"staff?existing=update", "Email,Role\nt@office.example,staff\n", "name"},
+		{"engagements?ignoreUnknown=true", "Client,Matter,Partners only\nacme,Estate,Yes\n", "may restrict"},
+		{"engagements?ignoreUnknown=safe", "Client,Matter,Vertraulich\nacme,Estate,\nacme,Will,x\n", "row 3 says"},
+		{"engagements?ignoreUnknown=safe", "Client,Matter,Shared\nacme,Estate,No\n", "may restrict"},
+		{"engagements?ignoreUnknown=true", workbook.Of("||Restricted", "Client|Matter|Y/N", "acme|Estate|Y"), "may restrict"},
+		{"engagements?existing=update&value.private.=no", "ref,notes\nsecret,Hello\n", "may open it"},
+		{"engagements?existing=update", "ref,engagement owner\nsecret,ann\n", "handOver=true"},
+		{"walls?ignoreUnknown=true", "Person,Matter,Reason,Person 2\nann,secret,Conflict,bob\n", "may restrict"},
+		{"invitations", "email,scopes\nida@oak.example,\n", "scopes is empty"},
+		{"accounts", "Name,Confidential\nOak Inn,x\n", "value.private.x=yes"},
 		{"staff", "Email,Name,Role,Expires\nt@office.example,Temp,admin,soon\n", "not a date"},
 		{"staff", "Email,Name,Role,Expires\nt@office.example,Temp,admin,2001-01-01\n", "in the past"},
 		{"staff", "Email,Name,Role,Expires\nt@office.example,Temp,admin,partner until 2099-01-01\n", "not among the row's roles"},

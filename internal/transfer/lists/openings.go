@@ -58,6 +58,9 @@ func planEngagements(ctx context.Context, run *run) error {
 		o.open(ctx, ready)
 		waiting = later
 	}
+	if err := checkOwners(ctx, all); err != nil {
+		return err
+	}
 	updateVisibilities(access.From(ctx), all)
 	run.inserts = append(run.inserts, inSets(o.creates, orm.Client.Engagement.CreateBulk), consequent(o.creators), inSets(o.owners, orm.Client.Binding.CreateBulk), o.checkUnarchived)
 	return nil

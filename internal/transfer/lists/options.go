@@ -43,7 +43,7 @@ func ParseOptions(given url.Values) (Options, error) {
 		}
 		for _, value := range given[name] {
 			if o.set(name, value) != nil {
-				return o, fault.BadInput.Errorf("the options are dryRun=true, ignoreUnknown=true, asWritten=true, handOver=true, existing=skip|update|add, hiddenRows=include|skip, "+
+				return o, fault.BadInput.Errorf("the options are dryRun=true, ignoreUnknown=safe|true, asWritten=true, handOver=true, existing=skip|update|add, hiddenRows=include|skip, "+
 					"headerRow=3, skipRows=4,7-9, column.HEADING=COLUMN, value.COLUMN.OLD=NEW, encoding, sheet and dates; %.60q is not understood", name+"="+value)
 			}
 		}
@@ -57,6 +57,8 @@ func (o *Options) set(name, value string) (err error) {
 	kind, rest, _ := strings.Cut(name, ".")
 	column, old, hasOld := strings.Cut(rest, ".")
 	switch {
+	case name == "ignoreUnknown" && value == "safe":
+		o.IgnoreUnknown, o.OnlySafe = true, true
 	case flag != nil && value == "on": // A form's checkbox.
 		*flag = true
 	case flag != nil:

@@ -162,7 +162,7 @@ func (all places) lookUp(r *row, within authz.ID, n naming) *place {
 		r.show(n.column, agreeing[0].label())
 		return agreeing[0]
 	case len(agreeing) > 1:
-		r.ask(n.column, fault.BadInput.Errorf("several are called %q; give the ref", n.text()), "it could be "+agreeing[0].label()+" or "+agreeing[1].label())
+		r.ask(n.column, fault.BadInput.Errorf("several are called %q; give the ref", n.text()), hintAtTwo(agreeing[0], agreeing[1]))
 	case len(found) > 0:
 		r.ask(n.column, fault.BadInput.Errorf("%q is %s, but the row also calls it %.100q", n.text(), found[0].label(), cmp.Or(n.name, n.either)),
 			"correct one of the two, or leave one column out with ?column.HEADING=")
@@ -170,6 +170,13 @@ func (all places) lookUp(r *row, within authz.ID, n naming) *place {
 		r.note(n.column, fault.NotFound.Errorf("nothing that you can see has the ref or the name %.300q", n.text()))
 	}
 	return nil
+}
+
+func hintAtTwo(a, b *place) string {
+	if a.label() == b.label() {
+		return "neither has a ref: give each one with setRef, or rename one"
+	}
+	return "it could be " + a.label() + " or " + b.label()
 }
 
 // accountNamed takes a company, or else a person, as the client's name only where the row has no better word for it.

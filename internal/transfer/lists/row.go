@@ -134,8 +134,8 @@ func (r *row) flag(column string) *bool {
 // visibility is said by either of two columns. Where they disagree, neither is taken.
 func (r *row) visibility() *authz.Visibility {
 	word := r.word("visibility", visibilities)
-	if private := r.flag("private"); private != nil {
-		said := map[bool]authz.Visibility{true: authz.VisibilityPrivate, false: authz.VisibilityFirm}[*private]
+	if private := r.word("private", privateOrNot); private != "" {
+		said := map[string]authz.Visibility{yes: authz.VisibilityPrivate, no: authz.VisibilityFirm}[private]
 		if word != "" && word != string(said) {
 			r.note("private", fault.BadInput.Errorf("it says %s, and the visibility says %s", said, word))
 		}

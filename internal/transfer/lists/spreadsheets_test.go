@@ -57,11 +57,11 @@ func TestAFirmArrivesInSpreadsheets(t *testing.T) {
 	for _, step := range [][3]string{
 		{"accounts", "Client No;Client name;VAT\n0042;=Cedar Mill;DEMO-9\n", "0042,'=Cedar Mill,DEMO-9,,FIRM,no\n"},
 		{"accounts", "Name,Visibility\nQuiet Quarry,private\n", ",Quiet Quarry,,,PRIVATE,no\n"},
-		{"engagements", "Client,Matter,Client visible\nQuiet Quarry,Sale,No\n", ",Quiet Quarry,,Sale,FIRM,DRAFT,,,,no,no,Quiet Quarry\n"},
+		{"engagements", "Client,Matter,Client visible\nQuiet Quarry,Sale,No\n", ",Quiet Quarry,,Sale,FIRM,DRAFT,,,,no,no,Quiet Quarry,,\n"},
 		{"contacts", "Client,Contact,E-mail,Tel\n=cedar mill,Cora Cedar,Cora@Cedar.example,+44 20\n", "0042,Cora Cedar,cora@cedar.example,'+44 20,,'=Cedar Mill\n"},
 		{
 			"engagements", "Matter no,Client,Parent,Matter,Visibility,Status,Due\nM2,0042,m1,Appeal,,paused,3 Feb 2030\nM1,0042,,Dispute,private,Active,31/01/2030\n",
-			"M1,0042,,Dispute,PRIVATE,ACTIVE,,,2030-01-31T00:00:00Z,yes,no,'=Cedar Mill\nM2,0042,M1,Appeal,FIRM,PAUSED,,,2030-02-03T00:00:00Z,yes,no,'=Cedar Mill\n",
+			"M1,0042,,Dispute,PRIVATE,ACTIVE,,,2030-01-31T00:00:00Z,yes,no,'=Cedar Mill,,\nM2,0042,M1,Appeal,FIRM,PAUSED,,,2030-02-03T00:00:00Z,yes,no,'=Cedar Mill,,\n",
 		},
 		{"staff", "Name,Email,Role,Clearance\nNia New,nia@quill-and-lantern.example,Read only; Billing,restricted\n", "nia@quill-and-lantern.example,Nia New,,\"billing, member, read_only\",RESTRICTED,\n"},
 	} {

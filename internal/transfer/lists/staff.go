@@ -26,7 +26,7 @@ var staff = list{
 		{Name: "job title", Aliases: each("title, position")}, {Name: "roles", Aliases: each("role")}, {Name: "clearance", Guards: true}, expiresColumn,
 	}, nameParts),
 	needs:  [][]string{{"email"}, each("name, last name")},
-	titles: each("staff, employees, users, colleagues, staff list"), wary: waryOfAccess, plan: planStaff,
+	titles: each("staff, employees, users, colleagues, staff list"), refColumn: "email", wary: waryOfAccess, plan: planStaff,
 }
 
 // colleague is a member of staff as the importer or the exporter may see them.
@@ -87,7 +87,11 @@ func readJoiner(r *row) joiner {
 		r.need("email", "", text.Name)
 	}
 	j.in = governance.InviteStaffInput{
-		Email: cell(r.email("email", r.Cells["email"])), Name: r.need("name", cmp.Or(r.Cells["name"], r.personName("")), text.Name), JobTitle: r.optional("job title", text.Name),
+		Email: cell(r.email("email", r.Cells["email"])), Name: cmp.Or(r.Cells["name"], r.personName("")), JobTitle: r.optional("job title", text.Name),
+	}
+	// An update needs only the address.
+	if j.in.Name != "" || r.run.options.Existing != updateExisting {
+		r.need("name", j.in.Name, text.Name)
 	}
 	j.clearance = r.word("clearance", clearances)
 	if r.note("roles", text.Name.Check("roles", r.Cells["roles"])) {
@@ -191,6 +195,9 @@ func colleaguesAt(ctx context.Context, addresses []string) (map[string]colleague
 const wholeFirm = "the whole firm"
 
 func (j joiner) plan(ctx context.Context, inviter *governance.Inviter) *governance.Joiner {
+	if !j.note("name", text.Name.Require("name", j.in.Name)) {
+		return nil
+	}
 	planned, err := inviter.Plan(ctx, j.in)
 	if !j.note("email", err) {
 		return nil

@@ -66,8 +66,8 @@ func TestAVendorsAddressBookGivesClientsAndTheirContacts(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			o := OpenOffice(t)
 			for range 2 {
-				imports(t, o.Person("admin"), "accounts?ignoreUnknown=true", book)
-				imports(t, o.Person("admin"), "contacts?ignoreUnknown=true", book)
+				imports(t, o.Person("admin"), "accounts?ignoreUnknown=safe", book)
+				imports(t, o.Person("admin"), "contacts?ignoreUnknown=safe", book)
 			}
 			want.Equal(t, "clients", stored(o, "name, visibility", "accounts WHERE ref IS NULL"), []string{"Oak Inn|FIRM", "Sol Reed|FIRM"})
 			want.Equal(t, "contacts", stored(o, "a.name, c.name, email, phone", "contacts c JOIN accounts a ON a.id = c.account_id"),
@@ -102,7 +102,7 @@ func TestAVendorsListOfWorkGivesEngagements(t *testing.T) {
 			[]string{"3xQk7|Oak Inn|Payroll, January|DRAFT|2030-01-01|2030-01-31", "9bLm2|Sol Reed|Tax return|ACTIVE|2030-01-01|2030-04-15"},
 		},
 	} {
-		imports(t, o.Person("admin"), "engagements?ignoreUnknown=true"+test.options, test.file)
+		imports(t, o.Person("admin"), "engagements?ignoreUnknown=safe"+test.options, test.file)
 		want.Equal(t, test.options, stored(o, "e.ref, a.name, e.name, state, (starts_at AT TIME ZONE 'UTC')::date::text, (due_at AT TIME ZONE 'UTC')::date::text",
 			"engagements e JOIN accounts a ON a.id = account_id WHERE e.created_at > (SELECT max(created_at) - interval '1 ms' FROM engagements)"), test.rows)
 	}

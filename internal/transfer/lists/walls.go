@@ -2,6 +2,7 @@ package lists
 
 import (
 	"context"
+	"regexp"
 	"slices"
 
 	"privity/ent"
@@ -17,7 +18,9 @@ import (
 var walls = list{
 	columns: slices.Concat([]sheet.Column{personColumn}, ofEngagement, []sheet.Column{{Name: "reason", Kind: sheet.Paragraphs, Also: each("why, notes")}, {Name: "notice", Kind: sheet.Paragraphs}, expiresColumn}),
 	needs:   [][]string{{"person"}, slices.Concat(accountNeeded, engagementNeeded), {"reason"}},
-	titles:  each("walls, ethical walls, screens"), wary: waryOfAccess, plan: planWalls,
+	titles:  each("walls, ethical walls, screens"), plan: planWalls,
+	// A row is one wall, so a second person or place in it would get none.
+	wary: regexp.MustCompile(waryOfAccess.String() + `|person|people|staff|lawyer|colleague|\buser|team|matter|engagement|client|account`),
 }
 
 // planWalls takes a wall that stands as the row's only if it lasts as long. Another is never passed over unasked.

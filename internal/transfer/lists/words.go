@@ -36,10 +36,14 @@ func (w words) meaning(cell string) string {
 	return w.meanings[sheet.Squash(cell)]
 }
 
-const yes, no = "yes", "no"
+const (
+	yes, no         = "yes", "no"
+	saysYes, saysNo = "yes: y, true, 1", "no: n, false, 0"
+)
 
 var (
-	yesOrNo      = wordsOf("no: n, false, 0", "yes: y, true, 1")
+	yesOrNo      = wordsOf(saysNo, saysYes)
+	privateOrNot = wordsOf(saysYes, saysNo)
 	visibilities = wordsOf("PRIVATE: confidential, restricted, hidden", "FIRM: firm-wide, whole firm, everyone, all users, public")
 	clearances   = wordsOf(authz.ClassificationNames...)
 )

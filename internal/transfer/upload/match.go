@@ -22,6 +22,8 @@ type index struct {
 	numbered map[string][]*place
 	// beneath goes by stem, under everything above them; clients under nil. shielded has a client's matters that a private matter shields.
 	beneath, shielded map[under][]*place
+	// secrets has the shielded places by the spellings that could tell one anywhere, and under its client by its name too.
+	secrets map[under][]*place
 	// shapes are those of matters' refs, and longestShape the most words of one.
 	shapes       map[string]bool
 	longestShape int
@@ -35,7 +37,7 @@ type under struct {
 func newIndex(places []*place) *index {
 	x := &index{
 		byAnswer: map[string]*place{}, children: map[under][]*place{}, inClient: map[under][]*place{}, numbered: map[string][]*place{},
-		beneath: map[under][]*place{}, shielded: map[under][]*place{}, shapes: map[string]bool{},
+		beneath: map[under][]*place{}, shielded: map[under][]*place{}, secrets: map[under][]*place{}, shapes: map[string]bool{},
 	}
 	for _, p := range places {
 		x.add(p)
@@ -60,6 +62,14 @@ func (x *index) add(p *place) {
 	for i, spelling := range p.spellings() {
 		if p.kind == kindClient || p.above != nil {
 			enter(x.children, under{p.above, loose(spelling)}, p)
+		}
+		// A ref alone may be any number, and one word any subject.
+		if key := loose(spelling); p.shield() != nil && i != 1 && (i > 1 || strings.Contains(key, " ")) {
+			if i == 0 && p.kind == kindMatter {
+				enter(x.secrets, under{p.client, key}, p)
+			} else {
+				enter(x.secrets, under{nil, key}, p)
+			}
 		}
 		if p.kind == kindMatter {
 			enter(x.inClient, under{p.client, loose(spelling)}, p)
@@ -191,8 +201,29 @@ func (x *index) judgeSubFolder(name string, within *place) verdict {
 	if x.holdsStrangeRef(name, within) {
 		return verdict{doubt: "its name holds what looks like another matter's ref"}
 	}
+	return x.judgeMention(name, within)
+}
+
+// The most words of a private place's name and ref that are looked for in another name.
+const longestMention = 12
+
+// judgeMention doubts a file or a folder whose name holds that of a private client or matter, outside it.
+func (x *index) judgeMention(name string, within *place) verdict {
+	words := strings.Fields(loose(name))
+	for start := 0; len(x.secrets) > 0 && start < len(words); start++ {
+		for end := start + 2; end <= min(len(words), start+longestMention); end++ {
+			key := strings.Join(words[start:end], " ")
+			for _, p := range slices.Concat(x.secrets[under{nil, key}], x.secrets[under{within.client, key}]) {
+				if !within.isWithin(p.shield()) {
+					return verdict{doubt: "its name holds that of a client or a matter that may be private", candidates: []*place{p}}
+				}
+			}
+		}
+	}
 	return verdict{}
 }
+
+var saysPrivate = regexp.MustCompile(`\b(private|confidential|restricted|(partners|eyes) only)\b`)
 
 // holdsStrangeRef reports whether a name has words in the shape of the firm's refs, other than the refs of the places that it lies in.
 func (x *index) holdsStrangeRef(name string, within *place) bool {

@@ -54,6 +54,15 @@ func TestAFolderIsAPlaceOnlyIfNothingElseFits(t *testing.T) {
 		}
 		want.Equal(t, c.name+" in "+c.within, got, c.verdict)
 	}
+	for _, c := range []struct {
+		within, name string
+		doubted      bool
+	}{
+		{"C4", "Project Falcon - terms.pdf", true}, {"1008", "1003 Project Falcon.zip", true}, {"1004", "Notes on the tax dispute.docx", true},
+		{"1003", "Project Falcon.pdf", false}, {"1008", "Tax dispute.pdf", false}, {"1001", "Invoice 1003.pdf", false},
+	} {
+		want.Equal(t, "whether "+c.name+" in "+c.within+" is doubted", x.judgeMention(c.name, byRef[c.within]).doubt != "", c.doubted)
+	}
 	want.True(t, "a name alone does not tell a matter beneath a plain folder", x.judge("Project Falcon", byRef["1001"], false).doubt != "")
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"privity/internal/authz"
 	"privity/internal/recordtype"
 	"privity/internal/value/text"
 )
@@ -110,7 +111,7 @@ func (p *plan) follow(said *answer, e *entry, at position) position {
 	case said.text == answerSkip:
 		return position{skipped: true}
 	case strings.Contains(said.text, ":"):
-		return mistake("you see no %s", printable(said.text))
+		return mistake("you see no %s; if it is not yours to see, answer skip, since without the line its files may go to a more open place", printable(said.text))
 	case !e.isDir():
 		return mistake("%s is a file; give it a client or a matter, or skip it", e.path)
 	case said.text == answerGroup && e.isTop():
@@ -151,6 +152,11 @@ func (p *plan) judgeAll(entries []*entry, at position) map[*entry]verdict {
 		case e.isDir():
 			verdicts[e] = p.index.judge(e.name(), at.place(), len(at.folders) == 0)
 			claims[verdicts[e].place]++
+			if v := verdicts[e]; v.place == nil && v.doubt == "" && at.place().shield() == nil && p.Classification <= authz.Standard && saysPrivate.MatchString(loose(e.name())) {
+				verdicts[e] = verdict{doubt: "its name says that it is not for everyone, and the matter is not private; upload it apart, with --classification, or answer folder"}
+			}
+		case at.source != nil && e.info.Mode().IsRegular():
+			verdicts[e] = p.index.judgeMention(e.name(), at.place())
 		case at.source == nil && e.info.Mode().IsRegular() && !isShortcut(e.name()):
 			verdicts[e] = verdict{doubt: "it is in no client's folder"}
 		}

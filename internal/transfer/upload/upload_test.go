@@ -119,6 +119,16 @@ func TestWhatLiesAroundAFolderCanPutItInDoubt(t *testing.T) {
 	d.holds("open/a", "acme/Shop.app.zip", "open/d")
 }
 
+func TestANameThatSpeaksOfSomethingPrivateIsAskedAbout(t *testing.T) {
+	d := newDesk(t)
+	d.Does("owner", `updateEngagement(id:$secret,input:{name:"Project Heron"})`)
+	d.write("Acme/Open/fine.txt", "Acme/Open/Partners only/pay.txt", "Acme/Open/Terms of project heron.txt", "Acme/Project Heron/Confidential/Project Heron.txt")
+	said := d.upload("owner", 3, "--leave-unplaced")
+	want.Contains(t, said, "/Acme/Open/Partners only = ?")
+	want.Contains(t, said, "/Acme/Open/Terms of project heron.txt = ?")
+	d.holds("open/fine.txt", "secret/Confidential/Project Heron.txt")
+}
+
 func TestAMatterThatLeavesSightDoesNotBecomeASubFolder(t *testing.T) {
 	d := newDesk(t)
 	d.write("Acme/Open/In open/first.txt", "Acme/Open/Personal/diary.txt", "Acme/Open/Letters/a.txt")

@@ -5,14 +5,12 @@ import (
 	"fmt"
 	"maps"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
 
 	"privity/internal/value/fault"
-	"privity/internal/value/text"
 )
 
 // headLength is how many lines are enough to find the header.
@@ -234,61 +232,4 @@ func (r *reader) showColumns(sources []*source) {
 		}
 		r.Reading.Columns = append(r.Reading.Columns, h)
 	}
-}
-
-// checkLeftOut refuses to lose a column's values unnoticed.
-func (r *reader) checkLeftOut(sources []*source, body []*line) error {
-	var unknown []*source
-	for _, s := range sources {
-		switch {
-		case s.known || s.filled == 0:
-		case s.heading == "":
-			return fault.BadInput.Errorf("row %d has a value, %.40q, in column %d, which has no heading; if a comma belongs to the text before it, put that in quotation marks, "+
-				"or else add ?%s=COLUMN, or ?%[4]s= to leave it out", s.first.number, s.first.at(s.position).text, s.position+1, s.option())
-		case !r.options.IgnoreUnknown:
-			unknown = append(unknown, s)
-		default:
-			if l := r.restricting(s, body); l != nil {
-				return fault.BadInput.Errorf("the column %s may restrict who sees or holds something: row %d says %.40q. Add ?%s=COLUMN with one of %q, or ?%[4]s= to leave it out",
-					s.label(), l.number, l.at(s.position).text, s.option(), r.layout.names())
-			}
-		}
-	}
-	if len(unknown) == 0 {
-		return nil
-	}
-	more := ""
-	if len(unknown) > 1 {
-		more = fmt.Sprintf(", nor are %d more that the reading lists", len(unknown)-1)
-	}
-	return fault.BadInput.Errorf("the column %s is none of %q%s; rename it, add ?%s=COLUMN to map it, or add ?ignoreUnknown=true to leave it out",
-		unknown[0].label(), r.layout.names(), more, unknown[0].option())
-}
-
-var (
-	// Under a heading such as "Private" a no restricts nothing, and under one such as "Visible" a yes.
-	closingHeading  = regexp.MustCompile(`priva|confiden|restrict|sensitiv|secre|hid|wall|screen|disabled|inactive|internal|expir|archiv`)
-	saysNo          = regexp.MustCompile(`^(no?|false|0)$`)
-	saysYes         = regexp.MustCompile(`^(y(es)?|true|1)$`)
-	saysOpen        = regexp.MustCompile(`^(normal|public|everyone|all|firm|active|enabled|never)$`)
-	saysRestriction = regexp.MustCompile(`(?i)^(highly |strictly )?(private|confidential|restricted|hidden|secret)$`)
-)
-
-// restricting finds a line on which an unknown column says something that it could be dangerous to lose.
-func (r *reader) restricting(s *source, body []*line) *line {
-	if r.layout.Wary == nil {
-		return nil
-	}
-	heading, harmless := text.Terms(s.heading), saysYes
-	if closingHeading.MatchString(heading) {
-		harmless = saysNo
-	}
-	wary := r.layout.Wary.MatchString(heading)
-	for _, l := range body {
-		c := l.at(s.position)
-		if c != nil && (saysRestriction.MatchString(c.text) || wary && !harmless.MatchString(Squash(c.text)) && !saysOpen.MatchString(Squash(c.text))) {
-			return l
-		}
-	}
-	return nil
 }

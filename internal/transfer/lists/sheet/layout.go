@@ -68,6 +68,8 @@ type Layout struct {
 	Titles, OtherTitles []string
 	// Wary matches the headings of unknown columns that may restrict a record. Those are left out only by name.
 	Wary *regexp.Regexp
+	// Expires says that a row gives access, which a date could end.
+	Expires bool
 }
 
 // Options settle what a file leaves ambiguous.
@@ -83,6 +85,8 @@ type Options struct {
 	SkipRows   []Span
 	// IgnoreUnknown passes over columns that are not known, instead of refusing the file.
 	IgnoreUnknown bool
+	// OnlySafe narrows that to the columns whose values could not be a restriction, whatever their heading.
+	OnlySafe bool
 	// AsWritten takes the cells and rows that would be doubted as they stand.
 	AsWritten bool
 	// Columns gives the column that a heading means, or none. A heading such as @C stands for a position.

@@ -25,6 +25,8 @@ type Row struct {
 	// Number is the row's number as a spreadsheet shows it.
 	Number int
 	Cells  map[string]string
+	// Filled are the columns whose cell was empty, and has an option's value.
+	Filled []string
 	// Doubts are why it cannot be taken as it is. A cell in doubt is not among the cells, so such a row must not be used.
 	Doubts []Doubt
 }

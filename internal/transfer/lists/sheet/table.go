@@ -44,7 +44,7 @@ func (r *reader) readTable(lines []line) error {
 	if err == nil && known == 0 && r.options.HeaderRow == 0 {
 		err = fault.BadInput.Errorf("no heading in row %d is known, so it may be a record; if it is the header, add ?headerRow=%[1]d", t.header.number)
 	}
-	if err := cmp.Or(err, r.checkHeader(lines, at, known), clash, r.checkLeftOut(sources, body), r.checkHidden(body)); err != nil {
+	if err := cmp.Or(err, r.checkHeader(lines, at, known), clash, t.checkLeftOut(sources, body), r.checkHidden(body)); err != nil {
 		return err
 	}
 	if len(body) > MaxRows {
@@ -92,9 +92,9 @@ func (t *table) readRows(body []*line) {
 
 func (t *table) fillEmpty(column *Column, value string) {
 	note := fmt.Sprintf("an empty %s is read as %.60q", column.Name, value)
-	for _, row := range t.Rows {
+	for i, row := range t.Rows {
 		if row.Cells[column.Name] == "" {
-			row.Cells[column.Name] = value
+			row.Cells[column.Name], t.Rows[i].Filled = value, append(row.Filled, column.Name)
 			t.Reading.Note(row.Number, note)
 		}
 	}
