@@ -117,7 +117,7 @@ func TestEveryTableIsFencedAndKeyedByItsFirm(t *testing.T) {
 		SELECT column_name FROM information_schema.columns WHERE table_name LIKE 'candidate%' AND udt_name !~ '^_?(int|bool|timestamp)' AND (column_name, udt_name) NOT IN (('bits', 'bytea'), ('subject_kind', 'text'))`), nil)
 	want.Equal(t, "owner's functions that the server may call", Sorted(OwnerColumn(t, s, `
 		SELECT proname FROM pg_proc WHERE prosecdef AND has_function_privilege('privity_app', oid, 'EXECUTE')`)),
-		strings.Fields("analyze_if_small claim_mails claim_webhooks clients_behind count_swept_documents document_is_walled find_by_words first_by_name folder_and_beneath has_portal_grants has_replayed keep_up_with_documents memberships_of primary_position queue_digests rarest_term seal_events"))
+		strings.Fields("analyze_if_small claim_mails claim_webhooks clients_behind count_swept_documents document_is_walled find_by_fields find_by_words first_by_name folder_and_beneath has_portal_grants has_replayed is_walled keep_up_with_documents memberships_of primary_position queue_digests rarest_term seal_events used_this_hour"))
 }
 
 func TestEveryEntityDeniesWithoutAViewer(t *testing.T) {
