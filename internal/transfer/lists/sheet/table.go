@@ -94,7 +94,7 @@ func (t *table) fillEmpty(column *Column, value string) {
 	note := fmt.Sprintf("an empty %s is read as %.60q", column.Name, value)
 	for i, row := range t.Rows {
 		if row.Cells[column.Name] == "" {
-			row.Cells[column.Name], t.Rows[i].Filled = value, append(row.Filled, column.Name)
+			row.Cells[column.Name], t.Rows[i].Filled = value, append(t.Rows[i].Filled, column.Name)
 			t.Reading.Note(row.Number, note)
 		}
 	}
