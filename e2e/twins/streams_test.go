@@ -138,6 +138,8 @@ func (p *pair) open(c call, filtered bool) stream {
 	s := stream{call: c, filtered: filtered}
 	for i, w := range p.twins {
 		r := c.request(c.arguments(), c.detail)
+		// A hold on a place alters that flag with no event of the document's.
+		r.body = strings.ReplaceAll(r.body, " legalHold ", " ")
 		request, err := http.NewRequestWithContext(p.t.Context(), r.method, w.URL+r.path, strings.NewReader(w.spell(r.body)))
 		want.NoError(p.t, err)
 		request.Header = p.client(w, p.Actor).With("Accept", "text/event-stream").With("X-Correlation-ID", "stream").Header

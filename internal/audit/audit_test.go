@@ -234,7 +234,7 @@ func TestEachExpiryIsRecordedOnceThoughTwoServersRun(t *testing.T) {
 		UPDATE bindings SET expires_at = clock_timestamp() WHERE ref IN ('preston-on-sale', 'billie-billing');
 		UPDATE bindings SET expires_at = now() + interval '1 hour' WHERE ref = 'wally-staff';
 		UPDATE portal_grants SET expires_at = clock_timestamp() WHERE ref = 'ada-at-acorn';
-		UPDATE walls SET expires_at = clock_timestamp();
+		UPDATE walls SET expires_at = clock_timestamp() WHERE ref = 'wally-from-bramble';
 		UPDATE document_overrides SET expires_at = clock_timestamp();
 		UPDATE api_keys SET expires_at = clock_timestamp();
 		UPDATE actors SET invitation_expires_at = clock_timestamp() WHERE email = 'late@quill.example'`)

@@ -122,6 +122,7 @@ func TestADefinitionsChangeHoldsAtOnceAndNeedsBothClearances(t *testing.T) {
 		return o.Simulates("client", "DOCUMENT_READ", "letter", "fieldId:$letterInner,"+more)
 	}
 	want.Equal(t, "the simulated client", reads(""), "NOT_SHARED")
+	want.Contains(t, o.Asks("owner", "{simulate(input:{actorId:$client,action:DOCUMENT_READ,resourceId:$letter,fieldId:$letterInner}){anchors{sentence}}}").Raw, "the defined field")
 	o.Does("admin", change("letterInner", "clientVisible:true"))
 	want.Equal(t, "and now", reads(""), "")
 	want.Equal(t, "and then", reads(`asOf:"`+then+`"`), "NOT_SHARED")

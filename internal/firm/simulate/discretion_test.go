@@ -49,6 +49,7 @@ func TestTheSimulatorNamesWhatItsUserMayNotReadByIDAlone(t *testing.T) {
 	c := DemoFirm(t)
 	c.Olive.Create(`createRole(input:{ref:"inquirer",name:"Inquirer",scope:FIRM,actions:[SIMULATOR_USE]})`)
 	c.Olive.Create(`assignRole(input:{holderId:%q,role:"inquirer"})`, c.Actor("theo"))
+	c.Olive.Create(`liftWall(id:%q,reason:"It would hide Bramble's triage")`, c.ID(gid.Wall, "theo-from-dispute"))
 	var toTheo, toOlive strings.Builder
 	for _, about := range [][3]string{{"preston", "acorn", "term-sheet"}, {"petra", "acorn", "term-sheet"}, {"bruno", "bramble", "pricing-memo"},
 		{"wally", "bramble", "supply-agreement"}, {"bruno", "bramble", "harvest-receipts"}, {"ada", "acorn", "secret-recipe"}} {

@@ -78,6 +78,9 @@ func (s *Simulation) tracedAnchor(n names, link authz.Link) *TracedAnchor {
 	if client && link.Anchor.Engagement != 0 && !tree.OnShow(link.Anchor.Engagement) {
 		where += " (not on show to clients)"
 	}
+	if client && s.question.FieldID != nil && s.resource.Internal {
+		where += " (the defined field, or its record, is not for clients)"
+	}
 	if link.Record != nil {
 		record := gid.Kind(link.Record.Type).ID(link.Record.ID)
 		anchor.Record, where = n.named(record), n.say(record)+" in "+where

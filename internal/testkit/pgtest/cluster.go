@@ -8,6 +8,7 @@ import (
 	"os"
 	"strconv"
 	"sync"
+	"syscall"
 	"testing"
 
 	"privity/internal/storage/localpg"
@@ -40,7 +41,7 @@ type lazyCluster struct {
 
 func (l *lazyCluster) start() error {
 	l.startOnce.Do(func() {
-		if l.dir, l.startErr = os.MkdirTemp("", "privity-test-"); l.startErr != nil {
+		if l.dir, l.startErr = os.MkdirTemp(scratch(), "privity-test-"); l.startErr != nil {
 			return
 		}
 		// Root's PostgreSQL runs as another user, who has to pass through.
@@ -54,10 +55,21 @@ func (l *lazyCluster) start() error {
 	return l.startErr
 }
 
+// scratch is a folder in memory if that has ample room, since making and dropping databases on a disk takes a quarter of a test's time.
+// Otherwise it is empty, for the usual temporary folder.
+func scratch() string {
+	const inMemory, ample = "/dev/shm", 6 << 30
+	var room syscall.Statfs_t
+	if os.Getenv("TMPDIR") != "" || syscall.Statfs(inMemory, &room) != nil || float64(room.Bavail)*float64(room.Bsize) < ample {
+		return ""
+	}
+	return inMemory
+}
+
 func startIn(dir string) (*localpg.Cluster, error) {
 	cluster, err := localpg.Start(context.Background(), localpg.Options{Dir: dir, Disposable: true,
 		// Nothing replicates it, so copying the template need not be logged.
-		Settings: map[string]string{"wal_level": "minimal", "max_wal_senders": "0", "shared_preload_libraries": "plpgsql"},
+		Settings: map[string]string{"wal_level": "minimal", "max_wal_senders": "0", "max_wal_size": "512MB", "shared_preload_libraries": "plpgsql"},
 	})
 	// One that cannot be run is passed over for the next, which must not pass for it.
 	if wanted := os.Getenv(wantedVersion); err == nil && wanted != "" && wanted != strconv.Itoa(cluster.Major()) {
